@@ -1,0 +1,73 @@
+# `make` builds into build/ and installs nothing. README.md lists the other targets.
+
+BUILD ?= build
+CFLAGS ?= -O2 -g
+OBJCOPY ?= objcopy
+
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+# Soundness rests on the last three: they come after CFLAGS so that nothing overrides them.
+LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -Iinclude -fopenmp -fno-fast-math -frounding-math \
+            -ffp-contract=off
+COMPILE = $(CC) $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(LANGUAGE) -fno-math-errno -fPIC \
+          -fvisibility=hidden -MMD -MP
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -fopenmp
+LIBS := -lgmp -lsleef -lhwloc -lm
+
+ISAS := generic $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),sse2 avx2 avx512)
+ISA_FLAGS_avx2 := -mavx2 -mfma
+ISA_FLAGS_avx512 := -mavx512f -mfma
+kernel_flags = -DKERNEL_$1 -DKERNELS=kernels_$1 -DKERNEL_NAME='"$1"' $(ISA_FLAGS_$1)
+
+KERNEL := engine/interval/kernel.c
+LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c library/*.c))
+objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
+KERNEL_OBJECTS := $(ISAS:%=$(BUILD)/obj/kernel-%.o)
+LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES)) $(KERNEL_OBJECTS)
+
+.PHONY: all clean demo setup
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(BUILD)/supinf $(BUILD)/libsupinf.a $(BUILD)/libsupinf.so
+
+clean:
+	rm -rf $(BUILD)
+
+# ---- Packages. With `setup` among the goals, everything else waits for it, also under -j.
+
+setup:
+	@tools/packages install
+
+.PHONY: have-build have-test have-lint
+have-build have-test have-lint: have-%: | $(filter setup,$(MAKECMDGOALS))
+	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' tools/packages check $*
+
+# ---- The library and the program
+
+$(BUILD)/obj/%.o: %.c Makefile | have-build
+	@mkdir -p $(@D)
+	$(COMPILE) -c $< -o $@
+
+$(KERNEL_OBJECTS): $(BUILD)/obj/kernel-%.o: $(KERNEL) Makefile | have-build
+	@mkdir -p $(@D)
+	$(COMPILE) $(call kernel_flags,$*) -c $< -o $@
+
+# One object with its inner names made local, so that they cannot clash with a program's.
+$(BUILD)/libsupinf.a: $(LIBRARY_OBJECTS)
+	$(CC) -r -nostdlib $^ -o $(BUILD)/obj/supinf.o
+	$(OBJCOPY) --localize-hidden $(BUILD)/obj/supinf.o
+	rm -f $@
+	$(AR) rcs $@ $(BUILD)/obj/supinf.o
+
+$(BUILD)/libsupinf.so: $(LIBRARY_OBJECTS)
+	$(LINK) -shared $^ $(LIBS) -o $@
+
+$(BUILD)/supinf: $(call objects,$(wildcard cli/*.c)) $(BUILD)/libsupinf.a
+	$(LINK) $^ $(LIBS) -o $@
+
+demo: $(BUILD)/supinf
+	$(BUILD)/supinf bound examples/stereo/stereo.si --rows examples/stereo/stereo.csv
+
+include tests/tests.mk
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

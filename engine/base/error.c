@@ -1,0 +1,45 @@
+#include "engine/base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+PRINTF_LIKE(3, 0)
+static void record(supinf_error *error, supinf_status status, const char *format, va_list values) {
+    error->status = status;
+    error->line = error->column = 0;
+    vsnprintf(error->message, sizeof error->message, format, values);
+}
+
+supinf_status error_set(supinf_error *error, supinf_status status, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    if (error) record(error, status, format, values);
+    va_end(values);
+    return status;
+}
+
+noreturn void fail(Failure *failure, supinf_status status, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    record(&failure->error, status, format, values);
+    va_end(values);
+    fail_as_recorded(failure);
+}
+
+noreturn void fail_no_memory(Failure *failure) {
+    fail(failure, SUPINF_NO_MEMORY, "error: out of memory");
+}
+
+noreturn void fail_as_recorded(Failure *failure) {
+    longjmp(failure->jump, 1);
+}
+
+supinf_status attempt(Failure *failure, void (*work)(void *context), void *context,
+                      supinf_error *error) {
+    if (setjmp(failure->jump)) {
+        if (error) *error = failure->error;
+        return failure->error.status;
+    }
+    work(context);
+    return SUPINF_OK;
+}

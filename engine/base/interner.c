@@ -1,0 +1,58 @@
+#include "engine/base/interner.h"
+
+#include <string.h>
+
+static uint64_t mix(uint64_t hash, uint64_t word) {
+    hash = (hash ^ word) * UINT64_C(0x9e3779b97f4a7c15);
+    return hash ^ (hash >> 32);
+}
+
+static uint32_t hash_bytes(const unsigned char *bytes, size_t size) {
+    uint64_t hash = size, word;
+    for (; size >= sizeof word; bytes += sizeof word, size -= sizeof word) {
+        memcpy(&word, bytes, sizeof word);
+        hash = mix(hash, word);
+    }
+    for (word = 0; size; size--) word = word << 8 | *bytes++;
+    return (uint32_t)mix(mix(hash, word), 0);
+}
+
+/* The slot that holds the key, or the free one where it belongs. */
+static uint32_t *probe(const Interner *interner, const Key *wanted) {
+    for (size_t at = wanted->hash;; at++) {
+        uint32_t *slot = &interner->slots[at & (interner->slot_count - 1)];
+        if (!*slot) return slot;
+        const Key *key = &interner->keys.items[*slot - 1];
+        if (key->hash == wanted->hash && key->size == wanted->size &&
+            !memcmp(key->bytes, wanted->bytes, key->size))
+            return slot;
+    }
+}
+
+static void rehash(Arena *arena, Interner *interner) {
+    const size_t slot_count = interner->slot_count ? 4 * interner->slot_count : 64;
+    uint32_t *slots = NEW(arena, uint32_t, slot_count);
+    arena_release(arena, interner->slots, interner->slot_count, sizeof *slots);
+    interner->slots = slots;
+    interner->slot_count = slot_count;
+    for (uint32_t i = 0; i < interner->keys.count; i++)
+        *probe(interner, &interner->keys.items[i]) = i + 1;
+}
+
+uint32_t intern(Arena *arena, Interner *interner, const void *bytes, size_t size) {
+    if (size >= NONE) fail_no_memory(arena->failure);
+    if (2 * interner->keys.count >= interner->slot_count) rehash(arena, interner);
+    Key key = {bytes, (uint32_t)size, hash_bytes(bytes, size)};
+    uint32_t *slot = probe(interner, &key);
+    if (!*slot) {
+        key.bytes = arena_string(arena, bytes, size);
+        PUSH(arena, interner->keys, key);
+        *slot = (uint32_t)interner->keys.count;
+    }
+    return *slot - 1;
+}
+
+uint32_t interner_find(const Interner *interner, const void *bytes, size_t size) {
+    if (!interner->slot_count) return NONE;
+    return *probe(interner, &(Key){bytes, (uint32_t)size, hash_bytes(bytes, size)}) - 1;
+}

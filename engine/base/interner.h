@@ -1,0 +1,22 @@
+/* The hash table: it numbers distinct byte strings from 0 and keeps one copy of each. Names, terms,
+ * numbers and tapes are all deduplicated by it. */
+#pragma once
+
+#include "engine/base/array.h"
+
+typedef struct {
+    const void *bytes; /* never moves; aligned for any type; followed by a zero byte */
+    uint32_t size, hash;
+} Key;
+
+/* Empty when zeroed. */
+typedef struct {
+    ARRAY(Key) keys;
+    uint32_t *slots; /* a key's number plus one, or zero */
+    size_t slot_count;
+} Interner;
+
+/* The number of these bytes. A new string gets the number that `keys.count` had before. */
+uint32_t intern(Arena *arena, Interner *interner, const void *bytes, size_t size);
+/* The same, but NONE for a new string. */
+uint32_t interner_find(const Interner *interner, const void *bytes, size_t size);

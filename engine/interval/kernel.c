@@ -1,0 +1,73 @@
+/* The tape interpreter. The Makefile compiles it once for each instruction set, with KERNELS naming
+ * the result and a KERNEL_ macro choosing the vector type. */
+#include "engine/interval/kernel.h"
+
+#include "engine/interval/atan2.h"
+#include "engine/interval/power.h"
+#include "engine/interval/threshold.h"
+
+#ifndef KERNELS
+#define KERNELS kernels_generic
+#define KERNEL_NAME "generic"
+#endif
+
+#define EACH_VECTOR(lanes) for (unsigned lane = 0; lane < (lanes); lane += WIDTH)
+
+/* The powers take their exponent from the instruction. */
+#define span_pown(x) span_pown(x, exponent)
+#define span_pown_rev(x, z) span_pown_rev(x, z, exponent)
+
+#define CALL_1(kernel) kernel(span_load(a, lane))
+#define CALL_2(kernel) kernel(span_load(a, lane), span_load(b, lane))
+#define CALL_3(kernel) kernel(span_load(a, lane), span_load(b, lane), span_load(c, lane))
+#define REVERSE_CASE(OP, kernel, arity)                                        \
+    case OP_##OP:                                                              \
+        EACH_VECTOR(lanes) span_store(out, lane, CALL_##arity(span_##kernel)); \
+        break;
+#define FORWARD_CASE(OP, kernel, text, arity, ...) REVERSE_CASE(OP, kernel, arity)
+
+INLINE void execute(const Instruction *instruction, Pack *slots, unsigned lanes) {
+    const Pack *a = &slots[instruction->in[0]], *b = &slots[instruction->in[1]];
+    const Pack *c = &slots[instruction->in[2]];
+    Pack *out = &slots[instruction->out];
+    const uint32_t exponent = instruction->exponent;
+    switch (instruction->op) {
+        OPERATIONS(FORWARD_CASE, REVERSE_CASE)
+    default: __builtin_unreachable();
+    }
+}
+
+INLINE LaneMask empty_lanes(const Pack *pack, unsigned lanes) {
+    LaneMask empty = 0;
+    EACH_VECTOR(lanes) empty |= m_bits(span_is_empty(span_load(pack, lane))) << lane;
+    return empty;
+}
+
+static LaneMask run(const Instruction *code, size_t length, Pack *slots, unsigned lanes) {
+    LaneMask refuted = 0;
+    for (const Instruction *next = code; next < code + length; next++) {
+        execute(next, slots, lanes);
+        if (next->required) refuted |= empty_lanes(&slots[next->out], lanes);
+    }
+    return refuted & first_lanes(lanes);
+}
+
+static void merge(Pack *into, const Pack *from, LaneMask lanes) {
+    EACH_VECTOR(LANES) {
+        const Span old = span_load(into, lane), met = span_meet(old, span_load(from, lane));
+        span_store(into, lane, span_select(m_from_bits(lanes >> lane), met, old));
+    }
+}
+
+static Changes commit(Pack *now, const Pack *next, double threshold) {
+    Changes changes = {0, 0};
+    EACH_VECTOR(LANES) {
+        const Span after = span_load(next, lane);
+        changes.moved |= m_bits(moved_enough(span_load(now, lane), after, threshold)) << lane;
+        changes.empty |= m_bits(span_is_empty(after)) << lane;
+        span_store(now, lane, after);
+    }
+    return changes;
+}
+
+const Kernels KERNELS = {KERNEL_NAME, run, merge, commit};

@@ -1,0 +1,35 @@
+/* The vector code, compiled from kernel.c once for each instruction set and chosen at run time.
+ * Every function here needs the mode that rounding.h sets. */
+#pragma once
+
+#include <stddef.h>
+
+#include "engine/base/error.h"
+#include "engine/interval/interval.h"
+#include "engine/interval/operation.h"
+
+typedef struct {
+    LaneMask moved; /* by at least the threshold */
+    LaneMask empty;
+} Changes;
+
+typedef struct {
+    const char *name;
+    /* Runs a tape over the first `lanes` lanes, and perhaps a few more. Returns the lanes in which
+     * a required result was empty. */
+    LaneMask (*run)(const Instruction *code, size_t length, Pack *slots, unsigned lanes);
+    /* Meets `from` into the given lanes of `into`. */
+    void (*merge)(Pack *into, const Pack *from, LaneMask lanes);
+    /* Copies `next`, which lies within `now`, over it. */
+    Changes (*commit)(Pack *now, const Pack *next, double threshold);
+} Kernels;
+
+/* The sets that this processor can run, from the narrowest; NULL past the last. */
+const Kernels *kernels_available(size_t index);
+/* The one that SUPINF_ISA names, or else the widest. */
+const Kernels *kernels_choose(Failure *failure);
+
+/* out[i] = op(in[0][i], ...) for i below `count`. Unlike a tape, it maps an empty operand to an
+ * empty result. `out` may be one of the operands. */
+void kernels_apply(const Kernels *kernels, Op op, uint32_t exponent, const Interval *const in[],
+                   Interval *out, size_t count);

@@ -1,0 +1,178 @@
+/* supinf: guaranteed bounds on the solutions of a system of constraints.
+ *
+ * Load a model into a network, make a state for it, propagate, and read the bounds. A network
+ * never changes, so any number of states and threads may share one. A state belongs to one
+ * thread at a time. The library has no globals, never prints, never exits, and leaves the caller's
+ * floating-point mode as it was. docs/library.md has examples. */
+#ifndef SUPINF_H
+#define SUPINF_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+#define SUPINF_VERSION "0.1.0"
+
+/* The version of the library that is running. */
+const char *supinf_version(void);
+
+/* ---- Results and errors ---------------------------------------------------------------------- */
+
+typedef enum supinf_status {
+    SUPINF_OK = 0,           /* done; bounds hold every solution */
+    SUPINF_INCONSISTENT = 1, /* done; there is provably no solution */
+    SUPINF_STOPPED = 2,      /* timed out or cancelled; bounds hold every solution */
+    SUPINF_BAD_INPUT = 3,    /* a fault in a model or table, or a file that cannot be read */
+    SUPINF_BAD_ARGUMENT = 4, /* a null handle, or an index or setting out of range */
+    SUPINF_NO_MEMORY = 5
+} supinf_status;
+
+/* Filled when a call fails. Every `error` argument may be NULL. */
+typedef struct supinf_error {
+    supinf_status status;
+    size_t line, column; /* from 1; 0 when the fault has no place in a file */
+    char message[2048];  /* for people: the place, the cause, the source line and a caret */
+} supinf_error;
+
+typedef struct supinf_interval {
+    double lo, hi;
+} supinf_interval;
+
+/* ---- Loading --------------------------------------------------------------------------------- */
+
+typedef struct supinf_options supinf_options;
+typedef struct supinf_network supinf_network;
+
+/* Options for loading; NULL when memory runs out. The setters copy their strings. */
+supinf_options *supinf_options_new(void);
+void supinf_options_free(supinf_options *options);
+/* Replaces the value of a `const` by a constant expression. */
+supinf_status supinf_options_define(supinf_options *options, const char *name, const char *value);
+/* Replaces the file of a `table`. */
+supinf_status supinf_options_table(supinf_options *options, const char *name, const char *path);
+/* With fusion off, each operation node is scheduled alone and takes one cycle. */
+supinf_status supinf_options_fuse(supinf_options *options, bool fuse);
+
+/* Compile a model. `options` may be NULL. `name` stands for the file in messages and table paths.
+ */
+supinf_status supinf_load_file(const char *path, const supinf_options *options,
+                               supinf_network **network, supinf_error *error);
+supinf_status supinf_load_text(const char *text, const char *name, const supinf_options *options,
+                               supinf_network **network, supinf_error *error);
+/* Free a network after its states. */
+void supinf_network_free(supinf_network *network);
+
+/* ---- Looking at a network -------------------------------------------------------------------- */
+
+#define SUPINF_NOT_FOUND SIZE_MAX
+
+/* Unknowns and params are numbered from 0 in the order of their declarations. */
+size_t supinf_unknown_count(const supinf_network *network);
+/* Writes a name such as "p[3]" and returns its full length, as snprintf does. */
+size_t supinf_unknown_name(const supinf_network *network, size_t unknown, char *buffer,
+                           size_t size);
+size_t supinf_find_unknown(const supinf_network *network, const char *name);
+size_t supinf_param_count(const supinf_network *network);
+const char *supinf_param_name(const supinf_network *network, size_t param);
+
+typedef enum supinf_measure {
+    SUPINF_CONSTRAINTS,     /* as written, with loops unrolled */
+    SUPINF_NODES_WRITTEN,   /* nodes of those constraints, each taken as a tree */
+    SUPINF_NODES_SHARED,    /* the same after simplifying and storing equal nodes once */
+    SUPINF_VALUE_NODES,     /* unknowns, params, constants and shared terms */
+    SUPINF_OPERATION_NODES, /* forward and reverse, over all blocks */
+    SUPINF_BLOCKS,
+    SUPINF_TAPES,
+    SUPINF_INSTRUCTIONS /* operation nodes in memory: blocks of one shape share a tape */
+} supinf_measure;
+
+uint64_t supinf_network_size(const supinf_network *network, supinf_measure measure);
+
+/* Hands `write` a drawing of the network in Graphviz's DOT language, piece by piece. */
+typedef void supinf_writer(void *context, const char *text, size_t length);
+supinf_status supinf_network_dot(const supinf_network *network, supinf_writer *write,
+                                 void *context);
+
+/* ---- Propagating ----------------------------------------------------------------------------- */
+
+typedef struct supinf_state supinf_state;
+
+supinf_status supinf_state_new(const supinf_network *network, supinf_state **state,
+                               supinf_error *error);
+void supinf_state_free(supinf_state *state);
+
+#define SUPINF_MAX_THREADS 1024
+
+/* At most this many threads; 0, the default, leaves it to OpenMP. No result depends on it. */
+supinf_status supinf_set_threads(supinf_state *state, unsigned threads);
+/* A bound that moves by less than this fraction, from 0 to 1, wakes nothing. */
+supinf_status supinf_set_threshold(supinf_state *state, double threshold);
+/* Each later run stops after this long. INFINITY, the default, means never. */
+supinf_status supinf_set_timeout(supinf_state *state, double seconds);
+/* Gives every param a range, and starts the state afresh. Until then a param may be any number. */
+supinf_status supinf_set_params(supinf_state *state, const supinf_interval *params);
+
+/* Runs cycles until nothing moves: OK, INCONSISTENT, or STOPPED, after which it can go on. */
+supinf_status supinf_propagate(supinf_state *state, supinf_error *error);
+/* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
+void supinf_cancel(supinf_state *state);
+
+/* lo > hi in an inconsistent state; both are NaN for a bad argument. */
+supinf_interval supinf_bounds(const supinf_state *state, size_t unknown);
+uint64_t supinf_cycles(const supinf_state *state);
+/* "generic", "sse2", "avx2" or "avx512". */
+const char *supinf_instruction_set(const supinf_state *state);
+
+/* ---- One run for each row of a CSV file ------------------------------------------------------ */
+
+/* UTF-8 text that does not end in a zero byte. */
+typedef struct supinf_text {
+    const char *start;
+    size_t length;
+} supinf_text;
+
+/* Consecutive rows and their results, valid during the call that receives them. */
+typedef struct supinf_rows {
+    size_t first, count; /* rows count from 0 */
+    size_t columns;
+    const supinf_text *cells;      /* [row * columns + column] */
+    const supinf_status *statuses; /* [row]: OK, INCONSISTENT or STOPPED */
+    const uint64_t *cycles;        /* [row] */
+    const supinf_interval *bounds; /* [row * unknown count + unknown] */
+} supinf_rows;
+
+/* `header` is called first. For each group of rows, `prepare` may run on several threads at once;
+ * `deliver` follows on the same thread, one group at a time and in the file's order. `worker` is
+ * below SUPINF_MAX_THREADS and tells the threads apart. Any of the three may be NULL. */
+typedef struct supinf_row_visitor {
+    void *context;
+    void (*header)(void *context, const supinf_text *names, size_t columns);
+    void (*prepare)(void *context, unsigned worker, const supinf_rows *rows);
+    void (*deliver)(void *context, unsigned worker, const supinf_rows *rows);
+} supinf_row_visitor;
+
+/* Streams the file ("-" is standard input) in constant memory, filling each param from the column
+ * of its name. The rows before a bad one are delivered. Uses the state's settings, not its bounds.
+ * An inconsistent row is a result, not a failure. */
+supinf_status supinf_bound_rows(supinf_state *state, const char *path,
+                                const supinf_row_visitor *visitor, supinf_error *error);
+
+/* ---- Printing bounds ------------------------------------------------------------------------- */
+
+#define SUPINF_NUMBER_SIZE 48
+
+/* Write a decimal of at most `digits` (1 to 17) significant digits that is no greater, or no less,
+ * than `value`, and return its length. Infinities are "inf" and "-inf". */
+size_t supinf_format_lower(double value, int digits, char buffer[SUPINF_NUMBER_SIZE]);
+size_t supinf_format_upper(double value, int digits, char buffer[SUPINF_NUMBER_SIZE]);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif
