@@ -19,7 +19,7 @@ ISA_FLAGS_avx512 := -mavx512f -mfma
 kernel_flags = -DKERNEL_$1 -DKERNELS=kernels_$1 -DKERNEL_NAME='"$1"' $(ISA_FLAGS_$1)
 
 KERNEL := engine/interval/kernel.c
-LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c library/*.c))
+LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c library/*.c))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
 KERNEL_OBJECTS := $(ISAS:%=$(BUILD)/obj/kernel-%.o)
 LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES)) $(KERNEL_OBJECTS)

@@ -1,0 +1,184 @@
+#include "arguments.h"
+
+#include <getopt.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char help[] =
+    "Usage: supinf COMMAND MODEL [OPTIONS]\n"
+    "Guaranteed bounds on the solutions of the constraints in MODEL, a .si file.\n"
+    "\n"
+    "Commands:\n"
+    "  bound      bound every unknown\n"
+    "  compile    count the network's nodes, before and after sharing\n"
+    "\n"
+    "Options of bound:\n"
+    "  --level propagate   how hard to work; propagation is the only level\n"
+    "  --rows FILE         run once for each row of a CSV file, whose columns fill\n"
+    "                      the params; - is standard input\n"
+    "  --threshold R       a bound that moves by less than this fraction wakes\n"
+    "                      nothing (default 1e-4)\n"
+    "\n"
+    "Options of compile:\n"
+    "  --dot               draw the network for Graphviz instead\n"
+    "\n"
+    "Options of both:\n"
+    "  -D NAME=VALUE       replace a const\n"
+    "  --table NAME=FILE   replace a table's file\n"
+    "  --no-fuse           schedule each operation node alone, one cycle each\n"
+    "  --threads N         use at most N threads (default: as OpenMP says)\n"
+    "  --timeout SECONDS   stop then, and print the bounds so far\n"
+    "  --format FORMAT     table (default), json or csv\n"
+    "  --output FILE       write there instead of to standard output\n"
+    "  --help, --version\n"
+    "\n"
+    "Environment: SUPINF_ISA=generic|sse2|avx2|avx512 chooses the vector kernels.\n"
+    "Exit status: 0 done, 1 inconsistent, 2 bad input or usage, 3 stopped.\n";
+
+noreturn void die(const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    fputs("supinf: ", stderr);
+    vfprintf(stderr, format, values);
+    fputc('\n', stderr);
+    va_end(values);
+    exit(EXIT_BAD_INPUT);
+}
+
+static double number(const char *option, const char *text, double least, double most) {
+    char *end;
+    const double value = strtod(text, &end);
+    if (end == text || *end || !(value >= least && value <= most))
+        die("%s takes a number from %g to %g, not '%s'", option, least, most, text);
+    return value;
+}
+
+/* The place of `text` in a list that ends with NULL, or -1. */
+static int position(const char *text, const char *const *choices) {
+    for (int i = 0; choices[i]; i++)
+        if (!strcmp(text, choices[i])) return i;
+    return -1;
+}
+
+static void replace(supinf_status (*set)(supinf_options *, const char *, const char *),
+                    supinf_options *options, const char *option, char *assignment) {
+    char *equals = strchr(assignment, '=');
+    if (!equals || equals == assignment) die("%s takes NAME=VALUE, not '%s'", option, assignment);
+    *equals = '\0';
+    if (set(options, assignment, equals + 1) != SUPINF_OK) die("out of memory");
+}
+
+static Format format_named(const char *name) {
+    const int format = position(name, (const char *[]){"table", "json", "csv", NULL});
+    if (format < 0) die("--format is table, json or csv, not '%s'", name);
+    return (Format)format;
+}
+
+static unsigned thread_count(const char *text) {
+    const double count = number("--threads", text, 1, SUPINF_MAX_THREADS);
+    if (count != floor(count)) die("--threads takes a whole number, not '%s'", text);
+    return (unsigned)count;
+}
+
+static noreturn void finish_with(const char *first, const char *second, const char *third) {
+    if (printf("%s%s%s", first, second, third) < 0 || fflush(stdout))
+        die("cannot write the output");
+    exit(EXIT_DONE);
+}
+
+enum {
+    DOT = 256,
+    FORMAT,
+    LEVEL,
+    NO_FUSE,
+    OUTPUT,
+    ROWS,
+    TABLE,
+    THREADS,
+    THRESHOLD,
+    TIMEOUT,
+    VERSION
+};
+
+static const struct option long_options[] = {{"dot", no_argument, NULL, DOT},
+                                             {"format", required_argument, NULL, FORMAT},
+                                             {"help", no_argument, NULL, 'h'},
+                                             {"level", required_argument, NULL, LEVEL},
+                                             {"no-fuse", no_argument, NULL, NO_FUSE},
+                                             {"output", required_argument, NULL, OUTPUT},
+                                             {"rows", required_argument, NULL, ROWS},
+                                             {"table", required_argument, NULL, TABLE},
+                                             {"threads", required_argument, NULL, THREADS},
+                                             {"threshold", required_argument, NULL, THRESHOLD},
+                                             {"timeout", required_argument, NULL, TIMEOUT},
+                                             {"version", no_argument, NULL, VERSION},
+                                             {0}};
+
+static void apply_option(Arguments *arguments, int option) {
+    switch (option) {
+    case 'h': finish_with(help, "", "");
+    case VERSION: finish_with("supinf ", supinf_version(), "\n");
+    case 'D': replace(supinf_options_define, arguments->options, "-D", optarg); break;
+    case TABLE: replace(supinf_options_table, arguments->options, "--table", optarg); break;
+    case DOT: arguments->dot = true; break;
+    case FORMAT: arguments->format = format_named(optarg); break;
+    case NO_FUSE: supinf_options_fuse(arguments->options, false); break;
+    case OUTPUT: arguments->output = optarg; break;
+    case ROWS: arguments->rows = optarg; break;
+    case THREADS: arguments->threads = thread_count(optarg); break;
+    case THRESHOLD: arguments->threshold = number("--threshold", optarg, 0, 1); break;
+    case TIMEOUT: arguments->timeout = number("--timeout", optarg, 0, INFINITY); break;
+    default:
+        if (strcmp(optarg, "propagate") != 0)
+            die("this version has --level propagate only, not '%s'", optarg);
+    }
+}
+
+/* getopt accepts any unique start of a name, which a later option could make ambiguous. */
+static bool is_spelled_out(const char *word, const char *name) {
+    return strcspn(word + 2, "=") == strlen(name);
+}
+
+static void apply_operand(Arguments *arguments, const char *word, int index) {
+    if (index == 0) {
+        const int command = position(word, (const char *[]){"bound", "compile", NULL});
+        if (command < 0) die("the commands are bound and compile, not '%s'; try --help", word);
+        arguments->command = (Command)command;
+    } else if (index == 1) {
+        arguments->model = word;
+    } else {
+        die("one model at a time: '%s' comes after '%s'", word, arguments->model);
+    }
+}
+
+Arguments parse_arguments(int count, char **words) {
+    Arguments arguments = {.options = supinf_options_new(), .threshold = -1, .timeout = INFINITY};
+    if (!arguments.options) die("out of memory");
+    int operands = 0;
+    for (;;) {
+        const char *word = words[optind];
+        int index = -1;
+        const int option = getopt_long(count, words, "-:hD:", long_options, &index);
+        if (option == -1) break;
+        if (option == ':') die("%s needs a value", word);
+        if (option == '?' || (index >= 0 && !is_spelled_out(word, long_options[index].name)))
+            die("unknown option '%s'; try --help", word);
+        if (option == 1)
+            apply_operand(&arguments, optarg, operands++);
+        else
+            apply_option(&arguments, option);
+    }
+    while (optind < count) apply_operand(&arguments, words[optind++], operands++);
+
+    if (operands == 0) {
+        fputs(help, stderr);
+        exit(EXIT_BAD_INPUT);
+    }
+    if (!arguments.model) die("name a model file; try --help");
+    if (arguments.dot && arguments.command != COMMAND_COMPILE) die("--dot goes with compile");
+    if (arguments.rows && arguments.command != COMMAND_BOUND) die("--rows goes with bound");
+    return arguments;
+}

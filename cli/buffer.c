@@ -1,0 +1,24 @@
+#include "buffer.h"
+
+#include <stdlib.h>
+
+#include "arguments.h"
+
+void buffer_grow(Buffer *buffer, size_t extra) {
+    buffer->capacity = 2 * (buffer->length + extra) + 4096;
+    char *bytes = realloc(buffer->bytes, buffer->capacity);
+    if (!bytes) die("out of memory");
+    buffer->bytes = bytes;
+}
+
+void buffer_free(Buffer *buffer) {
+    free(buffer->bytes);
+    *buffer = (Buffer){0};
+}
+
+void put_count(Buffer *buffer, uint64_t count) {
+    char digits[20], *end = digits + sizeof digits, *first = end;
+    do *--first = (char)('0' + count % 10);
+    while (count /= 10);
+    put_bytes(buffer, first, (size_t)(end - first));
+}

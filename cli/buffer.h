@@ -1,0 +1,32 @@
+/* Text that is being put together. The program exits if memory runs out. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+/* Empty when zeroed. */
+typedef struct {
+    char *bytes;
+    size_t length, capacity;
+} Buffer;
+
+void buffer_grow(Buffer *buffer, size_t extra);
+void buffer_free(Buffer *buffer);
+
+/* Where to write up to `extra` bytes; add to `length` afterwards. */
+static inline char *buffer_room(Buffer *buffer, size_t extra) {
+    if (buffer->capacity - buffer->length <= extra) buffer_grow(buffer, extra);
+    return buffer->bytes + buffer->length;
+}
+
+static inline void put_bytes(Buffer *buffer, const char *bytes, size_t length) {
+    memcpy(buffer_room(buffer, length), bytes, length);
+    buffer->length += length;
+}
+
+static inline void put(Buffer *buffer, const char *text) {
+    put_bytes(buffer, text, strlen(text));
+}
+
+void put_count(Buffer *buffer, uint64_t count);

@@ -1,0 +1,11 @@
+/* The commands. Each prints its own messages and closes the output. */
+#pragma once
+
+#include "arguments.h"
+#include "output.h"
+
+ExitCode run_bound(const Arguments *arguments, const supinf_network *network);
+ExitCode run_compile(const Arguments *arguments, const supinf_network *network);
+
+/* Prints a failure's message, and returns the exit code for any status. */
+ExitCode conclude(supinf_status status, const supinf_error *error);

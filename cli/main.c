@@ -1,0 +1,44 @@
+/* The supinf program. It knows the library only through supinf.h. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "commands.h"
+
+ExitCode conclude(supinf_status status, const supinf_error *error) {
+    switch (status) {
+    case SUPINF_OK: return EXIT_DONE;
+    case SUPINF_INCONSISTENT: return EXIT_INCONSISTENT;
+    case SUPINF_STOPPED:
+        fputs("supinf: stopped early; the bounds so far are valid\n", stderr);
+        return EXIT_STOPPED;
+    default: fprintf(stderr, "%s\n", error->message); return EXIT_BAD_INPUT;
+    }
+}
+
+static double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+int main(int argc, char **argv) {
+    /* hwloc's plugins find devices, which we do not use, and loading them takes milliseconds. */
+    setenv("HWLOC_PLUGINS_PATH", "", false);
+
+    const double start = seconds_now();
+    Arguments arguments = parse_arguments(argc, argv);
+    supinf_network *network;
+    supinf_error error;
+    const supinf_status status =
+        supinf_load_file(arguments.model, arguments.options, &network, &error);
+    supinf_options_free(arguments.options);
+    if (status != SUPINF_OK) return (int)conclude(status, &error);
+
+    arguments.timeout = fmax(arguments.timeout - (seconds_now() - start), 0);
+    const ExitCode code = arguments.command == COMMAND_BOUND ? run_bound(&arguments, network)
+                                                             : run_compile(&arguments, network);
+    supinf_network_free(network);
+    return (int)code;
+}

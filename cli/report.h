@@ -1,0 +1,52 @@
+/* The results of `bound` as text: one Writer for each format. */
+#pragma once
+
+#include "buffer.h"
+#include "supinf.h"
+
+/* What all results of a run share. */
+typedef struct {
+    const supinf_text *unknowns, *columns; /* their names */
+    size_t unknown_count, column_count;
+} Layout;
+
+typedef struct {
+    const supinf_text *cells; /* of its input row */
+    supinf_status status;
+    uint64_t cycles;
+    const supinf_interval *bounds;
+} Result;
+
+typedef void ResultWriter(Buffer *buffer, const Layout *layout, const Result *result);
+
+typedef struct {
+    void (*header)(Buffer *buffer, const Layout *layout); /* before the rows; may be NULL */
+    ResultWriter *row;
+    ResultWriter *single; /* for a run without rows; NULL if it looks like one row */
+} Writer;
+
+extern const Writer table_writer, json_writer, csv_writer;
+
+/* Bounds from a run that was stopped are valid too. */
+static inline const char *status_name(supinf_status status) {
+    return status == SUPINF_INCONSISTENT ? "inconsistent" : "bounded";
+}
+
+/* Enough to tell any two doubles apart. */
+enum { ALL_DIGITS = 17 };
+
+static inline void put_lower(Buffer *buffer, double value, int digits) {
+    const size_t length =
+        supinf_format_lower(value, digits, buffer_room(buffer, SUPINF_NUMBER_SIZE));
+    buffer->length += length;
+}
+
+static inline void put_upper(Buffer *buffer, double value, int digits) {
+    const size_t length =
+        supinf_format_upper(value, digits, buffer_room(buffer, SUPINF_NUMBER_SIZE));
+    buffer->length += length;
+}
+
+static inline void put_text(Buffer *buffer, supinf_text text) {
+    put_bytes(buffer, text.start, text.length);
+}

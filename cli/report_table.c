@@ -1,0 +1,123 @@
+/* Aligned columns for people, rounded outward to the digits that mean something. */
+#include <math.h>
+
+#include "report.h"
+
+/* Rows are streamed, so their columns have fixed widths; a longer entry pushes the rest along. */
+enum { CELL_WIDTH = 9, STATUS_WIDTH = 12, BOUND_WIDTH = 11, GAP = 2 };
+
+typedef struct {
+    char text[SUPINF_NUMBER_SIZE];
+} Number;
+
+/* An end is shown to about a thousandth of the width, and to six digits at least. */
+static int useful_digits(double end, double width) {
+    if (!isfinite(width) || end == 0) return 6;
+    if (width == 0) return ALL_DIGITS;
+    return (int)fmin(fmax(ceil(log10(fabs(end)) - log10(width)) + 4, 6), ALL_DIGITS);
+}
+
+/* The lower end, the upper end and the width. */
+static void describe(supinf_interval bounds, Number numbers[3]) {
+    const double width = bounds.hi - bounds.lo;
+    supinf_format_lower(bounds.lo, useful_digits(bounds.lo, width), numbers[0].text);
+    supinf_format_upper(bounds.hi, useful_digits(bounds.hi, width), numbers[1].text);
+    supinf_format_upper(width, 3, numbers[2].text);
+}
+
+static supinf_text text_of(const char *string) {
+    return (supinf_text){string, strlen(string)};
+}
+
+static size_t characters(supinf_text text) {
+    size_t count = 0;
+    for (size_t i = 0; i < text.length; i++) count += ((unsigned char)text.start[i] & 0xc0) != 0x80;
+    return count;
+}
+
+static size_t wider(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+static void pad(Buffer *buffer, size_t width, size_t used) {
+    for (; used < width; used++) put(buffer, " ");
+}
+
+/* A control character in a cell would break the line, or act on the terminal. */
+static void put_right(Buffer *buffer, supinf_text text, size_t width) {
+    pad(buffer, width, characters(text));
+    for (size_t i = 0; i < text.length; i++)
+        put_bytes(buffer, (unsigned char)text.start[i] < ' ' ? " " : &text.start[i], 1);
+}
+
+static void put_line(Buffer *buffer, supinf_text name, const Number numbers[3],
+                     const size_t widths[4]) {
+    put_text(buffer, name);
+    pad(buffer, widths[0], characters(name));
+    for (size_t k = 0; k < 3; k++) put_right(buffer, text_of(numbers[k].text), widths[k + 1] + GAP);
+    put(buffer, "\n");
+}
+
+static void write_unknowns(Buffer *buffer, const Layout *layout, const Result *result) {
+    static const Number titles[] = {{"lower"}, {"upper"}, {"width"}};
+    size_t widths[] = {strlen("unknown"), 5, 5, 5};
+    Number numbers[3];
+    for (size_t i = 0; i < layout->unknown_count; i++) {
+        describe(result->bounds[i], numbers);
+        widths[0] = wider(widths[0], characters(layout->unknowns[i]));
+        for (size_t k = 0; k < 3; k++)
+            widths[k + 1] = wider(widths[k + 1], strlen(numbers[k].text));
+    }
+    put_line(buffer, text_of("unknown"), titles, widths);
+    for (size_t i = 0; i < layout->unknown_count; i++) {
+        describe(result->bounds[i], numbers);
+        put_line(buffer, layout->unknowns[i], numbers, widths);
+    }
+}
+
+static void write_single(Buffer *buffer, const Layout *layout, const Result *result) {
+    if (layout->unknown_count && result->status != SUPINF_INCONSISTENT)
+        write_unknowns(buffer, layout, result);
+    put(buffer, status_name(result->status));
+    put(buffer, " after ");
+    put_count(buffer, result->cycles);
+    put(buffer, result->cycles == 1 ? " cycle\n" : " cycles\n");
+}
+
+static void put_cells(Buffer *buffer, const Layout *layout, const supinf_text *cells,
+                      const char *status) {
+    for (size_t i = 0; i < layout->column_count; i++) {
+        put_right(buffer, cells[i], wider(CELL_WIDTH, characters(layout->columns[i])));
+        pad(buffer, GAP, 0);
+    }
+    put_right(buffer, text_of(status), STATUS_WIDTH);
+}
+
+static size_t bound_width(supinf_text name) {
+    return wider(BOUND_WIDTH, characters(name) + strlen("_lo"));
+}
+
+static void write_header(Buffer *buffer, const Layout *layout) {
+    put_cells(buffer, layout, layout->columns, "status");
+    for (size_t i = 0; i < 2 * layout->unknown_count; i++) {
+        const supinf_text name = layout->unknowns[i / 2];
+        put_right(buffer, name, GAP + bound_width(name) - strlen("_lo"));
+        put(buffer, i % 2 ? "_hi" : "_lo");
+    }
+    put(buffer, "\n");
+}
+
+static void write_row(Buffer *buffer, const Layout *layout, const Result *result) {
+    put_cells(buffer, layout, result->cells, status_name(result->status));
+    for (size_t i = 0; i < layout->unknown_count && result->status != SUPINF_INCONSISTENT; i++) {
+        Number numbers[3];
+        describe(result->bounds[i], numbers);
+        for (size_t k = 0; k < 2; k++) {
+            pad(buffer, GAP, 0);
+            put_right(buffer, text_of(numbers[k].text), bound_width(layout->unknowns[i]));
+        }
+    }
+    put(buffer, "\n");
+}
+
+const Writer table_writer = {write_header, write_row, write_single};

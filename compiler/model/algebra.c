@@ -1,0 +1,236 @@
+#include "compiler/model/algebra.h"
+
+#include <stdlib.h>
+
+#include "compiler/model/exact.h"
+
+enum {
+    /* A longer sum stays one addend of another, or a chain of sums would take quadratic space. */
+    MOST_FLATTENED = 32,
+    /* A longer sum becomes a sum of sums, which can be shared out among blocks. */
+    MOST_ADDENDS = 256
+};
+
+static int by_term(const void *a, const void *b) {
+    return compare_indices(&((const Addend *)a)->term, &((const Addend *)b)->term);
+}
+
+static Addends flatten(Model *model, const Addend *addends, size_t count) {
+    Arena *scratch = &model->scratch;
+    Addends flat = {0};
+    for (const Addend *addend = addends; addend < addends + count; addend++) {
+        const Term *term = term_at(model, addend->term);
+        const Rational factor = addend->coefficient;
+        if (term->kind == TERM_NUMBER) {
+            const Rational value = number_of(model, addend->term);
+            PUSH(scratch, flat, (Addend){rational_multiply(scratch, factor, value), ONE});
+        } else if (term->kind == TERM_SUM && term->count <= MOST_FLATTENED) {
+            for (uint32_t i = 0; i < term->count; i++) {
+                const Rational inner = coefficient_of(model, term, i);
+                PUSH(scratch, flat,
+                     (Addend){rational_multiply(scratch, factor, inner), term->args[i]});
+            }
+        } else {
+            PUSH(scratch, flat, *addend);
+        }
+    }
+    return flat;
+}
+
+static void collect_like_terms(Model *model, Addends *addends) {
+    if (addends->count > 1) qsort(addends->items, addends->count, sizeof(Addend), by_term);
+    size_t kept = 0;
+    for (size_t i = 0; i < addends->count;) {
+        Addend total = addends->items[i++];
+        for (; i < addends->count && addends->items[i].term == total.term; i++)
+            total.coefficient = checked_size(model, rational_add(&model->scratch, total.coefficient,
+                                                                 addends->items[i].coefficient));
+        if (rational_sign(total.coefficient) || term_has(model, total.term, HAS_PARTIAL))
+            addends->items[kept++] = total;
+    }
+    addends->count = kept;
+}
+
+/* The addends are in order and distinct. */
+static TermId store_sum(Model *model, const Addend *addends, size_t count) {
+    if (count == 0) return ZERO;
+    if (count == 1 && addends->term == ONE) return term_number(model, addends->coefficient);
+    if (count == 1 && rational_equals(addends->coefficient, 1)) return addends->term;
+    TermId *args = NEW(&model->scratch, TermId, 2 * count);
+    for (size_t i = 0; i < count; i++) {
+        args[i] = addends[i].term;
+        args[count + i] = term_number(model, addends[i].coefficient);
+    }
+    return term_store(model, &(Term){.kind = TERM_SUM, .count = (uint32_t)count}, args);
+}
+
+/* Gathers the addends into equal parts. The constant stays outside, where a pass can find it. */
+static void group(Model *model, Addends *addends) {
+    const size_t first = addends->items[0].term == ONE, count = addends->count - first;
+    const size_t parts = (count + MOST_ADDENDS - 1) / MOST_ADDENDS + 1;
+    for (size_t part = 0; part < parts; part++) {
+        const size_t from = count * part / parts, to = count * (part + 1) / parts;
+        const TermId sum = store_sum(model, &addends->items[first + from], to - from);
+        addends->items[first + part] = (Addend){rational(1), sum};
+    }
+    addends->count = first + parts;
+    qsort(addends->items, addends->count, sizeof(Addend), by_term);
+}
+
+TermId term_sum(Model *model, const Addend *addends, size_t count) {
+    Addends flat = flatten(model, addends, count);
+    collect_like_terms(model, &flat);
+    while (flat.count > MOST_ADDENDS) group(model, &flat);
+    return store_sum(model, flat.items, flat.count);
+}
+
+TermId term_add(Model *model, TermId a, TermId b) {
+    return term_sum(model, (Addend[]){{rational(1), a}, {rational(1), b}}, 2);
+}
+
+TermId term_subtract(Model *model, TermId a, TermId b) {
+    return term_sum(model, (Addend[]){{rational(1), a}, {rational(-1), b}}, 2);
+}
+
+TermId term_scale(Model *model, Rational factor, TermId a) {
+    return rational_equals(factor, 1) ? a : term_sum(model, &(Addend){factor, a}, 1);
+}
+
+TermId term_negate(Model *model, TermId a) {
+    return term_scale(model, rational(-1), a);
+}
+
+/* Stores the operation as it is, unless its operands are numbers and so is its result. */
+static TermId apply(Model *model, Op op, uint32_t exponent, TermId a, TermId b) {
+    const uint32_t arity = operations[op].arity;
+    if (arity == 1) b = a;
+    Rational folded;
+    if (term_is_number(model, a) && term_is_number(model, b) &&
+        fold(&model->scratch, op, exponent, number_of(model, a), number_of(model, b), &folded))
+        return term_number(model, folded);
+    const bool swap = op_is(op, COMMUTES) && b < a;
+    const Term head = {.kind = TERM_APPLY, .op = (uint8_t)op, .payload = exponent, .count = arity};
+    return term_store(model, &head, (TermId[]){swap ? b : a, swap ? a : b});
+}
+
+/* The term as a number, which is not zero, times another term. */
+static Addend split_factor(const Model *model, TermId id) {
+    const Term *term = term_at(model, id);
+    if (term->kind == TERM_NUMBER && id != ZERO) return (Addend){number_of(model, id), ONE};
+    if (term->kind == TERM_SUM && term->count == 1 && term->args[1] != ZERO)
+        return (Addend){coefficient_of(model, term, 0), term->args[0]};
+    return (Addend){rational(1), id};
+}
+
+/* The term as a power of another. */
+typedef struct {
+    TermId base;
+    uint64_t exponent;
+} Power;
+
+static Power split_power(const Model *model, TermId id) {
+    const Term *term = term_at(model, id);
+    return term_applies(term, OP_POWN) ? (Power){term->args[0], term->payload} : (Power){id, 1};
+}
+
+static TermId store_power(Model *model, Power power) {
+    if (power.exponent == 1) return power.base;
+    if (power.exponent <= INT32_MAX)
+        return apply(model, OP_POWN, (uint32_t)power.exponent, power.base, NONE);
+    return apply(model, OP_POW, 0, power.base,
+                 term_number(model, rational((int64_t)power.exponent)));
+}
+
+static int by_base(const void *a, const void *b) {
+    return compare_indices(&((const Power *)a)->base, &((const Power *)b)->base);
+}
+
+static TermId balanced_product(Model *model, const TermId *factors, size_t count) {
+    if (count <= 1) return count ? factors[0] : ONE;
+    const size_t half = (count + 1) / 2;
+    const TermId left = balanced_product(model, factors, half);
+    return apply(model, OP_MUL, 0, left, balanced_product(model, factors + half, count - half));
+}
+
+/* The fixed factors are multiplied apart from the rest, so that no cycle repeats that work. */
+static TermId product_of_powers(Model *model, Power *powers, size_t count) {
+    if (count > 1) qsort(powers, count, sizeof *powers, by_base);
+    Indices fixed = {0}, varying = {0};
+    for (size_t i = 0; i < count;) {
+        Power total = powers[i++];
+        for (; i < count && powers[i].base == total.base; i++) total.exponent += powers[i].exponent;
+        Indices *side = term_is_fixed(model, total.base) ? &fixed : &varying;
+        PUSH(&model->scratch, *side, store_power(model, total));
+    }
+    const TermId a = balanced_product(model, fixed.items, fixed.count);
+    const TermId b = balanced_product(model, varying.items, varying.count);
+    return a == ONE ? b : b == ONE ? a : apply(model, OP_MUL, 0, a, b);
+}
+
+TermId term_product(Model *model, const TermId *factors, size_t count) {
+    if (count == 1) return factors[0];
+    Rational coefficient = rational(1);
+    ARRAY(Power) powers = {0};
+    for (size_t i = 0; i < count; i++) {
+        const Addend factor =
+            factors[i] == ZERO ? (Addend){rational(0), ONE} : split_factor(model, factors[i]);
+        coefficient = checked_size(
+            model, rational_multiply(&model->scratch, coefficient, factor.coefficient));
+        if (factor.term != ONE) PUSH(&model->scratch, powers, split_power(model, factor.term));
+    }
+    return term_scale(model, coefficient, product_of_powers(model, powers.items, powers.count));
+}
+
+TermId term_multiply(Model *model, TermId a, TermId b) {
+    return a == ONE ? b : b == ONE ? a : term_product(model, (TermId[]){a, b}, 2);
+}
+
+TermId term_divide(Model *model, TermId a, TermId b) {
+    const Addend above = split_factor(model, a), below = split_factor(model, b);
+    const Rational factor = rational_multiply(&model->scratch, above.coefficient,
+                                              rational_invert(&model->scratch, below.coefficient));
+    return term_scale(model, factor,
+                      below.term == ONE ? above.term
+                                        : apply(model, OP_DIV, 0, above.term, below.term));
+}
+
+static TermId natural_power(Model *model, TermId base, uint32_t exponent) {
+    if (exponent == 0)
+        return term_sum(model, (Addend[]){{rational(1), ONE}, {rational(0), base}}, 2);
+    Addend split = split_factor(model, base);
+    Rational factor;
+    if (!fold(&model->scratch, OP_POWN, exponent, split.coefficient, split.coefficient, &factor)) {
+        factor = rational(1);
+        split.term = base;
+    }
+    Power power = split_power(model, split.term);
+    power.exponent *= exponent;
+    return term_scale(model, factor, store_power(model, power));
+}
+
+TermId term_power(Model *model, TermId base, TermId exponent) {
+    if (term_is_number(model, exponent)) {
+        const Rational n = number_of(model, exponent);
+        if (n.denominator == 2 && n.numerator == 1) return apply(model, OP_SQRT, 0, base, NONE);
+        if (rational_is_small_integer(n) && labs(n.numerator) <= INT32_MAX) {
+            const TermId power = natural_power(model, base, (uint32_t)labs(n.numerator));
+            return n.numerator < 0 ? term_divide(model, ONE, power) : power;
+        }
+    }
+    return apply(model, OP_POW, 0, base, exponent);
+}
+
+TermId term_call(Model *model, Op op, TermId a, TermId b) {
+    if ((op == OP_MIN || op == OP_MAX) && a == b) return a;
+    return apply(model, op, 0, a, b);
+}
+
+TermId term_rebuild(Model *model, const Term *term, const TermId *args) {
+    if (term->kind == TERM_APPLY)
+        return apply(model, term->op, term->payload, args[0], args[term->count - 1]);
+    if (term->kind != TERM_SUM) return term_store(model, term, args);
+    Addend *addends = NEW(&model->scratch, Addend, term->count);
+    for (uint32_t i = 0; i < term->count; i++)
+        addends[i] = (Addend){coefficient_of(model, term, i), args[i]};
+    return term_sum(model, addends, term->count);
+}

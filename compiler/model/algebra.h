@@ -1,0 +1,30 @@
+/* Constructors that simplify, in exact arithmetic: constants fold, sums are flat with like terms
+ * collected, numbers move out of products, equal factors become powers, and commutative operands
+ * are ordered. None of them changes where a term is defined: x / x and 0 * log(x) stay. */
+#pragma once
+
+#include "compiler/model/term.h"
+
+typedef struct {
+    Rational coefficient;
+    TermId term;
+} Addend;
+
+typedef ARRAY(Addend) Addends;
+
+TermId term_sum(Model *model, const Addend *addends, size_t count);
+TermId term_add(Model *model, TermId a, TermId b);
+TermId term_subtract(Model *model, TermId a, TermId b);
+TermId term_scale(Model *model, Rational factor, TermId a);
+TermId term_negate(Model *model, TermId a);
+
+TermId term_product(Model *model, const TermId *factors, size_t count);
+TermId term_multiply(Model *model, TermId a, TermId b);
+TermId term_divide(Model *model, TermId a, TermId b);
+TermId term_power(Model *model, TermId base, TermId exponent);
+
+/* Any operation that the language calls by name. `b` is ignored by a unary one. */
+TermId term_call(Model *model, Op op, TermId a, TermId b);
+
+/* The same kind of term over other arguments. */
+TermId term_rebuild(Model *model, const Term *term, const TermId *args);

@@ -1,0 +1,101 @@
+#include "compiler/model/exact.h"
+
+#include <stdlib.h>
+
+static bool fold_natural_power(Arena *arena, Rational base, uint64_t exponent, Rational *result) {
+    if (rational_bits(base) == 1 && exponent > 2) exponent = 2 - exponent % 2; /* 0, 1 and -1 */
+    if (exponent > MOST_BITS / rational_bits(base)) return false;
+    *result = rational_power(arena, base, (uint32_t)exponent);
+    return true;
+}
+
+static bool fold_power(Arena *arena, Rational base, Rational exponent, Rational *result) {
+    if (!rational_is_small_integer(exponent)) return false;
+    if (exponent.numerator < 0) {
+        if (!rational_sign(base)) return false;
+        base = rational_invert(arena, base);
+    }
+    return fold_natural_power(arena, base, (uint64_t)labs(exponent.numerator), result);
+}
+
+/* The one point at which each of the other functions takes a rational to a rational. */
+static bool fold_transcendental(Op op, Rational a, Rational b, Rational *result) {
+    *result = rational(op == OP_EXP || op == OP_COS || op == OP_COSH);
+    switch (op) {
+    case OP_LOG:
+    case OP_ACOS:
+    case OP_ACOSH: return rational_equals(a, 1);
+    case OP_ATAN2: return rational_equals(a, 0) && rational_sign(b) > 0;
+    default: return op_is(op, CALLED) && rational_equals(a, 0);
+    }
+}
+
+bool fold(Arena *arena, Op op, uint32_t exponent, Rational a, Rational b, Rational *result) {
+    switch (op) {
+    case OP_MUL: *result = rational_multiply(arena, a, b); return true;
+    case OP_DIV:
+        if (!rational_sign(b)) return false;
+        *result = rational_multiply(arena, a, rational_invert(arena, b));
+        return true;
+    case OP_POWN: return fold_natural_power(arena, a, exponent, result);
+    case OP_POW: return fold_power(arena, a, b, result);
+    case OP_SQRT: return rational_sqrt(arena, a, result);
+    case OP_ABS: *result = rational_abs(arena, a); return true;
+    case OP_MIN: *result = rational_compare(a, b) < 0 ? a : b; return true;
+    case OP_MAX: *result = rational_compare(a, b) > 0 ? a : b; return true;
+    case OP_SIGN: *result = rational(rational_sign(a)); return true;
+    case OP_FLOOR: *result = rational_floor(arena, a); return true;
+    case OP_CEIL:
+        *result = rational_negate(arena, rational_floor(arena, rational_negate(arena, a)));
+        return true;
+    default: return fold_transcendental(op, a, b, result);
+    }
+}
+
+/* `values` holds the earlier terms of this round, at the places that `place` gives. */
+static bool value_in_round(Model *model, TermId id, uint32_t body, uint32_t round,
+                           const IndexMap *place, const Rational *values, Rational *result) {
+    Arena *arena = &model->arena;
+    const Term *term = term_at(model, id);
+    switch (term->kind) {
+    case TERM_NUMBER: *result = number_of(model, id); return true;
+    case TERM_CELL:
+        *result = column_of(model, term)->cells[outer_round(model, body, round, term->body)];
+        return true;
+    case TERM_SUM:
+        *result = rational(0);
+        for (uint32_t i = 0; i < term->count; i++) {
+            const Rational addend = rational_multiply(arena, coefficient_of(model, term, i),
+                                                      values[map_get(place, term->args[i])]);
+            *result = i ? rational_add(arena, *result, addend) : addend;
+        }
+        return true;
+    case TERM_APPLY:
+        return fold(arena, term->op, term->payload, values[map_get(place, term->args[0])],
+                    values[map_get(place, term->args[term->count - 1])], result);
+    default: return false;
+    }
+}
+
+const Rational *exact_values(Model *model, IndexMap *seen, TermId term, uint32_t body) {
+    if (term_has(model, term, HAS_UNKNOWN | HAS_PARAM | HAS_RANGE)) return NULL;
+    const Term *root = term_at(model, term);
+    if (root->kind == TERM_CELL && root->body == body) return column_of(model, root)->cells;
+
+    Indices order = {0};
+    map_clear(seen);
+    terms_under(model, &model->scratch, term, NULL, seen, &order);
+    for (uint32_t i = 0; i < order.count; i++) map_put(&model->arena, seen, order.items[i], i);
+
+    Rational *values = NEW(&model->scratch, Rational, order.count);
+    Rational *results = NEW(&model->scratch, Rational, rounds_of(model, body));
+    for (uint32_t round = 0; round < rounds_of(model, body); round++) {
+        for (size_t i = 0; i < order.count; i++) {
+            if (!value_in_round(model, order.items[i], body, round, seen, values, &values[i]))
+                return NULL;
+            checked_size(model, values[i]);
+        }
+        results[round] = values[order.count - 1];
+    }
+    return results;
+}

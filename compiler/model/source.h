@@ -1,0 +1,31 @@
+/* Source text, and messages that point into it. */
+#pragma once
+
+#include <stdarg.h>
+
+#include "engine/base/arena.h"
+
+typedef supinf_text Text;
+
+/* For "%.*s". A message shows no more of a name or cell than a reader wants to see. */
+#define SHOWN(text) (int)((text).length < 80 ? (text).length : 80), (text).start
+
+typedef struct {
+    const char *name;
+    Text text;
+    size_t first_line; /* the number of the line that the text starts on */
+} Source;
+
+Text text_of(const char *string);
+bool text_is(Text text, const char *string);
+
+/* Reads a whole file, with a zero byte after it. On failure it returns false and leaves errno. */
+bool source_read(Arena *arena, const char *path, Source *source);
+/* Drops a UTF-8 byte-order mark, and refuses UTF-16 and binary data. */
+void source_check_encoding(Failure *failure, Source *source);
+
+/* Fails with the file, line and column of `at`, the message, the source line and a caret. */
+noreturn void source_vfail(Failure *failure, const Source *source, const char *at,
+                           const char *format, va_list values) PRINTF_LIKE(4, 0);
+noreturn void source_fail(Failure *failure, const Source *source, const char *at,
+                          const char *format, ...) PRINTF_LIKE(4, 5);

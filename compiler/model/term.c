@@ -1,0 +1,125 @@
+#include "compiler/model/term.h"
+
+#include <string.h>
+
+static TermId leaf(Model *model, TermKind kind, uint32_t payload, uint32_t body) {
+    return term_store(model, &(Term){.kind = (uint8_t)kind, .body = body, .payload = payload},
+                      NULL);
+}
+
+void terms_init(Model *model) {
+    term_number(model, rational(0));
+    term_number(model, rational(1));
+    leaf(model, TERM_ANY, 0, TOP_LEVEL);
+    leaf(model, TERM_PI, 0, TOP_LEVEL);
+}
+
+static unsigned own_contents(const Model *model, const Term *head, const TermId *args) {
+    switch ((TermKind)head->kind) {
+    case TERM_PARAM: return HAS_PARAM;
+    case TERM_CELL: return HAS_CELL;
+    case TERM_UNKNOWN:
+    case TERM_PORT: return HAS_UNKNOWN;
+    case TERM_APPLY: return op_is(head->op, PARTIAL) ? HAS_PARTIAL : 0;
+    case TERM_RANGE: {
+        const bool ordered =
+            args[0] == ANY || args[1] == ANY ||
+            (term_is_number(model, args[0]) && term_is_number(model, args[1]) &&
+             rational_compare(number_of(model, args[0]), number_of(model, args[1])) <= 0);
+        return HAS_RANGE | (ordered ? 0 : HAS_PARTIAL);
+    }
+    default: return 0;
+    }
+}
+
+TermId term_store(Model *model, const Term *head, const TermId *args) {
+    Term stored = *head;
+    unsigned contents = own_contents(model, head, args);
+    for (uint32_t i = 0; i < head->count; i++) {
+        const Term *arg = term_at(model, args[i]);
+        contents |= arg->contents;
+        if (arg->body > stored.body) stored.body = arg->body;
+    }
+    stored.contents = (uint16_t)contents;
+
+    const size_t words = (head->kind == TERM_SUM ? 2 : 1) * (size_t)head->count;
+    const size_t size = sizeof stored + words * sizeof *args;
+    char small[128];
+    char *key = size <= sizeof small ? small : NEW(&model->scratch, char, size);
+    memcpy(key, &stored, sizeof stored);
+    if (words) memcpy(key + sizeof stored, args, words * sizeof *args);
+    return intern(&model->arena, &model->terms, key, size);
+}
+
+Rational checked_size(const Model *model, Rational number) {
+    if (!number.denominator && rational_bits(number) > MOST_BITS)
+        model_fail(model, model->at, "an exact constant here needs more than %d bits", MOST_BITS);
+    return number;
+}
+
+TermId term_number(Model *model, Rational number) {
+    number = checked_size(model, number);
+    size_t size;
+    const void *key = rational_key(&number, &size);
+    const uint32_t index = intern(&model->arena, &model->number_keys, key, size);
+    if (index == model->numbers.count) {
+        if (!number.denominator) number.big = model->number_keys.keys.items[index].bytes;
+        PUSH(&model->arena, model->numbers, number);
+    }
+    return leaf(model, TERM_NUMBER, index, TOP_LEVEL);
+}
+
+TermId term_unknown(Model *model, uint32_t unknown) {
+    return leaf(model, TERM_UNKNOWN, unknown, TOP_LEVEL);
+}
+
+TermId term_param(Model *model, uint32_t param) {
+    return leaf(model, TERM_PARAM, param, TOP_LEVEL);
+}
+
+TermId term_column(Model *model, Column column) {
+    PUSH(&model->arena, model->columns, column);
+    return leaf(model, column.cells ? TERM_CELL : TERM_PORT, LAST_INDEX(model->columns),
+                column.body);
+}
+
+TermId term_fresh_range(Model *model, uint32_t body, TermId lo, TermId hi) {
+    if (lo == hi && lo != ANY && !term_has(model, lo, HAS_RANGE)) return lo;
+    const Term head = {
+        .kind = TERM_RANGE, .body = body, .payload = ++model->fresh_ranges, .count = 2};
+    return term_store(model, &head, (TermId[]){lo, hi});
+}
+
+TermId term_allowed(Model *model, TermId lo, TermId hi) {
+    if (lo == hi) return lo;
+    return term_store(model, &(Term){.kind = TERM_RANGE, .count = 2}, (TermId[]){lo, hi});
+}
+
+void terms_under(Model *model, Arena *arena, TermId root, TermTest *skip, IndexMap *seen,
+                 Indices *order) {
+    typedef struct {
+        TermId id;
+        uint32_t next_arg;
+    } Visit;
+    ARRAY(Visit) path = {0};
+    for (TermId next = root; next != NONE || path.count;) {
+        if (next != NONE && !map_has(seen, next) && !(skip && skip(term_at(model, next)))) {
+            map_put(&model->arena, seen, next, 0);
+            PUSH(&model->scratch, path, (Visit){next, 0});
+        }
+        next = NONE;
+        if (!path.count) break;
+        Visit *visit = &path.items[path.count - 1];
+        const Term *term = term_at(model, visit->id);
+        if (visit->next_arg < term->count) {
+            next = term->args[visit->next_arg++];
+        } else {
+            PUSH(arena, *order, visit->id);
+            path.count--;
+        }
+    }
+}
+
+bool is_fixed(const Term *term) {
+    return !(term->contents & HAS_UNKNOWN);
+}

@@ -1,0 +1,108 @@
+/* Terms. Equal terms have equal ids, and a term's id is greater than those of its arguments.
+ * algebra.h has the constructors that simplify; those here store what they are given. */
+#pragma once
+
+#include "compiler/model/model.h"
+
+typedef enum {
+    TERM_NUMBER, /* payload: an index into Model.numbers */
+    TERM_PI,
+    TERM_ANY,     /* the missing end of a range */
+    TERM_PARAM,   /* payload: which */
+    TERM_CELL,    /* payload: a column of numbers */
+    TERM_UNKNOWN, /* payload: which */
+    TERM_PORT,    /* payload: a column of unknowns */
+    TERM_RANGE,   /* some number between two ends; payload: a serial that keeps it apart */
+    TERM_SUM,     /* arguments in order of id, then a TERM_NUMBER coefficient for each */
+    TERM_APPLY    /* `op` of the arguments; payload: the exponent of OP_POWN */
+} TermKind;
+
+/* What occurs in a term. One without HAS_UNKNOWN is called fixed: no cycle changes it. */
+typedef enum {
+    HAS_UNKNOWN = 1,
+    HAS_PARAM = 2,
+    HAS_CELL = 4,
+    HAS_RANGE = 8,
+    HAS_PARTIAL = 16 /* it may be undefined, so no simplification may drop it */
+} Content;
+
+typedef struct {
+    uint8_t kind, op;
+    uint16_t contents;
+    uint32_t body; /* the innermost one whose rounds it varies with */
+    uint32_t payload;
+    uint32_t count;
+    TermId args[];
+} Term;
+
+/* The first terms of every model. A sum's constant is its coefficient of ONE. */
+enum { ZERO, ONE, ANY, PI };
+
+void terms_init(Model *model);
+
+/* The pointer stays good as the model grows. */
+static inline const Term *term_at(const Model *model, TermId id) {
+    return model->terms.keys.items[id].bytes;
+}
+
+static inline bool term_has(const Model *model, TermId id, unsigned contents) {
+    return term_at(model, id)->contents & contents;
+}
+
+static inline bool term_is_fixed(const Model *model, TermId id) {
+    return !term_has(model, id, HAS_UNKNOWN);
+}
+
+static inline bool term_is_number(const Model *model, TermId id) {
+    return term_at(model, id)->kind == TERM_NUMBER;
+}
+
+static inline bool term_applies(const Term *term, Op op) {
+    return term->kind == TERM_APPLY && term->op == op;
+}
+
+static inline Rational number_of(const Model *model, TermId id) {
+    return model->numbers.items[term_at(model, id)->payload];
+}
+
+static inline Rational coefficient_of(const Model *model, const Term *sum, uint32_t index) {
+    return number_of(model, sum->args[sum->count + index]);
+}
+
+static inline const Column *column_of(const Model *model, const Term *term) {
+    return &model->columns.items[term->payload];
+}
+
+/* The unknown that a TERM_UNKNOWN or TERM_PORT is in a round of `body`. */
+static inline uint32_t unknown_in_round(const Model *model, const Term *term, uint32_t body,
+                                        uint32_t round) {
+    if (term->kind == TERM_UNKNOWN) return term->payload;
+    return column_of(model, term)->unknowns[outer_round(model, body, round, term->body)];
+}
+
+/* Exact numbers stop here, at over 300,000 digits. */
+enum { MOST_BITS = 1 << 20 };
+
+/* Returns the number, or fails if it is too long. */
+Rational checked_size(const Model *model, Rational number);
+
+TermId term_number(Model *model, Rational number);
+TermId term_unknown(Model *model, uint32_t unknown);
+TermId term_param(Model *model, uint32_t param);
+/* The column's entries must last as long as the model. */
+TermId term_column(Model *model, Column column);
+/* A number between the ends, which equals no other term and is new in each round of the body. */
+TermId term_fresh_range(Model *model, uint32_t body, TermId lo, TermId hi);
+/* The interval that a constraint allows. Unlike a fresh range it takes no part in algebra. */
+TermId term_allowed(Model *model, TermId lo, TermId hi);
+/* Stores a term with the kind, op, payload, count and least body of `head`. */
+TermId term_store(Model *model, const Term *head, const TermId *args);
+
+/* Appends to `order` the terms at and under `root` that `seen` lacks, arguments first, and puts
+ * them in `seen`. Terms that `skip` accepts are left out, with all beneath them; it may be NULL. It
+ * does not recurse, so depth is no limit. `order` grows in `arena`. */
+typedef bool TermTest(const Term *term);
+void terms_under(Model *model, Arena *arena, TermId root, TermTest *skip, IndexMap *seen,
+                 Indices *order);
+
+bool is_fixed(const Term *term);

@@ -1,0 +1,131 @@
+#include "compiler/passes/passes.h"
+
+/* The addends of one end of a constraint. */
+typedef struct {
+    Addends addends;
+    bool missing;
+} End;
+
+static void add_to_end(Model *model, End *end, Rational coefficient, TermId term) {
+    end->missing |= term == ANY;
+    PUSH(&model->scratch, end->addends, (Addend){coefficient, term});
+}
+
+static TermId end_term(Model *model, const End *end) {
+    return end->missing ? ANY : term_sum(model, end->addends.items, end->addends.count);
+}
+
+/* Subtracts a fixed addend from both ends. A range widens them, each by one of its own ends. */
+static void move_to_ends(Model *model, Addend addend, End *lo, End *hi) {
+    const Term *term = term_at(model, addend.term);
+    const Rational opposite = rational_negate(&model->scratch, addend.coefficient);
+    const int sign = rational_sign(opposite);
+    const bool widens = term->kind == TERM_RANGE && sign;
+    add_to_end(model, lo, opposite, widens ? term->args[sign < 0] : addend.term);
+    add_to_end(model, hi, opposite, widens ? term->args[sign > 0] : addend.term);
+}
+
+static bool leaves_its_trace(const Model *model, Constraint constraint, TermId addend) {
+    const Term *term = term_at(model, addend);
+    if (!(term->contents & HAS_PARTIAL)) return true;
+    if (term->kind == TERM_RANGE) return constraint.lo == constraint.hi && constraint.lo != ANY;
+    return constraint.lo != ANY || constraint.hi != ANY;
+}
+
+/* An addend that may be undefined or empty moves only if the ends will show that. */
+static Constraint without_fixed_addends(Model *model, Constraint constraint) {
+    const Term *sum = term_at(model, constraint.term);
+    End lo = {0}, hi = {0};
+    Addends kept = {0};
+    add_to_end(model, &lo, rational(1), constraint.lo);
+    add_to_end(model, &hi, rational(1), constraint.hi);
+    for (uint32_t i = 0; i < sum->count; i++) {
+        const Addend addend = {coefficient_of(model, sum, i), sum->args[i]};
+        if (term_is_fixed(model, addend.term) && leaves_its_trace(model, constraint, addend.term))
+            move_to_ends(model, addend, &lo, &hi);
+        else
+            PUSH(&model->scratch, kept, addend);
+    }
+    if (kept.count == sum->count) return constraint;
+    const TermId term = term_sum(model, kept.items, kept.count), lower = end_term(model, &lo);
+    return (Constraint){term, lower, end_term(model, &hi)};
+}
+
+static TermId scale_end(Model *model, Rational factor, TermId end) {
+    return end == ANY ? ANY : term_scale(model, factor, end);
+}
+
+static Constraint normalised(Model *model, Constraint constraint) {
+    while (term_at(model, constraint.term)->kind == TERM_SUM) {
+        constraint = without_fixed_addends(model, constraint);
+        const Term *multiple = term_at(model, constraint.term);
+        if (multiple->kind != TERM_SUM || multiple->count > 1 || multiple->args[1] == ZERO) break;
+        const Rational factor =
+            rational_invert(&model->scratch, coefficient_of(model, multiple, 0));
+        const TermId lo = scale_end(model, factor, constraint.lo);
+        const TermId hi = scale_end(model, factor, constraint.hi);
+        constraint = rational_sign(factor) > 0 ? (Constraint){multiple->args[0], lo, hi}
+                                               : (Constraint){multiple->args[0], hi, lo};
+    }
+    return constraint;
+}
+
+/* `op` is OP_MAX for lower ends and OP_MIN for upper ones. */
+static TermId tighter_end(Model *model, Op op, TermId a, TermId b) {
+    return a == ANY ? b : b == ANY ? a : term_call(model, op, a, b);
+}
+
+static bool exactly_crossed(const Model *model, TermId lo, TermId hi) {
+    return term_is_number(model, lo) && term_is_number(model, hi) &&
+           rational_compare(number_of(model, lo), number_of(model, hi)) > 0;
+}
+
+static void narrow_limits(Model *model, Encloser *encloser, uint32_t body, Constraint constraint) {
+    const TermId allowed = term_allowed(model, constraint.lo, constraint.hi);
+    const bool varies = term_has(model, allowed, HAS_CELL);
+    const Interval *each = varies ? enclose_rounds(encloser, allowed, body) : NULL;
+    const Interval all = varies ? ENTIRE : enclose(encloser, allowed);
+    const Term *unknown = term_at(model, constraint.term);
+    for (uint32_t round = 0; round < rounds_of(model, body); round++) {
+        Interval *limits = &model->limits.items[unknown_in_round(model, unknown, body, round)];
+        *limits = interval_meet(*limits, varies ? each[round] : all);
+    }
+}
+
+/* Whether the constraint is dealt with, and needs no block. */
+static bool settle(Model *model, Encloser *encloser, uint32_t body, Constraint constraint) {
+    const TermId term = constraint.term, lo = constraint.lo, hi = constraint.hi;
+    model->refuted |= exactly_crossed(model, lo, term) || exactly_crossed(model, term, hi);
+    if (lo == ANY && hi == ANY) return !term_has(model, term, HAS_PARTIAL);
+    const TermKind kind = term_at(model, term)->kind;
+    if (kind == TERM_NUMBER)
+        return (lo == ANY || term_is_number(model, lo)) && (hi == ANY || term_is_number(model, hi));
+    if (kind != TERM_UNKNOWN && kind != TERM_PORT) return false;
+    if (term_has(model, lo, HAS_PARAM) || term_has(model, hi, HAS_PARAM)) return false;
+    narrow_limits(model, encloser, body, constraint);
+    return true;
+}
+
+static void merge_in_body(Model *model, Encloser *encloser, uint32_t body, IndexMap *place) {
+    Constraints *constraints = &model->bodies.items[body].constraints;
+    uint32_t kept = 0;
+    map_clear(place);
+    for (size_t i = 0; i < constraints->count; i++) {
+        arena_clear(&model->scratch);
+        const Constraint next = normalised(model, constraints->items[i]);
+        if (settle(model, encloser, body, next)) continue;
+        if (!map_has(place, next.term))
+            constraints->items[map_put(&model->arena, place, next.term, kept++)] = next;
+        Constraint *merged = &constraints->items[map_get(place, next.term)];
+        merged->lo = tighter_end(model, OP_MAX, merged->lo, next.lo);
+        merged->hi = tighter_end(model, OP_MIN, merged->hi, next.hi);
+        model->refuted |= exactly_crossed(model, merged->lo, merged->hi);
+    }
+    constraints->count = kept;
+}
+
+void merge_bounds(Model *model, Encloser *encloser) {
+    IndexMap place = {0};
+    for (uint32_t body = 0; body < model->bodies.count; body++)
+        merge_in_body(model, encloser, body, &place);
+}

@@ -1,0 +1,26 @@
+/* The passes that rewrite a model, in the order that they run. Each keeps the set of solutions,
+ * and none may change where a constraint is defined. */
+#pragma once
+
+#include "compiler/model/algebra.h"
+#include "compiler/model/enclosure.h"
+
+/* Gives an unknown to each fresh range that occurs more than once, so that its occurrences narrow
+ * together. Afterwards any range can be taken as a plain interval. */
+void name_shared_ranges(Model *model);
+
+/* Moves all that is fixed in a constraint to its ends, and merges the constraints on one term.
+ * Ends that are known at compile time, on a bare unknown, become that unknown's limits. */
+void merge_bounds(Model *model, Encloser *encloser);
+
+/* Turns lo <= n / d <= hi into two linear constraints, if d has a known sign and an unknown would
+ * otherwise occur both above and below. */
+void clear_denominators(Model *model, Encloser *encloser);
+
+/* Solves each linear constraint on two terms for one of them, and substitutes that into the other
+ * constraints on both. The results are redundant, and reach at once what the originals would only
+ * creep towards. */
+void substitute_pairs(Model *model);
+
+/* Gives an unknown to each term that several blocks would compute, and cuts oversized terms up. */
+void share_terms(Model *model, Encloser *encloser);

@@ -1,0 +1,45 @@
+/* CSV with a header, as RFC 4180 has it and as spreadsheets save it. The header decides whether
+ * commas, semicolons or tabs separate the cells; with semicolons, numbers may have decimal commas.
+ * Space around a cell and empty lines are ignored.
+ *
+ * Finding records is cheap and in order. Splitting them into cells can then go on in parallel. */
+#pragma once
+
+#include "compiler/read/decimal.h"
+#include "engine/base/array.h"
+
+typedef struct {
+    const char *name; /* of the file */
+    char separator, line_end;
+    const Text *columns;
+    size_t column_count;
+    Source header;
+} CsvFormat;
+
+typedef struct {
+    Text text;
+    size_t line; /* where it starts */
+    size_t row;  /* from 1, after the header */
+} Record;
+
+typedef struct {
+    Text rest;          /* what is yet to be read */
+    bool complete;      /* no more text will follow it */
+    size_t lines, rows; /* passed so far */
+} CsvCursor;
+
+/* Both return false when the text holds no further whole record. `csv_header` then leaves the
+ * cursor alone; it copies what it keeps, and fails if a complete text has no header. */
+bool csv_header(Arena *arena, const char *name, CsvCursor *cursor, CsvFormat *format);
+bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record);
+
+/* Fills `cells` with one for each column, or fails. They point into the record or the arena. */
+void csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text *cells);
+
+/* The column of that name, or else the only one that differs just in case; otherwise NONE. Fails if
+ * two columns have the name. */
+uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name);
+
+/* The number in a cell; a failure names its row and column. */
+Decimal csv_number(Failure *failure, const CsvFormat *format, const Record *record,
+                   const Text *cells, size_t column);

@@ -1,0 +1,61 @@
+#include "compiler/read/csv_stream.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The buffer is as long as a record may be, but only a long record touches more than its start. */
+enum { READ_SIZE = 1 << 16, LONGEST_RECORD = 1 << 24 };
+
+static void wait_for_input(const CsvStream *stream, Failure *failure) {
+    enum { PATIENCE_MS = 50 };
+    struct pollfd input = {.fd = stream->file, .events = POLLIN};
+    while (poll(&input, 1, PATIENCE_MS) <= 0)
+        if (stream->should_give_up(stream->context)) fail(failure, SUPINF_STOPPED, "stopped");
+}
+
+static void read_more(CsvStream *stream, Failure *failure) {
+    const char *name = stream->format.name;
+    const size_t kept = stream->cursor.rest.length;
+    if (kept == LONGEST_RECORD)
+        fail(failure, SUPINF_BAD_INPUT,
+             "%s:%zu: error: this row is longer than %d bytes; is a quote left open?", name,
+             stream->cursor.lines + 1, LONGEST_RECORD);
+    memmove(stream->buffer, stream->cursor.rest.start, kept);
+    const size_t wanted = min_size(max_size(READ_SIZE, kept), LONGEST_RECORD - kept);
+    wait_for_input(stream, failure);
+    ssize_t got;
+    do got = read(stream->file, stream->buffer + kept, wanted);
+    while (got < 0 && errno == EINTR);
+    if (got < 0)
+        fail(failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", name, strerror(errno));
+    stream->cursor.rest = (Text){stream->buffer, kept + (size_t)got};
+    stream->cursor.complete = got == 0;
+}
+
+void csv_stream_start(CsvStream *stream, Arena *arena, const char *name) {
+    stream->cursor.rest.start = stream->buffer = NEW(arena, char, LONGEST_RECORD);
+    stream->format.name = name;
+    do read_more(stream, arena->failure);
+    while (!csv_header(arena, name, &stream->cursor, &stream->format));
+}
+
+size_t csv_stream_take(CsvStream *stream, Arena *arena, Record *records, size_t most) {
+    size_t count = 0;
+    while (count < most) {
+        if (csv_record(&stream->format, &stream->cursor, &records[count]))
+            count++;
+        else if (count || stream->cursor.complete)
+            break;
+        else
+            read_more(stream, arena->failure);
+    }
+    if (!count) return 0;
+    const char *first = records[0].text.start;
+    const Text last = records[count - 1].text;
+    const char *copy = arena_copy(arena, first, (size_t)(last.start - first) + last.length, 1);
+    for (size_t i = 0; i < count; i++)
+        records[i].text.start = copy + (records[i].text.start - first);
+    return count;
+}

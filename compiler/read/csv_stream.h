@@ -1,0 +1,27 @@
+/* Reads a CSV file or pipe a few records at a time, in memory that does not grow with its length.
+ */
+#pragma once
+
+#include "compiler/read/csv.h"
+
+typedef struct {
+    int file; /* stays the caller's to close */
+    /* Asked now and then while waiting for input; true fails the read with SUPINF_STOPPED. */
+    bool (*should_give_up)(const void *context);
+    const void *context;
+
+    char *buffer;
+    CsvCursor cursor; /* within the buffer */
+    CsvFormat format;
+} CsvStream;
+
+/* Reads the header, once the first three fields are set and the rest is zero. */
+void csv_stream_start(CsvStream *stream, Arena *arena, const char *name);
+
+/* Copies up to `most` records into the arena and returns how many; none only at the end. It waits
+ * for more input only while it has no record to give. */
+size_t csv_stream_take(CsvStream *stream, Arena *arena, Record *records, size_t most);
+
+static inline bool csv_stream_ended(const CsvStream *stream) {
+    return stream->cursor.complete && !stream->cursor.rest.length;
+}

@@ -1,0 +1,29 @@
+/* Decimal text, read as the exact rational that it spells and without regard to the locale. */
+#pragma once
+
+#include "compiler/model/rational.h"
+#include "compiler/model/source.h"
+
+typedef struct {
+    Text mantissa; /* the digits and the point */
+    bool negative;
+    bool is_long;     /* too many digits for `digits` */
+    uint64_t digits;  /* the mantissa without its point */
+    int64_t exponent; /* the power of ten that multiplies them */
+} Decimal;
+
+/* The most digits in a number, and the largest exponent. */
+enum { MOST_DIGITS = 100000 };
+
+/* Reads an unsigned number whose point is '.' or `other_point`, and returns where it ends: `at`
+ * itself if none starts there. Two points in a row are not part of a number. */
+const char *decimal_scan(const char *at, const char *end, char other_point, Decimal *decimal);
+/* Reads a signed number that is the whole text. */
+bool decimal_parse(Text text, char other_point, Decimal *decimal);
+
+bool decimal_within_limits(const Decimal *decimal);
+
+/* These two need a number within the limits. They allocate only for unusual ones. */
+Rational decimal_exact(Arena *arena, const Decimal *decimal);
+/* At most a few doubles wide, and a point where a double holds a number of 15 digits or fewer. */
+Interval decimal_enclose(Arena *arena, const Decimal *decimal);

@@ -1,0 +1,108 @@
+/* What differs between the rounds of a loop. Columns are computed over the rounds of the body that
+ * is being read, so an index is never checked in a round that does not take place. */
+#include "compiler/model/exact.h"
+#include "compiler/read/si/reader.h"
+
+static uint32_t rounds(const Reader *reader) {
+    return rounds_of(reader->model, reader->body);
+}
+
+static const Rational *values_of(Reader *reader, TermId term) {
+    return exact_values(reader->model, &reader->working, term, reader->body);
+}
+
+const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const char *what) {
+    const Rational *values = values_of(reader, term);
+    if (!values)
+        model_fail(reader->model, at,
+                   "%s must be an exact constant, with no unknown, param or range", what);
+    for (uint32_t round = 0; round < rounds(reader); round++) {
+        if (rational_is_small_integer(values[round])) continue;
+        const char *fault = rational_is_integer(values[round]) ? "is too large" : "is not whole";
+        if (reader->body == TOP_LEVEL) model_fail(reader->model, at, "%s %s", what, fault);
+        model_fail(reader->model, at, "%s %s in round %u of the loop, counting from 0", what, fault,
+                   round);
+    }
+    return values;
+}
+
+void check_index(Reader *reader, TermId index, size_t size, const char *at) {
+    const Rational *values = whole_numbers(reader, index, at, "an index");
+    for (uint32_t round = 0; round < rounds(reader); round++) {
+        const long long value = values[round].numerator;
+        if (value >= 0 && (size_t)value < size) continue;
+        if (reader->body == TOP_LEVEL)
+            model_fail(reader->model, at, "index %lld is out of range for size %zu", value, size);
+        model_fail(
+            reader->model, at,
+            "index %lld is out of range for size %zu in round %u of the loop, counting from 0",
+            value, size, round);
+    }
+}
+
+/* Where the term for this key is remembered: NONE if it has not been made yet. */
+static TermId *remembered(Reader *reader, const void *source, TermId term) {
+    const uintptr_t key[] = {(uintptr_t)source, term, reader->body};
+    const uint32_t index = intern(&reader->model->arena, &reader->column_keys, key, sizeof key);
+    if (index == reader->column_terms.count)
+        PUSH(&reader->model->arena, reader->column_terms, NONE);
+    return &reader->column_terms.items[index];
+}
+
+static TermId cells(Reader *reader, const Rational *values) {
+    return term_column(reader->model, (Column){.body = reader->body, .cells = values});
+}
+
+/* A constant index is unchecked, and may be anything, in a body with no rounds. */
+static bool is_checked_constant(const Reader *reader, TermId index) {
+    return term_is_number(reader->model, index) && rounds(reader);
+}
+
+TermId unknown_numbered(Reader *reader, TermId number) {
+    Model *model = reader->model;
+    if (is_checked_constant(reader, number))
+        return term_unknown(model, (uint32_t)number_of(model, number).numerator);
+    TermId *term = remembered(reader, model, number);
+    if (*term != NONE) return *term;
+    const Rational *numbers = values_of(reader, number);
+    uint32_t *unknowns = NEW(&model->arena, uint32_t, rounds(reader));
+    for (uint32_t round = 0; round < rounds(reader); round++)
+        unknowns[round] = (uint32_t)numbers[round].numerator;
+    return *term = term_column(model, (Column){.body = reader->body, .unknowns = unknowns});
+}
+
+TermId cell_in_row(Reader *reader, const Rational *column, TermId row) {
+    Model *model = reader->model;
+    if (is_checked_constant(reader, row))
+        return term_number(model, column[number_of(model, row).numerator]);
+    TermId *term = remembered(reader, column, row);
+    if (*term != NONE) return *term;
+    const Rational *rows = values_of(reader, row);
+    uint32_t in_order = 0;
+    while (in_order < rounds(reader) && rows[in_order].numerator == in_order) in_order++;
+    if (in_order == rounds(reader)) return *term = cells(reader, column);
+
+    Rational *values = NEW(&model->arena, Rational, rounds(reader));
+    for (uint32_t round = 0; round < rounds(reader); round++)
+        values[round] = column[rows[round].numerator];
+    return *term = cells(reader, values);
+}
+
+TermId counting(Reader *reader, uint32_t start, uint32_t step) {
+    if (reader->body == TOP_LEVEL) return term_number(reader->model, rational(start));
+    Rational *values = NEW(&reader->model->arena, Rational, rounds(reader));
+    for (uint32_t round = 0; round < rounds(reader); round++)
+        values[round] = rational(start + (int64_t)round * step);
+    return cells(reader, values);
+}
+
+TermId settled(Reader *reader, TermId term) {
+    Model *model = reader->model;
+    if (!term_has(model, term, HAS_CELL) || !term_at(model, term)->count) return term;
+    TermId *column = remembered(reader, NULL, term);
+    if (*column != NONE) return *column;
+    const Rational *values = values_of(reader, term);
+    if (!values) return *column = term;
+    return *column =
+               cells(reader, arena_copy(&model->arena, values, rounds(reader), sizeof *values));
+}

@@ -1,0 +1,57 @@
+/* The syntax tree of the .si language. Sums, products and chains are flat lists, so a tree is only
+ * as deep as its brackets. */
+#pragma once
+
+#include "compiler/model/model.h"
+
+typedef enum {
+    /* Terms. The comments list the children. */
+    SYNTAX_NUMBER,
+    SYNTAX_STRING,
+    SYNTAX_NAME,
+    SYNTAX_CALL,      /* arguments; `text` is the function */
+    SYNTAX_INDEX,     /* array, index */
+    SYNTAX_FIELD,     /* record; `text` is the field */
+    SYNTAX_RANGE,     /* lo, hi */
+    SYNTAX_TOLERANCE, /* centre, radius */
+    SYNTAX_NEGATE,    /* operand */
+    SYNTAX_POWER,     /* base, exponent */
+    SYNTAX_PRODUCT,   /* operands, each after the first with its `link` */
+    SYNTAX_SUM,       /* likewise */
+
+    /* Statements. In a declaration `text` is the name. */
+    SYNTAX_COMPARISON, /* operands, each after the first with its `link` */
+    SYNTAX_CONST,      /* value */
+    SYNTAX_LET,        /* value */
+    SYNTAX_PARAM,
+    SYNTAX_TABLE, /* file */
+    SYNTAX_REAL,  /* a list of sizes, and perhaps a range */
+    SYNTAX_FOR,   /* a list of a table or two ends, a list of statements */
+    SYNTAX_LIST
+} SyntaxKind;
+
+/* The operator between an operand and the one before it. */
+typedef enum {
+    LINK_NONE,
+    LINK_PLUS,
+    LINK_MINUS,
+    LINK_TIMES,
+    LINK_OVER,
+    LINK_DIV,
+    LINK_MOD,
+    LINK_EQUAL,
+    LINK_IN,
+    LINK_LESS,
+    LINK_AT_MOST,
+    LINK_GREATER,
+    LINK_AT_LEAST
+} Link;
+
+typedef struct Syntax Syntax;
+struct Syntax {
+    SyntaxKind kind;
+    Link link;
+    const char *at;
+    Text text;
+    Syntax *first, *next; /* child and sibling */
+};

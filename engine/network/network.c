@@ -1,0 +1,99 @@
+#include "engine/network/network.h"
+
+#include <string.h>
+
+void network_init(Network *network, Failure *failure) {
+    network->arena.failure = failure;
+    network->setup.tape = NONE;
+    network->slots = 1;
+}
+
+void network_free(Network *network) {
+    arena_free(&network->arena);
+}
+
+uint32_t network_add_value(Network *network, ValueKind kind, Interval limits) {
+    PUSH(&network->arena, network->limits, limits);
+    PUSH(&network->arena, network->kinds, (uint8_t)kind);
+    network->refuted |= interval_is_empty(limits);
+    return LAST_INDEX(network->limits);
+}
+
+uint32_t network_add_tape(Network *network, const Tape *tape) {
+    Arena *arena = &network->arena;
+    const uint32_t shape[] = {tape->length, tape->inputs, tape->operands};
+    const size_t code_at = sizeof shape, stores_at = code_at + tape->length * sizeof(Instruction);
+    const size_t size = stores_at + tape->store_count * sizeof(Store);
+
+    char small[2048];
+    char *key = size <= sizeof small ? small : NEW(arena, char, size);
+    memcpy(key, shape, sizeof shape);
+    if (tape->length) memcpy(key + code_at, tape->code, stores_at - code_at);
+    if (tape->store_count) memcpy(key + stores_at, tape->stores, size - stores_at);
+    const uint32_t index = intern(arena, &network->tape_keys, key, size);
+    if (key != small) arena_release(arena, key, size, 1);
+    if (index < network->tapes.count) return index;
+
+    const char *stored = network->tape_keys.keys.items[index].bytes;
+    Tape copy = *tape;
+    copy.code = (const Instruction *)(stored + code_at);
+    copy.stores = (const Store *)(stored + stores_at);
+    PUSH(arena, network->tapes, copy);
+    if (tape->slots > network->slots) network->slots = tape->slots;
+    return index;
+}
+
+Block network_bind(Network *network, uint32_t tape, const uint32_t *operands) {
+    const Block block = {tape, (uint32_t)network->operands.count};
+    const uint32_t count = network->tapes.items[tape].operands;
+    RESERVE(&network->arena, network->operands, count);
+    for (uint32_t i = 0; i < count; i++)
+        network->operands.items[network->operands.count++] = operands[i];
+    return block;
+}
+
+static void running_totals(uint32_t *counts, size_t count) {
+    for (size_t i = 1; i < count; i++) counts[i] += counts[i - 1];
+}
+
+/* A stable counting sort, so that neighbours in an update list can run as lanes of one tape. */
+static void group_blocks_by_tape(Network *network) {
+    Arena *arena = &network->arena;
+    const size_t count = network->blocks.count;
+    const Block *blocks = network->blocks.items;
+    uint32_t *next = NEW(arena, uint32_t, network->tapes.count + 1);
+    for (size_t i = 0; i < count; i++) next[blocks[i].tape + 1]++;
+    running_totals(next, network->tapes.count);
+
+    Block *sorted = NEW(arena, Block, count);
+    for (size_t i = 0; i < count; i++) sorted[next[blocks[i].tape]++] = blocks[i];
+    arena_release(arena, network->blocks.items, network->blocks.capacity, sizeof(Block));
+    arena_release(arena, next, network->tapes.count + 1, sizeof *next);
+    network->blocks.items = sorted;
+    network->blocks.capacity = count;
+}
+
+/* Counts each value's readers into `ends`; or, given `dependents`, files them back to front. */
+static void visit_readers(const Network *network, uint32_t *ends, uint32_t *dependents) {
+    for (uint32_t index = (uint32_t)network->blocks.count; index--;) {
+        const Block block = network->blocks.items[index];
+        const uint32_t *operands = block_operands(network, block);
+        for (uint32_t i = 0; i < block_tape(network, block)->inputs; i++) {
+            if (!value_narrows(network, operands[i])) continue;
+            if (dependents)
+                dependents[--ends[operands[i]]] = index;
+            else
+                ends[operands[i]]++;
+        }
+    }
+}
+
+void network_link(Network *network) {
+    group_blocks_by_tape(network);
+    const size_t values = network->limits.count;
+    network->first_dependent = NEW(&network->arena, uint32_t, values + 1);
+    visit_readers(network, network->first_dependent, NULL);
+    running_totals(network->first_dependent, values + 1);
+    network->dependents = NEW(&network->arena, uint32_t, network->first_dependent[values]);
+    visit_readers(network, network->first_dependent, network->dependents);
+}

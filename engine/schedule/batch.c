@@ -1,0 +1,193 @@
+#include "engine/schedule/batch.h"
+
+#include "engine/schedule/state.h"
+
+enum {
+    /* Refilling runs the setup tape over all lanes, so it waits until this many are idle. */
+    REFILL_AT = LANES / 2,
+    /* A value takes 1 KiB here. A larger network has blocks enough to fill its lanes with. */
+    MOST_VALUES = 1 << 15
+};
+
+struct Batch {
+    const Network *network;
+    const Control *control;
+    State *one_at_a_time; /* for a large network; then nothing below is used */
+
+    Pack *now, *next, *slots;
+    Indices narrowing;  /* the values that a refill resets */
+    UpdateList blocks;  /* listed in any lane */
+    LaneMask *lanes_of; /* for each block, the lanes that list it */
+    UpdateList written; /* values */
+    LaneMask busy, refuted, listed;
+    size_t row[LANES];
+    uint64_t clock, started[LANES];
+};
+
+Batch *batch_new(Arena *arena, const Network *network, const Control *control) {
+    Batch *batch = arena_alloc_lines(arena, 1, sizeof *batch);
+    const size_t values = network->limits.count;
+    batch->network = network;
+    batch->control = control;
+    if (values > MOST_VALUES) {
+        batch->one_at_a_time = NEW(arena, State, 1);
+        state_init(batch->one_at_a_time, arena, network, control);
+        return batch;
+    }
+    batch->now = arena_alloc_lines(arena, values, sizeof(Pack));
+    batch->next = arena_alloc_lines(arena, values, sizeof(Pack));
+    batch->slots = arena_alloc_lines(arena, network->slots, sizeof(Pack));
+    batch->blocks = update_list_new(arena, network->blocks.count);
+    batch->lanes_of = NEW(arena, LaneMask, network->blocks.count);
+    batch->written = update_list_new(arena, values);
+    for (uint32_t value = 0; value < values; value++) {
+        if (value_narrows(network, value)) PUSH(arena, batch->narrowing, value);
+        for (unsigned lane = 0; lane < LANES; lane++)
+            pack_set(&batch->now[value], lane, network->limits.items[value]);
+    }
+    return batch;
+}
+
+static void list_block(Batch *batch, uint32_t block, LaneMask lanes) {
+    update_list_add(&batch->blocks, block, false);
+    batch->lanes_of[block] |= lanes;
+    batch->listed |= lanes;
+}
+
+/* Leaves the block's results in the slots, and notes the lanes that it refutes. */
+static void run_tape(Batch *batch, Block block, LaneMask lanes) {
+    const Tape *tape = block_tape(batch->network, block);
+    const uint32_t *operands = block_operands(batch->network, block);
+    const unsigned count = 32 - (unsigned)__builtin_clz(lanes);
+    for (uint32_t i = 0; i < tape->inputs; i++) batch->slots[i] = batch->now[operands[i]];
+    batch->refuted |=
+        lanes & batch->control->kernels->run(tape->code, tape->length, batch->slots, count);
+}
+
+/* Busy lanes are recomputed too, and get the values that they had. */
+static void run_setup(Batch *batch) {
+    const Block setup = batch->network->setup;
+    if (setup.tape == NONE) return;
+    run_tape(batch, setup, batch->busy);
+    const Tape *tape = block_tape(batch->network, setup);
+    for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
+        batch->now[block_operands(batch->network, setup)[store->operand]] =
+            batch->slots[store->slot];
+}
+
+/* Starts rows from `next_row` on in the idle lanes, and returns the first that is left. */
+static size_t refill(Batch *batch, const Rows *rows, size_t next_row) {
+    const Network *network = batch->network;
+    LaneMask fresh = 0;
+    FOR_EACH_LANE (lane, ~batch->busy & first_lanes(LANES)) {
+        if (next_row == rows->count) break;
+        for (size_t i = 0; i < network->params.count; i++)
+            pack_set(&batch->now[network->params.items[i]], lane,
+                     rows->params[next_row * network->params.count + i]);
+        batch->row[lane] = next_row++;
+        batch->started[lane] = batch->clock;
+        fresh |= (LaneMask)1 << lane;
+    }
+    for (size_t i = 0; i < batch->narrowing.count; i++) {
+        const uint32_t value = batch->narrowing.items[i];
+        FOR_EACH_LANE (lane, fresh)
+            pack_set(&batch->now[value], lane, network->limits.items[value]);
+        batch->next[value] = batch->now[value];
+    }
+    batch->busy |= fresh;
+    if (network->refuted) batch->refuted |= fresh;
+    run_setup(batch);
+    for (uint32_t block = 0; block < network->blocks.count; block++)
+        list_block(batch, block, fresh);
+    return next_row;
+}
+
+static void run_block(Batch *batch, uint32_t index) {
+    const LaneMask lanes = batch->lanes_of[index] & batch->busy;
+    batch->lanes_of[index] = 0;
+    if (!lanes) return;
+    const Block block = batch->network->blocks.items[index];
+    run_tape(batch, block, lanes);
+    const Tape *tape = block_tape(batch->network, block);
+    for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++) {
+        const uint32_t value = block_operands(batch->network, block)[store->operand];
+        batch->control->kernels->merge(&batch->next[value], &batch->slots[store->slot], lanes);
+        update_list_add(&batch->written, value, false);
+    }
+}
+
+static void commit_value(Batch *batch, uint32_t value) {
+    const Network *network = batch->network;
+    const Changes changes = batch->control->kernels->commit(
+        &batch->now[value], &batch->next[value], threshold_of(batch->control, network, value));
+    if (network->kinds.items[value] == VALUE_UNKNOWN) batch->refuted |= changes.empty & batch->busy;
+    if (!changes.moved) return;
+    for (uint32_t i = network->first_dependent[value]; i < network->first_dependent[value + 1]; i++)
+        list_block(batch, network->dependents[i], changes.moved);
+}
+
+static void run_cycle(Batch *batch) {
+    batch->clock++;
+    batch->listed = 0;
+    for (uint32_t n = 0; n < batch->blocks.page_count; n++)
+        for (Page page = update_list_take(&batch->blocks, n); page.bits;)
+            run_block(batch, update_list_pop(&page));
+    batch->blocks.page_count = 0;
+    for (uint32_t n = 0; n < batch->written.page_count; n++)
+        for (Page page = update_list_take(&batch->written, n); page.bits;)
+            commit_value(batch, update_list_pop(&page));
+    batch->written.page_count = 0;
+}
+
+static void finish(Batch *batch, const Rows *rows, LaneMask lanes, supinf_status status) {
+    const Indices *reported = &batch->network->reported;
+    FOR_EACH_LANE (lane, lanes) {
+        const size_t row = batch->row[lane];
+        rows->statuses[row] = status;
+        rows->cycles[row] = batch->clock - batch->started[lane];
+        for (size_t i = 0; i < reported->count; i++)
+            rows->bounds[row * reported->count + i] = published(
+                pack_get(&batch->now[reported->items[i]], lane), status == SUPINF_INCONSISTENT);
+    }
+    batch->busy &= ~lanes;
+    batch->refuted &= ~lanes;
+}
+
+static void finish_ended_lanes(Batch *batch, const Rows *rows) {
+    finish(batch, rows, batch->refuted, SUPINF_INCONSISTENT);
+    LaneMask ended = batch->busy & ~batch->listed;
+    const uint64_t limit = cycle_limit(batch->network);
+    if (batch->clock >= limit)
+        FOR_EACH_LANE (lane, batch->busy)
+            ended |= (LaneMask)(batch->clock - batch->started[lane] >= limit) << lane;
+    finish(batch, rows, ended, SUPINF_OK);
+    if (batch->busy && control_says_stop(batch->control))
+        finish(batch, rows, batch->busy, SUPINF_STOPPED);
+}
+
+static void run_one_at_a_time(State *state, const Rows *rows) {
+    const Network *network = state->network;
+    for (size_t row = 0; row < rows->count; row++) {
+        state_reset(state, &rows->params[row * network->params.count]);
+        rows->statuses[row] = state_propagate(state, 1);
+        rows->cycles[row] = state->cycles;
+        for (size_t i = 0; i < network->reported.count; i++)
+            rows->bounds[row * network->reported.count + i] =
+                published(state->values[network->reported.items[i]].now, state->inconsistent);
+    }
+}
+
+void batch_run(Batch *batch, const Rows *rows) {
+    if (batch->one_at_a_time) {
+        run_one_at_a_time(batch->one_at_a_time, rows);
+        return;
+    }
+    batch->clock = 0;
+    for (size_t next_row = 0; next_row < rows->count || batch->busy;) {
+        if (next_row < rows->count && __builtin_popcount(batch->busy) <= LANES - REFILL_AT)
+            next_row = refill(batch, rows, next_row);
+        else
+            run_cycle(batch);
+        finish_ended_lanes(batch, rows);
+    }
+}

@@ -1,0 +1,44 @@
+/* The settings of a run, and the means of stopping it. */
+#pragma once
+
+#include <stdatomic.h>
+#include <time.h>
+
+#include "engine/interval/kernel.h"
+#include "engine/network/network.h"
+
+#define DEFAULT_THRESHOLD 1e-4
+
+typedef struct {
+    const Kernels *kernels;
+    unsigned threads; /* 0 leaves it to OpenMP */
+    double threshold;
+    double timeout, deadline; /* seconds */
+    atomic_bool cancelled;
+} Control;
+
+static inline double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static inline void control_start(Control *control) {
+    control->deadline = control->timeout < INFINITY ? seconds_now() + control->timeout : INFINITY;
+}
+
+static inline bool control_says_stop(const Control *control) {
+    return atomic_load_explicit(&control->cancelled, memory_order_relaxed) ||
+           (control->deadline < INFINITY && seconds_now() >= control->deadline);
+}
+
+/* No loop runs through an operation node alone, so it passes on every change. */
+static inline double threshold_of(const Control *control, const Network *network, uint32_t value) {
+    return network->kinds.items[value] == VALUE_UNKNOWN ? control->threshold : 0;
+}
+
+/* Ends a run that even the threshold does not, as when it is zero and a bound creeps. News needs at
+ * most one cycle a block to cross a network, so this leaves room for many crossings. */
+static inline uint64_t cycle_limit(const Network *network) {
+    return 1000000 + 16 * (uint64_t)network->blocks.count;
+}

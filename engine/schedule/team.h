@@ -1,0 +1,24 @@
+/* OpenMP threads, placed with hwloc. The topology is discovered at the first fork, so a run that
+ * never forks never pays for it. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "engine/schedule/control.h"
+
+typedef struct Placement Placement;
+
+/* Ready when zeroed. */
+typedef struct {
+    Placement *placement;
+} Team;
+
+/* How many threads a fork would ask for: 1 inside a caller's parallel region. */
+unsigned team_size(const Control *control);
+
+/* Runs `work` on up to `size` threads, the caller being worker 0. Each has our floating-point mode
+ * and its place for the duration, and gets its own back afterwards. */
+typedef void TeamWork(void *context, unsigned worker, unsigned workers);
+void team_run(Team *team, unsigned size, TeamWork *work, void *context);
+
+void team_free(Team *team);

@@ -1,0 +1,30 @@
+#include "engine/schedule/update_list.h"
+
+#include <stdlib.h>
+
+UpdateList update_list_new(Arena *arena, size_t capacity) {
+    const size_t words = (capacity + PAGE - 1) / PAGE;
+    return (UpdateList){NEW(arena, uint64_t, words), NEW(arena, uint32_t, words), (uint32_t)words,
+                        0};
+}
+
+void update_list_fill(UpdateList *list, size_t count) {
+    for (size_t first = 0; first < count; first += PAGE) {
+        list->words[first / PAGE] = UINT64_MAX >> (PAGE - min_size(count - first, PAGE));
+        list->pages[list->page_count++] = (uint32_t)(first / PAGE);
+    }
+}
+
+void update_list_clear(UpdateList *list) {
+    while (list->page_count) list->words[list->pages[--list->page_count]] = 0;
+}
+
+void update_list_sort(UpdateList *list) {
+    if (list->page_count < 2) return;
+    if (list->page_count < list->word_count / 64) {
+        qsort(list->pages, list->page_count, sizeof *list->pages, compare_indices);
+        return;
+    }
+    for (uint32_t page = 0, found = 0; found < list->page_count; page++)
+        if (list->words[page]) list->pages[found++] = page;
+}

@@ -1,0 +1,52 @@
+/* A set of blocks or values that several threads can add to. It is a bitmap with a list of its
+ * non-zero words, called pages: its cost follows its size, and it can be walked in index order. */
+#pragma once
+
+#include "engine/base/array.h"
+
+enum { PAGE = 64 };
+
+typedef struct {
+    uint64_t *words;
+    uint32_t *pages;
+    uint32_t word_count, page_count;
+} UpdateList;
+
+UpdateList update_list_new(Arena *arena, size_t capacity);
+/* Lists every index below `count`, in an empty list. */
+void update_list_fill(UpdateList *list, size_t count);
+void update_list_clear(UpdateList *list);
+void update_list_sort(UpdateList *list);
+
+/* `shared` says that other threads may be adding too. */
+static inline void update_list_add(UpdateList *list, uint32_t index, bool shared) {
+    uint64_t *word = &list->words[index / PAGE];
+    const uint64_t bit = UINT64_C(1) << index % PAGE;
+    if (!shared) {
+        if (!*word) list->pages[list->page_count++] = index / PAGE;
+        *word |= bit;
+    } else if (!(__atomic_load_n(word, __ATOMIC_RELAXED) & bit) &&
+               !__atomic_fetch_or(word, bit, __ATOMIC_RELAXED)) {
+        list->pages[__atomic_fetch_add(&list->page_count, 1, __ATOMIC_RELAXED)] = index / PAGE;
+    }
+}
+
+/* The members on one page, which `update_list_pop` yields in order. */
+typedef struct {
+    uint64_t bits;
+    uint32_t base;
+} Page;
+
+/* Empties the list's n-th page. Whoever has taken them all sets `page_count` to zero. */
+static inline Page update_list_take(UpdateList *list, uint32_t n) {
+    const uint32_t page = list->pages[n];
+    const Page members = {list->words[page], page * PAGE};
+    list->words[page] = 0;
+    return members;
+}
+
+static inline uint32_t update_list_pop(Page *page) {
+    const uint32_t index = page->base + (uint32_t)__builtin_ctzll(page->bits);
+    page->bits &= page->bits - 1;
+    return index;
+}

@@ -1,0 +1,233 @@
+/* Streams a CSV file through a network. Each worker takes a group of rows, then reads its numbers,
+ * propagates and lets the visitor prepare, all on its own. Only taking and delivering go in turn.
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "compiler/read/csv_stream.h"
+#include "compiler/read/nearest.h"
+#include "engine/schedule/batch.h"
+#include "library/handles.h"
+
+/* A group has no more rows and no more intervals than these, so that it stays in the L2 cache. The
+ * first groups are smaller, in case rows are slow. */
+enum { MOST_ROWS = 512, MOST_INTERVALS = 1 << 14 };
+
+/* A shorter run does not repay starting threads. */
+#define SECONDS_BEFORE_FORK 1e-3
+
+typedef struct {
+    supinf_state *state;
+    const supinf_row_visitor *visitor;
+    const char *path;
+    FloatMode callers_mode;
+    Arena arena;
+    int file;
+    uint32_t *column_of; /* each param */
+    size_t most_rows;
+
+    pthread_mutex_t taking; /* guards the next two */
+    CsvStream stream;
+    size_t taken;
+
+    pthread_mutex_t delivering; /* guards the rest */
+    pthread_cond_t turn_passed;
+    size_t delivered;
+    atomic_bool ended;
+    supinf_status outcome;
+    supinf_error *error;
+} Job;
+
+typedef struct {
+    Job *job;
+    unsigned index;
+    Failure failure;
+    Arena arena, scratch; /* the second lasts for one group */
+    Batch *batch;
+    Record *records;
+    Text *cells;
+    Interval *params;
+    Rows rows;
+    size_t record_count;
+} Worker;
+
+static const Network *network_of(const Job *job) {
+    return job->state->state.network;
+}
+
+static bool should_give_up(const void *context) {
+    const Job *job = context;
+    return job->ended || control_says_stop(&job->state->control);
+}
+
+static uint32_t column_for(Job *job, const char *param) {
+    const CsvFormat *format = &job->stream.format;
+    const uint32_t column = csv_find_column(job->arena.failure, format, text_of(param));
+    if (column != NONE) return column;
+    Nearest nearest = {.wanted = text_of(param)};
+    for (size_t i = 0; i < format->column_count; i++)
+        nearest_consider(&nearest, format->columns[i]);
+    source_fail(job->arena.failure, &format->header, format->header.text.start,
+                "there is no column for the param '%s'%s", param, nearest_hint(&nearest));
+}
+
+static void open_stream(void *context) {
+    Job *job = context;
+    const Network *network = network_of(job);
+    const bool standard = !strcmp(job->path, "-");
+    job->file = standard ? dup(STDIN_FILENO) : open(job->path, O_RDONLY | O_CLOEXEC);
+    if (job->file < 0)
+        fail(job->arena.failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", job->path,
+             strerror(errno));
+    control_start(&job->state->control);
+    job->stream = (CsvStream){.file = job->file, .should_give_up = should_give_up, .context = job};
+    csv_stream_start(&job->stream, &job->arena, standard ? "standard input" : job->path);
+    job->column_of = NEW(&job->arena, uint32_t, network->params.count);
+    for (size_t i = 0; i < network->params.count; i++)
+        job->column_of[i] = column_for(job, network->param_names.items[i]);
+    const size_t per_row = network->reported.count + job->stream.format.column_count;
+    job->most_rows = max_size(min_size(MOST_INTERVALS / per_row, MOST_ROWS), LANES);
+}
+
+static void equip(Worker *worker) {
+    const Job *job = worker->job;
+    const Network *network = network_of(job);
+    Arena *arena = &worker->arena;
+    const size_t most = job->most_rows;
+    worker->records = NEW(arena, Record, most);
+    worker->cells = NEW(arena, Text, most * job->stream.format.column_count);
+    worker->params = NEW(arena, Interval, most * network->params.count);
+    worker->rows =
+        (Rows){0, worker->params, NEW(arena, supinf_interval, most * network->reported.count),
+               NEW(arena, supinf_status, most), NEW(arena, uint64_t, most)};
+    worker->batch = batch_new(arena, network, &job->state->control);
+}
+
+static void take_records(void *context) {
+    Worker *worker = context;
+    Job *job = worker->job;
+    if (job->ended || csv_stream_ended(&job->stream)) return;
+    if (!worker->batch) equip(worker);
+    const size_t most = min_size(job->most_rows, LANES * job->taken);
+    worker->record_count = csv_stream_take(&job->stream, &worker->scratch, worker->records, most);
+}
+
+/* If it fails, `rows.count` is the number of good rows before the bad one. */
+static void read_params(void *context) {
+    Worker *worker = context;
+    const Job *job = worker->job;
+    const CsvFormat *format = &job->stream.format;
+    const size_t params = network_of(job)->params.count;
+    for (size_t row = 0; row < worker->record_count; worker->rows.count = ++row) {
+        const Record *record = &worker->records[row];
+        Text *cells = &worker->cells[row * format->column_count];
+        csv_split(&worker->scratch, format, record, cells);
+        for (size_t i = 0; i < params; i++) {
+            const Decimal number =
+                csv_number(&worker->failure, format, record, cells, job->column_of[i]);
+            worker->params[row * params + i] = decimal_enclose(&worker->scratch, &number);
+        }
+    }
+}
+
+static void visit(const Worker *worker, void (*callback)(void *, unsigned, const supinf_rows *)) {
+    const Rows *rows = &worker->rows;
+    if (!callback || !rows->count) return;
+    const supinf_rows group = {worker->records[0].row - 1,
+                               rows->count,
+                               worker->job->stream.format.column_count,
+                               worker->cells,
+                               rows->statuses,
+                               rows->cycles,
+                               rows->bounds};
+    float_mode_leave(worker->job->callers_mode);
+    callback(worker->job->visitor->context, worker->index, &group);
+    (void)float_mode_enter();
+}
+
+/* Nothing is delivered after a group that failed or was stopped. */
+static void deliver_in_turn(Worker *worker, size_t turn, supinf_status status) {
+    Job *job = worker->job;
+    pthread_mutex_lock(&job->delivering);
+    while (job->delivered != turn) pthread_cond_wait(&job->turn_passed, &job->delivering);
+    if (!job->ended) {
+        visit(worker, job->visitor->deliver);
+        job->outcome = status;
+        job->ended = status != SUPINF_OK;
+        if (status > SUPINF_STOPPED && job->error) *job->error = worker->failure.error;
+    }
+    job->delivered++;
+    pthread_cond_broadcast(&job->turn_passed);
+    pthread_mutex_unlock(&job->delivering);
+}
+
+/* Says whether there may be more. */
+static bool run_group(Worker *worker) {
+    Job *job = worker->job;
+    arena_clear(&worker->scratch);
+    worker->record_count = worker->rows.count = 0;
+    pthread_mutex_lock(&job->taking);
+    const size_t turn = job->taken++;
+    supinf_status status = attempt(&worker->failure, take_records, worker, NULL);
+    pthread_mutex_unlock(&job->taking);
+
+    if (status == SUPINF_OK) status = attempt(&worker->failure, read_params, worker, NULL);
+    if (worker->rows.count) {
+        batch_run(worker->batch, &worker->rows);
+        if (status == SUPINF_OK && control_says_stop(&job->state->control)) status = SUPINF_STOPPED;
+    }
+    visit(worker, job->visitor->prepare);
+    deliver_in_turn(worker, turn, status);
+    return status == SUPINF_OK && worker->record_count;
+}
+
+/* Says whether the deadline came before the end of the rows. */
+static bool work_until(Job *job, unsigned index, double deadline) {
+    Worker worker = {.job = job, .index = index};
+    worker.arena.failure = worker.scratch.failure = &worker.failure;
+    bool more;
+    do more = run_group(&worker);
+    while (more && seconds_now() < deadline);
+    arena_free(&worker.arena);
+    arena_free(&worker.scratch);
+    return more;
+}
+
+static void work(void *context, unsigned index, unsigned workers) {
+    (void)workers;
+    work_until(context, index, INFINITY);
+}
+
+static void run_job(Job *job) {
+    const CsvFormat *format = &job->stream.format;
+    if (job->visitor->header)
+        job->visitor->header(job->visitor->context, format->columns, format->column_count);
+    job->callers_mode = float_mode_enter();
+    const unsigned threads = team_size(&job->state->control);
+    if (work_until(job, 0, threads > 1 ? seconds_now() + SECONDS_BEFORE_FORK : INFINITY) &&
+        !csv_stream_ended(&job->stream))
+        team_run(&job->state->state.team, threads, work, job);
+    float_mode_leave(job->callers_mode);
+}
+
+supinf_status supinf_bound_rows(supinf_state *state, const char *path,
+                                const supinf_row_visitor *visitor, supinf_error *error) {
+    if (!state || !path || !visitor) return null_argument(error);
+    Job job = {.state = state,
+               .visitor = visitor,
+               .path = path,
+               .arena.failure = &state->failure,
+               .taking = PTHREAD_MUTEX_INITIALIZER,
+               .delivering = PTHREAD_MUTEX_INITIALIZER,
+               .turn_passed = PTHREAD_COND_INITIALIZER,
+               .error = error};
+    job.outcome = enter(&state->failure, open_stream, &job, error);
+    if (job.outcome == SUPINF_OK) run_job(&job);
+    if (job.outcome == SUPINF_STOPPED) state->control.cancelled = false;
+    if (job.file >= 0) close(job.file);
+    arena_free(&job.arena);
+    return job.outcome;
+}
