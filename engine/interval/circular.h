@@ -44,11 +44,15 @@ OUTLINE Span principal_tan(Span z) {
                        unbounded_past(z, PI_BELOW / 2, y));
 }
 
+/* Counting poles is in doubt when an end is very near one. But within one period, tan ends higher
+ * than it starts only if it passes no pole. */
 OUTLINE Span span_tan(Span x) {
-    const Mask principal = v_at_most(v_max(x.neg_lo, x.hi), v_all(PI_BELOW / 2));
-    const Mask no_pole = m_or(principal, span_is_empty(multiples_of_pi(x, 0.5)));
-    const Span y = increasing(SLEEF(tan), (ExactPoint){0, 0}, span_select(no_pole, x, SPAN_ZERO));
-    return span_select(no_pole, y, SPAN_ENTIRE);
+    const Mask none_counted = span_is_empty(multiples_of_pi(x, 0.5));
+    const Mask one_period = v_at_most(x.neg_lo + x.hi, v_all(PI_BELOW));
+    const Span ends = span_select(one_period, x, SPAN_ZERO); /* spares a long argument reduction */
+    const TwoValues at = call_unary(SLEEF(tan), (ExactPoint){0, 0}, span_lo(ends), ends.hi);
+    const Mask no_pole = m_or(none_counted, v_less(at.first.hi, span_lo(at.second)));
+    return span_select(m_and(one_period, no_pole), span_range(at.first, at.second), SPAN_ENTIRE);
 }
 
 OUTLINE Span span_asin(Span x) {

@@ -8,23 +8,27 @@
 #include "engine/interval/rounding.h"
 #include "engine/interval/span.h"
 
-typedef Vector UnaryFunction(Vector);
-typedef Vector BinaryFunction(Vector, Vector);
+/* sleef.h may declare its results const, which for Clang is part of a function's type. */
+typedef __typeof__(SLEEF(exp)) UnaryFunction;
+typedef __typeof__(SLEEF(pow)) BinaryFunction;
 
 /* Enclosures of a function's values at two arguments. */
 typedef struct {
     Span first, second;
 } TwoValues;
 
-/* An upper bound on the number that y approximates. SLEEF overflows slightly early, so an infinite
- * y shows only that the number is beyond 2^1023. */
-INLINE Vector past_error(Vector y) {
+/* An upper bound on the number that y approximates, at least `least_error` above it. SLEEF
+ * overflows slightly early, so an infinite y shows only that the number is beyond 2^1023.
+ *
+ * The step is relative, which makes it one to two ulps before it is rounded up. One ulp would not
+ * do: SLEEF 3.5.1's pow is off by 1.24 for bases just under 3/4 and exponents in the thousands. */
+INLINE Vector past_error(Vector y, double least_error) {
     y = v_select(v_equal(y, -V_INFINITY), v_all(-0x1p1023), y);
-    return y + v_max(v_abs(y) * v_all(0x1.00001p-52), v_all(0x1p-1073));
+    return y + v_max(v_abs(y) * v_all(0x1.00001p-52), v_all(least_error));
 }
 
-INLINE Span around(Vector y) {
-    return (Span){past_error(-y), past_error(y)};
+INLINE Span around(Vector y, double least_error) {
+    return (Span){past_error(-y, least_error), past_error(y, least_error)};
 }
 
 /* A point of a function's graph that doubles hold exactly, such as (0, 1) for exp. */
@@ -40,16 +44,19 @@ OUTLINE TwoValues call_unary(UnaryFunction *f, ExactPoint exact, Vector first, V
     values[1] = f(values[1]);
     round_upward();
     const Span known = span_of(exact.y, exact.y);
-    return (TwoValues){span_select(v_equal(first, v_all(exact.x)), known, around(values[0])),
-                       span_select(v_equal(second, v_all(exact.x)), known, around(values[1]))};
+    const Span at_first = around(values[0], 0x1p-1073), at_second = around(values[1], 0x1p-1073);
+    return (TwoValues){span_select(v_equal(first, v_all(exact.x)), known, at_first),
+                       span_select(v_equal(second, v_all(exact.x)), known, at_second)};
 }
 
+/* Near underflow, atan2 without FMA rounds each of its partial products to a subnormal. It has been
+ * seen to be off by two of the smallest doubles, so eight are allowed. */
 OUTLINE Span call_binary(BinaryFunction *f, Vector a, Vector b) {
     volatile Vector values[2] = {a, b};
     round_to_nearest();
     values[0] = f(values[0], values[1]);
     round_upward();
-    return around(values[0]);
+    return around(values[0], 0x1p-1071);
 }
 
 INLINE Span increasing(UnaryFunction *f, ExactPoint exact, Span x) {

@@ -36,14 +36,14 @@ INLINE Span power_at(Vector x, Vector y) {
 }
 
 /* The n-th root of one number that is not negative. pow magnifies the rounding of 1/n by log x, so
- * an interval Newton step follows wherever its powers stay in range. */
+ * an interval Newton step follows. It starts below the root, where the power cannot overflow. */
 OUTLINE Span root_at(Vector x, uint32_t n) {
     const Span count = span_of(n, n), exponent = span_div_positive(SPAN_ONE, count);
     const Span rough = span_join(power_at(x, span_lo(exponent)), power_at(x, exponent.hi));
-    const Span guess = span_point(rough.hi);
+    const Span guess = span_point(span_lo(rough));
     const Span excess = span_sub(pown_positive(guess, n), span_point(x));
     const Span slope = span_mul_positive(count, pown_positive(rough, n - 1));
-    const Mask in_range = m_and(v_less(v_all(0x1p-900), x), v_less(x, v_all(0x1p900)));
+    const Mask in_range = m_and(v_positive(x), v_less(x, V_INFINITY));
     const Span refined = span_meet(rough, span_sub(guess, span_div_positive(excess, slope)));
     return span_select(in_range, refined, rough);
 }

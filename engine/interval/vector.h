@@ -16,6 +16,7 @@
 #include <immintrin.h>
 typedef __m512d Vector;
 typedef __mmask8 Mask;
+#define WIDTH 8u
 #define SLEEF(name) Sleef_finz_##name##d8_u10avx512f
 INLINE Vector v_all(double x) { return _mm512_set1_pd(x); }
 INLINE Vector v_load(const double *from) { return _mm512_load_pd(from); }
@@ -40,6 +41,7 @@ INLINE Mask m_from_bits(unsigned bits) { return (Mask)bits; }
 #include <immintrin.h>
 typedef __m256d Vector;
 typedef __m256d Mask;
+#define WIDTH 4u
 #define SLEEF(name) Sleef_finz_##name##d4_u10avx2
 INLINE Vector v_all(double x) { return _mm256_set1_pd(x); }
 INLINE Vector v_load(const double *from) { return _mm256_load_pd(from); }
@@ -67,6 +69,7 @@ INLINE Mask m_from_bits(unsigned bits) {
 #include <emmintrin.h>
 typedef __m128d Vector;
 typedef __m128d Mask;
+#define WIDTH 2u
 #define SLEEF(name) Sleef_cinz_##name##d2_u10sse2
 INLINE Vector v_all(double x) { return _mm_set1_pd(x); }
 INLINE Vector v_load(const double *from) { return _mm_load_pd(from); }
@@ -92,6 +95,7 @@ INLINE Mask m_from_bits(unsigned bits) {
 
 typedef double Vector;
 typedef bool Mask;
+#define WIDTH 1u
 #define SLEEF(name) Sleef_cinz_##name##d1_u10purec
 INLINE Vector v_all(double x) { return x; }
 INLINE Vector v_load(const double *from) { return *from; }
@@ -114,7 +118,6 @@ INLINE Mask m_from_bits(unsigned bits) { return bits & 1; }
 #endif
 // clang-format on
 
-#define WIDTH ((unsigned)(sizeof(Vector) / sizeof(double)))
 #define V_ZERO v_all(0.0)
 #define V_ONE v_all(1.0)
 #define V_INFINITY v_all(INFINITY)
