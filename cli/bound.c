@@ -66,8 +66,8 @@ static void write_header(void *context, const supinf_text *names, size_t columns
 static void format_rows(void *context, unsigned worker, const supinf_rows *rows) {
     Report *report = context;
     for (size_t row = 0; row < rows->count; row++) {
-        const Result result = {&rows->cells[row * rows->columns], rows->statuses[row],
-                               rows->cycles[row],
+        const Result result = {&rows->cells[row * rows->columns], rows->lines[row],
+                               rows->statuses[row], rows->cycles[row],
                                &rows->bounds[row * report->layout.unknown_count]};
         report->writer->row(&report->workers[worker].text, &report->layout, &result);
     }
@@ -85,9 +85,9 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
     supinf_interval *bounds = allocate(report->layout.unknown_count, sizeof *bounds);
     for (size_t i = 0; i < report->layout.unknown_count; i++)
         bounds[i] = supinf_bounds(report->state, i);
-    const Result result = {&(supinf_text){0}, status, supinf_cycles(report->state), bounds};
+    const Result result = {NULL, {0}, status, supinf_cycles(report->state), bounds};
     const Writer *writer = report->writer;
-    if (!writer->single) write_header(report, result.cells, 0);
+    if (!writer->single) write_header(report, NULL, 0);
     (writer->single ? writer->single : writer->row)(&report->workers[0].text, &report->layout,
                                                     &result);
     output_write(&report->output, &report->workers[0].text);

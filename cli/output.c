@@ -32,15 +32,15 @@ Output output_open(const char *path) {
     } else {
         output.final = exists ? realpath(path, NULL) : strdup(path);
         if (!output.final || asprintf(&output.temporary, "%s.XXXXXX", output.final) < 0)
-            die("cannot write '%s': %s", path, strerror(errno));
-        output.file = mkstemp(output.temporary);
+            output.temporary = NULL;
+        output.file = output.temporary ? mkstemp(output.temporary) : -1;
         if (output.file >= 0) fchmod(output.file, exists ? about.st_mode & 0777 : new_file_mode());
     }
-    if (output.file < 0) {
-        output.failure = errno;
-        output_close(&output, false);
-    }
-    return output;
+    if (output.file >= 0) return output;
+    const int cause = errno;
+    free(output.temporary);
+    free(output.final);
+    die("cannot write '%s': %s", path, strerror(cause));
 }
 
 bool output_write(Output *output, Buffer *buffer) {
@@ -56,8 +56,8 @@ bool output_write(Output *output, Buffer *buffer) {
 }
 
 void output_close(Output *output, bool complete) {
-    if (output->file >= 0 && close(output->file) && !output->failure) output->failure = errno;
-    if (output->temporary && output->file >= 0) {
+    if (close(output->file) && !output->failure) output->failure = errno;
+    if (output->temporary) {
         if (complete && !output->failure && rename(output->temporary, output->final))
             output->failure = errno;
         if (!complete || output->failure) unlink(output->temporary);

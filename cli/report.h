@@ -12,6 +12,7 @@ typedef struct {
 
 typedef struct {
     const supinf_text *cells; /* of its input row */
+    supinf_text line;         /* the same as CSV, or empty */
     supinf_status status;
     uint64_t cycles;
     const supinf_interval *bounds;

@@ -10,19 +10,18 @@ static void put_quoted(Buffer *buffer, supinf_text cell) {
     put(buffer, "\"");
 }
 
-/* Each with a comma after it. Most cells need no quotes, so they are checked as they are copied. */
+static bool needs_quotes(supinf_text cell) {
+    for (size_t i = 0; i < cell.length; i++) {
+        const char byte = cell.start[i];
+        if (byte == ',' || byte == '"' || byte == '\n' || byte == '\r') return true;
+    }
+    return false;
+}
+
+/* Each with a comma after it. */
 static void put_cells(Buffer *buffer, const supinf_text *cells, size_t count) {
-    static const bool special[256] = {[','] = true, ['"'] = true, ['\n'] = true, ['\r'] = true};
-    for (const supinf_text *next = cells; next < cells + count; next++) {
-        const supinf_text cell = *next;
-        char *copy = buffer_room(buffer, cell.length);
-        bool needs_quotes = false;
-        for (size_t i = 0; i < cell.length; i++)
-            needs_quotes |= special[(unsigned char)(copy[i] = cell.start[i])];
-        if (needs_quotes)
-            put_quoted(buffer, cell);
-        else
-            buffer->length += cell.length;
+    for (size_t i = 0; i < count; i++) {
+        (needs_quotes(cells[i]) ? put_quoted : put_text)(buffer, cells[i]);
         put(buffer, ",");
     }
 }
@@ -40,15 +39,23 @@ static void write_header(Buffer *buffer, const Layout *layout) {
 
 static void write_row(Buffer *buffer, const Layout *layout, const Result *result) {
     const bool bounded = result->status != SUPINF_INCONSISTENT;
-    put_cells(buffer, result->cells, layout->column_count);
-    put(buffer, status_name(result->status));
-    for (size_t i = 0; i < layout->unknown_count; i++) {
+    if (result->line.length) {
+        put_text(buffer, result->line);
         put(buffer, ",");
-        if (bounded) put_lower(buffer, result->bounds[i].lo, ALL_DIGITS);
-        put(buffer, ",");
-        if (bounded) put_upper(buffer, result->bounds[i].hi, ALL_DIGITS);
+    } else {
+        put_cells(buffer, result->cells, layout->column_count);
     }
-    put(buffer, "\n");
+    put(buffer, status_name(result->status));
+    const supinf_interval *bounds = result->bounds, *end = bounds + layout->unknown_count;
+    char *next = buffer_room(buffer, 2 * layout->unknown_count * SUPINF_NUMBER_SIZE + 1);
+    for (; bounds < end; bounds++) {
+        *next++ = ',';
+        if (bounded) next += supinf_format_lower(bounds->lo, ALL_DIGITS, next);
+        *next++ = ',';
+        if (bounded) next += supinf_format_upper(bounds->hi, ALL_DIGITS, next);
+    }
+    *next++ = '\n';
+    buffer->length = (size_t)(next - buffer->bytes);
 }
 
 const Writer csv_writer = {.header = write_header, .row = write_row};

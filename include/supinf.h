@@ -140,7 +140,9 @@ typedef struct supinf_text {
 typedef struct supinf_rows {
     size_t first, count; /* rows count from 0 */
     size_t columns;
-    const supinf_text *cells;      /* [row * columns + column] */
+    const supinf_text *cells; /* [row * columns + column] */
+    const supinf_text *lines; /* [row]: its cells with commas between, if at hand and in need of no
+                               * quotes; else empty */
     const supinf_status *statuses; /* [row]: OK, INCONSISTENT or STOPPED */
     const uint64_t *cycles;        /* [row] */
     const supinf_interval *bounds; /* [row * unknown count + unknown] */

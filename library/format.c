@@ -52,7 +52,7 @@ static uint64_t power_of_five(int n) {
 }
 
 /* The whole part of mantissa * 2^twos * 5^fives, for any exponents. */
-static uint64_t scale_by_gmp(uint64_t mantissa, int twos, int fives, bool *inexact) {
+__attribute__((noinline)) static Truncated scale_by_gmp(uint64_t mantissa, int twos, int fives) {
     mpz_t above, below;
     mpz_init_set_ui(above, 1);
     mpz_init_set_ui(below, 1);
@@ -61,8 +61,7 @@ static uint64_t scale_by_gmp(uint64_t mantissa, int twos, int fives, bool *inexa
     mpz_ptr shifted = twos < 0 ? below : above;
     mpz_mul_2exp(shifted, shifted, (mp_bitcnt_t)(twos < 0 ? -twos : twos));
     mpz_tdiv_qr(above, below, above, below);
-    const uint64_t whole = mpz_get_ui(above);
-    *inexact = mpz_sgn(below) != 0;
+    const Truncated whole = {mpz_get_ui(above), DIGITS - 1 - fives, mpz_sgn(below) != 0};
     mpz_clears(above, below, NULL);
     return whole;
 }
@@ -83,7 +82,7 @@ static Truncated truncate_bits(uint64_t bits) {
         number.digits = (uint64_t)((Wide)mantissa * power_of_five(scale) >> shift);
         number.inexact = __builtin_ctzll(mantissa) < shift;
     } else {
-        number.digits = scale_by_gmp(mantissa, twos + scale, scale, &number.inexact);
+        number = scale_by_gmp(mantissa, twos + scale, scale);
     }
     if (number.digits >= 10 * TEN_TO_THE_16) {
         number.inexact |= number.digits % 10 != 0;
@@ -101,7 +100,7 @@ static Truncated round_to(Truncated number, int digits, bool away_from_zero) {
         number.inexact |= number.digits % unit != 0;
         number.digits -= number.digits % unit;
     }
-    number.digits += away_from_zero && number.inexact ? unit : 0;
+    number.digits += unit * (away_from_zero & number.inexact);
     if (number.digits == 10 * TEN_TO_THE_16) {
         number.digits = TEN_TO_THE_16;
         number.exponent++;
@@ -109,25 +108,30 @@ static Truncated round_to(Truncated number, int digits, bool away_from_zero) {
     return number;
 }
 
-_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "digits are laid out inside words");
+#define TEN(p) p "0", p "1", p "2", p "3", p "4", p "5", p "6", p "7", p "8", p "9"
+#define HUNDRED(p)                                                                      \
+    TEN(p "0"), TEN(p "1"), TEN(p "2"), TEN(p "3"), TEN(p "4"), TEN(p "5"), TEN(p "6"), \
+        TEN(p "7"), TEN(p "8"), TEN(p "9")
 
-/* The eight digits of n, one to a byte, by halving all fields of a word at once. */
-static uint64_t eight_digits(uint64_t n) {
-    const uint64_t fours = n / 10000 | n % 10000 << 32;
-    const uint64_t hundreds = fours * 10486 >> 20 & UINT64_C(0x7f0000007f);
-    const uint64_t twos = hundreds | (fours - 100 * hundreds) << 16;
-    const uint64_t tens = twos * 103 >> 10 & UINT64_C(0xf000f000f000f);
-    return tens | (twos - 10 * tens) << 8;
+/* "000" to "999" */
+static const char triples[1000][4] = {HUNDRED("0"), HUNDRED("1"), HUNDRED("2"), HUNDRED("3"),
+                                      HUNDRED("4"), HUNDRED("5"), HUNDRED("6"), HUNDRED("7"),
+                                      HUNDRED("8"), HUNDRED("9")};
+
+static inline void write_nine(uint32_t number, char *text) {
+    const uint32_t millions = number / 1000000, thousands = number / 1000;
+    memcpy(text, triples[millions], 4);
+    memcpy(text + 3, triples[thousands - 1000 * millions], 4);
+    memcpy(text + 6, triples[number - 1000 * thousands], 4);
 }
 
-/* Writes all DIGITS digits, and returns how many are left without the trailing zeros. */
-static int spell(uint64_t digits, char *text) {
-    const uint64_t rest = digits % TEN_TO_THE_16, zeros = UINT64_C(0x3030303030303030);
-    const uint64_t high = eight_digits(rest / 100000000), low = eight_digits(rest % 100000000);
-    text[0] = (char)('0' + digits / TEN_TO_THE_16);
-    memcpy(text + 1, &(uint64_t){high | zeros}, 8);
-    memcpy(text + 9, &(uint64_t){low | zeros}, 8);
-    return low ? 17 - __builtin_clzll(low) / 8 : high ? 9 - __builtin_clzll(high) / 8 : 1;
+/* Writes a zero and then all the digits. Returns where they end without their trailing zeros. */
+static inline char *spell(uint64_t digits, char *text) {
+    write_nine((uint32_t)(digits / 1000000000), text);
+    write_nine((uint32_t)(digits % 1000000000), text + 9);
+    char *end = text + 1 + DIGITS;
+    while (end[-1] == '0') end--;
+    return end;
 }
 
 static char *write_exponent(int exponent, char *end) {
@@ -139,22 +143,20 @@ static char *write_exponent(int exponent, char *end) {
     return end;
 }
 
-/* The copies have fixed lengths, which the buffer has room for. */
 static char *lay_out(Truncated number, char *text) {
     const int exponent = number.exponent;
     if (exponent < 0 && exponent >= -5) {
-        memcpy(text, "0.00000", 8);
-        return text + 1 - exponent + spell(number.digits, text + 1 - exponent);
+        memset(text, '0', 8);
+        char *end = spell(number.digits, text - exponent);
+        text[1] = '.';
+        return end;
     }
     const bool plain = exponent >= 0 && exponent < DIGITS;
-    const int whole = plain ? exponent + 1 : 1, count = spell(number.digits, text);
-    char *end = text + whole;
-    if (count > whole) {
-        spell(number.digits, text + 1);
-        for (int i = 1; i < whole; i++) text[i] = text[i + 1];
-        text[whole] = '.';
-        end = text + count + 1;
-    }
+    char *end = spell(number.digits, text), *point = text + 1 + (plain ? exponent : 0);
+    /* Volatile keeps this short loop from becoming a call. */
+    for (volatile char *digit = text; digit < point; digit++) digit[0] = digit[1];
+    *point = '.';
+    if (end <= point + 1) end = point;
     return plain ? end : write_exponent(exponent, end);
 }
 

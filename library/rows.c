@@ -48,7 +48,7 @@ typedef struct {
     Arena arena, scratch; /* the second lasts for one group */
     Batch *batch;
     Record *records;
-    Text *cells;
+    Text *cells, *lines;
     Interval *params;
     Rows rows;
     size_t record_count;
@@ -99,6 +99,7 @@ static void equip(Worker *worker) {
     const size_t most = job->most_rows;
     worker->records = NEW(arena, Record, most);
     worker->cells = NEW(arena, Text, most * job->stream.format.column_count);
+    worker->lines = NEW(arena, Text, most);
     worker->params = NEW(arena, Interval, most * network->params.count);
     worker->rows =
         (Rows){0, worker->params, NEW(arena, supinf_interval, most * network->reported.count),
@@ -124,11 +125,13 @@ static void read_params(void *context) {
     for (size_t row = 0; row < worker->record_count; worker->rows.count = ++row) {
         const Record *record = &worker->records[row];
         Text *cells = &worker->cells[row * format->column_count];
-        csv_split(&worker->scratch, format, record, cells);
+        const bool plain = csv_split(&worker->scratch, format, record, cells);
+        worker->lines[row] = plain && format->separator == ',' ? record->text : (Text){NULL, 0};
         for (size_t i = 0; i < params; i++) {
-            const Decimal number =
-                csv_number(&worker->failure, format, record, cells, job->column_of[i]);
-            worker->params[row * params + i] = decimal_enclose(&worker->scratch, &number);
+            const uint32_t column = job->column_of[i];
+            if (!decimal_enclose(&worker->scratch, cells[column], format->point,
+                                 &worker->params[row * params + i]))
+                csv_refuse_number(&worker->failure, format, record, cells, column);
         }
     }
 }
@@ -140,6 +143,7 @@ static void visit(const Worker *worker, void (*callback)(void *, unsigned, const
                                rows->count,
                                worker->job->stream.format.column_count,
                                worker->cells,
+                               worker->lines,
                                rows->statuses,
                                rows->cycles,
                                rows->bounds};

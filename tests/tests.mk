@@ -1,0 +1,66 @@
+# Tests, checks and benchmarks. Included by the Makefile.
+
+.PHONY: test sanitize lint format bench
+
+UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*_test.c))
+SUPPORT_OBJECTS := $(call objects,$(wildcard tests/support/*.c))
+EXAMPLES := $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
+
+$(SUPPORT_OBJECTS) $(call objects,$(wildcard tests/unit/*.c)): | have-test
+
+# Unit tests reach inside the library, so they take its objects and not its archive.
+$(UNIT_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(LIBRARY_OBJECTS)
+	@mkdir -p $(@D)
+	$(LINK) $^ -lcmocka -lmpfr $(LIBS) -o $@
+
+$(EXAMPLES): $(BUILD)/examples/%: $(BUILD)/obj/examples/%.o $(BUILD)/libsupinf.a
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBS) -o $@
+
+test: all $(UNIT_TESTS) $(EXAMPLES)
+	@SUPINF_BUILD=$(abspath $(BUILD)) tests/run $(UNIT_TESTS)
+
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
+sanitize:
+	$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)' test
+
+# ---- Lint: the formatter, then for each file the compiler as type checker and clang-tidy
+
+CODE := $(shell find include engine compiler library cli tests examples -name '*.[ch]' -o -name '*.cpp')
+LINTED := $(patsubst %,lint/%,$(filter %.c,$(CODE))) $(ISAS:%=lint-kernel/%)
+.PHONY: lint-format $(LINTED)
+
+define lint_file
+@echo lint $1 $(firstword $2)
+@$(CC) $(WARNINGS) -Werror $(LANGUAGE) $2 -fsyntax-only $1
+@clang-tidy --quiet $1 -- $(WARNINGS) $(LANGUAGE) -fno-caret-diagnostics $2
+endef
+
+lint: lint-format $(LINTED)
+
+lint-format: | have-lint
+	@clang-format --dry-run --Werror $(CODE)
+
+$(filter lint/%,$(LINTED)): lint/%: | have-lint have-test
+	$(call lint_file,$*,)
+
+$(filter lint-kernel/%,$(LINTED)): lint-kernel/%: | have-lint
+	$(call lint_file,$(KERNEL),$(call kernel_flags,$*))
+
+format: | have-lint
+	clang-format -i $(CODE)
+
+# ---- Benchmarks. IBEX=prefix names an installed IBEX; without it, pkg-config looks for one.
+
+IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
+IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)
+IBEX_RPATHS = $(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(IBEX_FLAGS)))
+
+$(BUILD)/bench/bench: $(call objects,$(wildcard tests/bench/*.c) tests/support/grid.c) $(BUILD)/libsupinf.a
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBS) -o $@
+
+bench: $(BUILD)/supinf $(BUILD)/bench/bench
+	@rm -f $(BUILD)/bench/ibex_stereo
+	$(if $(IBEX_FLAGS),$(CXX) -O2 tests/bench/ibex_stereo.cpp $(IBEX_FLAGS) $(IBEX_RPATHS) -Xlinker --disable-new-dtags -o $(BUILD)/bench/ibex_stereo)
+	@$(BUILD)/bench/bench $(BUILD)

@@ -37,7 +37,7 @@ Tape allocate_slots(Arena *arena, const Program *program) {
         for (unsigned k = 0; k < operations[step.op].arity; k++) {
             const uint32_t operand = step.in[k];
             step.in[k] = slot_of[operand];
-            if (last[operand] != i) continue;
+            if (last[operand] != i || slot_of[operand] < program->inputs) continue;
             PUSH(arena, vacant, slot_of[operand]);
             last[operand] = NONE; /* it may be named twice here */
         }

@@ -62,8 +62,8 @@ static void instantiate_unfused(Lowering *lowering, const Program *program, cons
             step.in[k] = k;
         }
         bindings[arity] = results[i];
-        step.out = 0;
-        const Tape tape = {&step, &(Store){0, arity}, 1, 1, arity, arity + 1, arity};
+        step.out = arity;
+        const Tape tape = {&step, &(Store){arity, arity}, 1, 1, arity, arity + 1, arity + 1};
         instantiate(lowering, &tape, bindings, rounds);
     }
 }

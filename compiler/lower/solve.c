@@ -30,10 +30,15 @@ static Solver solver_new(Graph *graph) {
     return solver;
 }
 
-static uint32_t emit(Solver *solver, Op op, bool required, const uint32_t *in, uint32_t exponent) {
-    Instruction step = {
-        (uint16_t)op, required, (uint32_t)solver->program.steps.count, {0}, exponent};
-    for (unsigned i = 0; i < (op == OP_NONE ? 1 : operations[op].arity); i++) step.in[i] = in[i];
+/* Operands beyond the arity are dropped. */
+static uint32_t emit(Solver *solver, Op op, bool required, const uint32_t in[3],
+                     uint32_t exponent) {
+    const unsigned arity = op == OP_NONE ? 1 : operations[op].arity;
+    const Instruction step = {(uint16_t)op,
+                              required,
+                              (uint32_t)solver->program.steps.count,
+                              {in[0], arity > 1 ? in[1] : 0, arity > 2 ? in[2] : 0},
+                              exponent};
     PUSH(solver->arena, solver->program.steps, step);
     return step.out;
 }
@@ -50,11 +55,12 @@ static void run_forward(Solver *solver, uint32_t end) {
         Progress *progress = &solver->progress[solver->next_node];
         if (progress->step != NONE) continue;
         if (node->op == OP_NONE) {
-            progress->step = progress->loaded = emit(solver, OP_NONE, false, &program->inputs, 0);
+            progress->step = progress->loaded =
+                emit(solver, OP_NONE, false, (uint32_t[3]){program->inputs}, 0);
             PUSH(solver->arena, program->operands, node->leaf);
             program->inputs++;
         } else {
-            const uint32_t in[] = {latest(solver, node->in[0]), latest(solver, node->in[1])};
+            const uint32_t in[3] = {latest(solver, node->in[0]), latest(solver, node->in[1])};
             progress->step = emit(solver, node->op, op_is(node->op, PARTIAL), in, node->exponent);
         }
     }
@@ -76,8 +82,8 @@ static void run_reverse(Solver *solver, uint32_t root) {
         for (unsigned side = 0; side < node_arity(node); side++) {
             const uint32_t operand = node->in[side];
             if (!solver->nodes[operand].narrows) continue;
-            const uint32_t in[] = {latest(solver, operand), latest(solver, index),
-                                   latest(solver, node->in[!side])};
+            const uint32_t in[3] = {latest(solver, operand), latest(solver, index),
+                                    latest(solver, node->in[!side])};
             solver->progress[operand].step = emit(solver, operations[node->op].reverse[side],
                                                   needs_check(solver, operand), in, node->exponent);
             PUSH(solver->arena, done, operand);
@@ -85,12 +91,23 @@ static void run_reverse(Solver *solver, uint32_t root) {
     }
 }
 
-/* These reverse forms are as sharp on the allowed range as on its meet with the forward result. */
+/* These reverse forms are as sharp on the allowed range as on its meet with the forward result.
+ * For a quotient, it is reversing the divisor that notices a zero. */
 static bool forward_is_needless(const Solver *solver, uint32_t root) {
     const Node *node = &solver->nodes[root];
-    return node->narrows && solver->progress[root].waiting == 1 && root >= solver->next_node &&
-           (node->op == OP_ADD || node->op == OP_SUB || node->op == OP_NEG || node->op == OP_MUL ||
-            node->op == OP_MUL_POSITIVE || node->op == OP_SQRT);
+    if (!node->narrows || solver->progress[root].waiting > 1 || root < solver->next_node)
+        return false;
+    switch (node->op) {
+    case OP_ADD:
+    case OP_SUB:
+    case OP_NEG:
+    case OP_MUL:
+    case OP_MUL_POSITIVE:
+    case OP_SQRT: return true;
+    case OP_DIV:
+    case OP_DIV_POSITIVE: return solver->nodes[node->in[1]].narrows;
+    default: return false;
+    }
 }
 
 static void solve(Solver *solver, uint32_t root, uint32_t allowed) {
@@ -100,7 +117,7 @@ static void solve(Solver *solver, uint32_t root, uint32_t allowed) {
         solver->progress[root].step = latest(solver, allowed);
     } else {
         run_forward(solver, root + 1);
-        const uint32_t in[] = {latest(solver, root), latest(solver, allowed)};
+        const uint32_t in[3] = {latest(solver, root), latest(solver, allowed)};
         solver->progress[root].step = emit(solver, OP_MEET, needs_check(solver, root), in, 0);
     }
     run_reverse(solver, root);

@@ -186,7 +186,10 @@ TermId term_multiply(Model *model, TermId a, TermId b) {
 }
 
 TermId term_divide(Model *model, TermId a, TermId b) {
-    const Addend above = split_factor(model, a), below = split_factor(model, b);
+    /* A number stays on top, since 5 / x takes one rounding and 5 (1 / x) two. */
+    const Addend above =
+        term_is_number(model, a) ? (Addend){rational(1), a} : split_factor(model, a);
+    const Addend below = split_factor(model, b);
     const Rational factor = rational_multiply(&model->scratch, above.coefficient,
                                               rational_invert(&model->scratch, below.coefficient));
     return term_scale(model, factor,

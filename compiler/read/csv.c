@@ -1,5 +1,6 @@
 #include "compiler/read/csv.h"
 
+#include <endian.h>
 #include <string.h>
 #include <strings.h>
 
@@ -51,7 +52,8 @@ bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record) {
         size_t inner_lines = 0;
         const char *stop = record_end(format, start, end, &inner_lines);
         if (stop == end && !cursor->complete) return false;
-        *record = (Record){{start, (size_t)(stop - start)}, cursor->lines + 1, cursor->rows + 1};
+        const size_t length = (size_t)(stop - start) - (stop > start && stop[-1] == '\r');
+        *record = (Record){{start, length}, cursor->lines + 1, cursor->rows + 1};
         const char *next = stop + (stop < end);
         cursor->rest = (Text){next, (size_t)(end - next)};
         cursor->lines += inner_lines + 1;
@@ -97,7 +99,46 @@ static inline Text next_cell(Arena *arena, const CsvFormat *format, const Record
     return cell.length && *cell.start == '"' ? unquote(arena, format, record, cell) : cell;
 }
 
-void csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text *cells) {
+#define EACH_BYTE(value) (UINT64_C(0x0101010101010101) * (unsigned char)(value))
+
+/* The top bit of each byte of the word that is below the limit, which is at most 128. */
+static uint64_t bytes_below(uint64_t word, char limit) {
+    return ~(((word & EACH_BYTE(0x7f)) + EACH_BYTE(0x80 - limit)) | word) & EACH_BYTE(0x80);
+}
+
+/* Up to eight bytes from `at`, the first in the lowest place; past the end, plain ones. */
+static uint64_t word_at(Text record, size_t at) {
+    uint64_t word = EACH_BYTE('0');
+    if (at + sizeof word <= record.length) {
+        memcpy(&word, record.start + at, sizeof word);
+        return le64toh(word);
+    }
+    for (size_t i = record.length; i-- > at;) word = word << 8 | (unsigned char)record.start[i];
+    return word;
+}
+
+/* Nearly every record is plain, and can be searched a word at a time. */
+static bool split_plain(const CsvFormat *format, Text record, Text *cells) {
+    const Text *last = &cells[format->column_count - 1];
+    const uint64_t separator = EACH_BYTE(format->separator);
+    size_t start = 0;
+    for (size_t at = 0; at < record.length; at += 8) {
+        const uint64_t word = word_at(record, at);
+        uint64_t separators = bytes_below(word ^ separator, 1);
+        if (bytes_below(word, '"' + 1) & ~separators) return false;
+        for (; separators; separators &= separators - 1) {
+            const size_t end = at + (size_t)__builtin_ctzll(separators) / 8;
+            if (cells == last) return false;
+            *cells++ = (Text){record.start + start, end - start};
+            start = end + 1;
+        }
+    }
+    *cells = (Text){record.start + start, record.length - start};
+    return cells == last;
+}
+
+bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text *cells) {
+    if (split_plain(format, record->text, cells)) return true;
     const char *at = record->text.start;
     size_t count = 0;
     while (at && count < format->column_count)
@@ -110,6 +151,7 @@ void csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text
     if (at && !is_blank(format, at, end))
         fail_in(arena->failure, format, record, at, "row %zu has more cells than the header's %zu",
                 record->row, format->column_count);
+    return false;
 }
 
 /* Looks at the first line that is not empty, outside its quotes. False if that line is cut off. */
@@ -125,6 +167,7 @@ static bool detect_dialect(CsvCursor cursor, CsvFormat *format) {
     }
     while (at + 1 < end && at[0] == '\r' && at[1] == '\r') at++;
     format->separator = (char)(semicolons > commas ? ';' : tabs > commas ? '\t' : ',');
+    format->point = format->separator == ';' ? ',' : '.';
     format->line_end = at < end && *at == '\r' && (at + 1 == end || at[1] != '\n') ? '\r' : '\n';
     return cursor.complete || at + 1 < end || (at < end && *at == '\n');
 }
@@ -163,11 +206,11 @@ uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name) {
     uint32_t exact = NONE, similar = NONE, similar_count = 0;
     for (uint32_t i = 0; i < format->column_count; i++) {
         const Text column = format->columns[i];
-        if (column.length != name.length || strncasecmp(column.start, name.start, name.length))
+        if (column.length != name.length || strncasecmp(column.start, name.start, name.length) != 0)
             continue;
         similar = i;
         similar_count++;
-        if (memcmp(column.start, name.start, name.length)) continue;
+        if (memcmp(column.start, name.start, name.length) != 0) continue;
         if (exact != NONE)
             source_fail(failure, &format->header, cell_start(format, format->header.text, i),
                         "two columns are named '%.*s'", SHOWN(name));
@@ -176,13 +219,11 @@ uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name) {
     return exact != NONE || similar_count > 1 ? exact : similar;
 }
 
-Decimal csv_number(Failure *failure, const CsvFormat *format, const Record *record,
-                   const Text *cells, size_t column) {
-    const Text cell = trim(format, cells[column].start, cells[column].start + cells[column].length);
+noreturn void csv_refuse_number(Failure *failure, const CsvFormat *format, const Record *record,
+                                const Text *cells, size_t column) {
+    const Text cell = cells[column];
     Decimal number;
-    const bool parsed = decimal_parse(cell, format->separator == ';' ? ',' : '.', &number);
-    if (parsed && decimal_within_limits(&number)) return number;
-
+    const bool parsed = decimal_parse(cell, format->point, &number);
     const char *at = cell_start(format, record->text, column);
     if (!cell.length)
         fail_in(failure, format, record, at, "row %zu, column '%.*s': the cell is empty",

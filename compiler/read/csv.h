@@ -10,7 +10,7 @@
 
 typedef struct {
     const char *name; /* of the file */
-    char separator, line_end;
+    char separator, line_end, point;
     const Text *columns;
     size_t column_count;
     Source header;
@@ -33,13 +33,14 @@ typedef struct {
 bool csv_header(Arena *arena, const char *name, CsvCursor *cursor, CsvFormat *format);
 bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record);
 
-/* Fills `cells` with one for each column, or fails. They point into the record or the arena. */
-void csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text *cells);
+/* Fills `cells` with one for each column, or fails. They point into the record or the arena. Says
+ * whether the record is plain: just the cells and their separators, with no quote or space. */
+bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text *cells);
 
 /* The column of that name, or else the only one that differs just in case; otherwise NONE. Fails if
  * two columns have the name. */
 uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name);
 
-/* The number in a cell; a failure names its row and column. */
-Decimal csv_number(Failure *failure, const CsvFormat *format, const Record *record,
-                   const Text *cells, size_t column);
+/* Fails for a cell that was not read as a number, naming its row and column. */
+noreturn void csv_refuse_number(Failure *failure, const CsvFormat *format, const Record *record,
+                                const Text *cells, size_t column);

@@ -31,7 +31,8 @@ static bool is_digit(const char *at, const char *end) {
 /* Wraps around on a long number, which is then read again from its text. */
 static const char *scan_digits(const char *at, const char *end, uint64_t *digits) {
     uint64_t value = *digits;
-    for (; is_digit(at, end); at++) value = 10 * value + (uint64_t)(*at - '0');
+    for (uint64_t digit; at < end && (digit = (uint64_t)(unsigned char)*at - '0') < 10; at++)
+        value = 10 * value + digit;
     *digits = value;
     return at;
 }
@@ -69,6 +70,7 @@ bool decimal_parse(Text text, char other_point, Decimal *decimal) {
     const char *at = text.start, *end = at + text.length;
     const bool negative = at < end && *at == '-';
     if (at < end && (*at == '-' || *at == '+')) at++;
+    *decimal = (Decimal){0};
     if (at == end || decimal_scan(at, end, other_point, decimal) != end) return false;
     decimal->negative = negative;
     return true;
@@ -78,24 +80,29 @@ bool decimal_within_limits(const Decimal *decimal) {
     return decimal->mantissa.length <= MOST_DIGITS && labs(decimal->exponent) <= MOST_DIGITS;
 }
 
-static Rational exact_by_gmp(Arena *arena, const Decimal *decimal) {
-    char *digits = NEW(arena, char, decimal->mantissa.length + 1), *next = digits;
-    const char *end = decimal->mantissa.start + decimal->mantissa.length;
-    for (const char *at = decimal->mantissa.start; at < end; at++)
+__attribute__((noinline)) static bool exact_by_gmp(Arena *arena, Text text, char other_point,
+                                                   Rational *result) {
+    Decimal decimal;
+    if (!decimal_parse(text, other_point, &decimal) || !decimal_within_limits(&decimal))
+        return false;
+    char *digits = NEW(arena, char, decimal.mantissa.length + 1), *next = digits;
+    const char *end = decimal.mantissa.start + decimal.mantissa.length;
+    for (const char *at = decimal.mantissa.start; at < end; at++)
         if (is_digit(at, end)) *next++ = *at;
 
     mpq_t number;
     mpq_init(number);
     mpz_ptr numerator = mpq_numref(number), denominator = mpq_denref(number);
     mpz_set_str(numerator, digits, 10);
-    mpz_ui_pow_ui(denominator, 10, (unsigned long)labs(decimal->exponent));
-    if (decimal->exponent > 0) {
+    mpz_ui_pow_ui(denominator, 10, (unsigned long)labs(decimal.exponent));
+    if (decimal.exponent > 0) {
         mpz_mul(numerator, numerator, denominator);
         mpz_set_ui(denominator, 1);
     }
-    if (decimal->negative) mpz_neg(numerator, numerator);
+    if (decimal.negative) mpz_neg(numerator, numerator);
     mpq_canonicalize(number);
-    return rational_from_gmp(arena, number);
+    *result = rational_from_gmp(arena, number);
+    return true;
 }
 
 static bool is_short_fraction(const Decimal *decimal) {
@@ -106,15 +113,29 @@ static int64_t signed_digits(const Decimal *decimal) {
     return decimal->negative ? -(int64_t)decimal->digits : (int64_t)decimal->digits;
 }
 
-Rational decimal_exact(Arena *arena, const Decimal *decimal) {
-    if (!is_short_fraction(decimal)) return exact_by_gmp(arena, decimal);
-    return rational_fraction(signed_digits(decimal), powers_of_ten[-decimal->exponent]);
+/* A batch spends much of its time in these two; flattened, they keep a Decimal in registers. */
+__attribute__((flatten)) bool decimal_exact(Arena *arena, Text text, char other_point,
+                                            Rational *number) {
+    Decimal decimal;
+    if (!decimal_parse(text, other_point, &decimal)) return false;
+    if (!is_short_fraction(&decimal)) return exact_by_gmp(arena, text, other_point, number);
+    *number = rational_fraction(signed_digits(&decimal), powers_of_ten[-decimal.exponent]);
+    return true;
 }
 
-/* The powers of ten are exact as doubles, and every other step rounds upward. */
-Interval decimal_enclose(Arena *arena, const Decimal *decimal) {
-    if (!is_short_fraction(decimal)) return rational_enclose(exact_by_gmp(arena, decimal));
-    const double scale = (double)powers_of_ten[-decimal->exponent];
-    const int64_t digits = signed_digits(decimal);
-    return (Interval){(double)-digits / scale, (double)digits / scale};
+__attribute__((flatten)) bool decimal_enclose(Arena *arena, Text text, char other_point,
+                                              Interval *enclosure) {
+    Decimal decimal;
+    if (!decimal_parse(text, other_point, &decimal)) return false;
+    if (is_short_fraction(&decimal)) {
+        /* The powers of ten are exact as doubles, and every other step rounds upward. */
+        const double scale = (double)powers_of_ten[-decimal.exponent];
+        const int64_t digits = signed_digits(&decimal);
+        *enclosure = (Interval){(double)-digits / scale, (double)digits / scale};
+        return true;
+    }
+    Rational number;
+    if (!exact_by_gmp(arena, text, other_point, &number)) return false;
+    *enclosure = rational_enclose(number);
+    return true;
 }

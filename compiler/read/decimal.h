@@ -23,7 +23,8 @@ bool decimal_parse(Text text, char other_point, Decimal *decimal);
 
 bool decimal_within_limits(const Decimal *decimal);
 
-/* These two need a number within the limits. They allocate only for unusual ones. */
-Rational decimal_exact(Arena *arena, const Decimal *decimal);
+/* Both read a signed number that is the whole text, and return false if there is none within the
+ * limits. They allocate only for unusual numbers. */
+bool decimal_exact(Arena *arena, Text text, char other_point, Rational *number);
 /* At most a few doubles wide, and a point where a double holds a number of 15 digits or fewer. */
-Interval decimal_enclose(Arena *arena, const Decimal *decimal);
+bool decimal_enclose(Arena *arena, Text text, char other_point, Interval *enclosure);

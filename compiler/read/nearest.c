@@ -34,9 +34,11 @@ void nearest_consider(Nearest *nearest, Text candidate) {
     if (nearest->wanted.length > LONGEST || candidate.length > LONGEST || !candidate.length) return;
     const size_t found = distance(nearest->wanted, candidate);
     const size_t tolerated = EDIT * (1 + max_size(nearest->wanted.length, candidate.length) / 3);
-    if (found > tolerated || (nearest->best.start && found >= nearest->distance)) return;
+    /* People seldom get the first letter wrong, so it breaks a tie. */
+    const size_t rank = 2 * found + (*candidate.start != *nearest->wanted.start);
+    if (found > tolerated || (nearest->best.start && rank >= nearest->rank)) return;
     nearest->best = candidate;
-    nearest->distance = found;
+    nearest->rank = rank;
 }
 
 const char *nearest_hint(Nearest *nearest) {

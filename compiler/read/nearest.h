@@ -6,7 +6,7 @@
 /* Ready once `wanted` is set and the rest is zero. */
 typedef struct {
     Text wanted, best;
-    size_t distance;
+    size_t rank; /* of `best`; lower is nearer */
     char hint[128];
 } Nearest;
 

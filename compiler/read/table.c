@@ -19,10 +19,10 @@ const Rational *table_numbers(Arena *arena, Table *table, uint32_t column) {
     if (table->numbers[column]) return table->numbers[column];
     Rational *numbers = NEW(arena, Rational, table->records.count);
     for (size_t row = 0; row < table->records.count; row++) {
-        const Decimal number =
-            csv_number(arena->failure, &table->format, &table->records.items[row],
-                       &table->cells[row * table->format.column_count], column);
-        numbers[row] = decimal_exact(arena, &number);
+        const Text *cells = &table->cells[row * table->format.column_count];
+        if (!decimal_exact(arena, cells[column], table->format.point, &numbers[row]))
+            csv_refuse_number(arena->failure, &table->format, &table->records.items[row], cells,
+                              column);
     }
     return table->numbers[column] = numbers;
 }

@@ -99,8 +99,10 @@ INLINE Span span_div_rev_left(Span a, Span z, Span b) {
     return span_meet(a, span_mul(z, b));
 }
 
+/* A divisor that can only be zero is empty. */
 INLINE Span span_div_rev_right(Span b, Span z, Span a) {
-    return span_mul_rev(b, a, z);
+    b = span_mul_rev(b, a, z);
+    return span_unless(m_and(v_is_zero(b.neg_lo), v_is_zero(b.hi)), b);
 }
 
 INLINE Span span_div_positive_rev(Span a, Span z, Span b) {

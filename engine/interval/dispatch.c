@@ -47,7 +47,7 @@ void kernels_apply(const Kernels *kernels, Op op, uint32_t exponent, const Inter
                 pack_set(&slots[operand], lane, in[operand][first + lane]);
                 empty |= (LaneMask)interval_is_empty(in[operand][first + lane]) << lane;
             }
-        empty |= kernels->run(&instruction, 1, slots, lanes);
+        empty |= kernels->run(&instruction, 1, (Pack *[]){slots, slots + 1, slots + 2}, lanes);
         for (unsigned lane = 0; lane < lanes; lane++)
             out[first + lane] = empty >> lane & 1 ? EMPTY : pack_get(&slots[0], lane);
     }

@@ -48,8 +48,8 @@ enum { LANES = 32 };
 
 typedef uint32_t LaneMask;
 
-#define FOR_EACH_LANE(lane, mask)           \
-    for (LaneMask rest_ = (mask), lane = 0; \
+#define FOR_EACH_LANE(lane, mask)             \
+    for (LaneMask rest_ = (mask), (lane) = 0; \
          rest_ && ((lane) = (LaneMask)__builtin_ctz(rest_), true); rest_ &= rest_ - 1)
 
 static inline LaneMask first_lanes(unsigned count) {

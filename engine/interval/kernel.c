@@ -11,7 +11,7 @@
 #define KERNEL_NAME "generic"
 #endif
 
-#define EACH_VECTOR(lanes) for (unsigned lane = 0; lane < (lanes); lane += WIDTH)
+#define EACH_VECTOR(lanes) for (size_t lane = 0; lane < (lanes); lane += WIDTH)
 
 /* The powers take their exponent from the instruction. */
 #define span_pown(x) span_pown(x, exponent)
@@ -26,10 +26,10 @@
         break;
 #define FORWARD_CASE(OP, kernel, text, arity, ...) REVERSE_CASE(OP, kernel, arity)
 
-INLINE void execute(const Instruction *instruction, Pack *slots, unsigned lanes) {
-    const Pack *a = &slots[instruction->in[0]], *b = &slots[instruction->in[1]];
-    const Pack *c = &slots[instruction->in[2]];
-    Pack *out = &slots[instruction->out];
+INLINE void execute(const Instruction *instruction, Pack *const *slots, unsigned lanes) {
+    const Pack *a = slots[instruction->in[0]], *b = slots[instruction->in[1]];
+    const Pack *c = slots[instruction->in[2]];
+    Pack *out = slots[instruction->out];
     const uint32_t exponent = instruction->exponent;
     switch (instruction->op) {
         OPERATIONS(FORWARD_CASE, REVERSE_CASE)
@@ -43,13 +43,22 @@ INLINE LaneMask empty_lanes(const Pack *pack, unsigned lanes) {
     return empty;
 }
 
-static LaneMask run(const Instruction *code, size_t length, Pack *slots, unsigned lanes) {
+static LaneMask run(const Instruction *code, size_t length, Pack *const *slots, unsigned lanes) {
     LaneMask refuted = 0;
     for (const Instruction *next = code; next < code + length; next++) {
         execute(next, slots, lanes);
-        if (next->required) refuted |= empty_lanes(&slots[next->out], lanes);
+        if (next->required) refuted |= empty_lanes(slots[next->out], lanes);
     }
     return refuted & first_lanes(lanes);
+}
+
+static LaneMask narrowed(const Pack *before, const Pack *after, unsigned lanes) {
+    LaneMask found = 0;
+    EACH_VECTOR(lanes) {
+        const Span old = span_load(before, lane), new = span_load(after, lane);
+        found |= m_bits(m_or(v_less(new.neg_lo, old.neg_lo), v_less(new.hi, old.hi))) << lane;
+    }
+    return found & first_lanes(lanes);
 }
 
 static void merge(Pack *into, const Pack *from, LaneMask lanes) {
@@ -70,4 +79,4 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
     return changes;
 }
 
-const Kernels KERNELS = {KERNEL_NAME, run, merge, commit};
+const Kernels KERNELS = {KERNEL_NAME, run, narrowed, merge, commit};

@@ -17,7 +17,9 @@ typedef struct {
     const char *name;
     /* Runs a tape over the first `lanes` lanes, and perhaps a few more. Returns the lanes in which
      * a required result was empty. */
-    LaneMask (*run)(const Instruction *code, size_t length, Pack *slots, unsigned lanes);
+    LaneMask (*run)(const Instruction *code, size_t length, Pack *const *slots, unsigned lanes);
+    /* Those of the first lanes in which `after` cuts something off `before`. */
+    LaneMask (*narrowed)(const Pack *before, const Pack *after, unsigned lanes);
     /* Meets `from` into the given lanes of `into`. */
     void (*merge)(Pack *into, const Pack *from, LaneMask lanes);
     /* Copies `next`, which lies within `now`, over it. */

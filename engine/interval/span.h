@@ -7,6 +7,8 @@
  */
 #pragma once
 
+#include <stddef.h>
+
 #include "engine/interval/interval.h"
 #include "engine/interval/vector.h"
 
@@ -40,11 +42,11 @@ INLINE Vector span_lo(Span x) {
     return -x.neg_lo;
 }
 
-INLINE Span span_load(const Pack *pack, unsigned lane) {
+INLINE Span span_load(const Pack *pack, size_t lane) {
     return (Span){v_load(&pack->neg_lo[lane]), v_load(&pack->hi[lane])};
 }
 
-INLINE void span_store(Pack *pack, unsigned lane, Span x) {
+INLINE void span_store(Pack *pack, size_t lane, Span x) {
     v_store(&pack->neg_lo[lane], x.neg_lo);
     v_store(&pack->hi[lane], x.hi);
 }

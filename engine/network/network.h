@@ -20,7 +20,8 @@ typedef struct {
 } Store;
 
 /* Straight-line code that many blocks can share. The first `inputs` operands of a block are loaded
- * into the slots of the same numbers; the rest are only written. */
+ * into the slots of the same numbers; the rest are only written. The code never writes to an
+ * input's slot, so that can be the value itself. */
 typedef struct {
     const Instruction *code;
     const Store *stores;

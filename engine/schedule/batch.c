@@ -14,7 +14,8 @@ struct Batch {
     const Control *control;
     State *one_at_a_time; /* for a large network; then nothing below is used */
 
-    Pack *now, *next, *slots;
+    Pack *now, *next;
+    Slots slots;
     Indices narrowing;  /* the values that a refill resets */
     UpdateList blocks;  /* listed in any lane */
     LaneMask *lanes_of; /* for each block, the lanes that list it */
@@ -36,7 +37,7 @@ Batch *batch_new(Arena *arena, const Network *network, const Control *control) {
     }
     batch->now = arena_alloc_lines(arena, values, sizeof(Pack));
     batch->next = arena_alloc_lines(arena, values, sizeof(Pack));
-    batch->slots = arena_alloc_lines(arena, network->slots, sizeof(Pack));
+    batch->slots = slots_new(arena, network);
     batch->blocks = update_list_new(arena, network->blocks.count);
     batch->lanes_of = NEW(arena, LaneMask, network->blocks.count);
     batch->written = update_list_new(arena, values);
@@ -59,9 +60,11 @@ static void run_tape(Batch *batch, Block block, LaneMask lanes) {
     const Tape *tape = block_tape(batch->network, block);
     const uint32_t *operands = block_operands(batch->network, block);
     const unsigned count = 32 - (unsigned)__builtin_clz(lanes);
-    for (uint32_t i = 0; i < tape->inputs; i++) batch->slots[i] = batch->now[operands[i]];
+    for (uint32_t i = 0; i < tape->slots; i++)
+        batch->slots.table[i] =
+            i < tape->inputs ? &batch->now[operands[i]] : &batch->slots.packs[i];
     batch->refuted |=
-        lanes & batch->control->kernels->run(tape->code, tape->length, batch->slots, count);
+        lanes & batch->control->kernels->run(tape->code, tape->length, batch->slots.table, count);
 }
 
 /* Busy lanes are recomputed too, and get the values that they had. */
@@ -72,7 +75,7 @@ static void run_setup(Batch *batch) {
     const Tape *tape = block_tape(batch->network, setup);
     for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
         batch->now[block_operands(batch->network, setup)[store->operand]] =
-            batch->slots[store->slot];
+            batch->slots.packs[store->slot];
 }
 
 /* Starts rows from `next_row` on in the idle lanes, and returns the first that is left. */
@@ -111,7 +114,8 @@ static void run_block(Batch *batch, uint32_t index) {
     const Tape *tape = block_tape(batch->network, block);
     for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++) {
         const uint32_t value = block_operands(batch->network, block)[store->operand];
-        batch->control->kernels->merge(&batch->next[value], &batch->slots[store->slot], lanes);
+        batch->control->kernels->merge(&batch->next[value], &batch->slots.packs[store->slot],
+                                       lanes);
         update_list_add(&batch->written, value, false);
     }
 }

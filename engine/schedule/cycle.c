@@ -19,42 +19,51 @@ typedef struct {
     const uint32_t *operands[LANES];
 } Lanes;
 
-INLINE bool lower(double *bound, double candidate, bool shared) {
+INLINE void lower(double *bound, double candidate, bool shared) {
+    if (!shared) {
+        *bound = v_min(candidate, *bound);
+        return;
+    }
     double seen;
     __atomic_load(bound, &seen, __ATOMIC_RELAXED);
-    if (!(candidate < seen)) return false;
-    if (!shared) *bound = candidate;
-    while (shared && candidate < seen &&
-           !__atomic_compare_exchange(bound, &seen, &candidate, true, __ATOMIC_RELAXED,
-                                      __ATOMIC_RELAXED)) {
+    while (candidate < seen && !__atomic_compare_exchange(bound, &seen, &candidate, true,
+                                                          __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
     }
-    return true;
 }
 
-INLINE void run_lanes(State *state, Lanes *lanes, Pack *slots, bool shared) {
-    const unsigned count = lanes->count;
-    if (!count) return;
-    lanes->count = 0;
-    const Tape *tape = &state->network->tapes.items[lanes->tape];
-    Bounds *values = state->values;
+/* Most results narrow nothing, and the kernel sifts those out without touching their values. */
+INLINE void scatter(State *state, const Lanes *lanes, const Tape *tape, Store store, Workplace *own,
+                    bool shared) {
+    const Pack *results = &own->slots.packs[store.slot];
+    const LaneMask useful = store.operand < tape->inputs
+                                ? state->control->kernels->narrowed(
+                                      &own->slots.packs[store.operand], results, lanes->count)
+                                : first_lanes(lanes->count);
+    FOR_EACH_LANE (lane, useful) {
+        const uint32_t value = lanes->operands[lane][store.operand];
+        Interval *next = &state->values[value].next;
+        lower(&next->neg_lo, results->neg_lo[lane], shared);
+        lower(&next->hi, results->hi[lane], shared);
+        update_list_add(&own->changed, value, shared);
+    }
+}
 
-    for (unsigned lane = 0; lane < count; lane++)
-        for (uint32_t i = 0; i < tape->inputs; i++)
-            pack_set(&slots[i], lane, values[lanes->operands[lane][i]].now);
-    if (state->control->kernels->run(tape->code, tape->length, slots, count))
+INLINE void run_lanes(State *state, Lanes *lanes, Workplace *own, bool shared) {
+    if (!lanes->count) return;
+    const Tape *tape = &state->network->tapes.items[lanes->tape];
+    const Bounds *values = state->values;
+    for (uint32_t i = 0; i < tape->inputs; i++)
+        for (unsigned lane = 0; lane < lanes->count; lane++)
+            pack_set(&own->slots.packs[i], lane, values[lanes->operands[lane][i]].now);
+    if (state->control->kernels->run(tape->code, tape->length, own->slots.table, lanes->count))
         state->inconsistent = true;
-    for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
-        for (unsigned lane = 0; lane < count; lane++) {
-            const uint32_t value = lanes->operands[lane][store->operand];
-            const Interval result = pack_get(&slots[store->slot], lane);
-            const bool raised = lower(&values[value].next.neg_lo, result.neg_lo, shared);
-            const bool lowered = lower(&values[value].next.hi, result.hi, shared);
-            if (raised || lowered) update_list_add(&state->changed, value, shared);
-        }
+    for (uint32_t i = 0; i < tape->store_count; i++)
+        scatter(state, lanes, tape, tape->stores[i], own, shared);
+    lanes->count = 0;
 }
 
 /* Runs the blocks on the pages from `first` up to `last`. */
-INLINE void run_blocks(State *state, uint32_t first, uint32_t last, Pack *slots, bool shared) {
+INLINE void run_blocks(State *state, uint32_t first, uint32_t last, Workplace *own, bool shared) {
     const Network *network = state->network;
     Lanes lanes;
     lanes.tape = NONE;
@@ -63,14 +72,14 @@ INLINE void run_blocks(State *state, uint32_t first, uint32_t last, Pack *slots,
         for (Page page = update_list_take(&state->blocks, n); page.bits;) {
             const Block block = network->blocks.items[update_list_pop(&page)];
             if (block.tape != lanes.tape || lanes.count == LANES)
-                run_lanes(state, &lanes, slots, shared);
+                run_lanes(state, &lanes, own, shared);
             lanes.tape = block.tape;
             lanes.operands[lanes.count++] = block_operands(network, block);
         }
-    run_lanes(state, &lanes, slots, shared);
+    run_lanes(state, &lanes, own, shared);
 }
 
-INLINE void commit_value(State *state, uint32_t value, bool shared) {
+INLINE void commit_value(State *state, uint32_t value, Workplace *own, bool shared) {
     const Network *network = state->network;
     const Interval before = state->values[value].now, after = state->values[value].next;
     state->values[value].now = after;
@@ -80,20 +89,27 @@ INLINE void commit_value(State *state, uint32_t value, bool shared) {
                       threshold_of(state->control, network, value)))
         return;
     for (uint32_t i = network->first_dependent[value]; i < network->first_dependent[value + 1]; i++)
-        update_list_add(&state->blocks, network->dependents[i], shared);
+        update_list_add(&own->woken, network->dependents[i], shared);
 }
 
-INLINE void commit_values(State *state, uint32_t first, uint32_t last, bool shared) {
-    for (uint32_t n = first; n < last; n++)
-        for (Page page = update_list_take(&state->changed, n); page.bits;)
-            commit_value(state, update_list_pop(&page), shared);
+/* A worker commits what it narrowed itself, which is still in its own cache. */
+INLINE void commit_values(State *state, Workplace *own, bool shared) {
+    for (uint32_t n = 0; n < own->changed.page_count; n++)
+        for (Page page = update_list_take(&own->changed, n); page.bits;)
+            commit_value(state, update_list_pop(&page), own, shared);
+    own->changed.page_count = 0;
+}
+
+static void list_woken_blocks(State *state, unsigned workers) {
+    state->blocks.page_count = 0;
+    for (unsigned i = 0; i < workers; i++)
+        update_list_collect(&state->blocks, &state->workplaces.items[i]->woken);
 }
 
 static void run_cycle_alone(State *state) {
-    run_blocks(state, 0, state->blocks.page_count, state->slots.items[0], false);
-    state->blocks.page_count = 0;
-    commit_values(state, 0, state->changed.page_count, false);
-    state->changed.page_count = 0;
+    run_blocks(state, 0, state->blocks.page_count, state->workplaces.items[0], false);
+    commit_values(state, state->workplaces.items[0], false);
+    list_woken_blocks(state, 1);
 }
 
 typedef struct {
@@ -141,28 +157,22 @@ static uint32_t share_of(uint32_t count, unsigned worker, unsigned workers) {
     return (uint32_t)((uint64_t)count * worker / workers);
 }
 
-/* The first cycle has begun. Both lists are sorted and cut evenly, so a worker keeps meeting the
- * same stretch of the network. */
+/* The first cycle has begun. The list is sorted and cut evenly, so a worker keeps meeting the same
+ * stretch of the network. */
 static void run_cycles_together(void *context, unsigned worker, unsigned workers) {
     Run *run = context;
     State *state = run->state;
+    Workplace *own = state->workplaces.items[worker];
     do {
         const uint32_t listed = state->blocks.page_count;
         run_blocks(state, share_of(listed, worker, workers), share_of(listed, worker + 1, workers),
-                   state->slots.items[worker], true);
+                   own, true);
+#pragma omp barrier
+        commit_values(state, own, true);
 #pragma omp barrier
 #pragma omp single
         {
-            state->blocks.page_count = 0;
-            update_list_sort(&state->changed);
-        }
-        const uint32_t changed = state->changed.page_count;
-        commit_values(state, share_of(changed, worker, workers),
-                      share_of(changed, worker + 1, workers), true);
-#pragma omp barrier
-#pragma omp single
-        {
-            state->changed.page_count = 0;
+            list_woken_blocks(state, workers);
             state->forked_cycles++;
             run->team_goes_on = begin_team_cycle(run);
         }

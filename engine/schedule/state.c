@@ -16,9 +16,14 @@ void state_free(State *state) {
 }
 
 void state_reserve_workers(State *state, unsigned workers) {
-    while (state->slots.count < workers)
-        PUSH(state->arena, state->slots,
-             arena_alloc_lines(state->arena, state->network->slots, sizeof(Pack)));
+    Arena *arena = state->arena;
+    while (state->workplaces.count < workers) {
+        Workplace *workplace = arena_alloc_lines(arena, 1, sizeof *workplace);
+        workplace->slots = slots_new(arena, state->network);
+        workplace->changed = update_list_branch(arena, &state->changed);
+        workplace->woken = update_list_branch(arena, &state->blocks);
+        PUSH(arena, state->workplaces, workplace);
+    }
 }
 
 static void set_value(State *state, uint32_t value, Interval bounds) {
@@ -31,12 +36,12 @@ static bool run_setup(State *state) {
     if (network->setup.tape == NONE) return true;
     const Tape *tape = block_tape(network, network->setup);
     const uint32_t *operands = block_operands(network, network->setup);
-    Pack *slots = state->slots.items[0];
+    const Slots slots = state->workplaces.items[0]->slots;
     for (uint32_t i = 0; i < tape->inputs; i++)
-        pack_set(&slots[i], 0, state->values[operands[i]].now);
-    if (state->control->kernels->run(tape->code, tape->length, slots, 1)) return false;
+        pack_set(&slots.packs[i], 0, state->values[operands[i]].now);
+    if (state->control->kernels->run(tape->code, tape->length, slots.table, 1)) return false;
     for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
-        set_value(state, operands[store->operand], pack_get(&slots[store->slot], 0));
+        set_value(state, operands[store->operand], pack_get(&slots.packs[store->slot], 0));
     return true;
 }
 

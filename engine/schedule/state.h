@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/schedule/control.h"
+#include "engine/schedule/slots.h"
 #include "engine/schedule/team.h"
 #include "engine/schedule/update_list.h"
 
@@ -11,6 +12,13 @@ typedef struct {
     Interval now, next;
 } Bounds;
 
+/* What each thread has to itself. */
+typedef struct {
+    Slots slots;
+    UpdateList changed; /* values that it was the first to narrow in this cycle */
+    UpdateList woken;   /* a branch of the next cycle's blocks */
+} Workplace;
+
 typedef struct {
     const Network *network;
     const Control *control;
@@ -18,11 +26,11 @@ typedef struct {
 
     Bounds *values;
     UpdateList blocks;  /* to run in the coming cycle */
-    UpdateList changed; /* values narrowed in this cycle */
+    UpdateList changed; /* only ever filled through its branches */
     uint64_t cycles;
     atomic_bool inconsistent;
 
-    ARRAY(Pack *) slots; /* each worker's own */
+    ARRAY(Workplace *) workplaces;
     Team team;
     uint64_t serial_work;   /* operations run so far without a fork */
     uint64_t forked_cycles; /* how many of `cycles` ran on a team */
@@ -36,7 +44,7 @@ void state_free(State *state);
 /* Starts afresh, with every block listed. `params` may be NULL for unbounded ones. */
 void state_reset(State *state, const Interval *params);
 
-/* Gives each of this many workers its slots. */
+/* Gives each of this many workers a workplace. */
 void state_reserve_workers(State *state, unsigned workers);
 
 /* Runs cycles on up to `threads` threads until nothing is listed: OK, INCONSISTENT or STOPPED. */

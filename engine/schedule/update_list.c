@@ -8,6 +8,17 @@ UpdateList update_list_new(Arena *arena, size_t capacity) {
                         0};
 }
 
+UpdateList update_list_branch(Arena *arena, const UpdateList *list) {
+    return (UpdateList){list->words, arena_alloc_lines(arena, list->word_count, sizeof(uint32_t)),
+                        list->word_count, 0};
+}
+
+void update_list_collect(UpdateList *list, UpdateList *branch) {
+    for (uint32_t n = 0; n < branch->page_count; n++)
+        list->pages[list->page_count++] = branch->pages[n];
+    branch->page_count = 0;
+}
+
 void update_list_fill(UpdateList *list, size_t count) {
     for (size_t first = 0; first < count; first += PAGE) {
         list->words[first / PAGE] = UINT64_MAX >> (PAGE - min_size(count - first, PAGE));

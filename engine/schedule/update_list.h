@@ -18,7 +18,13 @@ void update_list_fill(UpdateList *list, size_t count);
 void update_list_clear(UpdateList *list);
 void update_list_sort(UpdateList *list);
 
-/* `shared` says that other threads may be adding too. */
+/* A list on the same bitmap, for one of several threads that add at once. A page goes to whichever
+ * of them adds to it first. */
+UpdateList update_list_branch(Arena *arena, const UpdateList *list);
+/* Moves a branch's pages to the list. */
+void update_list_collect(UpdateList *list, UpdateList *branch);
+
+/* `shared` says that other threads may be adding to other branches. */
 static inline void update_list_add(UpdateList *list, uint32_t index, bool shared) {
     uint64_t *word = &list->words[index / PAGE];
     const uint64_t bit = UINT64_C(1) << index % PAGE;
@@ -27,7 +33,7 @@ static inline void update_list_add(UpdateList *list, uint32_t index, bool shared
         *word |= bit;
     } else if (!(__atomic_load_n(word, __ATOMIC_RELAXED) & bit) &&
                !__atomic_fetch_or(word, bit, __ATOMIC_RELAXED)) {
-        list->pages[__atomic_fetch_add(&list->page_count, 1, __ATOMIC_RELAXED)] = index / PAGE;
+        list->pages[list->page_count++] = index / PAGE;
     }
 }
 

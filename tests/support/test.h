@@ -10,25 +10,14 @@
 #include <stdio.h>
 #include <unistd.h>
 
-/* SplitMix64. Any seed will do. */
-typedef struct {
-    uint64_t state;
-} Random;
+/* cmocka's macro would hide the engine's function, and its fail_msg is written with it. */
+#undef fail
+#undef fail_msg
+#define fail_msg(format, ...)                                                    \
+    (print_error("ERROR: " format "\n", __VA_ARGS__), _fail(__FILE__, __LINE__), \
+     __builtin_unreachable())
 
-static inline uint64_t random_bits(Random *random) {
-    uint64_t bits = random->state += UINT64_C(0x9e3779b97f4a7c15);
-    bits = (bits ^ bits >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
-    bits = (bits ^ bits >> 27) * UINT64_C(0x94d049bb133111eb);
-    return bits ^ bits >> 31;
-}
-
-static inline unsigned random_below(Random *random, unsigned limit) {
-    return (unsigned)(random_bits(random) % limit);
-}
-
-static inline double random_between(Random *random, double lo, double hi) {
-    return lo + (hi - lo) * ((double)(random_bits(random) >> 11) * 0x1p-53);
-}
+#include "tests/support/random.h"
 
 /* Tests run from the top of the checkout. */
 #define SHARED "../shared/"

@@ -74,7 +74,7 @@ static void check_within_operand(Random *random, Op op) {
     const Instruction instruction = {
         (uint16_t)op, false, 3, {0, 1, 2}, sample_exponent(random, op)};
     KernelCall calls[LANES];
-    Pack slots[4];
+    Pack slots[4], *const table[] = {slots, slots + 1, slots + 2, slots + 3};
     for (unsigned lane = 0; lane < LANES; lane++) {
         calls[lane] = any_call(random, op, instruction.exponent, interval_or_debris);
         calls[lane].in[0] = any_interval(random);
@@ -83,7 +83,7 @@ static void check_within_operand(Random *random, Op op) {
     const Kernels *kernels;
     FOR_EACH_KERNELS(kernels) {
         const FloatMode callers = float_mode_enter();
-        kernels->run(&instruction, 1, slots, LANES);
+        kernels->run(&instruction, 1, table, LANES);
         float_mode_leave(callers);
         for (unsigned lane = 0; lane < LANES; lane++) {
             const Interval x = calls[lane].in[0], result = pack_get(&slots[3], lane);

@@ -19,9 +19,10 @@ TermId read_term(Reader *reader, const Syntax *syntax) {
 }
 
 static TermId number(Reader *reader, const Syntax *syntax) {
-    Decimal decimal;
-    decimal_parse(syntax->text, '.', &decimal);
-    return term_number(reader->model, decimal_exact(&reader->model->scratch, &decimal));
+    Rational value = rational(0);
+    decimal_exact(&reader->model->scratch, syntax->text, '.',
+                  &value); /* the lexer has checked it */
+    return term_number(reader->model, value);
 }
 
 static TermId sum(Reader *reader, const Syntax *syntax) {

@@ -1,0 +1,184 @@
+/* Times whole processes, and compares them within one run. Usage: bench BUILD-FOLDER */
+#include <fcntl.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "supinf.h"
+#include "tests/support/grid.h"
+
+enum { STEREO_ROWS = 100000, IBEX_ROWS = 378 * 20, GRID_SIDE = 100, ROUNDS = 9 };
+
+static void check(bool good, const char *what) {
+    if (good) return;
+    fprintf(stderr, "bench: %s failed\n", what);
+    exit(EXIT_FAILURE);
+}
+
+typedef struct {
+    char text[1024];
+} Path;
+
+static Path path_in(const char *folder, const char *name) {
+    Path path;
+    check(snprintf(path.text, sizeof path.text, "%s/%s", folder, name) < (int)sizeof path.text,
+          name);
+    return path;
+}
+
+static double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* Runs a program with its output going to a new file, and returns the seconds it took. */
+static double timed(const char *output, char *const words[]) {
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, output, O_WRONLY | O_CREAT, 0666);
+    unlink(output);
+    const double start = seconds_now();
+    pid_t child;
+    int status;
+    check(!posix_spawn(&child, words[0], &actions, NULL, words, environ) &&
+              waitpid(child, &status, 0) == child && status == 0,
+          words[0]);
+    const double seconds = seconds_now() - start;
+    posix_spawn_file_actions_destroy(&actions);
+    return seconds;
+}
+
+static int compare_doubles(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double median(double samples[ROUNDS]) {
+    qsort(samples, ROUNDS, sizeof *samples, compare_doubles);
+    return samples[ROUNDS / 2];
+}
+
+static void write_stereo_rows(const char *path, unsigned count) {
+    FILE *from = fopen("examples/stereo/stereo.csv", "r"), *to = fopen(path, "w");
+    char line[256];
+    check(from && to && fgets(line, sizeof line, from), path);
+    fputs(line, to);
+    const long first_row = ftell(from);
+    while (count) {
+        if (fgets(line, sizeof line, from))
+            count -= fputs(line, to) >= 0;
+        else
+            fseek(from, first_row, SEEK_SET);
+    }
+    check(!fclose(from) && !fclose(to), path);
+}
+
+/* From our CSV output, whose last two columns are the depth's. */
+static double mean_depth_width(const char *path) {
+    FILE *file = fopen(path, "r");
+    char line[512];
+    check(file && fgets(line, sizeof line, file), path);
+    double total = 0;
+    while (fgets(line, sizeof line, file))
+        for (int sign = 1; sign >= -1; sign -= 2) {
+            char *comma = strrchr(line, ',');
+            total += sign * strtod(comma + 1, NULL);
+            *comma = '\0';
+        }
+    fclose(file);
+    return total / STEREO_ROWS;
+}
+
+/* IBEX's driver times its own propagation, and prints microseconds a row and the depth's width. */
+static double ibex_microseconds(char *driver, char *rows, const char *output, double *width) {
+    timed(output, (char *[]){driver, "tests/bench/stereo.mbx", rows, NULL});
+    FILE *file = fopen(output, "r");
+    char line[64], *rest;
+    check(file && fgets(line, sizeof line, file), driver);
+    fclose(file);
+    const double microseconds = strtod(line, &rest);
+    *width = strtod(rest, NULL);
+    return microseconds;
+}
+
+static char *const thread_counts[] = {"1", "2"};
+
+/* The contestants take turns, so that a slow spell of the machine falls on all of them. */
+static void bench_stereo(const char *build) {
+    Path supinf = path_in(build, "supinf"), ibex = path_in(build, "bench/ibex_stereo");
+    Path rows = path_in(build, "bench/stereo.csv"), few = path_in(build, "bench/few.csv");
+    const Path output = path_in(build, "bench/output");
+    write_stereo_rows(rows.text, STEREO_ROWS);
+    write_stereo_rows(few.text, IBEX_ROWS);
+    const bool have_ibex = !access(ibex.text, X_OK);
+    double ours[2][ROUNDS], theirs[ROUNDS], their_width = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        if (have_ibex)
+            theirs[round] = ibex_microseconds(ibex.text, few.text, output.text, &their_width);
+        for (int i = 0; i < 2; i++)
+            ours[i][round] =
+                1e6 / STEREO_ROWS *
+                timed(output.text,
+                      (char *[]){supinf.text, "bound", "examples/stereo/stereo.si", "--rows",
+                                 rows.text, "--level", "propagate", "--format", "csv", "--threads",
+                                 thread_counts[i], NULL});
+    }
+    printf("\nStereo batch, %d rows      us a row   depth width   times IBEX\n", STEREO_ROWS);
+    if (have_ibex)
+        printf("  IBEX HC4, without I/O      %10.3f %10.2f mm\n", median(theirs), their_width);
+    else
+        puts("  IBEX was not found; name an installed copy with: make bench IBEX=prefix");
+    for (int i = 0; i < 2; i++) {
+        printf("  supinf, --threads %s        %10.3f %10.2f mm", thread_counts[i], median(ours[i]),
+               mean_depth_width(output.text));
+        if (have_ibex) printf(" %12.1f", median(theirs) / median(ours[i]));
+        putchar('\n');
+    }
+}
+
+static void bench_grid(const char *build) {
+    Path supinf = path_in(build, "supinf");
+    const Path ranges = path_in(build, "bench/ranges.csv"),
+               anchors = path_in(build, "bench/anchors.csv");
+    const Path output = path_in(build, "bench/output");
+    check(write_grid(GRID_SIDE, ranges.text, anchors.text, NULL), "writing the grid");
+    char nodes[32], ranges_flag[sizeof(Path) + 32], anchors_flag[sizeof(Path) + 32];
+    snprintf(nodes, sizeof nodes, "-Dnodes=%d", GRID_SIDE * GRID_SIDE);
+    snprintf(ranges_flag, sizeof ranges_flag, "--table=ranges=%s", ranges.text);
+    snprintf(anchors_flag, sizeof anchors_flag, "--table=anchors=%s", anchors.text);
+    double times[2][ROUNDS];
+    for (int round = 0; round < ROUNDS; round++)
+        for (int i = 0; i < 2; i++)
+            times[i][round] = timed(
+                output.text, (char *[]){supinf.text, "bound", "examples/grid/grid.si", nodes,
+                                        ranges_flag, anchors_flag, "--level", "propagate",
+                                        "--format", "csv", "--threads", thread_counts[i], NULL});
+    printf("\nRange grid, %d nodes              ms\n", GRID_SIDE * GRID_SIDE);
+    for (int i = 0; i < 2; i++)
+        printf("  supinf, --threads %s        %10.1f\n", thread_counts[i], 1e3 * median(times[i]));
+}
+
+static const char *instruction_set(void) {
+    supinf_network *network;
+    supinf_state *state = NULL;
+    check(!supinf_load_text("", NULL, NULL, &network, NULL) &&
+              !supinf_state_new(network, &state, NULL),
+          "starting the library");
+    const char *name = supinf_instruction_set(state);
+    supinf_state_free(state);
+    supinf_network_free(network);
+    return name;
+}
+
+int main(int argc, char **argv) {
+    check(argc == 2, "reading the arguments");
+    printf("supinf %s with %s kernels. Whole process, output to a file; medians of %d.\n",
+           supinf_version(), instruction_set(), ROUNDS);
+    bench_stereo(argv[1]);
+    bench_grid(argv[1]);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,74 @@
+/* Runs each model of tests/cases/ as its header says, on every instruction set, fused and not.
+ * "bound: x [a, b] within t" wants bounds that hold [a, b] and pass neither end by more than t. */
+#include <glob.h>
+#include <string.h>
+
+#include "engine/interval/kernel.h"
+#include "tests/support/files.h"
+#include "tests/support/program.h"
+#include "tests/support/test.h"
+
+#include <mpfr.h>
+
+/* The sign of a - b + slack. All three are decimals of far fewer digits than these bits hold. */
+static int compare(const char *a, const char *b, const char *slack) {
+    mpfr_t numbers[3];
+    const char *texts[] = {a, b, slack};
+    for (int i = 0; i < 3; i++) {
+        mpfr_init2(numbers[i], 4096);
+        assert_int_equal(mpfr_set_str(numbers[i], texts[i], 10, MPFR_RNDN), 0);
+    }
+    mpfr_add(numbers[0], numbers[0], numbers[2], MPFR_RNDN);
+    const int sign = mpfr_cmp(numbers[0], numbers[1]);
+    for (int i = 0; i < 3; i++) mpfr_clear(numbers[i]);
+    return sign;
+}
+
+static void check_bound(const char *command, const char *json, const char *wish) {
+    char name[64], lo[64], hi[64], slack[64], got_lo[64], got_hi[64];
+    assert_int_equal(
+        sscanf(wish, "# bound: %63s [%63[^,], %63[^]]] within %63s", name, lo, hi, slack), 4);
+    const char *key = formatted("\"%s\": [", name), *found = strstr(json, key);
+    if (!found) fail_msg("%s: no bounds on %s in %s", command, name, json);
+    char *plain = formatted("%.140s", found + strlen(key));
+    for (char *quote; (quote = strchr(plain, '"'));) *quote = ' ';
+    assert_int_equal(sscanf(plain, " %63[^, ] , %63[^] ]", got_lo, got_hi), 2);
+    if (compare(got_lo, lo, "0") > 0 || compare(got_hi, hi, "0") < 0 ||
+        compare(got_lo, lo, slack) < 0 || compare(hi, got_hi, slack) < 0)
+        fail_msg("%s: %s is [%s, %s], not [%s, %s] within %s", command, name, got_lo, got_hi, lo,
+                 hi, slack);
+}
+
+static void check_case(const char *path, const char *isa, const char *flags) {
+    const char *text = file_text(path), *run = strstr(text, "# run: ");
+    char words[256];
+    assert_int_equal(sscanf(run ? run : "", "# run: %255[^\n]", words), 1);
+    const char *command =
+        formatted("SUPINF_ISA=%s supinf %s %s %s --format json", isa, words, path, flags);
+    const Outcome outcome = shell("%s", command);
+    const bool inconsistent = strstr(text, "# status: inconsistent");
+    if (outcome.code != inconsistent)
+        fail_msg("%s: exit %d\n%s", command, outcome.code, outcome.err);
+    assert_int_equal(strstr(outcome.out, "\"status\": \"inconsistent\"") != NULL, inconsistent);
+    for (const char *wish = text; (wish = strstr(wish, "# bound: ")); wish++)
+        check_bound(command, outcome.out, wish);
+}
+
+static void every_case_gives_its_answer_on_every_instruction_set(void **state) {
+    (void)state;
+    glob_t found;
+    assert_int_equal(glob("tests/cases/*/*.si", 0, NULL, &found), 0);
+    for (size_t i = 0; i < found.gl_pathc; i++)
+        for (size_t isa = 0; kernels_available(isa); isa++) {
+            check_case(found.gl_pathv[i], kernels_available(isa)->name, "");
+            check_case(found.gl_pathv[i], kernels_available(isa)->name, "--no-fuse");
+        }
+    globfree(&found);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_case_gives_its_answer_on_every_instruction_set),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
