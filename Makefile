@@ -3,6 +3,11 @@
 BUILD ?= build
 CFLAGS ?= -O2 -g
 OBJCOPY ?= objcopy
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+
+VERSION := $(shell sed -n 's/.*define SUPINF_VERSION "\(.*\)"/\1/p' include/supinf.h)
+SONAME := libsupinf.so.$(firstword $(subst ., ,$(VERSION)))
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 # Soundness rests on the last three: they come after CFLAGS so that nothing overrides them.
@@ -22,9 +27,9 @@ KERNEL := engine/interval/kernel.c
 LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c library/*.c))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
 KERNEL_OBJECTS := $(ISAS:%=$(BUILD)/obj/kernel-%.o)
-LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES)) $(KERNEL_OBJECTS)
+LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES)) $(KERNEL_OBJECTS) $(BUILD)/obj/standard.o
 
-.PHONY: all clean demo setup
+.PHONY: all clean demo setup install uninstall
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -52,6 +57,11 @@ $(KERNEL_OBJECTS): $(BUILD)/obj/kernel-%.o: $(KERNEL) Makefile | have-build
 	@mkdir -p $(@D)
 	$(COMPILE) $(call kernel_flags,$*) -c $< -o $@
 
+$(BUILD)/obj/standard.o: $(wildcard modules/*.si) tools/embed Makefile | have-build
+	@mkdir -p $(@D)
+	tools/embed $(filter %.si,$^) >$(BUILD)/obj/standard.c
+	$(COMPILE) -c $(BUILD)/obj/standard.c -o $@
+
 # One object with its inner names made local, so that they cannot clash with a program's.
 $(BUILD)/libsupinf.a: $(LIBRARY_OBJECTS)
 	$(CC) -r -nostdlib $^ -o $(BUILD)/obj/supinf.o
@@ -60,13 +70,31 @@ $(BUILD)/libsupinf.a: $(LIBRARY_OBJECTS)
 	$(AR) rcs $@ $(BUILD)/obj/supinf.o
 
 $(BUILD)/libsupinf.so: $(LIBRARY_OBJECTS)
-	$(LINK) -shared $^ $(LIBS) -o $@
+	$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@
+	ln -sf libsupinf.so $(BUILD)/$(SONAME)
 
 $(BUILD)/supinf: $(call objects,$(wildcard cli/*.c)) $(BUILD)/libsupinf.a
 	$(LINK) $^ $(LIBS) -o $@
 
 demo: $(BUILD)/supinf
 	$(BUILD)/supinf bound examples/stereo/stereo.si --rows examples/stereo/stereo.csv
+
+# ---- Installing
+
+install: all
+	install -d '$(DESTDIR)$(PREFIX)/bin' '$(DESTDIR)$(PREFIX)/include' '$(DESTDIR)$(LIBDIR)/pkgconfig'
+	install -m 755 $(BUILD)/supinf '$(DESTDIR)$(PREFIX)/bin'
+	install -m 644 include/supinf.h '$(DESTDIR)$(PREFIX)/include'
+	install -m 644 $(BUILD)/libsupinf.a '$(DESTDIR)$(LIBDIR)'
+	install -m 644 $(BUILD)/libsupinf.so '$(DESTDIR)$(LIBDIR)/libsupinf.so.$(VERSION)'
+	ln -sf libsupinf.so.$(VERSION) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
+	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libsupinf.so'
+	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
+	    -e 's|@LIBS@|-fopenmp $(LIBS)|' tools/supinf.pc.in >'$(DESTDIR)$(LIBDIR)/pkgconfig/supinf.pc'
+
+uninstall:
+	rm -f '$(DESTDIR)$(PREFIX)/bin/supinf' '$(DESTDIR)$(PREFIX)/include/supinf.h' \
+	    $(foreach file,libsupinf.a libsupinf.so $(SONAME) libsupinf.so.$(VERSION) pkgconfig/supinf.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
 
 include tests/tests.mk
 

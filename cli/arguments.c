@@ -21,6 +21,7 @@ static const char help[] =
     "                      the params; - is standard input\n"
     "  --threshold R       a bound that moves by less than this fraction wakes\n"
     "                      nothing (default 1e-4)\n"
+    "  --trace             print each cycle's lists and changes to standard error\n"
     "\n"
     "Options of compile:\n"
     "  --dot               draw the network for Graphviz instead\n"
@@ -28,6 +29,8 @@ static const char help[] =
     "Options of both:\n"
     "  -D NAME=VALUE       replace a const\n"
     "  --table NAME=FILE   replace a table's file\n"
+    "  --guarded           guards hold their values until quiescence (default)\n"
+    "  --unguarded         guards are enables, with delays\n"
     "  --no-fuse           schedule each operation node alone, one cycle each\n"
     "  --threads N         use at most N threads (default: as OpenMP says)\n"
     "  --timeout SECONDS   stop then, and print the bounds so far\n"
@@ -91,6 +94,9 @@ static noreturn void finish_with(const char *first, const char *second, const ch
 
 enum {
     DOT = 256,
+    GUARDED,
+    TRACE,
+    UNGUARDED,
     FORMAT,
     LEVEL,
     NO_FUSE,
@@ -105,6 +111,7 @@ enum {
 
 static const struct option long_options[] = {{"dot", no_argument, NULL, DOT},
                                              {"format", required_argument, NULL, FORMAT},
+                                             {"guarded", no_argument, NULL, GUARDED},
                                              {"help", no_argument, NULL, 'h'},
                                              {"level", required_argument, NULL, LEVEL},
                                              {"no-fuse", no_argument, NULL, NO_FUSE},
@@ -114,6 +121,8 @@ static const struct option long_options[] = {{"dot", no_argument, NULL, DOT},
                                              {"threads", required_argument, NULL, THREADS},
                                              {"threshold", required_argument, NULL, THRESHOLD},
                                              {"timeout", required_argument, NULL, TIMEOUT},
+                                             {"trace", no_argument, NULL, TRACE},
+                                             {"unguarded", no_argument, NULL, UNGUARDED},
                                              {"version", no_argument, NULL, VERSION},
                                              {0}};
 
@@ -126,6 +135,9 @@ static void apply_option(Arguments *arguments, int option) {
     case DOT: arguments->dot = true; break;
     case FORMAT: arguments->format = format_named(optarg); break;
     case NO_FUSE: supinf_options_fuse(arguments->options, false); break;
+    case GUARDED:
+    case UNGUARDED: supinf_options_guarded(arguments->options, option == GUARDED); break;
+    case TRACE: arguments->trace = true; break;
     case OUTPUT: arguments->output = optarg; break;
     case ROWS: arguments->rows = optarg; break;
     case THREADS: arguments->threads = thread_count(optarg); break;
@@ -180,5 +192,7 @@ Arguments parse_arguments(int count, char **words) {
     if (!arguments.model) die("name a model file; try --help");
     if (arguments.dot && arguments.command != COMMAND_COMPILE) die("--dot goes with compile");
     if (arguments.rows && arguments.command != COMMAND_BOUND) die("--rows goes with bound");
+    if (arguments.trace && (arguments.rows || arguments.command != COMMAND_BOUND))
+        die("--trace follows one run of bound, without --rows");
     return arguments;
 }

@@ -18,7 +18,7 @@ typedef struct {
     unsigned threads;
     double threshold; /* negative if not given */
     double timeout;
-    bool dot;
+    bool dot, trace;
 } Arguments;
 
 /* Exits after --help or --version, and on a mistake. */

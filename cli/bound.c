@@ -1,11 +1,11 @@
 /* supinf bound */
-#include <signal.h>
-#include <stdatomic.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "commands.h"
-#include "report.h"
+#include "diagnose.h"
+#include "signals.h"
 
 typedef struct {
     _Alignas(64) Buffer text; /* apart from other workers' */
@@ -18,20 +18,6 @@ typedef struct {
     supinf_state *state;
     Workspace workers[SUPINF_MAX_THREADS];
 } Report;
-
-static supinf_state *_Atomic running;
-
-static void interrupt(int number) {
-    (void)number;
-    supinf_cancel(running);
-}
-
-static void cancel_on_signals(supinf_state *state) {
-    const struct sigaction action = {.sa_handler = state ? interrupt : SIG_DFL};
-    running = state;
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-}
 
 static void *allocate(size_t count, size_t size) {
     void *memory = calloc(count + 1, size);
@@ -79,7 +65,17 @@ static void write_rows(void *context, unsigned worker, const supinf_rows *rows) 
     if (!output_write(&report->output, &report->workers[worker].text)) supinf_cancel(report->state);
 }
 
-static supinf_status bound_once(Report *report, supinf_error *error) {
+static void explain(const Arguments *arguments, const Report *report) {
+    const double patience = 1; /* second */
+    const supinf_conflict *conflict;
+    if (supinf_explain(report->state, fmin(patience, arguments->timeout), &conflict, NULL) ==
+        SUPINF_OK)
+        print_conflict(conflict, &report->layout);
+}
+
+static supinf_status bound_once(const Arguments *arguments, Report *report, supinf_error *error) {
+    Trace trace = {report->state, &report->layout};
+    if (arguments->trace) supinf_set_trace(report->state, print_cycle, &trace);
     const supinf_status status = supinf_propagate(report->state, error);
     if (status > SUPINF_STOPPED) return status;
     supinf_interval *bounds = allocate(report->layout.unknown_count, sizeof *bounds);
@@ -92,6 +88,7 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
                                                     &result);
     output_write(&report->output, &report->workers[0].text);
     free(bounds);
+    if (status == SUPINF_INCONSISTENT) explain(arguments, report);
     return status;
 }
 
@@ -100,11 +97,11 @@ static supinf_status run(const Arguments *arguments, Report *report, supinf_erro
     supinf_set_timeout(report->state, arguments->timeout);
     if (arguments->threshold >= 0) supinf_set_threshold(report->state, arguments->threshold);
     const supinf_row_visitor visitor = {report, write_header, format_rows, write_rows};
-    cancel_on_signals(report->state);
+    cancel_on_signal(report->state);
     const supinf_status status =
         arguments->rows ? supinf_bound_rows(report->state, arguments->rows, &visitor, error)
-                        : bound_once(report, error);
-    cancel_on_signals(NULL);
+                        : bound_once(arguments, report, error);
+    cancel_on_signal(NULL);
     return status;
 }
 

@@ -5,6 +5,7 @@
 #include <time.h>
 
 #include "commands.h"
+#include "signals.h"
 
 ExitCode conclude(supinf_status status, const supinf_error *error) {
     switch (status) {
@@ -27,6 +28,7 @@ int main(int argc, char **argv) {
     /* hwloc's plugins find devices, which we do not use, and loading them takes milliseconds. */
     setenv("HWLOC_PLUGINS_PATH", "", false);
 
+    catch_signals();
     const double start = seconds_now();
     Arguments arguments = parse_arguments(argc, argv);
     supinf_network *network;
@@ -36,6 +38,8 @@ int main(int argc, char **argv) {
     supinf_options_free(arguments.options);
     if (status != SUPINF_OK) return (int)conclude(status, &error);
 
+    for (size_t i = 0; supinf_warning(network, i); i++)
+        fprintf(stderr, "%s\n", supinf_warning(network, i));
     arguments.timeout = fmax(arguments.timeout - (seconds_now() - start), 0);
     const ExitCode code = arguments.command == COMMAND_BOUND ? run_bound(&arguments, network)
                                                              : run_compile(&arguments, network);

@@ -31,8 +31,9 @@ Output output_open(const char *path) {
         output.file = open(path, O_WRONLY);
     } else {
         output.final = exists ? realpath(path, NULL) : strdup(path);
-        if (!output.final || asprintf(&output.temporary, "%s.XXXXXX", output.final) < 0)
-            output.temporary = NULL;
+        char *name;
+        output.temporary =
+            output.final && asprintf(&name, "%s.XXXXXX", output.final) >= 0 ? name : NULL;
         output.file = output.temporary ? mkstemp(output.temporary) : -1;
         if (output.file >= 0) fchmod(output.file, exists ? about.st_mode & 0777 : new_file_mode());
     }

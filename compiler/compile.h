@@ -2,12 +2,8 @@
  * (lower/) turns it into a network. */
 #pragma once
 
-#include "compiler/model/model.h"
-
-/* How much sharing did, with loops unrolled. */
-typedef struct {
-    double constraints, nodes_written, nodes_shared;
-} Census;
+#include "compiler/census.h"
+#include "compiler/lower/lower.h"
 
 /* Fills an empty network. Needs the floating-point mode that rounding.h sets. */
-Census compile(Model *model, bool fuse, Network *network);
+Census compile(Model *model, LowerOptions options, Network *network);

@@ -43,6 +43,16 @@ typedef struct supinf_interval {
     double lo, hi;
 } supinf_interval;
 
+/* A point or direction is three consecutive unknowns (x, y, z), and a pose seven (qw, qx, qy, qz,
+ * tx, ty, tz). */
+typedef enum supinf_type {
+    SUPINF_REAL,
+    SUPINF_ANGLE,
+    SUPINF_POINT,
+    SUPINF_DIRECTION,
+    SUPINF_POSE
+} supinf_type;
+
 /* ---- Loading --------------------------------------------------------------------------------- */
 
 typedef struct supinf_options supinf_options;
@@ -58,6 +68,9 @@ supinf_status supinf_options_table(supinf_options *options, const char *name, co
 /* With fusion off, each operation node is scheduled alone and takes one cycle. */
 supinf_status supinf_options_fuse(supinf_options *options, bool fuse);
 
+/* Guards hold their values until quiescence, which is the default; or else they are enables. */
+supinf_status supinf_options_guarded(supinf_options *options, bool guarded);
+
 /* Compile a model. `options` may be NULL. `name` stands for the file in messages and table paths.
  */
 supinf_status supinf_load_file(const char *path, const supinf_options *options,
@@ -66,6 +79,45 @@ supinf_status supinf_load_text(const char *text, const char *name, const supinf_
                                supinf_network **network, supinf_error *error);
 /* Free a network after its states. */
 void supinf_network_free(supinf_network *network);
+
+/* A model's warnings, in the form of error messages; NULL past the last. */
+const char *supinf_warning(const supinf_network *network, size_t index);
+
+/* ---- Building a model from calls ------------------------------------------------------------- */
+
+/* A builder remembers its first fault. After one, its calls do nothing and return the term 0, and
+ * `supinf_build` reports it, so there is no need to check each call. */
+typedef struct supinf_builder supinf_builder;
+/* A term, formula, point, direction or pose of one builder. */
+typedef struct supinf_term {
+    uint32_t id;
+} supinf_term;
+
+/* NULL when memory runs out. */
+supinf_builder *supinf_builder_new(void);
+void supinf_builder_free(supinf_builder *builder);
+
+supinf_term supinf_unknown(supinf_builder *builder, supinf_type type, const char *name);
+supinf_term supinf_param(supinf_builder *builder, const char *name);
+/* Exactly this double. An infinity can only be compared with. */
+supinf_term supinf_number(supinf_builder *builder, double value);
+/* A fresh unknown between the two. */
+supinf_term supinf_range(supinf_builder *builder, double lo, double hi);
+/* Any expression of the language, such as "0.1", "t.qw" or "pi / 2", over the names so far. */
+supinf_term supinf_expression(supinf_builder *builder, const char *text);
+/* `name` is the language's: an operator such as "+", "<=" or "not", a function such as "sin" or
+ * "point", or "if" for a test and two terms. */
+supinf_term supinf_apply(supinf_builder *builder, const char *name, size_t count,
+                         const supinf_term *operands);
+void supinf_require(supinf_builder *builder, supinf_term formula);
+void supinf_call(supinf_builder *builder, const char *module, size_t count,
+                 const supinf_term *arguments);
+/* Any statements of the language, such as "use geometry;". */
+void supinf_statements(supinf_builder *builder, const char *text);
+
+/* The builder can go on afterwards, and build again. In a message, line n is the n-th call. */
+supinf_status supinf_build(const supinf_builder *builder, const supinf_options *options,
+                           supinf_network **network, supinf_error *error);
 
 /* ---- Looking at a network -------------------------------------------------------------------- */
 
@@ -76,14 +128,15 @@ size_t supinf_unknown_count(const supinf_network *network);
 /* Writes a name such as "p[3]" and returns its full length, as snprintf does. */
 size_t supinf_unknown_name(const supinf_network *network, size_t unknown, char *buffer,
                            size_t size);
+/* The name of a point, direction or pose gives its first field. */
 size_t supinf_find_unknown(const supinf_network *network, const char *name);
 size_t supinf_param_count(const supinf_network *network);
 const char *supinf_param_name(const supinf_network *network, size_t param);
 
 typedef enum supinf_measure {
-    SUPINF_CONSTRAINTS,     /* as written, with loops unrolled */
+    SUPINF_CONSTRAINTS,     /* with loops unrolled and modules expanded */
     SUPINF_NODES_WRITTEN,   /* nodes of those constraints, each taken as a tree */
-    SUPINF_NODES_SHARED,    /* the same after simplifying and storing equal nodes once */
+    SUPINF_NODES_SHARED,    /* the same with equal nodes stored once */
     SUPINF_VALUE_NODES,     /* unknowns, params, constants and shared terms */
     SUPINF_OPERATION_NODES, /* forward and reverse, over all blocks */
     SUPINF_BLOCKS,
@@ -114,7 +167,7 @@ supinf_status supinf_set_threads(supinf_state *state, unsigned threads);
 supinf_status supinf_set_threshold(supinf_state *state, double threshold);
 /* Each later run stops after this long. INFINITY, the default, means never. */
 supinf_status supinf_set_timeout(supinf_state *state, double seconds);
-/* Gives every param a range, and starts the state afresh. Until then a param may be any number. */
+/* Gives every param a range, and resets the state. Until then a param may be any number. */
 supinf_status supinf_set_params(supinf_state *state, const supinf_interval *params);
 
 /* Runs cycles until nothing moves: OK, INCONSISTENT, or STOPPED, after which it can go on. */
@@ -122,13 +175,95 @@ supinf_status supinf_propagate(supinf_state *state, supinf_error *error);
 /* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
 void supinf_cancel(supinf_state *state);
 
-/* lo > hi in an inconsistent state; both are NaN for a bad argument. */
+/* lo > hi in an inconsistent state; both are NaN for a bad argument. An angle has lo in [0, 2 pi),
+ * and hi may pass 2 pi. */
 supinf_interval supinf_bounds(const supinf_state *state, size_t unknown);
 uint64_t supinf_cycles(const supinf_state *state);
 /* "generic", "sse2", "avx2" or "avx512". */
 const char *supinf_instruction_set(const supinf_state *state);
 
-/* ---- One run for each row of a CSV file ------------------------------------------------------ */
+typedef struct supinf_cycle {
+    uint64_t number;
+    size_t blocks;                      /* that ran in it */
+    bool released_guards;               /* they were guards that had waited for quiescence */
+    size_t next_blocks, waiting_guards; /* listed when it ended */
+    size_t changed_values;
+    size_t changed_count; /* those of them that are unknowns */
+    const size_t *changed;
+} supinf_cycle;
+
+/* Has `supinf_propagate` call `trace` after each cycle, and run on one thread. The callback may
+ * read bounds and cancel. NULL turns it off. */
+typedef void supinf_tracer(void *context, const supinf_cycle *cycle);
+supinf_status supinf_set_trace(supinf_state *state, supinf_tracer *trace, void *context);
+
+/* ---- Changing a live network ----------------------------------------------------------------- */
+
+/* Each call costs in proportion to what it changes, and so does the next `supinf_propagate`. A call
+ * that fails leaves the state as it was. */
+
+/* Meets an unknown's bounds with [lo, hi], which for an angle is an arc. OK or INCONSISTENT. */
+supinf_status supinf_set_bounds(supinf_state *state, size_t unknown, double lo, double hi,
+                                supinf_error *error);
+
+/* Adds an external variable: unbounded unknowns, numbered on from the last. A direction or pose
+ * gets its unit length from the modules that it is bound to. */
+supinf_status supinf_add_unknown(supinf_state *state, supinf_type type, size_t *first,
+                                 supinf_error *error);
+
+/* A module that is compiled once, for any number of instances, states and threads. */
+typedef struct supinf_module supinf_module;
+
+/* `text` declares or uses the module; NULL means "use vision;", which has all the standard ones. */
+supinf_status supinf_load_module(const char *text, const char *name, const supinf_options *options,
+                                 supinf_module **module, supinf_error *error);
+/* Free a module after the states that it was bound in. */
+void supinf_module_free(supinf_module *module);
+
+/* Adds an instance of the module. `unknowns` has one entry for each of its ports: for a point,
+ * direction or pose, the first field. Instances come from a pool, to which restoring and resetting
+ * return them. OK or INCONSISTENT. */
+supinf_status supinf_bind(supinf_state *state, const supinf_module *module, size_t count,
+                          const size_t *unknowns, supinf_error *error);
+
+/* Saves nest. Restoring undoes all since the latest save: bounds, added unknowns and instances, and
+ * an inconsistency. It uses that save up. */
+supinf_status supinf_save(supinf_state *state, supinf_error *error);
+supinf_status supinf_restore(supinf_state *state, supinf_error *error);
+/* Goes back to the network as it was loaded, keeping the settings and params. */
+supinf_status supinf_reset(supinf_state *state);
+
+/* ---- Why there is no solution ---------------------------------------------------------------- */
+
+typedef struct supinf_cause {
+    const char *file; /* NULL for a call that changed the live network */
+    size_t line;      /* or which of those calls, from 1, not counting any that were undone */
+    const char *text;
+} supinf_cause;
+
+typedef struct supinf_conflict {
+    size_t unknown; /* whose bounds crossed, or SUPINF_NOT_FOUND */
+    size_t count;
+    const supinf_cause *const *causes;
+    bool minimal; /* each statement was found to be needed; false if the time ran out */
+} supinf_conflict;
+
+/* For an inconsistent state, finds a small set of statements and calls that conflict by themselves.
+ * It compiles the model again with parts left out, for about `seconds` at most, and so reads its
+ * files again. The result belongs to the state and lasts until the next call of this. */
+supinf_status supinf_explain(supinf_state *state, double seconds, const supinf_conflict **conflict,
+                             supinf_error *error);
+
+/* ---- One run for each of many rows ----------------------------------------------------------- */
+
+/* These run the network as it was loaded, with the state's settings. An inconsistent row is a
+ * result, not a failure. */
+
+/* `params` is [row * param count + param] and `bounds` is [row * unknown count + unknown]. Each
+ * row's status is OK, INCONSISTENT or STOPPED; `statuses` may be NULL. */
+supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_interval *params,
+                                 supinf_interval *bounds, supinf_status *statuses,
+                                 supinf_error *error);
 
 /* UTF-8 text that does not end in a zero byte. */
 typedef struct supinf_text {
@@ -159,8 +294,7 @@ typedef struct supinf_row_visitor {
 } supinf_row_visitor;
 
 /* Streams the file ("-" is standard input) in constant memory, filling each param from the column
- * of its name. The rows before a bad one are delivered. Uses the state's settings, not its bounds.
- * An inconsistent row is a result, not a failure. */
+ * of its name. The rows before a bad one are delivered. */
 supinf_status supinf_bound_rows(supinf_state *state, const char *path,
                                 const supinf_row_visitor *visitor, supinf_error *error);
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "engine/network/names.h"
-#include "engine/schedule/batch.h"
+#include "engine/schedule/publish.h"
 #include "library/handles.h"
 
 typedef struct {
@@ -33,10 +33,11 @@ static void draw_values(const Drawing *drawing) {
     for (uint32_t value = 0; value < network->limits.count; value++) {
         if (network->kinds.items[value] != VALUE_CONSTANT) {
             print(drawing, "  v%u [shape=%s, label=\"\"];\n", value,
-                  network->kinds.items[value] == VALUE_UNKNOWN ? "box" : "point");
+                  value_is_unknown(network, value) ? "box" : "point");
             continue;
         }
-        const supinf_interval limits = published(network->limits.items[value], false);
+        const supinf_interval limits =
+            published(network, value, network->limits.items[value], false);
         char lo[SUPINF_NUMBER_SIZE], hi[SUPINF_NUMBER_SIZE];
         supinf_format_lower(limits.lo, 6, lo);
         supinf_format_upper(limits.hi, 6, hi);

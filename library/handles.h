@@ -7,25 +7,73 @@
 #include "engine/interval/rounding.h"
 #include "engine/schedule/state.h"
 
+/* All that it takes to compile a model. */
+typedef struct {
+    Source source;
+    ReadOptions read;
+    LowerOptions lower;
+} Recipe;
+
 struct supinf_options {
     Failure failure;
     Arena arena;
     ReadOptions read;
-    bool unfused;
+    LowerOptions lower;
 };
 
 struct supinf_network {
-    Network network;
+    Network network; /* its arena holds the rest too */
+    Recipe recipe;
     Census census;
+    ARRAY(const char *) warnings;
 };
+
+struct supinf_module {
+    supinf_network *instance; /* whose reported unknowns are the ports */
+};
+
+/* A change to the live network. Explaining an inconsistency plays them again. */
+typedef struct {
+    enum { EDIT_BOUNDS, EDIT_UNKNOWN, EDIT_INSTANCE } kind;
+    size_t unknown; /* or where an instance's unknowns start in `ports` */
+    supinf_interval bounds;
+    supinf_type type;
+    const supinf_module *module;
+} Edit;
+
+typedef struct {
+    const supinf_module *module;
+    uint32_t first_tape;
+} Borrowed;
 
 struct supinf_state {
     Failure failure;
     Arena arena;
+    const supinf_network *network;
     Control control;
     State state;
     Interval *params;
+
+    ARRAY(Edit) edits;
+    ARRAY(size_t) ports;
+    Indices edits_at_save;
+    ARRAY(Borrowed) modules;
+    Indices value_of; /* working space for binding */
+
+    supinf_tracer *trace;
+    void *trace_context;
+    ARRAY(size_t) traced;
+    FloatMode callers_mode;
+
+    Arena explanation;
 };
+
+/* Reads and compiles into a network and a model that the caller has zeroed and must free. It fails
+ * through `failure`, and needs our floating-point mode. */
+Census follow_recipe(const Recipe *recipe, Failure *failure, Model *model, Network *network);
+
+/* Does what the public function of that kind does. */
+supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports, supinf_error *error);
 
 /* `attempt`, in our floating-point mode. */
 static inline supinf_status enter(Failure *failure, void (*work)(void *context), void *context,
@@ -34,6 +82,11 @@ static inline supinf_status enter(Failure *failure, void (*work)(void *context),
     const supinf_status status = attempt(failure, work, context, error);
     float_mode_leave(mode);
     return status;
+}
+
+/* Needs our floating-point mode, in which no subnormal counts as zero. */
+static inline bool is_valid_range(supinf_interval range) {
+    return range.lo <= range.hi && range.lo < INFINITY && range.hi > -INFINITY;
 }
 
 static inline supinf_status null_argument(supinf_error *error) {

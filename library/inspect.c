@@ -6,6 +6,10 @@ const char *supinf_version(void) {
     return SUPINF_VERSION;
 }
 
+const char *supinf_warning(const supinf_network *network, size_t index) {
+    return network && index < network->warnings.count ? network->warnings.items[index] : NULL;
+}
+
 size_t supinf_unknown_count(const supinf_network *network) {
     return network ? network->network.reported.count : 0;
 }

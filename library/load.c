@@ -6,13 +6,33 @@
 
 #include "library/handles.h"
 
+Census follow_recipe(const Recipe *recipe, Failure *failure, Model *model, Network *network) {
+    network_init(network, failure);
+    model_init(model, failure);
+    read_si(model, recipe->source, &recipe->read);
+    return compile(model, recipe->lower, network);
+}
+
 typedef struct {
     const char *name, *text; /* with no text, the name is a file to read */
+    const char *lone_module;
     const supinf_options *options;
     Failure failure;
     Model model;
     supinf_network *result;
 } Load;
+
+static const char *kept(Arena *arena, const char *string) {
+    return string ? arena_string(arena, string, strlen(string)) : NULL;
+}
+
+static Overrides kept_overrides(Arena *arena, const Overrides *given) {
+    Overrides copy = {0};
+    for (size_t i = 0; i < given->count; i++)
+        PUSH(arena, copy,
+             (Override){kept(arena, given->items[i].name), kept(arena, given->items[i].value)});
+    return copy;
+}
 
 /* These endings belong to other formats, so such a file must not be read as .si now. */
 static void check_ending(Failure *failure, const char *name) {
@@ -24,32 +44,45 @@ static void check_ending(Failure *failure, const char *name) {
                  name, reserved[i]);
 }
 
-static void read_and_compile(void *context) {
-    Load *load = context;
-    Model *model = &load->model;
-    model_init(model, &load->failure);
-    check_ending(&load->failure, load->name);
-    Source source = {load->name, text_of(load->text ? load->text : ""), 1};
-    if (!load->text && !source_read(&model->arena, load->name, &source))
-        fail(&load->failure, errno == ENOMEM ? SUPINF_NO_MEMORY : SUPINF_BAD_INPUT,
-             "error: cannot read '%s': %s", load->name, strerror(errno));
-    read_si(model, source, &load->options->read);
-    load->result->census = compile(model, !load->options->unfused, &load->result->network);
+static Source source_of(Arena *arena, const char *name, const char *text) {
+    check_ending(arena->failure, name);
+    if (text) return (Source){kept(arena, name), text_of(kept(arena, text)), 1};
+    Source source;
+    if (!source_read(arena, name, &source))
+        fail(arena->failure, errno == ENOMEM ? SUPINF_NO_MEMORY : SUPINF_BAD_INPUT,
+             "error: cannot read '%s': %s", name, strerror(errno));
+    if (!source.text.length)
+        fail(arena->failure, SUPINF_BAD_INPUT, "%s: error: the file is empty", name);
+    return source;
 }
 
-static supinf_status load_model(const char *name, const char *text, const supinf_options *options,
-                                supinf_network **network, supinf_error *error) {
-    static const supinf_options defaults = {.unfused = false};
-    Load load = {name, text, options ? options : &defaults, .result = calloc(1, sizeof **network)};
-    if (!load.result) return no_memory(error);
-    network_init(&load.result->network, &load.failure);
-    const supinf_status status = enter(&load.failure, read_and_compile, &load, error);
-    load.result->network.arena.failure = NULL; /* it never grows again */
-    model_free(&load.model);
+static void read_and_compile(void *context) {
+    Load *load = context;
+    supinf_network *result = load->result;
+    Arena *arena = &result->network.arena;
+    arena->failure = &load->failure;
+    result->recipe.source = source_of(arena, load->name, load->text);
+    result->recipe.read.lone_module = kept(arena, load->lone_module);
+    if (load->options) {
+        result->recipe.read.consts = kept_overrides(arena, &load->options->read.consts);
+        result->recipe.read.tables = kept_overrides(arena, &load->options->read.tables);
+        result->recipe.lower = load->options->lower;
+    }
+    result->census = follow_recipe(&result->recipe, &load->failure, &load->model, &result->network);
+    for (size_t i = 0; i < load->model.warnings.count; i++)
+        PUSH(arena, result->warnings, kept(arena, load->model.warnings.items[i]));
+}
+
+static supinf_status load_model(Load *load, supinf_network **network, supinf_error *error) {
+    load->result = calloc(1, sizeof *load->result);
+    if (!load->result) return no_memory(error);
+    const supinf_status status = enter(&load->failure, read_and_compile, load, error);
+    load->result->network.arena.failure = NULL; /* it never grows again */
+    model_free(&load->model);
     if (status == SUPINF_OK)
-        *network = load.result;
+        *network = load->result;
     else
-        supinf_network_free(load.result);
+        supinf_network_free(load->result);
     return status;
 }
 
@@ -57,17 +90,41 @@ supinf_status supinf_load_file(const char *path, const supinf_options *options,
                                supinf_network **network, supinf_error *error) {
     if (network) *network = NULL;
     if (!path || !network) return null_argument(error);
-    return load_model(path, NULL, options, network, error);
+    return load_model(&(Load){.name = path, .options = options}, network, error);
 }
 
 supinf_status supinf_load_text(const char *text, const char *name, const supinf_options *options,
                                supinf_network **network, supinf_error *error) {
     if (network) *network = NULL;
     if (!text || !network) return null_argument(error);
-    return load_model(name ? name : "model", text, options, network, error);
+    return load_model(&(Load){.name = name ? name : "model", .text = text, .options = options},
+                      network, error);
 }
 
 void supinf_network_free(supinf_network *network) {
     if (network) network_free(&network->network);
     free(network);
+}
+
+supinf_status supinf_load_module(const char *text, const char *name, const supinf_options *options,
+                                 supinf_module **module, supinf_error *error) {
+    if (module) *module = NULL;
+    if (!name || !module) return null_argument(error);
+    supinf_module *fresh = calloc(1, sizeof *fresh);
+    if (!fresh) return no_memory(error);
+    Load load = {.name = "module",
+                 .text = text ? text : "use vision;",
+                 .lone_module = name,
+                 .options = options};
+    const supinf_status status = load_model(&load, &fresh->instance, error);
+    if (status == SUPINF_OK)
+        *module = fresh;
+    else
+        free(fresh);
+    return status;
+}
+
+void supinf_module_free(supinf_module *module) {
+    if (module) supinf_network_free(module->instance);
+    free(module);
 }

@@ -43,6 +43,12 @@ supinf_status supinf_options_table(supinf_options *options, const char *name, co
 
 supinf_status supinf_options_fuse(supinf_options *options, bool fuse) {
     if (!options) return SUPINF_BAD_ARGUMENT;
-    options->unfused = !fuse;
+    options->lower.unfused = !fuse;
+    return SUPINF_OK;
+}
+
+supinf_status supinf_options_guarded(supinf_options *options, bool guarded) {
+    if (!options) return SUPINF_BAD_ARGUMENT;
+    options->lower.unguarded = !guarded;
     return SUPINF_OK;
 }

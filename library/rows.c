@@ -16,9 +16,6 @@
  * first groups are smaller, in case rows are slow. */
 enum { MOST_ROWS = 512, MOST_INTERVALS = 1 << 14 };
 
-/* A shorter run does not repay starting threads. */
-#define SECONDS_BEFORE_FORK 1e-3
-
 typedef struct {
     supinf_state *state;
     const supinf_row_visitor *visitor;
@@ -55,7 +52,7 @@ typedef struct {
 } Worker;
 
 static const Network *network_of(const Job *job) {
-    return job->state->state.network;
+    return &job->state->network->network;
 }
 
 static bool should_give_up(const void *context) {
@@ -78,7 +75,7 @@ static void open_stream(void *context) {
     Job *job = context;
     const Network *network = network_of(job);
     const bool standard = !strcmp(job->path, "-");
-    job->file = standard ? dup(STDIN_FILENO) : open(job->path, O_RDONLY | O_CLOEXEC);
+    job->file = standard ? dup(STDIN_FILENO) : open(job->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (job->file < 0)
         fail(job->arena.failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", job->path,
              strerror(errno));

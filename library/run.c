@@ -1,16 +1,18 @@
 /* States: their settings, running them, and reading their bounds. */
 #include <stdlib.h>
 
-#include "engine/schedule/batch.h"
+#include "engine/network/names.h"
+#include "engine/schedule/publish.h"
 #include "library/handles.h"
 
 static void start(void *context) {
     supinf_state *state = context;
-    const Network *network = state->state.network;
+    const Network *network = &state->network->network;
     state->control.kernels = kernels_choose(&state->failure);
     state->control.threshold = DEFAULT_THRESHOLD;
     state->control.timeout = INFINITY;
     state->params = NEW(&state->arena, Interval, network->params.count);
+    for (size_t i = 0; i < network->params.count; i++) state->params[i] = ENTIRE;
     state_init(&state->state, &state->arena, network, &state->control);
 }
 
@@ -21,7 +23,7 @@ supinf_status supinf_state_new(const supinf_network *network, supinf_state **sta
     supinf_state *fresh = calloc(1, sizeof *fresh);
     if (!fresh) return no_memory(error);
     fresh->arena.failure = &fresh->failure;
-    fresh->state.network = &network->network;
+    fresh->network = network;
     const supinf_status status = enter(&fresh->failure, start, fresh, error);
     if (status == SUPINF_OK)
         *state = fresh;
@@ -34,6 +36,7 @@ void supinf_state_free(supinf_state *state) {
     if (!state) return;
     state_free(&state->state);
     arena_free(&state->arena);
+    arena_free(&state->explanation);
     free(state);
 }
 
@@ -56,17 +59,45 @@ supinf_status supinf_set_timeout(supinf_state *state, double seconds) {
 }
 
 supinf_status supinf_set_params(supinf_state *state, const supinf_interval *params) {
-    if (!state || (!params && state->state.network->params.count)) return SUPINF_BAD_ARGUMENT;
+    const size_t count = state ? supinf_param_count(state->network) : 0;
+    if (!state || (!params && count)) return SUPINF_BAD_ARGUMENT;
     const FloatMode mode = float_mode_enter();
     bool valid = true;
-    for (size_t i = 0; i < state->state.network->params.count; i++) {
-        valid &=
-            params[i].lo <= params[i].hi && params[i].lo < INFINITY && params[i].hi > -INFINITY;
+    for (size_t i = 0; i < count; i++) valid &= is_valid_range(params[i]);
+    for (size_t i = 0; i < count && valid; i++)
         state->params[i] = interval(params[i].lo, params[i].hi);
-    }
-    if (valid) state_reset(&state->state, state->params);
     float_mode_leave(mode);
-    return valid ? SUPINF_OK : SUPINF_BAD_ARGUMENT;
+    return valid ? supinf_reset(state) : SUPINF_BAD_ARGUMENT;
+}
+
+static void report_cycle(void *context, const CycleReport *report) {
+    supinf_state *state = context;
+    const State *inner = &state->state;
+    size_t count = 0;
+    for (size_t i = 0; i < report->changed->count; i++) {
+        const uint32_t unknown = network_reported_as(inner->network, report->changed->items[i]);
+        if (unknown != NONE) state->traced.items[count++] = unknown;
+    }
+    const supinf_cycle cycle = {inner->cycles,
+                                report->blocks,
+                                report->released_guards,
+                                update_list_size(&inner->blocks),
+                                update_list_size(&inner->guards),
+                                report->changed->count,
+                                count,
+                                state->traced.items};
+    float_mode_leave(state->callers_mode);
+    state->trace(state->trace_context, &cycle);
+    (void)float_mode_enter();
+}
+
+supinf_status supinf_set_trace(supinf_state *state, supinf_tracer *trace, void *context) {
+    if (!state) return SUPINF_BAD_ARGUMENT;
+    state->trace = trace;
+    state->trace_context = context;
+    state->state.observe = trace ? report_cycle : NULL;
+    state->state.observer = state;
+    return SUPINF_OK;
 }
 
 typedef struct {
@@ -77,6 +108,8 @@ typedef struct {
 static void propagate(void *context) {
     Propagation *run = context;
     Control *control = &run->state->control;
+    if (run->state->trace)
+        RESERVE(&run->state->arena, run->state->traced, run->state->state.network->reported.count);
     control_start(control);
     run->outcome = state_propagate(&run->state->state, team_size(control));
     if (run->outcome == SUPINF_STOPPED) control->cancelled = false;
@@ -85,7 +118,9 @@ static void propagate(void *context) {
 supinf_status supinf_propagate(supinf_state *state, supinf_error *error) {
     if (!state) return null_argument(error);
     Propagation run = {state, SUPINF_OK};
-    const supinf_status status = enter(&state->failure, propagate, &run, error);
+    state->callers_mode = float_mode_enter();
+    const supinf_status status = attempt(&state->failure, propagate, &run, error);
+    float_mode_leave(state->callers_mode);
     return status == SUPINF_OK ? run.outcome : status;
 }
 
@@ -97,8 +132,8 @@ supinf_interval supinf_bounds(const supinf_state *state, size_t unknown) {
     if (!state || unknown >= state->state.network->reported.count)
         return (supinf_interval){NAN, NAN};
     const State *inner = &state->state;
-    return published(inner->values[inner->network->reported.items[unknown]].now,
-                     inner->inconsistent);
+    const uint32_t value = inner->network->reported.items[unknown];
+    return published(inner->network, value, inner->values[value].now, inner->inconsistent);
 }
 
 uint64_t supinf_cycles(const supinf_state *state) {

@@ -4,7 +4,6 @@
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*_test.c))
 SUPPORT_OBJECTS := $(call objects,$(wildcard tests/support/*.c))
-EXAMPLES := $(patsubst %.c,$(BUILD)/%,$(wildcard examples/*.c))
 
 $(SUPPORT_OBJECTS) $(call objects,$(wildcard tests/unit/*.c)): | have-test
 
@@ -13,12 +12,8 @@ $(UNIT_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) 
 	@mkdir -p $(@D)
 	$(LINK) $^ -lcmocka -lmpfr $(LIBS) -o $@
 
-$(EXAMPLES): $(BUILD)/examples/%: $(BUILD)/obj/examples/%.o $(BUILD)/libsupinf.a
-	@mkdir -p $(@D)
-	$(LINK) $^ $(LIBS) -o $@
-
-test: all $(UNIT_TESTS) $(EXAMPLES)
-	@SUPINF_BUILD=$(abspath $(BUILD)) tests/run $(UNIT_TESTS)
+test: all $(UNIT_TESTS)
+	@SUPINF_BUILD=$(abspath $(BUILD)) CC='$(CC)' CFLAGS='$(CFLAGS)' MAKE='$(MAKE)' tests/run $(UNIT_TESTS)
 
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 sanitize:

@@ -4,7 +4,8 @@
 
 #include "compiler/model/algebra.h"
 
-void graph_clear(Graph *graph) {
+void graph_start(Graph *graph, TermTest *is_leaf) {
+    graph->is_leaf = is_leaf;
     graph->nodes.count = 0;
     map_clear(&graph->node_of);
     map_clear(&graph->seen);
@@ -12,8 +13,15 @@ void graph_clear(Graph *graph) {
 
 /* `b` repeats `a` for a unary operation. */
 static uint32_t operation(Graph *graph, Op op, uint32_t a, uint32_t b) {
-    const bool narrows = graph->nodes.items[a].narrows || graph->nodes.items[b].narrows;
-    PUSH(&graph->model->arena, graph->nodes, (Node){op, {a, b}, 0, NONE, narrows});
+    const Node left = graph->nodes.items[a], right = graph->nodes.items[b];
+    const bool adds = op == OP_ADD || op == OP_SUB || op == OP_NEG;
+    PUSH(&graph->model->arena, graph->nodes,
+         (Node){op,
+                {a, b},
+                0,
+                NONE,
+                left.narrows || right.narrows,
+                adds && (left.adds_angle || right.adds_angle)});
     return LAST_INDEX(graph->nodes);
 }
 
@@ -87,7 +95,10 @@ uint32_t graph_node(Graph *graph, TermId term) {
     if (map_has(&graph->node_of, term)) return map_get(&graph->node_of, term);
     if (graph->is_leaf(term_at(model, term))) {
         PUSH(&model->arena, graph->nodes,
-             (Node){.op = OP_NONE, .leaf = term, .narrows = !term_is_fixed(model, term)});
+             (Node){.op = OP_NONE,
+                    .leaf = term,
+                    .narrows = !term_is_fixed(model, term),
+                    .adds_angle = is_angle(term_at(model, term))});
         return map_put(&model->arena, &graph->node_of, term, LAST_INDEX(graph->nodes));
     }
     Indices order = {0};

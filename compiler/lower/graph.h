@@ -9,10 +9,11 @@ typedef struct {
     uint32_t in[2];
     uint32_t exponent;
     TermId leaf;
-    bool narrows; /* an unknown lies beneath it */
+    bool narrows;    /* an unknown lies beneath it */
+    bool adds_angle; /* it is an angle, or a sum with one among its addends */
 } Node;
 
-/* Ready once the first three are set and the rest is zero. */
+/* Ready once the first two are set and the rest is zero. */
 typedef struct {
     Model *model;
     Encloser *encloser;
@@ -21,7 +22,8 @@ typedef struct {
     IndexMap node_of, seen;
 } Graph;
 
-void graph_clear(Graph *graph);
+/* Empties the graph, for terms with such leaves. */
+void graph_start(Graph *graph, TermTest *is_leaf);
 /* The node that computes a term; each term has one. */
 uint32_t graph_node(Graph *graph, TermId term);
 

@@ -1,88 +1,129 @@
 #include "compiler/lower/lower.h"
 
-#include "compiler/lower/program.h"
+#include "compiler/lower/timing.h"
 #include "compiler/lower/values.h"
 #include "compiler/passes/fuse.h"
 
-/* The value node of one operand in each round. */
-typedef const uint32_t *Binding;
-
 typedef struct {
+    Model *model;
+    Network *network;
     Values values;
-    Graph graph;
-    bool fuse;
+    Programmer programmer;
+    bool timed; /* some guard will need delays */
+    Wiring wiring;
     IndexMap working;
 } Lowering;
 
+static Binding new_results(Lowering *lowering, uint32_t rounds, Interval initial) {
+    uint32_t *nodes = NEW(&lowering->model->scratch, uint32_t, rounds);
+    for (uint32_t round = 0; round < rounds; round++)
+        nodes[round] = network_add_value(lowering->network, VALUE_OPERATION, initial);
+    return nodes;
+}
+
 static Binding *bind_operands(Lowering *lowering, const Program *program, uint32_t body) {
-    Binding *bindings = NEW(&lowering->values.model->scratch, Binding, program->operands.count);
-    for (size_t i = 0; i < program->operands.count; i++)
-        bindings[i] = values_of_leaf(&lowering->values, program->operands.items[i], body);
+    const uint32_t rounds = rounds_of(lowering->model, body);
+    Binding *bindings = NEW(&lowering->model->scratch, Binding, program->operands.count);
+    for (size_t i = 0; i < program->operands.count; i++) {
+        const Operand operand = program->operands.items[i];
+        if (operand.role == ROLE_WAIT) {
+            bindings[i] = new_results(lowering, rounds, NO_VALUE);
+            continue;
+        }
+        uint32_t *nodes = values_of_leaf(&lowering->values, operand.term, body);
+        for (uint32_t round = 0; operand.role == ROLE_CUT && round < rounds; round++)
+            nodes[round]++;
+        bindings[i] = nodes;
+    }
     return bindings;
 }
 
 /* One block for each round, all on one tape. */
 static void instantiate(Lowering *lowering, const Tape *tape, const Binding *bindings,
                         uint32_t rounds) {
-    Network *network = lowering->values.network;
+    Network *network = lowering->network;
     const uint32_t index = network_add_tape(network, tape);
-    uint32_t *operands = NEW(&lowering->values.model->scratch, uint32_t, tape->operands);
+    uint32_t *operands = NEW(&lowering->model->scratch, uint32_t, tape->operands);
     for (uint32_t round = 0; round < rounds; round++) {
         for (uint32_t i = 0; i < tape->operands; i++) operands[i] = bindings[i][round];
         PUSH(&network->arena, network->blocks, network_bind(network, index, operands));
     }
 }
 
-static Binding new_results(Lowering *lowering, uint32_t rounds) {
-    uint32_t *nodes = NEW(&lowering->values.model->scratch, uint32_t, rounds);
-    for (uint32_t round = 0; round < rounds; round++)
-        nodes[round] = network_add_value(lowering->values.network, VALUE_OPERATION, ENTIRE);
-    return nodes;
+/* One operation node as a block. `bindings` has its operands and then its result. */
+static void instantiate_node(Lowering *lowering, Instruction step, const Binding *bindings,
+                             uint32_t rounds) {
+    const uint32_t arity = operations[step.op].arity;
+    for (uint32_t k = 0; k < arity; k++) step.in[k] = k;
+    step.out = arity;
+    const Store store = {arity, arity,
+                         lowering->network->kinds.items[bindings[arity][0]] == VALUE_OPERATION};
+    const Tape tape = {&step, &store, 1, 1, arity, arity + 1, arity + 1, false};
+    instantiate(lowering, &tape, bindings, rounds);
 }
 
-/* A stored step is the last version of an unknown, and writes to that unknown itself. Any other
- * gets a value node for its result, which is unbounded until the step has run. */
+/* A stored step writes to its operand itself. Any other gets a value node for its result. */
 static void instantiate_unfused(Lowering *lowering, const Program *program, const Binding *operands,
                                 uint32_t rounds) {
-    Binding *results = NEW(&lowering->values.model->scratch, Binding, program->steps.count);
+    Binding *results = NEW(&lowering->model->scratch, Binding, program->steps.count);
     for (size_t i = 0; i < program->stores.count; i++)
         results[program->stores.items[i].slot] = operands[program->stores.items[i].operand];
 
     for (size_t i = 0; i < program->steps.count; i++) {
-        Instruction step = program->steps.items[i];
+        const Instruction step = program->steps.items[i];
         if (step.op == OP_NONE) {
             results[i] = operands[step.in[0]];
             continue;
         }
-        if (!results[i]) results[i] = new_results(lowering, rounds);
-        const uint32_t arity = operations[step.op].arity;
-        Binding bindings[LENGTH(step.in) + 1] = {0};
-        for (uint32_t k = 0; k < arity; k++) {
-            bindings[k] = results[step.in[k]];
-            step.in[k] = k;
+        if (!results[i]) results[i] = new_results(lowering, rounds, NO_VALUE);
+        Binding bindings[LENGTH(step.in) + 1] = {results[step.in[0]], results[step.in[1]],
+                                                 results[step.in[2]]};
+        bindings[operations[step.op].arity] = results[i];
+        instantiate_node(lowering, step, bindings, rounds);
+    }
+}
+
+/* A copy starts unbounded, which is as true of its unknown as any later bound. */
+static void insert_delays(Lowering *lowering, Program *program, Binding *operands,
+                          uint32_t rounds) {
+    const Delays delays =
+        guard_delays(&lowering->wiring, &lowering->programmer, program, operands, rounds);
+    program->steps.items[program->wait].exponent = delays.opening;
+    for (uint32_t i = 0; i < program->inputs; i++)
+        for (uint32_t d = 0; program->operands.items[i].role == ROLE_DELAYED && d < delays.value;
+             d++) {
+            const Binding ends[] = {operands[i], new_results(lowering, rounds, ENTIRE)};
+            instantiate_node(lowering, (Instruction){.op = OP_DELAY}, ends, rounds);
+            operands[i] = ends[1];
         }
-        bindings[arity] = results[i];
-        step.out = arity;
-        const Tape tape = {&step, &(Store){arity, arity}, 1, 1, arity, arity + 1, arity + 1};
-        instantiate(lowering, &tape, bindings, rounds);
-    }
 }
 
-static void lower_block(Lowering *lowering, uint32_t body, const Constraints *constraints) {
-    Model *model = lowering->values.model;
-    const Program program =
-        solve_constraints(&lowering->graph, constraints->items, constraints->count);
-    const Binding *operands = bind_operands(lowering, &program, body);
-    if (lowering->fuse) {
+static bool is_guard(const Model *model, Constraint constraint) {
+    return term_at(model, constraint.term)->kind == TERM_GUARD;
+}
+
+static void lower_block(Lowering *lowering, uint32_t body, const Constraint *constraints,
+                        size_t count) {
+    Model *model = lowering->model;
+    const uint32_t rounds = rounds_of(model, body);
+    Program program = solve_constraints(&lowering->programmer, constraints, count);
+    Binding *operands = bind_operands(lowering, &program, body);
+    if (lowering->timed && !is_guard(model, constraints[0]))
+        wiring_add(&lowering->wiring, &lowering->programmer, &program, operands, rounds, count);
+    if (lowering->timed && program.wait != NONE)
+        insert_delays(lowering, &program, operands, rounds);
+    if (lowering->programmer.fuse) {
         const Tape tape = allocate_slots(&model->scratch, &program);
-        instantiate(lowering, &tape, operands, rounds_of(model, body));
+        instantiate(lowering, &tape, operands, rounds);
     } else {
-        instantiate_unfused(lowering, &program, operands, rounds_of(model, body));
+        instantiate_unfused(lowering, &program, operands, rounds);
     }
+    arena_clear(&model->scratch);
 }
 
+/* All but the guards. */
 static void lower_body(Lowering *lowering, uint32_t body) {
-    Model *model = lowering->values.model;
+    Model *model = lowering->model;
     const Constraints all = model->bodies.items[body].constraints;
     const uint32_t *first = fuse_constraints(model, body, &lowering->working);
 
@@ -94,37 +135,58 @@ static void lower_body(Lowering *lowering, uint32_t body) {
         next[first[i]] = i;
     }
     for (uint32_t i = 0; i < all.count; i++) {
-        if (first[i] != i) continue;
+        if (first[i] != i || is_guard(model, all.items[i])) continue;
         Constraints block = {0};
         uint32_t member = i;
         do PUSH(&model->scratch, block, all.items[member]);
         while ((member = next[member]));
-        lower_block(lowering, body, &block);
-        arena_clear(&model->scratch);
+        lower_block(lowering, body, block.items, block.count);
+    }
+}
+
+/* After all else, since their delays depend on the rest of the network. */
+static void lower_guards(Lowering *lowering, uint32_t body) {
+    const Constraints all = lowering->model->bodies.items[body].constraints;
+    for (size_t i = 0; i < all.count; i++)
+        if (is_guard(lowering->model, all.items[i])) lower_block(lowering, body, &all.items[i], 1);
+}
+
+/* Confines each angle to one turn, once it has a cut. */
+static void lower_frames(Lowering *lowering) {
+    for (uint32_t value = 0; value < lowering->model->limits.count; value++) {
+        if (lowering->network->kinds.items[value] != VALUE_ANGLE) continue;
+        const uint32_t cut = value + 1;
+        instantiate_node(lowering, (Instruction){.op = OP_FRAME}, (Binding[]){&value, &cut, &value},
+                         1);
     }
 }
 
 static void lower_setup(Lowering *lowering) {
-    Values *values = &lowering->values;
-    if (!values->derived_terms.count) return;
-    lowering->graph.is_leaf = is_setup_operand;
-    const Program program =
-        evaluate_terms(&lowering->graph, values->derived_terms.items, values->derived_terms.count);
+    const Indices *terms = &lowering->values.derived_terms;
+    if (!terms->count) return;
+    const Program program = evaluate_terms(&lowering->programmer, terms->items, terms->count);
     const Binding *bindings = bind_operands(lowering, &program, TOP_LEVEL);
-    const Tape tape = allocate_slots(&values->model->scratch, &program);
-    uint32_t *operands = NEW(&values->model->scratch, uint32_t, tape.operands);
+    const Tape tape = allocate_slots(&lowering->model->scratch, &program);
+    uint32_t *operands = NEW(&lowering->model->scratch, uint32_t, tape.operands);
     for (uint32_t i = 0; i < tape.operands; i++) operands[i] = bindings[i][0];
-    values->network->setup =
-        network_bind(values->network, network_add_tape(values->network, &tape), operands);
+    lowering->network->setup =
+        network_bind(lowering->network, network_add_tape(lowering->network, &tape), operands);
 }
 
-void lower_model(Model *model, Encloser *encloser, bool fuse, Network *network) {
-    Lowering lowering = {
-        .values = values_start(model, encloser, network),
-        .graph = {.model = model, .encloser = encloser, .is_leaf = is_block_operand},
-        .fuse = fuse};
+void lower_model(Model *model, Encloser *encloser, LowerOptions options, Network *network) {
+    Lowering lowering = {.model = model,
+                         .network = network,
+                         .values = values_start(model, encloser, network),
+                         .programmer = {.graph = {.model = model, .encloser = encloser},
+                                        .fuse = !options.unfused,
+                                        .guarded = !options.unguarded},
+                         .timed =
+                             options.unguarded && !options.undelayed && model->has_unsteady_guard};
     for (uint32_t body = 0; body < model->bodies.count; body++) lower_body(&lowering, body);
+    for (uint32_t body = 0; body < model->bodies.count; body++) lower_guards(&lowering, body);
+    lower_frames(&lowering);
     lower_setup(&lowering);
     network->refuted |= model->refuted;
+    if (network->suspect == NONE) network->suspect = model->suspect;
     network_link(network);
 }

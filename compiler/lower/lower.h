@@ -1,9 +1,15 @@
-/* From a model to a network. For each block, graph.c makes its forward nodes, solve.c adds the
- * reverse ones, allocate.c turns them into a tape, and lower.c binds that tape to the value nodes
- * (values.c) of each round. */
+/* From a model to a network. For each block, graph.c makes its forward nodes, solve.c and branch.c
+ * add the reverse and conditional ones, allocate.c turns them into a tape, and lower.c binds that
+ * tape to the value nodes (values.c) of each round. */
 #pragma once
 
 #include "compiler/model/enclosure.h"
 
-/* With `fuse` false, each operation node becomes a block. */
-void lower_model(Model *model, Encloser *encloser, bool fuse, Network *network);
+/* The usual way when zeroed. */
+typedef struct {
+    bool unfused;   /* each operation node is a block */
+    bool unguarded; /* guards are enables, with delays */
+    bool undelayed; /* and without them, which shows what they are for */
+} LowerOptions;
+
+void lower_model(Model *model, Encloser *encloser, LowerOptions options, Network *network);

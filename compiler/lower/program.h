@@ -3,19 +3,40 @@
 
 #include "compiler/lower/graph.h"
 
+typedef enum {
+    ROLE_VALUE,   /* the term's value node */
+    ROLE_CUT,     /* that of an angle's cut */
+    ROLE_DELAYED, /* a late copy of the term's, for the value side of a timed guard */
+    ROLE_WAIT     /* the count of a timed guard's wait node; there is no term */
+} Role;
+
+typedef struct {
+    TermId term;
+    Role role;
+} Operand;
+
 /* A step's `out` is its own index, and its `in` are earlier steps; but a step whose op is OP_NONE
  * loads operand in[0]. A store's `slot` is a step too. All is in the model's scratch arena. */
 typedef struct {
     ARRAY(Instruction) steps;
     ARRAY(Store) stores;
-    Indices operands; /* the term of each; those that are loaded come first */
+    ARRAY(Operand) operands; /* those that are loaded come first */
     uint32_t inputs;
+    uint32_t wait; /* the wait node of a timed guard, or NONE */
 } Program;
 
-/* Solves each constraint for each unknown in it. */
-Program solve_constraints(Graph *graph, const Constraint *constraints, size_t count);
-/* Evaluates the terms and stores each in an operand of its own. */
-Program evaluate_terms(Graph *graph, const TermId *terms, size_t count);
+/* Makes programs. Ready once the first three are set and the rest is zero. */
+typedef struct {
+    Graph graph;
+    bool fuse;
+    bool guarded; /* otherwise a guard is an enable, and is timed if its test can turn false */
+    IndexMap loaded, version; /* for a leaf's term, its first and its narrowest step */
+} Programmer;
+
+/* Solves each constraint for each unknown in it. A guard must be the only one. */
+Program solve_constraints(Programmer *programmer, const Constraint *constraints, size_t count);
+/* Evaluates terms in params and stores each in an operand of its own. */
+Program evaluate_terms(Programmer *programmer, const TermId *terms, size_t count);
 
 /* Gives each result a slot, reusing those whose last reader has run. */
 Tape allocate_slots(Arena *arena, const Program *program);

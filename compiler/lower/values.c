@@ -6,7 +6,7 @@
 
 Values values_start(Model *model, Encloser *encloser, Network *network) {
     for (size_t i = 0; i < model->limits.count; i++)
-        network_add_value(network, VALUE_UNKNOWN, model->limits.items[i]);
+        network_add_value(network, model->kinds.items[i], model->limits.items[i]);
     for (size_t i = 0; i < model->named.count; i++)
         network_declare(network, model->named.items[i].declaration,
                         model->named.items[i].first_unknown);
@@ -22,6 +22,10 @@ Values values_start(Model *model, Encloser *encloser, Network *network) {
 bool is_block_operand(const Term *term) {
     const bool mixed = term->contents & HAS_PARAM && term->contents & HAS_CELL;
     return !term->count || (is_fixed(term) && !mixed);
+}
+
+bool is_branch_operand(const Term *term) {
+    return is_block_operand(term) && !(term->contents & HAS_PARTIAL);
 }
 
 bool is_setup_operand(const Term *term) {
@@ -53,7 +57,7 @@ static uint32_t single_value(Values *values, TermId leaf) {
     return constant_value(values, enclose(values->encloser, leaf));
 }
 
-const uint32_t *values_of_leaf(Values *values, TermId leaf, uint32_t body) {
+uint32_t *values_of_leaf(Values *values, TermId leaf, uint32_t body) {
     Model *model = values->model;
     const Term *term = term_at(model, leaf);
     const uint32_t rounds = rounds_of(model, body);

@@ -19,8 +19,10 @@ Values values_start(Model *model, Encloser *encloser, Network *network);
 /* The leaves of the blocks: unknowns, and fixed terms that can be computed beforehand. That is all
  * of them but those in both params and cells, which differ for every row and every round. */
 bool is_block_operand(const Term *term);
+/* The leaves in a branch, where an undefined constant must refute only that branch. */
+bool is_branch_operand(const Term *term);
 /* The leaves of the setup tape. */
 bool is_setup_operand(const Term *term);
 
 /* The leaf's value node in each round of the body, in the scratch arena. */
-const uint32_t *values_of_leaf(Values *values, TermId leaf, uint32_t body);
+uint32_t *values_of_leaf(Values *values, TermId leaf, uint32_t body);

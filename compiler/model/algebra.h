@@ -23,7 +23,7 @@ TermId term_multiply(Model *model, TermId a, TermId b);
 TermId term_divide(Model *model, TermId a, TermId b);
 TermId term_power(Model *model, TermId base, TermId exponent);
 
-/* Any operation that the language calls by name. `b` is ignored by a unary one. */
+/* Any other operation. `b` is ignored by a unary one. */
 TermId term_call(Model *model, Op op, TermId a, TermId b);
 
 /* The same kind of term over other arguments. */

@@ -76,7 +76,9 @@ Interval enclose(Encloser *encloser, TermId term) {
     for (size_t i = 0; i < order.count; i++) {
         const Term *next = term_at(model, order.items[i]);
         Interval hull;
-        if (next->count)
+        if (next->contents & HAS_EXTRACT && next->contents & (HAS_UNKNOWN | HAS_PARAM | HAS_CELL))
+            hull = ENTIRE; /* the ends of a hull say nothing about those of its parts */
+        else if (next->count)
             evaluate(encloser, next, (Operands){&encloser->known, encloser->hulls.items, 1}, &hull,
                      1);
         else

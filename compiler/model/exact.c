@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "compiler/model/formula.h"
+
 static bool fold_natural_power(Arena *arena, Rational base, uint64_t exponent, Rational *result) {
     if (rational_bits(base) == 1 && exponent > 2) exponent = 2 - exponent % 2; /* 0, 1 and -1 */
     if (exponent > MOST_BITS / rational_bits(base)) return false;
@@ -25,6 +27,7 @@ static bool fold_transcendental(Op op, Rational a, Rational b, Rational *result)
     case OP_LOG:
     case OP_ACOS:
     case OP_ACOSH: return rational_equals(a, 1);
+    case OP_WRAP: return rational_equals(a, 0);
     case OP_ATAN2: return rational_equals(a, 0) && rational_sign(b) > 0;
     default: return op_is(op, CALLED) && rational_equals(a, 0);
     }
@@ -73,11 +76,28 @@ static bool value_in_round(Model *model, TermId id, uint32_t body, uint32_t roun
     case TERM_APPLY:
         return fold(arena, term->op, term->payload, values[map_get(place, term->args[0])],
                     values[map_get(place, term->args[term->count - 1])], result);
+    case TERM_CHOICE:
+        *result = values[map_get(
+            place, term->args[rational_sign(values[map_get(place, term->args[0])]) ? 2 : 3])];
+        return true;
+    case TERM_SIGNS:
+        *result = rational(
+            (term->payload & sign_bit(rational_sign(values[map_get(place, term->args[0])]))) != 0);
+        return true;
+    case TERM_ALL:
+    case TERM_EITHER: {
+        uint32_t true_parts = 0;
+        for (uint32_t i = 0; i < term->count; i++)
+            true_parts += rational_equals(values[map_get(place, term->args[i])], 1);
+        *result = rational(term->kind == TERM_ALL ? true_parts == term->count : true_parts > 0);
+        return true;
+    }
     default: return false;
     }
 }
 
-const Rational *exact_values(Model *model, IndexMap *seen, TermId term, uint32_t body) {
+const Rational *exact_values(Model *model, TermId term, uint32_t body) {
+    IndexMap *seen = &model->working;
     if (term_has(model, term, HAS_UNKNOWN | HAS_PARAM | HAS_RANGE)) return NULL;
     const Term *root = term_at(model, term);
     if (root->kind == TERM_CELL && root->body == body) return column_of(model, root)->cells;

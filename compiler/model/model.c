@@ -1,10 +1,14 @@
 #include "compiler/model/model.h"
 
-#include "compiler/model/algebra.h"
+#include <string.h>
+
+#include "compiler/model/term.h"
+#include "engine/network/names.h"
 
 void model_init(Model *model, Failure *failure) {
     model->arena.failure = model->scratch.failure = failure;
     PUSH(&model->arena, model->bodies, (Body){.parent = NONE, .rounds = 1});
+    model->suspect = NONE;
     terms_init(model);
 }
 
@@ -13,18 +17,27 @@ void model_free(Model *model) {
     arena_free(&model->scratch);
 }
 
-noreturn void model_fail(const Model *model, const char *at, const char *format, ...) {
-    const Source *source = &model->sources.items[0];
-    const char *place = source->text.start;
-    for (size_t i = 0; i < model->sources.count; i++) {
+const Source *model_source_of(const Model *model, const char *at) {
+    for (size_t i = model->sources.count; i--;) {
         const Text text = model->sources.items[i].text;
-        if ((uintptr_t)at - (uintptr_t)text.start > text.length) continue;
-        source = &model->sources.items[i];
-        place = at;
+        if ((uintptr_t)at - (uintptr_t)text.start <= text.length) return &model->sources.items[i];
     }
+    return NULL;
+}
+
+noreturn void model_fail(const Model *model, const char *at, const char *format, ...) {
+    const Source *source = model_source_of(model, at), *first = &model->sources.items[0];
     va_list values;
     va_start(values, format);
-    source_vfail(model->arena.failure, source, place, format, values);
+    source_vfail(model->arena.failure, source ? source : first, source ? at : first->text.start,
+                 format, values);
+}
+
+void model_warn(Model *model, const char *at, const char *message) {
+    supinf_error warning;
+    source_describe(&warning, model_source_of(model, at), at, "warning", message);
+    PUSH(&model->arena, model->warnings,
+         arena_string(&model->arena, warning.message, strlen(warning.message)));
 }
 
 uint32_t model_add_body(Model *model, uint32_t parent, const uint32_t *counts, uint32_t total) {
@@ -38,34 +51,39 @@ uint32_t model_add_body(Model *model, uint32_t parent, const uint32_t *counts, u
     return LAST_INDEX(model->bodies);
 }
 
-uint32_t model_add_unknowns(Model *model, size_t count, Interval limits) {
+uint32_t model_add_unknowns(Model *model, size_t count, supinf_type type) {
     const uint32_t first = (uint32_t)model->limits.count;
+    count *= types[type].stride;
     RESERVE(&model->arena, model->limits, count);
-    while (count--) model->limits.items[model->limits.count++] = limits;
+    RESERVE(&model->arena, model->kinds, count);
+    for (size_t i = 0; i < count; i++) {
+        model->limits.items[model->limits.count++] = ENTIRE;
+        model->kinds.items[model->kinds.count++] = (uint8_t)kind_of_value(type, i);
+    }
     return first;
 }
 
-TermId model_unknowns_from(Model *model, uint32_t body, uint32_t first) {
+TermId model_unknowns_from(Model *model, uint32_t body, uint32_t first, uint32_t step) {
     if (body == TOP_LEVEL) return term_unknown(model, first);
     const uint32_t rounds = rounds_of(model, body);
     uint32_t *unknowns = NEW(&model->arena, uint32_t, rounds);
-    for (uint32_t round = 0; round < rounds; round++) unknowns[round] = first + round;
+    for (uint32_t round = 0; round < rounds; round++) unknowns[round] = first + round * step;
     return term_column(model, (Column){.body = body, .unknowns = unknowns});
 }
 
 TermId model_hidden_unknown(Model *model, uint32_t body, Interval limits) {
-    const uint32_t first = model_add_unknowns(model, rounds_of(model, body), limits);
-    return model_unknowns_from(model, body, first);
+    const uint32_t first = model_add_unknowns(model, rounds_of(model, body), SUPINF_REAL);
+    for (size_t i = first; i < model->limits.count; i++) model->limits.items[i] = limits;
+    return model_unknowns_from(model, body, first, 1);
+}
+
+void model_keep(Model *model, uint32_t body, Constraint constraint) {
+    if (rounds_of(model, body))
+        PUSH(&model->arena, model->bodies.items[body].constraints, constraint);
 }
 
 void model_constrain(Model *model, uint32_t body, TermId term, TermId lo, TermId hi) {
-    if (rounds_of(model, body) == 0) return;
-    PUSH(&model->arena, model->bodies.items[body].constraints, (Constraint){term, lo, hi});
-}
-
-void model_confine(Model *model, uint32_t body, TermId term, TermId lo, TermId hi) {
-    if (lo != ANY) model_constrain(model, body, term_subtract(model, term, lo), ZERO, ANY);
-    if (hi != ANY) model_constrain(model, body, term_subtract(model, term, hi), ANY, ZERO);
+    model_keep(model, body, (Constraint){term, lo, hi, 0});
 }
 
 Constraints model_take_constraints(Model *model, uint32_t body) {

@@ -13,10 +13,14 @@
 
 typedef uint32_t TermId;
 
-/* In every round of its body, the term is defined and lo <= term <= hi. The ends hold no unknown;
- * a missing one is ANY. */
+enum { OPEN_LO = 1, OPEN_HI = 2 };
+
+/* In every round of its body, the term is defined and lo <= term <= hi, or < at an open end. The
+ * ends hold no unknown; a missing one is ANY. The term may also be a disjunction or a guard, with
+ * no ends, which then holds. */
 typedef struct {
     TermId term, lo, hi;
+    unsigned open;
 } Constraint;
 
 typedef ARRAY(Constraint) Constraints;
@@ -28,6 +32,7 @@ typedef struct {
     uint32_t parent; /* always an earlier body */
     uint32_t rounds;
     const uint32_t *outer; /* the parent's round for each round; NULL under the top level */
+    Indices formulas;      /* as read; the first pass turns them into constraints */
     Constraints constraints;
 } Body;
 
@@ -53,15 +58,19 @@ typedef struct {
     Interner number_keys;
     ARRAY(Rational) numbers;
     uint32_t fresh_ranges;
+    IndexMap negations; /* of formulas */
+    IndexMap working;   /* for a function that calls nothing else that uses it */
 
     ARRAY(Body) bodies;
     ARRAY(Column) columns;
     ARRAY(Interval) limits; /* of each unknown */
+    ARRAY(uint8_t) kinds;   /* and its ValueKind */
     ARRAY(NamedUnknowns) named;
     ARRAY(const char *) params;
+    ARRAY(const char *) warnings;
+    bool has_unsteady_guard;
     bool refuted;
-
-    double constraints_written, nodes_written; /* as trees, which can outgrow any integer */
+    uint32_t suspect; /* an unknown of the constraint that refuted it, or NONE */
 } Model;
 
 /* The most rounds of one body, and the most elements of one array. */
@@ -74,6 +83,10 @@ void model_free(Model *model);
 /* Reports a fault at a place in any of the model's sources. */
 noreturn void model_fail(const Model *model, const char *at, const char *format, ...)
     PRINTF_LIKE(3, 4);
+
+void model_warn(Model *model, const char *at, const char *message);
+/* The source that holds the place, or NULL. */
+const Source *model_source_of(const Model *model, const char *at);
 
 static inline uint32_t rounds_of(const Model *model, uint32_t body) {
     return model->bodies.items[body].rounds;
@@ -91,14 +104,14 @@ static inline uint32_t outer_round(const Model *model, uint32_t body, uint32_t r
 
 /* A body that runs counts[r] times in round r of its parent, which is `total` times in all. */
 uint32_t model_add_body(Model *model, uint32_t parent, const uint32_t *counts, uint32_t total);
-/* Returns the first of `count` consecutive unknowns. */
-uint32_t model_add_unknowns(Model *model, size_t count, Interval limits);
-/* A term for unknown first + r in round r of the body. */
-TermId model_unknowns_from(Model *model, uint32_t body, uint32_t first);
+/* Adds unbounded unknowns for `count` elements of the type, and returns the first. */
+uint32_t model_add_unknowns(Model *model, size_t count, supinf_type type);
+/* A term for unknown first + r * step in round r of the body. */
+TermId model_unknowns_from(Model *model, uint32_t body, uint32_t first, uint32_t step);
 /* A term for a new unknown in each round of the body. */
 TermId model_hidden_unknown(Model *model, uint32_t body, Interval limits);
 void model_constrain(Model *model, uint32_t body, TermId term, TermId lo, TermId hi);
-/* The same, for ends that may hold unknowns. */
-void model_confine(Model *model, uint32_t body, TermId term, TermId lo, TermId hi);
+/* Puts back a constraint that a pass has taken. */
+void model_keep(Model *model, uint32_t body, Constraint constraint);
 /* Empties a body's list and returns what it held, for a pass that builds it anew. */
 Constraints model_take_constraints(Model *model, uint32_t body);

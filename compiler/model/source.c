@@ -80,7 +80,7 @@ typedef struct {
 static Excerpt excerpt(const char *line, const char *at, const char *end) {
     const char *from = at - line > CONTEXT ? at - CONTEXT : line, *to = at;
     while (from < at && !starts_character(*from)) from++;
-    while (to < end && *to != '\n' && *to != '\r' && to - at < CONTEXT) to++;
+    while (to < end && to - at < CONTEXT) to++;
     const bool cut = to - at == CONTEXT;
     while (cut && to < end && to > at && !starts_character(*to)) to--;
 
@@ -97,24 +97,34 @@ static Excerpt excerpt(const char *line, const char *at, const char *end) {
     return shown;
 }
 
+Position source_position(const Source *source, const char *at) {
+    const char *end = source->text.start + source->text.length;
+    Position position = {source->first_line, 1, {source->text.start, 0}};
+    for (const char *byte = source->text.start; byte < at; byte++) {
+        position.column += starts_character(*byte);
+        if (ends_line(byte, end)) position = (Position){position.line + 1, 1, {byte + 1, 0}};
+    }
+    while (at < end && *at != '\n' && *at != '\r') at++;
+    position.text.length = (size_t)(at - position.text.start);
+    return position;
+}
+
+void source_describe(supinf_error *message, const Source *source, const char *at,
+                     const char *severity, const char *cause) {
+    const Position position = source_position(source, at);
+    const Excerpt shown =
+        excerpt(position.text.start, at, position.text.start + position.text.length);
+    error_set(message, SUPINF_BAD_INPUT, "%.800s:%zu:%zu: %s: %s\n%s\n%s^", source->name,
+              position.line, position.column, severity, cause, shown.line, shown.indent);
+    message->line = position.line;
+    message->column = position.column;
+}
+
 noreturn void source_vfail(Failure *failure, const Source *source, const char *at,
                            const char *format, va_list values) {
-    const char *end = source->text.start + source->text.length, *line_start = source->text.start;
-    size_t line = source->first_line, column = 1;
-    for (const char *byte = line_start; byte < at; byte++) {
-        column += starts_character(*byte);
-        if (!ends_line(byte, end)) continue;
-        line_start = byte + 1;
-        line++;
-        column = 1;
-    }
     char cause[768];
     vsnprintf(cause, sizeof cause, format, values);
-    const Excerpt shown = excerpt(line_start, at, end);
-    error_set(&failure->error, SUPINF_BAD_INPUT, "%.800s:%zu:%zu: error: %s\n%s\n%s^", source->name,
-              line, column, cause, shown.line, shown.indent);
-    failure->error.line = line;
-    failure->error.column = column;
+    source_describe(&failure->error, source, at, "error", cause);
     fail_as_recorded(failure);
 }
 

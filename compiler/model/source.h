@@ -24,7 +24,18 @@ bool source_read(Arena *arena, const char *path, Source *source);
 /* Drops a UTF-8 byte-order mark, and refuses UTF-16 and binary data. */
 void source_check_encoding(Failure *failure, Source *source);
 
-/* Fails with the file, line and column of `at`, the message, the source line and a caret. */
+/* Where a place is: its line and column, and the text of that line. */
+typedef struct {
+    size_t line, column;
+    Text text;
+} Position;
+
+Position source_position(const Source *source, const char *at);
+/* Writes the file, line and column of `at`, the severity and cause, the source line and a caret. */
+void source_describe(supinf_error *message, const Source *source, const char *at,
+                     const char *severity, const char *cause);
+
+/* Fails with such a message. */
 noreturn void source_vfail(Failure *failure, const Source *source, const char *at,
                            const char *format, va_list values) PRINTF_LIKE(4, 0);
 noreturn void source_fail(Failure *failure, const Source *source, const char *at,

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* Lowering recurses through them. */
+enum { MOST_NESTED_CONDITIONS = 2000 };
+
 static TermId leaf(Model *model, TermKind kind, uint32_t payload, uint32_t body) {
     return term_store(model, &(Term){.kind = (uint8_t)kind, .body = body, .payload = payload},
                       NULL);
@@ -20,7 +23,11 @@ static unsigned own_contents(const Model *model, const Term *head, const TermId 
     case TERM_CELL: return HAS_CELL;
     case TERM_UNKNOWN:
     case TERM_PORT: return HAS_UNKNOWN;
-    case TERM_APPLY: return op_is(head->op, PARTIAL) ? HAS_PARTIAL : 0;
+    case TERM_CHOICE: return HAS_CHOICE;
+    case TERM_APPLY:
+        return head->op == OP_INF || head->op == OP_SUP ? HAS_EXTRACT
+               : op_is(head->op, PARTIAL)               ? HAS_PARTIAL
+                                                        : 0;
     case TERM_RANGE: {
         const bool ordered =
             args[0] == ANY || args[1] == ANY ||
@@ -34,13 +41,19 @@ static unsigned own_contents(const Model *model, const Term *head, const TermId 
 
 TermId term_store(Model *model, const Term *head, const TermId *args) {
     Term stored = *head;
-    unsigned contents = own_contents(model, head, args);
+    unsigned contents = own_contents(model, head, args), nesting = 0;
     for (uint32_t i = 0; i < head->count; i++) {
         const Term *arg = term_at(model, args[i]);
         contents |= arg->contents;
+        if (arg->nesting > nesting) nesting = arg->nesting;
         if (arg->body > stored.body) stored.body = arg->body;
     }
     stored.contents = (uint16_t)contents;
+    nesting += head->kind == TERM_EITHER || head->kind == TERM_CHOICE;
+    if (nesting > MOST_NESTED_CONDITIONS)
+        model_fail(model, model->at, "conditions are nested more than %d deep here",
+                   MOST_NESTED_CONDITIONS);
+    stored.nesting = (uint16_t)nesting;
 
     const size_t words = (head->kind == TERM_SUM ? 2 : 1) * (size_t)head->count;
     const size_t size = sizeof stored + words * sizeof *args;
@@ -69,8 +82,14 @@ TermId term_number(Model *model, Rational number) {
     return leaf(model, TERM_NUMBER, index, TOP_LEVEL);
 }
 
+static uint8_t mark_of(const Model *model, uint32_t unknown) {
+    return model->kinds.items[unknown] == VALUE_ANGLE ? OP_WRAP : 0;
+}
+
 TermId term_unknown(Model *model, uint32_t unknown) {
-    return leaf(model, TERM_UNKNOWN, unknown, TOP_LEVEL);
+    return term_store(
+        model, &(Term){.kind = TERM_UNKNOWN, .op = mark_of(model, unknown), .payload = unknown},
+        NULL);
 }
 
 TermId term_param(Model *model, uint32_t param) {
@@ -79,8 +98,13 @@ TermId term_param(Model *model, uint32_t param) {
 
 TermId term_column(Model *model, Column column) {
     PUSH(&model->arena, model->columns, column);
-    return leaf(model, column.cells ? TERM_CELL : TERM_PORT, LAST_INDEX(model->columns),
-                column.body);
+    const Term head = {.kind = column.cells ? TERM_CELL : TERM_PORT,
+                       .op = column.cells || !rounds_of(model, column.body)
+                                 ? 0
+                                 : mark_of(model, column.unknowns[0]),
+                       .body = column.body,
+                       .payload = LAST_INDEX(model->columns)};
+    return term_store(model, &head, NULL);
 }
 
 TermId term_fresh_range(Model *model, uint32_t body, TermId lo, TermId hi) {

@@ -14,7 +14,14 @@ typedef enum {
     TERM_PORT,    /* payload: a column of unknowns */
     TERM_RANGE,   /* some number between two ends; payload: a serial that keeps it apart */
     TERM_SUM,     /* arguments in order of id, then a TERM_NUMBER coefficient for each */
-    TERM_APPLY    /* `op` of the arguments; payload: the exponent of OP_POWN */
+    TERM_APPLY,   /* `op` of the arguments; payload: the exponent of OP_POWN */
+    TERM_CHOICE,  /* an `if`: a formula, its negation, and a term for each */
+
+    /* Formulas; see formula.h. */
+    TERM_SIGNS, /* payload: the signs that its argument may have */
+    TERM_ALL,
+    TERM_EITHER,
+    TERM_GUARD /* a test and a formula; payload: whether the test is steady */
 } TermKind;
 
 /* What occurs in a term. One without HAS_UNKNOWN is called fixed: no cycle changes it. */
@@ -23,13 +30,16 @@ typedef enum {
     HAS_PARAM = 2,
     HAS_CELL = 4,
     HAS_RANGE = 8,
-    HAS_PARTIAL = 16 /* it may be undefined, so no simplification may drop it */
+    HAS_CHOICE = 16,
+    HAS_EXTRACT = 32, /* the inf or sup of a term, which only a guard's test has */
+    HAS_PARTIAL = 64  /* it may be undefined, so no simplification may drop it */
 } Content;
 
 typedef struct {
-    uint8_t kind, op;
+    uint16_t kind, op; /* an unknown or port has OP_WRAP if it is an angle */
     uint16_t contents;
-    uint32_t body; /* the innermost one whose rounds it varies with */
+    uint16_t nesting; /* of disjunctions and choices */
+    uint32_t body;    /* the innermost one whose rounds it varies with */
     uint32_t payload;
     uint32_t count;
     TermId args[];
@@ -71,6 +81,11 @@ static inline Rational coefficient_of(const Model *model, const Term *sum, uint3
 
 static inline const Column *column_of(const Model *model, const Term *term) {
     return &model->columns.items[term->payload];
+}
+
+/* The number that stands for an angle. It occurs only where its turns do not matter. */
+static inline bool is_angle(const Term *term) {
+    return (term->kind == TERM_UNKNOWN || term->kind == TERM_PORT) && term->op == OP_WRAP;
 }
 
 /* The unknown that a TERM_UNKNOWN or TERM_PORT is in a round of `body`. */

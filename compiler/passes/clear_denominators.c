@@ -16,7 +16,8 @@ static TermId cleared(Model *model, const Linear *above, const Linear *below, Te
 }
 
 /* Adds the cleared constraints, if any, and says whether they make the original needless. They do
- * not if the denominator can be zero, or if a range in them has come to occur several times. */
+ * not if an end is open, if the denominator can be zero, or if a range in them has come to occur
+ * several times. */
 static bool clear(Model *model, Encloser *encloser, uint32_t body, Constraint constraint) {
     const Term *quotient = term_at(model, constraint.term);
     Linear above = {0}, below = {0};
@@ -34,8 +35,8 @@ static bool clear(Model *model, Encloser *encloser, uint32_t body, Constraint co
     if (at_lo == NONE || at_hi == NONE || (at_lo == ZERO && at_hi == ZERO)) return false;
     model_constrain(model, body, at_lo, ZERO, ANY);
     model_constrain(model, body, at_hi, ANY, ZERO);
-    return (denominator.neg_lo < 0 || denominator.hi < 0) && !term_has(model, at_lo, HAS_RANGE) &&
-           !term_has(model, at_hi, HAS_RANGE);
+    return !constraint.open && (denominator.neg_lo < 0 || denominator.hi < 0) &&
+           !term_has(model, at_lo, HAS_RANGE) && !term_has(model, at_hi, HAS_RANGE);
 }
 
 void clear_denominators(Model *model, Encloser *encloser) {
@@ -43,8 +44,7 @@ void clear_denominators(Model *model, Encloser *encloser) {
         const Constraints old = model_take_constraints(model, body);
         for (size_t i = 0; i < old.count; i++) {
             const Constraint next = old.items[i];
-            if (!clear(model, encloser, body, next))
-                model_constrain(model, body, next.term, next.lo, next.hi);
+            if (!clear(model, encloser, body, next)) model_keep(model, body, next);
             arena_clear(&model->scratch);
         }
     }

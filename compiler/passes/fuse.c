@@ -27,6 +27,7 @@ uint32_t *fuse_constraints(Model *model, uint32_t body, IndexMap *owner) {
         const TermId root = constraints->items[i].term;
         Indices fresh = {0};
         leader[i] = i;
+        if (term_at(model, root)->kind == TERM_GUARD) continue;
         terms_under(model, &model->scratch, root, is_fixed, owner, &fresh);
         for (size_t k = 0; k < fresh.count; k++) {
             const Term *term = term_at(model, fresh.items[k]);

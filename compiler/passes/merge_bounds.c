@@ -25,14 +25,19 @@ static void move_to_ends(Model *model, Addend addend, End *lo, End *hi) {
     add_to_end(model, hi, opposite, widens ? term->args[sign > 0] : addend.term);
 }
 
-static bool leaves_its_trace(const Model *model, Constraint constraint, TermId addend) {
+/* An addend that may be undefined or empty moves only if the ends will show that. Crossed ends of a
+ * range show only where nothing else widens them. */
+static bool leaves_its_trace(const Model *model, Constraint constraint, const Term *sum,
+                             TermId addend) {
     const Term *term = term_at(model, addend);
     if (!(term->contents & HAS_PARTIAL)) return true;
-    if (term->kind == TERM_RANGE) return constraint.lo == constraint.hi && constraint.lo != ANY;
-    return constraint.lo != ANY || constraint.hi != ANY;
+    if (term->kind != TERM_RANGE) return constraint.lo != ANY || constraint.hi != ANY;
+    for (uint32_t i = 0; i < sum->count; i++)
+        if (sum->args[i] != addend && term_has(model, sum->args[i], HAS_RANGE)) return false;
+    return constraint.lo == constraint.hi && constraint.lo != ANY &&
+           !term_has(model, constraint.lo, HAS_RANGE);
 }
 
-/* An addend that may be undefined or empty moves only if the ends will show that. */
 static Constraint without_fixed_addends(Model *model, Constraint constraint) {
     const Term *sum = term_at(model, constraint.term);
     End lo = {0}, hi = {0};
@@ -41,14 +46,15 @@ static Constraint without_fixed_addends(Model *model, Constraint constraint) {
     add_to_end(model, &hi, rational(1), constraint.hi);
     for (uint32_t i = 0; i < sum->count; i++) {
         const Addend addend = {coefficient_of(model, sum, i), sum->args[i]};
-        if (term_is_fixed(model, addend.term) && leaves_its_trace(model, constraint, addend.term))
+        if (term_is_fixed(model, addend.term) &&
+            leaves_its_trace(model, constraint, sum, addend.term))
             move_to_ends(model, addend, &lo, &hi);
         else
             PUSH(&model->scratch, kept, addend);
     }
     if (kept.count == sum->count) return constraint;
     const TermId term = term_sum(model, kept.items, kept.count), lower = end_term(model, &lo);
-    return (Constraint){term, lower, end_term(model, &hi)};
+    return (Constraint){term, lower, end_term(model, &hi), constraint.open};
 }
 
 static TermId scale_end(Model *model, Rational factor, TermId end) {
@@ -64,8 +70,11 @@ static Constraint normalised(Model *model, Constraint constraint) {
             rational_invert(&model->scratch, coefficient_of(model, multiple, 0));
         const TermId lo = scale_end(model, factor, constraint.lo);
         const TermId hi = scale_end(model, factor, constraint.hi);
-        constraint = rational_sign(factor) > 0 ? (Constraint){multiple->args[0], lo, hi}
-                                               : (Constraint){multiple->args[0], hi, lo};
+        constraint = rational_sign(factor) > 0
+                         ? (Constraint){multiple->args[0], lo, hi, constraint.open}
+                         : (Constraint){multiple->args[0], hi, lo,
+                                        (constraint.open & OPEN_LO ? OPEN_HI : 0U) |
+                                            (constraint.open & OPEN_HI ? OPEN_LO : 0U)};
     }
     return constraint;
 }
@@ -95,15 +104,29 @@ static void narrow_limits(Model *model, Encloser *encloser, uint32_t body, Const
 /* Whether the constraint is dealt with, and needs no block. */
 static bool settle(Model *model, Encloser *encloser, uint32_t body, Constraint constraint) {
     const TermId term = constraint.term, lo = constraint.lo, hi = constraint.hi;
+    if (is_formula(term_at(model, term))) return false;
     model->refuted |= exactly_crossed(model, lo, term) || exactly_crossed(model, term, hi);
     if (lo == ANY && hi == ANY) return !term_has(model, term, HAS_PARTIAL);
     const TermKind kind = term_at(model, term)->kind;
     if (kind == TERM_NUMBER)
-        return (lo == ANY || term_is_number(model, lo)) && (hi == ANY || term_is_number(model, hi));
+        return !constraint.open && (lo == ANY || term_is_number(model, lo)) &&
+               (hi == ANY || term_is_number(model, hi));
     if (kind != TERM_UNKNOWN && kind != TERM_PORT) return false;
     if (term_has(model, lo, HAS_PARAM) || term_has(model, hi, HAS_PARAM)) return false;
     narrow_limits(model, encloser, body, constraint);
-    return true;
+    return !constraint.open;
+}
+
+static void refute(Model *model, uint32_t body, TermId id) {
+    model->refuted = true;
+    const Term *term = term_at(model, id);
+    if (is_fixed(term)) return;
+    while (term->count) {
+        const TermId *arg = term->args;
+        while (term_is_fixed(model, *arg)) arg++;
+        term = term_at(model, *arg);
+    }
+    model->suspect = unknown_in_round(model, term, body, 0);
 }
 
 static void merge_in_body(Model *model, Encloser *encloser, uint32_t body, IndexMap *place) {
@@ -114,12 +137,16 @@ static void merge_in_body(Model *model, Encloser *encloser, uint32_t body, Index
         arena_clear(&model->scratch);
         const Constraint next = normalised(model, constraints->items[i]);
         if (settle(model, encloser, body, next)) continue;
+        if (next.open) {
+            constraints->items[kept++] = next;
+            continue;
+        }
         if (!map_has(place, next.term))
             constraints->items[map_put(&model->arena, place, next.term, kept++)] = next;
         Constraint *merged = &constraints->items[map_get(place, next.term)];
         merged->lo = tighter_end(model, OP_MAX, merged->lo, next.lo);
         merged->hi = tighter_end(model, OP_MIN, merged->hi, next.hi);
-        model->refuted |= exactly_crossed(model, merged->lo, merged->hi);
+        if (exactly_crossed(model, merged->lo, merged->hi)) refute(model, body, merged->term);
     }
     constraints->count = kept;
 }

@@ -2,12 +2,13 @@
  * and none may change where a constraint is defined. */
 #pragma once
 
-#include "compiler/model/algebra.h"
 #include "compiler/model/enclosure.h"
+#include "compiler/model/formula.h"
 
-/* Gives an unknown to each fresh range that occurs more than once, so that its occurrences narrow
- * together. Afterwards any range can be taken as a plain interval. */
-void name_shared_ranges(Model *model);
+/* Turns the formulas into constraints, with an unknown for each `if` term and for each range that
+ * occurs more than once or has unknown ends. Afterwards any range can be taken as a plain interval.
+ */
+void introduce_unknowns(Model *model);
 
 /* Moves all that is fixed in a constraint to its ends, and merges the constraints on one term.
  * Ends that are known at compile time, on a bare unknown, become that unknown's limits. */

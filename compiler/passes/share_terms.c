@@ -1,12 +1,13 @@
 #include "compiler/passes/fuse.h"
-#include "compiler/passes/naming.h"
 #include "compiler/passes/passes.h"
+#include "compiler/passes/rewrite.h"
 
 /* In nodes of its tree. Cutting heavier terms off keeps tapes short and lets threads share them. */
 enum { HEAVIEST_TERM = 512 };
 
 typedef struct {
     Model *model;
+    Encloser *encloser;
     uint32_t body;
     IndexMap chosen;
     IndexMap block_of; /* of the terms that this body's blocks compute */
@@ -14,12 +15,15 @@ typedef struct {
     IndexMap working;
 } Sharing;
 
-/* Copying an unknown's multiple costs less than a value node does. */
+/* Copying an unknown's multiple costs less than a value node does. A sum of angles stays with the
+ * node that finds their cuts. */
 static bool is_trivial(const Model *model, const Term *term) {
     uint32_t varying = 0;
-    for (uint32_t i = 0; i < term->count; i++)
-        if (!term_is_fixed(model, term->args[i]))
-            varying += term_at(model, term->args[i])->count ? 2 : 1;
+    for (uint32_t i = 0; i < term->count; i++) {
+        const Term *arg = term_at(model, term->args[i]);
+        if (term->kind == TERM_SUM && is_angle(arg)) return true;
+        if (!is_fixed(arg)) varying += arg->count ? 2 : 1;
+    }
     return term->count == 0 || (term->kind == TERM_SUM && varying == 1);
 }
 
@@ -57,14 +61,42 @@ static void visit(Sharing *sharing, TermId id, uint32_t block) {
     map_put(&model->arena, &sharing->weight, id, (uint32_t)min_size(weight, HEAVIEST_TERM));
 }
 
+static TermId define_if_chosen(void *context, TermId original, TermId rebuilt) {
+    Sharing *sharing = context;
+    Model *model = sharing->model;
+    if (!map_has(&sharing->chosen, original)) return rebuilt;
+    const uint32_t body = term_at(model, original)->body;
+    const TermId unknown = model_hidden_unknown(model, body, enclose(sharing->encloser, original));
+    model_constrain(model, body, term_subtract(model, unknown, rebuilt), ZERO, ZERO);
+    return unknown;
+}
+
+/* A definition lands before its first use, or in an outer body, which is done already. A branch
+ * keeps its terms, because it computes them from its own versions of the unknowns. */
+static void replace_chosen(Sharing *sharing) {
+    Model *model = sharing->model;
+    Rewriter rewriter = {.model = model, .replace = define_if_chosen, .context = sharing};
+    for (uint32_t body = 0; body < model->bodies.count; body++) {
+        const Constraints old = model_take_constraints(model, body);
+        for (size_t i = 0; i < old.count; i++) {
+            Constraint constraint = old.items[i];
+            if (!is_formula(term_at(model, constraint.term)))
+                constraint.term = rewrite(&rewriter, constraint.term);
+            model_keep(model, body, constraint);
+            arena_clear(&model->scratch);
+        }
+    }
+}
+
 void share_terms(Model *model, Encloser *encloser) {
-    Sharing sharing = {.model = model};
+    Sharing sharing = {.model = model, .encloser = encloser};
     for (; sharing.body < model->bodies.count; sharing.body++) {
         const Constraints *constraints = &model->bodies.items[sharing.body].constraints;
         const uint32_t *blocks = fuse_constraints(model, sharing.body, &sharing.working);
         map_clear(&sharing.block_of);
         for (size_t i = 0; i < constraints->count; i++) {
             const TermId root = constraints->items[i].term;
+            if (is_formula(term_at(model, root))) continue;
             Indices fresh = {0};
             terms_under(model, &model->scratch, root, is_fixed, &sharing.block_of, &fresh);
             for (size_t k = 0; k < fresh.count; k++) visit(&sharing, fresh.items[k], blocks[i]);
@@ -72,5 +104,5 @@ void share_terms(Model *model, Encloser *encloser) {
             arena_clear(&model->scratch);
         }
     }
-    name_terms(model, &sharing.chosen, encloser);
+    if (sharing.chosen.entries.count) replace_chosen(&sharing);
 }

@@ -13,7 +13,9 @@ typedef struct {
 
 static bool as_equation(Model *model, uint32_t body, Constraint constraint, Linear *equation) {
     Linear form = {0};
-    if (!linear_add(model, &form, ONE, constraint.term) || !form.count) return false;
+    if (is_formula(term_at(model, constraint.term)) ||
+        !linear_add(model, &form, ONE, constraint.term) || !form.count)
+        return false;
     const Term *atom = term_at(model, form.parts[0].atom);
     const bool quotient = form.count == 1 && term_applies(atom, OP_DIV);
     if (form.count == 1 && !quotient) return false;
@@ -114,8 +116,7 @@ static void substitute_in_body(Substitution *substitution, uint32_t body) {
         arena_clear(&model->scratch);
     }
     arena_release(&model->arena, targets.items, targets.capacity, sizeof(Linear));
-    for (size_t i = 0; i < old.count; i++)
-        model_constrain(model, body, old.items[i].term, old.items[i].lo, old.items[i].hi);
+    for (size_t i = 0; i < old.count; i++) model_keep(model, body, old.items[i]);
 }
 
 void substitute_pairs(Model *model) {

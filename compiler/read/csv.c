@@ -159,14 +159,18 @@ static bool detect_dialect(CsvCursor cursor, CsvFormat *format) {
     const char *at = cursor.rest.start, *end = at + cursor.rest.length;
     while (at < end && (*at == '\n' || *at == '\r' || *at == ' ')) at++;
     size_t commas = 0, semicolons = 0, tabs = 0;
-    for (bool quoted = false; at < end && (quoted || (*at != '\n' && *at != '\r')); at++) {
-        quoted ^= *at == '"';
-        commas += !quoted && *at == ',';
-        semicolons += !quoted && *at == ';';
-        tabs += !quoted && *at == '\t';
+    for (bool cell_starts = true; at < end && *at != '\n' && *at != '\r'; at += at < end) {
+        if (cell_starts && *at == '"') at = closing_quote(at, end);
+        const char byte = (char)(at < end ? *at : '"');
+        commas += byte == ',';
+        semicolons += byte == ';';
+        tabs += byte == '\t';
+        cell_starts = byte == ',' || byte == ';' || byte == '\t' || (cell_starts && byte == ' ');
     }
     while (at + 1 < end && at[0] == '\r' && at[1] == '\r') at++;
-    format->separator = (char)(semicolons > commas ? ';' : tabs > commas ? '\t' : ',');
+    format->separator = (char)(tabs > commas && tabs > semicolons   ? '\t'
+                               : semicolons && semicolons >= commas ? ';'
+                                                                    : ',');
     format->point = format->separator == ';' ? ',' : '.';
     format->line_end = at < end && *at == '\r' && (at + 1 == end || at[1] != '\n') ? '\r' : '\n';
     return cursor.complete || at + 1 < end || (at < end && *at == '\n');

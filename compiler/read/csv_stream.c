@@ -11,8 +11,12 @@ enum { READ_SIZE = 1 << 16, LONGEST_RECORD = 1 << 24 };
 static void wait_for_input(const CsvStream *stream, Failure *failure) {
     enum { PATIENCE_MS = 50 };
     struct pollfd input = {.fd = stream->file, .events = POLLIN};
-    while (poll(&input, 1, PATIENCE_MS) <= 0)
-        if (stream->should_give_up(stream->context)) fail(failure, SUPINF_STOPPED, "stopped");
+    for (bool first = true;; first = false) {
+        /* The header gets one chance, so that a run that is stopped at once still shows it. */
+        if ((!first || stream->cursor.lines) && stream->should_give_up(stream->context))
+            fail(failure, SUPINF_STOPPED, "stopped");
+        if (poll(&input, 1, PATIENCE_MS) > 0) return;
+    }
 }
 
 static void read_more(CsvStream *stream, Failure *failure) {
@@ -24,10 +28,11 @@ static void read_more(CsvStream *stream, Failure *failure) {
              stream->cursor.lines + 1, LONGEST_RECORD);
     memmove(stream->buffer, stream->cursor.rest.start, kept);
     const size_t wanted = min_size(max_size(READ_SIZE, kept), LONGEST_RECORD - kept);
-    wait_for_input(stream, failure);
     ssize_t got;
-    do got = read(stream->file, stream->buffer + kept, wanted);
-    while (got < 0 && errno == EINTR);
+    do {
+        wait_for_input(stream, failure);
+        got = read(stream->file, stream->buffer + kept, wanted);
+    } while (got < 0 && (errno == EINTR || errno == EAGAIN));
     if (got < 0)
         fail(failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", name, strerror(errno));
     stream->cursor.rest = (Text){stream->buffer, kept + (size_t)got};

@@ -6,7 +6,7 @@
 
 typedef struct {
     int file; /* stays the caller's to close */
-    /* Asked now and then while waiting for input; true fails the read with SUPINF_STOPPED. */
+    /* Asked before a read and while waiting for one; true fails the read with SUPINF_STOPPED. */
     bool (*should_give_up)(const void *context);
     const void *context;
 

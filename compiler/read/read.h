@@ -10,8 +10,18 @@ typedef struct {
 
 typedef ARRAY(Override) Overrides;
 
+/* The same each time that a model is read. */
+typedef struct {
+    size_t source, offset;
+} Place;
+
 typedef struct {
     Overrides consts, tables; /* of two with one name, the later counts */
+    const char *lone_module;  /* if set, the model is one instance of this module */
+    /* For finding a conflict. Each statement that constrains has its Place interned in
+     * `statements`, if that is set; its constraints are left out if its Place is in `muted`. */
+    Interner *statements;
+    const Interner *muted;
 } ReadOptions;
 
 /* The source must last as long as the model, and have a zero byte after its text. */

@@ -36,7 +36,7 @@ const Kernels *kernels_choose(Failure *failure) {
 
 void kernels_apply(const Kernels *kernels, Op op, uint32_t exponent, const Interval *const in[],
                    Interval *out, size_t count) {
-    const Instruction instruction = {(uint16_t)op, true, 0, {0, 1, 2}, exponent};
+    const Instruction instruction = {(uint16_t)op, REQUIRED, 0, {0, 1, 2}, exponent};
     Pack slots[3];
     memset(slots, 0, operations[op].arity * sizeof *slots);
     for (size_t first = 0; first < count; first += LANES) {

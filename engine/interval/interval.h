@@ -15,6 +15,8 @@ typedef struct {
 
 #define ENTIRE ((Interval){INFINITY, INFINITY})
 #define EMPTY ((Interval){-INFINITY, -INFINITY})
+/* Of an operation node that has not run, or is not enabled. */
+#define NO_VALUE ((Interval){NAN, NAN})
 
 /* The doubles on either side of pi. */
 #define PI_BELOW 0x1.921fb54442d18p+1

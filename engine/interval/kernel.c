@@ -2,7 +2,9 @@
  * the result and a KERNEL_ macro choosing the vector type. */
 #include "engine/interval/kernel.h"
 
+#include "engine/interval/angle.h"
 #include "engine/interval/atan2.h"
+#include "engine/interval/control_nodes.h"
 #include "engine/interval/power.h"
 #include "engine/interval/threshold.h"
 
@@ -13,7 +15,8 @@
 
 #define EACH_VECTOR(lanes) for (size_t lane = 0; lane < (lanes); lane += WIDTH)
 
-/* The powers take their exponent from the instruction. */
+/* These take a number from the instruction. */
+#define span_wait(test, own) span_wait(test, own, exponent)
 #define span_pown(x) span_pown(x, exponent)
 #define span_pown_rev(x, z) span_pown_rev(x, z, exponent)
 
@@ -43,11 +46,27 @@ INLINE LaneMask empty_lanes(const Pack *pack, unsigned lanes) {
     return empty;
 }
 
+INLINE LaneMask lanes_with_values(const Instruction *instruction, Pack *const *slots,
+                                  unsigned lanes) {
+    LaneMask ready = ~(LaneMask)0;
+    for (unsigned i = 0; i < operations[instruction->op].arity; i++) EACH_VECTOR(lanes)
+    ready &= ~(m_bits(m_not(span_has_value(span_load(slots[instruction->in[i]], lane)))) << lane);
+    return ready;
+}
+
+INLINE void withhold(Pack *results, LaneMask ready, unsigned lanes) {
+    EACH_VECTOR(lanes)
+    span_store(results, lane, span_valued_if(m_from_bits(ready >> lane), span_load(results, lane)));
+}
+
 static LaneMask run(const Instruction *code, size_t length, Pack *const *slots, unsigned lanes) {
     LaneMask refuted = 0;
     for (const Instruction *next = code; next < code + length; next++) {
+        const LaneMask ready =
+            next->flags & PATIENT ? lanes_with_values(next, slots, lanes) : ~(LaneMask)0;
         execute(next, slots, lanes);
-        if (next->required) refuted |= empty_lanes(slots[next->out], lanes);
+        if (~ready) withhold(slots[next->out], ready, lanes);
+        if (next->flags & REQUIRED) refuted |= empty_lanes(slots[next->out], lanes);
     }
     return refuted & first_lanes(lanes);
 }
@@ -68,6 +87,17 @@ static void merge(Pack *into, const Pack *from, LaneMask lanes) {
     }
 }
 
+static LaneMask replace(Pack *into, const Pack *from, LaneMask lanes) {
+    LaneMask changed = 0;
+    EACH_VECTOR(LANES) {
+        const Span old = span_load(into, lane), new = span_load(from, lane);
+        const Mask differs = m_and(m_from_bits(lanes >> lane), span_differs(old, new));
+        span_store(into, lane, span_select(differs, new, old));
+        changed |= m_bits(differs) << lane;
+    }
+    return changed;
+}
+
 static Changes commit(Pack *now, const Pack *next, double threshold) {
     Changes changes = {0, 0};
     EACH_VECTOR(LANES) {
@@ -79,4 +109,4 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
     return changes;
 }
 
-const Kernels KERNELS = {KERNEL_NAME, run, narrowed, merge, commit};
+const Kernels KERNELS = {KERNEL_NAME, run, narrowed, merge, replace, commit};

@@ -22,7 +22,9 @@ typedef struct {
     LaneMask (*narrowed)(const Pack *before, const Pack *after, unsigned lanes);
     /* Meets `from` into the given lanes of `into`. */
     void (*merge)(Pack *into, const Pack *from, LaneMask lanes);
-    /* Copies `next`, which lies within `now`, over it. */
+    /* Copies those lanes instead, for an operation node's result. Returns the ones that changed. */
+    LaneMask (*replace)(Pack *into, const Pack *from, LaneMask lanes);
+    /* Copies `next` over `now`. */
     Changes (*commit)(Pack *now, const Pack *next, double threshold);
 } Kernels;
 

@@ -12,11 +12,12 @@
  * result in z. Its result is always within x.
  * REVERSE(OP, kernel, arity)
  *
- * POWN and POWN_REV also take an exponent of 2 or more. The _POSITIVE forms are faster ones for a
- * second operand that is known not to be negative. RANGE runs from a's inf to b's sup. */
+ * POWN and POWN_REV also take an exponent of 2 or more, and WAIT takes its cycles there. The
+ * _POSITIVE forms are faster ones for a second operand that is known not to be negative. RANGE runs
+ * from a's inf to b's sup. */
 // clang-format off
 #define OPERATIONS(FORWARD, REVERSE) \
-    FORWARD(MEET,         meet,         "meet",  2, PARTIAL,            NONE,             NONE) \
+    FORWARD(MEET,         meet_any,     "meet",  2, PARTIAL | DEFAULTS, NONE,             NONE) \
     FORWARD(RANGE,        range,        "range", 2, PARTIAL,            NONE,             NONE) \
     FORWARD(NEG,          neg,          "-",     1, 0,                  NEG_REV,          NONE) \
     FORWARD(ADD,          add,          "+",     2, COMMUTES,           ADD_REV,          ADD_REV) \
@@ -83,17 +84,43 @@
     REVERSE(TANH_REV,         tanh_rev,         2) \
     REVERSE(ASINH_REV,        asinh_rev,        2) \
     REVERSE(ACOSH_REV,        acosh_rev,        2) \
-    REVERSE(ATANH_REV,        atanh_rev,        2)
+    REVERSE(ATANH_REV,        atanh_rev,        2) \
+    /* angle.h */ \
+    FORWARD(WRAP,    wrap,          "wrap",        1, 0,                   WRAP_REV, NONE) \
+    REVERSE(WRAP_REV, wrap_rev, 2) \
+    FORWARD(COS_ARC, cos_arc,       "cos_arc",     1, 0,                   NONE, NONE) \
+    FORWARD(SIN_ARC, sin_arc,       "sin_arc",     1, 0,                   NONE, NONE) \
+    FORWARD(CUT,     cut,           "cut",         1, 0,                   NONE, NONE) \
+    FORWARD(FRAME,   frame,         "frame",       2, 0,                   NONE, NONE) \
+    /* control_nodes.h */ \
+    FORWARD(JOIN,    join_all,      "join",        2, COMMUTES,            NONE, NONE) \
+    FORWARD(INF,     extract_inf,   "extract_inf", 1, 0,                   NONE, NONE) \
+    FORWARD(SUP,     extract_sup,   "extract_sup", 1, 0,                   NONE, NONE) \
+    FORWARD(LESS,    less,          "<",           2, 0,                   NONE, NONE) \
+    FORWARD(AT_MOST, at_most,       "<=",          2, 0,                   NONE, NONE) \
+    FORWARD(CROSSED, crossed,       "crossed",     1, 0,                   NONE, NONE) \
+    FORWARD(AND,     and,           "and",         2, COMMUTES,            NONE, NONE) \
+    FORWARD(OR,      or,            "or",          2, COMMUTES | DEFAULTS, NONE, NONE) \
+    FORWARD(NOT,     not,           "not",         1, 0,                   NONE, NONE) \
+    FORWARD(SELECT,  first_enabled, "select",      2, DEFAULTS,            NONE, NONE) \
+    FORWARD(ENABLE,  enable,        "enable",      2, 0,                   NONE, NONE) \
+    FORWARD(GUARD,   enable,        "guard",       2, 0,                   NONE, NONE) \
+    FORWARD(DELAY,   delay,         "delay",       1, 0,                   NONE, NONE) \
+    FORWARD(WAIT,    wait,          "wait",        2, DEFAULTS,            NONE, NONE)
 // clang-format on
 
 #define OPERATION_ENUMERATOR(OP, ...) OP_##OP,
 typedef enum { OPERATIONS(OPERATION_ENUMERATOR, OPERATION_ENUMERATOR) OP_COUNT, OP_NONE } Op;
 
+/* Those that come before the angles' and the conditional nodes. */
+#define ARITHMETIC_OPS OP_WRAP
+
 typedef enum {
     PARTIAL = 1,  /* can be empty on operands that are not */
     COMMUTES = 2, /* its operands may be swapped */
     CALLED = 4,   /* the language calls it by its text */
-    REVERSES = 8
+    REVERSES = 8,
+    DEFAULTS = 16 /* can have a value before all its operands do */
 } Trait;
 
 typedef struct {
@@ -108,10 +135,14 @@ static inline bool op_is(Op op, Trait trait) {
     return operations[op].traits & trait;
 }
 
+typedef enum {
+    REQUIRED = 1, /* an empty result refutes the lane */
+    PATIENT = 2   /* it has no value until all its operands have one */
+} InstructionFlag;
+
 /* One operation node of a tape. Operands and result are slots, and the result may reuse one. */
 typedef struct {
-    uint16_t op;
-    uint16_t required; /* if set, an empty result refutes the lane */
+    uint16_t op, flags;
     uint32_t out;
     uint32_t in[3]; /* the unused ones are zero */
     uint32_t exponent;

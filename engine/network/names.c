@@ -1,6 +1,14 @@
 #include "engine/network/names.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+const Type types[TYPE_COUNT] = {
+    [SUPINF_REAL] = {"real", 1, 1, {NULL}},
+    [SUPINF_ANGLE] = {"angle", 1, 2, {NULL}},
+    [SUPINF_POINT] = {"point", 3, 3, {"x", "y", "z"}},
+    [SUPINF_DIRECTION] = {"direction", 3, 3, {"x", "y", "z"}},
+    [SUPINF_POSE] = {"pose", 7, 7, {"qw", "qx", "qy", "qz", "tx", "ty", "tz"}}};
 
 void network_declare(Network *network, Declaration declaration, uint32_t first_value) {
     Arena *arena = &network->arena;
@@ -9,8 +17,10 @@ void network_declare(Network *network, Declaration declaration, uint32_t first_v
     declaration.name = names->keys.items[index].bytes;
     declaration.first = (uint32_t)network->reported.count;
     PUSH(arena, network->declarations, declaration);
+    const Type *type = &types[declaration.type];
     for (uint32_t i = 0; i < declaration.count; i++)
-        PUSH(arena, network->reported, first_value + i);
+        for (uint32_t field = 0; field < type->count; field++)
+            PUSH(arena, network->reported, first_value + i * type->stride + field);
 }
 
 static const Declaration *declaration_of(const Network *network, uint32_t unknown) {
@@ -35,7 +45,9 @@ size_t network_unknown_name(const Network *network, uint32_t unknown, char *buff
     char subscripts[MAX_RANK * sizeof "[4294967295]"];
     char *start = &subscripts[sizeof subscripts - 1];
     *start = '\0';
-    uint32_t rest = unknown - declaration->first;
+    const Type *type = &types[declaration->type];
+    const char *field = type->fields[(unknown - declaration->first) % type->count];
+    uint32_t rest = (unknown - declaration->first) / type->count;
     for (uint32_t axis = declaration->rank; axis--; rest /= declaration->sizes[axis]) {
         uint32_t index = rest % declaration->sizes[axis];
         *--start = ']';
@@ -43,11 +55,12 @@ size_t network_unknown_name(const Network *network, uint32_t unknown, char *buff
         while (index /= 10);
         *--start = '[';
     }
-    return append(buffer, size, append(buffer, size, 0, declaration->name), start);
+    const size_t length = append(buffer, size, append(buffer, size, 0, declaration->name), start);
+    return field ? append(buffer, size, append(buffer, size, length, "."), field) : length;
 }
 
 uint32_t network_find_unknown(const Network *network, const char *name) {
-    const size_t length = strcspn(name, "[");
+    const size_t length = strcspn(name, "[.");
     const uint32_t found = interner_find(&network->declared_names, name, length);
     if (found == NONE) return NONE;
     const Declaration *declaration = &network->declarations.items[found];
@@ -63,5 +76,17 @@ uint32_t network_find_unknown(const Network *network, const char *name) {
         if (index >= declaration->sizes[axis]) return NONE;
         offset = offset * declaration->sizes[axis] + index;
     }
-    return *at ? NONE : declaration->first + offset;
+    const Type *type = &types[declaration->type];
+    const uint32_t first = declaration->first + offset * type->count;
+    for (uint32_t i = 0; *at == '.' && i < type->count && type->fields[i]; i++)
+        if (!strcmp(at + 1, type->fields[i])) return first + i;
+    return *at ? NONE : first;
+}
+
+uint32_t network_reported_as(const Network *network, uint32_t value) {
+    const Indices *reported = &network->reported;
+    const uint32_t *found = reported->count ? bsearch(&value, reported->items, reported->count,
+                                                      sizeof value, compare_indices)
+                                            : NULL;
+    return found ? (uint32_t)(found - reported->items) : NONE;
 }

@@ -4,7 +4,7 @@
 
 void network_init(Network *network, Failure *failure) {
     network->arena.failure = failure;
-    network->setup.tape = NONE;
+    network->setup.tape = network->suspect = NONE;
     network->slots = 1;
 }
 
@@ -15,7 +15,11 @@ void network_free(Network *network) {
 uint32_t network_add_value(Network *network, ValueKind kind, Interval limits) {
     PUSH(&network->arena, network->limits, limits);
     PUSH(&network->arena, network->kinds, (uint8_t)kind);
-    network->refuted |= interval_is_empty(limits);
+    if (interval_is_empty(limits)) {
+        network->refuted = true;
+        if (kind == VALUE_UNKNOWN && network->suspect == NONE)
+            network->suspect = LAST_INDEX(network->limits);
+    }
     return LAST_INDEX(network->limits);
 }
 
@@ -38,6 +42,8 @@ uint32_t network_add_tape(Network *network, const Tape *tape) {
     Tape copy = *tape;
     copy.code = (const Instruction *)(stored + code_at);
     copy.stores = (const Store *)(stored + stores_at);
+    for (uint32_t i = 0; i < tape->length; i++) copy.waits |= tape->code[i].op == OP_GUARD;
+    network->has_guards |= copy.waits;
     PUSH(arena, network->tapes, copy);
     if (tape->slots > network->slots) network->slots = tape->slots;
     return index;
@@ -91,6 +97,7 @@ static void visit_readers(const Network *network, uint32_t *ends, uint32_t *depe
 void network_link(Network *network) {
     group_blocks_by_tape(network);
     const size_t values = network->limits.count;
+    network->linked_values = (uint32_t)values;
     network->first_dependent = NEW(&network->arena, uint32_t, values + 1);
     visit_readers(network, network->first_dependent, NULL);
     running_totals(network->first_dependent, values + 1);

@@ -1,5 +1,6 @@
 /* A compiled network: value nodes, and blocks of operation nodes that read and narrow them. It is
- * built once and never changes afterwards; all that changes lives in a State or a Batch. */
+ * built once and never changes afterwards; all that changes lives in a State or a Batch. A state
+ * that grows has a copy of its own. */
 #pragma once
 
 #include "engine/base/interner.h"
@@ -8,15 +9,19 @@
 
 typedef enum {
     VALUE_UNKNOWN,   /* declared in the model, or standing for a shared term */
-    VALUE_OPERATION, /* the result of an operation node that is not fused with its readers */
+    VALUE_ANGLE,     /* an unknown that matters modulo 2 pi; the next value node is its cut */
+    VALUE_CUT,       /* set once, and then kept; see interval/angle.h */
+    VALUE_OPERATION, /* the result of an operation node that is not fused with its readers; it has
+                        one writer, which replaces it */
     VALUE_PARAM,     /* given before a run */
     VALUE_DERIVED,   /* computed from the params before a run */
     VALUE_CONSTANT
 } ValueKind;
 
-/* After a tape has run, a slot is met into one of its block's operands. */
+/* After a tape has run, a slot goes to one of its block's operands. */
 typedef struct {
     uint32_t slot, operand;
+    uint32_t replaces; /* true for a VALUE_OPERATION; any other is narrowed */
 } Store;
 
 /* Straight-line code that many blocks can share. The first `inputs` operands of a block are loaded
@@ -26,6 +31,7 @@ typedef struct {
     const Instruction *code;
     const Store *stores;
     uint32_t length, store_count, inputs, operands, slots;
+    bool waits; /* it has a guard node, so it runs only at quiescence */
 } Tape;
 
 /* The scheduler's unit: a tape bound to value nodes. */
@@ -36,23 +42,32 @@ typedef struct {
 
 enum { MAX_RANK = 8 };
 
-/* A named unknown, or an array of them in row-major order. */
+/* A named unknown, point or the like, or an array of them in row-major order. */
 typedef struct {
     const char *name;
-    uint32_t first, count; /* in Network.reported */
+    supinf_type type;
+    uint32_t count; /* of elements */
+    uint32_t first; /* in Network.reported */
     uint32_t rank, sizes[MAX_RANK];
 } Declaration;
+
+/* A link in the list of a value's readers. */
+typedef struct {
+    uint32_t value, block, next;
+} Reading;
 
 typedef struct {
     Arena arena;
 
     ARRAY(Interval) limits; /* of each value node */
     ARRAY(uint8_t) kinds;
-    bool refuted; /* known to be inconsistent before any cycle */
+    bool refuted;     /* known to be inconsistent before any cycle */
+    uint32_t suspect; /* then an unknown that was involved, or NONE */
 
     ARRAY(Tape) tapes;
     Interner tape_keys;
-    uint32_t slots; /* the most that any tape needs */
+    uint32_t slots;  /* the most that any tape needs */
+    bool has_guards; /* some tape waits */
 
     ARRAY(Block) blocks; /* once linked, those of one tape are neighbours */
     Indices operands;
@@ -60,6 +75,10 @@ typedef struct {
 
     /* The blocks that read value v are dependents[first_dependent[v] .. first_dependent[v + 1]). */
     uint32_t *first_dependent, *dependents;
+    uint32_t linked_values; /* how many have such a list */
+    /* Blocks that were added since (see live.h) are chained from `last_reading`. */
+    Indices last_reading;
+    ARRAY(Reading) readings;
 
     Indices reported; /* the value node of each unknown that users see */
     ARRAY(Declaration) declarations;
@@ -82,6 +101,24 @@ void network_link(Network *network);
 
 static inline bool value_narrows(const Network *network, uint32_t value) {
     return network->kinds.items[value] <= VALUE_OPERATION;
+}
+
+static inline bool value_is_unknown(const Network *network, uint32_t value) {
+    return network->kinds.items[value] <= VALUE_ANGLE;
+}
+
+/* Calls visit(context, block) for each block that reads the value. */
+static inline __attribute__((always_inline)) void
+for_each_dependent(const Network *network, uint32_t value, void (*visit)(void *, uint32_t),
+                   void *context) {
+    if (value < network->linked_values)
+        for (uint32_t i = network->first_dependent[value]; i < network->first_dependent[value + 1];
+             i++)
+            visit(context, network->dependents[i]);
+    if (value < network->last_reading.count)
+        for (uint32_t i = network->last_reading.items[value]; i != NONE;
+             i = network->readings.items[i].next)
+            visit(context, network->readings.items[i].block);
 }
 
 static inline const Tape *block_tape(const Network *network, Block block) {

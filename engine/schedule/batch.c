@@ -1,5 +1,6 @@
 #include "engine/schedule/batch.h"
 
+#include "engine/schedule/publish.h"
 #include "engine/schedule/state.h"
 
 enum {
@@ -19,8 +20,11 @@ struct Batch {
     Indices narrowing;  /* the values that a refill resets */
     UpdateList blocks;  /* listed in any lane */
     LaneMask *lanes_of; /* for each block, the lanes that list it */
+    UpdateList guards;  /* the same for the blocks that wait for quiescence */
+    LaneMask *waiting_lanes_of;
+    LaneMask *replaced; /* for each operation node, the lanes in which it has changed */
     UpdateList written; /* values */
-    LaneMask busy, refuted, listed;
+    LaneMask busy, refuted, listed, waiting;
     size_t row[LANES];
     uint64_t clock, started[LANES];
 };
@@ -40,6 +44,9 @@ Batch *batch_new(Arena *arena, const Network *network, const Control *control) {
     batch->slots = slots_new(arena, network);
     batch->blocks = update_list_new(arena, network->blocks.count);
     batch->lanes_of = NEW(arena, LaneMask, network->blocks.count);
+    batch->guards = update_list_new(arena, network->blocks.count);
+    batch->waiting_lanes_of = NEW(arena, LaneMask, network->blocks.count);
+    batch->replaced = NEW(arena, LaneMask, values);
     batch->written = update_list_new(arena, values);
     for (uint32_t value = 0; value < values; value++) {
         if (value_narrows(network, value)) PUSH(arena, batch->narrowing, value);
@@ -53,6 +60,30 @@ static void list_block(Batch *batch, uint32_t block, LaneMask lanes) {
     update_list_add(&batch->blocks, block, false);
     batch->lanes_of[block] |= lanes;
     batch->listed |= lanes;
+}
+
+static void wake_block(Batch *batch, uint32_t block, LaneMask lanes) {
+    if (!block_tape(batch->network, batch->network->blocks.items[block])->waits) {
+        list_block(batch, block, lanes);
+        return;
+    }
+    update_list_add(&batch->guards, block, false);
+    batch->waiting_lanes_of[block] |= lanes;
+    batch->waiting |= lanes;
+}
+
+/* Takes these lanes out of the waiting guards, and lists those guards in the ones that are busy. */
+static void release_guards(Batch *batch, LaneMask lanes) {
+    if (!(lanes & batch->waiting)) return;
+    for (uint32_t n = 0; n < batch->guards.page_count; n++)
+        for (Page page = update_list_peek(&batch->guards, n); page.bits;) {
+            const uint32_t block = update_list_pop(&page);
+            const LaneMask released = batch->waiting_lanes_of[block] & lanes & batch->busy;
+            batch->waiting_lanes_of[block] &= ~lanes;
+            if (released) list_block(batch, block, released);
+        }
+    batch->waiting &= ~lanes;
+    if (!batch->waiting) update_list_clear(&batch->guards);
 }
 
 /* Leaves the block's results in the slots, and notes the lanes that it refutes. */
@@ -98,11 +129,23 @@ static size_t refill(Batch *batch, const Rows *rows, size_t next_row) {
         batch->next[value] = batch->now[value];
     }
     batch->busy |= fresh;
+    batch->listed &= ~fresh;
     if (network->refuted) batch->refuted |= fresh;
     run_setup(batch);
-    for (uint32_t block = 0; block < network->blocks.count; block++)
-        list_block(batch, block, fresh);
+    for (uint32_t block = 0; block < network->blocks.count; block++) {
+        batch->lanes_of[block] &= ~fresh; /* an earlier row may have left it listed */
+        wake_block(batch, block, fresh);
+    }
     return next_row;
+}
+
+/* A cut that is set stays as it is. */
+static LaneMask open_lanes(const Batch *batch, uint32_t value) {
+    LaneMask open = first_lanes(LANES);
+    if (batch->network->kinds.items[value] == VALUE_CUT)
+        for (unsigned lane = 0; lane < LANES; lane++)
+            open &= ~((LaneMask)(batch->now[value].hi[lane] < INFINITY) << lane);
+    return open;
 }
 
 static void run_block(Batch *batch, uint32_t index) {
@@ -114,20 +157,37 @@ static void run_block(Batch *batch, uint32_t index) {
     const Tape *tape = block_tape(batch->network, block);
     for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++) {
         const uint32_t value = block_operands(batch->network, block)[store->operand];
-        batch->control->kernels->merge(&batch->next[value], &batch->slots.packs[store->slot],
-                                       lanes);
+        const Kernels *kernels = batch->control->kernels;
+        const Pack *results = &batch->slots.packs[store->slot];
+        if (store->replaces)
+            batch->replaced[value] |= kernels->replace(&batch->next[value], results, lanes);
+        else
+            kernels->merge(&batch->next[value], results, lanes & open_lanes(batch, value));
         update_list_add(&batch->written, value, false);
     }
 }
 
+typedef struct {
+    Batch *batch;
+    LaneMask lanes;
+} Waking;
+
+static void wake_dependent(void *context, uint32_t block) {
+    const Waking *waking = context;
+    wake_block(waking->batch, block, waking->lanes);
+}
+
 static void commit_value(Batch *batch, uint32_t value) {
     const Network *network = batch->network;
-    const Changes changes = batch->control->kernels->commit(
-        &batch->now[value], &batch->next[value], threshold_of(batch->control, network, value));
-    if (network->kinds.items[value] == VALUE_UNKNOWN) batch->refuted |= changes.empty & batch->busy;
-    if (!changes.moved) return;
-    for (uint32_t i = network->first_dependent[value]; i < network->first_dependent[value + 1]; i++)
-        list_block(batch, network->dependents[i], changes.moved);
+    Changes changes = batch->control->kernels->commit(&batch->now[value], &batch->next[value],
+                                                      batch->control->threshold);
+    if (value_is_unknown(network, value)) batch->refuted |= changes.empty & batch->busy;
+    if (network->kinds.items[value] == VALUE_OPERATION) {
+        changes.moved = batch->replaced[value];
+        batch->replaced[value] = 0;
+    }
+    if (changes.moved)
+        for_each_dependent(network, value, wake_dependent, &(Waking){batch, changes.moved});
 }
 
 static void run_cycle(Batch *batch) {
@@ -151,14 +211,17 @@ static void finish(Batch *batch, const Rows *rows, LaneMask lanes, supinf_status
         rows->cycles[row] = batch->clock - batch->started[lane];
         for (size_t i = 0; i < reported->count; i++)
             rows->bounds[row * reported->count + i] = published(
-                pack_get(&batch->now[reported->items[i]], lane), status == SUPINF_INCONSISTENT);
+                batch->network, reported->items[i], pack_get(&batch->now[reported->items[i]], lane),
+                status == SUPINF_INCONSISTENT);
     }
     batch->busy &= ~lanes;
     batch->refuted &= ~lanes;
+    release_guards(batch, lanes);
 }
 
 static void finish_ended_lanes(Batch *batch, const Rows *rows) {
     finish(batch, rows, batch->refuted, SUPINF_INCONSISTENT);
+    release_guards(batch, ~batch->listed);
     LaneMask ended = batch->busy & ~batch->listed;
     const uint64_t limit = cycle_limit(batch->network);
     if (batch->clock >= limit)
@@ -177,7 +240,8 @@ static void run_one_at_a_time(State *state, const Rows *rows) {
         rows->cycles[row] = state->cycles;
         for (size_t i = 0; i < network->reported.count; i++)
             rows->bounds[row * network->reported.count + i] =
-                published(state->values[network->reported.items[i]].now, state->inconsistent);
+                published(network, network->reported.items[i],
+                          state->values[network->reported.items[i]].now, state->inconsistent);
     }
 }
 

@@ -32,11 +32,6 @@ static inline bool control_says_stop(const Control *control) {
            (control->deadline < INFINITY && seconds_now() >= control->deadline);
 }
 
-/* No loop runs through an operation node alone, so it passes on every change. */
-static inline double threshold_of(const Control *control, const Network *network, uint32_t value) {
-    return network->kinds.items[value] == VALUE_UNKNOWN ? control->threshold : 0;
-}
-
 /* Ends a run that even the threshold does not, as when it is zero and a bound creeps. News needs at
  * most one cycle a block to cross a network, so this leaves room for many crossings. */
 static inline uint64_t cycle_limit(const Network *network) {

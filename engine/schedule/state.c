@@ -4,19 +4,55 @@ void state_init(State *state, Arena *arena, const Network *network, const Contro
     state->network = network;
     state->control = control;
     state->arena = arena;
-    state->values = arena_alloc_lines(arena, network->limits.count, sizeof(Bounds));
-    state->blocks = update_list_new(arena, network->blocks.count);
-    state->changed = update_list_new(arena, network->limits.count);
-    state_reserve_workers(state, 1);
+    state_fit(state, 1);
     state_reset(state, NULL);
 }
 
 void state_free(State *state) {
     team_free(&state->team);
+    if (state->live) network_free(state->live);
 }
 
-void state_reserve_workers(State *state, unsigned workers) {
+/* The first fit is exact. Later ones leave room to grow. */
+static size_t room_for(size_t count, size_t room) {
+    return room ? 2 * count + PAGE : count + 1;
+}
+
+static void fit_values(State *state) {
     Arena *arena = state->arena;
+    const size_t old = state->value_room, room = room_for(state->network->limits.count, old);
+    Bounds *values = arena_alloc_lines(arena, room, sizeof *values);
+    uint32_t *saved_at = NEW(arena, uint32_t, room);
+    const UpdateList changed = update_list_new(arena, room);
+    for (size_t i = 0; i < old; i++) {
+        values[i] = state->values[i];
+        saved_at[i] = state->saved_at[i];
+    }
+    state->values = values;
+    state->saved_at = saved_at;
+    state->changed = changed;
+    state->value_room = room;
+    state->workplaces.count = 0;
+}
+
+static void fit_blocks(State *state) {
+    const size_t room = room_for(state->network->blocks.count, state->block_room);
+    UpdateList blocks = update_list_new(state->arena, room),
+               guards = update_list_new(state->arena, room);
+    update_list_move(&blocks, &state->blocks);
+    update_list_move(&guards, &state->guards);
+    state->blocks = blocks;
+    state->guards = guards;
+    state->block_room = room;
+    state->workplaces.count = 0;
+}
+
+void state_fit(State *state, unsigned workers) {
+    Arena *arena = state->arena;
+    if (state->network->limits.count >= state->value_room) fit_values(state);
+    if (state->network->blocks.count >= state->block_room) fit_blocks(state);
+    if (state->network->slots > state->slot_room) state->workplaces.count = 0;
+    state->slot_room = state->network->slots;
     while (state->workplaces.count < workers) {
         Workplace *workplace = arena_alloc_lines(arena, 1, sizeof *workplace);
         workplace->slots = slots_new(arena, state->network);
@@ -24,10 +60,6 @@ void state_reserve_workers(State *state, unsigned workers) {
         workplace->woken = update_list_branch(arena, &state->blocks);
         PUSH(arena, state->workplaces, workplace);
     }
-}
-
-static void set_value(State *state, uint32_t value, Interval bounds) {
-    state->values[value] = (Bounds){bounds, bounds};
 }
 
 /* False if the params alone leave something undefined. */
@@ -41,18 +73,23 @@ static bool run_setup(State *state) {
         pack_set(&slots.packs[i], 0, state->values[operands[i]].now);
     if (state->control->kernels->run(tape->code, tape->length, slots.table, 1)) return false;
     for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
-        set_value(state, operands[store->operand], pack_get(&slots.packs[store->slot], 0));
+        state_set(state, operands[store->operand], pack_get(&slots.packs[store->slot], 0));
     return true;
 }
 
 void state_reset(State *state, const Interval *params) {
     const Network *network = state->network;
+    state_fit(state, 1);
+    while (state->undos.count) state->saved_at[state->undos.items[--state->undos.count].value] = 0;
+    state->saves.count = state->saved_blocks.count = 0;
     for (uint32_t value = 0; value < network->limits.count; value++)
-        set_value(state, value, network->limits.items[value]);
+        state_set(state, value, network->limits.items[value]);
     for (size_t i = 0; params && i < network->params.count; i++)
-        set_value(state, network->params.items[i], params[i]);
+        state_set(state, network->params.items[i], params[i]);
+    update_list_clear(&state->guards);
     update_list_clear(&state->blocks);
     update_list_fill(&state->blocks, network->blocks.count);
     state->cycles = state->forked_cycles = 0;
     state->inconsistent = network->refuted || !run_setup(state);
+    state->crossed = network->suspect;
 }

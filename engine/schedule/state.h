@@ -2,6 +2,7 @@
  * lanes of a tape are the blocks that share it; batch.h has them be rows instead. */
 #pragma once
 
+#include "engine/network/live.h"
 #include "engine/schedule/control.h"
 #include "engine/schedule/slots.h"
 #include "engine/schedule/team.h"
@@ -19,16 +20,49 @@ typedef struct {
     UpdateList woken;   /* a branch of the next cycle's blocks */
 } Workplace;
 
+/* What a value was before its first change since the latest save. */
 typedef struct {
-    const Network *network;
+    Interval bounds;
+    uint32_t value, depth;
+} Undo;
+
+typedef struct {
+    Extent extent;
+    size_t undos, listed;
+    uint64_t cycles;
+    bool inconsistent;
+} Save;
+
+typedef struct {
+    size_t blocks;          /* that ran */
+    bool released_guards;   /* they were the ones that had waited */
+    const Indices *changed; /* values */
+} CycleReport;
+
+typedef struct {
+    const Network *network; /* the compiled one, or `live` */
     const Control *control;
     Arena *arena;
+    Network *live; /* NULL until the state first grows */
 
     Bounds *values;
     UpdateList blocks;  /* to run in the coming cycle */
+    UpdateList guards;  /* blocks that wait for quiescence */
     UpdateList changed; /* only ever filled through its branches */
+    size_t value_room, block_room, slot_room;
     uint64_t cycles;
     atomic_bool inconsistent;
+    uint32_t crossed; /* the unknown where that showed, if known; kept on one thread only */
+
+    ARRAY(Save) saves;
+    ARRAY(Undo) undos;
+    Indices saved_blocks; /* those that were listed at each save */
+    uint32_t *saved_at;   /* for each value, the depth of the save that has its Undo */
+
+    /* Called after each cycle, if set. The state then runs on one thread. */
+    void (*observe)(void *context, const CycleReport *report);
+    void *observer;
+    Indices observed;
 
     ARRAY(Workplace *) workplaces;
     Team team;
@@ -36,16 +70,44 @@ typedef struct {
     uint64_t forked_cycles; /* how many of `cycles` ran on a team */
 } State;
 
+/* ---- state.c */
+
 /* Prepares a zeroed state, with every param unbounded. */
 void state_init(State *state, Arena *arena, const Network *network, const Control *control);
 /* Frees what the arena does not hold. */
 void state_free(State *state);
-
-/* Starts afresh, with every block listed. `params` may be NULL for unbounded ones. */
+/* Starts afresh, with every block listed and no saves. `params` may be NULL for unbounded ones. */
 void state_reset(State *state, const Interval *params);
+/* Makes room for the network's present size and this many workers. */
+void state_fit(State *state, unsigned workers);
 
-/* Gives each of this many workers a workplace. */
-void state_reserve_workers(State *state, unsigned workers);
+/* ---- cycle.c */
 
 /* Runs cycles on up to `threads` threads until nothing is listed: OK, INCONSISTENT or STOPPED. */
 supinf_status state_propagate(State *state, unsigned threads);
+
+/* ---- edit.c. Each of these either fails through the arena, having changed nothing, or is done. */
+
+/* Meets an unknown's bounds with these, and lists its readers. An angle takes them as an arc. */
+void state_narrow(State *state, uint32_t value, Interval bounds);
+/* The state's own copy of its network, for adding values and blocks. `state_adopt` then takes in
+ * what has been added since the extent, or else `network_shrink` drops it. */
+Network *state_live_network(State *state);
+void state_adopt(State *state, Extent before);
+void state_save(State *state);
+/* Goes back to the latest save, which it forgets. */
+void state_restore(State *state);
+
+/* Call before a value's `now` changes. Saving has made room for every value. */
+static inline void state_remember(State *state, uint32_t value, bool shared) {
+    const uint32_t depth = (uint32_t)state->saves.count;
+    if (!depth || state->saved_at[value] == depth) return;
+    const size_t place = shared ? __atomic_fetch_add(&state->undos.count, 1, __ATOMIC_RELAXED)
+                                : state->undos.count++;
+    state->undos.items[place] = (Undo){state->values[value].now, value, state->saved_at[value]};
+    state->saved_at[value] = depth;
+}
+
+static inline void state_set(State *state, uint32_t value, Interval bounds) {
+    state->values[value] = (Bounds){bounds, bounds};
+}

@@ -6,6 +6,9 @@
 
 #include "engine/schedule/control.h"
 
+/* A shorter run does not repay starting threads. */
+#define SECONDS_BEFORE_FORK 1e-3
+
 typedef struct Placement Placement;
 
 /* Ready when zeroed. */

@@ -39,3 +39,17 @@ void update_list_sort(UpdateList *list) {
     for (uint32_t page = 0, found = 0; found < list->page_count; page++)
         if (list->words[page]) list->pages[found++] = page;
 }
+
+void update_list_move(UpdateList *to, UpdateList *from) {
+    for (uint32_t n = 0; n < from->page_count; n++)
+        for (Page page = update_list_take(from, n); page.bits;)
+            update_list_add(to, update_list_pop(&page), false);
+    from->page_count = 0;
+}
+
+size_t update_list_size(const UpdateList *list) {
+    size_t size = 0;
+    for (uint32_t n = 0; n < list->page_count; n++)
+        size += (size_t)__builtin_popcountll(update_list_peek(list, n).bits);
+    return size;
+}

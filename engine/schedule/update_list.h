@@ -17,6 +17,9 @@ UpdateList update_list_new(Arena *arena, size_t capacity);
 void update_list_fill(UpdateList *list, size_t count);
 void update_list_clear(UpdateList *list);
 void update_list_sort(UpdateList *list);
+/* Empties one list into another. */
+void update_list_move(UpdateList *to, UpdateList *from);
+size_t update_list_size(const UpdateList *list);
 
 /* A list on the same bitmap, for one of several threads that add at once. A page goes to whichever
  * of them adds to it first. */
@@ -43,11 +46,14 @@ typedef struct {
     uint32_t base;
 } Page;
 
+static inline Page update_list_peek(const UpdateList *list, uint32_t n) {
+    return (Page){list->words[list->pages[n]], list->pages[n] * PAGE};
+}
+
 /* Empties the list's n-th page. Whoever has taken them all sets `page_count` to zero. */
 static inline Page update_list_take(UpdateList *list, uint32_t n) {
-    const uint32_t page = list->pages[n];
-    const Page members = {list->words[page], page * PAGE};
-    list->words[page] = 0;
+    const Page members = update_list_peek(list, n);
+    list->words[list->pages[n]] = 0;
     return members;
 }
 

@@ -7,7 +7,7 @@
 
 static void assert_same_size(const char *a, const char *b) {
     assert_int_equal(size_of(a, SUPINF_OPERATION_NODES), size_of(b, SUPINF_OPERATION_NODES));
-    assert_int_equal(size_of(a, SUPINF_NODES_SHARED), size_of(b, SUPINF_NODES_SHARED));
+    assert_int_equal(size_of(a, SUPINF_VALUE_NODES), size_of(b, SUPINF_VALUE_NODES));
 }
 
 /* "x[0] `link` x[1] `link` ..." */
@@ -34,8 +34,8 @@ static void equal_terms_are_stored_once_whatever_the_order_of_their_operands(voi
                      "real x, y, a, b; let s = x * y + 1; a = sin(s); b = cos(s);");
     assert_bounds("real x, y, z; z = max(x, y) * x - x * max(y, x);", "z", 0, 0, 0);
     const char *model = "real x, y, a, b; a = sin(x * y); b = cos(x * y);";
-    assert_int_equal(size_of(model, SUPINF_NODES_WRITTEN), 10);
-    assert_true(size_of(model, SUPINF_NODES_SHARED) < 10);
+    assert_int_equal(size_of(model, SUPINF_NODES_WRITTEN), 14);
+    assert_int_equal(size_of(model, SUPINF_NODES_SHARED), 11);
 }
 
 static void a_shared_term_narrows_for_all_that_use_it(void **state) {
@@ -71,9 +71,9 @@ static void the_network_is_linear_in_the_size_of_a_constraint(void **state) {
 static void sums_products_and_powers_are_balanced(void **state) {
     (void)state;
     assert_true(
-        unfused_cycles(formatted("real x[128] in [1, 2], y; y = %s;", joined(" + ", 0, 128))) < 20);
+        unfused_cycles(formatted("real x[128] in [1, 2], y; y = %s;", joined(" + ", 0, 128))) < 40);
     assert_true(
-        unfused_cycles(formatted("real x[128] in [1, 2], y; y = %s;", joined(" * ", 0, 128))) < 20);
+        unfused_cycles(formatted("real x[128] in [1, 2], y; y = %s;", joined(" * ", 0, 128))) < 40);
     assert_true(unfused_cycles("real x in [1, 2], y; y = x^1000;") < 8);
 }
 

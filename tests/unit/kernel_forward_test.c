@@ -33,7 +33,7 @@ static Interval value(Op op, double x) {
 
 static void every_forward_operation_has_an_oracle(void **state) {
     (void)state;
-    for (Op op = 0; op < OP_COUNT; op++)
+    for (Op op = 0; op < ARITHMETIC_OPS; op++)
         if (!op_is(op, REVERSES) && op != OP_RANGE && !oracle_exists(op))
             fail_msg("%s has no oracle", operations[op].text);
 }
@@ -72,7 +72,7 @@ static Interval some_values(Random *random, KernelCall call, SamplePair at) {
 static void a_result_is_an_interval_that_holds_the_value_at_every_member(void **state) {
     (void)state;
     Random random = {SAMPLE_SEED};
-    for (Op op = 0; op < OP_COUNT; op++)
+    for (Op op = 0; op < ARITHMETIC_OPS; op++)
         for (unsigned batch = 0; oracle_exists(op) && batch < BATCHES; batch++) {
             const uint32_t exponent = sample_exponent(&random, op);
             KernelCall calls[LANES];
@@ -120,7 +120,7 @@ static double ulps_allowed(KernelCall call, Interval wanted) {
 static void the_result_at_a_point_is_tight_and_empty_where_undefined(void **state) {
     (void)state;
     Random random = {SAMPLE_SEED + 1};
-    for (Op op = 0; op < OP_COUNT; op++)
+    for (Op op = 0; op < ARITHMETIC_OPS; op++)
         for (unsigned batch = 0; oracle_exists(op) && batch < BATCHES; batch++) {
             const uint32_t exponent = sample_exponent(&random, op);
             KernelCall calls[LANES];

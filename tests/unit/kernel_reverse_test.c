@@ -14,11 +14,11 @@ enum { BATCHES = 100 * SAMPLE_SCALE };
 static void every_reverse_operation_reverses_one_that_has_an_oracle(void **state) {
     (void)state;
     bool covered[OP_COUNT] = {false};
-    for (Op op = 0; op < OP_COUNT; op++)
+    for (Op op = 0; op < ARITHMETIC_OPS; op++)
         for (unsigned side = 0; side < 2; side++)
             if (oracle_exists(op) && operations[op].reverse[side] != OP_NONE)
                 covered[operations[op].reverse[side]] = true;
-    for (Op op = 0; op < OP_COUNT; op++)
+    for (Op op = 0; op < ARITHMETIC_OPS; op++)
         if (op_is(op, REVERSES) && !covered[op]) fail_msg("%s has no oracle", operations[op].text);
 }
 
@@ -73,7 +73,7 @@ static void check_planted_batch(Random *random, Op op, unsigned side) {
 static void a_planted_solution_is_kept_and_the_result_lies_within_the_operand(void **state) {
     (void)state;
     Random random = {SAMPLE_SEED + 2};
-    for (Op op = 0; op < OP_COUNT; op++)
+    for (Op op = 0; op < ARITHMETIC_OPS; op++)
         for (unsigned side = 0; side < 2; side++) {
             if (!oracle_exists(op) || operations[op].reverse[side] == OP_NONE) continue;
             for (unsigned batch = 0; batch < BATCHES; batch++)

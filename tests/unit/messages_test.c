@@ -35,7 +35,7 @@ static void syntax_faults_are_placed_where_the_symbol_belongs(void **state) {
     assert_refused("real x\nx = 1;", 1, 7, "expected ';' before 'x'");
     assert_refused("real x; x = (1 + 2;", 1, 19, "expected ')'");
     assert_refused("real x; x = ;", 1, 13, "expected a term");
-    assert_refused("real x; x + 1;", 1, 14, "a relation");
+    assert_refused("real x; x + 1;", 1, 9, "a relation");
     assert_refused("real x; x =", 1, 12, "before the end");
     assert_refused("real in;", 1, 6, "keyword");
     assert_refused("for i in 0..3 { 1 = 1;", 1, 15, "never closed");

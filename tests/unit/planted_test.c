@@ -156,9 +156,30 @@ static Sample linear(Planter *planter) {
     return sum;
 }
 
+static Sample term(Planter *planter, unsigned depth);
+
+/* The side that is not taken may be undefined. */
+static Sample choice(Planter *planter, unsigned depth) {
+    static const char *const relations[] = {"< 0", "= 0", "<= 0", "> 0", "!= 0", ">= 0"};
+    const unsigned signs = 1 + pick(planter, 6);
+    Sample test = term(planter, pick(planter, depth)), yes = term(planter, pick(planter, depth));
+    Sample no = term(planter, pick(planter, depth));
+    for (int i = 0; i < ROUNDS; i++)
+        if (!mpfr_nan_p(test.values[i]))
+            mpfr_set(test.values[i],
+                     signs >> (1 + mpfr_sgn(test.values[i])) & 1 ? yes.values[i] : no.values[i],
+                     MPFR_RNDN);
+    test.text =
+        formatted("(if %s %s then %s else %s)", test.text, relations[signs - 1], yes.text, no.text);
+    discard(&yes);
+    discard(&no);
+    return test;
+}
+
 static Sample term(Planter *planter, unsigned depth) {
     if (!depth) return leaf(planter);
-    const unsigned kind = pick(planter, 15);
+    const unsigned kind = pick(planter, 16);
+    if (kind == 15) return choice(planter, depth);
     if (kind == 0) return linear(planter);
     const Sample a = kind == 1 ? linear(planter) : term(planter, pick(planter, depth));
     if (kind >= 12) return call(planter, a);
@@ -201,6 +222,18 @@ static const char *end_near(mpfr_srcptr value, double margin) {
     return formatted("%s", text);
 }
 
+/* A statement that holds may be put under any guard, or beside any branch that is not taken. */
+static const char *under_condition(Planter *planter, const char *statement) {
+    const unsigned kind = pick(planter, 8), k = pick(planter, UNKNOWNS);
+    if (kind > 2) return statement;
+    Sample other = term(planter, 2);
+    discard(&other);
+    if (kind == 0) return formatted("guard zero(x[%u] - %g) { %s }", k, eighth(planter), statement);
+    if (kind == 1) return formatted("%s = 1 or %s", other.text, statement);
+    return formatted("if x[%u] < %g { %s = 1; } else { %s }", k, planter->x[k], other.text,
+                     statement);
+}
+
 static const char *constraint(Planter *planter, unsigned index) {
     planter->in_loop = !pick(planter, 3);
     Sample sample = defined_term(planter);
@@ -222,6 +255,7 @@ static const char *constraint(Planter *planter, unsigned index) {
                        : kind == 1 ? formatted("%s <= %s;", lo, sample.text)
                        : kind == 2 ? formatted("%s <= %s <= %s;", lo, sample.text, hi)
                                    : formatted("%s in [%s, %s];", sample.text, lo, hi);
+    text = under_condition(planter, text);
     if (!planter->in_loop) return text;
     return formatted("table t%u = \"t%u.csv\"; for i in 0..%d { %s }", index, index, ROUNDS, text);
 }
@@ -253,6 +287,7 @@ static const char *model(Planter *planter) {
 static bool check(const Planter *planter, const char *text, bool fuse, uint64_t seed) {
     supinf_options *options = supinf_options_new();
     supinf_options_fuse(options, fuse);
+    supinf_options_guarded(options, seed % 2);
     const Loaded loaded = load_text(text, options);
     supinf_set_params(loaded.state, &(supinf_interval){planter->param, planter->param});
     supinf_set_threshold(loaded.state, 0.01);

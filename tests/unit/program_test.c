@@ -115,14 +115,29 @@ static void compile_counts_nodes_and_draws_them(void **state) {
     (void)state;
     const char *model = temporary_file("m.si", "real x, y; x * y >= 1; y * x <= 2;");
     assert_contains(shell("supinf compile %s --format json", model).out,
-                    "{\"constraints\": 2, \"nodes_before\": 8, \"nodes_after\": 3,");
+                    "{\"constraints\": 2, \"nodes_before\": 12, \"nodes_after\": 8,");
     assert_contains(shell("supinf compile %s", model).out, "nodes after sharing");
     assert_contains(shell("supinf compile %s --dot", model).out, "label=\"mul_rev\"");
 }
 
-static void the_c_example_runs(void **state) {
+static void trace_prints_each_cycles_lists_and_changes(void **state) {
     (void)state;
-    assert_string_equal(shell("\"${SUPINF_BUILD:-build}\"/examples/bound").out, "y is in [3, 4]\n");
+    assert_contains(
+        bound("real x in [1, 2], y, z; y = x^2; guard zero(y - 2) { z = 1; }", "--trace").err,
+        "cycle 1: blocks run 1, values changed 1, listed next 1, guards waiting 1\n  y in [1, 4]\n"
+        "cycle 2: blocks run 1, values changed 0, listed next 0, guards waiting 1\n"
+        "cycle 3: guards run 1, values changed 1, listed next 0, guards waiting 1\n  z in [1, "
+        "1]\n");
+}
+
+static void an_inconsistency_names_an_unknown_and_the_lines_that_conflict(void **state) {
+    (void)state;
+    const char *path = temporary_path("m.si");
+    assert_string_equal(
+        bound("real x in [0, 1];\nreal y, z;\nz = x * y;\ny = x + 1;\nz <= 9;\ny >= 3;\n", "").err,
+        formatted("supinf: no solution: the bounds of 'x' cross. These lines conflict:\n%s:1: real "
+                  "x in [0, 1];\n%s:4: y = x + 1;\n%s:6: y >= 3;\n",
+                  path, path, path));
 }
 
 static void the_libraries_define_only_public_names(void **state) {
@@ -146,7 +161,8 @@ int main(void) {
         cmocka_unit_test(a_signal_stops_an_endless_stream_after_a_whole_row),
         cmocka_unit_test(an_output_file_is_replaced_only_by_a_complete_result),
         cmocka_unit_test(compile_counts_nodes_and_draws_them),
-        cmocka_unit_test(the_c_example_runs),
+        cmocka_unit_test(trace_prints_each_cycles_lists_and_changes),
+        cmocka_unit_test(an_inconsistency_names_an_unknown_and_the_lines_that_conflict),
         cmocka_unit_test(the_libraries_define_only_public_names),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

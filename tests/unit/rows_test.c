@@ -75,6 +75,12 @@ static void a_row_gets_the_bounds_and_cycles_of_a_run_of_its_own(void **state) {
                         "y = x[0]^2 + sqrt(b); x[3] <= y / 2 - 1; y <= 4 + x[0];";
     assert_rows_match_single_runs(model, true, 1500);
     assert_rows_match_single_runs(model, false, 300);
+    model = "param a, b; real x in [0, 9], y in [-9, 9], z; angle t; t = a +/- 0.5; y = x * cos(t) "
+            "- 1; sqrt(b) <= x;"
+            "guard zero(y) { z <= x; } guard inf(y) < -5 { x <= 8; } if a > 1 or x < 1 { z >= y; } "
+            "else { z = 2; }";
+    assert_rows_match_single_runs(model, true, 700);
+    assert_rows_match_single_runs(model, false, 200);
 }
 
 static void rows_of_a_very_large_network_do_too(void **state) {
@@ -96,6 +102,8 @@ static void a_table_reads_the_same_however_it_was_saved(void **state) {
         "\ufeffa,b\r\n1.5,2\r\n-3,40\r\n",
         "a,b\r1.5,2\r-3,40\r",
         "a\tb\n1.5\t2\n-3\t40\n",
+        "a;b;c (m, s, t)\n1,5;2;\n-3;40;\n",
+        "size 5\";a;b\nx;1,5;2\ny;-3;40\n",
         "a;b\n1,5;2\n-3;40\n",
         " A , b \n 1.5 , +2 \n\n,\n-3,40,\n\n",
         "\"b\",note,a\n\"2\",\"x,\"\"y\"\"\nz\",1.5\n40,5\" nail,-3\n"};

@@ -7,8 +7,19 @@ static uint32_t rounds(const Reader *reader) {
     return rounds_of(reader->model, reader->body);
 }
 
+static bool is_active(const Reader *reader, uint32_t round) {
+    return !reader->active || reader->active[round];
+}
+
+/* Where no round is, an index is unchecked and may be anything. */
+static bool any_round_is_active(const Reader *reader) {
+    for (uint32_t round = 0; round < rounds(reader); round++)
+        if (is_active(reader, round)) return true;
+    return false;
+}
+
 static const Rational *values_of(Reader *reader, TermId term) {
-    return exact_values(reader->model, &reader->working, term, reader->body);
+    return exact_values(reader->model, term, reader->body);
 }
 
 const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const char *what) {
@@ -17,7 +28,7 @@ const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const
         model_fail(reader->model, at,
                    "%s must be an exact constant, with no unknown, param or range", what);
     for (uint32_t round = 0; round < rounds(reader); round++) {
-        if (rational_is_small_integer(values[round])) continue;
+        if (rational_is_small_integer(values[round]) || !is_active(reader, round)) continue;
         const char *fault = rational_is_integer(values[round]) ? "is too large" : "is not whole";
         if (reader->body == TOP_LEVEL) model_fail(reader->model, at, "%s %s", what, fault);
         model_fail(reader->model, at, "%s %s in round %u of the loop, counting from 0", what, fault,
@@ -26,11 +37,11 @@ const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const
     return values;
 }
 
-void check_index(Reader *reader, TermId index, size_t size, const char *at) {
+TermId checked_index(Reader *reader, TermId index, size_t size, const char *at) {
     const Rational *values = whole_numbers(reader, index, at, "an index");
     for (uint32_t round = 0; round < rounds(reader); round++) {
         const long long value = values[round].numerator;
-        if (value >= 0 && (size_t)value < size) continue;
+        if ((value >= 0 && (size_t)value < size) || !is_active(reader, round)) continue;
         if (reader->body == TOP_LEVEL)
             model_fail(reader->model, at, "index %lld is out of range for size %zu", value, size);
         model_fail(
@@ -38,6 +49,11 @@ void check_index(Reader *reader, TermId index, size_t size, const char *at) {
             "index %lld is out of range for size %zu in round %u of the loop, counting from 0",
             value, size, round);
     }
+    if (!reader->active) return index;
+    Model *model = reader->model;
+    const TermId last = term_number(model, rational((int64_t)size - 1));
+    return term_call(model, OP_MAX, ZERO,
+                     term_call(model, OP_MIN, last, term_call(model, OP_FLOOR, index, NONE)));
 }
 
 /* Where the term for this key is remembered: NONE if it has not been made yet. */
@@ -53,14 +69,10 @@ static TermId cells(Reader *reader, const Rational *values) {
     return term_column(reader->model, (Column){.body = reader->body, .cells = values});
 }
 
-/* A constant index is unchecked, and may be anything, in a body with no rounds. */
-static bool is_checked_constant(const Reader *reader, TermId index) {
-    return term_is_number(reader->model, index) && rounds(reader);
-}
-
 TermId unknown_numbered(Reader *reader, TermId number) {
     Model *model = reader->model;
-    if (is_checked_constant(reader, number))
+    if (!any_round_is_active(reader)) return ONE;
+    if (term_is_number(model, number))
         return term_unknown(model, (uint32_t)number_of(model, number).numerator);
     TermId *term = remembered(reader, model, number);
     if (*term != NONE) return *term;
@@ -73,7 +85,8 @@ TermId unknown_numbered(Reader *reader, TermId number) {
 
 TermId cell_in_row(Reader *reader, const Rational *column, TermId row) {
     Model *model = reader->model;
-    if (is_checked_constant(reader, row))
+    if (!any_round_is_active(reader)) return ONE;
+    if (term_is_number(model, row))
         return term_number(model, column[number_of(model, row).numerator]);
     TermId *term = remembered(reader, column, row);
     if (*term != NONE) return *term;

@@ -6,6 +6,8 @@
 TermId as_term(const Reader *reader, Meaning meaning, const Syntax *syntax) {
     static const char *const faults[] = {
         [MEANS_INFINITY] = "'inf' is no number; it can only end a range or a comparison",
+        [MEANS_FORMULA] = "this is true or false, not a number",
+        [MEANS_RECORD] = "this has several fields; pick one, as in p.x",
         [MEANS_ARRAY] = "this is an array; pick one element with [index]",
         [MEANS_TABLE] = "this is a table; loop over it with 'for', or pick a row with [index]",
         [MEANS_ROW] = "this is a row of a table; pick one cell with .column"};
@@ -32,7 +34,6 @@ static TermId sum(Reader *reader, const Syntax *syntax) {
                                read_term(reader, operand)};
         PUSH(&reader->model->scratch, addends, addend);
     }
-    reader->nodes += (double)addends.count - 2;
     return term_sum(reader->model, addends.items, addends.count);
 }
 
@@ -60,7 +61,6 @@ static TermId euclidean(Reader *reader, TermId a, TermId b, const Syntax *diviso
 static TermId product(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     Indices factors = {0};
-    reader->nodes -= 2;
     for (const Syntax *operand = syntax->first; operand; operand = operand->next) {
         TermId factor = read_term(reader, operand);
         if (operand->link != LINK_NONE && operand->link != LINK_TIMES) {
@@ -70,7 +70,6 @@ static TermId product(Reader *reader, const Syntax *syntax) {
             factors.count = 0;
         }
         PUSH(&model->scratch, factors, factor);
-        reader->nodes++;
     }
     return term_product(model, factors.items, factors.count);
 }
@@ -83,20 +82,9 @@ static TermId power(Reader *reader, const Syntax *syntax) {
 }
 
 static Meaning negation(Reader *reader, const Syntax *syntax) {
-    Meaning meaning = read_expression(reader, syntax->first);
+    const Meaning meaning = read_expression(reader, syntax->first);
     if (meaning.kind != MEANS_INFINITY) as_term(reader, meaning, syntax->first);
-    meaning.term = term_negate(reader->model, meaning.term);
-    return meaning;
-}
-
-/* A fresh unknown between the ends. With fixed ends it needs no value node of its own. */
-static TermId between(Reader *reader, TermId lo, TermId hi) {
-    Model *model = reader->model;
-    if (term_is_fixed(model, lo) && term_is_fixed(model, hi))
-        return term_fresh_range(model, reader->body, lo, hi);
-    const TermId unknown = model_hidden_unknown(model, reader->body, ENTIRE);
-    model_confine(model, reader->body, unknown, lo, hi);
-    return unknown;
+    return (Meaning){.kind = meaning.kind, .term = term_negate(reader->model, meaning.term)};
 }
 
 static TermId range_end(Reader *reader, const Syntax *syntax, bool upper) {
@@ -108,16 +96,29 @@ static TermId range_end(Reader *reader, const Syntax *syntax, bool upper) {
     return ANY;
 }
 
-static TermId range(Reader *reader, const Syntax *syntax) {
-    const TermId lo = range_end(reader, syntax->first, false);
-    return between(reader, lo, range_end(reader, syntax->first->next, true));
+/* The range or tolerance as a centre and the ends around it. */
+static TermId read_centre(Reader *reader, const Syntax *syntax, TermId *lo, TermId *hi) {
+    if (syntax->kind == SYNTAX_RANGE) {
+        *lo = range_end(reader, syntax->first, false);
+        *hi = range_end(reader, syntax->first->next, true);
+        return ZERO;
+    }
+    const TermId centre = read_term(reader, syntax->first);
+    *hi = range_end(reader, syntax->first->next, true);
+    *lo = *hi == ANY ? ANY : term_negate(reader->model, *hi);
+    return centre;
 }
 
-static TermId tolerance(Reader *reader, const Syntax *syntax) {
-    const TermId centre = read_term(reader, syntax->first);
-    const TermId radius = range_end(reader, syntax->first->next, true);
-    const TermId lo = radius == ANY ? ANY : term_negate(reader->model, radius);
-    return term_add(reader->model, centre, between(reader, lo, radius));
+void read_ends(Reader *reader, const Syntax *syntax, TermId *lo, TermId *hi) {
+    const TermId centre = read_centre(reader, syntax, lo, hi);
+    if (*lo != ANY) *lo = term_add(reader->model, centre, *lo);
+    if (*hi != ANY) *hi = term_add(reader->model, centre, *hi);
+}
+
+static TermId range(Reader *reader, const Syntax *syntax) {
+    TermId lo, hi;
+    const TermId centre = read_centre(reader, syntax, &lo, &hi);
+    return term_add(reader->model, centre, term_fresh_range(reader->model, reader->body, lo, hi));
 }
 
 static size_t argument_count(const Syntax *call) {
@@ -126,7 +127,7 @@ static size_t argument_count(const Syntax *call) {
     return count;
 }
 
-static void check_arity(const Reader *reader, const Syntax *call, size_t arity, bool or_more) {
+void check_arity(const Reader *reader, const Syntax *call, size_t arity, bool or_more) {
     const size_t count = argument_count(call);
     if (count == arity || (or_more && count > arity)) return;
     model_fail(reader->model, call->at, "'%.*s' takes %zu argument%s%s, not %zu", SHOWN(call->text),
@@ -152,8 +153,7 @@ static Op function_named(const Reader *reader, const Syntax *call) {
 }
 
 /* min and max take any number of arguments, as a balanced tree. */
-static TermId call(Reader *reader, const Syntax *syntax) {
-    if (text_is(syntax->text, "rows")) return row_count(reader, syntax);
+static TermId function(Reader *reader, const Syntax *syntax) {
     const Op op = function_named(reader, syntax);
     check_arity(reader, syntax, operations[op].arity, op_is(op, COMMUTES));
     size_t count = 0;
@@ -166,63 +166,34 @@ static TermId call(Reader *reader, const Syntax *syntax) {
     return call_exactly(reader, op, args[0], args[count - 1]);
 }
 
-static Meaning element(Reader *reader, const Syntax *syntax) {
-    Model *model = reader->model;
-    Meaning whole = read_expression(reader, syntax->first);
-    if (whole.kind != MEANS_ARRAY && whole.kind != MEANS_TABLE)
-        model_fail(model, syntax->at, "only an array or a table takes an index");
-    const Syntax *subscript = syntax->first->next;
-    const double nodes = reader->nodes - 1; /* an element is one node, whatever its index */
-    const TermId index = read_term(reader, subscript);
-    reader->nodes = nodes;
-    if (whole.kind == MEANS_TABLE) {
-        check_index(reader, index, whole.table->records.count, subscript->at);
-        return (Meaning){.kind = MEANS_ROW, .term = index, .table = whole.table};
-    }
-    check_index(reader, index, whole.sizes[0], subscript->at);
-    int64_t stride = 1;
-    for (uint32_t axis = 1; axis < whole.rank; axis++) stride *= whole.sizes[axis];
-    whole.term =
-        term_sum(model, (Addend[]){{rational(1), whole.term}, {rational(stride), index}}, 2);
-    whole.sizes++;
-    return --whole.rank ? whole : means_term(unknown_numbered(reader, whole.term));
-}
-
-/* `index` counts rows, also where a column has that name. */
-static TermId field(Reader *reader, const Syntax *syntax) {
-    Model *model = reader->model;
-    const Meaning row = read_expression(reader, syntax->first);
-    reader->nodes--;
-    if (row.kind != MEANS_ROW) model_fail(model, syntax->at, "only a row of a table has columns");
-    if (text_is(syntax->text, "index")) return row.term;
-    const CsvFormat *format = &row.table->format;
-    const uint32_t column = csv_find_column(model->arena.failure, format, syntax->text);
-    if (column != NONE)
-        return cell_in_row(reader, table_numbers(&model->arena, row.table, column), row.term);
-
-    Nearest nearest = {.wanted = syntax->text};
-    for (size_t i = 0; i < format->column_count; i++)
-        nearest_consider(&nearest, format->columns[i]);
-    nearest_consider(&nearest, text_of("index"));
-    model_fail(model, syntax->at, "%s has no column '%.*s'%s", format->name, SHOWN(syntax->text),
-               nearest_hint(&nearest));
+static Meaning call(Reader *reader, const Syntax *syntax) {
+    for (supinf_type type = SUPINF_POINT; type <= SUPINF_POSE; type++)
+        if (text_is(syntax->text, types[type].name)) return read_literal(reader, syntax, type);
+    if (text_is(syntax->text, "rows")) return means_term(row_count(reader, syntax));
+    const bool inf = text_is(syntax->text, "inf");
+    if (!inf && !text_is(syntax->text, "sup")) return means_term(function(reader, syntax));
+    if (!reader->in_test)
+        model_fail(reader->model, syntax->at, "only a guard's test can read the current bounds");
+    check_arity(reader, syntax, 1, false);
+    return means_term(
+        term_call(reader->model, inf ? OP_INF : OP_SUP, read_term(reader, syntax->first), NONE));
 }
 
 Meaning read_expression(Reader *reader, const Syntax *syntax) {
     reader->model->at = syntax->at;
     if (syntax->kind == SYNTAX_NAME) return look_up(reader, syntax);
-    reader->nodes++;
     switch (syntax->kind) {
     case SYNTAX_NUMBER: return means_term(number(reader, syntax));
-    case SYNTAX_CALL: return means_term(call(reader, syntax));
-    case SYNTAX_INDEX: return element(reader, syntax);
-    case SYNTAX_FIELD: return means_term(field(reader, syntax));
-    case SYNTAX_RANGE: return means_term(range(reader, syntax));
-    case SYNTAX_TOLERANCE: return means_term(tolerance(reader, syntax));
+    case SYNTAX_CALL: return call(reader, syntax);
+    case SYNTAX_INDEX: return read_element(reader, syntax);
+    case SYNTAX_FIELD: return read_field(reader, syntax);
+    case SYNTAX_RANGE:
+    case SYNTAX_TOLERANCE: return means_term(range(reader, syntax));
+    case SYNTAX_CHOICE: return read_choice(reader, syntax);
     case SYNTAX_NEGATE: return negation(reader, syntax);
     case SYNTAX_POWER: return means_term(power(reader, syntax));
     case SYNTAX_PRODUCT: return means_term(product(reader, syntax));
     case SYNTAX_SUM: return means_term(sum(reader, syntax));
-    default: model_fail(reader->model, syntax->at, "expected a term");
+    default: return means_formula(read_logic(reader, syntax));
     }
 }

@@ -1,4 +1,5 @@
-/* Parses .si text one statement at a time, into the model's scratch arena. */
+/* Parses .si text one statement at a time, into the model's scratch arena. A module's tree lasts as
+ * long as the model. */
 #pragma once
 
 #include "compiler/read/si/lexer.h"
@@ -6,6 +7,7 @@
 
 typedef struct {
     Model *model;
+    Arena *arena;
     const char *end;
     Token token;
     const char *after_previous; /* where the token before it ended */

@@ -1,10 +1,76 @@
-/* Reads a whole .si file. */
+/* Reads a whole .si file, and the files that it uses. */
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
 #include "compiler/read/nearest.h"
 #include "compiler/read/si/parser.h"
 #include "compiler/read/si/reader.h"
+#include "compiler/read/si/standard.h"
+
+/* Files are read once each, so a cycle of `use` ends by itself, and a chain at this length. */
+enum { MOST_FILES = 1000 };
+
+static void read_source(Reader *reader, Source source, bool standard) {
+    Model *model = reader->model;
+    source_check_encoding(model->arena.failure, &source);
+    PUSH(&model->arena, model->sources, source);
+    const char *outer_file = reader->file;
+    const bool outer_standard = reader->standard;
+    reader->file = source.name;
+    reader->standard = standard;
+    Parser parser = parser_start(model, source.text);
+    for (const Syntax *statement; (statement = parse_statement(&parser));) {
+        read_statement(reader, statement);
+        if (!outer_file) arena_clear(&model->scratch); /* else the `use` is still there */
+    }
+    reader->file = outer_file;
+    reader->standard = outer_standard;
+}
+
+static bool is_first_use(Reader *reader, const char *name) {
+    const size_t known = reader->used_files.keys.count;
+    return intern(&reader->model->arena, &reader->used_files, name, strlen(name)) == known;
+}
+
+static bool is_first_use_of_file(Reader *reader, const char *path) {
+    char resolved[PATH_MAX];
+    return !realpath(path, resolved) || is_first_use(reader, resolved);
+}
+
+static void use_standard(Reader *reader, const Syntax *name) {
+    Nearest nearest = {.wanted = name->text};
+    for (const StandardLibrary *library = standard_libraries; library->name; library++) {
+        nearest_consider(&nearest, text_of(library->name));
+        if (!text_is(name->text, library->name)) continue;
+        if (is_first_use(reader, library->name))
+            read_source(reader, (Source){library->name, text_of((const char *)library->text), 1},
+                        true);
+        return;
+    }
+    model_fail(reader->model, name->at, "unknown library '%.*s'%s", SHOWN(name->text),
+               nearest_hint(&nearest));
+}
+
+void read_use(Reader *reader, const Syntax *syntax) {
+    require_top_level(reader, syntax, "'use'");
+    if (syntax->first->kind == SYNTAX_NAME) {
+        use_standard(reader, syntax->first);
+        return;
+    }
+    const char *path = beside_source(reader, syntax->first->text);
+    if (!is_first_use_of_file(reader, path)) return;
+    if (reader->used_files.keys.count > MOST_FILES)
+        model_fail(reader->model, syntax->at, "a model may use up to %d files", MOST_FILES);
+    Source source;
+    if (!source_read(&reader->model->arena, path, &source))
+        model_fail(reader->model, syntax->at, "cannot read '%s': %s", path, strerror(errno));
+    read_source(reader, source, false);
+}
 
 /* An override that matches nothing is a typing mistake, and would silently change nothing. */
-static void check_overrides(const Reader *reader, const Overrides *overrides, const Texts *declared,
+static void check_overrides(const Model *model, const Overrides *overrides, const Texts *declared,
                             const char *what) {
     for (size_t i = 0; i < overrides->count; i++) {
         const char *name = overrides->items[i].name;
@@ -15,26 +81,22 @@ static void check_overrides(const Reader *reader, const Overrides *overrides, co
             nearest_consider(&nearest, declared->items[k]);
         }
         if (!found)
-            fail(reader->model->arena.failure, SUPINF_BAD_INPUT,
-                 "%s: error: there is no %s '%s' to replace%s", reader->source->name, what, name,
-                 nearest_hint(&nearest));
+            fail(model->arena.failure, SUPINF_BAD_INPUT,
+                 "%s: error: there is no %s '%s' to replace%s", model->sources.items[0].name, what,
+                 name, nearest_hint(&nearest));
     }
 }
 
 void read_si(Model *model, Source source, const ReadOptions *options) {
-    source_check_encoding(model->arena.failure, &source);
-    PUSH(&model->arena, model->sources, source);
-    Reader reader = {.model = model, .options = options, .source = &source};
-    bind_name(&reader, &(Syntax){.text = text_of("pi")}, means_term(PI), 1);
+    Reader reader = {.model = model, .options = options, .module = NONE};
+    bind_name(&reader, &(Syntax){.text = text_of("pi")}, means_term(PI));
     bind_name(&reader, &(Syntax){.text = text_of("inf")},
-              (Meaning){.kind = MEANS_INFINITY, .term = ONE}, 1);
-    scope_open(&reader);
-
-    Parser parser = parser_start(model, source.text);
-    for (const Syntax *statement; (statement = parse_statement(&parser));) {
-        read_statement(&reader, statement);
-        arena_clear(&model->scratch);
-    }
-    check_overrides(&reader, &options->consts, &reader.consts, "const");
-    check_overrides(&reader, &options->tables, &reader.tables, "table");
+              (Meaning){.kind = MEANS_INFINITY, .term = ONE});
+    reader.scope = BUILT_IN_NAMES;
+    is_first_use_of_file(&reader, source.name);
+    read_source(&reader, source, false);
+    read_gathered_calls(&reader);
+    if (options->lone_module) read_lone_instance(&reader, options->lone_module);
+    check_overrides(model, &options->consts, &reader.consts, "const");
+    check_overrides(model, &options->tables, &reader.tables, "table");
 }

@@ -1,75 +1,150 @@
-/* What the parts of the .si reader share. It walks each syntax tree once, also a loop's body:
- * scope.c keeps the names, expression.c turns syntax into terms, columns.c computes what differs
- * between the rounds of a loop, and statement.c declares and constrains. */
+/* What the parts of the .si reader share. It walks each syntax tree once, also a loop's body. */
 #pragma once
 
-#include "compiler/model/algebra.h"
+#include "compiler/model/formula.h"
 #include "compiler/read/read.h"
 #include "compiler/read/si/syntax.h"
 #include "compiler/read/table.h"
+#include "engine/network/names.h"
 
-typedef enum { MEANS_TERM, MEANS_INFINITY, MEANS_ARRAY, MEANS_TABLE, MEANS_ROW } MeaningKind;
+typedef enum {
+    MEANS_TERM,
+    MEANS_INFINITY,
+    MEANS_FORMULA,
+    MEANS_RECORD, /* a point, direction or pose */
+    MEANS_ARRAY,
+    MEANS_TABLE,
+    MEANS_ROW
+} MeaningKind;
 
 /* What a name or an expression stands for. */
 typedef struct {
     MeaningKind kind;
-    /* A term itself; an infinity's sign; the number of an array's first unknown; a row's index. */
+    /* A term or formula itself; an infinity's sign; the number of an array's first unknown; a row's
+     * index. */
     TermId term;
-    uint32_t rank;         /* of an array: the indices that are still to come */
+    supinf_type type; /* of a record, of an array's elements, or SUPINF_ANGLE for a lone angle */
+    uint32_t rank;    /* of an array: the indices that are still to come */
     const uint32_t *sizes; /* and their limits */
+    const TermId *fields;  /* of a record */
     Table *table;
 } Meaning;
 
 typedef struct {
     Meaning meaning;
-    double nodes; /* of the tree that it abbreviates */
     uint32_t name;
     uint32_t hidden; /* the binding of that name in an outer scope, or NONE */
 } Binding;
 
+typedef struct {
+    const Syntax *syntax;
+    size_t visible; /* the bindings that its body can see */
+    bool standard;
+} Module;
+
+/* Top-level calls of one module with arguments of the same kinds, which are read together. */
+typedef struct {
+    uint32_t module;
+    Indices arguments; /* the terms of each call, field by field */
+    uint32_t count;
+} Calls;
+
+/* An `if` branch or a guard whose statements are being read. */
+typedef struct Condition Condition;
+struct Condition {
+    TermId escape; /* for a branch, the formula under which its statements need not hold */
+    TermId test;   /* for a guard; otherwise NONE */
+    uint32_t body;
+    Indices formulas;
+    Condition *outer;
+};
+
 typedef ARRAY(Text) Texts;
+
+enum { BUILT_IN_NAMES = 2 }; /* pi and inf */
 
 typedef struct {
     Model *model;
     const ReadOptions *options;
-    const Source *source;
-    uint32_t body; /* that is being read */
+    const char *file; /* that is being read */
+    bool standard;    /* it is one of the standard libraries */
+    uint32_t body;
+    const bool *active; /* the rounds in which an `if` term takes this side; NULL for all */
+    Condition *condition;
+    bool in_test;
+    bool muted; /* the statement's constraints are left out */
 
     Interner names;
     IndexMap binding_of; /* name -> its innermost binding */
     ARRAY(Binding) bindings;
     size_t scope;         /* the first binding of the innermost scope */
+    unsigned depth;       /* of scopes; zero at the top level */
     Texts consts, tables; /* the names that an override may replace */
+
+    ARRAY(Module) modules;
+    uint32_t module;    /* whose body is being read, or NONE */
+    size_t first_local; /* its first binding; it cannot see those of its callers */
+    Interner call_keys;
+    ARRAY(Calls) calls;
+    Interner used_files;
+    Interner warned; /* places */
 
     Interner column_keys; /* so that x[i] is the same term each time */
     Indices column_terms;
-    IndexMap working;
-    double nodes; /* read since it was last zeroed, with names expanded */
 } Reader;
 
 static inline Meaning means_term(TermId term) {
     return (Meaning){.kind = MEANS_TERM, .term = term};
 }
 
-/* scope.c */
-void bind_name(Reader *reader, const Syntax *name, Meaning meaning, double nodes);
+static inline Meaning means_formula(TermId formula) {
+    return (Meaning){.kind = MEANS_FORMULA, .term = formula};
+}
+
+/* ---- scope.c: names */
+void bind_name(Reader *reader, const Syntax *name, Meaning meaning);
 /* Fails for an unknown name. */
 Meaning look_up(Reader *reader, const Syntax *name);
 /* Returns what `scope_close` needs. */
-size_t scope_open(Reader *reader);
+size_t scope_open(Reader *reader, const Syntax *syntax);
 void scope_close(Reader *reader, size_t outer);
 
-/* expression.c */
+/* ---- expression.c: arithmetic */
 Meaning read_expression(Reader *reader, const Syntax *syntax);
 TermId read_term(Reader *reader, const Syntax *syntax);
 /* Fails unless the meaning is a term. */
 TermId as_term(const Reader *reader, Meaning meaning, const Syntax *syntax);
+/* The ends of a range or tolerance; ANY where there is none. */
+void read_ends(Reader *reader, const Syntax *syntax, TermId *lo, TermId *hi);
+void check_arity(const Reader *reader, const Syntax *call, size_t arity, bool or_more);
 
-/* columns.c. `at` and `what` name the term in a message. */
-/* The term's value in each round, each a small integer. */
+/* ---- access.c: arrays, records and tables */
+Meaning read_element(Reader *reader, const Syntax *syntax);
+Meaning read_field(Reader *reader, const Syntax *syntax);
+/* point(...), direction(...) or pose(...) */
+Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type);
+/* Something of the type, from a term for each of its unknowns. */
+Meaning means_value(Reader *reader, supinf_type type, const TermId *fields);
+TermId sum_of_squares(Model *model, const TermId *terms, size_t count);
+
+/* ---- relation.c: formulas */
+/* For the kinds of syntax that make a formula. */
+TermId read_logic(Reader *reader, const Syntax *syntax);
+TermId read_formula(Reader *reader, const Syntax *syntax);
+Meaning read_choice(Reader *reader, const Syntax *syntax);
+TermId read_membership(Reader *reader, Meaning member, const Syntax *range);
+unsigned signs_of(Link relation);
+
+/* ---- guard_test.c */
+TermId read_test(Reader *reader, const Syntax *syntax);
+/* Whether the test provably stays true once it is. */
+bool is_steady(Model *model, TermId test);
+
+/* ---- columns.c: what differs between the rounds of a loop. `at` and `what` are for messages. */
+/* The term's value in each round, a small integer in each active one. */
 const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const char *what);
-/* Fails unless the term is in [0, size) in each round. */
-void check_index(Reader *reader, TermId index, size_t size, const char *at);
+/* Fails unless the term is in [0, size) in each active round. Returns one that is in all rounds. */
+TermId checked_index(Reader *reader, TermId index, size_t size, const char *at);
 /* The unknown with that number, or the table's cell in that row, in each round. */
 TermId unknown_numbered(Reader *reader, TermId number);
 TermId cell_in_row(Reader *reader, const Rational *column, TermId row);
@@ -78,5 +153,31 @@ TermId counting(Reader *reader, uint32_t start, uint32_t step);
 /* The term as a column of exact numbers, if it varies with the round and has them. */
 TermId settled(Reader *reader, TermId term);
 
-/* statement.c */
+/* ---- declaration.c */
+void read_definition(Reader *reader, const Syntax *syntax);
+void read_param(Reader *reader, const Syntax *syntax);
+void read_table(Reader *reader, const Syntax *syntax);
+Meaning read_unknown(Reader *reader, const Syntax *syntax);
+void require_top_level(const Reader *reader, const Syntax *syntax, const char *what);
+/* The path of a file that the present one names. */
+const char *beside_source(Reader *reader, Text file);
+
+/* ---- condition.c: where constraints go */
+/* Requires the formula, under the conditions around it. */
+void require(Reader *reader, TermId formula);
+void read_if(Reader *reader, const Syntax *syntax);
+void read_guard(Reader *reader, const Syntax *syntax);
+
+/* ---- module.c */
+void declare_module(Reader *reader, const Syntax *syntax);
+void read_call(Reader *reader, const Syntax *call);
+/* Reads the calls that have been put off. */
+void read_gathered_calls(Reader *reader);
+/* Makes the model one instance of a module, with its ports as the only reported unknowns. */
+void read_lone_instance(Reader *reader, const char *name);
+
+/* ---- statement.c and read_si.c */
 void read_statement(Reader *reader, const Syntax *syntax);
+/* A list of statements, in a scope of its own. */
+void read_block(Reader *reader, const Syntax *block);
+void read_use(Reader *reader, const Syntax *syntax);

@@ -18,21 +18,34 @@ typedef enum {
     SYNTAX_POWER,     /* base, exponent */
     SYNTAX_PRODUCT,   /* operands, each after the first with its `link` */
     SYNTAX_SUM,       /* likewise */
+    SYNTAX_CHOICE,    /* test, term, term */
+
+    /* Formulas. Any expression can also be a statement. */
+    SYNTAX_TRUTH,      /* `text` is true or false */
+    SYNTAX_COMPARISON, /* operands, each after the first with its `link` */
+    SYNTAX_NOT,        /* operand */
+    SYNTAX_AND,        /* operands */
+    SYNTAX_OR,         /* operands */
+    SYNTAX_IMPLIES,    /* operands, grouped from the right */
 
     /* Statements. In a declaration `text` is the name. */
-    SYNTAX_COMPARISON, /* operands, each after the first with its `link` */
-    SYNTAX_CONST,      /* value */
-    SYNTAX_LET,        /* value */
+    SYNTAX_CONST, /* value */
+    SYNTAX_LET,   /* value */
     SYNTAX_PARAM,
-    SYNTAX_TABLE, /* file */
-    SYNTAX_REAL,  /* a list of sizes, and perhaps a range */
-    SYNTAX_FOR,   /* a list of a table or two ends, a list of statements */
+    SYNTAX_TABLE,   /* file */
+    SYNTAX_UNKNOWN, /* a list of sizes, and perhaps a range; it has a `type` */
+    SYNTAX_FOR,     /* a list of a table or two ends, a list of statements */
+    SYNTAX_IF,      /* test, a list of statements, and perhaps a statement for `else` */
+    SYNTAX_GUARD,   /* test, a list of statements */
+    SYNTAX_MODULE,  /* a list of unknowns, a list of statements */
+    SYNTAX_USE,     /* a name or a string */
     SYNTAX_LIST
 } SyntaxKind;
 
 /* The operator between an operand and the one before it. */
 typedef enum {
     LINK_NONE,
+    LINK_LOGIC, /* the word that its node is named after */
     LINK_PLUS,
     LINK_MINUS,
     LINK_TIMES,
@@ -40,6 +53,7 @@ typedef enum {
     LINK_DIV,
     LINK_MOD,
     LINK_EQUAL,
+    LINK_UNEQUAL,
     LINK_IN,
     LINK_LESS,
     LINK_AT_MOST,
@@ -51,6 +65,7 @@ typedef struct Syntax Syntax;
 struct Syntax {
     SyntaxKind kind;
     Link link;
+    supinf_type type;
     const char *at;
     Text text;
     Syntax *first, *next; /* child and sibling */

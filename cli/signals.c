@@ -1,0 +1,32 @@
+#include "signals.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "arguments.h"
+
+static supinf_state *_Atomic running;
+static atomic_llong first_signal_ms; /* zero before it */
+
+static void interrupt(int number) {
+    (void)number;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    const long long ms = 1 + now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+    const bool repeated = first_signal_ms;
+    if (!repeated) first_signal_ms = ms;
+    if (repeated ? ms - first_signal_ms > 1000 : !running) _exit(EXIT_STOPPED);
+    supinf_cancel(running);
+}
+
+void catch_signals(void) {
+    const struct sigaction action = {.sa_handler = interrupt};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+void cancel_on_signal(supinf_state *state) {
+    running = state;
+}

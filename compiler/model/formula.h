@@ -1,0 +1,43 @@
+/* Formulas are terms too, in negation normal form. A formula holds when it is true in strong Kleene
+ * logic, so an atom on an undefined term does not hold, and neither does its negation. */
+#pragma once
+
+#include "compiler/model/algebra.h"
+
+enum { NEVER = ZERO, ALWAYS = ONE };
+
+/* A set of signs. */
+typedef enum { NEGATIVE = 1, NOUGHT = 2, POSITIVE = 4, ANY_SIGN = 7 } Signs;
+
+static inline unsigned sign_bit(int sign) {
+    return sign < 0 ? NEGATIVE : sign > 0 ? POSITIVE : NOUGHT;
+}
+
+static inline bool is_formula(const Term *term) {
+    return term->kind >= TERM_SIGNS;
+}
+
+/* The term is defined and has one of the signs. */
+TermId formula_signs(Model *model, TermId term, unsigned signs);
+/* The same of a - b. */
+TermId formula_compare(Model *model, TermId a, unsigned signs, TermId b);
+/* lo <= term <= hi, where an end may hold unknowns or be ANY. */
+TermId formula_between(Model *model, TermId lo, TermId term, TermId hi);
+
+/* These keep the order, which is the order of evaluation. */
+TermId formula_all(Model *model, const TermId *parts, size_t count);
+TermId formula_either(Model *model, const TermId *parts, size_t count);
+TermId formula_and(Model *model, TermId a, TermId b);
+TermId formula_or(Model *model, TermId a, TermId b);
+/* For a formula with no guard in it. */
+TermId formula_not(Model *model, TermId formula);
+
+/* `test` is a term of conditional nodes. The guard is `steady` if that can never turn false again.
+ */
+TermId formula_guard(Model *model, TermId test, bool steady, TermId body);
+
+/* The term `yes` where the test holds, and `no` where its negation does. */
+TermId term_choice(Model *model, TermId test, TermId yes, TermId no);
+
+/* Appends the formula's conjuncts: each atom as a plain constraint, and each other part once. */
+void formula_conjuncts(Model *model, Arena *arena, TermId formula, Constraints *conjuncts);

@@ -1,0 +1,100 @@
+/* An `if` term, and a range that is more than a plain interval, becomes a hidden unknown and a
+ * formula that defines it. The formula may fail to hold where the term is undefined or the range is
+ * empty, so it cannot simply be added to the model: each atom that uses the unknown needs it
+ * instead. */
+#include "compiler/passes/passes.h"
+#include "compiler/passes/rewrite.h"
+
+typedef struct {
+    Model *model;
+    IndexMap uses;  /* of the terms with a range in them, counted up to two */
+    IndexMap needs; /* the definitions of the unknowns that were put into a term, if any */
+} Introduction;
+
+/* A term of an outer body is used again in each round of an inner one. */
+static void use(Introduction *introduction, TermId id, uint32_t user_body, uint32_t user_uses) {
+    const Term *term = term_at(introduction->model, id);
+    if (!(term->contents & HAS_RANGE)) return;
+    const bool again = map_has(&introduction->uses, id) || term->body != user_body;
+    map_put(&introduction->model->arena, &introduction->uses, id, again ? 2 : user_uses);
+}
+
+static void count_uses(Introduction *introduction) {
+    const Model *model = introduction->model;
+    for (uint32_t body = 0; body < model->bodies.count; body++) {
+        const Indices *formulas = &model->bodies.items[body].formulas;
+        for (size_t i = 0; i < formulas->count; i++) use(introduction, formulas->items[i], body, 1);
+    }
+    /* Downwards, so that a term's uses are all counted before it passes them on. */
+    for (TermId id = (TermId)model->terms.keys.count; id--;) {
+        const uint32_t count = map_get(&introduction->uses, id);
+        const Term *term = term_at(model, id);
+        for (uint32_t i = 0; count != NONE && i < term->count; i++)
+            use(introduction, term->args[i], term->body, term->kind == TERM_RANGE ? 1 : count);
+    }
+}
+
+static TermId needs_of(const Introduction *introduction, const TermId *terms, uint32_t count) {
+    Indices needs = {0};
+    for (uint32_t i = 0; i < count; i++)
+        if (map_has(&introduction->needs, terms[i]))
+            PUSH(&introduction->model->scratch, needs, map_get(&introduction->needs, terms[i]));
+    return needs.count ? formula_all(introduction->model, needs.items, needs.count) : ALWAYS;
+}
+
+/* Nothing that a branch finds outlasts its cycle, so the atom runs on both sides of the
+ * definitions: it hands them what it knows, and takes what they find. */
+static TermId supported(Model *model, TermId atom, TermId needs) {
+    return needs == ALWAYS ? atom : formula_all(model, (TermId[]){atom, needs, atom}, 3);
+}
+
+static TermId define_choice(Introduction *introduction, const Term *original, const Term *choice,
+                            TermId unknown) {
+    Model *model = introduction->model;
+    TermId branches[2];
+    for (int i = 0; i < 2; i++) {
+        const TermId equal = formula_compare(model, unknown, NOUGHT, choice->args[2 + i]);
+        const TermId value =
+            supported(model, equal, needs_of(introduction, &original->args[2 + i], 1));
+        branches[i] = formula_and(model, choice->args[i], value);
+    }
+    return formula_either(model, branches, 2);
+}
+
+static TermId replace(void *context, TermId id, TermId rebuilt) {
+    Introduction *introduction = context;
+    Model *model = introduction->model;
+    const Term *original = term_at(model, id), *term = term_at(model, rebuilt);
+    TermId needs = needs_of(introduction, original->args, original->count);
+    if (is_formula(original))
+        return original->kind == TERM_SIGNS ? supported(model, rebuilt, needs) : rebuilt;
+
+    if (original->kind == TERM_CHOICE) {
+        rebuilt = model_hidden_unknown(model, original->body, ENTIRE);
+        needs = define_choice(introduction, original, term, rebuilt);
+    } else if (original->kind == TERM_RANGE &&
+               (!is_fixed(term) || map_get(&introduction->uses, id) == 2)) {
+        rebuilt = model_hidden_unknown(model, original->body, ENTIRE);
+        if (term->contents & (HAS_PARTIAL | HAS_UNKNOWN))
+            needs = supported(model, formula_between(model, term->args[0], rebuilt, term->args[1]),
+                              needs);
+        else
+            model_constrain(model, original->body, rebuilt, term->args[0], term->args[1]);
+    }
+    if (needs != ALWAYS) map_put(&model->arena, &introduction->needs, id, needs);
+    return rebuilt;
+}
+
+void introduce_unknowns(Model *model) {
+    Introduction introduction = {.model = model};
+    Rewriter rewriter = {.model = model, .replace = replace, .context = &introduction};
+    count_uses(&introduction);
+    for (Body *body = model->bodies.items; body < model->bodies.items + model->bodies.count; body++)
+        for (size_t i = 0; i < body->formulas.count; i++) {
+            TermId formula = body->formulas.items[i];
+            if (term_has(model, formula, HAS_RANGE | HAS_CHOICE))
+                formula = rewrite(&rewriter, formula);
+            formula_conjuncts(model, &model->arena, formula, &body->constraints);
+            arena_clear(&model->scratch);
+        }
+}

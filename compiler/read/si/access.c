@@ -1,0 +1,99 @@
+/* Picking from arrays, tables and records, and writing records down. */
+#include "compiler/read/nearest.h"
+#include "compiler/read/si/reader.h"
+
+Meaning means_value(Reader *reader, supinf_type type, const TermId *fields) {
+    if (type == SUPINF_REAL) return means_term(fields[0]);
+    if (type == SUPINF_ANGLE)
+        return (Meaning){.term = term_call(reader->model, OP_WRAP, fields[0], NONE), .type = type};
+    return (Meaning){
+        MEANS_RECORD, .type = type,
+        .fields = arena_copy(&reader->model->arena, fields, types[type].count, sizeof *fields)};
+}
+
+static Meaning value_numbered(Reader *reader, supinf_type type, TermId first) {
+    TermId fields[MOST_FIELDS] = {0};
+    for (uint32_t i = 0; i < types[type].count; i++) {
+        const Addend number[] = {{rational(1), first}, {rational(i), ONE}};
+        fields[i] = unknown_numbered(reader, i ? term_sum(reader->model, number, 2) : first);
+    }
+    return means_value(reader, type, fields);
+}
+
+Meaning read_element(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    Meaning whole = read_expression(reader, syntax->first);
+    if (whole.kind != MEANS_ARRAY && whole.kind != MEANS_TABLE)
+        model_fail(model, syntax->at, "only an array or a table takes an index");
+    const Syntax *subscript = syntax->first->next;
+    const size_t size = whole.kind == MEANS_TABLE ? whole.table->records.count : whole.sizes[0];
+    const TermId index = checked_index(reader, read_term(reader, subscript), size, subscript->at);
+    if (whole.kind == MEANS_TABLE)
+        return (Meaning){.kind = MEANS_ROW, .term = index, .table = whole.table};
+
+    int64_t stride = types[whole.type].stride;
+    for (uint32_t axis = 1; axis < whole.rank; axis++) stride *= whole.sizes[axis];
+    whole.term =
+        term_sum(model, (Addend[]){{rational(1), whole.term}, {rational(stride), index}}, 2);
+    whole.sizes++;
+    return --whole.rank ? whole : value_numbered(reader, whole.type, whole.term);
+}
+
+/* `index` counts rows, also where a column has that name. */
+static TermId cell(Reader *reader, Meaning row, const Syntax *name) {
+    Model *model = reader->model;
+    if (text_is(name->text, "index")) return row.term;
+    const CsvFormat *format = &row.table->format;
+    const uint32_t column = csv_find_column(model->arena.failure, format, name->text);
+    if (column != NONE)
+        return cell_in_row(reader, table_numbers(&model->arena, row.table, column), row.term);
+
+    Nearest nearest = {.wanted = name->text};
+    for (size_t i = 0; i < format->column_count; i++)
+        nearest_consider(&nearest, format->columns[i]);
+    nearest_consider(&nearest, text_of("index"));
+    model_fail(model, name->at, "%s has no column '%.*s'%s", format->name, SHOWN(name->text),
+               nearest_hint(&nearest));
+}
+
+Meaning read_field(Reader *reader, const Syntax *syntax) {
+    const Meaning whole = read_expression(reader, syntax->first);
+    if (whole.kind == MEANS_ROW) return means_term(cell(reader, whole, syntax));
+    if (whole.kind != MEANS_RECORD)
+        model_fail(reader->model, syntax->at,
+                   "only a point, a direction, a pose or a row of a table has fields");
+    const Type *type = &types[whole.type];
+    Nearest nearest = {.wanted = syntax->text};
+    for (uint32_t i = 0; i < type->count; i++) {
+        if (text_is(syntax->text, type->fields[i])) return means_term(whole.fields[i]);
+        nearest_consider(&nearest, text_of(type->fields[i]));
+    }
+    model_fail(reader->model, syntax->at, "a %s has no field '%.*s'%s", type->name,
+               SHOWN(syntax->text), nearest_hint(&nearest));
+}
+
+TermId sum_of_squares(Model *model, const TermId *terms, size_t count) {
+    Addend squares[MOST_FIELDS];
+    for (size_t i = 0; i < count; i++)
+        squares[i] = (Addend){rational(1), term_product(model, (TermId[]){terms[i], terms[i]}, 2)};
+    return term_sum(model, squares, count);
+}
+
+/* A quaternion is normalised as a direction is, since its decimals are seldom exactly of length
+ * one. */
+Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
+    Model *model = reader->model;
+    check_arity(reader, call, types[type].count, false);
+    TermId fields[MOST_FIELDS] = {0}, *next = fields;
+    for (const Syntax *argument = call->first; argument; argument = argument->next)
+        *next++ = read_term(reader, argument);
+    const size_t unit = type == SUPINF_POSE ? 4 : type == SUPINF_DIRECTION ? 3 : 0;
+    const TermId length =
+        unit ? term_call(model, OP_SQRT, sum_of_squares(model, fields, unit), NONE) : ONE;
+    if (length == ZERO && rounds_of(model, reader->body) && !reader->active)
+        model_fail(model, call->at, "this has length zero, and cannot be normalised");
+    /* A zero stays one: some other field has the division, and so shows where it is undefined. */
+    for (size_t i = 0; i < unit; i++)
+        if (fields[i] != ZERO) fields[i] = term_divide(model, fields[i], length);
+    return means_value(reader, type, fields);
+}

@@ -1,0 +1,83 @@
+/* `if` and `guard` statements. A branch gathers its formulas, so that the two branches can be
+ * joined. What cannot be gathered, a loop's constraints or a guard, takes the conditions around it
+ * along. */
+#include "compiler/model/exact.h"
+#include "compiler/read/si/reader.h"
+
+/* All the guards around it become one, on the outside. */
+static void require_with_conditions(Reader *reader, TermId formula, TermId test) {
+    Model *model = reader->model;
+    for (const Condition *condition = reader->condition; condition; condition = condition->outer)
+        if (condition->test == NONE)
+            formula = formula_or(model, condition->escape, formula);
+        else
+            test = test == NONE ? condition->test : term_call(model, OP_AND, test, condition->test);
+    if (test != NONE) {
+        const bool steady = is_steady(model, test);
+        model->has_unsteady_guard |= !steady;
+        formula = formula_guard(model, test, steady, formula);
+    }
+    if (formula != ALWAYS && rounds_of(model, reader->body))
+        PUSH(&model->arena, model->bodies.items[reader->body].formulas, formula);
+}
+
+void require(Reader *reader, TermId formula) {
+    if (reader->muted) return;
+    if (reader->condition && reader->condition->body == reader->body)
+        PUSH(&reader->model->scratch, reader->condition->formulas, formula);
+    else
+        require_with_conditions(reader, formula, NONE);
+}
+
+/* Returns all that the statements require in this body. */
+static TermId read_under(Reader *reader, const Syntax *statements, TermId escape, TermId test) {
+    Condition condition = {escape, test, reader->body, .outer = reader->condition};
+    reader->condition = &condition;
+    if (statements) read_block(reader, statements);
+    reader->condition = condition.outer;
+    return formula_all(reader->model, condition.formulas.items, condition.formulas.count);
+}
+
+/* A test that is known in each round needs no node: its branch is a loop of one round or none. */
+static void read_where(Reader *reader, const Syntax *statements, const Rational *truths,
+                       bool wanted) {
+    const uint32_t outer = reader->body, rounds = rounds_of(reader->model, outer);
+    uint32_t *counts = NEW(&reader->model->scratch, uint32_t, rounds), total = 0;
+    for (uint32_t round = 0; round < rounds; round++)
+        total += counts[round] = rational_equals(truths[round], wanted);
+    if (total < rounds) reader->body = model_add_body(reader->model, outer, counts, total);
+    read_block(reader, statements);
+    reader->body = outer;
+}
+
+void read_if(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    const Syntax *yes = syntax->first->next, *no = yes->next;
+    const TermId test = read_formula(reader, syntax->first);
+    const Rational *truths = exact_values(model, test, reader->body);
+    if (truths) {
+        read_where(reader, yes, truths, true);
+        if (no) read_where(reader, no, truths, false);
+        return;
+    }
+    const TermId opposite = formula_not(model, test);
+    const TermId taken = formula_and(model, test, read_under(reader, yes, opposite, NONE));
+    require(reader, formula_or(model, taken,
+                               formula_and(model, opposite, read_under(reader, no, test, NONE))));
+}
+
+static void warn_once(Reader *reader, const char *at, const char *message) {
+    const size_t known = reader->warned.keys.count;
+    if (intern(&reader->model->arena, &reader->warned, &at, sizeof at) == known)
+        model_warn(reader->model, at, message);
+}
+
+void read_guard(Reader *reader, const Syntax *syntax) {
+    reader->in_test = true;
+    const TermId test = read_test(reader, syntax->first);
+    reader->in_test = false;
+    if (!is_steady(reader->model, test))
+        warn_once(reader, syntax->first->at,
+                  "this test can turn from true to false, so the result depends on timing");
+    require_with_conditions(reader, read_under(reader, syntax->first->next, NONE, test), test);
+}

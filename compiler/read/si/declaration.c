@@ -1,0 +1,173 @@
+/* Consts, names, params, tables and unknowns. */
+#include <errno.h>
+#include <string.h>
+
+#include "compiler/read/si/parser.h"
+#include "compiler/read/si/reader.h"
+
+/* The value that replaces a top-level declaration's, or NULL. */
+static const char * override(const Reader *reader, const Overrides *overrides, const Syntax *name) {
+    for (size_t i = overrides->count; !reader->depth && i--;)
+        if (text_is(name->text, overrides->items[i].name)) return overrides->items[i].value;
+    return NULL;
+}
+
+static bool is_constant(const Model *model, Meaning meaning) {
+    bool fixed = meaning.kind != MEANS_ARRAY && term_is_fixed(model, meaning.term);
+    for (uint32_t i = 0; meaning.kind == MEANS_RECORD && i < types[meaning.type].count; i++)
+        fixed &= term_is_fixed(model, meaning.fields[i]);
+    return fixed;
+}
+
+void read_definition(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    const bool constant = syntax->kind == SYNTAX_CONST;
+    const Syntax *value = syntax->first;
+    const char *text = constant ? override(reader, &reader->options->consts, syntax) : NULL;
+    if (text) {
+        char *title = NEW(&model->arena, char, sizeof "value of " + syntax->text.length);
+        memcpy(stpcpy(title, "value of "), syntax->text.start, syntax->text.length);
+        PUSH(&model->arena, model->sources, (Source){title, text_of(text), 1});
+        Parser parser = parser_start(model, text_of(text));
+        value = parse_lone_term(&parser);
+    }
+    const Meaning meaning = read_expression(reader, value);
+    if (constant && !is_constant(model, meaning))
+        model_fail(model, value->at, "a const cannot depend on an unknown; use 'let'");
+    bind_name(reader, syntax, meaning);
+    if (constant && !reader->depth) PUSH(&model->arena, reader->consts, syntax->text);
+}
+
+void require_top_level(const Reader *reader, const Syntax *syntax, const char *what) {
+    if (reader->depth)
+        model_fail(reader->model, syntax->at, "a %s belongs outside any loop, block or module",
+                   what);
+}
+
+void read_param(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    require_top_level(reader, syntax, "param");
+    PUSH(&model->arena, model->params,
+         arena_string(&model->arena, syntax->text.start, syntax->text.length));
+    bind_name(reader, syntax, means_term(term_param(model, LAST_INDEX(model->params))));
+}
+
+const char *beside_source(Reader *reader, Text file) {
+    const char *name = reader->file, *slash = strrchr(name, '/');
+    const size_t folder = slash && *file.start != '/' ? (size_t)(slash + 1 - name) : 0;
+    char *path = NEW(&reader->model->arena, char, folder + file.length + 1);
+    memcpy(mempcpy(path, name, folder), file.start, file.length);
+    return path;
+}
+
+void read_table(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    require_top_level(reader, syntax, "table");
+    const char *path = override(reader, &reader->options->tables, syntax);
+    if (!path) path = beside_source(reader, syntax->first->text);
+    Source file;
+    if (!source_read(&model->arena, path, &file))
+        model_fail(model, syntax->first->at, "cannot read '%s': %s", path, strerror(errno));
+    bind_name(reader, syntax,
+              (Meaning){.kind = MEANS_TABLE, .table = table_parse(&model->arena, &file)});
+    PUSH(&model->arena, reader->tables, syntax->text);
+}
+
+static uint32_t array_size(Reader *reader, const Syntax *syntax) {
+    const Rational *sizes = whole_numbers(reader, read_term(reader, syntax), syntax->at, "a size");
+    const uint32_t rounds = rounds_of(reader->model, reader->body);
+    for (uint32_t round = 0; round < rounds; round++) {
+        if (sizes[round].numerator != sizes[0].numerator)
+            model_fail(reader->model, syntax->at, "a size must be the same in every round");
+        if (sizes[round].numerator < 0 || sizes[round].numerator > MOST_ROUNDS)
+            model_fail(reader->model, syntax->at, "a size must be from 0 to %d", MOST_ROUNDS);
+    }
+    return rounds ? (uint32_t)sizes[0].numerator : 0;
+}
+
+static Declaration shape(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    Declaration declared = {
+        .name = arena_string(&model->arena, syntax->text.start, syntax->text.length),
+        .type = syntax->type,
+        .count = 1};
+    uint64_t most = max_size(rounds_of(model, reader->body), 1);
+    for (const Syntax *size = syntax->first->first; size; size = size->next) {
+        if (declared.rank == MAX_RANK)
+            model_fail(model, size->at, "an array may have up to %d indices", MAX_RANK);
+        const uint32_t length = declared.sizes[declared.rank++] = array_size(reader, size);
+        most *= max_size(length, 1);
+        if (most > MOST_ROUNDS)
+            model_fail(model, size->at, "one declaration may have up to %d unknowns", MOST_ROUNDS);
+        declared.count *= length;
+    }
+    return declared;
+}
+
+/* The element that starts at unknown first + r * stride in round r. */
+static Meaning element_from(Reader *reader, supinf_type type, uint32_t first) {
+    TermId fields[MOST_FIELDS] = {0};
+    for (uint32_t i = 0; i < types[type].count; i++)
+        fields[i] = model_unknowns_from(reader->model, reader->body, first + i, types[type].stride);
+    return means_value(reader, type, fields);
+}
+
+/* A direction and a quaternion have length one, and the quaternion is the one of two with qw >= 0.
+ */
+static void require_unit_length(Reader *reader, Meaning record) {
+    Model *model = reader->model;
+    const size_t count = record.type == SUPINF_POSE ? 4 : 3;
+    for (size_t i = 0; i < count; i++) {
+        const TermId least = record.type == SUPINF_POSE && i == 0 ? ZERO : term_negate(model, ONE);
+        require(reader, formula_between(model, least, record.fields[i], ONE));
+    }
+    require(reader,
+            formula_compare(model, sum_of_squares(model, record.fields, count), NOUGHT, ONE));
+}
+
+/* A range on a point is on each of its coordinates. */
+static void constrain_element(Reader *reader, Meaning element, const Syntax *range) {
+    const bool unit = element.type == SUPINF_DIRECTION || element.type == SUPINF_POSE;
+    if (unit && range)
+        model_fail(reader->model, range->at, "a %s takes no range; constrain its fields",
+                   types[element.type].name);
+    if (unit) require_unit_length(reader, element);
+    for (uint32_t i = 0; range && i < types[element.type].count; i++)
+        require(reader, read_membership(reader,
+                                        element.kind == MEANS_RECORD ? means_term(element.fields[i])
+                                                                     : element,
+                                        range));
+}
+
+/* As in a loop over the elements, so that each gets a range of its own. */
+static void constrain_array(Reader *reader, const Syntax *syntax, uint32_t first, uint32_t count) {
+    Model *model = reader->model;
+    const uint32_t outer = reader->body, rounds = rounds_of(model, outer);
+    uint32_t *counts = NEW(&model->scratch, uint32_t, rounds);
+    for (uint32_t round = 0; round < rounds; round++) counts[round] = count;
+    if (count != 1) reader->body = model_add_body(model, outer, counts, rounds * count);
+    constrain_element(reader, element_from(reader, syntax->type, first), syntax->first->next);
+    reader->body = outer;
+}
+
+/* Those that are declared in a loop, block or module are its own, and are not reported. */
+Meaning read_unknown(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    const Declaration declared = shape(reader, syntax);
+    const uint32_t first = model_add_unknowns(
+        model, (size_t)rounds_of(model, reader->body) * declared.count, declared.type);
+    if (!reader->depth) PUSH(&model->arena, model->named, (NamedUnknowns){declared, first});
+
+    Meaning meaning = {MEANS_ARRAY, .type = declared.type, .rank = declared.rank};
+    if (declared.rank) {
+        if (syntax->first->next || declared.type > SUPINF_POINT)
+            constrain_array(reader, syntax, first, declared.count);
+        meaning.term = counting(reader, first, declared.count * types[declared.type].stride);
+        meaning.sizes = arena_copy(&model->arena, declared.sizes, declared.rank, sizeof(uint32_t));
+    } else {
+        meaning = element_from(reader, declared.type, first);
+        constrain_element(reader, meaning, syntax->first->next);
+    }
+    bind_name(reader, syntax, meaning);
+    return meaning;
+}

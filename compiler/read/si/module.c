@@ -1,0 +1,242 @@
+/* Modules. A call reads the module's body with its ports bound to the arguments. In a loop that
+ * happens once for all rounds; and calls that are written out are gathered and read as a loop too.
+ */
+#include <string.h>
+
+#include "compiler/read/nearest.h"
+#include "compiler/read/si/reader.h"
+
+/* Fewer calls are read one by one, which lets their constants fold. */
+enum { FEWEST_GATHERED = 4 };
+
+static Text name_of(const Reader *reader, size_t module) {
+    return reader->modules.items[module].syntax->text;
+}
+
+static bool same_text(Text a, Text b) {
+    return a.length == b.length && !memcmp(a.start, b.start, a.length);
+}
+
+/* A module sees itself and earlier ones. The user's hide the standard ones, but not from each
+ * other. */
+static uint32_t find_module(const Reader *reader, Text name, bool standard_only) {
+    uint32_t standard = NONE;
+    for (size_t i = reader->module == NONE ? reader->modules.count : reader->module + 1; i--;) {
+        if (!same_text(name_of(reader, i), name)) continue;
+        if (reader->modules.items[i].standard)
+            standard = (uint32_t)i;
+        else if (!standard_only)
+            return (uint32_t)i;
+    }
+    return standard;
+}
+
+void declare_module(Reader *reader, const Syntax *syntax) {
+    require_top_level(reader, syntax, "module");
+    const uint32_t earlier = find_module(reader, syntax->text, reader->standard);
+    if (earlier != NONE && reader->modules.items[earlier].standard == reader->standard)
+        model_fail(reader->model, syntax->at, "the module '%.*s' is already declared",
+                   SHOWN(syntax->text));
+    const size_t visible = reader->standard ? BUILT_IN_NAMES : reader->bindings.count;
+    PUSH(&reader->model->arena, reader->modules, (Module){syntax, visible, reader->standard});
+}
+
+static uint32_t module_named(const Reader *reader, Text name, const char *at) {
+    const bool in_standard =
+        reader->module != NONE && reader->modules.items[reader->module].standard;
+    const uint32_t found = find_module(reader, name, in_standard);
+    if (found != NONE) return found;
+    Nearest nearest = {.wanted = name};
+    for (size_t i = 0; i < reader->modules.count; i++)
+        nearest_consider(&nearest, name_of(reader, i));
+    model_fail(reader->model, at, "unknown module '%.*s'%s", SHOWN(name),
+               reader->modules.count ? nearest_hint(&nearest)
+                                     : "; the standard ones need 'use geometry;' or 'use vision;'");
+}
+
+static const Syntax *ports_of(const Reader *reader, uint32_t module) {
+    return reader->modules.items[module].syntax->first->first;
+}
+
+/* `arguments` has a term for each field of each port. */
+static void instantiate(Reader *reader, uint32_t module, const TermId *arguments) {
+    const Syntax *syntax = reader->modules.items[module].syntax;
+    const uint32_t caller = reader->module;
+    const size_t callers_first_local = reader->first_local, outer = scope_open(reader, syntax);
+    reader->module = module;
+    reader->first_local = reader->bindings.count;
+    for (const Syntax *port = ports_of(reader, module); port;
+         arguments += types[port->type].count, port = port->next)
+        bind_name(reader, port, means_value(reader, port->type, arguments));
+    read_statement(reader, syntax->first->next);
+    scope_close(reader, outer);
+    reader->module = caller;
+    reader->first_local = callers_first_local;
+}
+
+/* A direction will do for a point. An angle port takes any term. */
+static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t module) {
+    size_t arity = 0;
+    for (const Syntax *port = ports_of(reader, module); port; port = port->next) arity++;
+    check_arity(reader, call, arity, false);
+    Indices terms = {0};
+    const Syntax *argument = call->first;
+    for (const Syntax *port = ports_of(reader, module); port;
+         port = port->next, argument = argument->next) {
+        const Meaning meaning = read_expression(reader, argument);
+        if (types[port->type].count == 1) {
+            PUSH(&reader->model->scratch, terms, as_term(reader, meaning, argument));
+            continue;
+        }
+        const bool fits = meaning.type == port->type ||
+                          (meaning.type == SUPINF_DIRECTION && port->type == SUPINF_POINT);
+        if (meaning.kind != MEANS_RECORD || !fits)
+            model_fail(reader->model, argument->at, "'%.*s' takes a %s for '%.*s'",
+                       SHOWN(call->text), types[port->type].name, SHOWN(port->text));
+        for (uint32_t i = 0; i < types[port->type].count; i++)
+            PUSH(&reader->model->scratch, terms, meaning.fields[i]);
+    }
+    return terms;
+}
+
+/* An argument that a column can stand for: an unknown, an angle, a number, or a number and a range.
+ */
+typedef struct {
+    enum { PLAIN_NOT, PLAIN_UNKNOWN, PLAIN_ANGLE, PLAIN_NUMBER, PLAIN_MEASUREMENT } kind;
+    TermId leaves[3];
+} Plain;
+
+/* A range must have been written in this call, or something else may use it too. */
+static Plain as_plain(const Model *model, TermId id, uint32_t earlier_ranges) {
+    const Term *term = term_at(model, id);
+    if (term->kind == TERM_UNKNOWN) return (Plain){PLAIN_UNKNOWN, {id}};
+    if (term->kind == TERM_NUMBER) return (Plain){PLAIN_NUMBER, {id}};
+    if (term_applies(term, OP_WRAP) && is_angle(term_at(model, term->args[0])))
+        return (Plain){PLAIN_ANGLE, {term->args[0]}};
+    TermId centre = ZERO;
+    if (term->kind == TERM_SUM && term->count == 2 && term->args[0] == ONE &&
+        term->args[3] == ONE) {
+        centre = term->args[2];
+        term = term_at(model, term->args[1]);
+    }
+    if (term->kind == TERM_RANGE && term->payload > earlier_ranges &&
+        term_is_number(model, term->args[0]) && term_is_number(model, term->args[1]))
+        return (Plain){PLAIN_MEASUREMENT, {centre, term->args[0], term->args[1]}};
+    return (Plain){PLAIN_NOT, {0}};
+}
+
+/* An array's size must be the same in every round, and an argument might set it. */
+static bool declares_array(const Syntax *syntax) {
+    if (syntax->kind == SYNTAX_UNKNOWN && syntax->first->first) return true;
+    for (const Syntax *child = syntax->first; child; child = child->next)
+        if (declares_array(child)) return true;
+    return false;
+}
+
+/* Says whether the call has been put off. */
+static bool gather(Reader *reader, uint32_t module, const Indices *arguments,
+                   uint32_t earlier_ranges) {
+    Model *model = reader->model;
+    if (reader->depth) return false;
+    uint32_t *key = NEW(&model->scratch, uint32_t, arguments->count + 1);
+    key[0] = module;
+    for (size_t i = 0; i < arguments->count; i++)
+        if ((key[i + 1] = as_plain(model, arguments->items[i], earlier_ranges).kind) == PLAIN_NOT)
+            return false;
+    const uint32_t index =
+        intern(&model->arena, &reader->call_keys, key, (arguments->count + 1) * sizeof *key);
+    if (index == reader->calls.count) PUSH(&model->arena, reader->calls, (Calls){.module = module});
+    Calls *calls = &reader->calls.items[index];
+    for (size_t i = 0; i < arguments->count; i++)
+        PUSH(&model->arena, calls->arguments, arguments->items[i]);
+    calls->count++;
+    return true;
+}
+
+/* A call that never runs is not read, which is how a recursion ends. */
+void read_call(Reader *reader, const Syntax *call) {
+    const uint32_t module = module_named(reader, call->text, call->at),
+                   earlier_ranges = reader->model->fresh_ranges;
+    const Indices arguments = read_arguments(reader, call, module);
+    if (!rounds_of(reader->model, reader->body) || reader->muted ||
+        gather(reader, module, &arguments, earlier_ranges))
+        return;
+    instantiate(reader, module, arguments.items);
+}
+
+/* One of the leaves of one argument, over all the calls. */
+static TermId leaf_column(Reader *reader, const Calls *calls, size_t argument, size_t leaf) {
+    Model *model = reader->model;
+    const size_t width = calls->arguments.count / calls->count;
+    TermId *leaves = NEW(&model->scratch, TermId, calls->count);
+    bool all_equal = true;
+    for (size_t i = 0; i < calls->count; i++) {
+        leaves[i] = as_plain(model, calls->arguments.items[i * width + argument], 0).leaves[leaf];
+        all_equal &= leaves[i] == leaves[0];
+    }
+    if (all_equal) return leaves[0];
+    Rational *cells =
+        term_is_number(model, leaves[0]) ? NEW(&model->arena, Rational, calls->count) : NULL;
+    uint32_t *unknowns = cells ? NULL : NEW(&model->arena, uint32_t, calls->count);
+    for (size_t i = 0; i < calls->count; i++)
+        if (cells)
+            cells[i] = number_of(model, leaves[i]);
+        else
+            unknowns[i] = term_at(model, leaves[i])->payload;
+    return term_column(model, (Column){reader->body, cells, unknowns});
+}
+
+static void read_as_loop(Reader *reader, const Calls *calls) {
+    Model *model = reader->model;
+    const size_t width = calls->arguments.count / calls->count;
+    TermId *arguments = NEW(&model->scratch, TermId, width);
+    reader->body = model_add_body(model, TOP_LEVEL, &calls->count, calls->count);
+    for (size_t i = 0; i < width; i++) {
+        const Plain first = as_plain(model, calls->arguments.items[i], 0);
+        arguments[i] = leaf_column(reader, calls, i, 0);
+        if (first.kind == PLAIN_ANGLE) arguments[i] = term_call(model, OP_WRAP, arguments[i], NONE);
+        if (first.kind != PLAIN_MEASUREMENT) continue;
+        const TermId lo = leaf_column(reader, calls, i, 1), hi = leaf_column(reader, calls, i, 2);
+        arguments[i] = term_add(model, arguments[i], term_fresh_range(model, reader->body, lo, hi));
+    }
+    instantiate(reader, calls->module, arguments);
+    reader->body = TOP_LEVEL;
+}
+
+static bool may_declare_array(const Reader *reader, uint32_t module) {
+    for (uint32_t i = 0; !reader->modules.items[module].standard && i <= module; i++)
+        if (declares_array(reader->modules.items[i].syntax)) return true;
+    return false;
+}
+
+void read_gathered_calls(Reader *reader) {
+    for (size_t i = 0; i < reader->calls.count; i++) {
+        const Calls *calls = &reader->calls.items[i];
+        const bool as_loop =
+            calls->count >= FEWEST_GATHERED && !may_declare_array(reader, calls->module);
+        if (as_loop) read_as_loop(reader, calls);
+        for (size_t k = 0; !as_loop && k < calls->count; k++) {
+            const size_t width = calls->arguments.count / calls->count;
+            instantiate(reader, calls->module, width ? &calls->arguments.items[k * width] : NULL);
+            arena_clear(&reader->model->scratch);
+        }
+        arena_clear(&reader->model->scratch);
+    }
+}
+
+void read_lone_instance(Reader *reader, const char *name) {
+    Model *model = reader->model;
+    const uint32_t module = module_named(reader, text_of(name), NULL);
+    if (model->params.count)
+        model_fail(model, NULL, "a module that is loaded alone cannot use params");
+    model->named.count = 0;
+    reader->scope = reader->bindings.count; /* the ports may have any names */
+    Indices arguments = {0};
+    for (const Syntax *port = ports_of(reader, module); port; port = port->next) {
+        const Meaning meaning = read_unknown(reader, port);
+        for (uint32_t i = 0; i < types[port->type].count; i++)
+            PUSH(&model->scratch, arguments,
+                 meaning.kind == MEANS_RECORD ? meaning.fields[i] : meaning.term);
+    }
+    instantiate(reader, module, arguments.items);
+}

@@ -1,0 +1,176 @@
+/* Comparisons, connectives and `if` terms. */
+#include "compiler/model/exact.h"
+#include "compiler/read/si/reader.h"
+
+unsigned signs_of(Link relation) {
+    switch (relation) {
+    case LINK_LESS: return NEGATIVE;
+    case LINK_AT_MOST: return NEGATIVE | NOUGHT;
+    case LINK_GREATER: return POSITIVE;
+    case LINK_AT_LEAST: return POSITIVE | NOUGHT;
+    case LINK_UNEQUAL: return NEGATIVE | POSITIVE;
+    default: return NOUGHT;
+    }
+}
+
+/* atan2 is loose on a box that crosses its cut, but then it is tight on the opposite box. So the
+ * first few among the addends are each written both ways. */
+static TermId whole_turns(Model *model, TermId difference, uint32_t first_addend, unsigned twins) {
+    const Term *sum = term_at(model, difference);
+    for (uint32_t i = 0, found = 0; twins && sum->kind == TERM_SUM && i < sum->count; i++) {
+        const Term *angle = term_at(model, sum->args[i]);
+        const Rational factor = coefficient_of(model, sum, i);
+        if (!term_applies(angle, OP_ATAN2) || is_fixed(angle) || !rational_is_integer(factor) ||
+            found++ < first_addend)
+            continue;
+        const TermId y = term_negate(model, angle->args[0]), x = term_negate(model, angle->args[1]);
+        const Addend turned[] = {{rational(1), difference},
+                                 {rational_negate(&model->scratch, factor), sum->args[i]},
+                                 {factor, term_call(model, OP_ATAN2, y, x)},
+                                 {factor, PI}};
+        const TermId as_written = whole_turns(model, difference, first_addend + 1, twins - 1);
+        return formula_and(model, as_written,
+                           whole_turns(model, term_sum(model, turned, 4), first_addend, twins - 1));
+    }
+    return formula_signs(model, term_call(model, OP_WRAP, difference, NONE), NOUGHT);
+}
+
+static TermId equal_fields(Model *model, const TermId *a, int sign, const TermId *b,
+                           uint32_t count) {
+    TermId equations[MOST_FIELDS];
+    for (uint32_t i = 0; i < count; i++)
+        equations[i] =
+            formula_compare(model, a[i], NOUGHT, term_scale(model, rational(sign), b[i]));
+    return formula_all(model, equations, count);
+}
+
+/* A quaternion and its negative are one rotation. */
+static TermId equal_records(Model *model, Meaning a, Meaning b) {
+    if (a.type != SUPINF_POSE) return equal_fields(model, a.fields, 1, b.fields, 3);
+    const TermId same = equal_fields(model, a.fields, 1, b.fields, 4);
+    const TermId rotation = formula_or(model, same, equal_fields(model, a.fields, -1, b.fields, 4));
+    return formula_and(model, rotation, equal_fields(model, a.fields + 4, 1, b.fields + 4, 3));
+}
+
+static int infinity_sign(Meaning meaning) {
+    return meaning.kind != MEANS_INFINITY ? 0 : meaning.term == ONE ? 1 : -1;
+}
+
+static TermId relate(Reader *reader, Meaning left, unsigned signs, Meaning right,
+                     const Syntax *syntax) {
+    Model *model = reader->model;
+    const bool equation = signs == NOUGHT || signs == (NEGATIVE | POSITIVE);
+    TermId equal;
+    if (left.kind == MEANS_RECORD || right.kind == MEANS_RECORD) {
+        const supinf_type type = left.kind == MEANS_RECORD ? left.type : right.type;
+        if (!equation || left.kind != right.kind || left.type != right.type)
+            model_fail(model, syntax->at, "a %s can only equal another, or differ from one",
+                       types[type].name);
+        equal = equal_records(model, left, right);
+    } else if (infinity_sign(left) || infinity_sign(right)) {
+        const bool holds = signs & sign_bit(infinity_sign(left) - infinity_sign(right));
+        return formula_compare(model, left.term, holds ? ANY_SIGN : 0, right.term);
+    } else if (equation && (left.type == SUPINF_ANGLE || right.type == SUPINF_ANGLE)) {
+        equal = whole_turns(model, term_subtract(model, left.term, right.term), 0, 2);
+    } else {
+        return formula_compare(model, left.term, signs, right.term);
+    }
+    return signs == NOUGHT ? equal : formula_not(model, equal);
+}
+
+static Meaning side(Reader *reader, const Syntax *syntax) {
+    const Meaning meaning = read_expression(reader, syntax);
+    if (meaning.kind != MEANS_INFINITY && meaning.kind != MEANS_RECORD)
+        as_term(reader, meaning, syntax);
+    return meaning;
+}
+
+/* Unlike an equation with a fresh range, this means what it should when it is negated. */
+TermId read_membership(Reader *reader, Meaning member, const Syntax *range) {
+    Model *model = reader->model;
+    if (member.kind != MEANS_TERM ||
+        (range->kind != SYNTAX_RANGE && range->kind != SYNTAX_TOLERANCE))
+        return relate(reader, member, NOUGHT, side(reader, range), range);
+    TermId lo, hi;
+    read_ends(reader, range, &lo, &hi);
+    if (member.type != SUPINF_ANGLE) return formula_between(model, lo, member.term, hi);
+    if (lo == ANY || hi == ANY) return ALWAYS;
+    const TermId past_lo = term_call(model, OP_WRAP, term_subtract(model, member.term, lo), NONE);
+    return formula_compare(model, past_lo, NEGATIVE | NOUGHT, term_subtract(model, hi, lo));
+}
+
+static TermId comparison(Reader *reader, const Syntax *syntax) {
+    Indices links = {0};
+    Meaning left = side(reader, syntax->first);
+    for (const Syntax *operand = syntax->first->next; operand; operand = operand->next) {
+        if (operand->link == LINK_IN && !operand->next) {
+            PUSH(&reader->model->scratch, links, read_membership(reader, left, operand));
+            break;
+        }
+        const Meaning right = side(reader, operand);
+        PUSH(&reader->model->scratch, links,
+             relate(reader, left, signs_of(operand->link), right, operand));
+        left = right;
+    }
+    return formula_all(reader->model, links.items, links.count);
+}
+
+TermId read_formula(Reader *reader, const Syntax *syntax) {
+    const Meaning meaning = read_expression(reader, syntax);
+    if (meaning.kind != MEANS_FORMULA)
+        model_fail(reader->model, syntax->at,
+                   "this is neither true nor false; it needs a relation such as '='");
+    return meaning.term;
+}
+
+TermId read_logic(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    if (syntax->kind == SYNTAX_TRUTH) return text_is(syntax->text, "true") ? ALWAYS : NEVER;
+    if (syntax->kind == SYNTAX_COMPARISON) return comparison(reader, syntax);
+    Indices parts = {0};
+    for (const Syntax *operand = syntax->first; operand; operand = operand->next) {
+        const TermId part = read_formula(reader, operand);
+        const bool negated =
+            syntax->kind == SYNTAX_NOT || (syntax->kind == SYNTAX_IMPLIES && operand->next);
+        PUSH(&model->scratch, parts, negated ? formula_not(model, part) : part);
+    }
+    return (syntax->kind == SYNTAX_AND ? formula_all : formula_either)(model, parts.items,
+                                                                       parts.count);
+}
+
+/* Where the test is known in each round, an index is checked only in the rounds that take its side.
+ */
+static Meaning read_side(Reader *reader, const Syntax *syntax, const Rational *truths,
+                         bool wanted) {
+    const bool *outer = reader->active;
+    const uint32_t rounds = rounds_of(reader->model, reader->body);
+    if (truths) {
+        bool *active = NEW(&reader->model->scratch, bool, rounds);
+        for (uint32_t round = 0; round < rounds; round++)
+            active[round] = (!outer || outer[round]) && rational_equals(truths[round], wanted);
+        reader->active = active;
+    }
+    const Meaning meaning = read_expression(reader, syntax);
+    reader->active = outer;
+    return meaning;
+}
+
+Meaning read_choice(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    if (reader->in_test) model_fail(model, syntax->at, "a guard's test cannot have an 'if' in it");
+    const Syntax *first = syntax->first->next, *second = first->next;
+    TermId test = read_formula(reader, syntax->first);
+    const Rational *truths = exact_values(model, test, reader->body);
+    if (truths && term_has(model, test, HAS_CELL))
+        test = formula_signs(model, settled(reader, test), POSITIVE);
+    const Meaning yes = read_side(reader, first, truths, true),
+                  no = read_side(reader, second, truths, false);
+    if (yes.kind == MEANS_FORMULA && no.kind == MEANS_FORMULA) {
+        const TermId taken = formula_and(model, test, yes.term);
+        return means_formula(
+            formula_or(model, taken, formula_and(model, formula_not(model, test), no.term)));
+    }
+    const TermId if_so = as_term(reader, yes, first);
+    return means_term(
+        settled(reader, term_choice(model, test, if_so, as_term(reader, no, second))));
+}

@@ -1,0 +1,25 @@
+/* Bounds as users see them. */
+#pragma once
+
+#include <string.h>
+
+#include "engine/network/network.h"
+
+/* By its bits, because under a caller's flush-to-zero a subnormal compares equal to zero. */
+static inline double plain_zero(double x) {
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    return bits << 1 ? x : 0.0;
+}
+
+/* The same arc with its lower end in [0, 2 pi), or the whole turn. Any floating-point mode will do.
+ */
+Interval first_turn(Interval arc);
+
+/* Empty when inconsistent, and with no negative zero. */
+static inline supinf_interval published(const Network *network, uint32_t value, Interval bounds,
+                                        bool inconsistent) {
+    if (inconsistent) return (supinf_interval){INFINITY, -INFINITY};
+    if (network->kinds.items[value] == VALUE_ANGLE) bounds = first_turn(bounds);
+    return (supinf_interval){plain_zero(-bounds.neg_lo), plain_zero(bounds.hi)};
+}

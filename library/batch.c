@@ -1,0 +1,89 @@
+/* One run for each row of the caller's arrays. Workers take groups of rows in turn. */
+#include <string.h>
+
+#include "engine/schedule/batch.h"
+#include "library/handles.h"
+
+enum { GROUP = 4 * LANES };
+
+typedef struct {
+    supinf_state *state;
+    size_t rows;
+    const supinf_interval *params;
+    supinf_interval *bounds;
+    supinf_status *statuses;
+    atomic_size_t next_row;
+    atomic_bool stopped;
+} Job;
+
+typedef struct {
+    Job *job;
+    double deadline;
+    Failure failure;
+    Arena arena;
+} Worker;
+
+static void run_groups(void *context) {
+    Worker *worker = context;
+    Job *job = worker->job;
+    const Network *network = &job->state->network->network;
+    const size_t width = network->params.count;
+    Batch *batch = batch_new(&worker->arena, network, &job->state->control);
+    Interval *params = NEW(&worker->arena, Interval, GROUP * width);
+    supinf_status statuses[GROUP];
+    uint64_t cycles[GROUP];
+    do {
+        const size_t first = atomic_fetch_add(&job->next_row, GROUP);
+        if (first >= job->rows) return;
+        const size_t count = min_size(job->rows - first, GROUP);
+        for (size_t i = 0; i < count * width; i++)
+            params[i] =
+                interval(job->params[first * width + i].lo, job->params[first * width + i].hi);
+        batch_run(batch, &(Rows){count, params, &job->bounds[first * network->reported.count],
+                                 statuses, cycles});
+        for (size_t i = 0; i < count; i++)
+            if (statuses[i] == SUPINF_STOPPED) job->stopped = true;
+        if (job->statuses) memcpy(&job->statuses[first], statuses, count * sizeof *statuses);
+    } while (seconds_now() < worker->deadline);
+}
+
+/* A worker that runs out of memory does so before it takes a group, and leaves all to the others.
+ */
+static void work_until(Job *job, double deadline) {
+    Worker worker = {.job = job, .deadline = deadline};
+    worker.arena.failure = &worker.failure;
+    attempt(&worker.failure, run_groups, &worker, NULL);
+    arena_free(&worker.arena);
+}
+
+static void work(void *context, unsigned worker, unsigned workers) {
+    (void)worker, (void)workers;
+    work_until(context, INFINITY);
+}
+
+static void run_job(void *context) {
+    Job *job = context;
+    supinf_state *state = job->state;
+    const size_t width = state->network->network.params.count;
+    for (size_t i = 0; i < job->rows * width; i++)
+        if (!is_valid_range(job->params[i]))
+            fail(&state->failure, SUPINF_BAD_ARGUMENT,
+                 "error: param %zu of row %zu holds no number", i % width, i / width);
+    control_start(&state->control);
+    const unsigned threads = team_size(&state->control);
+    work_until(job, threads > 1 ? seconds_now() + SECONDS_BEFORE_FORK : INFINITY);
+    if (threads > 1 && job->next_row < job->rows) team_run(&state->state.team, threads, work, job);
+    if (job->next_row < job->rows) fail_no_memory(&state->failure);
+    if (job->stopped) state->control.cancelled = false;
+}
+
+supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_interval *params,
+                                 supinf_interval *bounds, supinf_status *statuses,
+                                 supinf_error *error) {
+    if (!state || (rows && (!bounds || (!params && supinf_param_count(state->network)))))
+        return null_argument(error);
+    Job job = {
+        .state = state, .rows = rows, .params = params, .bounds = bounds, .statuses = statuses};
+    const supinf_status status = enter(&state->failure, run_job, &job, error);
+    return status == SUPINF_OK && job.stopped ? SUPINF_STOPPED : status;
+}

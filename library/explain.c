@@ -1,0 +1,223 @@
+/* Finds a small set of statements and calls that are inconsistent by themselves. Passes merge and
+ * derive constraints, so no record in the network could say which lines a bound came from. Instead
+ * the model is compiled and run again with ever smaller groups of them left out, and each group
+ * whose absence keeps it inconsistent stays out. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "engine/network/names.h"
+#include "library/handles.h"
+
+typedef struct {
+    supinf_state *state;
+    double deadline;
+    Failure failure;
+    Arena arena;
+    Model model; /* as first read, for its sources */
+    Interner statements;
+    Indices suspects; /* statements by their numbers, and then edits */
+    bool *left_out;
+    size_t crossed;
+    supinf_conflict *conflict;
+} Inquiry;
+
+typedef struct {
+    const Inquiry *inquiry;
+    Failure failure;
+    Arena arena;
+    Model model;
+    supinf_network network;
+} Trial;
+
+static Place place_of(const Inquiry *inquiry, size_t statement) {
+    return *(const Place *)inquiry->statements.keys.items[statement].bytes;
+}
+
+static void compile_trial(void *context) {
+    Trial *trial = context;
+    const Inquiry *inquiry = trial->inquiry;
+    Interner muted = {0};
+    for (size_t i = 0; i < inquiry->statements.keys.count; i++)
+        if (inquiry->left_out[i])
+            intern(&trial->arena, &muted, inquiry->statements.keys.items[i].bytes, sizeof(Place));
+    Recipe recipe = inquiry->state->network->recipe;
+    recipe.read.muted = &muted;
+    follow_recipe(&recipe, &trial->failure, &trial->model, &trial->network.network);
+}
+
+static supinf_status run_trial(const Inquiry *inquiry, supinf_state *copy) {
+    const supinf_state *original = inquiry->state;
+    const size_t params = original->network->network.params.count;
+    if (copy->network->network.params.count != params)
+        return SUPINF_BAD_INPUT; /* a file has changed */
+    for (size_t i = 0; i < params; i++) copy->params[i] = original->params[i];
+    supinf_status status = supinf_reset(copy);
+    for (size_t i = 0; i < original->edits.count && status <= SUPINF_INCONSISTENT; i++) {
+        const Edit edit = original->edits.items[i];
+        if (!inquiry->left_out[inquiry->statements.keys.count + i])
+            status = apply_edit(copy, edit,
+                                edit.kind == EDIT_INSTANCE && original->ports.count
+                                    ? &original->ports.items[edit.unknown]
+                                    : NULL,
+                                NULL);
+    }
+    supinf_set_threads(copy, 1);
+    supinf_set_threshold(copy, original->control.threshold);
+    supinf_set_timeout(copy, fmax(inquiry->deadline - seconds_now(), 0));
+    return status > SUPINF_INCONSISTENT ? status : supinf_propagate(copy, NULL);
+}
+
+/* A trial that fails for any other reason shows nothing. */
+static bool is_still_inconsistent(Inquiry *inquiry) {
+    Trial trial = {.inquiry = inquiry};
+    trial.arena.failure = &trial.failure;
+    supinf_state *copy = NULL;
+    const bool inconsistent = attempt(&trial.failure, compile_trial, &trial, NULL) == SUPINF_OK &&
+                              supinf_state_new(&trial.network, &copy, NULL) == SUPINF_OK &&
+                              run_trial(inquiry, copy) == SUPINF_INCONSISTENT;
+    const uint32_t crossed =
+        inconsistent ? network_reported_as(copy->state.network, copy->state.crossed) : NONE;
+    if (inconsistent) inquiry->crossed = crossed == NONE ? SUPINF_NOT_FOUND : crossed;
+    supinf_state_free(copy);
+    network_free(&trial.network.network);
+    model_free(&trial.model);
+    arena_free(&trial.arena);
+    return inconsistent;
+}
+
+static void list_suspects(Inquiry *inquiry) {
+    const supinf_state *state = inquiry->state;
+    ReadOptions options = state->network->recipe.read;
+    options.statements = &inquiry->statements;
+    model_init(&inquiry->model, &inquiry->failure);
+    read_si(&inquiry->model, state->network->recipe.source, &options);
+    const size_t statements = inquiry->statements.keys.count;
+    inquiry->left_out = NEW(&inquiry->arena, bool, statements + state->edits.count);
+    for (uint32_t i = 0; i < statements + state->edits.count; i++)
+        if (i < statements || state->edits.items[i - statements].kind != EDIT_UNKNOWN)
+            PUSH(&inquiry->arena, inquiry->suspects, i);
+}
+
+static void set_left_out(Inquiry *inquiry, size_t from, size_t to, bool left_out) {
+    while (from < to) inquiry->left_out[inquiry->suspects.items[from++]] = left_out;
+}
+
+/* Says whether it got to the end in time. */
+static bool dismiss_suspects(Inquiry *inquiry) {
+    Indices *suspects = &inquiry->suspects;
+    for (size_t group = suspects->count; group > 0;) {
+        group = min_size(group, suspects->count);
+        group = (group + 1) / 2;
+        for (size_t from = 0; from < suspects->count;) {
+            if (seconds_now() >= inquiry->deadline || inquiry->state->control.cancelled)
+                return false;
+            const size_t to = min_size(from + group, suspects->count);
+            set_left_out(inquiry, from, to, true);
+            if (is_still_inconsistent(inquiry)) {
+                memmove(&suspects->items[from], &suspects->items[to],
+                        (suspects->count - to) * sizeof *suspects->items);
+                suspects->count -= to - from;
+            } else {
+                set_left_out(inquiry, from, to, false);
+                from = to;
+            }
+        }
+        if (group == 1) break;
+    }
+    return seconds_now() < inquiry->deadline;
+}
+
+static supinf_cause edit_cause(const Inquiry *inquiry, size_t index) {
+    const Edit *edit = &inquiry->state->edits.items[index];
+    char text[256], lo[SUPINF_NUMBER_SIZE], hi[SUPINF_NUMBER_SIZE];
+    supinf_format_lower(edit->bounds.lo, 17, lo);
+    supinf_format_upper(edit->bounds.hi, 17, hi);
+    if (edit->kind == EDIT_BOUNDS)
+        snprintf(text, sizeof text, "unknown %zu in [%s, %s]", edit->unknown, lo, hi);
+    else
+        snprintf(text, sizeof text, "an instance of %s",
+                 edit->module->instance->recipe.read.lone_module);
+    return (supinf_cause){NULL, index + 1,
+                          arena_string(&inquiry->state->explanation, text, strlen(text))};
+}
+
+static int by_place(const void *a, const void *b) {
+    const Place *left = a, *right = b;
+    if (left->source != right->source) return left->source < right->source ? -1 : 1;
+    return (left->offset > right->offset) - (left->offset < right->offset);
+}
+
+typedef ARRAY(const supinf_cause *) Causes;
+
+static void add_cause(Arena *arena, Causes *causes, supinf_cause cause) {
+    PUSH(arena, *causes, arena_copy(arena, &cause, 1, sizeof cause));
+}
+
+/* One cause for each line, in order. Each is found from the one before, so this takes linear time.
+ */
+static void add_lines(Inquiry *inquiry, Place *places, size_t count, Causes *causes) {
+    Arena *arena = &inquiry->state->explanation;
+    qsort(places, count, sizeof *places, by_place);
+    Source rest = {0};
+    Text line = {0};
+    const char *file = NULL;
+    for (size_t i = 0; i < count; i++) {
+        const Source *source = &inquiry->model.sources.items[places[i].source];
+        const char *at = source->text.start + places[i].offset;
+        if (!i || places[i].source != places[i - 1].source) {
+            rest = *source;
+            file = arena_string(arena, source->name, strlen(source->name));
+        } else if (at < line.start + line.length) {
+            continue;
+        }
+        const Position position = source_position(&rest, at);
+        line = position.text;
+        rest.text.length -= (size_t)(line.start - rest.text.start);
+        rest.text.start = line.start;
+        rest.first_line = position.line;
+        const size_t indent = strspn(line.start, " \t");
+        add_cause(arena, causes,
+                  (supinf_cause){file, position.line,
+                                 arena_string(arena, line.start + indent, line.length - indent)});
+    }
+}
+
+static void inquire(void *context) {
+    Inquiry *inquiry = context;
+    Arena *arena = &inquiry->state->explanation;
+    list_suspects(inquiry);
+    const bool minimal = dismiss_suspects(inquiry);
+    const Indices *suspects = &inquiry->suspects;
+    const size_t statements = inquiry->statements.keys.count;
+    Place *places = NEW(&inquiry->arena, Place, suspects->count);
+    size_t count = 0;
+    for (; count < suspects->count && suspects->items[count] < statements; count++)
+        places[count] = place_of(inquiry, suspects->items[count]);
+    Causes causes = {0};
+    add_lines(inquiry, places, count, &causes);
+    for (; count < suspects->count; count++)
+        add_cause(arena, &causes, edit_cause(inquiry, suspects->items[count] - statements));
+    inquiry->conflict = NEW(arena, supinf_conflict, 1);
+    *inquiry->conflict = (supinf_conflict){inquiry->crossed, causes.count, causes.items, minimal};
+}
+
+supinf_status supinf_explain(supinf_state *state, double seconds, const supinf_conflict **conflict,
+                             supinf_error *error) {
+    if (conflict) *conflict = NULL;
+    if (!state || !conflict) return null_argument(error);
+    if (!state->state.inconsistent || !(seconds >= 0))
+        return error_set(error, SUPINF_BAD_ARGUMENT,
+                         "error: explaining takes an inconsistent state, and some time");
+    const uint32_t crossed = network_reported_as(state->state.network, state->state.crossed);
+    Inquiry inquiry = {state, seconds_now() + seconds,
+                       .crossed = crossed == NONE ? SUPINF_NOT_FOUND : crossed};
+    arena_free(&state->explanation);
+    inquiry.arena.failure = state->explanation.failure = &inquiry.failure;
+    const supinf_status status = enter(&inquiry.failure, inquire, &inquiry, error);
+    state->explanation.failure = NULL;
+    model_free(&inquiry.model);
+    arena_free(&inquiry.arena);
+    *conflict = inquiry.conflict;
+    return status;
+}
