@@ -91,7 +91,7 @@ static void list_suspects(Inquiry *inquiry) {
     ReadOptions options = state->network->recipe.read;
     options.statements = &inquiry->statements;
     model_init(&inquiry->model, &inquiry->failure);
-    read_si(&inquiry->model, state->network->recipe.source, &options);
+    read_model(&inquiry->model, state->network->recipe.source, &options);
     const size_t statements = inquiry->statements.keys.count;
     inquiry->left_out = NEW(&inquiry->arena, bool, statements + state->edits.count);
     for (uint32_t i = 0; i < statements + state->edits.count; i++)

@@ -2,14 +2,13 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "library/handles.h"
 
 Census follow_recipe(const Recipe *recipe, Failure *failure, Model *model, Network *network) {
     network_init(network, failure);
     model_init(model, failure);
-    read_si(model, recipe->source, &recipe->read);
+    read_model(model, recipe->source, &recipe->read);
     return compile(model, recipe->lower, network);
 }
 
@@ -34,18 +33,7 @@ static Overrides kept_overrides(Arena *arena, const Overrides *given) {
     return copy;
 }
 
-/* These endings belong to other formats, so such a file must not be read as .si now. */
-static void check_ending(Failure *failure, const char *name) {
-    static const char *const reserved[] = {".bch", ".mbx", ".smt2", ".cnf"};
-    const char *ending = strrchr(name, '.');
-    for (size_t i = 0; ending && i < LENGTH(reserved); i++)
-        if (!strcasecmp(ending, reserved[i]))
-            fail(failure, SUPINF_BAD_INPUT, "%s: error: this version reads .si models, not %s",
-                 name, reserved[i]);
-}
-
 static Source source_of(Arena *arena, const char *name, const char *text) {
-    check_ending(arena->failure, name);
     if (text) return (Source){kept(arena, name), text_of(kept(arena, text)), 1};
     Source source;
     if (!source_read(arena, name, &source))

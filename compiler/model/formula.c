@@ -88,6 +88,14 @@ TermId term_choice(Model *model, TermId test, TermId yes, TermId no) {
                       (TermId[]){test, formula_not(model, test), yes, no});
 }
 
+void model_optimize(Model *model, TermId term, bool maximize) {
+    model->objective = model_add_unknowns(model, 1, SUPINF_REAL);
+    model->maximize = maximize;
+    const TermId equal =
+        formula_compare(model, term_unknown(model, model->objective), NOUGHT, term);
+    PUSH(&model->arena, model->bodies.items[TOP_LEVEL].formulas, equal);
+}
+
 static Constraint as_constraint(const Term *atom) {
     const unsigned signs = atom->payload;
     const unsigned open = signs == POSITIVE ? OPEN_LO : signs == NEGATIVE ? OPEN_HI : 0;

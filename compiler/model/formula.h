@@ -39,5 +39,8 @@ TermId formula_guard(Model *model, TermId test, bool steady, TermId body);
 /* The term `yes` where the test holds, and `no` where its negation does. */
 TermId term_choice(Model *model, TermId test, TermId yes, TermId no);
 
+/* Makes the term, which is one of the top level, the model's objective. It must be defined. */
+void model_optimize(Model *model, TermId term, bool maximize);
+
 /* Appends the formula's conjuncts: each atom as a plain constraint, and each other part once. */
 void formula_conjuncts(Model *model, Arena *arena, TermId formula, Constraints *conjuncts);

@@ -8,7 +8,7 @@
 void model_init(Model *model, Failure *failure) {
     model->arena.failure = model->scratch.failure = failure;
     PUSH(&model->arena, model->bodies, (Body){.parent = NONE, .rounds = 1});
-    model->suspect = NONE;
+    model->suspect = model->objective = NONE;
     terms_init(model);
 }
 

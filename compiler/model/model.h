@@ -68,6 +68,8 @@ typedef struct {
     ARRAY(NamedUnknowns) named;
     ARRAY(const char *) params;
     ARRAY(const char *) warnings;
+    uint32_t objective; /* the unknown that equals it, or NONE */
+    bool maximize;
     bool has_unsteady_guard;
     bool refuted;
     uint32_t suspect; /* an unknown of the constraint that refuted it, or NONE */

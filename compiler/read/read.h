@@ -24,5 +24,8 @@ typedef struct {
     const Interner *muted;
 } ReadOptions;
 
-/* The source must last as long as the model, and have a zero byte after its text. */
+/* The ending of the source's name chooses the format. The source must last as long as the model,
+ * and have a zero byte after its text. */
+void read_model(Model *model, Source source, const ReadOptions *options);
+
 void read_si(Model *model, Source source, const ReadOptions *options);

@@ -149,8 +149,7 @@ static const struct {
                     {"bool", NULL},
                     {"claim", NULL},
                     {"int", NULL},
-                    {"maximize", NULL},
-                    {"minimize", NULL},
+
                     {"tolerate", NULL}};
 
 /* No expression has a name and then a name, number or string. So words such as `table` and `angle`
@@ -166,7 +165,7 @@ static bool starts_with_word(const Parser *parser) {
 }
 
 static noreturn void refuse_word(const Parser *parser) {
-    static const char *const others[] = {"for", "guard", "if", "module"};
+    static const char *const others[] = {"for", "guard", "if", "maximize", "minimize", "module"};
     Nearest nearest = {.wanted = parser->token.text};
     for (size_t i = 0; i < TYPE_COUNT; i++) nearest_consider(&nearest, text_of(types[i].name));
     for (size_t i = 0; i < LENGTH(others); i++) nearest_consider(&nearest, text_of(others[i]));
@@ -196,7 +195,24 @@ static Syntax *declaration(Parser *parser) {
     refuse_word(parser);
 }
 
-/* statement = "for" loop | conditional | guard | module | [declaration | expression] ";" */
+/* These two words are names only where a relation or a binary operator shows it. */
+static bool starts_objective(const Parser *parser) {
+    if (!looking_at(parser, "minimize") && !looking_at(parser, "maximize")) return false;
+    const Token next = peek(parser);
+    return next.kind != TOKEN_SYMBOL
+               ? !token_is(next, "in")
+               : token_is(next, "(") || token_is(next, "-") || token_is(next, "+");
+}
+
+/* objective = ("minimize" | "maximize") term */
+static Syntax *objective(Parser *parser) {
+    Syntax *whole = take(parser, SYNTAX_OBJECTIVE, NULL);
+    whole->first = parse_term(parser);
+    return whole;
+}
+
+/* statement = "for" loop | conditional | guard | module | [objective | declaration | expression]
+ * ";" */
 static Syntax *statement(Parser *parser) {
     if (accepts(parser, "for")) return loop(parser);
     Syntax *whole = looking_at(parser, "if") ? conditional(parser) : NULL;
@@ -204,9 +220,10 @@ static Syntax *statement(Parser *parser) {
     const bool word = starts_with_word(parser);
     if (word && looking_at(parser, "guard")) return guard(parser);
     if (word && looking_at(parser, "module")) return module(parser);
-    whole = looking_at(parser, ";") ? node_here(parser, SYNTAX_LIST, NULL)
-            : word                  ? declaration(parser)
-                                    : parse_expression(parser);
+    whole = looking_at(parser, ";")    ? node_here(parser, SYNTAX_LIST, NULL)
+            : starts_objective(parser) ? objective(parser)
+            : word                     ? declaration(parser)
+                                       : parse_expression(parser);
     expect(parser, ";");
     return whole;
 }

@@ -48,6 +48,14 @@ static void loop(Reader *reader, const Syntax *syntax) {
     reader->body = outer_body;
 }
 
+static void objective(Reader *reader, const Syntax *syntax) {
+    require_top_level(reader, syntax, "goal");
+    if (reader->model->objective != NONE)
+        model_fail(reader->model, syntax->at, "a model has one goal at most");
+    model_optimize(reader->model, read_term(reader, syntax->first),
+                   text_is(syntax->text, "maximize"));
+}
+
 /* The statements of the standard modules are never listed, so a conflict shows the call instead. */
 static bool is_muted(Reader *reader, const Syntax *syntax) {
     const ReadOptions *options = reader->options;
@@ -88,6 +96,7 @@ void read_statement(Reader *reader, const Syntax *syntax) {
     case SYNTAX_TABLE: read_table(reader, syntax); break;
     case SYNTAX_MODULE: declare_module(reader, syntax); break;
     case SYNTAX_USE: read_use(reader, syntax); break;
+    case SYNTAX_OBJECTIVE: objective(reader, syntax); break;
     case SYNTAX_FOR: loop(reader, syntax); break;
     case SYNTAX_LIST:
         for (const Syntax *item = syntax->first; item; item = item->next)

@@ -32,13 +32,14 @@ typedef enum {
     SYNTAX_CONST, /* value */
     SYNTAX_LET,   /* value */
     SYNTAX_PARAM,
-    SYNTAX_TABLE,   /* file */
-    SYNTAX_UNKNOWN, /* a list of sizes, and perhaps a range; it has a `type` */
-    SYNTAX_FOR,     /* a list of a table or two ends, a list of statements */
-    SYNTAX_IF,      /* test, a list of statements, and perhaps a statement for `else` */
-    SYNTAX_GUARD,   /* test, a list of statements */
-    SYNTAX_MODULE,  /* a list of unknowns, a list of statements */
-    SYNTAX_USE,     /* a name or a string */
+    SYNTAX_TABLE,     /* file */
+    SYNTAX_UNKNOWN,   /* a list of sizes, and perhaps a range; it has a `type` */
+    SYNTAX_FOR,       /* a list of a table or two ends, a list of statements */
+    SYNTAX_IF,        /* test, a list of statements, and perhaps a statement for `else` */
+    SYNTAX_GUARD,     /* test, a list of statements */
+    SYNTAX_MODULE,    /* a list of unknowns, a list of statements */
+    SYNTAX_OBJECTIVE, /* term; `text` is minimize or maximize */
+    SYNTAX_USE,       /* a name or a string */
     SYNTAX_LIST
 } SyntaxKind;
 
