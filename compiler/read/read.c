@@ -3,6 +3,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "compiler/read/nearest.h"
+
 /* These endings belong to other formats, so such a file must not be read as .si now. */
 static void check_ending(Failure *failure, const char *name) {
     static const char *const reserved[] = {".bch", ".mbx", ".smt2", ".cnf"};
@@ -16,4 +18,31 @@ static void check_ending(Failure *failure, const char *name) {
 void read_model(Model *model, Source source, const ReadOptions *options) {
     check_ending(model->arena.failure, source.name);
     read_si(model, source, options);
+}
+
+bool statement_is_muted(Model *model, const ReadOptions *options, const char *at) {
+    if (!options->statements && !options->muted) return false;
+    const Source *source = model_source_of(model, at);
+    const Place place = {(size_t)(source - model->sources.items),
+                         (size_t)(at - source->text.start)};
+    if (options->statements) intern(&model->arena, options->statements, &place, sizeof place);
+    return options->muted && interner_find(options->muted, &place, sizeof place) != NONE;
+}
+
+/* An override that matches nothing is a typing mistake, and would silently change nothing. */
+void check_overrides(const Model *model, const Overrides *overrides, const Text *declared,
+                     size_t count, const char *what) {
+    for (size_t i = 0; i < overrides->count; i++) {
+        const char *name = overrides->items[i].name;
+        Nearest nearest = {.wanted = text_of(name)};
+        bool found = false;
+        for (size_t k = 0; k < count && !found; k++) {
+            found = text_is(declared[k], name);
+            nearest_consider(&nearest, declared[k]);
+        }
+        if (!found)
+            fail(model->arena.failure, SUPINF_BAD_INPUT,
+                 "%s: error: there is no %s '%s' to replace%s", model->sources.items[0].name, what,
+                 name, nearest_hint(&nearest));
+    }
 }

@@ -29,3 +29,11 @@ typedef struct {
 void read_model(Model *model, Source source, const ReadOptions *options);
 
 void read_si(Model *model, Source source, const ReadOptions *options);
+
+/* ---- For the readers */
+
+/* Lists the statement that starts at `at`, and says whether to leave its constraints out. */
+bool statement_is_muted(Model *model, const ReadOptions *options, const char *at);
+/* Fails unless each override names one of the `declared`, which the message calls a `what`. */
+void check_overrides(const Model *model, const Overrides *overrides, const Text *declared,
+                     size_t count, const char *what);

@@ -69,24 +69,6 @@ void read_use(Reader *reader, const Syntax *syntax) {
     read_source(reader, source, false);
 }
 
-/* An override that matches nothing is a typing mistake, and would silently change nothing. */
-static void check_overrides(const Model *model, const Overrides *overrides, const Texts *declared,
-                            const char *what) {
-    for (size_t i = 0; i < overrides->count; i++) {
-        const char *name = overrides->items[i].name;
-        Nearest nearest = {.wanted = text_of(name)};
-        bool found = false;
-        for (size_t k = 0; k < declared->count && !found; k++) {
-            found = text_is(declared->items[k], name);
-            nearest_consider(&nearest, declared->items[k]);
-        }
-        if (!found)
-            fail(model->arena.failure, SUPINF_BAD_INPUT,
-                 "%s: error: there is no %s '%s' to replace%s", model->sources.items[0].name, what,
-                 name, nearest_hint(&nearest));
-    }
-}
-
 void read_si(Model *model, Source source, const ReadOptions *options) {
     Reader reader = {.model = model, .options = options, .module = NONE};
     bind_name(&reader, &(Syntax){.text = text_of("pi")}, means_term(PI));
@@ -97,6 +79,6 @@ void read_si(Model *model, Source source, const ReadOptions *options) {
     read_source(&reader, source, false);
     read_gathered_calls(&reader);
     if (options->lone_module) read_lone_instance(&reader, options->lone_module);
-    check_overrides(model, &options->consts, &reader.consts, "const");
-    check_overrides(model, &options->tables, &reader.tables, "table");
+    check_overrides(model, &options->consts, reader.consts.items, reader.consts.count, "const");
+    check_overrides(model, &options->tables, reader.tables.items, reader.tables.count, "table");
 }

@@ -58,15 +58,8 @@ static void objective(Reader *reader, const Syntax *syntax) {
 
 /* The statements of the standard modules are never listed, so a conflict shows the call instead. */
 static bool is_muted(Reader *reader, const Syntax *syntax) {
-    const ReadOptions *options = reader->options;
     const bool standard = reader->module != NONE && reader->modules.items[reader->module].standard;
-    if ((!options->statements && !options->muted) || standard) return false;
-    const Source *source = model_source_of(reader->model, syntax->at);
-    const Place place = {(size_t)(source - reader->model->sources.items),
-                         (size_t)(syntax->at - source->text.start)};
-    if (options->statements)
-        intern(&reader->model->arena, options->statements, &place, sizeof place);
-    return options->muted && interner_find(options->muted, &place, sizeof place) != NONE;
+    return !standard && statement_is_muted(reader->model, reader->options, syntax->at);
 }
 
 static void read_constraining(Reader *reader, const Syntax *syntax) {
