@@ -5,19 +5,26 @@
 
 #include "compiler/read/nearest.h"
 
+static bool ends_in(const char *name, const char *ending) {
+    const char *dot = strrchr(name, '.');
+    return dot && !strcasecmp(dot, ending);
+}
+
 /* These endings belong to other formats, so such a file must not be read as .si now. */
 static void check_ending(Failure *failure, const char *name) {
-    static const char *const reserved[] = {".bch", ".mbx", ".smt2", ".cnf"};
-    const char *ending = strrchr(name, '.');
-    for (size_t i = 0; ending && i < LENGTH(reserved); i++)
-        if (!strcasecmp(ending, reserved[i]))
-            fail(failure, SUPINF_BAD_INPUT, "%s: error: this version reads .si models, not %s",
-                 name, reserved[i]);
+    static const char *const reserved[] = {".smt2", ".cnf"};
+    for (size_t i = 0; i < LENGTH(reserved); i++)
+        if (ends_in(name, reserved[i]))
+            fail(failure, SUPINF_BAD_INPUT,
+                 "%s: error: this version reads .si and Minibex models, not %s", name, reserved[i]);
 }
 
 void read_model(Model *model, Source source, const ReadOptions *options) {
     check_ending(model->arena.failure, source.name);
-    read_si(model, source, options);
+    if (ends_in(source.name, ".bch") || ends_in(source.name, ".mbx"))
+        read_minibex(model, source, options);
+    else
+        read_si(model, source, options);
 }
 
 bool statement_is_muted(Model *model, const ReadOptions *options, const char *at) {

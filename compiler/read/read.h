@@ -29,6 +29,7 @@ typedef struct {
 void read_model(Model *model, Source source, const ReadOptions *options);
 
 void read_si(Model *model, Source source, const ReadOptions *options);
+void read_minibex(Model *model, Source source, const ReadOptions *options);
 
 /* ---- For the readers */
 
