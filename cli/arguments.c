@@ -9,24 +9,31 @@
 
 static const char help[] =
     "Usage: supinf COMMAND MODEL [OPTIONS]\n"
-    "Guaranteed bounds on the solutions of the constraints in MODEL, a .si file.\n"
+    "Guaranteed bounds on the solutions of the constraints in MODEL (.si, .bch, .mbx).\n"
     "\n"
     "Commands:\n"
     "  bound      bound every unknown\n"
+    "  solve      list the solutions as boxes, or find the optimum\n"
     "  compile    count the network's nodes, before and after sharing\n"
     "\n"
     "Options of bound:\n"
-    "  --level propagate   how hard to work; propagation is the only level\n"
+    "  --level LEVEL       propagate, relax or search (default)\n"
+    "  --gap G             search until each bound is within this share of the width\n"
+    "                      from a proved solution (default 0.01)\n"
+    "  --budget B          or until this much work is done (default 1: a few seconds)\n"
     "  --rows FILE         run once for each row of a CSV file, whose columns fill\n"
     "                      the params; - is standard input\n"
     "  --threshold R       a bound that moves by less than this fraction wakes\n"
     "                      nothing (default 1e-4)\n"
     "  --trace             print each cycle's lists and changes to standard error\n"
     "\n"
+    "Options of solve:\n"
+    "  --precision P       the width of the boxes (default 1e-8)\n"
+    "\n"
     "Options of compile:\n"
     "  --dot               draw the network for Graphviz instead\n"
     "\n"
-    "Options of both:\n"
+    "Options of all:\n"
     "  -D NAME=VALUE       replace a const\n"
     "  --table NAME=FILE   replace a table's file\n"
     "  --guarded           guards hold their values until quiescence (default)\n"
@@ -80,6 +87,12 @@ static Format format_named(const char *name) {
     return (Format)format;
 }
 
+static supinf_level level_named(const char *name) {
+    const int level = position(name, (const char *[]){"propagate", "relax", "search", NULL});
+    if (level < 0) die("--level is propagate, relax or search, not '%s'", name);
+    return (supinf_level)level;
+}
+
 static unsigned thread_count(const char *text) {
     const double count = number("--threads", text, 1, SUPINF_MAX_THREADS);
     if (count != floor(count)) die("--threads takes a whole number, not '%s'", text);
@@ -94,6 +107,9 @@ static noreturn void finish_with(const char *first, const char *second, const ch
 
 enum {
     DOT = 256,
+    BUDGET,
+    GAP,
+    PRECISION,
     GUARDED,
     TRACE,
     UNGUARDED,
@@ -109,13 +125,16 @@ enum {
     VERSION
 };
 
-static const struct option long_options[] = {{"dot", no_argument, NULL, DOT},
+static const struct option long_options[] = {{"budget", required_argument, NULL, BUDGET},
+                                             {"dot", no_argument, NULL, DOT},
                                              {"format", required_argument, NULL, FORMAT},
+                                             {"gap", required_argument, NULL, GAP},
                                              {"guarded", no_argument, NULL, GUARDED},
                                              {"help", no_argument, NULL, 'h'},
                                              {"level", required_argument, NULL, LEVEL},
                                              {"no-fuse", no_argument, NULL, NO_FUSE},
                                              {"output", required_argument, NULL, OUTPUT},
+                                             {"precision", required_argument, NULL, PRECISION},
                                              {"rows", required_argument, NULL, ROWS},
                                              {"table", required_argument, NULL, TABLE},
                                              {"threads", required_argument, NULL, THREADS},
@@ -143,9 +162,10 @@ static void apply_option(Arguments *arguments, int option) {
     case THREADS: arguments->threads = thread_count(optarg); break;
     case THRESHOLD: arguments->threshold = number("--threshold", optarg, 0, 1); break;
     case TIMEOUT: arguments->timeout = number("--timeout", optarg, 0, INFINITY); break;
-    default:
-        if (strcmp(optarg, "propagate") != 0)
-            die("this version has --level propagate only, not '%s'", optarg);
+    case GAP: arguments->gap = number("--gap", optarg, 0, 1e300); break;
+    case BUDGET: arguments->budget = number("--budget", optarg, 0, INFINITY); break;
+    case PRECISION: arguments->precision = number("--precision", optarg, 1e-300, INFINITY); break;
+    default: arguments->level = level_named(optarg);
     }
 }
 
@@ -156,8 +176,9 @@ static bool is_spelled_out(const char *word, const char *name) {
 
 static void apply_operand(Arguments *arguments, const char *word, int index) {
     if (index == 0) {
-        const int command = position(word, (const char *[]){"bound", "compile", NULL});
-        if (command < 0) die("the commands are bound and compile, not '%s'; try --help", word);
+        const int command = position(word, (const char *[]){"bound", "compile", "solve", NULL});
+        if (command < 0)
+            die("the commands are bound, solve and compile, not '%s'; try --help", word);
         arguments->command = (Command)command;
     } else if (index == 1) {
         arguments->model = word;
@@ -167,7 +188,13 @@ static void apply_operand(Arguments *arguments, const char *word, int index) {
 }
 
 Arguments parse_arguments(int count, char **words) {
-    Arguments arguments = {.options = supinf_options_new(), .threshold = -1, .timeout = INFINITY};
+    Arguments arguments = {.options = supinf_options_new(),
+                           .level = SUPINF_SEARCH,
+                           .threshold = -1,
+                           .gap = -1,
+                           .budget = -1,
+                           .precision = -1,
+                           .timeout = INFINITY};
     if (!arguments.options) die("out of memory");
     int operands = 0;
     for (;;) {
@@ -194,5 +221,8 @@ Arguments parse_arguments(int count, char **words) {
     if (arguments.rows && arguments.command != COMMAND_BOUND) die("--rows goes with bound");
     if (arguments.trace && (arguments.rows || arguments.command != COMMAND_BOUND))
         die("--trace follows one run of bound, without --rows");
+    supinf_options_propagate_only(arguments.options, arguments.command == COMMAND_COMPILE ||
+                                                         (arguments.command == COMMAND_BOUND &&
+                                                          arguments.level == SUPINF_PROPAGATE));
     return arguments;
 }

@@ -7,7 +7,7 @@
 
 typedef enum { EXIT_DONE, EXIT_INCONSISTENT, EXIT_BAD_INPUT, EXIT_STOPPED } ExitCode;
 
-typedef enum { COMMAND_BOUND, COMMAND_COMPILE } Command;
+typedef enum { COMMAND_BOUND, COMMAND_COMPILE, COMMAND_SOLVE } Command;
 typedef enum { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV } Format;
 
 typedef struct {
@@ -16,7 +16,8 @@ typedef struct {
     Format format;
     supinf_options *options;
     unsigned threads;
-    double threshold; /* negative if not given */
+    supinf_level level;
+    double threshold, gap, budget, precision; /* negative if not given */
     double timeout;
     bool dot, trace;
 } Arguments;

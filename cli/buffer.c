@@ -22,3 +22,9 @@ void put_count(Buffer *buffer, uint64_t count) {
     while (count /= 10);
     put_bytes(buffer, first, (size_t)(end - first));
 }
+
+void *allocate(size_t count, size_t size) {
+    void *memory = calloc(count + 1, size);
+    if (!memory) die("out of memory");
+    return memory;
+}

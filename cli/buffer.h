@@ -11,6 +11,9 @@ typedef struct {
     size_t length, capacity;
 } Buffer;
 
+/* Zeroed, and never NULL. */
+void *allocate(size_t count, size_t size);
+
 void buffer_grow(Buffer *buffer, size_t extra);
 void buffer_free(Buffer *buffer);
 

@@ -5,7 +5,10 @@
 #include "output.h"
 
 ExitCode run_bound(const Arguments *arguments, const supinf_network *network);
+ExitCode run_solve(const Arguments *arguments, const supinf_network *network);
 ExitCode run_compile(const Arguments *arguments, const supinf_network *network);
+
+double seconds_now(void);
 
 /* Prints a failure's message, and returns the exit code for any status. */
 ExitCode conclude(supinf_status status, const supinf_error *error);

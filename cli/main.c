@@ -18,7 +18,7 @@ ExitCode conclude(supinf_status status, const supinf_error *error) {
     }
 }
 
-static double seconds_now(void) {
+double seconds_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
@@ -41,8 +41,9 @@ int main(int argc, char **argv) {
     for (size_t i = 0; supinf_warning(network, i); i++)
         fprintf(stderr, "%s\n", supinf_warning(network, i));
     arguments.timeout = fmax(arguments.timeout - (seconds_now() - start), 0);
-    const ExitCode code = arguments.command == COMMAND_BOUND ? run_bound(&arguments, network)
-                                                             : run_compile(&arguments, network);
+    static ExitCode (*const commands[])(const Arguments *, const supinf_network *) = {
+        [COMMAND_BOUND] = run_bound, [COMMAND_COMPILE] = run_compile, [COMMAND_SOLVE] = run_solve};
+    const ExitCode code = commands[arguments.command](&arguments, network);
     supinf_network_free(network);
     return (int)code;
 }

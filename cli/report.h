@@ -1,4 +1,4 @@
-/* The results of `bound` as text: one Writer for each format. */
+/* The results of `bound` and `solve` as text: one Writer for each format. */
 #pragma once
 
 #include "buffer.h"
@@ -14,6 +14,7 @@ typedef struct {
     const supinf_text *cells; /* of its input row */
     supinf_text line;         /* the same as CSV, or empty */
     supinf_status status;
+    const supinf_quality *quality;
     uint64_t cycles;
     const supinf_interval *bounds;
 } Result;
@@ -24,13 +25,27 @@ typedef struct {
     void (*header)(Buffer *buffer, const Layout *layout); /* before the rows; may be NULL */
     ResultWriter *row;
     ResultWriter *single; /* for a run without rows; NULL if it looks like one row */
+    void (*solutions)(Buffer *buffer, const Layout *layout, const supinf_solutions *solutions);
 } Writer;
 
 extern const Writer table_writer, json_writer, csv_writer;
 
 /* Bounds from a run that was stopped are valid too. */
-static inline const char *status_name(supinf_status status) {
-    return status == SUPINF_INCONSISTENT ? "inconsistent" : "bounded";
+static inline const char *status_name(const Result *result) {
+    return result->status == SUPINF_INCONSISTENT ? "inconsistent"
+           : result->quality->feasible           ? "feasible"
+                                                 : "bounded";
+}
+
+/* How the search ended; NULL if there was none. */
+static inline const char *ending_name(const Result *result) {
+    static const char *const names[] = {[SUPINF_CONVERGED] = "converged",
+                                        [SUPINF_STALLED] = "stalled",
+                                        [SUPINF_OUT_OF_BUDGET] = "budget",
+                                        [SUPINF_NOT_SEARCHED] = NULL};
+    return result->status == SUPINF_STOPPED && names[result->quality->ending]
+               ? "stopped"
+               : names[result->quality->ending];
 }
 
 /* Enough to tell any two doubles apart. */

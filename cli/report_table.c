@@ -58,30 +58,78 @@ static void put_line(Buffer *buffer, supinf_text name, const Number numbers[3],
     put(buffer, "\n");
 }
 
-static void write_unknowns(Buffer *buffer, const Layout *layout, const Result *result) {
+static void write_unknowns(Buffer *buffer, const Layout *layout, const supinf_interval *bounds) {
     static const Number titles[] = {{"lower"}, {"upper"}, {"width"}};
     size_t widths[] = {strlen("unknown"), 5, 5, 5};
     Number numbers[3];
     for (size_t i = 0; i < layout->unknown_count; i++) {
-        describe(result->bounds[i], numbers);
+        describe(bounds[i], numbers);
         widths[0] = wider(widths[0], characters(layout->unknowns[i]));
         for (size_t k = 0; k < 3; k++)
             widths[k + 1] = wider(widths[k + 1], strlen(numbers[k].text));
     }
     put_line(buffer, text_of("unknown"), titles, widths);
     for (size_t i = 0; i < layout->unknown_count; i++) {
-        describe(result->bounds[i], numbers);
+        describe(bounds[i], numbers);
         put_line(buffer, layout->unknowns[i], numbers, widths);
     }
 }
 
+static void put_ending(Buffer *buffer, const Result *result) {
+    static const char *const phrases[] = {[SUPINF_CONVERGED] = "; the search converged",
+                                          [SUPINF_STALLED] = "; the search could get no further",
+                                          [SUPINF_OUT_OF_BUDGET] =
+                                              "; the search used up its budget"};
+    put(buffer, result->status == SUPINF_STOPPED ? "; the search was stopped"
+                                                 : phrases[result->quality->ending]);
+    if (isinf(result->quality->gap)) {
+        put(buffer, ", and the gap is unknown\n");
+        return;
+    }
+    put(buffer, ", with a gap of ");
+    put_upper(buffer, 100 * result->quality->gap, 2);
+    put(buffer, "%\n");
+}
+
 static void write_single(Buffer *buffer, const Layout *layout, const Result *result) {
     if (layout->unknown_count && result->status != SUPINF_INCONSISTENT)
-        write_unknowns(buffer, layout, result);
-    put(buffer, status_name(result->status));
+        write_unknowns(buffer, layout, result->bounds);
+    put(buffer, status_name(result));
+    if (ending_name(result)) {
+        put_ending(buffer, result);
+        return;
+    }
     put(buffer, " after ");
     put_count(buffer, result->cycles);
     put(buffer, result->cycles == 1 ? " cycle\n" : " cycles\n");
+}
+
+static void write_solutions(Buffer *buffer, const Layout *layout,
+                            const supinf_solutions *solutions) {
+    size_t proved = 0;
+    for (size_t i = 0; i < solutions->count; i++) {
+        proved += solutions->proved[i];
+        put(buffer, "solution ");
+        put_count(buffer, i + 1);
+        put(buffer, solutions->proved[i] ? ", proved\n" : ", not proved\n");
+        write_unknowns(buffer, layout, &solutions->bounds[i * layout->unknown_count]);
+        put(buffer, "\n");
+    }
+    put(buffer, solutions->complete ? "complete: " : "limit: ");
+    if (solutions->objective.lo <= solutions->objective.hi) {
+        Number numbers[3];
+        describe(solutions->objective, numbers);
+        put(buffer, "the optimum is in [");
+        put(buffer, numbers[0].text);
+        put(buffer, ", ");
+        put(buffer, numbers[1].text);
+        put(buffer, "]\n");
+        return;
+    }
+    put_count(buffer, proved);
+    put(buffer, " proved and ");
+    put_count(buffer, solutions->count - proved);
+    put(buffer, " not proved\n");
 }
 
 static void put_cells(Buffer *buffer, const Layout *layout, const supinf_text *cells,
@@ -108,7 +156,7 @@ static void write_header(Buffer *buffer, const Layout *layout) {
 }
 
 static void write_row(Buffer *buffer, const Layout *layout, const Result *result) {
-    put_cells(buffer, layout, result->cells, status_name(result->status));
+    put_cells(buffer, layout, result->cells, status_name(result));
     for (size_t i = 0; i < layout->unknown_count && result->status != SUPINF_INCONSISTENT; i++) {
         Number numbers[3];
         describe(result->bounds[i], numbers);
@@ -120,4 +168,4 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
     put(buffer, "\n");
 }
 
-const Writer table_writer = {write_header, write_row, write_single};
+const Writer table_writer = {write_header, write_row, write_single, write_solutions};

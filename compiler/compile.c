@@ -6,10 +6,11 @@ Census compile(Model *model, LowerOptions options, Network *network) {
     Encloser encloser = {.model = model, .kernels = kernels_choose(model->arena.failure)};
     const Census census = take_census(model);
     introduce_unknowns(model);
-    merge_bounds(model, &encloser);
+    merge_bounds(model, &encloser, !options.propagate_only);
+    solve_unbounded_linear(model);
     clear_denominators(model, &encloser);
     substitute_pairs(model);
-    merge_bounds(model, &encloser);
+    merge_bounds(model, &encloser, false);
     share_terms(model, &encloser);
     lower_model(model, &encloser, options, network);
     return census;

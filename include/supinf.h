@@ -71,6 +71,10 @@ supinf_status supinf_options_fuse(supinf_options *options, bool fuse);
 /* Guards hold their values until quiescence, which is the default; or else they are enables. */
 supinf_status supinf_options_guarded(supinf_options *options, bool guarded);
 
+/* Leaves out what only the relaxation and the search read, which saves time and memory on a large
+ * model. They still work then, but narrow little and prove no solution. */
+supinf_status supinf_options_propagate_only(supinf_options *options, bool propagate_only);
+
 /* Compile a model. `options` may be NULL. `name` stands for the file in messages and table paths.
  */
 supinf_status supinf_load_file(const char *path, const supinf_options *options,
@@ -197,6 +201,63 @@ typedef struct supinf_cycle {
 typedef void supinf_tracer(void *context, const supinf_cycle *cycle);
 supinf_status supinf_set_trace(supinf_state *state, supinf_tracer *trace, void *context);
 
+/* ---- Tight bounds, and all solutions --------------------------------------------------------- */
+
+typedef enum supinf_level {
+    SUPINF_PROPAGATE,
+    SUPINF_RELAX, /* also a linear relaxation */
+    SUPINF_SEARCH /* also branch and prune; the default */
+} supinf_level;
+
+supinf_status supinf_set_level(supinf_state *state, supinf_level level);
+/* The search ends when each bound is within this share of the width from a proved solution; 0.01 by
+ * default. */
+supinf_status supinf_set_gap(supinf_state *state, double gap);
+/* Or when it has done this much work. The default of 1 is a few seconds', and a row of a batch gets
+ * a hundredth. */
+supinf_status supinf_set_budget(supinf_state *state, double budget);
+/* The width of `supinf_solve`'s boxes, and the relative width of an optimum; 1e-8 by default. */
+supinf_status supinf_set_precision(supinf_state *state, double precision);
+
+/* Called often during a search, on the calling thread, with counts of boxes. NULL turns it off. */
+typedef void supinf_progress(void *context, uint64_t done, uint64_t open, uint64_t found);
+supinf_status supinf_set_progress(supinf_state *state, supinf_progress *progress, void *context);
+
+typedef enum supinf_ending {
+    SUPINF_CONVERGED, /* every bound is within the gap of a proved solution */
+    SUPINF_STALLED, /* more work would not help: a bound is infinite, or near a point that cannot be
+                       proved */
+    SUPINF_OUT_OF_BUDGET,
+    SUPINF_NOT_SEARCHED
+} supinf_ending;
+
+typedef struct supinf_quality {
+    bool feasible; /* a solution was proved to exist */
+    double gap;    /* the largest that is left; infinite if unknown */
+    supinf_ending ending;
+} supinf_quality;
+
+/* Narrows the state's bounds at its level, with the statuses of `supinf_propagate`. `quality` may
+ * be NULL. */
+supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error);
+
+/* Boxes that together hold every solution. For a model with an objective, instead: the range of its
+ * optimum, and the best solution that was proved, if any. */
+typedef struct supinf_solutions {
+    bool complete; /* or else a limit was met, and boxes or the range may be wider than the
+                      precision */
+    size_t count;
+    const supinf_interval *bounds; /* [solution * unknown count + unknown] */
+    const bool *proved;            /* [solution]: it certainly holds one */
+    bool has_objective;
+    supinf_interval objective;
+} supinf_solutions;
+
+/* OK, INCONSISTENT or STOPPED. The result belongs to the state and lasts until the next call of
+ * this. */
+supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutions,
+                           supinf_error *error);
+
 /* ---- Changing a live network ----------------------------------------------------------------- */
 
 /* Each call costs in proportion to what it changes, and so does the next `supinf_propagate`. A call
@@ -256,14 +317,14 @@ supinf_status supinf_explain(supinf_state *state, double seconds, const supinf_c
 
 /* ---- One run for each of many rows ----------------------------------------------------------- */
 
-/* These run the network as it was loaded, with the state's settings. An inconsistent row is a
- * result, not a failure. */
+/* These run the network as it was loaded, with the state's level and other settings. An
+ * inconsistent row is a result, not a failure. */
 
 /* `params` is [row * param count + param] and `bounds` is [row * unknown count + unknown]. Each
- * row's status is OK, INCONSISTENT or STOPPED; `statuses` may be NULL. */
+ * row's status is OK, INCONSISTENT or STOPPED; `statuses` and `qualities` may be NULL. */
 supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_interval *params,
                                  supinf_interval *bounds, supinf_status *statuses,
-                                 supinf_error *error);
+                                 supinf_quality *qualities, supinf_error *error);
 
 /* UTF-8 text that does not end in a zero byte. */
 typedef struct supinf_text {
@@ -278,9 +339,10 @@ typedef struct supinf_rows {
     const supinf_text *cells; /* [row * columns + column] */
     const supinf_text *lines; /* [row]: its cells with commas between, if at hand and in need of no
                                * quotes; else empty */
-    const supinf_status *statuses; /* [row]: OK, INCONSISTENT or STOPPED */
-    const uint64_t *cycles;        /* [row] */
-    const supinf_interval *bounds; /* [row * unknown count + unknown] */
+    const supinf_status *statuses;   /* [row]: OK, INCONSISTENT or STOPPED */
+    const supinf_quality *qualities; /* [row] */
+    const uint64_t *cycles;          /* [row] */
+    const supinf_interval *bounds;   /* [row * unknown count + unknown] */
 } supinf_rows;
 
 /* `header` is called first. For each group of rows, `prepare` may run on several threads at once;

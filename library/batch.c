@@ -1,7 +1,7 @@
 /* One run for each row of the caller's arrays. Workers take groups of rows in turn. */
 #include <string.h>
 
-#include "engine/schedule/batch.h"
+#include "engine/search/row_runner.h"
 #include "library/handles.h"
 
 enum { GROUP = 4 * LANES };
@@ -12,8 +12,10 @@ typedef struct {
     const supinf_interval *params;
     supinf_interval *bounds;
     supinf_status *statuses;
+    supinf_quality *qualities;
+    size_t group; /* of rows */
     atomic_size_t next_row;
-    atomic_bool stopped;
+    atomic_bool stopped, failed;
 } Job;
 
 typedef struct {
@@ -21,6 +23,7 @@ typedef struct {
     double deadline;
     Failure failure;
     Arena arena;
+    RowRunner runner;
 } Worker;
 
 static void run_groups(void *context) {
@@ -28,31 +31,35 @@ static void run_groups(void *context) {
     Job *job = worker->job;
     const Network *network = &job->state->network->network;
     const size_t width = network->params.count;
-    Batch *batch = batch_new(&worker->arena, network, &job->state->control);
+    row_runner_init(&worker->runner, &worker->arena, network, &job->state->control,
+                    &job->state->settings);
     Interval *params = NEW(&worker->arena, Interval, GROUP * width);
     supinf_status statuses[GROUP];
+    supinf_quality qualities[GROUP];
     uint64_t cycles[GROUP];
     do {
-        const size_t first = atomic_fetch_add(&job->next_row, GROUP);
+        const size_t first = atomic_fetch_add(&job->next_row, job->group);
         if (first >= job->rows) return;
-        const size_t count = min_size(job->rows - first, GROUP);
+        const size_t count = min_size(job->rows - first, job->group);
         for (size_t i = 0; i < count * width; i++)
             params[i] =
                 interval(job->params[first * width + i].lo, job->params[first * width + i].hi);
-        batch_run(batch, &(Rows){count, params, &job->bounds[first * network->reported.count],
-                                 statuses, cycles});
+        row_runner_run(
+            &worker->runner,
+            &(Rows){count, params, &job->bounds[first * network->reported.count], statuses, cycles},
+            qualities);
         for (size_t i = 0; i < count; i++)
             if (statuses[i] == SUPINF_STOPPED) job->stopped = true;
         if (job->statuses) memcpy(&job->statuses[first], statuses, count * sizeof *statuses);
+        if (job->qualities) memcpy(&job->qualities[first], qualities, count * sizeof *qualities);
     } while (seconds_now() < worker->deadline);
 }
 
-/* A worker that runs out of memory does so before it takes a group, and leaves all to the others.
- */
 static void work_until(Job *job, double deadline) {
     Worker worker = {.job = job, .deadline = deadline};
     worker.arena.failure = &worker.failure;
-    attempt(&worker.failure, run_groups, &worker, NULL);
+    if (attempt(&worker.failure, run_groups, &worker, NULL) != SUPINF_OK) job->failed = true;
+    row_runner_free(&worker.runner);
     arena_free(&worker.arena);
 }
 
@@ -73,17 +80,22 @@ static void run_job(void *context) {
     const unsigned threads = team_size(&state->control);
     work_until(job, threads > 1 ? seconds_now() + SECONDS_BEFORE_FORK : INFINITY);
     if (threads > 1 && job->next_row < job->rows) team_run(&state->state.team, threads, work, job);
-    if (job->next_row < job->rows) fail_no_memory(&state->failure);
+    if (job->failed) fail_no_memory(&state->failure);
     if (job->stopped) state->control.cancelled = false;
 }
 
 supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_interval *params,
                                  supinf_interval *bounds, supinf_status *statuses,
-                                 supinf_error *error) {
+                                 supinf_quality *qualities, supinf_error *error) {
     if (!state || (rows && (!bounds || (!params && supinf_param_count(state->network)))))
         return null_argument(error);
-    Job job = {
-        .state = state, .rows = rows, .params = params, .bounds = bounds, .statuses = statuses};
+    Job job = {.state = state,
+               .rows = rows,
+               .params = params,
+               .bounds = bounds,
+               .statuses = statuses,
+               .qualities = qualities,
+               .group = state->settings.level == SUPINF_PROPAGATE ? GROUP : 4};
     const supinf_status status = enter(&state->failure, run_job, &job, error);
     return status == SUPINF_OK && job.stopped ? SUPINF_STOPPED : status;
 }

@@ -19,6 +19,7 @@ typedef struct {
     Indices suspects; /* statements by their numbers, and then edits */
     bool *left_out;
     size_t crossed;
+    bool needs_search; /* propagation alone does not see the conflict */
     supinf_conflict *conflict;
 } Inquiry;
 
@@ -65,7 +66,11 @@ static supinf_status run_trial(const Inquiry *inquiry, supinf_state *copy) {
     supinf_set_threads(copy, 1);
     supinf_set_threshold(copy, original->control.threshold);
     supinf_set_timeout(copy, fmax(inquiry->deadline - seconds_now(), 0));
-    return status > SUPINF_INCONSISTENT ? status : supinf_propagate(copy, NULL);
+    if (status > SUPINF_INCONSISTENT) return status;
+    status = supinf_propagate(copy, NULL);
+    copy->settings = original->settings;
+    copy->settings.gap = INFINITY; /* one solution is answer enough */
+    return status == SUPINF_OK && inquiry->needs_search ? supinf_bound(copy, NULL, NULL) : status;
 }
 
 /* A trial that fails for any other reason shows nothing. */
@@ -187,6 +192,7 @@ static void inquire(void *context) {
     Inquiry *inquiry = context;
     Arena *arena = &inquiry->state->explanation;
     list_suspects(inquiry);
+    inquiry->needs_search = !is_still_inconsistent(inquiry);
     const bool minimal = dismiss_suspects(inquiry);
     const Indices *suspects = &inquiry->suspects;
     const size_t statements = inquiry->statements.keys.count;
@@ -218,6 +224,7 @@ supinf_status supinf_explain(supinf_state *state, double seconds, const supinf_c
     state->explanation.failure = NULL;
     model_free(&inquiry.model);
     arena_free(&inquiry.arena);
+    if (inquiry.conflict && !inquiry.conflict->minimal) state->control.cancelled = false;
     *conflict = inquiry.conflict;
     return status;
 }

@@ -5,7 +5,10 @@
 #include "compiler/compile.h"
 #include "compiler/read/read.h"
 #include "engine/interval/rounding.h"
-#include "engine/schedule/state.h"
+#include "engine/search/search.h"
+
+/* Of work, for one run. */
+#define USUAL_BUDGET 3e9
 
 /* All that it takes to compile a model. */
 typedef struct {
@@ -39,6 +42,7 @@ typedef struct {
     supinf_interval bounds;
     supinf_type type;
     const supinf_module *module;
+    size_t first_value; /* where an instance's nodes start in `value_of` */
 } Edit;
 
 typedef struct {
@@ -58,19 +62,28 @@ struct supinf_state {
     ARRAY(size_t) ports;
     Indices edits_at_save;
     ARRAY(Borrowed) modules;
-    Indices value_of; /* working space for binding */
+    Indices value_of; /* for each instance, the live network's node for each of its module's */
 
     supinf_tracer *trace;
     void *trace_context;
     ARRAY(size_t) traced;
     FloatMode callers_mode;
 
-    Arena explanation;
+    SearchSettings settings;
+    supinf_progress *progress;
+    void *progress_context;
+    supinf_quality quality;
+    supinf_solutions solutions;
+
+    Arena explanation, found; /* for the last conflict, and the last solutions */
 };
 
 /* Reads and compiles into a network and a model that the caller has zeroed and must free. It fails
  * through `failure`, and needs our floating-point mode. */
 Census follow_recipe(const Recipe *recipe, Failure *failure, Model *model, Network *network);
+
+/* Starts the clock, and makes room for tracing. */
+void begin_run(supinf_state *state);
 
 /* Does what the public function of that kind does. */
 supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports, supinf_error *error);

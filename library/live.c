@@ -37,12 +37,12 @@ static void add_unknown(supinf_state *state, supinf_type type) {
     state_adopt(&state->state, before);
 }
 
-/* Fills `state->value_of` for the ports, and with NONE for the module's own values. */
-static void connect_ports(supinf_state *state, const Network *module, const size_t *ports) {
+/* Starts the instance's part of `state->value_of`: the ports, and NONE for the module's own values.
+ */
+static uint32_t *connect_ports(supinf_state *state, const Network *module, const size_t *ports) {
     const Network *network = state->state.network;
-    state->value_of.count = 0;
-    RESERVE(&state->arena, state->value_of, module->limits.count);
-    uint32_t *value_of = state->value_of.items;
+    RESERVE(&state->arena, state->value_of, module->limits.count + 1);
+    uint32_t *value_of = state->value_of.items + state->value_of.count;
     for (size_t i = 0; i < module->limits.count; i++) value_of[i] = NONE;
     for (size_t i = 0; i < module->declarations.count; i++) {
         const Declaration *port = &module->declarations.items[i];
@@ -58,6 +58,7 @@ static void connect_ports(supinf_state *state, const Network *module, const size
             if (port->type == SUPINF_ANGLE) value_of[inner + 1] = outer + 1;
         }
     }
+    return value_of;
 }
 
 static uint32_t first_tape_of(supinf_state *state, const supinf_module *module) {
@@ -72,19 +73,20 @@ static uint32_t first_tape_of(supinf_state *state, const supinf_module *module) 
 /* The module was compiled for ports within their limits, so the bound unknowns take those on. */
 static void add_instance(supinf_state *state, const supinf_module *handle, const size_t *ports) {
     const Network *module = &handle->instance->network;
-    connect_ports(state, module, ports);
+    uint32_t *value_of = connect_ports(state, module, ports);
     RESERVE(&state->arena, state->ports, module->declarations.count);
     Network *network = state_live_network(&state->state);
     const Extent before = network_extent(network);
-    network_add_instance(network, module, first_tape_of(state, handle), state->value_of.items);
+    network_add_instance(network, module, first_tape_of(state, handle), value_of);
     state_adopt(&state->state, before);
 
     for (size_t i = 0; i < module->declarations.count; i++)
         PUSH(&state->arena, state->ports, ports[i]);
     for (size_t i = 0; i < module->reported.count; i++) {
         const uint32_t inner = module->reported.items[i];
-        state_narrow(&state->state, state->value_of.items[inner], module->limits.items[inner]);
+        state_narrow(&state->state, value_of[inner], module->limits.items[inner]);
     }
+    state->value_of.count += module->limits.count;
     if (module->refuted) state->state.inconsistent = true;
 }
 
@@ -97,6 +99,7 @@ static void change(void *context) {
     if (edit.kind == EDIT_UNKNOWN) add_unknown(state, edit.type);
     if (edit.kind == EDIT_INSTANCE) {
         edit.unknown = state->ports.count;
+        edit.first_value = state->value_of.count;
         add_instance(state, edit.module, wanted->ports);
     }
     PUSH(&state->arena, state->edits, edit);
@@ -152,7 +155,9 @@ supinf_status supinf_save(supinf_state *state, supinf_error *error) {
 static void forget_edits(supinf_state *state, size_t kept) {
     while (state->edits.count > kept) {
         const Edit *edit = &state->edits.items[--state->edits.count];
-        if (edit->kind == EDIT_INSTANCE) state->ports.count = edit->unknown;
+        if (edit->kind != EDIT_INSTANCE) continue;
+        state->ports.count = edit->unknown;
+        state->value_of.count = edit->first_value;
     }
 }
 

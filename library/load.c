@@ -56,6 +56,8 @@ static void read_and_compile(void *context) {
         result->recipe.read.tables = kept_overrides(arena, &load->options->read.tables);
         result->recipe.lower = load->options->lower;
     }
+    if (load->lone_module)
+        result->recipe.lower.propagate_only = false; /* a state may search any instance */
     result->census = follow_recipe(&result->recipe, &load->failure, &load->model, &result->network);
     for (size_t i = 0; i < load->model.warnings.count; i++)
         PUSH(arena, result->warnings, kept(arena, load->model.warnings.items[i]));

@@ -47,6 +47,12 @@ supinf_status supinf_options_fuse(supinf_options *options, bool fuse) {
     return SUPINF_OK;
 }
 
+supinf_status supinf_options_propagate_only(supinf_options *options, bool propagate_only) {
+    if (!options) return SUPINF_BAD_ARGUMENT;
+    options->lower.propagate_only = propagate_only;
+    return SUPINF_OK;
+}
+
 supinf_status supinf_options_guarded(supinf_options *options, bool guarded) {
     if (!options) return SUPINF_BAD_ARGUMENT;
     options->lower.unguarded = !guarded;

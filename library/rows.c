@@ -9,7 +9,7 @@
 
 #include "compiler/read/csv_stream.h"
 #include "compiler/read/nearest.h"
-#include "engine/schedule/batch.h"
+#include "engine/search/row_runner.h"
 #include "library/handles.h"
 
 /* A group has no more rows and no more intervals than these, so that it stays in the L2 cache. The
@@ -43,7 +43,8 @@ typedef struct {
     unsigned index;
     Failure failure;
     Arena arena, scratch; /* the second lasts for one group */
-    Batch *batch;
+    RowRunner runner;
+    supinf_quality *qualities;
     Record *records;
     Text *cells, *lines;
     Interval *params;
@@ -101,15 +102,18 @@ static void equip(Worker *worker) {
     worker->rows =
         (Rows){0, worker->params, NEW(arena, supinf_interval, most * network->reported.count),
                NEW(arena, supinf_status, most), NEW(arena, uint64_t, most)};
-    worker->batch = batch_new(arena, network, &job->state->control);
+    row_runner_init(&worker->runner, arena, network, &job->state->control, &job->state->settings);
+    worker->qualities = NEW(arena, supinf_quality, most);
 }
 
 static void take_records(void *context) {
     Worker *worker = context;
     Job *job = worker->job;
     if (job->ended || csv_stream_ended(&job->stream)) return;
-    if (!worker->batch) equip(worker);
-    const size_t most = min_size(job->most_rows, LANES * job->taken);
+    if (!worker->qualities) equip(worker);
+    const size_t most =
+        min_size(job->most_rows,
+                 job->state->settings.level == SUPINF_PROPAGATE ? LANES * job->taken : job->taken);
     worker->record_count = csv_stream_take(&job->stream, &worker->scratch, worker->records, most);
 }
 
@@ -133,6 +137,11 @@ static void read_params(void *context) {
     }
 }
 
+static void run_rows(void *context) {
+    Worker *worker = context;
+    row_runner_run(&worker->runner, &worker->rows, worker->qualities);
+}
+
 static void visit(const Worker *worker, void (*callback)(void *, unsigned, const supinf_rows *)) {
     const Rows *rows = &worker->rows;
     if (!callback || !rows->count) return;
@@ -142,6 +151,7 @@ static void visit(const Worker *worker, void (*callback)(void *, unsigned, const
                                worker->cells,
                                worker->lines,
                                rows->statuses,
+                               worker->qualities,
                                rows->cycles,
                                rows->bounds};
     float_mode_leave(worker->job->callers_mode);
@@ -177,7 +187,8 @@ static bool run_group(Worker *worker) {
 
     if (status == SUPINF_OK) status = attempt(&worker->failure, read_params, worker, NULL);
     if (worker->rows.count) {
-        batch_run(worker->batch, &worker->rows);
+        if (attempt(&worker->failure, run_rows, worker, NULL) != SUPINF_OK)
+            worker->rows.count = 0, status = SUPINF_NO_MEMORY;
         if (status == SUPINF_OK && control_says_stop(&job->state->control)) status = SUPINF_STOPPED;
     }
     visit(worker, job->visitor->prepare);
@@ -192,6 +203,7 @@ static bool work_until(Job *job, unsigned index, double deadline) {
     bool more;
     do more = run_group(&worker);
     while (more && seconds_now() < deadline);
+    row_runner_free(&worker.runner);
     arena_free(&worker.arena);
     arena_free(&worker.scratch);
     return more;

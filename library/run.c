@@ -11,6 +11,8 @@ static void start(void *context) {
     state->control.kernels = kernels_choose(&state->failure);
     state->control.threshold = DEFAULT_THRESHOLD;
     state->control.timeout = INFINITY;
+    state->settings =
+        (SearchSettings){SUPINF_SEARCH, .gap = 0.01, .precision = 1e-8, .budget = USUAL_BUDGET};
     state->params = NEW(&state->arena, Interval, network->params.count);
     for (size_t i = 0; i < network->params.count; i++) state->params[i] = ENTIRE;
     state_init(&state->state, &state->arena, network, &state->control);
@@ -37,6 +39,7 @@ void supinf_state_free(supinf_state *state) {
     state_free(&state->state);
     arena_free(&state->arena);
     arena_free(&state->explanation);
+    arena_free(&state->found);
     free(state);
 }
 
@@ -100,6 +103,11 @@ supinf_status supinf_set_trace(supinf_state *state, supinf_tracer *trace, void *
     return SUPINF_OK;
 }
 
+void begin_run(supinf_state *state) {
+    if (state->trace) RESERVE(&state->arena, state->traced, state->state.network->reported.count);
+    control_start(&state->control);
+}
+
 typedef struct {
     supinf_state *state;
     supinf_status outcome;
@@ -108,9 +116,7 @@ typedef struct {
 static void propagate(void *context) {
     Propagation *run = context;
     Control *control = &run->state->control;
-    if (run->state->trace)
-        RESERVE(&run->state->arena, run->state->traced, run->state->state.network->reported.count);
-    control_start(control);
+    begin_run(run->state);
     run->outcome = state_propagate(&run->state->state, team_size(control));
     if (run->outcome == SUPINF_STOPPED) control->cancelled = false;
 }

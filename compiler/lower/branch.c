@@ -131,6 +131,12 @@ static uint32_t make_timed(Emitter *emitter, uint32_t test) {
     return emitter->program.wait;
 }
 
+static uint32_t emit_gate(Emitter *emitter, Op op, uint32_t test, uint32_t value) {
+    const uint32_t step = emit(emitter, op, test, value, 0);
+    emitter->program.steps.items[step].flags |= GATE;
+    return step;
+}
+
 /* A test that stays true once it is needs no guard: whenever a value passes, it would later too. */
 static void solve_guard(Emitter *emitter, const Term *guard) {
     const bool steady = guard->payload, guarded = emitter->programmer->guarded;
@@ -141,9 +147,9 @@ static void solve_guard(Emitter *emitter, const Term *guard) {
     for (size_t i = 0; i < body.versions.count; i++) {
         const Version version = body.versions.items[i];
         emit_write(emitter, (Operand){version.term, ROLE_VALUE},
-                   emit(emitter, gate, test, version.step, 0));
+                   emit_gate(emitter, gate, test, version.step));
     }
-    fail_if(emitter, emit(emitter, gate, test, body.dead, 0));
+    fail_if(emitter, emit_gate(emitter, gate, test, body.dead));
 }
 
 Program solve_constraints(Programmer *programmer, const Constraint *constraints, size_t count) {

@@ -45,23 +45,32 @@ static uint32_t multiple(Graph *graph, Rational size, TermId term) {
                      graph_node(graph, factor));
 }
 
-/* The fixed addends of a sum with unknowns become one term, which no cycle has to add up. */
+/* The fixed addends of a sum with unknowns become one term, which no cycle has to add up. The
+ * others become one too, which is the term that a constraint on the sum would have. */
+static uint32_t lower_mixed_sum(Graph *graph, const Term *sum) {
+    Model *model = graph->model;
+    Addends parts[2] = {{0}, {0}};
+    for (uint32_t i = 0; i < sum->count; i++) {
+        Addends *part = &parts[term_is_fixed(model, sum->args[i])];
+        PUSH(&model->scratch, *part, (Addend){coefficient_of(model, sum, i), sum->args[i]});
+    }
+    if (!parts[0].count || !parts[1].count) return NONE;
+    const uint32_t varying = graph_node(graph, term_sum(model, parts[0].items, parts[0].count));
+    return operation(graph, OP_ADD, varying,
+                     graph_node(graph, term_sum(model, parts[1].items, parts[1].count)));
+}
+
 static uint32_t lower_sum(Graph *graph, const Term *sum) {
+    const uint32_t mixed = lower_mixed_sum(graph, sum);
+    if (mixed != NONE) return mixed;
     Model *model = graph->model;
     Arena *scratch = &model->scratch;
-    Addends fixed = {0};
     Indices added = {0}, subtracted = {0};
     for (uint32_t i = 0; i < sum->count; i++) {
         const Rational coefficient = coefficient_of(model, sum, i);
-        if (!is_fixed(sum) && term_is_fixed(model, sum->args[i])) {
-            PUSH(scratch, fixed, (Addend){coefficient, sum->args[i]});
-            continue;
-        }
         Indices *side = rational_sign(coefficient) < 0 ? &subtracted : &added;
         PUSH(scratch, *side, multiple(graph, rational_abs(scratch, coefficient), sum->args[i]));
     }
-    if (fixed.count)
-        PUSH(scratch, added, graph_node(graph, term_sum(model, fixed.items, fixed.count)));
 
     const uint32_t plus = added.count ? balanced_sum(graph, added.items, added.count) : NONE;
     if (!subtracted.count) return plus;

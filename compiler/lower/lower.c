@@ -1,5 +1,6 @@
 #include "compiler/lower/lower.h"
 
+#include "compiler/lower/relations.h"
 #include "compiler/lower/timing.h"
 #include "compiler/lower/values.h"
 #include "compiler/passes/fuse.h"
@@ -58,7 +59,7 @@ static void instantiate_node(Lowering *lowering, Instruction step, const Binding
     step.out = arity;
     const Store store = {arity, arity,
                          lowering->network->kinds.items[bindings[arity][0]] == VALUE_OPERATION};
-    const Tape tape = {&step, &store, 1, 1, arity, arity + 1, arity + 1, false};
+    const Tape tape = {&step, &store, 1, 1, arity, arity + 1, arity + 1, false, false};
     instantiate(lowering, &tape, bindings, rounds);
 }
 
@@ -186,6 +187,9 @@ void lower_model(Model *model, Encloser *encloser, LowerOptions options, Network
     for (uint32_t body = 0; body < model->bodies.count; body++) lower_guards(&lowering, body);
     lower_frames(&lowering);
     lower_setup(&lowering);
+    if (!options.propagate_only) lower_relations(&lowering.values, &lowering.programmer.graph);
+    network->objective = model->objective;
+    network->maximize = model->maximize;
     network->refuted |= model->refuted;
     if (network->suspect == NONE) network->suspect = model->suspect;
     network_link(network);

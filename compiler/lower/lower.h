@@ -7,9 +7,10 @@
 
 /* The usual way when zeroed. */
 typedef struct {
-    bool unfused;   /* each operation node is a block */
-    bool unguarded; /* guards are enables, with delays */
-    bool undelayed; /* and without them, which shows what they are for */
+    bool unfused;        /* each operation node is a block */
+    bool unguarded;      /* guards are enables, with delays */
+    bool undelayed;      /* and without them, which shows what they are for */
+    bool propagate_only; /* nothing is prepared for the search */
 } LowerOptions;
 
 void lower_model(Model *model, Encloser *encloser, LowerOptions options, Network *network);

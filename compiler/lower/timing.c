@@ -104,7 +104,7 @@ static Depth *depths_in_guard(Arena *arena, const Program *program, bool fuse) {
             of_operand[step->in[0]] = of_step[i];
             continue;
         }
-        const bool gate = step->op == OP_ENABLE && step->in[0] == program->wait;
+        const bool gate = step->flags & GATE;
         for (unsigned k = 0; k < operations[step->op].arity; k++)
             add_paths(&of_step[step->in[k]], gate ? (Depth){0, 0} : cost,
                       gate ? (Depth){0, 0} : of_step[i]);

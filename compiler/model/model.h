@@ -13,8 +13,6 @@
 
 typedef uint32_t TermId;
 
-enum { OPEN_LO = 1, OPEN_HI = 2 };
-
 /* In every round of its body, the term is defined and lo <= term <= hi, or < at an open end. The
  * ends hold no unknown; a missing one is ANY. The term may also be a disjunction or a guard, with
  * no ends, which then holds. */
@@ -34,6 +32,7 @@ typedef struct {
     const uint32_t *outer; /* the parent's round for each round; NULL under the top level */
     Indices formulas;      /* as read; the first pass turns them into constraints */
     Constraints constraints;
+    Constraints stated; /* those that say all that the model does, together with the inner limits */
 } Body;
 
 typedef struct {
@@ -63,8 +62,10 @@ typedef struct {
 
     ARRAY(Body) bodies;
     ARRAY(Column) columns;
-    ARRAY(Interval) limits; /* of each unknown */
-    ARRAY(uint8_t) kinds;   /* and its ValueKind */
+    ARRAY(Interval) limits;       /* of each unknown */
+    ARRAY(Interval) inner_limits; /* of the first ones; see Network */
+    ARRAY(Bound) exact_bounds;
+    ARRAY(uint8_t) kinds; /* and its ValueKind */
     ARRAY(NamedUnknowns) named;
     ARRAY(const char *) params;
     ARRAY(const char *) warnings;

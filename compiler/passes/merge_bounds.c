@@ -89,20 +89,53 @@ static bool exactly_crossed(const Model *model, TermId lo, TermId hi) {
            rational_compare(number_of(model, lo), number_of(model, hi)) > 0;
 }
 
+/* The term's value in each round, if it differs between them; else NULL, and the value in `*all`.
+ */
+static const Interval *by_round(Encloser *encloser, TermId term, uint32_t body, Interval *all) {
+    if (term_has(encloser->model, term, HAS_CELL)) return enclose_rounds(encloser, term, body);
+    *all = enclose(encloser, term);
+    return NULL;
+}
+
 static void narrow_limits(Model *model, Encloser *encloser, uint32_t body, Constraint constraint) {
-    const TermId allowed = term_allowed(model, constraint.lo, constraint.hi);
-    const bool varies = term_has(model, allowed, HAS_CELL);
-    const Interval *each = varies ? enclose_rounds(encloser, allowed, body) : NULL;
-    const Interval all = varies ? ENTIRE : enclose(encloser, allowed);
+    Interval all = ENTIRE;
+    const Interval *each =
+        by_round(encloser, term_allowed(model, constraint.lo, constraint.hi), body, &all);
     const Term *unknown = term_at(model, constraint.term);
     for (uint32_t round = 0; round < rounds_of(model, body); round++) {
         Interval *limits = &model->limits.items[unknown_in_round(model, unknown, body, round)];
-        *limits = interval_meet(*limits, varies ? each[round] : all);
+        *limits = interval_meet(*limits, each ? each[round] : all);
+    }
+}
+
+/* Limits are rounded outward, so a proof of a solution needs them as stated: rounded inward, or for
+ * an equation or an end that may be undefined, as a constraint. */
+static void state_limits(Model *model, Encloser *encloser, uint32_t body, Constraint constraint) {
+    if (constraint.lo == constraint.hi || term_has(model, constraint.lo, HAS_RANGE | HAS_PARTIAL) ||
+        term_has(model, constraint.hi, HAS_RANGE | HAS_PARTIAL)) {
+        PUSH(&model->arena, model->bodies.items[body].stated, constraint);
+        return;
+    }
+    while (model->inner_limits.count < model->limits.count)
+        PUSH(&model->arena, model->inner_limits, ENTIRE);
+    for (int upper = 0; upper < 2; upper++) {
+        const TermId end = upper ? constraint.hi : constraint.lo;
+        Interval all = ENTIRE;
+        const Interval *each = by_round(encloser, end, body, &all);
+        for (uint32_t round = 0; end != ANY && round < rounds_of(model, body); round++) {
+            const Interval value = each ? each[round] : all;
+            Interval *inner =
+                &model->inner_limits
+                     .items[unknown_in_round(model, term_at(model, constraint.term), body, round)];
+            *inner = interval_meet(*inner, upper ? interval(-INFINITY, interval_lo(value))
+                                                 : interval(value.hi, INFINITY));
+        }
     }
 }
 
 /* Whether the constraint is dealt with, and needs no block. */
-static bool settle(Model *model, Encloser *encloser, uint32_t body, Constraint constraint) {
+static bool settle(Model *model, Encloser *encloser, uint32_t body, Constraint constraint,
+                   bool as_stated) {
     const TermId term = constraint.term, lo = constraint.lo, hi = constraint.hi;
     if (is_formula(term_at(model, term))) return false;
     model->refuted |= exactly_crossed(model, lo, term) || exactly_crossed(model, term, hi);
@@ -114,6 +147,7 @@ static bool settle(Model *model, Encloser *encloser, uint32_t body, Constraint c
     if (kind != TERM_UNKNOWN && kind != TERM_PORT) return false;
     if (term_has(model, lo, HAS_PARAM) || term_has(model, hi, HAS_PARAM)) return false;
     narrow_limits(model, encloser, body, constraint);
+    if (as_stated && !constraint.open) state_limits(model, encloser, body, constraint);
     return !constraint.open;
 }
 
@@ -129,14 +163,13 @@ static void refute(Model *model, uint32_t body, TermId id) {
     model->suspect = unknown_in_round(model, term, body, 0);
 }
 
-static void merge_in_body(Model *model, Encloser *encloser, uint32_t body, IndexMap *place) {
+static void merge_in_body(Model *model, uint32_t body, IndexMap *place) {
     Constraints *constraints = &model->bodies.items[body].constraints;
     uint32_t kept = 0;
     map_clear(place);
     for (size_t i = 0; i < constraints->count; i++) {
         arena_clear(&model->scratch);
         const Constraint next = normalised(model, constraints->items[i]);
-        if (settle(model, encloser, body, next)) continue;
         if (next.open) {
             constraints->items[kept++] = next;
             continue;
@@ -151,8 +184,23 @@ static void merge_in_body(Model *model, Encloser *encloser, uint32_t body, Index
     constraints->count = kept;
 }
 
-void merge_bounds(Model *model, Encloser *encloser) {
+static void settle_in_body(Model *model, Encloser *encloser, uint32_t body, bool as_stated) {
+    Constraints *constraints = &model->bodies.items[body].constraints;
+    size_t kept = 0;
+    for (size_t i = 0; i < constraints->count; i++) {
+        const Constraint next = constraints->items[i];
+        arena_clear(&model->scratch);
+        if (settle(model, encloser, body, next, as_stated)) continue;
+        constraints->items[kept++] = next;
+        if (as_stated) PUSH(&model->arena, model->bodies.items[body].stated, next);
+    }
+    constraints->count = kept;
+}
+
+void merge_bounds(Model *model, Encloser *encloser, bool as_stated) {
     IndexMap place = {0};
-    for (uint32_t body = 0; body < model->bodies.count; body++)
-        merge_in_body(model, encloser, body, &place);
+    for (uint32_t body = 0; body < model->bodies.count; body++) {
+        merge_in_body(model, body, &place);
+        settle_in_body(model, encloser, body, as_stated);
+    }
 }

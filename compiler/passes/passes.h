@@ -11,8 +11,14 @@
 void introduce_unknowns(Model *model);
 
 /* Moves all that is fixed in a constraint to its ends, and merges the constraints on one term.
- * Ends that are known at compile time, on a bare unknown, become that unknown's limits. */
-void merge_bounds(Model *model, Encloser *encloser);
+ * Ends that are known at compile time, on a bare unknown, become that unknown's limits. `as_stated`
+ * keeps a copy of the result for the search, before any pass derives more. */
+void merge_bounds(Model *model, Encloser *encloser, bool as_stated);
+
+/* Bounds the unknowns that have no limits by the stated linear constraints, with an exact simplex.
+ * Floating point cannot, since a rounding error times an unbounded unknown is unbounded.
+ * Propagation does not see the results. */
+void solve_unbounded_linear(Model *model);
 
 /* Turns lo <= n / d <= hi into two linear constraints, if d has a known sign and an unknown would
  * otherwise occur both above and below. */

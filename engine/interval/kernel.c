@@ -5,6 +5,7 @@
 #include "engine/interval/angle.h"
 #include "engine/interval/atan2.h"
 #include "engine/interval/control_nodes.h"
+#include "engine/interval/dense.h"
 #include "engine/interval/power.h"
 #include "engine/interval/threshold.h"
 
@@ -109,4 +110,4 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
     return changes;
 }
 
-const Kernels KERNELS = {KERNEL_NAME, run, narrowed, merge, replace, commit};
+const Kernels KERNELS = {KERNEL_NAME, run, narrowed, merge, replace, commit, exchange, accumulate};

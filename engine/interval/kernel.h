@@ -26,7 +26,20 @@ typedef struct {
     LaneMask (*replace)(Pack *into, const Pack *from, LaneMask lanes);
     /* Copies `next` over `now`. */
     Changes (*commit)(Pack *now, const Pack *next, double threshold);
+
+    /* Dense linear algebra, on aligned rows whose length is a `dense_stride`. */
+
+    /* In a matrix that gives one set of variables in terms of another, swaps those of a row and a
+     * column. Returns how many rows it changed. */
+    size_t (*exchange)(double *matrix, size_t rows, size_t stride, size_t row, size_t column);
+    /* Adds factor * x[i] to each interval of a row. The factor is bounded. */
+    void (*accumulate)(double *neg_lo, double *hi, const double *x, Interval factor, size_t length);
 } Kernels;
+
+/* A whole number of the widest vectors. */
+static inline size_t dense_stride(size_t length) {
+    return (length + 7) & ~(size_t)7;
+}
 
 /* The sets that this processor can run, from the narrowest; NULL past the last. */
 const Kernels *kernels_available(size_t index);

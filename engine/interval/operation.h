@@ -137,6 +137,7 @@ static inline bool op_is(Op op, Trait trait) {
 
 typedef enum {
     REQUIRED = 1, /* an empty result refutes the lane */
+    GATE = 4,     /* it lets a guard's values through */
     PATIENT = 2   /* it has no value until all its operands have one */
 } InstructionFlag;
 

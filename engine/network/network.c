@@ -4,7 +4,7 @@
 
 void network_init(Network *network, Failure *failure) {
     network->arena.failure = failure;
-    network->setup.tape = network->suspect = NONE;
+    network->setup.tape = network->objective = network->suspect = NONE;
     network->slots = 1;
 }
 
@@ -42,7 +42,10 @@ uint32_t network_add_tape(Network *network, const Tape *tape) {
     Tape copy = *tape;
     copy.code = (const Instruction *)(stored + code_at);
     copy.stores = (const Store *)(stored + stores_at);
-    for (uint32_t i = 0; i < tape->length; i++) copy.waits |= tape->code[i].op == OP_GUARD;
+    for (uint32_t i = 0; i < tape->length; i++) {
+        copy.waits |= tape->code[i].op == OP_GUARD;
+        copy.gates |= (tape->code[i].flags & GATE) != 0;
+    }
     network->has_guards |= copy.waits;
     PUSH(arena, network->tapes, copy);
     if (tape->slots > network->slots) network->slots = tape->slots;

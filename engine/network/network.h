@@ -32,6 +32,7 @@ typedef struct {
     const Store *stores;
     uint32_t length, store_count, inputs, operands, slots;
     bool waits; /* it has a guard node, so it runs only at quiescence */
+    bool gates; /* it has a GATE */
 } Tape;
 
 /* The scheduler's unit: a tape bound to value nodes. */
@@ -50,6 +51,27 @@ typedef struct {
     uint32_t first; /* in Network.reported */
     uint32_t rank, sizes[MAX_RANK];
 } Declaration;
+
+enum { OPEN_LO = 1, OPEN_HI = 2 };
+
+/* A constraint as the model stated it, in each of its rounds. No cycle runs it; the search reads
+ * it. Its nodes name earlier ones, and the last is the whole. Besides operations they can be:
+ * OP_NONE, operand in[0]; OP_RANGE, a fresh range between two ends; RELATION_ATOM, in[1] <= in[0]
+ * <= in[2], with its open ends in `exponent`; OP_AND and OP_OR of atoms. A missing end is NONE. */
+typedef struct {
+    const Instruction *nodes;
+    uint32_t count, width, rounds;
+    const uint32_t
+        *operands; /* [round * width + operand]: a value node, or a constant's index and the flag */
+} Relation;
+
+enum { RELATION_ATOM = OP_NONE + 1 };
+#define RELATION_CONSTANT (UINT32_C(1) << 31)
+
+typedef struct {
+    uint32_t value;
+    Interval bounds;
+} Bound;
 
 /* A link in the list of a value's readers. */
 typedef struct {
@@ -79,6 +101,18 @@ typedef struct {
     /* Blocks that were added since (see live.h) are chained from `last_reading`. */
     Indices last_reading;
     ARRAY(Reading) readings;
+
+    /* For the search. */
+    bool searchable; /* it was compiled with the next four */
+    ARRAY(Relation) relations;
+    ARRAY(Interval) relation_constants;
+    ARRAY(Interval)
+    inner_limits; /* of the first values, if they have any: within the true limits, as `limits` is
+                     around them */
+    ARRAY(Bound)
+    exact_bounds;       /* what exact linear programming adds to the limits; one may be empty */
+    uint32_t objective; /* a value node, or NONE */
+    bool maximize;
 
     Indices reported; /* the value node of each unknown that users see */
     ARRAY(Declaration) declarations;

@@ -1,19 +1,15 @@
 #include "engine/schedule/batch.h"
 
 #include "engine/schedule/publish.h"
-#include "engine/schedule/state.h"
+#include "engine/schedule/slots.h"
+#include "engine/schedule/update_list.h"
 
-enum {
-    /* Refilling runs the setup tape over all lanes, so it waits until this many are idle. */
-    REFILL_AT = LANES / 2,
-    /* A value takes 1 KiB here. A larger network has blocks enough to fill its lanes with. */
-    MOST_VALUES = 1 << 15
-};
+/* Refilling runs the setup tape over all lanes, so it waits until this many are idle. */
+enum { REFILL_AT = LANES / 2 };
 
 struct Batch {
     const Network *network;
     const Control *control;
-    State *one_at_a_time; /* for a large network; then nothing below is used */
 
     Pack *now, *next;
     Slots slots;
@@ -26,6 +22,7 @@ struct Batch {
     UpdateList written; /* values */
     LaneMask busy, refuted, listed, waiting;
     size_t row[LANES];
+    uint64_t operations;
     uint64_t clock, started[LANES];
 };
 
@@ -34,11 +31,6 @@ Batch *batch_new(Arena *arena, const Network *network, const Control *control) {
     const size_t values = network->limits.count;
     batch->network = network;
     batch->control = control;
-    if (values > MOST_VALUES) {
-        batch->one_at_a_time = NEW(arena, State, 1);
-        state_init(batch->one_at_a_time, arena, network, control);
-        return batch;
-    }
     batch->now = arena_alloc_lines(arena, values, sizeof(Pack));
     batch->next = arena_alloc_lines(arena, values, sizeof(Pack));
     batch->slots = slots_new(arena, network);
@@ -94,6 +86,7 @@ static void run_tape(Batch *batch, Block block, LaneMask lanes) {
     for (uint32_t i = 0; i < tape->slots; i++)
         batch->slots.table[i] =
             i < tape->inputs ? &batch->now[operands[i]] : &batch->slots.packs[i];
+    batch->operations += tape->length + tape->operands;
     batch->refuted |=
         lanes & batch->control->kernels->run(tape->code, tape->length, batch->slots.table, count);
 }
@@ -232,24 +225,7 @@ static void finish_ended_lanes(Batch *batch, const Rows *rows) {
         finish(batch, rows, batch->busy, SUPINF_STOPPED);
 }
 
-static void run_one_at_a_time(State *state, const Rows *rows) {
-    const Network *network = state->network;
-    for (size_t row = 0; row < rows->count; row++) {
-        state_reset(state, &rows->params[row * network->params.count]);
-        rows->statuses[row] = state_propagate(state, 1);
-        rows->cycles[row] = state->cycles;
-        for (size_t i = 0; i < network->reported.count; i++)
-            rows->bounds[row * network->reported.count + i] =
-                published(network, network->reported.items[i],
-                          state->values[network->reported.items[i]].now, state->inconsistent);
-    }
-}
-
 void batch_run(Batch *batch, const Rows *rows) {
-    if (batch->one_at_a_time) {
-        run_one_at_a_time(batch->one_at_a_time, rows);
-        return;
-    }
     batch->clock = 0;
     for (size_t next_row = 0; next_row < rows->count || batch->busy;) {
         if (next_row < rows->count && __builtin_popcount(batch->busy) <= LANES - REFILL_AT)
@@ -258,4 +234,40 @@ void batch_run(Batch *batch, const Rows *rows) {
             run_cycle(batch);
         finish_ended_lanes(batch, rows);
     }
+}
+
+void batch_load(Batch *batch, const Interval *first_values, size_t count) {
+    const Network *network = batch->network;
+    for (uint32_t value = 0; value < network->limits.count; value++) {
+        const Interval bounds = value < count ? first_values[value] : network->limits.items[value];
+        for (unsigned lane = 0; lane < LANES; lane++) pack_set(&batch->now[value], lane, bounds);
+        if (value_narrows(network, value)) batch->next[value] = batch->now[value];
+    }
+    for (uint32_t n = 0; n < batch->blocks.page_count; n++)
+        for (Page page = update_list_take(&batch->blocks, n); page.bits;)
+            batch->lanes_of[update_list_pop(&page)] = 0;
+    batch->blocks.page_count = 0;
+    batch->listed = batch->refuted = 0;
+}
+
+void batch_narrow(Batch *batch, uint32_t value, unsigned lane, Interval bounds) {
+    pack_set(&batch->now[value], lane, bounds);
+    pack_set(&batch->next[value], lane, bounds);
+    for_each_dependent(batch->network, value, wake_dependent,
+                       &(Waking){batch, (LaneMask)1 << lane});
+}
+
+LaneMask batch_settle(Batch *batch, unsigned lanes, unsigned most_cycles, uint64_t *work) {
+    batch->busy = first_lanes(lanes);
+    batch->operations = batch->network->limits.count;
+    for (; most_cycles && batch->busy & batch->listed; most_cycles--) {
+        run_cycle(batch);
+        batch->busy &= ~batch->refuted;
+    }
+    *work += 40 * batch->operations;
+    return batch->busy;
+}
+
+Interval batch_bounds(const Batch *batch, uint32_t value, unsigned lane) {
+    return pack_get(&batch->now[value], lane);
 }

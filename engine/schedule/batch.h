@@ -15,6 +15,23 @@ typedef struct {
 
 typedef struct Batch Batch;
 
+/* A value takes 1 KiB here. A larger network has blocks enough to fill its lanes with, and is
+ * better off in a State. */
+static inline bool batch_has_lanes(const Network *network) {
+    return network->limits.count <= 1 << 15;
+}
+
 Batch *batch_new(Arena *arena, const Network *network, const Control *control);
 /* Fills in every row's results. Once told to stop, it leaves the remaining rows at their limits. */
 void batch_run(Batch *batch, const Rows *rows);
+
+/* ---- The lanes as boxes of a search, in a network that has no guards */
+
+/* Starts every lane with these bounds on the first values, and their limits on the others. Nothing
+ * is listed. */
+void batch_load(Batch *batch, const Interval *first_values, size_t count);
+/* Gives a value narrower bounds in one lane, and lists its readers there. */
+void batch_narrow(Batch *batch, uint32_t value, unsigned lane, Interval bounds);
+/* Runs the first lanes, adds to `work`, and returns those that it has not refuted. */
+LaneMask batch_settle(Batch *batch, unsigned lanes, unsigned most_cycles, uint64_t *work);
+Interval batch_bounds(const Batch *batch, uint32_t value, unsigned lane);

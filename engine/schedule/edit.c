@@ -5,7 +5,7 @@ static void list_block(void *context, uint32_t block) {
     update_list_add(context, block, false);
 }
 
-static void change(State *state, uint32_t value, Interval bounds) {
+void state_meet(State *state, uint32_t value, Interval bounds) {
     const Interval old = state->values[value].now, met = interval_meet(old, bounds);
     if (met.neg_lo == old.neg_lo && met.hi == old.hi) return;
     state_remember(state, value, false);
@@ -26,19 +26,20 @@ static Interval apply(const State *state, Op op, Interval a, Interval b) {
 /* As the compiled constraint wrap(angle - arc) = 0 does. */
 static void narrow_angle(State *state, uint32_t angle, Interval arc) {
     const uint32_t cut = angle + 1;
-    if (state->values[cut].now.hi == INFINITY) change(state, cut, apply(state, OP_CUT, arc, arc));
+    if (state->values[cut].now.hi == INFINITY)
+        state_meet(state, cut, apply(state, OP_CUT, arc, arc));
     const Interval framed =
         apply(state, OP_FRAME, state->values[angle].now, state->values[cut].now);
     const Interval turns =
         apply(state, OP_WRAP_REV, apply(state, OP_SUB, framed, arc), interval(0, 0));
-    change(state, angle, interval_meet(framed, apply(state, OP_ADD, turns, arc)));
+    state_meet(state, angle, interval_meet(framed, apply(state, OP_ADD, turns, arc)));
 }
 
 void state_narrow(State *state, uint32_t value, Interval bounds) {
     if (state->network->kinds.items[value] == VALUE_ANGLE)
         narrow_angle(state, value, bounds);
     else
-        change(state, value, bounds);
+        state_meet(state, value, bounds);
 }
 
 Network *state_live_network(State *state) {

@@ -100,6 +100,7 @@ INLINE void run_lanes(State *state, Lanes *lanes, Workplace *own, bool shared) {
             replace_results(state, lanes, *store, own, shared);
         else
             scatter(state, lanes, tape, *store, own, shared);
+    own->operations += (uint64_t)(tape->length + tape->operands) * (1 + lanes->count / 4);
     lanes->count = 0;
 }
 

@@ -16,8 +16,9 @@ typedef struct {
 /* What each thread has to itself. */
 typedef struct {
     Slots slots;
-    UpdateList changed; /* values that it was the first to narrow in this cycle */
-    UpdateList woken;   /* a branch of the next cycle's blocks */
+    uint64_t operations; /* that it has run, for the search to budget by */
+    UpdateList changed;  /* values that it was the first to narrow in this cycle */
+    UpdateList woken;    /* a branch of the next cycle's blocks */
 } Workplace;
 
 /* What a value was before its first change since the latest save. */
@@ -88,7 +89,9 @@ supinf_status state_propagate(State *state, unsigned threads);
 
 /* ---- edit.c. Each of these either fails through the arena, having changed nothing, or is done. */
 
-/* Meets an unknown's bounds with these, and lists its readers. An angle takes them as an arc. */
+/* Meets a value's bounds with these, and lists its readers. */
+void state_meet(State *state, uint32_t value, Interval bounds);
+/* The same, but an angle takes them as an arc. */
 void state_narrow(State *state, uint32_t value, Interval bounds);
 /* The state's own copy of its network, for adding values and blocks. `state_adopt` then takes in
  * what has been added since the extent, or else `network_shrink` drops it. */

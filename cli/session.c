@@ -1,0 +1,92 @@
+#include "session.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "commands.h"
+#include "diagnose.h"
+#include "signals.h"
+
+/* The names point into `storage`. */
+static supinf_text *unknown_names(const supinf_network *network, Buffer *storage) {
+    const size_t count = supinf_unknown_count(network);
+    supinf_text *names = allocate(count, sizeof *names);
+    for (size_t i = 0; i < count; i++) {
+        size_t room = 64;
+        while ((names[i].length =
+                    supinf_unknown_name(network, i, buffer_room(storage, room), room)) >= room)
+            room = names[i].length + 1;
+        storage->length += names[i].length;
+    }
+    for (size_t i = 0, offset = 0; i < count; offset += names[i++].length)
+        names[i].start = storage->bytes + offset;
+    return names;
+}
+
+#define ERASE_LINE "\r\033[K"
+
+/* After the first second, five times a second. */
+static void show_progress(void *context, uint64_t done, uint64_t open, uint64_t found) {
+    Session *session = context;
+    const double elapsed = seconds_now() - session->started;
+    if (elapsed < 1 || elapsed < session->last_shown + 0.2) return;
+    session->last_shown = elapsed;
+    fprintf(stderr, ERASE_LINE "%.0f s: %" PRIu64 " boxes done, %" PRIu64 " open", elapsed, done,
+            open);
+    if (found) fprintf(stderr, ", %" PRIu64 " found", found);
+}
+
+void session_quiet(Session *session) {
+    if (session->last_shown > 0) fputs(ERASE_LINE, stderr);
+    session->last_shown = 0;
+}
+
+static void apply_settings(supinf_state *state, const Arguments *arguments) {
+    supinf_set_threads(state, arguments->threads);
+    supinf_set_timeout(state, arguments->timeout);
+    supinf_set_level(state, arguments->level);
+    if (arguments->threshold >= 0) supinf_set_threshold(state, arguments->threshold);
+    if (arguments->gap >= 0) supinf_set_gap(state, arguments->gap);
+    if (arguments->budget >= 0) supinf_set_budget(state, arguments->budget);
+    if (arguments->precision >= 0) supinf_set_precision(state, arguments->precision);
+}
+
+void session_open(Session *session, const Arguments *arguments, const supinf_network *network) {
+    static const Writer *const writers[] = {
+        [FORMAT_TABLE] = &table_writer, [FORMAT_JSON] = &json_writer, [FORMAT_CSV] = &csv_writer};
+    if (!arguments->rows && supinf_param_count(network))
+        die("%s has the param '%s'; give its values with bound --rows FILE.csv", arguments->model,
+            supinf_param_name(network, 0));
+    *session = (Session){
+        .arguments = arguments, .writer = writers[arguments->format], .started = seconds_now()};
+    supinf_error error;
+    const supinf_status status = supinf_state_new(network, &session->state, &error);
+    if (status != SUPINF_OK) exit((int)conclude(status, &error));
+    apply_settings(session->state, arguments);
+    if (isatty(STDERR_FILENO)) supinf_set_progress(session->state, show_progress, session);
+    cancel_on_signal(session->state);
+    session->output = output_open(arguments->output);
+    session->names = unknown_names(network, &session->name_storage);
+    session->layout =
+        (Layout){.unknowns = session->names, .unknown_count = supinf_unknown_count(network)};
+}
+
+void session_explain(const Session *session) {
+    const double patience = 1; /* second */
+    const supinf_conflict *conflict;
+    if (supinf_explain(session->state, fmin(patience, session->arguments->timeout), &conflict,
+                       NULL) == SUPINF_OK)
+        print_conflict(conflict, &session->layout);
+}
+
+ExitCode session_close(Session *session, supinf_status status, const supinf_error *error) {
+    output_close(&session->output, status <= SUPINF_STOPPED);
+    cancel_on_signal(NULL);
+    buffer_free(&session->name_storage);
+    free(session->names);
+    supinf_state_free(session->state);
+    return conclude(status, error);
+}

@@ -1,0 +1,26 @@
+/* What `bound` and `solve` share: a state with the settings, the unknowns' names, and the output.
+ */
+#pragma once
+
+#include "arguments.h"
+#include "output.h"
+#include "report.h"
+
+typedef struct {
+    const Arguments *arguments;
+    supinf_state *state;
+    const Writer *writer;
+    Layout layout;
+    Output output;
+    Buffer name_storage;
+    supinf_text *names;
+    double started, last_shown; /* for progress */
+} Session;
+
+/* Exits on a failure. The session must stay where it is. */
+void session_open(Session *session, const Arguments *arguments, const supinf_network *network);
+/* Takes any progress off the terminal; call it before printing results. */
+void session_quiet(Session *session);
+/* For an inconsistent state. */
+void session_explain(const Session *session);
+ExitCode session_close(Session *session, supinf_status status, const supinf_error *error);

@@ -1,0 +1,27 @@
+/* supinf solve */
+#include <stdio.h>
+
+#include "commands.h"
+#include "session.h"
+
+ExitCode run_solve(const Arguments *arguments, const supinf_network *network) {
+    Session session;
+    session_open(&session, arguments, network);
+    const supinf_solutions *solutions;
+    supinf_error error;
+    const supinf_status status = supinf_solve(session.state, &solutions, &error);
+    session_quiet(&session);
+    if (solutions) {
+        Buffer text = {0};
+        session.writer->solutions(&text, &session.layout, solutions);
+        output_write(&session.output, &text);
+        buffer_free(&text);
+        if (status == SUPINF_OK && !solutions->complete)
+            fputs(solutions->has_objective
+                      ? "supinf: the optimum could not be found to that precision\n"
+                      : "supinf: too many boxes; the solutions may be a continuum, so try a larger "
+                        "--precision or 'bound'\n",
+                  stderr);
+    }
+    return session_close(&session, status, &error);
+}

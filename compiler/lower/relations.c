@@ -1,0 +1,134 @@
+#include "compiler/lower/relations.h"
+
+#include "compiler/model/formula.h"
+
+typedef struct {
+    Values *values;
+    Graph *graph;
+    IndexMap constant_of; /* a term that is the same in every round */
+    IndexMap clause_of;   /* a formula */
+    Indices node_of;      /* each node of the graph */
+    ARRAY(Instruction) nodes;
+    Indices leaves; /* terms */
+} Writer;
+
+/* A constant that may be undefined stays a term, so that a proof can see whether it is. */
+static bool is_relation_operand(const Term *term) {
+    return !term->count || !(term->contents & (HAS_UNKNOWN | HAS_PARAM | HAS_RANGE | HAS_PARTIAL));
+}
+
+static uint32_t add_node(Writer *writer, unsigned op, uint32_t a, uint32_t b, uint32_t c,
+                         uint32_t exponent) {
+    PUSH(&writer->values->model->arena, writer->nodes,
+         (Instruction){(uint16_t)op, 0, 0, {a, b, c}, exponent});
+    return LAST_INDEX(writer->nodes);
+}
+
+static uint32_t write_term(Writer *writer, TermId term) {
+    Arena *arena = &writer->values->model->arena;
+    const uint32_t root = graph_node(writer->graph, term);
+    while (writer->node_of.count < writer->graph->nodes.count) {
+        const Node node = writer->graph->nodes.items[writer->node_of.count];
+        uint32_t written = NONE;
+        if (node.op != OP_NONE) {
+            written = add_node(writer, node.op, writer->node_of.items[node.in[0]],
+                               writer->node_of.items[node.in[1]], NONE, node.exponent);
+        } else if (node.leaf != ANY) {
+            PUSH(arena, writer->leaves, node.leaf);
+            written = add_node(writer, OP_NONE, LAST_INDEX(writer->leaves), NONE, NONE, 0);
+        }
+        PUSH(arena, writer->node_of, written);
+    }
+    return writer->node_of.items[root];
+}
+
+static uint32_t write_formula(Writer *writer, TermId formula);
+
+static uint32_t write_constraint(Writer *writer, Constraint constraint) {
+    Model *model = writer->values->model;
+    const Term *term = term_at(model, constraint.term);
+    if (!is_formula(term)) {
+        const uint32_t root = write_term(writer, constraint.term),
+                       lo = write_term(writer, constraint.lo);
+        return add_node(writer, RELATION_ATOM, root, lo, write_term(writer, constraint.hi),
+                        constraint.open);
+    }
+    uint32_t whole = write_formula(writer, term->args[0]);
+    for (uint32_t i = 1; i < term->count; i++)
+        whole = add_node(writer, OP_OR, whole, write_formula(writer, term->args[i]), NONE, 0);
+    return whole;
+}
+
+static uint32_t write_formula(Writer *writer, TermId formula) {
+    Model *model = writer->values->model;
+    if (map_has(&writer->clause_of, formula)) return map_get(&writer->clause_of, formula);
+    Constraints conjuncts = {0};
+    formula_conjuncts(model, &model->scratch, formula, &conjuncts);
+    if (!conjuncts.count) PUSH(&model->scratch, conjuncts, (Constraint){ZERO, ANY, ANY, 0});
+    uint32_t whole = write_constraint(writer, conjuncts.items[0]);
+    for (size_t i = 1; i < conjuncts.count; i++)
+        whole =
+            add_node(writer, OP_AND, whole, write_constraint(writer, conjuncts.items[i]), NONE, 0);
+    return map_put(&model->arena, &writer->clause_of, formula, whole);
+}
+
+static uint32_t add_constant(Network *network, Interval value) {
+    PUSH(&network->arena, network->relation_constants, value);
+    return LAST_INDEX(network->relation_constants) | RELATION_CONSTANT;
+}
+
+/* Fills every `width`-th operand. */
+static void bind_leaf(Writer *writer, TermId leaf, uint32_t body, uint32_t *operands,
+                      size_t width) {
+    Values *values = writer->values;
+    Model *model = values->model;
+    const bool is_value = term_has(model, leaf, HAS_UNKNOWN | HAS_PARAM);
+    const uint32_t *nodes = is_value ? values_of_leaf(values, leaf, body) : NULL;
+    const Interval *constants = !is_value && term_has(model, leaf, HAS_CELL)
+                                    ? enclose_rounds(values->encloser, leaf, body)
+                                    : NULL;
+    if (!nodes && !constants && !map_has(&writer->constant_of, leaf))
+        map_put(&model->arena, &writer->constant_of, leaf,
+                add_constant(values->network, enclose(values->encloser, leaf)));
+    for (uint32_t round = 0; round < rounds_of(model, body); round++)
+        operands[round * width] = nodes       ? nodes[round]
+                                  : constants ? add_constant(values->network, constants[round])
+                                              : map_get(&writer->constant_of, leaf);
+}
+
+static void write_relation(Writer *writer, uint32_t body, Constraint constraint) {
+    Network *network = writer->values->network;
+    const uint32_t rounds = rounds_of(writer->values->model, body);
+    graph_start(writer->graph, is_relation_operand);
+    map_clear(&writer->clause_of);
+    writer->node_of.count = writer->nodes.count = writer->leaves.count = 0;
+    write_constraint(writer, constraint);
+
+    const size_t width = writer->leaves.count;
+    uint32_t *operands = NEW(&network->arena, uint32_t, rounds * width);
+    for (size_t i = 0; i < width; i++)
+        bind_leaf(writer, writer->leaves.items[i], body, &operands[i], width);
+    const Relation relation = {
+        arena_copy(&network->arena, writer->nodes.items, writer->nodes.count, sizeof(Instruction)),
+        (uint32_t)writer->nodes.count, (uint32_t)width, rounds, operands};
+    PUSH(&network->arena, network->relations, relation);
+}
+
+void lower_relations(Values *values, Graph *graph) {
+    Model *model = values->model;
+    Network *network = values->network;
+    Writer writer = {.values = values, .graph = graph};
+    for (uint32_t body = 0; body < model->bodies.count; body++) {
+        const Constraints stated = model->bodies.items[body].stated;
+        for (size_t i = 0; i < stated.count; i++) {
+            if (term_at(model, stated.items[i].term)->kind != TERM_GUARD)
+                write_relation(&writer, body, stated.items[i]);
+            arena_clear(&model->scratch);
+        }
+    }
+    for (size_t i = 0; i < model->inner_limits.count; i++)
+        PUSH(&network->arena, network->inner_limits, model->inner_limits.items[i]);
+    for (size_t i = 0; i < model->exact_bounds.count; i++)
+        PUSH(&network->arena, network->exact_bounds, model->exact_bounds.items[i]);
+    network->searchable = true;
+}

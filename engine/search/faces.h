@@ -1,0 +1,27 @@
+/* Pushing the faces of a box in until each is near a solution. A face is one end of one unknown,
+ * and finding it is a maximisation, so the optimum of an objective is the case of a single face.
+ * Each has its own boxes, the one that reaches furthest first, and only what lies beyond the
+ * solutions found so far is searched. */
+#pragma once
+
+#include "engine/search/crew.h"
+
+typedef struct {
+    bool branch;        /* or else stop after the relaxation */
+    double gap;         /* a face is done within this share of the solutions' width */
+    uint64_t budget;    /* of work */
+    uint32_t objective; /* if not NONE, the only unknown with a face, done within `gap` of max(1,
+                           its size) */
+    bool maximize;
+} Goal;
+
+typedef struct {
+    bool empty, feasible;
+    supinf_ending ending;
+    double gap;        /* the largest that is left; infinite with no proved solution */
+    Interval *hull;    /* of all solutions; for an objective, only its own face is */
+    Interval *witness; /* a box that holds the best solution, if `feasible` */
+} FaceResult;
+
+/* The results are in the arena. */
+FaceResult search_faces(Crew *crew, Site *site, Arena *arena, Goal goal);

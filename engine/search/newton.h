@@ -1,0 +1,49 @@
+/* Newton's method on a system's active equations: in floating point, to find a root; and on
+ * intervals, as Hansen and Sengupta have it, to narrow a box and to prove that a root exists and is
+ * the only one. */
+#pragma once
+
+#include "engine/search/evaluation.h"
+
+typedef struct {
+    Evaluation *evaluation;
+    Arena *arena;
+    Indices equations; /* atoms */
+    Indices rows;      /* those of `equations` that are solved, by their places in it */
+    Indices solved;    /* and the variable that each is solved for */
+    bool *is_solved;   /* for each variable */
+    bool *granted;     /* for each atom, whether it is one of the rows */
+
+    size_t stride, room;
+    double *matrix, *inverse, *product_hi, *product_neg_lo, *step_hi, *step_neg_lo;
+    double *weights, *point;
+    Interval *trial, *image;
+} Newton;
+
+void newton_init(Newton *newton, Arena *arena, Evaluation *evaluation);
+
+typedef enum {
+    NEWTON_FAILED,   /* nothing is known */
+    NEWTON_NARROWED, /* perhaps by nothing */
+    NEWTON_EMPTY,
+    NEWTON_UNIQUE /* for any values of the other variables, the rows had one root in the box, and it
+                     still has */
+} NewtonResult;
+
+/* One step on a box, with the atoms that it forces. */
+NewtonResult newton_narrow(Newton *newton, Interval *box);
+
+/* Whether every variable and every active equation took part in the last step. */
+static inline bool newton_was_square(const Newton *newton) {
+    const size_t variables = newton->evaluation->system->variables.count;
+    return newton->rows.count == variables && newton->equations.count == variables;
+}
+
+/* Tries to prove that the equations have exactly one root in `region`, which it makes a little
+ * larger than the box, and narrows the box around that root. The root may be just outside the
+ * original box. */
+bool newton_isolate(Newton *newton, Interval *box, Interval *region);
+
+/* Moves the point onto the equations that are active now, keeping it within the limits, and tries
+ * to prove that `box` then holds a root of them. `granted` says which it has proved. */
+bool newton_certify(Newton *newton, double *point, const Interval *limits, Interval *box);

@@ -1,0 +1,229 @@
+#include "engine/search/roots.h"
+
+#include <string.h>
+
+/* How long a task goes on: briefly while there are too few boxes to share out. */
+enum { SHORT_TASK = 100000, LONG_TASK = 1500000 };
+
+typedef ARRAY(Interval) Boxes;
+
+/* A depth-first search from one box. */
+typedef struct {
+    Arena arena;
+    Boxes open;  /* a stack */
+    Boxes found; /* each is a box and then its region, which is empty if there is none */
+    ARRAY(bool) proved;
+    uint64_t boxes;
+} Subtree;
+
+typedef struct {
+    const Problem *problem;
+    double precision;
+    uint64_t quota;
+    Boxes open;
+    Subtree subtrees[MOST_TASKS];
+    Crew *crew;
+    Site *site;
+    Arena *arena;
+    Roots roots;
+} Search;
+
+static void append(Arena *arena, Boxes *boxes, const Interval *intervals, size_t count) {
+    RESERVE(arena, *boxes, count);
+    if (count) memcpy(&boxes->items[boxes->count], intervals, count * sizeof *intervals);
+    boxes->count += count;
+}
+
+typedef enum { REFUTED, ISOLATED, UNDECIDED } Verdict;
+
+/* Newton's method, for as long as it halves the box. Once it does, a root is probably near. */
+static Verdict by_newton(Contractor *contractor, Interval *box, Interval *region) {
+    const size_t bytes = contractor->problem->size * sizeof *box;
+    Newton *newton = &contractor->newton;
+    for (;;) {
+        memcpy(contractor->spare, box, bytes);
+        const NewtonResult result = newton_narrow(newton, box);
+        if (result == NEWTON_EMPTY) return REFUTED;
+        if (result == NEWTON_FAILED || !newton_was_square(newton)) return UNDECIDED;
+        if (result == NEWTON_UNIQUE) {
+            memcpy(region, contractor->spare, bytes);
+            return ISOLATED;
+        }
+        if (gain_between(contractor, contractor->spare, box) < TUNE(NEWTON_GAIN, 0.3))
+            return UNDECIDED;
+    }
+}
+
+/* The one strategy: each method in turn, the cheapest first, until a round gains too little. */
+static Verdict prune(Contractor *contractor, Interval *box, Interval *region) {
+    for (;;) {
+        if (!propagate_box(contractor, box)) return REFUTED;
+        memcpy(contractor->before, box, contractor->problem->size * sizeof *box);
+        if (TUNE(SHAVE, 1) && !shave(contractor, box)) return REFUTED;
+        const Verdict verdict = TUNE(NEWTON, 1) ? by_newton(contractor, box, region) : UNDECIDED;
+        if (verdict != UNDECIDED) return verdict;
+        if (TUNE(RELAX, 1) && !relax(&contractor->relaxation, box)) return REFUTED;
+        if (gain_between(contractor, contractor->before, box) < TUNE(GAIN, 0.3) ||
+            control_says_stop(contractor->outer))
+            return UNDECIDED;
+    }
+}
+
+static bool is_narrow(const Search *search, const Interval *box) {
+    for (uint32_t j = 0; j < search->problem->unknowns; j++)
+        if (search->problem->reported[j] && width_of(box[j]) > search->precision) return false;
+    return true;
+}
+
+/* The box holds exactly one root of the equations. It may still be too wide, or fail an inequality.
+ */
+static Verdict polish(const Search *search, Contractor *contractor, Interval *box, bool *proved) {
+    const size_t bytes = search->problem->size * sizeof *box;
+    for (double gain = 1; gain > 0.01;) {
+        memcpy(contractor->spare, box, bytes);
+        if (newton_narrow(&contractor->newton, box) == NEWTON_EMPTY) return REFUTED;
+        gain = gain_between(contractor, contractor->spare, box);
+    }
+    *proved = holds_solution(contractor, box, contractor->equations);
+    if (*proved) return ISOLATED;
+    for (uint32_t j = 0; j < search->problem->unknowns; j++) {
+        box[j] = interval_meet(box[j], search->problem->network.limits.items[j]);
+        if (interval_is_empty(box[j])) return REFUTED;
+    }
+    return propagate_box(contractor, box) ? ISOLATED : REFUTED;
+}
+
+static void record(Subtree *subtree, const Problem *problem, const Interval *box,
+                   const Interval *region, bool proved) {
+    append(&subtree->arena, &subtree->found, box, problem->size);
+    for (uint32_t j = 0; j < problem->size; j++)
+        PUSH(&subtree->arena, subtree->found, region ? region[j] : EMPTY);
+    PUSH(&subtree->arena, subtree->proved, proved);
+}
+
+/* A root on the edge of its limits, or where the slopes vanish, is beyond Newton; but it may be a
+ * round number. */
+static bool is_exact_root(Contractor *contractor, const Interval *box) {
+    memcpy(contractor->spare, box, contractor->problem->size * sizeof *box);
+    return try_simplest_point(contractor, contractor->spare);
+}
+
+/* Says whether the box is dealt with. */
+static bool conclude(const Search *search, Contractor *contractor, Subtree *subtree, Interval *box,
+                     const Interval *region) {
+    const Newton *newton = &contractor->newton;
+    memset(contractor->equations, 0, search->problem->system.atoms.count * sizeof(bool));
+    for (size_t i = 0; i < newton->equations.count; i++)
+        contractor->equations[newton->equations.items[i]] = true;
+    bool proved = false;
+    if (polish(search, contractor, box, &proved) == REFUTED) return true;
+    if (!is_narrow(search, box) && contractor->newton.rows.count &&
+        gain_between(contractor, region, box) < 0.999)
+        return false;
+    record(subtree, search->problem, box, region, proved || is_exact_root(contractor, box));
+    return true;
+}
+
+static void examine(const Search *search, Contractor *contractor, Subtree *subtree, Interval *box,
+                    Interval *region) {
+    const Problem *problem = search->problem;
+    const Verdict verdict = prune(contractor, box, region);
+    if (verdict == REFUTED ||
+        (verdict == ISOLATED && conclude(search, contractor, subtree, box, region)))
+        return;
+
+    const uint32_t variable = choose_variable(contractor, box, search->precision, true);
+    if (variable == NONE) {
+        Interval *copy = region + problem->size;
+        memcpy(copy, box, problem->size * sizeof *box);
+        if (!newton_isolate(&contractor->newton, copy, region) ||
+            !conclude(search, contractor, subtree, copy, region))
+            record(subtree, problem, box, NULL, false);
+        return;
+    }
+    const Interval whole = box[variable];
+    box[variable] = interval(split_point(whole), whole.hi);
+    append(&subtree->arena, &subtree->open, box, problem->size);
+    box[variable] = interval(interval_lo(whole), split_point(whole));
+    append(&subtree->arena, &subtree->open, box, problem->size);
+}
+
+static void explore(Contractor *contractor, void *context, size_t index) {
+    Search *search = context;
+    Subtree *subtree = &search->subtrees[index];
+    const size_t size = search->problem->size;
+    arena_clear(&subtree->arena);
+    *subtree = (Subtree){.arena = subtree->arena};
+    subtree->arena.failure = &contractor->failure;
+    Interval *box = NEW(&subtree->arena, Interval, 3 * size);
+    if (search->open.items)
+        append(&subtree->arena, &subtree->open,
+               &search->open.items[search->open.count + index * size], size);
+    else
+        initial_box(contractor, box), append(&subtree->arena, &subtree->open, box, size);
+    while (subtree->open.count && contractor->work < search->quota &&
+           !control_says_stop(contractor->outer)) {
+        memcpy(box, &subtree->open.items[subtree->open.count -= size], size * sizeof *box);
+        subtree->boxes++;
+        examine(search, contractor, subtree, box, box + size);
+    }
+}
+
+static void add_root(Search *search, const Interval *box, const Interval *region, bool proved) {
+    const size_t size = search->problem->size;
+    const Root root = {arena_copy(search->arena, box, size, sizeof *box),
+                       region ? arena_copy(search->arena, region, size, sizeof *box) : NULL,
+                       proved};
+    PUSH(search->arena, search->roots.roots, root);
+}
+
+static void collect(Search *search, const Subtree *subtree) {
+    const size_t size = search->problem->size;
+    append(search->arena, &search->open, subtree->open.items, subtree->open.count);
+    for (size_t i = 0; i < subtree->proved.count; i++) {
+        const Interval *box = &subtree->found.items[2 * i * size];
+        add_root(search, box, interval_is_empty(box[size]) ? NULL : box + size,
+                 subtree->proved.items[i]);
+    }
+    search->crew->progress.boxes += subtree->boxes;
+    search->crew->progress.solutions += subtree->proved.count;
+}
+
+static void run_rounds(void *context) {
+    Search *search = context;
+    const size_t size = search->problem->size;
+    for (size_t count = 1; count;) {
+        search->quota = count < MOST_TASKS ? SHORT_TASK : LONG_TASK;
+        crew_run(search->crew, search->site, search->arena->failure, count, explore, search);
+        for (size_t i = 0; i < count; i++) collect(search, &search->subtrees[i]);
+        crew_report(search->crew, search->open.count / size);
+        const size_t bytes =
+            (search->open.count + 2 * size * search->roots.roots.count) * sizeof(Interval);
+        if (search->roots.roots.count >= MOST_ROOTS || bytes > MOST_OPEN_BYTES ||
+            control_says_stop(search->crew->control))
+            break;
+        count = min_size(search->open.count / size, MOST_TASKS);
+        search->open.count -= count * size;
+    }
+    search->roots.complete = !search->open.count;
+    for (size_t at = 0; at < search->open.count; at += size)
+        add_root(search, &search->open.items[at], NULL, false);
+    merge_roots(&search->roots, search->problem, search->precision);
+}
+
+/* The subtrees' arenas have to be freed also after a failure, so that is caught here and passed on.
+ */
+Roots find_roots(Crew *crew, Site *site, Arena *arena, double precision) {
+    Search search = {.problem = &site->problem,
+                     .precision = precision,
+                     .crew = crew,
+                     .site = site,
+                     .arena = arena};
+    Failure *outer = arena->failure, inner;
+    arena->failure = site->problem.network.arena.failure = &inner;
+    const supinf_status status = attempt(&inner, run_rounds, &search, &outer->error);
+    arena->failure = site->problem.network.arena.failure = outer;
+    for (size_t i = 0; i < MOST_TASKS; i++) arena_free(&search.subtrees[i].arena);
+    if (status != SUPINF_OK) fail_as_recorded(outer);
+    return search.roots;
+}

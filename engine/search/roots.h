@@ -1,0 +1,24 @@
+/* All the solutions of one problem, by branch and prune. */
+#pragma once
+
+#include "engine/search/crew.h"
+
+typedef struct {
+    Interval *box;
+    Interval *region; /* a larger box in which it is the only root of the equations; or NULL */
+    bool proved;      /* it holds a solution */
+} Root;
+
+typedef struct {
+    ARRAY(Root) roots; /* they hold every solution; in order of their first unknowns */
+    bool complete;     /* or else a limit was met, and some are boxes that were still open */
+} Roots;
+
+/* A search stops with this many boxes found, as it must on a continuum. */
+enum { MOST_ROOTS = 200000 };
+
+/* The results are in the arena. */
+Roots find_roots(Crew *crew, Site *site, Arena *arena, double precision);
+
+/* Sorts the roots, and leaves one of those that are the same. */
+void merge_roots(Roots *roots, const Problem *problem, double precision);

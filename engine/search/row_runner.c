@@ -1,0 +1,48 @@
+#include "engine/search/row_runner.h"
+
+#include "engine/schedule/publish.h"
+
+/* A batch may have millions of rows, so each gets this share of a run's budget. */
+#define SHARE_OF_BUDGET 0.01
+
+void row_runner_init(RowRunner *runner, Arena *arena, const Network *network,
+                     const Control *control, const SearchSettings *settings) {
+    runner->settings = settings;
+    if (settings->level == SUPINF_PROPAGATE && batch_has_lanes(network)) {
+        runner->batch = batch_new(arena, network, control);
+        return;
+    }
+    state_init(&runner->state, arena, network, control);
+    if (settings->level != SUPINF_PROPAGATE)
+        searcher_init(&runner->searcher, arena->failure, &runner->state, 1, (Additions){0}, false);
+}
+
+void row_runner_free(RowRunner *runner) {
+    searcher_free(&runner->searcher);
+    state_free(&runner->state);
+}
+
+void row_runner_run(RowRunner *runner, const Rows *rows, supinf_quality *qualities) {
+    for (size_t row = 0; row < rows->count; row++)
+        qualities[row] = (supinf_quality){false, INFINITY, SUPINF_NOT_SEARCHED};
+    if (runner->batch) {
+        batch_run(runner->batch, rows);
+        return;
+    }
+    State *state = &runner->state;
+    const Network *network = state->network;
+    SearchSettings settings = *runner->settings;
+    settings.budget *= SHARE_OF_BUDGET;
+    for (size_t row = 0; row < rows->count; row++) {
+        state_reset(state, &rows->params[row * network->params.count]);
+        rows->statuses[row] = settings.level == SUPINF_PROPAGATE
+                                  ? state_propagate(state, 1)
+                                  : search_bounds(&runner->searcher, &settings, &qualities[row]);
+        rows->cycles[row] = state->cycles;
+        for (size_t i = 0; i < network->reported.count; i++) {
+            const uint32_t value = network->reported.items[i];
+            rows->bounds[row * network->reported.count + i] =
+                published(network, value, state->values[value].now, state->inconsistent);
+        }
+    }
+}

@@ -1,0 +1,142 @@
+#include "engine/search/search.h"
+
+#include "engine/search/faces.h"
+
+enum { MOST_SITES_KEPT = 64 };
+
+/* Building a problem, for each of its nodes; and the least for any. */
+enum { WORK_FOR_NODE = 300, WORK_FOR_SITE = 10000 };
+
+void searcher_init(Searcher *searcher, Failure *failure, State *state, unsigned threads,
+                   Additions additions, bool as_one) {
+    Arena *arena = &searcher->arena;
+    const Network *network = state->network;
+    arena->failure = searcher->scratch.failure = failure;
+    searcher->state = state;
+    searcher->crew = (Crew){.control = state->control, .team = &state->team, .threads = threads};
+    searcher->maps.arena = arena;
+    searcher->components =
+        find_components(arena, network, additions.instances, additions.instance_count, as_one);
+    const size_t site_count =
+        searcher->components.count <= MOST_SITES_KEPT ? searcher->components.count : 1;
+    searcher->sites = NEW(arena, Site, site_count);
+    searcher->site_count = site_count;
+
+    Interval *inner = searcher->inner = NEW(arena, Interval, network->limits.count);
+    for (size_t i = 0; i < network->limits.count; i++)
+        inner[i] = i < network->inner_limits.count ? network->inner_limits.items[i] : ENTIRE;
+    for (const Instance *instance = additions.instances;
+         instance && instance < additions.instances + additions.instance_count; instance++)
+        for (size_t i = 0; i < instance->module->inner_limits.count; i++)
+            inner[instance->value_of[i]] = interval_meet(inner[instance->value_of[i]],
+                                                         instance->module->inner_limits.items[i]);
+    for (size_t i = 0; i < additions.inner_count; i++)
+        inner[additions.inner[i].value] =
+            interval_meet(inner[additions.inner[i].value], additions.inner[i].bounds);
+}
+
+void searcher_free(Searcher *searcher) {
+    for (size_t i = 0; i < searcher->site_count; i++) site_free(&searcher->sites[i]);
+    arena_free(&searcher->arena);
+    arena_free(&searcher->scratch);
+}
+
+/* Any cut will do for an angle that has none by now. This one keeps a solution at zero off the
+ * edge. */
+#define LAST_CUT (-0.0123)
+
+supinf_status searcher_prepare(Searcher *searcher) {
+    State *state = searcher->state;
+    const Network *network = state->network;
+    for (size_t i = 0; i < network->exact_bounds.count; i++)
+        state_narrow(state, network->exact_bounds.items[i].value,
+                     network->exact_bounds.items[i].bounds);
+    const supinf_status status = state_propagate(state, searcher->crew.threads);
+    for (uint32_t value = 0; value < network->limits.count && status == SUPINF_OK; value++)
+        if (network->kinds.items[value] == VALUE_CUT && state->values[value].now.hi == INFINITY)
+            state_narrow(state, value, interval(-INFINITY, LAST_CUT));
+    return status == SUPINF_OK ? state_propagate(state, searcher->crew.threads) : status;
+}
+
+Site *searcher_site(Searcher *searcher, uint32_t component) {
+    const bool kept = searcher->site_count == searcher->components.count;
+    Site *site = &searcher->sites[kept ? component : 0];
+    if (!kept) site_free(site);
+    if (!site->version)
+        problem_build(&site->problem, searcher->arena.failure, &searcher->maps, searcher->state,
+                      &searcher->components, component);
+    if (!kept)
+        searcher->crew.work +=
+            WORK_FOR_SITE + WORK_FOR_NODE * site->problem.system.graph.nodes.count;
+    problem_refresh(&site->problem, searcher->inner);
+    site->version++;
+    return site;
+}
+
+static void worsen(supinf_quality *quality, bool feasible, double gap, supinf_ending ending) {
+    quality->feasible &= feasible;
+    quality->gap = v_max(gap, quality->gap);
+    if (ending > quality->ending) quality->ending = ending;
+}
+
+/* An unknown with no constraint is its limits. Says whether the component is just that, or nothing.
+ */
+static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_quality *quality) {
+    const Components *components = &searcher->components;
+    if (group_size(components->occurrences, component) || group_size(components->blocks, component))
+        return false;
+    const bool feasible =
+        searcher->state->network->searchable &&
+        (!group_size(components->unknowns, component) ||
+         !interval_is_empty(
+             searcher->inner[components->unknowns.members[components->unknowns.first[component]]]));
+    worsen(quality, feasible, feasible ? 0 : INFINITY,
+           feasible ? SUPINF_CONVERGED : SUPINF_STALLED);
+    return true;
+}
+
+static void bound_component(Searcher *searcher, uint32_t component, Goal goal,
+                            supinf_quality *quality) {
+    State *state = searcher->state;
+    Site *site = searcher_site(searcher, component);
+    arena_clear(&searcher->scratch);
+    const FaceResult result = search_faces(&searcher->crew, site, &searcher->scratch, goal);
+    worsen(quality, result.feasible, result.gap, result.ending);
+    if (result.empty) {
+        state->inconsistent = true;
+        state->crossed = site->problem.unknowns ? site->problem.global.items[0] : NONE;
+    }
+    for (uint32_t j = 0; j < site->problem.unknowns && !result.empty; j++)
+        state_meet(state, site->problem.global.items[j], result.hull[j]);
+}
+
+supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
+                            supinf_quality *quality) {
+    State *state = searcher->state;
+    const Components *components = &searcher->components;
+    *quality = (supinf_quality){false, INFINITY, SUPINF_NOT_SEARCHED};
+    const supinf_status status = searcher_prepare(searcher);
+    if (status != SUPINF_OK) return status;
+
+    supinf_quality found = {true, 0, SUPINF_CONVERGED};
+    uint32_t left = 0;
+    for (uint32_t c = 0; c < components->count; c++) left += !settle_trivial(searcher, c, &found);
+    searcher->crew.work = 0;
+    for (uint32_t c = 0; c < components->count && !state->inconsistent; c++) {
+        if (settle_trivial(searcher, c, &found)) continue;
+        const double share = (settings->budget - (double)searcher->crew.work) / left--;
+        if (share <= 0 || group_size(components->unknowns, c) > MOST_SYSTEM_UNKNOWNS ||
+            control_says_stop(state->control))
+            worsen(&found, false, INFINITY, SUPINF_OUT_OF_BUDGET);
+        else
+            bound_component(searcher, c,
+                            (Goal){settings->level == SUPINF_SEARCH, settings->gap,
+                                   (uint64_t)v_min(share, 1e19), NONE, false},
+                            &found);
+    }
+    if (settings->level == SUPINF_SEARCH && !state->inconsistent) *quality = found;
+    if (found.ending != SUPINF_CONVERGED && !state->inconsistent &&
+        control_says_stop(state->control))
+        return SUPINF_STOPPED;
+    return state_propagate(state, searcher->crew.threads);
+}

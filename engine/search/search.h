@@ -1,0 +1,56 @@
+/* The search over a whole state, one connected component at a time.
+ *
+ * system.h has a component's constraints, and evaluation.h their values. relaxation.h and newton.h
+ * narrow a box, and contractor.h puts them together with propagation. faces.h branches to bound
+ * unknowns or an objective, and roots.h to list solutions; crew.h shares their boxes among threads.
+ */
+#pragma once
+
+#include "engine/search/crew.h"
+
+typedef struct {
+    supinf_level level;
+    double gap, precision;
+    double budget; /* of work, for one run */
+} SearchSettings;
+
+/* What a live state has had added. `inner` has the bounds that were set, as true limits. */
+typedef struct {
+    const Instance *instances;
+    size_t instance_count;
+    const Bound *inner;
+    size_t inner_count;
+} Additions;
+
+/* For any number of runs of one state whose network stays the same, as the rows of a batch are. */
+typedef struct {
+    State *state;
+    Arena arena, scratch;
+    Crew crew;
+    Components components;
+    ProblemMaps maps;
+    Interval *inner;
+    Site *sites; /* kept between runs if they are few; otherwise one is reused */
+    size_t site_count;
+} Searcher;
+
+/* Prepares a zeroed searcher. `as_one` is for optimising. */
+void searcher_init(Searcher *searcher, Failure *failure, State *state, unsigned threads,
+                   Additions additions, bool as_one);
+void searcher_free(Searcher *searcher);
+
+/* Propagates, and narrows the state's bounds further as the level says: OK, INCONSISTENT or
+ * STOPPED. */
+supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
+                            supinf_quality *quality);
+
+/* The same statuses. The solutions are in the arena, and the state is only propagated. */
+supinf_status search_solutions(Searcher *searcher, const SearchSettings *settings, Arena *arena,
+                               supinf_solutions *solutions);
+
+/* ---- For the two of them */
+
+/* Propagates with what every search may assume: exact linear bounds, and a turn for each angle. */
+supinf_status searcher_prepare(Searcher *searcher);
+/* The component as a problem, with the state's present bounds. It lasts until the next call. */
+Site *searcher_site(Searcher *searcher, uint32_t component);

@@ -1,0 +1,141 @@
+/* The solutions of a whole model: every combination of those of its components, or its optimum. */
+#include "engine/schedule/publish.h"
+#include "engine/search/faces.h"
+#include "engine/search/roots.h"
+#include "engine/search/search.h"
+
+/* One component's solutions, in the running network's terms. */
+typedef struct {
+    const uint32_t *values;
+    uint32_t unknowns;
+    Roots roots;
+} Part;
+
+static void publish_box(const Network *network, const Interval *of_value, supinf_interval *bounds) {
+    for (size_t i = 0; i < network->reported.count; i++)
+        bounds[i] = published(network, network->reported.items[i],
+                              of_value[network->reported.items[i]], false);
+}
+
+static void enter_box(const Part *part, const Interval *box, Interval *of_value) {
+    for (uint32_t j = 0; j < part->unknowns; j++) of_value[part->values[j]] = box[j];
+}
+
+/* Replaces the roots by their hull, when there are too many combinations to list. */
+static void collapse(Part *part) {
+    Root *roots = part->roots.roots.items;
+    for (size_t i = 1; i < part->roots.roots.count; i++)
+        for (uint32_t j = 0; j < part->unknowns; j++)
+            roots[0].box[j] = interval_join(roots[0].box[j], roots[i].box[j]);
+    roots[0].proved = false;
+    part->roots.roots.count = 1;
+    part->roots.complete = false;
+}
+
+/* The last part varies fastest, so the order is that of the unknowns. */
+static void combine(const Network *network, Part *parts, size_t part_count, Arena *arena,
+                    supinf_solutions *solutions) {
+    const size_t width = network->reported.count,
+                 most = max_size(MOST_OPEN_BYTES / (sizeof(supinf_interval) * (width + 1)), 1);
+    size_t count = 1;
+    solutions->complete = true;
+    for (size_t p = 0; p < part_count; p++) {
+        if (count * parts[p].roots.roots.count >
+            (count > 1 ? min_size(most, 2 * (size_t)MOST_ROOTS) : most))
+            collapse(&parts[p]);
+        count *= parts[p].roots.roots.count;
+        solutions->complete &= parts[p].roots.complete;
+    }
+    supinf_interval *bounds = NEW(arena, supinf_interval, count * width);
+    bool *proved = NEW(arena, bool, count);
+    Interval *of_value = NEW(arena, Interval, network->limits.count);
+    for (size_t i = 0; i < count; i++) {
+        proved[i] = true;
+        for (size_t p = part_count, rest = i; p--; rest /= parts[p].roots.roots.count) {
+            const Root *root = &parts[p].roots.roots.items[rest % parts[p].roots.roots.count];
+            enter_box(&parts[p], root->box, of_value);
+            proved[i] &= root->proved;
+        }
+        publish_box(network, of_value, &bounds[i * width]);
+    }
+    solutions->count = count;
+    solutions->bounds = bounds;
+    solutions->proved = proved;
+}
+
+/* A component that reports nothing only has to have a solution. */
+static Roots hidden_roots(Searcher *searcher, Site *site, const SearchSettings *settings,
+                          Arena *arena) {
+    const FaceResult result =
+        search_faces(&searcher->crew, site, arena,
+                     (Goal){true, INFINITY, (uint64_t)v_min(settings->budget, 1e19), NONE, false});
+    Roots roots = {.complete = true};
+    if (!result.empty) PUSH(arena, roots.roots, (Root){result.hull, NULL, result.feasible});
+    return roots;
+}
+
+static supinf_status list_solutions(Searcher *searcher, const SearchSettings *settings,
+                                    Arena *arena, supinf_solutions *solutions) {
+    const Components *components = &searcher->components;
+    Part *parts = NEW(&searcher->scratch, Part, components->count);
+    for (uint32_t c = 0; c < components->count; c++) {
+        Site *site = searcher_site(searcher, c);
+        bool reports = false;
+        for (uint32_t j = 0; j < site->problem.unknowns; j++) reports |= site->problem.reported[j];
+        parts[c] = (Part){
+            &components->unknowns.members[components->unknowns.first[c]], site->problem.unknowns,
+            reports ? find_roots(&searcher->crew, site, &searcher->scratch, settings->precision)
+                    : hidden_roots(searcher, site, settings, &searcher->scratch)};
+        if (!parts[c].roots.roots.count) return SUPINF_INCONSISTENT;
+    }
+    combine(searcher->state->network, parts, components->count, arena, solutions);
+    return SUPINF_OK;
+}
+
+/* The unknowns are all one component, and the other holds the constraints on params alone. */
+static supinf_status optimize(Searcher *searcher, const SearchSettings *settings, Arena *arena,
+                              supinf_solutions *solutions) {
+    const Network *network = searcher->state->network;
+    const Roots rest =
+        hidden_roots(searcher, searcher_site(searcher, 1), settings, &searcher->scratch);
+    Site *site = searcher_site(searcher, 0);
+    const Problem *problem = &site->problem;
+    uint32_t objective = 0;
+    while (problem->global.items[objective] != network->objective) objective++;
+    const FaceResult result =
+        search_faces(&searcher->crew, site, &searcher->scratch,
+                     (Goal){true, settings->precision, UINT64_MAX, objective, network->maximize});
+    if (result.empty || !rest.roots.count) return SUPINF_INCONSISTENT;
+
+    const bool feasible = result.feasible && rest.roots.items[0].proved;
+    Interval range = result.hull[objective];
+    if (feasible)
+        range = network->maximize ? (Interval){result.witness[objective].neg_lo, range.hi}
+                                  : (Interval){range.neg_lo, result.witness[objective].hi};
+    solutions->objective = published(network, network->objective, range, false);
+    solutions->complete = feasible && result.ending == SUPINF_CONVERGED;
+    if (!feasible) return SUPINF_OK;
+    Interval *of_value = NEW(arena, Interval, network->limits.count);
+    supinf_interval *bounds = NEW(arena, supinf_interval, network->reported.count);
+    enter_box(&(Part){.values = problem->global.items, .unknowns = problem->unknowns},
+              result.witness, of_value);
+    publish_box(network, of_value, bounds);
+    solutions->count = 1;
+    solutions->bounds = bounds;
+    solutions->proved = arena_copy(arena, &feasible, 1, sizeof feasible);
+    return SUPINF_OK;
+}
+
+supinf_status search_solutions(Searcher *searcher, const SearchSettings *settings, Arena *arena,
+                               supinf_solutions *solutions) {
+    const bool has_objective = searcher->state->network->objective != NONE;
+    *solutions = (supinf_solutions){
+        .complete = true, .has_objective = has_objective, .objective = {INFINITY, -INFINITY}};
+    supinf_status status = searcher_prepare(searcher);
+    if (status != SUPINF_INCONSISTENT)
+        status = (has_objective ? optimize : list_solutions)(searcher, settings, arena, solutions);
+    return status == SUPINF_OK && !solutions->complete &&
+                   control_says_stop(searcher->state->control)
+               ? SUPINF_STOPPED
+               : status;
+}

@@ -1,0 +1,159 @@
+/* Finding solutions. A local search by successive linear programs suggests a point, and only
+ * interval arithmetic accepts it. */
+#include <string.h>
+
+#include "engine/search/contractor.h"
+
+bool holds_solution(Contractor *contractor, const Interval *box, const bool *granted) {
+    const Problem *problem = contractor->problem;
+    for (uint32_t j = 0; j < problem->size; j++)
+        if (!is_within(box[j], problem->inner[j])) return false;
+    evaluate_values(&contractor->evaluation, box, NULL);
+    return problem->complete && holds_on_box(&contractor->evaluation, granted);
+}
+
+/* The member that is a multiple of the largest power of two. */
+static double simplest_member(Interval x) {
+    if (holds_zero(x)) return 0;
+    if (x.hi < 0) return -simplest_member(negated(x));
+    const double lo = interval_lo(x);
+    for (int exponent = ilogb(lo) + 1; exponent > ilogb(lo) - DBL_MANT_DIG; exponent--) {
+        const double member = ldexp(ceil(ldexp(lo, -exponent)), exponent);
+        if (member >= lo && member <= x.hi && member < INFINITY) return member;
+    }
+    return lo;
+}
+
+bool try_simplest_point(Contractor *contractor, Interval *box) {
+    const Problem *problem = contractor->problem;
+    for (uint32_t j = 0; j < problem->size; j++) {
+        const Interval allowed = interval_meet(box[j], problem->inner[j]);
+        if (interval_is_empty(allowed)) return false;
+        contractor->trust[j] = exactly(simplest_member(allowed));
+    }
+    if (!holds_solution(contractor, contractor->trust, NULL)) return false;
+    memcpy(box, contractor->trust, problem->size * sizeof *box);
+    return true;
+}
+
+static void evaluate_at_point(Contractor *contractor) {
+    for (uint32_t j = 0; j < contractor->problem->size; j++)
+        contractor->spare[j] = exactly(contractor->point[j]);
+    evaluate_values(&contractor->evaluation, contractor->spare, contractor->point);
+    activate_nearest(&contractor->evaluation);
+}
+
+/* The tangent of an atom at the point. An inequality keeps a margin for its curvature, and an
+ * equation gets a little play, or several that say the same would disagree. */
+static void write_tangent(Contractor *contractor, const Atom *atom, double margin) {
+    const Evaluation *evaluation = &contractor->evaluation;
+    const Interval value = on_box(evaluation, atom->root);
+    double offset = centre_of(value), reach = 0, size = fabs(offset);
+    for (const Slope *slope = atom->gradient.slopes;
+         slope < atom->gradient.slopes + atom->gradient.count; slope++) {
+        const double rate = centre_of(on_box(evaluation, slope->node)),
+                     x = contractor->point[slope->variable];
+        lp_term(&contractor->local, slope->variable, exactly(rate));
+        offset -= rate * x;
+        size += fabs(rate * x);
+        reach += fabs(rate) * width_of(contractor->trust[slope->variable]);
+    }
+    const Interval allowed = allowed_by(evaluation, atom);
+    const double play = 1e-6 * reach + 1e-3 * fabs(centre_of(value) - allowed.hi);
+    const double inward = is_equation(atom)
+                              ? -play
+                              : v_min(margin * v_min(reach, width_of(allowed)) + 1e-14 * size,
+                                      0.25 * width_of(allowed));
+    const Interval range = {allowed.neg_lo + offset - inward, allowed.hi - offset - inward};
+    lp_row(&contractor->local, is_bounded(value) ? range : ENTIRE);
+}
+
+/* Moves the point as far towards the aim as the tangents allow, within a share of the box. */
+static bool step_towards(Contractor *contractor, const Interval *box, Aim aim, double share) {
+    const Problem *problem = contractor->problem;
+    const System *system = &problem->system;
+    double *point = contractor->point;
+    for (uint32_t j = 0; j < problem->size; j++) {
+        const double radius =
+            share * (is_bounded(box[j]) ? width_of(box[j]) : 1e3 * (1 + fabs(point[j])));
+        const Interval near = interval_meet(interval_meet(box[j], problem->inner[j]),
+                                            plus(exactly(point[j]), (Interval){radius, radius}));
+        contractor->trust[j] = interval_is_empty(near) ? exactly(point[j]) : near;
+    }
+    evaluate_at_point(contractor);
+    evaluate_slopes(&contractor->evaluation);
+    lp_start(&contractor->local, contractor->trust, problem->size);
+    for (size_t i = 0; i < system->atoms.count; i++)
+        if (contractor->evaluation.active[i])
+            write_tangent(contractor, &system->atoms.items[i], aim.margin);
+    if (lp_solve(&contractor->local) != LP_FEASIBLE) return false;
+    lp_move(&contractor->local, aim.variable, aim.sign);
+    for (uint32_t j = 0; j < problem->size; j++)
+        if (contractor->local.columns.items[j].place != NONE)
+            point[j] = lp_value(&contractor->local, j);
+    if (contractor->local.columns.items[aim.variable].place == NONE)
+        point[aim.variable] = aim.sign > 0 ? contractor->trust[aim.variable].hi
+                                           : interval_lo(contractor->trust[aim.variable]);
+    return true;
+}
+
+/* Equations that repeat one another cannot be proved to agree, but a point can be seen to meet
+ * them. */
+static bool nearly_holds(Contractor *contractor, const Interval *box) {
+    const Evaluation *evaluation = &contractor->evaluation;
+    const System *system = evaluation->system;
+    for (uint32_t j = 0; j < contractor->problem->size; j++) {
+        const double x = contractor->point[j];
+        if (!(fabs(x - clamped_to(x, box[j])) <= 1e-9 * (1 + fabs(x)))) return false;
+    }
+    evaluate_at_point(contractor);
+    for (size_t i = 0; i < system->atoms.count; i++) {
+        const Atom *atom = &system->atoms.items[i];
+        const Interval value = on_box(evaluation, atom->root);
+        const double miss = fabs(value.hi - clamped_to(value.hi, allowed_by(evaluation, atom)));
+        if (evaluation->active[i] && !(is_bounded(value) && miss <= 1e-11 + 1e3 * width_of(value)))
+            return false;
+    }
+    return true;
+}
+
+/* Leaves a box around the point in `before`. */
+static Witness examine_point(Contractor *contractor, const Interval *box) {
+    const Problem *problem = contractor->problem;
+    if (problem->system.has_choices) evaluate_at_point(contractor);
+    if (newton_certify(&contractor->newton, contractor->point, problem->inner,
+                       contractor->before) &&
+        holds_solution(contractor, contractor->before, contractor->newton.granted))
+        return PROVED_SOLUTION;
+    if (!nearly_holds(contractor, box)) return NO_WITNESS;
+    for (uint32_t j = 0; j < problem->size; j++)
+        contractor->before[j] = exactly(contractor->point[j]);
+    return NEARLY_A_SOLUTION;
+}
+
+Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Interval *found) {
+    enum { MOST_STEPS = 8 };
+    const Problem *problem = contractor->problem;
+    Witness best = NO_WITNESS;
+    double furthest = -INFINITY, share = 1;
+    for (uint32_t j = 0; j < problem->size; j++) contractor->point[j] = centre_of(box[j]);
+    for (int step = 0; step < MOST_STEPS && !(best == PROVED_SOLUTION && furthest >= aim.enough);
+         step++, share *= 0.25) {
+        const bool moved = step_towards(contractor, box, aim, share);
+        const Witness witness = moved || step == 0 ? examine_point(contractor, box) : NO_WITNESS;
+        const double value = aim.sign * contractor->point[aim.variable];
+        if (witness > best || (witness == best && witness && value > furthest)) {
+            best = witness;
+            furthest = value;
+            memcpy(found, contractor->before, problem->size * sizeof *found);
+        }
+        if (!moved && !witness) break;
+    }
+    if (best == PROVED_SOLUTION) return best;
+    memcpy(contractor->before, box, problem->size * sizeof *box);
+    if (!try_simplest_point(contractor, contractor->before)) return best;
+    if (best && aim.sign * contractor->before[aim.variable].hi < furthest - 1e-9 * fabs(furthest))
+        return best;
+    memcpy(found, contractor->before, problem->size * sizeof *found);
+    return PROVED_SOLUTION;
+}
