@@ -119,7 +119,8 @@ void supinf_call(supinf_builder *builder, const char *module, size_t count,
 /* Any statements of the language, such as "use geometry;". */
 void supinf_statements(supinf_builder *builder, const char *text);
 
-/* The builder can go on afterwards, and build again. In a message, line n is the n-th call. */
+/* The builder can go on afterwards, and build again. A message counts a line for each call,
+ * and one for each line break in a call's text. */
 supinf_status supinf_build(const supinf_builder *builder, const supinf_options *options,
                            supinf_network **network, supinf_error *error);
 

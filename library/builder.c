@@ -8,9 +8,16 @@
 #include "engine/network/names.h"
 #include "library/handles.h"
 
+/* Where a term's definition stands in the text. */
+typedef struct {
+    size_t start, end;
+    bool is_range;
+} Definition;
+
 struct supinf_builder {
     ARRAY(char) text;
-    uint32_t terms;
+    ARRAY(Definition) terms;
+    size_t start;    /* of the one that is being written */
     Failure failure; /* its error is the first fault */
     Arena arena;
 };
@@ -58,7 +65,7 @@ static void put(supinf_builder *builder, const char *text) {
 #define TERM_PREFIX "__"
 
 static void put_term(supinf_builder *builder, supinf_term term) {
-    check(builder, builder && term.id > 0 && term.id <= builder->terms,
+    check(builder, builder && term.id > 0 && term.id <= builder->terms.count,
           "a term is not one of this builder's");
     char name[16];
     snprintf(name, sizeof name, TERM_PREFIX "%u", term.id);
@@ -107,13 +114,39 @@ static void put_number(supinf_builder *builder, double value) {
 static void begin_term(supinf_builder *builder) {
     if (!is_sound(builder)) return;
     char text[32];
-    snprintf(text, sizeof text, "let " TERM_PREFIX "%u = ", builder->terms + 1);
+    snprintf(text, sizeof text, "let " TERM_PREFIX "%zu = ", builder->terms.count + 1);
     put(builder, text);
+    builder->start = builder->text.count;
+}
+
+static void record_term(void *context) {
+    supinf_builder *builder = context;
+    PUSH(&builder->arena, builder->terms, (Definition){builder->start, builder->text.count, false});
 }
 
 static supinf_term end_term(supinf_builder *builder) {
+    if (is_sound(builder)) attempt(&builder->failure, record_term, builder, NULL);
     put(builder, ";\n");
-    return (supinf_term){is_sound(builder) ? ++builder->terms : 0};
+    return (supinf_term){is_sound(builder) ? (uint32_t)builder->terms.count : 0};
+}
+
+static supinf_term end_range(supinf_builder *builder) {
+    const supinf_term term = end_term(builder);
+    if (term.id) builder->terms.items[term.id - 1].is_range = true;
+    return term;
+}
+
+/* A named range is one unknown number. After `in` it should be a set, so it is written out again.
+ */
+static void put_set(supinf_builder *builder, supinf_term term) {
+    if (!is_sound(builder) || term.id - 1 >= builder->terms.count ||
+        !builder->terms.items[term.id - 1].is_range) {
+        put_term(builder, term);
+        return;
+    }
+    const Definition range = builder->terms.items[term.id - 1];
+    for (size_t at = range.start; at < range.end; at++)
+        put(builder, (char[]){builder->text.items[at], 0});
 }
 
 static supinf_term declare(supinf_builder *builder, const char *word, const char *name) {
@@ -141,7 +174,7 @@ supinf_term supinf_range(supinf_builder *builder, double lo, double hi) {
     begin_term(builder);
     put(builder, "["), put_number(builder, lo), put(builder, ", "), put_number(builder, hi),
         put(builder, "]");
-    return end_term(builder);
+    return end_range(builder);
 }
 
 supinf_term supinf_expression(supinf_builder *builder, const char *text) {
@@ -173,13 +206,15 @@ supinf_term supinf_apply(supinf_builder *builder, const char *name, size_t count
         static const char *const words[] = {"if ", " then ", " else "};
         for (size_t i = 0; i < 3 && is_sound(builder); i++)
             put(builder, words[i]), put_term(builder, operands[i]);
+    } else if (name && !strcmp(name, "in") && count == 2 && operands) {
+        put_term(builder, operands[0]), put(builder, " in "), put_set(builder, operands[1]);
     } else if (is_infix(name)) {
         if (count == 1) put(builder, name);
         put_terms(builder, operands, count, name);
     } else {
         put_call(builder, name, count, operands);
     }
-    return end_term(builder);
+    return name && !strcmp(name, "+/-") ? end_range(builder) : end_term(builder);
 }
 
 void supinf_require(supinf_builder *builder, supinf_term formula) {

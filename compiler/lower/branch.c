@@ -9,6 +9,9 @@
  * are also run backwards. Then their order does not matter. */
 enum { MOST_SWEPT_TWICE = 6 };
 
+/* A formula that is used in several branches is solved in each, which can multiply without end. */
+enum { MOST_BRANCHES = 1 << 18 };
+
 typedef struct {
     Versions versions;
     uint32_t dead;
@@ -40,6 +43,11 @@ static Branch leave_branch(Emitter *emitter, Outside outside) {
 }
 
 static Branch solve_branch(Emitter *emitter, TermId formula) {
+    if (++emitter->branches > MOST_BRANCHES)
+        fail(emitter->model->arena.failure, SUPINF_BAD_INPUT,
+             "error: a constraint unfolds into more than %d branches; give a part that it repeats "
+             "an unknown of its own",
+             MOST_BRANCHES);
     Constraints conjuncts = {0};
     formula_conjuncts(emitter->model, &emitter->model->scratch, formula, &conjuncts);
     const Outside outside = enter_branch(emitter);

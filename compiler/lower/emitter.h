@@ -28,6 +28,7 @@ typedef struct {
 
     /* In a branch, a failure is no inconsistency. It makes `dead` true, a step or NONE for false.
      */
+    uint32_t branches; /* solved so far */
     bool in_branch;
     uint32_t dead;
 } Emitter;

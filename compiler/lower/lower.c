@@ -51,14 +51,15 @@ static void instantiate(Lowering *lowering, const Tape *tape, const Binding *bin
     }
 }
 
-/* One operation node as a block. `bindings` has its operands and then its result. */
-static void instantiate_node(Lowering *lowering, Instruction step, const Binding *bindings,
-                             uint32_t rounds) {
+/* One operation node as a block. `bindings` has its operands, and room for its result. */
+static void instantiate_node(Lowering *lowering, Instruction step, Binding *bindings,
+                             Binding result, uint32_t rounds) {
     const uint32_t arity = operations[step.op].arity;
     for (uint32_t k = 0; k < arity; k++) step.in[k] = k;
     step.out = arity;
+    bindings[arity] = result;
     const Store store = {arity, arity,
-                         lowering->network->kinds.items[bindings[arity][0]] == VALUE_OPERATION};
+                         lowering->network->kinds.items[result[0]] == VALUE_OPERATION};
     const Tape tape = {&step, &store, 1, 1, arity, arity + 1, arity + 1, false, false};
     instantiate(lowering, &tape, bindings, rounds);
 }
@@ -79,8 +80,7 @@ static void instantiate_unfused(Lowering *lowering, const Program *program, cons
         if (!results[i]) results[i] = new_results(lowering, rounds, NO_VALUE);
         Binding bindings[LENGTH(step.in) + 1] = {results[step.in[0]], results[step.in[1]],
                                                  results[step.in[2]]};
-        bindings[operations[step.op].arity] = results[i];
-        instantiate_node(lowering, step, bindings, rounds);
+        instantiate_node(lowering, step, bindings, results[i], rounds);
     }
 }
 
@@ -93,8 +93,8 @@ static void insert_delays(Lowering *lowering, Program *program, Binding *operand
     for (uint32_t i = 0; i < program->inputs; i++)
         for (uint32_t d = 0; program->operands.items[i].role == ROLE_DELAYED && d < delays.value;
              d++) {
-            const Binding ends[] = {operands[i], new_results(lowering, rounds, ENTIRE)};
-            instantiate_node(lowering, (Instruction){.op = OP_DELAY}, ends, rounds);
+            Binding ends[] = {operands[i], new_results(lowering, rounds, ENTIRE)};
+            instantiate_node(lowering, (Instruction){.op = OP_DELAY}, ends, ends[1], rounds);
             operands[i] = ends[1];
         }
 }
@@ -157,8 +157,8 @@ static void lower_frames(Lowering *lowering) {
     for (uint32_t value = 0; value < lowering->model->limits.count; value++) {
         if (lowering->network->kinds.items[value] != VALUE_ANGLE) continue;
         const uint32_t cut = value + 1;
-        instantiate_node(lowering, (Instruction){.op = OP_FRAME}, (Binding[]){&value, &cut, &value},
-                         1);
+        instantiate_node(lowering, (Instruction){.op = OP_FRAME}, (Binding[]){&value, &cut, NULL},
+                         &value, 1);
     }
 }
 

@@ -9,7 +9,22 @@ typedef struct {
     Model *model;
     IndexMap uses;  /* of the terms with a range in them, counted up to two */
     IndexMap needs; /* the definitions of the unknowns that were put into a term, if any */
+    IndexMap sizes; /* of formulas, in atoms, with a shared part counted at each use */
 } Introduction;
+
+/* Definitions within definitions multiply. Past this size, one that always holds is stated once. */
+enum { LARGEST_REPEATED = 64 };
+
+static uint32_t size_of(Introduction *introduction, TermId formula) {
+    const Term *term = term_at(introduction->model, formula);
+    if (!is_formula(term) || term->kind == TERM_SIGNS) return 1;
+    if (map_has(&introduction->sizes, formula)) return map_get(&introduction->sizes, formula);
+    uint32_t size = 0;
+    for (uint32_t i = 0; i < term->count && size <= LARGEST_REPEATED; i++)
+        size += size_of(introduction, term->args[i]);
+    map_put(&introduction->model->arena, &introduction->sizes, formula, size);
+    return size;
+}
 
 /* A term of an outer body is used again in each round of an inner one. */
 static void use(Introduction *introduction, TermId id, uint32_t user_body, uint32_t user_uses) {
@@ -72,6 +87,12 @@ static TermId replace(void *context, TermId id, TermId rebuilt) {
     if (original->kind == TERM_CHOICE) {
         rebuilt = model_hidden_unknown(model, original->body, ENTIRE);
         needs = define_choice(introduction, original, term, rebuilt);
+        if (!(original->contents & HAS_PARTIAL) &&
+            size_of(introduction, needs) > LARGEST_REPEATED) {
+            formula_conjuncts(model, &model->arena, needs,
+                              &model->bodies.items[original->body].constraints);
+            needs = ALWAYS;
+        }
     } else if (original->kind == TERM_RANGE &&
                (!is_fixed(term) || map_get(&introduction->uses, id) == 2)) {
         rebuilt = model_hidden_unknown(model, original->body, ENTIRE);

@@ -51,7 +51,8 @@ INLINE LaneMask lanes_with_values(const Instruction *instruction, Pack *const *s
                                   unsigned lanes) {
     LaneMask ready = ~(LaneMask)0;
     for (unsigned i = 0; i < operations[instruction->op].arity; i++) EACH_VECTOR(lanes)
-    ready &= ~(m_bits(m_not(span_has_value(span_load(slots[instruction->in[i]], lane)))) << lane);
+    ready &=
+        ~(m_bits(m_not(span_has_value(span_load(slots[instruction->in[i]], lane)))) << lane % 64);
     return ready;
 }
 

@@ -185,9 +185,9 @@ static double after_news(const char *text, LowerOptions lower) {
 }
 
 static void assert_delays_matter(const char *text, bool unfused, double safe, double stale) {
-    assert_true(after_news(text, (LowerOptions){unfused, false, false}) == safe);
-    assert_true(after_news(text, (LowerOptions){unfused, true, false}) == safe);
-    assert_true(after_news(text, (LowerOptions){unfused, true, true}) == stale);
+    assert_true(after_news(text, (LowerOptions){unfused, false, false, true}) == safe);
+    assert_true(after_news(text, (LowerOptions){unfused, true, false, true}) == safe);
+    assert_true(after_news(text, (LowerOptions){unfused, true, true, true}) == stale);
 }
 
 /* The paper's example: the test hears of b through other modules, long after the value does. */
@@ -220,6 +220,27 @@ static void unguarded_needs_fewer_cycles_for_the_same_bounds(void **state) {
                 strtol(strrchr(guarded.out, ' '), NULL, 10));
 }
 
+static void a_test_on_a_term_that_turns_out_undefined_stays_shut(void **state) {
+    (void)state;
+    assert_bounds("real x in [-5, 1], y in [-9, 9], a, b, c; guard log(x) <= 0 { y = log(x); }"
+                  "a <= -1; b * b * b <= a; exp(c) <= exp(b); x <= c;",
+                  "y", -9, 9, 0);
+}
+
+static char *chain_of_ifs(const char *step, int length) {
+    char *text = formatted("real x in [1, 2], y; let a0 = x;");
+    for (int i = 0; i < length; i++)
+        text = formatted("%s let b%d = a%d; let a%d = if b%d > 0 then %s(b%d) + 1 else -b%d;", text,
+                         i, i, i + 1, i, step, i, i);
+    return formatted("%s y = a%d;", text, length);
+}
+
+static void a_chain_of_if_terms_stays_small_or_is_refused(void **state) {
+    (void)state;
+    assert_bounds(chain_of_ifs("abs", 40), "y", 41, 42, 0);
+    assert_refused(chain_of_ifs("sqrt", 40), 0, 0, "unfolds into more than");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_if_term_narrows_forwards_under_its_test),
@@ -239,6 +260,8 @@ int main(void) {
         cmocka_unit_test(delay_d_stops_a_new_value_that_outruns_its_test),
         cmocka_unit_test(delay_e_stops_an_old_value_under_a_half_updated_test),
         cmocka_unit_test(unguarded_needs_fewer_cycles_for_the_same_bounds),
+        cmocka_unit_test(a_test_on_a_term_that_turns_out_undefined_stays_shut),
+        cmocka_unit_test(a_chain_of_if_terms_stays_small_or_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

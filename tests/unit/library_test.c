@@ -145,14 +145,14 @@ static void a_batch_fills_the_callers_arrays(void **state) {
         load_text("param u; real x in [0, inf]; guard zero(x - 1) { x <= 1000; } x^2 = u;", NULL);
     for (int i = 0; i < ROWS; i++) params[i].lo = params[i].hi = i % 7 ? (double)i * i : -1;
     supinf_set_threads(loaded.state, 3);
-    assert_int_equal(supinf_bound_batch(loaded.state, ROWS, params, bounds, statuses, NULL),
+    assert_int_equal(supinf_bound_batch(loaded.state, ROWS, params, bounds, statuses, NULL, NULL),
                      SUPINF_OK);
     for (int i = 0; i < ROWS; i++) {
         assert_int_equal(statuses[i], i % 7 ? SUPINF_OK : SUPINF_INCONSISTENT);
         assert_true(i % 7 == 0 || (bounds[i].lo == i && bounds[i].hi == i));
     }
     params[5].lo = NAN;
-    assert_int_equal(supinf_bound_batch(loaded.state, ROWS, params, bounds, NULL, NULL),
+    assert_int_equal(supinf_bound_batch(loaded.state, ROWS, params, bounds, NULL, NULL, NULL),
                      SUPINF_BAD_ARGUMENT);
     unload(loaded);
 }
@@ -230,6 +230,23 @@ static void independent_networks_run_on_threads_that_keep_their_rounding_mode(vo
     assert_true(good[0] && good[1] && good[2] && good[3]);
 }
 
+static void a_built_range_after_in_is_a_set(void **state) {
+    (void)state;
+    supinf_builder *builder = supinf_builder_new();
+    const supinf_term x = supinf_unknown(builder, SUPINF_REAL, "x"),
+                      range = supinf_range(builder, -1, 1);
+    const supinf_term inside = supinf_apply(builder, "in", 2, (supinf_term[]){x, range});
+    supinf_require(builder, supinf_apply(builder, "not", 1, &inside));
+    supinf_require(builder, supinf_expression(builder, "0 <= x <= 3"));
+    Loaded loaded;
+    assert_int_equal(supinf_build(builder, NULL, &loaded.network, NULL), SUPINF_OK);
+    assert_int_equal(supinf_state_new(loaded.network, &loaded.state, NULL), SUPINF_OK);
+    assert_int_equal(supinf_propagate(loaded.state, NULL), SUPINF_OK);
+    assert_true(bounds_named(loaded, "x").lo == 1);
+    unload(loaded);
+    supinf_builder_free(builder);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(saves_nest_and_undo_an_inconsistency),
@@ -241,6 +258,7 @@ int main(void) {
         cmocka_unit_test(a_builder_takes_doubles_exactly_and_remembers_its_first_fault),
         cmocka_unit_test(a_conflict_names_only_the_lines_and_calls_that_it_needs),
         cmocka_unit_test(independent_networks_run_on_threads_that_keep_their_rounding_mode),
+        cmocka_unit_test(a_built_range_after_in_is_a_set),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

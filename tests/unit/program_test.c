@@ -7,7 +7,7 @@
 #include "tests/support/test.h"
 
 static Outcome bound(const char *model, const char *flags) {
-    return shell("supinf bound %s %s", temporary_file("m.si", model), flags);
+    return shell("supinf bound %s --level propagate %s", temporary_file("m.si", model), flags);
 }
 
 #define MODEL "const k = 1; real x in [k, 4], p[1] in [-inf, 0.1];"
@@ -91,7 +91,7 @@ static void a_signal_stops_an_endless_stream_after_a_whole_row(void **state) {
     (void)state;
     const char *out = temporary_path("stream");
     const Outcome outcome = shell(
-        "(echo u; yes 2) | supinf bound %s --rows - --format csv >%s & "
+        "(echo u; yes 2) | supinf bound %s --level propagate --rows - --format csv >%s & "
         "until [ -s %s ] && [ $(wc -l <%s) -gt 1 ]; do sleep 0.01; done; kill $!; wait $!; code=$?;"
         "tail -n 1 %s; exit $code",
         temporary_file("m.si", "param u; real x in [2, 2]; x = u;"), out, out, out, out);

@@ -30,7 +30,7 @@ static void compare_rows(void *context, unsigned worker, const supinf_rows *rows
             params[i].lo = params[i].hi = strtod(text, NULL);
         }
         supinf_set_params(single, params);
-        comparison->mismatches += supinf_propagate(single, NULL) != rows->statuses[row] ||
+        comparison->mismatches += supinf_bound(single, NULL, NULL) != rows->statuses[row] ||
                                   supinf_cycles(single) != rows->cycles[row];
         comparison->inconsistent += rows->statuses[row] == SUPINF_INCONSISTENT;
         for (size_t i = 0; i < unknowns; i++) {
@@ -41,7 +41,8 @@ static void compare_rows(void *context, unsigned worker, const supinf_rows *rows
     }
 }
 
-static void assert_rows_match_single_runs(const char *model, bool fuse, unsigned count) {
+static void assert_rows_match_single_runs(const char *model, bool fuse, supinf_level level,
+                                          unsigned count) {
     Random random = {count};
     FILE *file = fopen(temporary_path("rows.csv"), "w");
     fputs("a,b\n", file);
@@ -56,6 +57,8 @@ static void assert_rows_match_single_runs(const char *model, bool fuse, unsigned
     for (unsigned threads = 1; threads <= 3; threads += 2) {
         Comparison comparison = {.single = load_text(model, options)};
         supinf_set_threads(batch.state, threads);
+        supinf_set_level(batch.state, level);
+        supinf_set_level(comparison.single.state, level);
         const supinf_row_visitor visitor = {.context = &comparison, .deliver = compare_rows};
         assert_int_equal(supinf_bound_rows(batch.state, temporary_path("rows.csv"), &visitor, NULL),
                          SUPINF_OK);
@@ -73,24 +76,26 @@ static void a_row_gets_the_bounds_and_cycles_of_a_run_of_its_own(void **state) {
     const char *model = "param a, b; real x[4] in [-9, 9], y in [0, 50];"
                         "for i in 0..3 { x[i + 1] = cos(x[i]) * (a + i) / 4 +/- 0.1; }"
                         "y = x[0]^2 + sqrt(b); x[3] <= y / 2 - 1; y <= 4 + x[0];";
-    assert_rows_match_single_runs(model, true, 1500);
-    assert_rows_match_single_runs(model, false, 300);
+    assert_rows_match_single_runs(model, true, SUPINF_PROPAGATE, 1500);
+    assert_rows_match_single_runs(model, false, SUPINF_PROPAGATE, 300);
     model = "param a, b; real x in [0, 9], y in [-9, 9], z; angle t; t = a +/- 0.5; y = x * cos(t) "
             "- 1; sqrt(b) <= x;"
             "guard zero(y) { z <= x; } guard inf(y) < -5 { x <= 8; } if a > 1 or x < 1 { z >= y; } "
             "else { z = 2; }";
-    assert_rows_match_single_runs(model, true, 700);
-    assert_rows_match_single_runs(model, false, 200);
+    assert_rows_match_single_runs(model, true, SUPINF_PROPAGATE, 700);
+    assert_rows_match_single_runs(model, false, SUPINF_PROPAGATE, 200);
+    assert_rows_match_single_runs("param a, b; real x in [0, 2], y; y = x * (a - x); y >= b;", true,
+                                  SUPINF_SEARCH, 200);
 }
 
 static void rows_of_a_very_large_network_do_too(void **state) {
     (void)state;
     assert_rows_match_single_runs("param a, b; real x[33000], y; x[0] = a * y; y = sqrt(b);", true,
-                                  12);
+                                  SUPINF_PROPAGATE, 12);
 }
 
 static Outcome bound_table(const char *text) {
-    return shell("supinf bound %s --rows %s --format json",
+    return shell("supinf bound %s --level propagate --rows %s --format json",
                  temporary_file("sum.si", "param a, b; real x; x = a + b;"),
                  temporary_file("t.csv", text));
 }

@@ -127,6 +127,8 @@ static bool cannot_move(const Term *term) {
 }
 
 bool is_steady(Model *model, TermId test) {
+    /* What is true wherever it is defined can still turn out to be undefined. */
+    if (term_has(model, test, HAS_PARTIAL) && !term_is_fixed(model, test)) return false;
     Indices order = {0};
     map_clear(&model->working);
     terms_under(model, &model->scratch, test, cannot_move, &model->working, &order);

@@ -127,7 +127,7 @@ static Plain as_plain(const Model *model, TermId id, uint32_t earlier_ranges) {
 
 /* An array's size must be the same in every round, and an argument might set it. */
 static bool declares_array(const Syntax *syntax) {
-    if (syntax->kind == SYNTAX_UNKNOWN && syntax->first->first) return true;
+    if (syntax->kind == SYNTAX_UNKNOWN && syntax->first && syntax->first->first) return true;
     for (const Syntax *child = syntax->first; child; child = child->next)
         if (declares_array(child)) return true;
     return false;
