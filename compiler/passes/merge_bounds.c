@@ -163,6 +163,13 @@ static void refute(Model *model, uint32_t body, TermId id) {
     model->suspect = unknown_in_round(model, term, body, 0);
 }
 
+/* An unknown's limits hold before the first cycle, which they could not if a param were in them. */
+static bool stays_apart(const Model *model, Constraint constraint) {
+    return constraint.open ||
+           (!term_at(model, constraint.term)->count && (term_has(model, constraint.lo, HAS_PARAM) ||
+                                                        term_has(model, constraint.hi, HAS_PARAM)));
+}
+
 static void merge_in_body(Model *model, uint32_t body, IndexMap *place) {
     Constraints *constraints = &model->bodies.items[body].constraints;
     uint32_t kept = 0;
@@ -170,7 +177,7 @@ static void merge_in_body(Model *model, uint32_t body, IndexMap *place) {
     for (size_t i = 0; i < constraints->count; i++) {
         arena_clear(&model->scratch);
         const Constraint next = normalised(model, constraints->items[i]);
-        if (next.open) {
+        if (stays_apart(model, next)) {
             constraints->items[kept++] = next;
             continue;
         }
