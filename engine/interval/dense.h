@@ -2,6 +2,7 @@
  * multiply-add, so they give the same results on every instruction set. */
 #pragma once
 
+#include "engine/interval/kernel.h"
 #include "engine/interval/span.h"
 
 OUTLINE size_t exchange(double *matrix, size_t rows, size_t stride, size_t row, size_t column) {
@@ -30,4 +31,41 @@ OUTLINE void accumulate(double *neg_lo, double *hi, const double *x, Interval fa
         v_store(&hi[j], v_load(&hi[j]) + v_max(plain * ends.hi, opposite * ends.neg_lo));
         v_store(&neg_lo[j], v_load(&neg_lo[j]) + v_max(plain * ends.neg_lo, opposite * ends.hi));
     }
+}
+
+OUTLINE void add_multiple(double *sum, const double *x, double factor, size_t length) {
+    for (size_t j = 0; j < length; j += WIDTH) v_store(&sum[j], v_load(&sum[j]) + v_all(factor) * v_load(&x[j]));
+}
+
+INLINE Vector room_along(const Ray *ray, size_t at) {
+    const Vector from = v_load(&ray->from[at]);
+    return v_select(v_positive(v_all(ray->sign) * v_load(&ray->rate[at])), v_load(&ray->hi[at]) - from, from - v_load(&ray->lo[at]));
+}
+
+/* In Harris's two passes. Neither divides but for the few coordinates that matter. */
+OUTLINE size_t first_obstacle(const Ray *given, double play, double least_rate, double *length) {
+    const Ray ray = *given;
+    _Alignas(64) double rooms[WIDTH];
+    double limit = *length, largest = least_rate;
+    for (size_t at = 0; at < ray.length; at += WIDTH) {
+        const Vector room = room_along(&ray, at) + v_all(play), rate = v_abs(v_load(&ray.rate[at]));
+        const LaneMask sooner = m_bits(v_less(room, v_all(limit) * rate));
+        if (!sooner) continue;
+        v_store(rooms, v_select(v_less(v_all(least_rate), rate), room / rate, v_all(limit)));
+        for (size_t lane = 0; lane < WIDTH; lane++) limit = rooms[lane] < limit ? rooms[lane] : limit;
+    }
+    size_t best = SIZE_MAX;
+    if (limit == *length) return best;
+    for (size_t at = 0; at < ray.length; at += WIDTH) {
+        const Vector room = room_along(&ray, at);
+        const LaneMask near = m_bits(v_at_most(room, v_all(limit) * v_abs(v_load(&ray.rate[at]))));
+        if (!near) continue;
+        v_store(rooms, room);
+        FOR_EACH_LANE (lane, near) {
+            if (!(fabs(ray.rate[at + lane]) > largest)) continue;
+            largest = fabs(ray.rate[best = at + lane]);
+            *length = rooms[lane] > 0 ? rooms[lane] / largest : 0;
+        }
+    }
+    return best;
 }

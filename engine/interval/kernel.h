@@ -13,6 +13,14 @@ typedef struct {
     LaneMask empty;
 } Changes;
 
+/* A point that moves within a box, at sign * rate. */
+typedef struct {
+    const double *from, *rate;
+    double sign;
+    const double *lo, *hi;
+    size_t length;
+} Ray;
+
 typedef struct {
     const char *name;
     /* Runs a tape over the first `lanes` lanes, and perhaps a few more. Returns the lanes in which
@@ -34,6 +42,9 @@ typedef struct {
     size_t (*exchange)(double *matrix, size_t rows, size_t stride, size_t row, size_t column);
     /* Adds factor * x[i] to each interval of a row. The factor is bounded. */
     void (*accumulate)(double *neg_lo, double *hi, const double *x, Interval factor, size_t length);
+    void (*add_multiple)(double *sum, const double *x, double factor, size_t length);
+    /* The coordinate that first meets a bound within `*length`, which it shortens; or SIZE_MAX. Of those that would pass theirs by no more than `play`, it is the fastest. */
+    size_t (*first_obstacle)(const Ray *ray, double play, double least_rate, double *length);
 } Kernels;
 
 /* A whole number of the widest vectors. */

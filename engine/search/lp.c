@@ -9,7 +9,7 @@ void lp_start(Lp *lp, const Interval *bounds, size_t columns) {
     for (size_t j = 0; j < columns; j++) {
         const double radius = is_bounded(bounds[j]) ? 0.5 * width_of(bounds[j]) : 1;
         lp->columns.items[lp->columns.count++] =
-            (LpColumn){bounds[j], NONE, centre_of(bounds[j]), radius, {0, 0}};
+            (LpColumn){bounds[j], NONE, centre_of(bounds[j]), radius, 0, {0, 0}};
     }
 }
 
@@ -44,25 +44,28 @@ static void place_columns(Lp *lp) {
 static void load_row(Lp *lp, uint32_t index) {
     Simplex *simplex = &lp->simplex;
     Row *row = &lp->rows.items[index];
-    double *cells = simplex_row(simplex, index), largest = 0, slack = 0;
+    const Entry *first = &lp->entries.items[row->first], *end = lp->entries.items + row->end;
+    double largest = 0, slack = 0;
     Interval at_centre = {0, 0};
-    for (const Entry *entry = &lp->entries.items[row->first]; entry < lp->entries.items + row->end;
-         entry++) {
-        const LpColumn *column = &lp->columns.items[entry->column];
+    for (const Entry *entry = first; entry < end; entry++) {
+        LpColumn *column = &lp->columns.items[entry->column];
         if (column->centre != 0)
             at_centre = plus(at_centre, scaled(column->centre, entry->coefficient));
         if (column->place == NONE) continue;
-        cells[column->place] +=
+        column->cell +=
             0.5 * (entry->coefficient.hi - entry->coefficient.neg_lo) * column->radius;
         slack += 0.5 * width_of(entry->coefficient) * column->radius;
     }
-    for (uint32_t j = 0; j < simplex->columns; j++) largest = v_max(fabs(cells[j]), largest);
+    for (const Entry *entry = first; entry < end; entry++) largest = v_max(fabs(lp->columns.items[entry->column].cell), largest);
     const bool sane = largest < 1e290 && is_bounded(at_centre);
     row->scale = !sane ? 0 : largest > 1e-290 ? 1 / largest : 1;
-    for (uint32_t j = 0; j < simplex->columns; j++) cells[j] = sane ? cells[j] * row->scale : 0;
+    for (const Entry *entry = first; entry < end; entry++) {
+        LpColumn *column = &lp->columns.items[entry->column];
+        if (sane && fabs(column->cell) > 0) simplex_set(simplex, index, column->place, column->cell * row->scale);
+        column->cell = 0;
+    }
     const Interval range = minus(row->range, at_centre);
-    simplex->lo[simplex->columns + index] = sane ? -(range.neg_lo + slack) * row->scale : -INFINITY;
-    simplex->hi[simplex->columns + index] = sane ? (range.hi + slack) * row->scale : INFINITY;
+    simplex_bound(simplex, simplex->columns + index, sane ? -(range.neg_lo + slack) * row->scale : -INFINITY, sane ? (range.hi + slack) * row->scale : INFINITY);
 }
 
 /* Takes weight * (the row's sum - its terms), which is zero, into the total and the residuals. */
@@ -108,8 +111,8 @@ static LpBound bound_by_row(Lp *lp, uint32_t row, double factor) {
     const Simplex *simplex = &lp->simplex;
     Interval total = {0, 0};
     for (uint32_t j = 0; j < simplex->columns; j++)
-        add_multiple(lp, simplex->nonbasic[j], factor * simplex_row(simplex, row)[j], &total);
-    add_multiple(lp, simplex->basic[row], -factor, &total);
+        add_multiple(lp, simplex->variable[simplex->stride + j], factor * simplex_entry(simplex, row, j), &total);
+    add_multiple(lp, simplex->variable[row], -factor, &total);
     return settle_residuals(lp, total);
 }
 
@@ -120,8 +123,7 @@ LpStatus lp_solve(Lp *lp) {
     simplex_start(simplex, lp->arena, (uint32_t)lp->rows.count, (uint32_t)lp->placed.count);
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const LpColumn *column = &lp->columns.items[lp->placed.items[j]];
-        simplex->lo[j] = (interval_lo(column->bounds) - column->centre) / column->radius;
-        simplex->hi[j] = (column->bounds.hi - column->centre) / column->radius;
+        simplex_bound(simplex, j, (interval_lo(column->bounds) - column->centre) / column->radius, (column->bounds.hi - column->centre) / column->radius);
     }
     for (uint32_t i = 0; i < simplex->rows; i++) load_row(lp, i);
 
@@ -129,9 +131,8 @@ LpStatus lp_solve(Lp *lp) {
     const Feasibility found = simplex_find_feasible(simplex, &culprit);
     if (found != SIMPLEX_INFEASIBLE) return found == SIMPLEX_FEASIBLE ? LP_FEASIBLE : LP_UNSOLVED;
     /* With no objective the combination is of zero, so a bound below zero is a contradiction. */
-    const uint32_t variable = simplex->basic[culprit];
     const LpBound zero =
-        bound_by_row(lp, culprit, simplex->value[variable] < simplex->lo[variable] ? 1 : -1);
+        bound_by_row(lp, culprit, simplex->value[culprit] < simplex->lo[culprit] ? 1 : -1);
     return zero.bound < 0 && zero.leak == 0 ? LP_PROVED_EMPTY : LP_UNSOLVED;
 }
 
@@ -139,7 +140,7 @@ LpBound lp_maximize(Lp *lp, uint32_t index, double sign) {
     LpColumn *column = &lp->columns.items[index];
     Simplex *simplex = &lp->simplex;
     if (column->place == NONE || !simplex_maximize(simplex, column->place, sign) ||
-        !simplex->is_basic[column->place])
+        simplex->place[column->place] >= simplex->stride)
         return (LpBound){sign > 0 ? column->bounds.hi : column->bounds.neg_lo, 0};
     column->residual = exactly(sign);
     return bound_by_row(lp, simplex->place[column->place], sign * column->radius);
@@ -153,14 +154,11 @@ void lp_move(Lp *lp, uint32_t index, double sign) {
 double lp_value(const Lp *lp, uint32_t index) {
     const LpColumn *column = &lp->columns.items[index];
     if (column->place == NONE) return column->centre;
-    const double value = column->centre + column->radius * lp->simplex.value[column->place];
+    const double value = column->centre + column->radius * lp->simplex.value[lp->simplex.place[column->place]];
     return fabs(value) < INFINITY ? clamped_to(value, column->bounds) : column->centre;
 }
 
-bool lp_is_at_bound(const Lp *lp, uint32_t index, double sign) {
+double lp_room(const Lp *lp, uint32_t index, double sign) {
     const uint32_t place = lp->columns.items[index].place;
-    if (place == NONE) return true;
-    const Simplex *simplex = &lp->simplex;
-    return sign * ((sign > 0 ? simplex->hi[place] : simplex->lo[place]) - simplex->value[place]) <
-           1e-3;
+    return place == NONE ? 0 : simplex_room(&lp->simplex, lp->simplex.place[place], sign);
 }

@@ -22,6 +22,7 @@ typedef struct {
     Interval bounds;
     uint32_t place; /* in the simplex, or NONE for a column that no row names or that cannot move */
     double centre, radius;
+    double cell; /* these two are working space, and zero between uses */
     Interval residual;
 } LpColumn;
 
@@ -62,4 +63,5 @@ void lp_move(Lp *lp, uint32_t column, double sign);
 
 /* Where the last solve ended. Neither is guaranteed. */
 double lp_value(const Lp *lp, uint32_t column);
-bool lp_is_at_bound(const Lp *lp, uint32_t column, double sign);
+/* How far the column is from its bound on one side, in half widths. */
+double lp_room(const Lp *lp, uint32_t column, double sign);

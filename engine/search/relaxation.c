@@ -121,7 +121,6 @@ static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
 static bool narrow_faces(Relaxation *relaxation, Interval *box) {
     Lp *lp = &relaxation->lp;
     Indices *faces = &relaxation->faces;
-    const Simplex *simplex = &lp->simplex;
     faces->count = 0;
     for (uint32_t j = 0; j < 2 * system_size(relaxation->evaluation->system); j++)
         PUSH(lp->arena, *faces, j);
@@ -129,10 +128,9 @@ static bool narrow_faces(Relaxation *relaxation, Interval *box) {
         size_t kept = 0, nearest = 0;
         double least = INFINITY;
         for (size_t i = 0; i < faces->count; i++) {
-            const uint32_t face = faces->items[i], place = lp->columns.items[face / 2].place;
-            if (lp_is_at_bound(lp, face / 2, face % 2 ? 1 : -1)) continue;
-            const double distance = face % 2 ? simplex->hi[place] - simplex->value[place]
-                                             : simplex->value[place] - simplex->lo[place];
+            const uint32_t face = faces->items[i];
+            const double distance = lp_room(lp, face / 2, face % 2 ? 1 : -1);
+ if (distance < 1e-3) continue;
             if (distance < least) least = distance, nearest = kept;
             faces->items[kept++] = face;
         }
@@ -150,8 +148,7 @@ bool relax(Relaxation *relaxation, Interval *box) {
     for (int attempt = 0;; attempt++) {
         relaxation_write(relaxation, box);
         const LpStatus status = lp_solve(&relaxation->lp);
-        relaxation->solved = status == LP_FEASIBLE;
-        if (!relaxation->solved) return status != LP_PROVED_EMPTY;
+        if (status != LP_FEASIBLE) return status != LP_PROVED_EMPTY;
         if (attempt || !bound_unbounded(&relaxation->lp, box, variables))
             return narrow_faces(relaxation, box);
         for (uint32_t j = 0; j < variables; j++)

@@ -26,7 +26,6 @@ typedef struct {
     bool *needed;  /* by an active atom */
     double *slack; /* for each column, about how far its rows let it stray from its true value */
     Indices faces; /* that are yet to be narrowed */
-    bool solved;   /* the LP is feasible, and can go on to other objectives */
 } Relaxation;
 
 void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation);

@@ -7,75 +7,74 @@
 #define OPTIMAL_WITHIN 1e-9
 #define SMALLEST_PIVOT 1e-9
 
-void simplex_start(Simplex *simplex, Arena *arena, uint32_t rows, uint32_t columns) {
-    simplex->rows = rows;
-    simplex->columns = columns;
-    simplex->stride = dense_stride(columns);
-    const size_t cells = (rows + 1) * simplex->stride, variables = (size_t)rows + columns;
+static void make_room(Simplex *simplex, Arena *arena, size_t cells, size_t places) {
     if (cells >= simplex->cell_room) {
         simplex->cell_room = cells + cells / 2 + 1;
         simplex->tableau = arena_alloc_lines(arena, simplex->cell_room, sizeof(double));
     }
-    if (variables >= simplex->variable_room) {
-        const size_t room = simplex->variable_room = 2 * variables + 1;
-        double **reals[] = {&simplex->lo, &simplex->hi, &simplex->value, &simplex->column};
-        uint32_t **indices[] = {&simplex->basic, &simplex->nonbasic, &simplex->place};
-        for (size_t i = 0; i < LENGTH(reals); i++) *reals[i] = NEW(arena, double, room);
-        for (size_t i = 0; i < LENGTH(indices); i++) *indices[i] = NEW(arena, uint32_t, room);
-        simplex->is_basic = NEW(arena, bool, room);
-    }
+    if (places <= simplex->place_room) return;
+    const size_t room = simplex->place_room = 2 * places;
+    double **reals[] = {&simplex->lo, &simplex->hi, &simplex->value};
+    for (size_t i = 0; i < LENGTH(reals); i++) *reals[i] = arena_alloc_lines(arena, room, sizeof(double));
+    simplex->variable = NEW(arena, uint32_t, room);
+    simplex->place = NEW(arena, uint32_t, room);
+}
+
+void simplex_start(Simplex *simplex, Arena *arena, uint32_t rows, uint32_t columns) {
+    simplex->rows = rows;
+    simplex->columns = columns;
+    simplex->stride = (uint32_t)dense_stride(rows + 1);
+    const size_t cells = (size_t)columns * simplex->stride;
+    make_room(simplex, arena, cells, (size_t)simplex->stride + columns);
     memset(simplex->tableau, 0, cells * sizeof(double));
-    for (uint32_t v = 0; v < variables; v++) {
-        simplex->is_basic[v] = v >= columns;
-        simplex->place[v] = v >= columns ? v - columns : v;
-        (v >= columns ? simplex->basic : simplex->nonbasic)[simplex->place[v]] = v;
-    }
-    *simplex->work += cells;
+    memset(simplex->value, 0, simplex->stride * sizeof(double));
+    for (uint32_t i = rows; i < simplex->stride; i++) simplex->lo[i] = -INFINITY, simplex->hi[i] = INFINITY;
+    for (uint32_t v = 0; v < rows + columns; v++)
+        simplex->variable[simplex->place[v] = v < columns ? simplex->stride + v : v - columns] = v;
+    *simplex->work += cells / 2;
 }
 
-static void load_column(Simplex *simplex, uint32_t column) {
-    for (uint32_t i = 0; i < simplex->rows; i++)
-        simplex->column[i] = simplex_row(simplex, i)[column];
+static const double *column_of(const Simplex *simplex, uint32_t column) {
+    return &simplex->tableau[(size_t)column * simplex->stride];
 }
 
-/* Moves the variable of the loaded column. */
 static void move(Simplex *simplex, uint32_t column, double step) {
-    simplex->value[simplex->nonbasic[column]] += step;
-    for (uint32_t i = 0; i < simplex->rows; i++)
-        simplex->value[simplex->basic[i]] += step * simplex->column[i];
-    *simplex->work += 4 * (uint64_t)simplex->rows + 2 * (uint64_t)simplex->columns + 30;
+    simplex->value[simplex->stride + column] += step;
+    simplex->kernels->add_multiple(simplex->value, column_of(simplex, column), -step, simplex->stride);
+    *simplex->work += simplex->stride + 3 * (uint64_t)simplex->columns + 30;
 }
 
-static void pivot(Simplex *simplex, uint32_t row, uint32_t column, uint32_t rows) {
-    const size_t touched =
-        simplex->kernels->exchange(simplex->tableau, rows, simplex->stride, row, column);
-    const uint32_t entering = simplex->nonbasic[column], leaving = simplex->basic[row];
-    simplex->basic[simplex->place[entering] = row] = entering;
-    simplex->nonbasic[simplex->place[leaving] = column] = leaving;
-    simplex->is_basic[entering] = true;
-    simplex->is_basic[leaving] = false;
+static void swap_reals(double *reals, uint32_t a, uint32_t b) {
+    const double first = reals[a];
+    reals[a] = reals[b];
+    reals[b] = first;
+}
+
+/* The row's variable has reached one of its bounds, and leaves the basis. */
+static void pivot(Simplex *simplex, uint32_t row, uint32_t column, bool at_hi) {
+    const size_t touched = simplex->kernels->exchange(simplex->tableau, simplex->columns, simplex->stride, column, row);
+    const uint32_t outside = simplex->stride + column, entering = simplex->variable[outside], leaving = simplex->variable[row];
+    simplex->value[row] = at_hi ? simplex->hi[row] : simplex->lo[row];
+    simplex->variable[simplex->place[entering] = row] = entering;
+    simplex->variable[simplex->place[leaving] = outside] = leaving;
+    swap_reals(simplex->lo, row, outside);
+    swap_reals(simplex->hi, row, outside);
+    swap_reals(simplex->value, row, outside);
     *simplex->work += touched * (simplex->stride / 6 + 2);
 }
 
-static bool can_move(const Simplex *simplex, uint32_t variable, double direction) {
-    return direction > 0 ? simplex->value[variable] < simplex->hi[variable]
-                         : simplex->value[variable] > simplex->lo[variable];
+static bool can_move(const Simplex *simplex, uint32_t column, double direction) {
+    return simplex_room(simplex, simplex->stride + column, direction) > 0;
 }
 
 /* Any costs will do. Uneven ones keep the dual method from stalling on ties. */
 static void start_at_a_corner(Simplex *simplex) {
-    double *costs = simplex_row(simplex, simplex->rows);
     for (uint32_t j = 0; j < simplex->columns; j++) {
-        const double lo = simplex->lo[j], hi = simplex->hi[j],
-                     size = 1 + (j * 2654435761U >> 22) / 1024.0;
-        simplex->value[j] = lo > -INFINITY ? lo : hi < INFINITY ? hi : 0;
-        costs[j] = lo > -INFINITY ? size : hi < INFINITY ? -size : 0;
-    }
-    for (uint32_t i = 0; i < simplex->rows; i++) {
-        double sum = 0;
-        for (uint32_t j = 0; j < simplex->columns; j++)
-            sum += simplex_row(simplex, i)[j] * simplex->value[j];
-        simplex->value[simplex->columns + i] = sum;
+        const uint32_t place = simplex->stride + j;
+        const double lo = simplex->lo[place], hi = simplex->hi[place], size = 1 + (j * 2654435761U >> 22) / 1024.0;
+        simplex->value[place] = 0;
+        move(simplex, j, lo > -INFINITY ? lo : hi < INFINITY ? hi : 0);
+        simplex_set(simplex, simplex->rows, j, lo > -INFINITY ? size : hi < INFINITY ? -size : 0);
     }
 }
 
@@ -84,9 +83,7 @@ static uint32_t worst_row(const Simplex *simplex, double *change) {
     uint32_t worst = NONE;
     double most = FEASIBLE_WITHIN;
     for (uint32_t i = 0; i < simplex->rows; i++) {
-        const uint32_t v = simplex->basic[i];
-        const double below = simplex->lo[v] - simplex->value[v],
-                     above = simplex->value[v] - simplex->hi[v];
+        const double below = simplex->lo[i] - simplex->value[i], above = simplex->value[i] - simplex->hi[i];
         if (!(below > most || above > most)) continue;
         worst = i;
         most = below > most ? below : above;
@@ -97,19 +94,15 @@ static uint32_t worst_row(const Simplex *simplex, double *change) {
 
 /* The dual ratio test, in Harris's two passes: among the near ties, the largest pivot. */
 static uint32_t dual_entering(const Simplex *simplex, uint32_t row, double change) {
-    const double *entries = simplex_row(simplex, row), *costs = simplex_row(simplex, simplex->rows);
     double limit = INFINITY, largest = 0;
     uint32_t best = NONE;
     for (int pass = 0; pass < 2; pass++)
         for (uint32_t j = 0; j < simplex->columns; j++) {
-            const double size = fabs(entries[j]);
-            if (size <= SMALLEST_PIVOT ||
-                !can_move(simplex, simplex->nonbasic[j], entries[j] * change))
-                continue;
-            if (pass == 0 && fabs(costs[j]) + 1e-4 < limit * size)
-                limit = (fabs(costs[j]) + 1e-4) / size;
-            if (pass == 1 && fabs(costs[j]) <= limit * size && size > largest)
-                largest = size, best = j;
+            const double entry = simplex_entry(simplex, row, j), size = fabs(entry);
+            if (size <= SMALLEST_PIVOT || !can_move(simplex, j, entry * change)) continue;
+            const double cost = fabs(simplex_entry(simplex, simplex->rows, j));
+            if (pass == 0 && cost + 1e-4 < limit * size) limit = (cost + 1e-4) / size;
+            if (pass == 1 && cost <= limit * size && size > largest) largest = size, best = j;
         }
     return best;
 }
@@ -124,56 +117,27 @@ Feasibility simplex_find_feasible(Simplex *simplex, uint32_t *culprit) {
         double change = 0;
         const uint32_t row = *culprit = worst_row(simplex, &change);
         if (row == NONE) return SIMPLEX_FEASIBLE;
-        const uint32_t column = dual_entering(simplex, row, change), leaving = simplex->basic[row];
+        const uint32_t column = dual_entering(simplex, row, change);
         if (column == NONE) return SIMPLEX_INFEASIBLE;
-        load_column(simplex, column);
-        move(simplex, column, change / simplex->column[row]);
-        simplex->value[leaving] = change > 0 ? simplex->lo[leaving] : simplex->hi[leaving];
-        pivot(simplex, row, column, simplex->rows + 1);
+        move(simplex, column, change / simplex_entry(simplex, row, column));
+        pivot(simplex, row, column, change < 0);
     }
     return SIMPLEX_GAVE_UP;
 }
 
 /* The column that raises the objective fastest, with its direction; or NONE at the optimum. */
-static uint32_t primal_entering(const Simplex *simplex, uint32_t variable, double sign,
-                                double *direction) {
+static uint32_t primal_entering(const Simplex *simplex, uint32_t place, double sign, double *direction) {
     *direction = sign;
-    if (!simplex->is_basic[variable])
-        return can_move(simplex, variable, sign) ? simplex->place[variable] : NONE;
-    const double *gains = simplex_row(simplex, simplex->place[variable]);
+    if (place >= simplex->stride) return simplex_room(simplex, place, sign) > 0 ? place - simplex->stride : NONE;
     uint32_t best = NONE;
-    double most = OPTIMAL_WITHIN;
-    for (uint32_t j = 0; j < simplex->columns; j++)
-        if (fabs(gains[j]) > most && can_move(simplex, simplex->nonbasic[j], sign * gains[j]))
-            most = fabs(gains[j]), best = j;
-    if (best != NONE) *direction = sign * gains[best] > 0 ? 1 : -1;
-    return best;
-}
-
-/* How far the loaded column's variable can move before row i meets a bound, times the row's rate.
- */
-static inline double room_in_row(const Simplex *simplex, uint32_t i, double rate) {
-    const uint32_t v = simplex->basic[i];
-    const double up = simplex->hi[v] - simplex->value[v], down = simplex->value[v] - simplex->lo[v];
-    return rate > 0 ? up : down;
-}
-
-/* The primal ratio test, in the same two passes. NONE if no row stops a step of `*length`. */
-static uint32_t primal_leaving(const Simplex *simplex, double direction, double *length) {
-    double limit = *length, largest = SMALLEST_PIVOT;
-    for (uint32_t i = 0; i < simplex->rows; i++) {
-        const double rate = direction * simplex->column[i],
-                     room = room_in_row(simplex, i, rate) + 2 * FEASIBLE_WITHIN;
-        if (room < limit * fabs(rate) && fabs(rate) > SMALLEST_PIVOT) limit = room / fabs(rate);
-    }
-    if (limit == *length) return NONE;
-    uint32_t best = NONE;
-    for (uint32_t i = 0; i < simplex->rows; i++) {
-        const double rate = direction * simplex->column[i], room = room_in_row(simplex, i, rate);
-        if (!(room <= limit * fabs(rate) && fabs(rate) > largest)) continue;
-        largest = fabs(rate);
-        best = i;
-        *length = room > 0 ? room / largest : 0;
+    double most = 0;
+    for (uint32_t j = 0; j < simplex->columns; j++) {
+        const double gain = sign * simplex_entry(simplex, place, j);
+        if (!(fabs(gain) > OPTIMAL_WITHIN) || !can_move(simplex, j, gain)) continue;
+        double norm = 1;
+        if (TUNE(PRICE, 0) == 1) for (uint32_t v = 0; v < simplex->columns; v++) { if (simplex->place[v] < simplex->stride) norm += simplex_entry(simplex, simplex->place[v], j)*simplex_entry(simplex, simplex->place[v], j); }
+        if (TUNE(PRICE, 0) == 2) { norm = simplex->variable[simplex->stride + j] < simplex->columns; for (uint32_t v = 0; v < simplex->columns; v++) { if (simplex->place[v] < simplex->stride) norm += simplex_entry(simplex, simplex->place[v], j)*simplex_entry(simplex, simplex->place[v], j); } }
+        if (gain * gain > most * norm) most = gain * gain / norm, best = j, *direction = gain > 0 ? 1 : -1;
     }
     return best;
 }
@@ -181,23 +145,18 @@ static uint32_t primal_leaving(const Simplex *simplex, double direction, double 
 bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign) {
     for (uint32_t step = 0; step < most_steps(simplex); step++) {
         double direction;
-        const uint32_t column = primal_entering(simplex, variable, sign, &direction);
+        const uint32_t column = primal_entering(simplex, simplex->place[variable], sign, &direction);
         if (column == NONE) break;
-        const uint32_t entering = simplex->nonbasic[column];
-        const double end = direction > 0 ? simplex->hi[entering] : simplex->lo[entering];
-        double length = fabs(end - simplex->value[entering]);
-        load_column(simplex, column);
-        const uint32_t row = primal_leaving(simplex, direction, &length);
+        const uint32_t outside = simplex->stride + column;
+        double length = simplex_room(simplex, outside, direction);
+        const Ray ray = {simplex->value, column_of(simplex, column), -direction, simplex->lo, simplex->hi, simplex->stride};
+        const size_t row = simplex->kernels->first_obstacle(&ray, 2 * FEASIBLE_WITHIN, SMALLEST_PIVOT, &length);
         if (length == INFINITY) return false;
         move(simplex, column, direction * length);
-        if (row == NONE) {
-            simplex->value[entering] = end;
-            continue;
-        }
-        const uint32_t leaving = simplex->basic[row];
-        simplex->value[leaving] =
-            direction * simplex->column[row] > 0 ? simplex->hi[leaving] : simplex->lo[leaving];
-        pivot(simplex, row, column, simplex->rows);
+        if (row < simplex->rows)
+            pivot(simplex, (uint32_t)row, column, direction * simplex_entry(simplex, (uint32_t)row, column) > 0);
+        else
+            simplex->value[outside] = direction > 0 ? simplex->hi[outside] : simplex->lo[outside];
     }
     return true;
 }

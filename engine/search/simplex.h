@@ -1,5 +1,4 @@
-/* A dense simplex tableau in plain floating point. Nothing that it finds is trusted; lp.h checks
- * it.
+/* A dense simplex tableau in plain floating point. Nothing that it finds is trusted; lp.h checks it.
  *
  * Variables 0 to n - 1 are the columns, and n + i is row i of the matrix times the columns. Each
  * has a lower and an upper bound, which may be infinite. The tableau gives the m basic variables in
@@ -10,25 +9,38 @@
 #include "engine/base/array.h"
 #include "engine/interval/kernel.h"
 
+/* A basic variable's place is its row, and another's is the stride plus its column. */
 typedef struct {
     const Kernels *kernels;
     uint64_t *work;
-    uint32_t rows, columns;
-    size_t stride;
-    double *tableau;            /* with one more row, for the dual method's costs */
-    double *lo, *hi, *value;    /* of each variable */
-    uint32_t *basic, *nonbasic; /* the variable of each row, and of each column, of the tableau */
-    uint32_t *place;            /* each variable's row, or its column */
-    bool *is_basic;
-    double *column; /* working space */
-    size_t cell_room, variable_room;
+    uint32_t rows, columns, stride;
+    /* Negated and by columns, since those are the longer. One more row has the dual method's costs. */
+    double *tableau;
+    double *lo, *hi, *value; /* at each place */
+    uint32_t *variable;      /* at each place */
+    uint32_t *place;         /* of each variable */
+    size_t cell_room, place_room;
 } Simplex;
 
 /* The caller then fills in the matrix, which is zero, and the bounds. */
 void simplex_start(Simplex *simplex, Arena *arena, uint32_t rows, uint32_t columns);
 
-static inline double *simplex_row(const Simplex *simplex, uint32_t row) {
-    return &simplex->tableau[row * simplex->stride];
+static inline double simplex_entry(const Simplex *simplex, uint32_t row, uint32_t column) {
+    return -simplex->tableau[(size_t)column * simplex->stride + row];
+}
+
+static inline void simplex_set(Simplex *simplex, uint32_t row, uint32_t column, double entry) {
+    simplex->tableau[(size_t)column * simplex->stride + row] = -entry;
+}
+
+static inline void simplex_bound(Simplex *simplex, uint32_t variable, double lo, double hi) {
+    simplex->lo[simplex->place[variable]] = lo;
+    simplex->hi[simplex->place[variable]] = hi;
+}
+
+/* How far the variable at a place can move in a direction. */
+static inline double simplex_room(const Simplex *simplex, uint32_t place, double direction) {
+    return direction > 0 ? simplex->hi[place] - simplex->value[place] : simplex->value[place] - simplex->lo[place];
 }
 
 typedef enum { SIMPLEX_FEASIBLE, SIMPLEX_INFEASIBLE, SIMPLEX_GAVE_UP } Feasibility;
