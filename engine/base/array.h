@@ -41,13 +41,6 @@ static inline void *array_with_room(Arena *arena, void *items, size_t *capacity,
 /* The index of the newest item. */
 #define LAST_INDEX(array) ((uint32_t)(array).count - 1)
 
-#include <stdlib.h>
-#define TUNE(name, value)                                               \
-    ({                                                                  \
-        static double v_ = -1;                                          \
-        if (v_ < 0) v_ = getenv(#name) ? atof(getenv(#name)) : (value); \
-        v_;                                                             \
-    })
 static inline size_t min_size(size_t a, size_t b) {
     return a < b ? a : b;
 }

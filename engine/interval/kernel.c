@@ -111,4 +111,5 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
     return changes;
 }
 
-const Kernels KERNELS = {KERNEL_NAME, run, narrowed, merge, replace, commit, exchange, accumulate, add_multiple, first_obstacle};
+const Kernels KERNELS = {KERNEL_NAME, run,      narrowed,   merge,        replace,
+                         commit,      exchange, accumulate, add_multiple, first_obstacle};

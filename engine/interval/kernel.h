@@ -38,12 +38,14 @@ typedef struct {
     /* Dense linear algebra, on aligned rows whose length is a `dense_stride`. */
 
     /* In a matrix that gives one set of variables in terms of another, swaps those of a row and a
-     * column. Returns how many rows it changed. */
-    size_t (*exchange)(double *matrix, size_t rows, size_t stride, size_t row, size_t column);
+     * column. Entries of negligible size may be taken as zero. Returns the work that it did. */
+    size_t (*exchange)(double *matrix, size_t rows, size_t stride, size_t row, size_t column,
+                       double negligible);
     /* Adds factor * x[i] to each interval of a row. The factor is bounded. */
     void (*accumulate)(double *neg_lo, double *hi, const double *x, Interval factor, size_t length);
     void (*add_multiple)(double *sum, const double *x, double factor, size_t length);
-    /* The coordinate that first meets a bound within `*length`, which it shortens; or SIZE_MAX. Of those that would pass theirs by no more than `play`, it is the fastest. */
+    /* The coordinate that first meets a bound within `*length`, which it shortens; or SIZE_MAX. Of
+     * those that would pass theirs by no more than `play`, it is the fastest. */
     size_t (*first_obstacle)(const Ray *ray, double play, double least_rate, double *length);
 } Kernels;
 

@@ -35,11 +35,12 @@ INLINE Span power_at(Vector x, Vector y) {
     return span_select(m_or(v_equal(x, V_ONE), v_is_zero(y)), SPAN_ONE, result);
 }
 
-/* The n-th root of one number that is not negative. pow magnifies the rounding of 1/n by log x, so
- * an interval Newton step follows. It starts below the root, where the power cannot overflow. */
+/* The n-th root of one number that is not negative. pow magnifies the rounding of 1/n by log x,
+ * which is below 2^10, so an interval Newton step follows. It starts below the root, where the
+ * power cannot overflow. */
 OUTLINE Span root_at(Vector x, uint32_t n) {
-    const Span count = span_of(n, n), exponent = span_div_positive(SPAN_ONE, count);
-    const Span rough = span_join(power_at(x, span_lo(exponent)), power_at(x, exponent.hi));
+    const Span count = span_of(n, n), doubt = span_of(1 - 0x1p-42, 1 + 0x1p-42);
+    const Span rough = span_mul_positive(power_at(x, v_all(1.0 / n)), doubt);
     const Span guess = span_point(span_lo(rough));
     const Span excess = span_sub(pown_positive(guess, n), span_point(x));
     const Span slope = span_mul_positive(count, pown_positive(rough, n - 1));

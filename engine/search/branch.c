@@ -54,7 +54,7 @@ double split_point(Interval x) {
     if (lo < 0 && hi == INFINITY) return lo < -1 ? -0.0123 : 1.0123;
     const double near = v_max(lo, 1);
     if (hi == INFINITY) return v_min(near * (near + 1.0123), DBL_MAX);
-    if (lo >= -1 && hi > TUNE(SPAN, 1e3) * near) return sqrt(near) * sqrt(hi);
+    if (lo >= -1 && hi > 1e3 * near) return sqrt(near) * sqrt(hi);
     return 0.5123 * lo + 0.4877 * hi;
 }
 

@@ -5,7 +5,7 @@
 /* Coarser than a user's, since the relaxation and branching do better with the time. */
 #define SEARCH_THRESHOLD 0.05
 
-enum { SLICES = 8, SHAVED_AT_ONCE = LANES / SLICES };
+enum { SLICES = 8, CYCLES_FOR_SLICE = 6, SHAVED_AT_ONCE = LANES / SLICES };
 
 void contractor_init(Contractor *contractor, const Problem *problem, const Control *outer) {
     Arena *arena = &contractor->arena;
@@ -115,12 +115,12 @@ bool shave(Contractor *contractor, Interval *box) {
     if (!contractor->batch)
         contractor->batch = batch_new(&contractor->arena, &problem->network, &contractor->control);
     score_variables(contractor, box);
-    for (double gain = 1; gain > TUNE(SHAVE_GAIN, 0.1);) {
+    for (double gain = 1; gain > 0.5;) {
         batch_load(contractor->batch, box, problem->unknowns);
         const unsigned taken = slice_variables(contractor, box);
         if (!taken) break;
-        const LaneMask alive = batch_settle(contractor->batch, taken * SLICES,
-                                            (unsigned)TUNE(SHAVE_CYCLES, 6), &contractor->work);
+        const LaneMask alive =
+            batch_settle(contractor->batch, taken * SLICES, CYCLES_FOR_SLICE, &contractor->work);
         gain = 0;
         for (uint32_t j = 0; j < problem->unknowns; j++) {
             const Interval before = box[j];
@@ -141,7 +141,7 @@ bool tighten(Contractor *contractor, Interval *box, double least_gain) {
     enum { MOST_TURNS = 100 };
     for (int turn = 0; turn < MOST_TURNS && !control_says_stop(contractor->outer); turn++) {
         memcpy(contractor->before, box, contractor->problem->size * sizeof *box);
-        if (!relax(&contractor->relaxation, box)) return false;
+        if (!relax(&contractor->relaxation, box, 0.05 * least_gain)) return false;
         const double gain = gain_between(contractor, contractor->before, box);
         if (gain > 0 && !propagate_box(contractor, box)) return false;
         if (gain < least_gain) break;

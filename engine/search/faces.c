@@ -142,7 +142,7 @@ static void run_job(Contractor *contractor, void *context, size_t index) {
             -reach_of(&(Face){.variable = face->variable, .sign = -face->sign}, box) < job->target;
         if (job->target > -INFINITY) cut(face, box, job->target, true);
         job->empty = interval_is_empty(box[face->variable]) || !propagate_box(contractor, box) ||
-                     !tighten(contractor, box, TUNE(FACE_GAIN, 0.2));
+                     !tighten(contractor, box, 0.2);
     }
     if (job->empty) return;
     const double gap = search->goal.gap, whole = width_of(search->result.hull[face->variable]);
@@ -227,7 +227,7 @@ static void tighten_whole(Contractor *contractor, void *context, size_t index) {
     (void)index;
     Search *search = context;
     initial_box(contractor, search->result.hull);
-    const double least_gain = search->goal.branch ? TUNE(ROOT_GAIN, 0.01) : 1e-3;
+    const double least_gain = search->goal.branch ? 0.01 : 1e-3;
     search->result.empty = !tighten(contractor, search->result.hull, least_gain);
     if (!search->result.empty && !search->problem->size)
         search->result.feasible = holds_solution(contractor, search->result.hull, NULL);

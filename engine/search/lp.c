@@ -52,20 +52,23 @@ static void load_row(Lp *lp, uint32_t index) {
         if (column->centre != 0)
             at_centre = plus(at_centre, scaled(column->centre, entry->coefficient));
         if (column->place == NONE) continue;
-        column->cell +=
-            0.5 * (entry->coefficient.hi - entry->coefficient.neg_lo) * column->radius;
+        column->cell += 0.5 * (entry->coefficient.hi - entry->coefficient.neg_lo) * column->radius;
         slack += 0.5 * width_of(entry->coefficient) * column->radius;
     }
-    for (const Entry *entry = first; entry < end; entry++) largest = v_max(fabs(lp->columns.items[entry->column].cell), largest);
+    for (const Entry *entry = first; entry < end; entry++)
+        largest = v_max(fabs(lp->columns.items[entry->column].cell), largest);
     const bool sane = largest < 1e290 && is_bounded(at_centre);
     row->scale = !sane ? 0 : largest > 1e-290 ? 1 / largest : 1;
     for (const Entry *entry = first; entry < end; entry++) {
         LpColumn *column = &lp->columns.items[entry->column];
-        if (sane && fabs(column->cell) > 0) simplex_set(simplex, index, column->place, column->cell * row->scale);
+        if (sane && fabs(column->cell) > 0)
+            simplex_set(simplex, index, column->place, column->cell * row->scale);
         column->cell = 0;
     }
     const Interval range = minus(row->range, at_centre);
-    simplex_bound(simplex, simplex->columns + index, sane ? -(range.neg_lo + slack) * row->scale : -INFINITY, sane ? (range.hi + slack) * row->scale : INFINITY);
+    simplex_bound(simplex, simplex->columns + index,
+                  sane ? -(range.neg_lo + slack) * row->scale : -INFINITY,
+                  sane ? (range.hi + slack) * row->scale : INFINITY);
 }
 
 /* Takes weight * (the row's sum - its terms), which is zero, into the total and the residuals. */
@@ -111,7 +114,8 @@ static LpBound bound_by_row(Lp *lp, uint32_t row, double factor) {
     const Simplex *simplex = &lp->simplex;
     Interval total = {0, 0};
     for (uint32_t j = 0; j < simplex->columns; j++)
-        add_multiple(lp, simplex->variable[simplex->stride + j], factor * simplex_entry(simplex, row, j), &total);
+        add_multiple(lp, simplex->variable[simplex->stride + j],
+                     factor * simplex_entry(simplex, row, j), &total);
     add_multiple(lp, simplex->variable[row], -factor, &total);
     return settle_residuals(lp, total);
 }
@@ -123,7 +127,8 @@ LpStatus lp_solve(Lp *lp) {
     simplex_start(simplex, lp->arena, (uint32_t)lp->rows.count, (uint32_t)lp->placed.count);
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const LpColumn *column = &lp->columns.items[lp->placed.items[j]];
-        simplex_bound(simplex, j, (interval_lo(column->bounds) - column->centre) / column->radius, (column->bounds.hi - column->centre) / column->radius);
+        simplex_bound(simplex, j, (interval_lo(column->bounds) - column->centre) / column->radius,
+                      (column->bounds.hi - column->centre) / column->radius);
     }
     for (uint32_t i = 0; i < simplex->rows; i++) load_row(lp, i);
 
@@ -136,10 +141,10 @@ LpStatus lp_solve(Lp *lp) {
     return zero.bound < 0 && zero.leak == 0 ? LP_PROVED_EMPTY : LP_UNSOLVED;
 }
 
-LpBound lp_maximize(Lp *lp, uint32_t index, double sign) {
+LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
     LpColumn *column = &lp->columns.items[index];
     Simplex *simplex = &lp->simplex;
-    if (column->place == NONE || !simplex_maximize(simplex, column->place, sign) ||
+    if (column->place == NONE || !simplex_maximize(simplex, column->place, sign, near) ||
         simplex->place[column->place] >= simplex->stride)
         return (LpBound){sign > 0 ? column->bounds.hi : column->bounds.neg_lo, 0};
     column->residual = exactly(sign);
@@ -148,13 +153,14 @@ LpBound lp_maximize(Lp *lp, uint32_t index, double sign) {
 
 void lp_move(Lp *lp, uint32_t index, double sign) {
     if (lp->columns.items[index].place != NONE)
-        simplex_maximize(&lp->simplex, lp->columns.items[index].place, sign);
+        simplex_maximize(&lp->simplex, lp->columns.items[index].place, sign, 0);
 }
 
 double lp_value(const Lp *lp, uint32_t index) {
     const LpColumn *column = &lp->columns.items[index];
     if (column->place == NONE) return column->centre;
-    const double value = column->centre + column->radius * lp->simplex.value[lp->simplex.place[column->place]];
+    const double value =
+        column->centre + column->radius * lp->simplex.value[lp->simplex.place[column->place]];
     return fabs(value) < INFINITY ? clamped_to(value, column->bounds) : column->centre;
 }
 

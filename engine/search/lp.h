@@ -56,7 +56,8 @@ typedef struct {
     double bound, leak;
 } LpBound;
 
-LpBound lp_maximize(Lp *lp, uint32_t column, double sign);
+/* Gives up, with the column's own bound, on coming within `near` half widths of that. */
+LpBound lp_maximize(Lp *lp, uint32_t column, double sign, double near);
 
 /* The same, with no bound. */
 void lp_move(Lp *lp, uint32_t column, double sign);

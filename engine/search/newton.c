@@ -81,8 +81,7 @@ static void invert(Newton *newton) {
                 largest = fabs(row[j]) * newton->weights[j], best = j;
         if (best == NONE) continue;
         *newton->evaluation->work +=
-            size + newton->evaluation->kernels->exchange(newton->matrix, count, stride, i, best) *
-                       (stride / 6 + 2);
+            size + newton->evaluation->kernels->exchange(newton->matrix, count, stride, i, best, 0);
         newton->is_solved[best] = true;
         PUSH(newton->arena, newton->rows, i);
         PUSH(newton->arena, newton->solved, best);

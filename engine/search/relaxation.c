@@ -100,7 +100,7 @@ static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
     for (uint32_t j = 0; j < lp->columns.count; j++) {
         if (is_bounded(lp->columns.items[j].bounds) || lp->columns.items[j].place == NONE) continue;
         for (int sign = -1; sign <= 1; sign += 2) {
-            const LpBound found = lp_maximize(lp, j, sign);
+            const LpBound found = lp_maximize(lp, j, sign, 0);
             if (!(found.bound < INFINITY && found.leak < 0.5)) return false;
             most = v_max(found.bound, most);
             leak = v_max(found.leak, leak);
@@ -116,9 +116,9 @@ static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
     return changed;
 }
 
-/* An end that some feasible point already reaches needs no LP. Of the rest, the one nearest to the
+/* An end that some feasible point comes near needs no LP. Of the rest, the one nearest to the
  * present vertex goes next, since it takes the fewest pivots. */
-static bool narrow_faces(Relaxation *relaxation, Interval *box) {
+static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
     Lp *lp = &relaxation->lp;
     Indices *faces = &relaxation->faces;
     faces->count = 0;
@@ -130,27 +130,27 @@ static bool narrow_faces(Relaxation *relaxation, Interval *box) {
         for (size_t i = 0; i < faces->count; i++) {
             const uint32_t face = faces->items[i];
             const double distance = lp_room(lp, face / 2, face % 2 ? 1 : -1);
- if (distance < 1e-3) continue;
+            if (distance <= near) continue;
             if (distance < least) least = distance, nearest = kept;
             faces->items[kept++] = face;
         }
         if (!kept) return true;
         const uint32_t face = faces->items[nearest];
         faces->items[nearest] = faces->items[faces->count = kept - 1];
-        const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1);
+        const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, near);
         if (found.leak == 0) narrow_end(&box[face / 2], face % 2 ? 1 : -1, found.bound);
         if (interval_is_empty(box[face / 2])) return false;
     }
 }
 
-bool relax(Relaxation *relaxation, Interval *box) {
+bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
     const uint32_t variables = system_size(relaxation->evaluation->system);
     for (int attempt = 0;; attempt++) {
         relaxation_write(relaxation, box);
         const LpStatus status = lp_solve(&relaxation->lp);
         if (status != LP_FEASIBLE) return status != LP_PROVED_EMPTY;
         if (attempt || !bound_unbounded(&relaxation->lp, box, variables))
-            return narrow_faces(relaxation, box);
+            return narrow_faces(relaxation, box, 2 * least_gain);
         for (uint32_t j = 0; j < variables; j++)
             if (interval_is_empty(box[j])) return false;
     }

@@ -34,5 +34,6 @@ void relaxation_setup(Relaxation *relaxation);
 /* Writes the LP's rows for the box. */
 void relaxation_write(Relaxation *relaxation, const Interval *box);
 
-/* Narrows each variable by two LPs. False if the box is proved empty. */
-bool relax(Relaxation *relaxation, Interval *box);
+/* Narrows each variable by two LPs, but for ends that would gain less than that share of the width.
+ * False if the box is proved empty. */
+bool relax(Relaxation *relaxation, Interval *box, double least_gain);

@@ -5,6 +5,9 @@
 /* How long a task goes on: briefly while there are too few boxes to share out. */
 enum { SHORT_TASK = 100000, LONG_TASK = 1500000 };
 
+/* A step is worth its time if it takes this share off some width. A round of all needs more. */
+#define LEAST_GAIN 0.1
+
 typedef ARRAY(Interval) Boxes;
 
 /* A depth-first search from one box. */
@@ -36,7 +39,7 @@ static void append(Arena *arena, Boxes *boxes, const Interval *intervals, size_t
 
 typedef enum { REFUTED, ISOLATED, UNDECIDED } Verdict;
 
-/* Newton's method, for as long as it halves the box. Once it does, a root is probably near. */
+/* Newton's method, for as long as it gains. Once it does, a root is probably near. */
 static Verdict by_newton(Contractor *contractor, Interval *box, Interval *region) {
     const size_t bytes = contractor->problem->size * sizeof *box;
     Newton *newton = &contractor->newton;
@@ -49,8 +52,7 @@ static Verdict by_newton(Contractor *contractor, Interval *box, Interval *region
             memcpy(region, contractor->spare, bytes);
             return ISOLATED;
         }
-        if (gain_between(contractor, contractor->spare, box) < TUNE(NEWTON_GAIN, 0.3))
-            return UNDECIDED;
+        if (gain_between(contractor, contractor->spare, box) < LEAST_GAIN) return UNDECIDED;
     }
 }
 
@@ -59,11 +61,11 @@ static Verdict prune(Contractor *contractor, Interval *box, Interval *region) {
     for (;;) {
         if (!propagate_box(contractor, box)) return REFUTED;
         memcpy(contractor->before, box, contractor->problem->size * sizeof *box);
-        if (TUNE(SHAVE, 1) && !shave(contractor, box)) return REFUTED;
-        const Verdict verdict = TUNE(NEWTON, 1) ? by_newton(contractor, box, region) : UNDECIDED;
+        if (!shave(contractor, box)) return REFUTED;
+        const Verdict verdict = by_newton(contractor, box, region);
         if (verdict != UNDECIDED) return verdict;
-        if (TUNE(RELAX, 1) && !relax(&contractor->relaxation, box)) return REFUTED;
-        if (gain_between(contractor, contractor->before, box) < TUNE(GAIN, 0.3) ||
+        if (!relax(&contractor->relaxation, box, LEAST_GAIN)) return REFUTED;
+        if (gain_between(contractor, contractor->before, box) < 3 * LEAST_GAIN ||
             control_says_stop(contractor->outer))
             return UNDECIDED;
     }

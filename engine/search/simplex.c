@@ -2,10 +2,13 @@
 
 #include <string.h>
 
+#include "engine/search/scalar.h"
+
 /* Rows and columns come scaled to about one. */
 #define FEASIBLE_WITHIN 1e-9
 #define OPTIMAL_WITHIN 1e-9
 #define SMALLEST_PIVOT 1e-9
+#define NEGLIGIBLE 1e-12
 
 static void make_room(Simplex *simplex, Arena *arena, size_t cells, size_t places) {
     if (cells >= simplex->cell_room) {
@@ -14,8 +17,9 @@ static void make_room(Simplex *simplex, Arena *arena, size_t cells, size_t place
     }
     if (places <= simplex->place_room) return;
     const size_t room = simplex->place_room = 2 * places;
-    double **reals[] = {&simplex->lo, &simplex->hi, &simplex->value};
-    for (size_t i = 0; i < LENGTH(reals); i++) *reals[i] = arena_alloc_lines(arena, room, sizeof(double));
+    double **reals[] = {&simplex->lo, &simplex->hi, &simplex->value, &simplex->weight};
+    for (size_t i = 0; i < LENGTH(reals); i++)
+        *reals[i] = arena_alloc_lines(arena, room, sizeof(double));
     simplex->variable = NEW(arena, uint32_t, room);
     simplex->place = NEW(arena, uint32_t, room);
 }
@@ -28,7 +32,8 @@ void simplex_start(Simplex *simplex, Arena *arena, uint32_t rows, uint32_t colum
     make_room(simplex, arena, cells, (size_t)simplex->stride + columns);
     memset(simplex->tableau, 0, cells * sizeof(double));
     memset(simplex->value, 0, simplex->stride * sizeof(double));
-    for (uint32_t i = rows; i < simplex->stride; i++) simplex->lo[i] = -INFINITY, simplex->hi[i] = INFINITY;
+    for (uint32_t i = rows; i < simplex->stride; i++)
+        simplex->lo[i] = -INFINITY, simplex->hi[i] = INFINITY;
     for (uint32_t v = 0; v < rows + columns; v++)
         simplex->variable[simplex->place[v] = v < columns ? simplex->stride + v : v - columns] = v;
     *simplex->work += cells / 2;
@@ -40,7 +45,8 @@ static const double *column_of(const Simplex *simplex, uint32_t column) {
 
 static void move(Simplex *simplex, uint32_t column, double step) {
     simplex->value[simplex->stride + column] += step;
-    simplex->kernels->add_multiple(simplex->value, column_of(simplex, column), -step, simplex->stride);
+    simplex->kernels->add_multiple(simplex->value, column_of(simplex, column), -step,
+                                   simplex->stride);
     *simplex->work += simplex->stride + 3 * (uint64_t)simplex->columns + 30;
 }
 
@@ -52,15 +58,16 @@ static void swap_reals(double *reals, uint32_t a, uint32_t b) {
 
 /* The row's variable has reached one of its bounds, and leaves the basis. */
 static void pivot(Simplex *simplex, uint32_t row, uint32_t column, bool at_hi) {
-    const size_t touched = simplex->kernels->exchange(simplex->tableau, simplex->columns, simplex->stride, column, row);
-    const uint32_t outside = simplex->stride + column, entering = simplex->variable[outside], leaving = simplex->variable[row];
+    *simplex->work += simplex->kernels->exchange(simplex->tableau, simplex->columns,
+                                                 simplex->stride, column, row, NEGLIGIBLE);
+    const uint32_t outside = simplex->stride + column, entering = simplex->variable[outside],
+                   leaving = simplex->variable[row];
     simplex->value[row] = at_hi ? simplex->hi[row] : simplex->lo[row];
     simplex->variable[simplex->place[entering] = row] = entering;
     simplex->variable[simplex->place[leaving] = outside] = leaving;
     swap_reals(simplex->lo, row, outside);
     swap_reals(simplex->hi, row, outside);
     swap_reals(simplex->value, row, outside);
-    *simplex->work += touched * (simplex->stride / 6 + 2);
 }
 
 static bool can_move(const Simplex *simplex, uint32_t column, double direction) {
@@ -71,8 +78,10 @@ static bool can_move(const Simplex *simplex, uint32_t column, double direction) 
 static void start_at_a_corner(Simplex *simplex) {
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const uint32_t place = simplex->stride + j;
-        const double lo = simplex->lo[place], hi = simplex->hi[place], size = 1 + (j * 2654435761U >> 22) / 1024.0;
+        const double lo = simplex->lo[place], hi = simplex->hi[place],
+                     size = 1 + (j * 2654435761U >> 22) / 1024.0;
         simplex->value[place] = 0;
+        simplex->weight[j] = 1;
         move(simplex, j, lo > -INFINITY ? lo : hi < INFINITY ? hi : 0);
         simplex_set(simplex, simplex->rows, j, lo > -INFINITY ? size : hi < INFINITY ? -size : 0);
     }
@@ -83,7 +92,8 @@ static uint32_t worst_row(const Simplex *simplex, double *change) {
     uint32_t worst = NONE;
     double most = FEASIBLE_WITHIN;
     for (uint32_t i = 0; i < simplex->rows; i++) {
-        const double below = simplex->lo[i] - simplex->value[i], above = simplex->value[i] - simplex->hi[i];
+        const double below = simplex->lo[i] - simplex->value[i],
+                     above = simplex->value[i] - simplex->hi[i];
         if (!(below > most || above > most)) continue;
         worst = i;
         most = below > most ? below : above;
@@ -126,35 +136,52 @@ Feasibility simplex_find_feasible(Simplex *simplex, uint32_t *culprit) {
 }
 
 /* The column that raises the objective fastest, with its direction; or NONE at the optimum. */
-static uint32_t primal_entering(const Simplex *simplex, uint32_t place, double sign, double *direction) {
+static uint32_t primal_entering(const Simplex *simplex, uint32_t place, double sign,
+                                double *direction) {
     *direction = sign;
-    if (place >= simplex->stride) return simplex_room(simplex, place, sign) > 0 ? place - simplex->stride : NONE;
+    if (place >= simplex->stride) return place - simplex->stride;
     uint32_t best = NONE;
     double most = 0;
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const double gain = sign * simplex_entry(simplex, place, j);
         if (!(fabs(gain) > OPTIMAL_WITHIN) || !can_move(simplex, j, gain)) continue;
-        double norm = 1;
-        if (TUNE(PRICE, 0) == 1) for (uint32_t v = 0; v < simplex->columns; v++) { if (simplex->place[v] < simplex->stride) norm += simplex_entry(simplex, simplex->place[v], j)*simplex_entry(simplex, simplex->place[v], j); }
-        if (TUNE(PRICE, 0) == 2) { norm = simplex->variable[simplex->stride + j] < simplex->columns; for (uint32_t v = 0; v < simplex->columns; v++) { if (simplex->place[v] < simplex->stride) norm += simplex_entry(simplex, simplex->place[v], j)*simplex_entry(simplex, simplex->place[v], j); } }
-        if (gain * gain > most * norm) most = gain * gain / norm, best = j, *direction = gain > 0 ? 1 : -1;
+        if (gain * gain > most * simplex->weight[j])
+            most = gain * gain / simplex->weight[j], best = j, *direction = gain > 0 ? 1 : -1;
     }
     return best;
 }
 
-bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign) {
+static void update_weights(Simplex *simplex, uint32_t row, uint32_t column) {
+    double *weight = simplex->weight;
+    const double entry = simplex_entry(simplex, row, column),
+                 own = weight[column] / (entry * entry);
+    for (uint32_t j = 0; j < simplex->columns; j++) {
+        const double other = simplex_entry(simplex, row, j);
+        weight[j] = v_min(v_max(other * other * own, weight[j]), 1e100);
+    }
+    weight[column] = v_min(v_max(own, 1), 1e100);
+}
+
+bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign, double near) {
     for (uint32_t step = 0; step < most_steps(simplex); step++) {
+        if (simplex_room(simplex, simplex->place[variable], sign) <= near) return false;
         double direction;
-        const uint32_t column = primal_entering(simplex, simplex->place[variable], sign, &direction);
+        const uint32_t column =
+            primal_entering(simplex, simplex->place[variable], sign, &direction);
         if (column == NONE) break;
         const uint32_t outside = simplex->stride + column;
         double length = simplex_room(simplex, outside, direction);
-        const Ray ray = {simplex->value, column_of(simplex, column), -direction, simplex->lo, simplex->hi, simplex->stride};
-        const size_t row = simplex->kernels->first_obstacle(&ray, 2 * FEASIBLE_WITHIN, SMALLEST_PIVOT, &length);
+        const Ray ray = {simplex->value, column_of(simplex, column),
+                         -direction,     simplex->lo,
+                         simplex->hi,    simplex->stride};
+        const size_t row =
+            simplex->kernels->first_obstacle(&ray, 2 * FEASIBLE_WITHIN, SMALLEST_PIVOT, &length);
         if (length == INFINITY) return false;
         move(simplex, column, direction * length);
+        if (row < simplex->rows) update_weights(simplex, (uint32_t)row, column);
         if (row < simplex->rows)
-            pivot(simplex, (uint32_t)row, column, direction * simplex_entry(simplex, (uint32_t)row, column) > 0);
+            pivot(simplex, (uint32_t)row, column,
+                  direction * simplex_entry(simplex, (uint32_t)row, column) > 0);
         else
             simplex->value[outside] = direction > 0 ? simplex->hi[outside] : simplex->lo[outside];
     }

@@ -1,4 +1,5 @@
-/* A dense simplex tableau in plain floating point. Nothing that it finds is trusted; lp.h checks it.
+/* A dense simplex tableau in plain floating point. Nothing that it finds is trusted; lp.h checks
+ * it.
  *
  * Variables 0 to n - 1 are the columns, and n + i is row i of the matrix times the columns. Each
  * has a lower and an upper bound, which may be infinite. The tableau gives the m basic variables in
@@ -14,9 +15,11 @@ typedef struct {
     const Kernels *kernels;
     uint64_t *work;
     uint32_t rows, columns, stride;
-    /* Negated and by columns, since those are the longer. One more row has the dual method's costs. */
+    /* Negated and by columns, since those are the longer. One more row has the dual method's costs.
+     */
     double *tableau;
     double *lo, *hi, *value; /* at each place */
+    double *weight;          /* Devex's estimate of the squared length of each column's edge */
     uint32_t *variable;      /* at each place */
     uint32_t *place;         /* of each variable */
     size_t cell_room, place_room;
@@ -40,12 +43,14 @@ static inline void simplex_bound(Simplex *simplex, uint32_t variable, double lo,
 
 /* How far the variable at a place can move in a direction. */
 static inline double simplex_room(const Simplex *simplex, uint32_t place, double direction) {
-    return direction > 0 ? simplex->hi[place] - simplex->value[place] : simplex->value[place] - simplex->lo[place];
+    return direction > 0 ? simplex->hi[place] - simplex->value[place]
+                         : simplex->value[place] - simplex->lo[place];
 }
 
 typedef enum { SIMPLEX_FEASIBLE, SIMPLEX_INFEASIBLE, SIMPLEX_GAVE_UP } Feasibility;
 
 /* If it is infeasible, `*culprit` is the row of the tableau that cannot get within its bounds. */
 Feasibility simplex_find_feasible(Simplex *simplex, uint32_t *culprit);
-/* From a feasible point, maximises sign * the variable. False if that has no bound. */
-bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign);
+/* From a feasible point, maximises sign * the variable. False if that has no bound, or comes within
+ * `near` of its own. */
+bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign, double near);
