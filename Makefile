@@ -77,7 +77,7 @@ $(BUILD)/supinf: $(call objects,$(wildcard cli/*.c)) $(BUILD)/libsupinf.a
 	$(LINK) $^ $(LIBS) -o $@
 
 demo: $(BUILD)/supinf
-	$(BUILD)/supinf bound examples/stereo/stereo.si --rows examples/stereo/stereo.csv
+	$(BUILD)/supinf bound examples/pose/pose.si
 
 # ---- Installing
 

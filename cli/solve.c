@@ -19,7 +19,8 @@ ExitCode run_solve(const Arguments *arguments, const supinf_network *network) {
         if (status == SUPINF_OK && !solutions->complete)
             fputs(solutions->has_objective
                       ? "supinf: the optimum could not be found to that precision\n"
-                      : "supinf: too many boxes; the solutions may be a continuum, so try a larger "
+                      : "supinf: too many boxes; give each unknown limits, or for a continuum try "
+                        "a larger "
                         "--precision or 'bound'\n",
                   stderr);
     }

@@ -10,6 +10,7 @@ Census compile(Model *model, LowerOptions options, Network *network) {
     solve_unbounded_linear(model);
     clear_denominators(model, &encloser);
     substitute_pairs(model);
+    nest_polynomials(model);
     merge_bounds(model, &encloser, false);
     share_terms(model, &encloser);
     lower_model(model, &encloser, options, network);

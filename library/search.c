@@ -88,9 +88,13 @@ static void run_search(void *context) {
 
 static supinf_status search(supinf_state *state, bool solving, supinf_error *error) {
     Run run = {.state = state, .solving = solving};
+    /* Splitting does better than propagation that creeps. */
+    const double threshold = state->control.threshold;
+    if (solving && threshold < 0.01) state->control.threshold = 0.01;
     state->callers_mode = float_mode_enter();
     const supinf_status status = attempt(&state->failure, run_search, &run, error);
     float_mode_leave(state->callers_mode);
+    state->control.threshold = threshold;
     searcher_free(&run.searcher);
     return status == SUPINF_OK ? run.outcome : status;
 }

@@ -47,6 +47,9 @@ format: | have-lint
 
 # ---- Benchmarks. IBEX=prefix names an installed IBEX; without it, pkg-config looks for one.
 
+# Two more parts take IBEX minutes: ibexopt and hard.
+PARTS ?= stereo grid live guards pose systems
+
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)
 IBEX_RPATHS = $(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(IBEX_FLAGS)))
@@ -58,4 +61,6 @@ $(BUILD)/bench/bench: $(call objects,$(wildcard tests/bench/*.c) tests/support/g
 bench: $(BUILD)/supinf $(BUILD)/bench/bench
 	@rm -f $(BUILD)/bench/ibex_stereo
 	$(if $(IBEX_FLAGS),$(CXX) -O2 tests/bench/ibex_stereo.cpp $(IBEX_FLAGS) $(IBEX_RPATHS) -Xlinker --disable-new-dtags -o $(BUILD)/bench/ibex_stereo)
-	@$(BUILD)/bench/bench $(BUILD)
+	@IBEX_BIN='$(if $(IBEX_FLAGS),$(shell $(IBEX_CONFIG) --variable=prefix ibex)/bin)' \
+	    LD_LIBRARY_PATH="$(subst $() ,,$(patsubst -L%,%:,$(filter -L%,$(IBEX_FLAGS))))$$LD_LIBRARY_PATH" \
+	    $(BUILD)/bench/bench $(BUILD) $(PARTS)

@@ -29,5 +29,9 @@ void clear_denominators(Model *model, Encloser *encloser);
  * creep towards. */
 void substitute_pairs(Model *model);
 
+/* Adds Horner's form of each polynomial in an unknown that has no limits. As a sum of powers, it
+ * takes every value however far out that unknown is. */
+void nest_polynomials(Model *model);
+
 /* Gives an unknown to each term that several blocks would compute, and cuts oversized terms up. */
 void share_terms(Model *model, Encloser *encloser);

@@ -1,66 +1,15 @@
-/* Times whole processes, and compares them within one run. Usage: bench BUILD-FOLDER */
-#include <fcntl.h>
-#include <spawn.h>
+/* Times whole processes, and compares them within one run. Usage: bench BUILD-FOLDER PART... */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "supinf.h"
+#include "tests/bench/search.h"
+#include "tests/bench/timing.h"
 #include "tests/support/grid.h"
 
-enum { STEREO_ROWS = 100000, IBEX_ROWS = 378 * 20, GRID_SIDE = 100, ROUNDS = 9 };
-
-static void check(bool good, const char *what) {
-    if (good) return;
-    fprintf(stderr, "bench: %s failed\n", what);
-    exit(EXIT_FAILURE);
-}
-
-typedef struct {
-    char text[1024];
-} Path;
-
-static Path path_in(const char *folder, const char *name) {
-    Path path;
-    check(snprintf(path.text, sizeof path.text, "%s/%s", folder, name) < (int)sizeof path.text,
-          name);
-    return path;
-}
-
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
-/* Runs a program with its output going to a new file, and returns the seconds it took. */
-static double timed(const char *output, char *const words[]) {
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, output, O_WRONLY | O_CREAT, 0666);
-    unlink(output);
-    const double start = seconds_now();
-    pid_t child;
-    int status;
-    check(!posix_spawn(&child, words[0], &actions, NULL, words, environ) &&
-              waitpid(child, &status, 0) == child && status == 0,
-          words[0]);
-    const double seconds = seconds_now() - start;
-    posix_spawn_file_actions_destroy(&actions);
-    return seconds;
-}
-
-static int compare_doubles(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
-static double median(double samples[ROUNDS]) {
-    qsort(samples, ROUNDS, sizeof *samples, compare_doubles);
-    return samples[ROUNDS / 2];
-}
+enum { STEREO_ROWS = 100000, IBEX_ROWS = 378 * 20, GRID_SIDE = 100 };
 
 static void write_stereo_rows(const char *path, unsigned count) {
     FILE *from = fopen("examples/stereo/stereo.csv", "r"), *to = fopen(path, "w");
@@ -105,8 +54,6 @@ static double ibex_microseconds(char *driver, char *rows, const char *output, do
     return microseconds;
 }
 
-static char *const thread_counts[] = {"1", "2"};
-
 /* The contestants take turns, so that a slow spell of the machine falls on all of them. */
 static void bench_stereo(const char *build) {
     Path supinf = path_in(build, "supinf"), ibex = path_in(build, "bench/ibex_stereo");
@@ -129,13 +76,14 @@ static void bench_stereo(const char *build) {
     }
     printf("\nStereo batch, %d rows      us a row   depth width   times IBEX\n", STEREO_ROWS);
     if (have_ibex)
-        printf("  IBEX HC4, without I/O      %10.3f %10.2f mm\n", median(theirs), their_width);
+        printf("  IBEX HC4, without I/O      %10.3f %10.2f mm\n", median(theirs, ROUNDS),
+               their_width);
     else
         puts("  IBEX was not found; name an installed copy with: make bench IBEX=prefix");
     for (int i = 0; i < 2; i++) {
-        printf("  supinf, --threads %s        %10.3f %10.2f mm", thread_counts[i], median(ours[i]),
-               mean_depth_width(output.text));
-        if (have_ibex) printf(" %12.1f", median(theirs) / median(ours[i]));
+        printf("  supinf, --threads %s        %10.3f %10.2f mm", thread_counts[i],
+               median(ours[i], ROUNDS), mean_depth_width(output.text));
+        if (have_ibex) printf(" %12.1f", median(theirs, ROUNDS) / median(ours[i], ROUNDS));
         putchar('\n');
     }
 }
@@ -159,11 +107,13 @@ static void bench_grid(const char *build) {
                                         "--format", "csv", "--threads", thread_counts[i], NULL});
     printf("\nRange grid, %d nodes              ms\n", GRID_SIDE * GRID_SIDE);
     for (int i = 0; i < 2; i++)
-        printf("  supinf, --threads %s        %10.1f\n", thread_counts[i], 1e3 * median(times[i]));
+        printf("  supinf, --threads %s        %10.1f\n", thread_counts[i],
+               1e3 * median(times[i], ROUNDS));
 }
 
 /* The pose is known to a hundredth, and so is the point that it maps. */
-static void bench_instance(void) {
+static void bench_instance(const char *build) {
+    (void)build;
     enum { REPEATS = 20000 };
     supinf_network *network;
     supinf_state *state = NULL;
@@ -185,7 +135,7 @@ static void bench_instance(void) {
                   "tp");
         times[round] = (seconds_now() - start) / REPEATS;
     }
-    printf("\nSave, bind, propagate and restore one tp: %.2f us\n", 1e6 * median(times));
+    printf("\nSave, bind, propagate and restore one tp: %.2f us\n", 1e6 * median(times, ROUNDS));
     supinf_state_free(state);
     supinf_module_free(tp);
     supinf_network_free(network);
@@ -206,7 +156,8 @@ static double guard_cycles(bool fuse, bool guarded) {
     return cycles;
 }
 
-static void bench_guards(void) {
+static void bench_guards(const char *build) {
+    (void)build;
     puts("\nCycles of tests/bench/guards.si   guarded   unguarded   fewer");
     for (int fuse = 1; fuse >= 0; fuse--) {
         const double guarded = guard_cycles(fuse, true), unguarded = guard_cycles(fuse, false);
@@ -227,13 +178,28 @@ static const char *instruction_set(void) {
     return name;
 }
 
+static const struct {
+    const char *name;
+    void (*run)(const char *build);
+} parts[] = {{"stereo", bench_stereo},
+             {"grid", bench_grid},
+             {"live", bench_instance},
+             {"guards", bench_guards},
+             {"pose", bench_pose},
+             {"systems", bench_systems},
+             {"ibexopt", bench_pose_against_ibex},
+             {"hard", bench_hard_systems}};
+
 int main(int argc, char **argv) {
-    check(argc == 2, "reading the arguments");
-    printf("supinf %s with %s kernels. Whole process, output to a file; medians of %d.\n",
-           supinf_version(), instruction_set(), ROUNDS);
-    bench_stereo(argv[1]);
-    bench_grid(argv[1]);
-    bench_instance();
-    bench_guards();
+    check(argc > 2, "reading the arguments");
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    printf("supinf %s with %s kernels. Whole process, output to a file.\n", supinf_version(),
+           instruction_set());
+    for (int i = 2; i < argc; i++) {
+        size_t k = 0;
+        while (k < sizeof parts / sizeof *parts && strcmp(parts[k].name, argv[i]) != 0) k++;
+        check(k < sizeof parts / sizeof *parts, argv[i]);
+        parts[k].run(argv[1]);
+    }
     return EXIT_SUCCESS;
 }

@@ -1,0 +1,27 @@
+/* Timing whole processes. Any failure ends the benchmark with a message. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { ROUNDS = 9 };
+
+extern char *const thread_counts[2];
+
+_Noreturn void give_up(const char *what);
+
+static inline void check(bool good, const char *what) {
+    if (!good) give_up(what);
+}
+
+typedef struct {
+    char text[1024];
+} Path;
+
+Path path_in(const char *folder, const char *name);
+
+double seconds_now(void);
+/* Runs a program with its output going to a new file, and returns the seconds it took. */
+double timed(const char *output, char *const words[]);
+double median(double *samples, size_t count);
+size_t lines_with(const char *path, const char *part);
