@@ -1,6 +1,7 @@
 /* Runs each model of tests/cases/ as its header says, on every instruction set, fused and not.
  * "bound: x [a, b] within t" wants bounds that hold [a, b] and pass neither end by more than t. */
 #include <glob.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "engine/interval/kernel.h"
@@ -50,6 +51,14 @@ static void check_case(const char *path, const char *isa, const char *flags) {
     if (outcome.code != inconsistent)
         fail_msg("%s: exit %d\n%s", command, outcome.code, outcome.err);
     assert_int_equal(strstr(outcome.out, "\"status\": \"inconsistent\"") != NULL, inconsistent);
+    const char *count = strstr(text, "# solutions: ");
+    if (count) {
+        long proved = 0;
+        for (const char *at = outcome.out; (at = strstr(at, "\"proved\": true")); at++) proved++;
+        assert_int_equal(proved, strtol(strchr(count, ':') + 1, NULL, 10));
+        assert_contains(outcome.out, "\"status\": \"complete\"");
+        assert_null(strstr(outcome.out, "\"proved\": false"));
+    }
     for (const char *wish = text; (wish = strstr(wish, "# bound: ")); wish++)
         check_bound(command, outcome.out, wish);
 }

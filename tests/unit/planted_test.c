@@ -283,6 +283,24 @@ static const char *model(Planter *planter) {
     return text;
 }
 
+/* The boxes are coarse, since most of these models have a continuum of solutions. */
+static bool some_box_holds(const Planter *planter, supinf_state *state) {
+    double widest = 1e-3;
+    for (size_t k = 0; k < UNKNOWNS; k++)
+        widest = fmax(widest, supinf_bounds(state, k).hi - supinf_bounds(state, k).lo);
+    if (!(widest < 1e100)) return true;
+    const supinf_solutions *found;
+    supinf_set_precision(state, widest / 3);
+    assert_in_range(supinf_solve(state, &found, NULL), SUPINF_OK, SUPINF_STOPPED);
+    for (size_t i = 0; i < found->count; i++) {
+        const supinf_interval *box = &found->bounds[i * UNKNOWNS];
+        size_t k = 0;
+        while (k < UNKNOWNS && box[k].lo <= planter->x[k] && planter->x[k] <= box[k].hi) k++;
+        if (k == UNKNOWNS) return true;
+    }
+    return false;
+}
+
 /* Says whether some unknown became narrow. */
 static bool check(const Planter *planter, const char *text, bool fuse, uint64_t seed) {
     supinf_options *options = supinf_options_new();
@@ -291,7 +309,9 @@ static bool check(const Planter *planter, const char *text, bool fuse, uint64_t 
     const Loaded loaded = load_text(text, options);
     supinf_set_params(loaded.state, &(supinf_interval){planter->param, planter->param});
     supinf_set_threshold(loaded.state, 0.01);
-    supinf_propagate(loaded.state, NULL);
+    supinf_set_level(loaded.state, fuse ? (supinf_level)(seed % 3) : SUPINF_PROPAGATE);
+    supinf_set_budget(loaded.state, 2e-4);
+    supinf_bound(loaded.state, NULL, NULL);
     bool narrow = false;
     for (size_t k = 0; k < UNKNOWNS; k++) {
         const supinf_interval bounds = supinf_bounds(loaded.state, k);
@@ -302,6 +322,8 @@ static bool check(const Planter *planter, const char *text, bool fuse, uint64_t 
         }
         narrow |= bounds.lo < bounds.hi && bounds.hi - bounds.lo < 0.1;
     }
+    if (fuse && !some_box_holds(planter, loaded.state))
+        fail_msg("seed %lu, u = %g: solve lost it in\n%s", seed, planter->param, text);
     unload(loaded);
     supinf_options_free(options);
     return narrow;
