@@ -29,4 +29,4 @@ typedef enum { EXACT_SOLVED, EXACT_IMPOSSIBLE, EXACT_GAVE_UP } ExactResult;
 ExactResult exact_lp_find_feasible(ExactLp *lp);
 /* From a feasible point, takes the variable to its least or greatest value. IMPOSSIBLE if it has
  * none. */
-ExactResult exact_lp_optimize(ExactLp *lp, uint32_t variable, bool upper);
+ExactResult exact_lp_optimize(ExactLp *lp, uint32_t index, bool upper);

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "compiler/read/decimal.h"
 #include "compiler/read/nearest.h"
 
 static bool ends_in(const char *name, const char *ending) {
@@ -34,6 +35,28 @@ bool statement_is_muted(Model *model, const ReadOptions *options, const char *at
                          (size_t)(at - source->text.start)};
     if (options->statements) intern(&model->arena, options->statements, &place, sizeof place);
     return options->muted && interner_find(options->muted, &place, sizeof place) != NONE;
+}
+
+const char *find_override(const Overrides *overrides, Text name) {
+    for (size_t i = overrides->count; i--;)
+        if (text_is(name, overrides->items[i].name)) return overrides->items[i].value;
+    return NULL;
+}
+
+Text add_override_source(Model *model, Text name, const char *value) {
+    char *title = NEW(&model->arena, char, sizeof "value of " + name.length);
+    memcpy(stpcpy(title, "value of "), name.start, name.length);
+    PUSH(&model->arena, model->sources, (Source){title, text_of(value), 1});
+    return text_of(value);
+}
+
+const char *scan_number(const Model *model, const char *at, const char *end) {
+    Decimal number;
+    const char *after = decimal_scan(at, end, '.', &number);
+    if (after != at && !decimal_within_limits(&number))
+        model_fail(model, at, "a number may have up to %d digits, and an exponent up to that",
+                   MOST_DIGITS);
+    return after;
 }
 
 /* An override that matches nothing is a typing mistake, and would silently change nothing. */

@@ -35,6 +35,12 @@ void read_minibex(Model *model, Source source, const ReadOptions *options);
 
 /* Lists the statement that starts at `at`, and says whether to leave its constraints out. */
 bool statement_is_muted(Model *model, const ReadOptions *options, const char *at);
+/* The value that replaces the name's, or NULL. */
+const char *find_override(const Overrides *overrides, Text name);
+/* Makes that value of a const a source of the model, so that messages can point into it. */
+Text add_override_source(Model *model, Text name, const char *value);
+/* The end of the decimal number at `at`, which is `at` if there is none. */
+const char *scan_number(const Model *model, const char *at, const char *end);
 /* Fails unless each override names one of the `declared`, which the message calls a `what`. */
 void check_overrides(const Model *model, const Overrides *overrides, const Text *declared,
                      size_t count, const char *what);

@@ -36,7 +36,7 @@ uint32_t expression_node(Expressions *graph, Op op, uint32_t a, uint32_t b, uint
 
 /* The derivative of a node with respect to its first or second operand, wherever it has one. At a
  * kink it encloses the slopes on both sides. NONE stands for zero. */
-uint32_t expression_partial(Expressions *graph, uint32_t node, unsigned side);
+uint32_t expression_partial(Expressions *graph, uint32_t index, unsigned side);
 
 /* A derivative, as a node. */
 typedef struct {

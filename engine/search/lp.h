@@ -57,12 +57,12 @@ typedef struct {
 } LpBound;
 
 /* Gives up, with the column's own bound, on coming within `near` half widths of that. */
-LpBound lp_maximize(Lp *lp, uint32_t column, double sign, double near);
+LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near);
 
 /* The same, with no bound. */
-void lp_move(Lp *lp, uint32_t column, double sign);
+void lp_move(Lp *lp, uint32_t index, double sign);
 
 /* Where the last solve ended. Neither is guaranteed. */
-double lp_value(const Lp *lp, uint32_t column);
+double lp_value(const Lp *lp, uint32_t index);
 /* How far the column is from its bound on one side, in half widths. */
-double lp_room(const Lp *lp, uint32_t column, double sign);
+double lp_room(const Lp *lp, uint32_t index, double sign);

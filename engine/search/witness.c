@@ -135,10 +135,11 @@ Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Inter
     enum { MOST_STEPS = 8 };
     const Problem *problem = contractor->problem;
     Witness best = NO_WITNESS;
-    double furthest = -INFINITY, share = 1;
+    double furthest = -INFINITY;
     for (uint32_t j = 0; j < problem->size; j++) contractor->point[j] = centre_of(box[j]);
     for (int step = 0; step < MOST_STEPS && !(best == PROVED_SOLUTION && furthest >= aim.enough);
-         step++, share *= 0.25) {
+         step++) {
+        const double share = ldexp(1, -2 * step);
         const bool moved = step_towards(contractor, box, aim, share);
         const Witness witness = moved || step == 0 ? examine_point(contractor, box) : NO_WITNESS;
         const double value = aim.sign * contractor->point[aim.variable];

@@ -103,8 +103,9 @@ static void an_optimum_is_enclosed(void **state) {
 
 static void no_solution_exits_1_and_a_timeout_exits_3_with_the_open_boxes(void **state) {
     (void)state;
-    assert_int_equal(shell("supinf solve %s", temporary_file("m.si", "real x in [-99, 99]; exp(x) = x;")).code,
-                     1);
+    assert_int_equal(
+        shell("supinf solve %s", temporary_file("m.si", "real x in [-99, 99]; exp(x) = x;")).code,
+        1);
     const Outcome stopped = shell("supinf solve %s --timeout 0 --format csv",
                                   temporary_file("m.si", "real x in [1, 9]; sin(x) = 0;"));
     assert_int_equal(stopped.code, 3);

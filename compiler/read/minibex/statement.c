@@ -32,20 +32,12 @@ Shape mbx_read_shape(Reader *reader, const Syntax *declaration) {
 
 /* What replaces the constant's value, or NULL. */
 static const Syntax *replacement(Reader *reader, Text name) {
-    Model *model = reader->model;
-    const Overrides *overrides = &reader->options->consts;
-    for (size_t i = overrides->count; i--;) {
-        if (!text_is(name, overrides->items[i].name)) continue;
-        char *title = NEW(&model->arena, char, sizeof "value of " + name.length);
-        memcpy(stpcpy(title, "value of "), name.start, name.length);
-        const Text text = text_of(overrides->items[i].value);
-        PUSH(&model->arena, model->sources, (Source){title, text, 1});
-        Parser parser = mbx_parser(model, text);
-        const Syntax *value = mbx_parse_expression(&parser);
-        if (parser.token.kind != TOKEN_END) mbx_expected(&parser, "an operator");
-        return value;
-    }
-    return NULL;
+    const char *text = find_override(&reader->options->consts, name);
+    if (!text) return NULL;
+    Parser parser = mbx_parser(reader->model, add_override_source(reader->model, name, text));
+    const Syntax *value = mbx_parse_expression(&parser);
+    if (parser.token.kind != TOKEN_END) mbx_expected(&parser, "an operator");
+    return value;
 }
 
 void mbx_read_constant(Reader *reader, const Syntax *syntax) {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "compiler/read/decimal.h"
+#include "compiler/read/read.h"
 
 /* Of brackets, signs, powers and loops. It bounds the parser's stack. */
 enum { MOST_NESTING = 1000 };
@@ -80,14 +80,8 @@ static Token token_at(const Model *model, const char *at, const char *end) {
     if (is_letter(*at)) return word(at);
     if (*at == '#') return hexadecimal(model, at);
 
-    Decimal number;
-    const char *after = decimal_scan(at, end, '.', &number);
-    if (after != at) {
-        if (!decimal_within_limits(&number))
-            model_fail(model, at, "a number may have up to %d digits, and an exponent up to that",
-                       MOST_DIGITS);
-        return (Token){TOKEN_NUMBER, {at, (size_t)(after - at)}, ""};
-    }
+    const char *after = scan_number(model, at, end);
+    if (after != at) return (Token){TOKEN_NUMBER, {at, (size_t)(after - at)}, ""};
     for (size_t i = 0; i < LENGTH(symbols); i++)
         if (starts_with(at, symbols[i][0]))
             return (Token){TOKEN_SYMBOL, {at, strlen(symbols[i][0])}, symbols[i][1]};

@@ -7,9 +7,7 @@
 
 /* The value that replaces a top-level declaration's, or NULL. */
 static const char * override(const Reader *reader, const Overrides *overrides, const Syntax *name) {
-    for (size_t i = overrides->count; !reader->depth && i--;)
-        if (text_is(name->text, overrides->items[i].name)) return overrides->items[i].value;
-    return NULL;
+    return reader->depth ? NULL : find_override(overrides, name->text);
 }
 
 static bool is_constant(const Model *model, Meaning meaning) {
@@ -25,10 +23,7 @@ void read_definition(Reader *reader, const Syntax *syntax) {
     const Syntax *value = syntax->first;
     const char *text = constant ? override(reader, &reader->options->consts, syntax) : NULL;
     if (text) {
-        char *title = NEW(&model->arena, char, sizeof "value of " + syntax->text.length);
-        memcpy(stpcpy(title, "value of "), syntax->text.start, syntax->text.length);
-        PUSH(&model->arena, model->sources, (Source){title, text_of(text), 1});
-        Parser parser = parser_start(model, text_of(text));
+        Parser parser = parser_start(model, add_override_source(model, syntax->text, text));
         value = parse_lone_term(&parser);
     }
     const Meaning meaning = read_expression(reader, value);

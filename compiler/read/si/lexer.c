@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "compiler/read/decimal.h"
+#include "compiler/read/read.h"
 
 static const char *const keywords[] = {
     "and", "const", "div", "else", "exists", "false", "for",  "forall", "if",  "implies",
@@ -76,14 +76,8 @@ Token next_token(const Model *model, const char *at, const char *end) {
     if (is_letter(at)) return word(at);
     if (*at == '"') return string(model, at);
 
-    Decimal number;
-    const char *after = decimal_scan(at, end, '.', &number);
-    if (after != at) {
-        if (!decimal_within_limits(&number))
-            model_fail(model, at, "a number may have up to %d digits, and an exponent up to that",
-                       MOST_DIGITS);
-        return spanning(TOKEN_NUMBER, at, after);
-    }
+    const char *after = scan_number(model, at, end);
+    if (after != at) return spanning(TOKEN_NUMBER, at, after);
     const char *const *symbol = long_symbol(at);
     if (symbol) return (Token){TOKEN_SYMBOL, text_of(symbol[1]), at, at + strlen(symbol[0])};
     if (!strchr("+-*/^=<>()[]{},;.:", *at))
