@@ -92,7 +92,7 @@ static unsigned slice_variables(Contractor *contractor, const Interval *box) {
     for (; taken < SHAVED_AT_ONCE; taken++) {
         uint32_t best = NONE;
         for (uint32_t j = 0; j < contractor->problem->unknowns; j++)
-            if (scores[j] > 0 && is_bounded(box[j]) && width_of(box[j]) > 0 &&
+            if (scores[j] > 0 && is_bounded(box[j]) && !is_thin(box[j]) &&
                 (best == NONE || scores[j] > scores[best]))
                 best = j;
         if (best == NONE) break;

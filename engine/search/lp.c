@@ -16,15 +16,18 @@ void lp_start(Lp *lp, const Interval *bounds, size_t columns) {
 void lp_row(Lp *lp, Interval range) {
     const uint32_t first = lp->rows.count ? lp->rows.items[lp->rows.count - 1].end : 0;
     bool usable = range.neg_lo > -INFINITY && range.hi > -INFINITY;
+    bool moves = false;
     Interval activity = {0, 0};
     for (const Entry *entry = &lp->entries.items[first];
          entry < lp->entries.items + lp->entries.count; entry++) {
         usable &= is_bounded(entry->coefficient);
+        moves |= !is_thin(lp->columns.items[entry->column].bounds);
         activity =
             plus(activity, times(entry->coefficient, lp->columns.items[entry->column].bounds));
     }
     *lp->simplex.work += 12 * (lp->entries.count - first);
-    if (usable && !is_within(activity, range))
+    if (usable &&
+        (moves ? !is_within(activity, range) : interval_is_empty(interval_meet(activity, range))))
         PUSH(lp->arena, lp->rows, (Row){first, (uint32_t)lp->entries.count, range, 1});
     else
         lp->entries.count = first;
@@ -34,7 +37,8 @@ void lp_row(Lp *lp, Interval range) {
 static void place_columns(Lp *lp) {
     for (size_t i = 0; i < lp->entries.count; i++) {
         LpColumn *column = &lp->columns.items[lp->entries.items[i].column];
-        if (column->place != NONE || !(column->radius > 1e-290)) continue;
+        if (column->place != NONE || is_thin(column->bounds) || !(column->radius > 1e-290))
+            continue;
         column->place = (uint32_t)lp->placed.count;
         PUSH(lp->arena, lp->placed, lp->entries.items[i].column);
     }
@@ -51,7 +55,10 @@ static void load_row(Lp *lp, uint32_t index) {
         LpColumn *column = &lp->columns.items[entry->column];
         if (column->centre != 0)
             at_centre = plus(at_centre, scaled(column->centre, entry->coefficient));
-        if (column->place == NONE) continue;
+        if (column->place == NONE) {
+            slack += magnitude_of(entry->coefficient) * column->radius;
+            continue;
+        }
         column->cell += 0.5 * (entry->coefficient.hi - entry->coefficient.neg_lo) * column->radius;
         slack += 0.5 * width_of(entry->coefficient) * column->radius;
     }

@@ -56,25 +56,26 @@ static Verdict by_newton(Contractor *contractor, Interval *box, Interval *region
     }
 }
 
+static bool is_narrow(const Search *search, const Interval *box) {
+    for (uint32_t j = 0; j < search->problem->unknowns; j++)
+        if (search->problem->reported[j] && width_of(box[j]) > search->precision) return false;
+    return true;
+}
+
 /* The one strategy: each method in turn, the cheapest first, until a round gains too little. */
-static Verdict prune(Contractor *contractor, Interval *box, Interval *region) {
+static Verdict prune(const Search *search, Contractor *contractor, Interval *box,
+                     Interval *region) {
     for (;;) {
         if (!propagate_box(contractor, box)) return REFUTED;
         memcpy(contractor->before, box, contractor->problem->size * sizeof *box);
         if (!shave(contractor, box)) return REFUTED;
         const Verdict verdict = by_newton(contractor, box, region);
-        if (verdict != UNDECIDED) return verdict;
+        if (verdict != UNDECIDED || is_narrow(search, box)) return verdict;
         if (!relax(&contractor->relaxation, box, LEAST_GAIN)) return REFUTED;
         if (gain_between(contractor, contractor->before, box) < 3 * LEAST_GAIN ||
             control_says_stop(contractor->outer))
             return UNDECIDED;
     }
-}
-
-static bool is_narrow(const Search *search, const Interval *box) {
-    for (uint32_t j = 0; j < search->problem->unknowns; j++)
-        if (search->problem->reported[j] && width_of(box[j]) > search->precision) return false;
-    return true;
 }
 
 /* The box holds exactly one root of the equations. It may still be too wide, or fail an inequality.
@@ -129,7 +130,7 @@ static bool conclude(const Search *search, Contractor *contractor, Subtree *subt
 static void examine(const Search *search, Contractor *contractor, Subtree *subtree, Interval *box,
                     Interval *region) {
     const Problem *problem = search->problem;
-    const Verdict verdict = prune(contractor, box, region);
+    const Verdict verdict = prune(search, contractor, box, region);
     if (verdict == REFUTED ||
         (verdict == ISOLATED && conclude(search, contractor, subtree, box, region)))
         return;

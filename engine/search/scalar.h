@@ -70,3 +70,8 @@ INLINE double clamped_to(double x, Interval range) {
 INLINE double centre_of(Interval x) {
     return clamped_to(is_bounded(x) ? 0.5 * x.hi - 0.5 * x.neg_lo : 0, x);
 }
+
+/* Hardly wider than rounding errors make it, so that there is nothing left to gain. */
+static inline bool is_thin(Interval x) {
+    return is_bounded(x) && width_of(x) <= 1e-11 * magnitude_of(x);
+}
