@@ -41,9 +41,14 @@ INLINE void execute(const Instruction *instruction, Pack *const *slots, unsigned
     }
 }
 
+/* The lanes in which a vector's mask is set. */
+INLINE LaneMask lanes_of(Mask mask, size_t first) {
+    return m_bits(mask) * ((LaneMask)1 << first);
+}
+
 INLINE LaneMask empty_lanes(const Pack *pack, unsigned lanes) {
     LaneMask empty = 0;
-    EACH_VECTOR(lanes) empty |= m_bits(span_is_empty(span_load(pack, lane))) << lane;
+    EACH_VECTOR(lanes) empty |= lanes_of(span_is_empty(span_load(pack, lane)), lane);
     return empty;
 }
 
@@ -51,8 +56,7 @@ INLINE LaneMask lanes_with_values(const Instruction *instruction, Pack *const *s
                                   unsigned lanes) {
     LaneMask ready = ~(LaneMask)0;
     for (unsigned i = 0; i < operations[instruction->op].arity; i++) EACH_VECTOR(lanes)
-    ready &=
-        ~(m_bits(m_not(span_has_value(span_load(slots[instruction->in[i]], lane)))) << lane % 64);
+    ready &= ~lanes_of(m_not(span_has_value(span_load(slots[instruction->in[i]], lane))), lane);
     return ready;
 }
 
@@ -77,7 +81,7 @@ static LaneMask narrowed(const Pack *before, const Pack *after, unsigned lanes) 
     LaneMask found = 0;
     EACH_VECTOR(lanes) {
         const Span old = span_load(before, lane), new = span_load(after, lane);
-        found |= m_bits(m_or(v_less(new.neg_lo, old.neg_lo), v_less(new.hi, old.hi))) << lane;
+        found |= lanes_of(m_or(v_less(new.neg_lo, old.neg_lo), v_less(new.hi, old.hi)), lane);
     }
     return found & first_lanes(lanes);
 }
@@ -95,7 +99,7 @@ static LaneMask replace(Pack *into, const Pack *from, LaneMask lanes) {
         const Span old = span_load(into, lane), new = span_load(from, lane);
         const Mask differs = m_and(m_from_bits(lanes >> lane), span_differs(old, new));
         span_store(into, lane, span_select(differs, new, old));
-        changed |= m_bits(differs) << lane;
+        changed |= lanes_of(differs, lane);
     }
     return changed;
 }
@@ -104,8 +108,8 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
     Changes changes = {0, 0};
     EACH_VECTOR(LANES) {
         const Span after = span_load(next, lane);
-        changes.moved |= m_bits(moved_enough(span_load(now, lane), after, threshold)) << lane;
-        changes.empty |= m_bits(span_is_empty(after)) << lane;
+        changes.moved |= lanes_of(moved_enough(span_load(now, lane), after, threshold), lane);
+        changes.empty |= lanes_of(span_is_empty(after), lane);
         span_store(now, lane, after);
     }
     return changes;
