@@ -6,14 +6,17 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+#include <time.h>
 
 static const char help[] =
     "Usage: supinf COMMAND MODEL [OPTIONS]\n"
-    "Guaranteed bounds on the solutions of the constraints in MODEL (.si, .bch, .mbx).\n"
+    "Guaranteed bounds on the solutions of MODEL (.si, .bch, .mbx, .cnf).\n"
     "\n"
     "Commands:\n"
     "  bound      bound every unknown\n"
     "  solve      list the solutions as boxes, or find the optimum\n"
+    "  prove      say whether the claims follow from the constraints\n"
     "  compile    count the network's nodes, before and after sharing\n"
     "\n"
     "Options of bound:\n"
@@ -29,6 +32,12 @@ static const char help[] =
     "\n"
     "Options of solve:\n"
     "  --precision P       the width of the boxes (default 1e-8)\n"
+    "\n"
+    "Options of solve on a .cnf file, which exits with 10 or 20 as SAT solvers do:\n"
+    "  --all               list every model\n"
+    "  --plain             plain DPLL: variables in order, and no learning\n"
+    "  --pure-literals     plain DPLL with the pure literal rule\n"
+    "  --trace, --dot      plain DPLL; print its steps, or draw its search tree\n"
     "\n"
     "Options of compile:\n"
     "  --dot               draw the network for Graphviz instead\n"
@@ -46,7 +55,7 @@ static const char help[] =
     "  --help, --version\n"
     "\n"
     "Environment: SUPINF_ISA=generic|sse2|avx2|avx512 chooses the vector kernels.\n"
-    "Exit status: 0 done, 1 inconsistent, 2 bad input or usage, 3 stopped.\n";
+    "Exit status: 0 done, 1 inconsistent or not valid, 2 bad input or usage, 3 stopped.\n";
 
 noreturn void die(const char *format, ...) {
     va_list values;
@@ -56,6 +65,16 @@ noreturn void die(const char *format, ...) {
     fputc('\n', stderr);
     va_end(values);
     exit(EXIT_BAD_INPUT);
+}
+
+double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double seconds_left(const Arguments *arguments) {
+    return fmax(arguments->timeout - (seconds_now() - arguments->started), 0);
 }
 
 static double number(const char *option, const char *text, double least, double most) {
@@ -107,6 +126,9 @@ static noreturn void finish_with(const char *first, const char *second, const ch
 
 enum {
     DOT = 256,
+    ALL,
+    PLAIN,
+    PURE_LITERALS,
     BUDGET,
     GAP,
     PRECISION,
@@ -125,7 +147,8 @@ enum {
     VERSION
 };
 
-static const struct option long_options[] = {{"budget", required_argument, NULL, BUDGET},
+static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
+                                             {"budget", required_argument, NULL, BUDGET},
                                              {"dot", no_argument, NULL, DOT},
                                              {"format", required_argument, NULL, FORMAT},
                                              {"gap", required_argument, NULL, GAP},
@@ -134,7 +157,9 @@ static const struct option long_options[] = {{"budget", required_argument, NULL,
                                              {"level", required_argument, NULL, LEVEL},
                                              {"no-fuse", no_argument, NULL, NO_FUSE},
                                              {"output", required_argument, NULL, OUTPUT},
+                                             {"plain", no_argument, NULL, PLAIN},
                                              {"precision", required_argument, NULL, PRECISION},
+                                             {"pure-literals", no_argument, NULL, PURE_LITERALS},
                                              {"rows", required_argument, NULL, ROWS},
                                              {"table", required_argument, NULL, TABLE},
                                              {"threads", required_argument, NULL, THREADS},
@@ -152,6 +177,9 @@ static void apply_option(Arguments *arguments, int option) {
     case 'D': replace(supinf_options_define, arguments->options, "-D", optarg); break;
     case TABLE: replace(supinf_options_table, arguments->options, "--table", optarg); break;
     case DOT: arguments->dot = true; break;
+    case ALL: arguments->all = true; break;
+    case PLAIN: arguments->plain = true; break;
+    case PURE_LITERALS: arguments->pure_literals = true; break;
     case FORMAT: arguments->format = format_named(optarg); break;
     case NO_FUSE: supinf_options_fuse(arguments->options, false); break;
     case GUARDED:
@@ -176,15 +204,38 @@ static bool is_spelled_out(const char *word, const char *name) {
 
 static void apply_operand(Arguments *arguments, const char *word, int index) {
     if (index == 0) {
-        const int command = position(word, (const char *[]){"bound", "compile", "solve", NULL});
+        const int command =
+            position(word, (const char *[]){"bound", "compile", "solve", "prove", NULL});
         if (command < 0)
-            die("the commands are bound, solve and compile, not '%s'; try --help", word);
+            die("the commands are bound, solve, prove and compile, not '%s'; try --help", word);
         arguments->command = (Command)command;
     } else if (index == 1) {
         arguments->model = word;
     } else {
         die("one model at a time: '%s' comes after '%s'", word, arguments->model);
     }
+}
+
+static bool ends_in(const char *name, const char *ending) {
+    const char *dot = strrchr(name, '.');
+    return dot && !strcasecmp(dot, ending);
+}
+
+static void check_combination(Arguments *arguments) {
+    if (arguments->rows && arguments->command != COMMAND_BOUND) die("--rows goes with bound");
+    if (arguments->command == COMMAND_SOLVE && ends_in(arguments->model, ".cnf")) {
+        arguments->command = COMMAND_SAT;
+        arguments->plain |= arguments->pure_literals || arguments->trace || arguments->dot;
+        if (arguments->all && arguments->pure_literals)
+            die("--pure-literals skips solutions, so it cannot go with --all");
+        return;
+    }
+    if (arguments->all || arguments->plain || arguments->pure_literals)
+        die("--all, --plain and --pure-literals go with solve on a .cnf file");
+    if (arguments->dot && arguments->command != COMMAND_COMPILE)
+        die("--dot goes with compile, or with solve on a .cnf file");
+    if (arguments->trace && (arguments->rows || arguments->command != COMMAND_BOUND))
+        die("--trace follows one run of bound, without --rows; or solve on a .cnf file");
 }
 
 Arguments parse_arguments(int count, char **words) {
@@ -194,6 +245,7 @@ Arguments parse_arguments(int count, char **words) {
                            .gap = -1,
                            .budget = -1,
                            .precision = -1,
+                           .started = seconds_now(),
                            .timeout = INFINITY};
     if (!arguments.options) die("out of memory");
     int operands = 0;
@@ -217,10 +269,7 @@ Arguments parse_arguments(int count, char **words) {
         exit(EXIT_BAD_INPUT);
     }
     if (!arguments.model) die("name a model file; try --help");
-    if (arguments.dot && arguments.command != COMMAND_COMPILE) die("--dot goes with compile");
-    if (arguments.rows && arguments.command != COMMAND_BOUND) die("--rows goes with bound");
-    if (arguments.trace && (arguments.rows || arguments.command != COMMAND_BOUND))
-        die("--trace follows one run of bound, without --rows");
+    check_combination(&arguments);
     supinf_options_propagate_only(arguments.options, arguments.command == COMMAND_COMPILE ||
                                                          (arguments.command == COMMAND_BOUND &&
                                                           arguments.level == SUPINF_PROPAGATE));

@@ -5,9 +5,17 @@
 
 #include "supinf.h"
 
-typedef enum { EXIT_DONE, EXIT_INCONSISTENT, EXIT_BAD_INPUT, EXIT_STOPPED } ExitCode;
+typedef enum {
+    EXIT_DONE,
+    EXIT_INCONSISTENT,
+    EXIT_BAD_INPUT,
+    EXIT_STOPPED,
+    EXIT_SATISFIABLE = 10,
+    EXIT_UNSATISFIABLE = 20
+} ExitCode;
 
-typedef enum { COMMAND_BOUND, COMMAND_COMPILE, COMMAND_SOLVE } Command;
+/* The last is `solve` on a file of clauses. */
+typedef enum { COMMAND_BOUND, COMMAND_COMPILE, COMMAND_SOLVE, COMMAND_PROVE, COMMAND_SAT } Command;
 typedef enum { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV } Format;
 
 typedef struct {
@@ -18,12 +26,16 @@ typedef struct {
     unsigned threads;
     supinf_level level;
     double threshold, gap, budget, precision; /* negative if not given */
-    double timeout;
-    bool dot, trace;
+    double started, timeout;
+    bool dot, trace, all, plain, pure_literals;
 } Arguments;
 
 /* Exits after --help or --version, and on a mistake. */
 Arguments parse_arguments(int count, char **words);
+
+double seconds_now(void);
+/* Of the timeout. */
+double seconds_left(const Arguments *arguments);
 
 /* Prints "supinf: " and the message, and exits with EXIT_BAD_INPUT. */
 noreturn void die(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -33,7 +33,8 @@ static void format_rows(void *context, unsigned worker, const supinf_rows *rows)
                                rows->statuses[row],
                                &rows->qualities[row],
                                rows->cycles[row],
-                               &rows->bounds[row * layout->unknown_count]};
+                               &rows->bounds[row * layout->unknown_count],
+                               &rows->outliers[row * layout->round_count]};
         report->session.writer->row(&report->workers[worker].text, layout, &result);
     }
 }
@@ -57,13 +58,18 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
     supinf_interval *bounds = allocate(session->layout.unknown_count, sizeof *bounds);
     for (size_t i = 0; i < session->layout.unknown_count; i++)
         bounds[i] = supinf_bounds(session->state, i);
-    const Result result = {NULL, {0}, status, &quality, supinf_cycles(session->state), bounds};
+    bool *outliers = allocate(session->layout.round_count, sizeof *outliers);
+    for (size_t i = 0; i < session->layout.round_count; i++)
+        outliers[i] = supinf_is_outlier(session->state, i);
+    const Result result = {NULL,   {0},     status, &quality, supinf_cycles(session->state),
+                           bounds, outliers};
     const Writer *writer = session->writer;
     if (!writer->single) write_header(report, NULL, 0);
     (writer->single ? writer->single : writer->row)(&report->workers[0].text, &session->layout,
                                                     &result);
     output_write(&session->output, &report->workers[0].text);
     free(bounds);
+    free(outliers);
     if (status == SUPINF_INCONSISTENT) session_explain(session);
     return status;
 }

@@ -1,5 +1,7 @@
 #include "buffer.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "arguments.h"
@@ -27,4 +29,15 @@ void *allocate(size_t count, size_t size) {
     void *memory = calloc(count + 1, size);
     if (!memory) die("out of memory");
     return memory;
+}
+
+void put_format(Buffer *buffer, const char *format, ...) {
+    va_list values, again;
+    va_start(values, format);
+    va_copy(again, values);
+    const size_t length = (size_t)vsnprintf(NULL, 0, format, values);
+    vsnprintf(buffer_room(buffer, length), length + 1, format, again);
+    buffer->length += length;
+    va_end(again);
+    va_end(values);
 }

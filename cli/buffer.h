@@ -32,4 +32,5 @@ static inline void put(Buffer *buffer, const char *text) {
     put_bytes(buffer, text, strlen(text));
 }
 
+void put_format(Buffer *buffer, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void put_count(Buffer *buffer, uint64_t count);

@@ -6,9 +6,11 @@
 
 ExitCode run_bound(const Arguments *arguments, const supinf_network *network);
 ExitCode run_solve(const Arguments *arguments, const supinf_network *network);
+ExitCode run_prove(const Arguments *arguments, const supinf_network *network);
 ExitCode run_compile(const Arguments *arguments, const supinf_network *network);
 
-double seconds_now(void);
+/* This one reads its own file. */
+ExitCode run_sat(const Arguments *arguments);
 
 /* Prints a failure's message, and returns the exit code for any status. */
 ExitCode conclude(supinf_status status, const supinf_error *error);

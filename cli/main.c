@@ -1,8 +1,6 @@
 /* The supinf program. It knows the library only through supinf.h. */
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
 #include "commands.h"
 #include "signals.h"
@@ -18,19 +16,16 @@ ExitCode conclude(supinf_status status, const supinf_error *error) {
     }
 }
 
-double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 int main(int argc, char **argv) {
     /* hwloc's plugins find devices, which we do not use, and loading them takes milliseconds. */
     setenv("HWLOC_PLUGINS_PATH", "", false);
 
     catch_signals();
-    const double start = seconds_now();
-    Arguments arguments = parse_arguments(argc, argv);
+    const Arguments arguments = parse_arguments(argc, argv);
+    if (arguments.command == COMMAND_SAT) {
+        supinf_options_free(arguments.options);
+        return (int)run_sat(&arguments);
+    }
     supinf_network *network;
     supinf_error error;
     const supinf_status status =
@@ -40,9 +35,11 @@ int main(int argc, char **argv) {
 
     for (size_t i = 0; supinf_warning(network, i); i++)
         fprintf(stderr, "%s\n", supinf_warning(network, i));
-    arguments.timeout = fmax(arguments.timeout - (seconds_now() - start), 0);
-    static ExitCode (*const commands[])(const Arguments *, const supinf_network *) = {
-        [COMMAND_BOUND] = run_bound, [COMMAND_COMPILE] = run_compile, [COMMAND_SOLVE] = run_solve};
+    static ExitCode (*const commands[])(const Arguments *,
+                                        const supinf_network *) = {[COMMAND_BOUND] = run_bound,
+                                                                   [COMMAND_COMPILE] = run_compile,
+                                                                   [COMMAND_SOLVE] = run_solve,
+                                                                   [COMMAND_PROVE] = run_prove};
     const ExitCode code = commands[arguments.command](&arguments, network);
     supinf_network_free(network);
     return (int)code;

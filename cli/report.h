@@ -1,4 +1,4 @@
-/* The results of `bound` and `solve` as text: one Writer for each format. */
+/* The results of `bound`, `solve` and `prove` as text: one Writer for each format. */
 #pragma once
 
 #include "buffer.h"
@@ -8,6 +8,8 @@
 typedef struct {
     const supinf_text *unknowns, *columns; /* their names */
     size_t unknown_count, column_count;
+    const supinf_network *network;
+    size_t round_count;
 } Layout;
 
 typedef struct {
@@ -17,6 +19,7 @@ typedef struct {
     const supinf_quality *quality;
     uint64_t cycles;
     const supinf_interval *bounds;
+    const bool *outliers; /* for each round */
 } Result;
 
 typedef void ResultWriter(Buffer *buffer, const Layout *layout, const Result *result);
@@ -26,6 +29,7 @@ typedef struct {
     ResultWriter *row;
     ResultWriter *single; /* for a run without rows; NULL if it looks like one row */
     void (*solutions)(Buffer *buffer, const Layout *layout, const supinf_solutions *solutions);
+    void (*proof)(Buffer *buffer, const Layout *layout, const supinf_proof *proof);
 } Writer;
 
 extern const Writer table_writer, json_writer, csv_writer;
@@ -47,6 +51,26 @@ static inline const char *ending_name(const Result *result) {
                ? "stopped"
                : names[result->quality->ending];
 }
+
+static inline const char *verdict_name(const supinf_proof *proof) {
+    static const char *const names[] = {[SUPINF_VALID] = "valid",
+                                        [SUPINF_INVALID] = "invalid",
+                                        [SUPINF_UNDEFINED] = "undefined",
+                                        [SUPINF_UNDECIDED] = "unknown"};
+    return names[proof->verdict];
+}
+
+/* ---- outliers.c */
+
+/* The end of the run of a `tolerate` loop that starts with this round. */
+size_t end_of_run(const Layout *layout, size_t first);
+/* The counters of the outliers among those rounds, with the separator between them. */
+void put_counters(Buffer *buffer, const Layout *layout, const bool *outliers, size_t first,
+                  const char *separator);
+/* All of them on one line, such as "12 29 40"; each run with its place if there are several. */
+void put_outliers(Buffer *buffer, const Layout *layout, const bool *outliers);
+
+/* ---- Numbers and text */
 
 /* Enough to tell any two doubles apart. */
 enum { ALL_DIGITS = 17 };

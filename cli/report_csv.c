@@ -34,14 +34,14 @@ static void put_names(Buffer *buffer, const Layout *layout) {
     }
 }
 
-/* Each with a comma before it; empty cells unless `bounded`. */
-static void put_bounds(Buffer *buffer, const supinf_interval *bounds, size_t count, bool bounded) {
+/* Each with a comma before it; empty cells for NULL. */
+static void put_bounds(Buffer *buffer, const supinf_interval *bounds, size_t count) {
     char *next = buffer_room(buffer, 2 * count * SUPINF_NUMBER_SIZE);
-    for (const supinf_interval *end = bounds + count; bounds < end; bounds++) {
+    for (size_t i = 0; i < count; i++) {
         *next++ = ',';
-        if (bounded) next += supinf_format_lower(bounds->lo, ALL_DIGITS, next);
+        if (bounds) next += supinf_format_lower(bounds[i].lo, ALL_DIGITS, next);
         *next++ = ',';
-        if (bounded) next += supinf_format_upper(bounds->hi, ALL_DIGITS, next);
+        if (bounds) next += supinf_format_upper(bounds[i].hi, ALL_DIGITS, next);
     }
     buffer->length = (size_t)(next - buffer->bytes);
 }
@@ -50,7 +50,7 @@ static void write_header(Buffer *buffer, const Layout *layout) {
     put_cells(buffer, layout->columns, layout->column_count);
     put(buffer, "status");
     put_names(buffer, layout);
-    put(buffer, "\n");
+    put(buffer, layout->round_count ? ",outliers\n" : "\n");
 }
 
 static void write_row(Buffer *buffer, const Layout *layout, const Result *result) {
@@ -61,8 +61,11 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
         put_cells(buffer, result->cells, layout->column_count);
     }
     put(buffer, status_name(result));
-    put_bounds(buffer, result->bounds, layout->unknown_count,
-               result->status != SUPINF_INCONSISTENT);
+    put_bounds(buffer, result->status == SUPINF_INCONSISTENT ? NULL : result->bounds,
+               layout->unknown_count);
+    if (layout->round_count) put(buffer, ",");
+    if (layout->round_count && result->status != SUPINF_INCONSISTENT)
+        put_outliers(buffer, layout, result->outliers);
     put(buffer, "\n");
 }
 
@@ -71,19 +74,31 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
                             const supinf_solutions *solutions) {
     put(buffer, "status,proved");
     put_names(buffer, layout);
-    put(buffer, solutions->has_objective ? ",objective_lo,objective_hi\n" : "\n");
+    if (solutions->has_objective) put(buffer, ",objective_lo,objective_hi");
+    put(buffer, layout->round_count ? ",outliers\n" : "\n");
     const bool lone_objective =
         !solutions->count && solutions->objective.lo <= solutions->objective.hi;
     for (size_t i = 0; i < solutions->count + lone_objective; i++) {
         put(buffer, solutions->complete ? "complete," : "limit,");
         put(buffer, !lone_objective && solutions->proved[i] ? "true" : "false");
-        for (size_t k = 0; lone_objective && k < layout->unknown_count; k++) put(buffer, ",,");
+        put_bounds(buffer, lone_objective ? NULL : &solutions->bounds[i * layout->unknown_count],
+                   layout->unknown_count);
+        put_bounds(buffer, &solutions->objective, solutions->has_objective);
+        if (layout->round_count) put(buffer, ",");
         if (!lone_objective)
-            put_bounds(buffer, &solutions->bounds[i * layout->unknown_count], layout->unknown_count,
-                       true);
-        put_bounds(buffer, &solutions->objective, solutions->has_objective, true);
+            put_outliers(buffer, layout, &solutions->outliers[i * layout->round_count]);
         put(buffer, "\n");
     }
 }
 
-const Writer csv_writer = {.header = write_header, .row = write_row, .solutions = write_solutions};
+static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof *proof) {
+    put(buffer, "status,line");
+    put_names(buffer, layout);
+    put_format(buffer, "\n%s,", verdict_name(proof));
+    if (proof->line) put_count(buffer, proof->line);
+    put_bounds(buffer, proof->witness, layout->unknown_count);
+    put(buffer, "\n");
+}
+
+const Writer csv_writer = {
+    .header = write_header, .row = write_row, .solutions = write_solutions, .proof = write_proof};

@@ -20,9 +20,9 @@ static void put_interval(Buffer *buffer, supinf_interval bounds) {
 }
 
 /* Names need no escapes: they hold no quote or backslash. */
-static void put_bounds(Buffer *buffer, const supinf_text *names, const supinf_interval *bounds,
-                       size_t count) {
-    put(buffer, "\"bounds\": {");
+static void put_box(Buffer *buffer, const supinf_text *names, const supinf_interval *bounds,
+                    size_t count) {
+    put(buffer, "{");
     for (size_t i = 0; i < count; i++) {
         put(buffer, i ? ", \"" : "\"");
         put_text(buffer, names[i]);
@@ -32,12 +32,24 @@ static void put_bounds(Buffer *buffer, const supinf_text *names, const supinf_in
     put(buffer, "}");
 }
 
+static void put_runs(Buffer *buffer, const Layout *layout, const bool *outliers) {
+    for (size_t first = 0; first < layout->round_count; first = end_of_run(layout, first)) {
+        const supinf_round *round = supinf_round_at(layout->network, first);
+        put_format(buffer, "%s{\"line\": %zu, \"run\": %zu, \"rounds\": [",
+                   first ? ", " : ", \"outliers\": [", round->line, round->run);
+        put_counters(buffer, layout, outliers, first, ", ");
+        put(buffer, "]}");
+    }
+    if (layout->round_count) put(buffer, "]");
+}
+
 static void write_object(Buffer *buffer, const Layout *layout, const Result *result) {
     put(buffer, "{\"status\": \"");
     put(buffer, status_name(result));
-    put(buffer, "\", ");
-    put_bounds(buffer, layout->unknowns, result->bounds,
-               result->status == SUPINF_INCONSISTENT ? 0 : layout->unknown_count);
+    put(buffer, "\", \"bounds\": ");
+    put_box(buffer, layout->unknowns, result->bounds,
+            result->status == SUPINF_INCONSISTENT ? 0 : layout->unknown_count);
+    if (result->status != SUPINF_INCONSISTENT) put_runs(buffer, layout, result->outliers);
     if (ending_name(result)) {
         put(buffer, ", \"search\": \"");
         put(buffer, ending_name(result));
@@ -55,9 +67,11 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
     put(buffer, ", \"solutions\": [");
     for (size_t i = 0; i < solutions->count; i++) {
         put(buffer, i ? ", {\"proved\": " : "{\"proved\": ");
-        put(buffer, solutions->proved[i] ? "true, " : "false, ");
-        put_bounds(buffer, layout->unknowns, &solutions->bounds[i * layout->unknown_count],
-                   layout->unknown_count);
+        put(buffer, solutions->proved[i] ? "true" : "false");
+        put(buffer, ", \"bounds\": ");
+        put_box(buffer, layout->unknowns, &solutions->bounds[i * layout->unknown_count],
+                layout->unknown_count);
+        put_runs(buffer, layout, &solutions->outliers[i * layout->round_count]);
         put(buffer, "}");
     }
     put(buffer, "]");
@@ -68,4 +82,15 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
     put(buffer, "}\n");
 }
 
-const Writer json_writer = {.row = write_object, .solutions = write_solutions};
+static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof *proof) {
+    put_format(buffer, "{\"status\": \"%s\"", verdict_name(proof));
+    if (proof->line) put_format(buffer, ", \"line\": %zu", proof->line);
+    if (proof->witness) {
+        put(buffer, ", \"witness\": ");
+        put_box(buffer, layout->unknowns, proof->witness, layout->unknown_count);
+    }
+    put(buffer, "}\n");
+}
+
+const Writer json_writer = {
+    .row = write_object, .solutions = write_solutions, .proof = write_proof};

@@ -75,6 +75,14 @@ static void write_unknowns(Buffer *buffer, const Layout *layout, const supinf_in
     }
 }
 
+static void write_outliers(Buffer *buffer, const Layout *layout, const bool *outliers) {
+    if (!layout->round_count) return;
+    put(buffer,
+        memchr(outliers, true, layout->round_count) ? "outliers: " : "outliers: none proved");
+    put_outliers(buffer, layout, outliers);
+    put(buffer, "\n");
+}
+
 static void put_ending(Buffer *buffer, const Result *result) {
     static const char *const phrases[] = {[SUPINF_CONVERGED] = "; the search converged",
                                           [SUPINF_STALLED] = "; the search could get no further",
@@ -94,6 +102,7 @@ static void put_ending(Buffer *buffer, const Result *result) {
 static void write_single(Buffer *buffer, const Layout *layout, const Result *result) {
     if (layout->unknown_count && result->status != SUPINF_INCONSISTENT)
         write_unknowns(buffer, layout, result->bounds);
+    if (result->status != SUPINF_INCONSISTENT) write_outliers(buffer, layout, result->outliers);
     put(buffer, status_name(result));
     if (ending_name(result)) {
         put_ending(buffer, result);
@@ -113,6 +122,7 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
         put_count(buffer, i + 1);
         put(buffer, solutions->proved[i] ? ", proved\n" : ", not proved\n");
         write_unknowns(buffer, layout, &solutions->bounds[i * layout->unknown_count]);
+        write_outliers(buffer, layout, &solutions->outliers[i * layout->round_count]);
         put(buffer, "\n");
     }
     put(buffer, solutions->complete ? "complete: " : "limit: ");
@@ -152,7 +162,7 @@ static void write_header(Buffer *buffer, const Layout *layout) {
         put_right(buffer, name, GAP + bound_width(name) - strlen("_lo"));
         put(buffer, i % 2 ? "_hi" : "_lo");
     }
-    put(buffer, "\n");
+    put(buffer, layout->round_count ? "  outliers\n" : "\n");
 }
 
 static void write_row(Buffer *buffer, const Layout *layout, const Result *result) {
@@ -165,7 +175,24 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
             put_right(buffer, text_of(numbers[k].text), bound_width(layout->unknowns[i]));
         }
     }
+    if (result->status != SUPINF_INCONSISTENT &&
+        memchr(result->outliers, true, layout->round_count)) {
+        pad(buffer, GAP, 0);
+        put_outliers(buffer, layout, result->outliers);
+    }
     put(buffer, "\n");
 }
 
-const Writer table_writer = {write_header, write_row, write_single, write_solutions};
+static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof *proof) {
+    put(buffer, verdict_name(proof));
+    if (proof->verdict == SUPINF_UNDECIDED)
+        put_format(buffer, ": the claim on line %zu was neither proved nor refuted", proof->line);
+    else if (proof->witness)
+        put_format(buffer, ": the claim on line %zu is %s%s", proof->line,
+                   proof->verdict == SUPINF_INVALID ? "false" : "undefined",
+                   layout->unknown_count ? " at a point within" : "");
+    put(buffer, "\n");
+    if (proof->witness && layout->unknown_count) write_unknowns(buffer, layout, proof->witness);
+}
+
+const Writer table_writer = {write_header, write_row, write_single, write_solutions, write_proof};

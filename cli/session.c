@@ -44,9 +44,13 @@ void session_quiet(Session *session) {
     session->last_shown = 0;
 }
 
+static void cancel(void *state) {
+    supinf_cancel(state);
+}
+
 static void apply_settings(supinf_state *state, const Arguments *arguments) {
     supinf_set_threads(state, arguments->threads);
-    supinf_set_timeout(state, arguments->timeout);
+    supinf_set_timeout(state, seconds_left(arguments));
     supinf_set_level(state, arguments->level);
     if (arguments->threshold >= 0) supinf_set_threshold(state, arguments->threshold);
     if (arguments->gap >= 0) supinf_set_gap(state, arguments->gap);
@@ -67,24 +71,26 @@ void session_open(Session *session, const Arguments *arguments, const supinf_net
     if (status != SUPINF_OK) exit((int)conclude(status, &error));
     apply_settings(session->state, arguments);
     if (isatty(STDERR_FILENO)) supinf_set_progress(session->state, show_progress, session);
-    cancel_on_signal(session->state);
+    cancel_on_signal(cancel, session->state);
     session->output = output_open(arguments->output);
     session->names = unknown_names(network, &session->name_storage);
-    session->layout =
-        (Layout){.unknowns = session->names, .unknown_count = supinf_unknown_count(network)};
+    session->layout = (Layout){.unknowns = session->names,
+                               .unknown_count = supinf_unknown_count(network),
+                               .network = network,
+                               .round_count = supinf_round_count(network)};
 }
 
 void session_explain(const Session *session) {
     const double patience = 1; /* second */
     const supinf_conflict *conflict;
-    if (supinf_explain(session->state, fmin(patience, session->arguments->timeout), &conflict,
+    if (supinf_explain(session->state, fmin(patience, seconds_left(session->arguments)), &conflict,
                        NULL) == SUPINF_OK)
         print_conflict(conflict, &session->layout);
 }
 
 ExitCode session_close(Session *session, supinf_status status, const supinf_error *error) {
     output_close(&session->output, status <= SUPINF_STOPPED);
-    cancel_on_signal(NULL);
+    cancel_on_signal(NULL, NULL);
     buffer_free(&session->name_storage);
     free(session->names);
     supinf_state_free(session->state);

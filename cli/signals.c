@@ -7,7 +7,8 @@
 
 #include "arguments.h"
 
-static supinf_state *_Atomic running;
+static void (*_Atomic cancel_run)(void *handle);
+static void *_Atomic running;
 static atomic_llong first_signal_ms; /* zero before it */
 
 static void interrupt(int number) {
@@ -18,7 +19,7 @@ static void interrupt(int number) {
     const bool repeated = first_signal_ms;
     if (!repeated) first_signal_ms = ms;
     if (repeated ? ms - first_signal_ms > 1000 : !running) _exit(EXIT_STOPPED);
-    supinf_cancel(running);
+    if (running) cancel_run(running);
 }
 
 void catch_signals(void) {
@@ -27,6 +28,7 @@ void catch_signals(void) {
     sigaction(SIGTERM, &action, NULL);
 }
 
-void cancel_on_signal(supinf_state *state) {
-    running = state;
+void cancel_on_signal(void (*cancel)(void *handle), void *handle) {
+    if (cancel) cancel_run = cancel;
+    running = handle;
 }

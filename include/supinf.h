@@ -50,7 +50,8 @@ typedef enum supinf_type {
     SUPINF_ANGLE,
     SUPINF_POINT,
     SUPINF_DIRECTION,
-    SUPINF_POSE
+    SUPINF_POSE,
+    SUPINF_BOOL /* 0 for false and 1 for true */
 } supinf_type;
 
 /* ---- Loading --------------------------------------------------------------------------------- */
@@ -252,12 +253,47 @@ typedef struct supinf_solutions {
     const bool *proved;            /* [solution]: it certainly holds one */
     bool has_objective;
     supinf_interval objective;
+    const bool *outliers; /* [solution * round count + round] */
 } supinf_solutions;
 
 /* OK, INCONSISTENT or STOPPED. The result belongs to the state and lasts until the next call of
  * this. */
 supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutions,
                            supinf_error *error);
+
+/* ---- Outliers and claims --------------------------------------------------------------------- */
+
+/* One round of a `tolerate` loop. */
+typedef struct supinf_round {
+    size_t line;     /* of the statement */
+    size_t run;      /* of the loop, from 0, for one that is inside another */
+    size_t first;    /* the first round of that run */
+    int64_t counter; /* or the row's index */
+} supinf_round;
+
+/* The rounds of all such loops are numbered from 0, run by run. NULL past the last. */
+size_t supinf_round_count(const supinf_network *network);
+const supinf_round *supinf_round_at(const supinf_network *network, size_t round);
+/* Whether the state's runs so far have proved that the round fails in every solution. */
+bool supinf_is_outlier(const supinf_state *state, size_t round);
+
+typedef enum supinf_verdict {
+    SUPINF_VALID,     /* every claim is true in every solution */
+    SUPINF_INVALID,   /* a claim is false in one */
+    SUPINF_UNDEFINED, /* a claim is undefined in one */
+    SUPINF_UNDECIDED
+} supinf_verdict;
+
+typedef struct supinf_proof {
+    supinf_verdict verdict;
+    size_t line;                    /* of the claim that is not valid, or is undecided */
+    const supinf_interval *witness; /* [unknown]: a box that holds that solution; or NULL */
+} supinf_proof;
+
+/* Checks that the model's claims are defined, and then that they are true, within the state's
+ * budget. OK or STOPPED; BAD_INPUT if it has no claim. It compiles the model again for each check.
+ * The result belongs to the state and lasts until the next call of this or of `supinf_solve`. */
+supinf_status supinf_prove(supinf_state *state, const supinf_proof **proof, supinf_error *error);
 
 /* ---- Changing a live network ----------------------------------------------------------------- */
 
@@ -344,6 +380,7 @@ typedef struct supinf_rows {
     const supinf_quality *qualities; /* [row] */
     const uint64_t *cycles;          /* [row] */
     const supinf_interval *bounds;   /* [row * unknown count + unknown] */
+    const bool *outliers;            /* [row * round count + round] */
 } supinf_rows;
 
 /* `header` is called first. For each group of rows, `prepare` may run on several threads at once;
@@ -360,6 +397,68 @@ typedef struct supinf_row_visitor {
  * of its name. The rows before a bad one are delivered. */
 supinf_status supinf_bound_rows(supinf_state *state, const char *path,
                                 const supinf_row_visitor *visitor, supinf_error *error);
+
+/* ---- Clauses --------------------------------------------------------------------------------- */
+
+/* A propositional formula with its solver. As in DIMACS, a literal is a variable's number from 1,
+ * or minus that. A call that fails leaves the clauses as they were. */
+typedef struct supinf_sat supinf_sat;
+
+/* NULL when memory runs out. */
+supinf_sat *supinf_sat_new(void);
+void supinf_sat_free(supinf_sat *sat);
+
+supinf_status supinf_sat_add(supinf_sat *sat, size_t count, const int32_t *literals,
+                             supinf_error *error);
+/* These add the clauses of a DIMACS file or text. */
+supinf_status supinf_sat_read_file(supinf_sat *sat, const char *path, supinf_error *error);
+supinf_status supinf_sat_read_text(supinf_sat *sat, const char *text, supinf_error *error);
+size_t supinf_sat_variable_count(const supinf_sat *sat);
+
+/* As for a state. */
+supinf_status supinf_sat_set_timeout(supinf_sat *sat, double seconds);
+void supinf_sat_cancel(supinf_sat *sat);
+
+/* Looks for a model in which the assumptions hold: OK, INCONSISTENT or STOPPED. What it learns
+ * serves later calls too. */
+supinf_status supinf_sat_solve(supinf_sat *sat, size_t count, const int32_t *assumptions,
+                               supinf_error *error);
+/* Finds a model that it has not given before, or says INCONSISTENT. It starts again after a new
+ * clause or a call of `supinf_sat_solve`. */
+supinf_status supinf_sat_next(supinf_sat *sat, supinf_error *error);
+/* Whether the literal is true in the model that was just found. */
+bool supinf_sat_value(const supinf_sat *sat, int32_t literal);
+/* After INCONSISTENT, the assumptions for which this is true are enough to make it so. */
+bool supinf_sat_failed(const supinf_sat *sat, int32_t assumption);
+
+typedef enum supinf_sat_action {
+    SUPINF_STEP_WATCH, /* the clause watches the literal, in place of any `dropped` one */
+    SUPINF_STEP_DECIDE,
+    SUPINF_STEP_UNIT, /* the clause has only this literal left */
+    SUPINF_STEP_PURE,
+    SUPINF_STEP_CONFLICT,  /* the clause is false */
+    SUPINF_STEP_BACKTRACK, /* the literal is the opposite of the last open decision */
+    SUPINF_STEP_SOLUTION
+} supinf_sat_action;
+
+/* What does not apply is 0. Clauses count from 1. */
+typedef struct supinf_sat_step {
+    supinf_sat_action action;
+    int32_t literal, dropped;
+    size_t clause;
+} supinf_sat_step;
+
+typedef void supinf_sat_tracer(void *context, const supinf_sat_step *step);
+
+typedef struct supinf_plain {
+    bool pure_literals; /* only for `supinf_sat_solve`, since the rule skips solutions */
+    bool false_first;
+    supinf_sat_tracer *trace; /* may be NULL */
+    void *context;
+} supinf_plain;
+
+/* Changes to plain DPLL: variables in order, no learning, and no assumptions. NULL changes back. */
+supinf_status supinf_sat_set_plain(supinf_sat *sat, const supinf_plain *plain);
 
 /* ---- Printing bounds ------------------------------------------------------------------------- */
 

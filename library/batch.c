@@ -44,10 +44,10 @@ static void run_groups(void *context) {
         for (size_t i = 0; i < count * width; i++)
             params[i] =
                 interval(job->params[first * width + i].lo, job->params[first * width + i].hi);
-        row_runner_run(
-            &worker->runner,
-            &(Rows){count, params, &job->bounds[first * network->reported.count], statuses, cycles},
-            qualities);
+        row_runner_run(&worker->runner,
+                       &(Rows){count, params, &job->bounds[first * network->reported.count],
+                               statuses, cycles, NULL},
+                       qualities);
         for (size_t i = 0; i < count; i++)
             if (statuses[i] == SUPINF_STOPPED) job->stopped = true;
         if (job->statuses) memcpy(&job->statuses[first], statuses, count * sizeof *statuses);

@@ -49,25 +49,10 @@ static void compile_trial(void *context) {
 
 static supinf_status run_trial(const Inquiry *inquiry, supinf_state *copy) {
     const supinf_state *original = inquiry->state;
-    const size_t params = original->network->network.params.count;
-    if (copy->network->network.params.count != params)
-        return SUPINF_BAD_INPUT; /* a file has changed */
-    for (size_t i = 0; i < params; i++) copy->params[i] = original->params[i];
-    supinf_status status = supinf_reset(copy);
-    for (size_t i = 0; i < original->edits.count && status <= SUPINF_INCONSISTENT; i++) {
-        const Edit edit = original->edits.items[i];
-        if (!inquiry->left_out[inquiry->statements.keys.count + i])
-            status = apply_edit(copy, edit,
-                                edit.kind == EDIT_INSTANCE && original->ports.count
-                                    ? &original->ports.items[edit.unknown]
-                                    : NULL,
-                                NULL);
-    }
     supinf_set_threads(copy, 1);
     supinf_set_threshold(copy, original->control.threshold);
     supinf_set_timeout(copy, fmax(inquiry->deadline - seconds_now(), 0));
-    if (status > SUPINF_INCONSISTENT) return status;
-    status = supinf_propagate(copy, NULL);
+    const supinf_status status = supinf_propagate(copy, NULL);
     copy->settings = original->settings;
     copy->settings.gap = INFINITY; /* one solution is answer enough */
     return status == SUPINF_OK && inquiry->needs_search ? supinf_bound(copy, NULL, NULL) : status;
@@ -78,9 +63,11 @@ static bool is_still_inconsistent(Inquiry *inquiry) {
     Trial trial = {.inquiry = inquiry};
     trial.arena.failure = &trial.failure;
     supinf_state *copy = NULL;
-    const bool inconsistent = attempt(&trial.failure, compile_trial, &trial, NULL) == SUPINF_OK &&
-                              supinf_state_new(&trial.network, &copy, NULL) == SUPINF_OK &&
-                              run_trial(inquiry, copy) == SUPINF_INCONSISTENT;
+    const bool inconsistent =
+        attempt(&trial.failure, compile_trial, &trial, NULL) == SUPINF_OK &&
+        replay(inquiry->state, &trial.network, &inquiry->left_out[inquiry->statements.keys.count],
+               &copy, NULL) <= SUPINF_INCONSISTENT &&
+        run_trial(inquiry, copy) == SUPINF_INCONSISTENT;
     const uint32_t crossed =
         inconsistent ? network_reported_as(copy->state.network, copy->state.crossed) : NONE;
     if (inconsistent) inquiry->crossed = crossed == NONE ? SUPINF_NOT_FOUND : crossed;

@@ -29,6 +29,7 @@ struct supinf_network {
     Recipe recipe;
     Census census;
     ARRAY(const char *) warnings;
+    ARRAY(Claim) claims;
 };
 
 struct supinf_module {
@@ -74,9 +75,13 @@ struct supinf_state {
     void *progress_context;
     supinf_quality quality;
     supinf_solutions solutions;
+    supinf_proof proof;
 
-    Arena explanation, found; /* for the last conflict, and the last solutions */
+    Arena explanation, found; /* for the last conflict, and the last solutions or proof */
 };
+
+/* A copy of the text; or with none, what the file of that name holds. */
+Source source_of(Arena *arena, const char *name, const char *text);
 
 /* Reads and compiles into a network and a model that the caller has zeroed and must free. It fails
  * through `failure`, and needs our floating-point mode. */
@@ -87,6 +92,15 @@ void begin_run(supinf_state *state);
 
 /* Does what the public function of that kind does. */
 supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports, supinf_error *error);
+
+/* Makes a state for another compilation of the original's model, with its params and edits. Those
+ * that are `left_out` are skipped; it may be NULL. The caller frees the copy, also after a failure.
+ */
+supinf_status replay(const supinf_state *original, const supinf_network *network,
+                     const bool *left_out, supinf_state **copy, supinf_error *error);
+
+/* What the edits mean to the search. */
+Additions additions_of(const supinf_state *state, Arena *arena);
 
 /* `attempt`, in our floating-point mode. */
 static inline supinf_status enter(Failure *failure, void (*work)(void *context), void *context,

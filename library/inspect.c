@@ -35,6 +35,15 @@ const char *supinf_param_name(const supinf_network *network, size_t param) {
     return param < supinf_param_count(network) ? network->network.param_names.items[param] : NULL;
 }
 
+size_t supinf_round_count(const supinf_network *network) {
+    return network ? network->network.tolerated.count : 0;
+}
+
+const supinf_round *supinf_round_at(const supinf_network *network, size_t round) {
+    return round < supinf_round_count(network) ? &network->network.tolerated.items[round].round
+                                               : NULL;
+}
+
 static uint64_t saturated(double count) {
     return count < 0x1p64 ? (uint64_t)count : UINT64_MAX;
 }

@@ -31,7 +31,8 @@ static void add_unknown(supinf_state *state, supinf_type type) {
     Network *network = state_live_network(&state->state);
     const Extent before = network_extent(network);
     for (uint32_t i = 0; i < types[type].stride; i++) {
-        const uint32_t value = network_add_value(network, kind_of_value(type, i), ENTIRE);
+        const uint32_t value =
+            network_add_value(network, kind_of_value(type, i), limits_of_type(type));
         if (i < types[type].count) PUSH(&network->arena, network->reported, value);
     }
     state_adopt(&state->state, before);
@@ -52,9 +53,8 @@ static uint32_t *connect_ports(supinf_state *state, const Network *module, const
             const uint32_t outer = value_of[inner] = value_of_unknown(state, ports[i] + field);
             if (network->kinds.items[outer] != module->kinds.items[inner])
                 fail(&state->failure, SUPINF_BAD_ARGUMENT,
-                     "error: the port '%s' is of type %s, and unknown %zu is %s angle", port->name,
-                     types[port->type].name, ports[i] + field,
-                     port->type == SUPINF_ANGLE ? "no" : "an");
+                     "error: the port '%s' is of type %s, and unknown %zu is of another",
+                     port->name, types[port->type].name, ports[i] + field);
             if (port->type == SUPINF_ANGLE) value_of[inner + 1] = outer + 1;
         }
     }
@@ -114,6 +114,27 @@ supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports, su
     return status == SUPINF_OK && state->state.inconsistent && edit.kind != EDIT_UNKNOWN
                ? SUPINF_INCONSISTENT
                : status;
+}
+
+supinf_status replay(const supinf_state *original, const supinf_network *network,
+                     const bool *left_out, supinf_state **copy, supinf_error *error) {
+    const Network *first = &original->network->network;
+    if (network->network.params.count != first->params.count ||
+        network->network.reported.count != first->reported.count)
+        return error_set(error, SUPINF_BAD_INPUT,
+                         "error: a file has changed since the model was loaded");
+    supinf_status status = supinf_state_new(network, copy, error);
+    if (status != SUPINF_OK) return status;
+    for (size_t i = 0; i < first->params.count; i++) (*copy)->params[i] = original->params[i];
+    if (supinf_reset(*copy) != SUPINF_OK) return no_memory(error);
+    for (size_t i = 0; i < original->edits.count && status <= SUPINF_INCONSISTENT; i++) {
+        const Edit edit = original->edits.items[i];
+        const size_t *ports = edit.kind == EDIT_INSTANCE && original->ports.count
+                                  ? &original->ports.items[edit.unknown]
+                                  : NULL;
+        if (!left_out || !left_out[i]) status = apply_edit(*copy, edit, ports, error);
+    }
+    return status;
 }
 
 supinf_status supinf_set_bounds(supinf_state *state, size_t unknown, double lo, double hi,

@@ -33,7 +33,7 @@ static Overrides kept_overrides(Arena *arena, const Overrides *given) {
     return copy;
 }
 
-static Source source_of(Arena *arena, const char *name, const char *text) {
+Source source_of(Arena *arena, const char *name, const char *text) {
     if (text) return (Source){kept(arena, name), text_of(kept(arena, text)), 1};
     Source source;
     if (!source_read(arena, name, &source))
@@ -59,6 +59,8 @@ static void read_and_compile(void *context) {
     if (load->lone_module)
         result->recipe.lower.propagate_only = false; /* a state may search any instance */
     result->census = follow_recipe(&result->recipe, &load->failure, &load->model, &result->network);
+    for (size_t i = 0; i < load->model.claims.count; i++)
+        PUSH(arena, result->claims, load->model.claims.items[i]);
     for (size_t i = 0; i < load->model.warnings.count; i++)
         PUSH(arena, result->warnings, kept(arena, load->model.warnings.items[i]));
 }

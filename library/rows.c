@@ -99,9 +99,12 @@ static void equip(Worker *worker) {
     worker->cells = NEW(arena, Text, most * job->stream.format.column_count);
     worker->lines = NEW(arena, Text, most);
     worker->params = NEW(arena, Interval, most * network->params.count);
-    worker->rows =
-        (Rows){0, worker->params, NEW(arena, supinf_interval, most * network->reported.count),
-               NEW(arena, supinf_status, most), NEW(arena, uint64_t, most)};
+    worker->rows = (Rows){0,
+                          worker->params,
+                          NEW(arena, supinf_interval, most * network->reported.count),
+                          NEW(arena, supinf_status, most),
+                          NEW(arena, uint64_t, most),
+                          NEW(arena, bool, most * network->tolerated.count)};
     row_runner_init(&worker->runner, arena, network, &job->state->control, &job->state->settings);
     worker->qualities = NEW(arena, supinf_quality, most);
 }
@@ -153,7 +156,8 @@ static void visit(const Worker *worker, void (*callback)(void *, unsigned, const
                                rows->statuses,
                                worker->qualities,
                                rows->cycles,
-                               rows->bounds};
+                               rows->bounds,
+                               rows->outliers};
     float_mode_leave(worker->job->callers_mode);
     callback(worker->job->visitor->context, worker->index, &group);
     (void)float_mode_enter();

@@ -142,6 +142,11 @@ supinf_interval supinf_bounds(const supinf_state *state, size_t unknown) {
     return published(inner->network, value, inner->values[value].now, inner->inconsistent);
 }
 
+bool supinf_is_outlier(const supinf_state *state, size_t round) {
+    return state && round < supinf_round_count(state->network) &&
+           state_has_outlier(&state->state, round);
+}
+
 uint64_t supinf_cycles(const supinf_state *state) {
     return state ? state->state.cycles : 0;
 }

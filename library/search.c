@@ -41,7 +41,7 @@ static void report(void *context, const Progress *progress) {
 
 /* Bounds that were set on an angle are no interval of its turn, so nothing can be proved to keep
  * them. */
-static Additions additions_of(const supinf_state *state, Arena *arena) {
+Additions additions_of(const supinf_state *state, Arena *arena) {
     const Network *network = state->state.network;
     ARRAY(Instance) instances = {0};
     ARRAY(Bound) inner = {0};

@@ -4,6 +4,7 @@
 #include "compiler/lower/emitter.h"
 #include "compiler/lower/values.h"
 #include "compiler/model/formula.h"
+#include "compiler/passes/normalise.h"
 
 /* What an undecided branch finds is gone by the next cycle, so up to this many constraints in a row
  * are also run backwards. Then their order does not matter. */
@@ -50,6 +51,8 @@ static Branch solve_branch(Emitter *emitter, TermId formula) {
              MOST_BRANCHES);
     Constraints conjuncts = {0};
     formula_conjuncts(emitter->model, &emitter->model->scratch, formula, &conjuncts);
+    for (size_t i = 0; i < conjuncts.count; i++)
+        conjuncts.items[i] = normalised(emitter->model, conjuncts.items[i]);
     const Outside outside = enter_branch(emitter);
     solve_all(emitter, conjuncts.items, conjuncts.count);
     return leave_branch(emitter, outside);
@@ -81,14 +84,35 @@ static void select_versions(Emitter *emitter, Branch own, Branch other, bool fir
     }
 }
 
-static Branch solve_either(Emitter *emitter, const TermId *parts, size_t count) {
-    if (count == 1) return solve_branch(emitter, parts[0]);
-    const Branch left = solve_either(emitter, parts, count / 2);
-    const Branch right = solve_either(emitter, parts + count / 2, count - count / 2);
+static Branch either_of(Emitter *emitter, Branch left, Branch right) {
     Branch whole = {.dead = emit(emitter, OP_AND, left.dead, right.dead, 0)};
     select_versions(emitter, left, right, true, &whole.versions);
     select_versions(emitter, right, left, false, &whole.versions);
     return whole;
+}
+
+static Branch solve_either(Emitter *emitter, const TermId *parts, size_t count) {
+    if (count == 1) return solve_branch(emitter, parts[0]);
+    const Branch left = solve_either(emitter, parts, count / 2);
+    return either_of(emitter, left, solve_either(emitter, parts + count / 2, count - count / 2));
+}
+
+/* A tolerated round also tells the tally what its statements allow, which is nothing once it is
+ * excused. If they fail, it will be excused, so whatever they have left will do until then. */
+static Branch solve_excusable(Emitter *emitter, const Term *round) {
+    const Branch excused = solve_branch(emitter, round->args[0]),
+                 holds = solve_branch(emitter, round->args[1]);
+    const TermId excuse = excused.versions.items[0].term;
+    const uint32_t zero = latest_version(emitter, ZERO);
+    const uint32_t nothing = emit(emitter, OP_MEET, zero, latest_version(emitter, ONE), 0);
+    const uint32_t if_excused =
+        emit(emitter, OP_ENABLE, latest_version(emitter, excuse), nothing, 0);
+    for (size_t i = 0; i < holds.versions.count; i++) {
+        const Version version = holds.versions.items[i];
+        emit_write(emitter, (Operand){version.term, ROLE_SUPPOSED, excuse},
+                   emit(emitter, OP_SELECT, if_excused, version.step, 0));
+    }
+    return either_of(emitter, excused, holds);
 }
 
 static void solve_run(Emitter *emitter, const Constraint *constraints, size_t count) {
@@ -104,7 +128,9 @@ static void solve_all(Emitter *emitter, const Constraint *constraints, size_t co
         const Term *term = term_at(emitter->model, constraints[i].term);
         end = i + 1;
         if (is_formula(term)) {
-            const Branch whole = solve_either(emitter, term->args, term->count);
+            const Branch whole = term->payload && !emitter->in_branch
+                                     ? solve_excusable(emitter, term)
+                                     : solve_either(emitter, term->args, term->count);
             for (size_t k = 0; k < whole.versions.count; k++)
                 set_version(emitter, whole.versions.items[k].term, whole.versions.items[k].step);
             fail_if(emitter, whole.dead);
@@ -131,7 +157,7 @@ static uint32_t solve_test(Emitter *emitter, TermId test) {
 
 /* timing.c decides how long the wait node waits, and how late the copies are. */
 static uint32_t make_timed(Emitter *emitter, uint32_t test) {
-    const Operand count = {NONE, ROLE_WAIT};
+    const Operand count = {NONE, ROLE_WAIT, NONE};
     emitter->program.wait = emit(emitter, OP_WAIT, test, emit_load(emitter, count), 0);
     emit_write(emitter, count, emitter->program.wait);
     emitter->reading = ROLE_DELAYED;
@@ -154,7 +180,7 @@ static void solve_guard(Emitter *emitter, const Term *guard) {
     const Branch body = solve_branch(emitter, guard->args[1]);
     for (size_t i = 0; i < body.versions.count; i++) {
         const Version version = body.versions.items[i];
-        emit_write(emitter, (Operand){version.term, ROLE_VALUE},
+        emit_write(emitter, (Operand){version.term, ROLE_VALUE, NONE},
                    emit_gate(emitter, gate, test, version.step));
     }
     fail_if(emitter, emit_gate(emitter, gate, test, body.dead));
@@ -170,6 +196,6 @@ Program solve_constraints(Programmer *programmer, const Constraint *constraints,
         solve_all(&emitter, constraints, count);
     const Versions last = undo_versions(&emitter, 0);
     for (size_t i = 0; i < last.count; i++)
-        emit_write(&emitter, (Operand){last.items[i].term, ROLE_VALUE}, last.items[i].step);
+        emit_write(&emitter, (Operand){last.items[i].term, ROLE_VALUE, NONE}, last.items[i].step);
     return emitter_finish(&emitter);
 }

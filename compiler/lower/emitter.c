@@ -30,7 +30,9 @@ Program emitter_finish(Emitter *emitter) {
             PUSH(arena, program->operands, write.operand);
             operand = LAST_INDEX(program->operands);
         }
-        PUSH(arena, program->stores, (Store){write.step, operand, write.operand.role == ROLE_WAIT});
+        PUSH(arena, program->stores,
+             (Store){write.step, operand,
+                     write.operand.role == ROLE_WAIT || write.operand.role == ROLE_SUPPOSED});
     }
     return *program;
 }
@@ -62,7 +64,7 @@ uint32_t latest_version(Emitter *emitter, TermId leaf) {
     if (map_has(&programmer->loaded, leaf)) return map_get(&programmer->loaded, leaf);
     const Role role = term_is_fixed(emitter->model, leaf) ? ROLE_VALUE : emitter->reading;
     return map_put(&emitter->model->arena, &programmer->loaded, leaf,
-                   emit_load(emitter, (Operand){leaf, role}));
+                   emit_load(emitter, (Operand){leaf, role, NONE}));
 }
 
 void set_version(Emitter *emitter, TermId leaf, uint32_t step) {

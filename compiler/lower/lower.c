@@ -1,6 +1,7 @@
 #include "compiler/lower/lower.h"
 
 #include "compiler/lower/relations.h"
+#include "compiler/lower/tally.h"
 #include "compiler/lower/timing.h"
 #include "compiler/lower/values.h"
 #include "compiler/passes/fuse.h"
@@ -12,6 +13,7 @@ typedef struct {
     Programmer programmer;
     bool timed; /* some guard will need delays */
     Wiring wiring;
+    Suppositions suppositions;
     IndexMap working;
 } Lowering;
 
@@ -22,13 +24,25 @@ static Binding new_results(Lowering *lowering, uint32_t rounds, Interval initial
     return nodes;
 }
 
+static Binding new_suppositions(Lowering *lowering, Operand operand, uint32_t body) {
+    const uint32_t rounds = rounds_of(lowering->model, body);
+    const Binding values = new_results(lowering, rounds, NO_VALUE);
+    const uint32_t *excuses = values_of_leaf(&lowering->values, operand.excuse, body);
+    const uint32_t *unknowns = values_of_leaf(&lowering->values, operand.term, body);
+    for (uint32_t round = 0; round < rounds; round++)
+        PUSH(&lowering->model->arena, lowering->suppositions,
+             (Supposition){excuses[round], unknowns[round], values[round]});
+    return values;
+}
+
 static Binding *bind_operands(Lowering *lowering, const Program *program, uint32_t body) {
     const uint32_t rounds = rounds_of(lowering->model, body);
     Binding *bindings = NEW(&lowering->model->scratch, Binding, program->operands.count);
     for (size_t i = 0; i < program->operands.count; i++) {
         const Operand operand = program->operands.items[i];
-        if (operand.role == ROLE_WAIT) {
-            bindings[i] = new_results(lowering, rounds, NO_VALUE);
+        if (operand.role == ROLE_WAIT || operand.role == ROLE_SUPPOSED) {
+            bindings[i] = operand.role == ROLE_WAIT ? new_results(lowering, rounds, NO_VALUE)
+                                                    : new_suppositions(lowering, operand, body);
             continue;
         }
         uint32_t *nodes = values_of_leaf(&lowering->values, operand.term, body);
@@ -84,6 +98,23 @@ static void instantiate_unfused(Lowering *lowering, const Program *program, cons
     }
 }
 
+static void instantiate_program(Lowering *lowering, const Program *program, const Binding *operands,
+                                uint32_t rounds) {
+    if (lowering->programmer.fuse) {
+        const Tape tape = allocate_slots(&lowering->model->scratch, program);
+        instantiate(lowering, &tape, operands, rounds);
+    } else {
+        instantiate_unfused(lowering, program, operands, rounds);
+    }
+}
+
+static void instantiate_tally(void *context, const Program *program, const uint32_t *values) {
+    Lowering *lowering = context;
+    Binding *operands = NEW(&lowering->model->scratch, Binding, program->operands.count);
+    for (size_t i = 0; i < program->operands.count; i++) operands[i] = &values[i];
+    instantiate_program(lowering, program, operands, 1);
+}
+
 /* A copy starts unbounded, which is as true of its unknown as any later bound. */
 static void insert_delays(Lowering *lowering, Program *program, Binding *operands,
                           uint32_t rounds) {
@@ -113,12 +144,7 @@ static void lower_block(Lowering *lowering, uint32_t body, const Constraint *con
         wiring_add(&lowering->wiring, &lowering->programmer, &program, operands, rounds, count);
     if (lowering->timed && program.wait != NONE)
         insert_delays(lowering, &program, operands, rounds);
-    if (lowering->programmer.fuse) {
-        const Tape tape = allocate_slots(&model->scratch, &program);
-        instantiate(lowering, &tape, operands, rounds);
-    } else {
-        instantiate_unfused(lowering, &program, operands, rounds);
-    }
+    instantiate_program(lowering, &program, operands, rounds);
     arena_clear(&model->scratch);
 }
 
@@ -185,9 +211,12 @@ void lower_model(Model *model, Encloser *encloser, LowerOptions options, Network
                              options.unguarded && !options.undelayed && model->has_unsteady_guard};
     for (uint32_t body = 0; body < model->bodies.count; body++) lower_body(&lowering, body);
     for (uint32_t body = 0; body < model->bodies.count; body++) lower_guards(&lowering, body);
+    write_tallies(&lowering.programmer, &lowering.suppositions, instantiate_tally, &lowering);
     lower_frames(&lowering);
     lower_setup(&lowering);
     if (!options.propagate_only) lower_relations(&lowering.values, &lowering.programmer.graph);
+    for (size_t i = 0; i < model->tolerated.count; i++)
+        PUSH(&network->arena, network->tolerated, model->tolerated.items[i]);
     network->objective = model->objective;
     network->maximize = model->maximize;
     network->refuted |= model->refuted;

@@ -7,12 +7,14 @@ typedef enum {
     ROLE_VALUE,   /* the term's value node */
     ROLE_CUT,     /* that of an angle's cut */
     ROLE_DELAYED, /* a late copy of the term's, for the value side of a timed guard */
-    ROLE_WAIT     /* the count of a timed guard's wait node; there is no term */
+    ROLE_WAIT,    /* the count of a timed guard's wait node; there is no term */
+    ROLE_SUPPOSED /* the term's bounds supposing that `excuse` is false; see tally.h */
 } Role;
 
 typedef struct {
     TermId term;
     Role role;
+    TermId excuse;
 } Operand;
 
 /* A step's `out` is its own index, and its `in` are earlier steps; but a step whose op is OP_NONE

@@ -1,6 +1,7 @@
 #include "compiler/lower/relations.h"
 
 #include "compiler/model/formula.h"
+#include "compiler/passes/normalise.h"
 
 typedef struct {
     Values *values;
@@ -27,6 +28,7 @@ static uint32_t add_node(Writer *writer, unsigned op, uint32_t a, uint32_t b, ui
 static uint32_t write_term(Writer *writer, TermId term) {
     Arena *arena = &writer->values->model->arena;
     const uint32_t root = graph_node(writer->graph, term);
+    RESERVE(arena, writer->node_of, writer->graph->nodes.count);
     while (writer->node_of.count < writer->graph->nodes.count) {
         const Node node = writer->graph->nodes.items[writer->node_of.count];
         uint32_t written = NONE;
@@ -37,7 +39,7 @@ static uint32_t write_term(Writer *writer, TermId term) {
             PUSH(arena, writer->leaves, node.leaf);
             written = add_node(writer, OP_NONE, LAST_INDEX(writer->leaves), NONE, NONE, 0);
         }
-        PUSH(arena, writer->node_of, written);
+        writer->node_of.items[writer->node_of.count++] = written;
     }
     return writer->node_of.items[root];
 }
@@ -46,6 +48,7 @@ static uint32_t write_formula(Writer *writer, TermId formula);
 
 static uint32_t write_constraint(Writer *writer, Constraint constraint) {
     Model *model = writer->values->model;
+    constraint = normalised(model, constraint);
     const Term *term = term_at(model, constraint.term);
     if (!is_formula(term)) {
         const uint32_t root = write_term(writer, constraint.term),

@@ -68,7 +68,8 @@ static void propose_cuts(Solver *solver, uint32_t index, uint32_t arc) {
     Emitter *emitter = solver->emitter;
     const Node *node = &solver->nodes[index];
     if (node->op == OP_NONE)
-        emit_write(emitter, (Operand){node->leaf, ROLE_CUT}, emit(emitter, OP_CUT, arc, 0, 0));
+        emit_write(emitter, (Operand){node->leaf, ROLE_CUT, NONE},
+                   emit(emitter, OP_CUT, arc, 0, 0));
     for (unsigned side = 0; side < node_arity(node); side++) {
         if (!solver->nodes[node->in[side]].adds_angle) continue;
         const uint32_t other = latest(solver, node->in[!side]);
@@ -174,9 +175,13 @@ void solve_plain(Emitter *emitter, const Constraint *constraints, size_t count) 
     Solver solver = solver_new(emitter);
     for (size_t i = 0; i < count; i++) solver.progress[goals[i].root].waiting++;
     for (size_t i = 0; i < count; i++) solve(&solver, goals[i]);
-    for (uint32_t i = 0; i < graph->nodes.count; i++)
-        if (solver.nodes[i].op == OP_NONE && solver.nodes[i].narrows)
-            set_version(emitter, solver.nodes[i].leaf, latest(&solver, i));
+    for (uint32_t i = 0; i < graph->nodes.count; i++) {
+        const Node *node = &solver.nodes[i];
+        if (node->op != OP_NONE || !node->narrows) continue;
+        if (term_has(model, node->leaf, IS_WHOLE))
+            update(&solver, i, OP_WHOLE, 0, (uint32_t[3]){i}, needs_check(&solver, i));
+        set_version(emitter, node->leaf, latest(&solver, i));
+    }
 }
 
 void evaluate(Emitter *emitter, TermTest *is_leaf, const TermId *terms, size_t count,
@@ -194,6 +199,6 @@ Program evaluate_terms(Programmer *programmer, const TermId *terms, size_t count
     uint32_t *steps = NEW(&emitter.model->scratch, uint32_t, count);
     evaluate(&emitter, is_setup_operand, terms, count, steps);
     for (size_t i = 0; i < count; i++)
-        emit_write(&emitter, (Operand){terms[i], ROLE_VALUE}, steps[i]);
+        emit_write(&emitter, (Operand){terms[i], ROLE_VALUE, NONE}, steps[i]);
     return emitter_finish(&emitter);
 }

@@ -3,8 +3,12 @@
 TermId formula_signs(Model *model, TermId term, unsigned signs) {
     if (term_is_number(model, term))
         return signs & sign_bit(rational_sign(number_of(model, term))) ? ALWAYS : NEVER;
-    if (!signs) return NEVER;
-    if (signs == ANY_SIGN && !term_has(model, term, HAS_PARTIAL)) return ALWAYS;
+    if ((!signs || signs == ANY_SIGN) && !term_has(model, term, HAS_PARTIAL))
+        return signs ? ALWAYS : NEVER;
+    if ((signs == NEGATIVE || signs == POSITIVE) && term_has(model, term, IS_WHOLE))
+        return formula_signs(model,
+                             (signs == NEGATIVE ? term_add : term_subtract)(model, term, ONE),
+                             signs | NOUGHT);
     if (signs == (NEGATIVE | POSITIVE)) {
         const TermId below = formula_signs(model, term, NEGATIVE);
         return formula_or(model, below, formula_signs(model, term, POSITIVE));
@@ -23,14 +27,31 @@ TermId formula_between(Model *model, TermId lo, TermId term, TermId hi) {
     return formula_and(model, above, below);
 }
 
+TermId formula_bool(Model *model, TermId term, bool value) {
+    return formula_signs(model, term, value ? POSITIVE : NEGATIVE | NOUGHT);
+}
+
+/* Two atoms on one term as one, or NONE. That is how the negation of `!=` comes to be an equation.
+ */
+static TermId both_signs(Model *model, TermId a, TermId b) {
+    const Term *left = term_at(model, a), *right = term_at(model, b);
+    if (left->kind != TERM_SIGNS || right->kind != TERM_SIGNS || left->args[0] != right->args[0])
+        return NONE;
+    return formula_signs(model, left->args[0], left->payload & right->payload);
+}
+
 static TermId junction(Model *model, TermKind kind, const TermId *parts, size_t count) {
     const TermId neutral = kind == TERM_ALL ? ALWAYS : NEVER;
     TermId *kept = NEW(&model->scratch, TermId, count);
     uint32_t used = 0;
     for (size_t i = 0; i < count; i++) {
         if (parts[i] == neutral || (used && parts[i] == kept[used - 1])) continue;
-        if (parts[i] == ALWAYS || parts[i] == NEVER) return parts[i];
-        kept[used++] = parts[i];
+        const TermId merged =
+            used && kind == TERM_ALL ? both_signs(model, kept[used - 1], parts[i]) : NONE;
+        const TermId part = merged == NONE ? parts[i] : merged;
+        if (part == ALWAYS || part == NEVER) return part;
+        used += merged == NONE;
+        kept[used - 1] = part;
     }
     if (used <= 1) return used ? kept[0] : neutral;
     return term_store(model, &(Term){.kind = (uint8_t)kind, .count = used}, kept);
@@ -50,6 +71,21 @@ TermId formula_and(Model *model, TermId a, TermId b) {
 
 TermId formula_or(Model *model, TermId a, TermId b) {
     return formula_either(model, (TermId[]){a, b}, 2);
+}
+
+TermId formula_excusable(Model *model, TermId excused, TermId formula) {
+    if (formula == ALWAYS || formula == NEVER) return formula_or(model, excused, formula);
+    return term_store(model, &(Term){.kind = TERM_EITHER, .payload = true, .count = 2},
+                      (TermId[]){excused, formula});
+}
+
+/* The third case is never true. It keeps the whole from being false where the test is undefined. */
+TermId formula_if(Model *model, TermId test, TermId yes, TermId no) {
+    const TermId opposite = formula_not(model, test);
+    const TermId cases[] = {formula_and(model, test, yes), formula_and(model, opposite, no),
+                            term_has(model, test, HAS_PARTIAL) ? formula_and(model, test, opposite)
+                                                               : NEVER};
+    return formula_either(model, cases, LENGTH(cases));
 }
 
 static bool is_no_formula(const Term *term) {
@@ -81,9 +117,26 @@ TermId formula_guard(Model *model, TermId test, bool steady, TermId body) {
                       (TermId[]){test, body});
 }
 
-/* Both the test and its negation are kept, because a pass may rewrite them apart. */
+/* The unknown of which the formula says that it is true, or NONE. */
+static TermId bool_of(Model *model, TermId formula) {
+    const Term *atom = term_at(model, formula);
+    if (atom->kind != TERM_SIGNS || atom->payload != (POSITIVE | NOUGHT)) return NONE;
+    const TermId id = term_add(model, atom->args[0], ONE);
+    const Term *term = term_at(model, id);
+    if ((term->kind != TERM_UNKNOWN && term->kind != TERM_PORT) || !rounds_of(model, term->body))
+        return NONE;
+    return model->kinds.items[unknown_in_round(model, term, term->body, 0)] == VALUE_BOOLEAN ? id
+                                                                                             : NONE;
+}
+
+/* A choice of numbers by a bool is linear in it. Otherwise both the test and its negation are kept,
+ * because a pass may rewrite them apart. */
 TermId term_choice(Model *model, TermId test, TermId yes, TermId no) {
     if (test == ALWAYS || test == NEVER) return test == ALWAYS ? yes : no;
+    const TermId flag =
+        term_is_number(model, yes) && term_is_number(model, no) ? bool_of(model, test) : NONE;
+    if (flag != NONE)
+        return term_add(model, no, term_multiply(model, term_subtract(model, yes, no), flag));
     return term_store(model, &(Term){.kind = TERM_CHOICE, .count = 4},
                       (TermId[]){test, formula_not(model, test), yes, no});
 }
@@ -93,12 +146,12 @@ void model_optimize(Model *model, TermId term, bool maximize) {
     model->maximize = maximize;
     const TermId equal =
         formula_compare(model, term_unknown(model, model->objective), NOUGHT, term);
-    PUSH(&model->arena, model->bodies.items[TOP_LEVEL].formulas, equal);
+    model_require(model, TOP_LEVEL, equal);
 }
 
 static Constraint as_constraint(const Term *atom) {
     const unsigned signs = atom->payload;
-    const unsigned open = signs == POSITIVE ? OPEN_LO : signs == NEGATIVE ? OPEN_HI : 0;
+    const unsigned open = signs == POSITIVE ? OPEN_LO : signs == NEGATIVE || !signs ? OPEN_HI : 0;
     return (Constraint){atom->args[0], signs & NEGATIVE ? ANY : ZERO, signs & POSITIVE ? ANY : ZERO,
                         open};
 }

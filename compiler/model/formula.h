@@ -24,11 +24,18 @@ TermId formula_compare(Model *model, TermId a, unsigned signs, TermId b);
 /* lo <= term <= hi, where an end may hold unknowns or be ANY. */
 TermId formula_between(Model *model, TermId lo, TermId term, TermId hi);
 
+/* The term, which is 0 or 1, has that value. */
+TermId formula_bool(Model *model, TermId term, bool value);
+
 /* These keep the order, which is the order of evaluation. */
 TermId formula_all(Model *model, const TermId *parts, size_t count);
 TermId formula_either(Model *model, const TermId *parts, size_t count);
 TermId formula_and(Model *model, TermId a, TermId b);
 TermId formula_or(Model *model, TermId a, TermId b);
+/* The same, where `excused` is the bool of a tolerated round. */
+TermId formula_excusable(Model *model, TermId excused, TermId formula);
+/* Undefined where its test is. */
+TermId formula_if(Model *model, TermId test, TermId yes, TermId no);
 /* For a formula with no guard in it. */
 TermId formula_not(Model *model, TermId formula);
 

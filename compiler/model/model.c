@@ -25,6 +25,10 @@ const Source *model_source_of(const Model *model, const char *at) {
     return NULL;
 }
 
+size_t model_line_of(const Model *model, const char *at) {
+    return source_position(model_source_of(model, at), at).line;
+}
+
 noreturn void model_fail(const Model *model, const char *at, const char *format, ...) {
     const Source *source = model_source_of(model, at), *first = &model->sources.items[0];
     va_list values;
@@ -57,7 +61,7 @@ uint32_t model_add_unknowns(Model *model, size_t count, supinf_type type) {
     RESERVE(&model->arena, model->limits, count);
     RESERVE(&model->arena, model->kinds, count);
     for (size_t i = 0; i < count; i++) {
-        model->limits.items[model->limits.count++] = ENTIRE;
+        model->limits.items[model->limits.count++] = limits_of_type(type);
         model->kinds.items[model->kinds.count++] = (uint8_t)kind_of_value(type, i);
     }
     return first;
@@ -75,6 +79,16 @@ TermId model_hidden_unknown(Model *model, uint32_t body, Interval limits) {
     const uint32_t first = model_add_unknowns(model, rounds_of(model, body), SUPINF_REAL);
     for (size_t i = first; i < model->limits.count; i++) model->limits.items[i] = limits;
     return model_unknowns_from(model, body, first, 1);
+}
+
+TermId model_hidden_bool(Model *model, uint32_t body) {
+    return model_unknowns_from(model, body,
+                               model_add_unknowns(model, rounds_of(model, body), SUPINF_BOOL), 1);
+}
+
+void model_require(Model *model, uint32_t body, TermId formula) {
+    if (formula != ONE && rounds_of(model, body))
+        PUSH(&model->arena, model->bodies.items[body].formulas, formula);
 }
 
 void model_keep(Model *model, uint32_t body, Constraint constraint) {

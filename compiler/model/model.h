@@ -47,6 +47,11 @@ typedef struct {
 } NamedUnknowns;
 
 typedef struct {
+    size_t line;
+    bool partial; /* it may be undefined */
+} Claim;
+
+typedef struct {
     Arena arena;
     Arena scratch; /* cleared between statements, and between blocks */
 
@@ -69,6 +74,8 @@ typedef struct {
     ARRAY(NamedUnknowns) named;
     ARRAY(const char *) params;
     ARRAY(const char *) warnings;
+    ARRAY(Tolerated) tolerated;
+    ARRAY(Claim) claims;
     uint32_t objective; /* the unknown that equals it, or NONE */
     bool maximize;
     bool has_unsteady_guard;
@@ -90,6 +97,7 @@ noreturn void model_fail(const Model *model, const char *at, const char *format,
 void model_warn(Model *model, const char *at, const char *message);
 /* The source that holds the place, or NULL. */
 const Source *model_source_of(const Model *model, const char *at);
+size_t model_line_of(const Model *model, const char *at);
 
 static inline uint32_t rounds_of(const Model *model, uint32_t body) {
     return model->bodies.items[body].rounds;
@@ -107,12 +115,15 @@ static inline uint32_t outer_round(const Model *model, uint32_t body, uint32_t r
 
 /* A body that runs counts[r] times in round r of its parent, which is `total` times in all. */
 uint32_t model_add_body(Model *model, uint32_t parent, const uint32_t *counts, uint32_t total);
-/* Adds unbounded unknowns for `count` elements of the type, and returns the first. */
+/* Adds unconstrained unknowns for `count` elements of the type, and returns the first. */
 uint32_t model_add_unknowns(Model *model, size_t count, supinf_type type);
 /* A term for unknown first + r * step in round r of the body. */
 TermId model_unknowns_from(Model *model, uint32_t body, uint32_t first, uint32_t step);
 /* A term for a new unknown in each round of the body. */
 TermId model_hidden_unknown(Model *model, uint32_t body, Interval limits);
+TermId model_hidden_bool(Model *model, uint32_t body);
+/* For a reader: the formula holds in each round of the body. */
+void model_require(Model *model, uint32_t body, TermId formula);
 void model_constrain(Model *model, uint32_t body, TermId term, TermId lo, TermId hi);
 /* Puts back a constraint that a pass has taken. */
 void model_keep(Model *model, uint32_t body, Constraint constraint);

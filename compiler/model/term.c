@@ -39,6 +39,29 @@ static unsigned own_contents(const Model *model, const Term *head, const TermId 
     }
 }
 
+static bool are_whole(const Model *model, const TermId *terms, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++)
+        if (!term_has(model, terms[i], IS_WHOLE)) return false;
+    return true;
+}
+
+static bool is_whole(const Model *model, const Term *head, const TermId *args) {
+    const Op op = head->op;
+    switch ((TermKind)head->kind) {
+    case TERM_NUMBER: return rational_is_integer(model->numbers.items[head->payload]);
+    case TERM_CELL:
+    case TERM_UNKNOWN:
+    case TERM_PORT: return op == OP_WHOLE;
+    case TERM_SUM: return are_whole(model, args, 2 * head->count);
+    case TERM_CHOICE: return are_whole(model, args + 2, 2);
+    case TERM_APPLY:
+        return op == OP_FLOOR || op == OP_CEIL || op == OP_SIGN ||
+               ((op == OP_MUL || op == OP_POWN || op == OP_ABS || op == OP_MIN || op == OP_MAX) &&
+                are_whole(model, args, head->count));
+    default: return false;
+    }
+}
+
 TermId term_store(Model *model, const Term *head, const TermId *args) {
     Term stored = *head;
     unsigned contents = own_contents(model, head, args), nesting = 0;
@@ -48,7 +71,8 @@ TermId term_store(Model *model, const Term *head, const TermId *args) {
         if (arg->nesting > nesting) nesting = arg->nesting;
         if (arg->body > stored.body) stored.body = arg->body;
     }
-    stored.contents = (uint16_t)contents;
+    stored.contents =
+        (uint16_t)((contents & ~(unsigned)IS_WHOLE) | (is_whole(model, head, args) ? IS_WHOLE : 0));
     nesting += head->kind == TERM_EITHER || head->kind == TERM_CHOICE;
     if (nesting > MOST_NESTED_CONDITIONS)
         model_fail(model, model->at, "conditions are nested more than %d deep here",
@@ -83,7 +107,17 @@ TermId term_number(Model *model, Rational number) {
 }
 
 static uint8_t mark_of(const Model *model, uint32_t unknown) {
-    return model->kinds.items[unknown] == VALUE_ANGLE ? OP_WRAP : 0;
+    const ValueKind kind = model->kinds.items[unknown];
+    return kind == VALUE_ANGLE ? OP_WRAP : kind_is_whole(kind) ? OP_WHOLE : 0;
+}
+
+/* A column's unknowns are all of one kind. */
+static uint8_t mark_of_column(const Model *model, Column column) {
+    const uint32_t rounds = rounds_of(model, column.body);
+    if (!column.cells) return rounds ? mark_of(model, column.unknowns[0]) : OP_WHOLE;
+    for (uint32_t round = 0; round < rounds; round++)
+        if (!rational_is_integer(column.cells[round])) return 0;
+    return OP_WHOLE;
 }
 
 TermId term_unknown(Model *model, uint32_t unknown) {
@@ -99,9 +133,7 @@ TermId term_param(Model *model, uint32_t param) {
 TermId term_column(Model *model, Column column) {
     PUSH(&model->arena, model->columns, column);
     const Term head = {.kind = column.cells ? TERM_CELL : TERM_PORT,
-                       .op = column.cells || !rounds_of(model, column.body)
-                                 ? 0
-                                 : mark_of(model, column.unknowns[0]),
+                       .op = mark_of_column(model, column),
                        .body = column.body,
                        .payload = LAST_INDEX(model->columns)};
     return term_store(model, &head, NULL);

@@ -20,8 +20,8 @@ typedef enum {
     /* Formulas; see formula.h. */
     TERM_SIGNS, /* payload: the signs that its argument may have */
     TERM_ALL,
-    TERM_EITHER,
-    TERM_GUARD /* a test and a formula; payload: whether the test is steady */
+    TERM_EITHER, /* payload: whether its first part is the excuse of a tolerated round */
+    TERM_GUARD   /* a test and a formula; payload: whether the test is steady */
 } TermKind;
 
 /* What occurs in a term. One without HAS_UNKNOWN is called fixed: no cycle changes it. */
@@ -32,11 +32,13 @@ typedef enum {
     HAS_RANGE = 8,
     HAS_CHOICE = 16,
     HAS_EXTRACT = 32, /* the inf or sup of a term, which only a guard's test has */
-    HAS_PARTIAL = 64  /* it may be undefined, so no simplification may drop it */
+    HAS_PARTIAL = 64, /* it may be undefined, so no simplification may drop it */
+    IS_WHOLE = 128 /* every value of it is an integer; unlike the rest, this is not passed upward */
 } Content;
 
 typedef struct {
-    uint16_t kind, op; /* an unknown or port has OP_WRAP if it is an angle */
+    uint16_t kind,
+        op; /* an unknown or port has OP_WRAP if it is an angle, and OP_WHOLE if an integer */
     uint16_t contents;
     uint16_t nesting; /* of disjunctions and choices */
     uint32_t body;    /* the innermost one whose rounds it varies with */

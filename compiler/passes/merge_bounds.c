@@ -1,83 +1,5 @@
+#include "compiler/passes/normalise.h"
 #include "compiler/passes/passes.h"
-
-/* The addends of one end of a constraint. */
-typedef struct {
-    Addends addends;
-    bool missing;
-} End;
-
-static void add_to_end(Model *model, End *end, Rational coefficient, TermId term) {
-    end->missing |= term == ANY;
-    PUSH(&model->scratch, end->addends, (Addend){coefficient, term});
-}
-
-static TermId end_term(Model *model, const End *end) {
-    return end->missing ? ANY : term_sum(model, end->addends.items, end->addends.count);
-}
-
-/* Subtracts a fixed addend from both ends. A range widens them, each by one of its own ends. */
-static void move_to_ends(Model *model, Addend addend, End *lo, End *hi) {
-    const Term *term = term_at(model, addend.term);
-    const Rational opposite = rational_negate(&model->scratch, addend.coefficient);
-    const int sign = rational_sign(opposite);
-    const bool widens = term->kind == TERM_RANGE && sign;
-    add_to_end(model, lo, opposite, widens ? term->args[sign < 0] : addend.term);
-    add_to_end(model, hi, opposite, widens ? term->args[sign > 0] : addend.term);
-}
-
-/* An addend that may be undefined or empty moves only if the ends will show that. Crossed ends of a
- * range show only where nothing else widens them. */
-static bool leaves_its_trace(const Model *model, Constraint constraint, const Term *sum,
-                             TermId addend) {
-    const Term *term = term_at(model, addend);
-    if (!(term->contents & HAS_PARTIAL)) return true;
-    if (term->kind != TERM_RANGE) return constraint.lo != ANY || constraint.hi != ANY;
-    for (uint32_t i = 0; i < sum->count; i++)
-        if (sum->args[i] != addend && term_has(model, sum->args[i], HAS_RANGE)) return false;
-    return constraint.lo == constraint.hi && constraint.lo != ANY &&
-           !term_has(model, constraint.lo, HAS_RANGE);
-}
-
-static Constraint without_fixed_addends(Model *model, Constraint constraint) {
-    const Term *sum = term_at(model, constraint.term);
-    End lo = {0}, hi = {0};
-    Addends kept = {0};
-    add_to_end(model, &lo, rational(1), constraint.lo);
-    add_to_end(model, &hi, rational(1), constraint.hi);
-    for (uint32_t i = 0; i < sum->count; i++) {
-        const Addend addend = {coefficient_of(model, sum, i), sum->args[i]};
-        if (term_is_fixed(model, addend.term) &&
-            leaves_its_trace(model, constraint, sum, addend.term))
-            move_to_ends(model, addend, &lo, &hi);
-        else
-            PUSH(&model->scratch, kept, addend);
-    }
-    if (kept.count == sum->count) return constraint;
-    const TermId term = term_sum(model, kept.items, kept.count), lower = end_term(model, &lo);
-    return (Constraint){term, lower, end_term(model, &hi), constraint.open};
-}
-
-static TermId scale_end(Model *model, Rational factor, TermId end) {
-    return end == ANY ? ANY : term_scale(model, factor, end);
-}
-
-static Constraint normalised(Model *model, Constraint constraint) {
-    while (term_at(model, constraint.term)->kind == TERM_SUM) {
-        constraint = without_fixed_addends(model, constraint);
-        const Term *multiple = term_at(model, constraint.term);
-        if (multiple->kind != TERM_SUM || multiple->count > 1 || multiple->args[1] == ZERO) break;
-        const Rational factor =
-            rational_invert(&model->scratch, coefficient_of(model, multiple, 0));
-        const TermId lo = scale_end(model, factor, constraint.lo);
-        const TermId hi = scale_end(model, factor, constraint.hi);
-        constraint = rational_sign(factor) > 0
-                         ? (Constraint){multiple->args[0], lo, hi, constraint.open}
-                         : (Constraint){multiple->args[0], hi, lo,
-                                        (constraint.open & OPEN_LO ? OPEN_HI : 0U) |
-                                            (constraint.open & OPEN_HI ? OPEN_LO : 0U)};
-    }
-    return constraint;
-}
 
 /* `op` is OP_MAX for lower ends and OP_MIN for upper ones. */
 static TermId tighter_end(Model *model, Op op, TermId a, TermId b) {
@@ -105,6 +27,7 @@ static void narrow_limits(Model *model, Encloser *encloser, uint32_t body, Const
     for (uint32_t round = 0; round < rounds_of(model, body); round++) {
         Interval *limits = &model->limits.items[unknown_in_round(model, unknown, body, round)];
         *limits = interval_meet(*limits, each ? each[round] : all);
+        if (unknown->contents & IS_WHOLE) *limits = interval_integers(*limits);
     }
 }
 
@@ -163,21 +86,23 @@ static void refute(Model *model, uint32_t body, TermId id) {
     model->suspect = unknown_in_round(model, term, body, 0);
 }
 
-/* An unknown's limits hold before the first cycle, which they could not if a param were in them. */
-static bool stays_apart(const Model *model, Constraint constraint) {
-    return constraint.open ||
+/* An unknown's limits hold before the first cycle, which they could not if a param were in them. An
+ * equation has to be stated as one, and would not look so with other ends merged into its own. */
+static bool stays_apart(const Model *model, Constraint constraint, bool as_stated) {
+    const bool equation = constraint.lo == constraint.hi && constraint.lo != ANY;
+    return constraint.open || (as_stated && equation && !term_is_number(model, constraint.lo)) ||
            (!term_at(model, constraint.term)->count && (term_has(model, constraint.lo, HAS_PARAM) ||
                                                         term_has(model, constraint.hi, HAS_PARAM)));
 }
 
-static void merge_in_body(Model *model, uint32_t body, IndexMap *place) {
+static void merge_in_body(Model *model, uint32_t body, IndexMap *place, bool as_stated) {
     Constraints *constraints = &model->bodies.items[body].constraints;
     uint32_t kept = 0;
     map_clear(place);
     for (size_t i = 0; i < constraints->count; i++) {
         arena_clear(&model->scratch);
         const Constraint next = normalised(model, constraints->items[i]);
-        if (stays_apart(model, next)) {
+        if (stays_apart(model, next, as_stated)) {
             constraints->items[kept++] = next;
             continue;
         }
@@ -207,7 +132,7 @@ static void settle_in_body(Model *model, Encloser *encloser, uint32_t body, bool
 void merge_bounds(Model *model, Encloser *encloser, bool as_stated) {
     IndexMap place = {0};
     for (uint32_t body = 0; body < model->bodies.count; body++) {
-        merge_in_body(model, body, &place);
+        merge_in_body(model, body, &place, as_stated);
         settle_in_body(model, encloser, body, as_stated);
     }
 }

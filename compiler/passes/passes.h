@@ -10,6 +10,10 @@
  */
 void introduce_unknowns(Model *model);
 
+/* Gives a bool to each large formula that is used several times. Lowering solves a formula anew in
+ * each branch that has it, which could take exponential space. */
+void name_formulas(Model *model);
+
 /* Moves all that is fixed in a constraint to its ends, and merges the constraints on one term.
  * Ends that are known at compile time, on a bare unknown, become that unknown's limits. `as_stated`
  * keeps a copy of the result for the search, before any pass derives more. */

@@ -22,6 +22,10 @@ typedef struct {
      * `statements`, if that is set; its constraints are left out if its Place is in `muted`. */
     Interner *statements;
     const Interner *muted;
+    /* For proving. The model's solutions become those in which this claim, from 1, is false or is
+     * undefined. Zero leaves the claims out. */
+    size_t doubted;
+    bool doubt_definedness;
 } ReadOptions;
 
 /* The ending of the source's name chooses the format. The source must last as long as the model,
@@ -30,6 +34,7 @@ void read_model(Model *model, Source source, const ReadOptions *options);
 
 void read_si(Model *model, Source source, const ReadOptions *options);
 void read_minibex(Model *model, Source source, const ReadOptions *options);
+void read_dimacs(Model *model, Source source, const ReadOptions *options);
 
 /* ---- For the readers */
 

@@ -44,6 +44,10 @@ static inline Interval interval_join(Interval a, Interval b) {
     return (Interval){b.neg_lo > a.neg_lo ? b.neg_lo : a.neg_lo, b.hi > a.hi ? b.hi : a.hi};
 }
 
+static inline Interval interval_integers(Interval x) {
+    return (Interval){floor(x.neg_lo), floor(x.hi)};
+}
+
 /* A tape runs over this many independent lanes at once: enough vectors of the widest kind to hide
  * the cost of decoding an instruction, and few enough to keep a tape's slots in L1. */
 enum { LANES = 32 };

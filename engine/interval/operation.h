@@ -92,6 +92,8 @@
     FORWARD(SIN_ARC, sin_arc,       "sin_arc",     1, 0,                   NONE, NONE) \
     FORWARD(CUT,     cut,           "cut",         1, 0,                   NONE, NONE) \
     FORWARD(FRAME,   frame,         "frame",       2, 0,                   NONE, NONE) \
+    /* The integers in its operand. */ \
+    FORWARD(WHOLE,   integers,      "whole",       1, 0,                   NONE, NONE) \
     /* control_nodes.h */ \
     FORWARD(JOIN,    join_all,      "join",        2, COMMUTES,            NONE, NONE) \
     FORWARD(INF,     extract_inf,   "extract_inf", 1, 0,                   NONE, NONE) \

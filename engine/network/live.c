@@ -47,23 +47,27 @@ static void add_reading(Network *network, uint32_t value, uint32_t block) {
     network->last_reading.items[value] = LAST_INDEX(network->readings);
 }
 
+void network_add_block(Network *network, uint32_t tape, const uint32_t *operands,
+                       const uint32_t *value_of) {
+    const Tape *code = &network->tapes.items[tape];
+    PUSH(&network->arena, network->blocks, (Block){tape, (uint32_t)network->operands.count});
+    for (uint32_t i = 0; i < code->operands; i++) {
+        const uint32_t value = value_of ? value_of[operands[i]] : operands[i];
+        PUSH(&network->arena, network->operands, value);
+        if (i < code->inputs && value_narrows(network, value))
+            add_reading(network, value, LAST_INDEX(network->blocks));
+    }
+}
+
 void network_add_instance(Network *network, const Network *module, uint32_t first_tape,
                           uint32_t *value_of) {
-    Arena *arena = &network->arena;
     for (size_t i = 0; i < module->limits.count; i++)
         if (value_of[i] == NONE)
             value_of[i] = network_add_value(network, module->kinds.items[i],
                                             module->refuted ? ENTIRE : module->limits.items[i]);
     for (size_t b = 0; b < module->blocks.count; b++) {
         const Block block = module->blocks.items[b];
-        const Tape *tape = block_tape(module, block);
-        PUSH(arena, network->blocks,
-             (Block){first_tape + block.tape, (uint32_t)network->operands.count});
-        for (uint32_t i = 0; i < tape->operands; i++) {
-            const uint32_t value = value_of[block_operands(module, block)[i]];
-            PUSH(arena, network->operands, value);
-            if (i < tape->inputs && value_narrows(network, value))
-                add_reading(network, value, LAST_INDEX(network->blocks));
-        }
+        network_add_block(network, first_tape + block.tape, block_operands(module, block),
+                          value_of);
     }
 }

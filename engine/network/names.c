@@ -5,6 +5,7 @@
 
 const Type types[TYPE_COUNT] = {
     [SUPINF_REAL] = {"real", 1, 1, {NULL}},
+    [SUPINF_BOOL] = {"bool", 1, 1, {NULL}},
     [SUPINF_ANGLE] = {"angle", 1, 2, {NULL}},
     [SUPINF_POINT] = {"point", 3, 3, {"x", "y", "z"}},
     [SUPINF_DIRECTION] = {"direction", 3, 3, {"x", "y", "z"}},

@@ -4,7 +4,7 @@
 
 #include "engine/network/network.h"
 
-enum { MOST_FIELDS = 7, TYPE_COUNT = SUPINF_POSE + 1 };
+enum { MOST_FIELDS = 7, TYPE_COUNT = SUPINF_BOOL + 1 };
 
 typedef struct {
     const char *name;
@@ -16,7 +16,12 @@ typedef struct {
 extern const Type types[TYPE_COUNT];
 
 static inline ValueKind kind_of_value(supinf_type type, size_t offset) {
-    return type != SUPINF_ANGLE ? VALUE_UNKNOWN : offset % 2 ? VALUE_CUT : VALUE_ANGLE;
+    if (type == SUPINF_ANGLE) return offset % 2 ? VALUE_CUT : VALUE_ANGLE;
+    return type == SUPINF_BOOL ? VALUE_BOOLEAN : VALUE_UNKNOWN;
+}
+
+static inline Interval limits_of_type(supinf_type type) {
+    return type == SUPINF_BOOL ? interval(0, 1) : ENTIRE;
 }
 
 /* Reports consecutive value nodes under a declaration's name, type, count and sizes. They come

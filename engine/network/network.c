@@ -17,7 +17,7 @@ uint32_t network_add_value(Network *network, ValueKind kind, Interval limits) {
     PUSH(&network->arena, network->kinds, (uint8_t)kind);
     if (interval_is_empty(limits)) {
         network->refuted = true;
-        if (kind == VALUE_UNKNOWN && network->suspect == NONE)
+        if (kind <= VALUE_ANGLE && network->suspect == NONE)
             network->suspect = LAST_INDEX(network->limits);
     }
     return LAST_INDEX(network->limits);

@@ -9,6 +9,7 @@
 
 typedef enum {
     VALUE_UNKNOWN,   /* declared in the model, or standing for a shared term */
+    VALUE_BOOLEAN,   /* an unknown that is 0 or 1 */
     VALUE_ANGLE,     /* an unknown that matters modulo 2 pi; the next value node is its cut */
     VALUE_CUT,       /* set once, and then kept; see interval/angle.h */
     VALUE_OPERATION, /* the result of an operation node that is not fused with its readers; it has
@@ -73,6 +74,13 @@ typedef struct {
     Interval bounds;
 } Bound;
 
+/* A round of a `tolerate` loop. The excuses of a run are consecutive unknowns, of which at most so
+ * many are true. */
+typedef struct {
+    supinf_round round;
+    uint32_t excuse, excuses_end, most;
+} Tolerated;
+
 /* A link in the list of a value's readers. */
 typedef struct {
     uint32_t value, block, next;
@@ -117,6 +125,7 @@ typedef struct {
     Indices reported; /* the value node of each unknown that users see */
     ARRAY(Declaration) declarations;
     Interner declared_names; /* numbered as the declarations are */
+    ARRAY(Tolerated) tolerated;
     Indices params;
     ARRAY(const char *) param_names;
 } Network;
@@ -132,6 +141,14 @@ uint32_t network_add_tape(Network *network, const Tape *tape);
 Block network_bind(Network *network, uint32_t tape, const uint32_t *operands);
 /* Ends the building: orders the blocks and makes the dependency lists. */
 void network_link(Network *network);
+
+static inline bool kind_is_whole(ValueKind kind) {
+    return kind == VALUE_BOOLEAN;
+}
+
+static inline bool value_is_whole(const Network *network, uint32_t value) {
+    return kind_is_whole(network->kinds.items[value]);
+}
 
 static inline bool value_narrows(const Network *network, uint32_t value) {
     return network->kinds.items[value] <= VALUE_OPERATION;

@@ -11,6 +11,8 @@ typedef struct {
     supinf_interval *bounds; /* [row * reported unknowns + unknown] */
     supinf_status *statuses;
     uint64_t *cycles;
+    bool
+        *outliers; /* [row * tolerated rounds + round]; may be NULL. A Batch does not fill it in. */
 } Rows;
 
 typedef struct Batch Batch;

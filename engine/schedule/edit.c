@@ -6,6 +6,7 @@ static void list_block(void *context, uint32_t block) {
 }
 
 void state_meet(State *state, uint32_t value, Interval bounds) {
+    if (value_is_whole(state->network, value)) bounds = interval_integers(bounds);
     const Interval old = state->values[value].now, met = interval_meet(old, bounds);
     if (met.neg_lo == old.neg_lo && met.hi == old.hi) return;
     state_remember(state, value, false);

@@ -21,5 +21,6 @@ static inline supinf_interval published(const Network *network, uint32_t value, 
                                         bool inconsistent) {
     if (inconsistent) return (supinf_interval){INFINITY, -INFINITY};
     if (network->kinds.items[value] == VALUE_ANGLE) bounds = first_turn(bounds);
+    if (value_is_whole(network, value)) bounds = interval_integers(bounds);
     return (supinf_interval){plain_zero(-bounds.neg_lo), plain_zero(bounds.hi)};
 }

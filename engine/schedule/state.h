@@ -111,6 +111,11 @@ static inline void state_remember(State *state, uint32_t value, bool shared) {
     state->saved_at[value] = depth;
 }
 
+static inline bool state_has_outlier(const State *state, size_t round) {
+    return !state->inconsistent &&
+           state->values[state->network->tolerated.items[round].excuse].now.neg_lo < 0;
+}
+
 static inline void state_set(State *state, uint32_t value, Interval bounds) {
     state->values[value] = (Bounds){bounds, bounds};
 }

@@ -48,7 +48,7 @@ void score_variables(Contractor *contractor, const Interval *box) {
 
 /* A little off the middle, where roots like to be. A range of many magnitudes is split by
  * magnitude. */
-double split_point(Interval x) {
+static double split_point(Interval x) {
     const double lo = interval_lo(x), hi = x.hi;
     if (hi < -lo) return -split_point(negated(x));
     if (lo < 0 && hi == INFINITY) return lo < -1 ? -0.0123 : 1.0123;
@@ -56,6 +56,12 @@ double split_point(Interval x) {
     if (hi == INFINITY) return v_min(near * (near + 1.0123), DBL_MAX);
     if (lo >= -1 && hi > 1e3 * near) return sqrt(near) * sqrt(hi);
     return 0.5123 * lo + 0.4877 * hi;
+}
+
+Interval half_of(const System *system, uint32_t variable, Interval x, bool upper) {
+    double point = split_point(x);
+    if (variable_is_whole(system, variable) && fabs(point) < 0x1p52) point = floor(point) + upper;
+    return upper ? interval(point, x.hi) : interval(interval_lo(x), point);
 }
 
 uint32_t choose_variable(Contractor *contractor, const Interval *box, double least_width,

@@ -86,7 +86,7 @@ static uint32_t local_value(Problem *problem, ProblemMaps *maps, uint32_t value)
     if (map_has(&maps->local, value)) return map_get(&maps->local, value);
     const Network *running = problem->state->network;
     const ValueKind kind =
-        value_is_unknown(running, value) ? VALUE_UNKNOWN : running->kinds.items[value];
+        running->kinds.items[value] == VALUE_ANGLE ? VALUE_UNKNOWN : running->kinds.items[value];
     PUSH(&problem->network.arena, problem->global, value);
     return map_put(maps->arena, &maps->local, value,
                    network_add_value(&problem->network, kind, ENTIRE));
@@ -124,6 +124,7 @@ void problem_build(Problem *problem, Failure *failure, ProblemMaps *maps, const 
     for (uint32_t i = 0; i < problem->unknowns; i++) {
         const uint32_t value =
             components->unknowns.members[components->unknowns.first[component] + i];
+        problem->has_whole |= value_is_whole(state->network, value);
         problem->reported[local_value(problem, maps, value)] =
             network_reported_as(state->network, value) != NONE;
     }
@@ -142,7 +143,8 @@ void problem_build(Problem *problem, Failure *failure, ProblemMaps *maps, const 
     }
     if (problem->unknowns > MOST_SYSTEM_UNKNOWNS || nodes > MOST_SYSTEM_NODES)
         count = 0, problem->complete = false;
-    system_build(&problem->system, arena, occurrences, count, &maps->local, problem->unknowns);
+    system_build(&problem->system, arena, occurrences, count, &maps->local,
+                 problem->network.kinds.items, problem->unknowns);
     problem->size = system_size(&problem->system);
     problem->inner = NEW(arena, Interval, problem->size);
 }

@@ -43,6 +43,7 @@ typedef struct {
     Indices global; /* the running network's node for each of its values */
     uint32_t unknowns, size;
     bool *reported; /* for each unknown */
+    bool has_whole; /* some unknown is an integer or a bool */
     System system;
     bool complete;   /* the system has every constraint, so a solution of it is one of the model */
     Interval *inner; /* limits that a solution must be proved to keep; a box */

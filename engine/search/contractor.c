@@ -17,15 +17,19 @@ void contractor_init(Contractor *contractor, const Problem *problem, const Contr
                                     .timeout = INFINITY,
                                     .deadline = INFINITY};
     state_init(&contractor->state, arena, &problem->network, &contractor->control);
-    evaluation_init(&contractor->evaluation, arena, &problem->system, outer->kernels,
-                    &contractor->work);
+    evaluation_init(&contractor->evaluation, arena, &problem->system, outer, &contractor->work);
     relaxation_init(&contractor->relaxation, arena, &contractor->evaluation);
     newton_init(&contractor->newton, arena, &contractor->evaluation);
+    if (problem->has_whole || problem->system.has_choices)
+        logic_init(&contractor->logic, arena, problem, &contractor->relaxation,
+                   &contractor->control);
     contractor->local =
         (Lp){.arena = arena, .simplex = {.kernels = outer->kernels, .work = &contractor->work}};
     contractor->before = NEW(arena, Interval, problem->size);
     contractor->spare = NEW(arena, Interval, problem->size);
     contractor->trust = NEW(arena, Interval, problem->size);
+    contractor->branch = NEW(arena, Interval, problem->size);
+    contractor->current = NEW(arena, Interval, problem->size);
     contractor->scores = NEW(arena, double, problem->size);
     contractor->equations = NEW(arena, bool, problem->system.atoms.count);
     contractor->point = NEW(arena, double, problem->size);
@@ -33,6 +37,7 @@ void contractor_init(Contractor *contractor, const Problem *problem, const Contr
 
 void contractor_free(Contractor *contractor) {
     state_free(&contractor->state);
+    logic_free(&contractor->logic);
     arena_free(&contractor->arena);
 }
 
@@ -44,6 +49,8 @@ void contractor_refresh(Contractor *contractor) {
     contractor->control.deadline = contractor->outer->deadline;
     evaluation_setup(&contractor->evaluation, bounds_in_state, contractor->problem->state);
     relaxation_setup(&contractor->relaxation);
+    if (contractor->logic.skeleton.problem)
+        skeleton_setup(&contractor->logic.skeleton, contractor->spare);
 }
 
 /* A range that is empty can only be in a branch that fails, and then any value will do for it. */
@@ -62,7 +69,11 @@ bool propagate_box(Contractor *contractor, Interval *box) {
     State *state = &contractor->state;
     const uint32_t unknowns = contractor->problem->unknowns;
     state_reset(state, NULL);
-    for (uint32_t i = 0; i < unknowns; i++) state_set(state, i, box[i]);
+    for (uint32_t i = 0; i < unknowns; i++) {
+        if (value_is_whole(state->network, i)) box[i] = interval_integers(box[i]);
+        if (interval_is_empty(box[i])) return false;
+        state_set(state, i, box[i]);
+    }
     state->workplaces.items[0]->operations = 0;
     const supinf_status status = state_propagate(state, 1);
     contractor->work += 100 + 10 * state->workplaces.items[0]->operations;
@@ -70,19 +81,8 @@ bool propagate_box(Contractor *contractor, Interval *box) {
     return status != SUPINF_INCONSISTENT;
 }
 
-static double gain_of(Interval before, Interval after) {
-    const int infinite_ends = (before.neg_lo == INFINITY) + (before.hi == INFINITY);
-    if (infinite_ends) return infinite_ends > (after.neg_lo == INFINITY) + (after.hi == INFINITY);
-    return width_of(before) > 1e-13 * magnitude_of(before) + 1e-30
-               ? 1 - width_of(after) / width_of(before)
-               : 0;
-}
-
 double gain_between(const Contractor *contractor, const Interval *before, const Interval *after) {
-    double most = 0;
-    for (uint32_t i = 0; i < contractor->problem->unknowns; i++)
-        most = v_max(gain_of(before[i], after[i]), most);
-    return most;
+    return largest_gain(before, after, contractor->problem->unknowns);
 }
 
 /* Takes the best-scored variables that have not had their turn, and gives each its lanes. */

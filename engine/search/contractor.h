@@ -3,9 +3,13 @@
 #pragma once
 
 #include "engine/schedule/batch.h"
-#include "engine/search/components.h"
+#include "engine/search/logic.h"
 #include "engine/search/newton.h"
-#include "engine/search/relaxation.h"
+
+/* Open boxes may take this much memory. Past it, a search stops with what it has. */
+enum { MOST_OPEN_BYTES = 256 << 20 };
+
+typedef ARRAY(Interval) Boxes;
 
 typedef struct {
     const Problem *problem;
@@ -20,11 +24,14 @@ typedef struct {
     Evaluation evaluation;
     Relaxation relaxation;
     Newton newton;
-    Lp local; /* for finding solutions */
+    Logic logic; /* zero for a problem without bools or choices */
+    Lp local;    /* for finding solutions */
 
-    Interval *before, *spare, *trust; /* boxes */
-    bool *equations;                  /* for each atom, whether Newton has proved it */
-    double *scores, *point;           /* for each part of a box */
+    Interval *before, *spare, *trust, *branch, *current; /* boxes */
+    bool *equations;        /* for each atom, whether Newton has proved it */
+    double *scores, *point; /* for each part of a box */
+    Boxes votes, queue;
+    Indices open;
 } Contractor;
 
 /* Prepares a zeroed contractor, failing through its own `failure`. */
@@ -44,6 +51,10 @@ bool shave(Contractor *contractor, Interval *box);
  * width. */
 bool tighten(Contractor *contractor, Interval *box, double least_gain);
 
+/* outvote.c: counts the votes of groups of tolerated rounds, until `patience` deals in a row gain
+ * less than that. */
+bool outvote(Contractor *contractor, Interval *box, double least_gain, unsigned patience);
+
 /* The largest share of its width that a variable has lost. */
 double gain_between(const Contractor *contractor, const Interval *before, const Interval *after);
 
@@ -55,11 +66,13 @@ void score_variables(Contractor *contractor, const Interval *box);
 /* The best variable that is wider than `least_width` and has a number inside it, or NONE. */
 uint32_t choose_variable(Contractor *contractor, const Interval *box, double least_width,
                          bool reported_only);
-double split_point(Interval x);
+/* One of the two parts that the variable's range is split into. */
+Interval half_of(const System *system, uint32_t variable, Interval x, bool upper);
 
 /* ---- witness.c */
 
-typedef enum { NO_WITNESS, NEARLY_A_SOLUTION, PROVED_SOLUTION } Witness;
+/* The first is a proof too. */
+typedef enum { NO_SOLUTION = -1, NO_WITNESS, NEARLY_A_SOLUTION, PROVED_SOLUTION } Witness;
 
 /* Whether the box is sure to hold a solution, given that it holds a root of the `granted`
  * equations. */
@@ -70,7 +83,7 @@ bool try_simplest_point(Contractor *contractor, Interval *box);
 
 /* One end of one variable, to push a solution towards. */
 typedef struct {
-    uint32_t variable;
+    uint32_t variable; /* NONE if any solution will do */
     double sign;
     double enough; /* a value of sign * variable at which to stop */
     double margin; /* the share of an inequality's slack to leave unused */
@@ -78,3 +91,12 @@ typedef struct {
 
 /* Looks for a solution in or near the box, and puts a tiny box around the best into `found`. */
 Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Interval *found);
+
+/* exists.c: the same by branching, until a solution is proved or refuted or the work is spent. */
+Witness find_any(Contractor *contractor, const Interval *whole, Interval *found);
+
+/* From now on, the methods that can give up do so after this much more work. */
+static inline void allow_work(Contractor *contractor, uint64_t work) {
+    contractor->evaluation.most_work =
+        work > UINT64_MAX - contractor->work ? UINT64_MAX : contractor->work + work;
+}

@@ -35,6 +35,7 @@ static void take_tasks(void *context) {
         if (shift->hand->version != round->site->version) contractor_refresh(contractor);
         shift->hand->version = round->site->version;
         contractor->work = 0;
+        allow_work(contractor, UINT64_MAX);
         round->task(contractor, round->context, index);
         round->work += contractor->work;
     }

@@ -7,9 +7,6 @@
 
 enum { MOST_TASKS = 32 };
 
-/* Open boxes may take this much memory. Past it, a search stops with what it has. */
-enum { MOST_OPEN_BYTES = 256 << 20 };
-
 typedef struct {
     uint64_t boxes, open, solutions;
 } Progress;

@@ -4,17 +4,20 @@
 enum { LANES_USED = 8, NODES_IN_PACK = LANES / LANES_USED };
 
 void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
-                     const Kernels *kernels, uint64_t *work) {
+                     const Control *control, uint64_t *work) {
     const size_t nodes = system->graph.nodes.count + 1;
     char *packs = arena_alloc_lines(arena, nodes / NODES_IN_PACK + 2, sizeof(Pack));
     *evaluation = (Evaluation){system,
-                               kernels,
+                               control->kernels,
                                work,
                                NEW(arena, Pack *, nodes),
                                NEW(arena, uint8_t, system->value_nodes),
                                NEW(arena, bool, system->atoms.count),
                                NEW(arena, double, system->clauses.count),
-                               NEW(arena, bool, system->clauses.count)};
+                               NEW(arena, bool, system->clauses.count),
+                               NULL,
+                               control,
+                               UINT64_MAX};
     for (size_t i = 0; i < nodes; i++)
         evaluation->slots[i] = (Pack *)(packs + i / NODES_IN_PACK * sizeof(Pack) +
                                         i % NODES_IN_PACK * LANES_USED * sizeof(double));
@@ -150,6 +153,8 @@ void activate_forced(Evaluation *evaluation) {
     if (!evaluation->system->has_choices) return;
     score_clauses(evaluation, cannot_hold, NULL);
     activate(evaluation, false);
+    for (size_t i = 0; evaluation->assumed && i < evaluation->system->atoms.count; i++)
+        evaluation->active[i] |= evaluation->assumed[i];
 }
 
 static double distance_at_point(const Evaluation *evaluation, uint32_t index, const bool *granted) {
@@ -161,9 +166,15 @@ static double distance_at_point(const Evaluation *evaluation, uint32_t index, co
     return distance + (cannot_hold(evaluation, index, NULL) > 0 ? 1e-9 : 0);
 }
 
+static double is_not_among(const Evaluation *evaluation, uint32_t index, const bool *granted) {
+    (void)evaluation;
+    return !granted[index];
+}
+
 void activate_nearest(Evaluation *evaluation) {
     if (!evaluation->system->has_choices) return;
-    score_clauses(evaluation, distance_at_point, NULL);
+    score_clauses(evaluation, evaluation->assumed ? is_not_among : distance_at_point,
+                  evaluation->assumed);
     activate(evaluation, true);
 }
 
@@ -175,6 +186,12 @@ static double may_fail(const Evaluation *evaluation, uint32_t index, const bool 
     return flaws_of(evaluation, atom) & MAY_BE_UNDEFINED || !is_within(value, allowed) ||
            (atom->open & OPEN_LO && value.neg_lo == allowed.neg_lo) ||
            (atom->open & OPEN_HI && value.hi == allowed.hi);
+}
+
+int truth_on_box(const Evaluation *evaluation, uint32_t atom) {
+    return cannot_hold(evaluation, atom, NULL) > 0 ? IS_FALSE
+           : may_fail(evaluation, atom, NULL) > 0  ? IS_OPEN
+                                                   : IS_TRUE;
 }
 
 bool holds_on_box(Evaluation *evaluation, const bool *granted) {

@@ -1,7 +1,8 @@
 /* A system's nodes, evaluated on a box and at a point at once, and what follows for its atoms. */
 #pragma once
 
-#include "engine/interval/kernel.h"
+#include "engine/logic/literal.h"
+#include "engine/schedule/control.h"
 #include "engine/search/scalar.h"
 #include "engine/search/system.h"
 
@@ -17,15 +18,18 @@ typedef struct {
     const System *system;
     const Kernels *kernels;
     uint64_t *work;
-    Pack **slots;   /* with only the first few lanes of each */
-    uint8_t *flaws; /* of each value node, on the box */
-    bool *active;   /* for each atom: it must hold throughout the box, or at the point */
-    double *score;  /* working space, for each clause */
-    bool *chosen;   /* likewise */
+    Pack **slots;        /* with only the first few lanes of each */
+    uint8_t *flaws;      /* of each value node, on the box */
+    bool *active;        /* for each atom: it must hold throughout the box, or at the point */
+    double *score;       /* working space, for each clause */
+    bool *chosen;        /* likewise */
+    const bool *assumed; /* for each atom, that it is to hold; NULL if the box alone decides */
+    const Control *control;
+    uint64_t most_work; /* at which the methods that can give up do so */
 } Evaluation;
 
 void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
-                     const Kernels *kernels, uint64_t *work);
+                     const Control *control, uint64_t *work);
 /* Computes all that does not vary. `given` returns the bounds of a value node. */
 void evaluation_setup(Evaluation *evaluation,
                       Interval (*given)(const void *context, uint32_t value), const void *context);
@@ -37,12 +41,19 @@ void evaluate_slopes(Evaluation *evaluation);
 void evaluate_code(Evaluation *evaluation, const Code *code, unsigned lanes);
 
 /* Both fill `active`. The first takes a branch only where the others cannot hold on the box. The
- * second takes whichever comes nearest to holding at the point. */
+ * second takes whichever comes nearest to holding at the point. Where atoms are assumed, the first
+ * adds them all, and the second takes as many as it needs. */
 void activate_forced(Evaluation *evaluation);
 void activate_nearest(Evaluation *evaluation);
 
+/* IS_TRUE if the atom holds throughout the box, IS_FALSE if nowhere in it, or else IS_OPEN. */
+int truth_on_box(const Evaluation *evaluation, uint32_t atom);
 /* Whether every constraint holds throughout the box, supposing that the atoms in `granted` do. */
 bool holds_on_box(Evaluation *evaluation, const bool *granted);
+
+static inline bool evaluation_must_stop(const Evaluation *evaluation) {
+    return *evaluation->work >= evaluation->most_work || control_says_stop(evaluation->control);
+}
 
 static inline Interval value_of_node(const Evaluation *evaluation, uint32_t node, unsigned lane) {
     return pack_get(evaluation->slots[node], lane);

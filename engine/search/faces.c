@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     uint32_t variable;
     double sign;
+    bool whole;
     ARRAY(Open) heap;
     double floor;  /* how far the parts reach that have been set aside */
     double proved; /* some solution is at least this far */
@@ -105,8 +106,9 @@ static double target_of(const Search *search, const Face *face) {
     if (face->seen == -INFINITY) return -INFINITY;
     if (search->goal.objective != NONE)
         return face->seen + 0.9 * search->goal.gap * v_max(fabs(face->seen), 1);
-    return face->seen + v_max(0.9 * search->goal.gap * (face->seen + opposite(search, face)->seen),
-                              0.9 * rounding_allowance(face->seen));
+    const double allowance = 0.9 * search->goal.gap * (face->seen + opposite(search, face)->seen);
+    if (face->whole) return floor(face->seen + v_max(allowance, 0));
+    return face->seen + v_max(allowance, 0.9 * rounding_allowance(face->seen));
 }
 
 static double bound_of(const Search *search, const Face *face) {
@@ -137,12 +139,16 @@ static void run_job(Contractor *contractor, void *context, size_t index) {
         box[j] = interval_meet(box[j], search->result.hull[j]);
         job->empty |= interval_is_empty(box[j]);
     }
+    if (control_says_stop(contractor->outer)) return;
+    allow_work(contractor, search->goal.budget / MOST_TASKS);
     if (!first && !job->empty) {
+        const double beyond =
+            face->whole && fabs(job->target) < 0x1p52 ? job->target + 1 : job->target;
         job->set_aside =
-            -reach_of(&(Face){.variable = face->variable, .sign = -face->sign}, box) < job->target;
-        if (job->target > -INFINITY) cut(face, box, job->target, true);
+            -reach_of(&(Face){.variable = face->variable, .sign = -face->sign}, box) < beyond;
+        if (beyond > -INFINITY) cut(face, box, beyond, true);
         job->empty = interval_is_empty(box[face->variable]) || !propagate_box(contractor, box) ||
-                     !tighten(contractor, box, 0.2);
+                     !tighten(contractor, box, 0.2) || !outvote(contractor, box, 0.2, 1);
     }
     if (job->empty) return;
     const double gap = search->goal.gap, whole = width_of(search->result.hull[face->variable]);
@@ -152,7 +158,8 @@ static void run_job(Contractor *contractor, void *context, size_t index) {
                      reach_of(face, box) - 0.5 * v_min(allowance, 1e300),
                      search->goal.objective != NONE ? 1e-4 : v_min(0.1 * gap, 1e-3)};
     job->witness = find_witness(contractor, box, aim, job->found);
-    if (!first) job->split = choose_variable(contractor, box, 0, false);
+    job->empty = job->witness == NO_SOLUTION;
+    if (!first && !job->empty) job->split = choose_variable(contractor, box, 0, false);
 }
 
 static void note_witness(Search *search, const Interval *found, Witness witness) {
@@ -174,7 +181,7 @@ static void take_result(Search *search, Job *job) {
     Face *face = job->face;
     face->boxes++;
     if (job->set_aside) face->floor = v_max(job->target, face->floor);
-    if (job->witness) note_witness(search, job->found, job->witness);
+    if (job->witness > NO_WITNESS) note_witness(search, job->found, job->witness);
     if (job->empty) return;
     if (job->open.depth == 0) {
         push(search, face, job->box, 1);
@@ -182,11 +189,10 @@ static void take_result(Search *search, Job *job) {
         face->floor = v_max(reach_of(face, job->box), face->floor);
     } else {
         const Interval whole = job->box[job->split];
-        const double point = split_point(whole);
-        job->box[job->split] = interval(interval_lo(whole), point);
-        push(search, face, job->box, job->open.depth + 1);
-        job->box[job->split] = interval(point, whole.hi);
-        push(search, face, job->box, job->open.depth + 1);
+        for (int upper = 0; upper < 2; upper++) {
+            job->box[job->split] = half_of(&search->problem->system, job->split, whole, upper);
+            push(search, face, job->box, job->open.depth + 1);
+        }
     }
 }
 
@@ -228,7 +234,14 @@ static void tighten_whole(Contractor *contractor, void *context, size_t index) {
     Search *search = context;
     initial_box(contractor, search->result.hull);
     const double least_gain = search->goal.branch ? 0.01 : 1e-3;
-    search->result.empty = !tighten(contractor, search->result.hull, least_gain);
+    Interval *hull = search->result.hull;
+    allow_work(contractor, search->goal.budget / 2);
+    search->result.empty =
+        !tighten(contractor, hull, least_gain) || !outvote(contractor, hull, 0.1, 4);
+    if (!search->result.empty && search->goal.branch && logic_start(&contractor->logic, hull))
+        search->result.empty = !logic_narrow(&contractor->logic, hull) ||
+                               !propagate_box(contractor, hull) ||
+                               !tighten(contractor, hull, least_gain);
     if (!search->result.empty && !search->problem->size)
         search->result.feasible = holds_solution(contractor, search->result.hull, NULL);
 }
@@ -248,6 +261,7 @@ static void add_faces(Search *search) {
             PUSH(search->arena, search->faces,
                  (Face){.variable = j,
                         .sign = sign,
+                        .whole = variable_is_whole(&problem->system, j),
                         .floor = -INFINITY,
                         .proved = -INFINITY,
                         .seen = -INFINITY});

@@ -38,9 +38,9 @@ static bool absorb(const Problem *problem, Root *root, const Root *other, double
         lies_within(problem, other->box, root->region))
         return true;
     for (uint32_t j = 0; j < problem->size; j++) {
-        if (interval_is_empty(interval_meet(root->box[j], other->box[j]))) return false;
-        const bool counts = j < problem->unknowns && problem->reported[j];
-        if (counts && width_of(interval_join(root->box[j], other->box[j])) > precision)
+        if (j >= problem->unknowns || !problem->reported[j]) continue;
+        if (interval_is_empty(interval_meet(root->box[j], other->box[j])) ||
+            width_of(interval_join(root->box[j], other->box[j])) > precision)
             return false;
     }
     for (uint32_t j = 0; j < problem->size; j++)
@@ -56,7 +56,7 @@ static uint32_t most_spread(const Roots *roots, const Problem *problem) {
     double most = -1;
     for (uint32_t j = 0; j < problem->unknowns; j++) {
         Interval hull = EMPTY;
-        for (size_t i = 0; i < roots->roots.count; i++)
+        for (size_t i = 0; i < roots->roots.count && problem->reported[j]; i++)
             if (is_bounded(roots->roots.items[i].box[j]))
                 hull = interval_join(hull, roots->roots.items[i].box[j]);
         if (width_of(hull) > most) most = width_of(hull), best = j;

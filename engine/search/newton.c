@@ -21,12 +21,20 @@ static const Atom *equation(const Newton *newton, size_t index) {
     return &newton->evaluation->system->atoms.items[newton->equations.items[index]];
 }
 
+/* Integers are never solved for, so an equation on them alone is left to evaluation. */
+static bool is_on_integers(const System *system, Gradient gradient) {
+    for (uint32_t k = 0; k < gradient.count; k++)
+        if (!variable_is_whole(system, gradient.slopes[k].variable)) return false;
+    return gradient.count;
+}
+
 static void list_equations(Newton *newton) {
     const System *system = newton->evaluation->system;
     newton->equations.count = newton->rows.count = newton->solved.count = 0;
     for (uint32_t i = 0; i < system->atoms.count; i++) {
         newton->granted[i] = false;
-        if (newton->evaluation->active[i] && is_equation(&system->atoms.items[i]))
+        if (newton->evaluation->active[i] && is_equation(&system->atoms.items[i]) &&
+            !is_on_integers(system, system->atoms.items[i].gradient))
             PUSH(newton->arena, newton->equations, i);
     }
 }
@@ -191,9 +199,16 @@ static NewtonResult forced_step(Newton *newton, Interval *box, Interval *image) 
     evaluate_around_centre(newton, box);
     activate_forced(newton->evaluation);
     list_equations(newton);
-    const bool all = newton->equations.count >= system->variables.count;
+    newton->variables = 0;
+    for (size_t i = 0; i < system->variables.count; i++) {
+        const uint32_t j = variable_of(system, system->variables.items[i]);
+        newton->variables += !variable_is_whole(system, j) || width_of(box[j]) > 0;
+    }
+    const bool all = newton->equations.count >= newton->variables;
     for (uint32_t j = 0; j < system_size(system); j++)
-        newton->weights[j] = all ? 1 : v_min(width_of(box[j]), 1e100);
+        newton->weights[j] = variable_is_whole(system, j) ? 0
+                             : all                        ? 1
+                                                          : v_min(width_of(box[j]), 1e100);
     return step(newton, box, image);
 }
 
@@ -218,7 +233,8 @@ bool newton_isolate(Newton *newton, Interval *box, Interval *region) {
     for (int attempt = 0; attempt < 5; attempt++) {
         for (size_t i = 0; i < system->variables.count; i++) {
             const uint32_t j = variable_of(system, system->variables.items[i]);
-            region[j] = inflated(interval_join(region[j], box[j]), 1);
+            if (!variable_is_whole(system, j))
+                region[j] = inflated(interval_join(region[j], box[j]), 1);
         }
         memcpy(newton->trial, region, bytes);
         memcpy(newton->image, region, bytes);
@@ -243,9 +259,11 @@ static bool approach(Newton *newton, double *point, const Interval *limits, Inte
     for (uint32_t j = 0; j < size; j++) {
         const double room = v_min(limits[j].hi - point[j], point[j] + limits[j].neg_lo);
         box[j] = exactly(point[j]);
-        newton->weights[j] =
-            v_min(v_max(room, 0) + 1e-6 * v_max(width_of(limits[j]), 0), 1 + fabs(point[j])) +
-            1e-200;
+        const double scale = 1 + fabs(point[j]),
+                     least = 1e-6 * v_min(v_max(width_of(limits[j]), 0), scale) + 1e-200;
+        newton->weights[j] = variable_is_whole(newton->evaluation->system, j)
+                                 ? 0
+                                 : v_min(v_max(room, 0), scale) + least;
     }
     evaluate_values(newton->evaluation, box, point);
     evaluate_slopes(newton->evaluation);
@@ -270,7 +288,8 @@ bool newton_certify(Newton *newton, double *point, const Interval *limits, Inter
     if (!newton->equations.count) return true;
     if (!make_room(newton)) return false;
     bool failed = false, still = false;
-    for (int i = 0; i < 10 && !still && !failed; i++)
+    for (int i = 0; i < 10 && !still && !failed && !control_says_stop(newton->evaluation->control);
+         i++)
         still = approach(newton, point, limits, box, &failed);
     if (failed || !still) return false;
     for (uint32_t j = 0; j < size; j++)

@@ -14,6 +14,7 @@ typedef struct {
     bool *is_solved;   /* for each variable */
     bool *granted;     /* for each atom, whether it is one of the rows */
 
+    size_t variables; /* in the last step on a box */
     size_t stride, room;
     double *matrix, *inverse, *product_hi, *product_neg_lo, *step_hi, *step_neg_lo;
     double *weights, *point;
@@ -33,10 +34,10 @@ typedef enum {
 /* One step on a box, with the atoms that it forces. */
 NewtonResult newton_narrow(Newton *newton, Interval *box);
 
-/* Whether every variable and every active equation took part in the last step. */
+/* Whether every variable and every active equation took part in the last step. An integer with one
+ * value is a constant here. */
 static inline bool newton_was_square(const Newton *newton) {
-    const size_t variables = newton->evaluation->system->variables.count;
-    return newton->rows.count == variables && newton->equations.count == variables;
+    return newton->rows.count == newton->variables && newton->equations.count == newton->variables;
 }
 
 /* Tries to prove that the equations have exactly one root in `region`, which it makes a little

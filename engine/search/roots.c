@@ -5,10 +5,11 @@
 /* How long a task goes on: briefly while there are too few boxes to share out. */
 enum { SHORT_TASK = 100000, LONG_TASK = 1500000 };
 
+/* For deciding the unknowns that are not reported, in one box. */
+enum { WORK_FOR_HIDDEN = 100000000 };
+
 /* A step is worth its time if it takes this share off some width. A round of all needs more. */
 #define LEAST_GAIN 0.1
-
-typedef ARRAY(Interval) Boxes;
 
 /* A depth-first search from one box. */
 typedef struct {
@@ -56,9 +57,13 @@ static Verdict by_newton(Contractor *contractor, Interval *box, Interval *region
     }
 }
 
-static bool is_narrow(const Search *search, const Interval *box) {
+/* `relative` allows for a precision that doubles do not have at that size. */
+static bool is_narrow(const Search *search, const Interval *box, double relative) {
     for (uint32_t j = 0; j < search->problem->unknowns; j++)
-        if (search->problem->reported[j] && width_of(box[j]) > search->precision) return false;
+        if (search->problem->reported[j] &&
+            width_of(box[j]) >
+                v_max(search->precision, relative * v_min(magnitude_of(box[j]), DBL_MAX)))
+            return false;
     return true;
 }
 
@@ -70,11 +75,11 @@ static Verdict prune(const Search *search, Contractor *contractor, Interval *box
         memcpy(contractor->before, box, contractor->problem->size * sizeof *box);
         if (!shave(contractor, box)) return REFUTED;
         const Verdict verdict = by_newton(contractor, box, region);
-        if (verdict != UNDECIDED || is_narrow(search, box)) return verdict;
+        if (verdict != UNDECIDED || is_narrow(search, box, 0)) return verdict;
         if (!relax(&contractor->relaxation, box, LEAST_GAIN)) return REFUTED;
         if (gain_between(contractor, contractor->before, box) < 3 * LEAST_GAIN ||
             control_says_stop(contractor->outer))
-            return UNDECIDED;
+            return outvote(contractor, box, 3 * LEAST_GAIN, 1) ? UNDECIDED : REFUTED;
     }
 }
 
@@ -120,11 +125,58 @@ static bool conclude(const Search *search, Contractor *contractor, Subtree *subt
         contractor->equations[newton->equations.items[i]] = true;
     bool proved = false;
     if (polish(search, contractor, box, &proved) == REFUTED) return true;
-    if (!is_narrow(search, box) && contractor->newton.rows.count &&
+    if (!is_narrow(search, box, 1e-11) && contractor->newton.rows.count &&
         gain_between(contractor, region, box) < 0.999)
         return false;
     record(subtree, search->problem, box, region, proved || is_exact_root(contractor, box));
     return true;
+}
+
+static void split(const Search *search, Subtree *subtree, Interval *box, uint32_t variable) {
+    const Interval whole = box[variable];
+    for (int upper = 1; upper >= 0; upper--) {
+        box[variable] = half_of(&search->problem->system, variable, whole, upper);
+        append(&subtree->arena, &subtree->open, box, search->problem->size);
+    }
+}
+
+/* Opens a box for each assignment of the reported bools; or if there are many, splits on a bool
+ * that tells them apart. Says whether the box is dealt with. */
+static bool by_logic(const Search *search, Contractor *contractor, Subtree *subtree, Interval *box,
+                     Interval *copy) {
+    enum { MOST_ASSIGNMENTS = 256 };
+    Logic *logic = &contractor->logic;
+    const uint32_t size = search->problem->size;
+    if (!logic_start(logic, box)) return false;
+    const size_t first = subtree->open.count;
+    memcpy(copy, box, size * sizeof *box);
+    SatAnswer answer = logic_next(logic, copy);
+    if (!logic->skeleton.open_reported) return answer == SAT_UNSATISFIABLE;
+    for (int count = 0; answer == SAT_SATISFIABLE && count < MOST_ASSIGNMENTS; count++) {
+        append(&subtree->arena, &subtree->open, copy, size);
+        answer = logic_next(logic, copy);
+    }
+    if (answer == SAT_UNSATISFIABLE) return true;
+    subtree->open.count = first;
+    for (uint32_t j = 0; j < size && answer == SAT_SATISFIABLE; j++) {
+        if (subtree->open.items[first + j].hi == copy[j].hi) continue;
+        split(search, subtree, box, j);
+        return true;
+    }
+    return false;
+}
+
+/* The reported unknowns are narrow. Whether that is a solution may still be up to hidden ones. */
+static void settle(const Search *search, Contractor *contractor, Subtree *subtree, Interval *box,
+                   Interval *found) {
+    const Problem *problem = search->problem;
+    allow_work(contractor, WORK_FOR_HIDDEN);
+    Witness witness = problem->has_whole ? find_any(contractor, box, found) : NO_WITNESS;
+    allow_work(contractor, UINT64_MAX);
+    for (uint32_t j = 0; j < problem->size && witness == PROVED_SOLUTION; j++)
+        found[j] = interval_join(found[j], box[j]);
+    const bool proved = witness == PROVED_SOLUTION && is_narrow(search, found, 1e-11);
+    if (witness != NO_SOLUTION) record(subtree, problem, proved ? found : box, NULL, proved);
 }
 
 static void examine(const Search *search, Contractor *contractor, Subtree *subtree, Interval *box,
@@ -132,7 +184,9 @@ static void examine(const Search *search, Contractor *contractor, Subtree *subtr
     const Problem *problem = search->problem;
     const Verdict verdict = prune(search, contractor, box, region);
     if (verdict == REFUTED ||
-        (verdict == ISOLATED && conclude(search, contractor, subtree, box, region)))
+        (verdict == ISOLATED && conclude(search, contractor, subtree, box, region)) ||
+        (problem->has_whole && !propagate_box(contractor, box)) ||
+        by_logic(search, contractor, subtree, box, region))
         return;
 
     const uint32_t variable = choose_variable(contractor, box, search->precision, true);
@@ -141,14 +195,10 @@ static void examine(const Search *search, Contractor *contractor, Subtree *subtr
         memcpy(copy, box, problem->size * sizeof *box);
         if (!newton_isolate(&contractor->newton, copy, region) ||
             !conclude(search, contractor, subtree, copy, region))
-            record(subtree, problem, box, NULL, false);
+            settle(search, contractor, subtree, box, copy);
         return;
     }
-    const Interval whole = box[variable];
-    box[variable] = interval(split_point(whole), whole.hi);
-    append(&subtree->arena, &subtree->open, box, problem->size);
-    box[variable] = interval(interval_lo(whole), split_point(whole));
-    append(&subtree->arena, &subtree->open, box, problem->size);
+    split(search, subtree, box, variable);
 }
 
 static void explore(Contractor *contractor, void *context, size_t index) {
@@ -202,7 +252,7 @@ static void run_rounds(void *context) {
         crew_report(search->crew, search->open.count / size);
         const size_t bytes =
             (search->open.count + 2 * size * search->roots.roots.count) * sizeof(Interval);
-        if (search->roots.roots.count >= MOST_ROOTS || bytes > MOST_OPEN_BYTES ||
+        if (search->roots.roots.count >= MOST_ROOTS || bytes > MOST_OPEN_BYTES / 2 ||
             control_says_stop(search->crew->control))
             break;
         count = min_size(search->open.count / size, MOST_TASKS);

@@ -8,7 +8,8 @@
 void row_runner_init(RowRunner *runner, Arena *arena, const Network *network,
                      const Control *control, const SearchSettings *settings) {
     runner->settings = settings;
-    if (settings->level == SUPINF_PROPAGATE && batch_has_lanes(network)) {
+    if (settings->level == SUPINF_PROPAGATE && batch_has_lanes(network) &&
+        !network->tolerated.count) {
         runner->batch = batch_new(arena, network, control);
         return;
     }
@@ -39,6 +40,8 @@ void row_runner_run(RowRunner *runner, const Rows *rows, supinf_quality *qualiti
                                   ? state_propagate(state, 1)
                                   : search_bounds(&runner->searcher, &settings, &qualities[row]);
         rows->cycles[row] = state->cycles;
+        for (size_t i = 0; rows->outliers && i < network->tolerated.count; i++)
+            rows->outliers[row * network->tolerated.count + i] = state_has_outlier(state, i);
         for (size_t i = 0; i < network->reported.count; i++) {
             const uint32_t value = network->reported.items[i];
             rows->bounds[row * network->reported.count + i] =

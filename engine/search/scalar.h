@@ -75,3 +75,18 @@ INLINE double centre_of(Interval x) {
 static inline bool is_thin(Interval x) {
     return is_bounded(x) && width_of(x) <= 1e-11 * magnitude_of(x);
 }
+
+/* The share of its width that an interval has lost. */
+static inline double gain_of(Interval before, Interval after) {
+    const int infinite_ends = (before.neg_lo == INFINITY) + (before.hi == INFINITY);
+    if (infinite_ends) return infinite_ends > (after.neg_lo == INFINITY) + (after.hi == INFINITY);
+    return width_of(before) > 1e-13 * magnitude_of(before) + 1e-30
+               ? 1 - width_of(after) / width_of(before)
+               : 0;
+}
+
+static inline double largest_gain(const Interval *before, const Interval *after, uint32_t count) {
+    double most = 0;
+    for (uint32_t i = 0; i < count; i++) most = v_max(gain_of(before[i], after[i]), most);
+    return most;
+}

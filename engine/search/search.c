@@ -85,11 +85,14 @@ static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_
     const Components *components = &searcher->components;
     if (group_size(components->occurrences, component) || group_size(components->blocks, component))
         return false;
-    const bool feasible =
-        searcher->state->network->searchable &&
-        (!group_size(components->unknowns, component) ||
-         !interval_is_empty(
-             searcher->inner[components->unknowns.members[components->unknowns.first[component]]]));
+    const Network *network = searcher->state->network;
+    bool feasible = network->searchable;
+    if (group_size(components->unknowns, component)) {
+        const uint32_t value = components->unknowns.members[components->unknowns.first[component]];
+        const Interval inner = searcher->inner[value];
+        feasible &=
+            !interval_is_empty(value_is_whole(network, value) ? interval_integers(inner) : inner);
+    }
     worsen(quality, feasible, feasible ? 0 : INFINITY,
            feasible ? SUPINF_CONVERGED : SUPINF_STALLED);
     return true;

@@ -1,8 +1,9 @@
 /* The search over a whole state, one connected component at a time.
  *
  * system.h has a component's constraints, and evaluation.h their values. relaxation.h and newton.h
- * narrow a box, and contractor.h puts them together with propagation. faces.h branches to bound
- * unknowns or an objective, and roots.h to list solutions; crew.h shares their boxes among threads.
+ * narrow a box, logic.h decides its bools and disjunctions, and contractor.h puts them together
+ * with propagation. faces.h branches to bound unknowns or an objective, and roots.h to list
+ * solutions; crew.h shares their boxes among threads.
  */
 #pragma once
 
@@ -48,7 +49,10 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
 supinf_status search_solutions(Searcher *searcher, const SearchSettings *settings, Arena *arena,
                                supinf_solutions *solutions);
 
-/* ---- For the two of them */
+/* Whether there is any solution. With a proved one, `witness` gets a box around it. */
+Witness search_witness(Searcher *searcher, double budget, supinf_interval *witness);
+
+/* ---- For all of them */
 
 /* Propagates with what every search may assume: exact linear bounds, and a turn for each angle. */
 supinf_status searcher_prepare(Searcher *searcher);

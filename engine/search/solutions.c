@@ -17,6 +17,11 @@ static void publish_box(const Network *network, const Interval *of_value, supinf
                               of_value[network->reported.items[i]], false);
 }
 
+static void publish_outliers(const Network *network, const Interval *of_value, bool *outliers) {
+    for (size_t i = 0; i < network->tolerated.count; i++)
+        outliers[i] = of_value[network->tolerated.items[i].excuse].neg_lo < 0;
+}
+
 static void enter_box(const Part *part, const Interval *box, Interval *of_value) {
     for (uint32_t j = 0; j < part->unknowns; j++) of_value[part->values[j]] = box[j];
 }
@@ -36,7 +41,9 @@ static void collapse(Part *part) {
 static void combine(const Network *network, Part *parts, size_t part_count, Arena *arena,
                     supinf_solutions *solutions) {
     const size_t width = network->reported.count,
-                 most = max_size(MOST_OPEN_BYTES / (sizeof(supinf_interval) * (width + 1)), 1);
+                 most = max_size(MOST_OPEN_BYTES / (sizeof(supinf_interval) * (width + 1) +
+                                                    network->tolerated.count),
+                                 1);
     size_t count = 1;
     solutions->complete = true;
     for (size_t p = 0; p < part_count; p++) {
@@ -47,7 +54,8 @@ static void combine(const Network *network, Part *parts, size_t part_count, Aren
         solutions->complete &= parts[p].roots.complete;
     }
     supinf_interval *bounds = NEW(arena, supinf_interval, count * width);
-    bool *proved = NEW(arena, bool, count);
+    bool *proved = NEW(arena, bool, count),
+         *outliers = NEW(arena, bool, count * network->tolerated.count);
     Interval *of_value = NEW(arena, Interval, network->limits.count);
     for (size_t i = 0; i < count; i++) {
         proved[i] = true;
@@ -57,10 +65,12 @@ static void combine(const Network *network, Part *parts, size_t part_count, Aren
             proved[i] &= root->proved;
         }
         publish_box(network, of_value, &bounds[i * width]);
+        publish_outliers(network, of_value, &outliers[i * network->tolerated.count]);
     }
     solutions->count = count;
     solutions->bounds = bounds;
     solutions->proved = proved;
+    solutions->outliers = outliers;
 }
 
 /* A component that reports nothing only has to have a solution. */
@@ -120,6 +130,12 @@ static supinf_status optimize(Searcher *searcher, const SearchSettings *settings
     enter_box(&(Part){.values = problem->global.items, .unknowns = problem->unknowns},
               result.witness, of_value);
     publish_box(network, of_value, bounds);
+    bool *outliers = NEW(arena, bool, network->tolerated.count);
+    for (size_t i = 0; i < network->tolerated.count; i++)
+        outliers[i] =
+            result.hull[map_get(&searcher->maps.local, network->tolerated.items[i].excuse)].neg_lo <
+            0;
+    solutions->outliers = outliers;
     solutions->count = 1;
     solutions->bounds = bounds;
     solutions->proved = arena_copy(arena, &feasible, 1, sizeof feasible);
@@ -138,4 +154,50 @@ supinf_status search_solutions(Searcher *searcher, const SearchSettings *setting
                    control_says_stop(searcher->state->control)
                ? SUPINF_STOPPED
                : status;
+}
+
+typedef struct {
+    uint64_t budget;
+    Interval *box, *found;
+    Witness witness;
+} Attempt;
+
+static void find_in_whole(Contractor *contractor, void *context, size_t index) {
+    (void)index;
+    Attempt *attempt = context;
+    initial_box(contractor, attempt->box);
+    allow_work(contractor, attempt->budget);
+    attempt->witness = find_any(contractor, attempt->box, attempt->found);
+}
+
+/* One part without a solution settles it, so all are tried briefly before any is tried long. */
+Witness search_witness(Searcher *searcher, double budget, supinf_interval *witness) {
+    const supinf_status status = searcher_prepare(searcher);
+    if (status != SUPINF_OK) return status == SUPINF_INCONSISTENT ? NO_SOLUTION : NO_WITNESS;
+    const Network *network = searcher->state->network;
+    Arena *arena = &searcher->arena;
+    Interval *of_value = NEW(arena, Interval, network->limits.count);
+    bool *solved = NEW(arena, bool, searcher->components.count);
+    uint32_t left = searcher->components.count;
+    for (int pass = 0; pass < 2 && left; pass++) {
+        const double share = pass ? budget / left : 0.01 * budget;
+        for (uint32_t c = 0;
+             c < searcher->components.count && !control_says_stop(searcher->state->control); c++) {
+            if (solved[c]) continue;
+            Site *site = searcher_site(searcher, c);
+            arena_clear(&searcher->scratch);
+            Interval *boxes = NEW(&searcher->scratch, Interval, 2 * (size_t)site->problem.size);
+            Attempt attempt = {(uint64_t)v_min(share, 1e19), boxes, boxes + site->problem.size,
+                               NO_WITNESS};
+            crew_run(&searcher->crew, site, arena->failure, 1, find_in_whole, &attempt);
+            if (attempt.witness == NO_SOLUTION) return NO_SOLUTION;
+            solved[c] = attempt.witness == PROVED_SOLUTION;
+            left -= solved[c];
+            enter_box(
+                &(Part){.values = site->problem.global.items, .unknowns = site->problem.unknowns},
+                attempt.found, of_value);
+        }
+    }
+    if (!left) publish_box(network, of_value, witness);
+    return left ? NO_WITNESS : PROVED_SOLUTION;
 }

@@ -144,10 +144,11 @@ static void write_tapes(System *system, uint32_t slope_nodes) {
 }
 
 void system_build(System *system, Arena *arena, const Occurrence *occurrences, size_t count,
-                  const IndexMap *local, uint32_t unknowns) {
+                  const IndexMap *local, const uint8_t *kinds, uint32_t unknowns) {
     Expressions *graph = &system->graph;
     graph->arena = arena;
     system->unknowns = unknowns;
+    system->kinds = kinds;
     Indices made = {0};
     for (size_t i = 0; i < count; i++) {
         RESERVE(arena, made, occurrences[i].relation->count);

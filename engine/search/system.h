@@ -39,6 +39,7 @@ typedef ARRAY(Instruction) Code;
 typedef struct {
     Expressions graph;
     uint32_t unknowns;
+    const uint8_t *kinds; /* of those */
     ARRAY(RangeVariable) ranges;
     ARRAY(Atom) atoms;
     ARRAY(Clause) clauses;
@@ -77,10 +78,14 @@ static inline uint32_t occurrence_value(const Occurrence *occurrence, uint32_t o
 
 /* Fills a zeroed system. `local` takes the running network's unknowns to their places in a box. */
 void system_build(System *system, Arena *arena, const Occurrence *occurrences, size_t count,
-                  const IndexMap *local, uint32_t unknowns);
+                  const IndexMap *local, const uint8_t *kinds, uint32_t unknowns);
 
 static inline uint32_t system_size(const System *system) {
     return system->unknowns + (uint32_t)system->ranges.count;
+}
+
+static inline bool variable_is_whole(const System *system, uint32_t variable) {
+    return variable < system->unknowns && kind_is_whole(system->kinds[variable]);
 }
 
 static inline uint32_t variable_of(const System *system, uint32_t leaf) {

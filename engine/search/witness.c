@@ -7,7 +7,10 @@
 bool holds_solution(Contractor *contractor, const Interval *box, const bool *granted) {
     const Problem *problem = contractor->problem;
     for (uint32_t j = 0; j < problem->size; j++)
-        if (!is_within(box[j], problem->inner[j])) return false;
+        if (!is_within(box[j], problem->inner[j]) ||
+            (variable_is_whole(&problem->system, j) &&
+             (width_of(box[j]) > 0 || box[j].hi != floor(box[j].hi))))
+            return false;
     evaluate_values(&contractor->evaluation, box, NULL);
     return problem->complete && holds_on_box(&contractor->evaluation, granted);
 }
@@ -87,11 +90,11 @@ static bool step_towards(Contractor *contractor, const Interval *box, Aim aim, d
         if (contractor->evaluation.active[i])
             write_tangent(contractor, &system->atoms.items[i], aim.margin);
     if (lp_solve(&contractor->local) != LP_FEASIBLE) return false;
-    lp_move(&contractor->local, aim.variable, aim.sign);
+    if (aim.variable != NONE) lp_move(&contractor->local, aim.variable, aim.sign);
     for (uint32_t j = 0; j < problem->size; j++)
         if (contractor->local.columns.items[j].place != NONE)
             point[j] = lp_value(&contractor->local, j);
-    if (contractor->local.columns.items[aim.variable].place == NONE)
+    if (aim.variable != NONE && contractor->local.columns.items[aim.variable].place == NONE)
         point[aim.variable] = aim.sign > 0 ? contractor->trust[aim.variable].hi
                                            : interval_lo(contractor->trust[aim.variable]);
     return true;
@@ -131,18 +134,21 @@ static Witness examine_point(Contractor *contractor, const Interval *box) {
     return NEARLY_A_SOLUTION;
 }
 
-Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Interval *found) {
+/* For a box in which each integer has one value. */
+static Witness search_locally(Contractor *contractor, const Interval *box, Aim aim,
+                              Interval *found) {
     enum { MOST_STEPS = 8 };
     const Problem *problem = contractor->problem;
     Witness best = NO_WITNESS;
     double furthest = -INFINITY;
     for (uint32_t j = 0; j < problem->size; j++) contractor->point[j] = centre_of(box[j]);
-    for (int step = 0; step < MOST_STEPS && !(best == PROVED_SOLUTION && furthest >= aim.enough);
+    for (int step = 0; step < MOST_STEPS && !(best == PROVED_SOLUTION && furthest >= aim.enough) &&
+                       !control_says_stop(contractor->outer);
          step++) {
         const double share = ldexp(1, -2 * step);
         const bool moved = step_towards(contractor, box, aim, share);
         const Witness witness = moved || step == 0 ? examine_point(contractor, box) : NO_WITNESS;
-        const double value = aim.sign * contractor->point[aim.variable];
+        const double value = aim.variable == NONE ? 0 : aim.sign * contractor->point[aim.variable];
         if (witness > best || (witness == best && witness && value > furthest)) {
             best = witness;
             furthest = value;
@@ -153,8 +159,68 @@ Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Inter
     if (best == PROVED_SOLUTION) return best;
     memcpy(contractor->before, box, problem->size * sizeof *box);
     if (!try_simplest_point(contractor, contractor->before)) return best;
-    if (best && aim.sign * contractor->before[aim.variable].hi < furthest - 1e-9 * fabs(furthest))
+    if (best && aim.variable != NONE &&
+        aim.sign * contractor->before[aim.variable].hi < furthest - 1e-9 * fabs(furthest))
         return best;
     memcpy(found, contractor->before, problem->size * sizeof *found);
     return PROVED_SOLUTION;
+}
+
+/* Gives each integer the value nearest to the tangents' answer. The first few are propagated one by
+ * one, so that the later ones can make up for the rounding. */
+static bool fix_integers(Contractor *contractor, Interval *box, Aim aim) {
+    enum { MOST_FIXED_SINGLY = 16 };
+    const Problem *problem = contractor->problem;
+    unsigned fixed = 0;
+    for (uint32_t j = 0; j < problem->size; j++) contractor->point[j] = centre_of(box[j]);
+    for (uint32_t j = 0; j < problem->unknowns; j++) {
+        if (!variable_is_whole(&problem->system, j) || width_of(box[j]) == 0) continue;
+        if (fixed < MOST_FIXED_SINGLY) step_towards(contractor, box, aim, 1);
+        box[j] = exactly(clamped_to(round(contractor->point[j]), box[j]));
+        if (++fixed <= MOST_FIXED_SINGLY && !propagate_box(contractor, box)) return false;
+        for (uint32_t k = 0; k < problem->size && fixed < MOST_FIXED_SINGLY; k++)
+            contractor->point[k] = clamped_to(contractor->point[k], box[k]);
+    }
+    return fixed <= MOST_FIXED_SINGLY || propagate_box(contractor, box);
+}
+
+/* A point with few digits makes the best counterexample, so one is sought ever nearer to a
+ * solution. */
+static void simplify_solution(Contractor *contractor, Interval *found, Interval *near) {
+    for (int digits = 0; digits < 24; digits += 2) {
+        for (uint32_t j = 0; j < contractor->problem->size; j++) {
+            const double radius = ldexp(magnitude_of(found[j]), -digits);
+            near[j] = variable_is_whole(&contractor->problem->system, j)
+                          ? found[j]
+                          : plus(found[j], (Interval){radius, radius});
+        }
+        if (!try_simplest_point(contractor, near)) continue;
+        memcpy(found, near, contractor->problem->size * sizeof *found);
+        return;
+    }
+}
+
+static Witness search_branch(Contractor *contractor, Interval *branch, Aim aim, Interval *found) {
+    memcpy(found, branch, contractor->problem->size * sizeof *found);
+    if (aim.variable == NONE && try_simplest_point(contractor, found)) return PROVED_SOLUTION;
+    if (contractor->problem->has_whole &&
+        !(propagate_box(contractor, branch) && fix_integers(contractor, branch, aim)))
+        return NO_WITNESS;
+    const Witness witness = search_locally(contractor, branch, aim, found);
+    if (aim.variable == NONE && witness == PROVED_SOLUTION)
+        simplify_solution(contractor, found, branch);
+    return witness;
+}
+
+Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Interval *found) {
+    Logic *logic = &contractor->logic;
+    Interval *branch = memcpy(contractor->branch, box, contractor->problem->size * sizeof *box);
+    const SatAnswer answer = logic_start(logic, box)
+                                 ? logic_choose(logic, branch, aim.variable, aim.sign > 0)
+                                 : SAT_UNKNOWN;
+    if (answer == SAT_UNSATISFIABLE) return NO_SOLUTION;
+    contractor->evaluation.assumed = answer == SAT_SATISFIABLE ? logic->chosen : NULL;
+    const Witness witness = search_branch(contractor, branch, aim, found);
+    contractor->evaluation.assumed = NULL;
+    return witness;
 }

@@ -235,10 +235,11 @@ static char *chain_of_ifs(const char *step, int length) {
     return formatted("%s y = a%d;", text, length);
 }
 
-static void a_chain_of_if_terms_stays_small_or_is_refused(void **state) {
+static void a_chain_of_if_terms_stays_small(void **state) {
     (void)state;
     assert_bounds(chain_of_ifs("abs", 40), "y", 41, 42, 0);
-    assert_refused(chain_of_ifs("sqrt", 40), 0, 0, "unfolds into more than");
+    assert_in_range(size_of(chain_of_ifs("sqrt", 80), SUPINF_OPERATION_NODES), 1,
+                    3 * size_of(chain_of_ifs("sqrt", 40), SUPINF_OPERATION_NODES));
 }
 
 int main(void) {
@@ -261,7 +262,7 @@ int main(void) {
         cmocka_unit_test(delay_e_stops_an_old_value_under_a_half_updated_test),
         cmocka_unit_test(unguarded_needs_fewer_cycles_for_the_same_bounds),
         cmocka_unit_test(a_test_on_a_term_that_turns_out_undefined_stays_shut),
-        cmocka_unit_test(a_chain_of_if_terms_stays_small_or_is_refused),
+        cmocka_unit_test(a_chain_of_if_terms_stays_small),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -124,7 +124,7 @@ static void a_bad_call_changes_nothing(void **state) {
                      SUPINF_BAD_ARGUMENT);
     assert_int_equal(supinf_bind(loaded.state, module, 2, (size_t[]){0, 1}, &error),
                      SUPINF_BAD_ARGUMENT);
-    assert_contains(error.message, "is an angle");
+    assert_contains(error.message, "is of another");
     assert_int_equal(supinf_bind(loaded.state, NULL, 2, (size_t[]){0, 0}, &error),
                      SUPINF_BAD_ARGUMENT);
     assert_int_equal(supinf_add_unknown(loaded.state, (supinf_type)9, &(size_t){0}, &error),

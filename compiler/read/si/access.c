@@ -4,6 +4,12 @@
 
 Meaning means_value(Reader *reader, supinf_type type, const TermId *fields) {
     if (type == SUPINF_REAL) return means_term(fields[0]);
+    if (type == SUPINF_BOOL) {
+        const bool ready = is_formula(term_at(reader->model, fields[0]));
+        return (Meaning){MEANS_FORMULA,
+                         ready ? fields[0] : formula_bool(reader->model, fields[0], true),
+                         .type = type};
+    }
     if (type == SUPINF_ANGLE)
         return (Meaning){.term = term_call(reader->model, OP_WRAP, fields[0], NONE), .type = type};
     return (Meaning){
@@ -70,6 +76,13 @@ Meaning read_field(Reader *reader, const Syntax *syntax) {
     }
     model_fail(reader->model, syntax->at, "a %s has no field '%.*s'%s", type->name,
                SHOWN(syntax->text), nearest_hint(&nearest));
+}
+
+TermId sum_of_unknowns(Model *model, uint32_t first, uint32_t count) {
+    Addend *addends = NEW(&model->scratch, Addend, count);
+    for (uint32_t i = 0; i < count; i++)
+        addends[i] = (Addend){rational(1), term_unknown(model, first + i)};
+    return term_sum(model, addends, count);
 }
 
 TermId sum_of_squares(Model *model, const TermId *terms, size_t count) {

@@ -1,6 +1,6 @@
-/* `if` and `guard` statements. A branch gathers its formulas, so that the two branches can be
- * joined. What cannot be gathered, a loop's constraints or a guard, takes the conditions around it
- * along. */
+/* `if` and `guard` statements, and the rounds of `tolerate`. A branch gathers its formulas, so that
+ * the two branches can be joined. What cannot be gathered, a loop's constraints or a guard, takes
+ * the conditions around it along. */
 #include "compiler/model/exact.h"
 #include "compiler/read/si/reader.h"
 
@@ -9,7 +9,8 @@ static void require_with_conditions(Reader *reader, TermId formula, TermId test)
     Model *model = reader->model;
     for (const Condition *condition = reader->condition; condition; condition = condition->outer)
         if (condition->test == NONE)
-            formula = formula_or(model, condition->escape, formula);
+            formula = (condition->excuses ? formula_excusable
+                                          : formula_or)(model, condition->escape, formula);
         else
             test = test == NONE ? condition->test : term_call(model, OP_AND, test, condition->test);
     if (test != NONE) {
@@ -17,8 +18,7 @@ static void require_with_conditions(Reader *reader, TermId formula, TermId test)
         model->has_unsteady_guard |= !steady;
         formula = formula_guard(model, test, steady, formula);
     }
-    if (formula != ALWAYS && rounds_of(model, reader->body))
-        PUSH(&model->arena, model->bodies.items[reader->body].formulas, formula);
+    model_require(model, reader->body, formula);
 }
 
 void require(Reader *reader, TermId formula) {
@@ -30,8 +30,9 @@ void require(Reader *reader, TermId formula) {
 }
 
 /* Returns all that the statements require in this body. */
-static TermId read_under(Reader *reader, const Syntax *statements, TermId escape, TermId test) {
-    Condition condition = {escape, test, reader->body, .outer = reader->condition};
+static TermId read_under(Reader *reader, const Syntax *statements, Condition condition) {
+    condition.body = reader->body;
+    condition.outer = reader->condition;
     reader->condition = &condition;
     if (statements) read_block(reader, statements);
     reader->condition = condition.outer;
@@ -61,12 +62,20 @@ void read_if(Reader *reader, const Syntax *syntax) {
         return;
     }
     const TermId opposite = formula_not(model, test);
-    const TermId taken = formula_and(model, test, read_under(reader, yes, opposite, NONE));
-    require(reader, formula_or(model, taken,
-                               formula_and(model, opposite, read_under(reader, no, test, NONE))));
+    const TermId taken =
+        formula_and(model, test, read_under(reader, yes, (Condition){opposite, .test = NONE}));
+    require(reader,
+            formula_or(model, taken,
+                       formula_and(model, opposite,
+                                   read_under(reader, no, (Condition){test, .test = NONE}))));
 }
 
-static void warn_once(Reader *reader, const char *at, const char *message) {
+void read_excusable(Reader *reader, const Syntax *statements, TermId excused) {
+    const TermId all = read_under(reader, statements, (Condition){excused, NONE, .excuses = true});
+    require_with_conditions(reader, formula_excusable(reader->model, excused, all), NONE);
+}
+
+void warn_once(Reader *reader, const char *at, const char *message) {
     const size_t known = reader->warned.keys.count;
     if (intern(&reader->model->arena, &reader->warned, &at, sizeof at) == known)
         model_warn(reader->model, at, message);
@@ -79,5 +88,6 @@ void read_guard(Reader *reader, const Syntax *syntax) {
     if (!is_steady(reader->model, test))
         warn_once(reader, syntax->first->at,
                   "this test can turn from true to false, so the result depends on timing");
-    require_with_conditions(reader, read_under(reader, syntax->first->next, NONE, test), test);
+    require_with_conditions(
+        reader, read_under(reader, syntax->first->next, (Condition){NONE, .test = test}), test);
 }

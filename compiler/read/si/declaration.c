@@ -123,6 +123,8 @@ static void require_unit_length(Reader *reader, Meaning record) {
 /* A range on a point is on each of its coordinates. */
 static void constrain_element(Reader *reader, Meaning element, const Syntax *range) {
     const bool unit = element.type == SUPINF_DIRECTION || element.type == SUPINF_POSE;
+    if (element.type == SUPINF_BOOL && range)
+        model_fail(reader->model, range->at, "a bool takes no range");
     if (unit && range)
         model_fail(reader->model, range->at, "a %s takes no range; constrain its fields",
                    types[element.type].name);
@@ -155,7 +157,8 @@ Meaning read_unknown(Reader *reader, const Syntax *syntax) {
 
     Meaning meaning = {MEANS_ARRAY, .type = declared.type, .rank = declared.rank};
     if (declared.rank) {
-        if (syntax->first->next || declared.type > SUPINF_POINT)
+        if (syntax->first->next || declared.type == SUPINF_DIRECTION ||
+            declared.type == SUPINF_POSE)
             constrain_array(reader, syntax, first, declared.count);
         meaning.term = counting(reader, first, declared.count * types[declared.type].stride);
         meaning.sizes = arena_copy(&model->arena, declared.sizes, declared.rank, sizeof(uint32_t));

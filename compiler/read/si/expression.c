@@ -6,7 +6,8 @@
 TermId as_term(const Reader *reader, Meaning meaning, const Syntax *syntax) {
     static const char *const faults[] = {
         [MEANS_INFINITY] = "'inf' is no number; it can only end a range or a comparison",
-        [MEANS_FORMULA] = "this is true or false, not a number",
+        [MEANS_FORMULA] =
+            "this is true or false, not a number; 'if ... then 1 else 0' makes it one",
         [MEANS_RECORD] = "this has several fields; pick one, as in p.x",
         [MEANS_ARRAY] = "this is an array; pick one element with [index]",
         [MEANS_TABLE] = "this is a table; loop over it with 'for', or pick a row with [index]",

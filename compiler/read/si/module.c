@@ -83,6 +83,10 @@ static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t modul
     const Syntax *argument = call->first;
     for (const Syntax *port = ports_of(reader, module); port;
          port = port->next, argument = argument->next) {
+        if (port->type == SUPINF_BOOL) {
+            PUSH(&reader->model->scratch, terms, read_formula(reader, argument));
+            continue;
+        }
         const Meaning meaning = read_expression(reader, argument);
         if (types[port->type].count == 1) {
             PUSH(&reader->model->scratch, terms, as_term(reader, meaning, argument));
@@ -102,14 +106,22 @@ static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t modul
 /* An argument that a column can stand for: an unknown, an angle, a number, or a number and a range.
  */
 typedef struct {
-    enum { PLAIN_NOT, PLAIN_UNKNOWN, PLAIN_ANGLE, PLAIN_NUMBER, PLAIN_MEASUREMENT } kind;
+    enum {
+        PLAIN_NOT,
+        PLAIN_UNKNOWN,
+        PLAIN_WHOLE,
+        PLAIN_ANGLE,
+        PLAIN_NUMBER,
+        PLAIN_MEASUREMENT
+    } kind;
     TermId leaves[3];
 } Plain;
 
 /* A range must have been written in this call, or something else may use it too. */
 static Plain as_plain(const Model *model, TermId id, uint32_t earlier_ranges) {
     const Term *term = term_at(model, id);
-    if (term->kind == TERM_UNKNOWN) return (Plain){PLAIN_UNKNOWN, {id}};
+    if (term->kind == TERM_UNKNOWN)
+        return (Plain){term->contents & IS_WHOLE ? PLAIN_WHOLE : PLAIN_UNKNOWN, {id}};
     if (term->kind == TERM_NUMBER) return (Plain){PLAIN_NUMBER, {id}};
     if (term_applies(term, OP_WRAP) && is_angle(term_at(model, term->args[0])))
         return (Plain){PLAIN_ANGLE, {term->args[0]}};

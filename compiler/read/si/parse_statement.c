@@ -109,7 +109,8 @@ static bool accepts_type(Parser *parser, supinf_type *type) {
 /* port = type name */
 static Syntax *port(Parser *parser) {
     supinf_type type;
-    if (!accepts_type(parser, &type)) expected(parser, "real, angle, point, direction or pose");
+    if (!accepts_type(parser, &type))
+        expected(parser, "real, bool, angle, point, direction or pose");
     Syntax *whole = take_name(parser, SYNTAX_UNKNOWN, node_here(parser, SYNTAX_LIST, NULL));
     whole->type = type;
     return whole;
@@ -146,11 +147,7 @@ static const struct {
                     {"param", param},
                     {"table", table},
                     {"use", use},
-                    {"bool", NULL},
-                    {"claim", NULL},
-                    {"int", NULL},
-
-                    {"tolerate", NULL}};
+                    {"int", NULL}};
 
 /* No expression has a name and then a name, number or string. So words such as `table` and `angle`
  * start a statement only then, and remain free as names. */
@@ -165,7 +162,8 @@ static bool starts_with_word(const Parser *parser) {
 }
 
 static noreturn void refuse_word(const Parser *parser) {
-    static const char *const others[] = {"for", "guard", "if", "maximize", "minimize", "module"};
+    static const char *const others[] = {"claim",    "for",      "guard",  "if",
+                                         "maximize", "minimize", "module", "tolerate"};
     Nearest nearest = {.wanted = parser->token.text};
     for (size_t i = 0; i < TYPE_COUNT; i++) nearest_consider(&nearest, text_of(types[i].name));
     for (size_t i = 0; i < LENGTH(others); i++) nearest_consider(&nearest, text_of(others[i]));
@@ -195,13 +193,32 @@ static Syntax *declaration(Parser *parser) {
     refuse_word(parser);
 }
 
-/* These two words are names only where a relation or a binary operator shows it. */
-static bool starts_objective(const Parser *parser) {
-    if (!looking_at(parser, "minimize") && !looking_at(parser, "maximize")) return false;
+/* A word that an expression follows is a name only where a relation or a binary operator shows it.
+ */
+static bool leads_expression(const Parser *parser, const char *word) {
+    static const char *const infix[] = {"and", "div", "implies", "in", "mod", "or"};
+    if (!looking_at(parser, word)) return false;
     const Token next = peek(parser);
-    return next.kind != TOKEN_SYMBOL
-               ? !token_is(next, "in")
-               : token_is(next, "(") || token_is(next, "-") || token_is(next, "+");
+    for (size_t i = 0; i < LENGTH(infix); i++)
+        if (token_is(next, infix[i])) return false;
+    return next.kind != TOKEN_SYMBOL || token_is(next, "(") || token_is(next, "-") ||
+           token_is(next, "+");
+}
+
+/* tolerate = "tolerate" term "for" loop */
+static Syntax *tolerate(Parser *parser) {
+    Syntax *whole = take(parser, SYNTAX_TOLERATE, NULL);
+    whole->first = parse_term(parser);
+    expect(parser, "for");
+    whole->first->next = loop(parser);
+    return whole;
+}
+
+/* claim = "claim" expression */
+static Syntax *claim(Parser *parser) {
+    Syntax *whole = take(parser, SYNTAX_CLAIM, NULL);
+    whole->first = parse_expression(parser);
+    return whole;
 }
 
 /* objective = ("minimize" | "maximize") term */
@@ -211,19 +228,22 @@ static Syntax *objective(Parser *parser) {
     return whole;
 }
 
-/* statement = "for" loop | conditional | guard | module | [objective | declaration | expression]
- * ";" */
+/* statement = "for" loop | tolerate | conditional | guard | module
+ *           | [objective | claim | declaration | expression] ";" */
 static Syntax *statement(Parser *parser) {
     if (accepts(parser, "for")) return loop(parser);
+    if (leads_expression(parser, "tolerate")) return tolerate(parser);
     Syntax *whole = looking_at(parser, "if") ? conditional(parser) : NULL;
     if (whole) return whole;
     const bool word = starts_with_word(parser);
     if (word && looking_at(parser, "guard")) return guard(parser);
     if (word && looking_at(parser, "module")) return module(parser);
-    whole = looking_at(parser, ";")    ? node_here(parser, SYNTAX_LIST, NULL)
-            : starts_objective(parser) ? objective(parser)
-            : word                     ? declaration(parser)
-                                       : parse_expression(parser);
+    whole = looking_at(parser, ";") ? node_here(parser, SYNTAX_LIST, NULL)
+            : leads_expression(parser, "minimize") || leads_expression(parser, "maximize")
+                ? objective(parser)
+            : leads_expression(parser, "claim") ? claim(parser)
+            : word                              ? declaration(parser)
+                                                : parse_expression(parser);
     expect(parser, ";");
     return whole;
 }

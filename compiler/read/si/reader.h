@@ -49,7 +49,7 @@ typedef struct {
     uint32_t count;
 } Calls;
 
-/* An `if` branch or a guard whose statements are being read. */
+/* An `if` branch, a guard or a tolerated round whose statements are being read. */
 typedef struct Condition Condition;
 struct Condition {
     TermId escape; /* for a branch, the formula under which its statements need not hold */
@@ -57,6 +57,7 @@ struct Condition {
     uint32_t body;
     Indices formulas;
     Condition *outer;
+    bool excuses; /* it is a round of `tolerate` */
 };
 
 typedef ARRAY(Text) Texts;
@@ -125,6 +126,7 @@ Meaning read_field(Reader *reader, const Syntax *syntax);
 Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type);
 /* Something of the type, from a term for each of its unknowns. */
 Meaning means_value(Reader *reader, supinf_type type, const TermId *fields);
+TermId sum_of_unknowns(Model *model, uint32_t first, uint32_t count);
 TermId sum_of_squares(Model *model, const TermId *terms, size_t count);
 
 /* ---- relation.c: formulas */
@@ -167,6 +169,14 @@ const char *beside_source(Reader *reader, Text file);
 void require(Reader *reader, TermId formula);
 void read_if(Reader *reader, const Syntax *syntax);
 void read_guard(Reader *reader, const Syntax *syntax);
+/* The statements hold unless the round is excused. */
+void read_excusable(Reader *reader, const Syntax *statements, TermId excused);
+void warn_once(Reader *reader, const char *at, const char *message);
+
+/* ---- loop.c and claim.c */
+/* Also takes a SYNTAX_TOLERATE. */
+void read_loop(Reader *reader, const Syntax *whole);
+void read_claim(Reader *reader, const Syntax *syntax);
 
 /* ---- module.c */
 void declare_module(Reader *reader, const Syntax *syntax);

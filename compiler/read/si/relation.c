@@ -61,7 +61,12 @@ static TermId relate(Reader *reader, Meaning left, unsigned signs, Meaning right
     Model *model = reader->model;
     const bool equation = signs == NOUGHT || signs == (NEGATIVE | POSITIVE);
     TermId equal;
-    if (left.kind == MEANS_RECORD || right.kind == MEANS_RECORD) {
+    if (left.kind == MEANS_FORMULA || right.kind == MEANS_FORMULA) {
+        if (!equation || left.kind != right.kind)
+            model_fail(model, syntax->at,
+                       "what is true or false can only equal another such, or differ from one");
+        equal = formula_if(model, left.term, right.term, formula_not(model, right.term));
+    } else if (left.kind == MEANS_RECORD || right.kind == MEANS_RECORD) {
         const supinf_type type = left.kind == MEANS_RECORD ? left.type : right.type;
         if (!equation || left.kind != right.kind || left.type != right.type)
             model_fail(model, syntax->at, "a %s can only equal another, or differ from one",
@@ -80,7 +85,8 @@ static TermId relate(Reader *reader, Meaning left, unsigned signs, Meaning right
 
 static Meaning side(Reader *reader, const Syntax *syntax) {
     const Meaning meaning = read_expression(reader, syntax);
-    if (meaning.kind != MEANS_INFINITY && meaning.kind != MEANS_RECORD)
+    if (meaning.kind != MEANS_INFINITY && meaning.kind != MEANS_RECORD &&
+        meaning.kind != MEANS_FORMULA)
         as_term(reader, meaning, syntax);
     return meaning;
 }
@@ -165,11 +171,8 @@ Meaning read_choice(Reader *reader, const Syntax *syntax) {
         test = formula_signs(model, settled(reader, test), POSITIVE);
     const Meaning yes = read_side(reader, first, truths, true),
                   no = read_side(reader, second, truths, false);
-    if (yes.kind == MEANS_FORMULA && no.kind == MEANS_FORMULA) {
-        const TermId taken = formula_and(model, test, yes.term);
-        return means_formula(
-            formula_or(model, taken, formula_and(model, formula_not(model, test), no.term)));
-    }
+    if (yes.kind == MEANS_FORMULA && no.kind == MEANS_FORMULA)
+        return means_formula(formula_if(model, test, yes.term, no.term));
     const TermId if_so = as_term(reader, yes, first);
     return means_term(
         settled(reader, term_choice(model, test, if_so, as_term(reader, no, second))));

@@ -35,6 +35,8 @@ typedef enum {
     SYNTAX_TABLE,     /* file */
     SYNTAX_UNKNOWN,   /* a list of sizes, and perhaps a range; it has a `type` */
     SYNTAX_FOR,       /* a list of a table or two ends, a list of statements */
+    SYNTAX_TOLERATE,  /* a count, a SYNTAX_FOR */
+    SYNTAX_CLAIM,     /* formula */
     SYNTAX_IF,        /* test, a list of statements, and perhaps a statement for `else` */
     SYNTAX_GUARD,     /* test, a list of statements */
     SYNTAX_MODULE,    /* a list of unknowns, a list of statements */

@@ -1,0 +1,34 @@
+/* Naming the rounds that are proved to be outliers. */
+#include <inttypes.h>
+
+#include "report.h"
+
+size_t end_of_run(const Layout *layout, size_t first) {
+    size_t end = first + 1;
+    while (end < layout->round_count && supinf_round_at(layout->network, end)->first == first)
+        end++;
+    return end;
+}
+
+void put_counters(Buffer *buffer, const Layout *layout, const bool *outliers, size_t first,
+                  const char *separator) {
+    const char *before = "";
+    for (size_t round = first, end = end_of_run(layout, first); round < end; round++) {
+        if (!outliers[round]) continue;
+        put_format(buffer, "%s%" PRId64, before, supinf_round_at(layout->network, round)->counter);
+        before = separator;
+    }
+}
+
+void put_outliers(Buffer *buffer, const Layout *layout, const bool *outliers) {
+    const char *before = "";
+    for (size_t first = 0, end; first < layout->round_count; first = end) {
+        end = end_of_run(layout, first);
+        if (!memchr(&outliers[first], true, end - first)) continue;
+        const supinf_round *round = supinf_round_at(layout->network, first);
+        if (end - first < layout->round_count)
+            put_format(buffer, "%sline %zu run %zu: ", before, round->line, round->run);
+        put_counters(buffer, layout, outliers, first, " ");
+        before = "; ";
+    }
+}

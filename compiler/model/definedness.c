@@ -1,0 +1,80 @@
+#include "compiler/model/definedness.h"
+
+static TermId not_zero(Model *model, TermId term) {
+    return formula_signs(model, term, NEGATIVE | POSITIVE);
+}
+
+static TermId power_domain(Model *model, TermId base, TermId exponent) {
+    const TermId whole =
+        formula_compare(model, exponent, NOUGHT, term_call(model, OP_FLOOR, exponent, NONE));
+    const TermId cases[] = {formula_signs(model, base, POSITIVE),
+                            formula_and(model, formula_signs(model, base, NOUGHT),
+                                        formula_signs(model, exponent, POSITIVE | NOUGHT)),
+                            formula_and(model, formula_signs(model, base, NEGATIVE), whole)};
+    return formula_either(model, cases, LENGTH(cases));
+}
+
+/* For an operation whose operands are defined. */
+static TermId domain(Model *model, Op op, TermId a, TermId b) {
+    switch (op) {
+    case OP_DIV: return not_zero(model, b);
+    case OP_POW: return power_domain(model, a, b);
+    case OP_SQRT: return formula_signs(model, a, POSITIVE | NOUGHT);
+    case OP_LOG: return formula_signs(model, a, POSITIVE);
+    case OP_TAN: return not_zero(model, term_call(model, OP_COS, a, NONE));
+    case OP_ASIN:
+    case OP_ACOS: return formula_between(model, term_negate(model, ONE), a, ONE);
+    case OP_ACOSH: return formula_between(model, ONE, a, ANY);
+    case OP_ATANH: return formula_compare(model, term_call(model, OP_ABS, a, NONE), NEGATIVE, ONE);
+    case OP_ATAN2: return formula_or(model, not_zero(model, a), not_zero(model, b));
+    default: return ALWAYS;
+    }
+}
+
+/* One part that is true decides a disjunction, and one that is false a conjunction. */
+static TermId of_junction(Model *model, const Term *junction, const TermId *defined) {
+    TermId *cases = NEW(&model->scratch, TermId, junction->count + 1);
+    for (uint32_t i = 0; i < junction->count; i++) {
+        const TermId part = junction->args[i];
+        cases[i] = formula_and(model, defined[i],
+                               junction->kind == TERM_EITHER ? part : formula_not(model, part));
+    }
+    cases[junction->count] = formula_all(model, defined, junction->count);
+    return formula_either(model, cases, junction->count + 1);
+}
+
+/* `defined` has the condition of each argument, and room for one more. Where one of those is false,
+ * so is the conjunction, whatever the domain formula is. */
+static TermId from_arguments(Model *model, const Term *term, TermId *defined) {
+    const TermId *args = term->args, last = args[term->count - 1];
+    if (term->kind == TERM_ALL || term->kind == TERM_EITHER)
+        return of_junction(model, term, defined);
+    if (term->kind == TERM_CHOICE)
+        return formula_and(model, defined[0],
+                           formula_or(model, formula_and(model, args[0], defined[2]),
+                                      formula_and(model, args[1], defined[3])));
+    defined[term->count] = term->kind == TERM_APPLY ? domain(model, term->op, args[0], last)
+                           : term->kind == TERM_RANGE && args[0] != ANY && last != ANY
+                               ? formula_compare(model, args[0], NEGATIVE | NOUGHT, last)
+                               : ALWAYS;
+    return formula_all(model, defined, term->count + 1);
+}
+
+static bool is_total(const Term *term) {
+    return !(term->contents & HAS_PARTIAL);
+}
+
+TermId definedness(Model *model, TermId root) {
+    IndexMap condition = {0};
+    Indices order = {0};
+    terms_under(model, &model->scratch, root, is_total, &condition, &order);
+    for (size_t i = 0; i < order.count; i++) {
+        const Term *term = term_at(model, order.items[i]);
+        TermId *defined = NEW(&model->scratch, TermId, term->count + 1);
+        for (uint32_t k = 0; k < term->count; k++)
+            defined[k] =
+                map_has(&condition, term->args[k]) ? map_get(&condition, term->args[k]) : ALWAYS;
+        map_put(&model->arena, &condition, order.items[i], from_arguments(model, term, defined));
+    }
+    return order.count ? map_get(&condition, root) : ALWAYS;
+}

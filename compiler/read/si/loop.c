@@ -1,0 +1,89 @@
+/* Loops, and `tolerate`. */
+#include "compiler/read/si/reader.h"
+
+/* Enters a body that counts from `from` up to `to` in each round of the present one, and returns
+ * the counter. */
+static TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *from,
+                         const Rational *to) {
+    Model *model = reader->model;
+    const uint32_t rounds = rounds_of(model, reader->body);
+    uint32_t *counts = NEW(&model->scratch, uint32_t, rounds), total = 0;
+    for (uint32_t round = 0; round < rounds; round++) {
+        if (to[round].numerator <= from[round].numerator) continue;
+        const uint64_t count = (uint64_t)to[round].numerator - (uint64_t)from[round].numerator;
+        if (count > MOST_ROUNDS - total)
+            model_fail(model, syntax->at, "a loop may have up to %d rounds in all", MOST_ROUNDS);
+        total += counts[round] = (uint32_t)count;
+    }
+    Rational *counter = NEW(&model->arena, Rational, total), *next = counter;
+    for (uint32_t round = 0; round < rounds; round++)
+        for (uint32_t i = 0; i < counts[round]; i++) *next++ = rational(from[round].numerator + i);
+    reader->body = model_add_body(model, reader->body, counts, total);
+    return term_column(model, (Column){.body = reader->body, .cells = counter});
+}
+
+/* Each round gets a bool that excuses it, and each run of the loop may use only so many of those.
+ * Returns the formula that the round is excused. */
+static TermId add_excuses(Reader *reader, const Syntax *syntax, TermId counter,
+                          const Rational *most) {
+    Model *model = reader->model;
+    const uint32_t first = (uint32_t)model->limits.count, rounds = rounds_of(model, reader->body);
+    const uint32_t parent = model->bodies.items[reader->body].parent;
+    const TermId excuse = model_hidden_bool(model, reader->body);
+    const Rational *counters = column_of(model, term_at(model, counter))->cells;
+    const size_t line = model_line_of(model, syntax->at);
+    for (uint32_t start = 0, end = 0; start < rounds; start = end) {
+        const uint32_t run = outer_round(model, reader->body, start, parent);
+        while (end < rounds && outer_round(model, reader->body, end, parent) == run) end++;
+        if (most[run].numerator < 0) model_fail(model, syntax->first->at, "this count is negative");
+        const size_t first_round = model->tolerated.count;
+        const uint32_t allowed = (uint32_t)min_size((size_t)most[run].numerator, end - start);
+        for (uint32_t round = start; round < end; round++)
+            PUSH(&model->arena, model->tolerated,
+                 (Tolerated){{line, run, first_round, counters[round].numerator},
+                             first + round,
+                             first + end,
+                             allowed});
+        const TermId excused = sum_of_unknowns(model, first + start, end - start);
+        model_require(model, TOP_LEVEL,
+                      formula_compare(model, excused, NEGATIVE | NOUGHT,
+                                      term_number(model, rational(allowed))));
+    }
+    return formula_bool(model, excuse, true);
+}
+
+void read_loop(Reader *reader, const Syntax *whole) {
+    const bool tolerant = whole->kind == SYNTAX_TOLERATE;
+    const Rational *most = tolerant
+                               ? whole_numbers(reader, read_term(reader, whole->first),
+                                               whole->first->at, "the number of rounds to tolerate")
+                               : NULL;
+    const Syntax *syntax = tolerant ? whole->first->next : whole;
+    const Syntax *start = syntax->first->first, *stop = start->next ? start->next : start;
+    Meaning variable = read_expression(reader, start);
+    TermId from = ZERO, to;
+    if (start->next) {
+        from = as_term(reader, variable, start);
+        to = read_term(reader, stop);
+    } else if (variable.kind == MEANS_TABLE) {
+        variable.kind = MEANS_ROW;
+        to = term_number(reader->model, rational((int64_t)variable.table->records.count));
+    } else {
+        model_fail(reader->model, start->at,
+                   "a loop runs over a table, or over numbers as in 0..3");
+    }
+    const uint32_t outer_body = reader->body;
+    const Rational *starts = whole_numbers(reader, from, start->at, "the start of a loop");
+    const Rational *stops = whole_numbers(reader, to, stop->at, "the end of a loop");
+    variable.term = enter_loop(reader, syntax, starts, stops);
+
+    const size_t outer_scope = scope_open(reader, syntax);
+    bind_name(reader, syntax, variable);
+    if (tolerant)
+        read_excusable(reader, syntax->first->next,
+                       add_excuses(reader, whole, variable.term, most));
+    else
+        read_statement(reader, syntax->first->next);
+    scope_close(reader, outer_scope);
+    reader->body = outer_body;
+}

@@ -1,0 +1,80 @@
+/* A claim is valid if the model has no solution in which it is undefined, and none in which it is
+ * false. Each of those questions is a model of its own. */
+#include "library/handles.h"
+
+typedef struct {
+    supinf_state *state;
+    size_t claim;
+    bool definedness;
+    double budget;
+    Model model;
+    supinf_network network;
+    supinf_state *copy;
+    Searcher searcher;
+    Witness answer;
+    supinf_interval *witness;
+} Question;
+
+static void ask(void *context) {
+    Question *question = context;
+    supinf_state *state = question->state;
+    Recipe recipe = state->network->recipe;
+    recipe.read.doubted = question->claim + 1;
+    recipe.read.doubt_definedness = question->definedness;
+    recipe.lower.propagate_only = false;
+    follow_recipe(&recipe, &state->failure, &question->model, &question->network.network);
+    if (replay(state, &question->network, NULL, &question->copy, &state->failure.error) >
+        SUPINF_INCONSISTENT)
+        fail_as_recorded(&state->failure);
+
+    /* It stops when the original is told to. */
+    State *inner = &question->copy->state;
+    inner->control = &state->control;
+    Searcher *searcher = &question->searcher;
+    searcher->arena.failure = question->copy->arena.failure = &state->failure;
+    searcher_init(searcher, &state->failure, inner, 1,
+                  additions_of(question->copy, &searcher->arena), false);
+    question->witness = NEW(&state->found, supinf_interval, inner->network->reported.count);
+    question->answer = search_witness(searcher, question->budget, question->witness);
+}
+
+/* Fills in the proof if the answer is not the one that validity needs. */
+static supinf_status examine_claim(supinf_state *state, size_t claim, bool definedness,
+                                   supinf_error *error) {
+    const supinf_network *network = state->network;
+    if (definedness && !network->claims.items[claim].partial) return SUPINF_OK;
+    Question question = {state, claim, definedness,
+                         .budget = state->settings.budget / (double)network->claims.count};
+    const supinf_status status = enter(&state->failure, ask, &question, error);
+    searcher_free(&question.searcher);
+    supinf_state_free(question.copy);
+    network_free(&question.network.network);
+    model_free(&question.model);
+    if (status != SUPINF_OK || question.answer == NO_SOLUTION) return status;
+    const size_t line = network->claims.items[claim].line;
+    if (question.answer == PROVED_SOLUTION)
+        state->proof =
+            (supinf_proof){definedness ? SUPINF_UNDEFINED : SUPINF_INVALID, line, question.witness};
+    else if (state->proof.verdict == SUPINF_VALID)
+        state->proof = (supinf_proof){SUPINF_UNDECIDED, line, NULL};
+    return !state->proof.witness && control_says_stop(&state->control) ? SUPINF_STOPPED : SUPINF_OK;
+}
+
+supinf_status supinf_prove(supinf_state *state, const supinf_proof **proof, supinf_error *error) {
+    if (proof) *proof = NULL;
+    if (!state || !proof) return null_argument(error);
+    const size_t claims = state->network->claims.count;
+    if (!claims)
+        return error_set(error, SUPINF_BAD_INPUT, "%s: error: the model has no claim to prove",
+                         state->network->recipe.source.name);
+    arena_free(&state->found);
+    state->found.failure = &state->failure;
+    state->proof = (supinf_proof){SUPINF_VALID, 0, NULL};
+    control_start(&state->control);
+    supinf_status status = SUPINF_OK;
+    for (size_t i = 0; i < 2 * claims && status == SUPINF_OK && !state->proof.witness; i++)
+        status = examine_claim(state, i % claims, i < claims, error);
+    if (status == SUPINF_STOPPED) state->control.cancelled = false;
+    if (status <= SUPINF_STOPPED) *proof = &state->proof;
+    return status;
+}
