@@ -4,6 +4,7 @@
 
 #include "compiler/read/dimacs.h"
 #include "engine/logic/dpll.h"
+#include "engine/logic/eliminate.h"
 #include "engine/logic/sat.h"
 #include "library/handles.h"
 
@@ -13,7 +14,7 @@ struct supinf_sat {
     Cnf cnf;
     Control control;
     supinf_plain plain;
-    bool is_plain;
+    bool is_plain, was_solved;
     FloatMode callers_mode;
 
     /* All of this can be dropped and made again from the clauses. */
@@ -21,6 +22,8 @@ struct supinf_sat {
         Arena arena;
         Sat sat;
         size_t clauses_given;
+        bool simplified; /* then it serves for no other question */
+        Cnf removed;
         Enumeration enumeration;
         Dpll dpll;
         Indices assumptions;
@@ -52,7 +55,7 @@ void supinf_sat_free(supinf_sat *sat) {
 
 /* Learned clauses stay true when more are added. A walk through the solutions starts again. */
 static void forget_solutions(supinf_sat *sat) {
-    if (sat->is_plain) drop_solver(sat);
+    if (sat->is_plain || sat->solver.simplified) drop_solver(sat);
     Enumeration *walk = &sat->solver.enumeration;
     walk->path.count = walk->flipped.count = 0;
     walk->found = walk->exhausted = false;
@@ -178,12 +181,20 @@ static void solve_by_learning(void *context) {
     assumptions->count = 0;
     for (size_t i = 0; i < request->count; i++)
         PUSH(solver->arena, *assumptions, checked_literal(sat, request->literals[i]));
-    sat_add_cnf(solver, &sat->cnf, sat->solver.clauses_given);
+    /* The first plain question is often the only one. */
+    sat->solver.simplified = !sat->was_solved && !request->next && !request->count;
+    sat->was_solved = true;
+    Cnf kept = {0};
+    if (sat->solver.simplified)
+        eliminate_variables(solver->arena, &sat->cnf, &kept, &sat->solver.removed);
+    sat_add_cnf(solver, sat->solver.simplified ? &kept : &sat->cnf, sat->solver.clauses_given);
     sat->solver.clauses_given = sat->cnf.ends.count;
     sat->solver.enumeration.variables = sat->cnf.variables;
     request->answer = request->next ? sat_next(solver, &sat->solver.enumeration)
                                     : sat_solve(solver, assumptions->items, assumptions->count);
-    if (request->answer == SAT_SATISFIABLE) sat->solver.model = solver->values;
+    if (request->answer != SAT_SATISFIABLE) return;
+    extend_model(&sat->solver.removed, solver->values);
+    sat->solver.model = solver->values;
 }
 
 static supinf_status solve(Request request, supinf_error *error) {
@@ -224,6 +235,7 @@ supinf_status supinf_sat_next(supinf_sat *sat, supinf_error *error) {
         return error_set(
             error, SUPINF_BAD_ARGUMENT,
             "error: the pure literal rule skips solutions, so it cannot list them all");
+    if (sat->solver.simplified) drop_solver(sat);
     return solve((Request){sat, .next = true}, error);
 }
 

@@ -4,7 +4,7 @@
 #include "engine/logic/clause.h"
 
 /* In conflicts. */
-enum { RESTART_UNIT = 100, FIRST_REDUCTION = 1000, REDUCTION_STEP = 100 };
+enum { RESTART_UNIT = 512, FIRST_REDUCTION = 1000, REDUCTION_STEP = 100 };
 /* In turns of the search loop. */
 enum { BETWEEN_QUESTIONS = 64 };
 

@@ -161,7 +161,7 @@ static double distance_at_point(const Evaluation *evaluation, uint32_t index, co
     (void)granted;
     const Atom *atom = &evaluation->system->atoms.items[index];
     const Interval value = value_of_node(evaluation, atom->root, AT_POINT);
-    if (!is_bounded(value)) return INFINITY;
+    if (!is_bounded(value) || flaws_of(evaluation, atom) & MAY_BE_UNDEFINED) return INFINITY;
     const double distance = fabs(value.hi - clamped_to(value.hi, allowed_by(evaluation, atom)));
     return distance + (cannot_hold(evaluation, index, NULL) > 0 ? 1e-9 : 0);
 }

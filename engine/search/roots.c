@@ -166,12 +166,18 @@ static bool by_logic(const Search *search, Contractor *contractor, Subtree *subt
     return false;
 }
 
-/* The reported unknowns are narrow. Whether that is a solution may still be up to hidden ones. */
+/* The reported unknowns are narrow. Whether that is a solution may still be up to hidden ones, or
+ * to a choice of branches. */
 static void settle(const Search *search, Contractor *contractor, Subtree *subtree, Interval *box,
                    Interval *found) {
     const Problem *problem = search->problem;
-    allow_work(contractor, WORK_FOR_HIDDEN);
-    Witness witness = problem->has_whole ? find_any(contractor, box, found) : NO_WITNESS;
+    bool open = false;
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        open |= !problem->reported[j] && width_of(box[j]) > search->precision;
+    allow_work(contractor, open ? WORK_FOR_HIDDEN : SHORT_TASK);
+    const Witness witness = problem->has_whole || problem->system.has_choices
+                                ? find_any(contractor, box, found)
+                                : NO_WITNESS;
     allow_work(contractor, UINT64_MAX);
     for (uint32_t j = 0; j < problem->size && witness == PROVED_SOLUTION; j++)
         found[j] = interval_join(found[j], box[j]);

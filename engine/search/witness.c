@@ -101,7 +101,7 @@ static bool step_towards(Contractor *contractor, const Interval *box, Aim aim, d
 }
 
 /* Equations that repeat one another cannot be proved to agree, but a point can be seen to meet
- * them. */
+ * them. A strict inequality has no such excuse. */
 static bool nearly_holds(Contractor *contractor, const Interval *box) {
     const Evaluation *evaluation = &contractor->evaluation;
     const System *system = evaluation->system;
@@ -110,11 +110,13 @@ static bool nearly_holds(Contractor *contractor, const Interval *box) {
         if (!(fabs(x - clamped_to(x, box[j])) <= 1e-9 * (1 + fabs(x)))) return false;
     }
     evaluate_at_point(contractor);
-    for (size_t i = 0; i < system->atoms.count; i++) {
+    for (uint32_t i = 0; i < system->atoms.count; i++) {
         const Atom *atom = &system->atoms.items[i];
         const Interval value = on_box(evaluation, atom->root);
         const double miss = fabs(value.hi - clamped_to(value.hi, allowed_by(evaluation, atom)));
-        if (evaluation->active[i] && !(is_bounded(value) && miss <= 1e-11 + 1e3 * width_of(value)))
+        const bool near = atom->open ? truth_on_box(evaluation, i) == IS_TRUE
+                                     : is_bounded(value) && miss <= 1e-11 + 1e3 * width_of(value);
+        if (evaluation->active[i] && (!near || flaws_of(evaluation, atom) & MAY_BE_UNDEFINED))
             return false;
     }
     return true;

@@ -48,7 +48,12 @@ static void check_case(const char *path, const char *isa, const char *flags) {
         formatted("SUPINF_ISA=%s supinf %s %s %s --format json", isa, words, path, flags);
     const Outcome outcome = shell("%s", command);
     const bool inconsistent = strstr(text, "# status: inconsistent");
-    if (outcome.code != inconsistent)
+    char status[32] = "";
+    const char *wanted = strstr(text, "# status: ");
+    if (wanted && sscanf(wanted, "# status: %31s", status) == 1)
+        assert_contains(outcome.out, formatted("\"status\": \"%s\"", status));
+    if (outcome.code !=
+        (inconsistent || !strcmp(status, "invalid") || !strcmp(status, "undefined")))
         fail_msg("%s: exit %d\n%s", command, outcome.code, outcome.err);
     assert_int_equal(strstr(outcome.out, "\"status\": \"inconsistent\"") != NULL, inconsistent);
     const char *count = strstr(text, "# solutions: ");

@@ -9,6 +9,7 @@
 static const char *const examples[][2] = {
     {"bound", "y is in [3, 4]\n"},
     {"recognise", "points 3 4 0 1 fit, with qz in [0.7, 0.8]\n"},
+    {"exercises", "Answer: (A, not B) (not B, not C) (not B, not D)\n"},
     {"chain", "tip.tx is in [1.85, 1.87]\ntip.ty is in [2.18, 2.21]\n"}};
 
 static void assert_prints(Outcome outcome, const char *expected) {

@@ -138,6 +138,23 @@ static void the_counted_benchmarks_have_their_counts(void **state) {
     assert_int_equal(problems, 26);
 }
 
+static void a_proof_survives_limits_and_a_precision_that_doubles_lack(void **state) {
+    (void)state;
+    static const char *const models[] = {
+        "real x in [-9, 9]; x = pi;", "real x in [-9, 9], y in [0, 9]; x = sqrt(2); y^2 = x;",
+        "real x in [0, 9], y; x^2 = 2; y = x * 1e8;", "real x in [0, inf]; x^2 = 1e20 + 1;"};
+    for (size_t i = 0; i < sizeof models / sizeof *models; i++)
+        assert_contains(shell("supinf solve %s", temporary_file("m.si", models[i])).out,
+                        "complete: 1 proved and 0 not");
+}
+
+static void a_solution_near_a_limit_that_is_no_double_is_proved(void **state) {
+    (void)state;
+    const char *model = "real x, y, z; x + y + z = 1; x - y = 0.1; x + y <= 3; z <= 3.1;";
+    assert_contains(shell("supinf bound %s", temporary_file("m.si", model)).out,
+                    "the search converged");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(regular_roots_are_proved_and_in_order),
@@ -150,6 +167,8 @@ int main(void) {
         cmocka_unit_test(no_solution_exits_1_and_a_timeout_exits_3_with_the_open_boxes),
         cmocka_unit_test(threads_do_not_change_the_output),
         cmocka_unit_test(the_counted_benchmarks_have_their_counts),
+        cmocka_unit_test(a_proof_survives_limits_and_a_precision_that_doubles_lack),
+        cmocka_unit_test(a_solution_near_a_limit_that_is_no_double_is_proved),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

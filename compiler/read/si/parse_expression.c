@@ -15,7 +15,7 @@ static Syntax *choice(Parser *parser) {
 }
 
 /* primary = number | "true" | "false" | choice | "(" expression ")" | "[" term "," term "]"
- *         | name ["(" [term {"," term}] ")"] */
+ *         | name ["(" [expression {"," expression}] ")"] */
 static Syntax *primary(Parser *parser) {
     if (parser->token.kind == TOKEN_NUMBER) return take(parser, SYNTAX_NUMBER, NULL);
     if (looking_at(parser, "true") || looking_at(parser, "false"))
@@ -38,7 +38,7 @@ static Syntax *primary(Parser *parser) {
     Syntax *name = take(parser, SYNTAX_NAME, NULL);
     if (accepts(parser, "(")) {
         name->kind = SYNTAX_CALL;
-        name->first = looking_at(parser, ")") ? NULL : separated(parser, parse_term);
+        name->first = looking_at(parser, ")") ? NULL : separated(parser, parse_expression);
         expect(parser, ")");
     }
     return name;
