@@ -1,6 +1,8 @@
 #include "tests/bench/timing.h"
 
 #include <fcntl.h>
+#include <math.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,20 +31,29 @@ double seconds_now(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-double timed(const char *output, char *const words[]) {
+Finish run_for(double seconds, const char *output, char *const words[]) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, output, O_WRONLY | O_CREAT, 0666);
     unlink(output);
     const double start = seconds_now();
     pid_t child;
-    int status;
-    check(!posix_spawn(&child, words[0], &actions, NULL, words, environ) &&
-              waitpid(child, &status, 0) == child && status == 0,
-          words[0]);
-    const double seconds = seconds_now() - start;
+    const bool started = !posix_spawnp(&child, words[0], &actions, NULL, words, environ);
     posix_spawn_file_actions_destroy(&actions);
-    return seconds;
+    if (!started) return (Finish){NAN, -1};
+    int status = 0;
+    while (seconds < INFINITY && !waitpid(child, &status, WNOHANG)) {
+        if (seconds_now() - start > seconds) kill(child, SIGKILL);
+        usleep(200);
+    }
+    check(seconds < INFINITY || waitpid(child, &status, 0) == child, words[0]);
+    return (Finish){seconds_now() - start, WIFEXITED(status) ? WEXITSTATUS(status) : -1};
+}
+
+double timed(const char *output, char *const words[]) {
+    const Finish finish = run_for(INFINITY, output, words);
+    check(!finish.code, words[0]);
+    return finish.seconds;
 }
 
 static int compare_doubles(const void *a, const void *b) {

@@ -21,7 +21,15 @@ typedef struct {
 Path path_in(const char *folder, const char *name);
 
 double seconds_now(void);
-/* Runs a program with its output going to a new file, and returns the seconds it took. */
+
+typedef struct {
+    double seconds; /* NaN if there is no such program */
+    int code;       /* -1 if it did not exit by itself */
+} Finish;
+
+/* Runs a program with its output going to a new file, and kills it after so many seconds. */
+Finish run_for(double seconds, const char *output, char *const words[]);
+/* The same with no limit, for a program that has to succeed. Returns the seconds. */
 double timed(const char *output, char *const words[]);
 double median(double *samples, size_t count);
 size_t lines_with(const char *path, const char *part);
