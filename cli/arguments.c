@@ -11,12 +11,14 @@
 
 static const char help[] =
     "Usage: supinf COMMAND MODEL [OPTIONS]\n"
-    "Guaranteed bounds on the solutions of MODEL (.si, .bch, .mbx, .cnf).\n"
+    "Guaranteed bounds on the solutions of MODEL (.si, .bch, .mbx, .smt2, .cnf).\n"
     "\n"
     "Commands:\n"
     "  bound      bound every unknown\n"
-    "  solve      list the solutions as boxes, or find the optimum\n"
+    "  solve      list the solutions as boxes, or find the optimum; or run an\n"
+    "             SMT-LIB script, which for - comes from standard input\n"
     "  prove      say whether the claims follow from the constraints\n"
+    "  eliminate  print an SMT-LIB script's assertions without quantifiers\n"
     "  compile    count the network's nodes, before and after sharing\n"
     "\n"
     "Options of bound:\n"
@@ -205,9 +207,9 @@ static bool is_spelled_out(const char *word, const char *name) {
 static void apply_operand(Arguments *arguments, const char *word, int index) {
     if (index == 0) {
         const int command =
-            position(word, (const char *[]){"bound", "compile", "solve", "prove", NULL});
+            position(word, (const char *[]){"bound", "compile", "solve", "prove", "eliminate", NULL});
         if (command < 0)
-            die("the commands are bound, solve, prove and compile, not '%s'; try --help", word);
+            die("the commands are bound, solve, prove, eliminate and compile, not '%s'; try --help", word);
         arguments->command = (Command)command;
     } else if (index == 1) {
         arguments->model = word;
@@ -230,6 +232,8 @@ static void check_combination(Arguments *arguments) {
             die("--pure-literals skips solutions, so it cannot go with --all");
         return;
     }
+    if (arguments->command == COMMAND_SOLVE && (ends_in(arguments->model, ".smt2") || !strcmp(arguments->model, "-") || !strcmp(arguments->model, "/dev/stdin")))
+        arguments->command = COMMAND_SCRIPT;
     if (arguments->all || arguments->plain || arguments->pure_literals)
         die("--all, --plain and --pure-literals go with solve on a .cnf file");
     if (arguments->dot && arguments->command != COMMAND_COMPILE)

@@ -33,7 +33,7 @@ static void format_rows(void *context, unsigned worker, const supinf_rows *rows)
                                rows->statuses[row],
                                &rows->qualities[row],
                                rows->cycles[row],
-                               &rows->bounds[row * layout->unknown_count],
+                               box_at(rows->bounds, rows->integers, row * layout->unknown_count),
                                &rows->outliers[row * layout->round_count]};
         report->session.writer->row(&report->workers[worker].text, layout, &result);
     }
@@ -54,6 +54,8 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
     const supinf_status status = supinf_bound(session->state, &quality, error);
     session_quiet(session);
     if (status > SUPINF_STOPPED) return status;
+    const supinf_integer *integers = NULL;
+    if (session->layout.has_integers && supinf_integers(session->state, &integers, error) != SUPINF_OK) return error->status;
 
     supinf_interval *bounds = allocate(session->layout.unknown_count, sizeof *bounds);
     for (size_t i = 0; i < session->layout.unknown_count; i++)
@@ -61,8 +63,7 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
     bool *outliers = allocate(session->layout.round_count, sizeof *outliers);
     for (size_t i = 0; i < session->layout.round_count; i++)
         outliers[i] = supinf_is_outlier(session->state, i);
-    const Result result = {NULL,   {0},     status, &quality, supinf_cycles(session->state),
-                           bounds, outliers};
+    const Result result = {NULL,   {0},     status, &quality, supinf_cycles(session->state), {bounds, integers}, outliers};
     const Writer *writer = session->writer;
     if (!writer->single) write_header(report, NULL, 0);
     (writer->single ? writer->single : writer->row)(&report->workers[0].text, &session->layout,

@@ -9,8 +9,9 @@ ExitCode run_solve(const Arguments *arguments, const supinf_network *network);
 ExitCode run_prove(const Arguments *arguments, const supinf_network *network);
 ExitCode run_compile(const Arguments *arguments, const supinf_network *network);
 
-/* This one reads its own file. */
+/* These read their own files. */
 ExitCode run_sat(const Arguments *arguments);
+ExitCode run_script(const Arguments *arguments);
 
 /* Prints a failure's message, and returns the exit code for any status. */
 ExitCode conclude(supinf_status status, const supinf_error *error);

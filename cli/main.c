@@ -22,9 +22,9 @@ int main(int argc, char **argv) {
 
     catch_signals();
     const Arguments arguments = parse_arguments(argc, argv);
-    if (arguments.command == COMMAND_SAT) {
+    if (arguments.command >= COMMAND_ELIMINATE) {
         supinf_options_free(arguments.options);
-        return (int)run_sat(&arguments);
+        return (int)(arguments.command == COMMAND_SAT ? run_sat : run_script)(&arguments);
     }
     supinf_network *network;
     supinf_error error;

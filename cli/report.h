@@ -10,7 +10,27 @@ typedef struct {
     size_t unknown_count, column_count;
     const supinf_network *network;
     size_t round_count;
+    bool has_integers;
 } Layout;
+
+/* With an entry for each unknown. */
+typedef struct {
+    const supinf_interval *bounds;
+    const supinf_integer *integers; /* may be NULL */
+} Box;
+
+static inline Box box_at(const supinf_interval *bounds, const supinf_integer *integers, size_t first) {
+    return (Box){&bounds[first], integers ? &integers[first] : NULL};
+}
+
+static inline Box box_of_solution(const Layout *layout, const supinf_solutions *solutions, size_t index) {
+    return box_at(solutions->bounds, solutions->integers, index * layout->unknown_count);
+}
+
+/* One end of an integer in full, or else NULL. */
+static inline const char *digits_of(Box box, size_t unknown, bool upper) {
+    return !box.integers ? NULL : upper ? box.integers[unknown].hi : box.integers[unknown].lo;
+}
 
 typedef struct {
     const supinf_text *cells; /* of its input row */
@@ -18,7 +38,7 @@ typedef struct {
     supinf_status status;
     const supinf_quality *quality;
     uint64_t cycles;
-    const supinf_interval *bounds;
+    Box box;
     const bool *outliers; /* for each round */
 } Result;
 
@@ -60,7 +80,7 @@ static inline const char *verdict_name(const supinf_proof *proof) {
     return names[proof->verdict];
 }
 
-/* ---- outliers.c */
+/* ---- remarks.c */
 
 /* The end of the run of a `tolerate` loop that starts with this round. */
 size_t end_of_run(const Layout *layout, size_t first);
@@ -69,6 +89,8 @@ void put_counters(Buffer *buffer, const Layout *layout, const bool *outliers, si
                   const char *separator);
 /* All of them on one line, such as "12 29 40"; each run with its place if there are several. */
 void put_outliers(Buffer *buffer, const Layout *layout, const bool *outliers);
+/* Such as "n = 7 mod 12; m = 0 mod 2". Says whether there is any. */
+bool put_residues(Buffer *buffer, const Layout *layout, Box box, const char *before);
 
 /* ---- Numbers and text */
 

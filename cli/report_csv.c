@@ -18,38 +18,49 @@ static bool needs_quotes(supinf_text cell) {
     return false;
 }
 
+static void put_cell(Buffer *buffer, supinf_text cell) {
+    (needs_quotes(cell) ? put_quoted : put_text)(buffer, cell);
+}
+
 /* Each with a comma after it. */
 static void put_cells(Buffer *buffer, const supinf_text *cells, size_t count) {
     for (size_t i = 0; i < count; i++) {
-        (needs_quotes(cells[i]) ? put_quoted : put_text)(buffer, cells[i]);
+        put_cell(buffer, cells[i]);
         put(buffer, ",");
     }
 }
 
 static void put_names(Buffer *buffer, const Layout *layout) {
+    Buffer name = {0};
     for (size_t i = 0; i < 2 * layout->unknown_count; i++) {
+        name.length = 0;
+        put_text(&name, layout->unknowns[i / 2]);
+        put(&name, i % 2 ? "_hi" : "_lo");
         put(buffer, ",");
-        put_text(buffer, layout->unknowns[i / 2]);
-        put(buffer, i % 2 ? "_hi" : "_lo");
+        put_cell(buffer, (supinf_text){name.bytes, name.length});
     }
+    buffer_free(&name);
 }
 
-/* Each with a comma before it; empty cells for NULL. */
-static void put_bounds(Buffer *buffer, const supinf_interval *bounds, size_t count) {
-    char *next = buffer_room(buffer, 2 * count * SUPINF_NUMBER_SIZE);
-    for (size_t i = 0; i < count; i++) {
-        *next++ = ',';
-        if (bounds) next += supinf_format_lower(bounds[i].lo, ALL_DIGITS, next);
-        *next++ = ',';
-        if (bounds) next += supinf_format_upper(bounds[i].hi, ALL_DIGITS, next);
+/* Each with a comma before it; empty cells if it has no bounds. */
+static void put_bounds(Buffer *buffer, Box box, size_t count) {
+    for (size_t i = 0; i < 2 * count; i++) {
+        put(buffer, ",");
+        if (!box.bounds) continue;
+        if (digits_of(box, i / 2, i % 2))
+            put(buffer, digits_of(box, i / 2, i % 2));
+        else if (i % 2)
+            put_upper(buffer, box.bounds[i / 2].hi, ALL_DIGITS);
+        else
+            put_lower(buffer, box.bounds[i / 2].lo, ALL_DIGITS);
     }
-    buffer->length = (size_t)(next - buffer->bytes);
 }
 
 static void write_header(Buffer *buffer, const Layout *layout) {
     put_cells(buffer, layout->columns, layout->column_count);
     put(buffer, "status");
     put_names(buffer, layout);
+    if (layout->has_integers) put(buffer, ",residues");
     put(buffer, layout->round_count ? ",outliers\n" : "\n");
 }
 
@@ -61,8 +72,13 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
         put_cells(buffer, result->cells, layout->column_count);
     }
     put(buffer, status_name(result));
-    put_bounds(buffer, result->status == SUPINF_INCONSISTENT ? NULL : result->bounds,
-               layout->unknown_count);
+    put_bounds(buffer, result->status == SUPINF_INCONSISTENT ? (Box){0} : result->box, layout->unknown_count);
+    if (layout->has_integers) {
+        Buffer residues = {0};
+        put(buffer, ",");
+        if (put_residues(&residues, layout, result->box, "")) put_cell(buffer, (supinf_text){residues.bytes, residues.length});
+        buffer_free(&residues);
+    }
     if (layout->round_count) put(buffer, ",");
     if (layout->round_count && result->status != SUPINF_INCONSISTENT)
         put_outliers(buffer, layout, result->outliers);
@@ -81,9 +97,9 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
     for (size_t i = 0; i < solutions->count + lone_objective; i++) {
         put(buffer, solutions->complete ? "complete," : "limit,");
         put(buffer, !lone_objective && solutions->proved[i] ? "true" : "false");
-        put_bounds(buffer, lone_objective ? NULL : &solutions->bounds[i * layout->unknown_count],
+        put_bounds(buffer, lone_objective ? (Box){0} : box_of_solution(layout, solutions, i),
                    layout->unknown_count);
-        put_bounds(buffer, &solutions->objective, solutions->has_objective);
+        put_bounds(buffer, (Box){&solutions->objective, NULL}, solutions->has_objective);
         if (layout->round_count) put(buffer, ",");
         if (!lone_objective)
             put_outliers(buffer, layout, &solutions->outliers[i * layout->round_count]);
@@ -96,7 +112,7 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
     put_names(buffer, layout);
     put_format(buffer, "\n%s,", verdict_name(proof));
     if (proof->line) put_count(buffer, proof->line);
-    put_bounds(buffer, proof->witness, layout->unknown_count);
+    put_bounds(buffer, (Box){proof->witness, NULL}, layout->unknown_count);
     put(buffer, "\n");
 }
 

@@ -11,23 +11,44 @@ static void put_number(Buffer *buffer, double value, int digits, bool upper) {
         (upper ? put_upper : put_lower)(buffer, value, digits);
 }
 
-static void put_interval(Buffer *buffer, supinf_interval bounds) {
-    put(buffer, "[");
-    put_number(buffer, bounds.lo, ALL_DIGITS, false);
-    put(buffer, ", ");
-    put_number(buffer, bounds.hi, ALL_DIGITS, true);
+static void put_interval(Buffer *buffer, Box box, size_t index) {
+    for (int upper = 0; upper < 2; upper++) {
+        put(buffer, upper ? ", " : "[");
+        if (digits_of(box, index, upper))
+            put(buffer, digits_of(box, index, upper));
+        else
+            put_number(buffer, upper ? box.bounds[index].hi : box.bounds[index].lo, ALL_DIGITS, upper);
+    }
     put(buffer, "]");
 }
 
-/* Names need no escapes: they hold no quote or backslash. */
-static void put_box(Buffer *buffer, const supinf_text *names, const supinf_interval *bounds,
-                    size_t count) {
+static void put_key(Buffer *buffer, supinf_text name, bool first) {
+    put(buffer, first ? "\"" : ", \"");
+    for (size_t i = 0; i < name.length; i++) {
+        const unsigned char byte = (unsigned char)name.start[i];
+        if (byte < ' ' || byte == '"' || byte == '\\')
+            put_format(buffer, "\\u%04x", byte);
+        else
+            put_bytes(buffer, &name.start[i], 1);
+    }
+    put(buffer, "\": ");
+}
+
+static void put_box(Buffer *buffer, const supinf_text *names, Box box, size_t count) {
     put(buffer, "{");
     for (size_t i = 0; i < count; i++) {
-        put(buffer, i ? ", \"" : "\"");
-        put_text(buffer, names[i]);
-        put(buffer, "\": ");
-        put_interval(buffer, bounds[i]);
+        put_key(buffer, names[i], !i);
+        put_interval(buffer, box, i);
+    }
+    put(buffer, "}");
+}
+
+static void put_congruences(Buffer *buffer, const Layout *layout, const supinf_integer *integers) {
+    put(buffer, ", \"residues\": {");
+    for (size_t i = 0, count = 0; i < layout->unknown_count; i++) {
+        if (!integers[i].modulus) continue;
+        put_key(buffer, layout->unknowns[i], !count++);
+        put_format(buffer, "{\"modulus\": %s, \"remainder\": %s}", integers[i].modulus, integers[i].remainder);
     }
     put(buffer, "}");
 }
@@ -47,8 +68,9 @@ static void write_object(Buffer *buffer, const Layout *layout, const Result *res
     put(buffer, "{\"status\": \"");
     put(buffer, status_name(result));
     put(buffer, "\", \"bounds\": ");
-    put_box(buffer, layout->unknowns, result->bounds,
+    put_box(buffer, layout->unknowns, result->box,
             result->status == SUPINF_INCONSISTENT ? 0 : layout->unknown_count);
+    if (result->box.integers) put_congruences(buffer, layout, result->box.integers);
     if (result->status != SUPINF_INCONSISTENT) put_runs(buffer, layout, result->outliers);
     if (ending_name(result)) {
         put(buffer, ", \"search\": \"");
@@ -69,7 +91,7 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
         put(buffer, i ? ", {\"proved\": " : "{\"proved\": ");
         put(buffer, solutions->proved[i] ? "true" : "false");
         put(buffer, ", \"bounds\": ");
-        put_box(buffer, layout->unknowns, &solutions->bounds[i * layout->unknown_count],
+        put_box(buffer, layout->unknowns, box_of_solution(layout, solutions, i),
                 layout->unknown_count);
         put_runs(buffer, layout, &solutions->outliers[i * layout->round_count]);
         put(buffer, "}");
@@ -77,7 +99,7 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
     put(buffer, "]");
     if (solutions->objective.lo <= solutions->objective.hi) {
         put(buffer, ", \"objective\": ");
-        put_interval(buffer, solutions->objective);
+        put_interval(buffer, (Box){&solutions->objective, NULL}, 0);
     }
     put(buffer, "}\n");
 }
@@ -87,7 +109,7 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
     if (proof->line) put_format(buffer, ", \"line\": %zu", proof->line);
     if (proof->witness) {
         put(buffer, ", \"witness\": ");
-        put_box(buffer, layout->unknowns, proof->witness, layout->unknown_count);
+        put_box(buffer, layout->unknowns, (Box){proof->witness, NULL}, layout->unknown_count);
     }
     put(buffer, "}\n");
 }

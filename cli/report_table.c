@@ -8,7 +8,12 @@ enum { CELL_WIDTH = 9, STATUS_WIDTH = 12, BOUND_WIDTH = 11, GAP = 2 };
 
 typedef struct {
     char text[SUPINF_NUMBER_SIZE];
+    const char *digits; /* of an integer, which replace it */
 } Number;
+
+static const char *shown(const Number *number) {
+    return number->digits ? number->digits : number->text;
+}
 
 /* An end is shown to about a thousandth of the width, and to six digits at least. */
 static int useful_digits(double end, double width) {
@@ -18,7 +23,10 @@ static int useful_digits(double end, double width) {
 }
 
 /* The lower end, the upper end and the width. */
-static void describe(supinf_interval bounds, Number numbers[3]) {
+static void describe(Box box, size_t unknown, Number numbers[3]) {
+    const supinf_interval bounds = box.bounds[unknown];
+    const char *lo = numbers[0].digits = digits_of(box, unknown, false), *hi = numbers[1].digits = digits_of(box, unknown, true);
+    numbers[2].digits = lo && hi && !strcmp(lo, hi) ? "0" : NULL;
     const double width = bounds.hi - bounds.lo;
     supinf_format_lower(bounds.lo, useful_digits(bounds.lo, width), numbers[0].text);
     supinf_format_upper(bounds.hi, useful_digits(bounds.hi, width), numbers[1].text);
@@ -54,23 +62,23 @@ static void put_line(Buffer *buffer, supinf_text name, const Number numbers[3],
                      const size_t widths[4]) {
     put_text(buffer, name);
     pad(buffer, widths[0], characters(name));
-    for (size_t k = 0; k < 3; k++) put_right(buffer, text_of(numbers[k].text), widths[k + 1] + GAP);
+    for (size_t k = 0; k < 3; k++) put_right(buffer, text_of(shown(&numbers[k])), widths[k + 1] + GAP);
     put(buffer, "\n");
 }
 
-static void write_unknowns(Buffer *buffer, const Layout *layout, const supinf_interval *bounds) {
-    static const Number titles[] = {{"lower"}, {"upper"}, {"width"}};
+static void write_unknowns(Buffer *buffer, const Layout *layout, Box box) {
+    static const Number titles[] = {{"lower", NULL}, {"upper", NULL}, {"width", NULL}};
     size_t widths[] = {strlen("unknown"), 5, 5, 5};
     Number numbers[3];
     for (size_t i = 0; i < layout->unknown_count; i++) {
-        describe(bounds[i], numbers);
+        describe(box, i, numbers);
         widths[0] = wider(widths[0], characters(layout->unknowns[i]));
         for (size_t k = 0; k < 3; k++)
-            widths[k + 1] = wider(widths[k + 1], strlen(numbers[k].text));
+            widths[k + 1] = wider(widths[k + 1], strlen(shown(&numbers[k])));
     }
     put_line(buffer, text_of("unknown"), titles, widths);
     for (size_t i = 0; i < layout->unknown_count; i++) {
-        describe(bounds[i], numbers);
+        describe(box, i, numbers);
         put_line(buffer, layout->unknowns[i], numbers, widths);
     }
 }
@@ -101,7 +109,8 @@ static void put_ending(Buffer *buffer, const Result *result) {
 
 static void write_single(Buffer *buffer, const Layout *layout, const Result *result) {
     if (layout->unknown_count && result->status != SUPINF_INCONSISTENT)
-        write_unknowns(buffer, layout, result->bounds);
+        write_unknowns(buffer, layout, result->box);
+    if (put_residues(buffer, layout, result->box, "residues: ")) put(buffer, "\n");
     if (result->status != SUPINF_INCONSISTENT) write_outliers(buffer, layout, result->outliers);
     put(buffer, status_name(result));
     if (ending_name(result)) {
@@ -121,14 +130,14 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
         put(buffer, "solution ");
         put_count(buffer, i + 1);
         put(buffer, solutions->proved[i] ? ", proved\n" : ", not proved\n");
-        write_unknowns(buffer, layout, &solutions->bounds[i * layout->unknown_count]);
+        write_unknowns(buffer, layout, box_of_solution(layout, solutions, i));
         write_outliers(buffer, layout, &solutions->outliers[i * layout->round_count]);
         put(buffer, "\n");
     }
     put(buffer, solutions->complete ? "complete: " : "limit: ");
     if (solutions->objective.lo <= solutions->objective.hi) {
         Number numbers[3];
-        describe(solutions->objective, numbers);
+        describe((Box){&solutions->objective, NULL}, 0, numbers);
         put(buffer, "the optimum is in [");
         put(buffer, numbers[0].text);
         put(buffer, ", ");
@@ -169,14 +178,14 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
     put_cells(buffer, layout, result->cells, status_name(result));
     for (size_t i = 0; i < layout->unknown_count && result->status != SUPINF_INCONSISTENT; i++) {
         Number numbers[3];
-        describe(result->bounds[i], numbers);
+        describe(result->box, i, numbers);
         for (size_t k = 0; k < 2; k++) {
             pad(buffer, GAP, 0);
-            put_right(buffer, text_of(numbers[k].text), bound_width(layout->unknowns[i]));
+            put_right(buffer, text_of(shown(&numbers[k])), bound_width(layout->unknowns[i]));
         }
     }
-    if (result->status != SUPINF_INCONSISTENT &&
-        memchr(result->outliers, true, layout->round_count)) {
+    put_residues(buffer, layout, result->box, "  ");
+    if (result->status != SUPINF_INCONSISTENT && memchr(result->outliers, true, layout->round_count)) {
         pad(buffer, GAP, 0);
         put_outliers(buffer, layout, result->outliers);
     }
@@ -192,7 +201,7 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
                    proof->verdict == SUPINF_INVALID ? "false" : "undefined",
                    layout->unknown_count ? " at a point within" : "");
     put(buffer, "\n");
-    if (proof->witness && layout->unknown_count) write_unknowns(buffer, layout, proof->witness);
+    if (proof->witness && layout->unknown_count) write_unknowns(buffer, layout, (Box){proof->witness, NULL});
 }
 
 const Writer table_writer = {write_header, write_row, write_single, write_solutions, write_proof};

@@ -6,6 +6,7 @@ Census compile(Model *model, LowerOptions options, Network *network) {
     Encloser encloser = {.model = model, .kernels = kernels_choose(model->arena.failure)};
     const Census census = take_census(model);
     introduce_unknowns(model);
+    extract_residue(model, encloser.kernels, network);
     name_formulas(model);
     merge_bounds(model, &encloser, !options.propagate_only);
     solve_unbounded_linear(model);

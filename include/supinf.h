@@ -43,6 +43,13 @@ typedef struct supinf_interval {
     double lo, hi;
 } supinf_interval;
 
+/* An `int` in full, as decimal text. What is not known is NULL: an end that is infinite, the last two
+ * where the modulus is 1, and all four for another type of unknown. */
+typedef struct supinf_integer {
+    const char *lo, *hi;
+    const char *modulus, *remainder;
+} supinf_integer;
+
 /* A point or direction is three consecutive unknowns (x, y, z), and a pose seven (qw, qx, qy, qz,
  * tx, ty, tz). */
 typedef enum supinf_type {
@@ -51,7 +58,8 @@ typedef enum supinf_type {
     SUPINF_POINT,
     SUPINF_DIRECTION,
     SUPINF_POSE,
-    SUPINF_BOOL /* 0 for false and 1 for true */
+    SUPINF_BOOL, /* 0 for false and 1 for true */
+    SUPINF_INT
 } supinf_type;
 
 /* ---- Loading --------------------------------------------------------------------------------- */
@@ -136,6 +144,7 @@ size_t supinf_unknown_name(const supinf_network *network, size_t unknown, char *
                            size_t size);
 /* The name of a point, direction or pose gives its first field. */
 size_t supinf_find_unknown(const supinf_network *network, const char *name);
+bool supinf_has_integers(const supinf_network *network);
 size_t supinf_param_count(const supinf_network *network);
 const char *supinf_param_name(const supinf_network *network, size_t param);
 
@@ -176,7 +185,7 @@ supinf_status supinf_set_timeout(supinf_state *state, double seconds);
 /* Gives every param a range, and resets the state. Until then a param may be any number. */
 supinf_status supinf_set_params(supinf_state *state, const supinf_interval *params);
 
-/* Runs cycles until nothing moves: OK, INCONSISTENT, or STOPPED, after which it can go on. */
+/* Runs cycles, and decides the linear constraints on integers, until nothing moves: OK, INCONSISTENT, or STOPPED, after which it can go on. */
 supinf_status supinf_propagate(supinf_state *state, supinf_error *error);
 /* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
 void supinf_cancel(supinf_state *state);
@@ -184,6 +193,8 @@ void supinf_cancel(supinf_state *state);
 /* lo > hi in an inconsistent state; both are NaN for a bad argument. An angle has lo in [0, 2 pi),
  * and hi may pass 2 pi. */
 supinf_interval supinf_bounds(const supinf_state *state, size_t unknown);
+/* The same for each unknown that is an `int`, exactly. The array lasts until the next call of this. */
+supinf_status supinf_integers(supinf_state *state, const supinf_integer **integers, supinf_error *error);
 uint64_t supinf_cycles(const supinf_state *state);
 /* "generic", "sse2", "avx2" or "avx512". */
 const char *supinf_instruction_set(const supinf_state *state);
@@ -253,6 +264,7 @@ typedef struct supinf_solutions {
     const bool *proved;            /* [solution]: it certainly holds one */
     bool has_objective;
     supinf_interval objective;
+    const supinf_integer *integers; /* as `bounds`; NULL if the model has no `int` */
     const bool *outliers; /* [solution * round count + round] */
 } supinf_solutions;
 
@@ -380,6 +392,7 @@ typedef struct supinf_rows {
     const supinf_quality *qualities; /* [row] */
     const uint64_t *cycles;          /* [row] */
     const supinf_interval *bounds;   /* [row * unknown count + unknown] */
+    const supinf_integer *integers; /* likewise; NULL if the model has no `int` */
     const bool *outliers;            /* [row * round count + round] */
 } supinf_rows;
 
@@ -459,6 +472,33 @@ typedef struct supinf_plain {
 
 /* Changes to plain DPLL: variables in order, no learning, and no assumptions. NULL changes back. */
 supinf_status supinf_sat_set_plain(supinf_sat *sat, const supinf_plain *plain);
+
+/* ---- SMT-LIB --------------------------------------------------------------------------------- */
+
+/* A script that is run as its text arrives. Each response is handed to `write`, whole. */
+typedef struct supinf_script supinf_script;
+
+/* `name` stands for the file in messages. */
+supinf_status supinf_script_new(const char *name, supinf_writer *write, void *context, supinf_script **script, supinf_error *error);
+void supinf_script_free(supinf_script *script);
+/* For each check and each elimination; 30 seconds by default. Each also has 1 GiB of memory. */
+supinf_status supinf_script_set_timeout(supinf_script *script, double seconds);
+/* Ends the current call with STOPPED. Safe from any thread and from a signal handler. */
+void supinf_script_cancel(supinf_script *script);
+
+/* Runs each command that is complete with this much more text; NULL ends the text. BAD_INPUT says that
+ * one was answered with (error ...). The script can go on after that. */
+supinf_status supinf_script_run(supinf_script *script, const char *text, size_t length, supinf_error *error);
+bool supinf_script_has_exited(const supinf_script *script);
+
+/* These read declarations and assertions, and pass over questions. Then they write one term without
+ * quantifiers that equals the conjunction of all the script's assertions. */
+supinf_status supinf_eliminate_file(supinf_script *script, const char *path, supinf_error *error);
+supinf_status supinf_eliminate_text(supinf_script *script, const char *text, supinf_error *error);
+
+/* Writes a formula without the variable that is true just if some value of it satisfies the given one.
+ * All its names are integers. */
+supinf_status supinf_cooper(const char *formula, const char *variable, supinf_writer *write, void *context, supinf_error *error);
 
 /* ---- Printing bounds ------------------------------------------------------------------------- */
 

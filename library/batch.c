@@ -46,7 +46,7 @@ static void run_groups(void *context) {
                 interval(job->params[first * width + i].lo, job->params[first * width + i].hi);
         row_runner_run(&worker->runner,
                        &(Rows){count, params, &job->bounds[first * network->reported.count],
-                               statuses, cycles, NULL},
+                               statuses, .cycles = cycles},
                        qualities);
         for (size_t i = 0; i < count; i++)
             if (statuses[i] == SUPINF_STOPPED) job->stopped = true;

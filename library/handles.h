@@ -57,6 +57,7 @@ struct supinf_state {
     const supinf_network *network;
     Control control;
     State state;
+    Exact exact;
     Interval *params;
 
     ARRAY(Edit) edits;
@@ -77,7 +78,7 @@ struct supinf_state {
     supinf_solutions solutions;
     supinf_proof proof;
 
-    Arena explanation, found; /* for the last conflict, and the last solutions or proof */
+    Arena explanation, found, digits; /* for the last conflict, solutions or proof, and integers */
 };
 
 /* A copy of the text; or with none, what the file of that name holds. */
@@ -99,8 +100,10 @@ supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports, su
 supinf_status replay(const supinf_state *original, const supinf_network *network,
                      const bool *left_out, supinf_state **copy, supinf_error *error);
 
-/* What the edits mean to the search. */
-Additions additions_of(const supinf_state *state, Arena *arena);
+
+/* Looks for any solution of a state that is made for this one question, under another's control and
+ * failure. The caller frees the searcher. */
+Witness find_solution(supinf_state *state, Searcher *searcher, const Control *control, Failure *failure, double budget, supinf_interval *box);
 
 /* `attempt`, in our floating-point mode. */
 static inline supinf_status enter(Failure *failure, void (*work)(void *context), void *context,

@@ -27,6 +27,10 @@ size_t supinf_find_unknown(const supinf_network *network, const char *name) {
     return found == NONE ? SUPINF_NOT_FOUND : found;
 }
 
+bool supinf_has_integers(const supinf_network *network) {
+    return network && network_reports_integers(&network->network);
+}
+
 size_t supinf_param_count(const supinf_network *network) {
     return network ? network->network.params.count : 0;
 }

@@ -13,29 +13,21 @@ typedef struct {
     Searcher searcher;
     Witness answer;
     supinf_interval *witness;
-} Question;
+} Doubt;
 
 static void ask(void *context) {
-    Question *question = context;
-    supinf_state *state = question->state;
+    Doubt *doubt = context;
+    supinf_state *state = doubt->state;
     Recipe recipe = state->network->recipe;
-    recipe.read.doubted = question->claim + 1;
-    recipe.read.doubt_definedness = question->definedness;
+    recipe.read.doubted = doubt->claim + 1;
+    recipe.read.doubt_definedness = doubt->definedness;
     recipe.lower.propagate_only = false;
-    follow_recipe(&recipe, &state->failure, &question->model, &question->network.network);
-    if (replay(state, &question->network, NULL, &question->copy, &state->failure.error) >
+    follow_recipe(&recipe, &state->failure, &doubt->model, &doubt->network.network);
+    if (replay(state, &doubt->network, NULL, &doubt->copy, &state->failure.error) >
         SUPINF_INCONSISTENT)
         fail_as_recorded(&state->failure);
-
-    /* It stops when the original is told to. */
-    State *inner = &question->copy->state;
-    inner->control = &state->control;
-    Searcher *searcher = &question->searcher;
-    searcher->arena.failure = question->copy->arena.failure = &state->failure;
-    searcher_init(searcher, &state->failure, inner, 1,
-                  additions_of(question->copy, &searcher->arena), false);
-    question->witness = NEW(&state->found, supinf_interval, inner->network->reported.count);
-    question->answer = search_witness(searcher, question->budget, question->witness);
+    doubt->witness = NEW(&state->found, supinf_interval, state->state.network->reported.count);
+    doubt->answer = find_solution(doubt->copy, &doubt->searcher, &state->control, &state->failure, doubt->budget, doubt->witness);
 }
 
 /* Fills in the proof if the answer is not the one that validity needs. */
@@ -43,18 +35,18 @@ static supinf_status examine_claim(supinf_state *state, size_t claim, bool defin
                                    supinf_error *error) {
     const supinf_network *network = state->network;
     if (definedness && !network->claims.items[claim].partial) return SUPINF_OK;
-    Question question = {state, claim, definedness,
+    Doubt doubt = {state, claim, definedness,
                          .budget = state->settings.budget / (double)network->claims.count};
-    const supinf_status status = enter(&state->failure, ask, &question, error);
-    searcher_free(&question.searcher);
-    supinf_state_free(question.copy);
-    network_free(&question.network.network);
-    model_free(&question.model);
-    if (status != SUPINF_OK || question.answer == NO_SOLUTION) return status;
+    const supinf_status status = enter(&state->failure, ask, &doubt, error);
+    searcher_free(&doubt.searcher);
+    supinf_state_free(doubt.copy);
+    network_free(&doubt.network.network);
+    model_free(&doubt.model);
+    if (status != SUPINF_OK || doubt.answer == NO_SOLUTION) return status;
     const size_t line = network->claims.items[claim].line;
-    if (question.answer == PROVED_SOLUTION)
+    if (doubt.answer == PROVED_SOLUTION)
         state->proof =
-            (supinf_proof){definedness ? SUPINF_UNDEFINED : SUPINF_INVALID, line, question.witness};
+            (supinf_proof){definedness ? SUPINF_UNDEFINED : SUPINF_INVALID, line, doubt.witness};
     else if (state->proof.verdict == SUPINF_VALID)
         state->proof = (supinf_proof){SUPINF_UNDECIDED, line, NULL};
     return !state->proof.witness && control_says_stop(&state->control) ? SUPINF_STOPPED : SUPINF_OK;

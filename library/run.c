@@ -15,6 +15,7 @@ static void start(void *context) {
         (SearchSettings){SUPINF_SEARCH, .gap = 0.01, .precision = 1e-8, .budget = USUAL_BUDGET};
     state->params = NEW(&state->arena, Interval, network->params.count);
     for (size_t i = 0; i < network->params.count; i++) state->params[i] = ENTIRE;
+    state->exact.state = &state->state;
     state_init(&state->state, &state->arena, network, &state->control);
 }
 
@@ -40,6 +41,7 @@ void supinf_state_free(supinf_state *state) {
     arena_free(&state->arena);
     arena_free(&state->explanation);
     arena_free(&state->found);
+    arena_free(&state->digits);
     free(state);
 }
 
@@ -117,7 +119,7 @@ static void propagate(void *context) {
     Propagation *run = context;
     Control *control = &run->state->control;
     begin_run(run->state);
-    run->outcome = state_propagate(&run->state->state, team_size(control));
+    run->outcome = propagate_exactly(&run->state->exact, team_size(control), run->state->settings.budget);
     if (run->outcome == SUPINF_STOPPED) control->cancelled = false;
 }
 
@@ -140,6 +142,30 @@ supinf_interval supinf_bounds(const supinf_state *state, size_t unknown) {
     const State *inner = &state->state;
     const uint32_t value = inner->network->reported.items[unknown];
     return published(inner->network, value, inner->values[value].now, inner->inconsistent);
+}
+
+typedef struct {
+    supinf_state *state;
+    supinf_integer *integers;
+} Description;
+
+static void describe(void *context) {
+    Description *description = context;
+    supinf_state *state = description->state;
+    supinf_integer *integers = NEW(&state->digits, supinf_integer, state->state.network->reported.count);
+    describe_integers(&state->exact, &state->digits, integers);
+    description->integers = integers;
+}
+
+supinf_status supinf_integers(supinf_state *state, const supinf_integer **integers, supinf_error *error) {
+    if (integers) *integers = NULL;
+    if (!state || !integers) return null_argument(error);
+    arena_clear(&state->digits);
+    state->digits.failure = &state->failure;
+    Description description = {state, NULL};
+    const supinf_status status = enter(&state->failure, describe, &description, error);
+    *integers = description.integers;
+    return status;
 }
 
 bool supinf_is_outlier(const supinf_state *state, size_t round) {

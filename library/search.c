@@ -41,7 +41,7 @@ static void report(void *context, const Progress *progress) {
 
 /* Bounds that were set on an angle are no interval of its turn, so nothing can be proved to keep
  * them. */
-Additions additions_of(const supinf_state *state, Arena *arena) {
+static Additions additions_of(const supinf_state *state, Arena *arena) {
     const Network *network = state->state.network;
     ARRAY(Instance) instances = {0};
     ARRAY(Bound) inner = {0};
@@ -61,6 +61,14 @@ Additions additions_of(const supinf_state *state, Arena *arena) {
     return (Additions){instances.items, instances.count, inner.items, inner.count};
 }
 
+Witness find_solution(supinf_state *state, Searcher *searcher, const Control *control, Failure *failure, double budget, supinf_interval *box) {
+    state->state.control = control;
+    state->exact.only_decides = true;
+    searcher->arena.failure = state->arena.failure = failure;
+    searcher_init(searcher, failure, &state->exact, 1, additions_of(state, &searcher->arena), false);
+    return search_witness(searcher, budget, box);
+}
+
 typedef struct {
     supinf_state *state;
     bool solving;
@@ -74,7 +82,7 @@ static void run_search(void *context) {
     Searcher *searcher = &run->searcher;
     begin_run(state);
     searcher->arena.failure = &state->failure;
-    searcher_init(searcher, &state->failure, &state->state, team_size(&state->control),
+    searcher_init(searcher, &state->failure, &state->exact, team_size(&state->control),
                   additions_of(state, &searcher->arena),
                   run->solving && state->state.network->objective != NONE);
     searcher->crew.report = state->progress ? report : NULL;

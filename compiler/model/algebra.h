@@ -23,6 +23,12 @@ TermId term_multiply(Model *model, TermId a, TermId b);
 TermId term_divide(Model *model, TermId a, TermId b);
 TermId term_power(Model *model, TermId base, TermId exponent);
 
+/* a / b rounded down, for a positive b. */
+TermId term_quotient(Model *model, TermId a, TermId b);
+/* a = b (a div b) + (a mod b), with the remainder in [0, |b|). */
+TermId term_div(Model *model, TermId a, TermId b);
+TermId term_mod(Model *model, TermId a, TermId b);
+
 /* Any other operation. `b` is ignored by a unary one. */
 TermId term_call(Model *model, Op op, TermId a, TermId b);
 

@@ -14,8 +14,7 @@ static TermId power_domain(Model *model, TermId base, TermId exponent) {
     return formula_either(model, cases, LENGTH(cases));
 }
 
-/* For an operation whose operands are defined. */
-static TermId domain(Model *model, Op op, TermId a, TermId b) {
+TermId domain_of(Model *model, Op op, TermId a, TermId b) {
     switch (op) {
     case OP_DIV: return not_zero(model, b);
     case OP_POW: return power_domain(model, a, b);
@@ -53,7 +52,7 @@ static TermId from_arguments(Model *model, const Term *term, TermId *defined) {
         return formula_and(model, defined[0],
                            formula_or(model, formula_and(model, args[0], defined[2]),
                                       formula_and(model, args[1], defined[3])));
-    defined[term->count] = term->kind == TERM_APPLY ? domain(model, term->op, args[0], last)
+    defined[term->count] = term->kind == TERM_APPLY ? domain_of(model, term->op, args[0], last)
                            : term->kind == TERM_RANGE && args[0] != ANY && last != ANY
                                ? formula_compare(model, args[0], NEGATIVE | NOUGHT, last)
                                : ALWAYS;

@@ -8,3 +8,5 @@
 /* A formula that is true where the term or formula is defined, and false elsewhere. It adds a
  * constant number of nodes for each argument in the shared graph. */
 TermId definedness(Model *model, TermId root);
+/* The same for one operation, whose operands are defined. */
+TermId domain_of(Model *model, Op op, TermId a, TermId b);

@@ -48,9 +48,7 @@ bool fold(Arena *arena, Op op, uint32_t exponent, Rational a, Rational b, Ration
     case OP_MAX: *result = rational_compare(a, b) > 0 ? a : b; return true;
     case OP_SIGN: *result = rational(rational_sign(a)); return true;
     case OP_FLOOR: *result = rational_floor(arena, a); return true;
-    case OP_CEIL:
-        *result = rational_negate(arena, rational_floor(arena, rational_negate(arena, a)));
-        return true;
+    case OP_CEIL: *result = rational_ceil(arena, a); return true;
     default: return fold_transcendental(op, a, b, result);
     }
 }

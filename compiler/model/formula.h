@@ -34,6 +34,8 @@ TermId formula_and(Model *model, TermId a, TermId b);
 TermId formula_or(Model *model, TermId a, TermId b);
 /* The same, where `excused` is the bool of a tolerated round. */
 TermId formula_excusable(Model *model, TermId excused, TermId formula);
+/* `args` is a formula, and then unknowns that nothing else binds. */
+TermId formula_quantify(Model *model, bool exists, const TermId *args, size_t count);
 /* Undefined where its test is. */
 TermId formula_if(Model *model, TermId test, TermId yes, TermId no);
 /* For a formula with no guard in it. */

@@ -5,7 +5,7 @@
  * body with one round. */
 #pragma once
 
-#include "compiler/model/rational.h"
+#include "engine/integer/rational.h"
 #include "compiler/model/source.h"
 #include "engine/base/index_map.h"
 #include "engine/base/interner.h"
@@ -78,6 +78,8 @@ typedef struct {
     ARRAY(Claim) claims;
     uint32_t objective; /* the unknown that equals it, or NONE */
     bool maximize;
+    bool all_exact; /* the residue takes what is linear in reals alone too */
+    struct Translator *translator; /* kept, since its maps are as large as the model */
     bool has_unsteady_guard;
     bool refuted;
     uint32_t suspect; /* an unknown of the constraint that refuted it, or NONE */

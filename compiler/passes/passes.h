@@ -10,6 +10,10 @@
  */
 void introduce_unknowns(Model *model);
 
+/* Copies what is linear in the constraints that are connected to an integer, with exact numbers, into
+ * the network. It changes nothing in the model. */
+void extract_residue(Model *model, const Kernels *kernels, Network *network);
+
 /* Gives a bool to each large formula that is used several times. Lowering solves a formula anew in
  * each branch that has it, which could take exponential space. */
 void name_formulas(Model *model);

@@ -1,17 +1,13 @@
 #include <stdlib.h>
 
 #include "compiler/model/exact.h"
-#include "compiler/passes/exact_simplex.h"
 #include "compiler/passes/passes.h"
 #include "engine/base/partition.h"
+#include "engine/integer/tableau.h"
 
 /* Together these keep the pass to a few tenths of a second. */
-enum { MOST_ROUNDS_TAKEN = 20000, MOST_CELLS = 200000, BUDGET = 1000000 };
+enum { MOST_ROUNDS_TAKEN = 20000, MOST_CELLS = 200000, MOST_STEPS = 30000000 };
 
-typedef struct {
-    uint32_t unknown;
-    Rational coefficient;
-} Coefficient;
 
 typedef struct {
     uint32_t first, end; /* coefficients */
@@ -22,10 +18,11 @@ typedef struct {
 
 typedef struct {
     Model *model;
-    ARRAY(Coefficient) coefficients;
+    Monomials coefficients;
     ARRAY(LinearRow) rows;
     IndexMap column_of;
-    int64_t budget;
+    Effort effort;
+    Tableau tableau;
 } Gathering;
 
 static bool is_unknown(const Term *term) {
@@ -79,45 +76,35 @@ static void gather(Gathering *gathering, uint32_t body, Constraint constraint) {
             row.ends[upper] = ends[upper] ? ends[upper][round] : rational(0);
         for (uint32_t i = 0; i < count; i++)
             PUSH(&model->arena, gathering->coefficients,
-                 (Coefficient){unknown_in_round(model, term_at(model, unknowns[i]), body, round),
+                 (Monomial){unknown_in_round(model, term_at(model, unknowns[i]), body, round),
                                values[i][round]});
         row.end = (uint32_t)gathering->coefficients.count;
         PUSH(&model->arena, gathering->rows, row);
     }
 }
 
-static Rational exact_double(Arena *arena, double value) {
-    mpq_t number;
-    mpq_init(number);
-    mpq_set_d(number, value);
-    return rational_from_gmp(arena, number);
-}
-
-static ExactLp load(Gathering *gathering, const LinearRow *rows, uint32_t count,
-                    const Indices *unknowns) {
+/* False if the bounds cross. */
+static bool load(Gathering *gathering, const LinearRow *rows, uint32_t count, const Indices *unknowns) {
+    Tableau *tableau = &gathering->tableau;
     Arena *arena = &gathering->model->scratch;
-    const ExactLp lp = exact_lp_new(arena, count, (uint32_t)unknowns->count, &gathering->budget);
-    for (uint32_t j = 0; j < lp.columns; j++) {
+    bool possible = true;
+    tableau_restart(tableau);
+    for (uint32_t j = 0; j < unknowns->count; j++) {
         const Interval limits = gathering->model->limits.items[unknowns->items[j]];
+        tableau_add_variable(tableau);
         for (int upper = 0; upper < 2; upper++) {
             const double end = upper ? limits.hi : interval_lo(limits);
-            if ((lp.variables[j].has_end[upper] = isfinite(end)))
-                lp.variables[j].ends[upper] = exact_double(arena, end);
+            if (isfinite(end)) possible &= tableau_tighten(tableau, j, upper, level_of_number(rational_of_double(arena, end)), NONE);
         }
     }
-    for (uint32_t i = 0; i < count; i++) {
-        for (int upper = 0; upper < 2; upper++) {
-            lp.variables[lp.columns + i].has_end[upper] = rows[i].has_end[upper];
-            lp.variables[lp.columns + i].ends[upper] = rows[i].ends[upper];
-        }
-        for (const Coefficient *entry = &gathering->coefficients.items[rows[i].first];
-             entry < gathering->coefficients.items + rows[i].end; entry++) {
-            Rational *cell = &lp.tableau[(size_t)i * lp.columns +
-                                         map_get(&gathering->column_of, entry->unknown)];
-            *cell = rational_add(arena, *cell, entry->coefficient);
-        }
+    for (const LinearRow *row = rows; row < rows + count; row++) {
+        Monomial *terms = arena_copy(arena, &gathering->coefficients.items[row->first], row->end - row->first, sizeof *terms);
+        for (uint32_t i = 0; i < row->end - row->first; i++) terms[i].variable = map_get(&gathering->column_of, terms[i].variable);
+        const uint32_t sum = tableau_add_row(tableau, terms, row->end - row->first);
+        for (int upper = 0; upper < 2; upper++)
+            if (row->has_end[upper]) possible &= tableau_tighten(tableau, sum, upper, level_of_number(row->ends[upper]), NONE);
     }
-    return lp;
+    return possible;
 }
 
 static void solve_group(Gathering *gathering, const LinearRow *rows, uint32_t count) {
@@ -127,7 +114,7 @@ static void solve_group(Gathering *gathering, const LinearRow *rows, uint32_t co
     map_clear(&gathering->column_of);
     for (uint32_t i = 0; i < count; i++)
         for (uint32_t k = rows[i].first; k < rows[i].end; k++) {
-            const uint32_t unknown = gathering->coefficients.items[k].unknown;
+            const uint32_t unknown = gathering->coefficients.items[k].variable;
             if (map_has(&gathering->column_of, unknown)) continue;
             map_put(&model->arena, &gathering->column_of, unknown, (uint32_t)unknowns.count);
             PUSH(&model->scratch, unknowns, unknown);
@@ -137,13 +124,13 @@ static void solve_group(Gathering *gathering, const LinearRow *rows, uint32_t co
     /* Propagation is exact on one row. */
     if (!unbounded || count < 2 || count * unknowns.count > MOST_CELLS) return;
 
-    ExactLp lp = load(gathering, rows, count, &unknowns);
-    const ExactResult feasible = exact_lp_find_feasible(&lp);
-    if (feasible == EXACT_IMPOSSIBLE)
+    Tableau *tableau = &gathering->tableau;
+    const bool feasible = load(gathering, rows, count, &unknowns) && tableau_solve(tableau);
+    if (!feasible)
         PUSH(&model->arena, model->exact_bounds, (Bound){unknowns.items[0], EMPTY});
-    for (uint32_t face = 0; feasible == EXACT_SOLVED && face < 2 * lp.columns; face++) {
-        if (exact_lp_optimize(&lp, face / 2, face % 2) != EXACT_SOLVED) continue;
-        const Interval end = rational_enclose(lp.variables[face / 2].value);
+    for (uint32_t face = 0; feasible && face < 2 * unknowns.count; face++) {
+        if (!tableau_optimize(tableau, face / 2, face % 2)) continue;
+        const Interval end = rational_enclose(tableau->variables.items[face / 2].value.number);
         const Bound bound = {unknowns.items[face / 2], face % 2 ? (Interval){INFINITY, end.hi}
                                                                 : (Interval){end.neg_lo, INFINITY}};
         PUSH(&model->arena, model->exact_bounds, bound);
@@ -158,18 +145,29 @@ static int by_group(const void *a, const void *b) {
 
 static void sort_into_groups(Gathering *gathering) {
     uint32_t *leader = partition_new(&gathering->model->arena, gathering->model->limits.count);
-    const Coefficient *coefficients = gathering->coefficients.items;
+    const Monomial *coefficients = gathering->coefficients.items;
     LinearRow *rows = gathering->rows.items;
     for (size_t i = 0; i < gathering->rows.count; i++)
         for (uint32_t k = rows[i].first; k < rows[i].end; k++)
-            partition_unite(leader, coefficients[rows[i].first].unknown, coefficients[k].unknown);
+            partition_unite(leader, coefficients[rows[i].first].variable, coefficients[k].variable);
     for (size_t i = 0; i < gathering->rows.count; i++)
-        rows[i].group = partition_find(leader, coefficients[rows[i].first].unknown);
+        rows[i].group = partition_find(leader, coefficients[rows[i].first].variable);
     qsort(rows, gathering->rows.count, sizeof *rows, by_group);
 }
 
+static void solve_groups(void *context) {
+    Gathering *gathering = context;
+    const LinearRow *rows = gathering->rows.items;
+    tableau_init(&gathering->tableau, &gathering->effort, &gathering->model->scratch);
+    for (uint32_t first = 0, end = 0; first < gathering->rows.count; first = end) {
+        while (end < gathering->rows.count && rows[end].group == rows[first].group) end++;
+        solve_group(gathering, &rows[first], end - first);
+        arena_clear(&gathering->model->scratch);
+    }
+}
+
 void solve_unbounded_linear(Model *model) {
-    Gathering gathering = {.model = model, .budget = BUDGET};
+    Gathering gathering = {.model = model, .effort = effort_of(model->arena.failure, NULL, MOST_STEPS)};
     bool any_unbounded = false;
     for (size_t i = 0; i < model->limits.count; i++)
         any_unbounded |= model->limits.items[i].neg_lo + model->limits.items[i].hi == INFINITY;
@@ -184,11 +182,8 @@ void solve_unbounded_linear(Model *model) {
     }
     if (gathering.rows.count < 2) return;
     sort_into_groups(&gathering);
-    const LinearRow *rows = gathering.rows.items;
-    for (uint32_t first = 0, end = 0; first < gathering.rows.count && gathering.budget > 0;
-         first = end) {
-        while (end < gathering.rows.count && rows[end].group == rows[first].group) end++;
-        solve_group(&gathering, &rows[first], end - first);
-        arena_clear(&model->scratch);
-    }
+    /* What is found before the effort is spent stands. */
+    const supinf_status status = attempt(model->arena.failure, solve_groups, &gathering, NULL);
+    effort_free(&gathering.effort);
+    if (status == SUPINF_NO_MEMORY) fail_as_recorded(model->arena.failure);
 }

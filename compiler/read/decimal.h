@@ -1,7 +1,7 @@
 /* Decimal text, read as the exact rational that it spells and without regard to the locale. */
 #pragma once
 
-#include "compiler/model/rational.h"
+#include "engine/integer/rational.h"
 #include "compiler/model/source.h"
 
 typedef struct {

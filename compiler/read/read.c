@@ -11,21 +11,14 @@ static bool ends_in(const char *name, const char *ending) {
     return dot && !strcasecmp(dot, ending);
 }
 
-/* These endings belong to other formats, so such a file must not be read as .si now. */
-static void check_ending(Failure *failure, const char *name) {
-    static const char *const reserved[] = {".smt2"};
-    for (size_t i = 0; i < LENGTH(reserved); i++)
-        if (ends_in(name, reserved[i]))
-            fail(failure, SUPINF_BAD_INPUT,
-                 "%s: error: this version reads .si and Minibex models, not %s", name, reserved[i]);
-}
-
 void read_model(Model *model, Source source, const ReadOptions *options) {
-    check_ending(model->arena.failure, source.name);
+    model->all_exact = options->doubted;
     if (ends_in(source.name, ".bch") || ends_in(source.name, ".mbx"))
         read_minibex(model, source, options);
     else if (ends_in(source.name, ".cnf"))
         read_dimacs(model, source, options);
+    else if (ends_in(source.name, ".smt2"))
+        read_smtlib(model, source, options);
     else
         read_si(model, source, options);
 }

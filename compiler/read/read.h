@@ -34,6 +34,7 @@ void read_model(Model *model, Source source, const ReadOptions *options);
 
 void read_si(Model *model, Source source, const ReadOptions *options);
 void read_minibex(Model *model, Source source, const ReadOptions *options);
+void read_smtlib(Model *model, Source source, const ReadOptions *options);
 void read_dimacs(Model *model, Source source, const ReadOptions *options);
 
 /* ---- For the readers */

@@ -7,6 +7,7 @@
 
 struct Chunk {
     Chunk *previous, *next;
+    size_t size;
     alignas(max_align_t) char bytes[];
 };
 
@@ -27,8 +28,14 @@ static Chunk *chunk_of(void *memory) {
     return (Chunk *)((char *)memory - offsetof(Chunk, bytes));
 }
 
-static Chunk *adopt(Arena *arena, Chunk *chunk) {
+static bool may_take(const Arena *arena, size_t bytes) {
+    return !arena->allowance || bytes <= *arena->allowance;
+}
+
+static Chunk *adopt(Arena *arena, Chunk *chunk, size_t size) {
     if (!chunk) return NULL;
+    arena->bytes += chunk->size = size;
+    if (arena->allowance) *arena->allowance -= size;
     chunk->previous = NULL;
     chunk->next = arena->chunks;
     if (chunk->next) chunk->next->previous = chunk;
@@ -36,6 +43,8 @@ static Chunk *adopt(Arena *arena, Chunk *chunk) {
 }
 
 static void disown(Arena *arena, const Chunk *chunk) {
+    arena->bytes -= chunk->size;
+    if (arena->allowance) *arena->allowance += chunk->size;
     *(chunk->previous ? &chunk->previous->next : &arena->chunks) = chunk->next;
     if (chunk->next) chunk->next->previous = chunk->previous;
 }
@@ -43,13 +52,14 @@ static void disown(Arena *arena, const Chunk *chunk) {
 void *arena_try_alloc(Arena *arena, size_t count, size_t size) {
     size_t bytes;
     if (!total_bytes(count, size, &bytes)) return NULL;
+    if (!may_take(arena, bytes + SHARED_CHUNK)) return NULL;
     if (bytes >= LARGE) {
-        Chunk *chunk = adopt(arena, calloc(1, sizeof(Chunk) + bytes));
+        Chunk *chunk = adopt(arena, calloc(1, sizeof(Chunk) + bytes), bytes);
         return chunk ? chunk->bytes : NULL;
     }
     bytes = (bytes + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
     if (!arena->current || arena->used + bytes > arena->limit) {
-        Chunk *chunk = adopt(arena, malloc(sizeof(Chunk) + SHARED_CHUNK));
+        Chunk *chunk = adopt(arena, malloc(sizeof(Chunk) + SHARED_CHUNK), SHARED_CHUNK);
         if (!chunk) return NULL;
         arena->current = chunk;
         arena->used = 0;
@@ -82,8 +92,8 @@ void *arena_grow(Arena *arena, void *old, size_t old_count, size_t new_count, si
     if (!total_bytes(new_count, size, &bytes)) fail_no_memory(arena->failure);
     Chunk *chunk = chunk_of(old);
     disown(arena, chunk);
-    Chunk *grown = realloc(chunk, sizeof(Chunk) + bytes);
-    adopt(arena, grown ? grown : chunk);
+    Chunk *grown = may_take(arena, bytes) ? realloc(chunk, sizeof(Chunk) + bytes) : NULL;
+    adopt(arena, grown ? grown : chunk, grown ? bytes : chunk->size);
     if (!grown) fail_no_memory(arena->failure);
     return grown->bytes;
 }
@@ -108,11 +118,11 @@ char *arena_string(Arena *arena, const char *text, size_t length) {
 void arena_clear(Arena *arena) {
     for (Chunk *chunk = arena->chunks, *next; chunk; chunk = next) {
         next = chunk->next;
-        if (chunk != arena->current) free(chunk);
+        if (chunk == arena->current) continue;
+        disown(arena, chunk);
+        free(chunk);
     }
-    arena->chunks = NULL;
     arena->used = 0;
-    adopt(arena, arena->current);
 }
 
 void arena_free(Arena *arena) {

@@ -31,15 +31,19 @@ noreturn void fail_no_memory(Failure *failure) {
 }
 
 noreturn void fail_as_recorded(Failure *failure) {
-    longjmp(failure->jump, 1);
+    longjmp(*failure->jump, 1);
 }
 
 supinf_status attempt(Failure *failure, void (*work)(void *context), void *context,
                       supinf_error *error) {
-    if (setjmp(failure->jump)) {
+    jmp_buf own, *const outer = failure->jump;
+    if (setjmp(own)) {
+        failure->jump = outer;
         if (error) *error = failure->error;
         return failure->error.status;
     }
+    failure->jump = &own;
     work(context);
+    failure->jump = outer;
     return SUPINF_OK;
 }

@@ -10,7 +10,7 @@
 #define PRINTF_LIKE(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 
 typedef struct {
-    jmp_buf jump;
+    jmp_buf *jump; /* of the innermost attempt */
     supinf_error error;
 } Failure;
 
@@ -24,6 +24,6 @@ noreturn void fail_no_memory(Failure *failure);
 /* Unwinds with the error that `failure` already holds. */
 noreturn void fail_as_recorded(Failure *failure);
 
-/* Runs `work`. If it fails, copies the error to `error`, which may be NULL. */
+/* Runs `work`. If it fails, copies the error to `error`, which may be NULL. Attempts nest. */
 supinf_status attempt(Failure *failure, void (*work)(void *context), void *context,
                       supinf_error *error);

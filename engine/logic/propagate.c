@@ -104,3 +104,7 @@ void backtrack(Sat *sat, uint32_t level) {
     sat->conflict = 0;
     if (sat->theory.retract) sat->theory.retract(sat->theory.context, length);
 }
+
+void sat_unassign(Sat *sat) {
+    backtrack(sat, 0);
+}

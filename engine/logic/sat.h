@@ -79,6 +79,8 @@ void sat_add_clause(Sat *sat, const Literal *literals, size_t count, bool redund
 /* Adds the variables, and the clauses from the `first` on. */
 void sat_add_cnf(Sat *sat, const Cnf *cnf, size_t first);
 
+/* Takes back every decision. */
+void sat_unassign(Sat *sat);
 /* The next decision is this one. */
 void sat_prefer(Sat *sat, Literal literal);
 

@@ -6,6 +6,7 @@
 const Type types[TYPE_COUNT] = {
     [SUPINF_REAL] = {"real", 1, 1, {NULL}},
     [SUPINF_BOOL] = {"bool", 1, 1, {NULL}},
+    [SUPINF_INT] = {"int", 1, 1, {NULL}},
     [SUPINF_ANGLE] = {"angle", 1, 2, {NULL}},
     [SUPINF_POINT] = {"point", 3, 3, {"x", "y", "z"}},
     [SUPINF_DIRECTION] = {"direction", 3, 3, {"x", "y", "z"}},
@@ -90,4 +91,10 @@ uint32_t network_reported_as(const Network *network, uint32_t value) {
                                                       sizeof value, compare_indices)
                                             : NULL;
     return found ? (uint32_t)(found - reported->items) : NONE;
+}
+
+bool network_reports_integers(const Network *network) {
+    for (size_t i = 0; i < network->reported.count; i++)
+        if (network->kinds.items[network->reported.items[i]] == VALUE_INTEGER) return true;
+    return false;
 }

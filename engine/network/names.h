@@ -4,7 +4,7 @@
 
 #include "engine/network/network.h"
 
-enum { MOST_FIELDS = 7, TYPE_COUNT = SUPINF_BOOL + 1 };
+enum { MOST_FIELDS = 7, TYPE_COUNT = SUPINF_INT + 1 };
 
 typedef struct {
     const char *name;
@@ -17,7 +17,7 @@ extern const Type types[TYPE_COUNT];
 
 static inline ValueKind kind_of_value(supinf_type type, size_t offset) {
     if (type == SUPINF_ANGLE) return offset % 2 ? VALUE_CUT : VALUE_ANGLE;
-    return type == SUPINF_BOOL ? VALUE_BOOLEAN : VALUE_UNKNOWN;
+    return type == SUPINF_BOOL ? VALUE_BOOLEAN : type == SUPINF_INT ? VALUE_INTEGER : VALUE_UNKNOWN;
 }
 
 static inline Interval limits_of_type(supinf_type type) {
@@ -34,3 +34,4 @@ size_t network_unknown_name(const Network *network, uint32_t unknown, char *buff
 uint32_t network_find_unknown(const Network *network, const char *name);
 /* The unknown that a value node is reported as, or NONE. */
 uint32_t network_reported_as(const Network *network, uint32_t value);
+bool network_reports_integers(const Network *network);

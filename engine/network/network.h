@@ -9,6 +9,7 @@
 
 typedef enum {
     VALUE_UNKNOWN,   /* declared in the model, or standing for a shared term */
+    VALUE_INTEGER,
     VALUE_BOOLEAN,   /* an unknown that is 0 or 1 */
     VALUE_ANGLE,     /* an unknown that matters modulo 2 pi; the next value node is its cut */
     VALUE_CUT,       /* set once, and then kept; see interval/angle.h */
@@ -110,6 +111,8 @@ typedef struct {
     Indices last_reading;
     ARRAY(Reading) readings;
 
+    const struct Residue *residue; /* NULL if there is none; see integer/residue.h */
+
     /* For the search. */
     bool searchable; /* it was compiled with the next four */
     ARRAY(Relation) relations;
@@ -143,7 +146,7 @@ Block network_bind(Network *network, uint32_t tape, const uint32_t *operands);
 void network_link(Network *network);
 
 static inline bool kind_is_whole(ValueKind kind) {
-    return kind == VALUE_BOOLEAN;
+    return kind == VALUE_INTEGER || kind == VALUE_BOOLEAN;
 }
 
 static inline bool value_is_whole(const Network *network, uint32_t value) {

@@ -11,8 +11,10 @@ typedef struct {
     supinf_interval *bounds; /* [row * reported unknowns + unknown] */
     supinf_status *statuses;
     uint64_t *cycles;
-    bool
-        *outliers; /* [row * tolerated rounds + round]; may be NULL. A Batch does not fill it in. */
+    /* These may be NULL, and a Batch does not fill them in. */
+    bool *outliers; /* [row * tolerated rounds + round] */
+    supinf_integer *integers; /* as `bounds` */
+    Arena *digits; /* for those */
 } Rows;
 
 typedef struct Batch Batch;

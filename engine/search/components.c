@@ -111,6 +111,23 @@ static void copy_block(Problem *problem, ProblemMaps *maps, Block block) {
              local_value(problem, maps, block_operands(running, block)[i]));
 }
 
+static void find_residue_parts(Problem *problem, const ProblemMaps *maps) {
+    const Residue *residue = problem->state->network->residue;
+    Arena *arena = &problem->network.arena;
+    IndexMap listed = {0};
+    for (uint32_t j = 0; residue && problem->has_whole && j < problem->unknowns; j++) {
+        const uint32_t leaf = map_get(&residue->places, problem->global.items[j]);
+        if (leaf == NONE || map_has(&listed, residue->part_of.items[leaf])) continue;
+        const uint32_t part = residue->part_of.items[leaf];
+        map_put(arena, &listed, part, true);
+        PUSH(arena, problem->residue_parts, part);
+        for (uint32_t i = residue->parts.items[part].first; i < residue->parts.items[part].end; i++) {
+            const uint32_t place = residue->leaves.items[i].is_param ? NONE : map_get(&maps->local, residue->leaves.items[i].index);
+            PUSH(arena, problem->leaf_places, place < problem->unknowns ? place : NONE);
+        }
+    }
+}
+
 void problem_build(Problem *problem, Failure *failure, ProblemMaps *maps, const State *state,
                    const Components *components, uint32_t component) {
     Arena *arena = &problem->network.arena;
@@ -132,6 +149,7 @@ void problem_build(Problem *problem, Failure *failure, ProblemMaps *maps, const 
          i < components->blocks.first[component + 1]; i++)
         copy_block(problem, maps, state->network->blocks.items[components->blocks.members[i]]);
     network_link(&problem->network);
+    find_residue_parts(problem, maps);
 
     size_t count = group_size(components->occurrences, component), nodes = 0;
     Occurrence *occurrences = NEW(arena, Occurrence, count);

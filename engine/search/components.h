@@ -1,7 +1,7 @@
 /* A running network's connected components, and one of them as a problem to search. */
 #pragma once
 
-#include "engine/schedule/state.h"
+#include "engine/integer/residue.h"
 #include "engine/search/system.h"
 
 /* A module that has been bound into a live network. */
@@ -44,6 +44,7 @@ typedef struct {
     uint32_t unknowns, size;
     bool *reported; /* for each unknown */
     bool has_whole; /* some unknown is an integer or a bool */
+    Indices residue_parts, leaf_places; /* the second has, for their leaves, a place in the box or NONE */
     System system;
     bool complete;   /* the system has every constraint, so a solution of it is one of the model */
     Interval *inner; /* limits that a solution must be proved to keep; a box */

@@ -30,7 +30,7 @@ typedef struct {
     Interval *before, *spare, *trust, *branch, *current; /* boxes */
     bool *equations;        /* for each atom, whether Newton has proved it */
     double *scores, *point; /* for each part of a box */
-    Boxes votes, queue;
+    Boxes votes, queue, leaves;
     Indices open;
 } Contractor;
 
@@ -91,6 +91,9 @@ typedef struct {
 
 /* Looks for a solution in or near the box, and puts a tiny box around the best into `found`. */
 Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Interval *found);
+
+/* integers.c: asks the residue for a solution in the box, and narrows the integers to it. */
+SatAnswer choose_integers(Contractor *contractor, Interval *box, Aim aim);
 
 /* exists.c: the same by branching, until a solution is proved or refuted or the work is spent. */
 Witness find_any(Contractor *contractor, const Interval *whole, Interval *found);

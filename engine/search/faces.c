@@ -104,11 +104,10 @@ static double rounding_allowance(double value) {
 /* How far the face may stay out, given how far solutions have been seen. */
 static double target_of(const Search *search, const Face *face) {
     if (face->seen == -INFINITY) return -INFINITY;
-    if (search->goal.objective != NONE)
-        return face->seen + 0.9 * search->goal.gap * v_max(fabs(face->seen), 1);
-    const double allowance = 0.9 * search->goal.gap * (face->seen + opposite(search, face)->seen);
-    if (face->whole) return floor(face->seen + v_max(allowance, 0));
-    return face->seen + v_max(allowance, 0.9 * rounding_allowance(face->seen));
+    const bool optimizing = search->goal.objective != NONE;
+    const double allowance = 0.9 * search->goal.gap * (optimizing ? v_max(fabs(face->seen), 1) : face->seen + opposite(search, face)->seen);
+    if (face->whole) return floor(face->seen + (optimizing ? 0 : v_max(allowance, 0)));
+    return face->seen + (optimizing ? allowance : v_max(allowance, 0.9 * rounding_allowance(face->seen)));
 }
 
 static double bound_of(const Search *search, const Face *face) {

@@ -166,6 +166,12 @@ static bool by_logic(const Search *search, Contractor *contractor, Subtree *subt
     return false;
 }
 
+static bool may_hold_integers(Contractor *contractor, Interval *box, Interval *copy) {
+    if (!propagate_box(contractor, box)) return false;
+    memcpy(copy, box, contractor->problem->size * sizeof *box);
+    return choose_integers(contractor, copy, (Aim){.variable = NONE}) != SAT_UNSATISFIABLE;
+}
+
 /* The reported unknowns are narrow. Whether that is a solution may still be up to hidden ones, or
  * to a choice of branches. */
 static void settle(const Search *search, Contractor *contractor, Subtree *subtree, Interval *box,
@@ -191,7 +197,7 @@ static void examine(const Search *search, Contractor *contractor, Subtree *subtr
     const Verdict verdict = prune(search, contractor, box, region);
     if (verdict == REFUTED ||
         (verdict == ISOLATED && conclude(search, contractor, subtree, box, region)) ||
-        (problem->has_whole && !propagate_box(contractor, box)) ||
+        (problem->has_whole && !may_hold_integers(contractor, box, region)) ||
         by_logic(search, contractor, subtree, box, region))
         return;
 
@@ -232,7 +238,7 @@ static void add_root(Search *search, const Interval *box, const Interval *region
     const size_t size = search->problem->size;
     const Root root = {arena_copy(search->arena, box, size, sizeof *box),
                        region ? arena_copy(search->arena, region, size, sizeof *box) : NULL,
-                       proved};
+                       proved, NULL};
     PUSH(search->arena, search->roots.roots, root);
 }
 
@@ -278,11 +284,8 @@ Roots find_roots(Crew *crew, Site *site, Arena *arena, double precision) {
                      .crew = crew,
                      .site = site,
                      .arena = arena};
-    Failure *outer = arena->failure, inner;
-    arena->failure = site->problem.network.arena.failure = &inner;
-    const supinf_status status = attempt(&inner, run_rounds, &search, &outer->error);
-    arena->failure = site->problem.network.arena.failure = outer;
+    const supinf_status status = attempt(arena->failure, run_rounds, &search, NULL);
     for (size_t i = 0; i < MOST_TASKS; i++) arena_free(&search.subtrees[i].arena);
-    if (status != SUPINF_OK) fail_as_recorded(outer);
+    if (status != SUPINF_OK) fail_as_recorded(arena->failure);
     return search.roots;
 }

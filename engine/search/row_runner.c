@@ -1,5 +1,6 @@
 #include "engine/search/row_runner.h"
 
+#include "engine/network/names.h"
 #include "engine/schedule/publish.h"
 
 /* A batch may have millions of rows, so each gets this share of a run's budget. */
@@ -8,14 +9,14 @@
 void row_runner_init(RowRunner *runner, Arena *arena, const Network *network,
                      const Control *control, const SearchSettings *settings) {
     runner->settings = settings;
-    if (settings->level == SUPINF_PROPAGATE && batch_has_lanes(network) &&
-        !network->tolerated.count) {
+    if (settings->level == SUPINF_PROPAGATE && batch_has_lanes(network) && !network->tolerated.count && !network->residue && !network_reports_integers(network)) {
         runner->batch = batch_new(arena, network, control);
         return;
     }
+    runner->exact.state = &runner->state;
     state_init(&runner->state, arena, network, control);
     if (settings->level != SUPINF_PROPAGATE)
-        searcher_init(&runner->searcher, arena->failure, &runner->state, 1, (Additions){0}, false);
+        searcher_init(&runner->searcher, arena->failure, &runner->exact, 1, (Additions){0}, false);
 }
 
 void row_runner_free(RowRunner *runner) {
@@ -35,11 +36,13 @@ void row_runner_run(RowRunner *runner, const Rows *rows, supinf_quality *qualiti
     SearchSettings settings = *runner->settings;
     settings.budget *= SHARE_OF_BUDGET;
     for (size_t row = 0; row < rows->count; row++) {
+        exact_forget(&runner->exact);
         state_reset(state, &rows->params[row * network->params.count]);
         rows->statuses[row] = settings.level == SUPINF_PROPAGATE
-                                  ? state_propagate(state, 1)
+                                  ? propagate_exactly(&runner->exact, 1, settings.budget)
                                   : search_bounds(&runner->searcher, &settings, &qualities[row]);
         rows->cycles[row] = state->cycles;
+        if (rows->integers) describe_integers(&runner->exact, rows->digits, &rows->integers[row * network->reported.count]);
         for (size_t i = 0; rows->outliers && i < network->tolerated.count; i++)
             rows->outliers[row * network->tolerated.count + i] = state_has_outlier(state, i);
         for (size_t i = 0; i < network->reported.count; i++) {

@@ -8,6 +8,7 @@ typedef struct {
     const SearchSettings *settings;
     Batch *batch;
     State state;
+    Exact exact;
     Searcher searcher;
 } RowRunner;
 

@@ -1,5 +1,6 @@
 #include "engine/search/search.h"
 
+#include "engine/network/names.h"
 #include "engine/search/faces.h"
 
 enum { MOST_SITES_KEPT = 64 };
@@ -7,12 +8,15 @@ enum { MOST_SITES_KEPT = 64 };
 /* Building a problem, for each of its nodes; and the least for any. */
 enum { WORK_FOR_NODE = 300, WORK_FOR_SITE = 10000 };
 
-void searcher_init(Searcher *searcher, Failure *failure, State *state, unsigned threads,
+void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned threads,
                    Additions additions, bool as_one) {
     Arena *arena = &searcher->arena;
+    State *state = exact->state;
     const Network *network = state->network;
     arena->failure = searcher->scratch.failure = failure;
     searcher->state = state;
+    searcher->exact = exact;
+    searcher->has_instances = additions.instance_count;
     searcher->crew = (Crew){.control = state->control, .team = &state->team, .threads = threads};
     searcher->maps.arena = arena;
     searcher->components =
@@ -45,7 +49,7 @@ void searcher_free(Searcher *searcher) {
  * edge. */
 #define LAST_CUT (-0.0123)
 
-supinf_status searcher_prepare(Searcher *searcher) {
+supinf_status searcher_prepare(Searcher *searcher, double budget) {
     State *state = searcher->state;
     const Network *network = state->network;
     for (size_t i = 0; i < network->exact_bounds.count; i++)
@@ -55,7 +59,7 @@ supinf_status searcher_prepare(Searcher *searcher) {
     for (uint32_t value = 0; value < network->limits.count && status == SUPINF_OK; value++)
         if (network->kinds.items[value] == VALUE_CUT && state->values[value].now.hi == INFINITY)
             state_narrow(state, value, interval(-INFINITY, LAST_CUT));
-    return status == SUPINF_OK ? state_propagate(state, searcher->crew.threads) : status;
+    return status == SUPINF_OK ? propagate_exactly(searcher->exact, searcher->crew.threads, budget) : status;
 }
 
 Site *searcher_site(Searcher *searcher, uint32_t component) {
@@ -79,10 +83,23 @@ static void worsen(supinf_quality *quality, bool feasible, double gap, supinf_en
     if (ending > quality->ending) quality->ending = ending;
 }
 
-/* An unknown with no constraint is its limits. Says whether the component is just that, or nothing.
+/* A component lies within one part of the residue, so one of its unknowns speaks for all. */
+bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight) {
+    const Grouping unknowns = searcher->components.unknowns;
+    const Network *network = searcher->state->network;
+    if (!network->residue || searcher->has_instances || !group_size(unknowns, component)) return false;
+    for (uint32_t i = unknowns.first[component]; i < unknowns.first[component + 1]; i++) {
+        const uint32_t value = unknowns.members[i];
+        if (network_reported_as(network, value) != NONE && (!map_has(&network->residue->places, value) || (tight && !value_is_whole(network, value)))) return false;
+    }
+    return is_solved_exactly(searcher->exact, unknowns.members[unknowns.first[component]], tight);
+}
+
+/* An unknown with no constraint is its limits. Says whether the component is just that, or nothing, or is settled by the residue.
  */
 static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_quality *quality) {
     const Components *components = &searcher->components;
+    if (is_settled_exactly(searcher, component, true)) return true;
     if (group_size(components->occurrences, component) || group_size(components->blocks, component))
         return false;
     const Network *network = searcher->state->network;
@@ -118,7 +135,7 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     State *state = searcher->state;
     const Components *components = &searcher->components;
     *quality = (supinf_quality){false, INFINITY, SUPINF_NOT_SEARCHED};
-    const supinf_status status = searcher_prepare(searcher);
+    const supinf_status status = searcher_prepare(searcher, settings->budget);
     if (status != SUPINF_OK) return status;
 
     supinf_quality found = {true, 0, SUPINF_CONVERGED};
@@ -141,5 +158,5 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     if (found.ending != SUPINF_CONVERGED && !state->inconsistent &&
         control_says_stop(state->control))
         return SUPINF_STOPPED;
-    return state_propagate(state, searcher->crew.threads);
+    return propagate_exactly(searcher->exact, searcher->crew.threads, settings->budget);
 }

@@ -26,6 +26,8 @@ typedef struct {
 /* For any number of runs of one state whose network stays the same, as the rows of a batch are. */
 typedef struct {
     State *state;
+    Exact *exact;
+    bool has_instances; /* of which the residue knows nothing */
     Arena arena, scratch;
     Crew crew;
     Components components;
@@ -36,7 +38,7 @@ typedef struct {
 } Searcher;
 
 /* Prepares a zeroed searcher. `as_one` is for optimising. */
-void searcher_init(Searcher *searcher, Failure *failure, State *state, unsigned threads,
+void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned threads,
                    Additions additions, bool as_one);
 void searcher_free(Searcher *searcher);
 
@@ -55,6 +57,8 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
 /* ---- For all of them */
 
 /* Propagates with what every search may assume: exact linear bounds, and a turn for each angle. */
-supinf_status searcher_prepare(Searcher *searcher);
+supinf_status searcher_prepare(Searcher *searcher, double budget);
+/* Whether the residue has a solution for the component; and if `tight`, exact bounds for all that it reports. */
+bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight);
 /* The component as a problem, with the state's present bounds. It lasts until the next call. */
 Site *searcher_site(Searcher *searcher, uint32_t component);

@@ -1,4 +1,5 @@
 /* The solutions of a whole model: every combination of those of its components, or its optimum. */
+#include "engine/network/names.h"
 #include "engine/schedule/publish.h"
 #include "engine/search/faces.h"
 #include "engine/search/roots.h"
@@ -22,6 +23,17 @@ static void publish_outliers(const Network *network, const Interval *of_value, b
         outliers[i] = of_value[network->tolerated.items[i].excuse].neg_lo < 0;
 }
 
+static void publish_integers(const Network *network, Arena *arena, const Part *part, const Root *root, supinf_integer *integers) {
+    const Rational *exact = root->exact;
+    for (uint32_t j = 0; j < part->unknowns; j++) {
+        const uint32_t unknown = network_reported_as(network, part->values[j]);
+        if (unknown == NONE) continue;
+        const Finding point = {.ends = {exact ? *exact : rational(0), exact ? *exact : rational(0)}, .modulus = rational(1), .has_end = {exact, exact}};
+        if (network->kinds.items[part->values[j]] == VALUE_INTEGER) integers[unknown] = describe_integer(arena, root->box[j], &point);
+        if (exact) exact++;
+    }
+}
+
 static void enter_box(const Part *part, const Interval *box, Interval *of_value) {
     for (uint32_t j = 0; j < part->unknowns; j++) of_value[part->values[j]] = box[j];
 }
@@ -33,6 +45,7 @@ static void collapse(Part *part) {
         for (uint32_t j = 0; j < part->unknowns; j++)
             roots[0].box[j] = interval_join(roots[0].box[j], roots[i].box[j]);
     roots[0].proved = false;
+    roots[0].exact = NULL;
     part->roots.roots.count = 1;
     part->roots.complete = false;
 }
@@ -56,6 +69,7 @@ static void combine(const Network *network, Part *parts, size_t part_count, Aren
     supinf_interval *bounds = NEW(arena, supinf_interval, count * width);
     bool *proved = NEW(arena, bool, count),
          *outliers = NEW(arena, bool, count * network->tolerated.count);
+    supinf_integer *integers = network_reports_integers(network) ? NEW(arena, supinf_integer, count * width) : NULL;
     Interval *of_value = NEW(arena, Interval, network->limits.count);
     for (size_t i = 0; i < count; i++) {
         proved[i] = true;
@@ -63,6 +77,7 @@ static void combine(const Network *network, Part *parts, size_t part_count, Aren
             const Root *root = &parts[p].roots.roots.items[rest % parts[p].roots.roots.count];
             enter_box(&parts[p], root->box, of_value);
             proved[i] &= root->proved;
+            if (integers) publish_integers(network, arena, &parts[p], root, &integers[i * width]);
         }
         publish_box(network, of_value, &bounds[i * width]);
         publish_outliers(network, of_value, &outliers[i * network->tolerated.count]);
@@ -70,6 +85,7 @@ static void combine(const Network *network, Part *parts, size_t part_count, Aren
     solutions->count = count;
     solutions->bounds = bounds;
     solutions->proved = proved;
+    solutions->integers = integers;
     solutions->outliers = outliers;
 }
 
@@ -80,8 +96,35 @@ static Roots hidden_roots(Searcher *searcher, Site *site, const SearchSettings *
         search_faces(&searcher->crew, site, arena,
                      (Goal){true, INFINITY, (uint64_t)v_min(settings->budget, 1e19), NONE, false});
     Roots roots = {.complete = true};
-    if (!result.empty) PUSH(arena, roots.roots, (Root){result.hull, NULL, result.feasible});
+    if (!result.empty) PUSH(arena, roots.roots, (Root){result.hull, NULL, result.feasible, NULL});
     return roots;
+}
+
+/* Boxes of doubles cannot tell large integers apart. Where the residue is all there is, it lists them. */
+static bool list_exactly(Searcher *searcher, uint32_t component, const Problem *problem, double budget, Roots *roots) {
+    const Network *network = searcher->state->network;
+    Arena *arena = &searcher->scratch;
+    double largest = 0;
+    for (uint32_t j = 0; j < problem->unknowns; j++) largest = v_max(largest, problem->reported[j] ? magnitude_of(problem->network.limits.items[j]) : 0);
+    if (largest < 0x1p51 || !is_settled_exactly(searcher, component, true)) return false;
+    const uint32_t part = problem->residue_parts.items[0], first = network->residue->parts.items[part].first;
+    Indices leaves = {0};
+    for (uint32_t j = 0; j < problem->unknowns; j++) {
+        const uint32_t leaf = map_get(&network->residue->places, problem->global.items[j]);
+        if (problem->reported[j] && !(searcher->exact->findings[leaf].has_end[0] && searcher->exact->findings[leaf].has_end[1])) return false;
+        if (problem->reported[j]) PUSH(arena, leaves, leaf - first);
+    }
+    Question question = {network, part, &searcher->exact->bounds[first], arena->failure, searcher->state->control, budget, 0};
+    Rationals values = {0};
+    if (!list_in_part(&question, &leaves, MOST_ROOTS, arena, &values)) return false;
+    *roots = (Roots){.complete = true};
+    for (size_t at = 0; at < values.count;) {
+        const Root root = {arena_copy(arena, problem->network.limits.items, problem->unknowns, sizeof(Interval)), NULL, true, &values.items[at]};
+        for (uint32_t j = 0; j < problem->unknowns; j++)
+            if (problem->reported[j]) root.box[j] = rational_enclose(values.items[at++]);
+        PUSH(arena, roots->roots, root);
+    }
+    return true;
 }
 
 static supinf_status list_solutions(Searcher *searcher, const SearchSettings *settings,
@@ -92,10 +135,13 @@ static supinf_status list_solutions(Searcher *searcher, const SearchSettings *se
         Site *site = searcher_site(searcher, c);
         bool reports = false;
         for (uint32_t j = 0; j < site->problem.unknowns; j++) reports |= site->problem.reported[j];
-        parts[c] = (Part){
-            &components->unknowns.members[components->unknowns.first[c]], site->problem.unknowns,
-            reports ? find_roots(&searcher->crew, site, &searcher->scratch, settings->precision)
-                    : hidden_roots(searcher, site, settings, &searcher->scratch)};
+        Part *part = &parts[c];
+        part->values = arena_copy(&searcher->scratch, site->problem.global.items, site->problem.unknowns, sizeof(uint32_t));
+        part->unknowns = site->problem.unknowns;
+        if (!reports)
+            part->roots = hidden_roots(searcher, site, settings, &searcher->scratch);
+        else if (!list_exactly(searcher, c, &site->problem, settings->budget, &part->roots))
+            part->roots = find_roots(&searcher->crew, site, &searcher->scratch, settings->precision);
         if (!parts[c].roots.roots.count) return SUPINF_INCONSISTENT;
     }
     combine(searcher->state->network, parts, components->count, arena, solutions);
@@ -127,8 +173,11 @@ static supinf_status optimize(Searcher *searcher, const SearchSettings *settings
     if (!feasible) return SUPINF_OK;
     Interval *of_value = NEW(arena, Interval, network->limits.count);
     supinf_interval *bounds = NEW(arena, supinf_interval, network->reported.count);
-    enter_box(&(Part){.values = problem->global.items, .unknowns = problem->unknowns},
-              result.witness, of_value);
+    const Part whole = {.values = problem->global.items, .unknowns = problem->unknowns};
+    supinf_integer *integers = network_reports_integers(network) ? NEW(arena, supinf_integer, network->reported.count) : NULL;
+    if (integers) publish_integers(network, arena, &whole, &(Root){.box = result.witness}, integers);
+    solutions->integers = integers;
+    enter_box(&whole, result.witness, of_value);
     publish_box(network, of_value, bounds);
     bool *outliers = NEW(arena, bool, network->tolerated.count);
     for (size_t i = 0; i < network->tolerated.count; i++)
@@ -147,7 +196,7 @@ supinf_status search_solutions(Searcher *searcher, const SearchSettings *setting
     const bool has_objective = searcher->state->network->objective != NONE;
     *solutions = (supinf_solutions){
         .complete = true, .has_objective = has_objective, .objective = {INFINITY, -INFINITY}};
-    supinf_status status = searcher_prepare(searcher);
+    supinf_status status = searcher_prepare(searcher, settings->budget);
     if (status != SUPINF_INCONSISTENT)
         status = (has_objective ? optimize : list_solutions)(searcher, settings, arena, solutions);
     return status == SUPINF_OK && !solutions->complete &&
@@ -170,9 +219,19 @@ static void find_in_whole(Contractor *contractor, void *context, size_t index) {
     attempt->witness = find_any(contractor, attempt->box, attempt->found);
 }
 
+static bool take_exact_solution(const Searcher *searcher, uint32_t component, Interval *of_value) {
+    if (!is_settled_exactly(searcher, component, false)) return false;
+    const Grouping unknowns = searcher->components.unknowns;
+    for (uint32_t i = unknowns.first[component]; i < unknowns.first[component + 1]; i++) {
+        const uint32_t leaf = map_get(&searcher->state->network->residue->places, unknowns.members[i]);
+        if (leaf != NONE) of_value[unknowns.members[i]] = searcher->exact->findings[leaf].example;
+    }
+    return true;
+}
+
 /* One part without a solution settles it, so all are tried briefly before any is tried long. */
 Witness search_witness(Searcher *searcher, double budget, supinf_interval *witness) {
-    const supinf_status status = searcher_prepare(searcher);
+    const supinf_status status = searcher_prepare(searcher, budget);
     if (status != SUPINF_OK) return status == SUPINF_INCONSISTENT ? NO_SOLUTION : NO_WITNESS;
     const Network *network = searcher->state->network;
     Arena *arena = &searcher->arena;
@@ -183,6 +242,7 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
         const double share = pass ? budget / left : 0.01 * budget;
         for (uint32_t c = 0;
              c < searcher->components.count && !control_says_stop(searcher->state->control); c++) {
+            if (!solved[c] && take_exact_solution(searcher, c, of_value)) solved[c] = true, left--;
             if (solved[c]) continue;
             Site *site = searcher_site(searcher, c);
             arena_clear(&searcher->scratch);

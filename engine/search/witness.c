@@ -214,10 +214,9 @@ static Witness search_branch(Contractor *contractor, Interval *branch, Aim aim, 
     return witness;
 }
 
-Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Interval *found) {
+static Witness search_by_logic(Contractor *contractor, Interval *branch, Aim aim, Interval *found) {
     Logic *logic = &contractor->logic;
-    Interval *branch = memcpy(contractor->branch, box, contractor->problem->size * sizeof *box);
-    const SatAnswer answer = logic_start(logic, box)
+    const SatAnswer answer = logic_start(logic, branch)
                                  ? logic_choose(logic, branch, aim.variable, aim.sign > 0)
                                  : SAT_UNKNOWN;
     if (answer == SAT_UNSATISFIABLE) return NO_SOLUTION;
@@ -225,4 +224,14 @@ Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Inter
     const Witness witness = search_branch(contractor, branch, aim, found);
     contractor->evaluation.assumed = NULL;
     return witness;
+}
+
+/* The residue's integers may fail a nonlinear constraint, and then the whole box is tried. */
+Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Interval *found) {
+    const size_t bytes = contractor->problem->size * sizeof *box;
+    Interval *branch = memcpy(contractor->branch, box, bytes);
+    const SatAnswer answer = choose_integers(contractor, branch, aim);
+    if (answer == SAT_UNSATISFIABLE) return NO_SOLUTION;
+    if (answer == SAT_SATISFIABLE && search_by_logic(contractor, branch, aim, found) == PROVED_SOLUTION) return PROVED_SOLUTION;
+    return search_by_logic(contractor, memcpy(branch, box, bytes), aim, found);
 }

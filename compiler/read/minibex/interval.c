@@ -30,10 +30,7 @@ TermId mbx_renewed(Reader *reader, TermId term) {
 }
 
 TermId mbx_double(Reader *reader, double number) {
-    mpq_t exact;
-    mpq_init(exact);
-    mpq_set_d(exact, number);
-    return term_number(reader->model, rational_from_gmp(&reader->model->scratch, exact));
+    return term_number(reader->model, rational_of_double(&reader->model->scratch, number));
 }
 
 /* Exact for a number or a range. Any other function of ranges is rounded outward. */

@@ -3,7 +3,7 @@
 #include "compiler/read/si/reader.h"
 
 Meaning means_value(Reader *reader, supinf_type type, const TermId *fields) {
-    if (type == SUPINF_REAL) return means_term(fields[0]);
+    if (type == SUPINF_REAL || type == SUPINF_INT) return means_term(fields[0]);
     if (type == SUPINF_BOOL) {
         const bool ready = is_formula(term_at(reader->model, fields[0]));
         return (Meaning){MEANS_FORMULA,

@@ -1,4 +1,5 @@
 /* Turns the syntax of an expression into its meaning, which is usually a term. */
+#include "compiler/model/exact.h"
 #include "compiler/read/decimal.h"
 #include "compiler/read/nearest.h"
 #include "compiler/read/si/reader.h"
@@ -44,18 +45,12 @@ static TermId call_exactly(Reader *reader, Op op, TermId a, TermId b) {
     return op == OP_FLOOR || op == OP_CEIL || op == OP_SIGN ? settled(reader, term) : term;
 }
 
-/* a = b (a div b) + (a mod b), with the remainder in [0, |b|). */
 static TermId euclidean(Reader *reader, TermId a, TermId b, const Syntax *divisor) {
     Model *model = reader->model;
-    whole_numbers(reader, a, divisor->at, "the left operand of 'div' or 'mod'");
-    const Rational *divisors = whole_numbers(reader, b, divisor->at, "a divisor");
-    for (uint32_t round = 0; round < rounds_of(model, reader->body); round++)
-        if (!divisors[round].numerator) model_fail(model, divisor->at, "this divisor is zero");
-    const TermId size = term_call(model, OP_ABS, b, NONE);
-    const TermId whole = call_exactly(reader, OP_FLOOR, term_divide(model, a, size), NONE);
-    if (divisor->link == LINK_DIV)
-        return term_multiply(model, whole, term_call(model, OP_SIGN, b, NONE));
-    return term_subtract(model, a, term_multiply(model, whole, size));
+    const Rational *divisors = exact_values(model, b, reader->body);
+    for (uint32_t round = 0; divisors && round < rounds_of(model, reader->body); round++)
+        if (!rational_sign(divisors[round]) && (!reader->active || reader->active[round])) model_fail(model, divisor->at, "this divisor is zero");
+    return settled(reader, (divisor->link == LINK_DIV ? term_div : term_mod)(model, a, b));
 }
 
 /* From the left, but each run of multiplications is taken at once so that it can be balanced. */

@@ -118,8 +118,28 @@ static Syntax *comparison(Parser *parser) {
     return chain(parser, SYNTAX_COMPARISON, relations, parse_term);
 }
 
-/* negation = "not" negation | comparison */
+/* quantifier = ("forall" | "exists") binder {"," binder} ":" expression
+ * binder = ["int" | "bool"] name, where only the first needs its type */
+static Syntax *quantifier(Parser *parser) {
+    descend(parser);
+    Syntax *whole = take(parser, SYNTAX_QUANTIFIER, node_here(parser, SYNTAX_LIST, NULL)), **next = &whole->first->first;
+    supinf_type type = SUPINF_REAL;
+    do {
+        type = accepts(parser, "int") ? SUPINF_INT : accepts(parser, "bool") ? SUPINF_BOOL : type;
+        if (type == SUPINF_REAL) expected(parser, "int or bool");
+        *next = take_name(parser, SYNTAX_NAME, NULL);
+        (*next)->type = type;
+        next = &(*next)->next;
+    } while (accepts(parser, ","));
+    expect(parser, ":");
+    whole->first->next = parse_expression(parser);
+    parser->depth--;
+    return whole;
+}
+
+/* negation = "not" negation | quantifier | comparison */
 static Syntax *negation(Parser *parser) {
+    if (looking_at(parser, "forall") || looking_at(parser, "exists")) return quantifier(parser);
     if (!looking_at(parser, "not")) return comparison(parser);
     descend(parser);
     Syntax *whole = take(parser, SYNTAX_NOT, NULL);

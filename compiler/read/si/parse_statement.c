@@ -110,7 +110,7 @@ static bool accepts_type(Parser *parser, supinf_type *type) {
 static Syntax *port(Parser *parser) {
     supinf_type type;
     if (!accepts_type(parser, &type))
-        expected(parser, "real, bool, angle, point, direction or pose");
+        expected(parser, "real, int, bool, angle, point, direction or pose");
     Syntax *whole = take_name(parser, SYNTAX_UNKNOWN, node_here(parser, SYNTAX_LIST, NULL));
     whole->type = type;
     return whole;
@@ -141,13 +141,12 @@ static Syntax *use(Parser *parser) {
 
 static const struct {
     const char *word;
-    Rule *item; /* NULL for a statement that this version lacks */
+    Rule *item;
 } declarations[] = {{"const", const_definition},
                     {"let", let_definition},
                     {"param", param},
                     {"table", table},
-                    {"use", use},
-                    {"int", NULL}};
+                    {"use", use}};
 
 /* No expression has a name and then a name, number or string. So words such as `table` and `angle`
  * start a statement only then, and remain free as names. */
@@ -185,7 +184,6 @@ static Syntax *declaration(Parser *parser) {
     }
     for (size_t i = 0; i < LENGTH(declarations); i++) {
         if (!looking_at(parser, declarations[i].word)) continue;
-        if (!declarations[i].item) unsupported(parser);
         advance(parser);
         list->first = separated(parser, declarations[i].item);
         return list;

@@ -1,7 +1,7 @@
 /* What the parts of the .si reader share. It walks each syntax tree once, also a loop's body. */
 #pragma once
 
-#include "compiler/model/formula.h"
+#include "compiler/model/copy.h"
 #include "compiler/read/read.h"
 #include "compiler/read/si/syntax.h"
 #include "compiler/read/table.h"
@@ -73,6 +73,8 @@ typedef struct {
     const bool *active; /* the rounds in which an `if` term takes this side; NULL for all */
     Condition *condition;
     bool in_test;
+    unsigned quantifiers; /* around what is being read */
+    Copier copier;
     bool muted; /* the statement's constraints are left out */
 
     Interner names;
@@ -136,6 +138,9 @@ TermId read_formula(Reader *reader, const Syntax *syntax);
 Meaning read_choice(Reader *reader, const Syntax *syntax);
 TermId read_membership(Reader *reader, Meaning member, const Syntax *range);
 unsigned signs_of(Link relation);
+
+/* ---- quantifier.c */
+TermId read_quantifier(Reader *reader, const Syntax *syntax);
 
 /* ---- guard_test.c */
 TermId read_test(Reader *reader, const Syntax *syntax);

@@ -132,6 +132,7 @@ TermId read_formula(Reader *reader, const Syntax *syntax) {
 TermId read_logic(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     if (syntax->kind == SYNTAX_TRUTH) return text_is(syntax->text, "true") ? ALWAYS : NEVER;
+    if (syntax->kind == SYNTAX_QUANTIFIER) return read_quantifier(reader, syntax);
     if (syntax->kind == SYNTAX_COMPARISON) return comparison(reader, syntax);
     Indices parts = {0};
     for (const Syntax *operand = syntax->first; operand; operand = operand->next) {

@@ -26,6 +26,7 @@ typedef enum {
     SYNTAX_NOT,        /* operand */
     SYNTAX_AND,        /* operands */
     SYNTAX_OR,         /* operands */
+    SYNTAX_QUANTIFIER, /* a list of unknowns, a formula; `text` is forall or exists */
     SYNTAX_IMPLIES,    /* operands, grouped from the right */
 
     /* Statements. In a declaration `text` is the name. */

@@ -37,22 +37,8 @@ bool accepts(Parser *parser, const char *spelling) {
     return found;
 }
 
-/* The words of the language's quantifiers, which are kept free for them. */
-static bool is_reserved(Token token) {
-    static const char *const reserved[] = {"exists", "forall"};
-    for (size_t i = 0; i < LENGTH(reserved); i++)
-        if (token_is(token, reserved[i])) return true;
-    return false;
-}
-
-noreturn void unsupported(const Parser *parser) {
-    model_fail(parser->model, parser->token.at, "'%.*s' is not supported by this version",
-               SHOWN(parser->token.text));
-}
-
 static noreturn void expected_at(const Parser *parser, const char *at, const char *quote,
                                  const char *what) {
-    if (is_reserved(parser->token)) unsupported(parser);
     if (parser->token.kind == TOKEN_END)
         model_fail(parser->model, parser->after_previous, "expected %s%s%s before the end", quote,
                    what, quote);

@@ -21,7 +21,6 @@ bool accepts(Parser *parser, const char *spelling);
 /* A forgotten symbol is shown where it belongs, which may be on an earlier line. */
 void expect(Parser *parser, const char *spelling);
 noreturn void expected(const Parser *parser, const char *what);
-noreturn void unsupported(const Parser *parser);
 /* Counts a level of nesting, which the caller takes off `depth` again. */
 void descend(Parser *parser);
 

@@ -38,6 +38,14 @@ static inline int rational_sign(Rational a) {
     return (signed_part > 0) - (signed_part < 0);
 }
 
+static inline bool rational_is_unit(Rational a) {
+    return rational_equals(a, 1) || rational_equals(a, -1);
+}
+
+/* A copy that lasts as long as the arena. A result may share its operands' memory, which this never does. */
+Rational rational_keep(Arena *arena, Rational a);
+/* For a finite double. */
+Rational rational_of_double(Arena *arena, double value);
 Rational rational_fraction(int64_t numerator, int64_t positive_denominator);
 /* Takes a number in lowest terms, and clears it. */
 Rational rational_from_gmp(Arena *arena, mpq_t number);
@@ -53,12 +61,26 @@ Rational rational_negate(Arena *arena, Rational a);
 Rational rational_abs(Arena *arena, Rational a);
 Rational rational_add(Arena *arena, Rational a, Rational b);
 Rational rational_multiply(Arena *arena, Rational a, Rational b);
+Rational rational_subtract(Arena *arena, Rational a, Rational b);
+Rational rational_divide(Arena *arena, Rational a, Rational b);
+/* a + b c */
+Rational rational_add_product(Arena *arena, Rational a, Rational b, Rational c);
+/* The greatest number of which both are whole multiples. */
+Rational rational_gcd(Arena *arena, Rational a, Rational b);
 /* `a` is not zero. */
 Rational rational_invert(Arena *arena, Rational a);
 Rational rational_floor(Arena *arena, Rational a);
+Rational rational_ceil(Arena *arena, Rational a);
+/* Towards zero. */
+Rational rational_truncate(Arena *arena, Rational a);
+Rational rational_floor_divide(Arena *arena, Rational a, Rational b);
 Rational rational_power(Arena *arena, Rational a, uint32_t exponent);
 /* False unless the root is rational. */
 bool rational_sqrt(Arena *arena, Rational a, Rational *root);
 
+/* Its numerator or denominator in decimal. */
+const char *rational_digits(Arena *arena, Rational a, bool denominator);
+/* For heuristics. */
+long double rational_roughly(Rational a);
 /* The tightest interval of doubles around it. */
 Interval rational_enclose(Rational a);

@@ -1,4 +1,4 @@
-#include "compiler/model/rational.h"
+#include "engine/integer/rational.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -57,6 +57,21 @@ static Rational by_gmp(Arena *arena, void (*operation)(mpq_ptr, mpq_srcptr, mpq_
     return rational_from_gmp(arena, result);
 }
 
+Rational rational_keep(Arena *arena, Rational a) {
+    if (a.denominator) return a;
+    size_t size;
+    const void *bytes = rational_key(&a, &size);
+    return (Rational){.big = arena_copy(arena, bytes, 1, size)};
+}
+
+Rational rational_of_double(Arena *arena, double value) {
+    if (fabs(value) < 0x1p62 && value == floor(value)) return rational((int64_t)value);
+    mpq_t number;
+    mpq_init(number);
+    mpq_set_d(number, value);
+    return rational_from_gmp(arena, number);
+}
+
 Rational rational_fraction(int64_t numerator, int64_t positive_denominator) {
     if (numerator == 0 || positive_denominator == 1) return rational(numerator);
     const mp_limb_t size = (mp_limb_t)labs(numerator);
@@ -71,7 +86,11 @@ bool rational_is_integer(Rational a) {
 int rational_compare(Rational a, Rational b) {
     if (a.denominator && a.denominator == b.denominator)
         return (a.numerator > b.numerator) - (a.numerator < b.numerator);
-    return mpq_cmp(GMP(a), GMP(b));
+    int64_t left, right;
+    if (a.denominator && b.denominator && !__builtin_mul_overflow(a.numerator, b.denominator, &left) && !__builtin_mul_overflow(b.numerator, a.denominator, &right))
+        return (left > right) - (left < right);
+    const int order = mpq_cmp(GMP(a), GMP(b));
+    return (order > 0) - (order < 0);
 }
 
 size_t rational_bits(Rational a) {
@@ -121,6 +140,35 @@ Rational rational_multiply(Arena *arena, Rational a, Rational b) {
     return rational_fraction(numerator, denominator);
 }
 
+Rational rational_subtract(Arena *arena, Rational a, Rational b) {
+    return rational_add(arena, a, rational_negate(arena, b));
+}
+
+Rational rational_divide(Arena *arena, Rational a, Rational b) {
+    return rational_multiply(arena, rational_invert(arena, b), a);
+}
+
+Rational rational_add_product(Arena *arena, Rational a, Rational b, Rational c) {
+    int64_t product, sum;
+    if (rational_equals(c, 0) || rational_equals(b, 0)) return a;
+    if (a.denominator == 1 && b.denominator == 1 && c.denominator == 1 && !__builtin_mul_overflow(b.numerator, c.numerator, &product) &&
+        !__builtin_add_overflow(a.numerator, product, &sum) && sum != INT64_MIN)
+        return rational(sum);
+    const Rational addend = rational_multiply(arena, b, c);
+    return rational_equals(a, 0) ? addend : rational_add(arena, a, addend);
+}
+
+Rational rational_gcd(Arena *arena, Rational a, Rational b) {
+    if (!rational_sign(a) || !rational_sign(b)) return rational_abs(arena, rational_sign(a) ? a : b);
+    if (a.denominator == 1 && b.denominator == 1)
+        return rational((int64_t)mpn_gcd_1(&(mp_limb_t){(mp_limb_t)labs(a.numerator)}, 1, (mp_limb_t)labs(b.numerator)));
+    mpq_t result;
+    mpq_init(result);
+    mpz_gcd(mpq_numref(result), mpq_numref(GMP(a)), mpq_numref(GMP(b)));
+    mpz_lcm(mpq_denref(result), mpq_denref(GMP(a)), mpq_denref(GMP(b)));
+    return rational_from_gmp(arena, result);
+}
+
 Rational rational_invert(Arena *arena, Rational a) {
     if (a.denominator) return (Rational){labs(a.numerator), {rational_sign(a) * a.denominator}};
     return by_gmp(arena, mpq_div, rational(1), a);
@@ -133,6 +181,18 @@ Rational rational_floor(Arena *arena, Rational a) {
     mpq_init(result);
     mpz_fdiv_q(mpq_numref(result), mpq_numref(GMP(a)), mpq_denref(GMP(a)));
     return rational_from_gmp(arena, result);
+}
+
+Rational rational_ceil(Arena *arena, Rational a) {
+    return rational_negate(arena, rational_floor(arena, rational_negate(arena, a)));
+}
+
+Rational rational_truncate(Arena *arena, Rational a) {
+    return (rational_sign(a) < 0 ? rational_ceil : rational_floor)(arena, a);
+}
+
+Rational rational_floor_divide(Arena *arena, Rational a, Rational b) {
+    return rational_floor(arena, rational_divide(arena, a, b));
 }
 
 Rational rational_power(Arena *arena, Rational a, uint32_t exponent) {
@@ -152,6 +212,19 @@ bool rational_sqrt(Arena *arena, Rational a, Rational *root) {
     mpz_sqrt(mpq_denref(result), mpq_denref(GMP(a)));
     *root = rational_from_gmp(arena, result);
     return true;
+}
+
+const char *rational_digits(Arena *arena, Rational a, bool denominator) {
+    View storage;
+    mpz_srcptr part = denominator ? mpq_denref(view(&storage, a)) : mpq_numref(view(&storage, a));
+    return mpz_get_str(NEW(arena, char, mpz_sizeinbase(part, 10) + 2), 10, part);
+}
+
+long double rational_roughly(Rational a) {
+    if (a.denominator) return (long double)a.numerator / (long double)a.denominator;
+    long above, below;
+    const double ratio = mpz_get_d_2exp(&above, mpq_numref(GMP(a))) / mpz_get_d_2exp(&below, mpq_denref(GMP(a)));
+    return ldexpl(ratio, (int)(above - below));
 }
 
 /* x * 2^exponent rounded upward, in two steps so that each factor is a double. */

@@ -1,4 +1,4 @@
-/* Naming the rounds that are proved to be outliers. */
+/* What a result says beside its bounds: the rounds that are outliers, and the residues of integers. */
 #include <inttypes.h>
 
 #include "report.h"
@@ -31,4 +31,16 @@ void put_outliers(Buffer *buffer, const Layout *layout, const bool *outliers) {
         put_counters(buffer, layout, outliers, first, " ");
         before = "; ";
     }
+}
+
+bool put_residues(Buffer *buffer, const Layout *layout, Box box, const char *before) {
+    bool any = false;
+    for (size_t i = 0; box.integers && i < layout->unknown_count; i++) {
+        if (!box.integers[i].modulus) continue;
+        put(buffer, any ? "; " : before);
+        put_text(buffer, layout->unknowns[i]);
+        put_format(buffer, " = %s mod %s", box.integers[i].remainder, box.integers[i].modulus);
+        any = true;
+    }
+    return any;
 }

@@ -1,0 +1,165 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "compiler/model/copy.h"
+#include "compiler/model/translate.h"
+#include "compiler/passes/passes.h"
+#include "engine/base/partition.h"
+#include "engine/integer/residue.h"
+
+/* About a second. Past it, the remaining parts are left to the network. */
+enum { MOST_STEPS = 100000000 };
+
+/* One round of one constraint. */
+typedef struct {
+    uint32_t leader; /* of its unknowns */
+    uint32_t body, index, round;
+} Item;
+
+typedef struct {
+    Model *model;
+    Residue *residue;
+    Effort effort;
+    Copier copier;
+    Encloser encloser;
+    uint32_t *leader;
+    ARRAY(Item) items;
+    Indices parts; /* of the formula that is being put together */
+} Extraction;
+
+static void list_items(Extraction *extraction, uint32_t body, uint32_t index) {
+    Model *model = extraction->model;
+    const Constraint constraint = model->bodies.items[body].constraints.items[index];
+    Indices under = {0}, unknowns = {0};
+    map_clear(&model->working);
+    terms_under(model, &model->scratch, constraint.term, is_fixed, &model->working, &under);
+    for (size_t i = 0; i < under.count; i++)
+        if (!term_at(model, under.items[i])->count) PUSH(&model->scratch, unknowns, under.items[i]);
+    spend(&extraction->effort, under.count + unknowns.count * rounds_of(model, body));
+    for (uint32_t round = 0; round < rounds_of(model, body) && unknowns.count; round++) {
+        const uint32_t first = unknown_in_round(model, term_at(model, unknowns.items[0]), body, round);
+        for (size_t i = 1; i < unknowns.count; i++) partition_unite(extraction->leader, first, unknown_in_round(model, term_at(model, unknowns.items[i]), body, round));
+        PUSH(&model->arena, extraction->items, (Item){first, body, index, round});
+    }
+    arena_clear(&model->scratch);
+}
+
+static void add_item(Extraction *extraction, Item item) {
+    Model *model = extraction->model;
+    Translator *translator = model->translator;
+    const Constraint constraint = model->bodies.items[item.body].constraints.items[item.index];
+    if (term_at(model, constraint.term)->kind == TERM_GUARD) {
+        translator->opaque = constraint.term;
+        return;
+    }
+    Copier *copier = &extraction->copier;
+    InRound at = {model, item.body, item.round};
+    copier->context = &at;
+    if (item.body != TOP_LEVEL) map_clear(&copier->copies);
+    TermId formula = copy_term(copier, constraint.term);
+    if (!is_formula(term_at(model, constraint.term))) {
+        const TermId term = formula, lo = copy_term(copier, constraint.lo), hi = copy_term(copier, constraint.hi);
+        formula = lo == ANY ? formula_signs(model, term, ANY_SIGN) : formula_compare(model, term, constraint.open & OPEN_LO ? POSITIVE : POSITIVE | NOUGHT, lo);
+        if (hi != ANY) formula = formula_and(model, formula, formula_compare(model, term, constraint.open & OPEN_HI ? NEGATIVE : NEGATIVE | NOUGHT, hi));
+    }
+    const Prop prop = translate_formula(translator, formula);
+    PUSH(&model->arena, extraction->parts, prop);
+    spend(&extraction->effort, 200);
+    arena_clear(&model->scratch);
+    copier->context = NULL;
+}
+
+/* A variable stands for an unknown, a param, or a term of which only its enclosure is known. */
+static void add_leaves(Extraction *extraction, uint32_t first_variable) {
+    Model *model = extraction->model;
+    Presburger *store = &extraction->residue->store;
+    for (uint32_t variable = first_variable; variable < store->variables.count; variable++) {
+        const TermId id = map_get(&model->translator->origins, variable);
+        if (id == NONE) continue;
+        const Term *term = term_at(model, id);
+        if (term->kind == TERM_UNKNOWN || term->kind == TERM_PARAM) {
+            PUSH(store->arena, extraction->residue->leaves, (Leaf){variable, term->payload, term->kind == TERM_PARAM});
+            continue;
+        }
+        const Interval hull = term->kind == TERM_RANGE ? ENTIRE : enclose(&extraction->encloser, id);
+        if (!interval_is_empty(hull)) PUSH(&model->arena, extraction->parts, prop_within(store, affine_variable(store->arena, variable), hull));
+    }
+}
+
+/* The network has as much from one unknown's bounds, unless they are too long for doubles. */
+static bool is_needless(const Presburger *store, ResiduePart part) {
+    const PropNode whole = node_of(store, part.formula);
+    const bool joined = whole.kind == NODE_AND && !is_negated(part.formula);
+    for (uint32_t i = 0; i < (joined ? whole.count : 1); i++) {
+        const PropNode atom = joined ? node_of(store, whole.args[i]) : whole;
+        if (atom.kind != NODE_AT_LEAST || atom.depth > 1 || rational_bits(atom.bound) > 50) return false;
+    }
+    return part.end - part.first == 1 && has_whole_variables(store, store->sums.items[node_of(store, joined ? whole.args[0] : part.formula).subject]);
+}
+
+static void add_part(Extraction *extraction, const Item *items, size_t count) {
+    Residue *residue = extraction->residue;
+    Presburger *store = &residue->store;
+    const Translator *translator = restarted_translator(extraction->model, store);
+    const uint32_t first_variable = (uint32_t)store->variables.count, first = (uint32_t)residue->leaves.count;
+    map_clear(&extraction->copier.copies);
+    extraction->parts.count = 0;
+    for (size_t i = 0; i < count; i++) add_item(extraction, items[i]);
+    add_leaves(extraction, first_variable);
+    const Prop formula = prop_and(store, prop_all(store, extraction->parts.items, extraction->parts.count),
+                                  prop_all(store, translator->conditions.items, translator->conditions.count));
+    const ResiduePart part = {formula, first, (uint32_t)residue->leaves.count, !translator->opaque};
+    if (is_needless(store, part)) {
+        residue->leaves.count = first;
+        return;
+    }
+    PUSH(store->arena, residue->parts, part);
+    for (uint32_t i = first; i < part.end; i++)
+        if (!residue->leaves.items[i].is_param) map_put(store->arena, &residue->places, residue->leaves.items[i].index, i);
+    for (uint32_t i = first; i < part.end; i++) PUSH(store->arena, residue->part_of, LAST_INDEX(residue->parts));
+}
+
+static int by_leader(const void *a, const void *b) {
+    const Item *left = a, *right = b;
+    const uint32_t first[] = {left->leader, left->body, left->index, left->round}, second[] = {right->leader, right->body, right->index, right->round};
+    for (size_t i = 0; i < LENGTH(first); i++)
+        if (first[i] != second[i]) return compare_indices(&first[i], &second[i]);
+    return 0;
+}
+
+static void extract(void *context) {
+    Extraction *extraction = context;
+    Model *model = extraction->model;
+    const size_t unknowns = model->limits.count;
+    extraction->leader = partition_new(&model->arena, unknowns);
+    for (uint32_t body = 0; body < model->bodies.count; body++)
+        for (uint32_t i = 0; i < model->bodies.items[body].constraints.count; i++) list_items(extraction, body, i);
+    bool *wanted = NEW(&model->arena, bool, unknowns);
+    for (uint32_t i = 0; i < unknowns; i++) wanted[partition_find(extraction->leader, i)] |= model->all_exact || model->kinds.items[i] == VALUE_INTEGER;
+    Item *items = extraction->items.items;
+    size_t count = 0;
+    for (size_t i = 0; i < extraction->items.count; i++) {
+        items[i].leader = partition_find(extraction->leader, items[i].leader);
+        if (wanted[items[i].leader]) items[count++] = items[i];
+    }
+    if (count) qsort(items, count, sizeof *items, by_leader);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && items[end].leader == items[first].leader) end++;
+        add_part(extraction, &items[first], end - first);
+    }
+}
+
+void extract_residue(Model *model, const Kernels *kernels, Network *network) {
+    if (!model->all_exact && !(model->kinds.count && memchr(model->kinds.items, VALUE_INTEGER, model->kinds.count))) return;
+    Residue *residue = NEW(&network->arena, Residue, 1);
+    Extraction extraction = {model, residue, effort_of(model->arena.failure, NULL, MOST_STEPS),
+                             
+                             .copier = {model, model, .leaf = leaf_in_round},
+                             .encloser = {model, .kernels = kernels}};
+    presburger_init(&residue->store, &network->arena, &extraction.effort);
+    const supinf_status status = attempt(model->arena.failure, extract, &extraction, NULL);
+    effort_free(&extraction.effort);
+    if (status == SUPINF_NO_MEMORY) fail_as_recorded(model->arena.failure);
+    residue->store.effort = NULL;
+    if (residue->parts.count) network->residue = residue;
+}

@@ -1,0 +1,18 @@
+/* Changes of integer variables that make a matrix's columns short, by Lenstra, Lenstra and Lovasz's
+ * reduction. Floating point only chooses the steps. Each is made exactly and can be undone in
+ * integers, so the integer solutions correspond one to one. */
+#pragma once
+
+#include "engine/integer/effort.h"
+#include "engine/integer/rational.h"
+
+typedef struct {
+    Rational **rows;
+    size_t row_count, columns;
+} Matrix;
+
+/* Column `to` gains a whole multiple of column `from`. */
+void add_column(Arena *arena, Matrix matrix, size_t to, Rational factor, size_t from);
+
+/* Lengths are taken with a weight on each row. The shortest columns come first, and some may be zero. */
+void reduce_columns(Effort *effort, Arena *arena, Matrix matrix, const long double *weights);

@@ -1,0 +1,39 @@
+/* An SMT-LIB script that is being run. script.c takes in the text and answers the commands, and
+ * script_solve.c does the solving that they ask for. */
+#pragma once
+
+#include "compiler/read/smtlib/script.h"
+#include "library/handles.h"
+
+struct supinf_script {
+    Failure failure;
+    Model model;
+    Script script;
+    Control control;
+    const char *name;
+    supinf_writer *write;
+    void *context;
+    FloatMode callers_mode;
+
+    Characters pending; /* text that is no whole command yet */
+    SexpScanner scanner;
+    size_t line; /* where that starts */
+    Characters reply;
+    bool prints_success, has_exited, has_failed;
+
+    SatAnswer answer;   /* of the last check, until the assertions change */
+    const char *reason; /* why that is unknown */
+    IndexMap values;    /* an unknown's number, as a term */
+    bool approximate;   /* they are only near a solution */
+};
+
+/* `attempt`, for an entry point. */
+supinf_status script_enter(supinf_script *script, void (*work)(void *context), void *context, supinf_error *error);
+void script_send(supinf_script *script, const char *text, size_t length);
+
+/* Sets `answer`, and `values` if there is a model. The formulas are the model's. */
+void check_formulas(supinf_script *script, const TermId *formulas, size_t count);
+
+/* These append to the reply. They fail where they have no answer. */
+void put_value(supinf_script *script, Typed term);
+void put_eliminated(supinf_script *script, TermId formula);
