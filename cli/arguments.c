@@ -206,10 +206,11 @@ static bool is_spelled_out(const char *word, const char *name) {
 
 static void apply_operand(Arguments *arguments, const char *word, int index) {
     if (index == 0) {
-        const int command =
-            position(word, (const char *[]){"bound", "compile", "solve", "prove", "eliminate", NULL});
+        const int command = position(
+            word, (const char *[]){"bound", "compile", "solve", "prove", "eliminate", NULL});
         if (command < 0)
-            die("the commands are bound, solve, prove, eliminate and compile, not '%s'; try --help", word);
+            die("the commands are bound, solve, prove, eliminate and compile, not '%s'; try --help",
+                word);
         arguments->command = (Command)command;
     } else if (index == 1) {
         arguments->model = word;
@@ -232,7 +233,9 @@ static void check_combination(Arguments *arguments) {
             die("--pure-literals skips solutions, so it cannot go with --all");
         return;
     }
-    if (arguments->command == COMMAND_SOLVE && (ends_in(arguments->model, ".smt2") || !strcmp(arguments->model, "-") || !strcmp(arguments->model, "/dev/stdin")))
+    if (arguments->command == COMMAND_SOLVE &&
+        (ends_in(arguments->model, ".smt2") || !strcmp(arguments->model, "-") ||
+         !strcmp(arguments->model, "/dev/stdin")))
         arguments->command = COMMAND_SCRIPT;
     if (arguments->all || arguments->plain || arguments->pure_literals)
         die("--all, --plain and --pure-literals go with solve on a .cnf file");

@@ -15,7 +15,15 @@ typedef enum {
 } ExitCode;
 
 /* The last two are `solve` on a file of clauses, and on an SMT-LIB script. */
-typedef enum { COMMAND_BOUND, COMMAND_COMPILE, COMMAND_SOLVE, COMMAND_PROVE, COMMAND_ELIMINATE, COMMAND_SAT, COMMAND_SCRIPT } Command;
+typedef enum {
+    COMMAND_BOUND,
+    COMMAND_COMPILE,
+    COMMAND_SOLVE,
+    COMMAND_PROVE,
+    COMMAND_ELIMINATE,
+    COMMAND_SAT,
+    COMMAND_SCRIPT
+} Command;
 typedef enum { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV } Format;
 
 typedef struct {

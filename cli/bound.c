@@ -55,7 +55,9 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
     session_quiet(session);
     if (status > SUPINF_STOPPED) return status;
     const supinf_integer *integers = NULL;
-    if (session->layout.has_integers && supinf_integers(session->state, &integers, error) != SUPINF_OK) return error->status;
+    if (session->layout.has_integers &&
+        supinf_integers(session->state, &integers, error) != SUPINF_OK)
+        return error->status;
 
     supinf_interval *bounds = allocate(session->layout.unknown_count, sizeof *bounds);
     for (size_t i = 0; i < session->layout.unknown_count; i++)
@@ -63,7 +65,8 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
     bool *outliers = allocate(session->layout.round_count, sizeof *outliers);
     for (size_t i = 0; i < session->layout.round_count; i++)
         outliers[i] = supinf_is_outlier(session->state, i);
-    const Result result = {NULL,   {0},     status, &quality, supinf_cycles(session->state), {bounds, integers}, outliers};
+    const Result result = {
+        NULL, {0}, status, &quality, supinf_cycles(session->state), {bounds, integers}, outliers};
     const Writer *writer = session->writer;
     if (!writer->single) write_header(report, NULL, 0);
     (writer->single ? writer->single : writer->row)(&report->workers[0].text, &session->layout,

@@ -10,7 +10,7 @@ ExitCode conclude(supinf_status status, const supinf_error *error) {
     case SUPINF_OK: return EXIT_DONE;
     case SUPINF_INCONSISTENT: return EXIT_INCONSISTENT;
     case SUPINF_STOPPED:
-        fputs("supinf: stopped early; the bounds so far are valid\n", stderr);
+        fputs("supinf: stopped early; the results so far are valid\n", stderr);
         return EXIT_STOPPED;
     default: fprintf(stderr, "%s\n", error->message); return EXIT_BAD_INPUT;
     }

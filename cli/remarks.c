@@ -1,4 +1,5 @@
-/* What a result says beside its bounds: the rounds that are outliers, and the residues of integers. */
+/* What a result says beside its bounds: the rounds that are outliers, and the residues of integers.
+ */
 #include <inttypes.h>
 
 #include "report.h"

@@ -19,11 +19,13 @@ typedef struct {
     const supinf_integer *integers; /* may be NULL */
 } Box;
 
-static inline Box box_at(const supinf_interval *bounds, const supinf_integer *integers, size_t first) {
+static inline Box box_at(const supinf_interval *bounds, const supinf_integer *integers,
+                         size_t first) {
     return (Box){&bounds[first], integers ? &integers[first] : NULL};
 }
 
-static inline Box box_of_solution(const Layout *layout, const supinf_solutions *solutions, size_t index) {
+static inline Box box_of_solution(const Layout *layout, const supinf_solutions *solutions,
+                                  size_t index) {
     return box_at(solutions->bounds, solutions->integers, index * layout->unknown_count);
 }
 

@@ -72,11 +72,13 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
         put_cells(buffer, result->cells, layout->column_count);
     }
     put(buffer, status_name(result));
-    put_bounds(buffer, result->status == SUPINF_INCONSISTENT ? (Box){0} : result->box, layout->unknown_count);
+    put_bounds(buffer, result->status == SUPINF_INCONSISTENT ? (Box){0} : result->box,
+               layout->unknown_count);
     if (layout->has_integers) {
         Buffer residues = {0};
         put(buffer, ",");
-        if (put_residues(&residues, layout, result->box, "")) put_cell(buffer, (supinf_text){residues.bytes, residues.length});
+        if (put_residues(&residues, layout, result->box, ""))
+            put_cell(buffer, (supinf_text){residues.bytes, residues.length});
         buffer_free(&residues);
     }
     if (layout->round_count) put(buffer, ",");

@@ -17,7 +17,8 @@ static void put_interval(Buffer *buffer, Box box, size_t index) {
         if (digits_of(box, index, upper))
             put(buffer, digits_of(box, index, upper));
         else
-            put_number(buffer, upper ? box.bounds[index].hi : box.bounds[index].lo, ALL_DIGITS, upper);
+            put_number(buffer, upper ? box.bounds[index].hi : box.bounds[index].lo, ALL_DIGITS,
+                       upper);
     }
     put(buffer, "]");
 }
@@ -48,7 +49,8 @@ static void put_congruences(Buffer *buffer, const Layout *layout, const supinf_i
     for (size_t i = 0, count = 0; i < layout->unknown_count; i++) {
         if (!integers[i].modulus) continue;
         put_key(buffer, layout->unknowns[i], !count++);
-        put_format(buffer, "{\"modulus\": %s, \"remainder\": %s}", integers[i].modulus, integers[i].remainder);
+        put_format(buffer, "{\"modulus\": %s, \"remainder\": %s}", integers[i].modulus,
+                   integers[i].remainder);
     }
     put(buffer, "}");
 }

@@ -25,7 +25,8 @@ static int useful_digits(double end, double width) {
 /* The lower end, the upper end and the width. */
 static void describe(Box box, size_t unknown, Number numbers[3]) {
     const supinf_interval bounds = box.bounds[unknown];
-    const char *lo = numbers[0].digits = digits_of(box, unknown, false), *hi = numbers[1].digits = digits_of(box, unknown, true);
+    const char *lo = numbers[0].digits = digits_of(box, unknown, false),
+               *hi = numbers[1].digits = digits_of(box, unknown, true);
     numbers[2].digits = lo && hi && !strcmp(lo, hi) ? "0" : NULL;
     const double width = bounds.hi - bounds.lo;
     supinf_format_lower(bounds.lo, useful_digits(bounds.lo, width), numbers[0].text);
@@ -62,7 +63,8 @@ static void put_line(Buffer *buffer, supinf_text name, const Number numbers[3],
                      const size_t widths[4]) {
     put_text(buffer, name);
     pad(buffer, widths[0], characters(name));
-    for (size_t k = 0; k < 3; k++) put_right(buffer, text_of(shown(&numbers[k])), widths[k + 1] + GAP);
+    for (size_t k = 0; k < 3; k++)
+        put_right(buffer, text_of(shown(&numbers[k])), widths[k + 1] + GAP);
     put(buffer, "\n");
 }
 
@@ -185,7 +187,8 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
         }
     }
     put_residues(buffer, layout, result->box, "  ");
-    if (result->status != SUPINF_INCONSISTENT && memchr(result->outliers, true, layout->round_count)) {
+    if (result->status != SUPINF_INCONSISTENT &&
+        memchr(result->outliers, true, layout->round_count)) {
         pad(buffer, GAP, 0);
         put_outliers(buffer, layout, result->outliers);
     }
@@ -201,7 +204,8 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
                    proof->verdict == SUPINF_INVALID ? "false" : "undefined",
                    layout->unknown_count ? " at a point within" : "");
     put(buffer, "\n");
-    if (proof->witness && layout->unknown_count) write_unknowns(buffer, layout, (Box){proof->witness, NULL});
+    if (proof->witness && layout->unknown_count)
+        write_unknowns(buffer, layout, (Box){proof->witness, NULL});
 }
 
 const Writer table_writer = {write_header, write_row, write_single, write_solutions, write_proof};

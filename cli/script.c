@@ -26,13 +26,15 @@ static void cancel(void *script) {
 }
 
 /* A command that fails has had its answer, and the rest still run. */
-static supinf_status feed(supinf_script *script, const char *name, int file, const Output *output, bool *failed, supinf_error *error) {
+static supinf_status feed(supinf_script *script, const char *name, int file, const Output *output,
+                          bool *failed, supinf_error *error) {
     static char text[1 << 16];
     for (ssize_t length = 1; length && !supinf_script_has_exited(script) && !output->failure;) {
         length = read(file, text, sizeof text);
         if (length < 0 && errno == EINTR) return SUPINF_STOPPED;
         if (length < 0) die("cannot read '%s': %s", name, strerror(errno));
-        const supinf_status status = supinf_script_run(script, length ? text : NULL, (size_t)length, error);
+        const supinf_status status =
+            supinf_script_run(script, length ? text : NULL, (size_t)length, error);
         *failed |= status == SUPINF_BAD_INPUT;
         if (status != SUPINF_OK && status != SUPINF_BAD_INPUT) return status;
     }
@@ -40,22 +42,27 @@ static supinf_status feed(supinf_script *script, const char *name, int file, con
 }
 
 ExitCode run_script(const Arguments *arguments) {
-    const bool standard = !strcmp(arguments->model, "-"), solving = arguments->command == COMMAND_SCRIPT;
+    const bool standard = !strcmp(arguments->model, "-"),
+               solving = arguments->command == COMMAND_SCRIPT;
     const char *path = standard ? "/dev/stdin" : arguments->model;
     const int file = standard || !solving ? STDIN_FILENO : open(path, O_RDONLY);
     if (file < 0) die("cannot read '%s': %s", path, strerror(errno));
     Replies replies = {output_open(arguments->output), {0}};
     supinf_script *script;
     supinf_error error = {.status = SUPINF_OK};
-    supinf_status status = supinf_script_new(standard ? "standard input" : path, reply, &replies, &script, &error);
+    supinf_status status =
+        supinf_script_new(standard ? "standard input" : path, reply, &replies, &script, &error);
     if (arguments->timeout < INFINITY) supinf_script_set_timeout(script, arguments->timeout);
     bool failed = false;
     cancel_on_signal(cancel, script);
-    if (status == SUPINF_OK) status = solving ? feed(script, path, file, &replies.output, &failed, &error) : supinf_eliminate_file(script, path, &error);
+    if (status == SUPINF_OK)
+        status = solving ? feed(script, path, file, &replies.output, &failed, &error)
+                         : supinf_eliminate_file(script, path, &error);
     cancel_on_signal(NULL, NULL);
     const bool gave_up = !solving && (status == SUPINF_STOPPED || status == SUPINF_NO_MEMORY);
     if (gave_up) fprintf(stderr, "supinf: no result: %s\n", error.message);
-    if (!solving && (status == SUPINF_OK || gave_up)) reply(&replies, gave_up ? "unknown\n" : "\n", gave_up ? strlen("unknown\n") : 1);
+    if (!solving && (status == SUPINF_OK || gave_up))
+        reply(&replies, gave_up ? "unknown\n" : "\n", gave_up ? strlen("unknown\n") : 1);
     output_close(&replies.output, status == SUPINF_OK || (solving && status == SUPINF_STOPPED));
     buffer_free(&replies.text);
     supinf_script_free(script);

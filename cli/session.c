@@ -77,7 +77,8 @@ void session_open(Session *session, const Arguments *arguments, const supinf_net
     session->layout = (Layout){.unknowns = session->names,
                                .unknown_count = supinf_unknown_count(network),
                                .network = network,
-                               .round_count = supinf_round_count(network), .has_integers = supinf_has_integers(network)};
+                               .round_count = supinf_round_count(network),
+                               .has_integers = supinf_has_integers(network)};
 }
 
 void session_explain(const Session *session) {

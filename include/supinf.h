@@ -43,8 +43,8 @@ typedef struct supinf_interval {
     double lo, hi;
 } supinf_interval;
 
-/* An `int` in full, as decimal text. What is not known is NULL: an end that is infinite, the last two
- * where the modulus is 1, and all four for another type of unknown. */
+/* An `int` in full, as decimal text. What is not known is NULL: an end that is infinite, the last
+ * two where the modulus is 1, and all four for another type of unknown. */
 typedef struct supinf_integer {
     const char *lo, *hi;
     const char *modulus, *remainder;
@@ -185,7 +185,8 @@ supinf_status supinf_set_timeout(supinf_state *state, double seconds);
 /* Gives every param a range, and resets the state. Until then a param may be any number. */
 supinf_status supinf_set_params(supinf_state *state, const supinf_interval *params);
 
-/* Runs cycles, and decides the linear constraints on integers, until nothing moves: OK, INCONSISTENT, or STOPPED, after which it can go on. */
+/* Runs cycles, and decides the linear constraints on integers, until nothing moves: OK,
+ * INCONSISTENT, or STOPPED, after which it can go on. */
 supinf_status supinf_propagate(supinf_state *state, supinf_error *error);
 /* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
 void supinf_cancel(supinf_state *state);
@@ -193,8 +194,10 @@ void supinf_cancel(supinf_state *state);
 /* lo > hi in an inconsistent state; both are NaN for a bad argument. An angle has lo in [0, 2 pi),
  * and hi may pass 2 pi. */
 supinf_interval supinf_bounds(const supinf_state *state, size_t unknown);
-/* The same for each unknown that is an `int`, exactly. The array lasts until the next call of this. */
-supinf_status supinf_integers(supinf_state *state, const supinf_integer **integers, supinf_error *error);
+/* The same for each unknown that is an `int`, exactly. The array lasts until the next call of this.
+ */
+supinf_status supinf_integers(supinf_state *state, const supinf_integer **integers,
+                              supinf_error *error);
 uint64_t supinf_cycles(const supinf_state *state);
 /* "generic", "sse2", "avx2" or "avx512". */
 const char *supinf_instruction_set(const supinf_state *state);
@@ -265,7 +268,7 @@ typedef struct supinf_solutions {
     bool has_objective;
     supinf_interval objective;
     const supinf_integer *integers; /* as `bounds`; NULL if the model has no `int` */
-    const bool *outliers; /* [solution * round count + round] */
+    const bool *outliers;           /* [solution * round count + round] */
 } supinf_solutions;
 
 /* OK, INCONSISTENT or STOPPED. The result belongs to the state and lasts until the next call of
@@ -277,8 +280,8 @@ supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutio
 
 /* One round of a `tolerate` loop. */
 typedef struct supinf_round {
-    size_t line;     /* of the statement */
-    size_t run;      /* of the loop, from 0, for one that is inside another */
+    size_t line; /* of the statement */
+    size_t run; /* of the loops on that line, from 0: one in another loop or a module has several */
     size_t first;    /* the first round of that run */
     int64_t counter; /* or the row's index */
 } supinf_round;
@@ -359,8 +362,8 @@ typedef struct supinf_conflict {
 } supinf_conflict;
 
 /* For an inconsistent state, finds a small set of statements and calls that conflict by themselves.
- * It compiles the model again with parts left out, for about `seconds` at most, and so reads its
- * files again. The result belongs to the state and lasts until the next call of this. */
+ * It compiles the model again with parts left out, for about `seconds` at most. The result belongs
+ * to the state and lasts until the next call of this. */
 supinf_status supinf_explain(supinf_state *state, double seconds, const supinf_conflict **conflict,
                              supinf_error *error);
 
@@ -392,7 +395,7 @@ typedef struct supinf_rows {
     const supinf_quality *qualities; /* [row] */
     const uint64_t *cycles;          /* [row] */
     const supinf_interval *bounds;   /* [row * unknown count + unknown] */
-    const supinf_integer *integers; /* likewise; NULL if the model has no `int` */
+    const supinf_integer *integers;  /* likewise; NULL if the model has no `int` */
     const bool *outliers;            /* [row * round count + round] */
 } supinf_rows;
 
@@ -479,16 +482,18 @@ supinf_status supinf_sat_set_plain(supinf_sat *sat, const supinf_plain *plain);
 typedef struct supinf_script supinf_script;
 
 /* `name` stands for the file in messages. */
-supinf_status supinf_script_new(const char *name, supinf_writer *write, void *context, supinf_script **script, supinf_error *error);
+supinf_status supinf_script_new(const char *name, supinf_writer *write, void *context,
+                                supinf_script **script, supinf_error *error);
 void supinf_script_free(supinf_script *script);
 /* For each check and each elimination; 30 seconds by default. Each also has 1 GiB of memory. */
 supinf_status supinf_script_set_timeout(supinf_script *script, double seconds);
 /* Ends the current call with STOPPED. Safe from any thread and from a signal handler. */
 void supinf_script_cancel(supinf_script *script);
 
-/* Runs each command that is complete with this much more text; NULL ends the text. BAD_INPUT says that
- * one was answered with (error ...). The script can go on after that. */
-supinf_status supinf_script_run(supinf_script *script, const char *text, size_t length, supinf_error *error);
+/* Runs each command that is complete with this much more text; NULL ends the text. BAD_INPUT says
+ * that one was answered with (error ...). The script can go on after that. */
+supinf_status supinf_script_run(supinf_script *script, const char *text, size_t length,
+                                supinf_error *error);
 bool supinf_script_has_exited(const supinf_script *script);
 
 /* These read declarations and assertions, and pass over questions. Then they write one term without
@@ -496,9 +501,10 @@ bool supinf_script_has_exited(const supinf_script *script);
 supinf_status supinf_eliminate_file(supinf_script *script, const char *path, supinf_error *error);
 supinf_status supinf_eliminate_text(supinf_script *script, const char *text, supinf_error *error);
 
-/* Writes a formula without the variable that is true just if some value of it satisfies the given one.
- * All its names are integers. */
-supinf_status supinf_cooper(const char *formula, const char *variable, supinf_writer *write, void *context, supinf_error *error);
+/* Writes a formula without the variable that is true just if some value of it satisfies the given
+ * one. All its names are integers. */
+supinf_status supinf_cooper(const char *formula, const char *variable, supinf_writer *write,
+                            void *context, supinf_error *error);
 
 /* ---- Printing bounds ------------------------------------------------------------------------- */
 

@@ -27,6 +27,7 @@ struct supinf_options {
 struct supinf_network {
     Network network; /* its arena holds the rest too */
     Recipe recipe;
+    Files files;
     Census census;
     ARRAY(const char *) warnings;
     ARRAY(Claim) claims;
@@ -100,10 +101,10 @@ supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports, su
 supinf_status replay(const supinf_state *original, const supinf_network *network,
                      const bool *left_out, supinf_state **copy, supinf_error *error);
 
-
 /* Looks for any solution of a state that is made for this one question, under another's control and
  * failure. The caller frees the searcher. */
-Witness find_solution(supinf_state *state, Searcher *searcher, const Control *control, Failure *failure, double budget, supinf_interval *box);
+Witness find_solution(supinf_state *state, Searcher *searcher, const Control *control,
+                      Failure *failure, double budget, supinf_interval *box);
 
 /* `attempt`, in our floating-point mode. */
 static inline supinf_status enter(Failure *failure, void (*work)(void *context), void *context,

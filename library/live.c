@@ -119,10 +119,7 @@ supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports, su
 supinf_status replay(const supinf_state *original, const supinf_network *network,
                      const bool *left_out, supinf_state **copy, supinf_error *error) {
     const Network *first = &original->network->network;
-    if (network->network.params.count != first->params.count ||
-        network->network.reported.count != first->reported.count)
-        return error_set(error, SUPINF_BAD_INPUT,
-                         "error: a file has changed since the model was loaded");
+
     supinf_status status = supinf_state_new(network, copy, error);
     if (status != SUPINF_OK) return status;
     for (size_t i = 0; i < first->params.count; i++) (*copy)->params[i] = original->params[i];

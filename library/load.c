@@ -34,7 +34,7 @@ static Overrides kept_overrides(Arena *arena, const Overrides *given) {
 }
 
 Source source_of(Arena *arena, const char *name, const char *text) {
-    if (text) return (Source){kept(arena, name), text_of(kept(arena, text)), 1};
+    if (text) return (Source){kept(arena, name), text_of(kept(arena, text)), .first_line = 1};
     Source source;
     if (!source_read(arena, name, &source))
         fail(arena->failure, errno == ENOMEM ? SUPINF_NO_MEMORY : SUPINF_BAD_INPUT,
@@ -50,6 +50,8 @@ static void read_and_compile(void *context) {
     Arena *arena = &result->network.arena;
     arena->failure = &load->failure;
     result->recipe.source = source_of(arena, load->name, load->text);
+    result->recipe.read.files = &result->files;
+    result->files.arena = arena;
     result->recipe.read.lone_module = kept(arena, load->lone_module);
     if (load->options) {
         result->recipe.read.consts = kept_overrides(arena, &load->options->read.consts);
@@ -70,6 +72,7 @@ static supinf_status load_model(Load *load, supinf_network **network, supinf_err
     if (!load->result) return no_memory(error);
     const supinf_status status = enter(&load->failure, read_and_compile, load, error);
     load->result->network.arena.failure = NULL; /* it never grows again */
+    load->result->files.arena = NULL;
     model_free(&load->model);
     if (status == SUPINF_OK)
         *network = load->result;

@@ -27,7 +27,8 @@ static void ask(void *context) {
         SUPINF_INCONSISTENT)
         fail_as_recorded(&state->failure);
     doubt->witness = NEW(&state->found, supinf_interval, state->state.network->reported.count);
-    doubt->answer = find_solution(doubt->copy, &doubt->searcher, &state->control, &state->failure, doubt->budget, doubt->witness);
+    doubt->answer = find_solution(doubt->copy, &doubt->searcher, &state->control, &state->failure,
+                                  doubt->budget, doubt->witness);
 }
 
 /* Fills in the proof if the answer is not the one that validity needs. */
@@ -36,7 +37,7 @@ static supinf_status examine_claim(supinf_state *state, size_t claim, bool defin
     const supinf_network *network = state->network;
     if (definedness && !network->claims.items[claim].partial) return SUPINF_OK;
     Doubt doubt = {state, claim, definedness,
-                         .budget = state->settings.budget / (double)network->claims.count};
+                   .budget = state->settings.budget / (double)network->claims.count};
     const supinf_status status = enter(&state->failure, ask, &doubt, error);
     searcher_free(&doubt.searcher);
     supinf_state_free(doubt.copy);

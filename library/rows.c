@@ -105,7 +105,11 @@ static void equip(Worker *worker) {
                           NEW(arena, supinf_interval, most * network->reported.count),
                           NEW(arena, supinf_status, most),
                           NEW(arena, uint64_t, most),
-                          NEW(arena, bool, most * network->tolerated.count), network_reports_integers(network) ? NEW(arena, supinf_integer, most * network->reported.count) : NULL, &worker->scratch};
+                          NEW(arena, bool, most * network->tolerated.count),
+                          network_reports_integers(network)
+                              ? NEW(arena, supinf_integer, most * network->reported.count)
+                              : NULL,
+                          &worker->scratch};
     row_runner_init(&worker->runner, arena, network, &job->state->control, &job->state->settings);
     worker->qualities = NEW(arena, supinf_quality, most);
 }
@@ -157,7 +161,9 @@ static void visit(const Worker *worker, void (*callback)(void *, unsigned, const
                                rows->statuses,
                                worker->qualities,
                                rows->cycles,
-                               rows->bounds, rows->integers, rows->outliers};
+                               rows->bounds,
+                               rows->integers,
+                               rows->outliers};
     float_mode_leave(worker->job->callers_mode);
     callback(worker->job->visitor->context, worker->index, &group);
     (void)float_mode_enter();

@@ -119,7 +119,8 @@ static void propagate(void *context) {
     Propagation *run = context;
     Control *control = &run->state->control;
     begin_run(run->state);
-    run->outcome = propagate_exactly(&run->state->exact, team_size(control), run->state->settings.budget);
+    run->outcome =
+        propagate_exactly(&run->state->exact, team_size(control), run->state->settings.budget);
     if (run->outcome == SUPINF_STOPPED) control->cancelled = false;
 }
 
@@ -152,12 +153,14 @@ typedef struct {
 static void describe(void *context) {
     Description *description = context;
     supinf_state *state = description->state;
-    supinf_integer *integers = NEW(&state->digits, supinf_integer, state->state.network->reported.count);
+    supinf_integer *integers =
+        NEW(&state->digits, supinf_integer, state->state.network->reported.count);
     describe_integers(&state->exact, &state->digits, integers);
     description->integers = integers;
 }
 
-supinf_status supinf_integers(supinf_state *state, const supinf_integer **integers, supinf_error *error) {
+supinf_status supinf_integers(supinf_state *state, const supinf_integer **integers,
+                              supinf_error *error) {
     if (integers) *integers = NULL;
     if (!state || !integers) return null_argument(error);
     arena_clear(&state->digits);

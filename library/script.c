@@ -19,7 +19,8 @@ void script_send(supinf_script *script, const char *text, size_t length) {
     (void)float_mode_enter();
 }
 
-/* The first line of the message, as a string. It allocates nothing, since memory may be the fault. */
+/* The first line of the message, as a string. It allocates nothing, since memory may be the fault.
+ */
 static void send_error(supinf_script *script) {
     char text[2 * sizeof script->failure.error.message + 16], *next = stpcpy(text, "(error \"");
     const char *message = script->failure.error.message, *label = strstr(message, "error: ");
@@ -34,32 +35,40 @@ static void send_error(supinf_script *script) {
 /* ---- Questions */
 
 static void check(supinf_script *script, const Sexp *assumptions) {
-    static const char *const answers[] = {[SAT_UNKNOWN] = "unknown", [SAT_SATISFIABLE] = "sat", [SAT_UNSATISFIABLE] = "unsat"};
+    static const char *const answers[] = {
+        [SAT_UNKNOWN] = "unknown", [SAT_SATISFIABLE] = "sat", [SAT_UNSATISFIABLE] = "unsat"};
     Indices formulas = {0};
-    if (assumptions && assumptions->kind != SEXP_LIST) REFUSE(&script->script, assumptions, "expected a list of formulas");
+    if (assumptions && assumptions->kind != SEXP_LIST)
+        REFUSE(&script->script, assumptions, "expected a list of formulas");
     for (const Sexp *next = assumptions ? assumptions->first : NULL; next; next = next->next) {
         const TermId formula = read_as(&script->script, next, SORT_BOOL);
         PUSH(&script->model.scratch, formulas, formula);
     }
-    for (size_t i = 0; i < script->script.assertions.count; i++) PUSH(&script->model.scratch, formulas, script->script.assertions.items[i]);
+    for (size_t i = 0; i < script->script.assertions.count; i++)
+        PUSH(&script->model.scratch, formulas, script->script.assertions.items[i]);
     check_formulas(script, formulas.items, formulas.count);
     put(script, answers[script->answer]);
 }
 
 static void require_model(supinf_script *script) {
-    if (script->answer != SAT_SATISFIABLE) model_fail(&script->model, script->model.at, "there is no model: the last check did not say sat");
-    if (script->approximate) put(script, "; a solution is proved to lie within rounding error of these values\n");
+    if (script->answer != SAT_SATISFIABLE)
+        model_fail(&script->model, script->model.at,
+                   "there is no model: the last check did not say sat");
+    if (script->approximate)
+        put(script, "; a solution is proved to lie within rounding error of these values\n");
 }
 
 static void get_model(supinf_script *script, const Sexp *none) {
-    static const char *const sorts[] = {[SORT_INT] = " () Int ", [SORT_REAL] = " () Real ", [SORT_BOOL] = " () Bool "};
+    static const char *const sorts[] = {
+        [SORT_INT] = " () Int ", [SORT_REAL] = " () Real ", [SORT_BOOL] = " () Bool "};
     (void)none;
     require_model(script);
     put(script, "(\n");
     for (size_t i = 0; i < script->script.symbols.count; i++) {
         const Symbol symbol = script->script.symbols.items[i];
         if (symbol.kind != SYMBOL_DECLARED) continue;
-        put(script, "  (define-fun "), put_written(script, symbol.written), put(script, sorts[symbol.value.sort]);
+        put(script, "  (define-fun "), put_written(script, symbol.written),
+            put(script, sorts[symbol.value.sort]);
         put_value(script, symbol.value);
         put(script, ")\n");
     }
@@ -70,7 +79,8 @@ static void get_value(supinf_script *script, const Sexp *terms) {
     check_count(&script->script, terms, 0, NONE);
     require_model(script);
     for (const Sexp *term = terms->first; term; term = term->next) {
-        put(script, term == terms->first ? "((" : "\n ("), put_written(script, term->written), put(script, " ");
+        put(script, term == terms->first ? "((" : "\n ("), put_written(script, term->written),
+            put(script, " ");
         put_value(script, read_typed(&script->script, term));
         put(script, ")");
     }
@@ -82,19 +92,24 @@ static void get_qe(supinf_script *script, const Sexp *formula) {
 }
 
 static void get_info(supinf_script *script, const Sexp *key) {
-    const char *const facts[][2] = {{":name", "\"supinf\""},
-                                    {":version", "\"" SUPINF_VERSION "\""},
-                                    {":authors", "\"the supinf project\""},
-                                    {":error-behavior", "continued-execution"},
-                                    {":reason-unknown", script->reason ? script->reason : "incomplete"}};
+    const char *const facts[][2] = {
+        {":name", "\"supinf\""},
+        {":version", "\"" SUPINF_VERSION "\""},
+        {":authors", "\"the supinf project\""},
+        {":error-behavior", "continued-execution"},
+        {":reason-unknown", script->reason ? script->reason : "incomplete"}};
     for (size_t i = 0; i < LENGTH(facts); i++)
-        if (sexp_is(key, facts[i][0])) put(script, "("), put(script, facts[i][0]), put(script, " "), put(script, facts[i][1]), put(script, ")");
+        if (sexp_is(key, facts[i][0]))
+            put(script, "("), put(script, facts[i][0]), put(script, " "), put(script, facts[i][1]),
+                put(script, ")");
     if (!script->reply.count) put(script, "unsupported");
 }
 
 /* The others that it accepts change nothing. */
 static void set_option(supinf_script *script, const Sexp *key) {
-    static const char *const accepted[] = {":print-success", ":produce-models", ":incremental", ":random-seed", ":verbosity", ":precision", ":interactive-mode"};
+    static const char *const accepted[] = {":print-success",   ":produce-models", ":incremental",
+                                           ":random-seed",     ":verbosity",      ":precision",
+                                           ":interactive-mode"};
     if (sexp_is(key, ":print-success")) script->prints_success = sexp_is(key->next, "true");
     for (size_t i = 0; i < LENGTH(accepted); i++)
         if (sexp_is(key, accepted[i])) return;
@@ -102,7 +117,10 @@ static void set_option(supinf_script *script, const Sexp *key) {
 }
 
 static void get_option(supinf_script *script, const Sexp *key) {
-    put(script, sexp_is(key, ":produce-models") ? "true" : !sexp_is(key, ":print-success") ? "unsupported" : script->prints_success ? "true" : "false");
+    put(script, sexp_is(key, ":produce-models")   ? "true"
+                : !sexp_is(key, ":print-success") ? "unsupported"
+                : script->prints_success          ? "true"
+                                                  : "false");
 }
 
 static void set_info(supinf_script *script, const Sexp *key) {
@@ -122,11 +140,16 @@ static const struct {
     const char *name;
     void (*run)(supinf_script *script, const Sexp *first_argument);
     uint32_t least, most;
-} questions[] = {{"check-sat", check, 0, 0},     {"check-sat-assuming", check, 1, 1},
-                 {"echo", echo, 1, 1},           {"exit", finish, 0, 0},
-                 {"get-info", get_info, 1, 1},   {"get-model", get_model, 0, 0},
-                 {"get-option", get_option, 1, 1}, {"get-qe", get_qe, 1, 1},
-                 {"get-value", get_value, 1, 1}, {"set-info", set_info, 1, NONE},
+} questions[] = {{"check-sat", check, 0, 0},
+                 {"check-sat-assuming", check, 1, 1},
+                 {"echo", echo, 1, 1},
+                 {"exit", finish, 0, 0},
+                 {"get-info", get_info, 1, 1},
+                 {"get-model", get_model, 0, 0},
+                 {"get-option", get_option, 1, 1},
+                 {"get-qe", get_qe, 1, 1},
+                 {"get-value", get_value, 1, 1},
+                 {"set-info", set_info, 1, NONE},
                  {"set-option", set_option, 1, 2}};
 
 static void answer_command(supinf_script *script, const Sexp *command) {
@@ -136,7 +159,8 @@ static void answer_command(supinf_script *script, const Sexp *command) {
         questions[i].run(script, command->first->next);
         return;
     }
-    REFUSE(&script->script, command->first, "unsupported command '%.*s'", SHOWN(command->first->written));
+    REFUSE(&script->script, command->first, "unsupported command '%.*s'",
+           SHOWN(command->first->written));
 }
 
 /* ---- Taking in text */
@@ -149,10 +173,17 @@ typedef struct {
 /* The text becomes a source, for messages and for the names in it. */
 static Text keep_source(supinf_script *script, Text text) {
     Model *model = &script->model;
-    const Source source = {script->name, {arena_string(&model->arena, text.start, text.length), text.length}, script->line};
+    const Source source = {script->name,
+                           {arena_string(&model->arena, text.start, text.length), text.length},
+                           script->line,
+                           script->indent};
     PUSH(&model->arena, model->sources, source);
-    script->line = source_position(&source, source.text.start + text.length).line;
-    if (memchr(text.start, 0, text.length)) fail(&script->failure, SUPINF_BAD_INPUT, "%s: error: this is UTF-16 or binary data", script->name);
+    const Position end = source_position(&source, source.text.start + text.length);
+    script->line = end.line;
+    script->indent = end.column - 1;
+    if (memchr(text.start, 0, text.length))
+        fail(&script->failure, SUPINF_BAD_INPUT, "%s: error: this is UTF-16 or binary data",
+             script->name);
     return source.text;
 }
 
@@ -178,7 +209,8 @@ static void run_command(void *context) {
 
 static void run_piece(supinf_script *script, Text text) {
     const size_t symbols = script->script.symbols.count;
-    const supinf_status status = attempt(&script->failure, run_command, &(Piece){script, text}, NULL);
+    const supinf_status status =
+        attempt(&script->failure, run_command, &(Piece){script, text}, NULL);
     arena_clear(&script->model.scratch);
     if (status == SUPINF_OK) return;
     recover(&script->script, symbols);
@@ -191,7 +223,9 @@ static void take_text(void *context) {
     supinf_script *script = piece->script;
     Characters *pending = &script->pending;
     put_text(&script->model.arena, pending, piece->text.start ? piece->text : text_of(""));
-    size_t done = script->line == 1 && pending->count >= 3 && !memcmp(pending->items, "\xef\xbb\xbf", 3) ? 3 : 0;
+    size_t done =
+        script->line == 1 && pending->count >= 3 && !memcmp(pending->items, "\xef\xbb\xbf", 3) ? 3
+                                                                                               : 0;
     if (done) script->scanner = (SexpScanner){0};
     while (!script->has_exited && !script->control.cancelled) {
         const Text rest = {pending->items + done, pending->count - done};
@@ -210,15 +244,18 @@ static void start(void *context) {
     model_init(&script->model, &script->failure);
     script->script.model = &script->model;
     script->name = arena_string(&script->model.arena, script->name, strlen(script->name));
-    script->control = (Control){kernels_choose(&script->failure), 1, DEFAULT_THRESHOLD, .timeout = USUAL_TIMEOUT};
+    script->control =
+        (Control){kernels_choose(&script->failure), 1, DEFAULT_THRESHOLD, .timeout = USUAL_TIMEOUT};
 }
 
-supinf_status supinf_script_new(const char *name, supinf_writer *write, void *context, supinf_script **script, supinf_error *error) {
+supinf_status supinf_script_new(const char *name, supinf_writer *write, void *context,
+                                supinf_script **script, supinf_error *error) {
     if (script) *script = NULL;
     if (!script || !write) return null_argument(error);
     supinf_script *fresh = calloc(1, sizeof *fresh);
     if (!fresh) return no_memory(error);
-    *fresh = (supinf_script){.name = name ? name : "script", .write = write, .context = context, .line = 1};
+    *fresh = (supinf_script){
+        .name = name ? name : "script", .write = write, .context = context, .line = 1};
     const supinf_status status = enter(&fresh->failure, start, fresh, error);
     if (status == SUPINF_OK)
         *script = fresh;
@@ -246,7 +283,8 @@ bool supinf_script_has_exited(const supinf_script *script) {
     return script && script->has_exited;
 }
 
-supinf_status script_enter(supinf_script *script, void (*work)(void *context), void *context, supinf_error *error) {
+supinf_status script_enter(supinf_script *script, void (*work)(void *context), void *context,
+                           supinf_error *error) {
     script->callers_mode = float_mode_enter();
     supinf_status status = attempt(&script->failure, work, context, error);
     float_mode_leave(script->callers_mode);
@@ -255,10 +293,12 @@ supinf_status script_enter(supinf_script *script, void (*work)(void *context), v
     return status;
 }
 
-supinf_status supinf_script_run(supinf_script *script, const char *text, size_t length, supinf_error *error) {
+supinf_status supinf_script_run(supinf_script *script, const char *text, size_t length,
+                                supinf_error *error) {
     if (!script) return null_argument(error);
     script->has_failed = false;
-    const supinf_status status = script_enter(script, take_text, &(Piece){script, {text, length}}, error);
+    const supinf_status status =
+        script_enter(script, take_text, &(Piece){script, {text, length}}, error);
     if (status != SUPINF_OK || !script->has_failed) return status;
     return error_set(error, SUPINF_BAD_INPUT, "%s: error: a command failed", script->name);
 }

@@ -17,7 +17,7 @@ struct supinf_script {
 
     Characters pending; /* text that is no whole command yet */
     SexpScanner scanner;
-    size_t line; /* where that starts */
+    size_t line, indent; /* where that starts */
     Characters reply;
     bool prints_success, has_exited, has_failed;
 
@@ -28,7 +28,8 @@ struct supinf_script {
 };
 
 /* `attempt`, for an entry point. */
-supinf_status script_enter(supinf_script *script, void (*work)(void *context), void *context, supinf_error *error);
+supinf_status script_enter(supinf_script *script, void (*work)(void *context), void *context,
+                           supinf_error *error);
 void script_send(supinf_script *script, const char *text, size_t length);
 
 /* Sets `answer`, and `values` if there is a model. The formulas are the model's. */

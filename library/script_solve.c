@@ -1,5 +1,6 @@
 /* What is linear is decided exactly. The rest is compiled to a network, and searched. */
 #include <stdio.h>
+#include <string.h>
 
 #include "compiler/model/copy.h"
 #include "compiler/model/translate.h"
@@ -30,7 +31,8 @@ static Prop translate_all(Query *query) {
     presburger_init(&query->store, effort_arena(&query->effort), &query->effort);
     query->translator = restarted_translator(model, &query->store);
     Prop *parts = NEW(query->store.arena, Prop, query->count);
-    for (size_t i = 0; i < query->count; i++) parts[i] = translate_formula(query->translator, query->formulas[i]);
+    for (size_t i = 0; i < query->count; i++)
+        parts[i] = translate_formula(query->translator, query->formulas[i]);
     return prop_all(&query->store, parts, query->count);
 }
 
@@ -45,10 +47,13 @@ static void decide_exactly(Query *query, Prop prop) {
         query->answer = SAT_UNSATISFIABLE;
         return;
     }
-    if (!node_of(&query->store, prop).quantified && !prop_holds(&decider->model, prop)) fail(query->effort.failure, SUPINF_STOPPED, "error: a model failed its check");
-    for (uint32_t variable = 0; query->keeps_model && variable < query->store.variables.count; variable++)
+    if (!node_of(&query->store, prop).quantified && !prop_holds(&decider->model, prop))
+        fail(query->effort.failure, SUPINF_STOPPED, "error: a model failed its check");
+    for (uint32_t variable = 0; query->keeps_model && variable < query->store.variables.count;
+         variable++)
         if (map_has(&query->translator->origins, variable))
-            set_value(query->script, map_get(&query->translator->origins, variable), variable_value(&decider->model, variable));
+            set_value(query->script, map_get(&query->translator->origins, variable),
+                      variable_value(&decider->model, variable));
     query->answer = SAT_SATISFIABLE;
 }
 
@@ -56,11 +61,15 @@ static TermId copy_unknown(void *context, TermId id) {
     Query *query = context;
     const Model *from = &query->script->model;
     const ValueKind kind = from->kinds.items[term_at(from, id)->payload];
-    const supinf_type type = kind == VALUE_BOOLEAN ? SUPINF_BOOL : kind == VALUE_INTEGER ? SUPINF_INT : SUPINF_REAL;
+    const supinf_type type = kind == VALUE_BOOLEAN   ? SUPINF_BOOL
+                             : kind == VALUE_INTEGER ? SUPINF_INT
+                                                     : SUPINF_REAL;
     char name[16];
     const size_t length = (size_t)snprintf(name, sizeof name, "u%u", id);
     const uint32_t unknown = model_add_unknowns(&query->model, 1, type);
-    PUSH(&query->model.arena, query->model.named, (NamedUnknowns){{arena_string(&query->model.arena, name, length), type, .count = 1}, unknown});
+    PUSH(&query->model.arena, query->model.named,
+         (NamedUnknowns){{arena_string(&query->model.arena, name, length), type, .count = 1},
+                         unknown});
     PUSH(&query->model.arena, query->originals, id);
     return term_unknown(&query->model, unknown);
 }
@@ -70,21 +79,30 @@ static void search_network(Query *query) {
     Model *model = &query->model;
     model_init(model, &script->failure);
     network_init(&query->network.network, &script->failure);
-    PUSH(&model->arena, model->sources, (Source){script->name, text_of(""), 1});
+    PUSH(&model->arena, model->sources, (Source){script->name, text_of(""), .first_line = 1});
     model->all_exact = true;
-    Copier copier = {model, &script->model, copy_unknown, query, .eliminates = true, .control = &script->control};
-    for (size_t i = 0; i < query->count; i++) model_require(model, TOP_LEVEL, copy_term(&copier, query->formulas[i]));
+    Copier copier = {model, &script->model,     copy_unknown,
+                     query, .eliminates = true, .control = &script->control};
+    for (size_t i = 0; i < query->count; i++)
+        model_require(model, TOP_LEVEL, copy_term(&copier, query->formulas[i]));
     compile(model, (LowerOptions){0}, &query->network.network);
-    if (supinf_state_new(&query->network, &query->state, &script->failure.error) != SUPINF_OK) fail_as_recorded(&script->failure);
+    if (supinf_state_new(&query->network, &query->state, &script->failure.error) != SUPINF_OK)
+        fail_as_recorded(&script->failure);
 
     supinf_interval *box = NEW(&model->arena, supinf_interval, query->originals.count);
-    const Witness witness = find_solution(query->state, &query->searcher, &script->control, &script->failure, 3e8 * script->control.timeout, box);
-    for (size_t i = 0; witness == PROVED_SOLUTION && query->keeps_model && i < query->originals.count; i++) {
-        const Interval bounds = interval_meet(interval(box[i].lo, box[i].hi), interval(-DBL_MAX, DBL_MAX));
+    const Witness witness = find_solution(query->state, &query->searcher, &script->control,
+                                          &script->failure, 3e8 * script->control.timeout, box);
+    for (size_t i = 0;
+         witness == PROVED_SOLUTION && query->keeps_model && i < query->originals.count; i++) {
+        const Interval bounds =
+            interval_meet(interval(box[i].lo, box[i].hi), interval(-DBL_MAX, DBL_MAX));
         script->approximate |= box[i].lo != box[i].hi;
-        set_value(script, query->originals.items[i], rational_of_double(&model->arena, centre_of(bounds)));
+        set_value(script, query->originals.items[i],
+                  rational_of_double(&model->arena, centre_of(bounds)));
     }
-    query->answer = witness == PROVED_SOLUTION ? SAT_SATISFIABLE : witness == NO_SOLUTION ? SAT_UNSATISFIABLE : SAT_UNKNOWN;
+    query->answer = witness == PROVED_SOLUTION ? SAT_SATISFIABLE
+                    : witness == NO_SOLUTION   ? SAT_UNSATISFIABLE
+                                               : SAT_UNKNOWN;
 }
 
 static void solve(void *context) {
@@ -114,8 +132,11 @@ void check_formulas(supinf_script *script, const TermId *formulas, size_t count)
     map_clear(&script->values);
     script->approximate = false;
     const supinf_status status = run(&query, solve);
-    script->answer = query.answer == SAT_SATISFIABLE && script->script.incomplete ? SAT_UNKNOWN : query.answer;
-    script->reason = status == SUPINF_NO_MEMORY ? "memout" : control_says_stop(&script->control) ? "timeout" : "incomplete";
+    script->answer =
+        query.answer == SAT_SATISFIABLE && script->script.incomplete ? SAT_UNKNOWN : query.answer;
+    script->reason = status == SUPINF_NO_MEMORY            ? "memout"
+                     : control_says_stop(&script->control) ? "timeout"
+                                                           : "incomplete";
 }
 
 /* One that the assertions do not name may have any value. A bound one stays. */
@@ -125,10 +146,29 @@ static TermId value_of_unknown(void *context, TermId id) {
     return map_has(&script->values, id) ? map_get(&script->values, id) : ZERO;
 }
 
+/* As a decimal where that is short. */
+static void put_roughly(supinf_script *script, Interval near, Sort sort) {
+    Arena *arena = &script->model.arena;
+    const double value = centre_of(near);
+    char digits[SUPINF_NUMBER_SIZE], text[SUPINF_NUMBER_SIZE + 8];
+    supinf_format_lower(fabs(value), 17, digits);
+    snprintf(text, sizeof text, value < 0 ? "(- %s)" : "%s", digits);
+    if (strchr(digits, '.') && !strchr(digits, 'e'))
+        put_text(arena, &script->reply, text_of(text));
+    else
+        put_number(arena, &script->reply, rational_of_double(arena, value), sort);
+}
+
 /* An irrational value is given to the precision of a double. */
 void put_value(supinf_script *script, Typed term) {
     Model *model = &script->model;
-    Copier copier = {model, model, value_of_unknown, script, .eliminates = true, .control = &script->control, .copies = script->script.copies};
+    Copier copier = {model,
+                     model,
+                     value_of_unknown,
+                     script,
+                     .eliminates = true,
+                     .control = &script->control,
+                     .copies = script->script.copies};
     map_clear(&copier.copies);
     script->script.copies = (IndexMap){0};
     control_start(&script->control);
@@ -136,17 +176,23 @@ void put_value(supinf_script *script, Typed term) {
     script->script.copies = copier.copies;
     if (term.sort == SORT_BOOL) {
         Query query = {script, &value, .count = 1};
-        if (value != ALWAYS && value != NEVER && (run(&query, solve) != SUPINF_OK || !query.answer)) model_fail(model, model->at, "the value of this formula is too close to call");
-        put_text(&model->arena, &script->reply, text_of(value == ALWAYS || query.answer == SAT_SATISFIABLE ? "true" : "false"));
+        if (value != ALWAYS && value != NEVER && (run(&query, solve) != SUPINF_OK || !query.answer))
+            model_fail(model, model->at, "the value of this formula is too close to call");
+        put_text(&model->arena, &script->reply,
+                 text_of(value == ALWAYS || query.answer == SAT_SATISFIABLE ? "true" : "false"));
         return;
     }
-    if (term_is_number(model, value)) {
+    if (term_is_number(model, value) && (!script->approximate || term.sort == SORT_INT)) {
         put_number(&model->arena, &script->reply, number_of(model, value), term.sort);
         return;
     }
-    const Interval near = term_has(model, value, HAS_CHOICE) ? ENTIRE : enclose(&(Encloser){model, .kernels = script->control.kernels}, value);
-    if (!is_bounded(near) || width_of(near) > 1e-9 * (1 + magnitude_of(near))) model_fail(model, model->at, "the value of this term is too close to call");
-    put_number(&model->arena, &script->reply, rational_of_double(&model->arena, centre_of(near)), term.sort);
+    const Interval near =
+        term_has(model, value, HAS_CHOICE)
+            ? ENTIRE
+            : enclose(&(Encloser){model, .kernels = script->control.kernels}, value);
+    if (!is_bounded(near) || width_of(near) > 1e-9 * (1 + magnitude_of(near)))
+        model_fail(model, model->at, "the value of this term is too close to call");
+    put_roughly(script, near, term.sort);
 }
 
 static void eliminate(void *context) {
@@ -154,22 +200,29 @@ static void eliminate(void *context) {
     supinf_script *script = query->script;
     Presburger *store = &query->store;
     const Prop given = translate_all(query);
-    if (query->translator->opaque) model_fail(&script->model, script->model.at, "unsupported: elimination from a nonlinear formula");
+    if (query->translator->opaque)
+        model_fail(&script->model, script->model.at,
+                   "unsupported: elimination from a nonlinear formula");
     const Prop result = simplify_prop(store, eliminate_quantifiers(store, given));
     Text *names = NEW(store->arena, Text, store->variables.count);
     for (size_t i = 0; i < script->script.symbols.count; i++) {
         const Symbol *symbol = &script->script.symbols.items[i];
-        const uint32_t variable = symbol->kind == SYMBOL_DECLARED ? map_get(&query->translator->variables, symbol->value.term) : NONE;
+        const uint32_t variable = symbol->kind == SYMBOL_DECLARED
+                                      ? map_get(&query->translator->variables, symbol->value.term)
+                                      : NONE;
         if (variable != NONE) names[variable] = symbol->written;
     }
     const Indices free = free_variables(store, result);
     for (size_t i = 0; i < free.count; i++)
-        if (!names[free.items[i]].start) model_fail(&script->model, script->model.at, "unsupported: elimination from a division by zero");
+        if (!names[free.items[i]].start)
+            model_fail(&script->model, script->model.at,
+                       "unsupported: elimination from a division by zero");
     Characters text = {0};
     put_prop(store, &text, result, names);
     put_text(&script->model.arena, &script->reply, (Text){text.items, text.count});
 }
 
 void put_eliminated(supinf_script *script, TermId formula) {
-    if (run(&(Query){script, &formula, .count = 1}, eliminate) != SUPINF_OK) fail_as_recorded(&script->failure);
+    if (run(&(Query){script, &formula, .count = 1}, eliminate) != SUPINF_OK)
+        fail_as_recorded(&script->failure);
 }

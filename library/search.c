@@ -61,11 +61,13 @@ static Additions additions_of(const supinf_state *state, Arena *arena) {
     return (Additions){instances.items, instances.count, inner.items, inner.count};
 }
 
-Witness find_solution(supinf_state *state, Searcher *searcher, const Control *control, Failure *failure, double budget, supinf_interval *box) {
+Witness find_solution(supinf_state *state, Searcher *searcher, const Control *control,
+                      Failure *failure, double budget, supinf_interval *box) {
     state->state.control = control;
     state->exact.only_decides = true;
     searcher->arena.failure = state->arena.failure = failure;
-    searcher_init(searcher, failure, &state->exact, 1, additions_of(state, &searcher->arena), false);
+    searcher_init(searcher, failure, &state->exact, 1, additions_of(state, &searcher->arena),
+                  false);
     return search_witness(searcher, budget, box);
 }
 

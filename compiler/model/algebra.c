@@ -247,10 +247,11 @@ TermId term_call(Model *model, Op op, TermId a, TermId b) {
     return apply(model, op, 0, a, b);
 }
 
-/* Adding a half changes no quotient of integers, and keeps it clear of the jumps, where rounding would
- * blur it. */
+/* Adding a half changes no quotient of integers, and keeps it clear of the jumps, where rounding
+ * would blur it. */
 TermId term_quotient(Model *model, TermId a, TermId b) {
-    if (term_has(model, a, IS_WHOLE) && term_has(model, b, IS_WHOLE)) a = term_add(model, a, term_number(model, rational_fraction(1, 2)));
+    if (term_has(model, a, IS_WHOLE) && term_has(model, b, IS_WHOLE))
+        a = term_add(model, a, term_number(model, rational_fraction(1, 2)));
     return term_call(model, OP_FLOOR, term_divide(model, a, b), NONE);
 }
 
@@ -259,12 +260,15 @@ TermId term_div(Model *model, TermId a, TermId b) {
     return term_multiply(model, quotient, term_call(model, OP_SIGN, b, NONE));
 }
 
-/* By a divisor that varies, intervals would not see the remainder's range unless it is spelled out. */
+/* By a divisor that varies, intervals would not see the remainder's range unless it is spelled out.
+ */
 TermId term_mod(Model *model, TermId a, TermId b) {
     const TermId size = term_call(model, OP_ABS, b, NONE);
-    const TermId remainder = term_subtract(model, a, term_multiply(model, term_quotient(model, a, size), size));
+    const TermId remainder =
+        term_subtract(model, a, term_multiply(model, term_quotient(model, a, size), size));
     if (term_is_fixed(model, b)) return remainder;
-    const TermId most = term_has(model, remainder, IS_WHOLE) ? term_subtract(model, size, ONE) : size;
+    const TermId most =
+        term_has(model, remainder, IS_WHOLE) ? term_subtract(model, size, ONE) : size;
     return term_call(model, OP_MAX, ZERO, term_call(model, OP_MIN, remainder, most));
 }
 

@@ -5,14 +5,18 @@
 TermId leaf_in_round(void *in_round, TermId id) {
     const InRound *at = in_round;
     const Term *term = term_at(at->model, id);
-    if (term->kind == TERM_PORT) return term_unknown(at->model, unknown_in_round(at->model, term, at->body, at->round));
+    if (term->kind == TERM_PORT)
+        return term_unknown(at->model, unknown_in_round(at->model, term, at->body, at->round));
     if (term->kind != TERM_CELL) return id;
-    return term_number(at->model, column_of(at->model, term)->cells[outer_round(at->model, at->body, at->round, term->body)]);
+    return term_number(
+        at->model,
+        column_of(at->model, term)->cells[outer_round(at->model, at->body, at->round, term->body)]);
 }
 
 static TermId copy_sum(Copier *copier, const Term *sum, const TermId *args) {
     Addend *addends = NEW(&copier->to->scratch, Addend, sum->count);
-    for (uint32_t i = 0; i < sum->count; i++) addends[i] = (Addend){coefficient_of(copier->from, sum, i), args[i]};
+    for (uint32_t i = 0; i < sum->count; i++)
+        addends[i] = (Addend){coefficient_of(copier->from, sum, i), args[i]};
     return term_sum(copier->to, addends, sum->count);
 }
 
@@ -26,7 +30,8 @@ static TermId copy_one(Copier *copier, TermId id, const TermId *args) {
     case TERM_RANGE: return term_fresh_range(to, TOP_LEVEL, args[0], args[1]);
     case TERM_SUM: return copy_sum(copier, term, args);
     case TERM_APPLY:
-        if (term->op == OP_MUL || term->op == OP_DIV) return (term->op == OP_MUL ? term_multiply : term_divide)(to, args[0], args[1]);
+        if (term->op == OP_MUL || term->op == OP_DIV)
+            return (term->op == OP_MUL ? term_multiply : term_divide)(to, args[0], args[1]);
         return term_rebuild(to, term, args);
     case TERM_CHOICE: return term_choice(to, args[0], args[2], args[3]);
     case TERM_SIGNS: return formula_signs(to, args[0], term->payload);
@@ -48,8 +53,10 @@ TermId copy_term(Copier *copier, TermId root) {
     for (size_t i = 0; i < order.count; i++) {
         const Term *term = term_at(from, order.items[i]);
         TermId *args = NEW(&from->scratch, TermId, term->count);
-        for (uint32_t k = 0; k < term->count; k++) args[k] = map_get(&copier->copies, term->args[k]);
-        map_put(&from->arena, &copier->copies, order.items[i], copy_one(copier, order.items[i], args));
+        for (uint32_t k = 0; k < term->count; k++)
+            args[k] = map_get(&copier->copies, term->args[k]);
+        map_put(&from->arena, &copier->copies, order.items[i],
+                copy_one(copier, order.items[i], args));
     }
     return map_get(&copier->copies, root);
 }

@@ -4,8 +4,8 @@
 #include "compiler/model/formula.h"
 #include "engine/schedule/control.h"
 
-/* Ready once the fields up to `context` are set and the rest is zero. Clear `copies` when what `leaf`
- * returns changes. The result is a term of the top level. */
+/* Ready once the fields up to `context` are set and the rest is zero. Clear `copies` when what
+ * `leaf` returns changes. The result is a term of the top level. */
 typedef struct {
     Model *to, *from;
     /* For an unknown, a param or a column. */

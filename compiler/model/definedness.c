@@ -1,6 +1,10 @@
 #include "compiler/model/definedness.h"
 
+/* A root of a square or of `abs` does not cross zero, so it would be hard to find. */
 static TermId not_zero(Model *model, TermId term) {
+    while (term_applies(term_at(model, term), OP_POWN) ||
+           term_applies(term_at(model, term), OP_ABS))
+        term = term_at(model, term)->args[0];
     return formula_signs(model, term, NEGATIVE | POSITIVE);
 }
 

@@ -81,7 +81,8 @@ TermId formula_excusable(Model *model, TermId excused, TermId formula) {
 
 TermId formula_quantify(Model *model, bool exists, const TermId *args, size_t count) {
     if (args[0] == ALWAYS || args[0] == NEVER || count == 1) return args[0];
-    return term_store(model, &(Term){.kind = TERM_QUANTIFIER, .payload = exists, .count = (uint32_t)count}, args);
+    return term_store(
+        model, &(Term){.kind = TERM_QUANTIFIER, .payload = exists, .count = (uint32_t)count}, args);
 }
 
 /* The third case is never true. It keeps the whole from being false where the test is undefined. */
@@ -105,11 +106,13 @@ TermId formula_not(Model *model, TermId formula) {
         const Term *term = term_at(model, order.items[i]);
         TermId *parts = NEW(&model->scratch, TermId, term->count);
         for (uint32_t k = 0; k < term->count; k++)
-            parts[k] = term->kind == TERM_QUANTIFIER && k ? term->args[k] : map_get(&model->negations, term->args[k]);
+            parts[k] = term->kind == TERM_QUANTIFIER && k
+                           ? term->args[k]
+                           : map_get(&model->negations, term->args[k]);
         const TermId negation =
-            term->kind == TERM_SIGNS
-                ? formula_signs(model, term->args[0], ANY_SIGN ^ term->payload)
-                : term->kind == TERM_QUANTIFIER ? formula_quantify(model, !term->payload, parts, term->count)
+            term->kind == TERM_SIGNS ? formula_signs(model, term->args[0], ANY_SIGN ^ term->payload)
+            : term->kind == TERM_QUANTIFIER
+                ? formula_quantify(model, !term->payload, parts, term->count)
                 : junction(model, term->kind == TERM_ALL ? TERM_EITHER : TERM_ALL, parts,
                            term->count);
         map_put(&model->arena, &model->negations, order.items[i], negation);
@@ -148,7 +151,8 @@ TermId term_choice(Model *model, TermId test, TermId yes, TermId no) {
 }
 
 void model_optimize(Model *model, TermId term, bool maximize) {
-    model->objective = model_add_unknowns(model, 1, term_has(model, term, IS_WHOLE) ? SUPINF_INT : SUPINF_REAL);
+    model->objective =
+        model_add_unknowns(model, 1, term_has(model, term, IS_WHOLE) ? SUPINF_INT : SUPINF_REAL);
     model->maximize = maximize;
     const TermId equal =
         formula_compare(model, term_unknown(model, model->objective), NOUGHT, term);

@@ -5,10 +5,10 @@
  * body with one round. */
 #pragma once
 
-#include "engine/integer/rational.h"
 #include "compiler/model/source.h"
 #include "engine/base/index_map.h"
 #include "engine/base/interner.h"
+#include "engine/integer/rational.h"
 #include "engine/network/network.h"
 
 typedef uint32_t TermId;
@@ -78,7 +78,7 @@ typedef struct {
     ARRAY(Claim) claims;
     uint32_t objective; /* the unknown that equals it, or NONE */
     bool maximize;
-    bool all_exact; /* the residue takes what is linear in reals alone too */
+    bool all_exact;                /* the residue takes what is linear in reals alone too */
     struct Translator *translator; /* kept, since its maps are as large as the model */
     bool has_unsteady_guard;
     bool refuted;

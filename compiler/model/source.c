@@ -99,7 +99,7 @@ static Excerpt excerpt(const char *line, const char *at, const char *end) {
 
 Position source_position(const Source *source, const char *at) {
     const char *end = source->text.start + source->text.length;
-    Position position = {source->first_line, 1, {source->text.start, 0}};
+    Position position = {source->first_line, 1 + source->indent, {source->text.start, 0}};
     for (const char *byte = source->text.start; byte < at; byte++) {
         position.column += starts_character(*byte);
         if (ends_line(byte, end)) position = (Position){position.line + 1, 1, {byte + 1, 0}};

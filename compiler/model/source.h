@@ -14,6 +14,7 @@ typedef struct {
     const char *name;
     Text text;
     size_t first_line; /* the number of the line that the text starts on */
+    size_t indent;     /* the columns before it there */
 } Source;
 
 Text text_of(const char *string);

@@ -20,10 +20,10 @@ typedef enum {
     /* Formulas; see formula.h. */
     TERM_SIGNS, /* payload: the signs that its argument may have */
     TERM_ALL,
-    TERM_EITHER, /* payload: whether its first part is the excuse of a tolerated round */
+    TERM_EITHER,     /* payload: whether its first part is the excuse of a tolerated round */
     TERM_QUANTIFIER, /* a formula and the unknowns that it binds; payload: true for `exists`. It is
  eliminated before any pass. */
-    TERM_GUARD   /* a test and a formula; payload: whether the test is steady */
+    TERM_GUARD       /* a test and a formula; payload: whether the test is steady */
 } TermKind;
 
 /* What occurs in a term. One without HAS_UNKNOWN is called fixed: no cycle changes it. */

@@ -8,11 +8,11 @@ typedef struct Translator {
     Model *model;
     Presburger *store;
     /* A term that is not linear becomes a plain variable, so the result may have more solutions. */
-    TermId opaque;         /* the last such term; ZERO for none */
-    Indices conditions;    /* on the variables of ranges */
-    IndexMap origins;      /* for each plain variable, its term */
-    IndexMap variables;    /* and the reverse */
-    IndexMap results;      /* a formula's Prop, or a term's place in the next */
+    TermId opaque;      /* the last such term; ZERO for none */
+    Indices conditions; /* on the variables of ranges */
+    IndexMap origins;   /* for each plain variable, its term */
+    IndexMap variables; /* and the reverse */
+    IndexMap results;   /* a formula's Prop, or a term's place in the next */
     ARRAY(Affine) terms;
     IndexMap formulas, defined; /* for the way back */
 } Translator;
@@ -20,9 +20,10 @@ typedef struct Translator {
 Prop translate_formula(Translator *translator, TermId formula);
 Affine translate_term(Translator *translator, TermId term);
 uint32_t variable_for(Translator *translator, TermId term);
-/* The model's one translator, with all terms forgotten: they get new variables if they come again. */
+/* The model's one translator, with all terms forgotten: they get new variables if they come again.
+ */
 Translator *restarted_translator(Model *model, Presburger *store);
 
-/* An equivalent formula. It fails at `model->at` unless all under a quantifier is linear in integers, and
- * also past the limits of time and space. */
+/* An equivalent formula. It fails at `model->at` unless all under a quantifier is linear in
+ * integers, and also past the limits of time and space. */
 TermId without_quantifiers(Model *model, TermId formula, const Control *control);

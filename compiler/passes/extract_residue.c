@@ -37,8 +37,12 @@ static void list_items(Extraction *extraction, uint32_t body, uint32_t index) {
         if (!term_at(model, under.items[i])->count) PUSH(&model->scratch, unknowns, under.items[i]);
     spend(&extraction->effort, under.count + unknowns.count * rounds_of(model, body));
     for (uint32_t round = 0; round < rounds_of(model, body) && unknowns.count; round++) {
-        const uint32_t first = unknown_in_round(model, term_at(model, unknowns.items[0]), body, round);
-        for (size_t i = 1; i < unknowns.count; i++) partition_unite(extraction->leader, first, unknown_in_round(model, term_at(model, unknowns.items[i]), body, round));
+        const uint32_t first =
+            unknown_in_round(model, term_at(model, unknowns.items[0]), body, round);
+        for (size_t i = 1; i < unknowns.count; i++)
+            partition_unite(
+                extraction->leader, first,
+                unknown_in_round(model, term_at(model, unknowns.items[i]), body, round));
         PUSH(&model->arena, extraction->items, (Item){first, body, index, round});
     }
     arena_clear(&model->scratch);
@@ -58,9 +62,18 @@ static void add_item(Extraction *extraction, Item item) {
     if (item.body != TOP_LEVEL) map_clear(&copier->copies);
     TermId formula = copy_term(copier, constraint.term);
     if (!is_formula(term_at(model, constraint.term))) {
-        const TermId term = formula, lo = copy_term(copier, constraint.lo), hi = copy_term(copier, constraint.hi);
-        formula = lo == ANY ? formula_signs(model, term, ANY_SIGN) : formula_compare(model, term, constraint.open & OPEN_LO ? POSITIVE : POSITIVE | NOUGHT, lo);
-        if (hi != ANY) formula = formula_and(model, formula, formula_compare(model, term, constraint.open & OPEN_HI ? NEGATIVE : NEGATIVE | NOUGHT, hi));
+        const TermId term = formula, lo = copy_term(copier, constraint.lo),
+                     hi = copy_term(copier, constraint.hi);
+        formula =
+            lo == ANY
+                ? formula_signs(model, term, ANY_SIGN)
+                : formula_compare(model, term,
+                                  constraint.open & OPEN_LO ? POSITIVE : POSITIVE | NOUGHT, lo);
+        if (hi != ANY)
+            formula = formula_and(
+                model, formula,
+                formula_compare(model, term,
+                                constraint.open & OPEN_HI ? NEGATIVE : NEGATIVE | NOUGHT, hi));
     }
     const Prop prop = translate_formula(translator, formula);
     PUSH(&model->arena, extraction->parts, prop);
@@ -78,11 +91,15 @@ static void add_leaves(Extraction *extraction, uint32_t first_variable) {
         if (id == NONE) continue;
         const Term *term = term_at(model, id);
         if (term->kind == TERM_UNKNOWN || term->kind == TERM_PARAM) {
-            PUSH(store->arena, extraction->residue->leaves, (Leaf){variable, term->payload, term->kind == TERM_PARAM});
+            PUSH(store->arena, extraction->residue->leaves,
+                 (Leaf){variable, term->payload, term->kind == TERM_PARAM});
             continue;
         }
-        const Interval hull = term->kind == TERM_RANGE ? ENTIRE : enclose(&extraction->encloser, id);
-        if (!interval_is_empty(hull)) PUSH(&model->arena, extraction->parts, prop_within(store, affine_variable(store->arena, variable), hull));
+        const Interval hull =
+            term->kind == TERM_RANGE ? ENTIRE : enclose(&extraction->encloser, id);
+        if (!interval_is_empty(hull))
+            PUSH(&model->arena, extraction->parts,
+                 prop_within(store, affine_variable(store->arena, variable), hull));
     }
 }
 
@@ -92,22 +109,28 @@ static bool is_needless(const Presburger *store, ResiduePart part) {
     const bool joined = whole.kind == NODE_AND && !is_negated(part.formula);
     for (uint32_t i = 0; i < (joined ? whole.count : 1); i++) {
         const PropNode atom = joined ? node_of(store, whole.args[i]) : whole;
-        if (atom.kind != NODE_AT_LEAST || atom.depth > 1 || rational_bits(atom.bound) > 50) return false;
+        if (atom.kind != NODE_AT_LEAST || atom.depth > 1 || rational_bits(atom.bound) > 50)
+            return false;
     }
-    return part.end - part.first == 1 && has_whole_variables(store, store->sums.items[node_of(store, joined ? whole.args[0] : part.formula).subject]);
+    return part.end - part.first == 1 &&
+           has_whole_variables(
+               store,
+               store->sums.items[node_of(store, joined ? whole.args[0] : part.formula).subject]);
 }
 
 static void add_part(Extraction *extraction, const Item *items, size_t count) {
     Residue *residue = extraction->residue;
     Presburger *store = &residue->store;
     const Translator *translator = restarted_translator(extraction->model, store);
-    const uint32_t first_variable = (uint32_t)store->variables.count, first = (uint32_t)residue->leaves.count;
+    const uint32_t first_variable = (uint32_t)store->variables.count,
+                   first = (uint32_t)residue->leaves.count;
     map_clear(&extraction->copier.copies);
     extraction->parts.count = 0;
     for (size_t i = 0; i < count; i++) add_item(extraction, items[i]);
     add_leaves(extraction, first_variable);
-    const Prop formula = prop_and(store, prop_all(store, extraction->parts.items, extraction->parts.count),
-                                  prop_all(store, translator->conditions.items, translator->conditions.count));
+    const Prop formula =
+        prop_and(store, prop_all(store, extraction->parts.items, extraction->parts.count),
+                 prop_all(store, translator->conditions.items, translator->conditions.count));
     const ResiduePart part = {formula, first, (uint32_t)residue->leaves.count, !translator->opaque};
     if (is_needless(store, part)) {
         residue->leaves.count = first;
@@ -115,13 +138,16 @@ static void add_part(Extraction *extraction, const Item *items, size_t count) {
     }
     PUSH(store->arena, residue->parts, part);
     for (uint32_t i = first; i < part.end; i++)
-        if (!residue->leaves.items[i].is_param) map_put(store->arena, &residue->places, residue->leaves.items[i].index, i);
-    for (uint32_t i = first; i < part.end; i++) PUSH(store->arena, residue->part_of, LAST_INDEX(residue->parts));
+        if (!residue->leaves.items[i].is_param)
+            map_put(store->arena, &residue->places, residue->leaves.items[i].index, i);
+    for (uint32_t i = first; i < part.end; i++)
+        PUSH(store->arena, residue->part_of, LAST_INDEX(residue->parts));
 }
 
 static int by_leader(const void *a, const void *b) {
     const Item *left = a, *right = b;
-    const uint32_t first[] = {left->leader, left->body, left->index, left->round}, second[] = {right->leader, right->body, right->index, right->round};
+    const uint32_t first[] = {left->leader, left->body, left->index, left->round},
+                   second[] = {right->leader, right->body, right->index, right->round};
     for (size_t i = 0; i < LENGTH(first); i++)
         if (first[i] != second[i]) return compare_indices(&first[i], &second[i]);
     return 0;
@@ -133,9 +159,12 @@ static void extract(void *context) {
     const size_t unknowns = model->limits.count;
     extraction->leader = partition_new(&model->arena, unknowns);
     for (uint32_t body = 0; body < model->bodies.count; body++)
-        for (uint32_t i = 0; i < model->bodies.items[body].constraints.count; i++) list_items(extraction, body, i);
+        for (uint32_t i = 0; i < model->bodies.items[body].constraints.count; i++)
+            list_items(extraction, body, i);
     bool *wanted = NEW(&model->arena, bool, unknowns);
-    for (uint32_t i = 0; i < unknowns; i++) wanted[partition_find(extraction->leader, i)] |= model->all_exact || model->kinds.items[i] == VALUE_INTEGER;
+    for (uint32_t i = 0; i < unknowns; i++)
+        wanted[partition_find(extraction->leader, i)] |=
+            model->all_exact || model->kinds.items[i] == VALUE_INTEGER;
     Item *items = extraction->items.items;
     size_t count = 0;
     for (size_t i = 0; i < extraction->items.count; i++) {
@@ -150,10 +179,12 @@ static void extract(void *context) {
 }
 
 void extract_residue(Model *model, const Kernels *kernels, Network *network) {
-    if (!model->all_exact && !(model->kinds.count && memchr(model->kinds.items, VALUE_INTEGER, model->kinds.count))) return;
+    if (!model->all_exact &&
+        !(model->kinds.count && memchr(model->kinds.items, VALUE_INTEGER, model->kinds.count)))
+        return;
     Residue *residue = NEW(&network->arena, Residue, 1);
     Extraction extraction = {model, residue, effort_of(model->arena.failure, NULL, MOST_STEPS),
-                             
+
                              .copier = {model, model, .leaf = leaf_in_round},
                              .encloser = {model, .kernels = kernels}};
     presburger_init(&residue->store, &network->arena, &extraction.effort);

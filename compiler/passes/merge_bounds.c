@@ -36,7 +36,7 @@ static void narrow_limits(Model *model, Encloser *encloser, uint32_t body, Const
 static void state_limits(Model *model, Encloser *encloser, uint32_t body, Constraint constraint) {
     if (constraint.lo == constraint.hi || term_has(model, constraint.lo, HAS_RANGE | HAS_PARTIAL) ||
         term_has(model, constraint.hi, HAS_RANGE | HAS_PARTIAL)) {
-        PUSH(&model->arena, model->bodies.items[body].stated, constraint);
+        if (!constraint.open) PUSH(&model->arena, model->bodies.items[body].stated, constraint);
         return;
     }
     while (model->inner_limits.count < model->limits.count)
@@ -70,7 +70,7 @@ static bool settle(Model *model, Encloser *encloser, uint32_t body, Constraint c
     if (kind != TERM_UNKNOWN && kind != TERM_PORT) return false;
     if (term_has(model, lo, HAS_PARAM) || term_has(model, hi, HAS_PARAM)) return false;
     narrow_limits(model, encloser, body, constraint);
-    if (as_stated && !constraint.open) state_limits(model, encloser, body, constraint);
+    if (as_stated) state_limits(model, encloser, body, constraint);
     return !constraint.open;
 }
 

@@ -10,8 +10,8 @@
  */
 void introduce_unknowns(Model *model);
 
-/* Copies what is linear in the constraints that are connected to an integer, with exact numbers, into
- * the network. It changes nothing in the model. */
+/* Copies what is linear in the constraints that are connected to an integer, with exact numbers,
+ * into the network. It changes nothing in the model. */
 void extract_residue(Model *model, const Kernels *kernels, Network *network);
 
 /* Gives a bool to each large formula that is used several times. Lowering solves a formula anew in

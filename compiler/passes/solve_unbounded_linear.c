@@ -8,7 +8,6 @@
 /* Together these keep the pass to a few tenths of a second. */
 enum { MOST_ROUNDS_TAKEN = 20000, MOST_CELLS = 200000, MOST_STEPS = 30000000 };
 
-
 typedef struct {
     uint32_t first, end; /* coefficients */
     uint32_t group;      /* the least unknown that it is connected to */
@@ -77,14 +76,15 @@ static void gather(Gathering *gathering, uint32_t body, Constraint constraint) {
         for (uint32_t i = 0; i < count; i++)
             PUSH(&model->arena, gathering->coefficients,
                  (Monomial){unknown_in_round(model, term_at(model, unknowns[i]), body, round),
-                               values[i][round]});
+                            values[i][round]});
         row.end = (uint32_t)gathering->coefficients.count;
         PUSH(&model->arena, gathering->rows, row);
     }
 }
 
 /* False if the bounds cross. */
-static bool load(Gathering *gathering, const LinearRow *rows, uint32_t count, const Indices *unknowns) {
+static bool load(Gathering *gathering, const LinearRow *rows, uint32_t count,
+                 const Indices *unknowns) {
     Tableau *tableau = &gathering->tableau;
     Arena *arena = &gathering->model->scratch;
     bool possible = true;
@@ -94,15 +94,21 @@ static bool load(Gathering *gathering, const LinearRow *rows, uint32_t count, co
         tableau_add_variable(tableau);
         for (int upper = 0; upper < 2; upper++) {
             const double end = upper ? limits.hi : interval_lo(limits);
-            if (isfinite(end)) possible &= tableau_tighten(tableau, j, upper, level_of_number(rational_of_double(arena, end)), NONE);
+            if (isfinite(end))
+                possible &= tableau_tighten(tableau, j, upper,
+                                            level_of_number(rational_of_double(arena, end)), NONE);
         }
     }
     for (const LinearRow *row = rows; row < rows + count; row++) {
-        Monomial *terms = arena_copy(arena, &gathering->coefficients.items[row->first], row->end - row->first, sizeof *terms);
-        for (uint32_t i = 0; i < row->end - row->first; i++) terms[i].variable = map_get(&gathering->column_of, terms[i].variable);
+        Monomial *terms = arena_copy(arena, &gathering->coefficients.items[row->first],
+                                     row->end - row->first, sizeof *terms);
+        for (uint32_t i = 0; i < row->end - row->first; i++)
+            terms[i].variable = map_get(&gathering->column_of, terms[i].variable);
         const uint32_t sum = tableau_add_row(tableau, terms, row->end - row->first);
         for (int upper = 0; upper < 2; upper++)
-            if (row->has_end[upper]) possible &= tableau_tighten(tableau, sum, upper, level_of_number(row->ends[upper]), NONE);
+            if (row->has_end[upper])
+                possible &=
+                    tableau_tighten(tableau, sum, upper, level_of_number(row->ends[upper]), NONE);
     }
     return possible;
 }
@@ -126,8 +132,7 @@ static void solve_group(Gathering *gathering, const LinearRow *rows, uint32_t co
 
     Tableau *tableau = &gathering->tableau;
     const bool feasible = load(gathering, rows, count, &unknowns) && tableau_solve(tableau);
-    if (!feasible)
-        PUSH(&model->arena, model->exact_bounds, (Bound){unknowns.items[0], EMPTY});
+    if (!feasible) PUSH(&model->arena, model->exact_bounds, (Bound){unknowns.items[0], EMPTY});
     for (uint32_t face = 0; feasible && face < 2 * unknowns.count; face++) {
         if (!tableau_optimize(tableau, face / 2, face % 2)) continue;
         const Interval end = rational_enclose(tableau->variables.items[face / 2].value.number);
@@ -167,7 +172,8 @@ static void solve_groups(void *context) {
 }
 
 void solve_unbounded_linear(Model *model) {
-    Gathering gathering = {.model = model, .effort = effort_of(model->arena.failure, NULL, MOST_STEPS)};
+    Gathering gathering = {.model = model,
+                           .effort = effort_of(model->arena.failure, NULL, MOST_STEPS)};
     bool any_unbounded = false;
     for (size_t i = 0; i < model->limits.count; i++)
         any_unbounded |= model->limits.items[i].neg_lo + model->limits.items[i].hi == INFINITY;

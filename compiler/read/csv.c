@@ -69,7 +69,8 @@ static noreturn void fail_in(Failure *failure, const CsvFormat *format, const Re
                              const char *at, const char *message, ...) {
     va_list values;
     va_start(values, message);
-    source_vfail(failure, &(Source){format->name, record->text, record->line}, at, message, values);
+    source_vfail(failure, &(Source){format->name, record->text, record->line, 0}, at, message,
+                 values);
 }
 
 static Text unquote(Arena *arena, const CsvFormat *format, const Record *record, Text cell) {
@@ -177,7 +178,7 @@ static bool detect_dialect(CsvCursor cursor, CsvFormat *format) {
 }
 
 bool csv_header(Arena *arena, const char *name, CsvCursor *cursor, CsvFormat *format) {
-    Source source = {name, cursor->rest, 1};
+    Source source = {name, cursor->rest, 1, 0};
     source_check_encoding(arena->failure, &source);
     CsvCursor after = {.rest = source.text, .complete = cursor->complete};
     Record record;
@@ -194,7 +195,7 @@ bool csv_header(Arena *arena, const char *name, CsvCursor *cursor, CsvFormat *fo
         PUSH(arena, columns, next_cell(arena, format, &record, &at));
     format->columns = columns.items;
     format->column_count = columns.count;
-    format->header = (Source){name, record.text, record.line};
+    format->header = (Source){name, record.text, record.line, 0};
     after.rows = 0;
     *cursor = after;
     return true;

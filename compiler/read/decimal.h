@@ -1,8 +1,8 @@
 /* Decimal text, read as the exact rational that it spells and without regard to the locale. */
 #pragma once
 
-#include "engine/integer/rational.h"
 #include "compiler/model/source.h"
+#include "engine/integer/rational.h"
 
 typedef struct {
     Text mantissa; /* the digits and the point */

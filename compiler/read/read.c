@@ -1,5 +1,6 @@
 #include "compiler/read/read.h"
 
+#include <errno.h>
 #include <string.h>
 #include <strings.h>
 
@@ -32,6 +33,18 @@ bool statement_is_muted(Model *model, const ReadOptions *options, const char *at
     return options->muted && interner_find(options->muted, &place, sizeof place) != NONE;
 }
 
+Source named_file(Model *model, const ReadOptions *options, const char *path, const char *at) {
+    Files *files = options->files;
+    for (size_t i = 0; files && i < files->sources.count; i++)
+        if (!strcmp(files->sources.items[i].name, path)) return files->sources.items[i];
+    Arena *arena = files && files->arena ? files->arena : &model->arena;
+    Source source;
+    if (!source_read(arena, path, &source))
+        model_fail(model, at, "cannot read '%s': %s", path, strerror(errno));
+    if (arena != &model->arena) PUSH(arena, files->sources, source);
+    return source;
+}
+
 const char *find_override(const Overrides *overrides, Text name) {
     for (size_t i = overrides->count; i--;)
         if (text_is(name, overrides->items[i].name)) return overrides->items[i].value;
@@ -41,7 +54,7 @@ const char *find_override(const Overrides *overrides, Text name) {
 Text add_override_source(Model *model, Text name, const char *value) {
     char *title = NEW(&model->arena, char, sizeof "value of " + name.length);
     memcpy(stpcpy(title, "value of "), name.start, name.length);
-    PUSH(&model->arena, model->sources, (Source){title, text_of(value), 1});
+    PUSH(&model->arena, model->sources, (Source){title, text_of(value), .first_line = 1});
     return text_of(value);
 }
 

@@ -15,7 +15,15 @@ typedef struct {
     size_t source, offset;
 } Place;
 
+/* The files that a model names. They are read once, so that it is the same each time it is
+ * compiled. */
 typedef struct {
+    Arena *arena; /* NULL once no more may be added */
+    ARRAY(Source) sources;
+} Files;
+
+typedef struct {
+    Files *files;             /* may be NULL */
     Overrides consts, tables; /* of two with one name, the later counts */
     const char *lone_module;  /* if set, the model is one instance of this module */
     /* For finding a conflict. Each statement that constrains has its Place interned in
@@ -41,6 +49,8 @@ void read_dimacs(Model *model, Source source, const ReadOptions *options);
 
 /* Lists the statement that starts at `at`, and says whether to leave its constraints out. */
 bool statement_is_muted(Model *model, const ReadOptions *options, const char *at);
+/* Fails at `at` if the file cannot be read. */
+Source named_file(Model *model, const ReadOptions *options, const char *path, const char *at);
 /* The value that replaces the name's, or NULL. */
 const char *find_override(const Overrides *overrides, Text name);
 /* Makes that value of a const a source of the model, so that messages can point into it. */

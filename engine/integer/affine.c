@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 Affine affine_variable(Arena *arena, uint32_t variable) {
-    return (Affine){arena_copy(arena, &(Monomial){variable, rational(1)}, 1, sizeof(Monomial)), 1, rational(0)};
+    return (Affine){arena_copy(arena, &(Monomial){variable, rational(1)}, 1, sizeof(Monomial)), 1,
+                    rational(0)};
 }
 
 Affine affine_of(Arena *arena, Monomials terms, Rational constant) {
@@ -24,9 +25,12 @@ Affine affine_add(Arena *arena, Affine a, Rational factor, Affine b) {
     Monomial *terms = NEW(arena, Monomial, a.count + b.count);
     uint32_t count = 0;
     for (uint32_t i = 0, k = 0; i < a.count || k < b.count;) {
-        const uint32_t left = i < a.count ? a.terms[i].variable : NONE, right = k < b.count ? b.terms[k].variable : NONE;
+        const uint32_t left = i < a.count ? a.terms[i].variable : NONE,
+                       right = k < b.count ? b.terms[k].variable : NONE;
         Monomial next = left <= right ? a.terms[i++] : (Monomial){right, rational(0)};
-        if (right <= left) next.coefficient = rational_add_product(arena, next.coefficient, factor, b.terms[k++].coefficient);
+        if (right <= left)
+            next.coefficient =
+                rational_add_product(arena, next.coefficient, factor, b.terms[k++].coefficient);
         if (rational_sign(next.coefficient)) terms[count++] = next;
     }
     return (Affine){terms, count, a.constant};
@@ -34,6 +38,7 @@ Affine affine_add(Arena *arena, Affine a, Rational factor, Affine b) {
 
 Rational affine_content(Arena *arena, Affine a) {
     Rational content = rational(0);
-    for (uint32_t i = 0; i < a.count; i++) content = rational_gcd(arena, content, a.terms[i].coefficient);
+    for (uint32_t i = 0; i < a.count; i++)
+        content = rational_gcd(arena, content, a.terms[i].coefficient);
     return content;
 }

@@ -18,7 +18,10 @@ typedef struct {
 static bool tighten_band(Search *search, uint32_t band) {
     const Limit *limits = search->conjunction->bands.items[band].limits;
     for (int upper = 0; upper < 2; upper++)
-        if (limits[upper].present && !tableau_tighten(search->tableau, search->columns + band, upper, limits[upper].level, limits[upper].reason)) return false;
+        if (limits[upper].present &&
+            !tableau_tighten(search->tableau, search->columns + band, upper, limits[upper].level,
+                             limits[upper].reason))
+            return false;
     return true;
 }
 
@@ -32,11 +35,13 @@ static bool load(Search *search, const uint32_t *column_at) {
     for (uint32_t i = 0; i < (column_at ? search->matrix.row_count : bands); i++) {
         size_t count = 0;
         for (uint32_t j = 0; column_at && j < search->columns; j++)
-            if (rational_sign(search->matrix.rows[i][j])) terms[count++] = (Monomial){column_at[j], search->matrix.rows[i][j]};
+            if (rational_sign(search->matrix.rows[i][j]))
+                terms[count++] = (Monomial){column_at[j], search->matrix.rows[i][j]};
         if (column_at)
             tableau_add_row(tableau, terms, count);
         else
-            tableau_add_row(tableau, search->conjunction->bands.items[i].terms, search->conjunction->bands.items[i].count);
+            tableau_add_row(tableau, search->conjunction->bands.items[i].terms,
+                            search->conjunction->bands.items[i].count);
         if (i < bands && !tighten_band(search, i)) return false;
     }
     return tableau_solve(tableau);
@@ -52,7 +57,10 @@ static bool pin(Search *search, uint32_t variable, Rational value) {
 }
 
 static Rational nearest_integer(const Search *search, uint32_t variable) {
-    return rational_keep(search->arena, rational_floor(search->arena, rational_add(search->arena, value_of(search, variable).number, rational_fraction(1, 2))));
+    return rational_keep(
+        search->arena,
+        rational_floor(search->arena, rational_add(search->arena, value_of(search, variable).number,
+                                                   rational_fraction(1, 2))));
 }
 
 /* Bromberger and Weidenbach's cube test. In the unbounded directions there is room for a unit cube,
@@ -62,19 +70,26 @@ static bool round_unbounded(Search *search) {
     Arena *arena = search->arena;
     const size_t start = tableau->trail.count, blamed = tableau->conflict.count;
     bool possible = true;
-    for (size_t k = search->unbounded; k < search->integers.count; k++) possible &= pin(search, search->integers.items[k], nearest_integer(search, search->integers.items[k]));
+    for (size_t k = search->unbounded; k < search->integers.count; k++)
+        possible &= pin(search, search->integers.items[k],
+                        nearest_integer(search, search->integers.items[k]));
     const size_t pinned = tableau->trail.count;
     for (uint32_t i = 0; i < 2 * search->conjunction->bands.count && possible; i++) {
         Limit limit = search->conjunction->bands.items[i / 2].limits[i % 2];
         for (size_t k = 0; k < search->unbounded && limit.present; k++)
-            limit.level.number = rational_add_product(arena, limit.level.number, rational_fraction(i % 2 ? -1 : 1, 2), rational_abs(arena, search->matrix.rows[i / 2][k]));
-        possible = !limit.present || tableau_tighten(tableau, search->columns + i / 2, i % 2, limit.level, NONE);
+            limit.level.number = rational_add_product(
+                arena, limit.level.number, rational_fraction(i % 2 ? -1 : 1, 2),
+                rational_abs(arena, search->matrix.rows[i / 2][k]));
+        possible = !limit.present ||
+                   tableau_tighten(tableau, search->columns + i / 2, i % 2, limit.level, NONE);
     }
     possible = possible && tableau_solve(tableau);
     Rational *rounded = NEW(arena, Rational, search->unbounded);
-    for (size_t k = 0; k < search->unbounded; k++) rounded[k] = nearest_integer(search, search->integers.items[k]);
+    for (size_t k = 0; k < search->unbounded; k++)
+        rounded[k] = nearest_integer(search, search->integers.items[k]);
     tableau_loosen(tableau, pinned);
-    for (size_t k = 0; k < search->unbounded && possible; k++) possible = pin(search, search->integers.items[k], rounded[k]);
+    for (size_t k = 0; k < search->unbounded && possible; k++)
+        possible = pin(search, search->integers.items[k], rounded[k]);
     if (possible && tableau_solve(tableau)) return true;
     tableau_loosen(tableau, start);
     tableau_solve(tableau);
@@ -104,15 +119,20 @@ static Outcome branch_and_bound(Search *search, uint64_t most) {
     ARRAY(OtherBranch) others = {0};
     for (uint64_t branches = 0; branches < most; branches++) {
         size_t end = fractional_end(search);
-        if (end && end <= search->unbounded) end = round_unbounded(search) ? 0 : fractional_end(search);
+        if (end && end <= search->unbounded)
+            end = round_unbounded(search) ? 0 : fractional_end(search);
         if (!end) return FOUND;
         const uint32_t variable = search->integers.items[end - 1];
-        const Rational below = rational_keep(search->arena, level_floor(search->arena, value_of(search, variable)));
+        const Rational below =
+            rational_keep(search->arena, level_floor(search->arena, value_of(search, variable)));
         const Rational above = rational_add(search->arena, below, rational(1));
         const bool down = rational_compare(nearest_integer(search, variable), below) <= 0;
-        PUSH(search->arena, others, (OtherBranch){variable, !down, down ? above : below, tableau->trail.count});
+        PUSH(search->arena, others,
+             (OtherBranch){variable, !down, down ? above : below, tableau->trail.count});
         OtherBranch next = {variable, down, down ? below : above, 0};
-        while (!tableau_tighten(tableau, next.variable, next.upper, level_of_number(next.bound), NONE) || !tableau_solve(tableau)) {
+        while (!tableau_tighten(tableau, next.variable, next.upper, level_of_number(next.bound),
+                                NONE) ||
+               !tableau_solve(tableau)) {
             if (!others.count) return IMPOSSIBLE;
             next = others.items[--others.count];
             tableau_loosen(tableau, next.trail);
@@ -131,8 +151,28 @@ static long double width_of_band(Search *search, uint32_t band) {
     return rational_roughly(rational_subtract(search->arena, ends[1], ends[0]));
 }
 
-/* Each bounded band is weighed so that it is about one wide. The other rows weigh so little that they
- * only keep the unbounded directions short. */
+/* A real can make up for any step of the others. So each takes the narrowest band that has it, and
+ * the other columns become zero there. */
+static void absorb_in_reals(Search *search, const long double *weights) {
+    const Matrix all = {search->matrix.rows, search->matrix.row_count, search->columns};
+    for (size_t real = search->columns; real-- > search->integers.count;) {
+        const Rational *pivot = NULL;
+        long double heaviest = 0;
+        for (size_t i = 0; i < all.row_count; i++) {
+            const long double weight = weights[i] * fabsl(rational_roughly(all.rows[i][real]));
+            if (weight > heaviest) heaviest = weight, pivot = all.rows[i];
+        }
+        for (size_t j = 0; pivot && j < real; j++)
+            add_column(search->arena, all, j,
+                       rational_negate(search->arena,
+                                       rational_divide(search->arena, pivot[j], pivot[real])),
+                       real);
+        spend(search->tableau->effort, 10 * all.row_count * real);
+    }
+}
+
+/* Each bounded band is weighed so that it is about one wide. The other rows weigh so little that
+ * they only keep the unbounded directions short. */
 static void change_variables(Search *search, const uint32_t *place_of) {
     const size_t bands = search->conjunction->bands.count, height = bands + search->columns;
     Rational **rows = NEW(search->arena, Rational *, height);
@@ -140,7 +180,8 @@ static void change_variables(Search *search, const uint32_t *place_of) {
     bool *bounded = NEW(search->arena, bool, height);
     for (uint32_t i = 0; i < height; i++) {
         rows[i] = NEW(search->arena, Rational, search->columns);
-        for (uint32_t j = 0; j < search->columns; j++) rows[i][j] = rational(i >= bands && j == place_of[i - bands]);
+        for (uint32_t j = 0; j < search->columns; j++)
+            rows[i][j] = rational(i >= bands && j == place_of[i - bands]);
         if (i >= bands) continue;
         const Band *band = &search->conjunction->bands.items[i];
         for (uint32_t k = 0; k < band->count; k++) {
@@ -152,8 +193,10 @@ static void change_variables(Search *search, const uint32_t *place_of) {
         least = fminl(least, 1 / (weights[i] * (bounded[i] ? width + 1 : 1)));
         weights[i] = 1 / (width + 0x1p-20L);
     }
-    for (size_t i = 0; i < height; i++) weights[i] = bounded[i] ? weights[i] : least * least * 0x1p-40L;
+    for (size_t i = 0; i < height; i++)
+        weights[i] = bounded[i] ? weights[i] : least * least * 0x1p-40L;
     search->matrix = (Matrix){rows, height, search->integers.count};
+    absorb_in_reals(search, weights);
     reduce_columns(search->tableau->effort, search->arena, search->matrix, weights);
     search->unbounded = search->integers.count;
     for (size_t i = 0; i < bands; i++)
@@ -162,9 +205,11 @@ static void change_variables(Search *search, const uint32_t *place_of) {
 }
 
 bool solve_conjunction(Tableau *tableau, const Conjunction *conjunction, Rational *values) {
-    Search search = {tableau, tableau->arena, conjunction, .columns = (uint32_t)conjunction->whole.count};
+    Search search = {tableau, tableau->arena, conjunction,
+                     .columns = (uint32_t)conjunction->whole.count};
     const uint32_t columns = search.columns, bands = (uint32_t)conjunction->bands.count;
-    uint32_t *place_of = NEW(search.arena, uint32_t, columns), *column_at = NEW(search.arena, uint32_t, columns), placed = 0;
+    uint32_t *place_of = NEW(search.arena, uint32_t, columns),
+             *column_at = NEW(search.arena, uint32_t, columns), placed = 0;
     for (int whole = 1; whole >= 0; whole--)
         for (uint32_t j = 0; j < columns; j++) {
             if (conjunction->whole.items[j] != whole) continue;
@@ -173,7 +218,8 @@ bool solve_conjunction(Tableau *tableau, const Conjunction *conjunction, Rationa
         }
     if (!load(&search, NULL)) return false;
     const size_t loaded = tableau->trail.count;
-    Outcome outcome = branch_and_bound(&search, (size_t)columns * (bands + columns) <= MOST_CELLS ? FEW_BRANCHES : UINT64_MAX);
+    Outcome outcome = branch_and_bound(
+        &search, (size_t)columns * (bands + columns) <= MOST_CELLS ? FEW_BRANCHES : UINT64_MAX);
     const bool changed = outcome == GAVE_UP;
     if (changed) {
         tableau_loosen(tableau, loaded);
@@ -183,6 +229,8 @@ bool solve_conjunction(Tableau *tableau, const Conjunction *conjunction, Rationa
     }
     if (outcome != FOUND) return false;
     const Rational epsilon = tableau_epsilon(tableau);
-    for (uint32_t j = 0; j < columns; j++) values[j] = rational_keep(search.arena, tableau_value(tableau, changed ? columns + bands + j : j, epsilon));
+    for (uint32_t j = 0; j < columns; j++)
+        values[j] = rational_keep(
+            search.arena, tableau_value(tableau, changed ? columns + bands + j : j, epsilon));
     return true;
 }

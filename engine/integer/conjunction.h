@@ -1,8 +1,8 @@
 /* Whether bounds on sums have a solution in which some variables are integers.
  *
  * Branching on the variables as they come can take for ever when the solutions lie in a thin or
- * unbounded slab, as they do with large moduli. So, as in Lenstra's algorithm, the variables are changed
- * first, until the last of them are the directions in which the slab is thinnest. */
+ * unbounded slab, as they do with large moduli. So, as in Lenstra's algorithm, the variables are
+ * changed first, until the last of them are the directions in which the slab is thinnest. */
 #pragma once
 
 #include "engine/integer/tableau.h"
@@ -18,6 +18,6 @@ typedef struct {
     ARRAY(bool) whole; /* for each column */
 } Conjunction;
 
-/* Fills in a value for each column, or else leaves the reasons in the tableau's conflict. It restarts
- * the tableau, and uses that one's arena. */
+/* Fills in a value for each column, or else leaves the reasons in the tableau's conflict. It
+ * restarts the tableau, and uses that one's arena. */
 bool solve_conjunction(Tableau *tableau, const Conjunction *conjunction, Rational *values);

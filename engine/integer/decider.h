@@ -1,15 +1,17 @@
 /* Decides formulas by clause learning, with linear arithmetic as the theory.
  *
- * encode.c turns formulas into clauses and rows. ground.c solves them, with each quantifier that has to
- * be true opened up, and each that has to be false taken at its word. quantifiers.c then checks those,
- * and where one is true after all, learns from project.h a whole region in which it is. */
+ * encode.c turns formulas into clauses and rows. ground.c solves them, with each quantifier that
+ * has to be true opened up, and each that has to be false taken at its word. quantifiers.c then
+ * checks those, and where one is true after all, learns from project.h a whole region in which it
+ * is. */
 #pragma once
 
 #include "engine/integer/tableau.h"
 #include "engine/integer/valuation.h"
 #include "engine/logic/sat.h"
 
-/* What the decider knows of one of the store's nodes. It is numbered as the solver's variable is. */
+/* What the decider knows of one of the store's nodes. It is numbered as the solver's variable is.
+ */
 typedef struct {
     Prop prop;
     bool used[2];     /* whether a formula needs it true, and false */
@@ -36,7 +38,8 @@ typedef struct {
     Indices asserted, assumed;
     Indices literals; /* working space */
 
-    Indices told;    /* for each literal of the solver's trail that the tableau knows, its trail before */
+    Indices
+        told; /* for each literal of the solver's trail that the tableau knows, its trail before */
     uint64_t visits; /* of the solver's, that have been counted */
 
     /* For the last assignment: what it needs to hold. */
@@ -60,7 +63,8 @@ bool decider_needed(Decider *decider, Prop assumption);
 
 /* ---- extremes.c, for formulas without quantifiers */
 
-/* What is known of the values of a term, which is one integer variable: they reach these two, and differ by multiples of `step`. */
+/* What is known of the values of a term, which is one integer variable: they reach these two, and
+ * differ by multiples of `step`. */
 typedef struct {
     Affine term;
     Rational ends[2], step;
@@ -74,8 +78,8 @@ typedef struct {
 } Survey;
 
 bool survey_any(Survey *survey, const Prop *assumptions, size_t count);
-/* After a model: takes an end as far as it goes. False if there is no end. The model is then the last
- * that was found. */
+/* After a model: takes an end as far as it goes. False if there is no end. The model is then the
+ * last that was found. */
 bool survey_end(Survey *survey, size_t index, bool upper, const Prop *assumptions, size_t count);
 /* After a model: makes `step` the greatest number that divides every difference of values. */
 void survey_step(Survey *survey, size_t index);
@@ -95,16 +99,24 @@ Limit remainder_limit(Presburger *store, uint32_t quotient, bool upper);
 void forget_assignment(Decider *decider);
 bool solve_ground(Decider *decider);
 
+/* A formula with quantifiers and its negation each have a variable, and both may be left unasked.
+ * The cases of one quantifier share its bound variables, so two true ones may lack a common
+ * witness. */
+static inline uint32_t encoding_key(const Decider *decider, Prop prop) {
+    return decider->store->nodes.items[prop >> 1].quantified ? prop : prop & ~1U;
+}
+
 static inline Encoded *encoded_of(const Decider *decider, Prop prop) {
-    return &decider->encoded.items[map_get(&decider->of_node, prop >> 1)];
+    return &decider->encoded.items[map_get(&decider->of_node, encoding_key(decider, prop))];
 }
 
 static inline Literal literal_of_prop(const Decider *decider, Prop prop) {
-    return literal_of(map_get(&decider->of_node, prop >> 1), !is_negated(prop));
+    return literal_of(map_get(&decider->of_node, encoding_key(decider, prop)), !is_negated(prop));
 }
 
-/* For a decider with a model of a quantifier's body: a formula in the quantifier's free variables that
- * is true in that model, and implies the quantifier. */
+/* For a decider with a model of a quantifier's body: a formula in the quantifier's free variables
+ * that is true in that model, and implies the quantifier. */
 Prop region_of_model(Decider *decider, Prop body, const uint32_t *free, size_t free_count);
-/* For a quantifier that is false in the model: formulas that are true in it, and together imply that. */
+/* For a quantifier that is false in the model: formulas that are true in it, and together imply
+ * that. */
 Indices region_outside(Valuation *model, Prop quantifier);

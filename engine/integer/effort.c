@@ -10,7 +10,8 @@ typedef struct OwnedArena {
 } OwnedArena;
 
 void effort_check(Effort *effort) {
-    if (effort->steps >= effort->most_steps || (effort->control && control_says_stop(effort->control)))
+    if (effort->steps >= effort->most_steps ||
+        (effort->control && control_says_stop(effort->control)))
         fail(effort->failure, SUPINF_STOPPED, "error: the time ran out");
     effort->next_look = effort->steps + BETWEEN_LOOKS;
 }
@@ -18,7 +19,8 @@ void effort_check(Effort *effort) {
 Arena *effort_arena(Effort *effort) {
     OwnedArena *owned = malloc(sizeof *owned);
     if (!owned) fail_no_memory(effort->failure);
-    *owned = (OwnedArena){{.failure = effort->failure, .allowance = &effort->bytes_left}, effort->arenas};
+    *owned = (OwnedArena){{.failure = effort->failure, .allowance = &effort->bytes_left},
+                          effort->arenas};
     effort->arenas = owned;
     return &owned->arena;
 }

@@ -8,7 +8,7 @@
 
 typedef struct {
     Failure *failure;
-    const Control *control; /* may be NULL */
+    const Control *control;     /* may be NULL */
     uint64_t steps, most_steps; /* each is very roughly ten nanoseconds */
     uint64_t next_look;
     size_t bytes_left;

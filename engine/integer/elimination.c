@@ -25,7 +25,8 @@ static Prop from_inside_out(Presburger *store, IndexMap *done, Prop prop) {
         result = union_of_regions(store, node, from_inside_out(store, done, node.subject));
     } else {
         Prop *parts = NEW(store->arena, Prop, node.count);
-        for (uint32_t i = 0; i < node.count; i++) parts[i] = from_inside_out(store, done, node.args[i]);
+        for (uint32_t i = 0; i < node.count; i++)
+            parts[i] = from_inside_out(store, done, node.args[i]);
         result = prop_all(store, parts, node.count);
     }
     return map_put(store->arena, done, prop >> 1, result) ^ is_negated(prop);

@@ -4,10 +4,12 @@
 #include "engine/integer/decider.h"
 
 void halves_of(Presburger *store, PropNode equation, Prop halves[2]) {
-    halves[0] = prop_store(store, (PropNode){NODE_AT_LEAST, equation.subject, .bound = equation.bound});
+    halves[0] =
+        prop_store(store, (PropNode){NODE_AT_LEAST, equation.subject, .bound = equation.bound});
     const bool whole = has_whole_variables(store, store->sums.items[equation.subject]);
     const Rational beyond = rational_add(store->arena, equation.bound, rational(whole));
-    halves[1] = prop_not(prop_store(store, (PropNode){whole ? NODE_AT_LEAST : NODE_ABOVE, equation.subject, .bound = beyond}));
+    halves[1] = prop_not(prop_store(
+        store, (PropNode){whole ? NODE_AT_LEAST : NODE_ABOVE, equation.subject, .bound = beyond}));
 }
 
 Limit limit_of(const Decider *decider, Literal literal) {
@@ -25,8 +27,12 @@ Limit limit_of(const Decider *decider, Literal literal) {
 Limit remainder_limit(Presburger *store, uint32_t quotient, bool upper) {
     const Variable own = store->variables.items[quotient];
     const bool whole = has_whole_variables(store, own.first);
-    const Rational remainder = upper ? rational_subtract(store->arena, own.divisor, rational(whole)) : rational(0);
-    return (Limit){{rational_subtract(store->arena, remainder, own.first.constant), rational(-(upper && !whole))}, NONE, true};
+    const Rational remainder =
+        upper ? rational_subtract(store->arena, own.divisor, rational(whole)) : rational(0);
+    return (Limit){{rational_subtract(store->arena, remainder, own.first.constant),
+                    rational(-(upper && !whole))},
+                   NONE,
+                   true};
 }
 
 static uint32_t add_subject(Decider *decider, uint32_t sum, uint32_t subject) {
@@ -38,7 +44,8 @@ static uint32_t subject_of_sum(Decider *decider, uint32_t sum) {
     if (map_has(&decider->of_sum, sum)) return map_get(&decider->of_sum, sum);
     const Affine term = decider->store->sums.items[sum];
     Monomial *terms = arena_copy(decider->arena, term.terms, term.count, sizeof *terms);
-    for (uint32_t i = 0; i < term.count; i++) terms[i].variable = subject_of_variable(decider, terms[i].variable);
+    for (uint32_t i = 0; i < term.count; i++)
+        terms[i].variable = subject_of_variable(decider, terms[i].variable);
     if (map_has(&decider->of_sum, sum)) return map_get(&decider->of_sum, sum);
     return add_subject(decider, sum, tableau_add_row(&decider->tableau, terms, term.count));
 }
@@ -47,19 +54,26 @@ static uint32_t subject_of_sum(Decider *decider, uint32_t sum) {
 static void define_quotient(Decider *decider, uint32_t variable) {
     Presburger *store = decider->store;
     const Variable quotient = store->variables.items[variable];
-    const Affine remainder = affine_add(store->arena, quotient.first, rational_negate(store->arena, quotient.divisor), affine_variable(store->arena, variable));
+    const Affine remainder =
+        affine_add(store->arena, quotient.first, rational_negate(store->arena, quotient.divisor),
+                   affine_variable(store->arena, variable));
     const uint32_t subject = subject_of_sum(decider, sum_number(store, remainder));
-    for (int upper = 0; upper < 2; upper++) tableau_tighten(&decider->tableau, subject, upper, remainder_limit(store, variable, upper).level, NONE);
+    for (int upper = 0; upper < 2; upper++)
+        tableau_tighten(&decider->tableau, subject, upper,
+                        remainder_limit(store, variable, upper).level, NONE);
     map_put(decider->arena, &decider->remainder_of, variable, subject);
 }
 
 uint32_t subject_of_variable(Decider *decider, uint32_t variable) {
     Presburger *store = decider->store;
     if (map_has(&decider->of_variable, variable)) return map_get(&decider->of_variable, variable);
-    const uint32_t subject = add_subject(decider, sum_number(store, affine_variable(store->arena, variable)), tableau_add_variable(&decider->tableau));
+    const uint32_t subject =
+        add_subject(decider, sum_number(store, affine_variable(store->arena, variable)),
+                    tableau_add_variable(&decider->tableau));
     map_put(decider->arena, &decider->of_variable, variable, subject);
     if (store->variables.items[variable].kind == QUOTIENT) define_quotient(decider, variable);
-    if (store->variables.items[variable].kind == CHOICE) SAT_ADD(&decider->sat, encode(decider, choice_definition(store, variable)));
+    if (store->variables.items[variable].kind == CHOICE)
+        SAT_ADD(&decider->sat, encode(decider, choice_definition(store, variable)));
     return subject;
 }
 
@@ -82,10 +96,14 @@ static void add_inequality(Decider *decider, uint32_t variable, PropNode atom) {
         else
             high = middle;
     }
-    if (low) SAT_ADD(&decider->sat, literal_of(variable, false), literal_of(atoms->items[low - 1], true));
-    if (low < atoms->count) SAT_ADD(&decider->sat, literal_of(atoms->items[low], false), literal_of(variable, true));
+    if (low)
+        SAT_ADD(&decider->sat, literal_of(variable, false),
+                literal_of(atoms->items[low - 1], true));
+    if (low < atoms->count)
+        SAT_ADD(&decider->sat, literal_of(atoms->items[low], false), literal_of(variable, true));
     PUSH(decider->arena, *atoms, variable);
-    memmove(&atoms->items[low + 1], &atoms->items[low], (atoms->count - 1 - low) * sizeof *atoms->items);
+    memmove(&atoms->items[low + 1], &atoms->items[low],
+            (atoms->count - 1 - low) * sizeof *atoms->items);
     atoms->items[low] = variable;
 }
 
@@ -98,17 +116,25 @@ static void imply_parts(Decider *decider, Literal literal, const Prop *parts, ui
     if (is_positive(literal)) return;
     decider->literals.count = 0;
     PUSH(decider->arena, decider->literals, opposite_of(literal));
-    for (uint32_t i = 0; i < count; i++) PUSH(decider->arena, decider->literals, literal_of_prop(decider, prop_not(parts[i])));
+    for (uint32_t i = 0; i < count; i++)
+        PUSH(decider->arena, decider->literals, literal_of_prop(decider, prop_not(parts[i])));
     sat_add_clause(&decider->sat, decider->literals.items, decider->literals.count, false);
 }
 
 Literal encode(Decider *decider, Prop prop) {
     const PropNode node = node_of(decider->store, prop);
-    if (!map_has(&decider->of_node, prop >> 1)) {
-        const uint32_t variable = map_put(decider->arena, &decider->of_node, prop >> 1, sat_add_variable(&decider->sat));
+    const uint32_t key = encoding_key(decider, prop);
+    if (!map_has(&decider->of_node, key)) {
+        const uint32_t variable =
+            map_put(decider->arena, &decider->of_node, key, sat_add_variable(&decider->sat));
         PUSH(decider->arena, decider->encoded, (Encoded){prop & ~1U, .subject = NONE});
-        decider->sat.phases[variable] = is_negated(prop) && node.kind != NODE_BOOL; /* the value that asks nothing */
-        if (node.kind == NODE_AT_LEAST || node.kind == NODE_ABOVE) add_inequality(decider, variable, node);
+        decider->sat.phases[variable] =
+            is_negated(prop) && node.kind != NODE_BOOL; /* the value that asks nothing */
+        if (node.kind == NODE_AT_LEAST || node.kind == NODE_ABOVE)
+            add_inequality(decider, variable, node);
+        if (node.quantified && map_has(&decider->of_node, prop_not(prop)))
+            SAT_ADD(&decider->sat, opposite_of(literal_of_prop(decider, prop)),
+                    opposite_of(literal_of_prop(decider, prop_not(prop))));
     }
     const Literal literal = literal_of_prop(decider, prop);
     if (encoded_of(decider, prop)->used[is_negated(prop)]) return literal;

@@ -1,5 +1,5 @@
-/* The theory. The tableau follows the trail over the rationals. A full assignment is then cut down to
- * the atoms that the formulas need, and only those have to have a solution in integers. */
+/* The theory. The tableau follows the trail over the rationals. A full assignment is then cut down
+ * to the atoms that the formulas need, and only those have to have a solution in integers. */
 #include "engine/base/partition.h"
 #include "engine/integer/conjunction.h"
 #include "engine/integer/decider.h"
@@ -29,7 +29,8 @@ static bool is_rationally_possible(Decider *decider) {
         const Encoded *own = &decider->encoded.items[literal_variable(literal)];
         const uint32_t before = (uint32_t)tableau->trail.count;
         if (own->subject != NONE && own->used[!is_positive(literal)] &&
-            !tableau_tighten(tableau, own->subject, !is_positive(literal), limit_of(decider, literal).level, literal))
+            !tableau_tighten(tableau, own->subject, !is_positive(literal),
+                             limit_of(decider, literal).level, literal))
             return false;
         PUSH(decider->arena, decider->told, before);
     }
@@ -46,10 +47,13 @@ static void need_sum(Decider *decider, uint32_t subject) {
     for (uint32_t i = 0; i < sum.count; i++) {
         const uint32_t variable = sum.terms[i].variable;
         if (map_has(&decider->needed_variables, variable)) continue;
-        map_put(decider->arena, &decider->needed_variables, variable, (uint32_t)decider->variables.count);
+        map_put(decider->arena, &decider->needed_variables, variable,
+                (uint32_t)decider->variables.count);
         PUSH(decider->arena, decider->variables, variable);
-        if (store->variables.items[variable].kind == QUOTIENT) need_sum(decider, map_get(&decider->remainder_of, variable));
-        if (store->variables.items[variable].kind == CHOICE) need_prop(decider, choice_definition(store, variable));
+        if (store->variables.items[variable].kind == QUOTIENT)
+            need_sum(decider, map_get(&decider->remainder_of, variable));
+        if (store->variables.items[variable].kind == CHOICE)
+            need_prop(decider, choice_definition(store, variable));
     }
 }
 
@@ -61,7 +65,9 @@ static void need_a_false_part(Decider *decider, Prop whole, const Prop *parts, u
         const Prop opposite = prop_not(parts[i]);
         if (!sat_is_true(&decider->sat, literal_of_prop(decider, opposite))) continue;
         const PropNode node = node_of(decider->store, opposite);
-        const int rank = map_has(&decider->needed_props, opposite) ? 3 : node.kind == NODE_BOOL ? 2 : !node.quantified;
+        const int rank = map_has(&decider->needed_props, opposite) ? 3
+                         : node.kind == NODE_BOOL                  ? 2
+                                                                   : !node.quantified;
         if (rank > best_rank) best = opposite, best_rank = rank;
     }
     encoded_of(decider, whole)->chosen = best;
@@ -85,7 +91,8 @@ static void need_prop(Decider *decider, Prop prop) {
         need_sum(decider, own.subject);
     } else if (node.kind == NODE_EXISTS) {
         if (is_negated(prop)) PUSH(decider->arena, decider->denied, prop_not(prop));
-        for (size_t i = 0; is_negated(prop) && i < own.regions.count; i++) need_prop(decider, prop_not(own.regions.items[i]));
+        for (size_t i = 0; is_negated(prop) && i < own.regions.count; i++)
+            need_prop(decider, prop_not(own.regions.items[i]));
         if (!is_negated(prop)) need_prop(decider, node.subject);
     } else if (is_negated(prop) && node.count) {
         need_a_false_part(decider, prop, node.args, node.count);
@@ -98,8 +105,10 @@ static void find_needs(Decider *decider) {
     map_clear(&decider->needed_props);
     map_clear(&decider->needed_variables);
     decider->needed_literals.count = decider->variables.count = decider->denied.count = 0;
-    for (size_t i = 0; i < decider->assumed.count; i++) need_prop(decider, decider->assumed.items[i]);
-    for (size_t i = 0; i < decider->asserted.count; i++) need_prop(decider, decider->asserted.items[i]);
+    for (size_t i = 0; i < decider->assumed.count; i++)
+        need_prop(decider, decider->assumed.items[i]);
+    for (size_t i = 0; i < decider->asserted.count; i++)
+        need_prop(decider, decider->asserted.items[i]);
 }
 
 /* ---- Integers */
@@ -122,7 +131,9 @@ static uint32_t place_of(const Decider *decider, Monomial term) {
 
 static void connect(const Decider *decider, Groups groups, uint32_t subject) {
     const Affine sum = sum_of_subject(decider, subject);
-    for (uint32_t i = 1; i < sum.count; i++) partition_unite(groups.leader, place_of(decider, sum.terms[0]), place_of(decider, sum.terms[i]));
+    for (uint32_t i = 1; i < sum.count; i++)
+        partition_unite(groups.leader, place_of(decider, sum.terms[0]),
+                        place_of(decider, sum.terms[i]));
 }
 
 static void add_limit(Decider *decider, Groups groups, uint32_t subject, bool upper, Limit limit) {
@@ -132,37 +143,51 @@ static void add_limit(Decider *decider, Groups groups, uint32_t subject, bool up
     if (!groups.fractional[leader]) return;
     if (!map_has(&decider->band_of, subject)) {
         Monomial *terms = arena_copy(decider->scratch, sum.terms, sum.count, sizeof *terms);
-        for (uint32_t i = 0; i < sum.count; i++) terms[i].variable = groups.columns[place_of(decider, terms[i])];
+        for (uint32_t i = 0; i < sum.count; i++)
+            terms[i].variable = groups.columns[place_of(decider, terms[i])];
         map_put(decider->arena, &decider->band_of, subject, (uint32_t)conjunction->bands.count);
         PUSH(decider->scratch, conjunction->bands, (Band){terms, .count = sum.count});
     }
     Limit *own = &conjunction->bands.items[map_get(&decider->band_of, subject)].limits[upper];
-    if (!own->present || level_compare(limit.level, own->level) * (upper ? 1 : -1) < 0) *own = limit;
+    if (!own->present || level_compare(limit.level, own->level) * (upper ? 1 : -1) < 0)
+        *own = limit;
 }
 
 static Groups form_groups(Decider *decider) {
     const size_t count = decider->variables.count;
     Arena *arena = decider->scratch;
-    const Groups groups = {partition_new(arena, count), NEW(arena, Conjunction, count), NEW(arena, bool, count), NEW(arena, uint32_t, count)};
+    const Groups groups = {partition_new(arena, count), NEW(arena, Conjunction, count),
+                           NEW(arena, bool, count), NEW(arena, uint32_t, count)};
     for (size_t i = 0; i < decider->needed_literals.count; i++)
-        connect(decider, groups, decider->encoded.items[literal_variable(decider->needed_literals.items[i])].subject);
+        connect(
+            decider, groups,
+            decider->encoded.items[literal_variable(decider->needed_literals.items[i])].subject);
     for (size_t i = 0; i < count; i++)
-        if (map_has(&decider->remainder_of, decider->variables.items[i])) connect(decider, groups, map_get(&decider->remainder_of, decider->variables.items[i]));
+        if (map_has(&decider->remainder_of, decider->variables.items[i]))
+            connect(decider, groups, map_get(&decider->remainder_of, decider->variables.items[i]));
     for (uint32_t i = 0; i < count; i++) {
-        const uint32_t variable = decider->variables.items[i], leader = partition_find(groups.leader, i);
+        const uint32_t variable = decider->variables.items[i],
+                       leader = partition_find(groups.leader, i);
         const bool whole = decider->store->variables.items[variable].sort == SORT_INT;
-        groups.fractional[leader] |= whole && !level_is_whole(decider->tableau.variables.items[map_get(&decider->of_variable, variable)].value);
+        groups.fractional[leader] |=
+            whole &&
+            !level_is_whole(
+                decider->tableau.variables.items[map_get(&decider->of_variable, variable)].value);
         groups.columns[i] = (uint32_t)groups.conjunctions[leader].whole.count;
         PUSH(arena, groups.conjunctions[leader].whole, whole);
     }
     map_clear(&decider->band_of);
     for (size_t i = 0; i < decider->needed_literals.count; i++) {
         const Literal literal = decider->needed_literals.items[i];
-        add_limit(decider, groups, decider->encoded.items[literal_variable(literal)].subject, !is_positive(literal), limit_of(decider, literal));
+        add_limit(decider, groups, decider->encoded.items[literal_variable(literal)].subject,
+                  !is_positive(literal), limit_of(decider, literal));
     }
     for (size_t i = 0; i < 2 * count; i++) {
-        const uint32_t variable = decider->variables.items[i / 2], subject = map_get(&decider->remainder_of, variable);
-        if (subject != NONE) add_limit(decider, groups, subject, i % 2, remainder_limit(decider->store, variable, i % 2));
+        const uint32_t variable = decider->variables.items[i / 2],
+                       subject = map_get(&decider->remainder_of, variable);
+        if (subject != NONE)
+            add_limit(decider, groups, subject, i % 2,
+                      remainder_limit(decider->store, variable, i % 2));
     }
     return groups;
 }
@@ -184,11 +209,17 @@ static bool is_possible_in_integers(Decider *decider) {
         const uint32_t variable = decider->variables.items[i];
         const Rational *solved = values[partition_find(groups.leader, i)];
         if (decider->store->variables.items[variable].kind == PLAIN_VARIABLE)
-            valuation_set(&decider->model, variable, solved ? solved[groups.columns[i]] : tableau_value(&decider->tableau, map_get(&decider->of_variable, variable), epsilon));
+            valuation_set(&decider->model, variable,
+                          solved
+                              ? solved[groups.columns[i]]
+                              : tableau_value(&decider->tableau,
+                                              map_get(&decider->of_variable, variable), epsilon));
     }
     for (uint32_t v = 0; v < decider->encoded.count; v++) {
         const PropNode node = node_of(decider->store, decider->encoded.items[v].prop);
-        if (node.kind == NODE_BOOL) valuation_set(&decider->model, node.subject, rational(sat_is_true(&decider->sat, literal_of(v, true))));
+        if (node.kind == NODE_BOOL)
+            valuation_set(&decider->model, node.subject,
+                          rational(sat_is_true(&decider->sat, literal_of(v, true))));
     }
     return true;
 }
@@ -206,8 +237,11 @@ static void check(void *context, bool complete) {
 Decider *decider_new(Presburger *store) {
     Arena *arena = effort_arena(store->effort);
     Decider *decider = NEW(arena, Decider, 1);
-    *decider = (Decider){store, arena, {arena, .theory = {decider, check, retract, NULL}},
-                         .scratch = effort_arena(store->effort), .model = {store, .arena = arena}};
+    *decider = (Decider){store,
+                         arena,
+                         {arena, .theory = {decider, check, retract, NULL}},
+                         .scratch = effort_arena(store->effort),
+                         .model = {store, .arena = arena}};
     tableau_init(&decider->tableau, store->effort, arena);
     tableau_init(&decider->spare, store->effort, decider->scratch);
     valuation_clear(&decider->model);
@@ -215,7 +249,8 @@ Decider *decider_new(Presburger *store) {
 }
 
 void decider_release(Decider *decider) {
-    Arena *const arenas[] = {decider->scratch, decider->model.numbers, decider->tableau.numbers, decider->spare.numbers, decider->arena};
+    Arena *const arenas[] = {decider->scratch, decider->model.numbers, decider->tableau.numbers,
+                             decider->spare.numbers, decider->arena};
     for (size_t i = 0; i < LENGTH(arenas); i++) arena_free(arenas[i]);
 }
 
@@ -224,7 +259,8 @@ bool solve_ground(Decider *decider) {
     const Indices *assumed = &decider->assumed;
     for (size_t i = 0; i < assumed->count; i++) encode(decider, assumed->items[i]);
     decider->literals.count = 0;
-    for (size_t i = 0; i < assumed->count; i++) PUSH(decider->arena, decider->literals, literal_of_prop(decider, assumed->items[i]));
+    for (size_t i = 0; i < assumed->count; i++)
+        PUSH(decider->arena, decider->literals, literal_of_prop(decider, assumed->items[i]));
     return sat_solve(&decider->sat, decider->literals.items, assumed->count) == SAT_SATISFIABLE;
 }
 

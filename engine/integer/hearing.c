@@ -18,14 +18,25 @@ struct Hearing {
 
 Prop prop_within(Presburger *store, Affine term, Interval bounds) {
     Arena *arena = store->arena;
-    const Prop above = bounds.neg_lo < INFINITY ? prop_at_least(store, affine_shift(arena, term, rational_of_double(arena, bounds.neg_lo))) : PROP_TRUE;
-    const Prop below = bounds.hi < INFINITY ? prop_not(prop_above(store, affine_shift(arena, term, rational_of_double(arena, -bounds.hi)))) : PROP_TRUE;
+    const Prop above =
+        bounds.neg_lo < INFINITY
+            ? prop_at_least(store,
+                            affine_shift(arena, term, rational_of_double(arena, bounds.neg_lo)))
+            : PROP_TRUE;
+    const Prop below =
+        bounds.hi < INFINITY
+            ? prop_not(prop_above(store,
+                                  affine_shift(arena, term, rational_of_double(arena, -bounds.hi))))
+            : PROP_TRUE;
     return prop_and(store, above, below);
 }
 
 static Sort sort_of(const Hearing *hearing, size_t leaf) {
     const Residue *residue = hearing->question->network->residue;
-    return residue->store.variables.items[residue->leaves.items[residue->parts.items[hearing->question->part].first + leaf].variable].sort;
+    return residue->store.variables
+        .items[residue->leaves.items[residue->parts.items[hearing->question->part].first + leaf]
+                   .variable]
+        .sort;
 }
 
 static void open_hearing(void *context) {
@@ -35,14 +46,18 @@ static void open_hearing(void *context) {
     Presburger *store = &hearing->store;
     presburger_init(store, effort_arena(&hearing->effort), &hearing->effort);
     Importer importer = {store, .from = &residue->store};
-    const Survey survey = hearing->survey = (Survey){decider_new(store), NEW(store->arena, Spread, part.end - part.first), part.end - part.first};
+    const Survey survey = hearing->survey =
+        (Survey){decider_new(store), NEW(store->arena, Spread, part.end - part.first),
+                 part.end - part.first};
     for (size_t i = 0; i < survey.count; i++) {
         const Interval bounds = hearing->question->bounds[i];
         Affine term = import_variable(&importer, residue->leaves.items[part.first + i].variable);
         if (sort_of(hearing, i) == SORT_BOOL) {
             const Prop truth = prop_bool(store, term.terms->variable);
-            if (interval_lo(bounds) == bounds.hi) decider_assert(survey.decider, truth ^ (bounds.hi == 0));
-            term = affine_choice(store, truth, affine_constant(rational(1)), affine_constant(rational(0)));
+            if (interval_lo(bounds) == bounds.hi)
+                decider_assert(survey.decider, truth ^ (bounds.hi == 0));
+            term = affine_choice(store, truth, affine_constant(rational(1)),
+                                 affine_constant(rational(0)));
         } else {
             decider_assert(survey.decider, prop_within(store, term, bounds));
         }
@@ -56,7 +71,8 @@ static void open_hearing(void *context) {
 /* Says whether it got to the end. */
 static bool hold(Hearing *hearing) {
     Question *question = hearing->question;
-    hearing->effort = effort_of(question->failure, question->control, (uint64_t)fmin(fmax(question->most_work / WORK_FOR_STEP, 0), 1e18));
+    hearing->effort = effort_of(question->failure, question->control,
+                                (uint64_t)fmin(fmax(question->most_work / WORK_FOR_STEP, 0), 1e18));
     const bool finished = attempt(question->failure, open_hearing, hearing, NULL) == SUPINF_OK;
     question->work = WORK_FOR_STEP * (hearing->effort.steps + 1000);
     effort_free(&hearing->effort);
@@ -64,7 +80,8 @@ static bool hold(Hearing *hearing) {
 }
 
 static Interval example_of(Hearing *hearing, size_t leaf) {
-    return rational_enclose(term_value(&hearing->survey.decider->model, hearing->survey.spreads[leaf].term));
+    return rational_enclose(
+        term_value(&hearing->survey.decider->model, hearing->survey.spreads[leaf].term));
 }
 
 typedef struct {
@@ -74,21 +91,25 @@ typedef struct {
 } Examination;
 
 static bool is_at(Hearing *hearing, Rational value, double bound) {
-    return isfinite(bound) && !rational_compare(value, rational_of_double(hearing->store.arena, bound));
+    return isfinite(bound) &&
+           !rational_compare(value, rational_of_double(hearing->store.arena, bound));
 }
 
 static void examine(Hearing *hearing) {
     Examination *examination = hearing->context;
     Survey *survey = &hearing->survey;
     Arena *keep = examination->keep;
-    for (size_t i = 0; i < survey->count; i++) examination->findings[i].example = example_of(hearing, i);
+    for (size_t i = 0; i < survey->count; i++)
+        examination->findings[i].example = example_of(hearing, i);
     examination->has_examples = true;
     for (size_t i = 0; keep && i < 2 * survey->count; i++) {
         Finding *finding = &examination->findings[i / 2];
         const Spread *spread = &survey->spreads[i / 2];
         const bool upper = i % 2;
         const double given = upper ? finding->given.hi : interval_lo(finding->given);
-        if (sort_of(hearing, i / 2) == SORT_REAL || !(is_at(hearing, spread->ends[upper], given) || survey_end(survey, i / 2, upper, NULL, 0))) continue;
+        if (sort_of(hearing, i / 2) == SORT_REAL || !(is_at(hearing, spread->ends[upper], given) ||
+                                                      survey_end(survey, i / 2, upper, NULL, 0)))
+            continue;
         finding->ends[upper] = rational_keep(keep, spread->ends[upper]);
         finding->has_end[upper] = true;
     }
@@ -97,8 +118,11 @@ static void examine(Hearing *hearing) {
         survey_step(survey, i);
         const Spread *spread = &survey->spreads[i];
         if (!rational_sign(spread->step)) continue;
-        const Rational turns = rational_floor_divide(hearing->store.arena, spread->ends[0], spread->step);
-        examination->findings[i].remainder = rational_keep(keep, rational_add_product(hearing->store.arena, spread->ends[0], rational_negate(hearing->store.arena, turns), spread->step));
+        const Rational turns =
+            rational_floor_divide(hearing->store.arena, spread->ends[0], spread->step);
+        examination->findings[i].remainder = rational_keep(
+            keep, rational_add_product(hearing->store.arena, spread->ends[0],
+                                       rational_negate(hearing->store.arena, turns), spread->step));
         examination->findings[i].modulus = rational_keep(keep, spread->step);
     }
 }
@@ -107,7 +131,8 @@ SatAnswer examine_part(Question *question, Arena *keep, Finding *findings, bool 
     Examination examination = {keep, findings, false};
     Hearing hearing = {question, examine, .context = &examination};
     *finished = hold(&hearing) && keep;
-    return hearing.answer == SAT_SATISFIABLE && !examination.has_examples ? SAT_UNKNOWN : hearing.answer;
+    return hearing.answer == SAT_SATISFIABLE && !examination.has_examples ? SAT_UNKNOWN
+                                                                          : hearing.answer;
 }
 
 typedef struct {
@@ -118,7 +143,8 @@ typedef struct {
 
 static void choose(Hearing *hearing) {
     const Choice *choice = hearing->context;
-    if (choice->leaf != NONE && sort_of(hearing, choice->leaf) != SORT_REAL) survey_end(&hearing->survey, choice->leaf, choice->upward, NULL, 0);
+    if (choice->leaf != NONE && sort_of(hearing, choice->leaf) != SORT_REAL)
+        survey_end(&hearing->survey, choice->leaf, choice->upward, NULL, 0);
     for (size_t i = 0; i < hearing->survey.count; i++) choice->values[i] = example_of(hearing, i);
 }
 
@@ -139,15 +165,21 @@ static void list_from(Hearing *hearing, size_t depth, Prop *path, Rational *chos
     const Listing *listing = hearing->context;
     Presburger *store = &hearing->store;
     if (depth == listing->leaves->count) {
-        if (listing->values->count / depth == listing->most) fail(hearing->effort.failure, SUPINF_STOPPED, "error: too many solutions");
-        for (size_t i = 0; i < depth; i++) PUSH(listing->keep, *listing->values, rational_keep(listing->keep, chosen[i]));
+        if (listing->values->count / depth == listing->most)
+            fail(hearing->effort.failure, SUPINF_STOPPED, "error: too many solutions");
+        for (size_t i = 0; i < depth; i++)
+            PUSH(listing->keep, *listing->values, rational_keep(listing->keep, chosen[i]));
         return;
     }
     const uint32_t leaf = listing->leaves->items[depth];
     Spread *spread = &hearing->survey.spreads[leaf];
-    for (path[depth] = PROP_TRUE; spread->seen = false, survey_any(&hearing->survey, path, depth + 1);) {
-        if (!survey_end(&hearing->survey, leaf, false, path, depth + 1)) fail(hearing->effort.failure, SUPINF_STOPPED, "error: too many solutions");
-        const Affine offset = affine_shift(store->arena, spread->term, rational_negate(store->arena, chosen[depth] = spread->ends[0]));
+    for (path[depth] = PROP_TRUE;
+         spread->seen = false, survey_any(&hearing->survey, path, depth + 1);) {
+        if (!survey_end(&hearing->survey, leaf, false, path, depth + 1))
+            fail(hearing->effort.failure, SUPINF_STOPPED, "error: too many solutions");
+        const Affine offset =
+            affine_shift(store->arena, spread->term,
+                         rational_negate(store->arena, chosen[depth] = spread->ends[0]));
         path[depth] = prop_zero(store, offset);
         list_from(hearing, depth + 1, path, chosen);
         path[depth] = prop_above(store, offset);
@@ -156,9 +188,11 @@ static void list_from(Hearing *hearing, size_t depth, Prop *path, Rational *chos
 
 static void list(Hearing *hearing) {
     const size_t count = ((const Listing *)hearing->context)->leaves->count;
-    list_from(hearing, 0, NEW(hearing->store.arena, Prop, count), NEW(hearing->store.arena, Rational, count));
+    list_from(hearing, 0, NEW(hearing->store.arena, Prop, count),
+              NEW(hearing->store.arena, Rational, count));
 }
 
-bool list_in_part(Question *question, const Indices *leaves, size_t most, Arena *keep, Rationals *values) {
+bool list_in_part(Question *question, const Indices *leaves, size_t most, Arena *keep,
+                  Rationals *values) {
     return hold(&(Hearing){question, list, .context = &(Listing){leaves, most, keep, values}});
 }

@@ -1,7 +1,9 @@
 #include "engine/integer/lattice.h"
 
 void add_column(Arena *arena, Matrix matrix, size_t to, Rational factor, size_t from) {
-    for (size_t i = 0; i < matrix.row_count; i++) matrix.rows[i][to] = rational_add_product(arena, matrix.rows[i][to], factor, matrix.rows[i][from]);
+    for (size_t i = 0; i < matrix.row_count; i++)
+        matrix.rows[i][to] =
+            rational_add_product(arena, matrix.rows[i][to], factor, matrix.rows[i][from]);
 }
 
 static void swap_columns(Matrix matrix, size_t a, size_t b) {
@@ -36,20 +38,24 @@ static bool shorten(Reduction *reduction, size_t k) {
     long double *own = &reduction->normals[k * height], *shares = reduction->shares;
     bool changed = true, zero = true;
     for (int pass = 0; changed && pass < MOST_PASSES; pass++) {
-        for (size_t i = 0; i < height; i++) own[i] = reduction->weights[i] * rational_roughly(reduction->matrix.rows[i][k]);
+        for (size_t i = 0; i < height; i++)
+            own[i] = reduction->weights[i] * rational_roughly(reduction->matrix.rows[i][k]);
         zero = dot(own, own, height) == 0;
         long double *mine = &shares[k * reduction->matrix.columns];
         for (size_t j = reduction->first; j < k; j++) {
             const long double *normal = &reduction->normals[j * height];
-            mine[j] = reduction->squares[j] > 0 ? dot(own, normal, height) / reduction->squares[j] : 0;
+            mine[j] =
+                reduction->squares[j] > 0 ? dot(own, normal, height) / reduction->squares[j] : 0;
             for (size_t i = 0; i < height; i++) own[i] -= mine[j] * normal[i];
         }
         changed = false;
         for (size_t j = k; j-- > reduction->first;) {
             if (!(fabsl(mine[j]) > 0.51L && fabsl(mine[j]) < 1e300L)) continue;
             const double multiple = (double)roundl(mine[j]);
-            add_column(reduction->arena, reduction->matrix, k, rational_of_double(reduction->arena, -multiple), j);
-            for (size_t i = reduction->first; i < j; i++) mine[i] -= multiple * shares[j * reduction->matrix.columns + i];
+            add_column(reduction->arena, reduction->matrix, k,
+                       rational_of_double(reduction->arena, -multiple), j);
+            for (size_t i = reduction->first; i < j; i++)
+                mine[i] -= multiple * shares[j * reduction->matrix.columns + i];
             spend(reduction->effort, 2 * height);
             changed = true;
         }
@@ -61,8 +67,14 @@ static bool shorten(Reduction *reduction, size_t k) {
 
 void reduce_columns(Effort *effort, Arena *arena, Matrix matrix, const long double *weights) {
     const size_t columns = matrix.columns;
-    Reduction reduction = {effort, arena, matrix, weights, NEW(arena, long double, columns * matrix.row_count),
-                           NEW(arena, long double, columns), NEW(arena, long double, columns * columns), 0};
+    Reduction reduction = {effort,
+                           arena,
+                           matrix,
+                           weights,
+                           NEW(arena, long double, columns *matrix.row_count),
+                           NEW(arena, long double, columns),
+                           NEW(arena, long double, columns *columns),
+                           0};
     for (size_t k = 0, steps = 0; k < columns && steps < 1000 * columns * columns; steps++) {
         if (!shorten(&reduction, k)) {
             swap_columns(matrix, k, reduction.first);
@@ -70,7 +82,8 @@ void reduce_columns(Effort *effort, Arena *arena, Matrix matrix, const long doub
             continue;
         }
         const long double share = k > reduction.first ? reduction.shares[k * columns + k - 1] : 1;
-        if (k > reduction.first && reduction.squares[k] < (0.9L - share * share) * reduction.squares[k - 1]) {
+        if (k > reduction.first &&
+            reduction.squares[k] < (0.9L - share * share) * reduction.squares[k - 1]) {
             swap_columns(matrix, k, k - 1);
             k--;
         } else {

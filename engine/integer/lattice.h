@@ -11,8 +11,9 @@ typedef struct {
     size_t row_count, columns;
 } Matrix;
 
-/* Column `to` gains a whole multiple of column `from`. */
+/* Column `to` gains a multiple of column `from`. */
 void add_column(Arena *arena, Matrix matrix, size_t to, Rational factor, size_t from);
 
-/* Lengths are taken with a weight on each row. The shortest columns come first, and some may be zero. */
+/* Lengths are taken with a weight on each row. The shortest columns come first, and some may be
+ * zero. */
 void reduce_columns(Effort *effort, Arena *arena, Matrix matrix, const long double *weights);

@@ -1,8 +1,8 @@
 /* Formulas of linear arithmetic, shared and simplified as they are made.
  *
- * A quotient by a constant, rounded down, is a variable with a definition; and so is a choice between
- * two terms. With quotients, a bound `a x >= t` is solved for x as it stands, where Cooper's
- * algorithm would list the remainders of t. Divisibility is `t = k (t div k)`.
+ * A quotient by a constant, rounded down, is a variable with a definition; and so is a choice
+ * between two terms. With quotients, a bound `a x >= t` is solved for x as it stands, where
+ * Cooper's algorithm would list the remainders of t. Divisibility is `t = k (t div k)`.
  *
  * decider.h decides formulas, and project.h eliminates variables. */
 #pragma once
@@ -26,10 +26,19 @@ typedef struct {
     uint32_t depth;
 } Variable;
 
-typedef enum { NODE_TRUE, NODE_BOOL, NODE_AT_LEAST, NODE_ABOVE, NODE_EQUAL, NODE_AND, NODE_EXISTS } PropKind;
+typedef enum {
+    NODE_TRUE,
+    NODE_BOOL,
+    NODE_AT_LEAST,
+    NODE_ABOVE,
+    NODE_EQUAL,
+    NODE_AND,
+    NODE_EXISTS
+} PropKind;
 
 /* An atom compares a sum with a bound. A sum's coefficients are coprime integers, the first of them
- * positive. If its variables are integers too, then so is the bound, and the atom is not NODE_ABOVE. */
+ * positive. If its variables are integers too, then so is the bound, and the atom is not
+ * NODE_ABOVE. */
 typedef struct {
     PropKind kind;
     uint32_t subject; /* a bool's variable, an atom's sum, or a quantifier's body */

@@ -18,21 +18,28 @@ typedef struct {
     Indices *results;
 } Projection;
 
-#define EACH_LINE(line, projection) for (Line *line = (projection)->lines.items; (line) != (projection)->lines.items + (projection)->lines.count; (line)++)
+#define EACH_LINE(line, projection)              \
+    for (Line *line = (projection)->lines.items; \
+         (line) != (projection)->lines.items + (projection)->lines.count; (line)++)
 
 static void add_result(Projection *projection, Comparison comparison, Affine term) {
-    const Prop result = comparison == NOT_NEGATIVE ? prop_at_least(projection->store, term) : prop_zero(projection->store, term) ^ (comparison == NOT_ZERO);
+    const Prop result = comparison == NOT_NEGATIVE
+                            ? prop_at_least(projection->store, term)
+                            : prop_zero(projection->store, term) ^ (comparison == NOT_ZERO);
     PUSH(projection->arena, *projection->results, result);
 }
 
 static void add_line(Projection *projection, Line *to, Rational factor, const Line *from) {
-    for (uint32_t j = 0; j < projection->columns; j++) to->inner[j] = rational_add_product(projection->arena, to->inner[j], factor, from->inner[j]);
+    for (uint32_t j = 0; j < projection->columns; j++)
+        to->inner[j] =
+            rational_add_product(projection->arena, to->inner[j], factor, from->inner[j]);
     to->outer = affine_add(projection->arena, to->outer, factor, from->outer);
     to->value = rational_add_product(projection->arena, to->value, factor, from->value);
 }
 
 static Line new_line(Projection *projection, Comparison comparison) {
-    Line line = {comparison, NEW(projection->scratch, Rational, projection->columns), affine_constant(rational(0)), rational(0)};
+    Line line = {comparison, NEW(projection->scratch, Rational, projection->columns),
+                 affine_constant(rational(0)), rational(0)};
     for (uint32_t j = 0; j < projection->columns; j++) line.inner[j] = rational(0);
     return line;
 }
@@ -42,17 +49,27 @@ static void add_constant(Projection *projection, Line *line, Rational constant) 
     line->value = rational_add(projection->arena, line->value, constant);
 }
 
-/* Divides by the common factor of the inner part. The outer one is rounded down, and in an equation it
- * has to be a multiple. Returns false if there is no inner part. */
+/* Divides by the common factor of the inner part. The outer one is rounded down, and in an equation
+ * it has to be a multiple. Returns false if there is no inner part. */
 static bool cancel(Projection *projection, Line *line) {
     Arena *arena = projection->arena;
     Rational common = rational(0);
-    for (uint32_t j = 0; j < projection->columns && !rational_equals(common, 1); j++) common = rational_gcd(arena, common, line->inner[j]);
+    for (uint32_t j = 0; j < projection->columns && !rational_equals(common, 1); j++)
+        common = rational_gcd(arena, common, line->inner[j]);
     if (!rational_sign(common)) return false;
     if (rational_equals(common, 1) || line->comparison == NOT_ZERO) return true;
-    const Affine quotient = floor_quotient(projection->store, line->outer, common);
-    if (line->comparison == IS_ZERO) add_result(projection, IS_ZERO, affine_add(arena, line->outer, rational_negate(arena, common), quotient));
-    for (uint32_t j = 0; j < projection->columns; j++) line->inner[j] = rational_divide(arena, line->inner[j], common);
+    /* An exact quotient may be taken of either sign, and one of them reads better. */
+    const Rational sign = rational(line->comparison == IS_ZERO && line->outer.count
+                                       ? rational_sign(line->outer.terms[0].coefficient)
+                                       : 1);
+    const Affine quotient = affine_scale(
+        arena, sign,
+        floor_quotient(projection->store, affine_scale(arena, sign, line->outer), common));
+    if (line->comparison == IS_ZERO)
+        add_result(projection, IS_ZERO,
+                   affine_add(arena, line->outer, rational_negate(arena, common), quotient));
+    for (uint32_t j = 0; j < projection->columns; j++)
+        line->inner[j] = rational_divide(arena, line->inner[j], common);
     line->outer = quotient;
     line->value = rational_floor_divide(arena, line->value, common);
     return true;
@@ -78,7 +95,9 @@ static void substitute(Projection *projection, Line *pivot, uint32_t column) {
     remove_line(projection, pivot);
     const Rational sign = rational(-rational_sign(own.inner[column]));
     EACH_LINE (line, projection)
-        if (rational_sign(line->inner[column])) add_line(projection, line, rational_multiply(projection->arena, sign, line->inner[column]), &own);
+        if (rational_sign(line->inner[column]))
+            add_line(projection, line,
+                     rational_multiply(projection->arena, sign, line->inner[column]), &own);
 }
 
 static Matrix matrix_of(Projection *projection) {
@@ -94,7 +113,9 @@ static void solve_equation(Projection *projection, Line *equation) {
         uint32_t least = NONE;
         for (uint32_t j = 0; j < projection->columns; j++)
             if (rational_sign(equation->inner[j]) &&
-                (least == NONE || rational_compare(rational_abs(arena, equation->inner[j]), rational_abs(arena, equation->inner[least])) < 0))
+                (least == NONE ||
+                 rational_compare(rational_abs(arena, equation->inner[j]),
+                                  rational_abs(arena, equation->inner[least])) < 0))
                 least = j;
         if (rational_is_unit(equation->inner[least])) {
             substitute(projection, equation, least);
@@ -103,7 +124,11 @@ static void solve_equation(Projection *projection, Line *equation) {
         const Matrix matrix = matrix_of(projection);
         spend(projection->store->effort, matrix.row_count * matrix.columns);
         for (uint32_t j = 0; j < projection->columns; j++)
-            if (j != least) add_column(arena, matrix, j, rational_negate(arena, rational_floor_divide(arena, equation->inner[j], equation->inner[least])), least);
+            if (j != least)
+                add_column(arena, matrix, j,
+                           rational_negate(arena, rational_floor_divide(arena, equation->inner[j],
+                                                                        equation->inner[least])),
+                           least);
     }
 }
 
@@ -117,10 +142,13 @@ typedef struct {
 static Boundary boundary_of(Projection *projection, uint32_t column, int sign) {
     Boundary boundary = {0, NULL, rational(0)};
     EACH_LINE (line, projection) {
-        if (line->comparison != NOT_NEGATIVE || rational_sign(line->inner[column]) != sign) continue;
-        const Rational distance = rational_floor_divide(projection->arena, line->value, rational_abs(projection->arena, line->inner[column]));
+        if (line->comparison != NOT_NEGATIVE || rational_sign(line->inner[column]) != sign)
+            continue;
+        const Rational distance = rational_floor_divide(
+            projection->arena, line->value, rational_abs(projection->arena, line->inner[column]));
         const int order = boundary.count++ ? rational_compare(distance, boundary.distance) : -1;
-        if (order < 0 || (!order && rational_is_unit(line->inner[column]))) boundary.nearest = line, boundary.distance = distance;
+        if (order < 0 || (!order && rational_is_unit(line->inner[column])))
+            boundary.nearest = line, boundary.distance = distance;
     }
     return boundary;
 }
@@ -130,9 +158,11 @@ static bool drop_unbounded(Projection *projection) {
     const size_t before = projection->lines.count;
     for (uint32_t j = 0; j < projection->columns; j++) {
         bool sides[3] = {false};
-        EACH_LINE (line, projection) sides[1 + rational_sign(line->inner[j])] |= line->comparison == NOT_NEGATIVE;
+        EACH_LINE (line, projection)
+            sides[1 + rational_sign(line->inner[j])] |= line->comparison == NOT_NEGATIVE;
         for (size_t i = projection->lines.count; !(sides[0] && sides[2]) && i--;)
-            if (rational_sign(projection->lines.items[i].inner[j])) remove_line(projection, &projection->lines.items[i]);
+            if (rational_sign(projection->lines.items[i].inner[j]))
+                remove_line(projection, &projection->lines.items[i]);
     }
     return projection->lines.count < before;
 }
@@ -155,7 +185,9 @@ static bool choose_sides(Projection *projection) {
 static bool cancels(const Projection *projection, const Line *a, int sign, const Line *b) {
     Arena *scratch = projection->scratch;
     bool same = a->outer.count == b->outer.count;
-    for (uint32_t j = 0; j < projection->columns && same; j++) same = !rational_sign(rational_add_product(scratch, a->inner[j], rational(sign), b->inner[j]));
+    for (uint32_t j = 0; j < projection->columns && same; j++)
+        same =
+            !rational_sign(rational_add_product(scratch, a->inner[j], rational(sign), b->inner[j]));
     return same && !affine_add(scratch, a->outer, rational(sign), b->outer).count;
 }
 
@@ -171,21 +203,26 @@ static Step narrowest_range(Projection *projection) {
     for (size_t i = projection->lines.count; i--;)
         EACH_LINE (other, projection) {
             Line *own = &projection->lines.items[i];
-            if (other == own || rational_compare(other->value, own->value) > 0 || !cancels(projection, own, -1, other)) continue;
+            if (other == own || rational_compare(other->value, own->value) > 0 ||
+                !cancels(projection, own, -1, other))
+                continue;
             remove_line(projection, own);
             break;
         }
     Step best = {NULL, NONE, INFINITY};
     EACH_LINE (own, projection)
         for (Line *other = projection->lines.items; other < own; other++) {
-            const long double cases = 1 + rational_roughly(own->value) + rational_roughly(other->value);
-            if (cases < best.cases && cancels(projection, own, 1, other)) best = (Step){own, NONE, cases};
+            const long double cases =
+                1 + rational_roughly(own->value) + rational_roughly(other->value);
+            if (cases < best.cases && cancels(projection, own, 1, other))
+                best = (Step){own, NONE, cases};
         }
     spend(projection->store->effort, 4 * projection->lines.count * projection->lines.count);
     return best;
 }
 
-/* The smaller of the two sets of boundary points, each with as many remainders as its coefficient. */
+/* The smaller of the two sets of boundary points, each with as many remainders as its coefficient.
+ */
 static Step cheapest_step(Projection *projection) {
     Step best = narrowest_range(projection);
     for (uint32_t j = 0; j < projection->columns; j++)
@@ -199,8 +236,8 @@ static Step cheapest_step(Projection *projection) {
     return best;
 }
 
-/* Pugh's dark shadow: between bounds that are far enough apart lies an integer, whatever the remainders.
- * It eliminates the variable if the model is within that shadow. */
+/* Pugh's dark shadow: between bounds that are far enough apart lies an integer, whatever the
+ * remainders. It eliminates the variable if the model is within that shadow. */
 static bool take_dark_shadow(Projection *projection, uint32_t column) {
     enum { MOST_PAIRS = 12 };
     Arena *arena = projection->arena;
@@ -208,18 +245,22 @@ static bool take_dark_shadow(Projection *projection, uint32_t column) {
     size_t count = 0;
     EACH_LINE (lower, projection)
         EACH_LINE (upper, projection) {
-            const Rational a = lower->inner[column], b = rational_negate(arena, upper->inner[column]);
+            const Rational a = lower->inner[column],
+                           b = rational_negate(arena, upper->inner[column]);
             if (rational_sign(a) <= 0 || rational_sign(b) <= 0) continue;
             if (count == MOST_PAIRS) return false;
             Line *pair = &pairs[count++];
             *pair = new_line(projection, NOT_NEGATIVE);
             add_line(projection, pair, b, lower);
             add_line(projection, pair, a, upper);
-            add_constant(projection, pair, rational_multiply(arena, rational_subtract(arena, rational(1), a), rational_subtract(arena, b, rational(1))));
+            add_constant(projection, pair,
+                         rational_multiply(arena, rational_subtract(arena, rational(1), a),
+                                           rational_subtract(arena, b, rational(1))));
             if (rational_sign(pair->value) < 0) return false;
         }
     for (size_t i = projection->lines.count; i--;)
-        if (rational_sign(projection->lines.items[i].inner[column])) remove_line(projection, &projection->lines.items[i]);
+        if (rational_sign(projection->lines.items[i].inner[column]))
+            remove_line(projection, &projection->lines.items[i]);
     for (size_t i = 0; i < count; i++) PUSH(projection->scratch, projection->lines, pairs[i]);
     return count;
 }
@@ -228,8 +269,10 @@ static void take_step(Projection *projection, Step step) {
     Arena *arena = projection->arena;
     if (step.column != NONE) {
         const int sign = rational_sign(step.line->inner[step.column]);
-        const Rational move = rational_multiply(arena, rational(-sign), boundary_of(projection, step.column, sign).distance);
-        EACH_LINE (line, projection) line->value = rational_add_product(arena, line->value, move, line->inner[step.column]);
+        const Rational move = rational_multiply(
+            arena, rational(-sign), boundary_of(projection, step.column, sign).distance);
+        EACH_LINE (line, projection)
+            line->value = rational_add_product(arena, line->value, move, line->inner[step.column]);
     }
     add_constant(projection, step.line, rational_negate(arena, step.line->value));
     step.line->comparison = IS_ZERO;
@@ -241,11 +284,12 @@ static void shorten_columns(Projection *projection) {
     reduce_columns(projection->store->effort, projection->arena, matrix_of(projection), weights);
 }
 
-/* Remainders are the last resort. Shorter columns may do without, and so may a shadow. Returns whether
- * it has only shortened them. */
+/* Remainders are the last resort. Shorter columns may do without, and so may a shadow. Returns
+ * whether it has only shortened them. */
 static bool eliminate_one(Projection *projection, bool shortened) {
     const Step step = cheapest_step(projection);
-    const bool plain = step.column == NONE ? step.cases <= 16 : rational_is_unit(step.line->inner[step.column]);
+    const bool plain =
+        step.column == NONE ? step.cases <= 16 : rational_is_unit(step.line->inner[step.column]);
     for (uint32_t j = 0; j < projection->columns && !plain; j++)
         if (take_dark_shadow(projection, j)) return false;
     if (plain || shortened) {
@@ -256,11 +300,13 @@ static bool eliminate_one(Projection *projection, bool shortened) {
     return true;
 }
 
-void project(Presburger *store, Arena *scratch, const Premise *premises, size_t count, uint32_t columns, Indices *results) {
+void project(Presburger *store, Arena *scratch, const Premise *premises, size_t count,
+             uint32_t columns, Indices *results) {
     Projection projection = {store, store->arena, scratch, .columns = columns, .results = results};
     for (const Premise *premise = premises; premise != premises + count; premise++) {
         Line line = new_line(&projection, premise->comparison);
-        for (uint32_t i = 0; i < premise->inner.count; i++) line.inner[premise->inner.terms[i].variable] = premise->inner.terms[i].coefficient;
+        for (uint32_t i = 0; i < premise->inner.count; i++)
+            line.inner[premise->inner.terms[i].variable] = premise->inner.terms[i].coefficient;
         line.outer = premise->outer;
         line.value = premise->value;
         PUSH(scratch, projection.lines, line);

@@ -1,9 +1,9 @@
 /* One disjunct of Cooper's elimination: the one that a model picks out.
  *
- * An integer between bounds can be moved to the nearest of them, a boundary point, and is then a term
- * in the other variables. Cooper takes the disjunction over all boundary points and remainders. A
- * model says which bound is nearest and what the remainder is, so the disjuncts are met one by one,
- * and only those that have a solution. */
+ * An integer between bounds can be moved to the nearest of them, a boundary point, and is then a
+ * term in the other variables. Cooper takes the disjunction over all boundary points and
+ * remainders. A model says which bound is nearest and what the remainder is, so the disjuncts are
+ * met one by one, and only those that have a solution. */
 #pragma once
 
 #include "engine/integer/valuation.h"
@@ -18,6 +18,7 @@ typedef struct {
     Rational value; /* of the whole, in the model */
 } Premise;
 
-/* Appends formulas in the rest that are true in the model, and together imply that the premises have a
- * solution. There are only finitely many such results for any premises. */
-void project(Presburger *store, Arena *scratch, const Premise *premises, size_t count, uint32_t columns, Indices *results);
+/* Appends formulas in the rest that are true in the model, and together imply that the premises
+ * have a solution. There are only finitely many such results for any premises. */
+void project(Presburger *store, Arena *scratch, const Premise *premises, size_t count,
+             uint32_t columns, Indices *results);

@@ -1,5 +1,6 @@
-/* Quantifiers that have to be false. Each has a decider of its own for its body, which is asked about
- * one model at a time, so the disjuncts of its elimination are made only as they are needed. */
+/* Quantifiers that have to be false. Each has a decider of its own for its body, which is asked
+ * about one model at a time, so the disjuncts of its elimination are made only as they are needed.
+ */
 #include "engine/integer/decider.h"
 
 typedef struct Quantifier {
@@ -36,9 +37,12 @@ static Prop region_around(Valuation *model, Prop prop) {
     Indices values = {0};
     for (uint32_t i = 0; i < node.count; i++) {
         const Rational value = rational_keep(store->arena, variable_value(model, node.args[i]));
-        const Prop pinned = store->variables.items[node.args[i]].sort == SORT_BOOL
-                                ? prop_bool(store, node.args[i]) ^ !rational_sign(value)
-                                : prop_zero(store, affine_shift(store->arena, affine_variable(store->arena, node.args[i]), rational_negate(store->arena, value)));
+        const Prop pinned =
+            store->variables.items[node.args[i]].sort == SORT_BOOL
+                ? prop_bool(store, node.args[i]) ^ !rational_sign(value)
+                : prop_zero(store,
+                            affine_shift(store->arena, affine_variable(store->arena, node.args[i]),
+                                         rational_negate(store->arena, value)));
         PUSH(store->arena, values, pinned);
     }
     return find_region(store, prop, &values);
@@ -58,7 +62,8 @@ Indices region_outside(Valuation *model, Prop quantifier) {
     Indices walls = {0};
     size_t passed = 0;
     do
-        for (; passed < own->regions.count; passed++) PUSH(store->arena, walls, wall_against(model, own->regions.items[passed]));
+        for (; passed < own->regions.count; passed++)
+            PUSH(store->arena, walls, wall_against(model, own->regions.items[passed]));
     while (find_region(store, quantifier, &walls) != NONE);
     size_t kept = 0;
     for (size_t i = 0; i < walls.count; i++)
@@ -74,12 +79,14 @@ bool decide(Decider *decider, const Prop *assumptions, size_t count) {
         if (!solve_ground(decider)) return false;
         refined = false;
         for (size_t i = 0; i < decider->denied.count; i++) {
-            const Prop quantifier = decider->denied.items[i], region = region_around(&decider->model, quantifier);
+            const Prop quantifier = decider->denied.items[i],
+                       region = region_around(&decider->model, quantifier);
             if (region == NONE) continue;
             forget_assignment(decider);
             const Literal outside = encode(decider, prop_not(region));
-            SAT_ADD(&decider->sat, outside, literal_of_prop(decider, quantifier));
-            PUSH(decider->arena, encoded_of(decider, quantifier)->regions, region);
+            SAT_ADD(&decider->sat, outside,
+                    opposite_of(literal_of_prop(decider, prop_not(quantifier))));
+            PUSH(decider->arena, encoded_of(decider, prop_not(quantifier))->regions, region);
             refined = true;
         }
     }

@@ -87,7 +87,9 @@ int rational_compare(Rational a, Rational b) {
     if (a.denominator && a.denominator == b.denominator)
         return (a.numerator > b.numerator) - (a.numerator < b.numerator);
     int64_t left, right;
-    if (a.denominator && b.denominator && !__builtin_mul_overflow(a.numerator, b.denominator, &left) && !__builtin_mul_overflow(b.numerator, a.denominator, &right))
+    if (a.denominator && b.denominator &&
+        !__builtin_mul_overflow(a.numerator, b.denominator, &left) &&
+        !__builtin_mul_overflow(b.numerator, a.denominator, &right))
         return (left > right) - (left < right);
     const int order = mpq_cmp(GMP(a), GMP(b));
     return (order > 0) - (order < 0);
@@ -151,7 +153,8 @@ Rational rational_divide(Arena *arena, Rational a, Rational b) {
 Rational rational_add_product(Arena *arena, Rational a, Rational b, Rational c) {
     int64_t product, sum;
     if (rational_equals(c, 0) || rational_equals(b, 0)) return a;
-    if (a.denominator == 1 && b.denominator == 1 && c.denominator == 1 && !__builtin_mul_overflow(b.numerator, c.numerator, &product) &&
+    if (a.denominator == 1 && b.denominator == 1 && c.denominator == 1 &&
+        !__builtin_mul_overflow(b.numerator, c.numerator, &product) &&
         !__builtin_add_overflow(a.numerator, product, &sum) && sum != INT64_MIN)
         return rational(sum);
     const Rational addend = rational_multiply(arena, b, c);
@@ -159,9 +162,11 @@ Rational rational_add_product(Arena *arena, Rational a, Rational b, Rational c) 
 }
 
 Rational rational_gcd(Arena *arena, Rational a, Rational b) {
-    if (!rational_sign(a) || !rational_sign(b)) return rational_abs(arena, rational_sign(a) ? a : b);
+    if (!rational_sign(a) || !rational_sign(b))
+        return rational_abs(arena, rational_sign(a) ? a : b);
     if (a.denominator == 1 && b.denominator == 1)
-        return rational((int64_t)mpn_gcd_1(&(mp_limb_t){(mp_limb_t)labs(a.numerator)}, 1, (mp_limb_t)labs(b.numerator)));
+        return rational((int64_t)mpn_gcd_1(&(mp_limb_t){(mp_limb_t)labs(a.numerator)}, 1,
+                                           (mp_limb_t)labs(b.numerator)));
     mpq_t result;
     mpq_init(result);
     mpz_gcd(mpq_numref(result), mpq_numref(GMP(a)), mpq_numref(GMP(b)));
@@ -223,7 +228,8 @@ const char *rational_digits(Arena *arena, Rational a, bool denominator) {
 long double rational_roughly(Rational a) {
     if (a.denominator) return (long double)a.numerator / (long double)a.denominator;
     long above, below;
-    const double ratio = mpz_get_d_2exp(&above, mpq_numref(GMP(a))) / mpz_get_d_2exp(&below, mpq_denref(GMP(a)));
+    const double ratio =
+        mpz_get_d_2exp(&above, mpq_numref(GMP(a))) / mpz_get_d_2exp(&below, mpq_denref(GMP(a)));
     return ldexpl(ratio, (int)(above - below));
 }
 

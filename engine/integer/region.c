@@ -1,5 +1,5 @@
-/* From a model of a quantifier's body to a region of its free variables: the atoms that make the body
- * true are collected, and the bound variables are projected out of them. */
+/* From a model of a quantifier's body to a region of its free variables: the atoms that make the
+ * body true are collected, and the bound variables are projected out of them. */
 #include <stdlib.h>
 
 #include "engine/integer/decider.h"
@@ -25,15 +25,22 @@ static uint32_t scope_of_variable(Region *region, uint32_t variable);
 
 static uint32_t scope_of_term(Region *region, Affine term) {
     uint32_t scope = 0;
-    for (uint32_t i = 0; i < term.count; i++) scope |= scope_of_variable(region, term.terms[i].variable);
+    for (uint32_t i = 0; i < term.count; i++)
+        scope |= scope_of_variable(region, term.terms[i].variable);
     return scope;
 }
 
 static uint32_t scope_of_variable(Region *region, uint32_t variable) {
     const Variable own = region->store->variables.items[variable];
-    if (own.kind == PLAIN_VARIABLE) return bsearch(&variable, region->free, region->free_count, sizeof variable, compare_indices) ? ON_FREE : ON_BOUND;
-    if (map_has(&region->variable_scopes, variable)) return map_get(&region->variable_scopes, variable);
-    const uint32_t scope = scope_of_term(region, own.first) | scope_of_term(region, own.second) | scope_of_prop(region, own.test);
+    if (own.kind == PLAIN_VARIABLE)
+        return bsearch(&variable, region->free, region->free_count, sizeof variable,
+                       compare_indices)
+                   ? ON_FREE
+                   : ON_BOUND;
+    if (map_has(&region->variable_scopes, variable))
+        return map_get(&region->variable_scopes, variable);
+    const uint32_t scope = scope_of_term(region, own.first) | scope_of_term(region, own.second) |
+                           scope_of_prop(region, own.test);
     return map_put(region->scratch, &region->variable_scopes, variable, scope);
 }
 
@@ -42,7 +49,10 @@ static uint32_t scope_of_prop(Region *region, Prop prop) {
     if (map_has(&region->node_scopes, prop >> 1)) return map_get(&region->node_scopes, prop >> 1);
     const PropNode node = node_of(region->store, prop);
     spend(region->store->effort, 2 + node.count);
-    uint32_t scope = node.kind == NODE_BOOL ? scope_of_variable(region, node.subject) : is_atom(node) ? scope_of_term(region, region->store->sums.items[node.subject]) : 0;
+    uint32_t scope = node.kind == NODE_BOOL ? scope_of_variable(region, node.subject)
+                     : is_atom(node)
+                         ? scope_of_term(region, region->store->sums.items[node.subject])
+                         : 0;
     for (uint32_t i = 0; i < node.count; i++) scope |= scope_of_prop(region, node.args[i]);
     return map_put(region->scratch, &region->node_scopes, prop >> 1, scope);
 }
@@ -54,13 +64,18 @@ static void add_premise(Region *region, Comparison comparison, Affine term);
 static uint32_t column_of(Region *region, uint32_t variable) {
     if (map_has(&region->column_of, variable)) return map_get(&region->column_of, variable);
     Arena *arena = region->store->arena;
-    const uint32_t column = map_put(region->scratch, &region->column_of, variable, region->columns++);
+    const uint32_t column =
+        map_put(region->scratch, &region->column_of, variable, region->columns++);
     const Variable own = region->store->variables.items[variable];
     const Affine self = affine_variable(arena, variable);
     if (own.kind == QUOTIENT) {
-        const Affine remainder = affine_add(arena, own.first, rational_negate(arena, own.divisor), self);
+        const Affine remainder =
+            affine_add(arena, own.first, rational_negate(arena, own.divisor), self);
         add_premise(region, NOT_NEGATIVE, remainder);
-        add_premise(region, NOT_NEGATIVE, affine_subtract(arena, affine_constant(rational_subtract(arena, own.divisor, rational(1))), remainder));
+        add_premise(region, NOT_NEGATIVE,
+                    affine_subtract(
+                        arena, affine_constant(rational_subtract(arena, own.divisor, rational(1))),
+                        remainder));
     } else if (own.kind == CHOICE) {
         const bool taken = prop_holds(&region->decider->model, own.test);
         collect(region, own.test ^ !taken);
@@ -72,7 +87,8 @@ static uint32_t column_of(Region *region, uint32_t variable) {
 static void add_premise(Region *region, Comparison comparison, Affine term) {
     Arena *arena = region->store->arena;
     if (!has_whole_variables(region->store, term))
-        fail(arena->failure, SUPINF_STOPPED, "error: a quantifier over or around reals cannot be eliminated");
+        fail(arena->failure, SUPINF_STOPPED,
+             "error: a quantifier over or around reals cannot be eliminated");
     Monomials inner = {0}, outer = {0};
     for (const Monomial *own = term.terms; own != term.terms + term.count; own++) {
         if (scope_of_variable(region, own->variable) & ON_BOUND) {
@@ -82,7 +98,8 @@ static void add_premise(Region *region, Comparison comparison, Affine term) {
             PUSH(arena, outer, *own);
         }
     }
-    const Premise premise = {comparison, affine_of(arena, inner, rational(0)), affine_of(arena, outer, term.constant),
+    const Premise premise = {comparison, affine_of(arena, inner, rational(0)),
+                             affine_of(arena, outer, term.constant),
                              term_value(&region->decider->model, term)};
     PUSH(region->scratch, region->premises, premise);
 }
@@ -94,7 +111,9 @@ static void collect_atom(Region *region, Prop prop) {
     if (atom.kind == NODE_EQUAL)
         add_premise(region, is_negated(prop) ? NOT_ZERO : IS_ZERO, term);
     else
-        add_premise(region, NOT_NEGATIVE, is_negated(prop) ? affine_subtract(arena, affine_constant(rational(-1)), term) : term);
+        add_premise(region, NOT_NEGATIVE,
+                    is_negated(prop) ? affine_subtract(arena, affine_constant(rational(-1)), term)
+                                     : term);
 }
 
 /* The less that it says of the free variables, the larger the region. */
@@ -104,7 +123,9 @@ static Prop best_false_part(Region *region, PropNode node) {
     for (uint32_t i = 0; i < node.count; i++) {
         const Prop opposite = prop_not(node.args[i]);
         if (!prop_holds(&region->decider->model, opposite)) continue;
-        const int rank = map_has(&region->collected, opposite) ? 2 : !(scope_of_prop(region, opposite) & ON_FREE);
+        const int rank = map_has(&region->collected, opposite)
+                             ? 2
+                             : !(scope_of_prop(region, opposite) & ON_FREE);
         if (rank > best_rank) best = opposite, best_rank = rank;
     }
     return best;
@@ -125,7 +146,8 @@ static void collect(Region *region, Prop prop) {
     } else if (node.kind == NODE_EXISTS) {
         collect(region, node.subject);
     } else if (node.kind == NODE_AND && is_negated(prop)) {
-        collect(region, node.quantified ? encoded_of(region->decider, prop)->chosen : best_false_part(region, node));
+        collect(region, node.quantified ? encoded_of(region->decider, prop)->chosen
+                                        : best_false_part(region, node));
     } else {
         for (uint32_t i = 0; i < node.count; i++) collect(region, node.args[i]);
     }
@@ -135,6 +157,7 @@ Prop region_of_model(Decider *decider, Prop body, const uint32_t *free, size_t f
     arena_clear(decider->scratch);
     Region region = {decider, decider->store, decider->scratch, free, .free_count = free_count};
     collect(&region, body);
-    project(region.store, region.scratch, region.premises.items, region.premises.count, region.columns, &region.results);
+    project(region.store, region.scratch, region.premises.items, region.premises.count,
+            region.columns, &region.results);
     return prop_all(region.store, region.results.items, region.results.count);
 }

@@ -40,11 +40,15 @@ static double run_part(Exact *exact, uint32_t index, double work) {
     const ResiduePart part = residue->parts.items[index];
     for (uint32_t leaf = part.first; leaf < part.end; leaf++) {
         exact->bounds[leaf] = bounds_of_leaf(exact, leaf);
-        exact->findings[leaf] = (Finding){exact->bounds[leaf], .modulus = rational(1), .remainder = rational(0)};
+        exact->findings[leaf] =
+            (Finding){exact->bounds[leaf], .modulus = rational(1), .remainder = rational(0)};
     }
-    Question question = {state->network, index, &exact->bounds[part.first], state->arena->failure, state->control, work, 0};
+    Question question = {
+        state->network, index, &exact->bounds[part.first], state->arena->failure, state->control,
+        work,           0};
     PartFindings *result = &exact->parts[index];
-    const SatAnswer answer = examine_part(&question, exact->only_decides ? NULL : state->arena, &exact->findings[part.first], &result->finished);
+    const SatAnswer answer = examine_part(&question, exact->only_decides ? NULL : state->arena,
+                                          &exact->findings[part.first], &result->finished);
     result->examined = answer != SAT_UNSATISFIABLE && !control_says_stop(state->control);
     result->satisfiable = answer == SAT_SATISFIABLE;
     if (answer == SAT_UNSATISFIABLE) {
@@ -52,8 +56,11 @@ static double run_part(Exact *exact, uint32_t index, double work) {
         state->crossed = NONE;
     }
     for (uint32_t leaf = part.first; leaf < part.end && result->satisfiable; leaf++)
-        if (!residue->leaves.items[leaf].is_param) state_meet(state, residue->leaves.items[leaf].index, found_bounds(&exact->findings[leaf]));
-    for (uint32_t leaf = part.first; leaf < part.end; leaf++) exact->findings[leaf].left = bounds_of_leaf(exact, leaf);
+        if (!residue->leaves.items[leaf].is_param)
+            state_meet(state, residue->leaves.items[leaf].index,
+                       found_bounds(&exact->findings[leaf]));
+    for (uint32_t leaf = part.first; leaf < part.end; leaf++)
+        exact->findings[leaf].left = bounds_of_leaf(exact, leaf);
     return (double)question.work;
 }
 
@@ -69,7 +76,8 @@ supinf_status propagate_exactly(Exact *exact, unsigned threads, double work) {
         const supinf_status status = state_propagate(state, threads);
         if (status != SUPINF_OK || !residue || turn == MOST_TURNS) return status;
         bool ran = false;
-        for (uint32_t part = 0; part < residue->parts.count && !state->inconsistent && work > 0; part++) {
+        for (uint32_t part = 0; part < residue->parts.count && !state->inconsistent && work > 0;
+             part++) {
             if (is_as_left(exact, part)) continue;
             work -= run_part(exact, part, 0.7 * work);
             ran = true;
@@ -80,7 +88,8 @@ supinf_status propagate_exactly(Exact *exact, unsigned threads, double work) {
 }
 
 void exact_forget(Exact *exact) {
-    for (size_t i = 0; exact->parts && i < exact->state->network->residue->parts.count; i++) exact->parts[i].examined = false;
+    for (size_t i = 0; exact->parts && i < exact->state->network->residue->parts.count; i++)
+        exact->parts[i].examined = false;
 }
 
 static uint32_t leaf_of(const Exact *exact, uint32_t value) {
@@ -93,12 +102,16 @@ bool is_solved_exactly(const Exact *exact, uint32_t value, bool tight) {
     if (leaf == NONE) return false;
     const Residue *residue = exact->state->network->residue;
     const uint32_t part = residue->part_of.items[leaf];
-    return residue->parts.items[part].exact && is_as_left(exact, part) && exact->parts[part].satisfiable && (!tight || exact->parts[part].finished);
+    return residue->parts.items[part].exact && is_as_left(exact, part) &&
+           exact->parts[part].satisfiable && (!tight || exact->parts[part].finished);
 }
 
 const Finding *finding_of(const Exact *exact, uint32_t value) {
     const uint32_t leaf = leaf_of(exact, value);
-    return leaf != NONE && is_within_given(exact, exact->state->network->residue->part_of.items[leaf]) ? &exact->findings[leaf] : NULL;
+    return leaf != NONE &&
+                   is_within_given(exact, exact->state->network->residue->part_of.items[leaf])
+               ? &exact->findings[leaf]
+               : NULL;
 }
 
 static const char *describe_end(Arena *arena, Interval bounds, const Finding *finding, bool upper) {
@@ -106,12 +119,17 @@ static const char *describe_end(Arena *arena, Interval bounds, const Finding *fi
     const bool found = finding && finding->has_end[upper];
     if (!isfinite(own)) return found ? rational_digits(arena, finding->ends[upper], false) : NULL;
     const Rational end = rational_of_double(arena, own);
-    return rational_digits(arena, found && rational_compare(finding->ends[upper], end) == (upper ? -1 : 1) ? finding->ends[upper] : end, false);
+    return rational_digits(arena,
+                           found && rational_compare(finding->ends[upper], end) == (upper ? -1 : 1)
+                               ? finding->ends[upper]
+                               : end,
+                           false);
 }
 
 supinf_integer describe_integer(Arena *arena, Interval bounds, const Finding *finding) {
     const bool periodic = finding && !rational_equals(finding->modulus, 1);
-    return (supinf_integer){describe_end(arena, bounds, finding, false), describe_end(arena, bounds, finding, true),
+    return (supinf_integer){describe_end(arena, bounds, finding, false),
+                            describe_end(arena, bounds, finding, true),
                             periodic ? rational_digits(arena, finding->modulus, false) : NULL,
                             periodic ? rational_digits(arena, finding->remainder, false) : NULL};
 }
@@ -123,9 +141,11 @@ void describe_integers(const Exact *exact, Arena *arena, supinf_integer *integer
     bool valid = false;
     for (size_t i = 0; i < network->reported.count; i++) {
         const uint32_t value = network->reported.items[i], leaf = leaf_of(exact, value);
-        if (leaf != NONE && network->residue->part_of.items[leaf] != part) valid = is_within_given(exact, part = network->residue->part_of.items[leaf]);
+        if (leaf != NONE && network->residue->part_of.items[leaf] != part)
+            valid = is_within_given(exact, part = network->residue->part_of.items[leaf]);
         integers[i] = network->kinds.items[value] == VALUE_INTEGER && !state->inconsistent
-                          ? describe_integer(arena, state->values[value].now, leaf != NONE && valid ? &exact->findings[leaf] : NULL)
+                          ? describe_integer(arena, state->values[value].now,
+                                             leaf != NONE && valid ? &exact->findings[leaf] : NULL)
                           : (supinf_integer){0};
     }
 }

@@ -1,6 +1,6 @@
-/* The residue of a network: its constraints that are connected to an integer, in exact arithmetic. When
- * propagation is quiet, each connected part is decided within the current bounds, and what that shows
- * of its integers goes back into the network. */
+/* The residue of a network: its constraints that are connected to an integer, in exact arithmetic.
+ * When propagation is quiet, each connected part is decided within the current bounds, and what
+ * that shows of its integers goes back into the network. */
 #pragma once
 
 #include "engine/integer/presburger.h"
@@ -56,14 +56,15 @@ typedef struct {
     bool only_decides;
 } Exact;
 
-/* Propagates, and runs the residue, in turn until neither has news. Work is in the search's units. */
+/* Propagates, and runs the residue, in turn until neither has news. Work is in the search's units.
+ */
 supinf_status propagate_exactly(Exact *exact, unsigned threads, double work);
 
 /* So that the next run does not depend on the last. */
 void exact_forget(Exact *exact);
 
-/* Whether the value's part is all of the model that bears on it, and has a solution within its present
- * bounds; and if `tight`, whether each of its integers' bounds is reached by one. */
+/* Whether the value's part is all of the model that bears on it, and has a solution within its
+ * present bounds; and if `tight`, whether each of its integers' bounds is reached by one. */
 bool is_solved_exactly(const Exact *exact, uint32_t value, bool tight);
 const Finding *finding_of(const Exact *exact, uint32_t value);
 
@@ -92,4 +93,5 @@ SatAnswer choose_in_part(Question *question, uint32_t leaf, bool upward, Interva
 typedef ARRAY(Rational) Rationals;
 
 /* Appends the values of these leaves in each solution, in order. False if there are too many. */
-bool list_in_part(Question *question, const Indices *leaves, size_t most, Arena *keep, Rationals *values);
+bool list_in_part(Question *question, const Indices *leaves, size_t most, Arena *keep,
+                  Rationals *values);

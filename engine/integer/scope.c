@@ -11,8 +11,10 @@ static void visit_variable(Presburger *store, uint32_t index, Indices *found) {
     map_put(store->arena, &store->seen_variables, index, true);
     const Variable variable = store->variables.items[index];
     if (variable.kind == PLAIN_VARIABLE) PUSH(store->arena, *found, index);
-    for (uint32_t i = 0; i < variable.first.count; i++) visit_variable(store, variable.first.terms[i].variable, found);
-    for (uint32_t i = 0; i < variable.second.count; i++) visit_variable(store, variable.second.terms[i].variable, found);
+    for (uint32_t i = 0; i < variable.first.count; i++)
+        visit_variable(store, variable.first.terms[i].variable, found);
+    for (uint32_t i = 0; i < variable.second.count; i++)
+        visit_variable(store, variable.second.terms[i].variable, found);
     visit_prop(store, variable.test, found);
 }
 
@@ -24,7 +26,8 @@ static void visit_prop(Presburger *store, Prop prop, Indices *found) {
     if (node.kind == NODE_BOOL) visit_variable(store, node.subject, found);
     for (uint32_t i = 0; is_atom(node) && i < store->sums.items[node.subject].count; i++)
         visit_variable(store, store->sums.items[node.subject].terms[i].variable, found);
-    for (uint32_t i = 0; i < node.count; i++) (node.kind == NODE_AND ? visit_prop : visit_variable)(store, node.args[i], found);
+    for (uint32_t i = 0; i < node.count; i++)
+        (node.kind == NODE_AND ? visit_prop : visit_variable)(store, node.args[i], found);
 }
 
 Indices free_variables(Presburger *store, Prop prop) {
@@ -52,7 +55,8 @@ static Prop bind(Presburger *store, Binder binder, Prop body) {
     for (size_t i = 0; i < variables.count; i++)
         if (!find_bound(binder, variables.items[i])) variables.items[kept++] = variables.items[i];
     if (kept == variables.count) return body;
-    return prop_store(store, (PropNode){NODE_EXISTS, body, rational(0), variables.items, .count = kept});
+    return prop_store(store,
+                      (PropNode){NODE_EXISTS, body, rational(0), variables.items, .count = kept});
 }
 
 static Prop push_inward(Presburger *store, Binder binder, Prop body, unsigned levels);
@@ -75,7 +79,9 @@ static Prop split_conjunction(Presburger *store, Binder binder, PropNode all, un
     for (const Indices *group = groups; group < groups + all.count; group++) {
         if (!group->count) continue;
         const Prop part = prop_all(store, group->items, group->count);
-        PUSH(store->arena, results, group->count == 1 ? push_inward(store, binder, part, levels) : bind(store, binder, part));
+        PUSH(store->arena, results,
+             group->count == 1 ? push_inward(store, binder, part, levels)
+                               : bind(store, binder, part));
     }
     return prop_all(store, results.items, results.count);
 }
@@ -86,7 +92,8 @@ static Prop push_inward(Presburger *store, Binder binder, Prop body, unsigned le
     if (node.kind != NODE_AND || !levels) return bind(store, binder, body);
     if (!is_negated(body)) return split_conjunction(store, binder, node, levels - 1);
     Prop *cases = NEW(store->arena, Prop, node.count);
-    for (uint32_t i = 0; i < node.count; i++) cases[i] = push_inward(store, binder, prop_not(node.args[i]), levels - 1);
+    for (uint32_t i = 0; i < node.count; i++)
+        cases[i] = push_inward(store, binder, prop_not(node.args[i]), levels - 1);
     return prop_any(store, cases, node.count);
 }
 
@@ -101,7 +108,8 @@ static Affine import_term(Importer *importer, Affine term) {
     Arena *arena = importer->to->arena;
     Monomials terms = {0};
     for (const Monomial *own = term.terms; own != term.terms + term.count; own++) {
-        const Affine part = affine_scale(arena, own->coefficient, import_variable(importer, own->variable));
+        const Affine part =
+            affine_scale(arena, own->coefficient, import_variable(importer, own->variable));
         for (uint32_t i = 0; i < part.count; i++) PUSH(arena, terms, part.terms[i]);
         term.constant = rational_add(arena, term.constant, part.constant);
     }
@@ -110,12 +118,15 @@ static Affine import_term(Importer *importer, Affine term) {
 
 Affine import_variable(Importer *importer, uint32_t variable) {
     Presburger *to = importer->to;
-    if (map_has(&importer->variables, variable)) return importer->terms.items[map_get(&importer->variables, variable)];
+    if (map_has(&importer->variables, variable))
+        return importer->terms.items[map_get(&importer->variables, variable)];
     const Variable own = importer->from->variables.items[variable];
-    const Affine first = import_term(importer, own.first), second = import_term(importer, own.second);
-    const Affine term = own.kind == PLAIN_VARIABLE ? affine_variable(to->arena, new_variable(to, own.sort))
-                        : own.kind == QUOTIENT     ? floor_quotient(to, first, own.divisor)
-                                                   : affine_choice(to, import_prop(importer, own.test), first, second);
+    const Affine first = import_term(importer, own.first),
+                 second = import_term(importer, own.second);
+    const Affine term =
+        own.kind == PLAIN_VARIABLE ? affine_variable(to->arena, new_variable(to, own.sort))
+        : own.kind == QUOTIENT     ? floor_quotient(to, first, own.divisor)
+                               : affine_choice(to, import_prop(importer, own.test), first, second);
     PUSH(to->arena, importer->terms, term);
     map_put(to->arena, &importer->variables, variable, LAST_INDEX(importer->terms));
     return term;
@@ -130,8 +141,12 @@ Prop import_prop(Importer *importer, Prop prop) {
     if (node.kind == NODE_BOOL) {
         copy = prop_bool(to, import_variable(importer, node.subject).terms->variable);
     } else if (is_atom(node)) {
-        const Affine term = affine_shift(to->arena, import_term(importer, importer->from->sums.items[node.subject]), rational_negate(to->arena, node.bound));
-        copy = (node.kind == NODE_EQUAL ? prop_zero : node.kind == NODE_ABOVE ? prop_above : prop_at_least)(to, term);
+        const Affine term =
+            affine_shift(to->arena, import_term(importer, importer->from->sums.items[node.subject]),
+                         rational_negate(to->arena, node.bound));
+        copy = (node.kind == NODE_EQUAL   ? prop_zero
+                : node.kind == NODE_ABOVE ? prop_above
+                                          : prop_at_least)(to, term);
     } else {
         Prop *parts = NEW(to->arena, Prop, node.count);
         for (uint32_t i = 0; i < node.count; i++) parts[i] = import_prop(importer, node.args[i]);

@@ -9,7 +9,8 @@ void tableau_init(Tableau *tableau, Effort *effort, Arena *arena) {
 
 void tableau_restart(Tableau *tableau) {
     arena_clear(tableau->numbers);
-    *tableau = (Tableau){tableau->effort, tableau->arena, tableau->numbers, .spare = tableau->spare};
+    *tableau =
+        (Tableau){tableau->effort, tableau->arena, tableau->numbers, .spare = tableau->spare};
 }
 
 /* ---- Levels */
@@ -25,11 +26,13 @@ static Level moved(Tableau *tableau, Level a, Rational factor, Level b) {
 }
 
 static Level over(Tableau *tableau, Level a, Rational divisor) {
-    return moved(tableau, level_of_number(rational(0)), rational_invert(tableau->numbers, divisor), a);
+    return moved(tableau, level_of_number(rational(0)), rational_invert(tableau->numbers, divisor),
+                 a);
 }
 
 Rational level_floor(Arena *arena, Level level) {
-    if (rational_is_integer(level.number) && rational_sign(level.epsilons) < 0) return rational_subtract(arena, level.number, rational(1));
+    if (rational_is_integer(level.number) && rational_sign(level.epsilons) < 0)
+        return rational_subtract(arena, level.number, rational(1));
     return rational_floor(arena, level.number);
 }
 
@@ -47,10 +50,12 @@ static void collect_numbers(Tableau *tableau) {
         keep_level(fresh, &variable->value);
         for (int upper = 0; upper < 2; upper++) keep_level(fresh, &variable->limits[upper].level);
     }
-    for (size_t i = 0; i < tableau->trail.count; i++) keep_level(fresh, &tableau->trail.items[i].before.level);
+    for (size_t i = 0; i < tableau->trail.count; i++)
+        keep_level(fresh, &tableau->trail.items[i].before.level);
     for (size_t r = 0; r < tableau->rows.count; r++) {
         const Monomials terms = tableau->rows.items[r].terms;
-        for (size_t i = 0; i < terms.count; i++) terms.items[i].coefficient = rational_keep(fresh, terms.items[i].coefficient);
+        for (size_t i = 0; i < terms.count; i++)
+            terms.items[i].coefficient = rational_keep(fresh, terms.items[i].coefficient);
     }
     arena_free(tableau->numbers);
     tableau->spare = tableau->numbers;
@@ -65,7 +70,9 @@ static TableauVariable *variable_at(const Tableau *tableau, uint32_t variable) {
 }
 
 static Monomial *entry_of(const TableauRow *row, uint32_t variable) {
-    return row->terms.count ? bsearch(&variable, row->terms.items, row->terms.count, sizeof(Monomial), compare_indices) : NULL;
+    return row->terms.count ? bsearch(&variable, row->terms.items, row->terms.count,
+                                      sizeof(Monomial), compare_indices)
+                            : NULL;
 }
 
 static Indices exact_column(Tableau *tableau, uint32_t variable) {
@@ -75,7 +82,8 @@ static Indices exact_column(Tableau *tableau, uint32_t variable) {
     spend(tableau->effort, 1 + 4 * column->count);
     for (size_t i = 0; i < column->count; i++) {
         TableauRow *row = &tableau->rows.items[column->items[i]];
-        if (row->visit != tableau->visits && entry_of(row, variable)) column->items[kept++] = column->items[i];
+        if (row->visit != tableau->visits && entry_of(row, variable))
+            column->items[kept++] = column->items[i];
         row->visit = tableau->visits;
     }
     column->count = kept;
@@ -83,17 +91,22 @@ static Indices exact_column(Tableau *tableau, uint32_t variable) {
 }
 
 /* Adds a multiple of some terms to a row, and leaves one variable out. */
-static void add_to_row(Tableau *tableau, uint32_t index, Rational factor, Monomials other, uint32_t dropped) {
+static void add_to_row(Tableau *tableau, uint32_t index, Rational factor, Monomials other,
+                       uint32_t dropped) {
     Monomials *own = &tableau->rows.items[index].terms, *merged = &tableau->merged;
     merged->count = 0;
     RESERVE(tableau->arena, *merged, own->count + other.count + 1);
     const size_t bytes = tableau->numbers->bytes;
     for (size_t i = 0, k = 0; i < own->count || k < other.count;) {
-        const uint32_t left = i < own->count ? own->items[i].variable : NONE, right = k < other.count ? other.items[k].variable : NONE;
+        const uint32_t left = i < own->count ? own->items[i].variable : NONE,
+                       right = k < other.count ? other.items[k].variable : NONE;
         Monomial next = left <= right ? own->items[i++] : (Monomial){right, rational(0)};
-        if (right <= left) next.coefficient = rational_add_product(tableau->numbers, next.coefficient, factor, other.items[k++].coefficient);
+        if (right <= left)
+            next.coefficient = rational_add_product(tableau->numbers, next.coefficient, factor,
+                                                    other.items[k++].coefficient);
         if (right < left) PUSH(tableau->arena, variable_at(tableau, right)->column, index);
-        if (next.variable != dropped && rational_sign(next.coefficient)) merged->items[merged->count++] = next;
+        if (next.variable != dropped && rational_sign(next.coefficient))
+            merged->items[merged->count++] = next;
     }
     own->count = 0;
     RESERVE(tableau->arena, *own, merged->count + 1);
@@ -103,7 +116,8 @@ static void add_to_row(Tableau *tableau, uint32_t index, Rational factor, Monomi
 
 uint32_t tableau_add_variable(Tableau *tableau) {
     const Level zero = level_of_number(rational(0));
-    PUSH(tableau->arena, tableau->variables, (TableauVariable){{{zero, NONE, false}, {zero, NONE, false}}, zero, .row = NONE});
+    PUSH(tableau->arena, tableau->variables,
+         (TableauVariable){{{zero, NONE, false}, {zero, NONE, false}}, zero, .row = NONE});
     return LAST_INDEX(tableau->variables);
 }
 
@@ -116,7 +130,10 @@ uint32_t tableau_add_row(Tableau *tableau, const Monomial *terms, size_t count) 
         const TableauVariable *part = variable_at(tableau, terms[i].variable);
         const Rational factor = rational_keep(tableau->numbers, terms[i].coefficient);
         Monomial lone = {terms[i].variable, rational(1)};
-        add_to_row(tableau, own->row, factor, part->row == NONE ? (Monomials){&lone, 1, 1} : tableau->rows.items[part->row].terms, NONE);
+        add_to_row(tableau, own->row, factor,
+                   part->row == NONE ? (Monomials){&lone, 1, 1}
+                                     : tableau->rows.items[part->row].terms,
+                   NONE);
         own->value = moved(tableau, own->value, factor, part->value);
     }
     return basic;
@@ -137,21 +154,28 @@ static void shift(Tableau *tableau, uint32_t variable, Level change) {
         *value = moved(tableau, *value, entry_of(row, variable)->coefficient, change);
         suspect(tableau, row->basic);
     }
-    variable_at(tableau, variable)->value = moved(tableau, variable_at(tableau, variable)->value, rational(1), change);
+    variable_at(tableau, variable)->value =
+        moved(tableau, variable_at(tableau, variable)->value, rational(1), change);
 }
 
 /* Call it after shifting the entering variable, which leaves its column exact. */
 static void pivot(Tableau *tableau, uint32_t index, uint32_t entering) {
     TableauRow *row = &tableau->rows.items[index];
-    const Rational factor = rational_divide(tableau->numbers, rational(-1), entry_of(row, entering)->coefficient);
-    add_to_row(tableau, index, rational(-1), (Monomials){&(Monomial){row->basic, rational(1)}, 1, 1}, entering);
-    for (size_t i = 0; i < row->terms.count; i++) row->terms.items[i].coefficient = rational_multiply(tableau->numbers, factor, row->terms.items[i].coefficient);
+    const Rational factor =
+        rational_divide(tableau->numbers, rational(-1), entry_of(row, entering)->coefficient);
+    add_to_row(tableau, index, rational(-1),
+               (Monomials){&(Monomial){row->basic, rational(1)}, 1, 1}, entering);
+    for (size_t i = 0; i < row->terms.count; i++)
+        row->terms.items[i].coefficient =
+            rational_multiply(tableau->numbers, factor, row->terms.items[i].coefficient);
     variable_at(tableau, row->basic)->row = NONE;
     variable_at(tableau, row->basic = entering)->row = index;
     Indices *column = &variable_at(tableau, entering)->column;
     for (size_t i = 0; i < column->count; i++)
         if (column->items[i] != index)
-            add_to_row(tableau, column->items[i], entry_of(&tableau->rows.items[column->items[i]], entering)->coefficient, row->terms, entering);
+            add_to_row(tableau, column->items[i],
+                       entry_of(&tableau->rows.items[column->items[i]], entering)->coefficient,
+                       row->terms, entering);
     column->count = 0;
     suspect(tableau, entering);
 }
@@ -161,7 +185,9 @@ static void pivot(Tableau *tableau, uint32_t index, uint32_t entering) {
 /* Negative if the level is past that limit, zero if on it. */
 static int room(const TableauVariable *variable, bool upper, Level level) {
     const Limit *limit = &variable->limits[upper];
-    return !limit->present ? 1 : upper ? level_compare(limit->level, level) : level_compare(level, limit->level);
+    return !limit->present ? 1
+           : upper         ? level_compare(limit->level, level)
+                           : level_compare(level, limit->level);
 }
 
 static Level distance_to(Tableau *tableau, const TableauVariable *variable, bool upper) {
@@ -172,7 +198,8 @@ static void blame(Tableau *tableau, uint32_t reason) {
     if (reason != NONE) PUSH(tableau->arena, tableau->conflict, reason);
 }
 
-bool tableau_tighten(Tableau *tableau, uint32_t variable, bool upper, Level level, uint32_t reason) {
+bool tableau_tighten(Tableau *tableau, uint32_t variable, bool upper, Level level,
+                     uint32_t reason) {
     TableauVariable *own = variable_at(tableau, variable);
     spend(tableau->effort, 3);
     if (room(own, upper, level) <= 0) return true;
@@ -208,7 +235,8 @@ static uint32_t first_violated(Tableau *tableau) {
     spend(tableau->effort, 1 + suspects->count);
     for (size_t i = suspects->count; i--;) {
         TableauVariable *variable = variable_at(tableau, suspects->items[i]);
-        variable->suspect = room(variable, false, variable->value) < 0 || room(variable, true, variable->value) < 0;
+        variable->suspect =
+            room(variable, false, variable->value) < 0 || room(variable, true, variable->value) < 0;
         if (!variable->suspect)
             suspects->items[i] = suspects->items[--suspects->count];
         else if (suspects->items[i] < first)
@@ -217,13 +245,14 @@ static uint32_t first_violated(Tableau *tableau) {
     return first;
 }
 
-/* A term whose variable can move the sum that way, or NULL. The first one is Bland's rule, which never
- * cycles; the one with the shortest column keeps the tableau sparse. */
+/* A term whose variable can move the sum that way, or NULL. The first one is Bland's rule, which
+ * never cycles; the one with the shortest column keeps the tableau sparse. */
 static const Monomial *movable(const Tableau *tableau, Monomials terms, bool upward, bool first) {
     const Monomial *best = NULL;
     for (size_t i = 0; i < terms.count && !(best && first); i++) {
         const TableauVariable *variable = variable_at(tableau, terms.items[i].variable);
-        if (room(variable, (rational_sign(terms.items[i].coefficient) > 0) == upward, variable->value) > 0 &&
+        if (room(variable, (rational_sign(terms.items[i].coefficient) > 0) == upward,
+                 variable->value) > 0 &&
             (!best || variable->column.count < variable_at(tableau, best->variable)->column.count))
             best = &terms.items[i];
     }
@@ -238,14 +267,19 @@ bool tableau_solve(Tableau *tableau) {
         const TableauVariable *own = variable_at(tableau, leaving);
         const bool upward = room(own, false, own->value) < 0;
         const Monomials terms = tableau->rows.items[own->row].terms;
-        const Monomial *entering = movable(tableau, terms, upward, pivots > tableau->variables.count);
+        const Monomial *entering =
+            movable(tableau, terms, upward, pivots > tableau->variables.count);
         if (!entering) {
             blame(tableau, own->limits[!upward].reason);
             for (size_t i = 0; i < terms.count; i++)
-                blame(tableau, variable_at(tableau, terms.items[i].variable)->limits[(rational_sign(terms.items[i].coefficient) > 0) == upward].reason);
+                blame(tableau,
+                      variable_at(tableau, terms.items[i].variable)
+                          ->limits[(rational_sign(terms.items[i].coefficient) > 0) == upward]
+                          .reason);
             return false;
         }
-        shift(tableau, entering->variable, over(tableau, distance_to(tableau, own, !upward), entering->coefficient));
+        shift(tableau, entering->variable,
+              over(tableau, distance_to(tableau, own, !upward), entering->coefficient));
         pivot(tableau, own->row, entering->variable);
     }
 }
@@ -263,7 +297,9 @@ static bool advance(Tableau *tableau, uint32_t entering, bool upward) {
         const bool rises = (rational_sign(rate) > 0) == upward;
         if (!basic->limits[rises].present) continue;
         const Level reach = over(tableau, distance_to(tableau, basic, rises), rate);
-        const int order = obstacle == NONE ? -1 : upward ? level_compare(reach, step) : level_compare(step, reach);
+        const int order = obstacle == NONE ? -1
+                          : upward         ? level_compare(reach, step)
+                                           : level_compare(step, reach);
         if (order < 0 || (!order && row->basic < obstacle)) step = reach, obstacle = row->basic;
     }
     if (obstacle == NONE) return false;
@@ -277,9 +313,13 @@ bool tableau_optimize(Tableau *tableau, uint32_t variable, bool upward) {
         collect_numbers(tableau);
         const uint32_t row = variable_at(tableau, variable)->row;
         Monomial lone = {variable, rational(1)};
-        const Monomial *entering = movable(tableau, row == NONE ? (Monomials){&lone, 1, 1} : tableau->rows.items[row].terms, upward, true);
+        const Monomial *entering = movable(
+            tableau, row == NONE ? (Monomials){&lone, 1, 1} : tableau->rows.items[row].terms,
+            upward, true);
         if (!entering) return true;
-        if (!advance(tableau, entering->variable, (rational_sign(entering->coefficient) > 0) == upward)) return false;
+        if (!advance(tableau, entering->variable,
+                     (rational_sign(entering->coefficient) > 0) == upward))
+            return false;
     }
 }
 
@@ -287,10 +327,14 @@ Rational tableau_epsilon(Tableau *tableau) {
     Rational epsilon = rational(1);
     for (uint32_t v = 0; v < 2 * tableau->variables.count; v++) {
         const TableauVariable *variable = variable_at(tableau, v / 2);
-        if (!variable->limits[v % 2].present || !rational_compare(variable->limits[v % 2].level.epsilons, variable->value.epsilons)) continue;
+        if (!variable->limits[v % 2].present ||
+            !rational_compare(variable->limits[v % 2].level.epsilons, variable->value.epsilons))
+            continue;
         const Level distance = distance_to(tableau, variable, v % 2);
         if (rational_sign(distance.number) * rational_sign(distance.epsilons) >= 0) continue;
-        const Rational most = rational_abs(tableau->numbers, rational_divide(tableau->numbers, distance.number, distance.epsilons));
+        const Rational most =
+            rational_abs(tableau->numbers,
+                         rational_divide(tableau->numbers, distance.number, distance.epsilons));
         if (rational_compare(most, epsilon) < 0) epsilon = most;
     }
     return epsilon;

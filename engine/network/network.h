@@ -8,7 +8,7 @@
 #include "engine/interval/operation.h"
 
 typedef enum {
-    VALUE_UNKNOWN,   /* declared in the model, or standing for a shared term */
+    VALUE_UNKNOWN, /* declared in the model, or standing for a shared term */
     VALUE_INTEGER,
     VALUE_BOOLEAN,   /* an unknown that is 0 or 1 */
     VALUE_ANGLE,     /* an unknown that matters modulo 2 pi; the next value node is its cut */

@@ -12,9 +12,9 @@ typedef struct {
     supinf_status *statuses;
     uint64_t *cycles;
     /* These may be NULL, and a Batch does not fill them in. */
-    bool *outliers; /* [row * tolerated rounds + round] */
+    bool *outliers;           /* [row * tolerated rounds + round] */
     supinf_integer *integers; /* as `bounds` */
-    Arena *digits; /* for those */
+    Arena *digits;            /* for those */
 } Rows;
 
 typedef struct Batch Batch;

@@ -29,7 +29,7 @@ void score_variables(Contractor *contractor, const Interval *box) {
     for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
          atom++) {
         const bool flawed = flaws_of(evaluation, atom);
-        if (!flawed && !atom->open &&
+        if (!flawed &&
             is_within(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom)))
             continue;
         double total = 1e-300;

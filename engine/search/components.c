@@ -121,8 +121,11 @@ static void find_residue_parts(Problem *problem, const ProblemMaps *maps) {
         const uint32_t part = residue->part_of.items[leaf];
         map_put(arena, &listed, part, true);
         PUSH(arena, problem->residue_parts, part);
-        for (uint32_t i = residue->parts.items[part].first; i < residue->parts.items[part].end; i++) {
-            const uint32_t place = residue->leaves.items[i].is_param ? NONE : map_get(&maps->local, residue->leaves.items[i].index);
+        for (uint32_t i = residue->parts.items[part].first; i < residue->parts.items[part].end;
+             i++) {
+            const uint32_t place = residue->leaves.items[i].is_param
+                                       ? NONE
+                                       : map_get(&maps->local, residue->leaves.items[i].index);
             PUSH(arena, problem->leaf_places, place < problem->unknowns ? place : NONE);
         }
     }

@@ -44,7 +44,8 @@ typedef struct {
     uint32_t unknowns, size;
     bool *reported; /* for each unknown */
     bool has_whole; /* some unknown is an integer or a bool */
-    Indices residue_parts, leaf_places; /* the second has, for their leaves, a place in the box or NONE */
+    Indices residue_parts,
+        leaf_places; /* the second has, for their leaves, a place in the box or NONE */
     System system;
     bool complete;   /* the system has every constraint, so a solution of it is one of the model */
     Interval *inner; /* limits that a solution must be proved to keep; a box */

@@ -5,6 +5,8 @@
 /* Of a face that no solution bounds. */
 enum { MOST_BOXES_AT_INFINITY = 200 };
 
+enum { LITTLE_WORK = 1000000 };
+
 /* All values here are of sign * the unknown, so further is greater. */
 typedef struct {
     double reach;
@@ -42,6 +44,7 @@ typedef struct {
     ARRAY(Interval) store;
     Indices vacant;
     size_t next_face;
+    uint64_t work_for_logic; /* in one box */
     Job jobs[MOST_TASKS];
 } Search;
 
@@ -105,9 +108,12 @@ static double rounding_allowance(double value) {
 static double target_of(const Search *search, const Face *face) {
     if (face->seen == -INFINITY) return -INFINITY;
     const bool optimizing = search->goal.objective != NONE;
-    const double allowance = 0.9 * search->goal.gap * (optimizing ? v_max(fabs(face->seen), 1) : face->seen + opposite(search, face)->seen);
+    const double allowance =
+        0.9 * search->goal.gap *
+        (optimizing ? v_max(fabs(face->seen), 1) : face->seen + opposite(search, face)->seen);
     if (face->whole) return floor(face->seen + (optimizing ? 0 : v_max(allowance, 0)));
-    return face->seen + (optimizing ? allowance : v_max(allowance, 0.9 * rounding_allowance(face->seen)));
+    return face->seen +
+           (optimizing ? allowance : v_max(allowance, 0.9 * rounding_allowance(face->seen)));
 }
 
 static double bound_of(const Search *search, const Face *face) {
@@ -139,7 +145,7 @@ static void run_job(Contractor *contractor, void *context, size_t index) {
         job->empty |= interval_is_empty(box[j]);
     }
     if (control_says_stop(contractor->outer)) return;
-    allow_work(contractor, search->goal.budget / MOST_TASKS);
+    allow_work(contractor, search->work_for_logic);
     if (!first && !job->empty) {
         const double beyond =
             face->whole && fabs(job->target) < 0x1p52 ? job->target + 1 : job->target;
@@ -234,13 +240,17 @@ static void tighten_whole(Contractor *contractor, void *context, size_t index) {
     initial_box(contractor, search->result.hull);
     const double least_gain = search->goal.branch ? 0.01 : 1e-3;
     Interval *hull = search->result.hull;
-    allow_work(contractor, search->goal.budget / 2);
+    allow_work(contractor, search->goal.budget / 4);
     search->result.empty =
         !tighten(contractor, hull, least_gain) || !outvote(contractor, hull, 0.1, 4);
     if (!search->result.empty && search->goal.branch && logic_start(&contractor->logic, hull))
         search->result.empty = !logic_narrow(&contractor->logic, hull) ||
                                !propagate_box(contractor, hull) ||
                                !tighten(contractor, hull, least_gain);
+    /* Where it is too much for the whole, splitting is the better way to make it less. */
+    search->work_for_logic = evaluation_must_stop(&contractor->evaluation)
+                                 ? LITTLE_WORK
+                                 : search->goal.budget / MOST_TASKS;
     if (!search->result.empty && !search->problem->size)
         search->result.feasible = holds_solution(contractor, search->result.hull, NULL);
 }

@@ -23,15 +23,27 @@ SatAnswer choose_integers(Contractor *contractor, Interval *box, Aim aim) {
         Interval *bounds = contractor->leaves.items, *values = bounds + count;
         uint32_t aimed = NONE;
         for (uint32_t k = 0; k < count; k++) {
-            bounds[k] = places[k] != NONE ? box[places[k]] : problem->state->values[value_of_leaf(network, network->residue->leaves.items[part.first + k])].now;
+            bounds[k] = places[k] != NONE
+                            ? box[places[k]]
+                            : problem->state
+                                  ->values[value_of_leaf(
+                                      network, network->residue->leaves.items[part.first + k])]
+                                  .now;
             if (places[k] != NONE && places[k] == aim.variable) aimed = k;
         }
-        Question question = {network, problem->residue_parts.items[i], bounds, &contractor->failure, contractor->outer, MOST_WORK, 0};
+        Question question = {network,
+                             problem->residue_parts.items[i],
+                             bounds,
+                             &contractor->failure,
+                             contractor->outer,
+                             MOST_WORK,
+                             0};
         const SatAnswer answer = choose_in_part(&question, aimed, aim.sign > 0, values);
         contractor->work += question.work;
         if (answer != SAT_SATISFIABLE) return answer;
         for (uint32_t k = 0; k < count; k++)
-            if (places[k] != NONE && variable_is_whole(&problem->system, places[k])) box[places[k]] = values[k];
+            if (places[k] != NONE && variable_is_whole(&problem->system, places[k]))
+                box[places[k]] = values[k];
         places += count;
     }
     return SAT_SATISFIABLE;

@@ -237,8 +237,8 @@ static void explore(Contractor *contractor, void *context, size_t index) {
 static void add_root(Search *search, const Interval *box, const Interval *region, bool proved) {
     const size_t size = search->problem->size;
     const Root root = {arena_copy(search->arena, box, size, sizeof *box),
-                       region ? arena_copy(search->arena, region, size, sizeof *box) : NULL,
-                       proved, NULL};
+                       region ? arena_copy(search->arena, region, size, sizeof *box) : NULL, proved,
+                       NULL};
     PUSH(search->arena, search->roots.roots, root);
 }
 

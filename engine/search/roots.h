@@ -7,7 +7,8 @@ typedef struct {
     Interval *box;
     Interval *region; /* a larger box in which it is the only root of the equations; or NULL */
     bool proved;      /* it holds a solution */
-    const Rational *exact; /* if not NULL, that solution's reported unknowns, which are all integers */
+    const Rational
+        *exact; /* if not NULL, that solution's reported unknowns, which are all integers */
 } Root;
 
 typedef struct {

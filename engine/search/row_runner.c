@@ -9,7 +9,8 @@
 void row_runner_init(RowRunner *runner, Arena *arena, const Network *network,
                      const Control *control, const SearchSettings *settings) {
     runner->settings = settings;
-    if (settings->level == SUPINF_PROPAGATE && batch_has_lanes(network) && !network->tolerated.count && !network->residue && !network_reports_integers(network)) {
+    if (settings->level == SUPINF_PROPAGATE && batch_has_lanes(network) &&
+        !network->tolerated.count && !network->residue && !network_reports_integers(network)) {
         runner->batch = batch_new(arena, network, control);
         return;
     }
@@ -42,7 +43,9 @@ void row_runner_run(RowRunner *runner, const Rows *rows, supinf_quality *qualiti
                                   ? propagate_exactly(&runner->exact, 1, settings.budget)
                                   : search_bounds(&runner->searcher, &settings, &qualities[row]);
         rows->cycles[row] = state->cycles;
-        if (rows->integers) describe_integers(&runner->exact, rows->digits, &rows->integers[row * network->reported.count]);
+        if (rows->integers)
+            describe_integers(&runner->exact, rows->digits,
+                              &rows->integers[row * network->reported.count]);
         for (size_t i = 0; rows->outliers && i < network->tolerated.count; i++)
             rows->outliers[row * network->tolerated.count + i] = state_has_outlier(state, i);
         for (size_t i = 0; i < network->reported.count; i++) {

@@ -59,7 +59,8 @@ supinf_status searcher_prepare(Searcher *searcher, double budget) {
     for (uint32_t value = 0; value < network->limits.count && status == SUPINF_OK; value++)
         if (network->kinds.items[value] == VALUE_CUT && state->values[value].now.hi == INFINITY)
             state_narrow(state, value, interval(-INFINITY, LAST_CUT));
-    return status == SUPINF_OK ? propagate_exactly(searcher->exact, searcher->crew.threads, budget) : status;
+    return status == SUPINF_OK ? propagate_exactly(searcher->exact, searcher->crew.threads, budget)
+                               : status;
 }
 
 Site *searcher_site(Searcher *searcher, uint32_t component) {
@@ -87,15 +88,20 @@ static void worsen(supinf_quality *quality, bool feasible, double gap, supinf_en
 bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight) {
     const Grouping unknowns = searcher->components.unknowns;
     const Network *network = searcher->state->network;
-    if (!network->residue || searcher->has_instances || !group_size(unknowns, component)) return false;
+    if (!network->residue || searcher->has_instances || !group_size(unknowns, component))
+        return false;
     for (uint32_t i = unknowns.first[component]; i < unknowns.first[component + 1]; i++) {
         const uint32_t value = unknowns.members[i];
-        if (network_reported_as(network, value) != NONE && (!map_has(&network->residue->places, value) || (tight && !value_is_whole(network, value)))) return false;
+        if (network_reported_as(network, value) != NONE &&
+            (!map_has(&network->residue->places, value) ||
+             (tight && !value_is_whole(network, value))))
+            return false;
     }
     return is_solved_exactly(searcher->exact, unknowns.members[unknowns.first[component]], tight);
 }
 
-/* An unknown with no constraint is its limits. Says whether the component is just that, or nothing, or is settled by the residue.
+/* An unknown with no constraint is its limits. Says whether the component is just that, or nothing,
+ * or is settled by the residue.
  */
 static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_quality *quality) {
     const Components *components = &searcher->components;

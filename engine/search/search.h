@@ -58,7 +58,8 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
 
 /* Propagates with what every search may assume: exact linear bounds, and a turn for each angle. */
 supinf_status searcher_prepare(Searcher *searcher, double budget);
-/* Whether the residue has a solution for the component; and if `tight`, exact bounds for all that it reports. */
+/* Whether the residue has a solution for the component; and if `tight`, exact bounds for all that
+ * it reports. */
 bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight);
 /* The component as a problem, with the state's present bounds. It lasts until the next call. */
 Site *searcher_site(Searcher *searcher, uint32_t component);

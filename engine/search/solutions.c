@@ -23,13 +23,17 @@ static void publish_outliers(const Network *network, const Interval *of_value, b
         outliers[i] = of_value[network->tolerated.items[i].excuse].neg_lo < 0;
 }
 
-static void publish_integers(const Network *network, Arena *arena, const Part *part, const Root *root, supinf_integer *integers) {
+static void publish_integers(const Network *network, Arena *arena, const Part *part,
+                             const Root *root, supinf_integer *integers) {
     const Rational *exact = root->exact;
     for (uint32_t j = 0; j < part->unknowns; j++) {
         const uint32_t unknown = network_reported_as(network, part->values[j]);
         if (unknown == NONE) continue;
-        const Finding point = {.ends = {exact ? *exact : rational(0), exact ? *exact : rational(0)}, .modulus = rational(1), .has_end = {exact, exact}};
-        if (network->kinds.items[part->values[j]] == VALUE_INTEGER) integers[unknown] = describe_integer(arena, root->box[j], &point);
+        const Finding point = {.ends = {exact ? *exact : rational(0), exact ? *exact : rational(0)},
+                               .modulus = rational(1),
+                               .has_end = {exact, exact}};
+        if (network->kinds.items[part->values[j]] == VALUE_INTEGER)
+            integers[unknown] = describe_integer(arena, root->box[j], &point);
         if (exact) exact++;
     }
 }
@@ -69,7 +73,8 @@ static void combine(const Network *network, Part *parts, size_t part_count, Aren
     supinf_interval *bounds = NEW(arena, supinf_interval, count * width);
     bool *proved = NEW(arena, bool, count),
          *outliers = NEW(arena, bool, count * network->tolerated.count);
-    supinf_integer *integers = network_reports_integers(network) ? NEW(arena, supinf_integer, count * width) : NULL;
+    supinf_integer *integers =
+        network_reports_integers(network) ? NEW(arena, supinf_integer, count * width) : NULL;
     Interval *of_value = NEW(arena, Interval, network->limits.count);
     for (size_t i = 0; i < count; i++) {
         proved[i] = true;
@@ -100,26 +105,37 @@ static Roots hidden_roots(Searcher *searcher, Site *site, const SearchSettings *
     return roots;
 }
 
-/* Boxes of doubles cannot tell large integers apart. Where the residue is all there is, it lists them. */
-static bool list_exactly(Searcher *searcher, uint32_t component, const Problem *problem, double budget, Roots *roots) {
+/* Boxes of doubles cannot tell large integers apart. Where the residue is all there is, it lists
+ * them. */
+static bool list_exactly(Searcher *searcher, uint32_t component, const Problem *problem,
+                         double budget, Roots *roots) {
     const Network *network = searcher->state->network;
     Arena *arena = &searcher->scratch;
     double largest = 0;
-    for (uint32_t j = 0; j < problem->unknowns; j++) largest = v_max(largest, problem->reported[j] ? magnitude_of(problem->network.limits.items[j]) : 0);
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        largest = v_max(largest,
+                        problem->reported[j] ? magnitude_of(problem->network.limits.items[j]) : 0);
     if (largest < 0x1p51 || !is_settled_exactly(searcher, component, true)) return false;
-    const uint32_t part = problem->residue_parts.items[0], first = network->residue->parts.items[part].first;
+    const uint32_t part = problem->residue_parts.items[0],
+                   first = network->residue->parts.items[part].first;
     Indices leaves = {0};
     for (uint32_t j = 0; j < problem->unknowns; j++) {
         const uint32_t leaf = map_get(&network->residue->places, problem->global.items[j]);
-        if (problem->reported[j] && !(searcher->exact->findings[leaf].has_end[0] && searcher->exact->findings[leaf].has_end[1])) return false;
+        if (problem->reported[j] && !(searcher->exact->findings[leaf].has_end[0] &&
+                                      searcher->exact->findings[leaf].has_end[1]))
+            return false;
         if (problem->reported[j]) PUSH(arena, leaves, leaf - first);
     }
-    Question question = {network, part, &searcher->exact->bounds[first], arena->failure, searcher->state->control, budget, 0};
+    Question question = {
+        network, part, &searcher->exact->bounds[first], arena->failure, searcher->state->control,
+        budget,  0};
     Rationals values = {0};
     if (!list_in_part(&question, &leaves, MOST_ROOTS, arena, &values)) return false;
     *roots = (Roots){.complete = true};
     for (size_t at = 0; at < values.count;) {
-        const Root root = {arena_copy(arena, problem->network.limits.items, problem->unknowns, sizeof(Interval)), NULL, true, &values.items[at]};
+        const Root root = {
+            arena_copy(arena, problem->network.limits.items, problem->unknowns, sizeof(Interval)),
+            NULL, true, &values.items[at]};
         for (uint32_t j = 0; j < problem->unknowns; j++)
             if (problem->reported[j]) root.box[j] = rational_enclose(values.items[at++]);
         PUSH(arena, roots->roots, root);
@@ -136,12 +152,14 @@ static supinf_status list_solutions(Searcher *searcher, const SearchSettings *se
         bool reports = false;
         for (uint32_t j = 0; j < site->problem.unknowns; j++) reports |= site->problem.reported[j];
         Part *part = &parts[c];
-        part->values = arena_copy(&searcher->scratch, site->problem.global.items, site->problem.unknowns, sizeof(uint32_t));
+        part->values = arena_copy(&searcher->scratch, site->problem.global.items,
+                                  site->problem.unknowns, sizeof(uint32_t));
         part->unknowns = site->problem.unknowns;
         if (!reports)
             part->roots = hidden_roots(searcher, site, settings, &searcher->scratch);
         else if (!list_exactly(searcher, c, &site->problem, settings->budget, &part->roots))
-            part->roots = find_roots(&searcher->crew, site, &searcher->scratch, settings->precision);
+            part->roots =
+                find_roots(&searcher->crew, site, &searcher->scratch, settings->precision);
         if (!parts[c].roots.roots.count) return SUPINF_INCONSISTENT;
     }
     combine(searcher->state->network, parts, components->count, arena, solutions);
@@ -174,8 +192,11 @@ static supinf_status optimize(Searcher *searcher, const SearchSettings *settings
     Interval *of_value = NEW(arena, Interval, network->limits.count);
     supinf_interval *bounds = NEW(arena, supinf_interval, network->reported.count);
     const Part whole = {.values = problem->global.items, .unknowns = problem->unknowns};
-    supinf_integer *integers = network_reports_integers(network) ? NEW(arena, supinf_integer, network->reported.count) : NULL;
-    if (integers) publish_integers(network, arena, &whole, &(Root){.box = result.witness}, integers);
+    supinf_integer *integers = network_reports_integers(network)
+                                   ? NEW(arena, supinf_integer, network->reported.count)
+                                   : NULL;
+    if (integers)
+        publish_integers(network, arena, &whole, &(Root){.box = result.witness}, integers);
     solutions->integers = integers;
     enter_box(&whole, result.witness, of_value);
     publish_box(network, of_value, bounds);
@@ -223,7 +244,8 @@ static bool take_exact_solution(const Searcher *searcher, uint32_t component, In
     if (!is_settled_exactly(searcher, component, false)) return false;
     const Grouping unknowns = searcher->components.unknowns;
     for (uint32_t i = unknowns.first[component]; i < unknowns.first[component + 1]; i++) {
-        const uint32_t leaf = map_get(&searcher->state->network->residue->places, unknowns.members[i]);
+        const uint32_t leaf =
+            map_get(&searcher->state->network->residue->places, unknowns.members[i]);
         if (leaf != NONE) of_value[unknowns.members[i]] = searcher->exact->findings[leaf].example;
     }
     return true;

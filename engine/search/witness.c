@@ -232,6 +232,8 @@ Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Inter
     Interval *branch = memcpy(contractor->branch, box, bytes);
     const SatAnswer answer = choose_integers(contractor, branch, aim);
     if (answer == SAT_UNSATISFIABLE) return NO_SOLUTION;
-    if (answer == SAT_SATISFIABLE && search_by_logic(contractor, branch, aim, found) == PROVED_SOLUTION) return PROVED_SOLUTION;
+    if (answer == SAT_SATISFIABLE &&
+        search_by_logic(contractor, branch, aim, found) == PROVED_SOLUTION)
+        return PROVED_SOLUTION;
     return search_by_logic(contractor, memcpy(branch, box, bytes), aim, found);
 }

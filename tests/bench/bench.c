@@ -6,6 +6,7 @@
 
 #include "supinf.h"
 #include "tests/bench/logic.h"
+#include "tests/bench/presburger.h"
 #include "tests/bench/search.h"
 #include "tests/bench/timing.h"
 #include "tests/support/grid.h"
@@ -182,11 +183,17 @@ static const char *instruction_set(void) {
 static const struct {
     const char *name;
     void (*run)(const char *build);
-} parts[] = {
-    {"stereo", bench_stereo},     {"grid", bench_grid},       {"live", bench_instance},
-    {"guards", bench_guards},     {"pose", bench_pose},       {"systems", bench_systems},
-    {"outliers", bench_outliers}, {"clauses", bench_clauses}, {"ibexopt", bench_pose_against_ibex},
-    {"hard", bench_hard_systems}};
+} parts[] = {{"stereo", bench_stereo},
+             {"grid", bench_grid},
+             {"live", bench_instance},
+             {"guards", bench_guards},
+             {"pose", bench_pose},
+             {"systems", bench_systems},
+             {"outliers", bench_outliers},
+             {"clauses", bench_clauses},
+             {"ibexopt", bench_pose_against_ibex},
+             {"hard", bench_hard_systems},
+             {"presburger", bench_presburger}};
 
 int main(int argc, char **argv) {
     check(argc > 2, "reading the arguments");

@@ -64,6 +64,11 @@ static void check_case(const char *path, const char *isa, const char *flags) {
         assert_contains(outcome.out, "\"status\": \"complete\"");
         assert_null(strstr(outcome.out, "\"proved\": false"));
     }
+    char name[32], modulus[32], remainder[32];
+    const char *residue = strstr(text, "# residue: ");
+    if (residue && sscanf(residue, "# residue: %31s %31s %31s", name, modulus, remainder) == 3)
+        assert_contains(outcome.out, formatted("\"%s\": {\"modulus\": %s, \"remainder\": %s}", name,
+                                               modulus, remainder));
     for (const char *wish = text; (wish = strstr(wish, "# bound: ")); wish++)
         check_bound(command, outcome.out, wish);
 }

@@ -236,7 +236,7 @@ static size_t terms_with_condition(int depth) {
     Model model = {0};
     const FloatMode mode = float_mode_enter();
     model_init(&model, &failure);
-    read_model(&model, (Source){"m", text_of(shared_claim(depth)), 1},
+    read_model(&model, (Source){"m", text_of(shared_claim(depth)), .first_line = 1},
                &(ReadOptions){.doubted = 1, .doubt_definedness = true});
     float_mode_leave(mode);
     const size_t count = model.terms.keys.count;
@@ -249,6 +249,36 @@ static void the_definedness_condition_is_linear_in_the_shared_graph(void **state
     assert_in_range(terms_with_condition(200), terms_with_condition(100),
                     2 * terms_with_condition(100) + 50);
     assert_verdict(shared_claim(60), "valid");
+}
+
+static void a_proof_is_of_the_files_as_they_were_loaded(void **state) {
+    (void)state;
+    const Loaded loaded = load_text(formatted("table t = \"%s\"; real x; x = t[0].v; claim x < 1;",
+                                              temporary_file("t.csv", "v\n5\n")),
+                                    NULL);
+    temporary_file("t.csv", "v\n0\n");
+    const supinf_proof *proof;
+    assert_int_equal(supinf_prove(loaded.state, &proof, NULL), SUPINF_OK);
+    assert_int_equal(proof->verdict, SUPINF_INVALID);
+    unload(loaded);
+    supinf_module *module;
+    assert_int_equal(
+        supinf_load_module("module m(real v) { claim v > 0; }", "m", NULL, &module, NULL),
+        SUPINF_BAD_INPUT);
+}
+
+static void a_strict_limit_or_a_double_root_hides_no_witness(void **state) {
+    (void)state;
+    assert_verdict("pose p; claim p.qw >= 0.5;", "invalid");
+    assert_verdict("real x in [0, 1]; claim 1 / (x - 0.1)^2 > 5;", "undefined");
+}
+
+static void each_call_of_a_module_is_a_run_of_its_own(void **state) {
+    (void)state;
+    assert_contains(
+        run("bound", "module m(real a) { tolerate 1 for i in 0..2 { a = i; } } m(0); m(1);", "")
+            .out,
+        "line 1 run 0: 1; line 1 run 1: 0\n");
 }
 
 int main(void) {
@@ -265,6 +295,9 @@ int main(void) {
         cmocka_unit_test(claims_stand_in_loops_and_branches_and_the_first_that_fails_is_named),
         cmocka_unit_test(only_the_fourth_seating_statement_always_holds),
         cmocka_unit_test(the_definedness_condition_is_linear_in_the_shared_graph),
+        cmocka_unit_test(a_proof_is_of_the_files_as_they_were_loaded),
+        cmocka_unit_test(a_strict_limit_or_a_double_root_hides_no_witness),
+        cmocka_unit_test(each_call_of_a_module_is_a_run_of_its_own),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -214,7 +214,7 @@ static void the_corpus_gets_its_answers_with_every_model_checked(void **state) {
                          satisfiable ? SUPINF_OK : SUPINF_INCONSISTENT);
         Arena arena = {0};
         Cnf cnf = {0};
-        dimacs_parse(&arena, (Source){path, text_of(file_text(path)), 1}, &cnf);
+        dimacs_parse(&arena, (Source){path, text_of(file_text(path)), .first_line = 1}, &cnf);
         for (size_t clause = 0; satisfiable && clause < cnf.ends.count; clause++) {
             bool holds = false;
             for (uint32_t k = 0; k < cnf_size(&cnf, clause); k++)

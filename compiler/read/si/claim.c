@@ -18,6 +18,8 @@ static void require_in_some_round(Reader *reader, TermId formula) {
 
 void read_claim(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
+    if (reader->options->lone_module)
+        model_fail(model, syntax->at, "a module that is loaded alone cannot have claims");
     const uint32_t earlier_ranges = model->fresh_ranges;
     TermId claim = read_formula(reader, syntax->first);
     if (model->fresh_ranges != earlier_ranges)

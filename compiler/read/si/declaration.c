@@ -1,5 +1,4 @@
 /* Consts, names, params, tables and unknowns. */
-#include <errno.h>
 #include <string.h>
 
 #include "compiler/read/si/parser.h"
@@ -60,9 +59,7 @@ void read_table(Reader *reader, const Syntax *syntax) {
     require_top_level(reader, syntax, "table");
     const char *path = override(reader, &reader->options->tables, syntax);
     if (!path) path = beside_source(reader, syntax->first->text);
-    Source file;
-    if (!source_read(&model->arena, path, &file))
-        model_fail(model, syntax->first->at, "cannot read '%s': %s", path, strerror(errno));
+    Source file = named_file(model, reader->options, path, syntax->first->at);
     bind_name(reader, syntax,
               (Meaning){.kind = MEANS_TABLE, .table = table_parse(&model->arena, &file)});
     PUSH(&model->arena, reader->tables, syntax->text);

@@ -49,7 +49,8 @@ static TermId euclidean(Reader *reader, TermId a, TermId b, const Syntax *diviso
     Model *model = reader->model;
     const Rational *divisors = exact_values(model, b, reader->body);
     for (uint32_t round = 0; divisors && round < rounds_of(model, reader->body); round++)
-        if (!rational_sign(divisors[round]) && (!reader->active || reader->active[round])) model_fail(model, divisor->at, "this divisor is zero");
+        if (!rational_sign(divisors[round]) && (!reader->active || reader->active[round]))
+            model_fail(model, divisor->at, "this divisor is zero");
     return settled(reader, (divisor->link == LINK_DIV ? term_div : term_mod)(model, a, b));
 }
 

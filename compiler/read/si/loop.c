@@ -32,6 +32,9 @@ static TermId add_excuses(Reader *reader, const Syntax *syntax, TermId counter,
     const TermId excuse = model_hidden_bool(model, reader->body);
     const Rational *counters = column_of(model, term_at(model, counter))->cells;
     const size_t line = model_line_of(model, syntax->at);
+    const uint32_t earlier =
+        map_has(&reader->runs, (uint32_t)line) ? map_get(&reader->runs, (uint32_t)line) : 0;
+    map_put(&model->arena, &reader->runs, (uint32_t)line, earlier + rounds_of(model, parent));
     for (uint32_t start = 0, end = 0; start < rounds; start = end) {
         const uint32_t run = outer_round(model, reader->body, start, parent);
         while (end < rounds && outer_round(model, reader->body, end, parent) == run) end++;
@@ -40,7 +43,7 @@ static TermId add_excuses(Reader *reader, const Syntax *syntax, TermId counter,
         const uint32_t allowed = (uint32_t)min_size((size_t)most[run].numerator, end - start);
         for (uint32_t round = start; round < end; round++)
             PUSH(&model->arena, model->tolerated,
-                 (Tolerated){{line, run, first_round, counters[round].numerator},
+                 (Tolerated){{line, earlier + run, first_round, counters[round].numerator},
                              first + round,
                              first + end,
                              allowed});

@@ -91,7 +91,8 @@ static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t modul
         if (types[port->type].count == 1) {
             PUSH(&reader->model->scratch, terms, as_term(reader, meaning, argument));
             if (port->type == SUPINF_INT && !term_has(reader->model, meaning.term, IS_WHOLE))
-                model_fail(reader->model, argument->at, "'%.*s' takes an int for '%.*s'", SHOWN(call->text), SHOWN(port->text));
+                model_fail(reader->model, argument->at, "'%.*s' takes an int for '%.*s'",
+                           SHOWN(call->text), SHOWN(port->text));
             continue;
         }
         const bool fits = meaning.type == port->type ||

@@ -122,7 +122,8 @@ static Syntax *comparison(Parser *parser) {
  * binder = ["int" | "bool"] name, where only the first needs its type */
 static Syntax *quantifier(Parser *parser) {
     descend(parser);
-    Syntax *whole = take(parser, SYNTAX_QUANTIFIER, node_here(parser, SYNTAX_LIST, NULL)), **next = &whole->first->first;
+    Syntax *whole = take(parser, SYNTAX_QUANTIFIER, node_here(parser, SYNTAX_LIST, NULL)),
+           **next = &whole->first->first;
     supinf_type type = SUPINF_REAL;
     do {
         type = accepts(parser, "int") ? SUPINF_INT : accepts(parser, "bool") ? SUPINF_BOOL : type;

@@ -7,13 +7,15 @@ static TermId eliminated(Reader *reader, TermId formula) {
     Model *model = reader->model;
     InRound at = {model, term_at(model, formula)->body, 0};
     Copier *copier = &reader->copier;
-    *copier = (Copier){model, model, leaf_in_round, &at, .eliminates = true, .copies = copier->copies};
+    *copier =
+        (Copier){model, model, leaf_in_round, &at, .eliminates = true, .copies = copier->copies};
     map_clear(&copier->copies);
     if (at.body == TOP_LEVEL) return copy_term(copier, formula);
     const TermId name = formula_bool(model, model_hidden_bool(model, at.body), true);
     for (; at.round < rounds_of(model, at.body); at.round++) {
         const TermId own = copy_term(copier, formula);
-        model_require(model, TOP_LEVEL, formula_if(model, copy_term(copier, name), own, formula_not(model, own)));
+        model_require(model, TOP_LEVEL,
+                      formula_if(model, copy_term(copier, name), own, formula_not(model, own)));
         map_clear(&copier->copies);
     }
     return name;
@@ -34,6 +36,7 @@ TermId read_quantifier(Reader *reader, const Syntax *syntax) {
     reader->quantifiers--;
     scope_close(reader, outer);
     model->at = syntax->at;
-    const TermId whole = formula_quantify(model, text_is(syntax->text, "exists"), args.items, args.count);
+    const TermId whole =
+        formula_quantify(model, text_is(syntax->text, "exists"), args.items, args.count);
     return reader->quantifiers ? whole : eliminated(reader, whole);
 }

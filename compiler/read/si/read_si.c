@@ -1,5 +1,4 @@
 /* Reads a whole .si file, and the files that it uses. */
-#include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,8 +44,10 @@ static void use_standard(Reader *reader, const Syntax *name) {
         nearest_consider(&nearest, text_of(library->name));
         if (!text_is(name->text, library->name)) continue;
         if (is_first_use(reader, library->name))
-            read_source(reader, (Source){library->name, text_of((const char *)library->text), 1},
-                        true);
+            read_source(
+                reader,
+                (Source){library->name, text_of((const char *)library->text), .first_line = 1},
+                true);
         return;
     }
     model_fail(reader->model, name->at, "unknown library '%.*s'%s", SHOWN(name->text),
@@ -63,10 +64,7 @@ void read_use(Reader *reader, const Syntax *syntax) {
     if (!is_first_use_of_file(reader, path)) return;
     if (reader->used_files.keys.count > MOST_FILES)
         model_fail(reader->model, syntax->at, "a model may use up to %d files", MOST_FILES);
-    Source source;
-    if (!source_read(&reader->model->arena, path, &source))
-        model_fail(reader->model, syntax->at, "cannot read '%s': %s", path, strerror(errno));
-    read_source(reader, source, false);
+    read_source(reader, named_file(reader->model, reader->options, path, syntax->at), false);
 }
 
 void read_si(Model *model, Source source, const ReadOptions *options) {

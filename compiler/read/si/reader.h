@@ -91,6 +91,7 @@ typedef struct {
     ARRAY(Calls) calls;
     Interner used_files;
     Interner warned; /* places */
+    IndexMap runs;   /* of the `tolerate` loops on a line, so far */
 
     Interner column_keys; /* so that x[i] is the same term each time */
     Indices column_terms;

@@ -12,30 +12,40 @@ static void add_new_symbol(Script *script, const Sexp *name, Symbol symbol) {
     add_symbol(script, name, symbol);
 }
 
-/* A logic with more than arithmetic will do, since whatever is unsupported is refused where it is used. */
+/* A logic with more than arithmetic will do, since whatever is unsupported is refused where it is
+ * used. */
 static void set_logic(Script *script, const Sexp *name) {
     static const char *const arithmetics[] = {"LRA", "NRA", "RDL", "ALL", "IA", "IRA", "IDL"};
     enum { OF_REALS = 3 };
     for (size_t i = 0; i < LENGTH(arithmetics); i++) {
-        if (name->kind != SEXP_SYMBOL || !memmem(name->text.start, name->text.length, arithmetics[i], strlen(arithmetics[i]))) continue;
+        if (name->kind != SEXP_SYMBOL ||
+            !memmem(name->text.start, name->text.length, arithmetics[i], strlen(arithmetics[i])))
+            continue;
         script->only_reals = i < OF_REALS;
         return;
     }
-    if (!sexp_is(name, "QF_UF")) REFUSE(script, name, "unsupported logic '%.*s'", SHOWN(name->written));
+    if (!sexp_is(name, "QF_UF"))
+        REFUSE(script, name, "unsupported logic '%.*s'", SHOWN(name->written));
 }
 
 static void declare_const(Script *script, const Sexp *name) {
-    add_new_symbol(script, name, (Symbol){SYMBOL_DECLARED, .value = new_unknown(script, read_sort(script, name->next))});
+    add_new_symbol(
+        script, name,
+        (Symbol){SYMBOL_DECLARED, .value = new_unknown(script, read_sort(script, name->next))});
 }
 
 static void declare_fun(Script *script, const Sexp *name) {
     if (name->next->kind != SEXP_LIST) REFUSE(script, name->next, "expected a list of sorts");
-    if (name->next->first) REFUSE(script, name, "unsupported: uninterpreted function '%.*s'", SHOWN(name->written));
-    add_new_symbol(script, name, (Symbol){SYMBOL_DECLARED, .value = new_unknown(script, read_sort(script, name->next->next))});
+    if (name->next->first)
+        REFUSE(script, name, "unsupported: uninterpreted function '%.*s'", SHOWN(name->written));
+    add_new_symbol(script, name,
+                   (Symbol){SYMBOL_DECLARED,
+                            .value = new_unknown(script, read_sort(script, name->next->next))});
 }
 
 static void define_value(Script *script, const Sexp *name, const Sexp *sort) {
-    const Typed value = {read_as(script, sort->next, read_sort(script, sort)), read_sort(script, sort)};
+    const Typed value = {read_as(script, sort->next, read_sort(script, sort)),
+                         read_sort(script, sort)};
     add_new_symbol(script, name, (Symbol){SYMBOL_VALUE, .value = value});
 }
 
@@ -54,18 +64,24 @@ static void define_fun(Script *script, const Sexp *name) {
         check_count(script, pair, 1, 1);
         read_sort(script, pair->first->next);
     }
-    Text rest = {name->next->written.start, (size_t)(name->next->next->next->written.start - name->next->written.start) + name->next->next->next->written.length};
+    Text rest = {name->next->written.start,
+                 (size_t)(name->next->next->next->written.start - name->next->written.start) +
+                     name->next->next->next->written.length};
     Sexp *parts = NEW(&script->model->arena, Sexp, 3);
     for (int i = 0; i < 3; i++) {
         parts[i] = *sexp_parse(script->model, &script->model->arena, &rest);
         parts[i].next = i < 2 ? &parts[i + 1] : NULL;
     }
-    add_new_symbol(script, name, (Symbol){SYMBOL_FUNCTION, {NONE, read_sort(script, &parts[1])}, .parameters = parts});
+    add_new_symbol(
+        script, name,
+        (Symbol){SYMBOL_FUNCTION, {NONE, read_sort(script, &parts[1])}, .parameters = parts});
 }
 
 static void define_sort(Script *script, const Sexp *name) {
-    if (name->next->kind != SEXP_LIST || name->next->first) REFUSE(script, name->next, "unsupported: a sort with parameters");
-    add_new_symbol(script, name, (Symbol){SYMBOL_SORT, .value = {NONE, read_sort(script, name->next->next)}});
+    if (name->next->kind != SEXP_LIST || name->next->first)
+        REFUSE(script, name->next, "unsupported: a sort with parameters");
+    add_new_symbol(script, name,
+                   (Symbol){SYMBOL_SORT, .value = {NONE, read_sort(script, name->next->next)}});
 }
 
 static void assertion(Script *script, const Sexp *term) {
@@ -76,14 +92,17 @@ static void assertion(Script *script, const Sexp *term) {
 static size_t levels_of(const Script *script, const Sexp *count) {
     enum { MOST_DIGITS = 6 };
     if (!count) return 1;
-    if (count->kind != SEXP_NUMBER || count->text.length > MOST_DIGITS || strspn(count->text.start, "0123456789") != count->text.length)
+    if (count->kind != SEXP_NUMBER || count->text.length > MOST_DIGITS ||
+        strspn(count->text.start, "0123456789") != count->text.length)
         REFUSE(script, count, "expected a number of levels, below a million");
     return strtoul(count->text.start, NULL, 10);
 }
 
 static void push(Script *script, const Sexp *count) {
-    const Frame frame = {script->symbols.count, script->assertions.count, script->unspecified.count, script->incomplete};
-    for (size_t i = levels_of(script, count); i--;) PUSH(&script->model->arena, script->frames, frame);
+    const Frame frame = {script->symbols.count, script->assertions.count, script->unspecified.count,
+                         script->incomplete};
+    for (size_t i = levels_of(script, count); i--;)
+        PUSH(&script->model->arena, script->frames, frame);
 }
 
 static void go_back(Script *script, Frame frame) {
@@ -96,7 +115,9 @@ static void go_back(Script *script, Frame frame) {
 
 static void pop(Script *script, const Sexp *count) {
     const size_t levels = levels_of(script, count);
-    if (levels > script->frames.count) model_fail(script->model, script->model->at, "there are only %zu levels to pop", script->frames.count);
+    if (levels > script->frames.count)
+        model_fail(script->model, script->model->at, "there are only %zu levels to pop",
+                   script->frames.count);
     if (levels) go_back(script, script->frames.items[script->frames.count -= levels]);
 }
 
@@ -110,15 +131,21 @@ static const struct {
     const char *name;
     void (*run)(Script *script, const Sexp *first_argument);
     uint32_t least, most;
-} commands[] = {{"assert", assertion, 1, 1},       {"declare-const", declare_const, 2, 2},
-                {"declare-fun", declare_fun, 3, 3}, {"define-const", define_const, 3, 3},
-                {"define-fun", define_fun, 4, 4},   {"define-sort", define_sort, 3, 3},
-                {"pop", pop, 0, 1},                 {"push", push, 0, 1},
-                {"reset", reset, 0, 0},             {"reset-assertions", reset, 0, 0},
+} commands[] = {{"assert", assertion, 1, 1},
+                {"declare-const", declare_const, 2, 2},
+                {"declare-fun", declare_fun, 3, 3},
+                {"define-const", define_const, 3, 3},
+                {"define-fun", define_fun, 4, 4},
+                {"define-sort", define_sort, 3, 3},
+                {"pop", pop, 0, 1},
+                {"push", push, 0, 1},
+                {"reset", reset, 0, 0},
+                {"reset-assertions", reset, 0, 0},
                 {"set-logic", set_logic, 1, 1}};
 
 bool read_command(Script *script, const Sexp *command) {
-    if (command->kind != SEXP_LIST || !command->first) REFUSE(script, command, "expected a command in brackets");
+    if (command->kind != SEXP_LIST || !command->first)
+        REFUSE(script, command, "expected a command in brackets");
     script->model->at = command->written.start;
     script->named.count = 0;
     for (size_t i = 0; i < LENGTH(commands); i++) {
@@ -128,7 +155,8 @@ bool read_command(Script *script, const Sexp *command) {
         check_count(script, command, commands[i].least, commands[i].most);
         commands[i].run(script, command->first->next);
         if (asserts) script->incomplete = incomplete;
-        for (size_t k = 0; k < script->named.count; k++) add_new_symbol(script, script->named.items[k].parameters, script->named.items[k]);
+        for (size_t k = 0; k < script->named.count; k++)
+            add_new_symbol(script, script->named.items[k].parameters, script->named.items[k]);
         return true;
     }
     return false;
@@ -152,18 +180,28 @@ void read_smtlib(Model *model, Source source, const ReadOptions *options) {
     source_check_encoding(model->arena.failure, &source);
     PUSH(&model->arena, model->sources, source);
     Script script = {.model = model};
-    Copier copier = {model, model, leaf_in_round, &(InRound){model, TOP_LEVEL, 0}, .eliminates = true};
-    for (const Sexp *command; (command = sexp_parse(model, &model->scratch, &source.text)) && !sexp_is(command->first, "exit"); arena_clear(&model->scratch)) {
+    Copier copier = {model, model, leaf_in_round, &(InRound){model, TOP_LEVEL, 0},
+                     .eliminates = true};
+    for (const Sexp *command; (command = sexp_parse(model, &model->scratch, &source.text)) &&
+                              !sexp_is(command->first, "exit");
+         arena_clear(&model->scratch)) {
         const size_t before = script.assertions.count;
         read_declaration(&script, command);
-        if (sexp_is(command->first, "assert") && statement_is_muted(model, options, command->written.start)) script.assertions.count = before;
-        for (size_t i = before; i < script.assertions.count; i++) script.assertions.items[i] = copy_term(&copier, script.assertions.items[i]);
+        if (sexp_is(command->first, "assert") &&
+            statement_is_muted(model, options, command->written.start))
+            script.assertions.count = before;
+        for (size_t i = before; i < script.assertions.count; i++)
+            script.assertions.items[i] = copy_term(&copier, script.assertions.items[i]);
     }
-    for (size_t i = 0; i < script.assertions.count; i++) model_require(model, TOP_LEVEL, script.assertions.items[i]);
-    for (const Symbol *symbol = script.symbols.items; symbol != script.symbols.items + script.symbols.count; symbol++) {
+    for (size_t i = 0; i < script.assertions.count; i++)
+        model_require(model, TOP_LEVEL, script.assertions.items[i]);
+    for (const Symbol *symbol = script.symbols.items;
+         symbol != script.symbols.items + script.symbols.count; symbol++) {
         if (symbol->kind != SYMBOL_DECLARED) continue;
-        const Declaration declared = {script.names.keys.items[symbol->name / 2].bytes, type_of_sort(symbol->value.sort), .count = 1};
-        PUSH(&model->arena, model->named, (NamedUnknowns){declared, term_at(model, symbol->value.term)->payload});
+        const Declaration declared = {script.names.keys.items[symbol->name / 2].bytes,
+                                      type_of_sort(symbol->value.sort), .count = 1};
+        PUSH(&model->arena, model->named,
+             (NamedUnknowns){declared, term_at(model, symbol->value.term)->payload});
     }
     check_overrides(model, &options->consts, NULL, 0, "const");
     check_overrides(model, &options->tables, NULL, 0, "table");

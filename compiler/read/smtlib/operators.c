@@ -7,20 +7,27 @@ enum { WHOLE_DIV = OP_COUNT, WHOLE_MOD };
 
 /* Every function of SMT-LIB is total. Outside its domain it has some value, which is the same
  * wherever its operands are. */
-static TermId made_total(Script *script, const Sexp *at, uint32_t operation, Typed result, TermId a, TermId b, TermId domain) {
+static TermId made_total(Script *script, const Sexp *at, uint32_t operation, Typed result, TermId a,
+                         TermId b, TermId domain) {
     Model *model = script->model;
     if (domain == ALWAYS) return result.term;
     for (size_t i = 0; i < script->unspecified.count; i++) {
         const Unspecified known = script->unspecified.items[i];
-        if (known.operation == operation && known.a == a && known.b == b) return term_choice(model, domain, result.term, known.value);
+        if (known.operation == operation && known.a == a && known.b == b)
+            return term_choice(model, domain, result.term, known.value);
     }
-    if (script->quantifiers) REFUSE(script, at, "unsupported: under a quantifier, '%.*s' of what may be outside its domain", SHOWN(at->first->text));
+    if (script->quantifiers)
+        REFUSE(script, at,
+               "unsupported: under a quantifier, '%.*s' of what may be outside its domain",
+               SHOWN(at->first->text));
     const TermId value = new_unknown(script, result.sort).term;
     for (size_t i = 0; i < script->unspecified.count; i++) {
         const Unspecified other = script->unspecified.items[i];
         if (other.operation != operation) continue;
-        const TermId cases[] = {domain, other.domain, formula_compare(model, a, NEGATIVE | POSITIVE, other.a),
-                                formula_compare(model, b, NEGATIVE | POSITIVE, other.b), formula_compare(model, value, NOUGHT, other.value)};
+        const TermId cases[] = {domain, other.domain,
+                                formula_compare(model, a, NEGATIVE | POSITIVE, other.a),
+                                formula_compare(model, b, NEGATIVE | POSITIVE, other.b),
+                                formula_compare(model, value, NOUGHT, other.value)};
         PUSH(&model->arena, script->assertions, formula_either(model, cases, LENGTH(cases)));
     }
     PUSH(&model->arena, script->unspecified, (Unspecified){operation, a, b, domain, value});
@@ -29,20 +36,24 @@ static TermId made_total(Script *script, const Sexp *at, uint32_t operation, Typ
 
 static TermId total_call(Script *script, const Sexp *at, Op op, TermId a, TermId b) {
     Model *model = script->model;
-    const TermId result = op == OP_DIV ? term_divide(model, a, b) : op == OP_POW ? term_power(model, a, b) : term_call(model, op, a, b);
+    const TermId result = op == OP_DIV   ? term_divide(model, a, b)
+                          : op == OP_POW ? term_power(model, a, b)
+                                         : term_call(model, op, a, b);
     return made_total(script, at, op, (Typed){result, SORT_REAL}, a, b, domain_of(model, op, a, b));
 }
 
 static TermId euclidean(Script *script, const Sexp *at, uint32_t operation, TermId a, TermId b) {
     Model *model = script->model;
     const TermId result = (operation == WHOLE_DIV ? term_div : term_mod)(model, a, b);
-    return made_total(script, at, operation, (Typed){result, SORT_INT}, a, b, domain_of(model, OP_DIV, a, b));
+    return made_total(script, at, operation, (Typed){result, SORT_INT}, a, b,
+                      domain_of(model, OP_DIV, a, b));
 }
 
 TermId divisible(Script *script, const Sexp *term, const Sexp *divisor) {
     Model *model = script->model;
     const TermId a = read_as(script, term, SORT_INT), b = read_as(script, divisor, SORT_INT);
-    if (!term_is_number(model, b) || b == ZERO) REFUSE(script, divisor, "divisibility is by a constant other than zero");
+    if (!term_is_number(model, b) || b == ZERO)
+        REFUSE(script, divisor, "divisibility is by a constant other than zero");
     return formula_signs(model, term_mod(model, a, b), NOUGHT);
 }
 
@@ -73,36 +84,45 @@ static Typed junction(Call call) {
 }
 
 static Typed implication(Call call) {
-    for (uint32_t i = 0; i + 1 < call.count; i++) call.args[i] = formula_not(call.model, call.args[i]);
+    for (uint32_t i = 0; i + 1 < call.count; i++)
+        call.args[i] = formula_not(call.model, call.args[i]);
     return junction(call);
 }
 
 static Typed parity(Call call) {
     for (uint32_t count = call.count; count > 1; count = (count + 1) / 2)
         for (uint32_t i = 0; i < count; i += 2)
-            call.args[i / 2] = i + 1 < count ? equivalent(call.model, call.args[i], formula_not(call.model, call.args[i + 1])) : call.args[i];
+            call.args[i / 2] = i + 1 < count ? equivalent(call.model, call.args[i],
+                                                          formula_not(call.model, call.args[i + 1]))
+                                             : call.args[i];
     return formula(call.args[0]);
 }
 
 static TermId related(Call call, uint32_t i, uint32_t k) {
-    if (call.sort != SORT_BOOL) return formula_compare(call.model, call.args[i], call.detail, call.args[k]);
-    return equivalent(call.model, call.args[i], call.detail == NOUGHT ? call.args[k] : formula_not(call.model, call.args[k]));
+    if (call.sort != SORT_BOOL)
+        return formula_compare(call.model, call.args[i], call.detail, call.args[k]);
+    return equivalent(call.model, call.args[i],
+                      call.detail == NOUGHT ? call.args[k] : formula_not(call.model, call.args[k]));
 }
 
 /* Neighbours are related, or for `distinct` all pairs. */
 static Typed comparison(Call call) {
     enum { MOST_DISTINCT = 2000 };
     const bool all_pairs = call.detail == (NEGATIVE | POSITIVE);
-    if (all_pairs && call.count > MOST_DISTINCT) REFUSE(call.script, call.list, "'distinct' takes up to %d arguments", MOST_DISTINCT);
+    if (all_pairs && call.count > MOST_DISTINCT)
+        REFUSE(call.script, call.list, "'distinct' takes up to %d arguments", MOST_DISTINCT);
     Indices links = {0};
     for (uint32_t k = 1; k < call.count; k++)
-        for (uint32_t i = all_pairs ? 0 : k - 1; i < k; i++) PUSH(&call.model->scratch, links, related(call, i, k));
+        for (uint32_t i = all_pairs ? 0 : k - 1; i < k; i++)
+            PUSH(&call.model->scratch, links, related(call, i, k));
     return formula(formula_all(call.model, links.items, links.count));
 }
 
 static Typed sum(Call call) {
     Addend *addends = NEW(&call.model->scratch, Addend, call.count);
-    for (uint32_t i = 0; i < call.count; i++) addends[i] = (Addend){rational(call.detail && (i || call.count == 1) ? -1 : 1), call.args[i]};
+    for (uint32_t i = 0; i < call.count; i++)
+        addends[i] =
+            (Addend){rational(call.detail && (i || call.count == 1) ? -1 : 1), call.args[i]};
     return (Typed){term_sum(call.model, addends, call.count), call.sort};
 }
 
@@ -115,9 +135,11 @@ static Typed function(Call call) {
     const uint32_t operation = call.detail;
     TermId result = call.args[0];
     for (uint32_t i = call.count > 1; i < call.count; i++)
-        result = operation >= WHOLE_DIV ? euclidean(call.script, call.list, operation, result, call.args[i])
-                                        : total_call(call.script, call.list, operation, result, call.args[i]);
-    const bool keeps_sort = operation >= WHOLE_DIV || operation == OP_ABS || operation == OP_MIN || operation == OP_MAX ||
+        result = operation >= WHOLE_DIV
+                     ? euclidean(call.script, call.list, operation, result, call.args[i])
+                     : total_call(call.script, call.list, operation, result, call.args[i]);
+    const bool keeps_sort = operation >= WHOLE_DIV || operation == OP_ABS || operation == OP_MIN ||
+                            operation == OP_MAX ||
                             (operation == OP_POW && term_has(call.model, result, IS_WHOLE));
     return (Typed){result, operation == OP_FLOOR ? SORT_INT : keeps_sort ? call.sort : SORT_REAL};
 }
@@ -127,12 +149,15 @@ static Typed to_real(Call call) {
 }
 
 static Typed is_int(Call call) {
-    return formula(formula_compare(call.model, call.args[0], NOUGHT, term_call(call.model, OP_FLOOR, call.args[0], NONE)));
+    return formula(formula_compare(call.model, call.args[0], NOUGHT,
+                                   term_call(call.model, OP_FLOOR, call.args[0], NONE)));
 }
 
 static Typed choice(Call call) {
     const TermId test = read_as(call.script, call.list->first->next, SORT_BOOL);
-    return (Typed){(call.sort == SORT_BOOL ? formula_if : term_choice)(call.model, test, call.args[0], call.args[1]), call.sort};
+    return (Typed){(call.sort == SORT_BOOL ? formula_if : term_choice)(call.model, test,
+                                                                       call.args[0], call.args[1]),
+                   call.sort};
 }
 
 /* Any one sort for all the arguments. */
@@ -195,8 +220,10 @@ Typed read_operation(Script *script, const Sexp *list) {
         if (!sexp_is(head, operators[i].name)) continue;
         check_count(script, list, operators[i].least, operators[i].most);
         Call call = {script, script->model, list, .detail = operators[i].detail};
-        read_arguments(&call, operators[i].apply == choice ? head->next->next : head->next, operators[i].takes);
+        read_arguments(&call, operators[i].apply == choice ? head->next->next : head->next,
+                       operators[i].takes);
         return operators[i].apply(call);
     }
-    REFUSE(script, head, "unknown or unsupported function '%.*s'", SHOWN(sexp_is(head, "_") ? list->written : head->written));
+    REFUSE(script, head, "unknown or unsupported function '%.*s'",
+           SHOWN(sexp_is(head, "_") ? list->written : head->written));
 }

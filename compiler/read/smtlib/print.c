@@ -16,9 +16,17 @@ static void put_all(Arena *arena, Characters *out, const char *const *pieces, si
 
 void put_number(Arena *arena, Characters *out, Rational number, Sort sort) {
     const bool negative = rational_sign(number) < 0, whole = rational_is_integer(number);
-    const char *point = sort == SORT_REAL ? ".0" : "", *above = rational_digits(arena, number, false) + negative;
-    const char *const pieces[] = {negative ? "(- " : "", whole ? "" : "(/ ", above, point, whole ? "" : " ",
-                                  whole ? "" : rational_digits(arena, number, true), whole ? "" : point, whole ? "" : ")", negative ? ")" : ""};
+    const char *point = sort == SORT_REAL ? ".0" : "",
+               *above = rational_digits(arena, number, false) + negative;
+    const char *const pieces[] = {negative ? "(- " : "",
+                                  whole ? "" : "(/ ",
+                                  above,
+                                  point,
+                                  whole ? "" : " ",
+                                  whole ? "" : rational_digits(arena, number, true),
+                                  whole ? "" : point,
+                                  whole ? "" : ")",
+                                  negative ? ")" : ""};
     put_all(arena, out, pieces, LENGTH(pieces));
 }
 
@@ -83,34 +91,45 @@ static Sort sort_of(const Printer *printer, Affine term) {
 
 static void put_variable(Printer *printer, uint32_t marked) {
     const Variable own = printer->store->variables.items[marked & ~REMAINDER];
-    if (own.kind == PLAIN_VARIABLE) put_text(printer->store->arena, printer->out, printer->names[marked]);
-    if (own.kind == PLAIN_VARIABLE || (!(marked & REMAINDER) && put_label(printer, 2 * marked))) return;
+    if (own.kind == PLAIN_VARIABLE)
+        put_text(printer->store->arena, printer->out, printer->names[marked]);
+    if (own.kind == PLAIN_VARIABLE || (!(marked & REMAINDER) && put_label(printer, 2 * marked)))
+        return;
     if (own.kind == CHOICE) {
         put(printer, "(ite "), put_formula(printer, own.test), put(printer, " ");
-        put_term(printer, own.first, own.sort), put(printer, " "), put_term(printer, own.second, own.sort);
+        put_term(printer, own.first, own.sort), put(printer, " "),
+            put_term(printer, own.second, own.sort);
     } else {
         const Sort sort = sort_of(printer, own.first);
         put(printer, sort == SORT_REAL ? "(to_int (/ " : marked & REMAINDER ? "(mod " : "(div ");
         put_term(printer, own.first, sort), put(printer, " ");
-        put_number(printer->store->arena, printer->out, own.divisor, sort), put(printer, sort == SORT_REAL ? ")" : "");
+        put_number(printer->store->arena, printer->out, own.divisor, sort),
+            put(printer, sort == SORT_REAL ? ")" : "");
     }
     put(printer, ")");
 }
 
 static void put_sum(Printer *printer, Affine term, Sort sort) {
     Arena *arena = printer->store->arena;
-    const bool constant = rational_sign(term.constant) || !term.count, several = term.count + constant > 1;
+    const bool constant = rational_sign(term.constant) || !term.count,
+               several = term.count + constant > 1;
     put(printer, several ? "(+ " : "");
     for (uint32_t i = 0; i < term.count; i++) {
         const Monomial own = term.terms[i];
         const bool scaled = !rational_equals(own.coefficient, 1);
-        const bool converted = sort == SORT_REAL && printer->store->variables.items[own.variable & ~REMAINDER].sort == SORT_INT;
+        const bool converted =
+            sort == SORT_REAL &&
+            printer->store->variables.items[own.variable & ~REMAINDER].sort == SORT_INT;
         put(printer, i ? " " : "");
-        if (scaled) put(printer, "(* "), put_number(arena, printer->out, own.coefficient, sort), put(printer, " ");
-        put(printer, converted ? "(to_real " : ""), put_variable(printer, own.variable), put(printer, converted ? ")" : "");
+        if (scaled)
+            put(printer, "(* "), put_number(arena, printer->out, own.coefficient, sort),
+                put(printer, " ");
+        put(printer, converted ? "(to_real " : ""), put_variable(printer, own.variable),
+            put(printer, converted ? ")" : "");
         put(printer, scaled ? ")" : "");
     }
-    if (constant) put(printer, several ? " " : ""), put_number(arena, printer->out, term.constant, sort);
+    if (constant)
+        put(printer, several ? " " : ""), put_number(arena, printer->out, term.constant, sort);
     put(printer, several ? ")" : "");
 }
 
@@ -121,11 +140,17 @@ static Affine with_remainders(Printer *printer, Affine term) {
         const Monomial own = term.terms[i];
         if (own.variable & REMAINDER) continue;
         const Variable quotient = printer->store->variables.items[own.variable];
-        if (quotient.kind != QUOTIENT || quotient.depth > 2 || sort_of(printer, quotient.first) != SORT_INT) continue;
+        if (quotient.kind != QUOTIENT || quotient.depth > 2 ||
+            sort_of(printer, quotient.first) != SORT_INT)
+            continue;
         const Rational factor = rational_divide(arena, own.coefficient, quotient.divisor);
-        Affine other = affine_add(arena, term, rational_negate(arena, own.coefficient), affine_variable(arena, own.variable));
-        other = affine_add(arena, other, factor, affine_subtract(arena, quotient.first, affine_variable(arena, own.variable | REMAINDER)));
-        if (rational_is_integer(factor) && other.count < term.count) return with_remainders(printer, other);
+        Affine other = affine_add(arena, term, rational_negate(arena, own.coefficient),
+                                  affine_variable(arena, own.variable));
+        other = affine_add(arena, other, factor,
+                           affine_subtract(arena, quotient.first,
+                                           affine_variable(arena, own.variable | REMAINDER)));
+        if (rational_is_integer(factor) && other.count < term.count)
+            return with_remainders(printer, other);
     }
     return term;
 }
@@ -145,12 +170,16 @@ static void put_atom(Printer *printer, PropNode atom, bool negated) {
     if (negated && !equation && sort == SORT_INT) term = affine_shift(arena, term, rational(1));
     Monomials sides[2] = {{0}};
     for (uint32_t i = 0; i < term.count; i++)
-        PUSH(arena, sides[rational_sign(term.terms[i].coefficient) < 0], (Monomial){term.terms[i].variable, rational_abs(arena, term.terms[i].coefficient)});
+        PUSH(arena, sides[rational_sign(term.terms[i].coefficient) < 0],
+             (Monomial){term.terms[i].variable, rational_abs(arena, term.terms[i].coefficient)});
     const bool flipped = !sides[0].count;
     put(printer, !equation ? relations[negated != flipped][strict] : negated ? "(not (= " : "(= ");
     put_sum(printer, affine_of(arena, sides[flipped], rational(0)), sort);
     put(printer, " ");
-    put_sum(printer, affine_of(arena, sides[!flipped], flipped ? term.constant : rational_negate(arena, term.constant)), sort);
+    put_sum(printer,
+            affine_of(arena, sides[!flipped],
+                      flipped ? term.constant : rational_negate(arena, term.constant)),
+            sort);
     put(printer, equation && negated ? "))" : ")");
 }
 
@@ -168,17 +197,21 @@ static void put_formula(Printer *printer, Prop prop) {
         put_atom(printer, node, negated);
     } else {
         put(printer, negated ? "(or" : "(and");
-        for (uint32_t i = 0; i < node.count; i++) put(printer, " "), put_formula(printer, node.args[i] ^ negated);
+        for (uint32_t i = 0; i < node.count; i++)
+            put(printer, " "), put_formula(printer, node.args[i] ^ negated);
         put(printer, ")");
     }
 }
 
 static void choose_prefix(Printer *printer) {
     for (unsigned attempt = 0, taken = true; taken; attempt++) {
-        const size_t length = (size_t)snprintf(printer->prefix, sizeof printer->prefix, "_s%.0u_", attempt);
+        const size_t length =
+            (size_t)snprintf(printer->prefix, sizeof printer->prefix, "_s%.0u_", attempt);
         taken = false;
         for (size_t v = 0; v < printer->store->variables.count; v++)
-            taken |= printer->names[v].length && memmem(printer->names[v].start, printer->names[v].length, printer->prefix, length);
+            taken |=
+                printer->names[v].length &&
+                memmem(printer->names[v].start, printer->names[v].length, printer->prefix, length);
     }
 }
 

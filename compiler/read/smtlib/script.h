@@ -41,7 +41,7 @@ typedef struct {
     ARRAY(Frame) frames;
     bool incomplete; /* an assertion could not be read, so the rest having a model means nothing */
     bool only_reals; /* in the logic, so that a numeral is one */
-    IndexMap bound; /* the unknowns of quantifiers */
+    IndexMap bound;  /* the unknowns of quantifiers */
     IndexMap copies; /* working space */
 
     /* While one command is read. */

@@ -26,7 +26,8 @@ bool sexp_scan(SexpScanner *scanner, Text text) {
             continue;
         }
         scanner->in_word = !ends_word(byte);
-        if (byte == ';' || byte == '"' || byte == '|') scanner->closer = (char)(byte == ';' ? '\n' : byte);
+        if (byte == ';' || byte == '"' || byte == '|')
+            scanner->closer = (char)(byte == ';' ? '\n' : byte);
         scanner->depth += byte == '(';
         if (byte == ')' && (!scanner->depth || !--scanner->depth)) return true;
     }
@@ -34,7 +35,8 @@ bool sexp_scan(SexpScanner *scanner, Text text) {
 }
 
 static const char *skip_space(const char *at, const char *end) {
-    for (bool comment = false; at < end && (comment || *at == ';' || is_space(*at)); at++) comment = (comment || *at == ';') && !closes('\n', *at);
+    for (bool comment = false; at < end && (comment || *at == ';' || is_space(*at)); at++)
+        comment = (comment || *at == ';') && !closes('\n', *at);
     return at;
 }
 
@@ -52,12 +54,17 @@ static const char *closing(const Model *model, const char *open, const char *end
 static Sexp atom_at(const Model *model, const char *at, const char *end) {
     if (*at == '"' || *at == '|') {
         const size_t length = (size_t)(closing(model, at, end) - at);
-        return (Sexp){*at == '"' ? SEXP_STRING : SEXP_SYMBOL, {at + 1, length - 1}, .written = {at, length + 1}};
+        return (Sexp){*at == '"' ? SEXP_STRING : SEXP_SYMBOL,
+                      {at + 1, length - 1},
+                      .written = {at, length + 1}};
     }
     Text word = {at, 0};
     while (at + word.length < end && !ends_word(at[word.length])) word.length++;
     const char first = at[*at == '-' && word.length > 1];
-    return (Sexp){first >= '0' && first <= '9' ? SEXP_NUMBER : *at == ':' ? SEXP_KEYWORD : SEXP_SYMBOL, word, .written = word};
+    return (Sexp){first >= '0' && first <= '9' ? SEXP_NUMBER
+                  : *at == ':'                 ? SEXP_KEYWORD
+                                               : SEXP_SYMBOL,
+                  word, .written = word};
 }
 
 const Sexp *sexp_parse(Model *model, Arena *arena, Text *text) {
@@ -85,7 +92,8 @@ const Sexp *sexp_parse(Model *model, Arena *arena, Text *text) {
         }
         if (done->kind == SEXP_LIST) PUSH(&model->scratch, path, (Open){done, NULL});
     }
-    if (path.count) model_fail(model, path.items[0].list->written.start, "this bracket is never closed");
+    if (path.count)
+        model_fail(model, path.items[0].list->written.start, "this bracket is never closed");
     *text = (Text){at, (size_t)(end - at)};
     return done;
 }

@@ -28,5 +28,6 @@ bool sexp_scan(SexpScanner *scanner, Text text);
 const Sexp *sexp_parse(Model *model, Arena *arena, Text *text);
 
 static inline bool sexp_is(const Sexp *sexp, const char *word) {
-    return sexp && (sexp->kind == SEXP_SYMBOL || sexp->kind == SEXP_KEYWORD) && text_is(sexp->text, word);
+    return sexp && (sexp->kind == SEXP_SYMBOL || sexp->kind == SEXP_KEYWORD) &&
+           text_is(sexp->text, word);
 }
