@@ -23,6 +23,12 @@ ISA_FLAGS_avx2 := -mavx2 -mfma
 ISA_FLAGS_avx512 := -mavx512f -mfma
 kernel_flags = -DKERNEL_$1 -DKERNELS=kernels_$1 -DKERNEL_NAME='"$1"' $(ISA_FLAGS_$1)
 
+# Open MPI is used if it is there. `make MPI=` leaves it out.
+MPI ?= ompi-c
+HAVE_MPI = $(and $(MPI),$(or $(filter setup,$(MAKECMDGOALS)),$(shell pkg-config --exists $(MPI) 2>/dev/null && echo yes)))
+MPI_CFLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(MPI)))
+PROGRAMS := supinf $(if $(HAVE_MPI),supinf-mpi)
+
 KERNEL := engine/interval/kernel.c
 LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c library/*.c))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
@@ -33,7 +39,7 @@ LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES)) $(KERNEL_OBJECTS) $(BUILD)
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/supinf $(BUILD)/libsupinf.a $(BUILD)/libsupinf.so
+all: $(PROGRAMS:%=$(BUILD)/%) $(BUILD)/libsupinf.a $(BUILD)/libsupinf.so
 
 clean:
 	rm -rf $(BUILD)
@@ -73,8 +79,14 @@ $(BUILD)/libsupinf.so: $(LIBRARY_OBJECTS)
 	$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@
 	ln -sf libsupinf.so $(BUILD)/$(SONAME)
 
-$(BUILD)/supinf: $(call objects,$(wildcard cli/*.c)) $(BUILD)/libsupinf.a
+PROGRAM_SOURCES := $(wildcard cli/*.c cli/bench/*.c)
+
+$(BUILD)/supinf: $(call objects,$(PROGRAM_SOURCES)) $(BUILD)/libsupinf.a
 	$(LINK) $^ $(LIBS) -o $@
+
+$(BUILD)/obj/cli/mpi/%.o: CPPFLAGS += $(MPI_CFLAGS)
+$(BUILD)/supinf-mpi: $(call objects,$(filter-out cli/alone.c,$(PROGRAM_SOURCES)) $(wildcard cli/mpi/*.c)) $(BUILD)/libsupinf.a
+	$(LINK) $^ $(LIBS) $(shell pkg-config --libs $(MPI)) -o $@
 
 demo: $(BUILD)/supinf
 	$(BUILD)/supinf bound examples/pose/pose.si
@@ -83,7 +95,7 @@ demo: $(BUILD)/supinf
 
 install: all
 	install -d '$(DESTDIR)$(PREFIX)/bin' '$(DESTDIR)$(PREFIX)/include' '$(DESTDIR)$(LIBDIR)/pkgconfig'
-	install -m 755 $(BUILD)/supinf '$(DESTDIR)$(PREFIX)/bin'
+	install -m 755 $(PROGRAMS:%=$(BUILD)/%) '$(DESTDIR)$(PREFIX)/bin'
 	install -m 644 include/supinf.h '$(DESTDIR)$(PREFIX)/include'
 	install -m 644 $(BUILD)/libsupinf.a '$(DESTDIR)$(LIBDIR)'
 	install -m 644 $(BUILD)/libsupinf.so '$(DESTDIR)$(LIBDIR)/libsupinf.so.$(VERSION)'
@@ -93,7 +105,7 @@ install: all
 	    -e 's|@LIBS@|-fopenmp $(LIBS)|' tools/supinf.pc.in >'$(DESTDIR)$(LIBDIR)/pkgconfig/supinf.pc'
 
 uninstall:
-	rm -f '$(DESTDIR)$(PREFIX)/bin/supinf' '$(DESTDIR)$(PREFIX)/include/supinf.h' \
+	rm -f '$(DESTDIR)$(PREFIX)/bin/supinf' '$(DESTDIR)$(PREFIX)/bin/supinf-mpi' '$(DESTDIR)$(PREFIX)/include/supinf.h' \
 	    $(foreach file,libsupinf.a libsupinf.so $(SONAME) libsupinf.so.$(VERSION) pkgconfig/supinf.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
 
 include tests/tests.mk

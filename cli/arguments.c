@@ -20,6 +20,7 @@ static const char help[] =
     "  prove      say whether the claims follow from the constraints\n"
     "  eliminate  print an SMT-LIB script's assertions without quantifiers\n"
     "  compile    count the network's nodes, before and after sharing\n"
+    "  bench      time convergence on each number of threads\n"
     "\n"
     "Options of bound:\n"
     "  --level LEVEL       propagate, relax or search (default)\n"
@@ -40,6 +41,12 @@ static const char help[] =
     "  --plain             plain DPLL: variables in order, and no learning\n"
     "  --pure-literals     plain DPLL with the pure literal rule\n"
     "  --trace, --dot      plain DPLL; print its steps, or draw its search tree\n"
+    "\n"
+    "Options of bench, beside those of bound:\n"
+    "  --threads 1,2,4     the numbers of threads (default: powers of two, and all)\n"
+    "  --repeats N         runs of each (default 7, and 3 of a slow model)\n"
+    "  --level LEVEL       here the default is propagate\n"
+    "  --svg FILE          plot the convergence and the speed-up\n"
     "\n"
     "Options of compile:\n"
     "  --dot               draw the network for Graphviz instead\n"
@@ -114,10 +121,19 @@ static supinf_level level_named(const char *name) {
     return (supinf_level)level;
 }
 
-static unsigned thread_count(const char *text) {
-    const double count = number("--threads", text, 1, SUPINF_MAX_THREADS);
-    if (count != floor(count)) die("--threads takes a whole number, not '%s'", text);
+static unsigned whole_number(const char *option, const char *text, double most) {
+    const double count = number(option, text, 1, most);
+    if (count != floor(count)) die("%s takes a whole number, not '%s'", option, text);
     return (unsigned)count;
+}
+
+static void read_thread_counts(Arguments *arguments, char *list) {
+    for (arguments->thread_count_count = 0; list;) {
+        if (arguments->thread_count_count == MOST_THREAD_COUNTS - 1)
+            die("--threads takes up to %d numbers", MOST_THREAD_COUNTS - 1);
+        arguments->threads = whole_number("--threads", strsep(&list, ","), SUPINF_MAX_THREADS);
+        arguments->thread_counts[arguments->thread_count_count++] = arguments->threads;
+    }
 }
 
 static noreturn void finish_with(const char *first, const char *second, const char *third) {
@@ -142,6 +158,9 @@ enum {
     NO_FUSE,
     OUTPUT,
     ROWS,
+    REPEATS,
+    SVG,
+    AXES,
     TABLE,
     THREADS,
     THRESHOLD,
@@ -150,6 +169,7 @@ enum {
 };
 
 static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
+                                             {"axes", required_argument, NULL, AXES},
                                              {"budget", required_argument, NULL, BUDGET},
                                              {"dot", no_argument, NULL, DOT},
                                              {"format", required_argument, NULL, FORMAT},
@@ -162,7 +182,9 @@ static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
                                              {"plain", no_argument, NULL, PLAIN},
                                              {"precision", required_argument, NULL, PRECISION},
                                              {"pure-literals", no_argument, NULL, PURE_LITERALS},
+                                             {"repeats", required_argument, NULL, REPEATS},
                                              {"rows", required_argument, NULL, ROWS},
+                                             {"svg", required_argument, NULL, SVG},
                                              {"table", required_argument, NULL, TABLE},
                                              {"threads", required_argument, NULL, THREADS},
                                              {"threshold", required_argument, NULL, THRESHOLD},
@@ -183,19 +205,22 @@ static void apply_option(Arguments *arguments, int option) {
     case PLAIN: arguments->plain = true; break;
     case PURE_LITERALS: arguments->pure_literals = true; break;
     case FORMAT: arguments->format = format_named(optarg); break;
-    case NO_FUSE: supinf_options_fuse(arguments->options, false); break;
+    case NO_FUSE: arguments->fused = false; break;
     case GUARDED:
-    case UNGUARDED: supinf_options_guarded(arguments->options, option == GUARDED); break;
+    case UNGUARDED: arguments->guarded = option == GUARDED; break;
     case TRACE: arguments->trace = true; break;
     case OUTPUT: arguments->output = optarg; break;
     case ROWS: arguments->rows = optarg; break;
-    case THREADS: arguments->threads = thread_count(optarg); break;
+    case THREADS: read_thread_counts(arguments, optarg); break;
+    case REPEATS: arguments->repeats = whole_number("--repeats", optarg, 1000); break;
+    case SVG: arguments->svg = optarg; break;
+    case AXES: arguments->axes = optarg; break;
     case THRESHOLD: arguments->threshold = number("--threshold", optarg, 0, 1); break;
     case TIMEOUT: arguments->timeout = number("--timeout", optarg, 0, INFINITY); break;
     case GAP: arguments->gap = number("--gap", optarg, 0, 1e300); break;
     case BUDGET: arguments->budget = number("--budget", optarg, 0, INFINITY); break;
     case PRECISION: arguments->precision = number("--precision", optarg, 1e-300, INFINITY); break;
-    default: arguments->level = level_named(optarg);
+    default: arguments->level = level_named(optarg), arguments->has_level = true;
     }
 }
 
@@ -206,10 +231,11 @@ static bool is_spelled_out(const char *word, const char *name) {
 
 static void apply_operand(Arguments *arguments, const char *word, int index) {
     if (index == 0) {
-        const int command = position(
-            word, (const char *[]){"bound", "compile", "solve", "prove", "eliminate", NULL});
+        const int command = position(word, (const char *[]){"bound", "compile", "solve", "prove",
+                                                            "bench", "eliminate", NULL});
         if (command < 0)
-            die("the commands are bound, solve, prove, eliminate and compile, not '%s'; try --help",
+            die("the commands are bound, solve, prove, eliminate, compile and bench, not '%s'; try "
+                "--help",
                 word);
         arguments->command = (Command)command;
     } else if (index == 1) {
@@ -225,7 +251,12 @@ static bool ends_in(const char *name, const char *ending) {
 }
 
 static void check_combination(Arguments *arguments) {
-    if (arguments->rows && arguments->command != COMMAND_BOUND) die("--rows goes with bound");
+    const bool bench = arguments->command == COMMAND_BENCH;
+    if ((arguments->rows || arguments->svg) && arguments->command != COMMAND_BOUND && !bench)
+        die("--rows and --svg go with bound and bench");
+    if (!bench && (arguments->thread_count_count > 1 || arguments->repeats))
+        die("--repeats and a list of --threads go with bench");
+    if (bench && !arguments->has_level) arguments->level = SUPINF_PROPAGATE;
     if (arguments->command == COMMAND_SOLVE && ends_in(arguments->model, ".cnf")) {
         arguments->command = COMMAND_SAT;
         arguments->plain |= arguments->pure_literals || arguments->trace || arguments->dot;
@@ -248,6 +279,8 @@ static void check_combination(Arguments *arguments) {
 Arguments parse_arguments(int count, char **words) {
     Arguments arguments = {.options = supinf_options_new(),
                            .level = SUPINF_SEARCH,
+                           .fused = true,
+                           .guarded = true,
                            .threshold = -1,
                            .gap = -1,
                            .budget = -1,
@@ -277,8 +310,12 @@ Arguments parse_arguments(int count, char **words) {
     }
     if (!arguments.model) die("name a model file; try --help");
     check_combination(&arguments);
-    supinf_options_propagate_only(arguments.options, arguments.command == COMMAND_COMPILE ||
-                                                         (arguments.command == COMMAND_BOUND &&
-                                                          arguments.level == SUPINF_PROPAGATE));
+    const bool has_levels =
+        arguments.command == COMMAND_BOUND || arguments.command == COMMAND_BENCH;
+    supinf_options_fuse(arguments.options, arguments.fused);
+    supinf_options_guarded(arguments.options, arguments.guarded);
+    supinf_options_propagate_only(arguments.options,
+                                  arguments.command == COMMAND_COMPILE ||
+                                      (has_levels && arguments.level == SUPINF_PROPAGATE));
     return arguments;
 }

@@ -20,22 +20,27 @@ typedef enum {
     COMMAND_COMPILE,
     COMMAND_SOLVE,
     COMMAND_PROVE,
+    COMMAND_BENCH,
     COMMAND_ELIMINATE,
     COMMAND_SAT,
     COMMAND_SCRIPT
 } Command;
 typedef enum { FORMAT_TABLE, FORMAT_JSON, FORMAT_CSV } Format;
 
+enum { MOST_THREAD_COUNTS = 32 };
+
 typedef struct {
     Command command;
-    const char *model, *rows, *output;
+    const char *model, *rows, *output, *svg;
+    char *axes;
     Format format;
     supinf_options *options;
-    unsigned threads;
+    unsigned threads;                                                        /* 0 if not given */
+    unsigned thread_counts[MOST_THREAD_COUNTS], thread_count_count, repeats; /* for `bench` */
     supinf_level level;
     double threshold, gap, budget, precision; /* negative if not given */
     double started, timeout;
-    bool dot, trace, all, plain, pure_literals;
+    bool has_level, fused, guarded, dot, trace, all, plain, pure_literals;
 } Arguments;
 
 /* Exits after --help or --version, and on a mistake. */

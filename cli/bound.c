@@ -41,8 +41,9 @@ static void format_rows(void *context, unsigned worker, const supinf_rows *rows)
 
 static void write_rows(void *context, unsigned worker, const supinf_rows *rows) {
     Report *report = context;
-    (void)rows;
-    if (!output_write(&report->session.output, &report->workers[worker].text))
+    if (report->session.ranks)
+        ranks_deliver(report->session.ranks, rows, &report->workers[worker].text);
+    else if (!output_write(&report->session.output, &report->workers[worker].text))
         supinf_cancel(report->session.state);
 }
 
@@ -83,9 +84,10 @@ ExitCode run_bound(const Arguments *arguments, const supinf_network *network) {
     session_open(&report.session, arguments, network);
     const supinf_row_visitor visitor = {&report, write_header, format_rows, write_rows};
     supinf_error error;
-    const supinf_status status =
+    supinf_status status =
         arguments->rows ? supinf_bound_rows(report.session.state, arguments->rows, &visitor, &error)
                         : bound_once(&report, &error);
+    status = ranks_close(report.session.ranks, status, &error);
     for (size_t i = 0; i < SUPINF_MAX_THREADS; i++)
         if (report.workers[i].text.bytes) buffer_free(&report.workers[i].text);
     return session_close(&report.session, status, &error);

@@ -32,5 +32,8 @@ static inline void put(Buffer *buffer, const char *text) {
     put_bytes(buffer, text, strlen(text));
 }
 
+/* Of the UTF-8 character that the bytes start with, or 0 if they are not one. */
+size_t character_length(const char *bytes, size_t length);
+
 void put_format(Buffer *buffer, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void put_count(Buffer *buffer, uint64_t count);

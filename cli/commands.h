@@ -7,6 +7,7 @@
 ExitCode run_bound(const Arguments *arguments, const supinf_network *network);
 ExitCode run_solve(const Arguments *arguments, const supinf_network *network);
 ExitCode run_prove(const Arguments *arguments, const supinf_network *network);
+ExitCode run_bench(const Arguments *arguments, const supinf_network *network);
 ExitCode run_compile(const Arguments *arguments, const supinf_network *network);
 
 /* These read their own files. */

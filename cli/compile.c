@@ -51,6 +51,6 @@ ExitCode run_compile(const Arguments *arguments, const supinf_network *network) 
     Output output = output_open(arguments->output);
     output_write(&output, &text);
     buffer_free(&text);
-    output_close(&output, true);
+    output_close(&output, SUPINF_OK);
     return EXIT_DONE;
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "commands.h"
+#include "ranks.h"
 #include "signals.h"
 
 ExitCode conclude(supinf_status status, const supinf_error *error) {
@@ -16,31 +17,33 @@ ExitCode conclude(supinf_status status, const supinf_error *error) {
     }
 }
 
+static ExitCode run_on_network(const Arguments *arguments) {
+    static ExitCode (*const commands[])(const Arguments *, const supinf_network *) = {
+        [COMMAND_BOUND] = run_bound, [COMMAND_COMPILE] = run_compile, [COMMAND_SOLVE] = run_solve,
+        [COMMAND_PROVE] = run_prove, [COMMAND_BENCH] = run_bench,
+    };
+    supinf_network *network;
+    supinf_error error;
+    const supinf_status status =
+        supinf_load_file(arguments->model, arguments->options, &network, &error);
+    if (status != SUPINF_OK) return conclude(status, &error);
+    for (size_t i = 0; supinf_warning(network, i) && !ranks_is_helper(); i++)
+        fprintf(stderr, "%s\n", supinf_warning(network, i));
+    const ExitCode code = commands[arguments->command](arguments, network);
+    supinf_network_free(network);
+    return code;
+}
+
 int main(int argc, char **argv) {
     /* hwloc's plugins find devices, which we do not use, and loading them takes milliseconds. */
     setenv("HWLOC_PLUGINS_PATH", "", false);
 
+    ranks_start(argv);
     catch_signals();
     const Arguments arguments = parse_arguments(argc, argv);
-    if (arguments.command >= COMMAND_ELIMINATE) {
-        supinf_options_free(arguments.options);
-        return (int)(arguments.command == COMMAND_SAT ? run_sat : run_script)(&arguments);
-    }
-    supinf_network *network;
-    supinf_error error;
-    const supinf_status status =
-        supinf_load_file(arguments.model, arguments.options, &network, &error);
+    const ExitCode code = arguments.command == COMMAND_SAT         ? run_sat(&arguments)
+                          : arguments.command >= COMMAND_ELIMINATE ? run_script(&arguments)
+                                                                   : run_on_network(&arguments);
     supinf_options_free(arguments.options);
-    if (status != SUPINF_OK) return (int)conclude(status, &error);
-
-    for (size_t i = 0; supinf_warning(network, i); i++)
-        fprintf(stderr, "%s\n", supinf_warning(network, i));
-    static ExitCode (*const commands[])(const Arguments *,
-                                        const supinf_network *) = {[COMMAND_BOUND] = run_bound,
-                                                                   [COMMAND_COMPILE] = run_compile,
-                                                                   [COMMAND_SOLVE] = run_solve,
-                                                                   [COMMAND_PROVE] = run_prove};
-    const ExitCode code = commands[arguments.command](&arguments, network);
-    supinf_network_free(network);
     return (int)code;
 }

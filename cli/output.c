@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -22,6 +23,23 @@ static bool is_standard_output(const struct stat *about) {
            standard.st_ino == about->st_ino;
 }
 
+static char *joined(const char *first, const char *second) {
+    Buffer text = {0};
+    put_format(&text, "%s%s", first, second);
+    return text.bytes;
+}
+
+/* Where a file without a name can be linked from. */
+#define OPEN_FILES "/proc/self/fd/"
+
+static int open_apart(Output *output) {
+    char *folder = joined(output->final, "");
+    const int file =
+        access(OPEN_FILES, X_OK) ? -1 : open(dirname(folder), O_TMPFILE | O_WRONLY, 0600);
+    free(folder);
+    return file >= 0 ? file : mkstemp(output->temporary = joined(output->final, ".XXXXXX"));
+}
+
 Output output_open(const char *path) {
     Output output = {.file = STDOUT_FILENO, .name = path ? path : "standard output"};
     struct stat about;
@@ -30,11 +48,9 @@ Output output_open(const char *path) {
     if (exists && !S_ISREG(about.st_mode)) {
         output.file = open(path, O_WRONLY);
     } else {
+        output.replaces = exists;
         output.final = exists ? realpath(path, NULL) : strdup(path);
-        char *name;
-        output.temporary =
-            output.final && asprintf(&name, "%s.XXXXXX", output.final) >= 0 ? name : NULL;
-        output.file = output.temporary ? mkstemp(output.temporary) : -1;
+        output.file = output.final && (!exists || !access(path, W_OK)) ? open_apart(&output) : -1;
         if (output.file >= 0) fchmod(output.file, exists ? about.st_mode & 0777 : new_file_mode());
     }
     if (output.file >= 0) return output;
@@ -56,13 +72,34 @@ bool output_write(Output *output, Buffer *buffer) {
     return !output->failure;
 }
 
-void output_close(Output *output, bool complete) {
-    if (close(output->file) && !output->failure) output->failure = errno;
-    if (output->temporary) {
-        if (complete && !output->failure && rename(output->temporary, output->final))
-            output->failure = errno;
-        if (!complete || output->failure) unlink(output->temporary);
+static void note_failure(Output *output, bool failed) {
+    if (failed && !output->failure) output->failure = errno;
+}
+
+/* Linking cannot replace a file, so it takes a second step. */
+static void give_name(Output *output) {
+    char source[64], ending[32];
+    snprintf(source, sizeof source, OPEN_FILES "%d", output->file);
+    snprintf(ending, sizeof ending, ".%d.new", getpid());
+    output->temporary = joined(output->final, ending);
+    unlink(output->temporary);
+    note_failure(output, linkat(AT_FDCWD, source, AT_FDCWD, output->temporary, AT_SYMLINK_FOLLOW));
+}
+
+void output_close(Output *output, supinf_status ending) {
+    const bool kept = output->final && ending <= SUPINF_STOPPED;
+    if (kept && !output->failure && !output->temporary) give_name(output);
+    note_failure(output, output->file != STDOUT_FILENO && close(output->file));
+    if (kept && !output->failure) {
+        const bool aside = output->replaces && ending == SUPINF_STOPPED;
+        char *name = joined(output->final, aside ? ".partial" : "");
+        note_failure(output, rename(output->temporary, name));
+        if (aside && !output->failure)
+            fprintf(stderr, "supinf: '%s' is left as it was; the results so far are in '%s'\n",
+                    output->name, name);
+        free(name);
     }
+    if (output->temporary && (!kept || output->failure)) unlink(output->temporary);
     free(output->temporary);
     free(output->final);
     if (output->failure) die("cannot write '%s': %s", output->name, strerror(output->failure));

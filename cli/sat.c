@@ -73,7 +73,7 @@ ExitCode run_sat(const Arguments *arguments) {
         if (!arguments->dot && status <= SUPINF_STOPPED)
             put_ending(&text, arguments, status, found);
         output_write(&output, &text);
-        output_close(&output, status <= SUPINF_STOPPED);
+        output_close(&output, status);
         buffer_free(&text);
     }
     supinf_sat_free(sat);

@@ -63,7 +63,7 @@ ExitCode run_script(const Arguments *arguments) {
     if (gave_up) fprintf(stderr, "supinf: no result: %s\n", error.message);
     if (!solving && (status == SUPINF_OK || gave_up))
         reply(&replies, gave_up ? "unknown\n" : "\n", gave_up ? strlen("unknown\n") : 1);
-    output_close(&replies.output, status == SUPINF_OK || (solving && status == SUPINF_STOPPED));
+    output_close(&replies.output, gave_up ? SUPINF_STOPPED : status);
     buffer_free(&replies.text);
     supinf_script_free(script);
     if (gave_up || status == SUPINF_STOPPED) return EXIT_STOPPED;

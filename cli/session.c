@@ -48,7 +48,14 @@ static void cancel(void *state) {
     supinf_cancel(state);
 }
 
-static void apply_settings(supinf_state *state, const Arguments *arguments) {
+supinf_state *state_for(const Arguments *arguments, const supinf_network *network) {
+    if (!arguments->rows && supinf_param_count(network))
+        die("%s has the param '%s'; give its values with bound --rows FILE.csv", arguments->model,
+            supinf_param_name(network, 0));
+    supinf_state *state;
+    supinf_error error;
+    if (supinf_state_new(network, &state, &error) != SUPINF_OK)
+        exit((int)conclude(error.status, &error));
     supinf_set_threads(state, arguments->threads);
     supinf_set_timeout(state, seconds_left(arguments));
     supinf_set_level(state, arguments->level);
@@ -56,23 +63,20 @@ static void apply_settings(supinf_state *state, const Arguments *arguments) {
     if (arguments->gap >= 0) supinf_set_gap(state, arguments->gap);
     if (arguments->budget >= 0) supinf_set_budget(state, arguments->budget);
     if (arguments->precision >= 0) supinf_set_precision(state, arguments->precision);
+    cancel_on_signal(cancel, state);
+    return state;
 }
 
 void session_open(Session *session, const Arguments *arguments, const supinf_network *network) {
     static const Writer *const writers[] = {
         [FORMAT_TABLE] = &table_writer, [FORMAT_JSON] = &json_writer, [FORMAT_CSV] = &csv_writer};
-    if (!arguments->rows && supinf_param_count(network))
-        die("%s has the param '%s'; give its values with bound --rows FILE.csv", arguments->model,
-            supinf_param_name(network, 0));
     *session = (Session){
         .arguments = arguments, .writer = writers[arguments->format], .started = seconds_now()};
-    supinf_error error;
-    const supinf_status status = supinf_state_new(network, &session->state, &error);
-    if (status != SUPINF_OK) exit((int)conclude(status, &error));
-    apply_settings(session->state, arguments);
-    if (isatty(STDERR_FILENO)) supinf_set_progress(session->state, show_progress, session);
-    cancel_on_signal(cancel, session->state);
-    session->output = output_open(arguments->output);
+    session->state = state_for(arguments, network);
+    if (isatty(STDERR_FILENO) && !ranks_is_helper())
+        supinf_set_progress(session->state, show_progress, session);
+    session->output = output_open(ranks_is_helper() ? "/dev/null" : arguments->output);
+    session->ranks = ranks_open(arguments, network, session->state, &session->output);
     session->names = unknown_names(network, &session->name_storage);
     session->layout = (Layout){.unknowns = session->names,
                                .unknown_count = supinf_unknown_count(network),
@@ -90,7 +94,7 @@ void session_explain(const Session *session) {
 }
 
 ExitCode session_close(Session *session, supinf_status status, const supinf_error *error) {
-    output_close(&session->output, status <= SUPINF_STOPPED);
+    output_close(&session->output, status);
     cancel_on_signal(NULL, NULL);
     buffer_free(&session->name_storage);
     free(session->names);

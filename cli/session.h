@@ -3,7 +3,7 @@
 #pragma once
 
 #include "arguments.h"
-#include "output.h"
+#include "ranks.h"
 #include "report.h"
 
 typedef struct {
@@ -12,10 +12,14 @@ typedef struct {
     const Writer *writer;
     Layout layout;
     Output output;
+    Ranks *ranks; /* NULL when this process runs alone */
     Buffer name_storage;
     supinf_text *names;
     double started, last_shown; /* for progress */
 } Session;
+
+/* With the settings of the command line; a signal cancels it. Exits on a failure. */
+supinf_state *state_for(const Arguments *arguments, const supinf_network *network);
 
 /* Exits on a failure. The session must stay where it is. */
 void session_open(Session *session, const Arguments *arguments, const supinf_network *network);

@@ -9,9 +9,10 @@ ExitCode run_solve(const Arguments *arguments, const supinf_network *network) {
     session_open(&session, arguments, network);
     const supinf_solutions *solutions;
     supinf_error error;
-    const supinf_status status = supinf_solve(session.state, &solutions, &error);
+    const supinf_status status =
+        ranks_close(session.ranks, supinf_solve(session.state, &solutions, &error), &error);
     session_quiet(&session);
-    if (solutions) {
+    if (status <= SUPINF_STOPPED) {
         Buffer text = {0};
         session.writer->solutions(&text, &session.layout, solutions);
         output_write(&session.output, &text);
@@ -20,8 +21,7 @@ ExitCode run_solve(const Arguments *arguments, const supinf_network *network) {
             fputs(solutions->has_objective
                       ? "supinf: the optimum could not be found to that precision\n"
                       : "supinf: too many boxes; give each unknown limits, or for a continuum try "
-                        "a larger "
-                        "--precision or 'bound'\n",
+                        "a larger --precision or 'bound'\n",
                   stderr);
     }
     return session_close(&session, status, &error);

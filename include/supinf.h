@@ -156,7 +156,9 @@ typedef enum supinf_measure {
     SUPINF_OPERATION_NODES, /* forward and reverse, over all blocks */
     SUPINF_BLOCKS,
     SUPINF_TAPES,
-    SUPINF_INSTRUCTIONS /* operation nodes in memory: blocks of one shape share a tape */
+    SUPINF_INSTRUCTIONS, /* operation nodes in memory: blocks of one shape share a tape */
+    SUPINF_FINGERPRINT   /* no size, but a hash that tells networks apart; it may change with the
+                            version */
 } supinf_measure;
 
 uint64_t supinf_network_size(const supinf_network *network, supinf_measure measure);
@@ -199,6 +201,8 @@ supinf_interval supinf_bounds(const supinf_state *state, size_t unknown);
 supinf_status supinf_integers(supinf_state *state, const supinf_integer **integers,
                               supinf_error *error);
 uint64_t supinf_cycles(const supinf_state *state);
+/* How many operation nodes propagation has run for the state, also in searches and batches. */
+uint64_t supinf_evaluations(const supinf_state *state);
 /* "generic", "sse2", "avx2" or "avx512". */
 const char *supinf_instruction_set(const supinf_state *state);
 
@@ -210,12 +214,28 @@ typedef struct supinf_cycle {
     size_t changed_values;
     size_t changed_count; /* those of them that are unknowns */
     const size_t *changed;
+    uint64_t evaluations;   /* of operation nodes */
+    uint64_t critical_path; /* the most of those that threads could not have shared */
 } supinf_cycle;
 
 /* Has `supinf_propagate` call `trace` after each cycle, and run on one thread. The callback may
  * read bounds and cancel. NULL turns it off. */
 typedef void supinf_tracer(void *context, const supinf_cycle *cycle);
 supinf_status supinf_set_trace(supinf_state *state, supinf_tracer *trace, void *context);
+
+/* The processors that the calling thread may use, and how the state's threads run on them. */
+typedef struct supinf_team {
+    unsigned packages, memory_nodes, cores, processors; /* 0 if unknown */
+    size_t cache_bytes[3];                              /* of one cache at each level */
+    unsigned threads;
+    const char *const *bindings; /* [thread]: processors such as "0-3,8"; NULL if supinf does not
+                                    place the threads */
+    double barrier_seconds;      /* that a cycle spends on keeping them in step */
+} supinf_team;
+
+/* It starts the threads and times them for some milliseconds. The bindings last until the next call
+ * of this. */
+supinf_status supinf_inspect_team(supinf_state *state, supinf_team *team, supinf_error *error);
 
 /* ---- Tight bounds, and all solutions --------------------------------------------------------- */
 
@@ -378,6 +398,9 @@ supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_
                                  supinf_interval *bounds, supinf_status *statuses,
                                  supinf_quality *qualities, supinf_error *error);
 
+/* The sum over the rows of the last such call. */
+uint64_t supinf_batch_cycles(const supinf_state *state);
+
 /* UTF-8 text that does not end in a zero byte. */
 typedef struct supinf_text {
     const char *start;
@@ -397,6 +420,7 @@ typedef struct supinf_rows {
     const supinf_interval *bounds;   /* [row * unknown count + unknown] */
     const supinf_integer *integers;  /* likewise; NULL if the model has no `int` */
     const bool *outliers;            /* [row * round count + round] */
+    const supinf_interval *params;   /* [row * param count + param] */
 } supinf_rows;
 
 /* `header` is called first. For each group of rows, `prepare` may run on several threads at once;
@@ -413,6 +437,25 @@ typedef struct supinf_row_visitor {
  * of its name. The rows before a bad one are delivered. */
 supinf_status supinf_bound_rows(supinf_state *state, const char *path,
                                 const supinf_row_visitor *visitor, supinf_error *error);
+
+/* ---- One run on several processes ------------------------------------------------------------ */
+
+/* Each process loads the same model and makes the same call, with the same settings. The callbacks
+ * run in the library's floating-point mode. */
+typedef struct supinf_peers {
+    void *context;
+    /* Adds to a counter that all the processes share and that starts at 0, and returns what it was;
+     * or SUPINF_NOT_FOUND to give no more work. Several threads may call it at once. */
+    size_t (*claim)(void *context, size_t count);
+    /* Every process calls it in turn. It sets the counter to 0, and returns what they all gave, one
+     * after another. That has to last until the next call. */
+    supinf_text (*exchange)(void *context, supinf_text own);
+} supinf_peers;
+
+/* `supinf_bound_rows` then delivers only the rows that this process claims. `supinf_solve` shares
+ * out its boxes, and gives each process what it would find alone. If one ends early, the others go
+ * on alone. The peers are copied; NULL turns it off. */
+supinf_status supinf_set_peers(supinf_state *state, const supinf_peers *peers);
 
 /* ---- Clauses --------------------------------------------------------------------------------- */
 

@@ -50,6 +50,9 @@ static void run_groups(void *context) {
                        qualities);
         for (size_t i = 0; i < count; i++)
             if (statuses[i] == SUPINF_STOPPED) job->stopped = true;
+        uint64_t total = 0;
+        for (size_t i = 0; i < count; i++) total += cycles[i];
+        job->state->batch_cycles += total;
         if (job->statuses) memcpy(&job->statuses[first], statuses, count * sizeof *statuses);
         if (job->qualities) memcpy(&job->qualities[first], qualities, count * sizeof *qualities);
     } while (seconds_now() < worker->deadline);
@@ -59,6 +62,7 @@ static void work_until(Job *job, double deadline) {
     Worker worker = {.job = job, .deadline = deadline};
     worker.arena.failure = &worker.failure;
     if (attempt(&worker.failure, run_groups, &worker, NULL) != SUPINF_OK) job->failed = true;
+    job->state->evaluations += row_runner_evaluations(&worker.runner);
     row_runner_free(&worker.runner);
     arena_free(&worker.arena);
 }
@@ -89,6 +93,7 @@ supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_
                                  supinf_quality *qualities, supinf_error *error) {
     if (!state || (rows && (!bounds || (!params && supinf_param_count(state->network)))))
         return null_argument(error);
+    state->batch_cycles = 0;
     Job job = {.state = state,
                .rows = rows,
                .params = params,

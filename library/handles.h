@@ -60,6 +60,8 @@ struct supinf_state {
     State state;
     Exact exact;
     Interval *params;
+    atomic_uint_least64_t batch_cycles;
+    atomic_uint_least64_t evaluations; /* beside those of `state` */
 
     ARRAY(Edit) edits;
     ARRAY(size_t) ports;
@@ -73,13 +75,15 @@ struct supinf_state {
     FloatMode callers_mode;
 
     SearchSettings settings;
+    supinf_peers peers; /* zero for none */
     supinf_progress *progress;
     void *progress_context;
     supinf_quality quality;
     supinf_solutions solutions;
     supinf_proof proof;
 
-    Arena explanation, found, digits; /* for the last conflict, solutions or proof, and integers */
+    /* For the last conflict, solutions or proof, integers, and team. */
+    Arena explanation, found, digits, bindings;
 };
 
 /* A copy of the text; or with none, what the file of that name holds. */

@@ -83,6 +83,7 @@ uint64_t supinf_network_size(const supinf_network *network, supinf_measure measu
     case SUPINF_BLOCKS: return network->network.blocks.count;
     case SUPINF_TAPES: return network->network.tapes.count;
     case SUPINF_INSTRUCTIONS: return instructions(&network->network);
+    case SUPINF_FINGERPRINT: return network_fingerprint(&network->network);
     }
     return 0;
 }

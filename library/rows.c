@@ -27,9 +27,11 @@ typedef struct {
     uint32_t *column_of; /* each param */
     size_t most_rows;
 
-    pthread_mutex_t taking; /* guards the next two */
+    pthread_mutex_t taking; /* guards the next five */
     CsvStream stream;
     size_t taken;
+    size_t claim_size, claim_end; /* rows, when there are peers */
+    double claim_time;
 
     pthread_mutex_t delivering; /* guards the rest */
     pthread_cond_t turn_passed;
@@ -49,6 +51,7 @@ typedef struct {
     Record *records;
     Text *cells, *lines;
     Interval *params;
+    supinf_interval *shown_params;
     Rows rows;
     size_t record_count;
 } Worker;
@@ -100,6 +103,7 @@ static void equip(Worker *worker) {
     worker->cells = NEW(arena, Text, most * job->stream.format.column_count);
     worker->lines = NEW(arena, Text, most);
     worker->params = NEW(arena, Interval, most * network->params.count);
+    worker->shown_params = NEW(arena, supinf_interval, most * network->params.count);
     worker->rows = (Rows){0,
                           worker->params,
                           NEW(arena, supinf_interval, most * network->reported.count),
@@ -114,6 +118,22 @@ static void equip(Worker *worker) {
     worker->qualities = NEW(arena, supinf_quality, most);
 }
 
+/* Returns how many of the coming rows are this process's. A claim is sized to last about a
+ * hundredth of a second. */
+static size_t claimed_rows(Job *job, Failure *failure) {
+    const supinf_peers *peers = &job->state->peers;
+    if (!peers->claim) return SIZE_MAX;
+    if (job->stream.cursor.rows < job->claim_end) return job->claim_end - job->stream.cursor.rows;
+    const double now = seconds_now();
+    job->claim_size = now - job->claim_time < 0.01 ? 2 * job->claim_size : job->claim_size / 2 + 1;
+    job->claim_time = now;
+    const size_t first = peers->claim(peers->context, job->claim_size);
+    if (first == SUPINF_NOT_FOUND) return 0;
+    job->claim_end = first + job->claim_size;
+    csv_stream_skip(&job->stream, failure, first);
+    return job->claim_size;
+}
+
 static void take_records(void *context) {
     Worker *worker = context;
     Job *job = worker->job;
@@ -122,7 +142,8 @@ static void take_records(void *context) {
     const size_t most =
         min_size(job->most_rows,
                  job->state->settings.level == SUPINF_PROPAGATE ? LANES * job->taken : job->taken);
-    worker->record_count = csv_stream_take(&job->stream, &worker->scratch, worker->records, most);
+    worker->record_count = csv_stream_take(&job->stream, &worker->scratch, worker->records,
+                                           min_size(most, claimed_rows(job, &worker->failure)));
 }
 
 /* If it fails, `rows.count` is the number of good rows before the bad one. */
@@ -148,6 +169,9 @@ static void read_params(void *context) {
 static void run_rows(void *context) {
     Worker *worker = context;
     row_runner_run(&worker->runner, &worker->rows, worker->qualities);
+    for (size_t i = 0; i < worker->rows.count * network_of(worker->job)->params.count; i++)
+        worker->shown_params[i] =
+            (supinf_interval){-worker->params[i].neg_lo, worker->params[i].hi};
 }
 
 static void visit(const Worker *worker, void (*callback)(void *, unsigned, const supinf_rows *)) {
@@ -163,7 +187,8 @@ static void visit(const Worker *worker, void (*callback)(void *, unsigned, const
                                rows->cycles,
                                rows->bounds,
                                rows->integers,
-                               rows->outliers};
+                               rows->outliers,
+                               worker->shown_params};
     float_mode_leave(worker->job->callers_mode);
     callback(worker->job->visitor->context, worker->index, &group);
     (void)float_mode_enter();
@@ -213,6 +238,7 @@ static bool work_until(Job *job, unsigned index, double deadline) {
     bool more;
     do more = run_group(&worker);
     while (more && seconds_now() < deadline);
+    job->state->evaluations += row_runner_evaluations(&worker.runner);
     row_runner_free(&worker.runner);
     arena_free(&worker.arena);
     arena_free(&worker.scratch);

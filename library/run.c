@@ -42,6 +42,7 @@ void supinf_state_free(supinf_state *state) {
     arena_free(&state->explanation);
     arena_free(&state->found);
     arena_free(&state->digits);
+    arena_free(&state->bindings);
     free(state);
 }
 
@@ -60,6 +61,12 @@ supinf_status supinf_set_threshold(supinf_state *state, double threshold) {
 supinf_status supinf_set_timeout(supinf_state *state, double seconds) {
     if (!state || !(seconds >= 0)) return SUPINF_BAD_ARGUMENT;
     state->control.timeout = seconds;
+    return SUPINF_OK;
+}
+
+supinf_status supinf_set_peers(supinf_state *state, const supinf_peers *peers) {
+    if (!state || (peers && (!peers->claim || !peers->exchange))) return SUPINF_BAD_ARGUMENT;
+    state->peers = peers ? *peers : (supinf_peers){0};
     return SUPINF_OK;
 }
 
@@ -90,7 +97,9 @@ static void report_cycle(void *context, const CycleReport *report) {
                                 update_list_size(&inner->guards),
                                 report->changed->count,
                                 count,
-                                state->traced.items};
+                                state->traced.items,
+                                report->evaluations,
+                                report->critical_path};
     float_mode_leave(state->callers_mode);
     state->trace(state->trace_context, &cycle);
     (void)float_mode_enter();
@@ -178,6 +187,35 @@ bool supinf_is_outlier(const supinf_state *state, size_t round) {
 
 uint64_t supinf_cycles(const supinf_state *state) {
     return state ? state->state.cycles : 0;
+}
+
+uint64_t supinf_batch_cycles(const supinf_state *state) {
+    return state ? state->batch_cycles : 0;
+}
+
+uint64_t supinf_evaluations(const supinf_state *state) {
+    return state ? state->evaluations + state->state.evaluations : 0;
+}
+
+typedef struct {
+    supinf_state *state;
+    supinf_team *team;
+} Inspection;
+
+static void inspect_team(void *context) {
+    const Inspection *inspection = context;
+    supinf_state *state = inspection->state;
+    const unsigned threads = team_size(&state->control);
+    team_describe(&state->state.team, threads, &state->bindings, inspection->team);
+    if (threads > 1)
+        inspection->team->barrier_seconds = seconds_of_barriers(&state->state.team, threads);
+}
+
+supinf_status supinf_inspect_team(supinf_state *state, supinf_team *team, supinf_error *error) {
+    if (!state || !team) return null_argument(error);
+    arena_clear(&state->bindings);
+    state->bindings.failure = &state->failure;
+    return enter(&state->failure, inspect_team, &(Inspection){state, team}, error);
 }
 
 const char *supinf_instruction_set(const supinf_state *state) {

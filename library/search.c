@@ -75,6 +75,7 @@ typedef struct {
     supinf_state *state;
     bool solving;
     Searcher searcher;
+    supinf_peers peers;
     supinf_status outcome;
 } Run;
 
@@ -89,6 +90,7 @@ static void run_search(void *context) {
                   run->solving && state->state.network->objective != NONE);
     searcher->crew.report = state->progress ? report : NULL;
     searcher->crew.context = state;
+    searcher->crew.peers = &run->peers;
     run->outcome = run->solving ? search_solutions(searcher, &state->settings, &state->found,
                                                    &state->solutions)
                                 : search_bounds(searcher, &state->settings, &state->quality);
@@ -97,14 +99,17 @@ static void run_search(void *context) {
 }
 
 static supinf_status search(supinf_state *state, bool solving, supinf_error *error) {
-    Run run = {.state = state, .solving = solving};
+    Run run = {
+        .state = state, .solving = solving, .peers = solving ? state->peers : (supinf_peers){0}};
     /* Splitting does better than propagation that creeps. */
     const double threshold = state->control.threshold;
     if (solving && threshold < 0.01) state->control.threshold = 0.01;
     state->callers_mode = float_mode_enter();
     const supinf_status status = attempt(&state->failure, run_search, &run, error);
+    leave_peers(&run.peers);
     float_mode_leave(state->callers_mode);
     state->control.threshold = threshold;
+    state->evaluations += run.searcher.crew.evaluations;
     searcher_free(&run.searcher);
     return status == SUPINF_OK ? run.outcome : status;
 }

@@ -37,7 +37,7 @@ lint-format: | have-lint
 	@clang-format --dry-run --Werror $(CODE)
 
 $(filter lint/%,$(LINTED)): lint/%: | have-lint have-test
-	$(call lint_file,$*,)
+	$(call lint_file,$*,$(if $(filter cli/mpi/%,$*),$(MPI_CFLAGS)))
 
 $(filter lint-kernel/%,$(LINTED)): lint-kernel/%: | have-lint
 	$(call lint_file,$(KERNEL),$(call kernel_flags,$*))

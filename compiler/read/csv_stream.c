@@ -64,3 +64,9 @@ size_t csv_stream_take(CsvStream *stream, Arena *arena, Record *records, size_t 
         records[i].text.start = copy + (records[i].text.start - first);
     return count;
 }
+
+void csv_stream_skip(CsvStream *stream, Failure *failure, size_t rows) {
+    for (Record record; stream->cursor.rows < rows && !csv_stream_ended(stream);)
+        if (!csv_record(&stream->format, &stream->cursor, &record) && !stream->cursor.complete)
+            read_more(stream, failure);
+}

@@ -22,6 +22,9 @@ void csv_stream_start(CsvStream *stream, Arena *arena, const char *name);
  * for more input only while it has no record to give. */
 size_t csv_stream_take(CsvStream *stream, Arena *arena, Record *records, size_t most);
 
+/* Passes over records until so many have gone by in all, or the file ends. */
+void csv_stream_skip(CsvStream *stream, Failure *failure, size_t rows);
+
 static inline bool csv_stream_ended(const CsvStream *stream) {
     return stream->cursor.complete && !stream->cursor.rest.length;
 }

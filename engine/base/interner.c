@@ -7,14 +7,15 @@ static uint64_t mix(uint64_t hash, uint64_t word) {
     return hash ^ (hash >> 32);
 }
 
-static uint32_t hash_bytes(const unsigned char *bytes, size_t size) {
-    uint64_t hash = size, word;
+uint64_t hash_bytes(uint64_t seed, const void *memory, size_t size) {
+    const unsigned char *bytes = memory;
+    uint64_t hash = seed ^ size, word;
     for (; size >= sizeof word; bytes += sizeof word, size -= sizeof word) {
         memcpy(&word, bytes, sizeof word);
         hash = mix(hash, word);
     }
     for (word = 0; size; size--) word = word << 8 | *bytes++;
-    return (uint32_t)mix(mix(hash, word), 0);
+    return mix(mix(hash, word), 0);
 }
 
 /* The slot that holds the key, or the free one where it belongs. */
@@ -42,7 +43,7 @@ static void rehash(Arena *arena, Interner *interner) {
 uint32_t intern(Arena *arena, Interner *interner, const void *bytes, size_t size) {
     if (size >= NONE) fail_no_memory(arena->failure);
     if (2 * interner->keys.count >= interner->slot_count) rehash(arena, interner);
-    Key key = {bytes, (uint32_t)size, hash_bytes(bytes, size)};
+    Key key = {bytes, (uint32_t)size, (uint32_t)hash_bytes(0, bytes, size)};
     uint32_t *slot = probe(interner, &key);
     if (!*slot) {
         key.bytes = arena_string(arena, bytes, size);
@@ -54,5 +55,6 @@ uint32_t intern(Arena *arena, Interner *interner, const void *bytes, size_t size
 
 uint32_t interner_find(const Interner *interner, const void *bytes, size_t size) {
     if (!interner->slot_count) return NONE;
-    return *probe(interner, &(Key){bytes, (uint32_t)size, hash_bytes(bytes, size)}) - 1;
+    return *probe(interner, &(Key){bytes, (uint32_t)size, (uint32_t)hash_bytes(0, bytes, size)}) -
+           1;
 }

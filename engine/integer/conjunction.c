@@ -210,6 +210,7 @@ bool solve_conjunction(Tableau *tableau, const Conjunction *conjunction, Rationa
     const uint32_t columns = search.columns, bands = (uint32_t)conjunction->bands.count;
     uint32_t *place_of = NEW(search.arena, uint32_t, columns),
              *column_at = NEW(search.arena, uint32_t, columns), placed = 0;
+    RESERVE(search.arena, search.integers, (size_t)columns + 1);
     for (int whole = 1; whole >= 0; whole--)
         for (uint32_t j = 0; j < columns; j++) {
             if (conjunction->whole.items[j] != whole) continue;

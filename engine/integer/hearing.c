@@ -165,7 +165,7 @@ static void list_from(Hearing *hearing, size_t depth, Prop *path, Rational *chos
     const Listing *listing = hearing->context;
     Presburger *store = &hearing->store;
     if (depth == listing->leaves->count) {
-        if (listing->values->count / depth == listing->most)
+        if (listing->values->count == listing->most * depth)
             fail(hearing->effort.failure, SUPINF_STOPPED, "error: too many solutions");
         for (size_t i = 0; i < depth; i++)
             PUSH(listing->keep, *listing->values, rational_keep(listing->keep, chosen[i]));

@@ -1,5 +1,7 @@
 #include "engine/integer/project.h"
 
+#include <assert.h>
+
 #include "engine/integer/lattice.h"
 
 typedef struct {
@@ -18,8 +20,8 @@ typedef struct {
     Indices *results;
 } Projection;
 
-#define EACH_LINE(line, projection)              \
-    for (Line *line = (projection)->lines.items; \
+#define EACH_LINE(line, projection)                 \
+    for (Line * (line) = (projection)->lines.items; \
          (line) != (projection)->lines.items + (projection)->lines.count; (line)++)
 
 static void add_result(Projection *projection, Comparison comparison, Affine term) {
@@ -288,6 +290,7 @@ static void shorten_columns(Projection *projection) {
  * whether it has only shortened them. */
 static bool eliminate_one(Projection *projection, bool shortened) {
     const Step step = cheapest_step(projection);
+    assert(step.line); /* each variable that is left has bounds */
     const bool plain =
         step.column == NONE ? step.cases <= 16 : rational_is_unit(step.line->inner[step.column]);
     for (uint32_t j = 0; j < projection->columns && !plain; j++)

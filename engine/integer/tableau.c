@@ -1,5 +1,6 @@
 #include "engine/integer/tableau.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -100,6 +101,7 @@ static void add_to_row(Tableau *tableau, uint32_t index, Rational factor, Monomi
     for (size_t i = 0, k = 0; i < own->count || k < other.count;) {
         const uint32_t left = i < own->count ? own->items[i].variable : NONE,
                        right = k < other.count ? other.items[k].variable : NONE;
+        assert(left != NONE || right != NONE);
         Monomial next = left <= right ? own->items[i++] : (Monomial){right, rational(0)};
         if (right <= left)
             next.coefficient = rational_add_product(tableau->numbers, next.coefficient, factor,

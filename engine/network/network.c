@@ -107,3 +107,12 @@ void network_link(Network *network) {
     network->dependents = NEW(&network->arena, uint32_t, network->first_dependent[values]);
     visit_readers(network, network->first_dependent, network->dependents);
 }
+
+uint64_t network_fingerprint(const Network *network) {
+    uint64_t hash = hash_bytes(0, network->limits.items, network->limits.count * sizeof(Interval));
+    hash = hash_bytes(hash, network->operands.items, network->operands.count * sizeof(uint32_t));
+    hash = hash_bytes(hash, network->blocks.items, network->blocks.count * sizeof(Block));
+    for (size_t i = 0; i < network->tape_keys.keys.count; i++)
+        hash = hash_bytes(hash, &network->tape_keys.keys.items[i].hash, sizeof(uint32_t));
+    return hash;
+}

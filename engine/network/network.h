@@ -145,6 +145,8 @@ Block network_bind(Network *network, uint32_t tape, const uint32_t *operands);
 /* Ends the building: orders the blocks and makes the dependency lists. */
 void network_link(Network *network);
 
+uint64_t network_fingerprint(const Network *network);
+
 static inline bool kind_is_whole(ValueKind kind) {
     return kind == VALUE_INTEGER || kind == VALUE_BOOLEAN;
 }

@@ -22,7 +22,7 @@ struct Batch {
     UpdateList written; /* values */
     LaneMask busy, refuted, listed, waiting;
     size_t row[LANES];
-    uint64_t operations;
+    uint64_t operations, evaluations;
     uint64_t clock, started[LANES];
 };
 
@@ -148,6 +148,7 @@ static void run_block(Batch *batch, uint32_t index) {
     const Block block = batch->network->blocks.items[index];
     run_tape(batch, block, lanes);
     const Tape *tape = block_tape(batch->network, block);
+    batch->evaluations += (uint64_t)tape->length * (unsigned)__builtin_popcount(lanes);
     for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++) {
         const uint32_t value = block_operands(batch->network, block)[store->operand];
         const Kernels *kernels = batch->control->kernels;
@@ -234,6 +235,10 @@ void batch_run(Batch *batch, const Rows *rows) {
             run_cycle(batch);
         finish_ended_lanes(batch, rows);
     }
+}
+
+uint64_t batch_evaluations(const Batch *batch) {
+    return batch ? batch->evaluations : 0;
 }
 
 void batch_load(Batch *batch, const Interval *first_values, size_t count) {

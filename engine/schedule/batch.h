@@ -29,6 +29,9 @@ Batch *batch_new(Arena *arena, const Network *network, const Control *control);
 /* Fills in every row's results. Once told to stop, it leaves the remaining rows at their limits. */
 void batch_run(Batch *batch, const Rows *rows);
 
+/* Of operation nodes so far. The batch may be NULL. */
+uint64_t batch_evaluations(const Batch *batch);
+
 /* ---- The lanes as boxes of a search, in a network that has no guards */
 
 /* Starts every lane with these bounds on the first values, and their limits on the others. Nothing

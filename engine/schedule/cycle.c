@@ -37,11 +37,24 @@ static void hold_guards(State *state) {
     blocks->page_count = kept;
 }
 
+/* Threads share a list by its pages, so the heaviest page is the critical path. */
+static void weigh_cycle(const State *state, CycleReport *report) {
+    const Network *network = state->network;
+    for (uint32_t n = 0; n < state->blocks.page_count; n++) {
+        uint64_t weight = 0;
+        for (Page page = update_list_peek(&state->blocks, n); page.bits;)
+            weight += block_tape(network, network->blocks.items[update_list_pop(&page)])->length;
+        report->evaluations += weight;
+        report->critical_path = max_size(weight, report->critical_path);
+    }
+}
+
 /* Runs a cycle for an observer. */
 static void run_cycle_observed(State *state, bool released_guards) {
     Workplace *own = state->workplaces.items[0];
-    const CycleReport report = {update_list_size(&state->blocks), released_guards,
-                                &state->observed};
+    CycleReport report = {update_list_size(&state->blocks), released_guards,
+                          .changed = &state->observed};
+    weigh_cycle(state, &report);
     run_blocks(state, 0, state->blocks.page_count, own, false);
     update_list_sort(&own->changed);
     state->observed.count = 0;
@@ -142,5 +155,39 @@ supinf_status state_propagate(State *state, unsigned threads) {
         else
             run_cycle_alone(state);
     }
+    for (unsigned i = 0; i < threads; i++) {
+        state->evaluations += state->workplaces.items[i]->evaluations;
+        state->workplaces.items[i]->evaluations = 0;
+    }
     return state->inconsistent ? SUPINF_INCONSISTENT : run.stopped ? SUPINF_STOPPED : SUPINF_OK;
+}
+
+typedef struct {
+    double started, now;
+    unsigned cycles;
+} EmptyRun;
+
+static void run_empty_cycles(void *context, unsigned worker, unsigned workers) {
+    (void)worker, (void)workers;
+    EmptyRun *run = context;
+    do {
+#pragma omp barrier
+#pragma omp barrier
+#pragma omp single
+        {
+            run->now = seconds_now();
+            if (!run->cycles++) run->started = run->now;
+        }
+    } while (run->cycles < 10 || run->now - run->started < 1e-3);
+}
+
+double seconds_of_barriers(Team *team, unsigned threads) {
+    enum { TRIES = 5 };
+    double least = INFINITY;
+    for (int i = 0; i < TRIES; i++) {
+        EmptyRun run = {0};
+        team_run(team, threads, run_empty_cycles, &run);
+        least = fmin((run.now - run.started) / (run.cycles - 1), least);
+    }
+    return least;
 }

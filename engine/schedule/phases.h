@@ -101,6 +101,7 @@ INLINE void run_lanes(State *state, Lanes *lanes, Workplace *own, bool shared) {
         else
             scatter(state, lanes, tape, *store, own, shared);
     own->operations += (uint64_t)(tape->length + tape->operands) * (1 + lanes->count / 4);
+    own->evaluations += (uint64_t)tape->length * lanes->count;
     lanes->count = 0;
 }
 

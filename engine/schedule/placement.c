@@ -4,8 +4,6 @@
 #include <limits.h>
 #include <stdlib.h>
 
-#include "supinf.h"
-
 struct Placement {
     hwloc_topology_t topology; /* cut down to `allowed` */
     hwloc_cpuset_t allowed;
@@ -75,6 +73,31 @@ bool placement_plan(Placement *placement, unsigned threads) {
     }
     if (!planned) forget_plan(placement);
     return planned;
+}
+
+static unsigned count_of(const Placement *placement, hwloc_obj_type_t type) {
+    const int count = hwloc_get_nbobjs_by_type(placement->topology, type);
+    return count > 0 ? (unsigned)count : 0;
+}
+
+void placement_describe(const Placement *placement, supinf_team *description) {
+    static const hwloc_obj_type_t caches[] = {HWLOC_OBJ_L1CACHE, HWLOC_OBJ_L2CACHE,
+                                              HWLOC_OBJ_L3CACHE};
+    description->packages = count_of(placement, HWLOC_OBJ_PACKAGE);
+    description->memory_nodes = count_of(placement, HWLOC_OBJ_NUMANODE);
+    description->cores = count_of(placement, HWLOC_OBJ_CORE);
+    description->processors = count_of(placement, HWLOC_OBJ_PU);
+    for (size_t level = 0; level < sizeof caches / sizeof *caches; level++) {
+        hwloc_obj_t cache = hwloc_get_obj_by_type(placement->topology, caches[level], 0);
+        description->cache_bytes[level] = cache ? cache->attr->cache.size : 0;
+    }
+}
+
+const char *placement_share(const Placement *placement, unsigned worker, Arena *arena) {
+    const size_t size = 1 + (size_t)hwloc_bitmap_list_snprintf(NULL, 0, placement->shares[worker]);
+    char *list = NEW(arena, char, size);
+    hwloc_bitmap_list_snprintf(list, size, placement->shares[worker]);
+    return list;
 }
 
 void placement_enter(Placement *placement, unsigned worker) {

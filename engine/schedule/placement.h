@@ -5,7 +5,7 @@
  * Placement only ever affects speed: when any step fails, threads stay where they are. */
 #pragma once
 
-#include <stdbool.h>
+#include "engine/base/arena.h"
 
 typedef struct Placement Placement;
 
@@ -15,6 +15,11 @@ void placement_free(Placement *placement);
 
 /* False when the threads are better left alone, as when they outnumber the processors. */
 bool placement_plan(Placement *placement, unsigned threads);
+
+/* Fills in the counts and caches. */
+void placement_describe(const Placement *placement, supinf_team *description);
+/* A worker's processors in the plan, as a list such as "0-3,8". */
+const char *placement_share(const Placement *placement, unsigned worker, Arena *arena);
 
 /* Binds the calling thread to its share, and gives it its earlier binding back. */
 void placement_enter(Placement *placement, unsigned worker);

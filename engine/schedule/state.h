@@ -16,9 +16,10 @@ typedef struct {
 /* What each thread has to itself. */
 typedef struct {
     Slots slots;
-    uint64_t operations; /* that it has run, for the search to budget by */
-    UpdateList changed;  /* values that it was the first to narrow in this cycle */
-    UpdateList woken;    /* a branch of the next cycle's blocks */
+    uint64_t operations;  /* that it has run, for the search to budget by */
+    uint64_t evaluations; /* of operation nodes, that the state has yet to count */
+    UpdateList changed;   /* values that it was the first to narrow in this cycle */
+    UpdateList woken;     /* a branch of the next cycle's blocks */
 } Workplace;
 
 /* What a value was before its first change since the latest save. */
@@ -38,6 +39,7 @@ typedef struct {
     size_t blocks;          /* that ran */
     bool released_guards;   /* they were the ones that had waited */
     const Indices *changed; /* values */
+    uint64_t evaluations, critical_path;
 } CycleReport;
 
 typedef struct {
@@ -52,6 +54,7 @@ typedef struct {
     UpdateList changed; /* only ever filled through its branches */
     size_t value_room, block_room, slot_room;
     uint64_t cycles;
+    uint64_t evaluations; /* of operation nodes; no reset clears it */
     atomic_bool inconsistent;
     uint32_t crossed; /* the unknown where that showed, if known; kept on one thread only */
 
@@ -86,6 +89,9 @@ void state_fit(State *state, unsigned workers);
 
 /* Runs cycles on up to `threads` threads until nothing is listed: OK, INCONSISTENT or STOPPED. */
 supinf_status state_propagate(State *state, unsigned threads);
+
+/* The time of a cycle with nothing in it, on that many threads. */
+double seconds_of_barriers(Team *team, unsigned threads);
 
 /* ---- edit.c. Each of these either fails through the arena, having changed nothing, or is done. */
 

@@ -17,10 +17,25 @@ static bool user_places_threads(void) {
     return omp_get_proc_bind() != omp_proc_bind_false || getenv("OMP_PROC_BIND");
 }
 
+/* NULL if the threads are left where they are. */
+static Placement *plan(Team *team, unsigned size) {
+    if (user_places_threads()) return NULL;
+    if (!team->placement) team->placement = placement_discover();
+    return team->placement && placement_plan(team->placement, size) ? team->placement : NULL;
+}
+
+void team_describe(Team *team, unsigned size, Arena *arena, supinf_team *description) {
+    *description = (supinf_team){.threads = size};
+    if (!team->placement) team->placement = placement_discover();
+    if (team->placement) placement_describe(team->placement, description);
+    if (size == 1 || !plan(team, size)) return;
+    const char **bindings = NEW(arena, const char *, size);
+    for (unsigned i = 0; i < size; i++) bindings[i] = placement_share(team->placement, i, arena);
+    description->bindings = bindings;
+}
+
 void team_run(Team *team, unsigned size, TeamWork *work, void *context) {
-    if (!team->placement && !user_places_threads()) team->placement = placement_discover();
-    Placement *placement =
-        team->placement && placement_plan(team->placement, size) ? team->placement : NULL;
+    Placement *placement = plan(team, size);
 #pragma omp parallel num_threads(size)
     {
         const unsigned worker = (unsigned)omp_get_thread_num();

@@ -24,4 +24,7 @@ unsigned team_size(const Control *control);
 typedef void TeamWork(void *context, unsigned worker, unsigned workers);
 void team_run(Team *team, unsigned size, TeamWork *work, void *context);
 
+/* All but the barriers' time. The bindings are in the arena. */
+void team_describe(Team *team, unsigned size, Arena *arena, supinf_team *description);
+
 void team_free(Team *team);

@@ -1,11 +1,12 @@
-/* Shares the boxes of one problem among threads, in rounds. A round's tasks, and how much each may
- * do, do not depend on the number of threads, and their results are taken in order. So neither does
- * the outcome. */
+/* Shares the boxes of one problem among threads and processes, in rounds. A round's tasks, and how
+ * much each may do, do not depend on the number of threads, and their results are taken in order.
+ * So neither does the outcome. */
 #pragma once
 
 #include "engine/search/contractor.h"
+#include "engine/search/parcel.h"
 
-enum { MOST_TASKS = 32 };
+enum { MOST_TASKS = 256 };
 
 typedef struct {
     uint64_t boxes, open, solutions;
@@ -15,11 +16,13 @@ typedef struct {
     const Control *control;
     Team *team;
     unsigned threads;
-    uint64_t work;                                           /* of all tasks so far */
-    bool boxes_are_slow;                                     /* in the last round */
-    Progress progress;                                       /* of all problems so far */
+    uint64_t work;                     /* of all tasks so far */
+    uint64_t work_of_task;             /* on average, in the last round */
+    atomic_uint_least64_t evaluations; /* of operation nodes, by its contractors' propagation */
+    Progress progress;                 /* of all problems so far */
     void (*report)(void *context, const Progress *progress); /* after each round, if set */
     void *context;
+    supinf_peers *peers; /* NULL, or zeroed once this process is on its own */
 } Crew;
 
 /* A problem, with a contractor for each thread that has worked on it. */
@@ -33,6 +36,19 @@ typedef struct {
 /* A task may fail through its contractor. The crew then fails through `failure`. */
 typedef void Task(Contractor *contractor, void *context, size_t index);
 void crew_run(Crew *crew, Site *site, Failure *failure, size_t count, Task *task, void *context);
+
+/* A task that another process can do. Every process runs the whole search, and a round is shared
+ * only for as long as they all turn out to have been given the same. */
+typedef struct {
+    Task *run;
+    void (*given)(Parcel *parcel, void *context, size_t index);
+    void (*result)(Parcel *parcel, void *context, size_t index);
+} PortableTask;
+
+void crew_share(Crew *crew, Site *site, Failure *failure, size_t count, const PortableTask *task,
+                void *context);
+/* Tells the others not to wait for this process. */
+void leave_peers(supinf_peers *peers);
 
 void site_free(Site *site);
 

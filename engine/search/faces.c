@@ -7,6 +7,9 @@ enum { MOST_BOXES_AT_INFINITY = 200 };
 
 enum { LITTLE_WORK = 1000000 };
 
+/* In one round. Each may turn out to be wasted by what another finds. */
+enum { MOST_JOBS = 32 };
+
 /* All values here are of sign * the unknown, so further is greater. */
 typedef struct {
     double reach;
@@ -45,7 +48,7 @@ typedef struct {
     Indices vacant;
     size_t next_face;
     uint64_t work_for_logic; /* in one box */
-    Job jobs[MOST_TASKS];
+    Job jobs[MOST_JOBS];
 } Search;
 
 static double reach_of(const Face *face, const Interval *box) {
@@ -167,6 +170,28 @@ static void run_job(Contractor *contractor, void *context, size_t index) {
     if (!first && !job->empty) job->split = choose_variable(contractor, box, 0, false);
 }
 
+static void carry_given(Parcel *parcel, void *context, size_t index) {
+    Search *search = context;
+    Job *job = &search->jobs[index];
+    CARRY(parcel, job->face->variable);
+    CARRY(parcel, job->face->sign);
+    CARRY(parcel, job->open.depth);
+    CARRY(parcel, job->target);
+    carry(parcel, job->box, search->problem->size * sizeof(Interval));
+    carry(parcel, search->result.hull, index ? 0 : search->problem->size * sizeof(Interval));
+}
+
+static void carry_result(Parcel *parcel, void *context, size_t index) {
+    Search *search = context;
+    Job *job = &search->jobs[index];
+    CARRY(parcel, job->set_aside);
+    CARRY(parcel, job->empty);
+    CARRY(parcel, job->witness);
+    CARRY(parcel, job->split);
+    carry(parcel, job->box, search->problem->size * sizeof(Interval));
+    carry(parcel, job->found, search->problem->size * sizeof(Interval));
+}
+
 static void note_witness(Search *search, const Interval *found, Witness witness) {
     const bool proved = witness == PROVED_SOLUTION;
     for (Face *face = search->faces.items; face < search->faces.items + search->faces.count;
@@ -205,9 +230,9 @@ static void take_result(Search *search, Job *job) {
  */
 static size_t plan_round(Search *search) {
     size_t count = 0;
-    for (size_t turn = 0; turn < search->faces.count && count < MOST_TASKS; turn++) {
+    for (size_t turn = 0; turn < search->faces.count && count < MOST_JOBS; turn++) {
         Face *face = &search->faces.items[search->next_face++ % search->faces.count];
-        for (uint64_t taken = 0; taken <= min_size(face->boxes / 8, 15) && count < MOST_TASKS &&
+        for (uint64_t taken = 0; taken <= min_size(face->boxes / 8, 15) && count < MOST_JOBS &&
                                  needs_work(search, face);
              taken++) {
             Job *job = &search->jobs[count++];
@@ -250,7 +275,7 @@ static void tighten_whole(Contractor *contractor, void *context, size_t index) {
     /* Where it is too much for the whole, splitting is the better way to make it less. */
     search->work_for_logic = evaluation_must_stop(&contractor->evaluation)
                                  ? LITTLE_WORK
-                                 : search->goal.budget / MOST_TASKS;
+                                 : search->goal.budget / MOST_JOBS;
     if (!search->result.empty && !search->problem->size)
         search->result.feasible = holds_solution(contractor, search->result.hull, NULL);
 }
@@ -310,7 +335,8 @@ FaceResult search_faces(Crew *crew, Site *site, Arena *arena, Goal goal) {
         if (wanted && spent) result->ending = SUPINF_OUT_OF_BUDGET;
         if (!wanted || spent || control_says_stop(crew->control)) break;
         const size_t count = plan_round(&search);
-        crew_run(crew, site, arena->failure, count, run_job, &search);
+        crew_share(crew, site, arena->failure, count,
+                   &(PortableTask){run_job, carry_given, carry_result}, &search);
         for (size_t i = 0; i < count; i++) take_result(&search, &search.jobs[i]);
         narrow_hull(&search);
         crew->progress.boxes += count;

@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* How long a task goes on: briefly while there are too few boxes to share out. */
-enum { SHORT_TASK = 100000, LONG_TASK = 1500000 };
+enum { SHORT_TASK = 100000, LONG_TASK = 1500000, FEW_BOXES = 32 };
 
 /* For deciding the unknowns that are not reported, in one box. */
 enum { WORK_FOR_HIDDEN = 100000000 };
@@ -213,13 +213,17 @@ static void examine(const Search *search, Contractor *contractor, Subtree *subtr
     split(search, subtree, box, variable);
 }
 
+static void empty_subtree(Subtree *subtree, Failure *failure) {
+    arena_clear(&subtree->arena);
+    *subtree = (Subtree){.arena = subtree->arena};
+    subtree->arena.failure = failure;
+}
+
 static void explore(Contractor *contractor, void *context, size_t index) {
     Search *search = context;
     Subtree *subtree = &search->subtrees[index];
     const size_t size = search->problem->size;
-    arena_clear(&subtree->arena);
-    *subtree = (Subtree){.arena = subtree->arena};
-    subtree->arena.failure = &contractor->failure;
+    empty_subtree(subtree, &contractor->failure);
     Interval *box = NEW(&subtree->arena, Interval, 3 * size);
     if (search->open.items)
         append(&subtree->arena, &subtree->open,
@@ -232,6 +236,23 @@ static void explore(Contractor *contractor, void *context, size_t index) {
         subtree->boxes++;
         examine(search, contractor, subtree, box, box + size);
     }
+}
+
+static void carry_given(Parcel *parcel, void *context, size_t index) {
+    Search *search = context;
+    const size_t size = search->problem->size;
+    CARRY(parcel, search->precision);
+    carry(parcel, &search->open.items[search->open.count + index * size], size * sizeof(Interval));
+}
+
+static void carry_result(Parcel *parcel, void *context, size_t index) {
+    Search *search = context;
+    Subtree *subtree = &search->subtrees[index];
+    if (parcel->next) empty_subtree(subtree, search->arena->failure);
+    CARRY(parcel, subtree->boxes);
+    CARRY_ARRAY(parcel, &subtree->arena, subtree->open);
+    CARRY_ARRAY(parcel, &subtree->arena, subtree->found);
+    CARRY_ARRAY(parcel, &subtree->arena, subtree->proved);
 }
 
 static void add_root(Search *search, const Interval *box, const Interval *region, bool proved) {
@@ -258,8 +279,9 @@ static void run_rounds(void *context) {
     Search *search = context;
     const size_t size = search->problem->size;
     for (size_t count = 1; count;) {
-        search->quota = count < MOST_TASKS ? SHORT_TASK : LONG_TASK;
-        crew_run(search->crew, search->site, search->arena->failure, count, explore, search);
+        search->quota = count < FEW_BOXES ? SHORT_TASK : LONG_TASK;
+        crew_share(search->crew, search->site, search->arena->failure, count,
+                   &(PortableTask){explore, carry_given, carry_result}, search);
         for (size_t i = 0; i < count; i++) collect(search, &search->subtrees[i]);
         crew_report(search->crew, search->open.count / size);
         const size_t bytes =

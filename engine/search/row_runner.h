@@ -18,3 +18,8 @@ void row_runner_init(RowRunner *runner, Arena *arena, const Network *network,
 void row_runner_free(RowRunner *runner);
 /* It may fail through the arena. */
 void row_runner_run(RowRunner *runner, const Rows *rows, supinf_quality *qualities);
+
+static inline uint64_t row_runner_evaluations(const RowRunner *runner) {
+    return batch_evaluations(runner->batch) + runner->state.evaluations +
+           runner->searcher.crew.evaluations;
+}

@@ -1,0 +1,37 @@
+/* What the leading rank keeps for all: the counter that work is claimed from, and the texts of rows
+ * that have come before their turn. Any thread may call these. */
+#pragma once
+
+#include <pthread.h>
+
+#include "cli/output.h"
+#include "supinf.h"
+
+typedef struct {
+    size_t first, end; /* rows */
+    Buffer text;
+} Piece;
+
+/* Ready once the lock and the output are set and the rest is zero. */
+typedef struct {
+    pthread_mutex_t lock;
+    Output *output;
+    bool may_write; /* any header is out; until then, helpers get no work */
+    bool closed;    /* a rank has ended badly */
+    size_t counter, written;
+    Piece *early;
+    size_t early_count, early_bytes;
+    supinf_error worst;
+} Ledger;
+
+/* From `ledger_claim`, while too much text is waiting for a slow rank. */
+#define ASK_LATER (SUPINF_NOT_FOUND - 1)
+
+/* Once the leader claims, it has written the header. */
+size_t ledger_claim(Ledger *ledger, size_t count, bool for_leader);
+void ledger_reset(Ledger *ledger);
+/* Takes the piece's text over. */
+void ledger_file(Ledger *ledger, Piece piece);
+/* Notes how one rank has ended. */
+void ledger_settle(Ledger *ledger, const supinf_error *ending);
+void ledger_free(Ledger *ledger);

@@ -1,0 +1,19 @@
+/* The life of the MPI job. A rank that exits in the middle of a shared run takes the others with
+ * it. */
+#pragma once
+
+#include <stdbool.h>
+
+enum { LEADER = 0 };
+
+/* On the leader, this calls on the helpers. */
+void world_begin_run(void);
+void world_end_run(void);
+
+int world_size(void);
+/* This rank's share of the processors that it may use, which other ranks may have too. Every rank
+ * calls it. */
+unsigned world_processors(void);
+
+/* Between two looks for a message. MPI's own waiting would keep a processor busy. */
+void nap(void);
