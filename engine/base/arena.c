@@ -2,8 +2,9 @@
 
 #include <stdalign.h>
 #include <stdint.h>
-#include <stdlib.h>
 #include <string.h>
+
+#include "engine/base/pages.h"
 
 struct Chunk {
     Chunk *previous, *next;
@@ -13,12 +14,12 @@ struct Chunk {
 
 /* An allocation of LARGE bytes or more has a chunk of its own, which can grow and be freed alone.
  * Under AddressSanitizer all do, so that it sees their ends. */
-#ifdef __SANITIZE_ADDRESS__
-enum { LARGE = 1 };
-#else
-enum { LARGE = 4096 };
-#endif
-enum { SHARED_CHUNK = 32768 };
+enum { LARGE = SANITIZED ? 1 : 4096, SMALL_CHUNK = 32768 };
+
+/* Of the next chunk that small allocations are cut from. */
+static size_t shared_size(const Arena *arena) {
+    return arena->bytes < HUGE_PAGE ? SMALL_CHUNK : HUGE_PAGE - sizeof(Chunk);
+}
 
 static bool total_bytes(size_t count, size_t size, size_t *bytes) {
     return !__builtin_mul_overflow(count, size, bytes) && *bytes < PTRDIFF_MAX / 2;
@@ -49,21 +50,27 @@ static void disown(Arena *arena, const Chunk *chunk) {
     if (chunk->next) chunk->next->previous = chunk->previous;
 }
 
+static void discard(Arena *arena, Chunk *chunk) {
+    disown(arena, chunk);
+    pages_free(chunk, sizeof(Chunk) + chunk->size);
+}
+
 void *arena_try_alloc(Arena *arena, size_t count, size_t size) {
     size_t bytes;
     if (!total_bytes(count, size, &bytes)) return NULL;
-    if (!may_take(arena, bytes + SHARED_CHUNK)) return NULL;
+    if (!may_take(arena, bytes + shared_size(arena))) return NULL;
     if (bytes >= LARGE) {
-        Chunk *chunk = adopt(arena, calloc(1, sizeof(Chunk) + bytes), bytes);
+        Chunk *chunk = adopt(arena, pages_get(sizeof(Chunk) + bytes, true), bytes);
         return chunk ? chunk->bytes : NULL;
     }
     bytes = (bytes + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
     if (!arena->current || arena->used + bytes > arena->limit) {
-        Chunk *chunk = adopt(arena, malloc(sizeof(Chunk) + SHARED_CHUNK), SHARED_CHUNK);
+        const size_t limit = shared_size(arena);
+Chunk *chunk = adopt(arena, pages_get(sizeof(Chunk) + limit, false), limit);
         if (!chunk) return NULL;
         arena->current = chunk;
         arena->used = 0;
-        arena->limit = SHARED_CHUNK;
+        arena->limit = limit;
     }
     char *memory = arena->current->bytes + arena->used;
     arena->used += bytes;
@@ -92,7 +99,7 @@ void *arena_grow(Arena *arena, void *old, size_t old_count, size_t new_count, si
     if (!total_bytes(new_count, size, &bytes)) fail_no_memory(arena->failure);
     Chunk *chunk = chunk_of(old);
     disown(arena, chunk);
-    Chunk *grown = may_take(arena, bytes) ? realloc(chunk, sizeof(Chunk) + bytes) : NULL;
+    Chunk *grown = may_take(arena, bytes) ? pages_grow(chunk, sizeof(Chunk) + chunk->size, sizeof(Chunk) + bytes) : NULL;
     adopt(arena, grown ? grown : chunk, grown ? bytes : chunk->size);
     if (!grown) fail_no_memory(arena->failure);
     return grown->bytes;
@@ -100,9 +107,7 @@ void *arena_grow(Arena *arena, void *old, size_t old_count, size_t new_count, si
 
 void arena_release(Arena *arena, void *memory, size_t count, size_t size) {
     if (count * size < LARGE) return;
-    Chunk *chunk = chunk_of(memory);
-    disown(arena, chunk);
-    free(chunk);
+    discard(arena, chunk_of(memory));
 }
 
 void *arena_copy(Arena *arena, const void *memory, size_t count, size_t size) {
@@ -118,9 +123,7 @@ char *arena_string(Arena *arena, const char *text, size_t length) {
 void arena_clear(Arena *arena) {
     for (Chunk *chunk = arena->chunks, *next; chunk; chunk = next) {
         next = chunk->next;
-        if (chunk == arena->current) continue;
-        disown(arena, chunk);
-        free(chunk);
+        if (chunk != arena->current) discard(arena, chunk);
     }
     arena->used = 0;
 }

@@ -13,7 +13,7 @@ typedef struct Chunk Chunk;
 /* Ready for use once `failure` is set and the rest is zero. */
 typedef struct {
     Failure *failure;
-    Chunk *chunks;      /* every block from malloc */
+    Chunk *chunks;      /* every block of memory */
     Chunk *current;     /* the one that small allocations are cut from */
     size_t used, limit; /* bytes of `current` */
     size_t bytes;       /* of all chunks */
