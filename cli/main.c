@@ -1,4 +1,5 @@
 /* The supinf program. It knows the library only through supinf.h. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -24,8 +25,10 @@ static ExitCode run_on_network(const Arguments *arguments) {
     };
     supinf_network *network;
     supinf_error error;
+    give_up_after(arguments->timeout);
     const supinf_status status =
         supinf_load_file(arguments->model, arguments->options, &network, &error);
+    give_up_after(INFINITY);
     if (status != SUPINF_OK) return conclude(status, &error);
     for (size_t i = 0; supinf_warning(network, i) && !ranks_is_helper(); i++)
         fprintf(stderr, "%s\n", supinf_warning(network, i));

@@ -28,6 +28,18 @@ void catch_signals(void) {
     sigaction(SIGTERM, &action, NULL);
 }
 
+static void give_up(int number) {
+    static const char message[] = "supinf: the time ran out while the model was being compiled\n";
+    (void)number;
+    (void)!write(STDERR_FILENO, message, sizeof message - 1);
+    _exit(EXIT_STOPPED);
+}
+
+void give_up_after(double seconds) {
+    signal(SIGALRM, give_up);
+    alarm(seconds < 1e9 ? (unsigned)seconds + 2 : 0);
+}
+
 void cancel_on_signal(void (*cancel)(void *handle), void *handle) {
     if (cancel) cancel_run = cancel;
     running = handle;

@@ -54,7 +54,7 @@ static void require_model(supinf_script *script) {
     if (script->answer != SAT_SATISFIABLE)
         model_fail(&script->model, script->model.at,
                    "there is no model: the last check did not say sat");
-    if (script->approximate)
+    if (script->neighbourhood != ALWAYS)
         put(script, "; a solution is proved to lie within rounding error of these values\n");
 }
 

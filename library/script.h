@@ -21,10 +21,11 @@ struct supinf_script {
     Characters reply;
     bool prints_success, has_exited, has_failed;
 
-    SatAnswer answer;   /* of the last check, until the assertions change */
-    const char *reason; /* why that is unknown */
-    IndexMap values;    /* an unknown's number, as a term */
-    bool approximate;   /* they are only near a solution */
+    SatAnswer answer;     /* of the last check, until the assertions change */
+    const char *reason;   /* why that is unknown */
+    IndexMap values;      /* an unknown's number, as a term */
+    TermId neighbourhood; /* if they are only near a solution, a formula that holds at both; else
+                             ALWAYS */
 };
 
 /* `attempt`, for an entry point. */

@@ -74,6 +74,36 @@ static TermId copy_unknown(void *context, TermId id) {
     return term_unknown(&query->model, unknown);
 }
 
+/* What the residue has solved is exact. */
+static void keep_witness(Query *query, const supinf_interval *box) {
+    supinf_script *script = query->script;
+    Model *model = &script->model;
+    const Exact *exact = &query->state->exact;
+    Indices walls = {0};
+    bool approximate = false;
+    for (size_t i = 0; i < query->originals.count; i++) {
+        const TermId unknown = query->originals.items[i];
+        const uint32_t value = query->network.network.reported.items[i];
+        const Interval near =
+            interval_meet(interval(box[i].lo, box[i].hi), interval(-DBL_MAX, DBL_MAX));
+        const bool solved = is_solved_exactly(exact, value, false);
+        set_value(script, unknown,
+                  solved ? finding_of(exact, value)->example
+                         : rational_of_double(&model->scratch, centre_of(near)));
+        approximate |= !solved && box[i].lo != box[i].hi;
+        for (int upper = 0; upper < 2; upper++) {
+            const TermId end =
+                solved
+                    ? map_get(&script->values, unknown)
+                    : term_number(model, rational_of_double(&model->scratch,
+                                                            upper ? near.hi : interval_lo(near)));
+            PUSH(&model->scratch, walls,
+                 formula_compare(model, unknown, NOUGHT | (upper ? NEGATIVE : POSITIVE), end));
+        }
+    }
+    if (approximate) script->neighbourhood = formula_all(model, walls.items, walls.count);
+}
+
 static void search_network(Query *query) {
     supinf_script *script = query->script;
     Model *model = &query->model;
@@ -92,14 +122,7 @@ static void search_network(Query *query) {
     supinf_interval *box = NEW(&model->arena, supinf_interval, query->originals.count);
     const Witness witness = find_solution(query->state, &query->searcher, &script->control,
                                           &script->failure, 3e8 * script->control.timeout, box);
-    for (size_t i = 0;
-         witness == PROVED_SOLUTION && query->keeps_model && i < query->originals.count; i++) {
-        const Interval bounds =
-            interval_meet(interval(box[i].lo, box[i].hi), interval(-DBL_MAX, DBL_MAX));
-        script->approximate |= box[i].lo != box[i].hi;
-        set_value(script, query->originals.items[i],
-                  rational_of_double(&model->arena, centre_of(bounds)));
-    }
+    if (witness == PROVED_SOLUTION && query->keeps_model) keep_witness(query, box);
     query->answer = witness == PROVED_SOLUTION ? SAT_SATISFIABLE
                     : witness == NO_SOLUTION   ? SAT_UNSATISFIABLE
                                                : SAT_UNKNOWN;
@@ -130,13 +153,14 @@ static supinf_status run(Query *query, void (*work)(void *context)) {
 void check_formulas(supinf_script *script, const TermId *formulas, size_t count) {
     Query query = {script, formulas, count, .keeps_model = true};
     map_clear(&script->values);
-    script->approximate = false;
+    script->neighbourhood = ALWAYS;
     const supinf_status status = run(&query, solve);
     script->answer =
         query.answer == SAT_SATISFIABLE && script->script.incomplete ? SAT_UNKNOWN : query.answer;
     script->reason = status == SUPINF_NO_MEMORY            ? "memout"
                      : control_says_stop(&script->control) ? "timeout"
                                                            : "incomplete";
+    if (status == SUPINF_BAD_INPUT) fail_as_recorded(&script->failure);
 }
 
 /* One that the assertions do not name may have any value. A bound one stays. */
@@ -159,8 +183,20 @@ static void put_roughly(supinf_script *script, Interval near, Sort sort) {
         put_number(arena, &script->reply, rational_of_double(arena, value), sort);
 }
 
-/* An irrational value is given to the precision of a double. */
-void put_value(supinf_script *script, Typed term) {
+/* An operation that the check did not see takes the value of one that it did, if their operands are
+ * equal. */
+static void complete_model(supinf_script *script, Copier *copier) {
+    const Unspecified *all = script->script.unspecified.items;
+    for (size_t i = 0; i < script->script.unspecified.count; i++)
+        for (size_t k = 0; k < i && !map_has(&script->values, all[i].value); k++)
+            if (all[k].operation == all[i].operation && copy_term(copier, all[k].domain) == NEVER &&
+                copy_term(copier, all[k].a) == copy_term(copier, all[i].a) &&
+                copy_term(copier, all[k].b) == copy_term(copier, all[i].b))
+                map_put(&script->model.arena, &script->values, all[i].value,
+                        copy_term(copier, all[k].value));
+}
+
+static TermId in_model(supinf_script *script, TermId term) {
     Model *model = &script->model;
     Copier copier = {model,
                      model,
@@ -172,17 +208,48 @@ void put_value(supinf_script *script, Typed term) {
     map_clear(&copier.copies);
     script->script.copies = (IndexMap){0};
     control_start(&script->control);
-    const TermId value = copy_term(&copier, term.term);
+    complete_model(script, &copier);
+    const TermId value = copy_term(&copier, term);
     script->script.copies = copier.copies;
+    return value;
+}
+
+static noreturn void too_close(const supinf_script *script) {
+    model_fail(&script->model, script->model.at, "the value of this term is too close to call");
+}
+
+/* Of a formula, within the model's neighbourhood. */
+static bool is_possible(supinf_script *script, TermId formula) {
+    if (formula == ALWAYS || formula == NEVER) return formula == ALWAYS;
+    Query query = {script, (TermId[]){formula, script->neighbourhood}, .count = 2};
+    if (run(&query, solve) != SUPINF_OK || query.answer == SAT_UNKNOWN) too_close(script);
+    return query.answer == SAT_SATISFIABLE;
+}
+
+static bool truth_of(supinf_script *script, TermId formula) {
+    if (script->neighbourhood == ALWAYS) return is_possible(script, in_model(script, formula));
+    for (size_t i = 0; i < script->script.assertions.count; i++)
+        if (script->script.assertions.items[i] == formula) return true;
+    const bool truth = is_possible(script, in_model(script, formula));
+    if (is_possible(script, truth ? formula_not(&script->model, formula) : formula))
+        too_close(script);
+    return truth;
+}
+
+/* An irrational value is given to the precision of a double. */
+void put_value(supinf_script *script, Typed term) {
+    Model *model = &script->model;
     if (term.sort == SORT_BOOL) {
-        Query query = {script, &value, .count = 1};
-        if (value != ALWAYS && value != NEVER && (run(&query, solve) != SUPINF_OK || !query.answer))
-            model_fail(model, model->at, "the value of this formula is too close to call");
         put_text(&model->arena, &script->reply,
-                 text_of(value == ALWAYS || query.answer == SAT_SATISFIABLE ? "true" : "false"));
+                 text_of(truth_of(script, term.term) ? "true" : "false"));
         return;
     }
-    if (term_is_number(model, value) && (!script->approximate || term.sort == SORT_INT)) {
+    const TermId value = in_model(script, term.term);
+    const bool exact = script->neighbourhood == ALWAYS;
+    if (term_is_number(model, value) && (exact || term.sort == SORT_INT)) {
+        if (!exact && term_at(model, term.term)->count &&
+            is_possible(script, formula_compare(model, term.term, NEGATIVE | POSITIVE, value)))
+            too_close(script);
         put_number(&model->arena, &script->reply, number_of(model, value), term.sort);
         return;
     }
@@ -190,8 +257,7 @@ void put_value(supinf_script *script, Typed term) {
         term_has(model, value, HAS_CHOICE)
             ? ENTIRE
             : enclose(&(Encloser){model, .kernels = script->control.kernels}, value);
-    if (!is_bounded(near) || width_of(near) > 1e-9 * (1 + magnitude_of(near)))
-        model_fail(model, model->at, "the value of this term is too close to call");
+    if (!is_bounded(near) || width_of(near) > 1e-9 * (1 + magnitude_of(near))) too_close(script);
     put_roughly(script, near, term.sort);
 }
 

@@ -2,8 +2,8 @@
 
 #include "engine/integer/elimination.h"
 
-/* For one quantifier in a model: about ten seconds. */
-enum { MOST_STEPS = 1000000000 };
+/* For one quantifier in a model: a few seconds. */
+enum { MOST_STEPS = 150000000 };
 
 static Sort sort_of(const Model *model, TermId id) {
     const Term *term = term_at(model, id);
@@ -268,8 +268,9 @@ static void eliminate(void *context) {
     presburger_init(translator->store, arena, &elimination->effort);
     const Prop prop = translate_formula(translator, elimination->formula);
     if (translator->opaque || translator->conditions.count)
-        model_fail(translator->model, translator->model->at,
-                   "under a quantifier, every term must be linear in integers");
+        model_fail(
+            translator->model, translator->model->at,
+            "under a quantifier, every term must be linear in integers, with no param or range");
     elimination->formula = formula_from(translator, eliminate_quantifiers(translator->store, prop));
 }
 
@@ -280,7 +281,7 @@ TermId without_quantifiers(Model *model, TermId formula, const Control *control)
     const supinf_status status = attempt(failure, eliminate, &elimination, &error);
     effort_free(&elimination.effort);
     if (status == SUPINF_OK) return elimination.formula;
-    if (status == SUPINF_BAD_INPUT) fail_as_recorded(failure);
+    if (error.line) fail_as_recorded(failure);
     model_fail(model, model->at, "this quantifier could not be eliminated: %s",
                error.message + sizeof "error:");
 }

@@ -66,7 +66,7 @@ void *arena_try_alloc(Arena *arena, size_t count, size_t size) {
     bytes = (bytes + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
     if (!arena->current || arena->used + bytes > arena->limit) {
         const size_t limit = shared_size(arena);
-Chunk *chunk = adopt(arena, pages_get(sizeof(Chunk) + limit, false), limit);
+        Chunk *chunk = adopt(arena, pages_get(sizeof(Chunk) + limit, false), limit);
         if (!chunk) return NULL;
         arena->current = chunk;
         arena->used = 0;
@@ -99,7 +99,9 @@ void *arena_grow(Arena *arena, void *old, size_t old_count, size_t new_count, si
     if (!total_bytes(new_count, size, &bytes)) fail_no_memory(arena->failure);
     Chunk *chunk = chunk_of(old);
     disown(arena, chunk);
-    Chunk *grown = may_take(arena, bytes) ? pages_grow(chunk, sizeof(Chunk) + chunk->size, sizeof(Chunk) + bytes) : NULL;
+    Chunk *grown = may_take(arena, bytes)
+                       ? pages_grow(chunk, sizeof(Chunk) + chunk->size, sizeof(Chunk) + bytes)
+                       : NULL;
     adopt(arena, grown ? grown : chunk, grown ? bytes : chunk->size);
     if (!grown) fail_no_memory(arena->failure);
     return grown->bytes;

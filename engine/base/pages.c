@@ -15,7 +15,8 @@ static size_t whole_pages(size_t size) {
 }
 
 static void *map_aligned(size_t size) {
-    char *start = mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    char *start =
+        mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (start == MAP_FAILED) return NULL;
     const size_t skipped = -(uintptr_t)start & (HUGE_PAGE - 1);
     if (skipped) munmap(start, skipped);
@@ -40,7 +41,9 @@ void *pages_grow(void *memory, size_t old_size, size_t size) {
         return larger;
     }
     /* The target is not unmapped after a failure, which may have done that already. */
-    return mremap(memory, old_length, length, MREMAP_MAYMOVE | MREMAP_FIXED, larger) == MAP_FAILED ? NULL : larger;
+    return mremap(memory, old_length, length, MREMAP_MAYMOVE | MREMAP_FIXED, larger) == MAP_FAILED
+               ? NULL
+               : larger;
 }
 
 void pages_free(void *memory, size_t size) {

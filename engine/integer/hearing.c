@@ -79,15 +79,14 @@ static bool hold(Hearing *hearing) {
     return finished;
 }
 
-static Interval example_of(Hearing *hearing, size_t leaf) {
-    return rational_enclose(
-        term_value(&hearing->survey.decider->model, hearing->survey.spreads[leaf].term));
+static Rational example_of(Hearing *hearing, size_t leaf) {
+    return term_value(&hearing->survey.decider->model, hearing->survey.spreads[leaf].term);
 }
 
 typedef struct {
     Arena *keep;
     Finding *findings;
-    bool has_examples;
+    bool only_examples, has_examples;
 } Examination;
 
 static bool is_at(Hearing *hearing, Rational value, double bound) {
@@ -100,9 +99,10 @@ static void examine(Hearing *hearing) {
     Survey *survey = &hearing->survey;
     Arena *keep = examination->keep;
     for (size_t i = 0; i < survey->count; i++)
-        examination->findings[i].example = example_of(hearing, i);
+        examination->findings[i].example = rational_keep(keep, example_of(hearing, i));
     examination->has_examples = true;
-    for (size_t i = 0; keep && i < 2 * survey->count; i++) {
+    if (examination->only_examples) return;
+    for (size_t i = 0; i < 2 * survey->count; i++) {
         Finding *finding = &examination->findings[i / 2];
         const Spread *spread = &survey->spreads[i / 2];
         const bool upper = i % 2;
@@ -113,7 +113,7 @@ static void examine(Hearing *hearing) {
         finding->ends[upper] = rational_keep(keep, spread->ends[upper]);
         finding->has_end[upper] = true;
     }
-    for (size_t i = 0; keep && i < survey->count; i++) {
+    for (size_t i = 0; i < survey->count; i++) {
         if (sort_of(hearing, i) != SORT_INT) continue;
         survey_step(survey, i);
         const Spread *spread = &survey->spreads[i];
@@ -127,10 +127,11 @@ static void examine(Hearing *hearing) {
     }
 }
 
-SatAnswer examine_part(Question *question, Arena *keep, Finding *findings, bool *finished) {
-    Examination examination = {keep, findings, false};
+SatAnswer examine_part(Question *question, Arena *keep, bool only_examples, Finding *findings,
+                       bool *finished) {
+    Examination examination = {keep, findings, only_examples, false};
     Hearing hearing = {question, examine, .context = &examination};
-    *finished = hold(&hearing) && keep;
+    *finished = hold(&hearing) && !only_examples;
     return hearing.answer == SAT_SATISFIABLE && !examination.has_examples ? SAT_UNKNOWN
                                                                           : hearing.answer;
 }
@@ -145,7 +146,8 @@ static void choose(Hearing *hearing) {
     const Choice *choice = hearing->context;
     if (choice->leaf != NONE && sort_of(hearing, choice->leaf) != SORT_REAL)
         survey_end(&hearing->survey, choice->leaf, choice->upward, NULL, 0);
-    for (size_t i = 0; i < hearing->survey.count; i++) choice->values[i] = example_of(hearing, i);
+    for (size_t i = 0; i < hearing->survey.count; i++)
+        choice->values[i] = rational_enclose(example_of(hearing, i));
 }
 
 SatAnswer choose_in_part(Question *question, uint32_t leaf, bool upward, Interval *values) {

@@ -87,8 +87,8 @@ static uint32_t column_of(Region *region, uint32_t variable) {
 static void add_premise(Region *region, Comparison comparison, Affine term) {
     Arena *arena = region->store->arena;
     if (!has_whole_variables(region->store, term))
-        fail(arena->failure, SUPINF_STOPPED,
-             "error: a quantifier over or around reals cannot be eliminated");
+        fail(arena->failure, SUPINF_BAD_INPUT,
+             "error: unsupported: a quantified variable that is a real, or is compared with one");
     Monomials inner = {0}, outer = {0};
     for (const Monomial *own = term.terms; own != term.terms + term.count; own++) {
         if (scope_of_variable(region, own->variable) & ON_BOUND) {

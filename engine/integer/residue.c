@@ -47,7 +47,7 @@ static double run_part(Exact *exact, uint32_t index, double work) {
         state->network, index, &exact->bounds[part.first], state->arena->failure, state->control,
         work,           0};
     PartFindings *result = &exact->parts[index];
-    const SatAnswer answer = examine_part(&question, exact->only_decides ? NULL : state->arena,
+    const SatAnswer answer = examine_part(&question, state->arena, exact->only_decides,
                                           &exact->findings[part.first], &result->finished);
     result->examined = answer != SAT_UNSATISFIABLE && !control_says_stop(state->control);
     result->satisfiable = answer == SAT_SATISFIABLE;

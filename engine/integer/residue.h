@@ -38,7 +38,7 @@ Prop prop_within(Presburger *store, Affine term, Interval bounds);
 /* It holds for as long as the part's bounds stay within those that were given. */
 typedef struct {
     Interval given, left; /* the bounds before and after */
-    Interval example;     /* around its value in one solution */
+    Rational example;     /* its value in one solution */
     Rational ends[2], modulus, remainder;
     bool has_end[2];
 } Finding;
@@ -85,8 +85,9 @@ typedef struct {
     uint64_t work; /* that it took */
 } Question;
 
-/* Fills in as much as the work allows. With no `keep` it finds only the examples. */
-SatAnswer examine_part(Question *question, Arena *keep, Finding *findings, bool *finished);
+/* Fills in as much as the work allows. */
+SatAnswer examine_part(Question *question, Arena *keep, bool only_examples, Finding *findings,
+                       bool *finished);
 /* A solution, in which the leaf goes as far as it can, unless that is NONE. */
 SatAnswer choose_in_part(Question *question, uint32_t leaf, bool upward, Interval *values);
 

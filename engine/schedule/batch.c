@@ -49,7 +49,7 @@ Batch *batch_new(Arena *arena, const Network *network, const Control *control) {
 }
 
 static void list_block(Batch *batch, uint32_t block, LaneMask lanes) {
-    update_list_add(&batch->blocks, block, false);
+    update_list_add(&batch->blocks, block);
     batch->lanes_of[block] |= lanes;
     batch->listed |= lanes;
 }
@@ -59,7 +59,7 @@ static void wake_block(Batch *batch, uint32_t block, LaneMask lanes) {
         list_block(batch, block, lanes);
         return;
     }
-    update_list_add(&batch->guards, block, false);
+    update_list_add(&batch->guards, block);
     batch->waiting_lanes_of[block] |= lanes;
     batch->waiting |= lanes;
 }
@@ -157,7 +157,7 @@ static void run_block(Batch *batch, uint32_t index) {
             batch->replaced[value] |= kernels->replace(&batch->next[value], results, lanes);
         else
             kernels->merge(&batch->next[value], results, lanes & open_lanes(batch, value));
-        update_list_add(&batch->written, value, false);
+        update_list_add(&batch->written, value);
     }
 }
 

@@ -8,16 +8,9 @@ enum {
     SMALL_CYCLES_TO_DISBAND = 8 /* in a row */
 };
 
-static void list_woken_blocks(State *state, unsigned workers) {
-    state->blocks.page_count = 0;
-    for (unsigned i = 0; i < workers; i++)
-        update_list_collect(&state->blocks, &state->workplaces.items[i]->woken);
-}
-
 static void run_cycle_alone(State *state) {
     run_blocks(state, 0, state->blocks.page_count, state->workplaces.items[0], false);
     commit_values(state, state->workplaces.items[0], false);
-    list_woken_blocks(state, 1);
 }
 
 /* Moves the listed blocks that have a guard node to the list that waits. */
@@ -30,7 +23,7 @@ static void hold_guards(State *state) {
             const uint32_t block = update_list_pop(&page);
             if (!block_tape(state->network, state->network->blocks.items[block])->waits) continue;
             blocks->words[word] &= ~(UINT64_C(1) << block % PAGE);
-            update_list_add(&state->guards, block, false);
+            update_list_add(&state->guards, block);
         }
         if (blocks->words[word]) blocks->pages[kept++] = word;
     }
@@ -62,7 +55,6 @@ static void run_cycle_observed(State *state, bool released_guards) {
         for (Page page = update_list_peek(&own->changed, n); page.bits;)
             state->observed.items[state->observed.count++] = update_list_pop(&page);
     commit_values(state, own, false);
-    list_woken_blocks(state, 1);
     hold_guards(state);
     state->observe(state->observer, &report);
 }
@@ -129,7 +121,8 @@ static void run_cycles_together(void *context, unsigned worker, unsigned workers
 #pragma omp barrier
 #pragma omp single
         {
-            list_woken_blocks(state, workers);
+            for (unsigned i = 1; i < workers; i++)
+                update_list_move(&state->blocks, &state->workplaces.items[i]->woken);
             state->forked_cycles++;
             run->team_goes_on = begin_team_cycle(run);
         }
@@ -143,6 +136,7 @@ static bool worth_forking(State *state) {
 }
 
 supinf_status state_propagate(State *state, unsigned threads) {
+    if (state->network->blocks.count <= PAGE) threads = 1; /* threads share a list by its pages */
     state_fit(state, threads);
     state->observed.count = 0;
     if (state->observe) RESERVE(state->arena, state->observed, state->network->limits.count);
@@ -155,7 +149,7 @@ supinf_status state_propagate(State *state, unsigned threads) {
         else
             run_cycle_alone(state);
     }
-    for (unsigned i = 0; i < threads; i++) {
+    for (size_t i = 0; i < state->workplaces.count; i++) {
         state->evaluations += state->workplaces.items[i]->evaluations;
         state->workplaces.items[i]->evaluations = 0;
     }

@@ -2,7 +2,7 @@
 #include "engine/schedule/state.h"
 
 static void list_block(void *context, uint32_t block) {
-    update_list_add(context, block, false);
+    update_list_add(context, block);
 }
 
 void state_meet(State *state, uint32_t value, Interval bounds) {
@@ -63,7 +63,7 @@ void state_adopt(State *state, Extent before) {
         state->saved_at[value] = (uint32_t)state->saves.count;
     }
     for (size_t block = before.blocks; block < network->blocks.count; block++)
-        update_list_add(&state->blocks, (uint32_t)block, false);
+        update_list_add(&state->blocks, (uint32_t)block);
 }
 
 static void save_members(State *state, const UpdateList *list) {
@@ -95,8 +95,7 @@ void state_restore(State *state) {
     update_list_clear(&state->guards);
     update_list_clear(&state->blocks);
     while (state->saved_blocks.count > save.listed)
-        update_list_add(&state->blocks, state->saved_blocks.items[--state->saved_blocks.count],
-                        false);
+        update_list_add(&state->blocks, state->saved_blocks.items[--state->saved_blocks.count]);
     state->cycles = save.cycles;
     state->inconsistent = save.inconsistent;
 }

@@ -16,16 +16,41 @@ typedef struct {
     const uint32_t *operands[LANES];
 } Lanes;
 
-INLINE void lower(double *bound, double candidate, bool shared) {
-    if (!shared) {
-        *bound = v_min(candidate, *bound);
-        return;
-    }
+INLINE void lower_atomically(double *bound, double candidate) {
     double seen;
     __atomic_load(bound, &seen, __ATOMIC_RELAXED);
     while (candidate < seen && !__atomic_compare_exchange(bound, &seen, &candidate, true,
                                                           __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
     }
+}
+
+INLINE bool may_write(State *state, uint32_t value, const Workplace *own, bool shared) {
+    if (!shared) return true;
+    uint32_t *owner = &state->sharing.pages[value / PAGE].owner,
+             seen = __atomic_load_n(owner, __ATOMIC_RELAXED);
+    return seen == own->number ||
+           (!seen && __atomic_compare_exchange_n(owner, &seen, own->number, false, __ATOMIC_RELAXED,
+                                                 __ATOMIC_RELAXED));
+}
+
+OUTLINE void offer(State *state, uint32_t value, Interval bounds) {
+    lower_atomically(&state->sharing.offers[value].neg_lo, bounds.neg_lo);
+    lower_atomically(&state->sharing.offers[value].hi, bounds.hi);
+    __atomic_fetch_or(&state->sharing.pages[value / PAGE].offered, UINT64_C(1) << value % PAGE,
+                      __ATOMIC_RELAXED);
+}
+
+/* Gives the page up, and returns the values that had offers. */
+INLINE uint64_t take_offers(State *state, uint32_t first_value) {
+    const uint64_t offered = state->sharing.pages[first_value / PAGE].offered;
+    state->sharing.pages[first_value / PAGE] = (ValuePage){0};
+    for (Page page = {offered, first_value}; page.bits;) {
+        const uint32_t value = update_list_pop(&page);
+        state->values[value].next =
+            interval_meet(state->values[value].next, state->sharing.offers[value]);
+        state->sharing.offers[value] = ENTIRE;
+    }
+    return offered;
 }
 
 INLINE Span span_from(Interval x) {
@@ -57,8 +82,11 @@ INLINE void replace_results(State *state, const Lanes *lanes, Store store, Workp
         const uint32_t value = lanes->operands[lane][store.operand];
         const Interval result = pack_get(&own->slots.packs[store.slot], lane);
         if (!span_differs(span_from(state->values[value].now), span_from(result))) continue;
-        state->values[value].next = result;
-        update_list_add(&own->changed, value, shared);
+        state->values[value].next = result; /* it has no other writer */
+        if (may_write(state, value, own, shared))
+            update_list_add(&own->changed, value);
+        else
+            offer(state, value, ENTIRE);
     }
 }
 
@@ -72,14 +100,17 @@ INLINE void scatter(State *state, const Lanes *lanes, const Tape *tape, Store st
                                 : first_lanes(lanes->count);
     FOR_EACH_LANE (lane, useful) {
         const uint32_t value = lanes->operands[lane][store.operand];
-        Interval *next = &state->values[value].next;
-        const Interval now = state->values[value].now;
+        Bounds *bounds = &state->values[value];
+        const Interval result = pack_get(results, lane);
         if (store.operand >= tape->inputs &&
-            !(results->neg_lo[lane] < now.neg_lo || results->hi[lane] < now.hi))
+            !(result.neg_lo < bounds->now.neg_lo || result.hi < bounds->now.hi))
             continue;
-        lower(&next->neg_lo, results->neg_lo[lane], shared);
-        lower(&next->hi, results->hi[lane], shared);
-        update_list_add(&own->changed, value, shared);
+        if (may_write(state, value, own, shared)) {
+            bounds->next = interval_meet(bounds->next, result);
+            update_list_add(&own->changed, value);
+        } else {
+            offer(state, value, result);
+        }
     }
 }
 
@@ -122,15 +153,11 @@ INLINE void run_blocks(State *state, uint32_t first, uint32_t last, Workplace *o
     run_lanes(state, &lanes, own, shared);
 }
 
-INLINE void wake_alone(void *list, uint32_t block) {
-    update_list_add(list, block, false);
+INLINE void wake(void *list, uint32_t block) {
+    update_list_add(list, block);
 }
 
-INLINE void wake_shared(void *list, uint32_t block) {
-    update_list_add(list, block, true);
-}
-
-INLINE void commit_value(State *state, uint32_t value, Workplace *own, bool shared) {
+INLINE void commit_value(State *state, uint32_t value, UpdateList *woken, bool shared) {
     const Network *network = state->network;
     const Interval before = state->values[value].now, after = state->values[value].next;
     if (network->kinds.items[value] == VALUE_CUT && before.hi < INFINITY) {
@@ -143,13 +170,19 @@ INLINE void commit_value(State *state, uint32_t value, Workplace *own, bool shar
         if (interval_is_empty(after)) refute(state, value, shared);
         if (!moved_enough(span_from(before), span_from(after), state->control->threshold)) return;
     }
-    for_each_dependent(network, value, shared ? wake_shared : wake_alone, &own->woken);
+    for_each_dependent(network, value, wake, woken);
 }
 
-/* A worker commits what it narrowed itself, which is still in its own cache. */
+/* A worker commits the pages that it owns, which are still in its cache. The first one lists blocks
+ * in place. */
 INLINE void commit_values(State *state, Workplace *own, bool shared) {
-    for (uint32_t n = 0; n < own->changed.page_count; n++)
-        for (Page page = update_list_take(&own->changed, n); page.bits;)
-            commit_value(state, update_list_pop(&page), own, shared);
+    UpdateList *list = own->number == 1 ? &state->blocks : &own->woken, woken = *list;
+    woken.page_count = 0;
+    for (uint32_t n = 0; n < own->changed.page_count; n++) {
+        Page page = update_list_take(&own->changed, n);
+        if (shared) page.bits |= take_offers(state, page.base);
+        while (page.bits) commit_value(state, update_list_pop(&page), &woken, shared);
+    }
+    list->page_count = woken.page_count;
     own->changed.page_count = 0;
 }

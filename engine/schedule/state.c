@@ -23,14 +23,13 @@ static void fit_values(State *state) {
     const size_t old = state->value_room, room = room_for(state->network->limits.count, old);
     Bounds *values = arena_alloc_lines(arena, room, sizeof *values);
     uint32_t *saved_at = NEW(arena, uint32_t, room);
-    const UpdateList changed = update_list_new(arena, room);
     for (size_t i = 0; i < old; i++) {
         values[i] = state->values[i];
         saved_at[i] = state->saved_at[i];
     }
     state->values = values;
     state->saved_at = saved_at;
-    state->changed = changed;
+    state->sharing = (Sharing){0};
     state->value_room = room;
     state->workplaces.count = 0;
 }
@@ -47,17 +46,25 @@ static void fit_blocks(State *state) {
     state->workplaces.count = 0;
 }
 
+static void fit_sharing(State *state) {
+    Interval *offers = NEW(state->arena, Interval, state->value_room);
+    for (size_t value = 0; value < state->value_room; value++) offers[value] = ENTIRE;
+    state->sharing = (Sharing){NEW(state->arena, ValuePage, state->value_room / PAGE + 1), offers};
+}
+
 void state_fit(State *state, unsigned workers) {
     Arena *arena = state->arena;
     if (state->network->limits.count >= state->value_room) fit_values(state);
     if (state->network->blocks.count >= state->block_room) fit_blocks(state);
     if (state->network->slots > state->slot_room) state->workplaces.count = 0;
     state->slot_room = state->network->slots;
+    if (workers > 1 && !state->sharing.pages) fit_sharing(state);
     while (state->workplaces.count < workers) {
         Workplace *workplace = arena_alloc_lines(arena, 1, sizeof *workplace);
         workplace->slots = slots_new(arena, state->network);
-        workplace->changed = update_list_branch(arena, &state->changed);
-        workplace->woken = update_list_branch(arena, &state->blocks);
+        workplace->number = (uint32_t)state->workplaces.count + 1;
+        workplace->changed = update_list_new(arena, state->value_room);
+        if (state->workplaces.count) workplace->woken = update_list_new(arena, state->block_room);
         PUSH(arena, state->workplaces, workplace);
     }
 }

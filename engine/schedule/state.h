@@ -18,9 +18,22 @@ typedef struct {
     Slots slots;
     uint64_t operations;  /* that it has run, for the search to budget by */
     uint64_t evaluations; /* of operation nodes, that the state has yet to count */
-    UpdateList changed;   /* values that it was the first to narrow in this cycle */
-    UpdateList woken;     /* a branch of the next cycle's blocks */
+    uint32_t number;      /* from 1 */
+    UpdateList changed;   /* values that have narrowed in this cycle, on the pages that it owns */
+    UpdateList woken;     /* blocks for the next cycle, when it is not the first */
 } Workplace;
+
+/* In a cycle on several threads, the first to narrow a value owns its page, and needs no atomic
+ * operation there. Any other leaves its result here, for the owner to take in. */
+typedef struct {
+    uint32_t owner;   /* a workplace's number, or 0 */
+    uint64_t offered; /* the values that have an offer */
+} ValuePage;
+
+typedef struct {
+    ValuePage *pages; /* NULL until the first fork */
+    Interval *offers; /* for each value; ENTIRE between cycles */
+} Sharing;
 
 /* What a value was before its first change since the latest save. */
 typedef struct {
@@ -49,9 +62,9 @@ typedef struct {
     Network *live; /* NULL until the state first grows */
 
     Bounds *values;
-    UpdateList blocks;  /* to run in the coming cycle */
-    UpdateList guards;  /* blocks that wait for quiescence */
-    UpdateList changed; /* only ever filled through its branches */
+    UpdateList blocks; /* to run in the coming cycle */
+    UpdateList guards; /* blocks that wait for quiescence */
+    Sharing sharing;
     size_t value_room, block_room, slot_room;
     uint64_t cycles;
     uint64_t evaluations; /* of operation nodes; no reset clears it */

@@ -4,19 +4,8 @@
 
 UpdateList update_list_new(Arena *arena, size_t capacity) {
     const size_t words = (capacity + PAGE - 1) / PAGE;
-    return (UpdateList){NEW(arena, uint64_t, words), NEW(arena, uint32_t, words), (uint32_t)words,
-                        0};
-}
-
-UpdateList update_list_branch(Arena *arena, const UpdateList *list) {
-    return (UpdateList){list->words, arena_alloc_lines(arena, list->word_count, sizeof(uint32_t)),
-                        list->word_count, 0};
-}
-
-void update_list_collect(UpdateList *list, UpdateList *branch) {
-    for (uint32_t n = 0; n < branch->page_count; n++)
-        list->pages[list->page_count++] = branch->pages[n];
-    branch->page_count = 0;
+    return (UpdateList){arena_alloc_lines(arena, words, sizeof(uint64_t)),
+                        arena_alloc_lines(arena, words, sizeof(uint32_t)), (uint32_t)words, 0};
 }
 
 void update_list_fill(UpdateList *list, size_t count) {
@@ -42,8 +31,7 @@ void update_list_sort(UpdateList *list) {
 
 void update_list_move(UpdateList *to, UpdateList *from) {
     for (uint32_t n = 0; n < from->page_count; n++)
-        for (Page page = update_list_take(from, n); page.bits;)
-            update_list_add(to, update_list_pop(&page), false);
+        update_list_add_all(to, from->pages[n], update_list_take(from, n).bits);
     from->page_count = 0;
 }
 

@@ -1,4 +1,4 @@
-/* A set of blocks or values that several threads can add to. It is a bitmap with a list of its
+/* A set of blocks or values. It is a bitmap with a list of its
  * non-zero words, called pages: its cost follows its size, and it can be walked in index order. */
 #pragma once
 
@@ -21,23 +21,14 @@ void update_list_sort(UpdateList *list);
 void update_list_move(UpdateList *to, UpdateList *from);
 size_t update_list_size(const UpdateList *list);
 
-/* A list on the same bitmap, for one of several threads that add at once. A page goes to whichever
- * of them adds to it first. */
-UpdateList update_list_branch(Arena *arena, const UpdateList *list);
-/* Moves a branch's pages to the list. */
-void update_list_collect(UpdateList *list, UpdateList *branch);
+/* `bits` is not zero. */
+static inline void update_list_add_all(UpdateList *list, uint32_t page, uint64_t bits) {
+    if (!list->words[page]) list->pages[list->page_count++] = page;
+    list->words[page] |= bits;
+}
 
-/* `shared` says that other threads may be adding to other branches. */
-static inline void update_list_add(UpdateList *list, uint32_t index, bool shared) {
-    uint64_t *word = &list->words[index / PAGE];
-    const uint64_t bit = UINT64_C(1) << index % PAGE;
-    if (!shared) {
-        if (!*word) list->pages[list->page_count++] = index / PAGE;
-        *word |= bit;
-    } else if (!(__atomic_load_n(word, __ATOMIC_RELAXED) & bit) &&
-               !__atomic_fetch_or(word, bit, __ATOMIC_RELAXED)) {
-        list->pages[list->page_count++] = index / PAGE;
-    }
+static inline void update_list_add(UpdateList *list, uint32_t index) {
+    update_list_add_all(list, index / PAGE, UINT64_C(1) << index % PAGE);
 }
 
 /* The members on one page, which `update_list_pop` yields in order. */

@@ -310,7 +310,8 @@ static double gap_left(const Search *search) {
          face < search->faces.items + search->faces.count && most < INFINITY; face++) {
         const double distance = bound_of(search, face) - face->proved;
         if (search->goal.objective != NONE) return distance / v_max(fabs(face->proved), 1);
-        if (distance > rounding_allowance(face->proved))
+        if (distance >
+            (face->whole && fabs(face->proved) < 0x1p53 ? 0 : rounding_allowance(face->proved)))
             most = v_max(distance / v_max(face->proved + opposite(search, face)->proved, 0), most);
     }
     return most;

@@ -246,7 +246,9 @@ static bool take_exact_solution(const Searcher *searcher, uint32_t component, In
     for (uint32_t i = unknowns.first[component]; i < unknowns.first[component + 1]; i++) {
         const uint32_t leaf =
             map_get(&searcher->state->network->residue->places, unknowns.members[i]);
-        if (leaf != NONE) of_value[unknowns.members[i]] = searcher->exact->findings[leaf].example;
+        if (leaf != NONE)
+            of_value[unknowns.members[i]] =
+                rational_enclose(searcher->exact->findings[leaf].example);
     }
     return true;
 }

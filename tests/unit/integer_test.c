@@ -165,6 +165,15 @@ static void findings_follow_a_live_state(void **state) {
     unload(loaded);
 }
 
+static void a_quantifier_in_a_branch_that_is_not_taken_is_not_checked(void **state) {
+    (void)state;
+    assert_contains(output("bound",
+                           "int x in [1, 30]; for i in 0..4 { if i > 0 { exists int k: x = i * k "
+                           "and k = x div i; } }",
+                           "--format csv"),
+                    "feasible,6,30,x = 0 mod 6\n");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_models_get_the_ends_congruences_and_solutions_of_enumeration),
@@ -174,6 +183,7 @@ int main(void) {
         cmocka_unit_test(sparse_solutions_and_optima_are_found_in_wide_ranges),
         cmocka_unit_test(prove_decides_linear_claims_exactly),
         cmocka_unit_test(findings_follow_a_live_state),
+        cmocka_unit_test(a_quantifier_in_a_branch_that_is_not_taken_is_not_checked),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

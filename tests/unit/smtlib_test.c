@@ -182,6 +182,37 @@ static void two_cases_of_one_quantifier_need_no_common_witness(void **state) {
                   "sat");
 }
 
+static void values_agree_with_the_assertions(void **state) {
+    (void)state;
+    assert_contains(
+        responses(INTS
+                  "(assert (= (div x y) 3)) (assert (= y 0)) (check-sat) (get-value ((div x 0)))"),
+        "((div x 0) 3)");
+    assert_contains(
+        responses(REALS
+                  "(assert (= (/ x 0) 3)) (assert (= x 2)) (check-sat) (get-value ((/ 2 0)))"),
+        "((/ 2 0) 3.0)");
+    assert_contains(responses(INTS "(declare-const r Real) (assert (= (* r r) 2)) (assert (= x "
+                                   "9007199254740993)) (assert (= y (+ x 2)))"
+                                   "(check-sat) (get-value (x y (> y x)))"),
+                    "((x 9007199254740993)\n (y 9007199254740995)\n ((> y x) true))");
+    const char *near = responses(REALS "(assert (= (* x x) 2)) (check-sat) (get-value ((= (* x x) "
+                                       "2) (< x 2))) (get-value ((to_int (* x x))))");
+    assert_contains(near, "(((= (* x x) 2) true)\n ((< x 2) true))");
+    assert_contains(near, "too close to call");
+    assert_contains(responses("(set-logic QF_LRA) (reset) (declare-const n Int) (assert (= n 1)) "
+                              "(check-sat) (get-value ((+ n 1)))"),
+                    "((+ n 1) 2)");
+}
+
+static void a_quantifier_beyond_presburger_is_named(void **state) {
+    (void)state;
+    assert_contains(responses(REALS "(assert (forall ((r Real)) (> (+ r x) 0))) (check-sat)"),
+                    "(error \"unsupported: a quantified variable that is a real");
+    assert_contains(responses(INTS "(assert (forall ((k Int)) (> (* k x) 0))) (check-sat)"),
+                    "every term must be linear");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(declarations_definitions_and_scopes_work_as_the_standard_says),
@@ -194,6 +225,8 @@ int main(void) {
         cmocka_unit_test(the_program_reads_standard_input_and_stops_at_its_limit),
         cmocka_unit_test(the_corpus_gets_its_answers),
         cmocka_unit_test(two_cases_of_one_quantifier_need_no_common_witness),
+        cmocka_unit_test(values_agree_with_the_assertions),
+        cmocka_unit_test(a_quantifier_beyond_presburger_is_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -10,9 +10,11 @@ static TermId eliminated(Reader *reader, TermId formula) {
     *copier =
         (Copier){model, model, leaf_in_round, &at, .eliminates = true, .copies = copier->copies};
     map_clear(&copier->copies);
-    if (at.body == TOP_LEVEL) return copy_term(copier, formula);
+    if (at.body == TOP_LEVEL && !reader->active) return copy_term(copier, formula);
+    at.body = reader->active ? reader->body : at.body;
     const TermId name = formula_bool(model, model_hidden_bool(model, at.body), true);
     for (; at.round < rounds_of(model, at.body); at.round++) {
+        if (reader->active && !reader->active[at.round]) continue;
         const TermId own = copy_term(copier, formula);
         model_require(model, TOP_LEVEL,
                       formula_if(model, copy_term(copier, name), own, formula_not(model, own)));

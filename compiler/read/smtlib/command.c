@@ -121,10 +121,15 @@ static void pop(Script *script, const Sexp *count) {
     if (levels) go_back(script, script->frames.items[script->frames.count -= levels]);
 }
 
-static void reset(Script *script, const Sexp *none) {
+static void reset_assertions(Script *script, const Sexp *none) {
     (void)none;
     script->frames.count = 0;
     go_back(script, (Frame){0});
+}
+
+static void reset(Script *script, const Sexp *none) {
+    reset_assertions(script, none);
+    script->only_reals = false;
 }
 
 static const struct {
@@ -140,14 +145,14 @@ static const struct {
                 {"pop", pop, 0, 1},
                 {"push", push, 0, 1},
                 {"reset", reset, 0, 0},
-                {"reset-assertions", reset, 0, 0},
+                {"reset-assertions", reset_assertions, 0, 0},
                 {"set-logic", set_logic, 1, 1}};
 
 bool read_command(Script *script, const Sexp *command) {
     if (command->kind != SEXP_LIST || !command->first)
         REFUSE(script, command, "expected a command in brackets");
     script->model->at = command->written.start;
-    script->named.count = 0;
+    script->named.count = script->expanded = 0;
     for (size_t i = 0; i < LENGTH(commands); i++) {
         if (!sexp_is(command->first, commands[i].name)) continue;
         const bool asserts = commands[i].run == assertion, incomplete = script->incomplete;

@@ -8,6 +8,9 @@
 /* A chain of `let`s does not count. */
 enum { DEEPEST = 4000 };
 
+/* For one command: about two seconds. */
+enum { MOST_EXPANDED = 1 << 25 };
+
 /* The symbol of a bool is its unknown, and the value of that is a formula. */
 static Typed value_of(Script *script, Typed own, bool is_unknown) {
     return is_unknown && own.sort == SORT_BOOL
@@ -107,6 +110,9 @@ static Typed read_call(Script *script, const Sexp *call, uint32_t function) {
     if (script->call_results.items[known] != NONE)
         return (Typed){script->call_results.items[known], symbol.value.sort};
 
+    if ((script->expanded += 16 + symbol.parameters->next->next->written.length) > MOST_EXPANDED)
+        REFUSE(script, call, "the functions in this command expand to more than %d characters",
+               MOST_EXPANDED);
     const size_t visible = script->visible, first_local = script->first_local;
     script->visible = function;
     script->first_local = script->symbols.count;
