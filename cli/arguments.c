@@ -312,6 +312,7 @@ Arguments parse_arguments(int count, char **words) {
     check_combination(&arguments);
     const bool has_levels =
         arguments.command == COMMAND_BOUND || arguments.command == COMMAND_BENCH;
+    supinf_options_threads(arguments.options, arguments.threads);
     supinf_options_fuse(arguments.options, arguments.fused);
     supinf_options_guarded(arguments.options, arguments.guarded);
     supinf_options_propagate_only(arguments.options,

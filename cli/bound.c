@@ -17,6 +17,7 @@ typedef struct {
 static void write_header(void *context, const supinf_text *names, size_t columns) {
     Report *report = context;
     Session *session = &report->session;
+    session_name_unknowns(session);
     session->layout.columns = names;
     session->layout.column_count = columns;
     if (session->writer->header)
@@ -50,6 +51,7 @@ static void write_rows(void *context, unsigned worker, const supinf_rows *rows) 
 static supinf_status bound_once(Report *report, supinf_error *error) {
     Session *session = &report->session;
     Trace trace = {session->state, &session->layout};
+    if (session->arguments->trace) session_name_unknowns(session);
     if (session->arguments->trace) supinf_set_trace(session->state, print_cycle, &trace);
     supinf_quality quality;
     const supinf_status status = supinf_bound(session->state, &quality, error);

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "arguments.h"
 
@@ -25,10 +26,16 @@ void put_count(Buffer *buffer, uint64_t count) {
     put_bytes(buffer, first, (size_t)(end - first));
 }
 
+/* A large block is much quicker to touch in huge pages. */
 void *allocate(size_t count, size_t size) {
-    void *memory = calloc(count + 1, size);
+    const size_t huge_page = 2 << 20;
+    if (count >= PTRDIFF_MAX / size) die("out of memory");
+    const size_t bytes = (count + 1) * size, whole = (bytes + huge_page - 1) & ~(huge_page - 1);
+    const bool huge = bytes >= huge_page / 2;
+    void *memory = huge ? aligned_alloc(huge_page, whole) : malloc(bytes);
     if (!memory) die("out of memory");
-    return memory;
+    if (huge) madvise(memory, whole, MADV_HUGEPAGE);
+    return memset(memory, 0, bytes);
 }
 
 void put_format(Buffer *buffer, const char *format, ...) {

@@ -1,7 +1,7 @@
 /* The results of `bound`, `solve` and `prove` as text: one Writer for each format. */
 #pragma once
 
-#include "buffer.h"
+#include "spread.h"
 #include "supinf.h"
 
 /* What all results of a run share. */
@@ -11,6 +11,7 @@ typedef struct {
     const supinf_network *network;
     size_t round_count;
     bool has_integers;
+    Stream stream;
 } Layout;
 
 /* With an entry for each unknown. */
@@ -18,6 +19,13 @@ typedef struct {
     const supinf_interval *bounds;
     const supinf_integer *integers; /* may be NULL */
 } Box;
+
+/* What an ItemWriter needs, whose items are the unknowns. */
+typedef struct {
+    const supinf_text *names;
+    Box box;
+    const size_t *widths; /* of a table's columns */
+} Entries;
 
 static inline Box box_at(const supinf_interval *bounds, const supinf_integer *integers,
                          size_t first) {

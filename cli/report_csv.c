@@ -30,21 +30,29 @@ static void put_cells(Buffer *buffer, const supinf_text *cells, size_t count) {
     }
 }
 
-static void put_names(Buffer *buffer, const Layout *layout) {
+static void write_names(Buffer *buffer, const void *context, size_t first, size_t end) {
+    const supinf_text *names = context;
     Buffer name = {0};
-    for (size_t i = 0; i < 2 * layout->unknown_count; i++) {
-        name.length = 0;
-        put_text(&name, layout->unknowns[i / 2]);
-        put(&name, i % 2 ? "_hi" : "_lo");
-        put(buffer, ",");
-        put_cell(buffer, (supinf_text){name.bytes, name.length});
+    for (size_t i = first; i < end; i++) {
+        const bool plain = !needs_quotes(names[i]);
+        for (int upper = 0; upper < 2; upper++, name.length = 0) {
+            put(buffer, ",");
+            put_text(plain ? buffer : &name, names[i]);
+            put_bytes(plain ? buffer : &name, upper ? "_hi" : "_lo", 3);
+            if (!plain) put_cell(buffer, (supinf_text){name.bytes, name.length});
+        }
     }
     buffer_free(&name);
 }
 
+static void put_names(Buffer *buffer, const Layout *layout) {
+    put_items(buffer, layout->stream, layout->unknown_count, write_names, layout->unknowns);
+}
+
 /* Each with a comma before it; empty cells if it has no bounds. */
-static void put_bounds(Buffer *buffer, Box box, size_t count) {
-    for (size_t i = 0; i < 2 * count; i++) {
+static void write_bounds(Buffer *buffer, const void *context, size_t first, size_t end) {
+    const Box box = *(const Box *)context;
+    for (size_t i = 2 * first; i < 2 * end; i++) {
         put(buffer, ",");
         if (!box.bounds) continue;
         if (digits_of(box, i / 2, i % 2))
@@ -54,6 +62,10 @@ static void put_bounds(Buffer *buffer, Box box, size_t count) {
         else
             put_lower(buffer, box.bounds[i / 2].lo, ALL_DIGITS);
     }
+}
+
+static void put_bounds(Buffer *buffer, const Layout *layout, Box box) {
+    put_items(buffer, layout->stream, layout->unknown_count, write_bounds, &box);
 }
 
 static void write_header(Buffer *buffer, const Layout *layout) {
@@ -72,8 +84,7 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
         put_cells(buffer, result->cells, layout->column_count);
     }
     put(buffer, status_name(result));
-    put_bounds(buffer, result->status == SUPINF_INCONSISTENT ? (Box){0} : result->box,
-               layout->unknown_count);
+    put_bounds(buffer, layout, result->status == SUPINF_INCONSISTENT ? (Box){0} : result->box);
     if (layout->has_integers) {
         Buffer residues = {0};
         put(buffer, ",");
@@ -99,9 +110,9 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
     for (size_t i = 0; i < solutions->count + lone_objective; i++) {
         put(buffer, solutions->complete ? "complete," : "limit,");
         put(buffer, !lone_objective && solutions->proved[i] ? "true" : "false");
-        put_bounds(buffer, lone_objective ? (Box){0} : box_of_solution(layout, solutions, i),
-                   layout->unknown_count);
-        put_bounds(buffer, (Box){&solutions->objective, NULL}, solutions->has_objective);
+        put_bounds(buffer, layout,
+                   lone_objective ? (Box){0} : box_of_solution(layout, solutions, i));
+        write_bounds(buffer, &(Box){&solutions->objective, NULL}, 0, solutions->has_objective);
         if (layout->round_count) put(buffer, ",");
         if (!lone_objective)
             put_outliers(buffer, layout, &solutions->outliers[i * layout->round_count]);
@@ -114,7 +125,7 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
     put_names(buffer, layout);
     put_format(buffer, "\n%s,", verdict_name(proof));
     if (proof->line) put_count(buffer, proof->line);
-    put_bounds(buffer, (Box){proof->witness, NULL}, layout->unknown_count);
+    put_bounds(buffer, layout, (Box){proof->witness, NULL});
     put(buffer, "\n");
 }
 

@@ -35,12 +35,19 @@ static void put_key(Buffer *buffer, supinf_text name, bool first) {
     put(buffer, "\": ");
 }
 
-static void put_box(Buffer *buffer, const supinf_text *names, Box box, size_t count) {
-    put(buffer, "{");
-    for (size_t i = 0; i < count; i++) {
-        put_key(buffer, names[i], !i);
-        put_interval(buffer, box, i);
+static void write_entries(Buffer *buffer, const void *context, size_t first, size_t end) {
+    const Entries *entries = context;
+    for (size_t i = first; i < end; i++) {
+        put_key(buffer, entries->names[i], !i);
+        put_interval(buffer, entries->box, i);
     }
+}
+
+static void put_box(Buffer *buffer, const Layout *layout, Box box) {
+    put(buffer, "{");
+    if (box.bounds)
+        put_items(buffer, layout->stream, layout->unknown_count, write_entries,
+                  &(Entries){layout->unknowns, box, NULL});
     put(buffer, "}");
 }
 
@@ -70,8 +77,7 @@ static void write_object(Buffer *buffer, const Layout *layout, const Result *res
     put(buffer, "{\"status\": \"");
     put(buffer, status_name(result));
     put(buffer, "\", \"bounds\": ");
-    put_box(buffer, layout->unknowns, result->box,
-            result->status == SUPINF_INCONSISTENT ? 0 : layout->unknown_count);
+    put_box(buffer, layout, result->status == SUPINF_INCONSISTENT ? (Box){0} : result->box);
     if (result->box.integers) put_congruences(buffer, layout, result->box.integers);
     if (result->status != SUPINF_INCONSISTENT) put_runs(buffer, layout, result->outliers);
     if (ending_name(result)) {
@@ -93,8 +99,7 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
         put(buffer, i ? ", {\"proved\": " : "{\"proved\": ");
         put(buffer, solutions->proved[i] ? "true" : "false");
         put(buffer, ", \"bounds\": ");
-        put_box(buffer, layout->unknowns, box_of_solution(layout, solutions, i),
-                layout->unknown_count);
+        put_box(buffer, layout, box_of_solution(layout, solutions, i));
         put_runs(buffer, layout, &solutions->outliers[i * layout->round_count]);
         put(buffer, "}");
     }
@@ -111,7 +116,7 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
     if (proof->line) put_format(buffer, ", \"line\": %zu", proof->line);
     if (proof->witness) {
         put(buffer, ", \"witness\": ");
-        put_box(buffer, layout->unknowns, (Box){proof->witness, NULL}, layout->unknown_count);
+        put_box(buffer, layout, (Box){proof->witness, NULL});
     }
     put(buffer, "}\n");
 }

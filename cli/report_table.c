@@ -68,21 +68,31 @@ static void put_line(Buffer *buffer, supinf_text name, const Number numbers[3],
     put(buffer, "\n");
 }
 
+static void write_lines(Buffer *buffer, const void *context, size_t first, size_t end) {
+    const Entries *entries = context;
+    for (size_t i = first; i < end; i++) {
+        Number numbers[3];
+        describe(entries->box, i, numbers);
+        put_line(buffer, entries->names[i], numbers, entries->widths);
+    }
+}
+
 static void write_unknowns(Buffer *buffer, const Layout *layout, Box box) {
     static const Number titles[] = {{"lower", NULL}, {"upper", NULL}, {"width", NULL}};
     size_t widths[] = {strlen("unknown"), 5, 5, 5};
-    Number numbers[3];
+#pragma omp parallel for reduction(max           \
+                                   : widths[:4]) \
+    num_threads(threads_for(layout->stream.threads, layout->unknown_count))
     for (size_t i = 0; i < layout->unknown_count; i++) {
+        Number numbers[3];
         describe(box, i, numbers);
         widths[0] = wider(widths[0], characters(layout->unknowns[i]));
         for (size_t k = 0; k < 3; k++)
             widths[k + 1] = wider(widths[k + 1], strlen(shown(&numbers[k])));
     }
     put_line(buffer, text_of("unknown"), titles, widths);
-    for (size_t i = 0; i < layout->unknown_count; i++) {
-        describe(box, i, numbers);
-        put_line(buffer, layout->unknowns[i], numbers, widths);
-    }
+    put_items(buffer, layout->stream, layout->unknown_count, write_lines,
+              &(Entries){layout->unknowns, box, widths});
 }
 
 static void write_outliers(Buffer *buffer, const Layout *layout, const bool *outliers) {

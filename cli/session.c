@@ -10,20 +10,32 @@
 #include "diagnose.h"
 #include "signals.h"
 
-/* The names point into `storage`. */
-static supinf_text *unknown_names(const supinf_network *network, Buffer *storage) {
-    const size_t count = supinf_unknown_count(network);
-    supinf_text *names = allocate(count, sizeof *names);
-    for (size_t i = 0; i < count; i++) {
+static void name_stretch(const supinf_network *network, supinf_text *names, size_t first,
+                         size_t end, Buffer *storage) {
+    for (size_t i = first; i < end; i++) {
         size_t room = 64;
         while ((names[i].length =
                     supinf_unknown_name(network, i, buffer_room(storage, room), room)) >= room)
             room = names[i].length + 1;
         storage->length += names[i].length;
     }
-    for (size_t i = 0, offset = 0; i < count; offset += names[i++].length)
+    for (size_t i = first, offset = 0; i < end; offset += names[i++].length)
         names[i].start = storage->bytes + offset;
-    return names;
+}
+
+void session_name_unknowns(Session *session) {
+    if (session->names) return;
+    const supinf_network *network = session->layout.network;
+    const size_t count = supinf_unknown_count(network);
+    session->layout.unknowns = session->names = allocate(count, sizeof *session->names);
+    session->name_storage = allocate(count / STRETCH + 1, sizeof *session->name_storage);
+#pragma omp parallel for num_threads(threads_for(session->arguments->threads, count))
+    for (size_t first = 0; first < count; first += STRETCH) {
+        Buffer storage = {0};
+        name_stretch(network, session->names, first,
+                     count - first < STRETCH ? count : first + STRETCH, &storage);
+        session->name_storage[first / STRETCH] = storage;
+    }
 }
 
 #define ERASE_LINE "\r\033[K"
@@ -42,6 +54,7 @@ static void show_progress(void *context, uint64_t done, uint64_t open, uint64_t 
 void session_quiet(Session *session) {
     if (session->last_shown > 0) fputs(ERASE_LINE, stderr);
     session->last_shown = 0;
+    session_name_unknowns(session);
 }
 
 static void cancel(void *state) {
@@ -77,12 +90,12 @@ void session_open(Session *session, const Arguments *arguments, const supinf_net
         supinf_set_progress(session->state, show_progress, session);
     session->output = output_open(ranks_is_helper() ? "/dev/null" : arguments->output);
     session->ranks = ranks_open(arguments, network, session->state, &session->output);
-    session->names = unknown_names(network, &session->name_storage);
-    session->layout = (Layout){.unknowns = session->names,
-                               .unknown_count = supinf_unknown_count(network),
-                               .network = network,
-                               .round_count = supinf_round_count(network),
-                               .has_integers = supinf_has_integers(network)};
+    session->layout =
+        (Layout){.unknown_count = supinf_unknown_count(network),
+                 .network = network,
+                 .round_count = supinf_round_count(network),
+                 .has_integers = supinf_has_integers(network),
+                 .stream = {arguments->rows ? NULL : &session->output, arguments->threads}};
 }
 
 void session_explain(const Session *session) {
@@ -96,7 +109,9 @@ void session_explain(const Session *session) {
 ExitCode session_close(Session *session, supinf_status status, const supinf_error *error) {
     output_close(&session->output, status);
     cancel_on_signal(NULL, NULL);
-    buffer_free(&session->name_storage);
+    for (size_t i = 0; session->names && i <= session->layout.unknown_count / STRETCH; i++)
+        buffer_free(&session->name_storage[i]);
+    free(session->name_storage);
     free(session->names);
     supinf_state_free(session->state);
     return conclude(status, error);

@@ -12,8 +12,8 @@ typedef struct {
     const Writer *writer;
     Layout layout;
     Output output;
-    Ranks *ranks; /* NULL when this process runs alone */
-    Buffer name_storage;
+    Ranks *ranks;         /* NULL when this process runs alone */
+    Buffer *name_storage; /* for each stretch */
     supinf_text *names;
     double started, last_shown; /* for progress */
 } Session;
@@ -23,7 +23,10 @@ supinf_state *state_for(const Arguments *arguments, const supinf_network *networ
 
 /* Exits on a failure. The session must stay where it is. */
 void session_open(Session *session, const Arguments *arguments, const supinf_network *network);
-/* Takes any progress off the terminal; call it before printing results. */
+/* Fills in the layout's names. On a large model that is best left until the run has started
+ * threads. */
+void session_name_unknowns(Session *session);
+/* Does that, and takes any progress off the terminal. Call it before printing results. */
 void session_quiet(Session *session);
 /* For an inconsistent state. */
 void session_explain(const Session *session);

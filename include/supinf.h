@@ -74,6 +74,8 @@ void supinf_options_free(supinf_options *options);
 supinf_status supinf_options_define(supinf_options *options, const char *name, const char *value);
 /* Replaces the file of a `table`. */
 supinf_status supinf_options_table(supinf_options *options, const char *name, const char *path);
+/* For reading large tables, as `supinf_set_threads` is for a state. */
+supinf_status supinf_options_threads(supinf_options *options, unsigned threads);
 /* With fusion off, each operation node is scheduled alone and takes one cycle. */
 supinf_status supinf_options_fuse(supinf_options *options, bool fuse);
 

@@ -81,7 +81,7 @@ static void run_job(void *context) {
             fail(&state->failure, SUPINF_BAD_ARGUMENT,
                  "error: param %zu of row %zu holds no number", i % width, i / width);
     control_start(&state->control);
-    const unsigned threads = team_size(&state->control);
+    const unsigned threads = team_size(state->control.threads);
     work_until(job, threads > 1 ? seconds_now() + SECONDS_BEFORE_FORK : INFINITY);
     if (threads > 1 && job->next_row < job->rows) team_run(&state->state.team, threads, work, job);
     if (job->failed) fail_no_memory(&state->failure);

@@ -56,6 +56,7 @@ static void read_and_compile(void *context) {
     if (load->options) {
         result->recipe.read.consts = kept_overrides(arena, &load->options->read.consts);
         result->recipe.read.tables = kept_overrides(arena, &load->options->read.tables);
+        result->recipe.read.threads = load->options->read.threads;
         result->recipe.lower = load->options->lower;
     }
     if (load->lone_module)

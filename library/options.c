@@ -58,3 +58,9 @@ supinf_status supinf_options_guarded(supinf_options *options, bool guarded) {
     options->lower.unguarded = !guarded;
     return SUPINF_OK;
 }
+
+supinf_status supinf_options_threads(supinf_options *options, unsigned threads) {
+    if (!options || threads > SUPINF_MAX_THREADS) return SUPINF_BAD_ARGUMENT;
+    options->read.threads = threads;
+    return SUPINF_OK;
+}

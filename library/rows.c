@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <sched.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -35,7 +36,7 @@ typedef struct {
 
     pthread_mutex_t delivering; /* guards the rest */
     pthread_cond_t turn_passed;
-    size_t delivered;
+    atomic_size_t delivered;
     atomic_bool ended;
     supinf_status outcome;
     supinf_error *error;
@@ -58,6 +59,20 @@ typedef struct {
 
 static const Network *network_of(const Job *job) {
     return &job->state->network->network;
+}
+
+/* Most waits are shorter than it takes to fall asleep and be woken. Says whether to go on looking.
+ */
+static bool keep_looking(double *since) {
+    const double patience = 3e-4, now = seconds_now();
+    if (*since == 0) *since = now;
+    sched_yield();
+    return now - *since < patience;
+}
+
+static void lock(pthread_mutex_t *mutex) {
+    for (double since = 0; pthread_mutex_trylock(mutex);)
+        if (!keep_looking(&since) && !pthread_mutex_lock(mutex)) return;
 }
 
 static bool should_give_up(const void *context) {
@@ -197,7 +212,9 @@ static void visit(const Worker *worker, void (*callback)(void *, unsigned, const
 /* Nothing is delivered after a group that failed or was stopped. */
 static void deliver_in_turn(Worker *worker, size_t turn, supinf_status status) {
     Job *job = worker->job;
-    pthread_mutex_lock(&job->delivering);
+    for (double since = 0; job->delivered != turn && keep_looking(&since);) {
+    }
+    lock(&job->delivering);
     while (job->delivered != turn) pthread_cond_wait(&job->turn_passed, &job->delivering);
     if (!job->ended) {
         visit(worker, job->visitor->deliver);
@@ -215,7 +232,7 @@ static bool run_group(Worker *worker) {
     Job *job = worker->job;
     arena_clear(&worker->scratch);
     worker->record_count = worker->rows.count = 0;
-    pthread_mutex_lock(&job->taking);
+    lock(&job->taking);
     const size_t turn = job->taken++;
     supinf_status status = attempt(&worker->failure, take_records, worker, NULL);
     pthread_mutex_unlock(&job->taking);
@@ -255,7 +272,7 @@ static void run_job(Job *job) {
     if (job->visitor->header)
         job->visitor->header(job->visitor->context, format->columns, format->column_count);
     job->callers_mode = float_mode_enter();
-    const unsigned threads = team_size(&job->state->control);
+    const unsigned threads = team_size(job->state->control.threads);
     if (work_until(job, 0, threads > 1 ? seconds_now() + SECONDS_BEFORE_FORK : INFINITY) &&
         !csv_stream_ended(&job->stream))
         team_run(&job->state->state.team, threads, work, job);

@@ -128,8 +128,8 @@ static void propagate(void *context) {
     Propagation *run = context;
     Control *control = &run->state->control;
     begin_run(run->state);
-    run->outcome =
-        propagate_exactly(&run->state->exact, team_size(control), run->state->settings.budget);
+    run->outcome = propagate_exactly(&run->state->exact, team_size(control->threads),
+                                     run->state->settings.budget);
     if (run->outcome == SUPINF_STOPPED) control->cancelled = false;
 }
 
@@ -205,7 +205,7 @@ typedef struct {
 static void inspect_team(void *context) {
     const Inspection *inspection = context;
     supinf_state *state = inspection->state;
-    const unsigned threads = team_size(&state->control);
+    const unsigned threads = team_size(state->control.threads);
     team_describe(&state->state.team, threads, &state->bindings, inspection->team);
     if (threads > 1)
         inspection->team->barrier_seconds = seconds_of_barriers(&state->state.team, threads);

@@ -85,7 +85,7 @@ static void run_search(void *context) {
     Searcher *searcher = &run->searcher;
     begin_run(state);
     searcher->arena.failure = &state->failure;
-    searcher_init(searcher, &state->failure, &state->exact, team_size(&state->control),
+    searcher_init(searcher, &state->failure, &state->exact, team_size(state->control.threads),
                   additions_of(state, &searcher->arena),
                   run->solving && state->state.network->objective != NONE);
     searcher->crew.report = state->progress ? report : NULL;

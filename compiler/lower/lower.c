@@ -58,11 +58,15 @@ static void instantiate(Lowering *lowering, const Tape *tape, const Binding *bin
                         uint32_t rounds) {
     Network *network = lowering->network;
     const uint32_t index = network_add_tape(network, tape);
-    uint32_t *operands = NEW(&lowering->model->scratch, uint32_t, tape->operands);
+    RESERVE(&network->arena, network->blocks, rounds);
+    RESERVE(&network->arena, network->operands, (size_t)rounds * tape->operands);
+    size_t next = network->operands.count;
     for (uint32_t round = 0; round < rounds; round++) {
-        for (uint32_t i = 0; i < tape->operands; i++) operands[i] = bindings[i][round];
-        PUSH(&network->arena, network->blocks, network_bind(network, index, operands));
+        network->blocks.items[network->blocks.count++] = (Block){index, (uint32_t)next};
+        for (uint32_t i = 0; i < tape->operands; i++)
+            network->operands.items[next++] = bindings[i][round];
     }
+    network->operands.count = next;
 }
 
 /* One operation node as a block. `bindings` has its operands, and room for its result. */

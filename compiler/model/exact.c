@@ -94,11 +94,39 @@ static bool value_in_round(Model *model, TermId id, uint32_t body, uint32_t roun
     }
 }
 
+/* Most indices are a whole multiple of a column of integers, plus a whole number. False for any
+ * other term. */
+static bool as_index(const Model *model, const Term *sum, uint32_t body, Rational *results) {
+    if (sum->kind != TERM_SUM || sum->count > 2 ||
+        (sum->count == 2 && sum->args[0] != ONE && sum->args[1] != ONE))
+        return false;
+    const uint32_t place = sum->args[0] == ONE && sum->count == 2;
+    const Term *column = term_at(model, sum->args[place]);
+    const Rational step = coefficient_of(model, sum, place),
+                   start = sum->count == 2 ? coefficient_of(model, sum, !place) : rational(0);
+    if (column->kind != TERM_CELL || column->body != body || !rational_is_small_integer(step) ||
+        !rational_is_small_integer(start))
+        return false;
+    const Rational *cells = column_of(model, column)->cells;
+    for (uint32_t round = 0, rounds = rounds_of(model, body); round < rounds; round++) {
+        int64_t value;
+        if (!rational_is_small_integer(cells[round]) ||
+            __builtin_mul_overflow(cells[round].numerator, step.numerator, &value) ||
+            __builtin_add_overflow(value, start.numerator, &value) || value == INT64_MIN)
+            return false;
+        results[round] = rational(value);
+    }
+    return true;
+}
+
 const Rational *exact_values(Model *model, TermId term, uint32_t body) {
     IndexMap *seen = &model->working;
     if (term_has(model, term, HAS_UNKNOWN | HAS_PARAM | HAS_RANGE)) return NULL;
     const Term *root = term_at(model, term);
     if (root->kind == TERM_CELL && root->body == body) return column_of(model, root)->cells;
+
+    Rational *results = NEW(&model->scratch, Rational, rounds_of(model, body));
+    if (as_index(model, root, body, results)) return results;
 
     Indices order = {0};
     map_clear(seen);
@@ -106,7 +134,6 @@ const Rational *exact_values(Model *model, TermId term, uint32_t body) {
     for (uint32_t i = 0; i < order.count; i++) map_put(&model->arena, seen, order.items[i], i);
 
     Rational *values = NEW(&model->scratch, Rational, order.count);
-    Rational *results = NEW(&model->scratch, Rational, rounds_of(model, body));
     for (uint32_t round = 0; round < rounds_of(model, body); round++) {
         for (size_t i = 0; i < order.count; i++) {
             if (!value_in_round(model, order.items[i], body, round, seen, values, &values[i]))

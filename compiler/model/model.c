@@ -13,6 +13,7 @@ void model_init(Model *model, Failure *failure) {
 }
 
 void model_free(Model *model) {
+    team_free(&model->team);
     arena_free(&model->arena);
     arena_free(&model->scratch);
 }

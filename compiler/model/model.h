@@ -10,6 +10,7 @@
 #include "engine/base/interner.h"
 #include "engine/integer/rational.h"
 #include "engine/network/network.h"
+#include "engine/schedule/team.h"
 
 typedef uint32_t TermId;
 
@@ -54,6 +55,8 @@ typedef struct {
 typedef struct {
     Arena arena;
     Arena scratch; /* cleared between statements, and between blocks */
+
+    Team team; /* for reading large tables */
 
     ARRAY(Source) sources;
     const char *at; /* what is being read, for a fault that is found deep down */

@@ -119,7 +119,7 @@ static uint64_t word_at(Text record, size_t at) {
 }
 
 /* Nearly every record is plain, and can be searched a word at a time. */
-static bool split_plain(const CsvFormat *format, Text record, Text *cells) {
+bool csv_split_plain(const CsvFormat *format, Text record, Text *cells) {
     const Text *last = &cells[format->column_count - 1];
     const uint64_t separator = EACH_BYTE(format->separator);
     size_t start = 0;
@@ -139,7 +139,7 @@ static bool split_plain(const CsvFormat *format, Text record, Text *cells) {
 }
 
 bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text *cells) {
-    if (split_plain(format, record->text, cells)) return true;
+    if (csv_split_plain(format, record->text, cells)) return true;
     const char *at = record->text.start;
     size_t count = 0;
     while (at && count < format->column_count)

@@ -37,6 +37,9 @@ bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record);
  * whether the record is plain: just the cells and their separators, with no quote or space. */
 bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text *cells);
 
+/* The same for a plain record; false for any other. */
+bool csv_split_plain(const CsvFormat *format, Text record, Text *cells);
+
 /* The column of that name, or else the only one that differs just in case; otherwise NONE. Fails if
  * two columns have the name. */
 uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name);

@@ -19,7 +19,7 @@ static void wait_for_input(const CsvStream *stream, Failure *failure) {
     }
 }
 
-static void read_more(CsvStream *stream, Failure *failure) {
+static void read_more(CsvStream *stream, Failure *failure, size_t bytes) {
     const char *name = stream->format.name;
     const size_t kept = stream->cursor.rest.length;
     if (kept == LONGEST_RECORD)
@@ -27,7 +27,7 @@ static void read_more(CsvStream *stream, Failure *failure) {
              "%s:%zu: error: this row is longer than %d bytes; is a quote left open?", name,
              stream->cursor.lines + 1, LONGEST_RECORD);
     memmove(stream->buffer, stream->cursor.rest.start, kept);
-    const size_t wanted = min_size(max_size(READ_SIZE, kept), LONGEST_RECORD - kept);
+    const size_t wanted = min_size(bytes, LONGEST_RECORD - kept);
     ssize_t got;
     do {
         wait_for_input(stream, failure);
@@ -39,27 +39,43 @@ static void read_more(CsvStream *stream, Failure *failure) {
     stream->cursor.complete = got == 0;
 }
 
+static size_t usual_read(const CsvStream *stream) {
+    return max_size(READ_SIZE, stream->cursor.rest.length);
+}
+
+/* Threads that take turns need equal shares, each best read by the thread that will parse it. */
+static void top_up(CsvStream *stream, Failure *failure, size_t rows) {
+    const size_t wanted = min_size(stream->row_bytes * (rows + rows / 8), LONGEST_RECORD / 16),
+                 kept = stream->cursor.rest.length;
+    if (kept < wanted && !stream->cursor.complete &&
+        poll(&(struct pollfd){.fd = stream->file, .events = POLLIN}, 1, 0) > 0)
+        read_more(stream, failure, max_size(wanted - kept, READ_SIZE / 16));
+}
+
 void csv_stream_start(CsvStream *stream, Arena *arena, const char *name) {
     stream->cursor.rest.start = stream->buffer = NEW(arena, char, LONGEST_RECORD);
     stream->format.name = name;
-    do read_more(stream, arena->failure);
+    do read_more(stream, arena->failure, usual_read(stream));
     while (!csv_header(arena, name, &stream->cursor, &stream->format));
 }
 
 size_t csv_stream_take(CsvStream *stream, Arena *arena, Record *records, size_t most) {
     size_t count = 0;
+    top_up(stream, arena->failure, most);
     while (count < most) {
         if (csv_record(&stream->format, &stream->cursor, &records[count]))
             count++;
         else if (count || stream->cursor.complete)
             break;
         else
-            read_more(stream, arena->failure);
+            read_more(stream, arena->failure, usual_read(stream));
     }
     if (!count) return 0;
     const char *first = records[0].text.start;
     const Text last = records[count - 1].text;
-    const char *copy = arena_copy(arena, first, (size_t)(last.start - first) + last.length, 1);
+    const size_t bytes = (size_t)(last.start - first) + last.length;
+    const char *copy = arena_copy(arena, first, bytes, 1);
+    stream->row_bytes = bytes / count + 1;
     for (size_t i = 0; i < count; i++)
         records[i].text.start = copy + (records[i].text.start - first);
     return count;
@@ -68,5 +84,5 @@ size_t csv_stream_take(CsvStream *stream, Arena *arena, Record *records, size_t 
 void csv_stream_skip(CsvStream *stream, Failure *failure, size_t rows) {
     for (Record record; stream->cursor.rows < rows && !csv_stream_ended(stream);)
         if (!csv_record(&stream->format, &stream->cursor, &record) && !stream->cursor.complete)
-            read_more(stream, failure);
+            read_more(stream, failure, usual_read(stream));
 }

@@ -11,6 +11,7 @@ typedef struct {
     const void *context;
 
     char *buffer;
+    size_t row_bytes; /* of the last rows, on average */
     CsvCursor cursor; /* within the buffer */
     CsvFormat format;
 } CsvStream;

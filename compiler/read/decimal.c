@@ -113,13 +113,28 @@ static int64_t signed_digits(const Decimal *decimal) {
     return decimal->negative ? -(int64_t)decimal->digits : (int64_t)decimal->digits;
 }
 
-/* A batch spends much of its time in these two; flattened, they keep a Decimal in registers. */
-__attribute__((flatten)) bool decimal_exact(Arena *arena, Text text, char other_point,
-                                            Rational *number) {
+/* Only twos and fives can cancel. */
+static Rational in_lowest_terms(const Decimal *decimal) {
+    const int places = decimal->digits ? (int)-decimal->exponent : 0;
+    if (!places) return rational(signed_digits(decimal));
+    const int zeros = __builtin_ctzll(decimal->digits), twos = zeros < places ? zeros : places;
+    int64_t above = (int64_t)(decimal->digits >> twos), below = powers_of_ten[places] >> twos;
+    while (above % 5 == 0 && below % 5 == 0) above /= 5, below /= 5;
+    return (Rational){below, {decimal->negative ? -above : above}};
+}
+
+bool decimal_exact(Arena *arena, Text text, char other_point, Rational *number) {
+    return decimal_exact_if_short(text, other_point, number) ||
+           exact_by_gmp(arena, text, other_point, number);
+}
+
+/* Tables and batches spend much of their time in these two; flattened, they keep a Decimal in
+ * registers. */
+__attribute__((flatten)) bool decimal_exact_if_short(Text text, char other_point,
+                                                     Rational *number) {
     Decimal decimal;
-    if (!decimal_parse(text, other_point, &decimal)) return false;
-    if (!is_short_fraction(&decimal)) return exact_by_gmp(arena, text, other_point, number);
-    *number = rational_fraction(signed_digits(&decimal), powers_of_ten[-decimal.exponent]);
+    if (!decimal_parse(text, other_point, &decimal) || !is_short_fraction(&decimal)) return false;
+    *number = in_lowest_terms(&decimal);
     return true;
 }
 

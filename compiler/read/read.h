@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     Files *files;             /* may be NULL */
     Overrides consts, tables; /* of two with one name, the later counts */
+    unsigned threads;         /* 0 leaves it to OpenMP */
     const char *lone_module;  /* if set, the model is one instance of this module */
     /* For finding a conflict. Each statement that constrains has its Place interned in
      * `statements`, if that is set; its constraints are left out if its Place is in `muted`. */

@@ -3,13 +3,16 @@
 #pragma once
 
 #include "compiler/read/csv.h"
+#include "engine/schedule/team.h"
 
 typedef struct {
     CsvFormat format;
     ARRAY(Record) records;
     Text *cells;              /* [row * columns + column] */
     const Rational **numbers; /* [column][row]; NULL until read */
+    Team *team;
+    unsigned threads;
 } Table;
 
-Table *table_parse(Arena *arena, const Source *source);
+Table *table_parse(Arena *arena, const Source *source, Team *team, unsigned threads);
 const Rational *table_numbers(Arena *arena, Table *table, uint32_t column);

@@ -67,6 +67,7 @@ static void running_totals(uint32_t *counts, size_t count) {
 
 /* A stable counting sort, so that neighbours in an update list can run as lanes of one tape. */
 static void group_blocks_by_tape(Network *network) {
+    if (network->tapes.count < 2) return;
     Arena *arena = &network->arena;
     const size_t count = network->blocks.count;
     const Block *blocks = network->blocks.items;

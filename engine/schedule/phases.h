@@ -118,9 +118,11 @@ INLINE void run_lanes(State *state, Lanes *lanes, Workplace *own, bool shared) {
     if (!lanes->count) return;
     const Tape *tape = &state->network->tapes.items[lanes->tape];
     const Bounds *values = state->values;
-    for (uint32_t i = 0; i < tape->inputs; i++)
-        for (unsigned lane = 0; lane < lanes->count; lane++)
-            pack_set(&own->slots.packs[i], lane, values[lanes->operands[lane][i]].now);
+    Pack *packs = own->slots.packs;
+    for (unsigned lane = 0, count = lanes->count, inputs = tape->inputs; lane < count; lane++) {
+        const uint32_t *operands = lanes->operands[lane];
+        for (uint32_t i = 0; i < inputs; i++) pack_set(&packs[i], lane, values[operands[i]].now);
+    }
     const LaneMask refuted =
         state->control->kernels->run(tape->code, tape->length, own->slots.table, lanes->count);
     if (refuted)

@@ -1,14 +1,15 @@
 #include "engine/schedule/team.h"
 
 #include <omp.h>
+#include <sched.h>
 #include <stdlib.h>
 
 #include "engine/interval/rounding.h"
 #include "engine/schedule/placement.h"
 
-unsigned team_size(const Control *control) {
+unsigned team_size(unsigned asked) {
     if (omp_in_parallel()) return 1;
-    const size_t wanted = control->threads ? control->threads : (size_t)omp_get_max_threads();
+    const size_t wanted = asked ? asked : (size_t)omp_get_max_threads();
     return (unsigned)min_size(min_size(wanted, (size_t)omp_get_thread_limit()), SUPINF_MAX_THREADS);
 }
 
@@ -34,14 +35,28 @@ void team_describe(Team *team, unsigned size, Arena *arena, supinf_team *descrip
     description->bindings = bindings;
 }
 
+/* Linux may start a thread on its maker's processor, where libgomp then spins for it through a
+ * whole time slice. With more threads than processors, libgomp sleeps instead. */
+static void start_threads(unsigned size) {
+    if (size != (unsigned)omp_get_num_procs()) return;
+#pragma omp parallel num_threads(size + 1)
+    sched_yield();
+}
+
 void team_run(Team *team, unsigned size, TeamWork *work, void *context) {
     Placement *placement = plan(team, size);
+    if (placement && !team->has_forked) start_threads(size);
+    team->has_forked = true;
+    atomic_uint placed = 0;
 #pragma omp parallel num_threads(size)
     {
-        const unsigned worker = (unsigned)omp_get_thread_num();
+        const unsigned worker = (unsigned)omp_get_thread_num(),
+                       workers = (unsigned)omp_get_num_threads();
         const FloatMode mode = float_mode_enter();
         if (placement) placement_enter(placement, worker);
-        work(context, worker, (unsigned)omp_get_num_threads());
+        /* One that has woken on the first one's processor needs that to get away. */
+        for (placed++; placement && !worker && placed < workers;) sched_yield();
+        work(context, worker, workers);
         if (placement) placement_leave(placement, worker);
         float_mode_leave(mode);
     }

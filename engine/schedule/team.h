@@ -14,10 +14,11 @@ typedef struct Placement Placement;
 /* Ready when zeroed. */
 typedef struct {
     Placement *placement;
+    bool has_forked;
 } Team;
 
 /* How many threads a fork would ask for: 1 inside a caller's parallel region. */
-unsigned team_size(const Control *control);
+unsigned team_size(unsigned asked);
 
 /* Runs `work` on up to `size` threads, the caller being worker 0. Each has our floating-point mode
  * and its place for the duration, and gets its own back afterwards. */
