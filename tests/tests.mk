@@ -48,13 +48,13 @@ format: | have-lint
 # ---- Benchmarks. IBEX=prefix names an installed IBEX; without it, pkg-config looks for one.
 
 # Two more parts take IBEX minutes: ibexopt and hard.
-PARTS ?= stereo grid live guards pose systems outliers clauses presburger
+PARTS ?= stereo threads scaling kernels live guards pose systems outliers clauses presburger
 
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)
 IBEX_RPATHS = $(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(IBEX_FLAGS)))
 
-$(BUILD)/bench/bench: $(call objects,$(wildcard tests/bench/*.c) tests/support/grid.c) $(BUILD)/libsupinf.a
+$(BUILD)/bench/bench: $(call objects,$(wildcard tests/bench/*.c) tests/support/grid.c) $(LIBRARY_OBJECTS)
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBS) -o $@
 

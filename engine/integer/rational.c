@@ -79,10 +79,6 @@ Rational rational_fraction(int64_t numerator, int64_t positive_denominator) {
     return (Rational){positive_denominator / common, {numerator / common}};
 }
 
-bool rational_is_integer(Rational a) {
-    return a.denominator ? a.denominator == 1 : mpz_cmp_ui(mpq_denref(GMP(a)), 1) == 0;
-}
-
 int rational_compare(Rational a, Rational b) {
     if (a.denominator && a.denominator == b.denominator)
         return (a.numerator > b.numerator) - (a.numerator < b.numerator);

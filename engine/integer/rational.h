@@ -3,6 +3,7 @@
 #pragma once
 
 #include <gmp.h>
+#include <stdlib.h>
 
 #include "engine/base/arena.h"
 #include "engine/interval/interval.h"
@@ -51,7 +52,12 @@ Rational rational_fraction(int64_t numerator, int64_t positive_denominator);
 /* Takes a number in lowest terms, and clears it. */
 Rational rational_from_gmp(Arena *arena, mpq_t number);
 
-bool rational_is_integer(Rational a);
+static inline bool rational_is_integer(Rational a) {
+    return a.denominator
+               ? a.denominator == 1
+               : a.big->denominator_size == 1 && a.big->limbs[abs(a.big->numerator_size)] == 1;
+}
+
 int rational_compare(Rational a, Rational b);
 /* Of the larger of numerator and denominator. */
 size_t rational_bits(Rational a);

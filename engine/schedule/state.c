@@ -48,7 +48,10 @@ static void fit_blocks(State *state) {
 
 static void fit_sharing(State *state) {
     Interval *offers = NEW(state->arena, Interval, state->value_room);
-    for (size_t value = 0; value < state->value_room; value++) offers[value] = ENTIRE;
+    const Network *network = state->network;
+    for (uint32_t value = 0; value < state->value_room; value++)
+        if (value >= network->linked_values || value_narrows(network, value))
+            offers[value] = ENTIRE;
     state->sharing = (Sharing){NEW(state->arena, ValuePage, state->value_room / PAGE + 1), offers};
 }
 

@@ -1,10 +1,8 @@
-#include "tests/bench/logic.h"
-
 #include <glob.h>
 #include <math.h>
 #include <stdio.h>
 
-#include "tests/bench/timing.h"
+#include "tests/bench/parts.h"
 #include "tests/support/random.h"
 
 enum { RANDOM_FORMULAS = 20, VARIABLES = 200, CLAUSES = 852 };

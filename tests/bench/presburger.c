@@ -1,11 +1,9 @@
 /* The Presburger corpus, beside z3 and cvc5. A wrong answer of ours ends the benchmark. */
-#include "tests/bench/presburger.h"
-
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "tests/bench/timing.h"
+#include "tests/bench/parts.h"
 
 #define CORPUS "../shared/corpus/presburger"
 

@@ -1,12 +1,10 @@
-#include "tests/bench/search.h"
-
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "tests/bench/timing.h"
+#include "tests/bench/parts.h"
 
 #define SYSTEMS "../shared/corpus/minibex"
 #define IBEX_POSE "../shared/peers/pose-left01.mbx"
@@ -48,18 +46,6 @@ static void write_face(const char *path, const char *unknown, bool upper) {
     check(!fclose(from) && !fclose(to), path);
 }
 
-/* IBEX's own figure, which leaves out its loading. */
-static double search_seconds(const char *report) {
-    static const char label[] = "cpu time used:";
-    FILE *file = fopen(report, "r");
-    check(file, report);
-    double seconds = NAN;
-    for (char line[1024]; fgets(line, sizeof line, file);)
-        if (strstr(line, label)) seconds = strtod(strstr(line, label) + strlen(label), NULL);
-    fclose(file);
-    return seconds;
-}
-
 void bench_pose_against_ibex(const char *build) {
     Path ibex, model = path_in(build, "bench/face.mbx"), boxes = path_in(build, "bench/ibex.cov");
     const Path output = path_in(build, "bench/output");
@@ -77,7 +63,8 @@ void bench_pose_against_ibex(const char *build) {
             write_face(model.text, unknown, upper);
             timed(output.text, (char *[]){ibex.text, "-a", precision, "-r", "0", "-t", IBEX_TIMEOUT,
                                           "-o", boxes.text, model.text, NULL});
-            const double seconds = search_seconds(output.text);
+            const double seconds =
+                number_after(output.text, "cpu time used:"); /* without its loading */
             printf("  %s %s %52.2f\n", unknown, upper ? "upper" : "lower", seconds);
             total += seconds;
         }

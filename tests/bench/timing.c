@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -31,23 +32,32 @@ double seconds_now(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+/* A child's peak of memory starts from ours. */
+static void forget_own_peak(void) {
+    FILE *file = fopen("/proc/self/clear_refs", "w");
+    if (file) fputs("5", file), fclose(file);
+}
+
 Finish run_for(double seconds, const char *output, char *const words[]) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, output, O_WRONLY | O_CREAT, 0666);
     unlink(output);
+    forget_own_peak();
     const double start = seconds_now();
     pid_t child;
     const bool started = !posix_spawnp(&child, words[0], &actions, NULL, words, environ);
     posix_spawn_file_actions_destroy(&actions);
-    if (!started) return (Finish){NAN, -1};
+    if (!started) return (Finish){NAN, NAN, -1};
     int status = 0;
-    while (seconds < INFINITY && !waitpid(child, &status, WNOHANG)) {
+    struct rusage usage = {0};
+    while (seconds < INFINITY && !wait4(child, &status, WNOHANG, &usage)) {
         if (seconds_now() - start > seconds) kill(child, SIGKILL);
         usleep(200);
     }
-    check(seconds < INFINITY || waitpid(child, &status, 0) == child, words[0]);
-    return (Finish){seconds_now() - start, WIFEXITED(status) ? WEXITSTATUS(status) : -1};
+    check(seconds < INFINITY || wait4(child, &status, 0, &usage) == child, words[0]);
+    return (Finish){seconds_now() - start, (double)usage.ru_maxrss / 1024,
+                    WIFEXITED(status) ? WEXITSTATUS(status) : -1};
 }
 
 double timed(const char *output, char *const words[]) {
@@ -74,4 +84,16 @@ size_t lines_with(const char *path, const char *part) {
     free(line);
     fclose(file);
     return count;
+}
+
+double number_after(const char *path, const char *label) {
+    FILE *file = fopen(path, "r");
+    check(file, path);
+    char *line = NULL;
+    double number = NAN;
+    for (size_t room = 0; getline(&line, &room, file) > 0;)
+        if (strstr(line, label)) number = strtod(strstr(line, label) + strlen(label), NULL);
+    free(line);
+    fclose(file);
+    return number;
 }

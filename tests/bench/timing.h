@@ -23,8 +23,9 @@ Path path_in(const char *folder, const char *name);
 double seconds_now(void);
 
 typedef struct {
-    double seconds; /* NaN if there is no such program */
-    int code;       /* -1 if it did not exit by itself */
+    double seconds;   /* NaN if there is no such program */
+    double mebibytes; /* at most, resident */
+    int code;         /* -1 if it did not exit by itself */
 } Finish;
 
 /* Runs a program with its output going to a new file, and kills it after so many seconds. */
@@ -33,3 +34,5 @@ Finish run_for(double seconds, const char *output, char *const words[]);
 double timed(const char *output, char *const words[]);
 double median(double *samples, size_t count);
 size_t lines_with(const char *path, const char *part);
+/* The number that follows the label, on the last line that has it. */
+double number_after(const char *path, const char *label);

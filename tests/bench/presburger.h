@@ -1,3 +1,0 @@
-#pragma once
-
-void bench_presburger(const char *build);
