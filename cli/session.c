@@ -32,6 +32,7 @@ void session_name_unknowns(Session *session) {
 #pragma omp parallel for num_threads(threads_for(session->arguments->threads, count))
     for (size_t first = 0; first < count; first += STRETCH) {
         Buffer storage = {0};
+        buffer_room(&storage, 4 * (count < STRETCH ? count : STRETCH));
         name_stretch(network, session->names, first,
                      count - first < STRETCH ? count : first + STRETCH, &storage);
         session->name_storage[first / STRETCH] = storage;

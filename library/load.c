@@ -8,6 +8,7 @@
 Census follow_recipe(const Recipe *recipe, Failure *failure, Model *model, Network *network) {
     network_init(network, failure);
     model_init(model, failure);
+    model->threads = recipe->read.threads;
     read_model(model, recipe->source, &recipe->read);
     return compile(model, recipe->lower, network);
 }

@@ -53,20 +53,35 @@ static Binding *bind_operands(Lowering *lowering, const Program *program, uint32
     return bindings;
 }
 
+typedef struct {
+    Network *network;
+    uint32_t tape, width;
+    const Binding *bindings;
+} Instances;
+
+/* Into the room past the ends of the network's arrays. */
+static void write_blocks(void *context, unsigned worker, size_t first, size_t end) {
+    (void)worker;
+    const Instances own = *(const Instances *)context;
+    Network *network = own.network;
+    for (size_t round = first, next = network->operands.count + first * own.width; round < end;
+         round++) {
+        network->blocks.items[network->blocks.count + round] = (Block){own.tape, (uint32_t)next};
+        for (uint32_t i = 0; i < own.width; i++)
+            network->operands.items[next++] = own.bindings[i][round];
+    }
+}
+
 /* One block for each round, all on one tape. */
 static void instantiate(Lowering *lowering, const Tape *tape, const Binding *bindings,
                         uint32_t rounds) {
     Network *network = lowering->network;
-    const uint32_t index = network_add_tape(network, tape);
     RESERVE(&network->arena, network->blocks, rounds);
     RESERVE(&network->arena, network->operands, (size_t)rounds * tape->operands);
-    size_t next = network->operands.count;
-    for (uint32_t round = 0; round < rounds; round++) {
-        network->blocks.items[network->blocks.count++] = (Block){index, (uint32_t)next};
-        for (uint32_t i = 0; i < tape->operands; i++)
-            network->operands.items[next++] = bindings[i][round];
-    }
-    network->operands.count = next;
+    model_share(lowering->model, rounds, write_blocks,
+                &(Instances){network, network_add_tape(network, tape), tape->operands, bindings});
+    network->blocks.count += rounds;
+    network->operands.count += (size_t)rounds * tape->operands;
 }
 
 /* One operation node as a block. `bindings` has its operands, and room for its result. */

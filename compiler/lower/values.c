@@ -5,6 +5,7 @@
 #include "engine/network/names.h"
 
 Values values_start(Model *model, Encloser *encloser, Network *network) {
+    network_expect_values(network, model->limits.count);
     for (size_t i = 0; i < model->limits.count; i++)
         network_add_value(network, model->kinds.items[i], model->limits.items[i]);
     for (size_t i = 0; i < model->named.count; i++)
@@ -67,6 +68,7 @@ uint32_t *values_of_leaf(Values *values, TermId leaf, uint32_t body) {
             nodes[round] = unknown_in_round(model, term, body, round);
     } else if (term->contents & HAS_CELL) {
         const Interval *constants = enclose_rounds(values->encloser, leaf, body);
+        network_expect_values(values->network, rounds);
         for (uint32_t round = 0; round < rounds; round++)
             nodes[round] = network_add_value(values->network, VALUE_CONSTANT, constants[round]);
     } else {

@@ -89,33 +89,61 @@ Interval enclose(Encloser *encloser, TermId term) {
     return encloser->hulls.items[map_get(&encloser->known, term)];
 }
 
+/* The terms under one that differs between rounds, in order. */
+typedef struct {
+    const Encloser *encloser;
+    uint32_t body;
+    Indices order;
+    size_t stride;
+    const Interval *hulls; /* of those that do not differ */
+    Interval *values;      /* [worker][term][round of a stretch] */
+    Interval *results;
+} Columns;
+
+static void enclose_stretch(const Columns *columns, Interval *values, size_t first, size_t count) {
+    const Model *model = columns->encloser->model;
+    for (size_t i = 0; i < columns->order.count; i++) {
+        const Term *next = term_at(model, columns->order.items[i]);
+        Interval *out =
+            i + 1 == columns->order.count ? &columns->results[first] : &values[i * columns->stride];
+        if (!(next->contents & HAS_CELL))
+            fill(out, columns->hulls[i], count);
+        else if (next->count)
+            evaluate(columns->encloser, next,
+                     (Operands){&columns->encloser->place, values, columns->stride}, out, count);
+        else
+            for (size_t k = 0; k < count; k++)
+                out[k] =
+                    rational_enclose(column_of(model, next)
+                                         ->cells[outer_round(model, columns->body,
+                                                             (uint32_t)(first + k), next->body)]);
+    }
+}
+
+static void enclose_range(void *context, unsigned worker, size_t first, size_t end) {
+    const Columns *columns = context;
+    for (; first < end; first += STRETCH)
+        enclose_stretch(columns, &columns->values[worker * columns->order.count * columns->stride],
+                        first, min_size(end - first, STRETCH));
+}
+
 Interval *enclose_rounds(Encloser *encloser, TermId term, uint32_t body) {
     Model *model = encloser->model;
-    Indices order = {0};
-    map_clear(&encloser->place);
-    terms_under(model, &model->scratch, term, NULL, &encloser->place, &order);
-    for (uint32_t i = 0; i < order.count; i++)
-        map_put(&model->arena, &encloser->place, order.items[i], i);
-
     const uint32_t rounds = rounds_of(model, body);
-    const size_t stride = min_size(rounds, STRETCH);
-    Interval *values = NEW(&model->scratch, Interval, order.count * stride);
-    Interval *results = NEW(&model->scratch, Interval, rounds);
-    for (uint32_t first = 0; first < rounds; first += STRETCH) {
-        const size_t count = min_size(rounds - first, STRETCH);
-        for (size_t i = 0; i < order.count; i++) {
-            const Term *next = term_at(model, order.items[i]);
-            Interval *out = i + 1 == order.count ? &results[first] : &values[i * stride];
-            if (!(next->contents & HAS_CELL))
-                fill(out, enclose(encloser, order.items[i]), count);
-            else if (next->count)
-                evaluate(encloser, next, (Operands){&encloser->place, values, stride}, out, count);
-            else
-                for (uint32_t k = 0; k < count; k++)
-                    out[k] = rational_enclose(
-                        column_of(model, next)
-                            ->cells[outer_round(model, body, first + k, next->body)]);
-        }
+    Columns columns = {encloser, body, .stride = min_size(rounds, STRETCH)};
+    map_clear(&encloser->place);
+    terms_under(model, &model->scratch, term, NULL, &encloser->place, &columns.order);
+    Interval *hulls = NEW(&model->scratch, Interval, columns.order.count);
+    for (uint32_t i = 0; i < columns.order.count; i++) {
+        const TermId next = columns.order.items[i];
+        map_put(&model->arena, &encloser->place, next, i);
+        if (!term_has(model, next, HAS_CELL)) hulls[i] = enclose(encloser, next);
     }
-    return results;
+    columns.hulls = hulls;
+    columns.values =
+        NEW(&model->scratch, Interval,
+            team_size_for(model->threads, rounds) * columns.order.count * columns.stride);
+    columns.results = NEW(&model->scratch, Interval, rounds);
+    model_share(model, rounds, enclose_range, &columns);
+    return columns.results;
 }

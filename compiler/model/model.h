@@ -56,7 +56,8 @@ typedef struct {
     Arena arena;
     Arena scratch; /* cleared between statements, and between blocks */
 
-    Team team; /* for reading large tables */
+    Team team;        /* for long columns */
+    unsigned threads; /* 0 leaves it to OpenMP */
 
     ARRAY(Source) sources;
     const char *at; /* what is being read, for a fault that is found deep down */
@@ -94,6 +95,10 @@ enum { MOST_ROUNDS = 1 << 24 };
 /* Prepares a zeroed model. */
 void model_init(Model *model, Failure *failure);
 void model_free(Model *model);
+
+static inline void model_share(Model *model, size_t count, RangeWork *work, void *context) {
+    team_share(&model->team, model->threads, count, work, context);
+}
 
 /* Reports a fault at a place in any of the model's sources. */
 noreturn void model_fail(const Model *model, const char *at, const char *format, ...)

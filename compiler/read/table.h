@@ -2,17 +2,15 @@
  * other columns may hold anything. */
 #pragma once
 
+#include "compiler/model/model.h"
 #include "compiler/read/csv.h"
-#include "engine/schedule/team.h"
 
 typedef struct {
     CsvFormat format;
     ARRAY(Record) records;
     Text *cells;              /* [row * columns + column] */
     const Rational **numbers; /* [column][row]; NULL until read */
-    Team *team;
-    unsigned threads;
 } Table;
 
-Table *table_parse(Arena *arena, const Source *source, Team *team, unsigned threads);
-const Rational *table_numbers(Arena *arena, Table *table, uint32_t column);
+Table *table_parse(Model *model, const Source *source);
+const Rational *table_numbers(Model *model, Table *table, uint32_t column);

@@ -23,6 +23,11 @@ uint32_t network_add_value(Network *network, ValueKind kind, Interval limits) {
     return LAST_INDEX(network->limits);
 }
 
+void network_expect_values(Network *network, size_t count) {
+    RESERVE(&network->arena, network->limits, count);
+    RESERVE(&network->arena, network->kinds, count);
+}
+
 uint32_t network_add_tape(Network *network, const Tape *tape) {
     Arena *arena = &network->arena;
     const uint32_t shape[] = {tape->length, tape->inputs, tape->operands};
@@ -84,11 +89,11 @@ static void group_blocks_by_tape(Network *network) {
 }
 
 /* Counts each value's readers into `ends`; or, given `dependents`, files them back to front. */
-static void visit_readers(const Network *network, uint32_t *ends, uint32_t *dependents) {
+static inline void visit_readers(const Network *network, uint32_t *ends, uint32_t *dependents) {
     for (uint32_t index = (uint32_t)network->blocks.count; index--;) {
         const Block block = network->blocks.items[index];
         const uint32_t *operands = block_operands(network, block);
-        for (uint32_t i = 0; i < block_tape(network, block)->inputs; i++) {
+        for (uint32_t i = 0, inputs = block_tape(network, block)->inputs; i < inputs; i++) {
             if (!value_narrows(network, operands[i])) continue;
             if (dependents)
                 dependents[--ends[operands[i]]] = index;

@@ -138,6 +138,8 @@ void network_init(Network *network, Failure *failure);
 void network_free(Network *network);
 
 uint32_t network_add_value(Network *network, ValueKind kind, Interval limits);
+/* Makes room for this many more. */
+void network_expect_values(Network *network, size_t count);
 /* Copies the tape, unless an equal one is there already. */
 uint32_t network_add_tape(Network *network, const Tape *tape);
 /* Copies the operands. The result is in no list until it is pushed on `blocks` or made `setup`. */

@@ -62,6 +62,33 @@ void team_run(Team *team, unsigned size, TeamWork *work, void *context) {
     }
 }
 
+unsigned team_size_for(unsigned asked, size_t count) {
+    enum { ITEMS_WORTH_A_THREAD = 25000 };
+    return count < 2 * (size_t)ITEMS_WORTH_A_THREAD
+               ? 1
+               : (unsigned)min_size(team_size(asked), count / ITEMS_WORTH_A_THREAD);
+}
+
+typedef struct {
+    size_t count;
+    RangeWork *work;
+    void *context;
+} Loop;
+
+static void run_share(void *context, unsigned worker, unsigned workers) {
+    const Loop *loop = context;
+    loop->work(loop->context, worker, loop->count * worker / workers,
+               loop->count * (worker + 1) / workers);
+}
+
+void team_share(Team *team, unsigned asked, size_t count, RangeWork *work, void *context) {
+    const unsigned size = team_size_for(asked, count);
+    if (size > 1)
+        team_run(team, size, run_share, &(Loop){count, work, context});
+    else
+        work(context, 0, 0, count);
+}
+
 void team_free(Team *team) {
     placement_free(team->placement);
     team->placement = NULL;

@@ -25,6 +25,11 @@ unsigned team_size(unsigned asked);
 typedef void TeamWork(void *context, unsigned worker, unsigned workers);
 void team_run(Team *team, unsigned size, TeamWork *work, void *context);
 
+/* Deals out the items of a plain loop that cannot fail, on as many threads as they are worth. */
+typedef void RangeWork(void *context, unsigned worker, size_t first, size_t end);
+unsigned team_size_for(unsigned asked, size_t count);
+void team_share(Team *team, unsigned asked, size_t count, RangeWork *work, void *context);
+
 /* All but the barriers' time. The bindings are in the arena. */
 void team_describe(Team *team, unsigned size, Arena *arena, supinf_team *description);
 

@@ -52,7 +52,7 @@ static TermId cell(Reader *reader, Meaning row, const Syntax *name) {
     const CsvFormat *format = &row.table->format;
     const uint32_t column = csv_find_column(model->arena.failure, format, name->text);
     if (column != NONE)
-        return cell_in_row(reader, table_numbers(&model->arena, row.table, column), row.term);
+        return cell_in_row(reader, table_numbers(model, row.table, column), row.term);
 
     Nearest nearest = {.wanted = name->text};
     for (size_t i = 0; i < format->column_count; i++)

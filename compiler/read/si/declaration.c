@@ -60,10 +60,7 @@ void read_table(Reader *reader, const Syntax *syntax) {
     const char *path = override(reader, &reader->options->tables, syntax);
     if (!path) path = beside_source(reader, syntax->first->text);
     Source file = named_file(model, reader->options, path, syntax->first->at);
-    bind_name(reader, syntax,
-              (Meaning){.kind = MEANS_TABLE,
-                        .table = table_parse(&model->arena, &file, &model->team,
-                                             reader->options->threads)});
+    bind_name(reader, syntax, (Meaning){.kind = MEANS_TABLE, .table = table_parse(model, &file)});
     PUSH(&model->arena, reader->tables, syntax->text);
 }
 

@@ -10,8 +10,10 @@ static TermId eliminated(Reader *reader, TermId formula) {
     *copier =
         (Copier){model, model, leaf_in_round, &at, .eliminates = true, .copies = copier->copies};
     map_clear(&copier->copies);
+    /* A branch's rounds are the only ones that count. */
+    if (reader->active || rounds_of(model, reader->body) < rounds_of(model, at.body))
+        at.body = reader->body;
     if (at.body == TOP_LEVEL && !reader->active) return copy_term(copier, formula);
-    at.body = reader->active ? reader->body : at.body;
     const TermId name = formula_bool(model, model_hidden_bool(model, at.body), true);
     for (; at.round < rounds_of(model, at.body); at.round++) {
         if (reader->active && !reader->active[at.round]) continue;

@@ -1,0 +1,111 @@
+/* Runs under mpirun, on this machine and through shared memory alone. */
+#include <string.h>
+
+#include "tests/support/files.h"
+#include "tests/support/program.h"
+#include "tests/support/test.h"
+
+/* Open MPI does not free all that it allocates. */
+#define MPIRUN                                                                        \
+    "ASAN_OPTIONS=exitcode=99:detect_leaks=0 timeout 120 mpirun --allow-run-as-root " \
+    "--oversubscribe --mca plm isolated --mca btl self,vader "                        \
+    "--mca btl_vader_single_copy_mechanism none --mca oob_tcp_if_include lo"
+#define STEREO "supinf bound examples/stereo/stereo.si"
+
+static void need_mpi(void) {
+    if (!shell("command -v mpirun && command -v supinf-mpi").code) return;
+    print_message("skipped: there is no MPI\n");
+    skip();
+}
+
+static void assert_same_on(int ranks, const char *command) {
+    const Outcome alone = shell("%s", command),
+                  together = shell(MPIRUN " -n %d %s", ranks, command);
+    assert_true(strlen(alone.out) > 0);
+    if (strcmp(alone.out, together.out) != 0) fail_msg("%s differs: %s", command, together.err);
+    assert_int_equal(alone.code, together.code);
+    assert_contains(together.err, alone.err);
+}
+
+static const char *stereo_rows(int copies, const char *and_then) {
+    const char *path = temporary_path("rows.csv");
+    shell("f=examples/stereo/stereo.csv; { head -1 $f; for i in $(seq %d); do tail -n +2 $f; done; "
+          "%s; } >%s",
+          copies, and_then, path);
+    return path;
+}
+
+static void rows_come_out_as_from_one_process(void **state) {
+    (void)state;
+    need_mpi();
+    const char *rows = stereo_rows(100, ":");
+    assert_same_on(2,
+                   formatted(STEREO " --rows %s --level propagate --format csv --threads 2", rows));
+    assert_same_on(3, formatted(STEREO " --rows %s --level propagate --format json", rows));
+    assert_same_on(3, STEREO " --rows examples/stereo/stereo.csv");
+}
+
+static void the_first_bad_row_ends_the_run_after_those_before_it(void **state) {
+    (void)state;
+    need_mpi();
+    const char *rows =
+        stereo_rows(30, "for i in $(seq 30); do echo 1,1,x,1,1,1; tail -n +2 $f; done");
+    assert_same_on(3, formatted(STEREO " --rows %s --level propagate --format csv", rows));
+}
+
+static const char *many_roots(const char *objective) {
+    return temporary_file("m.si", formatted("real x[4] in [-6, 6]; for i in 0..4 { sin(2 * x[i] + "
+                                            "x[(i + 1) mod 4]) = x[(i + 2) mod 4] / 7; } %s",
+                                            objective));
+}
+
+static void solutions_and_optima_are_those_of_one_process(void **state) {
+    (void)state;
+    need_mpi();
+    assert_same_on(2, formatted("supinf solve %s --format csv", many_roots("")));
+    assert_same_on(3, formatted("supinf solve %s --format csv",
+                                many_roots("minimize x[0] * x[1] + x[2] * x[3];")));
+}
+
+static void other_commands_and_messages_come_once(void **state) {
+    (void)state;
+    need_mpi();
+    assert_same_on(2, "supinf bound examples/conflict.si");
+    const Outcome outcome = shell(MPIRUN " -n 3 supinf solve absent.si");
+    assert_int_equal(outcome.code, 2);
+    assert_contains(outcome.err, "cannot read 'absent.si'");
+    assert_null(strstr(strstr(outcome.err, "cannot read") + 1, "cannot read"));
+}
+
+/* Rank 1 starts with `setup`, and the output file holds "old". */
+static void assert_fails_with(const char *setup, const char *command, const char *message) {
+    const char *output = temporary_file("out", "old");
+    const Outcome outcome =
+        shell(MPIRUN " -n 2 sh -c 'm=examples/stereo/stereo.si; [ $OMPI_COMM_WORLD_RANK = 0 ] || { "
+                     "%s; }; exec %s --output %s'",
+              setup, command, output);
+    assert_true(outcome.code != 0 && outcome.code != 124);
+    assert_contains(outcome.err, message);
+    assert_string_equal(shell("cat %s*", output).out, "old");
+}
+
+static void a_rank_that_fails_fails_the_run_and_leaves_no_result(void **state) {
+    (void)state;
+    need_mpi();
+    const char *run = formatted("supinf bound $m --rows %s --gap 0", stereo_rows(300, ":"));
+    assert_fails_with("m=absent.si", run, "cannot read 'absent.si'");
+    assert_fails_with(formatted("m=%s", temporary_file("other.si", "param ul; real x; x = ul;")),
+                      run, "the ranks differ");
+    assert_fails_with("ulimit -t 1", run, "rank 1");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(rows_come_out_as_from_one_process),
+        cmocka_unit_test(the_first_bad_row_ends_the_run_after_those_before_it),
+        cmocka_unit_test(solutions_and_optima_are_those_of_one_process),
+        cmocka_unit_test(other_commands_and_messages_come_once),
+        cmocka_unit_test(a_rank_that_fails_fails_the_run_and_leaves_no_result),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
