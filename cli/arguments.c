@@ -32,6 +32,8 @@ static const char help[] =
     "  --threshold R       a bound that moves by less than this fraction wakes\n"
     "                      nothing (default 1e-4)\n"
     "  --trace             print each cycle's lists and changes to standard error\n"
+    "  --svg FILE          also draw the solution set, as seen on two unknowns:\n"
+    "  --axes X,Y          these\n"
     "\n"
     "Options of solve:\n"
     "  --precision P       the width of the boxes (default 1e-8)\n"
@@ -254,6 +256,9 @@ static void check_combination(Arguments *arguments) {
     const bool bench = arguments->command == COMMAND_BENCH;
     if ((arguments->rows || arguments->svg) && arguments->command != COMMAND_BOUND && !bench)
         die("--rows and --svg go with bound and bench");
+    if (arguments->axes && (bench || !arguments->svg)) die("--axes goes with bound --svg");
+    if (arguments->svg && arguments->rows && !bench)
+        die("a picture shows one run, so --svg cannot go with --rows");
     if (!bench && (arguments->thread_count_count > 1 || arguments->repeats))
         die("--repeats and a list of --threads go with bench");
     if (bench && !arguments->has_level) arguments->level = SUPINF_PROPAGATE;
@@ -317,6 +322,7 @@ Arguments parse_arguments(int count, char **words) {
     supinf_options_guarded(arguments.options, arguments.guarded);
     supinf_options_propagate_only(arguments.options,
                                   arguments.command == COMMAND_COMPILE ||
-                                      (has_levels && arguments.level == SUPINF_PROPAGATE));
+                                      (has_levels && arguments.level == SUPINF_PROPAGATE &&
+                                       (!arguments.svg || arguments.command == COMMAND_BENCH)));
     return arguments;
 }

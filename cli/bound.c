@@ -3,7 +3,7 @@
 
 #include "commands.h"
 #include "diagnose.h"
-#include "session.h"
+#include "picture.h"
 
 typedef struct {
     _Alignas(64) Buffer text; /* apart from other workers' */
@@ -83,6 +83,7 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
 
 ExitCode run_bound(const Arguments *arguments, const supinf_network *network) {
     static Report report;
+    Picture picture = arguments->svg ? picture_open(arguments, network) : (Picture){0};
     session_open(&report.session, arguments, network);
     const supinf_row_visitor visitor = {&report, write_header, format_rows, write_rows};
     supinf_error error;
@@ -90,6 +91,7 @@ ExitCode run_bound(const Arguments *arguments, const supinf_network *network) {
         arguments->rows ? supinf_bound_rows(report.session.state, arguments->rows, &visitor, &error)
                         : bound_once(&report, &error);
     status = ranks_close(report.session.ranks, status, &error);
+    if (arguments->svg) status = picture_close(&picture, &report.session, status, &error);
     for (size_t i = 0; i < SUPINF_MAX_THREADS; i++)
         if (report.workers[i].text.bytes) buffer_free(&report.workers[i].text);
     return session_close(&report.session, status, &error);

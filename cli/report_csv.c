@@ -1,8 +1,37 @@
 /* The input's own columns, the status, and two columns for each unknown. */
 #include "report.h"
 
+static size_t skip_any(supinf_text cell, size_t at, char first, char last) {
+    while (at < cell.length && cell.start[at] >= first && cell.start[at] <= last) at++;
+    return at;
+}
+
+static bool is_one_of(supinf_text cell, size_t at, char a, char b) {
+    return at < cell.length && (cell.start[at] == a || cell.start[at] == b);
+}
+
+/* Whether a spreadsheet would take it for a formula. A number with a sign is none. */
+static bool is_formula(supinf_text cell) {
+    if (!is_one_of(cell, 0, '+', '-'))
+        return is_one_of(cell, 0, '=', '@') || is_one_of(cell, 0, '\t', '\r');
+    size_t at = skip_any(cell, 1, '0', '9');
+    at = skip_any(cell, at + is_one_of(cell, at, '.', ','), '0', '9');
+    if (at > 1 && is_one_of(cell, at, 'e', 'E'))
+        at = skip_any(cell, at + 1 + is_one_of(cell, at + 1, '+', '-'), '0', '9');
+    return at < cell.length;
+}
+
+static bool has_formula(const supinf_text *cells, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (cells[i].length && (*cells[i].start < '0' || *cells[i].start > '9') &&
+            is_formula(cells[i]))
+            return true;
+    return false;
+}
+
+/* An apostrophe tells spreadsheets that text follows. */
 static void put_quoted(Buffer *buffer, supinf_text cell) {
-    put(buffer, "\"");
+    put(buffer, is_formula(cell) ? "\"'" : "\"");
     for (size_t i = 0; i < cell.length; i++) {
         if (cell.start[i] == '"') put(buffer, "\"");
         put_bytes(buffer, &cell.start[i], 1);
@@ -13,9 +42,11 @@ static void put_quoted(Buffer *buffer, supinf_text cell) {
 static bool needs_quotes(supinf_text cell) {
     for (size_t i = 0; i < cell.length; i++) {
         const char byte = cell.start[i];
-        if (byte == ',' || byte == '"' || byte == '\n' || byte == '\r') return true;
+        if (byte == ',' || byte == '"' || byte == '\n' || byte == '\r' || byte == ';' ||
+            byte == '\t')
+            return true;
     }
-    return false;
+    return is_formula(cell);
 }
 
 static void put_cell(Buffer *buffer, supinf_text cell) {
@@ -34,7 +65,7 @@ static void write_names(Buffer *buffer, const void *context, size_t first, size_
     const supinf_text *names = context;
     Buffer name = {0};
     for (size_t i = first; i < end; i++) {
-        const bool plain = !needs_quotes(names[i]);
+        const bool plain = !needs_quotes(names[i]) && !is_one_of(names[i], 0, '+', '-');
         for (int upper = 0; upper < 2; upper++, name.length = 0) {
             put(buffer, ",");
             put_text(plain ? buffer : &name, names[i]);
@@ -77,7 +108,8 @@ static void write_header(Buffer *buffer, const Layout *layout) {
 }
 
 static void write_row(Buffer *buffer, const Layout *layout, const Result *result) {
-    if (result->line.length) {
+    if (result->line.length && !has_formula(result->cells, layout->column_count) &&
+        !memchr(result->line.start, ';', result->line.length)) {
         put_text(buffer, result->line);
         put(buffer, ",");
     } else {

@@ -49,19 +49,23 @@ static size_t wider(size_t a, size_t b) {
 }
 
 static void pad(Buffer *buffer, size_t width, size_t used) {
-    for (; used < width; used++) put(buffer, " ");
+    if (used >= width) return;
+    memset(buffer_room(buffer, width - used), ' ', width - used);
+    buffer->length += width - used;
 }
 
 /* A control character in a cell would break the line, or act on the terminal. */
 static void put_right(Buffer *buffer, supinf_text text, size_t width) {
     pad(buffer, width, characters(text));
+    char *next = buffer_room(buffer, text.length);
     for (size_t i = 0; i < text.length; i++)
-        put_bytes(buffer, (unsigned char)text.start[i] < ' ' ? " " : &text.start[i], 1);
+        next[i] = (char)((unsigned char)text.start[i] < ' ' ? ' ' : text.start[i]);
+    buffer->length += text.length;
 }
 
 static void put_line(Buffer *buffer, supinf_text name, const Number numbers[3],
                      const size_t widths[4]) {
-    put_text(buffer, name);
+    put_right(buffer, name, 0);
     pad(buffer, widths[0], characters(name));
     for (size_t k = 0; k < 3; k++)
         put_right(buffer, text_of(shown(&numbers[k])), widths[k + 1] + GAP);

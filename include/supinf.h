@@ -298,6 +298,23 @@ typedef struct supinf_solutions {
 supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutions,
                            supinf_error *error);
 
+typedef enum supinf_cover {
+    SUPINF_CELL_UNDECIDED,
+    SUPINF_CELL_TOUCHED, /* some point of it belongs to a solution */
+    SUPINF_CELL_INSIDE   /* every point does */
+} supinf_cover;
+
+typedef struct supinf_cell {
+    supinf_interval x, y;
+    supinf_cover cover;
+} supinf_cell;
+
+/* The solutions as seen on two unknowns: rectangles that hold them all, down to a 128th of the
+ * state's bounds on each, or as far as the budget goes. Those bounds must be finite. The statuses
+ * are those of `supinf_solve`, and the result lasts until the next call of this or that. */
+supinf_status supinf_pave(supinf_state *state, size_t x, size_t y, const supinf_cell **cells,
+                          size_t *count, supinf_error *error);
+
 /* ---- Outliers and claims --------------------------------------------------------------------- */
 
 /* One round of a `tolerate` loop. */

@@ -9,7 +9,6 @@ typedef struct {
 
 static Text source_text(supinf_script *script, const char *name, const char *text) {
     Source source = source_of(&script->model.arena, name, text);
-    source_check_encoding(&script->failure, &source);
     PUSH(&script->model.arena, script->model.sources, source);
     return source.text;
 }

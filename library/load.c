@@ -1,5 +1,4 @@
 /* From a model's file or text to a network. */
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -35,11 +34,10 @@ static Overrides kept_overrides(Arena *arena, const Overrides *given) {
 }
 
 Source source_of(Arena *arena, const char *name, const char *text) {
-    if (text) return (Source){kept(arena, name), text_of(kept(arena, text)), .first_line = 1};
+    if (text) return source_from_text(arena, name, text_of(text));
     Source source;
-    if (!source_read(arena, name, &source))
-        fail(arena->failure, errno == ENOMEM ? SUPINF_NO_MEMORY : SUPINF_BAD_INPUT,
-             "error: cannot read '%s': %s", name, strerror(errno));
+    const char *cause = source_read(arena, name, &source);
+    if (cause) fail(arena->failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", name, cause);
     if (!source.text.length)
         fail(arena->failure, SUPINF_BAD_INPUT, "%s: error: the file is empty", name);
     return source;

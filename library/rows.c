@@ -101,7 +101,11 @@ static void open_stream(void *context) {
              strerror(errno));
     control_start(&job->state->control);
     job->stream = (CsvStream){.file = job->file, .should_give_up = should_give_up, .context = job};
-    csv_stream_start(&job->stream, &job->arena, standard ? "standard input" : job->path);
+    Text *names = NEW(&job->arena, Text, network->params.count);
+    for (size_t i = 0; i < network->params.count; i++)
+        names[i] = text_of(network->param_names.items[i]);
+    csv_stream_start(&job->stream, &job->arena, standard ? "standard input" : job->path,
+                     (Wanted){names, network->params.count, network->params.count});
     job->column_of = NEW(&job->arena, uint32_t, network->params.count);
     for (size_t i = 0; i < network->params.count; i++)
         job->column_of[i] = column_for(job, network->param_names.items[i]);
@@ -174,7 +178,8 @@ static void read_params(void *context) {
         worker->lines[row] = plain && format->separator == ',' ? record->text : (Text){NULL, 0};
         for (size_t i = 0; i < params; i++) {
             const uint32_t column = job->column_of[i];
-            if (!decimal_enclose(&worker->scratch, cells[column], format->point,
+            if (csv_is_ambiguous(format, cells[column]) ||
+                !decimal_enclose(&worker->scratch, cells[column], format->point,
                                  &worker->params[row * params + i]))
                 csv_refuse_number(&worker->failure, format, record, cells, column);
         }

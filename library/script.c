@@ -5,6 +5,8 @@
 
 #define USUAL_TIMEOUT 30.0
 
+enum { MOST_COMMAND_BYTES = 1 << 27 };
+
 static void put(supinf_script *script, const char *text) {
     put_text(&script->model.arena, &script->reply, text_of(text));
 }
@@ -181,9 +183,7 @@ static Text keep_source(supinf_script *script, Text text) {
     const Position end = source_position(&source, source.text.start + text.length);
     script->line = end.line;
     script->indent = end.column - 1;
-    if (memchr(text.start, 0, text.length))
-        fail(&script->failure, SUPINF_BAD_INPUT, "%s: error: this is UTF-16 or binary data",
-             script->name);
+    refuse_binary(&script->failure, script->name, text);
     return source.text;
 }
 
@@ -222,11 +222,15 @@ static void take_text(void *context) {
     const Piece *piece = context;
     supinf_script *script = piece->script;
     Characters *pending = &script->pending;
-    put_text(&script->model.arena, pending, piece->text.start ? piece->text : text_of(""));
-    size_t done =
-        script->line == 1 && pending->count >= 3 && !memcmp(pending->items, "\xef\xbb\xbf", 3) ? 3
-                                                                                               : 0;
-    if (done) script->scanner = (SexpScanner){0};
+    const Text more = piece->text.start ? piece->text : text_of("");
+    if (pending->count > MOST_COMMAND_BYTES)
+        fail(&script->failure, SUPINF_BAD_ARGUMENT,
+             "%s:%zu: error: this command is longer than %d bytes; is a bracket left open?",
+             script->name, script->line, MOST_COMMAND_BYTES);
+    RESERVE(&script->model.arena, *pending, decoded_size(more.length));
+    pending->count +=
+        decode(&script->decoder, more, !piece->text.start, &pending->items[pending->count]);
+    size_t done = 0;
     while (!script->has_exited && !script->control.cancelled) {
         const Text rest = {pending->items + done, pending->count - done};
         const bool whole = sexp_scan(&script->scanner, rest);
@@ -236,7 +240,7 @@ static void take_text(void *context) {
         script->scanner = (SexpScanner){0};
         if (!whole) break;
     }
-    memmove(pending->items, pending->items + done, pending->count -= done);
+    if (done) memmove(pending->items, pending->items + done, pending->count -= done);
 }
 
 static void start(void *context) {

@@ -2,6 +2,7 @@
  * script_solve.c does the solving that they ask for. */
 #pragma once
 
+#include "compiler/model/encoding.h"
 #include "compiler/read/smtlib/script.h"
 #include "library/handles.h"
 
@@ -15,6 +16,7 @@ struct supinf_script {
     void *context;
     FloatMode callers_mode;
 
+    Decoder decoder;
     Characters pending; /* text that is no whole command yet */
     SexpScanner scanner;
     size_t line, indent; /* where that starts */

@@ -73,7 +73,9 @@ Witness find_solution(supinf_state *state, Searcher *searcher, const Control *co
 
 typedef struct {
     supinf_state *state;
-    bool solving;
+    enum { BOUNDING, SOLVING, PAVING } kind;
+    uint32_t axes[2];
+    Cells cells;
     Searcher searcher;
     supinf_peers peers;
     supinf_status outcome;
@@ -87,31 +89,36 @@ static void run_search(void *context) {
     searcher->arena.failure = &state->failure;
     searcher_init(searcher, &state->failure, &state->exact, team_size(state->control.threads),
                   additions_of(state, &searcher->arena),
-                  run->solving && state->state.network->objective != NONE);
+                  run->kind == PAVING ||
+                      (run->kind == SOLVING && state->state.network->objective != NONE));
     searcher->crew.report = state->progress ? report : NULL;
     searcher->crew.context = state;
     searcher->crew.peers = &run->peers;
-    run->outcome = run->solving ? search_solutions(searcher, &state->settings, &state->found,
-                                                   &state->solutions)
-                                : search_bounds(searcher, &state->settings, &state->quality);
+    run->outcome =
+        run->kind == SOLVING
+            ? search_solutions(searcher, &state->settings, &state->found, &state->solutions)
+        : run->kind == PAVING
+            ? search_paving(searcher, state->settings.budget, run->axes, &state->found, &run->cells)
+            : search_bounds(searcher, &state->settings, &state->quality);
     if (run->outcome == SUPINF_INCONSISTENT) state->state.inconsistent = true;
     if (run->outcome == SUPINF_STOPPED) state->control.cancelled = false;
 }
 
-static supinf_status search(supinf_state *state, bool solving, supinf_error *error) {
-    Run run = {
-        .state = state, .solving = solving, .peers = solving ? state->peers : (supinf_peers){0}};
+static supinf_status search(Run *run, supinf_error *error) {
+    supinf_state *state = run->state;
+    if (run->kind != BOUNDING) arena_free(&state->found);
+    state->found.failure = &state->failure;
     /* Splitting does better than propagation that creeps. */
     const double threshold = state->control.threshold;
-    if (solving && threshold < 0.01) state->control.threshold = 0.01;
+    if (run->kind == SOLVING && threshold < 0.01) state->control.threshold = 0.01;
     state->callers_mode = float_mode_enter();
-    const supinf_status status = attempt(&state->failure, run_search, &run, error);
-    leave_peers(&run.peers);
+    const supinf_status status = attempt(&state->failure, run_search, run, error);
+    leave_peers(&run->peers);
     float_mode_leave(state->callers_mode);
     state->control.threshold = threshold;
-    state->evaluations += run.searcher.crew.evaluations;
-    searcher_free(&run.searcher);
-    return status == SUPINF_OK ? run.outcome : status;
+    state->evaluations += run->searcher.crew.evaluations;
+    searcher_free(&run->searcher);
+    return status == SUPINF_OK ? run->outcome : status;
 }
 
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error) {
@@ -119,7 +126,7 @@ supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_
     state->quality = (supinf_quality){false, INFINITY, SUPINF_NOT_SEARCHED};
     const supinf_status status = state->settings.level == SUPINF_PROPAGATE
                                      ? supinf_propagate(state, error)
-                                     : search(state, false, error);
+                                     : search(&(Run){state, .kind = BOUNDING}, error);
     if (quality) *quality = state->quality;
     return status;
 }
@@ -128,9 +135,23 @@ supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutio
                            supinf_error *error) {
     if (solutions) *solutions = NULL;
     if (!state || !solutions) return null_argument(error);
-    arena_free(&state->found);
-    state->found.failure = &state->failure;
-    const supinf_status status = search(state, true, error);
+    const supinf_status status = search(&(Run){state, SOLVING, .peers = state->peers}, error);
     if (status <= SUPINF_STOPPED) *solutions = &state->solutions;
+    return status;
+}
+
+supinf_status supinf_pave(supinf_state *state, size_t x, size_t y, const supinf_cell **cells,
+                          size_t *count, supinf_error *error) {
+    if (!state || !cells || !count) return null_argument(error);
+    *cells = NULL;
+    *count = 0;
+    const supinf_interval sides[] = {supinf_bounds(state, x), supinf_bounds(state, y)};
+    if (x == y || !(sides[0].hi - sides[0].lo < INFINITY && sides[1].hi - sides[1].lo < INFINITY))
+        return error_set(error, SUPINF_BAD_ARGUMENT,
+                         "error: a picture needs two different unknowns with finite bounds");
+    const Indices *reported = &state->state.network->reported;
+    Run run = {state, PAVING, .axes = {reported->items[x], reported->items[y]}};
+    const supinf_status status = search(&run, error);
+    if (status <= SUPINF_STOPPED) *cells = run.cells.items, *count = run.cells.count;
     return status;
 }

@@ -88,8 +88,10 @@ TermId model_hidden_bool(Model *model, uint32_t body) {
 }
 
 void model_require(Model *model, uint32_t body, TermId formula) {
-    if (formula != ONE && rounds_of(model, body))
-        PUSH(&model->arena, model->bodies.items[body].formulas, formula);
+    if (formula == ONE || !rounds_of(model, body)) return;
+    PUSH(&model->arena, model->bodies.items[body].formulas, formula);
+    if (model->is_drawn)
+        PUSH(&model->arena, model->requirements, (Requirement){body, formula, model->statement});
 }
 
 void model_keep(Model *model, uint32_t body, Constraint constraint) {

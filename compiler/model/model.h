@@ -53,6 +53,18 @@ typedef struct {
 } Claim;
 
 typedef struct {
+    TermId term;
+    Text name;
+} Alias;
+
+/* A formula that was required, and the statement that did so, which may be NULL. */
+typedef struct {
+    uint32_t body;
+    TermId formula;
+    const char *statement;
+} Requirement;
+
+typedef struct {
     Arena arena;
     Arena scratch; /* cleared between statements, and between blocks */
 
@@ -61,6 +73,11 @@ typedef struct {
 
     ARRAY(Source) sources;
     const char *at; /* what is being read, for a fault that is found deep down */
+
+    const char *statement; /* where the one that is being read starts, or NULL */
+    bool is_drawn;         /* then the next two are kept */
+    ARRAY(Requirement) requirements;
+    ARRAY(Alias) aliases;
 
     Interner terms;
     Interner number_keys;

@@ -7,6 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "compiler/model/encoding.h"
 #include "engine/base/array.h"
 
 Text text_of(const char *string) {
@@ -17,20 +18,24 @@ bool text_is(Text text, const char *string) {
     return strlen(string) == text.length && !memcmp(text.start, string, text.length);
 }
 
-/* Allocates without unwinding, since a file is open. */
-static bool read_all(Arena *arena, int file, Text *text) {
+enum { MOST_FILE_BYTES = 400 << 20 };
+
+/* Allocates without unwinding, since a file is open. Returns an errno. */
+static int read_all(Arena *arena, int file, Text *text) {
     struct stat about;
-    if (fstat(file, &about)) return false;
+    if (fstat(file, &about)) return errno;
+    if (about.st_size > MOST_FILE_BYTES) return EFBIG;
     size_t capacity = max_size((size_t)about.st_size + 2, 4096), length = 0;
     char *bytes = arena_try_alloc(arena, capacity, 1);
     while (bytes) {
         const ssize_t got = read(file, bytes + length, capacity - 1 - length);
         if (got < 0 && errno == EINTR) continue;
-        if (got < 0) return false;
-        const bool binary = memchr(bytes + length, 0, (size_t)got); /* may never end */
-        length += (size_t)got;
-        *text = (Text){bytes, length};
-        if (got == 0 || binary) return true;
+        if (got < 0) return errno;
+        *text = (Text){bytes, length += (size_t)got};
+        if (length > MOST_FILE_BYTES) return EFBIG;
+        if (got == 0 ||
+            (length > 1 && !starts_as_utf16(*text) && memchr(bytes + length - got, 0, (size_t)got)))
+            return 0;
         if (length + 1 < capacity) continue;
         char *larger = arena_try_alloc(arena, capacity, 2);
         if (larger) memcpy(larger, bytes, length);
@@ -38,28 +43,40 @@ static bool read_all(Arena *arena, int file, Text *text) {
         bytes = larger;
         capacity *= 2;
     }
-    errno = ENOMEM;
-    return false;
+    return ENOMEM;
 }
 
-bool source_read(Arena *arena, const char *path, Source *source) {
+void refuse_binary(Failure *failure, const char *name, Text text) {
+    if (!memchr(text.start, 0, text.length)) return;
+    const bool archive =
+        text.length >= 4 && (!memcmp(text.start, "PK\3\4", 4) || !memcmp(text.start, "\37", 1));
+    fail(failure, SUPINF_BAD_INPUT, "%s: error: %s", name,
+         archive ? "this is a workbook or a compressed file; save or unpack it as text"
+                 : "this has a zero byte, so it is binary data and not text");
+}
+
+Source source_from_text(Arena *arena, const char *name, Text text) {
+    const bool plain = is_plain_utf8(text);
+    char *copy = plain ? arena_string(arena, text.start, text.length)
+                       : NEW(arena, char, decoded_size(text.length));
+    const Text decoded = {copy, plain ? text.length : decode(&(Decoder){0}, text, true, copy)};
+    refuse_binary(arena->failure, name, decoded);
+    return (Source){arena_string(arena, name, strlen(name)), decoded, .first_line = 1};
+}
+
+const char *source_read(Arena *arena, const char *path, Source *source) {
     *source = (Source){.name = arena_string(arena, path, strlen(path)), .first_line = 1};
     const int file = open(path, O_RDONLY | O_CLOEXEC);
-    if (file < 0) return false;
-    const bool whole = read_all(arena, file, &source->text);
-    const int cause = errno;
+    if (file < 0) return strerror(errno);
+    const int cause = read_all(arena, file, &source->text);
     close(file);
-    errno = cause;
-    return whole;
-}
-
-void source_check_encoding(Failure *failure, Source *source) {
-    Text *text = &source->text;
-    if (text->length >= 3 && !memcmp(text->start, "\xef\xbb\xbf", 3))
-        *text = (Text){text->start + 3, text->length - 3};
-    if (memchr(text->start, 0, text->length))
-        fail(failure, SUPINF_BAD_INPUT,
-             "%s: error: this is UTF-16 or binary data; save the file as UTF-8 text", source->name);
+    if (cause == ENOMEM) fail_no_memory(arena->failure);
+    if (cause)
+        return cause == EFBIG ? "a file that is read whole may have up to 400 MiB"
+                              : strerror(cause);
+    if (!starts_as_utf16(source->text)) refuse_binary(arena->failure, path, source->text);
+    if (!is_plain_utf8(source->text)) *source = source_from_text(arena, path, source->text);
+    return NULL;
 }
 
 static bool starts_character(char byte) {
@@ -124,6 +141,8 @@ noreturn void source_vfail(Failure *failure, const Source *source, const char *a
                            const char *format, va_list values) {
     char cause[768];
     vsnprintf(cause, sizeof cause, format, values);
+    for (char *byte = cause; *byte; byte++)
+        if ((unsigned char)*byte < ' ') *byte = '?';
     source_describe(&failure->error, source, at, "error", cause);
     fail_as_recorded(failure);
 }

@@ -20,10 +20,11 @@ typedef struct {
 Text text_of(const char *string);
 bool text_is(Text text, const char *string);
 
-/* Reads a whole file, with a zero byte after it. On failure it returns false and leaves errno. */
-bool source_read(Arena *arena, const char *path, Source *source);
-/* Drops a UTF-8 byte-order mark, and refuses UTF-16 and binary data. */
-void source_check_encoding(Failure *failure, Source *source);
+/* These give UTF-8 with a zero byte after it, and fail for binary data. Where a file cannot be
+ * read, the first returns why, and otherwise NULL. */
+const char *source_read(Arena *arena, const char *path, Source *source);
+Source source_from_text(Arena *arena, const char *name, Text text);
+void refuse_binary(Failure *failure, const char *name, Text text);
 
 /* Where a place is: its line and column, and the text of that line. */
 typedef struct {

@@ -2,7 +2,8 @@
 
 #include <endian.h>
 #include <string.h>
-#include <strings.h>
+
+#include "compiler/read/typography.h"
 
 static bool is_padding(const CsvFormat *format, char byte) {
     return (byte == ' ' || byte == '\t' || byte == '\r') && byte != format->separator;
@@ -73,6 +74,13 @@ static noreturn void fail_in(Failure *failure, const CsvFormat *format, const Re
                  values);
 }
 
+static Text trim(const char *start, const char *end) {
+    while (space_at(start, end)) start += space_at(start, end);
+    for (ptrdiff_t length = 1; length <= 3 && length <= end - start; length++)
+        if (space_at(end - length, end) == (size_t)length) end -= length, length = 0;
+    return (Text){start, (size_t)(end - start)};
+}
+
 static Text unquote(Arena *arena, const CsvFormat *format, const Record *record, Text cell) {
     const char *end = cell.start + cell.length, *closing = closing_quote(cell.start, end);
     if (closing == end)
@@ -82,20 +90,14 @@ static Text unquote(Arena *arena, const CsvFormat *format, const Record *record,
                 "text follows a closing quote; write a quote inside a quoted cell twice");
     char *text = NEW(arena, char, cell.length), *next = text;
     for (const char *at = cell.start + 1; at < closing; at += 1 + (*at == '"')) *next++ = *at;
-    return (Text){text, (size_t)(next - text)};
-}
-
-static Text trim(const CsvFormat *format, const char *start, const char *end) {
-    start = skip_padding(format, start, end);
-    while (end > start && is_padding(format, end[-1])) end--;
-    return (Text){start, (size_t)(end - start)};
+    return trim(text, next);
 }
 
 /* Reads the cell at `*at` and moves past its separator, or to NULL after the last. */
 static inline Text next_cell(Arena *arena, const CsvFormat *format, const Record *record,
                              const char **at) {
     const char *end = record->text.start + record->text.length, *stop = cell_end(format, *at, end);
-    const Text cell = trim(format, *at, stop);
+    const Text cell = trim(*at, stop);
     *at = stop < end ? stop + 1 : NULL;
     return cell.length && *cell.start == '"' ? unquote(arena, format, record, cell) : cell;
 }
@@ -126,7 +128,7 @@ bool csv_split_plain(const CsvFormat *format, Text record, Text *cells) {
     for (size_t at = 0; at < record.length; at += 8) {
         const uint64_t word = word_at(record, at);
         uint64_t separators = bytes_below(word ^ separator, 1);
-        if (bytes_below(word, '"' + 1) & ~separators) return false;
+        if ((bytes_below(word, '"' + 1) | (word & EACH_BYTE(0x80))) & ~separators) return false;
         for (; separators; separators &= separators - 1) {
             const size_t end = at + (size_t)__builtin_ctzll(separators) / 8;
             if (cells == last) return false;
@@ -145,6 +147,8 @@ bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text
     while (at && count < format->column_count)
         cells[count++] = next_cell(arena, format, record, &at);
     const char *end = record->text.start + record->text.length;
+    while (count < format->column_count && !format->columns[count].length)
+        cells[count++] = (Text){end, 0};
     if (count < format->column_count)
         fail_in(arena->failure, format, record, end,
                 "row %zu has %zu of the header's %zu cells: column '%.*s' is missing", record->row,
@@ -155,8 +159,7 @@ bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text
     return false;
 }
 
-/* Looks at the first line that is not empty, outside its quotes. False if that line is cut off. */
-static bool detect_dialect(CsvCursor cursor, CsvFormat *format) {
+bool csv_detect_separators(CsvCursor cursor, CsvFormat *format) {
     const char *at = cursor.rest.start, *end = at + cursor.rest.length;
     while (at < end && (*at == '\n' || *at == '\r' || *at == ' ')) at++;
     size_t commas = 0, semicolons = 0, tabs = 0;
@@ -172,56 +175,46 @@ static bool detect_dialect(CsvCursor cursor, CsvFormat *format) {
     format->separator = (char)(tabs > commas && tabs > semicolons   ? '\t'
                                : semicolons && semicolons >= commas ? ';'
                                                                     : ',');
-    format->point = format->separator == ';' ? ',' : '.';
     format->line_end = at < end && *at == '\r' && (at + 1 == end || at[1] != '\n') ? '\r' : '\n';
     return cursor.complete || at + 1 < end || (at < end && *at == '\n');
 }
 
-bool csv_header(Arena *arena, const char *name, CsvCursor *cursor, CsvFormat *format) {
-    Source source = {name, cursor->rest, 1, 0};
-    source_check_encoding(arena->failure, &source);
-    CsvCursor after = {.rest = source.text, .complete = cursor->complete};
-    Record record;
-    format->name = name;
-    if (!detect_dialect(after, format)) return false;
-    if (!csv_record(format, &after, &record)) {
-        if (!after.complete) return false;
-        fail(arena->failure, SUPINF_BAD_INPUT,
-             "%s: error: the file is empty; a table starts with a line of column names", name);
+void csv_each_cell(const CsvFormat *format, Text record, void (*visit)(void *context, Text cell),
+                   void *context) {
+    for (const char *at = record.start, *end = at + record.length; at;) {
+        const char *stop = cell_end(format, at, end);
+        const Text cell = trim(at, stop);
+        const bool quoted =
+            cell.length > 1 && *cell.start == '"' && cell.start[cell.length - 1] == '"';
+        visit(context, quoted ? trim(cell.start + 1, cell.start + cell.length - 1) : cell);
+        at = stop < end ? stop + 1 : NULL;
     }
+}
+
+void csv_name_columns(Arena *arena, CsvFormat *format, Record record) {
     record.text.start = arena_string(arena, record.text.start, record.text.length);
     ARRAY(Text) columns = {0};
     for (const char *at = record.text.start; at;)
         PUSH(arena, columns, next_cell(arena, format, &record, &at));
     format->columns = columns.items;
     format->column_count = columns.count;
-    format->header = (Source){name, record.text, record.line, 0};
-    after.rows = 0;
-    *cursor = after;
-    return true;
+    format->header = (Source){format->name, record.text, record.line, 0};
 }
 
-static const char *cell_start(const CsvFormat *format, Text record, size_t column) {
+const char *csv_cell_start(const CsvFormat *format, Text record, size_t column) {
     const char *at = record.start, *end = at + record.length;
     while (column--) at = cell_end(format, at, end) + 1;
     return skip_padding(format, at, end);
 }
 
-uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name) {
-    uint32_t exact = NONE, similar = NONE, similar_count = 0;
-    for (uint32_t i = 0; i < format->column_count; i++) {
-        const Text column = format->columns[i];
-        if (column.length != name.length || strncasecmp(column.start, name.start, name.length) != 0)
-            continue;
-        similar = i;
-        similar_count++;
-        if (memcmp(column.start, name.start, name.length) != 0) continue;
-        if (exact != NONE)
-            source_fail(failure, &format->header, cell_start(format, format->header.text, i),
-                        "two columns are named '%.*s'", SHOWN(name));
-        exact = i;
-    }
-    return exact != NONE || similar_count > 1 ? exact : similar;
+bool csv_may_group_thousands(Text cell, char mark) {
+    Decimal number;
+    const char *at = cell.length > 4 ? &cell.start[cell.length - 4] : NULL;
+    if (!at || *at != mark || !decimal_parse(cell, mark, &number) || number.exponent != -3)
+        return false;
+    const char *first = number.mantissa.start;
+    return *first != '0' && number.mantissa.length > 4 && number.mantissa.length <= 7 &&
+           first + number.mantissa.length == at + 4;
 }
 
 noreturn void csv_refuse_number(Failure *failure, const CsvFormat *format, const Record *record,
@@ -229,11 +222,18 @@ noreturn void csv_refuse_number(Failure *failure, const CsvFormat *format, const
     const Text cell = cells[column];
     Decimal number;
     const bool parsed = decimal_parse(cell, format->point, &number);
-    const char *at = cell_start(format, record->text, column);
+    const char *at = csv_cell_start(format, record->text, column);
     if (!cell.length)
         fail_in(failure, format, record, at, "row %zu, column '%.*s': the cell is empty",
                 record->row, SHOWN(format->columns[column]));
+    const char *cause = csv_is_ambiguous(format, cell)
+                            ? "could have a decimal mark or a thousands separator; write it with "
+                              "another number of decimals, or none"
+                        : parsed ? "has too many digits or too large an exponent"
+                        : memchr(cell.start, ',', cell.length)
+                            ? "is not a number; thousands separators are not read, and decimal "
+                              "commas only between semicolons or tabs"
+                            : "is not a number";
     fail_in(failure, format, record, at, "row %zu, column '%.*s': '%.*s' %s", record->row,
-            SHOWN(format->columns[column]), SHOWN(cell),
-            parsed ? "has too many digits or too large an exponent" : "is not a number");
+            SHOWN(format->columns[column]), SHOWN(cell), cause);
 }

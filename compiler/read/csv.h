@@ -1,6 +1,5 @@
-/* CSV with a header, as RFC 4180 has it and as spreadsheets save it. The header decides whether
- * commas, semicolons or tabs separate the cells; with semicolons, numbers may have decimal commas.
- * Space around a cell and empty lines are ignored.
+/* CSV with a header, as RFC 4180 has it and as spreadsheets save it. csv_header.h finds
+ * out how a file is written. Space around a cell and empty lines are ignored.
  *
  * Finding records is cheap and in order. Splitting them into cells can then go on in parallel. */
 #pragma once
@@ -10,7 +9,9 @@
 
 typedef struct {
     const char *name; /* of the file */
-    char separator, line_end, point;
+    char separator, line_end;
+    char point;   /* a decimal mark beside '.' */
+    char doubted; /* a mark that may be a thousands separator here, or 0 */
     const Text *columns;
     size_t column_count;
     Source header;
@@ -28,9 +29,7 @@ typedef struct {
     size_t lines, rows; /* passed so far */
 } CsvCursor;
 
-/* Both return false when the text holds no further whole record. `csv_header` then leaves the
- * cursor alone; it copies what it keeps, and fails if a complete text has no header. */
-bool csv_header(Arena *arena, const char *name, CsvCursor *cursor, CsvFormat *format);
+/* False when the text holds no further whole record. */
 bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record);
 
 /* Fills `cells` with one for each column, or fails. They point into the record or the arena. Says
@@ -40,9 +39,21 @@ bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text
 /* The same for a plain record; false for any other. */
 bool csv_split_plain(const CsvFormat *format, Text record, Text *cells);
 
-/* The column of that name, or else the only one that differs just in case; otherwise NONE. Fails if
- * two columns have the name. */
-uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name);
+/* From the first line that is not empty, outside its quotes. False if that line is cut off. */
+bool csv_detect_separators(CsvCursor cursor, CsvFormat *format);
+/* For a first look, which cannot fail. Quotes inside a cell stay doubled. */
+void csv_each_cell(const CsvFormat *format, Text record, void (*visit)(void *context, Text cell),
+                   void *context);
+/* Makes a copy of the record the header. */
+void csv_name_columns(Arena *arena, CsvFormat *format, Record record);
+const char *csv_cell_start(const CsvFormat *format, Text record, size_t column);
+
+/* As in 1,234. */
+bool csv_may_group_thousands(Text cell, char mark);
+
+static inline bool csv_is_ambiguous(const CsvFormat *format, Text cell) {
+    return format->doubted && csv_may_group_thousands(cell, format->doubted);
+}
 
 /* Fails for a cell that was not read as a number, naming its row and column. */
 noreturn void csv_refuse_number(Failure *failure, const CsvFormat *format, const Record *record,

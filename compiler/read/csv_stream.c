@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 /* The buffer is as long as a record may be, but only a long record touches more than its start. */
-enum { READ_SIZE = 1 << 16, LONGEST_RECORD = 1 << 24 };
+enum { READ_SIZE = 1 << 16, LONGEST_READ = 1 << 18, LONGEST_RECORD = 1 << 24 };
 
 static void wait_for_input(const CsvStream *stream, Failure *failure) {
     enum { PATIENCE_MS = 50 };
@@ -22,20 +22,22 @@ static void wait_for_input(const CsvStream *stream, Failure *failure) {
 static void read_more(CsvStream *stream, Failure *failure, size_t bytes) {
     const char *name = stream->format.name;
     const size_t kept = stream->cursor.rest.length;
-    if (kept == LONGEST_RECORD)
+    if (kept >= LONGEST_RECORD)
         fail(failure, SUPINF_BAD_INPUT,
              "%s:%zu: error: this row is longer than %d bytes; is a quote left open?", name,
              stream->cursor.lines + 1, LONGEST_RECORD);
     memmove(stream->buffer, stream->cursor.rest.start, kept);
-    const size_t wanted = min_size(bytes, LONGEST_RECORD - kept);
+    const size_t wanted = min_size(bytes, LONGEST_READ);
     ssize_t got;
     do {
         wait_for_input(stream, failure);
-        got = read(stream->file, stream->buffer + kept, wanted);
+        got = read(stream->file, stream->raw, wanted);
     } while (got < 0 && (errno == EINTR || errno == EAGAIN));
     if (got < 0)
         fail(failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", name, strerror(errno));
-    stream->cursor.rest = (Text){stream->buffer, kept + (size_t)got};
+    stream->cursor.rest =
+        (Text){stream->buffer, kept + decode(&stream->decoder, (Text){stream->raw, (size_t)got},
+                                             got == 0, stream->buffer + kept)};
     stream->cursor.complete = got == 0;
 }
 
@@ -45,18 +47,20 @@ static size_t usual_read(const CsvStream *stream) {
 
 /* Threads that take turns need equal shares, each best read by the thread that will parse it. */
 static void top_up(CsvStream *stream, Failure *failure, size_t rows) {
-    const size_t wanted = min_size(stream->row_bytes * (rows + rows / 8), LONGEST_RECORD / 16),
+    const size_t wanted = min_size(stream->row_bytes * (rows + rows / 8), LONGEST_READ),
                  kept = stream->cursor.rest.length;
     if (kept < wanted && !stream->cursor.complete &&
         poll(&(struct pollfd){.fd = stream->file, .events = POLLIN}, 1, 0) > 0)
         read_more(stream, failure, max_size(wanted - kept, READ_SIZE / 16));
 }
 
-void csv_stream_start(CsvStream *stream, Arena *arena, const char *name) {
-    stream->cursor.rest.start = stream->buffer = NEW(arena, char, LONGEST_RECORD);
+void csv_stream_start(CsvStream *stream, Arena *arena, const char *name, Wanted wanted) {
+    stream->raw = NEW(arena, char, LONGEST_READ);
+    stream->cursor.rest.start = stream->buffer =
+        NEW(arena, char, LONGEST_RECORD + decoded_size(LONGEST_READ));
     stream->format.name = name;
     do read_more(stream, arena->failure, usual_read(stream));
-    while (!csv_header(arena, name, &stream->cursor, &stream->format));
+    while (!csv_header(arena, name, wanted, &stream->cursor, &stream->format));
 }
 
 size_t csv_stream_take(CsvStream *stream, Arena *arena, Record *records, size_t most) {

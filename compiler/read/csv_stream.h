@@ -2,7 +2,8 @@
  */
 #pragma once
 
-#include "compiler/read/csv.h"
+#include "compiler/model/encoding.h"
+#include "compiler/read/csv_header.h"
 
 typedef struct {
     int file; /* stays the caller's to close */
@@ -10,14 +11,15 @@ typedef struct {
     bool (*should_give_up)(const void *context);
     const void *context;
 
-    char *buffer;
-    size_t row_bytes; /* of the last rows, on average */
-    CsvCursor cursor; /* within the buffer */
+    Decoder decoder;
+    char *raw, *buffer; /* as read, and as decoded */
+    size_t row_bytes;   /* of the last rows, on average */
+    CsvCursor cursor;   /* within the buffer */
     CsvFormat format;
 } CsvStream;
 
 /* Reads the header, once the first three fields are set and the rest is zero. */
-void csv_stream_start(CsvStream *stream, Arena *arena, const char *name);
+void csv_stream_start(CsvStream *stream, Arena *arena, const char *name, Wanted wanted);
 
 /* Copies up to `most` records into the arena and returns how many; none only at the end. It waits
  * for more input only while it has no record to give. */

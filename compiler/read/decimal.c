@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "compiler/read/typography.h"
+
 enum { SHORT_DIGITS = 18 }; /* as many as an int64_t always holds */
 
 static const int64_t powers_of_ten[SHORT_DIGITS + 1] = {1,
@@ -40,8 +42,8 @@ static const char *scan_digits(const char *at, const char *end, uint64_t *digits
 static const char *scan_exponent(const char *at, const char *end, int64_t *exponent) {
     if (at == end || (*at != 'e' && *at != 'E')) return at;
     const char *next = at + 1;
-    const bool negative = next < end && *next == '-';
-    if (next < end && (*next == '-' || *next == '+')) next++;
+    const size_t negative = minus_at(next, end);
+    next += negative ? negative : next < end && *next == '+';
     if (!is_digit(next, end)) return at;
     int64_t size = 0;
     for (; is_digit(next, end); next++)
@@ -68,8 +70,8 @@ const char *decimal_scan(const char *at, const char *end, char other_point, Deci
 
 bool decimal_parse(Text text, char other_point, Decimal *decimal) {
     const char *at = text.start, *end = at + text.length;
-    const bool negative = at < end && *at == '-';
-    if (at < end && (*at == '-' || *at == '+')) at++;
+    const size_t negative = minus_at(at, end);
+    at += negative ? negative : at < end && *at == '+';
     *decimal = (Decimal){0};
     if (at == end || decimal_scan(at, end, other_point, decimal) != end) return false;
     decimal->negative = negative;

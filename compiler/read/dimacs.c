@@ -5,6 +5,7 @@
 
 #include "compiler/model/formula.h"
 #include "compiler/read/read.h"
+#include "compiler/read/typography.h"
 
 typedef struct {
     Failure *failure;
@@ -15,18 +16,22 @@ typedef struct {
 #define REFUSE(scanner, at, ...) \
     source_fail((scanner)->failure, &(scanner)->source, at, __VA_ARGS__)
 
-static bool is_space(char byte) {
-    return byte == ' ' || (byte >= '\t' && byte <= '\r');
+static size_t space_in(const Scanner *scanner, const char *at) {
+    return space_at(at, scanner->source.text.start + scanner->source.text.length);
+}
+
+static const char *end_of_word(const Scanner *scanner, const char *at) {
+    while (*at && !space_in(scanner, at)) at++;
+    return at;
 }
 
 /* The next word after any comments; empty at the end, which SATLIB marks with a percent sign. */
 static Text next_word(Scanner *scanner) {
     const char *at = scanner->at;
-    while (is_space(*at) || *at == 'c') at += *at == 'c' ? strcspn(at, "\r\n") : 1;
-    const char *start = at;
-    while (*start != '%' && *at && !is_space(*at)) at++;
-    scanner->at = at;
-    return (Text){start, (size_t)(at - start)};
+    while (space_in(scanner, at) || *at == 'c')
+        at += *at == 'c' ? strcspn(at, "\r\n") : space_in(scanner, at);
+    scanner->at = *at == '%' ? at : end_of_word(scanner, at);
+    return (Text){at, (size_t)(scanner->at - at)};
 }
 
 /* False unless the word is digits. A very long number saturates. */
@@ -40,8 +45,10 @@ static bool as_count(Text word, uint64_t *count) {
 }
 
 static Text next_on_line(Scanner *scanner) {
-    const char *start = scanner->at + strspn(scanner->at, " \t");
-    scanner->at = start + strcspn(start, " \t\r\n");
+    const char *start = scanner->at;
+    while (*start != '\n' && *start != '\r' && space_in(scanner, start))
+        start += space_in(scanner, start);
+    scanner->at = end_of_word(scanner, start);
     return (Text){start, (size_t)(scanner->at - start)};
 }
 
@@ -69,10 +76,10 @@ static Header read_header(Scanner *scanner) {
 
 /* NONE for the zero that ends a clause. */
 static Literal read_literal(const Scanner *scanner, Text word, Header header) {
-    const bool negative = *word.start == '-', has_sign = negative || *word.start == '+';
+    const size_t negative = minus_at(word.start, word.start + word.length),
+                 sign = negative ? negative : *word.start == '+';
     uint64_t number;
-    if (!as_count((Text){word.start + has_sign, word.length - has_sign}, &number) ||
-        (has_sign && !number))
+    if (!as_count((Text){word.start + sign, word.length - sign}, &number) || (sign && !number))
         REFUSE(scanner, word.start, "expected a literal or 0, not '%.*s'", SHOWN(word));
     if (number > header.variables)
         REFUSE(scanner, word.start, "the literal %.*s is beyond the header's %u variables",
@@ -81,7 +88,6 @@ static Literal read_literal(const Scanner *scanner, Text word, Header header) {
 }
 
 void dimacs_parse(Arena *arena, Source source, Cnf *cnf) {
-    source_check_encoding(arena->failure, &source);
     Scanner scanner = {arena->failure, source, source.text.start};
     const Header header = read_header(&scanner);
     uint64_t clauses = 0;

@@ -1,11 +1,11 @@
 #include "compiler/read/read.h"
 
-#include <errno.h>
 #include <string.h>
 #include <strings.h>
 
 #include "compiler/read/decimal.h"
 #include "compiler/read/nearest.h"
+#include "compiler/read/typography.h"
 
 static bool ends_in(const char *name, const char *ending) {
     const char *dot = strrchr(name, '.');
@@ -25,6 +25,7 @@ void read_model(Model *model, Source source, const ReadOptions *options) {
 }
 
 bool statement_is_muted(Model *model, const ReadOptions *options, const char *at) {
+    model->statement = at;
     if (!options->statements && !options->muted) return false;
     const Source *source = model_source_of(model, at);
     const Place place = {(size_t)(source - model->sources.items),
@@ -39,8 +40,8 @@ Source named_file(Model *model, const ReadOptions *options, const char *path, co
         if (!strcmp(files->sources.items[i].name, path)) return files->sources.items[i];
     Arena *arena = files && files->arena ? files->arena : &model->arena;
     Source source;
-    if (!source_read(arena, path, &source))
-        model_fail(model, at, "cannot read '%s': %s", path, strerror(errno));
+    const char *cause = source_read(arena, path, &source);
+    if (cause) model_fail(model, at, "cannot read '%s': %s", path, cause);
     if (arena != &model->arena) PUSH(arena, files->sources, source);
     return source;
 }
@@ -56,6 +57,22 @@ Text add_override_source(Model *model, Text name, const char *value) {
     memcpy(stpcpy(title, "value of "), name.start, name.length);
     PUSH(&model->arena, model->sources, (Source){title, text_of(value), .first_line = 1});
     return text_of(value);
+}
+
+const char *skip_comments(const Model *model, const char *at, const char *end, bool hashes) {
+    for (;;) {
+        if (space_at(at, end)) {
+            at += space_at(at, end);
+        } else if ((hashes && *at == '#') || (*at == '/' && at[1] == '/')) {
+            at += strcspn(at, "\r\n");
+        } else if (*at == '/' && at[1] == '*') {
+            const char *close = strstr(at + 2, "*/");
+            if (!close) model_fail(model, at, "this comment is never closed");
+            at = close + 2;
+        } else {
+            return at;
+        }
+    }
 }
 
 const char *scan_number(const Model *model, const char *at, const char *end) {

@@ -56,6 +56,8 @@ Source named_file(Model *model, const ReadOptions *options, const char *path, co
 const char *find_override(const Overrides *overrides, Text name);
 /* Makes that value of a const a source of the model, so that messages can point into it. */
 Text add_override_source(Model *model, Text name, const char *value);
+/* Passes over spaces and comments as C has them; and with `hashes`, as the shell does. */
+const char *skip_comments(const Model *model, const char *at, const char *end, bool hashes);
 /* The end of the decimal number at `at`, which is `at` if there is none. */
 const char *scan_number(const Model *model, const char *at, const char *end);
 /* Fails unless each override names one of the `declared`, which the message calls a `what`. */

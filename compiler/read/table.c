@@ -18,11 +18,11 @@ static void split_rows(void *context, unsigned worker, size_t first, size_t end)
                                            &table->cells[row * table->format.column_count]);
 }
 
-Table *table_parse(Model *model, const Source *source) {
+Table *table_parse(Model *model, const Source *source, Wanted wanted) {
     Arena *arena = &model->arena;
     Table *table = NEW(arena, Table, 1);
     CsvCursor cursor = {.rest = source->text, .complete = true};
-    csv_header(arena, source->name, &cursor, &table->format);
+    csv_header(arena, source->name, wanted, &cursor, &table->format);
     for (Record record; csv_record(&table->format, &cursor, &record);)
         PUSH(arena, table->records, record);
 
@@ -58,8 +58,9 @@ const Rational *table_numbers(Model *model, Table *table, uint32_t column) {
                 &(Pass){table, NULL, numbers, column});
     for (size_t row = 0; row < table->records.count; row++) {
         const Text *cells = &table->cells[row * format->column_count];
-        if (!numbers[row].denominator &&
-            !decimal_exact(arena, cells[column], format->point, &numbers[row]))
+        if (csv_is_ambiguous(format, cells[column]) ||
+            (!numbers[row].denominator &&
+             !decimal_exact(arena, cells[column], format->point, &numbers[row])))
             csv_refuse_number(arena->failure, format, &table->records.items[row], cells, column);
     }
     return table->numbers[column] = numbers;

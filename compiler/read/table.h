@@ -3,7 +3,7 @@
 #pragma once
 
 #include "compiler/model/model.h"
-#include "compiler/read/csv.h"
+#include "compiler/read/csv_header.h"
 
 typedef struct {
     CsvFormat format;
@@ -12,5 +12,5 @@ typedef struct {
     const Rational **numbers; /* [column][row]; NULL until read */
 } Table;
 
-Table *table_parse(Model *model, const Source *source);
+Table *table_parse(Model *model, const Source *source, Wanted wanted);
 const Rational *table_numbers(Model *model, Table *table, uint32_t column);

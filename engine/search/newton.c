@@ -281,6 +281,24 @@ static bool approach(Newton *newton, double *point, const Interval *limits, Inte
     return still;
 }
 
+/* Widens the variables that have just been solved for, until a step falls within them. */
+static bool enclose_root(Newton *newton, Interval *box, int attempts, double inflation) {
+    const uint32_t size = system_size(newton->evaluation->system);
+    for (uint32_t j = 0; j < size; j++)
+        newton->weights[j] = newton->is_solved[j] ? newton->weights[j] : 0;
+    while (attempts--) {
+        memcpy(newton->image, box, size * sizeof *box);
+        evaluate_around_centre(newton, box);
+        const NewtonResult result = step(newton, box, newton->image);
+        if (result == NEWTON_UNIQUE) grant_rows(newton);
+        if (result == NEWTON_UNIQUE || !newton->rows.count) return true;
+        if (result != NEWTON_NARROWED) return false;
+        for (uint32_t j = 0; j < size; j++)
+            if (newton->is_solved[j]) box[j] = inflated(newton->image[j], inflation);
+    }
+    return false;
+}
+
 bool newton_certify(Newton *newton, double *point, const Interval *limits, Interval *box) {
     const uint32_t size = system_size(newton->evaluation->system);
     list_equations(newton);
@@ -292,18 +310,17 @@ bool newton_certify(Newton *newton, double *point, const Interval *limits, Inter
          i++)
         still = approach(newton, point, limits, box, &failed);
     if (failed || !still) return false;
-    for (uint32_t j = 0; j < size; j++)
-        newton->weights[j] = newton->is_solved[j] ? newton->weights[j] : 0;
+    return enclose_root(newton, box, 3, 4);
+}
 
-    for (int attempt = 0; attempt < 3; attempt++) {
-        memcpy(newton->image, box, size * sizeof *box);
-        evaluate_around_centre(newton, box);
-        const NewtonResult result = step(newton, box, newton->image);
-        if (result == NEWTON_UNIQUE) grant_rows(newton);
-        if (result == NEWTON_UNIQUE || !newton->rows.count) return true;
-        if (result != NEWTON_NARROWED) return false;
-        for (uint32_t j = 0; j < size; j++)
-            if (newton->is_solved[j]) box[j] = inflated(newton->image[j], 4);
-    }
-    return false;
+bool newton_follow(Newton *newton, const double *weights, Interval *box) {
+    const uint32_t size = system_size(newton->evaluation->system);
+    list_equations(newton);
+    if (!newton->equations.count) return true;
+    if (!make_room(newton)) return false;
+    memcpy(newton->weights, weights, size * sizeof *weights);
+    evaluate_around_centre(newton, box);
+    evaluate_slopes(newton->evaluation);
+    invert(newton);
+    return enclose_root(newton, box, 6, 0.2);
 }

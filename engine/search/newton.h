@@ -45,6 +45,12 @@ static inline bool newton_was_square(const Newton *newton) {
  * original box. */
 bool newton_isolate(Newton *newton, Interval *box, Interval *region);
 
+/* Tries to prove that the equations that are active now have a root for any values in the box of
+ * the variables that it does not solve for. It prefers those of greater `weights`, never takes one
+ * of weight zero, and widens the box in those that it takes. `granted` says which equations it has
+ * proved. */
+bool newton_follow(Newton *newton, const double *weights, Interval *box);
+
 /* Moves the point onto the equations that are active now, keeping it within the limits, and tries
  * to prove that `box` then holds a root of them. `granted` says which it has proved. */
 bool newton_certify(Newton *newton, double *point, const Interval *limits, Interval *box);

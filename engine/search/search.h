@@ -15,6 +15,8 @@ typedef struct {
     double budget; /* of work, for one run */
 } SearchSettings;
 
+typedef ARRAY(supinf_cell) Cells;
+
 /* What a live state has had added. `inner` has the bounds that were set, as true limits. */
 typedef struct {
     const Instance *instances;
@@ -50,6 +52,10 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
 /* The same statuses. The solutions are in the arena, and the state is only propagated. */
 supinf_status search_solutions(Searcher *searcher, const SearchSettings *settings, Arena *arena,
                                supinf_solutions *solutions);
+
+/* paving.c: the same statuses, for two value nodes with finite bounds. The searcher is `as_one`. */
+supinf_status search_paving(Searcher *searcher, double budget, const uint32_t axes[2], Arena *arena,
+                            Cells *cells);
 
 /* Whether there is any solution. With a proved one, `witness` gets a box around it. */
 Witness search_witness(Searcher *searcher, double budget, supinf_interval *witness);

@@ -117,7 +117,7 @@ static void compile_counts_nodes_and_draws_them(void **state) {
     assert_contains(shell("supinf compile %s --format json", model).out,
                     "{\"constraints\": 2, \"nodes_before\": 12, \"nodes_after\": 8,");
     assert_contains(shell("supinf compile %s", model).out, "nodes after sharing");
-    assert_contains(shell("supinf compile %s --dot", model).out, "label=\"mul_rev\"");
+    assert_contains(shell("supinf compile %s --dot --no-fuse", model).out, "label=\"mul_rev\"");
 }
 
 static void trace_prints_each_cycles_lists_and_changes(void **state) {

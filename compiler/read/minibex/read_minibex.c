@@ -67,7 +67,6 @@ static void file(Reader *reader, Parser *parser) {
 }
 
 void read_minibex(Model *model, Source source, const ReadOptions *options) {
-    source_check_encoding(model->arena.failure, &source);
     PUSH(&model->arena, model->sources, source);
     if (options->lone_module)
         fail(model->arena.failure, SUPINF_BAD_INPUT, "%s: error: a Minibex file has no modules",

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "compiler/read/read.h"
+#include "compiler/read/typography.h"
 
 /* Of brackets, signs, powers and loops. It bounds the parser's stack. */
 enum { MOST_NESTING = 1000 };
@@ -21,47 +22,14 @@ static const char *const keywords[][3] = {{"constants", "Constants", "CONSTANTS"
                                           {"pi"},
                                           {"sum"}};
 
-/* Each with what it stands for, longer before shorter. The last are what word processors type. */
-static const char *const symbols[][2] = {
-    {"(", "("},      {")", ")"},      {"*", "*"},       {"+", "+"},      {"-", "-"},
-    {"^", "^"},      {";", ";"},      {",", ","},       {"/", "/"},      {"[", "["},
-    {"]", "]"},      {"=", "="},      {"<=", "<="},     {">=", ">="},    {"<", "<"},
-    {">", ">"},      {":", ":"},      {"'", "'"},       {"\u2212", "-"}, {"\u00d7", "*"},
-    {"\u00b7", "*"}, {"\u2019", "'"}, {"\u2264", "<="}, {"\u2265", ">="}};
+/* Longer before shorter. */
+static const char *const symbols[] = {"(", ")", "*", "+",  "-",  "^", ";", ",", "/",
+                                      "[", "]", "=", "<=", ">=", "<", ">", ":", "'"};
 
-static bool starts_with(const char *at, const char *prefix) {
-    return *at == *prefix && !strncmp(at, prefix, strlen(prefix));
-}
-
-static const char *skip_space_and_comments(const Model *model, const char *at) {
-    for (;;) {
-        if (*at == ' ' || (*at >= '\t' && *at <= '\r')) {
-            at++;
-        } else if (starts_with(at, "\u00a0")) {
-            at += 2;
-        } else if (starts_with(at, "//")) {
-            at += strcspn(at, "\r\n");
-        } else if (starts_with(at, "/*")) {
-            const char *close = strstr(at + 2, "*/");
-            if (!close) model_fail(model, at, "this comment is never closed");
-            at = close + 2;
-        } else {
-            return at;
-        }
-    }
-}
-
-static bool is_letter(char byte) {
-    return byte == '_' || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
-}
-
-static Token word(const char *at) {
-    const char *end = at;
-    while (is_letter(*end) || (*end >= '0' && *end <= '9')) end++;
-    const Text text = {at, (size_t)(end - at)};
+static Token word(Text text) {
     for (size_t i = 0; i < LENGTH(keywords); i++)
         for (size_t k = 0; k < LENGTH(*keywords) && keywords[i][k]; k++)
-            if (*at == *keywords[i][k] && text_is(text, keywords[i][k]))
+            if (*text.start == *keywords[i][k] && text_is(text, keywords[i][k]))
                 return (Token){TOKEN_KEYWORD, text, keywords[i][0]};
     return (Token){TOKEN_NAME, text, ""};
 }
@@ -77,20 +45,23 @@ static Token hexadecimal(const Model *model, const char *at) {
 
 static Token token_at(const Model *model, const char *at, const char *end) {
     if (at == end) return (Token){TOKEN_END, {at, 0}, ""};
-    if (is_letter(*at)) return word(at);
+    const Text name = {at, name_at(at, end)};
+    if (name.length) return word(name);
     if (*at == '#') return hexadecimal(model, at);
 
     const char *after = scan_number(model, at, end);
     if (after != at) return (Token){TOKEN_NUMBER, {at, (size_t)(after - at)}, ""};
     for (size_t i = 0; i < LENGTH(symbols); i++)
-        if (starts_with(at, symbols[i][0]))
-            return (Token){TOKEN_SYMBOL, {at, strlen(symbols[i][0])}, symbols[i][1]};
+        if (*at == *symbols[i] && !strncmp(at, symbols[i], strlen(symbols[i])))
+            return (Token){TOKEN_SYMBOL, {at, strlen(symbols[i])}, symbols[i]};
+    const Lookalike other = lookalike_at(at, end);
+    if (other.ascii) return (Token){TOKEN_SYMBOL, {at, other.length}, other.ascii};
     model_fail(model, at, "this character has no meaning here");
 }
 
 void mbx_advance(Parser *parser) {
     parser->after_previous = parser->token.text.start + parser->token.text.length;
-    const char *at = skip_space_and_comments(parser->model, parser->after_previous);
+    const char *at = skip_comments(parser->model, parser->after_previous, parser->end, false);
     parser->token = token_at(parser->model, at, parser->end);
 }
 

@@ -3,6 +3,7 @@
 
 #include "compiler/read/si/parser.h"
 #include "compiler/read/si/reader.h"
+#include "compiler/read/typography.h"
 
 /* The value that replaces a top-level declaration's, or NULL. */
 static const char * override(const Reader *reader, const Overrides *overrides, const Syntax *name) {
@@ -54,13 +55,35 @@ const char *beside_source(Reader *reader, Text file) {
     return path;
 }
 
+/* Which columns a table must have shows only later, but each is a name that follows a dot. */
+static Wanted fields_named(Model *model) {
+    enum { MOST_FIELD_NAMES = 1000 };
+    Interner seen = {0};
+    Texts names = {0};
+    for (const Source *source = model->sources.items;
+         source < model->sources.items + model->sources.count; source++) {
+        const char *end = source->text.start + source->text.length;
+        for (const char *at = source->text.start;
+             names.count < MOST_FIELD_NAMES && (at = memchr(at, '.', (size_t)(end - at)));) {
+            const Text name = {at + 1, name_at(at + 1, end)};
+            if (name.length &&
+                intern(&model->scratch, &seen, name.start, name.length) == names.count)
+                PUSH(&model->scratch, names, name);
+            at++;
+        }
+    }
+    return (Wanted){names.items, names.count, 1};
+}
+
 void read_table(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     require_top_level(reader, syntax, "table");
     const char *path = override(reader, &reader->options->tables, syntax);
     if (!path) path = beside_source(reader, syntax->first->text);
     Source file = named_file(model, reader->options, path, syntax->first->at);
-    bind_name(reader, syntax, (Meaning){.kind = MEANS_TABLE, .table = table_parse(model, &file)});
+    bind_name(
+        reader, syntax,
+        (Meaning){.kind = MEANS_TABLE, .table = table_parse(model, &file, fields_named(model))});
     PUSH(&model->arena, reader->tables, syntax->text);
 }
 

@@ -13,7 +13,6 @@ enum { MOST_FILES = 1000 };
 
 static void read_source(Reader *reader, Source source, bool standard) {
     Model *model = reader->model;
-    source_check_encoding(model->arena.failure, &source);
     PUSH(&model->arena, model->sources, source);
     const char *outer_file = reader->file;
     const bool outer_standard = reader->standard;

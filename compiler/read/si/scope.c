@@ -3,6 +3,8 @@
 #include "compiler/read/si/reader.h"
 
 void bind_name(Reader *reader, const Syntax *name, Meaning meaning) {
+    if (reader->model->is_drawn && name->kind == SYNTAX_LET && meaning.kind == MEANS_TERM)
+        PUSH(&reader->model->arena, reader->model->aliases, (Alias){meaning.term, name->text});
     Arena *arena = &reader->model->arena;
     const uint32_t index = intern(arena, &reader->names, name->text.start, name->text.length);
     const uint32_t hidden = map_get(&reader->binding_of, index);

@@ -35,6 +35,8 @@ void read_block(Reader *reader, const Syntax *block) {
 }
 
 void read_statement(Reader *reader, const Syntax *syntax) {
+    const char *outer = reader->model->statement;
+    reader->model->statement = syntax->at;
     switch (syntax->kind) {
     case SYNTAX_CONST:
     case SYNTAX_LET: read_definition(reader, syntax); break;
@@ -52,4 +54,5 @@ void read_statement(Reader *reader, const Syntax *syntax) {
         break;
     default: read_constraining(reader, syntax);
     }
+    reader->model->statement = outer;
 }

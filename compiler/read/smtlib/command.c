@@ -182,7 +182,6 @@ void recover(Script *script, size_t symbols) {
 
 /* The assertions that stand at the end are the constraints. Questions are passed over. */
 void read_smtlib(Model *model, Source source, const ReadOptions *options) {
-    source_check_encoding(model->arena.failure, &source);
     PUSH(&model->arena, model->sources, source);
     Script script = {.model = model};
     Copier copier = {model, model, leaf_in_round, &(InRound){model, TOP_LEVEL, 0},
@@ -198,6 +197,7 @@ void read_smtlib(Model *model, Source source, const ReadOptions *options) {
         for (size_t i = before; i < script.assertions.count; i++)
             script.assertions.items[i] = copy_term(&copier, script.assertions.items[i]);
     }
+    model->statement = NULL;
     for (size_t i = 0; i < script.assertions.count; i++)
         model_require(model, TOP_LEVEL, script.assertions.items[i]);
     for (const Symbol *symbol = script.symbols.items;

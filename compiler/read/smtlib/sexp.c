@@ -2,12 +2,10 @@
 
 #include <string.h>
 
-static bool is_space(char byte) {
-    return byte == ' ' || (byte >= '\t' && byte <= '\r');
-}
+#include "compiler/read/typography.h"
 
 static bool ends_word(char byte) {
-    return is_space(byte) || (byte && strchr("();\"|", byte));
+    return space_at(&byte, &byte + 1) || (byte && strchr("();\"|", byte));
 }
 
 static bool closes(char closer, char byte) {
@@ -35,8 +33,10 @@ bool sexp_scan(SexpScanner *scanner, Text text) {
 }
 
 static const char *skip_space(const char *at, const char *end) {
-    for (bool comment = false; at < end && (comment || *at == ';' || is_space(*at)); at++)
+    for (bool comment = false; at < end && (comment || *at == ';' || space_at(at, end));) {
         comment = (comment || *at == ';') && !closes('\n', *at);
+        at += max_size(space_at(at, end), 1);
+    }
     return at;
 }
 
@@ -59,8 +59,13 @@ static Sexp atom_at(const Model *model, const char *at, const char *end) {
                       .written = {at, length + 1}};
     }
     Text word = {at, 0};
-    while (at + word.length < end && !ends_word(at[word.length])) word.length++;
-    const char first = at[*at == '-' && word.length > 1];
+    while (at + word.length < end && !ends_word(at[word.length]) &&
+           !space_at(at + word.length, end))
+        word.length++;
+    const Lookalike sign = lookalike_at(at, end);
+    if (sign.length == word.length)
+        return (Sexp){SEXP_SYMBOL, text_of(sign.ascii), .written = word};
+    const char first = at[minus_at(at, end) < word.length ? minus_at(at, end) : 0];
     return (Sexp){first >= '0' && first <= '9' ? SEXP_NUMBER
                   : *at == ':'                 ? SEXP_KEYWORD
                                                : SEXP_SYMBOL,

@@ -1,0 +1,108 @@
+#include "picture.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "svg.h"
+
+enum { WIDTH = 660, HEIGHT = 620, LEFT = 120, RIGHT = 620, TOP = 45, BOTTOM = 535 };
+
+static const struct {
+    const char *name, *fill, *stroke;
+} styles[] = {[SUPINF_CELL_UNDECIDED] = {"undecided", "#f6c969", "#c98a00"},
+              [SUPINF_CELL_TOUCHED] = {"holds a solution", "#a9d3ec", "#6fb0d6"},
+              [SUPINF_CELL_INSIDE] = {"proved inside", "#2b8bc4", "#00568a"}};
+
+Picture picture_open(const Arguments *arguments, const supinf_network *network) {
+    Picture picture = {.unknowns = {0, 1}};
+    char *names[] = {arguments->axes, arguments->axes ? strchr(arguments->axes, ',') : NULL};
+    if (!names[0] && supinf_unknown_count(network) != 2)
+        die("name two unknowns for the picture, as in --axes x,y");
+    if (names[0] && !names[1]) die("--axes takes two unknowns, as in x,y, not '%s'", names[0]);
+    if (names[0]) *names[1]++ = '\0';
+    for (int k = 0; k < 2 && names[0]; k++) {
+        picture.unknowns[k] = supinf_find_unknown(network, names[k] + strspn(names[k], " "));
+        if (picture.unknowns[k] == SUPINF_NOT_FOUND)
+            die("--axes: the model has no unknown '%s'", names[k]);
+    }
+    if (picture.unknowns[0] == picture.unknowns[1]) die("--axes takes two different unknowns");
+    picture.output = output_open(arguments->svg);
+    return picture;
+}
+
+/* Even a point is large enough to see. */
+static void put_side(Buffer *svg, const Axis *axis, supinf_interval side, const char *start,
+                     const char *length) {
+    const double a = axis_place(axis, side.lo), b = axis_place(axis, side.hi),
+                 size = fmax(fabs(b - a), side.lo == side.hi ? 5 : 1.5);
+    put_format(svg, " %s=\"%.1f\" %s=\"%.1f\"", start, (a + b - size) / 2, length, size);
+}
+
+static void put_cells(Buffer *svg, const Chart *chart, const supinf_cell *cells, size_t count,
+                      supinf_cover cover) {
+    const double key = RIGHT - 130 - 170 * (double)cover;
+    put_format(svg, "<g id=\"%s\" fill=\"%s\" stroke=\"%s\" stroke-width=\"0.4\">\n",
+               cover == SUPINF_CELL_INSIDE ? "inside"
+               : cover                     ? "touched"
+                                           : "undecided",
+               styles[cover].fill, styles[cover].stroke);
+    put_format(svg, "<path d=\"M%.0f %dh12v12h-12z\"/>\n", key, HEIGHT - 30);
+    for (size_t i = 0; i < count; i++) {
+        if (cells[i].cover != cover) continue;
+        put(svg, "<rect");
+        put_side(svg, &chart->x, cells[i].x, "x", "width");
+        put_side(svg, &chart->y, cells[i].y, "y", "height");
+        put(svg, "/>\n");
+    }
+    put(svg, "</g>\n");
+    svg_text(svg, key + 18, HEIGHT - 20, "start", styles[cover].name);
+}
+
+static void draw_cells(Buffer *svg, const Picture *picture, const Session *session,
+                       const supinf_cell *cells, size_t count) {
+    Buffer names[2] = {{0}};
+    Chart chart = {{NULL, INFINITY, -INFINITY, 0, LEFT, RIGHT},
+                   {NULL, INFINITY, -INFINITY, 0, BOTTOM, TOP}};
+    for (int k = 0; k < 2; k++) {
+        Axis *axis = k ? &chart.y : &chart.x;
+        const supinf_text name = session->layout.unknowns[picture->unknowns[k]];
+        put_format(&names[k], "%.*s", (int)name.length, name.start);
+        axis->label = names[k].bytes;
+        for (size_t i = 0; i < count; i++)
+            axis_include(axis, k ? cells[i].y.lo : cells[i].x.lo),
+                axis_include(axis, k ? cells[i].y.hi : cells[i].x.hi);
+        axis_finish(axis);
+        const double margin = 0.04 * (axis->hi - axis->lo);
+        axis->lo -= margin;
+        axis->hi += margin;
+    }
+    svg_open(svg, WIDTH, HEIGHT, session->arguments->model);
+    svg_text(svg, LEFT, TOP - 16, "start", session->arguments->model);
+    svg_chart(svg, &chart);
+    for (supinf_cover cover = SUPINF_CELL_UNDECIDED; cover <= SUPINF_CELL_INSIDE; cover++)
+        put_cells(svg, &chart, cells, count, cover);
+    if (!count) svg_text(svg, (LEFT + RIGHT) / 2.0, (TOP + BOTTOM) / 2.0, "middle", "no solution");
+    svg_close(svg);
+    buffer_free(&names[0]);
+    buffer_free(&names[1]);
+}
+
+supinf_status picture_close(Picture *picture, Session *session, supinf_status status,
+                            supinf_error *error) {
+    const supinf_cell *cells = NULL;
+    size_t count = 0;
+    supinf_set_timeout(session->state,
+                       status == SUPINF_STOPPED ? 0 : seconds_left(session->arguments));
+    const supinf_status paved = status > SUPINF_STOPPED
+                                    ? status
+                                    : supinf_pave(session->state, picture->unknowns[0],
+                                                  picture->unknowns[1], &cells, &count, error);
+    session_quiet(session);
+    Buffer svg = {0};
+    if (paved <= SUPINF_STOPPED) draw_cells(&svg, picture, session, cells, count);
+    output_write(&picture->output, &svg);
+    buffer_free(&svg);
+    output_close(&picture->output, paved);
+    return paved >= SUPINF_STOPPED ? paved : status;
+}
