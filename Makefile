@@ -49,8 +49,8 @@ clean:
 setup:
 	@tools/packages install
 
-.PHONY: have-build have-test have-lint
-have-build have-test have-lint: have-%: | $(filter setup,$(MAKECMDGOALS))
+.PHONY: have-build have-test have-lint have-fuzz
+have-build have-test have-lint have-fuzz: have-%: | $(filter setup,$(MAKECMDGOALS))
 	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' tools/packages check $*
 
 # ---- The library and the program

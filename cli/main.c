@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "commands.h"
+#include "exhaustion.h"
 #include "ranks.h"
 #include "signals.h"
 
@@ -43,10 +44,12 @@ int main(int argc, char **argv) {
 
     ranks_start(argv);
     catch_signals();
+    catch_exhaustion();
     const Arguments arguments = parse_arguments(argc, argv);
     const ExitCode code = arguments.command == COMMAND_SAT         ? run_sat(&arguments)
                           : arguments.command >= COMMAND_ELIMINATE ? run_script(&arguments)
                                                                    : run_on_network(&arguments);
     supinf_options_free(arguments.options);
+    allow_any_exit();
     return (int)code;
 }

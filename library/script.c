@@ -180,6 +180,8 @@ static Text keep_source(supinf_script *script, Text text) {
                            script->line,
                            script->indent};
     PUSH(&model->arena, model->sources, source);
+    model->steps_left = LEAST_STEPS;
+    model_allow(model, text.length);
     const Position end = source_position(&source, source.text.start + text.length);
     script->line = end.line;
     script->indent = end.column - 1;

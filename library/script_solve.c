@@ -111,6 +111,7 @@ static void search_network(Query *query) {
     network_init(&query->network.network, &script->failure);
     PUSH(&model->arena, model->sources, (Source){script->name, text_of(""), .first_line = 1});
     model->all_exact = true;
+    model->steps_left = SIZE_MAX;
     Copier copier = {model, &script->model,     copy_unknown,
                      query, .eliminates = true, .control = &script->control};
     for (size_t i = 0; i < query->count; i++)

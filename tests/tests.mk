@@ -1,6 +1,6 @@
 # Tests, checks and benchmarks. Included by the Makefile.
 
-.PHONY: test sanitize lint format bench
+.PHONY: test fuzz sanitize lint format bench
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*_test.c))
 SUPPORT_OBJECTS := $(call objects,$(wildcard tests/support/*.c))
@@ -18,6 +18,28 @@ test: all $(UNIT_TESTS)
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 sanitize:
 	$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)' test
+
+# ---- Fuzzing. `make fuzz` runs each reader for FUZZ_SECONDS, and leaves any finding in its folder.
+
+FUZZ_SECONDS ?= 600
+READERS ?= si minibex smtlib dimacs csv
+SEEDS = $(shell find examples modules tests/cases tests/fuzz/seeds -name '*.$1')
+ENDING_minibex := bch
+ENDING_smtlib := smt2
+ENDING_dimacs := cnf
+
+fuzz: | have-fuzz
+	$(MAKE) --no-print-directory BUILD=$(BUILD)/fuzz CC=clang MPI= $(READERS:%=fuzz-%) \
+	    CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION'
+
+$(BUILD)/%/fuzzer: $(call objects,tests/fuzz/%_fuzz.c tests/fuzz/harness.c) $(LIBRARY_OBJECTS)
+	@mkdir -p $(@D)/corpus
+	$(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@
+
+fuzz-%: $(BUILD)/%/fuzzer
+	cp $(call SEEDS,$(or $(ENDING_$*),$*)) $(<D)/corpus
+	cd $(<D) && ./fuzzer corpus -max_total_time=$(FUZZ_SECONDS) -max_len=1024 -timeout=20 </dev/null >log 2>&1 || { tail -50 log; exit 1; }
+	@tail -1 $(<D)/log
 
 # ---- Lint: the formatter, then for each file the compiler as type checker and clang-tidy
 

@@ -37,14 +37,23 @@ static Addends flatten(Model *model, const Addend *addends, size_t count) {
     return flat;
 }
 
+/* By halves, because exact numbers can grow with each step. */
+static Rational combined(Model *model, Rational (*combine)(Arena *, Rational, Rational),
+                         const Addend *addends, size_t count) {
+    if (count == 1) return addends->coefficient;
+    const Rational left = combined(model, combine, addends, count / 2),
+                   right = combined(model, combine, addends + count / 2, count - count / 2);
+    return checked_size(model, combine(&model->scratch, left, right));
+}
+
 static void collect_like_terms(Model *model, Addends *addends) {
     if (addends->count > 1) qsort(addends->items, addends->count, sizeof(Addend), by_term);
     size_t kept = 0;
     for (size_t i = 0; i < addends->count;) {
-        Addend total = addends->items[i++];
-        for (; i < addends->count && addends->items[i].term == total.term; i++)
-            total.coefficient = checked_size(model, rational_add(&model->scratch, total.coefficient,
-                                                                 addends->items[i].coefficient));
+        const size_t first = i;
+        while (i < addends->count && addends->items[i].term == addends->items[first].term) i++;
+        const Addend total = {combined(model, rational_add, &addends->items[first], i - first),
+                              addends->items[first].term};
         if (rational_sign(total.coefficient) || term_has(model, total.term, HAS_PARTIAL))
             addends->items[kept++] = total;
     }
@@ -169,15 +178,17 @@ static TermId product_of_powers(Model *model, Power *powers, size_t count) {
 
 TermId term_product(Model *model, const TermId *factors, size_t count) {
     if (count == 1) return factors[0];
-    Rational coefficient = rational(1);
+    Addends numbers = {0};
     ARRAY(Power) powers = {0};
     for (size_t i = 0; i < count; i++) {
         const Addend factor =
             factors[i] == ZERO ? (Addend){rational(0), ONE} : split_factor(model, factors[i]);
-        coefficient = checked_size(
-            model, rational_multiply(&model->scratch, coefficient, factor.coefficient));
+        if (!rational_equals(factor.coefficient, 1)) PUSH(&model->scratch, numbers, factor);
         if (factor.term != ONE) PUSH(&model->scratch, powers, split_power(model, factor.term));
     }
+    const Rational coefficient =
+        numbers.count ? combined(model, rational_multiply, numbers.items, numbers.count)
+                      : rational(1);
     return term_scale(model, coefficient, product_of_powers(model, powers.items, powers.count));
 }
 

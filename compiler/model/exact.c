@@ -133,6 +133,7 @@ const Rational *exact_values(Model *model, TermId term, uint32_t body) {
     terms_under(model, &model->scratch, term, NULL, seen, &order);
     for (uint32_t i = 0; i < order.count; i++) map_put(&model->arena, seen, order.items[i], i);
 
+    model_spend(model, order.count * rounds_of(model, body) / 16);
     Rational *values = NEW(&model->scratch, Rational, order.count);
     for (uint32_t round = 0; round < rounds_of(model, body); round++) {
         for (size_t i = 0; i < order.count; i++) {

@@ -5,10 +5,14 @@
 #include "compiler/model/term.h"
 #include "engine/network/names.h"
 
+enum { MOST_UNKNOWNS = SIZE_LIMIT(1 << 25), MOST_INSTANCES = SIZE_LIMIT(1 << 25) };
+
 void model_init(Model *model, Failure *failure) {
     model->arena.failure = model->scratch.failure = failure;
     PUSH(&model->arena, model->bodies, (Body){.parent = NONE, .rounds = 1});
     model->suspect = model->objective = NONE;
+    model->steps_left = LEAST_STEPS;
+    model->bytes_left = LEAST_BYTES;
     terms_init(model);
 }
 
@@ -38,6 +42,19 @@ noreturn void model_fail(const Model *model, const char *at, const char *format,
                  format, values);
 }
 
+void model_allow(Model *model, size_t bytes) {
+    model->steps_left += 16 * bytes;
+    model->bytes_left += 256 * bytes;
+}
+
+void model_spend(Model *model, size_t steps) {
+    if (steps > model->steps_left)
+        model_fail(model, model->at,
+                   "expanding loops, calls and constants takes more than %d steps by here",
+                   LEAST_STEPS);
+    model->steps_left -= steps;
+}
+
 void model_warn(Model *model, const char *at, const char *message) {
     supinf_error warning;
     source_describe(&warning, model_source_of(model, at), at, "warning", message);
@@ -59,6 +76,8 @@ uint32_t model_add_body(Model *model, uint32_t parent, const uint32_t *counts, u
 uint32_t model_add_unknowns(Model *model, size_t count, supinf_type type) {
     const uint32_t first = (uint32_t)model->limits.count;
     count *= types[type].stride;
+    if (count > MOST_UNKNOWNS - first)
+        model_fail(model, model->at, "a model may have up to %d unknowns", MOST_UNKNOWNS);
     RESERVE(&model->arena, model->limits, count);
     RESERVE(&model->arena, model->kinds, count);
     for (size_t i = 0; i < count; i++) {
@@ -89,6 +108,10 @@ TermId model_hidden_bool(Model *model, uint32_t body) {
 
 void model_require(Model *model, uint32_t body, TermId formula) {
     if (formula == ONE || !rounds_of(model, body)) return;
+    if ((model->instances += rounds_of(model, body)) > MOST_INSTANCES)
+        model_fail(model, model->at,
+                   "a model may have up to %d constraints, with its loops unrolled",
+                   MOST_INSTANCES);
     PUSH(&model->arena, model->bodies.items[body].formulas, formula);
     if (model->is_drawn)
         PUSH(&model->arena, model->requirements, (Requirement){body, formula, model->statement});

@@ -79,6 +79,11 @@ typedef struct {
     ARRAY(Requirement) requirements;
     ARRAY(Alias) aliases;
 
+    /* What reading may still take. Both grow with the text, so that only what multiplies can run
+     * out. */
+    size_t steps_left, bytes_left;
+    uint64_t instances; /* of formulas, over all rounds */
+
     Interner terms;
     Interner number_keys;
     ARRAY(Rational) numbers;
@@ -107,7 +112,10 @@ typedef struct {
 } Model;
 
 /* The most rounds of one body, and the most elements of one array. */
-enum { MOST_ROUNDS = 1 << 24 };
+enum { MOST_ROUNDS = SIZE_LIMIT(1 << 24) };
+
+/* For a model of no length. */
+enum { LEAST_STEPS = SIZE_LIMIT(1 << 24), LEAST_BYTES = 1 << 30 };
 
 /* Prepares a zeroed model. */
 void model_init(Model *model, Failure *failure);
@@ -120,6 +128,11 @@ static inline void model_share(Model *model, size_t count, RangeWork *work, void
 /* Reports a fault at a place in any of the model's sources. */
 noreturn void model_fail(const Model *model, const char *at, const char *format, ...)
     PRINTF_LIKE(3, 4);
+
+/* Allows for that much more text. */
+void model_allow(Model *model, size_t bytes);
+/* A step is a tenth of a microsecond or two. */
+void model_spend(Model *model, size_t steps);
 
 void model_warn(Model *model, const char *at, const char *message);
 /* The source that holds the place, or NULL. */

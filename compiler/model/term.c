@@ -85,12 +85,19 @@ TermId term_store(Model *model, const Term *head, const TermId *args) {
     char *key = size <= sizeof small ? small : NEW(&model->scratch, char, size);
     memcpy(key, &stored, sizeof stored);
     if (words) memcpy(key + sizeof stored, args, words * sizeof *args);
-    return intern(&model->arena, &model->terms, key, size);
+    const size_t known = model->terms.keys.count;
+    const TermId id = intern(&model->arena, &model->terms, key, size);
+    if (id == known) model_spend(model, 3);
+    return id;
 }
 
-Rational checked_size(const Model *model, Rational number) {
-    if (!number.denominator && rational_bits(number) > MOST_BITS)
+Rational checked_size(Model *model, Rational number) {
+    if (number.denominator) return number;
+    const size_t bits = rational_bits(number), words = bits / 64;
+    if (bits > MOST_BITS)
         model_fail(model, model->at, "an exact constant here needs more than %d bits", MOST_BITS);
+    model_spend(model,
+                words * (size_t)sqrt((double)words) / (rational_is_integer(number) ? 128 : 8));
     return number;
 }
 

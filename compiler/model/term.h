@@ -99,11 +99,11 @@ static inline uint32_t unknown_in_round(const Model *model, const Term *term, ui
     return column_of(model, term)->unknowns[outer_round(model, body, round, term->body)];
 }
 
-/* Exact numbers stop here, at over 300,000 digits. */
-enum { MOST_BITS = 1 << 20 };
+/* Exact numbers stop here, at over 600,000 digits. */
+enum { MOST_BITS = SIZE_LIMIT(1 << 21) };
 
-/* Returns the number, or fails if it is too long. */
-Rational checked_size(const Model *model, Rational number);
+/* Returns the number, and counts the steps of making it; or fails if it is too long. */
+Rational checked_size(Model *model, Rational number);
 
 TermId term_number(Model *model, Rational number);
 TermId term_unknown(Model *model, uint32_t unknown);

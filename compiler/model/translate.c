@@ -3,7 +3,7 @@
 #include "engine/integer/elimination.h"
 
 /* For one quantifier in a model: a few seconds. */
-enum { MOST_STEPS = 150000000 };
+enum { MOST_STEPS = SIZE_LIMIT(150000000) };
 
 static Sort sort_of(const Model *model, TermId id) {
     const Term *term = term_at(model, id);

@@ -12,7 +12,17 @@ static bool ends_in(const char *name, const char *ending) {
     return dot && !strcasecmp(dot, ending);
 }
 
-void read_model(Model *model, Source source, const ReadOptions *options) {
+typedef struct {
+    Model *model;
+    Source source;
+    const ReadOptions *options;
+} Request;
+
+static void read_by_format(void *context) {
+    const Request *request = context;
+    Model *model = request->model;
+    const Source source = request->source;
+    const ReadOptions *options = request->options;
     model->all_exact = options->doubted;
     if (ends_in(source.name, ".bch") || ends_in(source.name, ".mbx"))
         read_minibex(model, source, options);
@@ -22,6 +32,19 @@ void read_model(Model *model, Source source, const ReadOptions *options) {
         read_smtlib(model, source, options);
     else
         read_si(model, source, options);
+}
+
+void read_model(Model *model, Source source, const ReadOptions *options) {
+    model_allow(model, source.text.length);
+    model->arena.allowance = model->scratch.allowance = &model->bytes_left;
+    const supinf_status status =
+        attempt(model->arena.failure, read_by_format, &(Request){model, source, options}, NULL);
+    model->arena.allowance = model->scratch.allowance = NULL;
+    if (status == SUPINF_NO_MEMORY && !model->bytes_left)
+        model_fail(model, model->at, "the model takes more than %d MiB to read by here",
+                   LEAST_BYTES >> 20);
+    if (status != SUPINF_OK) fail_as_recorded(model->arena.failure);
+    model->steps_left = SIZE_MAX;
 }
 
 bool statement_is_muted(Model *model, const ReadOptions *options, const char *at) {
@@ -34,7 +57,8 @@ bool statement_is_muted(Model *model, const ReadOptions *options, const char *at
     return options->muted && interner_find(options->muted, &place, sizeof place) != NONE;
 }
 
-Source named_file(Model *model, const ReadOptions *options, const char *path, const char *at) {
+static Source cached_file(Model *model, const ReadOptions *options, const char *path,
+                          const char *at) {
     Files *files = options->files;
     for (size_t i = 0; files && i < files->sources.count; i++)
         if (!strcmp(files->sources.items[i].name, path)) return files->sources.items[i];
@@ -43,6 +67,12 @@ Source named_file(Model *model, const ReadOptions *options, const char *path, co
     const char *cause = source_read(arena, path, &source);
     if (cause) model_fail(model, at, "cannot read '%s': %s", path, cause);
     if (arena != &model->arena) PUSH(arena, files->sources, source);
+    return source;
+}
+
+Source named_file(Model *model, const ReadOptions *options, const char *path, const char *at) {
+    const Source source = cached_file(model, options, path, at);
+    model_allow(model, source.text.length);
     return source;
 }
 

@@ -30,7 +30,9 @@ static Chunk *chunk_of(void *memory) {
 }
 
 static bool may_take(const Arena *arena, size_t bytes) {
-    return !arena->allowance || bytes <= *arena->allowance;
+    if (!arena->allowance || bytes <= *arena->allowance) return true;
+    *arena->allowance = 0;
+    return false;
 }
 
 static Chunk *adopt(Arena *arena, Chunk *chunk, size_t size) {
@@ -98,10 +100,9 @@ void *arena_grow(Arena *arena, void *old, size_t old_count, size_t new_count, si
     size_t bytes;
     if (!total_bytes(new_count, size, &bytes)) fail_no_memory(arena->failure);
     Chunk *chunk = chunk_of(old);
+    if (!may_take(arena, bytes - chunk->size)) fail_no_memory(arena->failure);
     disown(arena, chunk);
-    Chunk *grown = may_take(arena, bytes)
-                       ? pages_grow(chunk, sizeof(Chunk) + chunk->size, sizeof(Chunk) + bytes)
-                       : NULL;
+    Chunk *grown = pages_grow(chunk, sizeof(Chunk) + chunk->size, sizeof(Chunk) + bytes);
     adopt(arena, grown ? grown : chunk, grown ? bytes : chunk->size);
     if (!grown) fail_no_memory(arena->failure);
     return grown->bytes;

@@ -17,7 +17,8 @@ typedef struct {
     Chunk *current;     /* the one that small allocations are cut from */
     size_t used, limit; /* bytes of `current` */
     size_t bytes;       /* of all chunks */
-    size_t *allowance;  /* if set, what is left of a limit that it may share with others */
+    size_t *allowance;  /* if set, what is left of a limit that it may share with others; zero once
+                           that has refused something */
 } Arena;
 
 #define NEW(arena, Type, count) ((Type *)arena_alloc(arena, count, sizeof(Type)))

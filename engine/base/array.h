@@ -16,6 +16,14 @@
 #define NONE UINT32_MAX
 typedef ARRAY(uint32_t) Indices;
 
+/* Of a model's size. A fuzzer gets a thousandth, or it would spend its time on a few huge models.
+ */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#define SIZE_LIMIT(limit) ((limit) >> 10)
+#else
+#define SIZE_LIMIT(limit) (limit)
+#endif
+
 #define LENGTH(fixed_array) (sizeof(fixed_array) / sizeof *(fixed_array))
 
 static inline void *array_with_room(Arena *arena, void *items, size_t *capacity, size_t wanted,

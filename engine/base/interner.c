@@ -19,42 +19,46 @@ uint64_t hash_bytes(uint64_t seed, const void *memory, size_t size) {
 }
 
 /* The slot that holds the key, or the free one where it belongs. */
-static uint32_t *probe(const Interner *interner, const Key *wanted) {
+static KeySlot *probe(const Interner *interner, const Key *wanted) {
     for (size_t at = wanted->hash;; at++) {
-        uint32_t *slot = &interner->slots[at & (interner->slot_count - 1)];
-        if (!*slot) return slot;
-        const Key *key = &interner->keys.items[*slot - 1];
-        if (key->hash == wanted->hash && key->size == wanted->size &&
+        KeySlot *slot = &interner->slots[at & (interner->slot_count - 1)];
+        if (!slot->key) return slot;
+        const Key *key = &interner->keys.items[slot->key - 1];
+        if (slot->hash == wanted->hash && key->size == wanted->size &&
             !memcmp(key->bytes, wanted->bytes, key->size))
             return slot;
     }
 }
 
 static void rehash(Arena *arena, Interner *interner) {
-    const size_t slot_count = interner->slot_count ? 4 * interner->slot_count : 64;
-    uint32_t *slots = NEW(arena, uint32_t, slot_count);
+    const size_t slot_count = interner->slot_count ? 2 * interner->slot_count : 64;
+    KeySlot *slots = NEW(arena, KeySlot, slot_count);
+    for (size_t i = 0; i < interner->slot_count; i++) {
+        size_t at = interner->slots[i].hash;
+        while (interner->slots[i].key && slots[at & (slot_count - 1)].key) at++;
+        if (interner->slots[i].key) slots[at & (slot_count - 1)] = interner->slots[i];
+    }
     arena_release(arena, interner->slots, interner->slot_count, sizeof *slots);
     interner->slots = slots;
     interner->slot_count = slot_count;
-    for (uint32_t i = 0; i < interner->keys.count; i++)
-        *probe(interner, &interner->keys.items[i]) = i + 1;
 }
 
 uint32_t intern(Arena *arena, Interner *interner, const void *bytes, size_t size) {
     if (size >= NONE) fail_no_memory(arena->failure);
     if (2 * interner->keys.count >= interner->slot_count) rehash(arena, interner);
     Key key = {bytes, (uint32_t)size, (uint32_t)hash_bytes(0, bytes, size)};
-    uint32_t *slot = probe(interner, &key);
-    if (!*slot) {
+    KeySlot *slot = probe(interner, &key);
+    if (!slot->key) {
         key.bytes = arena_string(arena, bytes, size);
         PUSH(arena, interner->keys, key);
-        *slot = (uint32_t)interner->keys.count;
+        *slot = (KeySlot){(uint32_t)interner->keys.count, key.hash};
     }
-    return *slot - 1;
+    return slot->key - 1;
 }
 
 uint32_t interner_find(const Interner *interner, const void *bytes, size_t size) {
     if (!interner->slot_count) return NONE;
-    return *probe(interner, &(Key){bytes, (uint32_t)size, (uint32_t)hash_bytes(0, bytes, size)}) -
+    return probe(interner, &(Key){bytes, (uint32_t)size, (uint32_t)hash_bytes(0, bytes, size)})
+               ->key -
            1;
 }

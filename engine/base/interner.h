@@ -9,10 +9,15 @@ typedef struct {
     uint32_t size, hash;
 } Key;
 
+typedef struct {
+    uint32_t key;  /* its number plus one, or zero */
+    uint32_t hash; /* so that passing over a key does not touch it */
+} KeySlot;
+
 /* Empty when zeroed. */
 typedef struct {
     ARRAY(Key) keys;
-    uint32_t *slots; /* a key's number plus one, or zero */
+    KeySlot *slots;
     size_t slot_count;
 } Interner;
 

@@ -128,16 +128,19 @@ uint32_t tableau_add_row(Tableau *tableau, const Monomial *terms, size_t count) 
     TableauVariable *own = variable_at(tableau, basic);
     PUSH(tableau->arena, tableau->rows, (TableauRow){.basic = basic});
     own->row = LAST_INDEX(tableau->rows);
+    Monomials plain = {0}; /* the terms whose variables have no row */
     for (size_t i = 0; i < count; i++) {
         const TableauVariable *part = variable_at(tableau, terms[i].variable);
         const Rational factor = rational_keep(tableau->numbers, terms[i].coefficient);
-        Monomial lone = {terms[i].variable, rational(1)};
-        add_to_row(tableau, own->row, factor,
-                   part->row == NONE ? (Monomials){&lone, 1, 1}
-                                     : tableau->rows.items[part->row].terms,
-                   NONE);
+        if (part->row == NONE)
+            PUSH(tableau->arena, plain, (Monomial){terms[i].variable, factor});
+        else
+            add_to_row(tableau, own->row, factor, tableau->rows.items[part->row].terms, NONE);
         own->value = moved(tableau, own->value, factor, part->value);
     }
+    plain.count = affine_of(tableau->numbers, plain, rational(0)).count;
+    add_to_row(tableau, own->row, rational(1), plain, NONE);
+    arena_release(tableau->arena, plain.items, plain.capacity, sizeof *plain.items);
     return basic;
 }
 

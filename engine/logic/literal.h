@@ -8,7 +8,7 @@
 /* Twice the variable, plus one if it is negated. */
 typedef uint32_t Literal;
 
-enum { MOST_VARIABLES = 1 << 24 };
+enum { MOST_VARIABLES = SIZE_LIMIT(1 << 24) };
 
 static inline Literal literal_of(uint32_t variable, bool value) {
     return 2 * variable + !value;

@@ -210,7 +210,7 @@ Value mbx_read_value(Reader *reader, const Syntax *syntax) {
     if (++reader->depth > DEEPEST)
         model_fail(reader->model, syntax->at,
                    "expressions and calls are nested more than %d deep here", DEEPEST);
-    mbx_spend(reader, 1);
+    model_spend(reader->model, 1);
     const Value value = evaluate(reader, syntax);
     reader->depth--;
     return value;

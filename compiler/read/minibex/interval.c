@@ -17,7 +17,7 @@ TermId mbx_renewed(Reader *reader, TermId term) {
     for (size_t i = 0; i < order.count; i++) {
         const Term *old = term_at(model, order.items[i]);
         /* Each of these is a new term that the model keeps, which costs more than a step. */
-        mbx_spend(reader, 4 * (size_t)old->count);
+        model_spend(reader->model, 4 * (size_t)old->count);
         TermId *args = NEW(&model->scratch, TermId, old->count);
         for (uint32_t k = 0; k < old->count; k++)
             args[k] =

@@ -46,7 +46,7 @@ Value mbx_multiply(Reader *reader, Value left, Value right, const char *at) {
 
     const uint32_t rows = turn ? 1 : left.shape.rows, columns = right.shape.columns;
     const Value result = mbx_new_value(reader, (Shape){0, rows, columns});
-    mbx_spend(reader, inner * rows * columns);
+    model_spend(reader->model, inner * rows * columns);
     Addend *addends = NEW(&reader->model->scratch, Addend, inner);
     for (size_t row = 0; row < rows; row++)
         for (size_t column = 0; column < columns; column++) {

@@ -52,7 +52,6 @@ typedef struct {
     bool warned;           /* about an unused temporary, which is done once */
 
     unsigned depth;
-    size_t steps;
     IndexMap renewals;
 } Reader;
 
@@ -86,8 +85,6 @@ typedef struct {
 
 /* For messages: "a 2x3 matrix". */
 Phrase mbx_describe(Shape shape);
-/* Counts work, and fails when there has been too much. */
-void mbx_spend(Reader *reader, size_t steps);
 /* The caller fills in the entries. */
 Value mbx_new_value(Reader *reader, Shape shape);
 Value mbx_scalar(Reader *reader, TermId term);

@@ -121,7 +121,7 @@ static void constraint(Reader *reader, const Syntax *syntax) {
 static void loop(Reader *reader, const Syntax *syntax) {
     const Rounds rounds = mbx_read_rounds(reader, syntax);
     reader->model->at = syntax->at;
-    mbx_spend(reader, rounds.count);
+    model_spend(reader->model, rounds.count);
     for (uint32_t round = 0; round < rounds.count; round++) {
         const size_t outer = mbx_open_scope(reader);
         TermId counter = term_number(reader->model, rational(rounds.first + round));

@@ -3,9 +3,6 @@
 
 #include "compiler/read/minibex/reader.h"
 
-/* A step is an expression, an entry or a round. Those that the text spells out are free. */
-enum { MOST_STEPS = 1 << 24, STEPS_PER_BYTE = 4 };
-
 Phrase mbx_describe(Shape shape) {
     Phrase phrase = {"a scalar"};
     const size_t room = sizeof phrase.text;
@@ -19,20 +16,11 @@ Phrase mbx_describe(Shape shape) {
     return phrase;
 }
 
-void mbx_spend(Reader *reader, size_t steps) {
-    const size_t allowed = MOST_STEPS + STEPS_PER_BYTE * reader->model->sources.items->text.length;
-    if (steps > allowed - reader->steps)
-        model_fail(reader->model, reader->model->at,
-                   "unrolling loops, calls and matrices takes more than %d steps by here",
-                   MOST_STEPS);
-    reader->steps += steps;
-}
-
 Value mbx_new_value(Reader *reader, Shape shape) {
     if (size_of_shape(shape) > MOST_ROUNDS)
         model_fail(reader->model, reader->model->at, "a value may have up to %d entries",
                    MOST_ROUNDS);
-    mbx_spend(reader, size_of_shape(shape));
+    model_spend(reader->model, size_of_shape(shape));
     return (Value){shape, NEW(&reader->model->scratch, TermId, size_of_shape(shape))};
 }
 

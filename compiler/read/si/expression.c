@@ -178,6 +178,7 @@ static Meaning call(Reader *reader, const Syntax *syntax) {
 
 Meaning read_expression(Reader *reader, const Syntax *syntax) {
     reader->model->at = syntax->at;
+    model_spend(reader->model, 1);
     if (syntax->kind == SYNTAX_NAME) return look_up(reader, syntax);
     switch (syntax->kind) {
     case SYNTAX_NUMBER: return means_term(number(reader, syntax));

@@ -36,7 +36,8 @@ void read_block(Reader *reader, const Syntax *block) {
 
 void read_statement(Reader *reader, const Syntax *syntax) {
     const char *outer = reader->model->statement;
-    reader->model->statement = syntax->at;
+    reader->model->statement = reader->model->at = syntax->at;
+    model_spend(reader->model, 1);
     switch (syntax->kind) {
     case SYNTAX_CONST:
     case SYNTAX_LET: read_definition(reader, syntax); break;

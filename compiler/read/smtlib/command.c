@@ -101,6 +101,10 @@ static size_t levels_of(const Script *script, const Sexp *count) {
 static void push(Script *script, const Sexp *count) {
     const Frame frame = {script->symbols.count, script->assertions.count, script->unspecified.count,
                          script->incomplete};
+    enum { MOST_LEVELS = 1 << 22 };
+    if (script->frames.count + levels_of(script, count) > MOST_LEVELS)
+        model_fail(script->model, script->model->at, "a script may push up to %d levels",
+                   MOST_LEVELS);
     for (size_t i = levels_of(script, count); i--;)
         PUSH(&script->model->arena, script->frames, frame);
 }
@@ -152,7 +156,7 @@ bool read_command(Script *script, const Sexp *command) {
     if (command->kind != SEXP_LIST || !command->first)
         REFUSE(script, command, "expected a command in brackets");
     script->model->at = command->written.start;
-    script->named.count = script->expanded = 0;
+    script->named.count = 0;
     for (size_t i = 0; i < LENGTH(commands); i++) {
         if (!sexp_is(command->first, commands[i].name)) continue;
         const bool asserts = commands[i].run == assertion, incomplete = script->incomplete;

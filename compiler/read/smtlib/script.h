@@ -47,7 +47,6 @@ typedef struct {
     /* While one command is read. */
     size_t visible, first_local; /* in a function's body, the symbols between these are not seen */
     unsigned depth, quantifiers;
-    size_t expanded; /* characters of functions' bodies, and a few for each call */
     ARRAY(Symbol) named;
     Interner call_keys;
     Indices call_results;

@@ -8,9 +8,6 @@
 /* A chain of `let`s does not count. */
 enum { DEEPEST = 4000 };
 
-/* For one command: about two seconds. */
-enum { MOST_EXPANDED = 1 << 25 };
-
 /* The symbol of a bool is its unknown, and the value of that is a formula. */
 static Typed value_of(Script *script, Typed own, bool is_unknown) {
     return is_unknown && own.sort == SORT_BOOL
@@ -110,9 +107,6 @@ static Typed read_call(Script *script, const Sexp *call, uint32_t function) {
     if (script->call_results.items[known] != NONE)
         return (Typed){script->call_results.items[known], symbol.value.sort};
 
-    if ((script->expanded += 16 + symbol.parameters->next->next->written.length) > MOST_EXPANDED)
-        REFUSE(script, call, "the functions in this command expand to more than %d characters",
-               MOST_EXPANDED);
     const size_t visible = script->visible, first_local = script->first_local;
     script->visible = function;
     script->first_local = script->symbols.count;
@@ -149,6 +143,7 @@ static Typed read_expecting(Script *script, const Sexp *sexp, bool formula) {
         REFUSE(script, sexp, "terms are nested more than %d deep here", DEEPEST);
     while (sexp_is(sexp->first, "let")) sexp = bind_let(script, sexp);
     script->model->at = sexp->written.start;
+    model_spend(script->model, 1);
     if (sexp->kind == SEXP_KEYWORD || sexp->kind == SEXP_STRING)
         REFUSE(script, sexp, "expected a term");
     const Typed result =

@@ -1,0 +1,6 @@
+#include "tests/fuzz/harness.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    try_model(as_file("input.bch", data, size), size);
+    return 0;
+}

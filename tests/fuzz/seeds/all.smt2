@@ -1,0 +1,8 @@
+(set-option :print-success true) (set-logic ALL) (define-sort N () Int)
+(declare-const n N) (declare-fun r () Real) (declare-const |p q| Bool)
+(define-fun f ((a Int) (b Bool)) Int (ite b (div a 3) (mod a n)))
+(assert (! (let ((k (f n |p q|))) (distinct k 1 (abs n))) :named one)) (push 1)
+(assert (xor one (is_int r) (= (* r (sin r)) (/ 1 (to_real n))))) (check-sat) (get-model) (pop 1)
+(check-sat-assuming (one)) (get-value (n (to_int r))) (echo "a ""b""")
+(get-qe (exists ((x Int) (b Bool)) (and (=> b (< n (* 2 x) 9)) ((_ divisible 3) x))))
+(get-info :reason-unknown) (reset) (exit)
