@@ -28,16 +28,18 @@ ENDING_minibex := bch
 ENDING_smtlib := smt2
 ENDING_dimacs := cnf
 
+# Clang's check of pointers objects to adding zero to an empty array's NULL.
 fuzz: | have-fuzz
 	$(MAKE) --no-print-directory BUILD=$(BUILD)/fuzz CC=clang MPI= $(READERS:%=fuzz-%) \
-	    CFLAGS='-O1 -g $(SANITIZERS) -fsanitize=fuzzer-no-link -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION'
+	    CFLAGS='-O1 -g $(SANITIZERS) -fno-sanitize=pointer-overflow -fsanitize=fuzzer-no-link \
+	    -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION'
 
 $(BUILD)/%/fuzzer: $(call objects,tests/fuzz/%_fuzz.c tests/fuzz/harness.c) $(LIBRARY_OBJECTS)
 	@mkdir -p $(@D)/corpus
 	$(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@
 
 fuzz-%: $(BUILD)/%/fuzzer
-	cp $(call SEEDS,$(or $(ENDING_$*),$*)) $(<D)/corpus
+	@for seed in $(call SEEDS,$(or $(ENDING_$*),$*)); do cp $$seed $(<D)/corpus/$$(echo $$seed | tr / -); done
 	cd $(<D) && ./fuzzer corpus -max_total_time=$(FUZZ_SECONDS) -max_len=1024 -timeout=20 </dev/null >log 2>&1 || { tail -50 log; exit 1; }
 	@tail -1 $(<D)/log
 

@@ -6,7 +6,11 @@
 #include <unistd.h>
 
 /* The buffer is as long as a record may be, but only a long record touches more than its start. */
-enum { READ_SIZE = 1 << 16, LONGEST_READ = 1 << 18, LONGEST_RECORD = 1 << 24 };
+enum {
+    READ_SIZE = 1 << 16,
+    LONGEST_READ = SIZE_LIMIT(1 << 18),
+    LONGEST_RECORD = SIZE_LIMIT(1 << 24)
+};
 
 static void wait_for_input(const CsvStream *stream, Failure *failure) {
     enum { PATIENCE_MS = 50 };

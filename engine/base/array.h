@@ -16,7 +16,7 @@
 #define NONE UINT32_MAX
 typedef ARRAY(uint32_t) Indices;
 
-/* Of a model's size. A fuzzer gets a thousandth, or it would spend its time on a few huge models.
+/* Of an input's size. A fuzzer gets a thousandth, or it would spend its time on a few huge ones.
  */
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 #define SIZE_LIMIT(limit) ((limit) >> 10)

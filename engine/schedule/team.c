@@ -55,7 +55,8 @@ void team_run(Team *team, unsigned size, TeamWork *work, void *context) {
         const FloatMode mode = float_mode_enter();
         if (placement) placement_enter(placement, worker);
         /* One that has woken on the first one's processor needs that to get away. */
-        for (placed++; placement && !worker && placed < workers;) sched_yield();
+        placed++;
+        while (placement && !worker && atomic_load(&placed) < workers) sched_yield();
         work(context, worker, workers);
         if (placement) placement_leave(placement, worker);
         float_mode_leave(mode);
