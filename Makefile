@@ -2,7 +2,7 @@
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
-OBJCOPY ?= objcopy
+OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 
@@ -35,7 +35,7 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
 KERNEL_OBJECTS := $(ISAS:%=$(BUILD)/obj/kernel-%.o)
 LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES)) $(KERNEL_OBJECTS) $(BUILD)/obj/standard.o
 
-.PHONY: all clean demo setup install uninstall
+.PHONY: all clean demo setup
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -47,10 +47,10 @@ clean:
 # ---- Packages. With `setup` among the goals, everything else waits for it, also under -j.
 
 setup:
-	@tools/packages install
+	@tools/packages install build test mpi lint $(filter fuzz deb cross,$(MAKECMDGOALS))
 
-.PHONY: have-build have-test have-lint have-fuzz
-have-build have-test have-lint have-fuzz: have-%: | $(filter setup,$(MAKECMDGOALS))
+.PHONY: have-build have-test have-lint have-fuzz have-deb have-cross
+have-build have-test have-lint have-fuzz have-deb have-cross: have-%: | $(filter setup,$(MAKECMDGOALS))
 	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' tools/packages check $*
 
 # ---- The library and the program
@@ -91,23 +91,7 @@ $(BUILD)/supinf-mpi: $(call objects,$(filter-out cli/alone.c,$(PROGRAM_SOURCES))
 demo: $(BUILD)/supinf
 	$(BUILD)/supinf bound examples/pose/pose.si
 
-# ---- Installing
-
-install: all
-	install -d '$(DESTDIR)$(PREFIX)/bin' '$(DESTDIR)$(PREFIX)/include' '$(DESTDIR)$(LIBDIR)/pkgconfig'
-	install -m 755 $(PROGRAMS:%=$(BUILD)/%) '$(DESTDIR)$(PREFIX)/bin'
-	install -m 644 include/supinf.h '$(DESTDIR)$(PREFIX)/include'
-	install -m 644 $(BUILD)/libsupinf.a '$(DESTDIR)$(LIBDIR)'
-	install -m 644 $(BUILD)/libsupinf.so '$(DESTDIR)$(LIBDIR)/libsupinf.so.$(VERSION)'
-	ln -sf libsupinf.so.$(VERSION) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
-	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libsupinf.so'
-	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
-	    -e 's|@LIBS@|-fopenmp $(LIBS)|' tools/supinf.pc.in >'$(DESTDIR)$(LIBDIR)/pkgconfig/supinf.pc'
-
-uninstall:
-	rm -f '$(DESTDIR)$(PREFIX)/bin/supinf' '$(DESTDIR)$(PREFIX)/bin/supinf-mpi' '$(DESTDIR)$(PREFIX)/include/supinf.h' \
-	    $(foreach file,libsupinf.a libsupinf.so $(SONAME) libsupinf.so.$(VERSION) pkgconfig/supinf.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
-
+include tools/release.mk
 include tests/tests.mk
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

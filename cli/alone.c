@@ -8,7 +8,8 @@
 
 void ranks_start(char **words) {
     const char *size = getenv("OMPI_COMM_WORLD_SIZE"), *rank = getenv("OMPI_COMM_WORLD_RANK");
-    if (!size || !rank || !strcmp(size, "1")) return;
+    const char *wish = getenv("SUPINF_MPI");
+    if (!size || !rank || !strcmp(size, "1") || (wish && !strcmp(wish, "0"))) return;
     char path[PATH_MAX + sizeof "-mpi"] = "";
     if (readlink("/proc/self/exe", path, PATH_MAX - 1) > 0) {
         memcpy(path + strlen(path), "-mpi", sizeof "-mpi");

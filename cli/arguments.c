@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 #include <time.h>
 
 static const char help[] =
@@ -101,6 +102,12 @@ static int position(const char *text, const char *const *choices) {
     for (int i = 0; choices[i]; i++)
         if (!strcmp(text, choices[i])) return i;
     return -1;
+}
+
+static bool is_pipe(const char *path) {
+    struct stat about;
+    return path && (!strcmp(path, "-") || !strcmp(path, "/dev/stdin") ||
+                    (!stat(path, &about) && !S_ISREG(about.st_mode)));
 }
 
 static void replace(supinf_status (*set)(supinf_options *, const char *, const char *),
@@ -201,7 +208,10 @@ static void apply_option(Arguments *arguments, int option) {
     case 'h': finish_with(help, "", "");
     case VERSION: finish_with("supinf ", supinf_version(), "\n");
     case 'D': replace(supinf_options_define, arguments->options, "-D", optarg); break;
-    case TABLE: replace(supinf_options_table, arguments->options, "--table", optarg); break;
+    case TABLE:
+        replace(supinf_options_table, arguments->options, "--table", optarg);
+        arguments->reads_pipe |= is_pipe(optarg + strlen(optarg) + 1);
+        break;
     case DOT: arguments->dot = true; break;
     case ALL: arguments->all = true; break;
     case PLAIN: arguments->plain = true; break;
@@ -256,6 +266,8 @@ static void check_combination(Arguments *arguments) {
     const bool bench = arguments->command == COMMAND_BENCH;
     if ((arguments->rows || arguments->svg) && arguments->command != COMMAND_BOUND && !bench)
         die("--rows and --svg go with bound and bench");
+    if (arguments->svg && arguments->output && !strcmp(arguments->svg, arguments->output))
+        die("--svg and --output need different files");
     if (arguments->axes && (bench || !arguments->svg)) die("--axes goes with bound --svg");
     if (arguments->svg && arguments->rows && !bench)
         die("a picture shows one run, so --svg cannot go with --rows");
@@ -315,6 +327,8 @@ Arguments parse_arguments(int count, char **words) {
     }
     if (!arguments.model) die("name a model file; try --help");
     check_combination(&arguments);
+    arguments.reads_pipe |=
+        is_pipe(arguments.model) || (arguments.command != COMMAND_BENCH && is_pipe(arguments.rows));
     const bool has_levels =
         arguments.command == COMMAND_BOUND || arguments.command == COMMAND_BENCH;
     supinf_options_threads(arguments.options, arguments.threads);

@@ -40,6 +40,7 @@ typedef struct {
     supinf_level level;
     double threshold, gap, budget, precision; /* negative if not given */
     double started, timeout;
+    bool reads_pipe; /* an input can be read only once */
     bool has_level, fused, guarded, dot, trace, all, plain, pure_literals;
 } Arguments;
 

@@ -42,8 +42,8 @@ int main(int argc, char **argv) {
     /* hwloc's plugins find devices, which we do not use, and loading them takes milliseconds. */
     setenv("HWLOC_PLUGINS_PATH", "", false);
 
-    ranks_start(argv);
     catch_signals();
+    ranks_start(argv);
     catch_exhaustion();
     const Arguments arguments = parse_arguments(argc, argv);
     const ExitCode code = arguments.command == COMMAND_SAT         ? run_sat(&arguments)

@@ -64,8 +64,8 @@ static void cancel(void *state) {
 
 supinf_state *state_for(const Arguments *arguments, const supinf_network *network) {
     if (!arguments->rows && supinf_param_count(network))
-        die("%s has the param '%s'; give its values with bound --rows FILE.csv", arguments->model,
-            supinf_param_name(network, 0));
+        die("%s has the param '%s'; give its values with %s --rows FILE.csv", arguments->model,
+            supinf_param_name(network, 0), arguments->command == COMMAND_BENCH ? "bench" : "bound");
     supinf_state *state;
     supinf_error error;
     if (supinf_state_new(network, &state, &error) != SUPINF_OK)

@@ -194,6 +194,7 @@ static void reset(void *context) {
         network_shrink(state->state.live, network_extent(&state->network->network));
     forget_edits(state, 0);
     state->edits_at_save.count = 0;
+    exact_forget(&state->exact);
     state_reset(&state->state, state->params);
 }
 

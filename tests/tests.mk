@@ -1,6 +1,6 @@
 # Tests, checks and benchmarks. Included by the Makefile.
 
-.PHONY: test fuzz sanitize lint format bench
+.PHONY: test cross fuzz sanitize lint format bench
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*_test.c))
 SUPPORT_OBJECTS := $(call objects,$(wildcard tests/support/*.c))
@@ -18,6 +18,14 @@ test: all $(UNIT_TESTS)
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 sanitize:
 	$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)' test
+
+# The cases on aarch64, under emulation.
+cross: $(BUILD)/tests/cases_test | have-cross
+	$(MAKE) --no-print-directory BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc MPI= all
+	@mkdir -p $(BUILD)/qemu
+	printf '#!/bin/sh\nexec qemu-aarch64 %s "$$@"\n' $(abspath $(BUILD))/aarch64/supinf >$(BUILD)/qemu/supinf
+	chmod +x $(BUILD)/qemu/supinf
+	SUPINF_ISA=generic SUPINF_BUILD=$(abspath $(BUILD))/qemu tests/run $<
 
 # ---- Fuzzing. `make fuzz` runs each reader for FUZZ_SECONDS, and leaves any finding in its folder.
 

@@ -63,10 +63,11 @@ static supinf_status compare_with(Bench *bench, bool guarded, bool fused, supinf
 static void show(const Bench *bench, void (*put_bench)(Buffer *, const Bench *), Output *output,
                  supinf_status status) {
     Buffer text = {0};
-    if (status <= SUPINF_STOPPED && bench->variant_count) put_bench(&text, bench);
+    const bool shown = status <= SUPINF_STOPPED && bench->variant_count;
+    if (shown) put_bench(&text, bench);
     output_write(output, &text);
     buffer_free(&text);
-    output_close(output, status);
+    output_close(output, shown ? status : SUPINF_BAD_INPUT);
 }
 
 ExitCode run_bench(const Arguments *arguments, const supinf_network *network) {
@@ -76,10 +77,12 @@ ExitCode run_bench(const Arguments *arguments, const supinf_network *network) {
     supinf_error error;
     supinf_status status =
         add_variant(&bench, network, arguments->guarded, arguments->fused, &error);
-    if (status == SUPINF_OK)
+    if (status == SUPINF_OK && !arguments->reads_pipe)
         status = compare_with(&bench, !arguments->guarded, arguments->fused, &error);
-    if (arguments->fused &&
-        supinf_network_size(network, SUPINF_OPERATION_NODES) > MOST_UNFUSED_NODES)
+    if (arguments->reads_pipe)
+        fputs("supinf: a pipe cannot be read again, so there are no variants to compare\n", stderr);
+    else if (arguments->fused &&
+             supinf_network_size(network, SUPINF_OPERATION_NODES) > MOST_UNFUSED_NODES)
         fputs("supinf: the network is too large to compare with --no-fuse\n", stderr);
     else if (status == SUPINF_OK)
         status = compare_with(&bench, arguments->guarded, !arguments->fused, &error);
@@ -92,5 +95,9 @@ ExitCode run_bench(const Arguments *arguments, const supinf_network *network) {
     for (size_t i = 0; i < bench.count; i++) buffer_free(&bench.bindings[i]);
     free(bench.params);
     free(bench.loads);
+    if (status == SUPINF_STOPPED && !bench.variant_count) {
+        fputs("supinf: stopped before the first measurement was complete\n", stderr);
+        return EXIT_STOPPED;
+    }
     return status == SUPINF_OK && faulty ? EXIT_INCONSISTENT : conclude(status, &error);
 }

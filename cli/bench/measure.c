@@ -49,6 +49,8 @@ supinf_status inspect_teams(Bench *bench, supinf_state *state, supinf_error *err
         for (unsigned k = 0; team->bindings && k < team->threads; k++)
             put_format(&bench->bindings[i], k ? " %s" : "%s", team->bindings[k]);
         team->bindings = NULL;
+        if (team->threads < bench->thread_counts[i])
+            die("OpenMP's limit of threads is %u", team->threads);
     }
     return SUPINF_OK;
 }

@@ -74,6 +74,8 @@ void plot_bench(Buffer *svg, const Bench *bench) {
                             panel(1, "seconds, traced on one thread", 10, width, 10),
                             panel(2, "threads", 2, "speed-up", 2)};
     svg_open(svg, 3 * PANEL + 10, HEIGHT, bench->arguments->model);
+    if (bench->inconsistent)
+        svg_text(svg, PANEL + MARGIN, 28, "start", "inconsistent, so there are no widths");
     svg_text(svg, MARGIN, 28, "start", bench->arguments->model);
     for (int i = 0; i < 3; i++) {
         Pen pen = {.chart = charts[i]};

@@ -129,11 +129,9 @@ static supinf_text exchange(void *context, supinf_text own) {
 
 /* ---- ranks.h */
 
-/* Of a regular file; anything else can be read only once, and gives -1. */
 static off_t size_of(const char *path) {
     struct stat about;
-    return strcmp(path, "-") != 0 && !stat(path, &about) && S_ISREG(about.st_mode) ? about.st_size
-                                                                                   : -1;
+    return stat(path, &about) ? -1 : about.st_size;
 }
 
 static void compare_inputs(const Arguments *arguments, const supinf_network *network) {
@@ -147,12 +145,11 @@ static void compare_inputs(const Arguments *arguments, const supinf_network *net
 }
 
 static bool can_share(const Arguments *arguments) {
-    if (world_size() == 1 || (!arguments->rows && arguments->command != COMMAND_SOLVE) ||
+    if (!world_is_together() || (!arguments->rows && arguments->command != COMMAND_SOLVE) ||
         arguments->command == COMMAND_BENCH)
         return false;
-    if (size_of(arguments->model) >= 0 && (!arguments->rows || size_of(arguments->rows) >= 0))
-        return true;
-    fputs("supinf: the input is not a regular file, so one rank does all the work\n", stderr);
+    if (!arguments->reads_pipe) return true;
+    fputs("supinf: an input is not a regular file, so one rank does all the work\n", stderr);
     return false;
 }
 

@@ -9,6 +9,7 @@
 #include "cli/ranks.h"
 
 static int own_rank;
+static bool together;
 static enum { BEFORE_RUN, IN_RUN, AFTER_RUN } stage;
 
 void nap(void) {
@@ -26,31 +27,45 @@ static bool announce(int called) {
 
 static void leave(void) {
     if (stage == IN_RUN) MPI_Abort(MPI_COMM_WORLD, EXIT_BAD_INPUT);
-    if (stage == BEFORE_RUN && own_rank == LEADER) announce(false);
+    if (together && stage == BEFORE_RUN && own_rank == LEADER) announce(false);
     MPI_Finalize();
 }
 
+static bool all_have_these(char **words) {
+    uint64_t hash = 0;
+    while (*++words)
+        for (size_t i = 0, length = strlen(*words); i <= length; i++)
+            hash = (hash + 1 + (unsigned char)(*words)[i]) * UINT64_C(0x100000001b3);
+    uint64_t common[] = {hash, ~hash};
+    MPI_Allreduce(MPI_IN_PLACE, common, 2, MPI_UINT64_T, MPI_BAND, MPI_COMM_WORLD);
+    return common[0] == ~common[1];
+}
+
+/* When a rank dies, mpirun sends the others SIGTERM. That must not pass for a request to stop and
+ * print. */
 void ranks_start(char **words) {
-    (void)words;
+    signal(SIGINT, SIG_DFL);
+    signal(SIGTERM, SIG_DFL);
     int threading;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_MULTIPLE, &threading);
     MPI_Comm_rank(MPI_COMM_WORLD, &own_rank);
     if (threading < MPI_THREAD_MULTIPLE || atexit(leave))
         die("this MPI cannot be called from several threads");
-    if (own_rank == LEADER) return;
+    together = all_have_these(words) && world_size() > 1;
+    if (!ranks_is_helper()) return;
     if (!announce(false)) exit(EXIT_DONE);
     stage = IN_RUN;
 }
 
 bool ranks_is_helper(void) {
-    return own_rank != LEADER;
+    return together && own_rank != LEADER;
 }
 
-/* When a rank dies, mpirun sends the others SIGTERM. That must not pass for a request to stop and
- * print. */
+bool world_is_together(void) {
+    return together;
+}
+
 void world_begin_run(void) {
-    signal(SIGINT, SIG_DFL);
-    signal(SIGTERM, SIG_DFL);
     if (own_rank == LEADER) announce(true);
     stage = IN_RUN;
 }

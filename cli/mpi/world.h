@@ -6,6 +6,8 @@
 
 enum { LEADER = 0 };
 
+/* False for a lone rank, and for ranks with different command lines, which each run their own. */
+bool world_is_together(void);
 /* On the leader, this calls on the helpers. */
 void world_begin_run(void);
 void world_end_run(void);

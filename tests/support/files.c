@@ -59,6 +59,6 @@ const char *temporary_file(const char *name, const char *text) {
 
 char *file_text(const char *path) {
     Source source;
-    if (!source_read(&strings, path, &source)) fail_msg("cannot read %s", path);
+    if (source_read(&strings, path, &source)) fail_msg("cannot read %s", path);
     return (char *)source.text.start;
 }

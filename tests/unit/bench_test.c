@@ -122,6 +122,25 @@ static void a_large_model_is_read_and_printed_the_same_on_any_number_of_threads(
     }
 }
 
+static void a_reset_forgets_what_the_residue_has_found(void **state) {
+    (void)state;
+    const char *model =
+        temporary_file("m.si", "int a[60] in [0, 1000], b[60] in [0, 1000], c[60] in [0, 1000];"
+                               "for i in 0..60 { 31 * a[i] + 57 * b[i] - 43 * c[i] = 1000 + i; "
+                               "a[i] + b[i] + c[i] <= 900; }");
+    assert_contains(shell("supinf bench %s --budget 0.0003 --threads 1 --repeats 5", model).out,
+                    "bounds and cycles are identical");
+}
+
+static void a_model_from_a_pipe_is_timed_as_it_is(void **state) {
+    (void)state;
+    assert_int_equal(
+        occurrences(
+            shell("echo 'real x; x = 1;' | supinf bench /dev/stdin --threads 1 --format csv").out,
+            "measured"),
+        1);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_variant_is_timed_on_each_number_of_threads),
@@ -131,6 +150,8 @@ int main(void) {
         cmocka_unit_test(threads_spread_over_sockets_and_then_cores_before_they_share_one),
         cmocka_unit_test(the_plot_has_three_labelled_charts_and_a_curve_for_each_variant),
         cmocka_unit_test(a_large_model_is_read_and_printed_the_same_on_any_number_of_threads),
+        cmocka_unit_test(a_reset_forgets_what_the_residue_has_found),
+        cmocka_unit_test(a_model_from_a_pipe_is_timed_as_it_is),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -75,10 +75,12 @@ static void check_case(const char *path, const char *isa, const char *flags) {
 
 static void every_case_gives_its_answer_on_every_instruction_set(void **state) {
     (void)state;
+    const char *chosen = getenv("SUPINF_ISA");
     glob_t found;
     assert_int_equal(glob("tests/cases/*/*.si", 0, NULL, &found), 0);
     for (size_t i = 0; i < found.gl_pathc; i++)
         for (size_t isa = 0; kernels_available(isa); isa++) {
+            if (chosen && strcmp(chosen, kernels_available(isa)->name) != 0) continue;
             check_case(found.gl_pathv[i], kernels_available(isa)->name, "");
             check_case(found.gl_pathv[i], kernels_available(isa)->name, "--no-fuse");
         }

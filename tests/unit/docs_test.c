@@ -54,10 +54,33 @@ static void every_command_prints_what_is_shown(void **state) {
     assert_true(each_block("console", check_session) > 0);
 }
 
+static void the_man_page_and_the_manual_have_every_option_of_the_help(void **state) {
+    (void)state;
+    assert_string_equal(shell("for option in $(supinf --help | grep -o -e '--[a-z-]*' | sort -u); "
+                              "do tr -d '\\\\' <docs/supinf.1 | grep -q -e $option && grep -q -e "
+                              "$option docs/*.md || echo $option; done")
+                            .out,
+                        "");
+}
+
+static void every_link_leads_to_a_file_and_a_heading(void **state) {
+    (void)state;
+    assert_string_equal(shell("for page in README.md docs/*.md; do grep -o '](\\([^)]*\\))' $page "
+                              "| tr -d '])(' | while IFS='#' read -r file anchor; do "
+                              "target=${file:+$(dirname $page)/$file}; target=${target:-$page}; [ "
+                              "-e $target ] && { [ -z \"$anchor\" ] || sed -n 's/^#* //p' $target "
+                              "| tr 'A-Z ' a-z- | tr -cd 'a-z0-9\\n-' | grep -qx $anchor; } || "
+                              "echo $page $file $anchor; done; done")
+                            .out,
+                        "");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_model_compiles_and_is_consistent),
         cmocka_unit_test(every_command_prints_what_is_shown),
+        cmocka_unit_test(the_man_page_and_the_manual_have_every_option_of_the_help),
+        cmocka_unit_test(every_link_leads_to_a_file_and_a_heading),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

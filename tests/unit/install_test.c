@@ -47,13 +47,30 @@ static void the_examples_build_against_an_installed_copy_and_uninstall_removes_i
         shell("%s/usr/local/bin/supinf --version; readelf -d %s/usr/local/lib/libsupinf.so", root,
               root),
         "[libsupinf.so.0]");
+    assert_prints(
+        shell("cd %s && usr/local/bin/supinf bound usr/local/share/supinf/examples/pose/pose.si",
+              root),
+        "the search converged");
     assert_prints(make("uninstall"), "");
     assert_string_equal(shell("find %s/usr ! -type d", root).out, "");
+}
+
+static void the_source_archive_has_every_file_that_git_tracks(void **state) {
+    (void)state;
+    if (shell("test -e .git && git ls-files").code) skip();
+    const char *folder = temporary_path("dist");
+    assert_prints(shell("${MAKE:-make} -s dist BUILD=%s", folder), "");
+    assert_string_equal(
+        shell("tar -tzf %s/*.tar.gz | cut -d/ -f2- >%s/list; git ls-files | grep -vxFf %s/list",
+              folder, folder, folder)
+            .out,
+        "");
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_examples_build_against_an_installed_copy_and_uninstall_removes_it),
+        cmocka_unit_test(the_source_archive_has_every_file_that_git_tracks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -81,7 +81,7 @@ static void other_commands_and_messages_come_once(void **state) {
 static void assert_fails_with(const char *setup, const char *command, const char *message) {
     const char *output = temporary_file("out", "old");
     const Outcome outcome =
-        shell(MPIRUN " -n 2 sh -c 'm=examples/stereo/stereo.si; [ $OMPI_COMM_WORLD_RANK = 0 ] || { "
+        shell(MPIRUN " -n 2 sh -c 'cd examples/stereo; [ $OMPI_COMM_WORLD_RANK = 0 ] || { "
                      "%s; }; exec %s --output %s'",
               setup, command, output);
     assert_true(outcome.code != 0 && outcome.code != 124);
@@ -92,11 +92,21 @@ static void assert_fails_with(const char *setup, const char *command, const char
 static void a_rank_that_fails_fails_the_run_and_leaves_no_result(void **state) {
     (void)state;
     need_mpi();
-    const char *run = formatted("supinf bound $m --rows %s --gap 0", stereo_rows(300, ":"));
-    assert_fails_with("m=absent.si", run, "cannot read 'absent.si'");
-    assert_fails_with(formatted("m=%s", temporary_file("other.si", "param ul; real x; x = ul;")),
-                      run, "the ranks differ");
+    const char *run = formatted("supinf bound stereo.si --rows %s --gap 0", stereo_rows(300, ":"));
+    assert_fails_with("cd ..", run, "cannot read 'stereo.si'");
+    assert_fails_with(
+        formatted("cd $(dirname %s)", temporary_file("stereo.si", "param ul; real x; x = ul;")),
+        run, "the ranks differ");
     assert_fails_with("ulimit -t 1", run, "rank 1");
+}
+
+static void ranks_with_their_own_command_lines_each_run_theirs(void **state) {
+    (void)state;
+    need_mpi();
+    const Outcome outcome = shell(
+        MPIRUN " -n 2 sh -c 'supinf solve %s -Dk=$OMPI_COMM_WORLD_RANK --format csv' | sort -u",
+        temporary_file("k.si", "const k = 0; real x; x = k;"));
+    assert_contains(outcome.out, "complete,true,0,0\ncomplete,true,1,1\n");
 }
 
 int main(void) {
@@ -106,6 +116,7 @@ int main(void) {
         cmocka_unit_test(solutions_and_optima_are_those_of_one_process),
         cmocka_unit_test(other_commands_and_messages_come_once),
         cmocka_unit_test(a_rank_that_fails_fails_the_run_and_leaves_no_result),
+        cmocka_unit_test(ranks_with_their_own_command_lines_each_run_theirs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

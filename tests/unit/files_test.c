@@ -1,0 +1,197 @@
+/* Files as people save them, and their text on its way out. */
+#include <string.h>
+
+#include "compiler/model/encoding.h"
+#include "tests/support/files.h"
+#include "tests/support/program.h"
+#include "tests/support/test.h"
+
+/* Shell filters that save UTF-8 text in another way. */
+static const char *const savings[] = {"cat",
+                                      "sed '1s/^/\\xef\\xbb\\xbf/'",
+                                      "sed 's/$/\\r/'",
+                                      "tr '\\n' '\\r'",
+                                      "iconv -f UTF-8 -t UTF-16",
+                                      "sed '1s/^/\\xef\\xbb\\xbf/' | iconv -f UTF-8 -t UTF-16BE",
+                                      "iconv -f UTF-8 -t UTF-16LE",
+                                      "iconv -f UTF-8 -t CP1252"};
+enum { SAVINGS = sizeof savings / sizeof *savings };
+
+static const char *saved(const char *name, const char *text, size_t way) {
+    const char *path = temporary_path(name);
+    assert_int_equal(
+        shell("cat %s | %s >%s", temporary_file("clean", text), savings[way], path).code, 0);
+    return path;
+}
+
+static const char *const models[][4] = {
+    {"m.si", "# Größe in €\nreal größe;\ngröße = 2 × –3;\n", "bound --format csv",
+     "status,größe_lo,größe_hi\nfeasible,-6,-6\n"},
+    {"m.bch", "// Größe in €\nvariables größe;\nconstraints größe = 2 × –3; end\n",
+     "bound --format csv", "status,größe_lo,größe_hi\nfeasible,-6,-6\n"},
+    {"m.smt2",
+     "; Größe in €\n(declare-const größe Int)\n(assert (= größe (× 2 (– 3))))(check-sat)(get-value "
+     "(größe))\n",
+     "solve", "sat\n((größe (- 6)))\n"},
+    {"m.cnf", "c Größe in €\np cnf 2 2\n–1 0\n1\u00a02 0\n", "solve", "s SATISFIABLE\nv -1 2 0\n"}};
+
+static void a_model_in_any_format_reads_the_same_however_it_was_saved(void **state) {
+    (void)state;
+    for (size_t i = 0; i < sizeof models / sizeof *models; i++)
+        for (size_t way = 0; way < SAVINGS; way++)
+            assert_string_equal(
+                shell("supinf %s %s", models[i][2], saved(models[i][0], models[i][1], way)).out,
+                models[i][3]);
+}
+
+static void pasted_signs_mean_what_they_show(void **state) {
+    (void)state;
+    static const char *const pasted[][2] = {
+        {"m.si", "real x; −2 ≤ x⋅1 ⩽ 30e−1;"},
+        {"m.mbx", "variables x; constraints x ≥ −2; x∗1 ≤ 3; end"},
+        {"m.smt2", "(declare-const x Real) (assert (≤ −2 x\u202f3))"}};
+    for (size_t i = 0; i < 3; i++)
+        assert_contains(
+            shell("supinf bound %s --format csv", temporary_file(pasted[i][0], pasted[i][1])).out,
+            "feasible,-2,3\n");
+}
+
+/* As rows and as a model's table. The columns are `höhe` and `b`, and their sums 3.5 and 37. */
+static void assert_table_reads(const char *path) {
+    const Outcome rows =
+        shell("supinf bound %s --rows %s --format json | cut -d[ -f2 | cut -d] -f1",
+              temporary_file("r.si", "param höhe, b; real x; x = höhe + b;"), path);
+    if (strcmp(rows.out, "3.5, 3.5\n37, 37\n") != 0)
+        fail_msg("%s gave %s%s", file_text(path), rows.out, rows.err);
+    const char *model = temporary_file(
+        "t.si",
+        "table t = \"t.csv\"; real x[rows(t)]; for row in t { x[row.index] = row.höhe + row.b; }");
+    assert_contains(shell("supinf bound %s --format csv", model).out, "\nfeasible,3.5,3.5,37,37\n");
+}
+
+static void a_table_reads_the_same_in_any_encoding_and_under_any_title(void **state) {
+    (void)state;
+    for (size_t way = 0; way < SAVINGS; way++)
+        assert_table_reads(saved("t.csv", "name\thöhe\tb\nMüller\t1,5\t2\n€\t–3\t40\n", way));
+    static const char *const tables[] = {
+        "Survey of May\n\nhöhe,b\n1.5,2\n-3,40\n",
+        "sep=;\nhöhe;b\n1,5;2\n-3;40\n",
+        "Report, final;;\nCount;2;\n;;\nnote;HÖHE;B\nx;1,5;2\ny;-3;40\n",
+        "# höhe, b\n1.5,\u00a02\n\" −3 \",40\u00a0\n",
+        "höhe,b,,\n1.5,2\n-3,40,,\n",
+        "höhe;b\n1.500;2\n-3.0;40\n",
+        "höhe;b\n1,500;2\n-3;40\n"};
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++)
+        assert_table_reads(temporary_file("t.csv", tables[i]));
+}
+
+static void a_mark_that_may_group_thousands_is_refused(void **state) {
+    (void)state;
+    static const char *const tables[] = {"a;b\n1.234;2,5\n", "a\tb\n1,234\t2\n",
+                                         "a;b\n1,234;2.5\n"};
+    const char *model = temporary_file("r.si", "param a, b; real x; x = a + b;");
+    for (size_t i = 0; i < 3; i++) {
+        const Outcome outcome =
+            shell("supinf bound %s --rows %s", model, temporary_file("t.csv", tables[i]));
+        assert_int_equal(outcome.code, 2);
+        assert_contains(outcome.err, "could have a decimal mark or a thousands separator");
+        assert_contains(shell("supinf bound %s",
+                              temporary_file("t.si", "table t = \"t.csv\"; real x; x = t[0].a;"))
+                            .err,
+                        "thousands separator");
+    }
+}
+
+static void text_decodes_the_same_wherever_it_is_cut(void **state) {
+    (void)state;
+    static const struct {
+        supinf_text raw;
+        const char *decoded;
+    } cases[] = {{{"\xef\xbb\xbf"
+                   "a\xe2\x82\xac\x80\xe9\xf0\x9f\x98\x80\xe2\x82",
+                   15},
+                  "a€€é😀â‚"},
+                 {{"\xff\xfe"
+                   "a\0\x3d\xd8\x00\xde\x00\xde\xac\x20",
+                   12},
+                  "a😀\ufffd€"}};
+    for (size_t i = 0; i < 2; i++)
+        for (size_t step = 1; step <= cases[i].raw.length; step++) {
+            char text[128] = "", *next = text;
+            Decoder decoder = {0};
+            for (size_t at = 0; at < cases[i].raw.length; at += step)
+                next +=
+                    decode(&decoder,
+                           (supinf_text){cases[i].raw.start + at, at + step < cases[i].raw.length
+                                                                      ? step
+                                                                      : cases[i].raw.length - at},
+                           false, next);
+            decode(&decoder, (supinf_text){"", 0}, true, next);
+            assert_string_equal(text, cases[i].decoded);
+        }
+}
+
+static void users_text_stays_text(void **state) {
+    (void)state;
+    const char *rows = temporary_file("t.csv", "u,=head\n-1,=1+1\n+2e-3,-2+3\n3,@x\n4,a;=b\n");
+    assert_string_equal(
+        shell("supinf bound %s --rows %s --format csv", temporary_file("r.si", "param u;"), rows)
+            .out,
+        "u,\"'=head\",status\n-1,\"'=1+1\",feasible\n+2e-3,\"'-2+3\",feasible\n3,\"'@x\","
+        "feasible\n4,\"a;=b\",feasible\n");
+    const char
+        *model = temporary_file(
+            "m.smt2",
+            "(declare-const |=\"<&\n| Real) (declare-const y Real) (assert (<= 0 |=\"<&\n| y 1))"),
+        *picture = temporary_path("p.svg");
+    assert_contains(shell("supinf bound %s --format csv --svg %s", model, picture).out,
+                    "status,\"'=\"\"<&\n_lo\",");
+    assert_contains(file_text(picture), ">=&#34;&#60;&#38;?</text>");
+    assert_contains(shell("supinf bound %s --format json", model).out,
+                    "\"=\\u0022<&\\u000a\": [0, 1]");
+    assert_contains(shell("supinf compile %s --dot", model).out, "label=\"=\\\"<&amp; \"]");
+    assert_contains(shell("supinf compile %s --dot --no-fuse", model).out,
+                    "label=\"=\\\"<&amp; \"]");
+}
+
+static void a_full_disk_or_a_closed_pipe_is_reported(void **state) {
+    (void)state;
+    const Outcome full = shell("supinf bound examples/triangle.si >/dev/full");
+    assert_int_equal(full.code, 2);
+    assert_contains(full.err, "No space left");
+    const char *model = temporary_file("r.si", "param u;"), *output = temporary_file("out", "old");
+    assert_contains(shell("{ echo u; yes 1; } 2>/dev/null | { supinf bound %s --rows -; echo exit "
+                          "$? >&2; } | head -1",
+                          model)
+                        .err,
+                    "Broken pipe\nexit 2");
+    assert_contains(
+        shell("ulimit -f 1; { echo u; yes 1; } 2>/dev/null | supinf bound %s --rows - --output %s",
+              model, output)
+            .err,
+        "File too large");
+    assert_string_equal(shell("cat %s*", output).out, "old");
+}
+
+static void a_stopped_run_does_not_replace_a_file(void **state) {
+    (void)state;
+    const char *output = temporary_file("kept", "old");
+    assert_int_equal(
+        shell("supinf bound examples/triangle.si --timeout 0 --output %s", output).code, 3);
+    assert_string_equal(file_text(output), "old");
+    assert_contains(file_text(formatted("%s.partial", output)), "side");
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_model_in_any_format_reads_the_same_however_it_was_saved),
+        cmocka_unit_test(pasted_signs_mean_what_they_show),
+        cmocka_unit_test(a_table_reads_the_same_in_any_encoding_and_under_any_title),
+        cmocka_unit_test(a_mark_that_may_group_thousands_is_refused),
+        cmocka_unit_test(text_decodes_the_same_wherever_it_is_cut),
+        cmocka_unit_test(users_text_stays_text),
+        cmocka_unit_test(a_full_disk_or_a_closed_pipe_is_reported),
+        cmocka_unit_test(a_stopped_run_does_not_replace_a_file),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,98 @@
+/* Solution sets on two unknowns, and drawings of networks. */
+#include <math.h>
+#include <string.h>
+
+#include "tests/support/files.h"
+#include "tests/support/models.h"
+#include "tests/support/program.h"
+#include "tests/support/test.h"
+
+static bool is_in(supinf_interval side, double value) {
+    return side.lo <= value && value <= side.hi;
+}
+
+/* `depth` is positive within the set, and `area` is the set's. */
+static void assert_paving(const char *model, double (*depth)(double x, double y), double area) {
+    const Loaded loaded = load_text(model, NULL);
+    const supinf_cell *cells;
+    size_t count;
+    assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+    assert_int_equal(supinf_pave(loaded.state, 0, 1, &cells, &count, NULL), SUPINF_OK);
+    double inside = 0, all = 0;
+    Random random = {8};
+    for (const supinf_cell *cell = cells; cell < cells + count; cell++) {
+        const double size = (cell->x.hi - cell->x.lo) * (cell->y.hi - cell->y.lo);
+        all += size;
+        if (cell->cover != SUPINF_CELL_INSIDE) continue;
+        inside += size;
+        for (int corner = 0; corner < 4; corner++)
+            assert_true(depth(corner % 2 ? cell->x.lo : cell->x.hi,
+                              corner / 2 ? cell->y.lo : cell->y.hi) > -1e-12);
+    }
+    assert_true(0.8 * area < inside && inside <= area && area <= all && all < 1.15 * area);
+    for (int i = 0; i < 2000; i++) {
+        const double x = random_between(&random, -2, 2), y = random_between(&random, -2, 2);
+        size_t k = 0;
+        while (k < count && !(is_in(cells[k].x, x) && is_in(cells[k].y, y))) k++;
+        assert_true(k < count || depth(x, y) < 1e-12);
+    }
+    unload(loaded);
+}
+
+static double in_ring(double x, double y) {
+    return fmin(hypot(x, y) - 1, 2 - hypot(x, y));
+}
+
+static double in_disc(double x, double y) {
+    return 1 - hypot(x, y);
+}
+
+static void the_cells_hold_every_solution_and_those_proved_inside_nothing_else(void **state) {
+    (void)state;
+    assert_paving("real x, y; 1 <= x^2 + y^2 <= 4;", in_ring, 3 * M_PI);
+    assert_paving("real x, y, r in [1, 2], t in [-4, 4]; x = r * cos(t); y = r * sin(t);", in_ring,
+                  3 * M_PI);
+    assert_paving("real x, y, z in [0, 2]; x^2 + y^2 + z^2 = 1;", in_disc, M_PI);
+}
+
+static void a_picture_has_labelled_axes_and_a_key(void **state) {
+    (void)state;
+    const char *picture = temporary_path("p.svg"),
+               *model = temporary_file("m.si", "real a, p[2] in [0, 1]; p[0] + p[1] <= 1;");
+    const Outcome outcome =
+        shell("supinf bound %s --svg %s --axes p[1],p[0] --level propagate", model, picture);
+    assert_int_equal(outcome.code, 0);
+    assert_contains(outcome.out, "p[0]");
+    static const char *const parts[] = {">p[0]</text>",    ">p[1]</text>", ">0.6</text>",
+                                        ">proved inside<", ">undecided<",  "z\"/>\n<rect x="};
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+        assert_contains(file_text(picture), parts[i]);
+    assert_contains(shell("supinf bound %s --svg %s --axes a,p[0]", model, picture).err,
+                    "finite bounds");
+    assert_contains(shell("supinf bound %s --svg %s --axes q,a", model, picture).err,
+                    "no unknown 'q'");
+    assert_contains(shell("supinf bound %s --svg %s", model, picture).err, "--axes x,y");
+    assert_int_equal(shell("supinf bound examples/conflict.si --svg %s --axes x,y", picture).code,
+                     1);
+    assert_contains(file_text(picture), ">no solution<");
+}
+
+static void a_drawing_shows_shared_terms_once_with_their_source_text(void **state) {
+    (void)state;
+    const char *model = temporary_file(
+        "m.si", "real x, y;\nlet s = sin(x * y);\nfor i in 0..3 {\n  s * x <= i;\n}\ny * x >= 1;");
+    const char *drawing = shell("supinf compile %s --dot", model).out;
+    assert_contains(drawing, "label=\"s = sin(x * y)\"");
+    assert_contains(drawing, "label=\"s * x <= i\\nm.si:4, the first of 3 rounds\"");
+    assert_contains(drawing, "label=\"y * x >= 1\\nm.si:6\"");
+    assert_null(strstr(strstr(drawing, "label=\"x * y\"") + 1, "label=\"x * y\""));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_cells_hold_every_solution_and_those_proved_inside_nothing_else),
+        cmocka_unit_test(a_picture_has_labelled_axes_and_a_key),
+        cmocka_unit_test(a_drawing_shows_shared_terms_once_with_their_source_text),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
