@@ -40,26 +40,54 @@ static bool covers(const Paving *paving, Contractor *contractor, const Interval 
            holds_solution(contractor, found, contractor->newton.granted);
 }
 
-/* A solution with room to spare is the likeliest to cover the box, so it looks over the box's
- * middle first. */
-static supinf_cover cover_of(const Paving *paving, Contractor *contractor, const Interval *box,
-                             Interval *slice, Interval *found) {
+static supinf_cover touches(const Paving *paving, const Interval *box, const Interval *solution) {
+    const uint32_t x = paving->axes[0], y = paving->axes[1];
+    return is_within(solution[x], box[x]) && is_within(solution[y], box[y]) ? SUPINF_CELL_TOUCHED
+                                                                            : SUPINF_CELL_UNDECIDED;
+}
+
+static bool centre_covers(const Paving *paving, Contractor *contractor, const Interval *box,
+                          const Interval *slice, Interval *found) {
     const Problem *problem = paving->problem;
-    memcpy(slice, box, problem->size * sizeof *box);
-    for (int k = 0; k < 2; k++) slice[paving->axes[k]] = exactly(centre_of(box[paving->axes[k]]));
-    if (!propagate_box(contractor, slice)) return SUPINF_CELL_UNDECIDED;
     for (uint32_t j = 0; j < problem->size; j++)
         found[j] = exactly(variable_is_whole(&problem->system, j) ? floor(centre_of(slice[j]))
                                                                   : centre_of(slice[j]));
-    if (covers(paving, contractor, box, found)) return SUPINF_CELL_INSIDE;
-    if (find_witness(contractor, slice, (Aim){paving->axes[0], 1, -INFINITY, 0.25}, found) !=
-        PROVED_SOLUTION)
-        return SUPINF_CELL_UNDECIDED;
-    const bool within = is_within(found[paving->axes[0]], box[paving->axes[0]]) &&
-                        is_within(found[paving->axes[1]], box[paving->axes[1]]);
-    return covers(paving, contractor, box, found) ? SUPINF_CELL_INSIDE
-           : within                               ? SUPINF_CELL_TOUCHED
-                                                  : SUPINF_CELL_UNDECIDED;
+    return covers(paving, contractor, box, found);
+}
+
+/* Keeps a half that propagation does not refute, since the middle of a slice may lie between its
+ * solutions. */
+static bool halve(Contractor *contractor, Interval *slice, Interval *half) {
+    const size_t bytes = contractor->problem->size * sizeof *slice;
+    const uint32_t j = choose_variable(contractor, slice, 0, false);
+    for (int upper = 0; upper < 2 && j != NONE; upper++) {
+        memcpy(half, slice, bytes);
+        half[j] = half_of(&contractor->problem->system, j, slice[j], upper);
+        if (propagate_box(contractor, half)) return memcpy(slice, half, bytes);
+    }
+    return false;
+}
+
+/* A solution with room to spare is the likeliest to cover the box, so it looks over the box's
+ * middle, and with wide margins first. */
+static supinf_cover cover_of(const Paving *paving, Contractor *contractor, const Interval *box,
+                             Interval *slice, Interval *found) {
+    enum { MOST_HALVINGS = 4 };
+    memcpy(slice, box, paving->problem->size * sizeof *box);
+    for (int k = 0; k < 2; k++) slice[paving->axes[k]] = exactly(centre_of(box[paving->axes[k]]));
+    if (!propagate_box(contractor, slice)) return SUPINF_CELL_UNDECIDED;
+    if (centre_covers(paving, contractor, box, slice, found)) return SUPINF_CELL_INSIDE;
+    for (int halvings = 2; halvings < 7; halvings++) {
+        const Witness witness = find_witness(
+            contractor, slice, (Aim){paving->axes[0], 1, -INFINITY, ldexp(1, -halvings)}, found);
+        if (witness == NO_SOLUTION) return SUPINF_CELL_UNDECIDED;
+        if (witness == PROVED_SOLUTION && touches(paving, box, found))
+            return covers(paving, contractor, box, found) ? SUPINF_CELL_INSIDE
+                                                          : SUPINF_CELL_TOUCHED;
+    }
+    for (int i = 0; i < MOST_HALVINGS && halve(contractor, slice, found); i++)
+        if (centre_covers(paving, contractor, box, slice, found)) return SUPINF_CELL_INSIDE;
+    return SUPINF_CELL_UNDECIDED;
 }
 
 /* The axis that is furthest from its finest, or NONE. */
@@ -80,11 +108,10 @@ static void examine(Contractor *contractor, void *context, size_t index) {
                   !outvote(contractor, box, 0.3, 1);
     if (!tile->empty) tile->cover = cover_of(paving, contractor, box, slice, found);
     if (tile->empty || tile->cover || axis_to_split(paving, box) != NONE) return;
+    allow_work(contractor, WORK_FOR_CELL);
     const Witness witness = find_any(contractor, box, found);
     tile->empty = witness == NO_SOLUTION;
-    if (witness == PROVED_SOLUTION && is_within(found[paving->axes[0]], box[paving->axes[0]]) &&
-        is_within(found[paving->axes[1]], box[paving->axes[1]]))
-        tile->cover = SUPINF_CELL_TOUCHED;
+    if (witness == PROVED_SOLUTION) tile->cover = touches(paving, box, found);
 }
 
 static void start(Contractor *contractor, void *context, size_t index) {
@@ -129,9 +156,9 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
     }
     add_tile(&paving, NULL);
     crew_run(crew, site, arena->failure, 1, start, &paving);
-    /* Half of the budget is left for the boxes that are open when splitting ends. */
+    /* Most of the budget is left for the boxes that are open when splitting ends. */
     while (paving.front < paving.queue.count) {
-        const bool last = (double)crew->work > budget / 2 ||
+        const bool last = (double)crew->work > budget / 3 ||
                           paving.arena->bytes > MOST_OPEN_BYTES / 2 ||
                           control_says_stop(crew->control);
         const size_t count = min_size(paving.queue.count - paving.front, MOST_TASKS / 8);

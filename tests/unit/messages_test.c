@@ -82,7 +82,7 @@ static void input_past_a_limit_is_refused(void **state) {
     assert_refused("real p[1e9];", 1, 8, "a size must be");
     assert_refused("real p[1e5][1e5];", 1, 13, "up to");
     assert_refused("for i in 0..1e4 { for j in 0..1e4 { } }", 1, 23, "rounds");
-    assert_refused("const a = 1e99999, b = a * a * a * a;", 1, 36, "bits");
+    assert_refused("const a = 1e99999, b = a * a * a * a * a * a * a;", 1, 48, "bits");
 }
 
 int main(void) {
