@@ -1,5 +1,5 @@
-/* An SMT-LIB script that is being run. script.c takes in the text and answers the commands, and
- * script_solve.c does the solving that they ask for. */
+/* An SMT-LIB script that is being run. script.c takes in the text, script_questions.c answers the
+ * commands, and script_solve.c and script_values.c work out what they ask for. */
 #pragma once
 
 #include "compiler/model/encoding.h"
@@ -35,6 +35,11 @@ supinf_status script_enter(supinf_script *script, void (*work)(void *context), v
                            supinf_error *error);
 void script_send(supinf_script *script, const char *text, size_t length);
 
+/* Into the reply. */
+void answer_command(supinf_script *script, const Sexp *command);
+
+/* Changes nothing in the script. */
+SatAnswer decide_formulas(supinf_script *script, const TermId *formulas, size_t count);
 /* Sets `answer`, and `values` if there is a model. The formulas are the model's. */
 void check_formulas(supinf_script *script, const TermId *formulas, size_t count);
 

@@ -121,3 +121,9 @@ bool is_plain_utf8(supinf_text text) {
     }
     return !starts_as_utf16(text);
 }
+
+uint32_t take_character(supinf_text *text) {
+    const Character first = from_bytes((const unsigned char *)text->start, text->length, true);
+    *text = (supinf_text){text->start + first.length, text->length - first.length};
+    return first.code;
+}

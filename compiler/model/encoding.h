@@ -26,3 +26,6 @@ size_t decode(Decoder *decoder, supinf_text piece, bool last, char *out);
 bool starts_as_utf16(supinf_text text);
 /* Whether decoding would leave the whole text as it is. */
 bool is_plain_utf8(supinf_text text);
+
+/* Takes the first character off text that is not empty. */
+uint32_t take_character(supinf_text *text);

@@ -12,7 +12,7 @@ static Sort sort_of(const Model *model, TermId id) {
     return term->contents & IS_WHOLE ? SORT_INT : SORT_REAL;
 }
 
-uint32_t variable_for(Translator *translator, TermId term) {
+static uint32_t variable_for(Translator *translator, TermId term) {
     if (map_has(&translator->variables, term)) return map_get(&translator->variables, term);
     const uint32_t variable = new_variable(translator->store, sort_of(translator->model, term));
     map_put(&translator->model->arena, &translator->origins, variable, term);
@@ -189,11 +189,6 @@ static void translate(Translator *translator, TermId root) {
 Prop translate_formula(Translator *translator, TermId formula) {
     translate(translator, formula);
     return prop_of(translator, formula);
-}
-
-Affine translate_term(Translator *translator, TermId term) {
-    translate(translator, term);
-    return term_of(translator, term);
 }
 
 Translator *restarted_translator(Model *model, Presburger *store) {

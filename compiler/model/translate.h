@@ -18,8 +18,6 @@ typedef struct Translator {
 } Translator;
 
 Prop translate_formula(Translator *translator, TermId formula);
-Affine translate_term(Translator *translator, TermId term);
-uint32_t variable_for(Translator *translator, TermId term);
 /* The model's one translator, with all terms forgotten: they get new variables if they come again.
  */
 Translator *restarted_translator(Model *model, Presburger *store);

@@ -4,23 +4,11 @@
 #include <string.h>
 #include <wctype.h>
 
+#include "compiler/model/encoding.h"
+
 enum { MOST_TITLE_ROWS = 100, ROWS_LOOKED_AT = 1000 };
 
 /* ---- Names */
-
-/* Of valid UTF-8. */
-static wint_t take_character(Text *text) {
-    const unsigned char first = (unsigned char)*text->start;
-    const size_t length = min_size(first < 0xc0   ? 1
-                                   : first < 0xe0 ? 2
-                                   : first < 0xf0 ? 3
-                                                  : 4,
-                                   text->length);
-    wint_t code = length == 1 ? first : first & 0x7fU >> length;
-    for (size_t i = 1; i < length; i++) code = code << 6 | ((unsigned char)text->start[i] & 0x3fU);
-    *text = (Text){text->start + length, text->length - length};
-    return code;
-}
 
 static bool differ_only_in_case(wint_t a, wint_t b) {
     if (a < 0x80 || b < 0x80)

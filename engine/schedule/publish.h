@@ -24,3 +24,11 @@ static inline supinf_interval published(const Network *network, uint32_t value, 
     if (value_is_whole(network, value)) bounds = interval_integers(bounds);
     return (supinf_interval){plain_zero(-bounds.neg_lo), plain_zero(bounds.hi)};
 }
+
+/* All the reported unknowns, from bounds for each value node. */
+static inline void publish_box(const Network *network, const Interval *of_value,
+                               supinf_interval *bounds) {
+    for (size_t i = 0; i < network->reported.count; i++)
+        bounds[i] = published(network, network->reported.items[i],
+                              of_value[network->reported.items[i]], false);
+}

@@ -12,12 +12,6 @@ typedef struct {
     Roots roots;
 } Part;
 
-static void publish_box(const Network *network, const Interval *of_value, supinf_interval *bounds) {
-    for (size_t i = 0; i < network->reported.count; i++)
-        bounds[i] = published(network, network->reported.items[i],
-                              of_value[network->reported.items[i]], false);
-}
-
 static void publish_outliers(const Network *network, const Interval *of_value, bool *outliers) {
     for (size_t i = 0; i < network->tolerated.count; i++)
         outliers[i] = of_value[network->tolerated.items[i].excuse].neg_lo < 0;
@@ -224,64 +218,4 @@ supinf_status search_solutions(Searcher *searcher, const SearchSettings *setting
                    control_says_stop(searcher->state->control)
                ? SUPINF_STOPPED
                : status;
-}
-
-typedef struct {
-    uint64_t budget;
-    Interval *box, *found;
-    Witness witness;
-} Attempt;
-
-static void find_in_whole(Contractor *contractor, void *context, size_t index) {
-    (void)index;
-    Attempt *attempt = context;
-    initial_box(contractor, attempt->box);
-    allow_work(contractor, attempt->budget);
-    attempt->witness = find_any(contractor, attempt->box, attempt->found);
-}
-
-static bool take_exact_solution(const Searcher *searcher, uint32_t component, Interval *of_value) {
-    if (!is_settled_exactly(searcher, component, false)) return false;
-    const Grouping unknowns = searcher->components.unknowns;
-    for (uint32_t i = unknowns.first[component]; i < unknowns.first[component + 1]; i++) {
-        const uint32_t leaf =
-            map_get(&searcher->state->network->residue->places, unknowns.members[i]);
-        if (leaf != NONE)
-            of_value[unknowns.members[i]] =
-                rational_enclose(searcher->exact->findings[leaf].example);
-    }
-    return true;
-}
-
-/* One part without a solution settles it, so all are tried briefly before any is tried long. */
-Witness search_witness(Searcher *searcher, double budget, supinf_interval *witness) {
-    const supinf_status status = searcher_prepare(searcher, budget);
-    if (status != SUPINF_OK) return status == SUPINF_INCONSISTENT ? NO_SOLUTION : NO_WITNESS;
-    const Network *network = searcher->state->network;
-    Arena *arena = &searcher->arena;
-    Interval *of_value = NEW(arena, Interval, network->limits.count);
-    bool *solved = NEW(arena, bool, searcher->components.count);
-    uint32_t left = searcher->components.count;
-    for (int pass = 0; pass < 2 && left; pass++) {
-        const double share = pass ? budget / left : 0.01 * budget;
-        for (uint32_t c = 0;
-             c < searcher->components.count && !control_says_stop(searcher->state->control); c++) {
-            if (!solved[c] && take_exact_solution(searcher, c, of_value)) solved[c] = true, left--;
-            if (solved[c]) continue;
-            Site *site = searcher_site(searcher, c);
-            arena_clear(&searcher->scratch);
-            Interval *boxes = NEW(&searcher->scratch, Interval, 2 * (size_t)site->problem.size);
-            Attempt attempt = {(uint64_t)v_min(share, 1e19), boxes, boxes + site->problem.size,
-                               NO_WITNESS};
-            crew_run(&searcher->crew, site, arena->failure, 1, find_in_whole, &attempt);
-            if (attempt.witness == NO_SOLUTION) return NO_SOLUTION;
-            solved[c] = attempt.witness == PROVED_SOLUTION;
-            left -= solved[c];
-            enter_box(
-                &(Part){.values = site->problem.global.items, .unknowns = site->problem.unknowns},
-                attempt.found, of_value);
-        }
-    }
-    if (!left) publish_box(network, of_value, witness);
-    return left ? NO_WITNESS : PROVED_SOLUTION;
 }
