@@ -96,9 +96,6 @@ Census follow_recipe(const Recipe *recipe, Failure *failure, Model *model, Netwo
 /* Starts the clock, and makes room for tracing. */
 void begin_run(supinf_state *state);
 
-/* Does what the public function of that kind does. */
-supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports, supinf_error *error);
-
 /* Makes a state for another compilation of the original's model, with its params and edits. Those
  * that are `left_out` are skipped; it may be NULL. The caller frees the copy, also after a failure.
  */

@@ -105,7 +105,8 @@ static void change(void *context) {
     PUSH(&state->arena, state->edits, edit);
 }
 
-supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports, supinf_error *error) {
+static supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *ports,
+                                supinf_error *error) {
     const Extent before = network_extent(state->state.network);
     const supinf_status status =
         enter(&state->failure, change, &(Change){state, edit, ports}, error);

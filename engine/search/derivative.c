@@ -57,7 +57,9 @@ static uint32_t unary_partial(Expressions *graph, Instruction node) {
     }
 }
 
-uint32_t expression_partial(Expressions *graph, uint32_t index, unsigned side) {
+/* The derivative of a node with respect to its first or second operand, wherever it has one. At a
+ * kink it encloses the slopes on both sides. NONE stands for zero. */
+static uint32_t expression_partial(Expressions *graph, uint32_t index, unsigned side) {
     const Instruction node = graph->nodes.items[index];
     const uint32_t a = node.in[0], b = node.in[1], own = node.in[side], other = node.in[!side];
     switch (node.op) {

@@ -34,10 +34,6 @@ uint32_t expression_number(Expressions *graph, Interval enclosure);
 /* `b` is ignored by a unary operation. */
 uint32_t expression_node(Expressions *graph, Op op, uint32_t a, uint32_t b, uint32_t exponent);
 
-/* The derivative of a node with respect to its first or second operand, wherever it has one. At a
- * kink it encloses the slopes on both sides. NONE stands for zero. */
-uint32_t expression_partial(Expressions *graph, uint32_t index, unsigned side);
-
 /* A derivative, as a node. */
 typedef struct {
     uint32_t variable, node;
