@@ -8,6 +8,8 @@
 
 enum { WIDTH = 660, HEIGHT = 620, LEFT = 120, RIGHT = 620, TOP = 45, BOTTOM = 535 };
 
+#define THINNEST 1.5
+
 static const struct {
     const char *name, *fill, *stroke;
 } styles[] = {[SUPINF_CELL_UNDECIDED] = {"undecided", "#f6c969", "#c98a00"},
@@ -31,16 +33,27 @@ Picture picture_open(const Arguments *arguments, const supinf_network *network) 
     return picture;
 }
 
-/* Even a point is large enough to see. */
+/* Even a point is large enough to see, so a cell may be drawn larger than it is. */
 static void put_side(Buffer *svg, const Axis *axis, supinf_interval side, const char *start,
                      const char *length) {
     const double a = axis_place(axis, side.lo), b = axis_place(axis, side.hi),
-                 size = fmax(fabs(b - a), side.lo == side.hi ? 5 : 1.5);
+                 size = fmax(fabs(b - a), side.lo == side.hi ? 3.5 : THINNEST);
     put_format(svg, " %s=\"%.1f\" %s=\"%.1f\"", start, (a + b - size) / 2, length, size);
 }
 
-static void put_cells(Buffer *svg, const Chart *chart, const supinf_cell *cells, size_t count,
-                      supinf_cover cover) {
+/* What is drawn too large must not look all inside. Between integers there is nothing to mistake.
+ */
+static supinf_cover cover_shown(const Chart *chart, const bool whole[2], const supinf_cell *cell) {
+    const bool thin =
+        (!whole[0] &&
+         axis_place(&chart->x, cell->x.hi) - axis_place(&chart->x, cell->x.lo) < THINNEST) ||
+        (!whole[1] &&
+         axis_place(&chart->y, cell->y.lo) - axis_place(&chart->y, cell->y.hi) < THINNEST);
+    return thin && cell->cover == SUPINF_CELL_INSIDE ? SUPINF_CELL_TOUCHED : cell->cover;
+}
+
+static void put_cells(Buffer *svg, const Chart *chart, const bool whole[2],
+                      const supinf_cell *cells, size_t count, supinf_cover cover) {
     const double key = RIGHT - 130 - 170 * (double)cover;
     put_format(svg, "<g id=\"%s\" fill=\"%s\" stroke=\"%s\" stroke-width=\"0.4\">\n",
                cover == SUPINF_CELL_INSIDE ? "inside"
@@ -49,7 +62,7 @@ static void put_cells(Buffer *svg, const Chart *chart, const supinf_cell *cells,
                styles[cover].fill, styles[cover].stroke);
     put_format(svg, "<path d=\"M%.0f %dh12v12h-12z\"/>\n", key, HEIGHT - 30);
     for (size_t i = 0; i < count; i++) {
-        if (cells[i].cover != cover) continue;
+        if (cover_shown(chart, whole, &cells[i]) != cover) continue;
         put(svg, "<rect");
         put_side(svg, &chart->x, cells[i].x, "x", "width");
         put_side(svg, &chart->y, cells[i].y, "y", "height");
@@ -62,6 +75,10 @@ static void put_cells(Buffer *svg, const Chart *chart, const supinf_cell *cells,
 static void draw_cells(Buffer *svg, const Picture *picture, const Session *session,
                        const supinf_cell *cells, size_t count) {
     Buffer names[2] = {{0}};
+    const supinf_integer *integers = NULL;
+    supinf_integers(session->state, &integers, NULL);
+    const bool whole[] = {integers && integers[picture->unknowns[0]].lo,
+                          integers && integers[picture->unknowns[1]].lo};
     Chart chart = {{NULL, INFINITY, -INFINITY, 0, LEFT, RIGHT},
                    {NULL, INFINITY, -INFINITY, 0, BOTTOM, TOP}};
     for (int k = 0; k < 2; k++) {
@@ -81,7 +98,7 @@ static void draw_cells(Buffer *svg, const Picture *picture, const Session *sessi
     svg_text(svg, LEFT, TOP - 16, "start", session->arguments->model);
     svg_chart(svg, &chart);
     for (supinf_cover cover = SUPINF_CELL_UNDECIDED; cover <= SUPINF_CELL_INSIDE; cover++)
-        put_cells(svg, &chart, cells, count, cover);
+        put_cells(svg, &chart, whole, cells, count, cover);
     if (!count) svg_text(svg, (LEFT + RIGHT) / 2.0, (TOP + BOTTOM) / 2.0, "middle", "no solution");
     svg_close(svg);
     buffer_free(&names[0]);
@@ -99,10 +116,20 @@ supinf_status picture_close(Picture *picture, Session *session, supinf_status st
                                     : supinf_pave(session->state, picture->unknowns[0],
                                                   picture->unknowns[1], &cells, &count, error);
     session_quiet(session);
+    for (int k = 0; k < 2 && paved == SUPINF_BAD_ARGUMENT; k++) {
+        const supinf_interval bounds = supinf_bounds(session->state, picture->unknowns[k]);
+        const supinf_text name = session->layout.unknowns[picture->unknowns[k]];
+        if (isinf(bounds.hi - bounds.lo))
+            snprintf(error->message, sizeof error->message,
+                     "supinf: no picture: '%.*s' needs finite bounds, less than 1e308 apart",
+                     (int)name.length, name.start);
+    }
     Buffer svg = {0};
     if (paved <= SUPINF_STOPPED) draw_cells(&svg, picture, session, cells, count);
     output_write(&picture->output, &svg);
     buffer_free(&svg);
     output_close(&picture->output, paved);
-    return paved >= SUPINF_STOPPED ? paved : status;
+    if (status == SUPINF_STOPPED && paved == SUPINF_BAD_ARGUMENT)
+        fprintf(stderr, "%s\n", error->message);
+    return paved >= SUPINF_STOPPED && status != SUPINF_STOPPED ? paved : status;
 }

@@ -270,9 +270,9 @@ typedef enum supinf_ending {
 } supinf_ending;
 
 typedef struct supinf_quality {
-    bool feasible; /* a solution was proved to exist */
-    double gap;    /* the largest that is left; infinite if unknown */
+    double gap; /* the largest that is left; infinite if unknown */
     supinf_ending ending;
+    bool feasible; /* a solution was proved to exist */
 } supinf_quality;
 
 /* Narrows the state's bounds at its level, with the statuses of `supinf_propagate`. `quality` may
@@ -310,8 +310,9 @@ typedef struct supinf_cell {
 } supinf_cell;
 
 /* The solutions as seen on two unknowns: rectangles that hold them all, down to a 128th of the
- * state's bounds on each, or as far as the budget goes. Those bounds must be finite. The statuses
- * are those of `supinf_solve`, and the result lasts until the next call of this or that. */
+ * state's bounds on each, or as far as the budget goes. Those bounds must be finite. An angle's
+ * sides all lie along its one arc. The statuses are those of `supinf_solve`, and the result lasts
+ * until the next call of this or that. */
 supinf_status supinf_pave(supinf_state *state, size_t x, size_t y, const supinf_cell **cells,
                           size_t *count, supinf_error *error);
 

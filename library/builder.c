@@ -75,7 +75,7 @@ static void put_term(supinf_builder *builder, supinf_term term) {
 static void put_terms(supinf_builder *builder, const supinf_term *terms, size_t count,
                       const char *between) {
     check(builder, terms || !count, "a required argument is NULL");
-    for (size_t i = 0; i < count && is_sound(builder); i++) {
+    for (size_t i = 0; terms && i < count && is_sound(builder); i++) {
         if (i) put(builder, " "), put(builder, between), put(builder, " ");
         put_term(builder, terms[i]);
     }

@@ -24,11 +24,12 @@ void draw(const Pen *pen, const char *format, ...) {
 }
 
 void draw_text(const Pen *pen, Text text) {
-    enum { MOST_BYTES = 100 };
+    enum { MOST_BYTES = 120 };
     size_t end = min_size(text.length, MOST_BYTES);
     while (end && end < text.length && (text.start[end] & 0xc0) == 0x80) end--;
     for (size_t i = 0; i < end; i++) {
         const char byte = text.start[i];
+        if (i && byte == ' ' && (unsigned char)text.start[i - 1] <= ' ') continue;
         draw(pen,
              byte == '"' || byte == '\\' ? "\\%c"
              : byte == '&'               ? "%camp;"
@@ -99,11 +100,14 @@ static void draw_terms_under(Drawing *drawing, TermId root) {
     }
 }
 
-/* Up to the end of its line, or of the statement, or of one name's part in a declaration. */
+/* With any block that it has; or one name's part of a declaration. */
 static Text statement_at(const char *start) {
+    enum { ENOUGH = 400 };
     const char *end = start;
-    for (int depth = 0; !strchr(depth > 0 ? "\r\n" : ",;{\r\n", *end); end++)
-        depth += (*end == '(' || *end == '[') - (*end == ')' || *end == ']');
+    for (int depth = 0; *end && end - start < ENOUGH && (depth > 0 || !strchr(",;", *end)); end++) {
+        depth += (strchr("([{", *end) != NULL) - (strchr(")]}", *end) != NULL);
+        if (*end == '}' && depth <= 0) return (Text){start, (size_t)(end + 1 - start)};
+    }
     return (Text){start, (size_t)(end - start)};
 }
 

@@ -105,7 +105,7 @@ static void open_stream(void *context) {
     for (size_t i = 0; i < network->params.count; i++)
         names[i] = text_of(network->param_names.items[i]);
     csv_stream_start(&job->stream, &job->arena, standard ? "standard input" : job->path,
-                     (Wanted){names, network->params.count, network->params.count});
+                     (Wanted){names, network->params.count});
     job->column_of = NEW(&job->arena, uint32_t, network->params.count);
     for (size_t i = 0; i < network->params.count; i++)
         job->column_of[i] = column_for(job, network->param_names.items[i]);

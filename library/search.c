@@ -123,7 +123,7 @@ static supinf_status search(Run *run, supinf_error *error) {
 
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error) {
     if (!state) return null_argument(error);
-    state->quality = (supinf_quality){false, INFINITY, SUPINF_NOT_SEARCHED};
+    state->quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
     const supinf_status status = state->settings.level == SUPINF_PROPAGATE
                                      ? supinf_propagate(state, error)
                                      : search(&(Run){state, .kind = BOUNDING}, error);

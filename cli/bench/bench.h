@@ -24,6 +24,8 @@ typedef struct {
     double work, critical_path;
 } Load;
 
+enum { VARIANTS = 3 };
+
 /* One way to compile the model. */
 typedef struct {
     bool guarded, fused;
@@ -43,7 +45,7 @@ typedef struct {
     supinf_interval *params; /* of all the rows */
     size_t rows;
 
-    Variant variants[3]; /* as asked; then with guards, and with fusion, the other way */
+    Variant variants[VARIANTS]; /* as asked; then with guards, and with fusion, the other way */
     size_t variant_count;
     bool inconsistent;
     Load *loads; /* of the first variant; none above --level propagate */
@@ -68,7 +70,7 @@ double projected_speedup(const Bench *bench, unsigned cores);
 /* ---- print.c and plot.c */
 
 void print_bench(Buffer *buffer, const Bench *bench);
-void plot_bench(Buffer *buffer, const Bench *bench);
+void plot_bench(Buffer *svg, const Bench *bench);
 
 static inline double speedup_of(const Variant *variant, size_t index) {
     return variant->timings[0].median / variant->timings[index].median;

@@ -7,9 +7,9 @@
 enum { PANEL = 370, MARGIN = 75, TOP = 50, BOTTOM = 300, HEIGHT = 385 };
 
 /* The variants' curves often coincide, so the first is the widest. */
-static const char *const styles[] = {"stroke=\"#0072b2\" stroke-width=\"4\"",
-                                     "stroke=\"#e69f00\" stroke-width=\"1.5\"",
-                                     "stroke=\"#009e73\" stroke-width=\"1.5\""};
+static const char *const styles[VARIANTS] = {"stroke=\"#0072b2\" stroke-width=\"4\"",
+                                             "stroke=\"#e69f00\" stroke-width=\"1.5\"",
+                                             "stroke=\"#009e73\" stroke-width=\"1.5\""};
 #define PROJECTED "stroke=\"#555\" stroke-width=\"1.5\" stroke-dasharray=\"5 4\""
 
 static Chart panel(int index, const char *x, unsigned x_base, const char *y, unsigned y_base) {
@@ -42,7 +42,7 @@ static void pen_up(Pen *pen, const char *style) {
 }
 
 static void draw_widths(Pen *pen, const Bench *bench, bool by_time) {
-    for (size_t v = 0; v < bench->variant_count; v++) {
+    for (size_t v = 0; v < VARIANTS && v < bench->variant_count; v++) {
         const Variant *variant = &bench->variants[v];
         for (size_t i = 0; i < variant->moment_count; i++)
             pen_to(pen, by_time ? variant->moments[i].seconds : variant->moments[i].cycle,
@@ -52,7 +52,7 @@ static void draw_widths(Pen *pen, const Bench *bench, bool by_time) {
 }
 
 static void draw_speedups(Pen *pen, const Bench *bench) {
-    for (size_t v = 0; v < bench->variant_count; v++) {
+    for (size_t v = 0; v < VARIANTS && v < bench->variant_count; v++) {
         for (size_t i = 0; i < bench->count; i++)
             pen_to(pen, bench->thread_counts[i], speedup_of(&bench->variants[v], i));
         pen_up(pen, styles[v]);
@@ -88,7 +88,7 @@ void plot_bench(Buffer *svg, const Bench *bench) {
                 draw_speedups(&pen, bench);
         }
     }
-    for (size_t v = 0; v < bench->variant_count; v++)
+    for (size_t v = 0; v < VARIANTS && v < bench->variant_count; v++)
         put_key(svg, v, styles[v], variant_name(&bench->variants[v]));
     if (has_projection(bench))
         put_key(svg, bench->variant_count, PROJECTED, "projection, not measured");

@@ -20,8 +20,9 @@ void nap(void) {
 static bool announce(int called) {
     MPI_Request request;
     MPI_Ibcast(&called, 1, MPI_INT, LEADER, MPI_COMM_WORLD, &request);
-    for (int arrived = false; MPI_Test(&request, &arrived, MPI_STATUS_IGNORE), !arrived;)
+    for (int arrived; MPI_Request_get_status(request, &arrived, MPI_STATUS_IGNORE), !arrived;)
         usleep(1000);
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
     return called;
 }
 

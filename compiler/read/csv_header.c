@@ -6,7 +6,7 @@
 
 #include "compiler/model/encoding.h"
 
-enum { MOST_TITLE_ROWS = 100, ROWS_LOOKED_AT = 1000 };
+enum { MOST_TITLE_ROWS = 100, ROWS_LOOKED_AT = 1000, BYTES_LOOKED_AT = 1 << 20 };
 
 /* ---- Names */
 
@@ -48,77 +48,106 @@ uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name) {
     return exact != NONE || similar_count > 1 ? exact : similar;
 }
 
-/* ---- Decimal marks */
-
-/* For points and for commas: whether a number has one, and whether that must be its decimal mark.
- */
-typedef struct {
-    bool seen[2], sure[2];
-} Marks;
-
-static void note_marks(void *context, Text cell) {
-    Marks *marks = context;
-    Decimal number;
-    if (!decimal_parse(cell, ',', &number)) return;
-    for (int comma = 0; comma < 2; comma++) {
-        if (!memchr(cell.start, ".,"[comma], cell.length)) continue;
-        marks->seen[comma] = true;
-        marks->sure[comma] |= !csv_may_group_thousands(cell, ".,"[comma]);
-    }
+static bool is_wanted(Wanted wanted, Text column) {
+    for (size_t i = 0; i < wanted.count; i++)
+        if (is_named(column, wanted.names[i])) return true;
+    return false;
 }
 
-/* Semicolons go with decimal commas, and tabs with points, unless the numbers show otherwise. */
-static void detect_marks(CsvCursor cursor, CsvFormat *format) {
-    enum { POINT, COMMA };
+/* ---- Decimal marks */
+
+typedef struct {
+    const CsvFormat *format;
+    Wanted wanted;
+    size_t column;
+    char mark; /* the first that can only be a decimal one, in a wanted column */
+} MarkSearch;
+
+static void look_for_mark(void *context, Text cell) {
+    MarkSearch *search = context;
+    const size_t column = search->column++;
+    Decimal number;
+    if (search->mark || column >= search->format->column_count ||
+        !decimal_parse(cell, ',', &number))
+        return;
+    for (const char *mark = ".,"; *mark; mark++)
+        if (memchr(cell.start, *mark, cell.length) && !csv_may_group_thousands(cell, *mark) &&
+            is_wanted(search->wanted, search->format->columns[column]))
+            search->mark = *mark;
+}
+
+/* Semicolons go with decimal commas, and tabs with points, unless a number shows otherwise. False
+ * if that needs more text. */
+static bool detect_mark(CsvCursor cursor, Wanted wanted, CsvFormat *format) {
     format->point = format->separator == ',' ? '.' : ',';
-    if (format->separator == ',') return;
-    Marks marks = {0};
-    for (Record record; cursor.rows < ROWS_LOOKED_AT && csv_record(format, &cursor, &record);)
-        csv_each_cell(format, record.text, note_marks, &marks);
-    if (!marks.sure[COMMA] && (marks.sure[POINT] || format->separator == '\t'))
-        format->doubted = ',';
-    else if (marks.seen[COMMA] && !marks.sure[POINT])
-        format->doubted = '.';
+    if (format->separator == ',') return true;
+    MarkSearch search = {format, .wanted = wanted};
+    const size_t length = cursor.rest.length;
+    for (Record record; !search.mark && cursor.rows < ROWS_LOOKED_AT &&
+                        length - cursor.rest.length < BYTES_LOOKED_AT;
+         search.column = 0) {
+        if (!csv_record(format, &cursor, &record)) {
+            if (!cursor.complete) return false;
+            break;
+        }
+        csv_each_cell(format, record.text, look_for_mark, &search);
+    }
+    format->doubted = search.mark == '.' || (!search.mark && format->separator == '\t') ? ',' : '.';
+    return true;
 }
 
 /* ---- The header */
 
 typedef struct {
     Wanted wanted;
-    size_t found;
     CsvFormat format;
-    Record record;
     CsvCursor after;
+    Record record;
+    size_t found, numbers; /* of its cells */
 } Candidate;
 
-static void count_wanted(void *context, Text cell) {
+static void count_cell(void *context, Text cell) {
     Candidate *candidate = context;
-    size_t i = 0;
-    while (i < candidate->wanted.count && !is_named(cell, candidate->wanted.names[i])) i++;
-    candidate->found += i < candidate->wanted.count;
+    candidate->found += is_wanted(candidate->wanted, cell);
+    candidate->numbers += decimal_parse(cell, ',', &(Decimal){0});
+}
+
+/* Moves on to the next record. Its most frequent separator counts, unless another gives more of the
+ * names. */
+static bool next_candidate(Candidate *candidate) {
+    Candidate start = {candidate->wanted, candidate->format, .after = candidate->after};
+    if (!csv_detect_separators(start.after, &start.format)) return false;
+    const char separators[] = {start.format.separator, ',', ';', '\t'};
+    for (size_t i = 0; i < LENGTH(separators); i++) {
+        Candidate trial = start;
+        trial.format.separator = separators[i];
+        if (!csv_record(&trial.format, &trial.after, &trial.record)) return i;
+        csv_each_cell(&trial.format, trial.record.text, count_cell, &trial);
+        if (!i || (trial.found > candidate->found && trial.record.line == candidate->record.line))
+            *candidate = trial;
+    }
+    return true;
 }
 
 bool csv_header(Arena *arena, const char *name, Wanted wanted, CsvCursor *cursor,
                 CsvFormat *format) {
     refuse_binary(arena->failure, name, cursor->rest);
     Candidate best = {0}, next = {wanted, .format.name = name, .after = *cursor};
-    for (int row = 0; row < MOST_TITLE_ROWS && (!row || best.found < wanted.needed); row++) {
-        if (!csv_detect_separators(next.after, &next.format) ||
-            !csv_record(&next.format, &next.after, &next.record)) {
+    for (int row = 0; row <= MOST_TITLE_ROWS && (!row || best.found < wanted.count); row++) {
+        if (!next_candidate(&next)) {
             if (!cursor->complete) return false;
             break;
         }
-        next.found = 0;
-        csv_each_cell(&next.format, next.record.text, count_wanted, &next);
+        if (best.found && !best.numbers && next.numbers) break; /* the data have begun */
         if (!row || next.found > best.found) best = next;
     }
     if (!best.record.line)
         fail(arena->failure, SUPINF_BAD_INPUT,
              "%s: error: the file is empty; a table starts with a line of column names", name);
+    best.after.rows = 0;
+    csv_name_columns(arena, &best.format, best.record);
+    if (!detect_mark(best.after, wanted, &best.format)) return false;
     *format = best.format;
-    csv_name_columns(arena, format, best.record);
     *cursor = best.after;
-    cursor->rows = 0;
-    detect_marks(*cursor, format);
     return true;
 }

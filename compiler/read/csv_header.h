@@ -4,16 +4,14 @@
 
 #include "compiler/read/csv.h"
 
-/* The header is the first line that has `needed` of these names, or else the first with the most.
- */
+/* The header is the first line with the most of these names. */
 typedef struct {
     const Text *names;
-    size_t count, needed;
+    size_t count;
 } Wanted;
 
 /* Reads up to the header, or returns false and leaves the cursor alone if that needs more text. It
- * copies what it keeps, and fails if a complete text has no header. The rows at hand show the
- * decimal mark. */
+ * copies what it keeps, and fails if a complete text has no header. */
 bool csv_header(Arena *arena, const char *name, Wanted wanted, CsvCursor *cursor,
                 CsvFormat *format);
 

@@ -111,6 +111,8 @@ const char *scan_number(const Model *model, const char *at, const char *end) {
     if (after != at && !decimal_within_limits(&number))
         model_fail(model, at, "a number may have up to %d digits, and an exponent up to that",
                    MOST_DIGITS);
+    if (after != at && !strncmp(after, "\u00b7", 2) && after[2] >= '0' && after[2] <= '9')
+        model_fail(model, after, "this could be a decimal point or a product; write '.' or '*'");
     return after;
 }
 

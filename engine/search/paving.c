@@ -4,7 +4,7 @@
 #include "engine/schedule/publish.h"
 #include "engine/search/search.h"
 
-enum { FINEST = 128, WORK_FOR_CELL = 300000 };
+enum { FINEST = 128, WORK_FOR_CELL = 300000, WORK_FOR_VARIABLE = 200 };
 
 /* One box, and what became of it. */
 typedef struct {
@@ -17,6 +17,7 @@ typedef struct {
     const Problem *problem;
     uint32_t axes[2]; /* places in a box */
     double finest[2];
+    double turns[2]; /* that take an angle to where its bounds are printed */
     ARRAY(Tile) queue;
     size_t front;
     Arena *arena;
@@ -106,6 +107,8 @@ static void examine(Contractor *contractor, void *context, size_t index) {
     allow_work(contractor, WORK_FOR_CELL);
     tile->empty = !propagate_box(contractor, box) || !tighten(contractor, box, 0.3) ||
                   !outvote(contractor, box, 0.3, 1);
+    contractor->work += WORK_FOR_VARIABLE * (uint64_t)paving->problem->size;
+    if (!paving->problem->complete) return; /* no solution can be proved */
     if (!tile->empty) tile->cover = cover_of(paving, contractor, box, slice, found);
     if (tile->empty || tile->cover || axis_to_split(paving, box) != NONE) return;
     allow_work(contractor, WORK_FOR_CELL);
@@ -133,12 +136,16 @@ static void split(Paving *paving, const Interval *box, uint32_t axis) {
     add_tile(paving, box)[axis].neg_lo = -(step > 0 ? floor(middle) + 1 : middle);
 }
 
-static void publish_tile(const Paving *paving, const Network *network, Tile tile, Arena *arena,
-                         Cells *cells) {
+static void publish_tile(const Paving *paving, Tile tile, Arena *arena, Cells *cells) {
     supinf_interval sides[2];
-    for (int k = 0; k < 2; k++)
-        sides[k] = published(network, paving->problem->global.items[paving->axes[k]],
-                             tile.box[paving->axes[k]], false);
+    for (int k = 0; k < 2; k++) {
+        const Interval side = tile.box[paving->axes[k]],
+                       turned = paving->turns[k] == 0
+                                    ? side
+                                    : plus(side, times(exactly(2 * paving->turns[k]),
+                                                       interval(PI_BELOW, PI_ABOVE)));
+        sides[k] = (supinf_interval){plain_zero(interval_lo(turned)), plain_zero(turned.hi)};
+    }
     PUSH(arena, *cells, (supinf_cell){sides[0], sides[1], tile.cover});
 }
 
@@ -152,6 +159,8 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
     for (int k = 0; k < 2; k++) {
         while (site->problem.global.items[paving.axes[k]] != axes[k]) paving.axes[k]++;
         const Interval whole = searcher->state->values[axes[k]].now;
+        if (searcher->state->network->kinds.items[axes[k]] == VALUE_ANGLE)
+            paving.turns[k] = round((whole.neg_lo - first_turn(whole).neg_lo) / (2 * PI_BELOW));
         paving.finest[k] = v_max(width_of(whole) / FINEST, 1e-13 * magnitude_of(whole) + 1e-300);
     }
     add_tile(&paving, NULL);
@@ -172,7 +181,7 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
             if (axis != NONE)
                 split(&paving, tile.box, axis);
             else if (!tile.empty)
-                publish_tile(&paving, searcher->state->network, tile, arena, cells);
+                publish_tile(&paving, tile, arena, cells);
         }
     }
     return !cells->count                      ? SUPINF_INCONSISTENT

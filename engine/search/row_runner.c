@@ -27,7 +27,7 @@ void row_runner_free(RowRunner *runner) {
 
 void row_runner_run(RowRunner *runner, const Rows *rows, supinf_quality *qualities) {
     for (size_t row = 0; row < rows->count; row++)
-        qualities[row] = (supinf_quality){false, INFINITY, SUPINF_NOT_SEARCHED};
+        qualities[row] = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
     if (runner->batch) {
         batch_run(runner->batch, rows);
         return;

@@ -140,11 +140,11 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
                             supinf_quality *quality) {
     State *state = searcher->state;
     const Components *components = &searcher->components;
-    *quality = (supinf_quality){false, INFINITY, SUPINF_NOT_SEARCHED};
+    *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
     const supinf_status status = searcher_prepare(searcher, settings->budget);
     if (status != SUPINF_OK) return status;
 
-    supinf_quality found = {true, 0, SUPINF_CONVERGED};
+    supinf_quality found = {0, SUPINF_CONVERGED, true};
     uint32_t left = 0;
     for (uint32_t c = 0; c < components->count; c++) left += !settle_trivial(searcher, c, &found);
     searcher->crew.work = 0;

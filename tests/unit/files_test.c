@@ -46,6 +46,8 @@ static void a_model_in_any_format_reads_the_same_however_it_was_saved(void **sta
 
 static void pasted_signs_mean_what_they_show(void **state) {
     (void)state;
+    assert_contains(shell("supinf bound %s", temporary_file("m.si", "real x; x = 2·5;")).err,
+                    "a decimal point or a product");
     static const char *const pasted[][2] = {
         {"m.si", "real x; −2 ≤ x⋅1 ⩽ 30e−1;"},
         {"m.mbx", "variables x; constraints x ≥ −2; x∗1 ≤ 3; end"},
@@ -80,25 +82,32 @@ static void a_table_reads_the_same_in_any_encoding_and_under_any_title(void **st
         "# höhe, b\n1.5,\u00a02\n\" −3 \",40\u00a0\n",
         "höhe,b,,\n1.5,2\n-3,40,,\n",
         "höhe;b\n1.500;2\n-3.0;40\n",
-        "höhe;b\n1,500;2\n-3;40\n"};
+        "höhe;b\n1,500;2\n-3;40\n",
+        "Sensor,B\n\nhöhe,b\n1.5,2\n-3,40\n",
+        "höhe;b;length, width, height, depth\n1,5;2;\n-3;40;\n"};
     for (size_t i = 0; i < sizeof tables / sizeof *tables; i++)
         assert_table_reads(temporary_file("t.csv", tables[i]));
 }
 
 static void a_mark_that_may_group_thousands_is_refused(void **state) {
     (void)state;
-    static const char *const tables[] = {"a;b\n1.234;2,5\n", "a\tb\n1,234\t2\n",
-                                         "a;b\n1,234;2.5\n"};
+    static const char *const tables[] = {"a;b\n1.234;2,5\n", "a\tb\n1,234\t2\n", "a;b\n1,234;2.5\n",
+                                         "a;b\n1.234;980\n", "date;a;b\n20.12;1.234;2,5\n"};
     const char *model = temporary_file("r.si", "param a, b; real x; x = a + b;");
-    for (size_t i = 0; i < 3; i++) {
+    assert_int_equal(
+        shell("{ echo 'a;b'; sleep 0.2; echo '1,234;2.5'; } | supinf bound %s --rows -", model)
+            .code,
+        2);
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) {
         const Outcome outcome =
             shell("supinf bound %s --rows %s", model, temporary_file("t.csv", tables[i]));
         assert_int_equal(outcome.code, 2);
         assert_contains(outcome.err, "could have a decimal mark or a thousands separator");
-        assert_contains(shell("supinf bound %s",
-                              temporary_file("t.si", "table t = \"t.csv\"; real x; x = t[0].a;"))
-                            .err,
-                        "thousands separator");
+        assert_contains(
+            shell("supinf bound %s",
+                  temporary_file("t.si", "table t = \"t.csv\"; real x; x = t[0].a + t[0].b;"))
+                .err,
+            "thousands separator");
     }
 }
 

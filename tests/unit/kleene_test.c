@@ -22,7 +22,7 @@ typedef struct {
     double at[POINTS];
 } Sample;
 
-#define EACH_POINT(p) for (int p = 0; (p) < POINTS; (p)++)
+#define EACH_POINT(p) for (int(p) = 0; (p) < POINTS; (p)++)
 
 static double coordinate(int point, unsigned which) {
     return which < 2 ? values[point >> (4 - 2 * which) & 3] : point >> (3 - which) & 1;

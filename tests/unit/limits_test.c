@@ -25,6 +25,10 @@ static void a_short_model_cannot_expand_without_end(void **state) {
         refusal("bound", "m.si",
                 formatted("real x, y; for i in 0..100000 { %s }", repeated("x * y >= i;", 400))),
         "up to 33554432 constraints");
+    assert_contains(refusal("bound", "m.si",
+                            formatted("real x; for i in 0..1000000 { %sx + i%s <= 1; }",
+                                      repeated("sin(", 200), repeated(")", 200))),
+                    "up to 134217728 nodes");
     assert_contains(refusal("solve", "m.smt2", repeated("(push 999999)", 5)),
                     "up to 4194304 levels");
 }

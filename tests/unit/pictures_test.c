@@ -75,6 +75,8 @@ static void a_picture_has_labelled_axes_and_a_key(void **state) {
     assert_int_equal(shell("supinf bound examples/conflict.si --svg %s --axes x,y", picture).code,
                      1);
     assert_contains(file_text(picture), ">no solution<");
+    assert_contains(shell("supinf bound %s --svg %s --axes p[0],p[1]", model, model).err,
+                    "would replace the model");
 }
 
 static void a_drawing_shows_shared_terms_once_with_their_source_text(void **state) {
@@ -88,11 +90,30 @@ static void a_drawing_shows_shared_terms_once_with_their_source_text(void **stat
     assert_null(strstr(strstr(drawing, "label=\"x * y\"") + 1, "label=\"x * y\""));
 }
 
+static void an_angles_cells_lie_along_its_printed_arc(void **state) {
+    (void)state;
+    const Loaded loaded =
+        load_text("angle x in [-2, 3]; real y in [0, 1]; y <= 0.6 or cos(x) >= 0.9;", NULL);
+    const supinf_cell *cells;
+    size_t count;
+    assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+    assert_int_equal(supinf_pave(loaded.state, 0, 1, &cells, &count, NULL), SUPINF_OK);
+    for (int step = 1; step < 50; step++) {
+        size_t k = 0;
+        while (k < count &&
+               !(is_in(cells[k].x, 2 * M_PI - 2 + 0.1 * step) && is_in(cells[k].y, 0.3)))
+            k++;
+        assert_true(k < count);
+    }
+    unload(loaded);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_cells_hold_every_solution_and_those_proved_inside_nothing_else),
         cmocka_unit_test(a_picture_has_labelled_axes_and_a_key),
         cmocka_unit_test(a_drawing_shows_shared_terms_once_with_their_source_text),
+        cmocka_unit_test(an_angles_cells_lie_along_its_printed_arc),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

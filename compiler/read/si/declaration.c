@@ -72,7 +72,7 @@ static Wanted fields_named(Model *model) {
             at++;
         }
     }
-    return (Wanted){names.items, names.count, 1};
+    return (Wanted){names.items, names.count};
 }
 
 void read_table(Reader *reader, const Syntax *syntax) {
