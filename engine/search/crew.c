@@ -1,7 +1,7 @@
 #include "engine/search/crew.h"
 
 /* Of all the search so far, and of one task. */
-enum { WORK_BEFORE_FORK = 2000000, WORK_WORTH_SHARING = 20000, WORK_WORTH_SENDING = 100000 };
+enum { WORK_BEFORE_FORK = 15000000, WORK_WORTH_SHARING = 20000, WORK_WORTH_SENDING = 100000 };
 
 typedef struct Hand {
     Contractor *contractor;
