@@ -29,7 +29,7 @@ HAVE_MPI = $(and $(MPI),$(or $(filter setup,$(MAKECMDGOALS)),$(shell pkg-config 
 MPI_CFLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(MPI)))
 PROGRAMS := supinf $(if $(HAVE_MPI),supinf-mpi)
 
-KERNEL := engine/interval/kernel.c
+KERNEL := engine/operation/kernel.c
 LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c library/*.c))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
 KERNEL_OBJECTS := $(ISAS:%=$(BUILD)/obj/kernel-%.o)

@@ -4,7 +4,7 @@
 
 #include "compiler/compile.h"
 #include "compiler/read/read.h"
-#include "engine/interval/rounding.h"
+#include "engine/operation/rounding.h"
 #include "engine/search/search.h"
 
 /* Of work, for one run. */

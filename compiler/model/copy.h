@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/model/formula.h"
-#include "engine/schedule/control.h"
+#include "engine/base/control.h"
 
 /* Ready once the fields up to `context` are set and the rest is zero. Clear `copies` when what
  * `leaf` returns changes. The result is a term of the top level. */

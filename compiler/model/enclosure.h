@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/model/term.h"
-#include "engine/interval/kernel.h"
+#include "engine/operation/kernel.h"
 
 /* Ready once `model` and `kernels` are set and the rest is zero. */
 typedef struct {

@@ -8,9 +8,9 @@
 #include "compiler/model/source.h"
 #include "engine/base/index_map.h"
 #include "engine/base/interner.h"
-#include "engine/integer/rational.h"
 #include "engine/network/network.h"
-#include "engine/schedule/team.h"
+#include "engine/number/rational.h"
+#include "engine/parallel/team.h"
 
 typedef uint32_t TermId;
 

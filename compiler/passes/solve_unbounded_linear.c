@@ -3,7 +3,7 @@
 #include "compiler/model/exact.h"
 #include "compiler/passes/passes.h"
 #include "engine/base/partition.h"
-#include "engine/integer/tableau.h"
+#include "engine/number/tableau.h"
 
 /* Together these keep the pass to a few tenths of a second. */
 enum { MOST_ROUNDS_TAKEN = 20000, MOST_CELLS = 200000, MOST_STEPS = 30000000 };

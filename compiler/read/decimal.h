@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compiler/model/source.h"
-#include "engine/integer/rational.h"
+#include "engine/number/rational.h"
 
 typedef struct {
     Text mantissa; /* the digits and the point */

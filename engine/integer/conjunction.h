@@ -5,7 +5,7 @@
  * changed first, until the last of them are the directions in which the slab is thinnest. */
 #pragma once
 
-#include "engine/integer/tableau.h"
+#include "engine/number/tableau.h"
 
 typedef struct {
     const Monomial *terms; /* their variables are columns */

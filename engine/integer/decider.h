@@ -6,9 +6,9 @@
  * is. */
 #pragma once
 
-#include "engine/integer/tableau.h"
 #include "engine/integer/valuation.h"
 #include "engine/logic/sat.h"
+#include "engine/number/tableau.h"
 
 /* What the decider knows of one of the store's nodes. It is numbered as the solver's variable is.
  */

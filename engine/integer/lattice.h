@@ -3,8 +3,8 @@
  * integers, so the integer solutions correspond one to one. */
 #pragma once
 
-#include "engine/integer/effort.h"
-#include "engine/integer/rational.h"
+#include "engine/number/effort.h"
+#include "engine/number/rational.h"
 
 typedef struct {
     Rational **rows;

@@ -8,8 +8,9 @@
 #pragma once
 
 #include "engine/base/index_map.h"
-#include "engine/integer/affine.h"
-#include "engine/integer/effort.h"
+#include "engine/base/interner.h"
+#include "engine/number/affine.h"
+#include "engine/number/effort.h"
 
 typedef enum { SORT_INT, SORT_REAL, SORT_BOOL } Sort;
 

@@ -4,15 +4,15 @@
 #pragma once
 
 #include "engine/base/interner.h"
-#include "engine/interval/interval.h"
-#include "engine/interval/operation.h"
+#include "engine/number/interval.h"
+#include "engine/operation/operation.h"
 
 typedef enum {
     VALUE_UNKNOWN, /* declared in the model, or standing for a shared term */
     VALUE_INTEGER,
     VALUE_BOOLEAN,   /* an unknown that is 0 or 1 */
     VALUE_ANGLE,     /* an unknown that matters modulo 2 pi; the next value node is its cut */
-    VALUE_CUT,       /* set once, and then kept; see interval/angle.h */
+    VALUE_CUT,       /* set once, and then kept; see operation/angle.h */
     VALUE_OPERATION, /* the result of an operation node that is not fused with its readers; it has
                         one writer, which replaces it */
     VALUE_PARAM,     /* given before a run */
@@ -185,4 +185,10 @@ static inline const Tape *block_tape(const Network *network, Block block) {
 
 static inline const uint32_t *block_operands(const Network *network, Block block) {
     return &network->operands.items[block.operands];
+}
+
+/* Ends a run that even the threshold does not, as when it is zero and a bound creeps. News needs at
+ * most one cycle a block to cross a network, so this leaves room for many crossings. */
+static inline uint64_t cycle_limit(const Network *network) {
+    return 1000000 + 16 * (uint64_t)network->blocks.count;
 }

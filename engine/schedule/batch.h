@@ -3,7 +3,9 @@
  * list, so its bounds and cycle count are exactly those that a State would reach. */
 #pragma once
 
-#include "engine/schedule/control.h"
+#include "engine/base/control.h"
+#include "engine/network/network.h"
+#include "engine/operation/kernel.h"
 
 typedef struct {
     size_t count;

@@ -6,7 +6,7 @@
  * `shared` says that other threads are at it too. It is a constant wherever these are inlined. */
 #pragma once
 
-#include "engine/interval/threshold.h"
+#include "engine/operation/threshold.h"
 #include "engine/schedule/state.h"
 
 /* Blocks of one tape, waiting for enough company to fill the lanes. */

@@ -1,7 +1,7 @@
 #include "engine/schedule/publish.h"
 
-#include "engine/interval/angle.h"
-#include "engine/interval/rounding.h"
+#include "engine/operation/angle.h"
+#include "engine/operation/rounding.h"
 
 OUTLINE Span turned(Span arc) {
     const Span whole = span_of(0, 2 * PI_ABOVE);

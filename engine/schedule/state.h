@@ -2,10 +2,11 @@
  * lanes of a tape are the blocks that share it; batch.h has them be rows instead. */
 #pragma once
 
+#include "engine/base/control.h"
 #include "engine/network/live.h"
-#include "engine/schedule/control.h"
+#include "engine/operation/kernel.h"
+#include "engine/parallel/team.h"
 #include "engine/schedule/slots.h"
-#include "engine/schedule/team.h"
 #include "engine/schedule/update_list.h"
 
 /* Blocks read `now` and meet into `next`. Between cycles the two are equal. */

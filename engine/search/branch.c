@@ -1,5 +1,5 @@
 /* Where to split a box. */
-#include "engine/search/contractor.h"
+#include "engine/contract/contractor.h"
 
 static double smear(const Evaluation *evaluation, const Interval *box, Slope slope) {
     const double size = magnitude_of(on_box(evaluation, slope.node));

@@ -3,8 +3,8 @@
  * So neither does the outcome. */
 #pragma once
 
-#include "engine/search/contractor.h"
-#include "engine/search/parcel.h"
+#include "engine/contract/contractor.h"
+#include "engine/parallel/parcel.h"
 
 enum { MOST_TASKS = 256 };
 

@@ -1,7 +1,7 @@
 /* Whether a box holds any solution, by a breadth-first search on one thread. */
 #include <string.h>
 
-#include "engine/search/contractor.h"
+#include "engine/contract/contractor.h"
 
 static void enqueue(Contractor *contractor, const Interval *box) {
     const uint32_t size = contractor->problem->size;

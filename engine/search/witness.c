@@ -2,7 +2,7 @@
  * interval arithmetic accepts it. */
 #include <string.h>
 
-#include "engine/search/contractor.h"
+#include "engine/contract/contractor.h"
 
 bool holds_solution(Contractor *contractor, const Interval *box, const bool *granted) {
     const Problem *problem = contractor->problem;

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "engine/interval/kernel.h"
-#include "engine/interval/rounding.h"
+#include "engine/operation/kernel.h"
+#include "engine/operation/rounding.h"
 #include "tests/bench/parts.h"
 
 #ifdef __x86_64__

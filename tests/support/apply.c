@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "engine/interval/rounding.h"
+#include "engine/operation/rounding.h"
 #include "tests/support/test.h"
 
 void apply_batch(const Kernels *kernels, const KernelCall *calls, Interval *results, size_t count) {

@@ -1,7 +1,7 @@
 /* Calls the interval kernels from a test, and compares what they return. */
 #pragma once
 
-#include "engine/interval/kernel.h"
+#include "engine/operation/kernel.h"
 
 /* One operation on one set of operands. */
 typedef struct {

@@ -1,8 +1,8 @@
 /* The true values of the forward operations, from MPFR. Nothing here uses a kernel. */
 #pragma once
 
-#include "engine/interval/interval.h"
-#include "engine/interval/operation.h"
+#include "engine/number/interval.h"
+#include "engine/operation/operation.h"
 
 /* The real number that lies a share, in [0, 1), of the way from a double to the next. */
 typedef struct {

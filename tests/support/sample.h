@@ -1,8 +1,8 @@
 /* Random numbers and intervals that favour the places where interval code goes wrong. */
 #pragma once
 
-#include "engine/interval/interval.h"
-#include "engine/interval/operation.h"
+#include "engine/number/interval.h"
+#include "engine/operation/operation.h"
 #include "tests/support/test.h"
 
 /* For a longer hunt, build with such as -DSAMPLE_SCALE=100 -DSAMPLE_SEED=7. */

@@ -1,7 +1,7 @@
 /* Each row of the tables in section 3 of Fisher's paper, on every kernel set. The paper swaps the
  * rules of sup_of_min and inf_of_max, and tests its indeterminate cases last; these are the
  * corrected ones. */
-#include "engine/interval/rounding.h"
+#include "engine/operation/rounding.h"
 #include "tests/support/apply.h"
 #include "tests/support/test.h"
 

@@ -1,5 +1,5 @@
 /* Lanes are independent: how work is grouped into vectors never shows in a bound. */
-#include "engine/interval/rounding.h"
+#include "engine/operation/rounding.h"
 #include "tests/support/apply.h"
 #include "tests/support/sample.h"
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "compiler/read/read.h"
-#include "engine/interval/rounding.h"
+#include "engine/operation/rounding.h"
 #include "tests/support/files.h"
 #include "tests/support/models.h"
 #include "tests/support/program.h"

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "compiler/read/decimal.h"
-#include "engine/interval/rounding.h"
+#include "engine/operation/rounding.h"
 #include "tests/support/files.h"
 #include "tests/support/test.h"
 

@@ -1,0 +1,32 @@
+/* The settings of a run, and the means of stopping it. */
+#pragma once
+
+#include <math.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <time.h>
+
+#define DEFAULT_THRESHOLD 1e-4
+
+typedef struct {
+    const struct Kernels *kernels;
+    unsigned threads; /* 0 leaves it to OpenMP */
+    double threshold;
+    double timeout, deadline; /* seconds */
+    atomic_bool cancelled;
+} Control;
+
+static inline double seconds_now(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static inline void control_start(Control *control) {
+    control->deadline = control->timeout < INFINITY ? seconds_now() + control->timeout : INFINITY;
+}
+
+static inline bool control_says_stop(const Control *control) {
+    return atomic_load_explicit(&control->cancelled, memory_order_relaxed) ||
+           (control->deadline < INFINITY && seconds_now() >= control->deadline);
+}

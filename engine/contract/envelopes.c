@@ -1,0 +1,283 @@
+/* The rows of the relaxation for one box. */
+#include "engine/contract/relaxation.h"
+
+/* The lanes of a probe. */
+enum { AT_LO, AT_MIDDLE, AT_HI, OVER_ALL, PROBE_LANES };
+
+/* A row that is being written: its terms are in the LP, and this is the constant that they leave.
+ */
+typedef struct {
+    Relaxation *relaxation;
+    Interval constant;
+} Line;
+
+static void add(Line *line, Interval factor, uint32_t node) {
+    Relaxation *relaxation = line->relaxation;
+    const Form form = relaxation->forms[node];
+    const bool point = factor.hi == interval_lo(factor) && fabs(factor.hi) < INFINITY;
+    if (point && factor.hi == 0) return;
+    line->constant = plus(line->constant, times(factor, form.constant));
+    for (const Entry *entry = &relaxation->entries.items[form.first];
+         entry < relaxation->entries.items + form.end; entry++)
+        lp_term(&relaxation->lp, entry->column,
+                point ? scaled(factor.hi, entry->coefficient) : times(factor, entry->coefficient));
+}
+
+/* z + x * a + y * b is in the range. A node may be NONE. */
+static void write_row(Relaxation *relaxation, uint32_t z, Interval x, uint32_t a, Interval y,
+                      uint32_t b, Interval range) {
+    if (range.neg_lo == INFINITY && range.hi == INFINITY) return;
+    Line line = {relaxation, {0, 0}};
+    add(&line, exactly(1), z);
+    if (a != NONE) add(&line, x, a);
+    if (b != NONE) add(&line, y, b);
+    lp_row(&relaxation->lp, is_bounded(line.constant) ? minus(range, line.constant) : ENTIRE);
+}
+
+static void write_pair(Relaxation *relaxation, uint32_t z, Interval x, uint32_t a, Interval range) {
+    write_row(relaxation, z, x, a, x, NONE, range);
+}
+
+#define NOT_NEGATIVE ((Interval){0, INFINITY})
+
+/* z = a b. At a corner (p, q) of their bounds, (a - p)(b - q) has a known sign. Returns the slack.
+ */
+static double write_product(Relaxation *relaxation, uint32_t z, uint32_t a, uint32_t b) {
+    const Interval left = relaxation->node_bounds[a], right = relaxation->node_bounds[b];
+    for (unsigned corner = 0; corner < 4; corner++) {
+        const double p = corner & 1 ? left.hi : interval_lo(left),
+                     q = corner & 2 ? right.hi : interval_lo(right);
+        if (!(fabs(p) < INFINITY && fabs(q) < INFINITY)) continue;
+        const Interval sign = corner == 0 || corner == 3 ? NOT_NEGATIVE : negated(NOT_NEGATIVE);
+        write_row(relaxation, z, exactly(-q), a, exactly(-p), b,
+                  minus(sign, times(exactly(p), exactly(q))));
+    }
+    return 0.5 * width_of(left) * width_of(right);
+}
+
+/* A quotient that only a constraint uses needs no column if its divisor has one sign: then its
+ * bounds are linear in its operands, and nothing is lost. */
+static bool is_cleared(const Relaxation *relaxation, uint32_t index) {
+    const Instruction *node = &relaxation->evaluation->system->graph.nodes.items[index];
+    if (node->op != OP_DIV || relaxation->column_of[index] == NONE || relaxation->is_operand[index])
+        return false;
+    const Interval divisor = relaxation->node_bounds[node->in[1]];
+    return divisor.neg_lo <= 0 || divisor.hi <= 0;
+}
+
+static void write_cleared(Relaxation *relaxation, const Instruction *node) {
+    const Interval quotient = relaxation->node_bounds[node->out];
+    const Interval sign =
+        relaxation->node_bounds[node->in[1]].neg_lo <= 0 ? NOT_NEGATIVE : negated(NOT_NEGATIVE);
+    if (quotient.neg_lo < INFINITY)
+        write_pair(relaxation, node->in[0], exactly(quotient.neg_lo), node->in[1], sign);
+    if (quotient.hi < INFINITY)
+        write_pair(relaxation, node->in[0], exactly(-quotient.hi), node->in[1], negated(sign));
+}
+
+static uint32_t operand_of(const System *system, const Curve *curve) {
+    const Instruction *node = &system->graph.nodes.items[curve->node];
+    return node->in[!system->graph.varies.items[node->in[0]]];
+}
+
+/* The part of a curve's operand on which the curve is defined, for those whose domain is an
+ * interval. */
+static Interval domain_part(const Relaxation *relaxation, const Curve *curve) {
+    const System *system = relaxation->evaluation->system;
+    const Interval operand = relaxation->node_bounds[operand_of(system, curve)];
+    switch (system->graph.nodes.items[curve->node].op) {
+    case OP_SQRT:
+    case OP_LOG: return interval_meet(operand, NOT_NEGATIVE);
+    case OP_ACOSH: return interval_meet(operand, interval(1, INFINITY));
+    case OP_ASIN:
+    case OP_ACOS:
+    case OP_ATANH: return interval_meet(operand, interval(-1, 1));
+    default: return operand;
+    }
+}
+
+static void probe_curves(Relaxation *relaxation) {
+    Evaluation *evaluation = relaxation->evaluation;
+    const System *system = evaluation->system;
+    for (const Curve *curve = system->curves.items;
+         curve < system->curves.items + system->curves.count; curve++) {
+        const Interval u = domain_part(relaxation, curve);
+        const double middle = centre_of(u);
+        Pack *probe = evaluation->slots[curve->probe];
+        pack_set(probe, AT_LO, exactly(u.neg_lo < INFINITY ? interval_lo(u) : middle - 1));
+        pack_set(probe, AT_MIDDLE, exactly(middle));
+        pack_set(probe, AT_HI, exactly(u.hi < INFINITY ? u.hi : middle + 1));
+        pack_set(probe, OVER_ALL, u);
+    }
+    evaluate_code(evaluation, &system->probes, PROBE_LANES);
+}
+
+/* A pole, or a gap in the domain, lies inside the operand's bounds. */
+static bool is_broken(const Evaluation *evaluation, const Instruction *copy) {
+    if (copy->op != OP_TAN && copy->op != OP_DIV && copy->op != OP_POW) return false;
+    const Interval base = value_of_node(evaluation, copy->in[0], OVER_ALL),
+                   divisor = value_of_node(evaluation, copy->in[1], OVER_ALL);
+    const bool at_an_end = copy->op == OP_DIV
+                               ? divisor.neg_lo <= 0 || divisor.hi <= 0
+                               : copy->op == OP_POW && base.neg_lo <= 0 && base.hi > 0 &&
+                                     evaluation->system->graph.varies.items[copy->in[0]];
+    return !at_an_end && own_flaws(evaluation, copy, OVER_ALL);
+}
+
+/* By Taylor's theorem, f(u) - f(p) - f'(p) (u - p) is f''(v) (u - p)^2 / 2 for some v; and f(u) is
+ * below its secant by f''(v) (u - lo) (hi - u) / 2. Where f'' has one sign, these are its tangents
+ * and its secant. */
+static double write_curve(Relaxation *relaxation, const Curve *curve) {
+    const Evaluation *evaluation = relaxation->evaluation;
+    const Instruction *copy = &evaluation->system->graph.nodes.items[curve->value];
+    const uint32_t operand = operand_of(evaluation->system, curve);
+    const Interval u = value_of_node(evaluation, curve->probe, OVER_ALL);
+    const Interval bend = curve->bend == NONE
+                              ? exactly(0)
+                              : scaled(0.5, value_of_node(evaluation, curve->bend, OVER_ALL));
+    if (interval_is_empty(u) || !(width_of(bend) >= 0) || curve->slope == NONE ||
+        is_broken(evaluation, copy))
+        return INFINITY;
+
+    const bool one_sided = bend.neg_lo <= 0 || bend.hi <= 0;
+    for (unsigned lane = AT_LO; lane <= AT_HI; lane++) {
+        const Interval p = value_of_node(evaluation, curve->probe, lane),
+                       value = value_of_node(evaluation, curve->value, lane);
+        const Interval slope = value_of_node(evaluation, curve->slope, lane);
+        if (own_flaws(evaluation, copy, lane) || !is_bounded(value) || !is_bounded(slope) ||
+            !is_within(p, u))
+            continue;
+        if (!one_sided && lane != AT_MIDDLE) continue;
+        const double reach = magnitude_of(minus(u, p));
+        const Interval error = times(bend, (Interval){0, one_sided ? INFINITY : reach * reach});
+        write_pair(relaxation, curve->node, negated(slope), operand,
+                   plus(minus(value, times(slope, p)), error));
+    }
+    const Interval first = value_of_node(evaluation, curve->value, AT_LO),
+                   last = value_of_node(evaluation, curve->value, AT_HI);
+    const double width = width_of(u), slope = (last.hi - first.hi) / width;
+    if (!is_bounded(u) || !is_bounded(first) || !is_bounded(last) || !(fabs(slope) < INFINITY))
+        return INFINITY;
+    const Interval ends =
+        interval_join(minus(first, times(exactly(slope), exactly(interval_lo(u)))),
+                      minus(last, times(exactly(slope), exactly(u.hi))));
+    const Interval sag = times(bend, (Interval){0, one_sided ? INFINITY : 0.25 * width * width});
+    write_pair(relaxation, curve->node, exactly(-slope), operand, minus(ends, sag));
+    return 0.3 * magnitude_of(bend) * width * width;
+}
+
+/* Returns the slack that the node's own rows leave. */
+static double write_envelope(Relaxation *relaxation, const Instruction *node) {
+    const uint32_t z = node->out, a = node->in[0], b = node->in[1];
+    if (is_cleared(relaxation, z)) {
+        write_cleared(relaxation, node);
+        return 0;
+    }
+    if (relaxation->curve_of[z] != NONE)
+        return write_curve(relaxation,
+                           &relaxation->evaluation->system->curves.items[relaxation->curve_of[z]]);
+    if (node->op == OP_MUL) return write_product(relaxation, z, a, b);
+    if (node->op == OP_DIV)
+        return write_product(relaxation, a, z, b) / fabs(centre_of(relaxation->node_bounds[b]));
+    for (unsigned side = 0; side < 2 && (node->op == OP_MIN || node->op == OP_MAX); side++)
+        write_pair(relaxation, z, exactly(-1), node->in[side],
+                   node->op == OP_MAX ? NOT_NEGATIVE : negated(NOT_NEGATIVE));
+    return INFINITY;
+}
+
+static double slack_of_form(const Relaxation *relaxation, uint32_t node) {
+    const Form form = relaxation->forms[node];
+    double slack = 0;
+    for (const Entry *entry = &relaxation->entries.items[form.first];
+         entry < relaxation->entries.items + form.end; entry++)
+        slack += magnitude_of(entry->coefficient) * relaxation->slack[entry->column];
+    return slack;
+}
+
+/* f(x) is in f(c) + f'(box) (x - c). The row is written only if it is the narrower of the two. */
+static void write_taylor(Relaxation *relaxation, const Atom *atom, const Interval *box) {
+    const Evaluation *evaluation = relaxation->evaluation;
+    Interval rest = value_of_node(evaluation, atom->root, AT_POINT);
+    for (const Slope *slope = atom->gradient.slopes;
+         slope < atom->gradient.slopes + atom->gradient.count; slope++) {
+        const Interval derivative = on_box(evaluation, slope->node), x = box[slope->variable];
+        const Interval middle = exactly(centre_of(derivative)), centre = exactly(centre_of(x));
+        rest = plus(
+            rest, minus(times(minus(derivative, middle), minus(x, centre)), times(middle, centre)));
+        lp_term(&relaxation->lp, slope->variable, middle);
+    }
+    const bool stronger =
+        is_bounded(rest) && width_of(rest) < slack_of_form(relaxation, atom->root);
+    lp_row(&relaxation->lp, stronger ? minus(allowed_by(evaluation, atom), rest) : ENTIRE);
+}
+
+/* Only what an active atom uses has to be defined. An atom's range also narrows the sums above its
+ * root. */
+static void bound_nodes(Relaxation *relaxation) {
+    const Evaluation *evaluation = relaxation->evaluation;
+    const System *system = evaluation->system;
+    Interval *bounds = relaxation->node_bounds;
+    for (uint32_t i = 0; i < system->value_nodes; i++) {
+        bounds[i] = interval_meet(ENTIRE, on_box(evaluation, i));
+        relaxation->needed[i] = false;
+    }
+    for (size_t i = 0; i < system->atoms.count; i++) {
+        const Atom *atom = &system->atoms.items[i];
+        if (!evaluation->active[i]) continue;
+        bounds[atom->root] = interval_meet(bounds[atom->root], allowed_by(evaluation, atom));
+        relaxation->needed[atom->root] = true;
+    }
+    const Instruction *first = system->values.items, *end = first + system->values.count;
+    for (const Instruction *node = end; node != first;) {
+        node--;
+        relaxation->needed[node->in[0]] |= relaxation->needed[node->out];
+        relaxation->needed[node->in[1]] |= relaxation->needed[node->out];
+    }
+    for (const Instruction *node = first; node != end; node++)
+        if (node->op == OP_ADD || node->op == OP_SUB)
+            bounds[node->out] = interval_meet(
+                bounds[node->out],
+                (node->op == OP_ADD ? plus : minus)(bounds[node->in[0]], bounds[node->in[1]]));
+    *evaluation->work += 8 * (uint64_t)system->value_nodes;
+}
+
+static void start_lp(Relaxation *relaxation, const Interval *box) {
+    const System *system = relaxation->evaluation->system;
+    for (uint32_t j = 0; j < system_size(system); j++) relaxation->column_bounds[j] = box[j];
+    for (uint32_t i = 0; i < system->value_nodes; i++) {
+        const uint32_t column = relaxation->column_of[i];
+        if (column == NONE || column < system_size(system)) continue;
+        const Interval bounds =
+            relaxation->node_bounds[i]; /* if that is empty, any bounds are true */
+        relaxation->column_bounds[column] = interval_is_empty(bounds) ? exactly(0) : bounds;
+    }
+    lp_start(&relaxation->lp, relaxation->column_bounds, relaxation->columns);
+}
+
+void relaxation_write(Relaxation *relaxation, const Interval *box) {
+    Evaluation *evaluation = relaxation->evaluation;
+    const System *system = evaluation->system;
+    evaluate_values(evaluation, box, NULL);
+    activate_forced(evaluation);
+    bound_nodes(relaxation);
+    probe_curves(relaxation);
+    start_lp(relaxation, box);
+    for (const Instruction *node = system->values.items;
+         node < system->values.items + system->values.count; node++) {
+        const uint32_t column = relaxation->column_of[node->out];
+        if (column == NONE || !relaxation->needed[node->out]) continue;
+        const double width = width_of(relaxation->node_bounds[node->out]),
+                     own = write_envelope(relaxation, node);
+        relaxation->slack[column] = v_min(own, width);
+    }
+    bool has_slopes = false;
+    for (size_t i = 0; i < system->atoms.count; i++) {
+        const Atom *atom = &system->atoms.items[i];
+        if (!evaluation->active[i] || is_cleared(relaxation, atom->root)) continue;
+        write_pair(relaxation, atom->root, ENTIRE, NONE, allowed_by(evaluation, atom));
+        if (flaws_of(evaluation, atom) || !(slack_of_form(relaxation, atom->root) > 0)) continue;
+        if (!has_slopes) evaluate_slopes(evaluation);
+        has_slopes = true;
+        write_taylor(relaxation, atom, box);
+    }
+}

@@ -1,0 +1,177 @@
+#include "engine/contract/lp.h"
+
+/* A larger tableau would be slower than branching. */
+enum { MOST_CELLS = 1 << 20 };
+
+void lp_start(Lp *lp, const Interval *bounds, size_t columns) {
+    lp->columns.count = lp->entries.count = lp->rows.count = lp->placed.count = 0;
+    RESERVE(lp->arena, lp->columns, columns);
+    for (size_t j = 0; j < columns; j++) {
+        const double radius = is_bounded(bounds[j]) ? 0.5 * width_of(bounds[j]) : 1;
+        lp->columns.items[lp->columns.count++] =
+            (LpColumn){bounds[j], NONE, centre_of(bounds[j]), radius, 0, {0, 0}};
+    }
+}
+
+void lp_row(Lp *lp, Interval range) {
+    const uint32_t first = lp->rows.count ? lp->rows.items[lp->rows.count - 1].end : 0;
+    bool usable = range.neg_lo > -INFINITY && range.hi > -INFINITY;
+    bool moves = false;
+    Interval activity = {0, 0};
+    for (const Entry *entry = &lp->entries.items[first];
+         entry < lp->entries.items + lp->entries.count; entry++) {
+        usable &= is_bounded(entry->coefficient);
+        moves |= !is_thin(lp->columns.items[entry->column].bounds);
+        activity =
+            plus(activity, times(entry->coefficient, lp->columns.items[entry->column].bounds));
+    }
+    *lp->simplex.work += 12 * (lp->entries.count - first);
+    if (usable &&
+        (moves ? !is_within(activity, range) : interval_is_empty(interval_meet(activity, range))))
+        PUSH(lp->arena, lp->rows, (Row){first, (uint32_t)lp->entries.count, range, 1});
+    else
+        lp->entries.count = first;
+}
+
+/* The simplex sees each bounded column as running from -1 to 1. */
+static void place_columns(Lp *lp) {
+    for (size_t i = 0; i < lp->entries.count; i++) {
+        LpColumn *column = &lp->columns.items[lp->entries.items[i].column];
+        if (column->place != NONE || is_thin(column->bounds) || !(column->radius > 1e-290))
+            continue;
+        column->place = (uint32_t)lp->placed.count;
+        PUSH(lp->arena, lp->placed, lp->entries.items[i].column);
+    }
+}
+
+/* The row is widened by its rounding errors, or a thin one would seem infeasible on a small box. */
+static void load_row(Lp *lp, uint32_t index) {
+    Simplex *simplex = &lp->simplex;
+    Row *row = &lp->rows.items[index];
+    const Entry *first = &lp->entries.items[row->first], *end = lp->entries.items + row->end;
+    double largest = 0, slack = 0;
+    Interval at_centre = {0, 0};
+    for (const Entry *entry = first; entry < end; entry++) {
+        LpColumn *column = &lp->columns.items[entry->column];
+        if (column->centre != 0)
+            at_centre = plus(at_centre, scaled(column->centre, entry->coefficient));
+        if (column->place == NONE) {
+            slack += magnitude_of(entry->coefficient) * column->radius;
+            continue;
+        }
+        column->cell += 0.5 * (entry->coefficient.hi - entry->coefficient.neg_lo) * column->radius;
+        slack += 0.5 * width_of(entry->coefficient) * column->radius;
+    }
+    for (const Entry *entry = first; entry < end; entry++)
+        largest = v_max(fabs(lp->columns.items[entry->column].cell), largest);
+    const bool sane = largest < 1e290 && is_bounded(at_centre);
+    row->scale = !sane ? 0 : largest > 1e-290 ? 1 / largest : 1;
+    for (const Entry *entry = first; entry < end; entry++) {
+        LpColumn *column = &lp->columns.items[entry->column];
+        if (sane && fabs(column->cell) > 0)
+            simplex_set(simplex, index, column->place, column->cell * row->scale);
+        column->cell = 0;
+    }
+    const Interval range = minus(row->range, at_centre);
+    simplex_bound(simplex, simplex->columns + index,
+                  sane ? -(range.neg_lo + slack) * row->scale : -INFINITY,
+                  sane ? (range.hi + slack) * row->scale : INFINITY);
+}
+
+/* Takes weight * (the row's sum - its terms), which is zero, into the total and the residuals. */
+static void add_multiple(Lp *lp, uint32_t variable, double weight, Interval *total) {
+    if (variable < lp->simplex.columns) return;
+    const Row *row = &lp->rows.items[variable - lp->simplex.columns];
+    weight *= row->scale;
+    if (!(fabs(weight) < INFINITY) || weight == 0) return;
+    const Interval part = scaled(weight, row->range);
+    if (part.hi == INFINITY) return; /* its sign is wrong by a rounding error */
+    *total = plus(*total, part);
+    for (const Entry *entry = &lp->entries.items[row->first]; entry < lp->entries.items + row->end;
+         entry++) {
+        Interval *residual = &lp->columns.items[entry->column].residual;
+        *residual = minus(*residual, scaled(weight, entry->coefficient));
+    }
+    *lp->simplex.work += 3 * (uint64_t)(row->end - row->first);
+}
+
+/* An upper bound on `total` plus the residuals times their columns, which it clears. */
+static LpBound settle_residuals(Lp *lp, Interval total) {
+    LpBound result = {total.hi, 0};
+    for (LpColumn *column = lp->columns.items; column < lp->columns.items + lp->columns.count;
+         column++) {
+        const Interval residual = column->residual;
+        if (residual.neg_lo == 0 && residual.hi == 0) continue;
+        column->residual = (Interval){0, 0};
+        const double most = times(residual, column->bounds).hi;
+        if (most < INFINITY && is_bounded(residual))
+            result.bound += most;
+        else
+            result.leak += is_bounded(residual) && !is_bounded(column->bounds)
+                               ? magnitude_of(residual)
+                               : INFINITY;
+    }
+    if (!(result.bound > -INFINITY)) result.bound = INFINITY;
+    return result;
+}
+
+/* The tableau's row says that a basic variable is a combination of the others. So this bounds
+ * factor * (that combination), with the basic variable itself taken off if it is a row. */
+static LpBound bound_by_row(Lp *lp, uint32_t row, double factor) {
+    const Simplex *simplex = &lp->simplex;
+    Interval total = {0, 0};
+    for (uint32_t j = 0; j < simplex->columns; j++)
+        add_multiple(lp, simplex->variable[simplex->stride + j],
+                     factor * simplex_entry(simplex, row, j), &total);
+    add_multiple(lp, simplex->variable[row], -factor, &total);
+    return settle_residuals(lp, total);
+}
+
+LpStatus lp_solve(Lp *lp) {
+    Simplex *simplex = &lp->simplex;
+    place_columns(lp);
+    if (lp->rows.count * lp->placed.count > MOST_CELLS) return LP_UNSOLVED;
+    simplex_start(simplex, lp->arena, (uint32_t)lp->rows.count, (uint32_t)lp->placed.count);
+    for (uint32_t j = 0; j < simplex->columns; j++) {
+        const LpColumn *column = &lp->columns.items[lp->placed.items[j]];
+        simplex_bound(simplex, j, (interval_lo(column->bounds) - column->centre) / column->radius,
+                      (column->bounds.hi - column->centre) / column->radius);
+    }
+    for (uint32_t i = 0; i < simplex->rows; i++) load_row(lp, i);
+
+    uint32_t culprit;
+    const Feasibility found = simplex_find_feasible(simplex, &culprit);
+    if (found != SIMPLEX_INFEASIBLE) return found == SIMPLEX_FEASIBLE ? LP_FEASIBLE : LP_UNSOLVED;
+    /* With no objective the combination is of zero, so a bound below zero is a contradiction. */
+    const LpBound zero =
+        bound_by_row(lp, culprit, simplex->value[culprit] < simplex->lo[culprit] ? 1 : -1);
+    return zero.bound < 0 && zero.leak == 0 ? LP_PROVED_EMPTY : LP_UNSOLVED;
+}
+
+LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
+    LpColumn *column = &lp->columns.items[index];
+    Simplex *simplex = &lp->simplex;
+    if (column->place == NONE || !simplex_maximize(simplex, column->place, sign, near) ||
+        simplex->place[column->place] >= simplex->stride)
+        return (LpBound){sign > 0 ? column->bounds.hi : column->bounds.neg_lo, 0};
+    column->residual = exactly(sign);
+    return bound_by_row(lp, simplex->place[column->place], sign * column->radius);
+}
+
+void lp_move(Lp *lp, uint32_t index, double sign) {
+    if (lp->columns.items[index].place != NONE)
+        simplex_maximize(&lp->simplex, lp->columns.items[index].place, sign, 0);
+}
+
+double lp_value(const Lp *lp, uint32_t index) {
+    const LpColumn *column = &lp->columns.items[index];
+    if (column->place == NONE) return column->centre;
+    const double value =
+        column->centre + column->radius * lp->simplex.value[lp->simplex.place[column->place]];
+    return fabs(value) < INFINITY ? clamped_to(value, column->bounds) : column->centre;
+}
+
+double lp_room(const Lp *lp, uint32_t index, double sign) {
+    const uint32_t place = lp->columns.items[index].place;
+    return place == NONE ? 0 : simplex_room(&lp->simplex, lp->simplex.place[place], sign);
+}

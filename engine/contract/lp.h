@@ -1,0 +1,68 @@
+/* Linear programs with interval coefficients and guaranteed results. The simplex runs on the
+ * midpoints, and only its multipliers are used: any combination of the rows, summed in interval
+ * arithmetic, is a true inequality (Neumaier and Shcherbina). A poor solve gives a weak bound,
+ * never a wrong one. */
+#pragma once
+
+#include "engine/contract/simplex.h"
+#include "engine/system/scalar.h"
+
+typedef struct {
+    uint32_t column;
+    Interval coefficient;
+} Entry;
+
+typedef struct {
+    uint32_t first, end; /* entries; a column may have several */
+    Interval range;
+    double scale;
+} Row;
+
+typedef struct {
+    Interval bounds;
+    uint32_t place; /* in the simplex, or NONE for a column that no row names or that cannot move */
+    double centre, radius;
+    double cell; /* these two are working space, and zero between uses */
+    Interval residual;
+} LpColumn;
+
+/* Ready once `arena` and the simplex's first two fields are set and the rest is zero. */
+typedef struct {
+    Arena *arena;
+    Simplex simplex;
+    ARRAY(LpColumn) columns;
+    ARRAY(Entry) entries;
+    ARRAY(Row) rows;
+    Indices placed; /* the column of each of the simplex's */
+} Lp;
+
+void lp_start(Lp *lp, const Interval *bounds, size_t columns);
+
+/* Adds to the row that is being written. */
+static inline void lp_term(Lp *lp, uint32_t column, Interval coefficient) {
+    PUSH(lp->arena, lp->entries, (Entry){column, coefficient});
+}
+
+/* Ends the row: the sum of its terms is in the range. One that says nothing is dropped. */
+void lp_row(Lp *lp, Interval range);
+
+typedef enum { LP_FEASIBLE, LP_PROVED_EMPTY, LP_UNSOLVED } LpStatus;
+
+/* After the last row. The rest need LP_FEASIBLE. */
+LpStatus lp_solve(Lp *lp);
+
+/* sign * x <= bound + leak * M, where M is the largest magnitude among the unbounded columns. */
+typedef struct {
+    double bound, leak;
+} LpBound;
+
+/* Gives up, with the column's own bound, on coming within `near` half widths of that. */
+LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near);
+
+/* The same, with no bound. */
+void lp_move(Lp *lp, uint32_t index, double sign);
+
+/* Where the last solve ended. Neither is guaranteed. */
+double lp_value(const Lp *lp, uint32_t index);
+/* How far the column is from its bound on one side, in half widths. */
+double lp_room(const Lp *lp, uint32_t index, double sign);

@@ -1,0 +1,39 @@
+/* A linear relaxation of a system on a box. Each variable is a column, and so is each distinct
+ * nonlinear node, with rows that tie it to its operands: McCormick's for a product or quotient, and
+ * tangents and a secant for a curve. Linear nodes need no column, being forms in the others. */
+#pragma once
+
+#include "engine/contract/lp.h"
+#include "engine/system/evaluation.h"
+
+typedef struct {
+    uint32_t first, end; /* in Relaxation.entries */
+    Interval constant;
+} Form;
+
+typedef struct {
+    Evaluation *evaluation;
+    Lp lp;
+    Form *forms; /* of each value node */
+    ARRAY(Entry) entries;
+    uint32_t *column_of; /* each value node, or NONE */
+    uint32_t *curve_of;  /* likewise */
+    uint32_t columns;
+    bool *is_operand; /* of another node */
+
+    /* For the present box. */
+    Interval *node_bounds, *column_bounds;
+    bool *needed;  /* by an active atom */
+    double *slack; /* for each column, about how far its rows let it stray from its true value */
+    Indices faces; /* that are yet to be narrowed */
+} Relaxation;
+
+void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation);
+/* After `evaluation_setup`. */
+void relaxation_setup(Relaxation *relaxation);
+/* Writes the LP's rows for the box. */
+void relaxation_write(Relaxation *relaxation, const Interval *box);
+
+/* Narrows each variable by two LPs, but for ends that would gain less than that share of the width.
+ * False if the box is proved empty. */
+bool relax(Relaxation *relaxation, Interval *box, double least_gain);

@@ -1,0 +1,189 @@
+#include "engine/contract/simplex.h"
+
+#include <string.h>
+
+#include "engine/system/scalar.h"
+
+/* Rows and columns come scaled to about one. */
+#define FEASIBLE_WITHIN 1e-9
+#define OPTIMAL_WITHIN 1e-9
+#define SMALLEST_PIVOT 1e-9
+#define NEGLIGIBLE 1e-12
+
+static void make_room(Simplex *simplex, Arena *arena, size_t cells, size_t places) {
+    if (cells >= simplex->cell_room) {
+        simplex->cell_room = cells + cells / 2 + 1;
+        simplex->tableau = arena_alloc_lines(arena, simplex->cell_room, sizeof(double));
+    }
+    if (places <= simplex->place_room) return;
+    const size_t room = simplex->place_room = 2 * places;
+    double **reals[] = {&simplex->lo, &simplex->hi, &simplex->value, &simplex->weight};
+    for (size_t i = 0; i < LENGTH(reals); i++)
+        *reals[i] = arena_alloc_lines(arena, room, sizeof(double));
+    simplex->variable = NEW(arena, uint32_t, room);
+    simplex->place = NEW(arena, uint32_t, room);
+}
+
+void simplex_start(Simplex *simplex, Arena *arena, uint32_t rows, uint32_t columns) {
+    simplex->rows = rows;
+    simplex->columns = columns;
+    simplex->stride = (uint32_t)dense_stride(rows + 1);
+    const size_t cells = (size_t)columns * simplex->stride;
+    make_room(simplex, arena, cells, (size_t)simplex->stride + columns);
+    memset(simplex->tableau, 0, cells * sizeof(double));
+    memset(simplex->value, 0, simplex->stride * sizeof(double));
+    for (uint32_t i = rows; i < simplex->stride; i++)
+        simplex->lo[i] = -INFINITY, simplex->hi[i] = INFINITY;
+    for (uint32_t v = 0; v < rows + columns; v++)
+        simplex->variable[simplex->place[v] = v < columns ? simplex->stride + v : v - columns] = v;
+    *simplex->work += cells / 2;
+}
+
+static const double *column_of(const Simplex *simplex, uint32_t column) {
+    return &simplex->tableau[(size_t)column * simplex->stride];
+}
+
+static void move(Simplex *simplex, uint32_t column, double step) {
+    simplex->value[simplex->stride + column] += step;
+    simplex->kernels->add_multiple(simplex->value, column_of(simplex, column), -step,
+                                   simplex->stride);
+    *simplex->work += simplex->stride + 3 * (uint64_t)simplex->columns + 30;
+}
+
+static void swap_reals(double *reals, uint32_t a, uint32_t b) {
+    const double first = reals[a];
+    reals[a] = reals[b];
+    reals[b] = first;
+}
+
+/* The row's variable has reached one of its bounds, and leaves the basis. */
+static void pivot(Simplex *simplex, uint32_t row, uint32_t column, bool at_hi) {
+    *simplex->work += simplex->kernels->exchange(simplex->tableau, simplex->columns,
+                                                 simplex->stride, column, row, NEGLIGIBLE);
+    const uint32_t outside = simplex->stride + column, entering = simplex->variable[outside],
+                   leaving = simplex->variable[row];
+    simplex->value[row] = at_hi ? simplex->hi[row] : simplex->lo[row];
+    simplex->variable[simplex->place[entering] = row] = entering;
+    simplex->variable[simplex->place[leaving] = outside] = leaving;
+    swap_reals(simplex->lo, row, outside);
+    swap_reals(simplex->hi, row, outside);
+    swap_reals(simplex->value, row, outside);
+}
+
+static bool can_move(const Simplex *simplex, uint32_t column, double direction) {
+    return simplex_room(simplex, simplex->stride + column, direction) > 0;
+}
+
+/* Any costs will do. Uneven ones keep the dual method from stalling on ties. */
+static void start_at_a_corner(Simplex *simplex) {
+    for (uint32_t j = 0; j < simplex->columns; j++) {
+        const uint32_t place = simplex->stride + j;
+        const double lo = simplex->lo[place], hi = simplex->hi[place],
+                     size = 1 + (j * 2654435761U >> 22) / 1024.0;
+        simplex->value[place] = 0;
+        simplex->weight[j] = 1;
+        move(simplex, j, lo > -INFINITY ? lo : hi < INFINITY ? hi : 0);
+        simplex_set(simplex, simplex->rows, j, lo > -INFINITY ? size : hi < INFINITY ? -size : 0);
+    }
+}
+
+/* The row that is furthest out of bounds, and how far its variable has to move; or NONE. */
+static uint32_t worst_row(const Simplex *simplex, double *change) {
+    uint32_t worst = NONE;
+    double most = FEASIBLE_WITHIN;
+    for (uint32_t i = 0; i < simplex->rows; i++) {
+        const double below = simplex->lo[i] - simplex->value[i],
+                     above = simplex->value[i] - simplex->hi[i];
+        if (!(below > most || above > most)) continue;
+        worst = i;
+        most = below > most ? below : above;
+        *change = below > above ? below : -above;
+    }
+    return worst;
+}
+
+/* The dual ratio test, in Harris's two passes: among the near ties, the largest pivot. */
+static uint32_t dual_entering(const Simplex *simplex, uint32_t row, double change) {
+    double limit = INFINITY, largest = 0;
+    uint32_t best = NONE;
+    for (int pass = 0; pass < 2; pass++)
+        for (uint32_t j = 0; j < simplex->columns; j++) {
+            const double entry = simplex_entry(simplex, row, j), size = fabs(entry);
+            if (size <= SMALLEST_PIVOT || !can_move(simplex, j, entry * change)) continue;
+            const double cost = fabs(simplex_entry(simplex, simplex->rows, j));
+            if (pass == 0 && cost + 1e-4 < limit * size) limit = (cost + 1e-4) / size;
+            if (pass == 1 && cost <= limit * size && size > largest) largest = size, best = j;
+        }
+    return best;
+}
+
+static uint32_t most_steps(const Simplex *simplex) {
+    return 20 + 5 * simplex->columns + simplex->rows / 2;
+}
+
+Feasibility simplex_find_feasible(Simplex *simplex, uint32_t *culprit) {
+    start_at_a_corner(simplex);
+    for (uint32_t step = 0; step < 2 * most_steps(simplex); step++) {
+        double change = 0;
+        const uint32_t row = *culprit = worst_row(simplex, &change);
+        if (row == NONE) return SIMPLEX_FEASIBLE;
+        const uint32_t column = dual_entering(simplex, row, change);
+        if (column == NONE) return SIMPLEX_INFEASIBLE;
+        move(simplex, column, change / simplex_entry(simplex, row, column));
+        pivot(simplex, row, column, change < 0);
+    }
+    return SIMPLEX_GAVE_UP;
+}
+
+/* The column that raises the objective fastest, with its direction; or NONE at the optimum. */
+static uint32_t primal_entering(const Simplex *simplex, uint32_t place, double sign,
+                                double *direction) {
+    *direction = sign;
+    if (place >= simplex->stride) return place - simplex->stride;
+    uint32_t best = NONE;
+    double most = 0;
+    for (uint32_t j = 0; j < simplex->columns; j++) {
+        const double gain = sign * simplex_entry(simplex, place, j);
+        if (!(fabs(gain) > OPTIMAL_WITHIN) || !can_move(simplex, j, gain)) continue;
+        if (gain * gain > most * simplex->weight[j])
+            most = gain * gain / simplex->weight[j], best = j, *direction = gain > 0 ? 1 : -1;
+    }
+    return best;
+}
+
+static void update_weights(Simplex *simplex, uint32_t row, uint32_t column) {
+    double *weight = simplex->weight;
+    const double entry = simplex_entry(simplex, row, column),
+                 own = weight[column] / (entry * entry);
+    for (uint32_t j = 0; j < simplex->columns; j++) {
+        const double other = simplex_entry(simplex, row, j);
+        weight[j] = v_min(v_max(other * other * own, weight[j]), 1e100);
+    }
+    weight[column] = v_min(v_max(own, 1), 1e100);
+}
+
+bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign, double near) {
+    for (uint32_t step = 0; step < most_steps(simplex); step++) {
+        if (simplex_room(simplex, simplex->place[variable], sign) <= near) return false;
+        double direction;
+        const uint32_t column =
+            primal_entering(simplex, simplex->place[variable], sign, &direction);
+        if (column == NONE) break;
+        const uint32_t outside = simplex->stride + column;
+        double length = simplex_room(simplex, outside, direction);
+        const Ray ray = {simplex->value, column_of(simplex, column),
+                         -direction,     simplex->lo,
+                         simplex->hi,    simplex->stride};
+        const size_t row =
+            simplex->kernels->first_obstacle(&ray, 2 * FEASIBLE_WITHIN, SMALLEST_PIVOT, &length);
+        if (length == INFINITY) return false;
+        move(simplex, column, direction * length);
+        if (row < simplex->rows) update_weights(simplex, (uint32_t)row, column);
+        if (row < simplex->rows)
+            pivot(simplex, (uint32_t)row, column,
+                  direction * simplex_entry(simplex, (uint32_t)row, column) > 0);
+        else
+            simplex->value[outside] = direction > 0 ? simplex->hi[outside] : simplex->lo[outside];
+    }
+    return true;
+}

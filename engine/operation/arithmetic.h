@@ -1,0 +1,114 @@
+/* Sums, products, quotients and square roots. Each forward result is the tightest possible. */
+#pragma once
+
+#include <float.h>
+
+#include "engine/operation/span.h"
+
+INLINE Span span_add(Span a, Span b) {
+    return (Span){a.neg_lo + b.neg_lo, a.hi + b.hi};
+}
+
+INLINE Span span_sub(Span a, Span b) {
+    return span_add(a, span_neg(b));
+}
+
+/* The greatest product of an end with a member of [lo, hi]. Zero times infinity is zero. */
+INLINE Vector greatest_product(Vector end, Vector lo, Vector hi) {
+    return v_nan_to_zero(end * v_select(v_negative(end), lo, hi));
+}
+
+INLINE Span span_mul(Span a, Span b) {
+    const Vector lo = span_lo(b), neg_hi = -b.hi;
+    return (Span){
+        v_max(greatest_product(a.neg_lo, lo, b.hi), greatest_product(a.hi, neg_hi, b.neg_lo)),
+        v_max(greatest_product(a.hi, lo, b.hi), greatest_product(a.neg_lo, neg_hi, b.neg_lo))};
+}
+
+INLINE Span span_mul_positive(Span a, Span b) {
+    const Vector lo = v_max(span_lo(b), V_ZERO);
+    return (Span){greatest_product(a.neg_lo, lo, b.hi), greatest_product(a.hi, lo, b.hi)};
+}
+
+/* The quotients of a by the members of b above zero. */
+INLINE Span span_div_positive(Span a, Span b) {
+    const Vector lo = v_max(span_lo(b), V_ZERO); /* +0 when b reaches zero */
+    const Span quotient = {v_nan_to_zero(a.neg_lo / v_select(v_negative(a.neg_lo), b.hi, lo)),
+                           v_nan_to_zero(a.hi / v_select(v_negative(a.hi), b.hi, lo))};
+    return span_only_if(v_positive(b.hi), quotient);
+}
+
+/* The hull of the quotients a / b that lie in `within`. A divisor that has both signs is split at
+ * zero, and each half meets `within` before the two are joined. */
+INLINE Span quotient_within(Span within, Span a, Span b) {
+    const Mask flip = v_at_most(b.hi, V_ZERO);
+    const Span first =
+        span_meet(within, span_div_positive(span_neg_if(flip, a), span_neg_if(flip, b)));
+    const Mask split = m_and(v_positive(b.neg_lo), v_positive(b.hi));
+    if (!m_bits(split)) return first;
+    const Span second = span_meet(within, span_div_positive(span_neg(a), span_neg(b)));
+    return span_select(split, span_join(first, second), first);
+}
+
+INLINE Span span_divide(Span a, Span b) {
+    return quotient_within(SPAN_ENTIRE, a, b);
+}
+
+/* For x that is not negative. */
+INLINE Span span_square_positive(Span x) {
+    return (Span){x.neg_lo * span_lo(x), x.hi * x.hi};
+}
+
+INLINE Span span_sqrt(Span x) {
+    const Vector lo = v_max(span_lo(x), V_ZERO), root = v_sqrt(lo);
+    /* The root was rounded up. Unless it is exact, adding anything steps its negative up by one. */
+    const Vector step = v_or_zero(v_less(lo, root * root), v_all(DBL_MIN));
+    return span_unless(v_negative(x.hi), (Span){-root + step, v_sqrt(v_abs(x.hi))});
+}
+
+INLINE Span span_neg_rev(Span x, Span z) {
+    return span_meet(x, span_neg(z));
+}
+
+INLINE Span span_add_rev(Span x, Span z, Span other) {
+    return span_meet(x, span_sub(z, other));
+}
+
+INLINE Span span_sub_rev_left(Span a, Span z, Span b) {
+    return span_meet(a, span_add(z, b));
+}
+
+INLINE Span span_sub_rev_right(Span b, Span z, Span a) {
+    return span_meet(b, span_sub(a, z));
+}
+
+/* Anything times zero is zero, so a product and a factor that both hold zero say nothing. */
+INLINE Span span_mul_rev(Span x, Span z, Span other) {
+    const Mask free = m_and(span_holds(z, 0), span_holds(other, 0));
+    return span_select(free, x, quotient_within(x, z, other));
+}
+
+INLINE Span span_mul_positive_rev(Span a, Span z, Span b) {
+    const Mask reaches_zero = m_not(v_negative(b.neg_lo));
+    const Span narrowed = span_meet(a, span_div_positive(z, b));
+    if (!m_bits(reaches_zero)) return narrowed;
+    return span_select(m_and(reaches_zero, span_holds(z, 0)), a, narrowed);
+}
+
+INLINE Span span_div_rev_left(Span a, Span z, Span b) {
+    return span_meet(a, span_mul(z, b));
+}
+
+/* A divisor that can only be zero is empty. */
+INLINE Span span_div_rev_right(Span b, Span z, Span a) {
+    b = span_mul_rev(b, a, z);
+    return span_unless(m_and(v_is_zero(b.neg_lo), v_is_zero(b.hi)), b);
+}
+
+INLINE Span span_div_positive_rev(Span a, Span z, Span b) {
+    return span_meet(a, span_mul_positive(z, b));
+}
+
+INLINE Span span_sqrt_rev(Span x, Span z) {
+    return span_unless(v_negative(z.hi), span_meet(x, span_square_positive(span_nonnegative(z))));
+}

@@ -1,0 +1,90 @@
+/* The inner loops of the simplex and of Newton's method; kernel.h describes them. They use no fused
+ * multiply-add, so they give the same results on every instruction set. */
+#pragma once
+
+#include "engine/operation/kernel.h"
+#include "engine/operation/span.h"
+
+OUTLINE size_t exchange(double *matrix, size_t rows, size_t stride, size_t row, size_t column,
+                        double negligible) {
+    double *pivot_row = &matrix[row * stride];
+    const double inverse = 1 / pivot_row[column];
+    enum { CHUNK = 8 };
+    uint32_t filled[stride / CHUNK], count = 0; /* the chunks of the row that are not all zero */
+    for (uint32_t at = 0; at < stride; at += CHUNK) {
+        unsigned any = 0;
+        for (size_t j = at; j < at + CHUNK; j += WIDTH) {
+            const Vector entries = v_load(&pivot_row[j]) * v_all(-inverse);
+            const Mask matters = v_less(v_all(negligible), v_abs(entries));
+            v_store(&pivot_row[j], v_or_zero(matters, entries));
+            any |= m_bits(matters);
+        }
+        filled[count] = at;
+        count += any != 0;
+    }
+    size_t changed = 1;
+    for (double *other = matrix; other < matrix + rows * stride; other += stride) {
+        const double factor = other[column];
+        if (!(fabs(factor) > negligible) || other == pivot_row) continue;
+        for (uint32_t k = 0; k < count; k++)
+#pragma GCC unroll 8
+            for (size_t j = 0; j < CHUNK; j += WIDTH) {
+                double *to = &other[filled[k] + j];
+                v_store(to, v_load(to) + v_all(factor) * v_load(&pivot_row[filled[k] + j]));
+            }
+        other[column] = factor * inverse;
+        changed++;
+    }
+    pivot_row[column] = inverse;
+    return rows + changed * (count + 2);
+}
+
+OUTLINE void accumulate(double *neg_lo, double *hi, const double *x, Interval factor,
+                        size_t length) {
+    const Span ends = {v_all(factor.neg_lo), v_all(factor.hi)};
+    for (size_t j = 0; j < length; j += WIDTH) {
+        const Vector plain = v_load(&x[j]), opposite = -plain;
+        v_store(&hi[j], v_load(&hi[j]) + v_max(plain * ends.hi, opposite * ends.neg_lo));
+        v_store(&neg_lo[j], v_load(&neg_lo[j]) + v_max(plain * ends.neg_lo, opposite * ends.hi));
+    }
+}
+
+OUTLINE void add_multiple(double *sum, const double *x, double factor, size_t length) {
+    for (size_t j = 0; j < length; j += WIDTH)
+        v_store(&sum[j], v_load(&sum[j]) + v_all(factor) * v_load(&x[j]));
+}
+
+INLINE Vector room_along(const Ray *ray, size_t at) {
+    const Vector from = v_load(&ray->from[at]);
+    return v_select(v_positive(v_all(ray->sign) * v_load(&ray->rate[at])),
+                    v_load(&ray->hi[at]) - from, from - v_load(&ray->lo[at]));
+}
+
+/* In Harris's two passes. Neither divides but for the few coordinates that matter. */
+OUTLINE size_t first_obstacle(const Ray *given, double play, double least_rate, double *length) {
+    const Ray ray = *given;
+    _Alignas(64) double rooms[WIDTH];
+    double limit = *length, largest = least_rate;
+    for (size_t at = 0; at < ray.length; at += WIDTH) {
+        const Vector room = room_along(&ray, at) + v_all(play), rate = v_abs(v_load(&ray.rate[at]));
+        const LaneMask sooner = m_bits(v_less(room, v_all(limit) * rate));
+        if (!sooner) continue;
+        v_store(rooms, v_select(v_less(v_all(least_rate), rate), room / rate, v_all(limit)));
+        for (size_t lane = 0; lane < WIDTH; lane++)
+            limit = rooms[lane] < limit ? rooms[lane] : limit;
+    }
+    size_t best = SIZE_MAX;
+    if (limit == *length) return best;
+    for (size_t at = 0; at < ray.length; at += WIDTH) {
+        const Vector room = room_along(&ray, at);
+        const LaneMask near = m_bits(v_at_most(room, v_all(limit) * v_abs(v_load(&ray.rate[at]))));
+        if (!near) continue;
+        v_store(rooms, room);
+        FOR_EACH_LANE (lane, near) {
+            if (!(fabs(ray.rate[at + lane]) > largest)) continue;
+            largest = fabs(ray.rate[best = at + lane]);
+            *length = rooms[lane] > 0 ? rooms[lane] / largest : 0;
+        }
+    }
+    return best;
+}

@@ -1,0 +1,65 @@
+/* The vector code, compiled from kernel.c once for each instruction set and chosen at run time.
+ * Every function here needs the mode that rounding.h sets. */
+#pragma once
+
+#include <stddef.h>
+
+#include "engine/base/error.h"
+#include "engine/number/interval.h"
+#include "engine/operation/operation.h"
+
+typedef struct {
+    LaneMask moved; /* by at least the threshold */
+    LaneMask empty;
+} Changes;
+
+/* A point that moves within a box, at sign * rate. */
+typedef struct {
+    const double *from, *rate;
+    double sign;
+    const double *lo, *hi;
+    size_t length;
+} Ray;
+
+typedef struct Kernels {
+    const char *name;
+    /* Runs a tape over the first `lanes` lanes, and perhaps a few more. Returns the lanes in which
+     * a required result was empty. */
+    LaneMask (*run)(const Instruction *code, size_t length, Pack *const *slots, unsigned lanes);
+    /* Those of the first lanes in which `after` cuts something off `before`. */
+    LaneMask (*narrowed)(const Pack *before, const Pack *after, unsigned lanes);
+    /* Meets `from` into the given lanes of `into`. */
+    void (*merge)(Pack *into, const Pack *from, LaneMask lanes);
+    /* Copies those lanes instead, for an operation node's result. Returns the ones that changed. */
+    LaneMask (*replace)(Pack *into, const Pack *from, LaneMask lanes);
+    /* Copies `next` over `now`. */
+    Changes (*commit)(Pack *now, const Pack *next, double threshold);
+
+    /* Dense linear algebra, on aligned rows whose length is a `dense_stride`. */
+
+    /* In a matrix that gives one set of variables in terms of another, swaps those of a row and a
+     * column. Entries of negligible size may be taken as zero. Returns the work that it did. */
+    size_t (*exchange)(double *matrix, size_t rows, size_t stride, size_t row, size_t column,
+                       double negligible);
+    /* Adds factor * x[i] to each interval of a row. The factor is bounded. */
+    void (*accumulate)(double *neg_lo, double *hi, const double *x, Interval factor, size_t length);
+    void (*add_multiple)(double *sum, const double *x, double factor, size_t length);
+    /* The coordinate that first meets a bound within `*length`, which it shortens; or SIZE_MAX. Of
+     * those that would pass theirs by no more than `play`, it is the fastest. */
+    size_t (*first_obstacle)(const Ray *ray, double play, double least_rate, double *length);
+} Kernels;
+
+/* A whole number of the widest vectors. */
+static inline size_t dense_stride(size_t length) {
+    return (length + 7) & ~(size_t)7;
+}
+
+/* The sets that this processor can run, from the narrowest; NULL past the last. */
+const Kernels *kernels_available(size_t index);
+/* The one that SUPINF_ISA names, or else the widest. */
+const Kernels *kernels_choose(Failure *failure);
+
+/* out[i] = op(in[0][i], ...) for i below `count`. Unlike a tape, it maps an empty operand to an
+ * empty result. `out` may be one of the operands. */
+void kernels_apply(const Kernels *kernels, Op op, uint32_t exponent, const Interval *const in[],
+                   Interval *out, size_t count);

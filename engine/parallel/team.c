@@ -1,0 +1,96 @@
+#include "engine/parallel/team.h"
+
+#include <omp.h>
+#include <sched.h>
+#include <stdlib.h>
+
+#include "engine/operation/rounding.h"
+#include "engine/parallel/placement.h"
+
+unsigned team_size(unsigned asked) {
+    if (omp_in_parallel()) return 1;
+    const size_t wanted = asked ? asked : (size_t)omp_get_max_threads();
+    return (unsigned)min_size(min_size(wanted, (size_t)omp_get_thread_limit()), SUPINF_MAX_THREADS);
+}
+
+/* OMP_PROC_BIND=false is a choice too, and looks like no setting to omp_get_proc_bind. */
+static bool user_places_threads(void) {
+    return omp_get_proc_bind() != omp_proc_bind_false || getenv("OMP_PROC_BIND");
+}
+
+/* NULL if the threads are left where they are. */
+static Placement *plan(Team *team, unsigned size) {
+    if (user_places_threads()) return NULL;
+    if (!team->placement) team->placement = placement_discover();
+    return team->placement && placement_plan(team->placement, size) ? team->placement : NULL;
+}
+
+void team_describe(Team *team, unsigned size, Arena *arena, supinf_team *description) {
+    *description = (supinf_team){.threads = size};
+    if (!team->placement) team->placement = placement_discover();
+    if (team->placement) placement_describe(team->placement, description);
+    if (size == 1 || !plan(team, size)) return;
+    const char **bindings = NEW(arena, const char *, size);
+    for (unsigned i = 0; i < size; i++) bindings[i] = placement_share(team->placement, i, arena);
+    description->bindings = bindings;
+}
+
+/* Linux may start a thread on its maker's processor, where libgomp then spins for it through a
+ * whole time slice. With more threads than processors, libgomp sleeps instead. */
+static void start_threads(unsigned size) {
+    if (size != (unsigned)omp_get_num_procs()) return;
+#pragma omp parallel num_threads(size + 1)
+    sched_yield();
+}
+
+void team_run(Team *team, unsigned size, TeamWork *work, void *context) {
+    Placement *placement = plan(team, size);
+    if (placement && !team->has_forked) start_threads(size);
+    team->has_forked = true;
+    atomic_uint placed = 0;
+#pragma omp parallel num_threads(size)
+    {
+        const unsigned worker = (unsigned)omp_get_thread_num(),
+                       workers = (unsigned)omp_get_num_threads();
+        const FloatMode mode = float_mode_enter();
+        if (placement) placement_enter(placement, worker);
+        /* One that has woken on the first one's processor needs that to get away. */
+        placed++;
+        while (placement && !worker && atomic_load(&placed) < workers) sched_yield();
+        work(context, worker, workers);
+        if (placement) placement_leave(placement, worker);
+        float_mode_leave(mode);
+    }
+}
+
+unsigned team_size_for(unsigned asked, size_t count) {
+    enum { ITEMS_WORTH_A_THREAD = 25000 };
+    return count < 2 * (size_t)ITEMS_WORTH_A_THREAD
+               ? 1
+               : (unsigned)min_size(team_size(asked), count / ITEMS_WORTH_A_THREAD);
+}
+
+typedef struct {
+    size_t count;
+    RangeWork *work;
+    void *context;
+} Loop;
+
+static void run_share(void *context, unsigned worker, unsigned workers) {
+    const Loop *loop = context;
+    loop->work(loop->context, worker, loop->count * worker / workers,
+               loop->count * (worker + 1) / workers);
+}
+
+void team_share(Team *team, unsigned asked, size_t count, RangeWork *work, void *context) {
+    const unsigned size = team_size_for(asked, count);
+    if (size > 1)
+        team_run(team, size, run_share, &(Loop){count, work, context});
+    else
+        work(context, 0, 0, count);
+}
+
+void team_free(Team *team) {
+    placement_free(team->placement);
+    team->placement = NULL;
+}

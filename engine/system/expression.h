@@ -1,0 +1,53 @@
+/* The flat graph of one component's constraints, with loops and instances expanded and equal nodes
+ * stored once. A node is an instruction whose slot is its own number, so a stretch of nodes is a
+ * tape. */
+#pragma once
+
+#include "engine/base/interner.h"
+#include "engine/number/interval.h"
+#include "engine/operation/operation.h"
+
+/* A leaf's op is OP_NONE, in[0] is one of these, and in[1] says which. */
+typedef enum {
+    LEAF_VARIABLE, /* of a box */
+    LEAF_NUMBER,   /* in Expressions.numbers */
+    LEAF_GIVEN,    /* a value node that no cycle changes, such as a param */
+    LEAF_PROBE     /* a stand-in for an operand, at which a node's curve is examined */
+} LeafKind;
+
+/* Ready once `arena` is set and the rest is zero. */
+typedef struct {
+    Arena *arena;
+    Interner keys;
+    ARRAY(Instruction) nodes;
+    ARRAY(bool) varies; /* a variable or probe lies beneath it */
+    ARRAY(Interval) numbers;
+    Interner doubles; /* numbered as `exact` is */
+    Indices exact;
+} Expressions;
+
+uint32_t expression_leaf(Expressions *graph, LeafKind kind, uint32_t index);
+uint32_t expression_double(Expressions *graph, double value);
+/* Two numbers with one enclosure may differ, so unless it is a point this always makes a new node.
+ */
+uint32_t expression_number(Expressions *graph, Interval enclosure);
+/* `b` is ignored by a unary operation. */
+uint32_t expression_node(Expressions *graph, Op op, uint32_t a, uint32_t b, uint32_t exponent);
+
+/* A derivative, as a node. */
+typedef struct {
+    uint32_t variable, node;
+} Slope;
+
+typedef struct {
+    const Slope *slopes; /* in order of variable */
+    uint32_t count;
+} Gradient;
+
+/* The gradient of each node from `first` up to `end`, at [node - first]. Probes count as variables,
+ * and no earlier node may lie over one that matters. */
+Gradient *expression_gradients(Expressions *graph, uint32_t first, uint32_t end);
+
+static inline unsigned arity_of(const Instruction *node) {
+    return node->op == OP_NONE ? 0 : operations[node->op].arity;
+}

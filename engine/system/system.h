@@ -1,0 +1,93 @@
+/* One component's constraints as the model stated them, without those that the compiler derived.
+ * This is what the relaxation, Newton's method and the proofs read. */
+#pragma once
+
+#include "engine/base/index_map.h"
+#include "engine/network/network.h"
+#include "engine/system/expression.h"
+
+/* lo <= root <= hi, where the ends do not vary and a missing one is NONE. An equation has lo == hi.
+ */
+typedef struct {
+    uint32_t root, lo, hi;
+    unsigned open;
+    Gradient gradient;
+} Atom;
+
+static inline bool is_equation(const Atom *atom) {
+    return atom->lo == atom->hi && atom->lo != NONE && !atom->open;
+}
+
+/* OP_AND or OP_OR of two earlier clauses; or OP_NONE for the atom `a`. */
+typedef struct {
+    uint32_t op, a, b;
+} Clause;
+
+/* A fresh range that no value node stands for. Here it is a variable, between two nodes. */
+typedef struct {
+    uint32_t lo, hi;
+} RangeVariable;
+
+/* A copy of a unary node over a probe, with its first two derivatives, which may be NONE. */
+typedef struct {
+    uint32_t node, probe, value, slope, bend;
+} Curve;
+
+typedef ARRAY(Instruction) Code;
+
+/* A box has the component's unknowns and then the range variables. */
+typedef struct {
+    Expressions graph;
+    uint32_t unknowns;
+    const uint8_t *kinds; /* of those */
+    ARRAY(RangeVariable) ranges;
+    ARRAY(Atom) atoms;
+    ARRAY(Clause) clauses;
+    Indices required; /* clauses */
+    bool has_choices;
+
+    Indices variables;    /* the leaves, for the parts of a box that the constraints name */
+    uint32_t value_nodes; /* the nodes before this are the constraints' own */
+    bool has_irregular;   /* some of those can be undefined or jump */
+    ARRAY(Curve) curves;
+    Code setup, values, slopes,
+        probes; /* tapes: what does not vary, and then the three stretches */
+
+    Interner clause_keys, atom_keys, constant_keys;
+    Indices constants;
+} System;
+
+/* One round of a relation, in the network that has its constants. An instance of a module has a map
+ * from that network's value nodes to the running one's. */
+typedef struct {
+    const Network *owner;
+    const Relation *relation;
+    uint32_t round;
+    const uint32_t *value_of;
+} Occurrence;
+
+/* The value node of an operand in the running network, or NONE for a constant. */
+static inline uint32_t occurrence_value(const Occurrence *occurrence, uint32_t operand) {
+    const uint32_t value =
+        occurrence->relation
+            ->operands[(size_t)occurrence->round * occurrence->relation->width + operand];
+    return value & RELATION_CONSTANT ? NONE
+           : occurrence->value_of    ? occurrence->value_of[value]
+                                     : value;
+}
+
+/* Fills a zeroed system. `local` takes the running network's unknowns to their places in a box. */
+void system_build(System *system, Arena *arena, const Occurrence *occurrences, size_t count,
+                  const IndexMap *local, const uint8_t *kinds, uint32_t unknowns);
+
+static inline uint32_t system_size(const System *system) {
+    return system->unknowns + (uint32_t)system->ranges.count;
+}
+
+static inline bool variable_is_whole(const System *system, uint32_t variable) {
+    return variable < system->unknowns && kind_is_whole(system->kinds[variable]);
+}
+
+static inline uint32_t variable_of(const System *system, uint32_t leaf) {
+    return system->graph.nodes.items[leaf].in[1];
+}
