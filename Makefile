@@ -30,7 +30,7 @@ MPI_CFLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(MPI)))
 PROGRAMS := supinf $(if $(HAVE_MPI),supinf-mpi)
 
 KERNEL := engine/operation/kernel.c
-LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c library/*.c))
+LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c draw/*.c smt/*.c library/*.c))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
 KERNEL_OBJECTS := $(ISAS:%=$(BUILD)/obj/kernel-%.o)
 LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES)) $(KERNEL_OBJECTS) $(BUILD)/obj/standard.o

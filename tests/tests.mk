@@ -53,7 +53,7 @@ fuzz-%: $(BUILD)/%/fuzzer
 
 # ---- Lint: the formatter, then for each file the compiler as type checker and clang-tidy
 
-CODE := $(shell find include engine compiler library cli tests examples -name '*.[ch]' -o -name '*.cpp')
+CODE := $(shell find include engine compiler draw smt library cli tests examples -name '*.[ch]' -o -name '*.cpp')
 LINTED := $(patsubst %,lint/%,$(filter %.c,$(CODE))) $(ISAS:%=lint-kernel/%)
 .PHONY: lint-format $(LINTED)
 

@@ -5,7 +5,7 @@
  * body with one round. */
 #pragma once
 
-#include "compiler/model/source.h"
+#include "compiler/text/source.h"
 #include "engine/base/index_map.h"
 #include "engine/base/interner.h"
 #include "engine/network/network.h"

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <wctype.h>
 
-#include "compiler/model/encoding.h"
+#include "compiler/text/encoding.h"
 
 enum { MOST_TITLE_ROWS = 100, ROWS_LOOKED_AT = 1000, BYTES_LOOKED_AT = 1 << 20 };
 

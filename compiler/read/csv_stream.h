@@ -2,8 +2,8 @@
  */
 #pragma once
 
-#include "compiler/model/encoding.h"
 #include "compiler/read/csv_header.h"
+#include "compiler/text/encoding.h"
 
 typedef struct {
     int file; /* stays the caller's to close */

@@ -1,7 +1,7 @@
 /* Decimal text, read as the exact rational that it spells and without regard to the locale. */
 #pragma once
 
-#include "compiler/model/source.h"
+#include "compiler/text/source.h"
 #include "engine/number/rational.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The DIMACS format for clauses. */
 #pragma once
 
-#include "compiler/model/source.h"
+#include "compiler/text/source.h"
 #include "engine/logic/literal.h"
 
 /* Appends the source's clauses. Its text has a zero byte after it. */

@@ -1,7 +1,7 @@
 /* The known name that a mistyped one most likely meant. */
 #pragma once
 
-#include "compiler/model/source.h"
+#include "compiler/text/source.h"
 
 /* Ready once `wanted` is set and the rest is zero. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* What word processors and web pages put in place of ASCII's signs and spaces. */
 #pragma once
 
-#include "compiler/model/source.h"
+#include "compiler/text/source.h"
 
 typedef struct {
     const char *ascii; /* " " for any kind of space; NULL if no such character is there */

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "compiler/model/source.h"
+#include "compiler/text/source.h"
 #include "tests/support/test.h"
 
 static Failure failure;

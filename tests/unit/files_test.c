@@ -1,7 +1,7 @@
 /* Files as people save them, and their text on its way out. */
 #include <string.h>
 
-#include "compiler/model/encoding.h"
+#include "compiler/text/encoding.h"
 #include "tests/support/files.h"
 #include "tests/support/program.h"
 #include "tests/support/test.h"

@@ -2,9 +2,9 @@
  * operation nodes. */
 #include <stdio.h>
 
+#include "draw/dot.h"
 #include "engine/network/names.h"
 #include "engine/schedule/publish.h"
-#include "library/dot.h"
 
 typedef struct {
     char text[32];

@@ -1,5 +1,5 @@
 /* Quantifier elimination from a script, or from one formula. */
-#include "library/script.h"
+#include "smt/script.h"
 
 typedef struct {
     supinf_script *script;

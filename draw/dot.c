@@ -1,6 +1,6 @@
 /* The passes leave no record of the source, so the model is read again. Each shared term is a node
  * that also runs in reverse, and a loop is drawn as its first round. */
-#include "library/dot.h"
+#include "draw/dot.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "compiler/model/encoding.h"
+#include "compiler/text/encoding.h"
 
 #include <string.h>
 

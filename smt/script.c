@@ -1,4 +1,4 @@
-#include "library/script.h"
+#include "smt/script.h"
 
 #include <stdlib.h>
 #include <string.h>

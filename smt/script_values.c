@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "compiler/model/copy.h"
-#include "library/script.h"
+#include "smt/script.h"
 
 /* One that the assertions do not name may have any value. A bound one stays. */
 static TermId value_of_unknown(void *context, TermId id) {

@@ -2,8 +2,8 @@
  * commands, and script_solve.c and script_values.c work out what they ask for. */
 #pragma once
 
-#include "compiler/model/encoding.h"
 #include "compiler/read/smtlib/script.h"
+#include "compiler/text/encoding.h"
 #include "library/handles.h"
 
 struct supinf_script {

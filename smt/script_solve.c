@@ -6,7 +6,7 @@
 #include "compiler/model/translate.h"
 #include "engine/integer/decider.h"
 #include "engine/integer/elimination.h"
-#include "library/script.h"
+#include "smt/script.h"
 
 /* All that one question makes, to be freed also when it fails. */
 typedef struct {

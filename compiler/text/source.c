@@ -1,4 +1,4 @@
-#include "compiler/model/source.h"
+#include "compiler/text/source.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "compiler/model/encoding.h"
+#include "compiler/text/encoding.h"
 #include "engine/base/array.h"
 
 Text text_of(const char *string) {

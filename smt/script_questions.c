@@ -1,5 +1,5 @@
 /* The commands that ask, or that set an option. */
-#include "library/script.h"
+#include "smt/script.h"
 
 static void put(supinf_script *script, const char *text) {
     put_text(&script->model.arena, &script->reply, text_of(text));
