@@ -1,4 +1,25 @@
-# `make` builds into build/ and installs nothing. README.md lists the other targets.
+# `make` builds into build/ and installs nothing. README.md and docs/testing.md list the other targets.
+
+# One job for each processor, unless the caller has said how many. V=1 shows the commands.
+ifeq ($(MAKELEVEL)$(filter -j% --jobs% j%,$(shell echo "$$MAKEFLAGS")),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+MAKEFLAGS += --no-print-directory
+ifneq ($(V),1)
+.SILENT:
+endif
+
+# `clean` must not run beside other goals, so those before it and after it get a make of their own.
+ifneq ($(and $(filter clean,$(MAKECMDGOALS)),$(filter-out clean,$(MAKECMDGOALS))),)
+
+.PHONY: in-turn $(MAKECMDGOALS)
+$(sort $(MAKECMDGOALS)): in-turn
+	@:
+in-turn:
+	@for goals in '$(patsubst clean,' clean ',$(MAKECMDGOALS))'; do \
+	    set -- $$goals; [ $$# = 0 ] || $(MAKE) "$$@" || exit; done
+
+else
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
@@ -31,15 +52,23 @@ PROGRAMS := supinf $(if $(HAVE_MPI),supinf-mpi)
 
 KERNEL := engine/operation/kernel.c
 LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c draw/*.c smt/*.c library/*.c))
-objects = $(patsubst %.c,$(BUILD)/obj/%.o,$1)
-KERNEL_OBJECTS := $(ISAS:%=$(BUILD)/obj/kernel-%.o)
-LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES)) $(KERNEL_OBJECTS) $(BUILD)/obj/standard.o
+PROGRAM_SOURCES := $(wildcard cli/*.c cli/bench/*.c)
+MPI_SOURCES := $(filter-out cli/alone.c,$(PROGRAM_SOURCES)) $(wildcard cli/mpi/*.c)
+
+# The library never exits, so $(BUILD) has no asserts. The tests use a second build that has them.
+# With ASSERTS=1 there is only one build, and it has them.
+CHECKED := $(if $(ASSERTS),$(BUILD),$(BUILD)/checked)
+
+# Each takes the folder of a build first.
+objects = $(patsubst %.c,$1/obj/%.o,$2)
+library_objects = $(call objects,$1,$(LIBRARY_SOURCES)) $(ISAS:%=$1/obj/kernel-%.o) $1/obj/standard.o
+products = $(addprefix $1/,$(PROGRAMS) libsupinf.a libsupinf.so)
 
 .PHONY: all clean demo setup
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(PROGRAMS:%=$(BUILD)/%) $(BUILD)/libsupinf.a $(BUILD)/libsupinf.so
+all: $(call products,$(BUILD))
 
 clean:
 	rm -rf $(BUILD)
@@ -47,46 +76,57 @@ clean:
 # ---- Packages. With `setup` among the goals, everything else waits for it, also under -j.
 
 setup:
-	@tools/packages install build test mpi lint $(filter fuzz deb cross,$(MAKECMDGOALS))
+	@tools/packages install build test mpi lint $(filter bench fuzz deb cross,$(MAKECMDGOALS))
 
-.PHONY: have-build have-test have-lint have-fuzz have-deb have-cross
-have-build have-test have-lint have-fuzz have-deb have-cross: have-%: | $(filter setup,$(MAKECMDGOALS))
+HAVE := $(addprefix have-,build test lint bench fuzz deb cross)
+.PHONY: $(HAVE)
+$(HAVE): have-%: | $(filter setup,$(MAKECMDGOALS))
 	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' tools/packages check $*
 
 # ---- The library and the program
 
-$(BUILD)/obj/%.o: %.c Makefile | have-build
-	@mkdir -p $(@D)
-	$(COMPILE) -c $< -o $@
+# The rules for a build in the folder $1, with the flags $2.
+define build_rules
+$1/obj/%.o: %.c Makefile | have-build
+	@mkdir -p $$(@D)
+	$$(COMPILE) $2 -c $$< -o $$@
 
-$(KERNEL_OBJECTS): $(BUILD)/obj/kernel-%.o: $(KERNEL) Makefile | have-build
-	@mkdir -p $(@D)
-	$(COMPILE) $(call kernel_flags,$*) -c $< -o $@
+$(ISAS:%=$1/obj/kernel-%.o): $1/obj/kernel-%.o: $(KERNEL) Makefile | have-build
+	@mkdir -p $$(@D)
+	$$(COMPILE) $2 $$(call kernel_flags,$$*) -c $$< -o $$@
 
-$(BUILD)/obj/standard.o: $(wildcard modules/*.si) tools/embed Makefile | have-build
-	@mkdir -p $(@D)
-	tools/embed $(filter %.si,$^) >$(BUILD)/obj/standard.c
-	$(COMPILE) -c $(BUILD)/obj/standard.c -o $@
+$1/obj/standard.o: $(wildcard modules/*.si) tools/embed Makefile | have-build
+	@mkdir -p $$(@D)
+	tools/embed $$(filter %.si,$$^) >$1/obj/standard.c
+	$$(COMPILE) $2 -c $1/obj/standard.c -o $$@
 
 # One object with its inner names made local, so that they cannot clash with a program's.
-$(BUILD)/libsupinf.a: $(LIBRARY_OBJECTS)
-	$(CC) -r -nostdlib $^ -o $(BUILD)/obj/supinf.o
-	$(OBJCOPY) --localize-hidden $(BUILD)/obj/supinf.o
-	rm -f $@
-	$(AR) rcs $@ $(BUILD)/obj/supinf.o
+$1/libsupinf.a: $(call library_objects,$1)
+	$$(CC) -r -nostdlib $$^ -o $1/obj/supinf.o
+	$$(OBJCOPY) --localize-hidden $1/obj/supinf.o
+	rm -f $$@
+	$$(AR) rcs $$@ $1/obj/supinf.o
 
-$(BUILD)/libsupinf.so: $(LIBRARY_OBJECTS)
-	$(LINK) -shared -Wl,-soname,$(SONAME) $^ $(LIBS) -o $@
-	ln -sf libsupinf.so $(BUILD)/$(SONAME)
+$1/libsupinf.so: $(call library_objects,$1)
+	$$(LINK) -shared -Wl,-soname,$(SONAME) $$^ $$(LIBS) -o $$@
+	ln -sf libsupinf.so $1/$(SONAME)
 
-PROGRAM_SOURCES := $(wildcard cli/*.c cli/bench/*.c)
+$1/supinf: $(call objects,$1,$(PROGRAM_SOURCES)) $1/libsupinf.a
+	$$(LINK) $$^ $$(LIBS) -o $$@
 
-$(BUILD)/supinf: $(call objects,$(PROGRAM_SOURCES)) $(BUILD)/libsupinf.a
-	$(LINK) $^ $(LIBS) -o $@
+$1/obj/cli/mpi/%.o: COMPILE += $$(MPI_CFLAGS)
+$1/supinf-mpi: $(call objects,$1,$(MPI_SOURCES)) $1/libsupinf.a
+	$$(LINK) $$^ $$(LIBS) $$(shell pkg-config --libs $(MPI)) -o $$@
+endef
 
-$(BUILD)/obj/cli/mpi/%.o: CPPFLAGS += $(MPI_CFLAGS)
-$(BUILD)/supinf-mpi: $(call objects,$(filter-out cli/alone.c,$(PROGRAM_SOURCES)) $(wildcard cli/mpi/*.c)) $(BUILD)/libsupinf.a
-	$(LINK) $^ $(LIBS) $(shell pkg-config --libs $(MPI)) -o $@
+# Line numbers are all that a failed test needs, and full debugging data is a fifth of the compile
+# time. TEST_DEBUG=-g keeps it.
+TEST_DEBUG ?= -g1
+
+$(eval $(call build_rules,$(CHECKED),-UNDEBUG $(TEST_DEBUG)))
+ifneq ($(CHECKED),$(BUILD))
+$(eval $(call build_rules,$(BUILD),-DNDEBUG))
+endif
 
 demo: $(BUILD)/supinf
 	$(BUILD)/supinf bound examples/pose/pose.si
@@ -94,4 +134,6 @@ demo: $(BUILD)/supinf
 include tools/release.mk
 include tests/tests.mk
 
--include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
+-include $(shell find $(sort $(BUILD)/obj $(CHECKED)/obj) -name '*.d' 2>/dev/null)
+
+endif

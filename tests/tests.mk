@@ -1,27 +1,39 @@
 # Tests, checks and benchmarks. Included by the Makefile.
 
-.PHONY: test cross fuzz sanitize lint format bench
+.PHONY: test soak cross fuzz sanitize lint format bench
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*_test.c))
-SUPPORT_OBJECTS := $(call objects,$(wildcard tests/support/*.c))
+SUPPORT_OBJECTS := $(call objects,$(CHECKED),$(wildcard tests/support/*.c))
 
-$(SUPPORT_OBJECTS) $(call objects,$(wildcard tests/unit/*.c)): | have-test
+$(SUPPORT_OBJECTS) $(call objects,$(CHECKED),$(wildcard tests/unit/*.c)): | have-test
+$(CHECKED)/obj/tests/support/program.o: COMPILE += -DCHECKED='"$(CHECKED)"'
 
-# Unit tests reach inside the library, so they take its objects and not its archive.
-$(UNIT_TESTS): $(BUILD)/tests/%: $(BUILD)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) $(LIBRARY_OBJECTS)
+# Unit tests reach inside the library, so they take its objects and not its archive. Many also run
+# the programs.
+$(UNIT_TESTS): $(BUILD)/tests/%: $(CHECKED)/obj/tests/unit/%.o $(SUPPORT_OBJECTS) \
+                                 $(call library_objects,$(CHECKED)) | $(call products,$(CHECKED))
 	@mkdir -p $(@D)
 	$(LINK) $^ -lcmocka -lmpfr $(LIBS) -o $@
 
+# As many test programs run at once as make has jobs; a bare -j means all.
+JOBS = $(if $(filter -j%,$(MAKEFLAGS)),$(or $(patsubst -j%,%,$(lastword $(filter -j%,$(MAKEFLAGS)))),0),1)
+
 test: all $(UNIT_TESTS)
-	@SUPINF_BUILD=$(abspath $(BUILD)) CC='$(CC)' CFLAGS='$(CFLAGS)' MAKE='$(MAKE)' tests/run $(UNIT_TESTS)
+	@JOBS=$(JOBS) SUPINF_BUILD=$(abspath $(CHECKED)) CC='$(CC)' CFLAGS='$(CFLAGS)' MAKE='$(MAKE)' \
+	    tests/run $(UNIT_TESTS)
+
+# The long runs: the static analyser at its full depth, and many more rounds of the random tests.
+soak:
+	$(MAKE) lint ANALYZER_NODES=225000
+	SUPINF_SOAK=1 $(MAKE) test
 
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 sanitize:
-	$(MAKE) --no-print-directory BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g $(SANITIZERS)' test
+	$(MAKE) BUILD=$(BUILD)/sanitize ASSERTS=1 CFLAGS='-O1 -g $(SANITIZERS)' test
 
 # The cases on aarch64, under emulation.
 cross: $(BUILD)/tests/cases_test | have-cross
-	$(MAKE) --no-print-directory BUILD=$(BUILD)/aarch64 CC=aarch64-linux-gnu-gcc MPI= all
+	$(MAKE) BUILD=$(BUILD)/aarch64 ASSERTS=1 CC=aarch64-linux-gnu-gcc MPI= all
 	@mkdir -p $(BUILD)/qemu
 	printf '#!/bin/sh\nexec qemu-aarch64 %s "$$@"\n' $(abspath $(BUILD))/aarch64/supinf >$(BUILD)/qemu/supinf
 	chmod +x $(BUILD)/qemu/supinf
@@ -38,11 +50,11 @@ ENDING_dimacs := cnf
 
 # Clang's check of pointers objects to adding zero to an empty array's NULL.
 fuzz: | have-fuzz
-	$(MAKE) --no-print-directory BUILD=$(BUILD)/fuzz CC=clang MPI= $(READERS:%=fuzz-%) \
+	$(MAKE) BUILD=$(BUILD)/fuzz ASSERTS=1 CC=clang MPI= $(READERS:%=fuzz-%) \
 	    CFLAGS='-O1 -g $(SANITIZERS) -fno-sanitize=pointer-overflow -fsanitize=fuzzer-no-link \
 	    -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION'
 
-$(BUILD)/%/fuzzer: $(call objects,tests/fuzz/%_fuzz.c tests/fuzz/harness.c) $(LIBRARY_OBJECTS)
+$(BUILD)/%/fuzzer: $(call objects,$(BUILD),tests/fuzz/%_fuzz.c tests/fuzz/harness.c) $(call library_objects,$(BUILD))
 	@mkdir -p $(@D)/corpus
 	$(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@
 
@@ -51,22 +63,34 @@ fuzz-%: $(BUILD)/%/fuzzer
 	cd $(<D) && ./fuzzer corpus -max_total_time=$(FUZZ_SECONDS) -max_len=1024 -timeout=20 </dev/null >log 2>&1 || { tail -50 log; exit 1; }
 	@tail -1 $(<D)/log
 
-# ---- Lint: the formatter, then for each file the compiler as type checker and clang-tidy
+# ---- Lint: the formatter, then for each file the compiler as type checker (with and without
+# asserts) and clang-tidy
 
 CODE := $(shell find include engine compiler draw smt library cli tests examples -name '*.[ch]' -o -name '*.cpp')
 LINTED := $(patsubst %,lint/%,$(filter %.c,$(CODE))) $(ISAS:%=lint-kernel/%)
-.PHONY: lint-format $(LINTED)
+PYTHON := $(shell find . -name '.?*' -prune -o -name build -prune -o -path './$(BUILD)' -prune -o -name '*.py' -printf '%P\n')
+PYTHON_SOURCE := $(strip $(foreach file,$(PYTHON),$(if $(findstring /tests/,/$(file)),,$(file))))
+.PHONY: lint-format lint-python $(LINTED)
+
+# How many states the static analyser explores in a function. Its own default, which `make soak`
+# uses, takes up to ten times as long.
+ANALYZER_NODES ?= 15000
 
 define lint_file
-@echo lint $1 $(firstword $2)
-@$(CC) $(WARNINGS) -Werror $(LANGUAGE) $2 -fsyntax-only $1
-@clang-tidy --quiet $1 -- $(WARNINGS) $(LANGUAGE) -fno-caret-diagnostics $2
+$(CC) $(WARNINGS) -Werror $(LANGUAGE) $2 -fsyntax-only $1
+$(CC) $(WARNINGS) -Werror $(LANGUAGE) $2 -fsyntax-only -DNDEBUG $1
+clang-tidy --quiet $1 -- $(WARNINGS) $(LANGUAGE) -fno-caret-diagnostics $2 \
+    -Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_NODES)
 endef
 
-lint: lint-format $(LINTED)
+lint: lint-format lint-python $(LINTED)
+
+lint-python: | have-lint
+	$(if $(PYTHON),flake8 --max-line-length=100 $(PYTHON))
+	$(if $(PYTHON_SOURCE),mypy --strict --cache-dir=$(BUILD)/mypy $(PYTHON_SOURCE))
 
 lint-format: | have-lint
-	@clang-format --dry-run --Werror $(CODE)
+	clang-format --dry-run --Werror $(CODE)
 
 $(filter lint/%,$(LINTED)): lint/%: | have-lint have-test
 	$(call lint_file,$*,$(if $(filter cli/mpi/%,$*),$(MPI_CFLAGS)))
@@ -86,7 +110,7 @@ IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)
 IBEX_RPATHS = $(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(IBEX_FLAGS)))
 
-$(BUILD)/bench/bench: $(call objects,$(wildcard tests/bench/*.c) tests/support/grid.c) $(LIBRARY_OBJECTS)
+$(BUILD)/bench/bench: $(call objects,$(BUILD),$(wildcard tests/bench/*.c) tests/support/grid.c) $(call library_objects,$(BUILD))
 	@mkdir -p $(@D)
 	$(LINK) $^ $(LIBS) -o $@
 

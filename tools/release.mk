@@ -35,6 +35,6 @@ PACKAGE := $(BUILD)/package
 
 deb: all | have-deb
 	rm -rf $(PACKAGE)
-	$(MAKE) --no-print-directory install DESTDIR=$(abspath $(PACKAGE))/root PREFIX=/usr \
+	$(MAKE) install DESTDIR=$(abspath $(PACKAGE))/root PREFIX=/usr \
 	    LIBDIR=/usr/lib/$$(dpkg-architecture -q DEB_HOST_MULTIARCH)
 	tools/debian-package $(PACKAGE) $(VERSION) $(abspath $(BUILD))

@@ -1,11 +1,24 @@
 #include "tests/support/program.h"
 
+#include <limits.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 
 #include "tests/support/files.h"
 #include "tests/support/test.h"
+
+/* The Makefile names the build that has asserts. */
+#ifndef CHECKED
+#define CHECKED "build/checked"
+#endif
+
+const char *build_folder(void) {
+    static char found[PATH_MAX];
+    const char *given = getenv("SUPINF_BUILD");
+    if (!*found) assert_non_null(realpath(given ? given : CHECKED, found));
+    return found;
+}
 
 Outcome shell(const char *format, ...) {
     char command[4096];
@@ -17,8 +30,8 @@ Outcome shell(const char *format, ...) {
     const char *out = temporary_path("stdout"), *err = temporary_path("stderr");
     /* A sanitizer's report must not pass for one of the program's own exit codes. */
     char *script = formatted("export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99 "
-                             "PATH=\"${SUPINF_BUILD:-$PWD/build}:$PATH\"; { %s\n} >%s 2>%s",
-                             command, out, err);
+                             "SUPINF_BUILD='%s' PATH='%s':\"$PATH\"; { %s\n} >%s 2>%s",
+                             build_folder(), build_folder(), command, out, err);
     pid_t child;
     int status;
     assert_int_equal(

@@ -6,7 +6,10 @@ typedef struct {
     char *out, *err;
 } Outcome;
 
-/* A shell command, with the build folder first on the PATH. */
+/* Where the programs and libraries under test are: SUPINF_BUILD, or the build that has asserts. */
+const char *build_folder(void);
+
+/* A shell command, with that folder in SUPINF_BUILD and first on the PATH. */
 Outcome shell(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 #define assert_contains(text, part)                                               \

@@ -8,6 +8,7 @@
 
 #include <cmocka.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 /* cmocka's macro would hide the engine's function, and its fail_msg is written with it. */
@@ -21,6 +22,11 @@
 
 /* Tests run from the top of the checkout. */
 #define SHARED "../shared/"
+
+/* How many rounds a random test runs under `make test`, or under `make soak`. */
+static inline unsigned quick_or_soak(unsigned quick, unsigned soak) {
+    return getenv("SUPINF_SOAK") ? soak : quick;
+}
 
 /* Skips the calling test when a file of the public data is absent. */
 static inline void need_shared(const char *path) {

@@ -1,5 +1,6 @@
 /* Random models never lose a solution that was planted in them. Each constraint is a random term,
  * bounded around the value that MPFR finds for it at the planted point. */
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,7 +12,7 @@
 
 #include <mpfr.h>
 
-enum { UNKNOWNS = 4, ROUNDS = 3, NAMES = 3, BITS = 320, MODELS = 1500 };
+enum { UNKNOWNS = 4, ROUNDS = 3, NAMES = 3, BITS = 320 };
 
 /* A term, and its value in each round of the model's loop: NaN where it is undefined. */
 typedef struct {
@@ -283,7 +284,13 @@ static const char *model(Planter *planter) {
     return text;
 }
 
-/* The boxes are coarse, since most of these models have a continuum of solutions. */
+static void stop_a_long_search(void *state, uint64_t done, uint64_t open, uint64_t found) {
+    (void)found;
+    if (done + open >= quick_or_soak(24, UINT_MAX)) supinf_cancel(state);
+}
+
+/* The boxes are coarse, since most of these models have a continuum of solutions. A search that is
+ * stopped lists its open boxes too, so it has to hold the solution all the same. */
 static bool some_box_holds(const Planter *planter, supinf_state *state) {
     double widest = 1e-3;
     for (size_t k = 0; k < UNKNOWNS; k++)
@@ -291,6 +298,7 @@ static bool some_box_holds(const Planter *planter, supinf_state *state) {
     if (!(widest < 1e100)) return true;
     const supinf_solutions *found;
     supinf_set_precision(state, widest / 3);
+    supinf_set_progress(state, stop_a_long_search, state);
     assert_in_range(supinf_solve(state, &found, NULL), SUPINF_OK, SUPINF_STOPPED);
     for (size_t i = 0; i < found->count; i++) {
         const supinf_interval *box = &found->bounds[i * UNKNOWNS];
@@ -333,17 +341,18 @@ static bool check(const Planter *planter, const char *text, bool fuse, uint64_t 
 static void random_models_keep_their_planted_solution(void **state) {
     (void)state;
     const char *offset = getenv("SUPINF_SEED");
-    const uint64_t first = offset ? strtoull(offset, NULL, 10) * MODELS : 0;
+    const uint64_t models = quick_or_soak(750, 1500);
+    const uint64_t first = offset ? strtoull(offset, NULL, 10) * models : 0;
     size_t isas = 1, narrowed = 0;
     while (kernels_available(isas)) isas++;
-    for (uint64_t seed = first; seed < first + MODELS; seed++) {
+    for (uint64_t seed = first; seed < first + models; seed++) {
         Planter planter = {.random = {seed}};
         const char *text = model(&planter);
         setenv("SUPINF_ISA", kernels_available(seed % isas)->name, true);
         narrowed += check(&planter, text, true, seed);
         check(&planter, text, false, seed);
     }
-    assert_true(narrowed > MODELS / 10);
+    assert_true(narrowed > models / 10);
     mpfr_free_cache();
 }
 
