@@ -27,19 +27,21 @@ typedef struct {
 } Outside;
 
 static Outside enter_branch(Emitter *emitter) {
-    const Outside outside = {emitter->replaced.count, emitter->in_branch, emitter->dead};
-    emitter->in_branch = true;
-    emitter->dead = NONE;
+    const Outside outside = {emitter->replaced.count, emitter->writer.in_branch,
+                             emitter->writer.dead};
+    emitter->writer.in_branch = true;
+    emitter->writer.dead = NONE;
     return outside;
 }
 
 static Branch leave_branch(Emitter *emitter, Outside outside) {
     Branch branch = {undo_versions(emitter, outside.replaced), NONE};
     for (size_t i = 0; i < branch.versions.count && emitter->programmer->fuse; i++)
-        fail_if_empty(emitter, branch.versions.items[i].step);
-    branch.dead = emitter->dead == NONE ? latest_version(emitter, ZERO) : emitter->dead;
-    emitter->in_branch = outside.in_branch;
-    emitter->dead = outside.dead;
+        fail_if_empty(&emitter->writer, branch.versions.items[i].step);
+    branch.dead =
+        emitter->writer.dead == NONE ? latest_version(emitter, ZERO) : emitter->writer.dead;
+    emitter->writer.in_branch = outside.in_branch;
+    emitter->writer.dead = outside.dead;
     return branch;
 }
 
@@ -117,7 +119,7 @@ static Branch solve_excusable(Emitter *emitter, const Term *round) {
 
 static void solve_run(Emitter *emitter, const Constraint *constraints, size_t count) {
     solve_plain(emitter, constraints, count);
-    if (!emitter->in_branch || count < 2 || count > MOST_SWEPT_TWICE) return;
+    if (!emitter->writer.in_branch || count < 2 || count > MOST_SWEPT_TWICE) return;
     Constraint backwards[MOST_SWEPT_TWICE];
     for (size_t i = 0; i + 1 < count; i++) backwards[i] = constraints[count - 2 - i];
     solve_plain(emitter, backwards, count - 1);
@@ -128,12 +130,12 @@ static void solve_all(Emitter *emitter, const Constraint *constraints, size_t co
         const Term *term = term_at(emitter->model, constraints[i].term);
         end = i + 1;
         if (is_formula(term)) {
-            const Branch whole = term->payload && !emitter->in_branch
+            const Branch whole = term->payload && !emitter->writer.in_branch
                                      ? solve_excusable(emitter, term)
                                      : solve_either(emitter, term->args, term->count);
             for (size_t k = 0; k < whole.versions.count; k++)
                 set_version(emitter, whole.versions.items[k].term, whole.versions.items[k].step);
-            fail_if(emitter, whole.dead);
+            fail_if(&emitter->writer, whole.dead);
             continue;
         }
         while (end < count && !is_formula(term_at(emitter->model, constraints[end].term))) end++;
@@ -143,14 +145,14 @@ static void solve_all(Emitter *emitter, const Constraint *constraints, size_t co
 
 /* A test on a term that is undefined throughout is not true. */
 static uint32_t solve_test(Emitter *emitter, TermId test) {
-    const uint16_t flags = emitter->flags;
+    const uint16_t flags = emitter->writer.flags;
     const Outside outside = enter_branch(emitter);
     uint32_t truth;
-    emitter->flags = PATIENT; /* a sum of opposite infinities has no value */
+    emitter->writer.flags = PATIENT; /* a sum of opposite infinities has no value */
     evaluate(emitter, is_branch_operand, &test, 1, &truth);
-    if (emitter->dead != NONE)
-        truth = emit(emitter, OP_AND, truth, emit(emitter, OP_NOT, emitter->dead, 0, 0), 0);
-    emitter->flags = flags;
+    if (emitter->writer.dead != NONE)
+        truth = emit(emitter, OP_AND, truth, emit(emitter, OP_NOT, emitter->writer.dead, 0, 0), 0);
+    emitter->writer.flags = flags;
     leave_branch(emitter, outside);
     return truth;
 }
@@ -167,7 +169,7 @@ static uint32_t make_timed(Emitter *emitter, uint32_t test) {
 
 static uint32_t emit_gate(Emitter *emitter, Op op, uint32_t test, uint32_t value) {
     const uint32_t step = emit(emitter, op, test, value, 0);
-    emitter->program.steps.items[step].flags |= GATE;
+    emitter->writer.steps.items[step].flags |= GATE;
     return step;
 }
 
@@ -183,12 +185,12 @@ static void solve_guard(Emitter *emitter, const Term *guard) {
         emit_write(emitter, (Operand){version.term, ROLE_VALUE, NONE},
                    emit_gate(emitter, gate, test, version.step));
     }
-    fail_if(emitter, emit_gate(emitter, gate, test, body.dead));
+    fail_if(&emitter->writer, emit_gate(emitter, gate, test, body.dead));
 }
 
 Program solve_constraints(Programmer *programmer, const Constraint *constraints, size_t count) {
     Emitter emitter = emitter_start(programmer);
-    emitter.flags = programmer->fuse ? 0 : PATIENT;
+    emitter.writer.flags = programmer->fuse ? 0 : PATIENT;
     const Term *first = term_at(emitter.model, constraints[0].term);
     if (first->kind == TERM_GUARD)
         solve_guard(&emitter, first);

@@ -1,12 +1,23 @@
 #include "compiler/lower/emitter.h"
 
+#include <assert.h>
+
+static uint32_t step_of_leaf(TapeWriter *writer, uint32_t leaf) {
+    return latest_version((Emitter *)writer, leaf);
+}
+
 Emitter emitter_start(Programmer *programmer) {
     map_clear(&programmer->loaded);
     map_clear(&programmer->version);
-    return (Emitter){.programmer = programmer,
-                     .model = programmer->graph.model,
-                     .program.wait = NONE,
-                     .dead = NONE};
+    Model *model = programmer->graph.model;
+    return (Emitter){.writer = {.arena = &model->scratch,
+                                .step_of_leaf = step_of_leaf,
+                                .zero = ZERO,
+                                .checks_last_versions = programmer->fuse,
+                                .dead = NONE},
+                     .programmer = programmer,
+                     .model = model,
+                     .program.wait = NONE};
 }
 
 /* The operand that a write goes to if that is loaded too, or else NONE. */
@@ -23,6 +34,9 @@ static uint32_t loaded_operand(const Emitter *emitter, Write write) {
 Program emitter_finish(Emitter *emitter) {
     Arena *arena = &emitter->model->scratch;
     Program *program = &emitter->program;
+    assert(!emitter->writer.in_branch);
+    program->steps = emitter->writer.steps;
+    program->inputs = emitter->writer.inputs;
     for (size_t i = 0; i < emitter->writes.count; i++) {
         const Write write = emitter->writes.items[i];
         uint32_t operand = loaded_operand(emitter, write);
@@ -37,21 +51,10 @@ Program emitter_finish(Emitter *emitter) {
     return *program;
 }
 
-uint32_t emit(Emitter *emitter, Op op, uint32_t a, uint32_t b, uint32_t c) {
-    const unsigned arity = op == OP_NONE ? 1 : operations[op].arity;
-    const uint16_t flags = op == OP_NONE || op_is(op, DEFAULTS) ? 0 : emitter->flags;
-    const Instruction step = {(uint16_t)op,
-                              flags,
-                              (uint32_t)emitter->program.steps.count,
-                              {a, arity > 1 ? b : 0, arity > 2 ? c : 0},
-                              0};
-    PUSH(&emitter->model->scratch, emitter->program.steps, step);
-    return step.out;
-}
-
 uint32_t emit_load(Emitter *emitter, Operand operand) {
+    assert(emitter->program.operands.count == emitter->writer.inputs);
     PUSH(&emitter->model->scratch, emitter->program.operands, operand);
-    return emit(emitter, OP_NONE, emitter->program.inputs++, 0, 0);
+    return write_load(&emitter->writer);
 }
 
 void emit_write(Emitter *emitter, Operand operand, uint32_t step) {
@@ -87,19 +90,4 @@ Versions undo_versions(Emitter *emitter, size_t kept) {
     }
     emitter->replaced.count = kept;
     return last;
-}
-
-void fail_if_empty(Emitter *emitter, uint32_t step) {
-    if (emitter->in_branch)
-        fail_if(emitter, emit(emitter, OP_CROSSED, step, 0, 0));
-    else
-        emitter->program.steps.items[step].flags |= REQUIRED;
-}
-
-void fail_if(Emitter *emitter, uint32_t truth) {
-    if (emitter->in_branch)
-        emitter->dead =
-            emitter->dead == NONE ? truth : emit(emitter, OP_OR, emitter->dead, truth, 0);
-    else
-        fail_if_empty(emitter, emit(emitter, OP_MEET, latest_version(emitter, ZERO), truth, 0));
 }

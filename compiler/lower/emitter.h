@@ -18,19 +18,14 @@ typedef struct {
 } Write;
 
 typedef struct {
+    TapeWriter writer; /* its leaves are terms */
     Programmer *programmer;
     Model *model;
-    Program program;
+    Program program;   /* gets its steps at the finish */
     Versions replaced; /* the earlier versions, so that a branch can be undone */
     ARRAY(Write) writes;
-    Role reading;   /* in which unknowns are loaded */
-    uint16_t flags; /* for every step */
-
-    /* In a branch, a failure is no inconsistency. It makes `dead` true, a step or NONE for false.
-     */
+    Role reading;      /* in which unknowns are loaded */
     uint32_t branches; /* solved so far */
-    bool in_branch;
-    uint32_t dead;
 } Emitter;
 
 /* ---- emitter.c */
@@ -38,8 +33,10 @@ Emitter emitter_start(Programmer *programmer);
 /* Turns the writes into stores. */
 Program emitter_finish(Emitter *emitter);
 
-/* Operands beyond the arity are dropped. */
-uint32_t emit(Emitter *emitter, Op op, uint32_t a, uint32_t b, uint32_t c);
+static inline uint32_t emit(Emitter *emitter, Op op, uint32_t a, uint32_t b, uint32_t c) {
+    return write_step(&emitter->writer, op, a, b, c);
+}
+
 uint32_t emit_load(Emitter *emitter, Operand operand);
 void emit_write(Emitter *emitter, Operand operand, uint32_t step);
 
@@ -48,10 +45,6 @@ uint32_t latest_version(Emitter *emitter, TermId leaf);
 void set_version(Emitter *emitter, TermId leaf, uint32_t step);
 /* Undoes all but the first `kept` changes of version, and returns the last of each unknown's. */
 Versions undo_versions(Emitter *emitter, size_t kept);
-
-/* The constraints fail if this result is empty; or if this truth is true. */
-void fail_if_empty(Emitter *emitter, uint32_t step);
-void fail_if(Emitter *emitter, uint32_t truth);
 
 /* ---- solve.c */
 void solve_plain(Emitter *emitter, const Constraint *constraints, size_t count);

@@ -21,7 +21,7 @@ static uint32_t operation(Graph *graph, Op op, uint32_t a, uint32_t b) {
                 0,
                 NONE,
                 left.narrows || right.narrows,
-                adds && (left.adds_angle || right.adds_angle)});
+                .adds_angle = adds && (left.adds_angle || right.adds_angle)});
     return LAST_INDEX(graph->nodes);
 }
 
@@ -107,7 +107,8 @@ uint32_t graph_node(Graph *graph, TermId term) {
              (Node){.op = OP_NONE,
                     .leaf = term,
                     .narrows = !term_is_fixed(model, term),
-                    .adds_angle = is_angle(term_at(model, term))});
+                    .adds_angle = is_angle(term_at(model, term)),
+                    .is_whole = term_has(model, term, IS_WHOLE)});
         return map_put(&model->arena, &graph->node_of, term, LAST_INDEX(graph->nodes));
     }
     Indices order = {0};

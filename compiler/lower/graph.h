@@ -3,22 +3,14 @@
 #pragma once
 
 #include "compiler/model/enclosure.h"
-
-typedef struct {
-    Op op; /* OP_NONE for a leaf, which stands for a value node */
-    uint32_t in[2];
-    uint32_t exponent;
-    TermId leaf;
-    bool narrows;    /* an unknown lies beneath it */
-    bool adds_angle; /* it is an angle, or a sum with one among its addends */
-} Node;
+#include "engine/network/tape_writer.h"
 
 /* Ready once the first two are set and the rest is zero. */
 typedef struct {
     Model *model;
     Encloser *encloser;
     TermTest *is_leaf; /* true at least of every term without arguments */
-    ARRAY(Node) nodes; /* operands first */
+    ARRAY(Node) nodes; /* operands first; a leaf is a term */
     IndexMap node_of, seen;
 } Graph;
 
@@ -26,7 +18,3 @@ typedef struct {
 void graph_start(Graph *graph, TermTest *is_leaf);
 /* The node that computes a term; each term has one. */
 uint32_t graph_node(Graph *graph, TermId term);
-
-static inline unsigned node_arity(const Node *node) {
-    return node->op == OP_NONE ? 0 : operations[node->op].arity;
-}

@@ -120,7 +120,7 @@ static void instantiate_unfused(Lowering *lowering, const Program *program, cons
 static void instantiate_program(Lowering *lowering, const Program *program, const Binding *operands,
                                 uint32_t rounds) {
     if (lowering->programmer.fuse) {
-        const Tape tape = allocate_slots(&lowering->model->scratch, program);
+        const Tape tape = tape_of_program(&lowering->model->scratch, program);
         instantiate(lowering, &tape, operands, rounds);
     } else {
         instantiate_unfused(lowering, program, operands, rounds);
@@ -212,7 +212,7 @@ static void lower_setup(Lowering *lowering) {
     if (!terms->count) return;
     const Program program = evaluate_terms(&lowering->programmer, terms->items, terms->count);
     const Binding *bindings = bind_operands(lowering, &program, TOP_LEVEL);
-    const Tape tape = allocate_slots(&lowering->model->scratch, &program);
+    const Tape tape = tape_of_program(&lowering->model->scratch, &program);
     uint32_t *operands = NEW(&lowering->model->scratch, uint32_t, tape.operands);
     for (uint32_t i = 0; i < tape.operands; i++) operands[i] = bindings[i][0];
     lowering->network->setup =

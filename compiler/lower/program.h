@@ -17,10 +17,10 @@ typedef struct {
     TermId excuse;
 } Operand;
 
-/* A step's `out` is its own index, and its `in` are earlier steps; but a step whose op is OP_NONE
- * loads operand in[0]. A store's `slot` is a step too. All is in the model's scratch arena. */
+/* Its steps are as tape_writer.h describes them, and a store's `slot` is a step too. All is in the
+ * model's scratch arena. */
 typedef struct {
-    ARRAY(Instruction) steps;
+    Instructions steps;
     ARRAY(Store) stores;
     ARRAY(Operand) operands; /* those that are loaded come first */
     uint32_t inputs;
@@ -40,5 +40,11 @@ Program solve_constraints(Programmer *programmer, const Constraint *constraints,
 /* Evaluates terms in params and stores each in an operand of its own. */
 Program evaluate_terms(Programmer *programmer, const TermId *terms, size_t count);
 
-/* Gives each result a slot, reusing those whose last reader has run. */
-Tape allocate_slots(Arena *arena, const Program *program);
+static inline Tape tape_of_program(Arena *arena, const Program *program) {
+    return allocate_slots(arena, (Tape){.code = program->steps.items,
+                                        .length = (uint32_t)program->steps.count,
+                                        .stores = program->stores.items,
+                                        .store_count = (uint32_t)program->stores.count,
+                                        .inputs = program->inputs,
+                                        .operands = (uint32_t)program->operands.count});
+}

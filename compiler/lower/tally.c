@@ -73,7 +73,8 @@ static void write_tally(Programmer *programmer, const Supposition *some, size_t 
     const Sorted sorted = narrowest(&emitter, rounds.items, rounds.count, most + 1);
     const uint32_t result = emit(&emitter, OP_MEET, unknown, sorted.steps[most * sorted.stride], 0);
     PUSH(arena, emitter.program.stores, (Store){result, 0, false});
-    write(context, &emitter.program, values.items);
+    const Program program = emitter_finish(&emitter);
+    write(context, &program, values.items);
 }
 
 static int by_unknown(const void *a, const void *b) {

@@ -1,104 +1,100 @@
-/* The tape of one atom: its nodes forward, the meet with what it allows, and its nodes in reverse.
- */
+/* The block of one atom: its part of the system's graph, handed to the tape writer. */
+#include <assert.h>
 #include <stdlib.h>
 
 #include "engine/contract/theory.h"
+#include "engine/network/tape_writer.h"
 
+/* Its leaves are the first nodes, and are numbered as the block's operands and their loads are. */
 typedef struct {
     AtomTheory *theory;
-    Indices nodes, inputs; /* under the atom: those that are computed, and those that are loaded */
-    Code code;
-    uint32_t slots;
-} Writer;
+    Indices leaves, computed; /* the system's nodes under the atom */
+    ARRAY(Node) nodes;
+} AtomGraph;
 
-static uint32_t slot(const Writer *writer, uint32_t node) {
-    return map_get(&writer->theory->slot_of, node);
+static uint32_t node_for(const AtomGraph *graph, uint32_t system_node) {
+    return map_get(&graph->theory->node_of, system_node);
 }
 
-static void visit(Writer *writer, uint32_t node) {
-    AtomTheory *theory = writer->theory;
-    if (map_has(&theory->slot_of, node)) return;
-    map_put(theory->arena, &theory->slot_of, node, (uint32_t)writer->inputs.count);
-    Indices *list = theory->value_of[node] == NONE ? &writer->nodes : &writer->inputs;
-    PUSH(theory->arena, *list, node);
+static void visit(AtomGraph *graph, uint32_t system_node) {
+    AtomTheory *theory = graph->theory;
+    if (map_has(&theory->node_of, system_node)) return;
+    map_put(theory->arena, &theory->node_of, system_node, (uint32_t)graph->leaves.count);
+    Indices *list = theory->value_of[system_node] == NONE ? &graph->computed : &graph->leaves;
+    PUSH(theory->arena, *list, system_node);
 }
 
-static uint32_t emit(Writer *writer, Op op, uint32_t a, uint32_t b, uint32_t c, uint32_t exponent) {
-    PUSH(writer->theory->arena, writer->code,
-         (Instruction){(uint16_t)op, REQUIRED, writer->slots, {a, b, c}, exponent});
-    return writer->slots++;
+static void copy_nodes_under(AtomGraph *graph, const uint32_t *tops, size_t count) {
+    AtomTheory *theory = graph->theory;
+    const System *system = theory->system;
+    const Instruction *all = system->graph.nodes.items;
+    map_clear(&theory->node_of);
+    for (size_t i = 0; i < count; i++) visit(graph, tops[i]);
+    for (size_t i = 0; i < graph->computed.count; i++)
+        for (unsigned side = 0; side < 2; side++)
+            visit(graph, all[graph->computed.items[i]].in[side]);
+    if (graph->computed.count)
+        qsort(graph->computed.items, graph->computed.count, sizeof(uint32_t), compare_indices);
+
+    for (uint32_t i = 0; i < graph->leaves.count; i++) {
+        const uint32_t value = theory->value_of[graph->leaves.items[i]];
+        const bool narrows = value < system_size(system);
+        PUSH(theory->arena, graph->nodes,
+             (Node){OP_NONE, .leaf = i, .narrows = narrows,
+                    .is_whole = narrows && variable_is_whole(system, value)});
+    }
+    for (size_t i = 0; i < graph->computed.count; i++) {
+        const Instruction *node = &all[graph->computed.items[i]];
+        PUSH(theory->arena, graph->nodes,
+             (Node){node->op,
+                    {node_for(graph, node->in[0]), node_for(graph, node->in[1])},
+                    node->exponent,
+                    .narrows = true});
+        map_put(theory->arena, &theory->node_of, node->out, LAST_INDEX(graph->nodes));
+    }
 }
 
-static void update(Writer *writer, uint32_t node, uint32_t result) {
-    map_put(writer->theory->arena, &writer->theory->slot_of, node, result);
+static uint32_t step_of_leaf(TapeWriter *writer, uint32_t leaf) {
+    (void)writer;
+    return leaf;
 }
 
 /* Two more nodes than the system has stand for a missing end and for zero. */
-static void write_ends(Writer *writer, const Atom *atom, uint32_t any, uint32_t zero) {
-    const uint32_t lo = slot(writer, atom->lo == NONE ? any : atom->lo),
-                   hi = slot(writer, atom->hi == NONE ? any : atom->hi);
-    const uint32_t root =
-        emit(writer, OP_MEET, slot(writer, atom->root), emit(writer, OP_RANGE, lo, hi, 0, 0), 0, 0);
-    if (atom->open & OPEN_LO)
-        emit(writer, OP_MEET, slot(writer, zero), emit(writer, OP_AT_MOST, root, lo, 0, 0), 0, 0);
-    if (atom->open & OPEN_HI)
-        emit(writer, OP_MEET, slot(writer, zero), emit(writer, OP_AT_MOST, hi, root, 0, 0), 0, 0);
-    update(writer, atom->root, root);
-}
+static Tape write_atom(AtomGraph *graph, const Atom *atom) {
+    Arena *arena = graph->theory->arena;
+    const uint32_t any = graph->theory->system->value_nodes, zero = any + 1;
+    const uint32_t tops[] = {atom->root, atom->lo == NONE ? any : atom->lo,
+                             atom->hi == NONE ? any : atom->hi, zero};
+    copy_nodes_under(graph, tops, LENGTH(tops));
+    const uint32_t lo = node_for(graph, tops[1]), hi = node_for(graph, tops[2]);
+    assert(!graph->nodes.items[lo].narrows && !graph->nodes.items[hi].narrows);
+    PUSH(arena, graph->nodes, (Node){OP_RANGE, .in = {lo, hi}});
+    const Membership constraint = {LAST_INDEX(graph->nodes), atom->open & OPEN_LO ? lo : NONE,
+                                   atom->open & OPEN_HI ? hi : NONE, node_for(graph, atom->root)};
 
-static void write_code(Writer *writer, const Atom *atom) {
-    const System *system = writer->theory->system;
-    const Instruction *graph = system->graph.nodes.items;
-    const uint32_t any = system->value_nodes, zero = any + 1;
-    const uint32_t needed[] = {atom->root, atom->lo == NONE ? any : atom->lo,
-                               atom->hi == NONE ? any : atom->hi, zero};
-    for (size_t i = 0; i < LENGTH(needed); i++) visit(writer, needed[i]);
-    for (size_t i = 0; i < writer->nodes.count; i++)
-        for (unsigned side = 0; side < 2; side++)
-            visit(writer, graph[writer->nodes.items[i]].in[side]);
-    if (writer->nodes.count)
-        qsort(writer->nodes.items, writer->nodes.count, sizeof(uint32_t), compare_indices);
-
-    writer->slots = (uint32_t)writer->inputs.count;
-    for (size_t i = 0; i < writer->nodes.count; i++) {
-        const Instruction *node = &graph[writer->nodes.items[i]];
-        update(writer, node->out,
-               emit(writer, node->op, slot(writer, node->in[0]), slot(writer, node->in[1]), 0,
-                    node->exponent));
-    }
-    write_ends(writer, atom, any, zero);
-    for (size_t i = writer->nodes.count; i--;) {
-        const Instruction *node = &graph[writer->nodes.items[i]];
-        for (unsigned side = 0; side < arity_of(node); side++)
-            if (system->graph.varies.items[node->in[side]])
-                update(writer, node->in[side],
-                       emit(writer, operations[node->op].reverse[side],
-                            slot(writer, node->in[side]), slot(writer, node->out),
-                            slot(writer, node->in[!side]), node->exponent));
-    }
+    /* Every step is checked, since a constant of the system may be undefined, and so empty. */
+    TapeWriter writer = {arena, .flags = REQUIRED, .step_of_leaf = step_of_leaf,
+                         .zero = node_for(graph, zero), .dead = NONE};
+    while (writer.inputs < graph->leaves.count) write_load(&writer);
+    const LeafSteps narrowed =
+        write_constraints(&writer, graph->nodes.items, graph->nodes.count, &constraint, 1).narrowed;
+    Store *stores = NEW(arena, Store, narrowed.count);
+    for (size_t i = 0; i < narrowed.count; i++)
+        stores[i] = (Store){narrowed.items[i].step, narrowed.items[i].leaf, false};
+    return allocate_slots(arena, (Tape){.code = writer.steps.items,
+                                        .length = (uint32_t)writer.steps.count,
+                                        .stores = stores,
+                                        .store_count = (uint32_t)narrowed.count,
+                                        .inputs = writer.inputs,
+                                        .operands = writer.inputs});
 }
 
 Block block_of_atom(AtomTheory *theory, uint32_t atom) {
     if (theory->blocks[atom].tape != NONE) return theory->blocks[atom];
-    const System *system = theory->system;
-    Writer writer = {.theory = theory};
-    map_clear(&theory->slot_of);
-    write_code(&writer, &system->atoms.items[atom]);
-
-    const uint32_t inputs = (uint32_t)writer.inputs.count, first = (uint32_t)theory->operands.count;
-    Store *stores = NEW(theory->arena, Store, inputs);
-    uint32_t store_count = 0;
-    for (uint32_t i = 0; i < inputs; i++) {
-        const uint32_t node = writer.inputs.items[i], value = theory->value_of[node];
-        PUSH(theory->arena, theory->operands, value);
-        if (value >= system_size(system)) continue;
-        const uint32_t result = variable_is_whole(system, value)
-                                    ? emit(&writer, OP_WHOLE, slot(&writer, node), 0, 0, 0)
-                                    : slot(&writer, node);
-        stores[store_count++] = (Store){result, i, false};
-    }
-    const Tape tape = {writer.code.items, stores, (uint32_t)writer.code.count,
-                       store_count,       inputs, inputs,
-                       writer.slots,      false,  false};
+    AtomGraph graph = {.theory = theory};
+    const Tape tape = write_atom(&graph, &theory->system->atoms.items[atom]);
+    const uint32_t first = (uint32_t)theory->operands.count;
+    for (size_t i = 0; i < graph.leaves.count; i++)
+        PUSH(theory->arena, theory->operands, theory->value_of[graph.leaves.items[i]]);
     return theory->blocks[atom] = (Block){network_add_tape(&theory->network, &tape), first};
 }

@@ -24,7 +24,7 @@ typedef struct {
     uint32_t *value_of; /* each leaf and each constant node */
     Block *blocks;      /* for each atom, made when first needed; they index `operands` */
     Indices operands;
-    IndexMap slot_of;
+    IndexMap node_of;
 
     bool *enabled;           /* for each atom */
     Indices order, at_saves; /* in which they were enabled, and how many at each save */
