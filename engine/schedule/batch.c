@@ -1,8 +1,8 @@
 #include "engine/schedule/batch.h"
 
+#include "engine/schedule/guards.h"
 #include "engine/schedule/publish.h"
 #include "engine/schedule/slots.h"
-#include "engine/schedule/update_list.h"
 
 /* Refilling runs the setup tape over all lanes, so it waits until this many are idle. */
 enum { REFILL_AT = LANES / 2 };
@@ -20,7 +20,7 @@ struct Batch {
     LaneMask *waiting_lanes_of;
     LaneMask *replaced; /* for each operation node, the lanes in which it has changed */
     UpdateList written; /* values */
-    LaneMask busy, refuted, listed, waiting;
+    LaneMask busy, refuted, listed;
     size_t row[LANES];
     uint64_t operations, evaluations;
     uint64_t clock, started[LANES];
@@ -52,30 +52,6 @@ static void list_block(Batch *batch, uint32_t block, LaneMask lanes) {
     update_list_add(&batch->blocks, block);
     batch->lanes_of[block] |= lanes;
     batch->listed |= lanes;
-}
-
-static void wake_block(Batch *batch, uint32_t block, LaneMask lanes) {
-    if (!block_tape(batch->network, batch->network->blocks.items[block])->waits) {
-        list_block(batch, block, lanes);
-        return;
-    }
-    update_list_add(&batch->guards, block);
-    batch->waiting_lanes_of[block] |= lanes;
-    batch->waiting |= lanes;
-}
-
-/* Takes these lanes out of the waiting guards, and lists those guards in the ones that are busy. */
-static void release_guards(Batch *batch, LaneMask lanes) {
-    if (!(lanes & batch->waiting)) return;
-    for (uint32_t n = 0; n < batch->guards.page_count; n++)
-        for (Page page = update_list_peek(&batch->guards, n); page.bits;) {
-            const uint32_t block = update_list_pop(&page);
-            const LaneMask released = batch->waiting_lanes_of[block] & lanes & batch->busy;
-            batch->waiting_lanes_of[block] &= ~lanes;
-            if (released) list_block(batch, block, released);
-        }
-    batch->waiting &= ~lanes;
-    if (!batch->waiting) update_list_clear(&batch->guards);
 }
 
 /* Leaves the block's results in the slots, and notes the lanes that it refutes. */
@@ -122,13 +98,9 @@ static size_t refill(Batch *batch, const Rows *rows, size_t next_row) {
         batch->next[value] = batch->now[value];
     }
     batch->busy |= fresh;
-    batch->listed &= ~fresh;
     if (network->refuted) batch->refuted |= fresh;
     run_setup(batch);
-    for (uint32_t block = 0; block < network->blocks.count; block++) {
-        batch->lanes_of[block] &= ~fresh; /* an earlier row may have left it listed */
-        wake_block(batch, block, fresh);
-    }
+    for (uint32_t block = 0; block < network->blocks.count; block++) list_block(batch, block, fresh);
     return next_row;
 }
 
@@ -168,7 +140,7 @@ typedef struct {
 
 static void wake_dependent(void *context, uint32_t block) {
     const Waking *waking = context;
-    wake_block(waking->batch, block, waking->lanes);
+    list_block(waking->batch, block, waking->lanes);
 }
 
 static void commit_value(Batch *batch, uint32_t value) {
@@ -210,12 +182,12 @@ static void finish(Batch *batch, const Rows *rows, LaneMask lanes, supinf_status
     }
     batch->busy &= ~lanes;
     batch->refuted &= ~lanes;
-    release_guards(batch, lanes);
 }
 
 static void finish_ended_lanes(Batch *batch, const Rows *rows) {
     finish(batch, rows, batch->refuted, SUPINF_INCONSISTENT);
-    release_guards(batch, ~batch->listed);
+    if (batch->network->has_guards)
+        batch->listed = schedule_guards(batch->network, (BlockList){&batch->blocks, batch->lanes_of}, (BlockList){&batch->guards, batch->waiting_lanes_of}, batch->busy).listed;
     LaneMask ended = batch->busy & ~batch->listed;
     const uint64_t limit = cycle_limit(batch->network);
     if (batch->clock >= limit)

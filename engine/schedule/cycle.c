@@ -1,4 +1,5 @@
 /* Runs cycles until nothing is listed, on one thread or on a team as the lists grow and shrink. */
+#include "engine/schedule/guards.h"
 #include "engine/schedule/phases.h"
 
 /* Work is counted in operations, each a few nanoseconds with its share of gathering. */
@@ -13,21 +14,8 @@ static void run_cycle_alone(State *state) {
     commit_values(state, state->workplaces.items[0], false);
 }
 
-/* Moves the listed blocks that have a guard node to the list that waits. */
-static void hold_guards(State *state) {
-    UpdateList *blocks = &state->blocks;
-    uint32_t kept = 0;
-    for (uint32_t n = 0; n < blocks->page_count; n++) {
-        const uint32_t word = blocks->pages[n];
-        for (Page page = update_list_peek(blocks, n); page.bits;) {
-            const uint32_t block = update_list_pop(&page);
-            if (!block_tape(state->network, state->network->blocks.items[block])->waits) continue;
-            blocks->words[word] &= ~(UINT64_C(1) << block % PAGE);
-            update_list_add(&state->guards, block);
-        }
-        if (blocks->words[word]) blocks->pages[kept++] = word;
-    }
-    blocks->page_count = kept;
+static BlockList of_one_run(UpdateList *blocks) {
+ return (BlockList){blocks, NULL};
 }
 
 /* Threads share a list by its pages, so the heaviest page is the critical path. */
@@ -55,7 +43,7 @@ static void run_cycle_observed(State *state, bool released_guards) {
         for (Page page = update_list_peek(&own->changed, n); page.bits;)
             state->observed.items[state->observed.count++] = update_list_pop(&page);
     commit_values(state, own, false);
-    hold_guards(state);
+    hold_guards(state->network, of_one_run(&state->blocks), of_one_run(&state->guards));
     state->observe(state->observer, &report);
 }
 
@@ -74,9 +62,8 @@ static bool begin_cycle(Run *run) {
     if (state->inconsistent || !listed || state->cycles >= run->last_cycle) return false;
     run->stopped = control_says_stop(state->control);
     if (run->stopped) return false;
-    if (state->network->has_guards) hold_guards(state);
-    run->released_guards = !state->blocks.page_count;
-    if (run->released_guards) update_list_move(&state->blocks, &state->guards);
+    run->released_guards = state->network->has_guards && schedule_guards(state->network, of_one_run(&state->blocks), of_one_run(&state->guards), ONLY_RUN).released;
+    assert(state->blocks.page_count);
     update_list_sort(&state->blocks);
     state->cycles++;
     return true;
