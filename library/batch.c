@@ -16,6 +16,7 @@ typedef struct {
     size_t group; /* of rows */
     atomic_size_t next_row;
     atomic_bool stopped, failed;
+    supinf_error cause; /* of the first worker to fail */
 } Job;
 
 typedef struct {
@@ -55,13 +56,15 @@ static void run_groups(void *context) {
         job->state->batch_cycles += total;
         if (job->statuses) memcpy(&job->statuses[first], statuses, count * sizeof *statuses);
         if (job->qualities) memcpy(&job->qualities[first], qualities, count * sizeof *qualities);
-    } while (seconds_now() < worker->deadline);
+    } while (!job->failed && seconds_now() < worker->deadline);
 }
 
 static void work_until(Job *job, double deadline) {
     Worker worker = {.job = job, .deadline = deadline};
     worker.arena.failure = &worker.failure;
-    if (attempt(&worker.failure, run_groups, &worker, NULL) != SUPINF_OK) job->failed = true;
+    if (attempt(&worker.failure, run_groups, &worker, NULL) != SUPINF_OK &&
+        !atomic_exchange(&job->failed, true))
+        job->cause = worker.failure.error;
     job->state->evaluations += row_runner_evaluations(&worker.runner);
     row_runner_free(&worker.runner);
     arena_free(&worker.arena);
@@ -83,9 +86,12 @@ static void run_job(void *context) {
     control_start(&state->control);
     const unsigned threads = team_size(state->control.threads);
     work_until(job, threads > 1 ? seconds_now() + SECONDS_BEFORE_FORK : INFINITY);
-    if (threads > 1 && job->next_row < job->rows) team_run(&state->state.team, threads, work, job);
-    if (job->failed) fail_no_memory(&state->failure);
+    if (threads > 1 && !job->failed && job->next_row < job->rows)
+        team_run(&state->state.team, threads, work, job);
     if (job->stopped) state->control.cancelled = false;
+    if (!job->failed) return;
+    state->failure.error = job->cause;
+    fail_as_recorded(&state->failure);
 }
 
 supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_interval *params,

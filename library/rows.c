@@ -46,6 +46,8 @@ typedef struct {
     Job *job;
     unsigned index;
     Failure failure;
+    supinf_error
+        cause; /* why the group ends early; a failure that is caught overwrites the above */
     Arena arena, scratch; /* the second lasts for one group */
     RowRunner runner;
     supinf_quality *qualities;
@@ -225,7 +227,7 @@ static void deliver_in_turn(Worker *worker, size_t turn, supinf_status status) {
         visit(worker, job->visitor->deliver);
         job->outcome = status;
         job->ended = status != SUPINF_OK;
-        if (status > SUPINF_STOPPED && job->error) *job->error = worker->failure.error;
+        if (status > SUPINF_STOPPED && job->error) *job->error = worker->cause;
     }
     job->delivered++;
     pthread_cond_broadcast(&job->turn_passed);
@@ -239,13 +241,14 @@ static bool run_group(Worker *worker) {
     worker->record_count = worker->rows.count = 0;
     lock(&job->taking);
     const size_t turn = job->taken++;
-    supinf_status status = attempt(&worker->failure, take_records, worker, NULL);
+    supinf_status status = attempt(&worker->failure, take_records, worker, &worker->cause);
     pthread_mutex_unlock(&job->taking);
 
-    if (status == SUPINF_OK) status = attempt(&worker->failure, read_params, worker, NULL);
+    if (status == SUPINF_OK)
+        status = attempt(&worker->failure, read_params, worker, &worker->cause);
     if (worker->rows.count) {
-        if (attempt(&worker->failure, run_rows, worker, NULL) != SUPINF_OK)
-            worker->rows.count = 0, status = SUPINF_NO_MEMORY;
+        if (attempt(&worker->failure, run_rows, worker, &worker->cause) != SUPINF_OK)
+            worker->rows.count = 0, status = worker->cause.status;
         if (status == SUPINF_OK && control_says_stop(&job->state->control)) status = SUPINF_STOPPED;
     }
     visit(worker, job->visitor->prepare);

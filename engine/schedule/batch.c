@@ -100,7 +100,8 @@ static size_t refill(Batch *batch, const Rows *rows, size_t next_row) {
     batch->busy |= fresh;
     if (network->refuted) batch->refuted |= fresh;
     run_setup(batch);
-    for (uint32_t block = 0; block < network->blocks.count; block++) list_block(batch, block, fresh);
+    for (uint32_t block = 0; block < network->blocks.count; block++)
+        list_block(batch, block, fresh);
     return next_row;
 }
 
@@ -187,7 +188,10 @@ static void finish(Batch *batch, const Rows *rows, LaneMask lanes, supinf_status
 static void finish_ended_lanes(Batch *batch, const Rows *rows) {
     finish(batch, rows, batch->refuted, SUPINF_INCONSISTENT);
     if (batch->network->has_guards)
-        batch->listed = schedule_guards(batch->network, (BlockList){&batch->blocks, batch->lanes_of}, (BlockList){&batch->guards, batch->waiting_lanes_of}, batch->busy).listed;
+        batch->listed =
+            schedule_guards(batch->network, (BlockList){&batch->blocks, batch->lanes_of},
+                            (BlockList){&batch->guards, batch->waiting_lanes_of}, batch->busy)
+                .listed;
     LaneMask ended = batch->busy & ~batch->listed;
     const uint64_t limit = cycle_limit(batch->network);
     if (batch->clock >= limit)

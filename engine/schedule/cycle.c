@@ -15,7 +15,7 @@ static void run_cycle_alone(State *state) {
 }
 
 static BlockList of_one_run(UpdateList *blocks) {
- return (BlockList){blocks, NULL};
+    return (BlockList){blocks, NULL};
 }
 
 /* Threads share a list by its pages, so the heaviest page is the critical path. */
@@ -62,7 +62,10 @@ static bool begin_cycle(Run *run) {
     if (state->inconsistent || !listed || state->cycles >= run->last_cycle) return false;
     run->stopped = control_says_stop(state->control);
     if (run->stopped) return false;
-    run->released_guards = state->network->has_guards && schedule_guards(state->network, of_one_run(&state->blocks), of_one_run(&state->guards), ONLY_RUN).released;
+    run->released_guards =
+        state->network->has_guards && schedule_guards(state->network, of_one_run(&state->blocks),
+                                                      of_one_run(&state->guards), ONLY_RUN)
+                                          .released;
     assert(state->blocks.page_count);
     update_list_sort(&state->blocks);
     state->cycles++;
