@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     const Network *network;
-    const Pen *pen;
+    const DotWriter *out;
     Arena *arena;
     NodeName *in_slot; /* the node whose result each slot holds */
 } Drawing;
@@ -21,7 +21,7 @@ static void draw_values(const Drawing *drawing) {
     const Network *network = drawing->network;
     for (uint32_t value = 0; value < network->limits.count; value++) {
         if (network->kinds.items[value] != VALUE_CONSTANT) {
-            draw(drawing->pen, "  v%u [shape=%s, label=\"\"];\n", value,
+            draw(drawing->out, "  v%u [shape=%s, label=\"\"];\n", value,
                  value_is_unknown(network, value) ? "box" : "point");
             continue;
         }
@@ -30,33 +30,33 @@ static void draw_values(const Drawing *drawing) {
         char lo[SUPINF_NUMBER_SIZE], hi[SUPINF_NUMBER_SIZE];
         supinf_format_lower(limits.lo, 6, lo);
         supinf_format_upper(limits.hi, 6, hi);
-        draw(drawing->pen, "  v%u [shape=plain, label=\"[%s, %s]\"];\n", value, lo, hi);
+        draw(drawing->out, "  v%u [shape=plain, label=\"[%s, %s]\"];\n", value, lo, hi);
     }
     for (uint32_t i = 0; i < network->reported.count; i++) {
         const size_t size = network_unknown_name(network, i, NULL, 0) + 1;
         char *name = NEW(drawing->arena, char, size);
         network_unknown_name(network, i, name, size);
-        draw(drawing->pen, "  v%u [style=bold, label=\"", network->reported.items[i]);
-        draw_text(drawing->pen, text_of(name));
-        draw(drawing->pen, "\"];\n");
+        draw(drawing->out, "  v%u [style=bold, label=\"", network->reported.items[i]);
+        draw_text(drawing->out, text_of(name));
+        draw(drawing->out, "\"];\n");
     }
     for (size_t i = 0; i < network->params.count; i++) {
-        draw(drawing->pen, "  v%u [shape=box, style=dashed, label=\"", network->params.items[i]);
-        draw_text(drawing->pen, text_of(network->param_names.items[i]));
-        draw(drawing->pen, "\"];\n");
+        draw(drawing->out, "  v%u [shape=box, style=dashed, label=\"", network->params.items[i]);
+        draw_text(drawing->out, text_of(network->param_names.items[i]));
+        draw(drawing->out, "\"];\n");
     }
 }
 
 static void draw_operations(const Drawing *drawing, const Tape *tape, size_t index) {
-    if (tape->length > 1) draw(drawing->pen, "  subgraph cluster_%zu {\n", index);
+    if (tape->length > 1) draw(drawing->out, "  subgraph cluster_%zu {\n", index);
     for (uint32_t i = 0; i < tape->length; i++) {
         const Instruction *step = &tape->code[i];
         char exponent[16] = "";
         if (step->exponent) snprintf(exponent, sizeof exponent, " %u", step->exponent);
-        draw(drawing->pen, "    b%zu_%u [label=\"%s%s\"%s];\n", index, i, operations[step->op].text,
+        draw(drawing->out, "    b%zu_%u [label=\"%s%s\"%s];\n", index, i, operations[step->op].text,
              exponent, op_is(step->op, REVERSES) ? ", color=blue" : "");
     }
-    if (tape->length > 1) draw(drawing->pen, "  }\n");
+    if (tape->length > 1) draw(drawing->out, "  }\n");
 }
 
 static void draw_block(const Drawing *drawing, Block block, size_t index) {
@@ -69,16 +69,16 @@ static void draw_block(const Drawing *drawing, Block block, size_t index) {
     for (uint32_t i = 0; i < tape->length; i++) {
         const Instruction *step = &tape->code[i];
         for (unsigned k = 0; k < operations[step->op].arity; k++)
-            draw(drawing->pen, "  %s -> b%zu_%u;\n", in_slot[step->in[k]].text, index, i);
+            draw(drawing->out, "  %s -> b%zu_%u;\n", in_slot[step->in[k]].text, index, i);
         snprintf(in_slot[step->out].text, sizeof in_slot->text, "b%u_%u", (unsigned)index, i);
     }
     for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
-        draw(drawing->pen, "  %s -> v%u [color=blue];\n", in_slot[store->slot].text,
+        draw(drawing->out, "  %s -> v%u [color=blue];\n", in_slot[store->slot].text,
              operands[store->operand]);
 }
 
-void draw_scheduled_nodes(const Pen *pen, Arena *arena, const Network *network) {
-    const Drawing drawing = {network, pen, arena, NEW(arena, NodeName, network->slots)};
+void draw_scheduled_nodes(const DotWriter *out, Arena *arena, const Network *network) {
+    const Drawing drawing = {network, out, arena, NEW(arena, NodeName, network->slots)};
     draw_values(&drawing);
     for (size_t i = 0; i < network->blocks.count; i++)
         draw_block(&drawing, network->blocks.items[i], i);

@@ -86,9 +86,6 @@ struct supinf_state {
     Arena explanation, found, digits, bindings;
 };
 
-/* A copy of the text; or with none, what the file of that name holds. */
-Source source_of(Arena *arena, const char *name, const char *text);
-
 /* Reads and compiles into a network and a model that the caller has zeroed and must free. It fails
  * through `failure`, and needs our floating-point mode. */
 Census follow_recipe(const Recipe *recipe, Failure *failure, Model *model, Network *network);

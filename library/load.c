@@ -33,16 +33,6 @@ static Overrides kept_overrides(Arena *arena, const Overrides *given) {
     return copy;
 }
 
-Source source_of(Arena *arena, const char *name, const char *text) {
-    if (text) return source_from_text(arena, name, text_of(text));
-    Source source;
-    const char *cause = source_read(arena, name, &source);
-    if (cause) fail(arena->failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", name, cause);
-    if (!source.text.length)
-        fail(arena->failure, SUPINF_BAD_INPUT, "%s: error: the file is empty", name);
-    return source;
-}
-
 static void read_and_compile(void *context) {
     Load *load = context;
     supinf_network *result = load->result;

@@ -1,8 +1,7 @@
-/* Formulas in SMT-LIB's syntax, with nothing beyond what its linear logics have. */
+#include "smt/print.h"
+
 #include <stdio.h>
 #include <string.h>
-
-#include "compiler/read/smtlib/script.h"
 
 void put_text(Arena *arena, Characters *out, Text text) {
     RESERVE(arena, *out, text.length + 1);

@@ -1,7 +1,8 @@
 #include "smt/script.h"
 
-#include <stdlib.h>
 #include <string.h>
+
+#include "engine/operation/kernel.h"
 
 #define USUAL_TIMEOUT 30.0
 
@@ -80,23 +81,20 @@ static void run_piece(supinf_script *script, Text text) {
     send_error(script);
 }
 
-static void take_text(void *context) {
-    const Piece *piece = context;
-    supinf_script *script = piece->script;
+void script_take_text(supinf_script *script, Text text) {
     Characters *pending = &script->pending;
-    const Text more = piece->text.start ? piece->text : text_of("");
+    const Text more = text.start ? text : text_of("");
     if (pending->count > MOST_COMMAND_BYTES)
         fail(&script->failure, SUPINF_BAD_ARGUMENT,
              "%s:%zu: error: this command is longer than %d bytes; is a bracket left open?",
              script->name, script->line, MOST_COMMAND_BYTES);
     RESERVE(&script->model.arena, *pending, decoded_size(more.length));
-    pending->count +=
-        decode(&script->decoder, more, !piece->text.start, &pending->items[pending->count]);
+    pending->count += decode(&script->decoder, more, !text.start, &pending->items[pending->count]);
     size_t done = 0;
     while (!script->has_exited && !script->control.cancelled) {
         const Text rest = {pending->items + done, pending->count - done};
         const bool whole = sexp_scan(&script->scanner, rest);
-        if (!whole && piece->text.start) break;
+        if (!whole && text.start) break;
         run_piece(script, (Text){rest.start, script->scanner.scanned});
         done += script->scanner.scanned;
         script->scanner = (SexpScanner){0};
@@ -105,66 +103,11 @@ static void take_text(void *context) {
     if (done) memmove(pending->items, pending->items + done, pending->count -= done);
 }
 
-static void start(void *context) {
-    supinf_script *script = context;
+void script_start(supinf_script *script) {
+    script->line = 1;
     model_init(&script->model, &script->failure);
     script->script.model = &script->model;
     script->name = arena_string(&script->model.arena, script->name, strlen(script->name));
     script->control =
         (Control){kernels_choose(&script->failure), 1, DEFAULT_THRESHOLD, .timeout = USUAL_TIMEOUT};
-}
-
-supinf_status supinf_script_new(const char *name, supinf_writer *write, void *context,
-                                supinf_script **script, supinf_error *error) {
-    if (script) *script = NULL;
-    if (!script || !write) return null_argument(error);
-    supinf_script *fresh = calloc(1, sizeof *fresh);
-    if (!fresh) return no_memory(error);
-    *fresh = (supinf_script){
-        .name = name ? name : "script", .write = write, .context = context, .line = 1};
-    const supinf_status status = enter(&fresh->failure, start, fresh, error);
-    if (status == SUPINF_OK)
-        *script = fresh;
-    else
-        supinf_script_free(fresh);
-    return status;
-}
-
-void supinf_script_free(supinf_script *script) {
-    if (script) model_free(&script->model);
-    free(script);
-}
-
-supinf_status supinf_script_set_timeout(supinf_script *script, double seconds) {
-    if (!script || !(seconds >= 0)) return SUPINF_BAD_ARGUMENT;
-    script->control.timeout = seconds;
-    return SUPINF_OK;
-}
-
-void supinf_script_cancel(supinf_script *script) {
-    if (script) script->control.cancelled = true;
-}
-
-bool supinf_script_has_exited(const supinf_script *script) {
-    return script && script->has_exited;
-}
-
-supinf_status script_enter(supinf_script *script, void (*work)(void *context), void *context,
-                           supinf_error *error) {
-    script->callers_mode = float_mode_enter();
-    supinf_status status = attempt(&script->failure, work, context, error);
-    float_mode_leave(script->callers_mode);
-    if (status == SUPINF_OK && script->control.cancelled) status = SUPINF_STOPPED;
-    script->control.cancelled = false;
-    return status;
-}
-
-supinf_status supinf_script_run(supinf_script *script, const char *text, size_t length,
-                                supinf_error *error) {
-    if (!script) return null_argument(error);
-    script->has_failed = false;
-    const supinf_status status =
-        script_enter(script, take_text, &(Piece){script, {text, length}}, error);
-    if (status != SUPINF_OK || !script->has_failed) return status;
-    return error_set(error, SUPINF_BAD_INPUT, "%s: error: a command failed", script->name);
 }

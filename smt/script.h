@@ -4,7 +4,9 @@
 
 #include "compiler/read/smtlib/script.h"
 #include "compiler/text/encoding.h"
-#include "library/handles.h"
+#include "engine/logic/literal.h"
+#include "engine/operation/rounding.h"
+#include "smt/print.h"
 
 struct supinf_script {
     Failure failure;
@@ -30,9 +32,16 @@ struct supinf_script {
                              ALWAYS */
 };
 
-/* `attempt`, for an entry point. */
-supinf_status script_enter(supinf_script *script, void (*work)(void *context), void *context,
-                           supinf_error *error);
+/* Prepares one that has its name and its writer, and is otherwise zero. */
+void script_start(supinf_script *script);
+/* Runs each command that the text completes. A text that starts at NULL ends the script. */
+void script_take_text(supinf_script *script, Text text);
+
+/* eliminate.c: these send a formula without quantifiers. The first is for the assertions of a text,
+ * or if that is NULL of a file. */
+void eliminate_assertions(supinf_script *script, const char *name, const char *text);
+void eliminate_variable(supinf_script *script, const char *formula_text, const char *name);
+
 void script_send(supinf_script *script, const char *text, size_t length);
 
 /* Into the reply. */

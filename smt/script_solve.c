@@ -2,10 +2,12 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "compiler/compile.h"
 #include "compiler/model/copy.h"
 #include "compiler/model/translate.h"
 #include "engine/integer/decider.h"
 #include "engine/integer/elimination.h"
+#include "engine/search/search.h"
 #include "smt/script.h"
 
 /* All that one question makes, to be freed also when it fails. */
@@ -20,9 +22,11 @@ typedef struct {
     bool keeps_model;
 
     Model model; /* the formulas alone */
-    supinf_network network;
+    Network network;
     Indices originals; /* of its unknowns */
-    supinf_state *state;
+    Arena arena;       /* the state's */
+    State state;
+    Exact exact;
     Searcher searcher;
 } Query;
 
@@ -78,12 +82,12 @@ static TermId copy_unknown(void *context, TermId id) {
 static void keep_witness(Query *query, const supinf_interval *box) {
     supinf_script *script = query->script;
     Model *model = &script->model;
-    const Exact *exact = &query->state->exact;
+    const Exact *exact = &query->exact;
     Indices walls = {0};
     bool approximate = false;
     for (size_t i = 0; i < query->originals.count; i++) {
         const TermId unknown = query->originals.items[i];
-        const uint32_t value = query->network.network.reported.items[i];
+        const uint32_t value = query->network.reported.items[i];
         const Interval near =
             interval_meet(interval(box[i].lo, box[i].hi), interval(-DBL_MAX, DBL_MAX));
         const bool solved = is_solved_exactly(exact, value, false);
@@ -108,7 +112,7 @@ static void search_network(Query *query) {
     supinf_script *script = query->script;
     Model *model = &query->model;
     model_init(model, &script->failure);
-    network_init(&query->network.network, &script->failure);
+    network_init(&query->network, &script->failure);
     PUSH(&model->arena, model->sources, (Source){script->name, text_of(""), .first_line = 1});
     model->all_exact = true;
     model->steps_left = SIZE_MAX;
@@ -116,13 +120,14 @@ static void search_network(Query *query) {
                      query, .eliminates = true, .control = &script->control};
     for (size_t i = 0; i < query->count; i++)
         model_require(model, TOP_LEVEL, copy_term(&copier, query->formulas[i]));
-    compile(model, (LowerOptions){0}, &query->network.network);
-    if (supinf_state_new(&query->network, &query->state, &script->failure.error) != SUPINF_OK)
-        fail_as_recorded(&script->failure);
+    compile(model, (LowerOptions){0}, &query->network);
+    query->arena.failure = &script->failure;
+    state_init(&query->state, &query->arena, &query->network, &script->control);
+    query->exact = (Exact){.state = &query->state, .only_decides = true};
+    searcher_init(&query->searcher, &script->failure, &query->exact, 1, (Additions){0}, false);
 
     supinf_interval *box = NEW(&model->arena, supinf_interval, query->originals.count);
-    const Witness witness = find_solution(query->state, &query->searcher, &script->control,
-                                          &script->failure, 3e8 * script->control.timeout, box);
+    const Witness witness = search_witness(&query->searcher, 3e8 * script->control.timeout, box);
     if (witness == PROVED_SOLUTION && query->keeps_model) keep_witness(query, box);
     query->answer = witness == PROVED_SOLUTION ? SAT_SATISFIABLE
                     : witness == NO_SOLUTION   ? SAT_UNSATISFIABLE
@@ -144,8 +149,9 @@ static supinf_status run(Query *query, void (*work)(void *context)) {
     control_start(&script->control);
     const supinf_status status = attempt(&script->failure, work, query, NULL);
     searcher_free(&query->searcher);
-    supinf_state_free(query->state);
-    network_free(&query->network.network);
+    state_free(&query->state);
+    arena_free(&query->arena);
+    network_free(&query->network);
     model_free(&query->model);
     effort_free(&query->effort);
     return status;

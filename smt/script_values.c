@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "compiler/model/copy.h"
+#include "compiler/model/enclosure.h"
+#include "engine/system/scalar.h"
 #include "smt/script.h"
 
 /* One that the assertions do not name may have any value. A bound one stays. */

@@ -79,6 +79,16 @@ const char *source_read(Arena *arena, const char *path, Source *source) {
     return NULL;
 }
 
+Source source_of(Arena *arena, const char *name, const char *text) {
+    if (text) return source_from_text(arena, name, text_of(text));
+    Source source;
+    const char *cause = source_read(arena, name, &source);
+    if (cause) fail(arena->failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", name, cause);
+    if (!source.text.length)
+        fail(arena->failure, SUPINF_BAD_INPUT, "%s: error: the file is empty", name);
+    return source;
+}
+
 static bool starts_character(char byte) {
     return ((unsigned char)byte & 0xc0) != 0x80;
 }

@@ -26,6 +26,9 @@ const char *source_read(Arena *arena, const char *path, Source *source);
 Source source_from_text(Arena *arena, const char *name, Text text);
 void refuse_binary(Failure *failure, const char *name, Text text);
 
+/* A copy of the text; or with none, what the file of that name holds. */
+Source source_of(Arena *arena, const char *name, const char *text);
+
 /* Where a place is: its line and column, and the text of that line. */
 typedef struct {
     size_t line, column;

@@ -73,7 +73,7 @@ supinf_integer describe_integer(Arena *arena, Interval bounds, const Finding *fi
 /* One for each reported unknown. */
 void describe_integers(const Exact *exact, Arena *arena, supinf_integer *integers);
 
-/* ---- hearing.c: one question to one part */
+/* ---- question.c: one question to one part */
 
 typedef struct {
     const Network *network;

@@ -80,11 +80,3 @@ bool read_command(Script *script, const Sexp *command);
 /* The same, where questions are passed over. It fails for a command that it does not know. */
 void read_declaration(Script *script, const Sexp *command);
 void recover(Script *script, size_t symbols);
-
-/* ---- print.c */
-typedef ARRAY(char) Characters;
-
-void put_text(Arena *arena, Characters *out, Text text);
-void put_number(Arena *arena, Characters *out, Rational number, Sort sort);
-/* `names` has one for each plain variable. Parts that occur several times get a `let`. */
-void put_prop(Presburger *store, Characters *out, Prop prop, const Text *names);

@@ -4,11 +4,11 @@
 
 enum { WORK_FOR_STEP = 10 };
 
-typedef struct Hearing Hearing;
+typedef struct PartSolver PartSolver;
 
-struct Hearing {
+struct PartSolver {
     Question *question;
-    void (*ask)(Hearing *hearing);
+    void (*ask)(PartSolver *solver);
     void *context;
     SatAnswer answer;
     Effort effort;
@@ -31,28 +31,28 @@ Prop prop_within(Presburger *store, Affine term, Interval bounds) {
     return prop_and(store, above, below);
 }
 
-static Sort sort_of(const Hearing *hearing, size_t leaf) {
-    const Residue *residue = hearing->question->network->residue;
+static Sort sort_of(const PartSolver *solver, size_t leaf) {
+    const Residue *residue = solver->question->network->residue;
     return residue->store.variables
-        .items[residue->leaves.items[residue->parts.items[hearing->question->part].first + leaf]
+        .items[residue->leaves.items[residue->parts.items[solver->question->part].first + leaf]
                    .variable]
         .sort;
 }
 
-static void open_hearing(void *context) {
-    Hearing *hearing = context;
-    const Residue *residue = hearing->question->network->residue;
-    const ResiduePart part = residue->parts.items[hearing->question->part];
-    Presburger *store = &hearing->store;
-    presburger_init(store, effort_arena(&hearing->effort), &hearing->effort);
+static void load_and_ask(void *context) {
+    PartSolver *solver = context;
+    const Residue *residue = solver->question->network->residue;
+    const ResiduePart part = residue->parts.items[solver->question->part];
+    Presburger *store = &solver->store;
+    presburger_init(store, effort_arena(&solver->effort), &solver->effort);
     Importer importer = {store, .from = &residue->store};
-    const Survey survey = hearing->survey =
+    const Survey survey = solver->survey =
         (Survey){decider_new(store), NEW(store->arena, Spread, part.end - part.first),
                  part.end - part.first};
     for (size_t i = 0; i < survey.count; i++) {
-        const Interval bounds = hearing->question->bounds[i];
+        const Interval bounds = solver->question->bounds[i];
         Affine term = import_variable(&importer, residue->leaves.items[part.first + i].variable);
-        if (sort_of(hearing, i) == SORT_BOOL) {
+        if (sort_of(solver, i) == SORT_BOOL) {
             const Prop truth = prop_bool(store, term.terms->variable);
             if (interval_lo(bounds) == bounds.hi)
                 decider_assert(survey.decider, truth ^ (bounds.hi == 0));
@@ -64,23 +64,23 @@ static void open_hearing(void *context) {
         survey.spreads[i].term = term;
     }
     decider_assert(survey.decider, import_prop(&importer, part.formula));
-    hearing->answer = survey_any(&hearing->survey, NULL, 0) ? SAT_SATISFIABLE : SAT_UNSATISFIABLE;
-    if (hearing->answer == SAT_SATISFIABLE) hearing->ask(hearing);
+    solver->answer = survey_any(&solver->survey, NULL, 0) ? SAT_SATISFIABLE : SAT_UNSATISFIABLE;
+    if (solver->answer == SAT_SATISFIABLE) solver->ask(solver);
 }
 
 /* Says whether it got to the end. */
-static bool hold(Hearing *hearing) {
-    Question *question = hearing->question;
-    hearing->effort = effort_of(question->failure, question->control,
-                                (uint64_t)fmin(fmax(question->most_work / WORK_FOR_STEP, 0), 1e18));
-    const bool finished = attempt(question->failure, open_hearing, hearing, NULL) == SUPINF_OK;
-    question->work = WORK_FOR_STEP * (hearing->effort.steps + 1000);
-    effort_free(&hearing->effort);
+static bool run_solver(PartSolver *solver) {
+    Question *question = solver->question;
+    solver->effort = effort_of(question->failure, question->control,
+                               (uint64_t)fmin(fmax(question->most_work / WORK_FOR_STEP, 0), 1e18));
+    const bool finished = attempt(question->failure, load_and_ask, solver, NULL) == SUPINF_OK;
+    question->work = WORK_FOR_STEP * (solver->effort.steps + 1000);
+    effort_free(&solver->effort);
     return finished;
 }
 
-static Rational example_of(Hearing *hearing, size_t leaf) {
-    return term_value(&hearing->survey.decider->model, hearing->survey.spreads[leaf].term);
+static Rational example_of(PartSolver *solver, size_t leaf) {
+    return term_value(&solver->survey.decider->model, solver->survey.spreads[leaf].term);
 }
 
 typedef struct {
@@ -89,17 +89,17 @@ typedef struct {
     bool only_examples, has_examples;
 } Examination;
 
-static bool is_at(Hearing *hearing, Rational value, double bound) {
+static bool is_at(PartSolver *solver, Rational value, double bound) {
     return isfinite(bound) &&
-           !rational_compare(value, rational_of_double(hearing->store.arena, bound));
+           !rational_compare(value, rational_of_double(solver->store.arena, bound));
 }
 
-static void examine(Hearing *hearing) {
-    Examination *examination = hearing->context;
-    Survey *survey = &hearing->survey;
+static void examine(PartSolver *solver) {
+    Examination *examination = solver->context;
+    Survey *survey = &solver->survey;
     Arena *keep = examination->keep;
     for (size_t i = 0; i < survey->count; i++)
-        examination->findings[i].example = rational_keep(keep, example_of(hearing, i));
+        examination->findings[i].example = rational_keep(keep, example_of(solver, i));
     examination->has_examples = true;
     if (examination->only_examples) return;
     for (size_t i = 0; i < 2 * survey->count; i++) {
@@ -107,22 +107,22 @@ static void examine(Hearing *hearing) {
         const Spread *spread = &survey->spreads[i / 2];
         const bool upper = i % 2;
         const double given = upper ? finding->given.hi : interval_lo(finding->given);
-        if (sort_of(hearing, i / 2) == SORT_REAL || !(is_at(hearing, spread->ends[upper], given) ||
-                                                      survey_end(survey, i / 2, upper, NULL, 0)))
+        if (sort_of(solver, i / 2) == SORT_REAL || !(is_at(solver, spread->ends[upper], given) ||
+                                                     survey_end(survey, i / 2, upper, NULL, 0)))
             continue;
         finding->ends[upper] = rational_keep(keep, spread->ends[upper]);
         finding->has_end[upper] = true;
     }
     for (size_t i = 0; i < survey->count; i++) {
-        if (sort_of(hearing, i) != SORT_INT) continue;
+        if (sort_of(solver, i) != SORT_INT) continue;
         survey_step(survey, i);
         const Spread *spread = &survey->spreads[i];
         if (!rational_sign(spread->step)) continue;
         const Rational turns =
-            rational_floor_divide(hearing->store.arena, spread->ends[0], spread->step);
+            rational_floor_divide(solver->store.arena, spread->ends[0], spread->step);
         examination->findings[i].remainder = rational_keep(
-            keep, rational_add_product(hearing->store.arena, spread->ends[0],
-                                       rational_negate(hearing->store.arena, turns), spread->step));
+            keep, rational_add_product(solver->store.arena, spread->ends[0],
+                                       rational_negate(solver->store.arena, turns), spread->step));
         examination->findings[i].modulus = rational_keep(keep, spread->step);
     }
 }
@@ -130,10 +130,10 @@ static void examine(Hearing *hearing) {
 SatAnswer examine_part(Question *question, Arena *keep, bool only_examples, Finding *findings,
                        bool *finished) {
     Examination examination = {keep, findings, only_examples, false};
-    Hearing hearing = {question, examine, .context = &examination};
-    *finished = hold(&hearing) && !only_examples;
-    return hearing.answer == SAT_SATISFIABLE && !examination.has_examples ? SAT_UNKNOWN
-                                                                          : hearing.answer;
+    PartSolver solver = {question, examine, .context = &examination};
+    *finished = run_solver(&solver) && !only_examples;
+    return solver.answer == SAT_SATISFIABLE && !examination.has_examples ? SAT_UNKNOWN
+                                                                         : solver.answer;
 }
 
 typedef struct {
@@ -142,17 +142,17 @@ typedef struct {
     Interval *values;
 } Choice;
 
-static void choose(Hearing *hearing) {
-    const Choice *choice = hearing->context;
-    if (choice->leaf != NONE && sort_of(hearing, choice->leaf) != SORT_REAL)
-        survey_end(&hearing->survey, choice->leaf, choice->upward, NULL, 0);
-    for (size_t i = 0; i < hearing->survey.count; i++)
-        choice->values[i] = rational_enclose(example_of(hearing, i));
+static void choose(PartSolver *solver) {
+    const Choice *choice = solver->context;
+    if (choice->leaf != NONE && sort_of(solver, choice->leaf) != SORT_REAL)
+        survey_end(&solver->survey, choice->leaf, choice->upward, NULL, 0);
+    for (size_t i = 0; i < solver->survey.count; i++)
+        choice->values[i] = rational_enclose(example_of(solver, i));
 }
 
 SatAnswer choose_in_part(Question *question, uint32_t leaf, bool upward, Interval *values) {
-    Hearing hearing = {question, choose, .context = &(Choice){leaf, upward, values}};
-    return hold(&hearing) ? hearing.answer : SAT_UNKNOWN;
+    PartSolver solver = {question, choose, .context = &(Choice){leaf, upward, values}};
+    return run_solver(&solver) ? solver.answer : SAT_UNKNOWN;
 }
 
 typedef struct {
@@ -163,38 +163,39 @@ typedef struct {
 } Listing;
 
 /* `path` pins the leaves before this one, and has room for all. */
-static void list_from(Hearing *hearing, size_t depth, Prop *path, Rational *chosen) {
-    const Listing *listing = hearing->context;
-    Presburger *store = &hearing->store;
+static void list_from(PartSolver *solver, size_t depth, Prop *path, Rational *chosen) {
+    const Listing *listing = solver->context;
+    Presburger *store = &solver->store;
     if (depth == listing->leaves->count) {
         if (listing->values->count == listing->most * depth)
-            fail(hearing->effort.failure, SUPINF_STOPPED, "error: too many solutions");
+            fail(solver->effort.failure, SUPINF_STOPPED, "error: too many solutions");
         for (size_t i = 0; i < depth; i++)
             PUSH(listing->keep, *listing->values, rational_keep(listing->keep, chosen[i]));
         return;
     }
     const uint32_t leaf = listing->leaves->items[depth];
-    Spread *spread = &hearing->survey.spreads[leaf];
+    Spread *spread = &solver->survey.spreads[leaf];
     for (path[depth] = PROP_TRUE;
-         spread->seen = false, survey_any(&hearing->survey, path, depth + 1);) {
-        if (!survey_end(&hearing->survey, leaf, false, path, depth + 1))
-            fail(hearing->effort.failure, SUPINF_STOPPED, "error: too many solutions");
+         spread->seen = false, survey_any(&solver->survey, path, depth + 1);) {
+        if (!survey_end(&solver->survey, leaf, false, path, depth + 1))
+            fail(solver->effort.failure, SUPINF_STOPPED, "error: too many solutions");
         const Affine offset =
             affine_shift(store->arena, spread->term,
                          rational_negate(store->arena, chosen[depth] = spread->ends[0]));
         path[depth] = prop_zero(store, offset);
-        list_from(hearing, depth + 1, path, chosen);
+        list_from(solver, depth + 1, path, chosen);
         path[depth] = prop_above(store, offset);
     }
 }
 
-static void list(Hearing *hearing) {
-    const size_t count = ((const Listing *)hearing->context)->leaves->count;
-    list_from(hearing, 0, NEW(hearing->store.arena, Prop, count),
-              NEW(hearing->store.arena, Rational, count));
+static void list(PartSolver *solver) {
+    const size_t count = ((const Listing *)solver->context)->leaves->count;
+    list_from(solver, 0, NEW(solver->store.arena, Prop, count),
+              NEW(solver->store.arena, Rational, count));
 }
 
 bool list_in_part(Question *question, const Indices *leaves, size_t most, Arena *keep,
                   Rationals *values) {
-    return hold(&(Hearing){question, list, .context = &(Listing){leaves, most, keep, values}});
+    return run_solver(
+        &(PartSolver){question, list, .context = &(Listing){leaves, most, keep, values}});
 }
