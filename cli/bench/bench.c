@@ -90,7 +90,7 @@ ExitCode run_bench(const Arguments *arguments, const supinf_network *network) {
     if (arguments->svg) show(&bench, plot_bench, &picture, status);
     show(&bench, print_bench, &output, status);
     const bool faulty = bench.inconsistent || !all_identical(&bench);
-    for (size_t i = 0; i < VARIANTS; i++) free(bench.variants[i].moments);
+    for (size_t i = 0; i < VARIANTS; i++) free(bench.variants[i].samples);
     for (size_t i = 0; i < bench.count; i++) buffer_free(&bench.bindings[i]);
     free(bench.params);
     free(bench.loads);

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     double cycle, seconds;
     double width; /* the mean, of the unknowns that end bounded */
-} Moment;
+} WidthSample;
 
 /* Of one cycle, in evaluations. */
 typedef struct {
@@ -30,8 +30,8 @@ enum { VARIANTS = 3 };
 typedef struct {
     bool guarded, fused;
     Timing timings[MOST_THREAD_COUNTS];
-    Moment *moments;
-    size_t moment_count;
+    WidthSample *samples;
+    size_t sample_count;
 } Variant;
 
 typedef struct {

@@ -143,7 +143,7 @@ static supinf_status time_all(Trial *trial, Variant *variant) {
 
 typedef struct {
     const Trial *trial;
-    Buffer moments, loads;
+    Buffer samples, loads;
     uint64_t next_moment;
     double resumed, seconds; /* the clock stands still while we look */
 } Tracing;
@@ -155,8 +155,8 @@ static void note_moment(Tracing *tracing, uint64_t cycle) {
         const supinf_interval now = supinf_bounds(trial->state, i), last = trial->first_bounds[i];
         if (isfinite(last.hi - last.lo)) total += now.hi - now.lo, count++;
     }
-    const Moment moment = {(double)cycle, tracing->seconds, total / count};
-    put_bytes(&tracing->moments, (const char *)&moment, sizeof moment);
+    const WidthSample sample = {(double)cycle, tracing->seconds, total / count};
+    put_bytes(&tracing->samples, (const char *)&sample, sizeof sample);
 }
 
 static void note_cycle(void *context, const supinf_cycle *cycle) {
@@ -180,8 +180,8 @@ static supinf_status trace(Trial *trial, Variant *variant) {
     supinf_set_trace(trial->state, note_cycle, &tracing);
     tracing.resumed = seconds_now();
     const supinf_status status = supinf_propagate(trial->state, trial->error);
-    variant->moments = (Moment *)tracing.moments.bytes;
-    variant->moment_count = tracing.moments.length / sizeof(Moment);
+    variant->samples = (WidthSample *)tracing.samples.bytes;
+    variant->sample_count = tracing.samples.length / sizeof(WidthSample);
     if (variant == bench->variants && bench->arguments->level == SUPINF_PROPAGATE) {
         bench->loads = (Load *)tracing.loads.bytes;
         bench->load_count = tracing.loads.length / sizeof(Load);

@@ -44,9 +44,9 @@ static void pen_up(Pen *pen, const char *style) {
 static void draw_widths(Pen *pen, const Bench *bench, bool by_time) {
     for (size_t v = 0; v < VARIANTS && v < bench->variant_count; v++) {
         const Variant *variant = &bench->variants[v];
-        for (size_t i = 0; i < variant->moment_count; i++)
-            pen_to(pen, by_time ? variant->moments[i].seconds : variant->moments[i].cycle,
-                   variant->moments[i].width);
+        for (size_t i = 0; i < variant->sample_count; i++)
+            pen_to(pen, by_time ? variant->samples[i].seconds : variant->samples[i].cycle,
+                   variant->samples[i].width);
         pen_up(pen, styles[v]);
     }
 }

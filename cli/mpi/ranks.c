@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/mpi/ledger.h"
+#include "cli/mpi/coordinator.h"
 #include "cli/mpi/world.h"
 
 enum { TAG_CLAIM, TAG_ROWS, TAG_END, TAG_GRANT };
@@ -20,7 +20,7 @@ enum { PIECE_BYTES = 1 << 20 };
 struct Ranks {
     bool has_rows;
     Buffer exchanged;
-    Ledger ledger; /* the leader's */
+    Coordinator coordinator; /* the leader's */
     pthread_t clerk;
 
     pthread_mutex_t lock; /* of the rest, which is a helper's */
@@ -58,19 +58,20 @@ static Buffer next_message(MPI_Status *about) {
     return message;
 }
 
-static void *serve(void *ledger) {
+static void *serve(void *coordinator) {
     for (int helpers = world_size() - 1; helpers;) {
         MPI_Status about;
         Buffer message = next_message(&about);
         if (about.MPI_TAG == TAG_ROWS) {
-            ledger_file(ledger, unpack_piece(message));
+            coordinator_add_piece(coordinator, unpack_piece(message));
             continue;
         }
         if (about.MPI_TAG == TAG_CLAIM) {
-            const size_t first = ledger_claim(ledger, *(const size_t *)message.bytes, false);
+            const size_t first =
+                coordinator_claim(coordinator, *(const size_t *)message.bytes, false);
             send_to(about.MPI_SOURCE, TAG_GRANT, &first, sizeof first);
         } else {
-            ledger_settle(ledger, (const supinf_error *)message.bytes);
+            coordinator_note_ending(coordinator, (const supinf_error *)message.bytes);
             helpers--;
         }
         buffer_free(&message);
@@ -91,7 +92,7 @@ static void send_unsent(Ranks *ranks) {
 }
 
 static size_t ask_leader(Ranks *ranks, size_t count) {
-    if (!ranks_is_helper()) return ledger_claim(&ranks->ledger, count, true);
+    if (!ranks_is_helper()) return coordinator_claim(&ranks->coordinator, count, true);
     size_t first;
     send_to(LEADER, TAG_CLAIM, &count, sizeof count);
     MPI_Recv(&first, sizeof first, MPI_BYTE, LEADER, TAG_GRANT, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
@@ -114,9 +115,9 @@ static supinf_text exchange(void *context, supinf_text own) {
     Ranks *ranks = context;
     const int size = world_size(), length = as_count(own.length);
     int *lengths = allocate(2 * (size_t)size, sizeof *lengths), *starts = lengths + size;
-    if (!ranks_is_helper()) ledger_claim(&ranks->ledger, 0, true);
+    if (!ranks_is_helper()) coordinator_claim(&ranks->coordinator, 0, true);
     MPI_Gather(&length, 1, MPI_INT, lengths, 1, MPI_INT, LEADER, MPI_COMM_WORLD);
-    if (!ranks_is_helper()) ledger_reset(&ranks->ledger);
+    if (!ranks_is_helper()) coordinator_reset(&ranks->coordinator);
     MPI_Bcast(lengths, size, MPI_INT, LEADER, MPI_COMM_WORLD);
     size_t total = 0;
     for (int rank = 0; rank < size; total += (size_t)lengths[rank++])
@@ -161,9 +162,9 @@ Ranks *ranks_open(const Arguments *arguments, const supinf_network *network, sup
     const unsigned processors = world_processors();
     if (!arguments->threads && !getenv("OMP_NUM_THREADS")) supinf_set_threads(state, processors);
     Ranks *ranks = allocate(1, sizeof *ranks);
-    *ranks = (Ranks){arguments->rows, .ledger = {PTHREAD_MUTEX_INITIALIZER, .output = output},
+    *ranks = (Ranks){arguments->rows, .coordinator = {PTHREAD_MUTEX_INITIALIZER, .output = output},
                      .lock = PTHREAD_MUTEX_INITIALIZER};
-    if (!ranks_is_helper() && pthread_create(&ranks->clerk, NULL, serve, &ranks->ledger))
+    if (!ranks_is_helper() && pthread_create(&ranks->clerk, NULL, serve, &ranks->coordinator))
         die("cannot start a thread");
     supinf_set_peers(state, &(supinf_peers){ranks, claim, exchange});
     return ranks;
@@ -174,7 +175,7 @@ Ranks *ranks_open(const Arguments *arguments, const supinf_network *network, sup
 void ranks_deliver(Ranks *ranks, const supinf_rows *rows, Buffer *text) {
     const size_t end = rows->first + rows->count;
     if (!ranks_is_helper()) {
-        ledger_file(&ranks->ledger, (Piece){rows->first, end, *text});
+        coordinator_add_piece(&ranks->coordinator, (Piece){rows->first, end, *text});
         *text = (Buffer){0};
         return;
     }
@@ -201,15 +202,15 @@ supinf_status ranks_close(Ranks *ranks, supinf_status status, supinf_error *erro
         world_end_run();
         exit(EXIT_DONE);
     }
-    Ledger *ledger = &ranks->ledger;
-    ledger_claim(ledger, 0, true);
-    ledger_settle(ledger, &ending);
+    Coordinator *coordinator = &ranks->coordinator;
+    coordinator_claim(coordinator, 0, true);
+    coordinator_note_ending(coordinator, &ending);
     pthread_join(ranks->clerk, NULL);
     world_end_run();
-    if (!ledger->worst.status && ledger->early_count && !ledger->output->failure)
+    if (!coordinator->worst.status && coordinator->early_count && !coordinator->output->failure)
         die("the ranks have read different rows");
-    if (ledger->worst.status) status = (*error = ledger->worst).status;
-    ledger_free(ledger);
+    if (coordinator->worst.status) status = (*error = coordinator->worst).status;
+    coordinator_free(coordinator);
     buffer_free(&ranks->exchanged);
     free(ranks);
     return status;

@@ -69,20 +69,20 @@ typedef struct {
     Affine term;
     Rational ends[2], step;
     bool seen;
-} Spread;
+} SeenValues;
 
 typedef struct {
     Decider *decider;
-    Spread *spreads; /* each model that is found widens them all */
+    SeenValues *seen_values; /* each model that is found widens them all */
     size_t count;
-} Survey;
+} RangeFinder;
 
-bool survey_any(Survey *survey, const Prop *assumptions, size_t count);
+bool find_model(RangeFinder *finder, const Prop *assumptions, size_t count);
 /* After a model: takes an end as far as it goes. False if there is no end. The model is then the
  * last that was found. */
-bool survey_end(Survey *survey, size_t index, bool upper, const Prop *assumptions, size_t count);
+bool find_end(RangeFinder *finder, size_t index, bool upper, const Prop *assumptions, size_t count);
 /* After a model: makes `step` the greatest number that divides every difference of values. */
-void survey_step(Survey *survey, size_t index);
+void find_step(RangeFinder *finder, size_t index);
 
 /* ---- Between the parts */
 

@@ -13,7 +13,7 @@ struct PartSolver {
     SatAnswer answer;
     Effort effort;
     Presburger store;
-    Survey survey; /* with a spread for each leaf; a bool's term is 0 or 1 */
+    RangeFinder finder; /* with an entry for each leaf; a bool's term is 0 or 1 */
 };
 
 Prop prop_within(Presburger *store, Affine term, Interval bounds) {
@@ -46,25 +46,25 @@ static void load_and_ask(void *context) {
     Presburger *store = &solver->store;
     presburger_init(store, effort_arena(&solver->effort), &solver->effort);
     Importer importer = {store, .from = &residue->store};
-    const Survey survey = solver->survey =
-        (Survey){decider_new(store), NEW(store->arena, Spread, part.end - part.first),
-                 part.end - part.first};
-    for (size_t i = 0; i < survey.count; i++) {
+    const RangeFinder finder = solver->finder =
+        (RangeFinder){decider_new(store), NEW(store->arena, SeenValues, part.end - part.first),
+                      part.end - part.first};
+    for (size_t i = 0; i < finder.count; i++) {
         const Interval bounds = solver->question->bounds[i];
         Affine term = import_variable(&importer, residue->leaves.items[part.first + i].variable);
         if (sort_of(solver, i) == SORT_BOOL) {
             const Prop truth = prop_bool(store, term.terms->variable);
             if (interval_lo(bounds) == bounds.hi)
-                decider_assert(survey.decider, truth ^ (bounds.hi == 0));
+                decider_assert(finder.decider, truth ^ (bounds.hi == 0));
             term = affine_choice(store, truth, affine_constant(rational(1)),
                                  affine_constant(rational(0)));
         } else {
-            decider_assert(survey.decider, prop_within(store, term, bounds));
+            decider_assert(finder.decider, prop_within(store, term, bounds));
         }
-        survey.spreads[i].term = term;
+        finder.seen_values[i].term = term;
     }
-    decider_assert(survey.decider, import_prop(&importer, part.formula));
-    solver->answer = survey_any(&solver->survey, NULL, 0) ? SAT_SATISFIABLE : SAT_UNSATISFIABLE;
+    decider_assert(finder.decider, import_prop(&importer, part.formula));
+    solver->answer = find_model(&solver->finder, NULL, 0) ? SAT_SATISFIABLE : SAT_UNSATISFIABLE;
     if (solver->answer == SAT_SATISFIABLE) solver->ask(solver);
 }
 
@@ -80,7 +80,7 @@ static bool run_solver(PartSolver *solver) {
 }
 
 static Rational example_of(PartSolver *solver, size_t leaf) {
-    return term_value(&solver->survey.decider->model, solver->survey.spreads[leaf].term);
+    return term_value(&solver->finder.decider->model, solver->finder.seen_values[leaf].term);
 }
 
 typedef struct {
@@ -96,34 +96,34 @@ static bool is_at(PartSolver *solver, Rational value, double bound) {
 
 static void examine(PartSolver *solver) {
     Examination *examination = solver->context;
-    Survey *survey = &solver->survey;
+    RangeFinder *finder = &solver->finder;
     Arena *keep = examination->keep;
-    for (size_t i = 0; i < survey->count; i++)
+    for (size_t i = 0; i < finder->count; i++)
         examination->findings[i].example = rational_keep(keep, example_of(solver, i));
     examination->has_examples = true;
     if (examination->only_examples) return;
-    for (size_t i = 0; i < 2 * survey->count; i++) {
+    for (size_t i = 0; i < 2 * finder->count; i++) {
         Finding *finding = &examination->findings[i / 2];
-        const Spread *spread = &survey->spreads[i / 2];
+        const SeenValues *values = &finder->seen_values[i / 2];
         const bool upper = i % 2;
         const double given = upper ? finding->given.hi : interval_lo(finding->given);
-        if (sort_of(solver, i / 2) == SORT_REAL || !(is_at(solver, spread->ends[upper], given) ||
-                                                     survey_end(survey, i / 2, upper, NULL, 0)))
+        if (sort_of(solver, i / 2) == SORT_REAL ||
+            !(is_at(solver, values->ends[upper], given) || find_end(finder, i / 2, upper, NULL, 0)))
             continue;
-        finding->ends[upper] = rational_keep(keep, spread->ends[upper]);
+        finding->ends[upper] = rational_keep(keep, values->ends[upper]);
         finding->has_end[upper] = true;
     }
-    for (size_t i = 0; i < survey->count; i++) {
+    for (size_t i = 0; i < finder->count; i++) {
         if (sort_of(solver, i) != SORT_INT) continue;
-        survey_step(survey, i);
-        const Spread *spread = &survey->spreads[i];
-        if (!rational_sign(spread->step)) continue;
+        find_step(finder, i);
+        const SeenValues *values = &finder->seen_values[i];
+        if (!rational_sign(values->step)) continue;
         const Rational turns =
-            rational_floor_divide(solver->store.arena, spread->ends[0], spread->step);
+            rational_floor_divide(solver->store.arena, values->ends[0], values->step);
         examination->findings[i].remainder = rational_keep(
-            keep, rational_add_product(solver->store.arena, spread->ends[0],
-                                       rational_negate(solver->store.arena, turns), spread->step));
-        examination->findings[i].modulus = rational_keep(keep, spread->step);
+            keep, rational_add_product(solver->store.arena, values->ends[0],
+                                       rational_negate(solver->store.arena, turns), values->step));
+        examination->findings[i].modulus = rational_keep(keep, values->step);
     }
 }
 
@@ -145,8 +145,8 @@ typedef struct {
 static void choose(PartSolver *solver) {
     const Choice *choice = solver->context;
     if (choice->leaf != NONE && sort_of(solver, choice->leaf) != SORT_REAL)
-        survey_end(&solver->survey, choice->leaf, choice->upward, NULL, 0);
-    for (size_t i = 0; i < solver->survey.count; i++)
+        find_end(&solver->finder, choice->leaf, choice->upward, NULL, 0);
+    for (size_t i = 0; i < solver->finder.count; i++)
         choice->values[i] = rational_enclose(example_of(solver, i));
 }
 
@@ -174,14 +174,14 @@ static void list_from(PartSolver *solver, size_t depth, Prop *path, Rational *ch
         return;
     }
     const uint32_t leaf = listing->leaves->items[depth];
-    Spread *spread = &solver->survey.spreads[leaf];
+    SeenValues *values = &solver->finder.seen_values[leaf];
     for (path[depth] = PROP_TRUE;
-         spread->seen = false, survey_any(&solver->survey, path, depth + 1);) {
-        if (!survey_end(&solver->survey, leaf, false, path, depth + 1))
+         values->seen = false, find_model(&solver->finder, path, depth + 1);) {
+        if (!find_end(&solver->finder, leaf, false, path, depth + 1))
             fail(solver->effort.failure, SUPINF_STOPPED, "error: too many solutions");
         const Affine offset =
-            affine_shift(store->arena, spread->term,
-                         rational_negate(store->arena, chosen[depth] = spread->ends[0]));
+            affine_shift(store->arena, values->term,
+                         rational_negate(store->arena, chosen[depth] = values->ends[0]));
         path[depth] = prop_zero(store, offset);
         list_from(solver, depth + 1, path, chosen);
         path[depth] = prop_above(store, offset);

@@ -22,16 +22,16 @@ typedef struct {
     Piece *early;
     size_t early_count, early_bytes;
     supinf_error worst;
-} Ledger;
+} Coordinator;
 
-/* From `ledger_claim`, while too much text is waiting for a slow rank. */
+/* From `coordinator_claim`, while too much text is waiting for a slow rank. */
 #define ASK_LATER (SUPINF_NOT_FOUND - 1)
 
 /* Once the leader claims, it has written the header. */
-size_t ledger_claim(Ledger *ledger, size_t count, bool for_leader);
-void ledger_reset(Ledger *ledger);
+size_t coordinator_claim(Coordinator *coordinator, size_t count, bool for_leader);
+void coordinator_reset(Coordinator *coordinator);
 /* Takes the piece's text over. */
-void ledger_file(Ledger *ledger, Piece piece);
+void coordinator_add_piece(Coordinator *coordinator, Piece piece);
 /* Notes how one rank has ended. */
-void ledger_settle(Ledger *ledger, const supinf_error *ending);
-void ledger_free(Ledger *ledger);
+void coordinator_note_ending(Coordinator *coordinator, const supinf_error *ending);
+void coordinator_free(Coordinator *coordinator);
