@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "engine/network/names.h"
-#include "library/handles.h"
+#include "library/rerun.h"
 
 typedef struct {
     supinf_state *state;
@@ -66,7 +66,7 @@ static bool is_still_inconsistent(Inquiry *inquiry) {
     const bool inconsistent =
         attempt(&trial.failure, compile_trial, &trial, NULL) == SUPINF_OK &&
         replay(inquiry->state, &trial.network, &inquiry->left_out[inquiry->statements.keys.count],
-               &copy, NULL) <= SUPINF_INCONSISTENT &&
+               NULL, &copy, NULL) <= SUPINF_INCONSISTENT &&
         run_trial(inquiry, copy) == SUPINF_INCONSISTENT;
     const uint32_t crossed =
         inconsistent ? network_reported_as(copy->state.network, copy->state.crossed) : NONE;
@@ -78,17 +78,45 @@ static bool is_still_inconsistent(Inquiry *inquiry) {
     return inconsistent;
 }
 
-static void list_suspects(Inquiry *inquiry) {
+static void list_statements(Inquiry *inquiry) {
     const supinf_state *state = inquiry->state;
     ReadOptions options = state->network->recipe.read;
     options.statements = &inquiry->statements;
     model_init(&inquiry->model, &inquiry->failure);
     read_model(&inquiry->model, state->network->recipe.source, &options);
+    inquiry->left_out =
+        NEW(&inquiry->arena, bool, inquiry->statements.keys.count + state->edits.count);
+}
+
+static void list_suspects(Inquiry *inquiry) {
+    const supinf_state *state = inquiry->state;
     const size_t statements = inquiry->statements.keys.count;
-    inquiry->left_out = NEW(&inquiry->arena, bool, statements + state->edits.count);
+    inquiry->suspects.count = 0;
     for (uint32_t i = 0; i < statements + state->edits.count; i++)
-        if (i < statements || state->edits.items[i - statements].kind != EDIT_UNKNOWN)
+        if (!inquiry->left_out[i] &&
+            (i < statements || state->edits.items[i - statements].kind != EDIT_UNKNOWN))
             PUSH(&inquiry->arena, inquiry->suspects, i);
+}
+
+/* Leaving a statement out widens bounds, which can open a guard such as zero(x) that had no part in
+ * the conflict. So those guards are dismissed first, while all else is still there. */
+static void list_guards(Inquiry *inquiry) {
+    const Model *model = &inquiry->model;
+    const supinf_state *state = inquiry->state;
+    const size_t statements = inquiry->statements.keys.count;
+    bool *listed = NEW(&inquiry->arena, bool, statements);
+    for (size_t i = 0; i < model->closing_guards.count; i++) {
+        const Place place = place_at(model, model->closing_guards.items[i]);
+        const uint32_t statement = interner_find(&inquiry->statements, &place, sizeof place);
+        if (statement == NONE || listed[statement]) continue;
+        listed[statement] = true;
+        PUSH(&inquiry->arena, inquiry->suspects, statement);
+    }
+    for (size_t i = 0; i < state->edits.count; i++) {
+        const Edit *edit = &state->edits.items[i];
+        if (edit->kind == EDIT_INSTANCE && has_any_guard(&edit->module->instance->network))
+            PUSH(&inquiry->arena, inquiry->suspects, (uint32_t)(statements + i));
+    }
 }
 
 static void set_left_out(Inquiry *inquiry, size_t from, size_t to, bool left_out) {
@@ -178,8 +206,11 @@ static void add_lines(Inquiry *inquiry, Place *places, size_t count, Causes *cau
 static void inquire(void *context) {
     Inquiry *inquiry = context;
     Arena *arena = &inquiry->state->explanation;
-    list_suspects(inquiry);
+    list_statements(inquiry);
     inquiry->needs_search = !is_still_inconsistent(inquiry);
+    list_guards(inquiry);
+    dismiss_suspects(inquiry);
+    list_suspects(inquiry);
     const bool minimal = dismiss_suspects(inquiry);
     const Indices *suspects = &inquiry->suspects;
     const size_t statements = inquiry->statements.keys.count;

@@ -94,10 +94,11 @@ Census follow_recipe(const Recipe *recipe, Failure *failure, Model *model, Netwo
 void begin_run(supinf_state *state);
 
 /* Makes a state for another compilation of the original's model, with its params and edits. Those
- * that are `left_out` are skipped; it may be NULL. The caller frees the copy, also after a failure.
- */
+ * that are `left_out` are skipped, and `modules` has the one to bind in each; both may be NULL. The
+ * caller frees the copy, also after a failure. */
 supinf_status replay(const supinf_state *original, const supinf_network *network,
-                     const bool *left_out, supinf_state **copy, supinf_error *error);
+                     const bool *left_out, const supinf_module *const *modules, supinf_state **copy,
+                     supinf_error *error);
 
 /* Looks for any solution of a state that is made for this one question, under another's control and
  * failure. The caller frees the searcher. */

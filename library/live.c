@@ -118,7 +118,8 @@ static supinf_status apply_edit(supinf_state *state, Edit edit, const size_t *po
 }
 
 supinf_status replay(const supinf_state *original, const supinf_network *network,
-                     const bool *left_out, supinf_state **copy, supinf_error *error) {
+                     const bool *left_out, const supinf_module *const *modules, supinf_state **copy,
+                     supinf_error *error) {
     const Network *first = &original->network->network;
 
     supinf_status status = supinf_state_new(network, copy, error);
@@ -126,7 +127,8 @@ supinf_status replay(const supinf_state *original, const supinf_network *network
     for (size_t i = 0; i < first->params.count; i++) (*copy)->params[i] = original->params[i];
     if (supinf_reset(*copy) != SUPINF_OK) return no_memory(error);
     for (size_t i = 0; i < original->edits.count && status <= SUPINF_INCONSISTENT; i++) {
-        const Edit edit = original->edits.items[i];
+        Edit edit = original->edits.items[i];
+        if (modules) edit.module = modules[i];
         const size_t *ports = edit.kind == EDIT_INSTANCE && original->ports.count
                                   ? &original->ports.items[edit.unknown]
                                   : NULL;

@@ -1,15 +1,66 @@
 /* A claim is valid if the model has no solution in which it is undefined, and none in which it is
  * false. Each of those questions is a model of its own. */
-#include "library/handles.h"
+#include <assert.h>
+
+#include "library/rerun.h"
+
+/* A guard looks at bounds, which a question narrows. So what the guards do is settled first, on the
+ * model as it stands, and the questions have none. */
+typedef struct {
+    supinf_state *state;
+    Rerun rerun;
+    supinf_status outcome;
+} GuardWatch;
+
+static supinf_status propagate_watched(const GuardWatch *watch) {
+    return propagate_exactly(&watch->rerun.copy->exact, 1, watch->state->settings.budget);
+}
+
+/* Propagates as a search does before it starts, and then asks which tests hold. */
+static void watch_guards(void *context) {
+    GuardWatch *watch = context;
+    supinf_state *state = watch->state;
+    Recipe recipe = state->network->recipe;
+    recipe.read.guards = GUARDS_WATCHED;
+    recipe.lower.propagate_only = false;
+    rerun_start(&watch->rerun, state, recipe);
+    State *copy = &watch->rerun.copy->state;
+    copy->control = &state->control;
+    watch->rerun.copy->arena.failure = &state->failure;
+    for (size_t i = 0; i < copy->network->exact_bounds.count; i++)
+        state_narrow(copy, copy->network->exact_bounds.items[i].value,
+                     copy->network->exact_bounds.items[i].bounds);
+    watch->outcome = propagate_watched(watch);
+    if (watch->outcome != SUPINF_OK) return;
+    for (size_t i = 0; i < watch->rerun.questions.count; i++)
+        state_narrow(copy, watch->rerun.questions.items[i], interval(1, 1));
+    watch->outcome = propagate_watched(watch);
+}
+
+/* The statements of a guard whose test holds are constraints. One that has closed again leaves only
+ * the bounds that it gave. */
+static void switch_guards(const Rerun *watched, const Rerun *asking) {
+    const State *from = &watched->copy->state;
+    State *to = &asking->copy->state;
+    assert(watched->flags.count == asking->flags.count && !from->inconsistent);
+    for (size_t i = 0; i < watched->flags.count; i++) {
+        const double open = interval_lo(from->values[watched->flags.items[i]].now) > 0;
+        state_narrow(to, asking->flags.items[i], interval(open, open));
+    }
+    assert(from->network->reported.count == to->network->reported.count);
+    for (size_t i = 0; i < to->network->reported.count; i++) {
+        const supinf_interval bounds = supinf_bounds(watched->copy, i);
+        state_narrow(to, to->network->reported.items[i], interval(bounds.lo, bounds.hi));
+    }
+}
 
 typedef struct {
     supinf_state *state;
+    const Rerun *watched; /* NULL if there is no guard */
     size_t claim;
     bool definedness;
     double budget;
-    Model model;
-    supinf_network network;
-    supinf_state *copy;
+    Rerun rerun;
     Searcher searcher;
     Witness answer;
     supinf_interval *witness;
@@ -21,28 +72,28 @@ static void ask(void *context) {
     Recipe recipe = state->network->recipe;
     recipe.read.doubted = doubt->claim + 1;
     recipe.read.doubt_definedness = doubt->definedness;
+    if (doubt->watched) recipe.read.guards = GUARDS_SWITCHED;
     recipe.lower.propagate_only = false;
-    follow_recipe(&recipe, &state->failure, &doubt->model, &doubt->network.network);
-    if (replay(state, &doubt->network, NULL, &doubt->copy, &state->failure.error) >
-        SUPINF_INCONSISTENT)
-        fail_as_recorded(&state->failure);
+    rerun_start(&doubt->rerun, state, recipe);
+    assert(!has_any_guard(doubt->rerun.copy->state.network));
+    if (doubt->watched) switch_guards(doubt->watched, &doubt->rerun);
     doubt->witness = NEW(&state->found, supinf_interval, state->state.network->reported.count);
-    doubt->answer = find_solution(doubt->copy, &doubt->searcher, &state->control, &state->failure,
-                                  doubt->budget, doubt->witness);
+    doubt->answer = find_solution(doubt->rerun.copy, &doubt->searcher, &state->control,
+                                  &state->failure, doubt->budget, doubt->witness);
+    /* Tighter bounds could still open a guard that rules the witness out. */
+    if (doubt->watched && doubt->answer == PROVED_SOLUTION) doubt->answer = NO_WITNESS;
 }
 
 /* Fills in the proof if the answer is not the one that validity needs. */
-static supinf_status examine_claim(supinf_state *state, size_t claim, bool definedness,
-                                   supinf_error *error) {
+static supinf_status examine_claim(supinf_state *state, const Rerun *watched, size_t claim,
+                                   bool definedness, supinf_error *error) {
     const supinf_network *network = state->network;
     if (definedness && !network->claims.items[claim].partial) return SUPINF_OK;
-    Doubt doubt = {state, claim, definedness,
+    Doubt doubt = {state, watched, claim, definedness,
                    .budget = state->settings.budget / (double)network->claims.count};
     const supinf_status status = enter(&state->failure, ask, &doubt, error);
     searcher_free(&doubt.searcher);
-    supinf_state_free(doubt.copy);
-    network_free(&doubt.network.network);
-    model_free(&doubt.model);
+    rerun_free(&doubt.rerun);
     if (status != SUPINF_OK || doubt.answer == NO_SOLUTION) return status;
     const size_t line = network->claims.items[claim].line;
     if (doubt.answer == PROVED_SOLUTION)
@@ -53,20 +104,42 @@ static supinf_status examine_claim(supinf_state *state, size_t claim, bool defin
     return !state->proof.witness && control_says_stop(&state->control) ? SUPINF_STOPPED : SUPINF_OK;
 }
 
+static supinf_status examine_claims(supinf_state *state, const Rerun *watched,
+                                    supinf_error *error) {
+    const size_t claims = state->network->claims.count;
+    supinf_status status = SUPINF_OK;
+    for (size_t i = 0; i < 2 * claims && status == SUPINF_OK && !state->proof.witness; i++)
+        status = examine_claim(state, watched, i % claims, i < claims, error);
+    return status;
+}
+
+/* If the model turns out to have no solution, every claim is valid. */
+static supinf_status examine_with_guards(supinf_state *state, supinf_error *error) {
+    GuardWatch watch = {.state = state};
+    supinf_status status = enter(&state->failure, watch_guards, &watch, error);
+    if (status == SUPINF_OK && watch.outcome == SUPINF_OK) {
+        status = examine_claims(state, &watch.rerun, error);
+    } else if (status == SUPINF_OK && watch.outcome == SUPINF_STOPPED) {
+        state->proof = (supinf_proof){SUPINF_UNDECIDED, state->network->claims.items[0].line, NULL};
+        status = SUPINF_STOPPED;
+    }
+    rerun_free(&watch.rerun);
+    return status;
+}
+
 supinf_status supinf_prove(supinf_state *state, const supinf_proof **proof, supinf_error *error) {
     if (proof) *proof = NULL;
     if (!state || !proof) return null_argument(error);
-    const size_t claims = state->network->claims.count;
-    if (!claims)
+    if (!state->network->claims.count)
         return error_set(error, SUPINF_BAD_INPUT, "%s: error: the model has no claim to prove",
                          state->network->recipe.source.name);
     arena_free(&state->found);
     state->found.failure = &state->failure;
     state->proof = (supinf_proof){SUPINF_VALID, 0, NULL};
     control_start(&state->control);
-    supinf_status status = SUPINF_OK;
-    for (size_t i = 0; i < 2 * claims && status == SUPINF_OK && !state->proof.witness; i++)
-        status = examine_claim(state, i % claims, i < claims, error);
+    const supinf_status status = has_any_guard(state->state.network)
+                                     ? examine_with_guards(state, error)
+                                     : examine_claims(state, NULL, error);
     if (status == SUPINF_STOPPED) state->control.cancelled = false;
     if (status <= SUPINF_STOPPED) *proof = &state->proof;
     return status;

@@ -107,6 +107,8 @@ typedef struct {
     bool all_exact;                /* the residue takes what is linear in reals alone too */
     struct Translator *translator; /* kept, since its maps are as large as the model */
     bool has_unsteady_guard;
+    ARRAY(const char *) closing_guards;     /* statements whose own test can turn false */
+    uint32_t first_guard_flag, guard_flags; /* unknowns; see GuardUse */
     bool refuted;
     uint32_t suspect; /* an unknown of the constraint that refuted it, or NONE */
 } Model;

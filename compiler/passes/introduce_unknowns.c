@@ -10,6 +10,7 @@ typedef struct {
     IndexMap uses;  /* of the terms with a range in them, counted up to two */
     IndexMap needs; /* the definitions of the unknowns that were put into a term, if any */
     IndexMap sizes; /* of formulas, in atoms, with a shared part counted at each use */
+    Rewriter formulas, tests;
 } Introduction;
 
 /* Definitions within definitions multiply. Past this size, one that always holds is stated once. */
@@ -76,11 +77,24 @@ static TermId define_choice(Introduction *introduction, const Term *original, co
     return formula_either(model, branches, 2);
 }
 
+/* A guard's test has no atom that could need a definition, so there the range bounds its unknown.
+ */
+static TermId replace_in_test(void *context, TermId id, TermId rebuilt) {
+    const Introduction *introduction = context;
+    if (term_at(introduction->model, id)->kind != TERM_RANGE) return rebuilt;
+    const TermId unknown = map_get(&introduction->formulas.replacement, id);
+    if (!map_has(&introduction->needs, id)) return unknown;
+    return term_call(introduction->model, OP_MEET, unknown, rebuilt);
+}
+
 static TermId replace(void *context, TermId id, TermId rebuilt) {
     Introduction *introduction = context;
     Model *model = introduction->model;
     const Term *original = term_at(model, id), *term = term_at(model, rebuilt);
     TermId needs = needs_of(introduction, original->args, original->count);
+    if (original->kind == TERM_GUARD)
+        return formula_guard(model, rewrite(&introduction->tests, original->args[0]),
+                             original->payload, term->args[1]);
     if (is_formula(original))
         return original->kind == TERM_SIGNS ? supported(model, rebuilt, needs) : rebuilt;
 
@@ -108,13 +122,16 @@ static TermId replace(void *context, TermId id, TermId rebuilt) {
 
 void introduce_unknowns(Model *model) {
     Introduction introduction = {.model = model};
-    Rewriter rewriter = {.model = model, .replace = replace, .context = &introduction};
+    introduction.formulas =
+        (Rewriter){.model = model, .replace = replace, .context = &introduction};
+    introduction.tests =
+        (Rewriter){.model = model, .replace = replace_in_test, .context = &introduction};
     count_uses(&introduction);
     for (Body *body = model->bodies.items; body < model->bodies.items + model->bodies.count; body++)
         for (size_t i = 0; i < body->formulas.count; i++) {
             TermId formula = body->formulas.items[i];
             if (term_has(model, formula, HAS_RANGE | HAS_CHOICE))
-                formula = rewrite(&rewriter, formula);
+                formula = rewrite(&introduction.formulas, formula);
             formula_conjuncts(model, &model->arena, formula, &body->constraints);
             arena_clear(&model->scratch);
         }

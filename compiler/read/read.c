@@ -1,5 +1,6 @@
 #include "compiler/read/read.h"
 
+#include <assert.h>
 #include <string.h>
 #include <strings.h>
 
@@ -45,14 +46,19 @@ void read_model(Model *model, Source source, const ReadOptions *options) {
                    LEAST_BYTES >> 20);
     if (status != SUPINF_OK) fail_as_recorded(model->arena.failure);
     model->steps_left = SIZE_MAX;
+    if (options->guards != GUARDS_AS_WRITTEN) flag_guards(model, options->guards);
+}
+
+Place place_at(const Model *model, const char *at) {
+    const Source *source = model_source_of(model, at);
+    assert(source);
+    return (Place){(size_t)(source - model->sources.items), (size_t)(at - source->text.start)};
 }
 
 bool statement_is_muted(Model *model, const ReadOptions *options, const char *at) {
     model->statement = at;
     if (!options->statements && !options->muted) return false;
-    const Source *source = model_source_of(model, at);
-    const Place place = {(size_t)(source - model->sources.items),
-                         (size_t)(at - source->text.start)};
+    const Place place = place_at(model, at);
     if (options->statements) intern(&model->arena, options->statements, &place, sizeof place);
     return options->muted && interner_find(options->muted, &place, sizeof place) != NONE;
 }

@@ -22,6 +22,17 @@ typedef struct {
     ARRAY(Source) sources;
 } Files;
 
+/* A guard must not see bounds that rest on a hypothesis. So a proof first watches the guards of the
+ * model as it is, and then switches them by hand. Either way, each round of each guard gets a bool,
+ * its flag. */
+typedef enum {
+    GUARDS_AS_WRITTEN,
+    /* Once the bool just before the first flag is set, each flag is set if its test holds. */
+    GUARDS_WATCHED,
+    /* There are no tests. The statements hold where their flag does. */
+    GUARDS_SWITCHED
+} GuardUse;
+
 typedef struct {
     Files *files;             /* may be NULL */
     Overrides consts, tables; /* of two with one name, the later counts */
@@ -35,6 +46,7 @@ typedef struct {
      * undefined. Zero leaves the claims out. */
     size_t doubted;
     bool doubt_definedness;
+    GuardUse guards;
 } ReadOptions;
 
 /* The ending of the source's name chooses the format. The source must last as long as the model,
@@ -45,6 +57,12 @@ void read_si(Model *model, Source source, const ReadOptions *options);
 void read_minibex(Model *model, Source source, const ReadOptions *options);
 void read_smtlib(Model *model, Source source, const ReadOptions *options);
 void read_dimacs(Model *model, Source source, const ReadOptions *options);
+
+/* Adds the flags to a model that has been read. */
+void flag_guards(Model *model, GuardUse use);
+
+/* `at` is in one of the model's sources. */
+Place place_at(const Model *model, const char *at);
 
 /* ---- For the readers */
 

@@ -1,5 +1,6 @@
 /* Runs each model of tests/cases/ as its header says, on every instruction set, fused and not.
- * "bound: x [a, b] within t" wants bounds that hold [a, b] and pass neither end by more than t. */
+ * "bound: x [a, b] within t" wants bounds that hold [a, b] and pass neither end by more than t.
+ * "status: a|b" allows either. */
 #include <glob.h>
 #include <stdlib.h>
 #include <string.h>
@@ -47,15 +48,18 @@ static void check_case(const char *path, const char *isa, const char *flags) {
     const char *command =
         formatted("SUPINF_ISA=%s supinf %s %s %s --format json", isa, words, path, flags);
     const Outcome outcome = shell("%s", command);
-    const bool inconsistent = strstr(text, "# status: inconsistent");
     char status[32] = "";
-    const char *wanted = strstr(text, "# status: ");
-    if (wanted && sscanf(wanted, "# status: %31s", status) == 1)
-        assert_contains(outcome.out, formatted("\"status\": \"%s\"", status));
-    if (outcome.code !=
-        (inconsistent || !strcmp(status, "invalid") || !strcmp(status, "undefined")))
+    const char *wanted = strstr(text, "# status: "), *given = strstr(outcome.out, "\"status\": ");
+    if (!given || sscanf(given, "\"status\": \"%31[a-z]", status) != 1)
         fail_msg("%s: exit %d\n%s", command, outcome.code, outcome.err);
-    assert_int_equal(strstr(outcome.out, "\"status\": \"inconsistent\"") != NULL, inconsistent);
+    char allowed[64];
+    if (wanted && sscanf(wanted, "# status: %63s", allowed) == 1)
+        assert_contains(formatted("|%s|", allowed), formatted("|%s|", status));
+    else
+        assert_string_not_equal(status, "inconsistent");
+    if (outcome.code !=
+        !!strstr("|inconsistent|invalid|undefined|unknown|", formatted("|%s|", status)))
+        fail_msg("%s: exit %d\n%s", command, outcome.code, outcome.err);
     const char *count = strstr(text, "# solutions: ");
     if (count) {
         long proved = 0;

@@ -85,9 +85,11 @@ void read_guard(Reader *reader, const Syntax *syntax) {
     reader->in_test = true;
     const TermId test = read_test(reader, syntax->first);
     reader->in_test = false;
-    if (!is_steady(reader->model, test))
+    if (!is_steady(reader->model, test)) {
+        PUSH(&reader->model->arena, reader->model->closing_guards, syntax->at);
         warn_once(reader, syntax->first->at,
                   "this test can turn from true to false, so the result depends on timing");
+    }
     require_with_conditions(
         reader, read_under(reader, syntax->first->next, (Condition){NONE, .test = test}), test);
 }
