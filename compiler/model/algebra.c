@@ -8,7 +8,9 @@ enum {
     /* A longer sum stays one addend of another, or a chain of sums would take quadratic space. */
     MOST_FLATTENED = 32,
     /* A longer sum becomes a sum of sums, which can be shared out among blocks. */
-    MOST_ADDENDS = 256
+    MOST_ADDENDS = 256,
+    /* A higher power of a divisor could overflow where that of the quotient would not. */
+    MOST_MOVED_POWER = 16
 };
 
 static int by_term(const void *a, const void *b) {
@@ -109,6 +111,11 @@ TermId term_negate(Model *model, TermId a) {
     return term_scale(model, rational(-1), a);
 }
 
+TermId term_where_defined(Model *model, TermId a, TermId b) {
+    if (!term_has(model, b, HAS_PARTIAL)) return a;
+    return term_sum(model, (Addend[]){{rational(1), a}, {rational(0), b}}, 2);
+}
+
 /* Stores the operation as it is, unless its operands are numbers and so is its result. */
 static TermId apply(Model *model, Op op, uint32_t exponent, TermId a, TermId b) {
     const uint32_t arity = operations[op].arity;
@@ -142,8 +149,20 @@ static Power split_power(const Model *model, TermId id) {
     return term_applies(term, OP_POWN) ? (Power){term->args[0], term->payload} : (Power){id, 1};
 }
 
+/* A number over a term leaves a gap around zero, which an interval fills. So an even function is
+ * applied below the line: (1 / x)^2 is 1 / x^2. */
+static bool is_reciprocal(const Model *model, const Term *term) {
+    return term_applies(term, OP_DIV) && term->args[0] != ZERO &&
+           term_is_number(model, term->args[0]) && !is_fixed(term);
+}
+
 static TermId store_power(Model *model, Power power) {
     if (power.exponent == 1) return power.base;
+    const Term *base = term_at(model, power.base);
+    if (power.exponent % 2 == 0 && power.exponent <= MOST_MOVED_POWER && is_reciprocal(model, base))
+        return apply(model, OP_DIV, 0,
+                     apply(model, OP_POWN, (uint32_t)power.exponent, base->args[0], NONE),
+                     apply(model, OP_POWN, (uint32_t)power.exponent, base->args[1], NONE));
     if (power.exponent <= INT32_MAX)
         return apply(model, OP_POWN, (uint32_t)power.exponent, power.base, NONE);
     return apply(model, OP_POW, 0, power.base,
@@ -209,8 +228,7 @@ TermId term_divide(Model *model, TermId a, TermId b) {
 }
 
 static TermId natural_power(Model *model, TermId base, uint32_t exponent) {
-    if (exponent == 0)
-        return term_sum(model, (Addend[]){{rational(1), ONE}, {rational(0), base}}, 2);
+    if (exponent == 0) return term_where_defined(model, ONE, base);
     Addend split = split_factor(model, base);
     Rational factor;
     if (!fold(&model->scratch, OP_POWN, exponent, split.coefficient, split.coefficient, &factor)) {
@@ -255,6 +273,10 @@ static TermId unwrapped(Model *model, TermId id) {
 TermId term_call(Model *model, Op op, TermId a, TermId b) {
     if (op == OP_WRAP || op == OP_SIN || op == OP_COS || op == OP_TAN) a = unwrapped(model, a);
     if ((op == OP_MIN || op == OP_MAX) && a == b) return a;
+    const Term *operand = term_at(model, a);
+    if (op == OP_ABS && is_reciprocal(model, operand))
+        return apply(model, OP_DIV, 0, apply(model, OP_ABS, 0, operand->args[0], NONE),
+                     apply(model, OP_ABS, 0, operand->args[1], NONE));
     return apply(model, op, 0, a, b);
 }
 

@@ -17,6 +17,8 @@ TermId term_add(Model *model, TermId a, TermId b);
 TermId term_subtract(Model *model, TermId a, TermId b);
 TermId term_scale(Model *model, Rational factor, TermId a);
 TermId term_negate(Model *model, TermId a);
+/* a, but undefined where b is. This is how a shortcut drops b. */
+TermId term_where_defined(Model *model, TermId a, TermId b);
 
 TermId term_product(Model *model, const TermId *factors, size_t count);
 TermId term_multiply(Model *model, TermId a, TermId b);

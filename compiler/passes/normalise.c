@@ -25,13 +25,22 @@ static void move_to_ends(Model *model, Addend addend, End *lo, End *hi) {
     add_to_end(model, hi, opposite, widens ? term->args[sign > 0] : addend.term);
 }
 
-/* An addend that may be undefined or empty moves only if the ends will show that. Crossed ends of a
- * range show only where nothing else widens them. */
+static bool has_endless_range(const Model *model, const Term *sum) {
+    for (uint32_t i = 0; i < sum->count; i++) {
+        const Term *term = term_at(model, sum->args[i]);
+        if (term->kind == TERM_RANGE && (term->args[0] == ANY || term->args[1] == ANY)) return true;
+    }
+    return false;
+}
+
+/* An addend that may be undefined or empty moves only if the ends will show that. An endless range
+ * can take an end away, and crossed ends of a range show only where nothing else widens them. */
 static bool leaves_its_trace(const Model *model, Constraint constraint, const Term *sum,
                              TermId addend) {
     const Term *term = term_at(model, addend);
     if (!(term->contents & HAS_PARTIAL)) return true;
-    if (term->kind != TERM_RANGE) return constraint.lo != ANY || constraint.hi != ANY;
+    if (term->kind != TERM_RANGE)
+        return (constraint.lo != ANY || constraint.hi != ANY) && !has_endless_range(model, sum);
     for (uint32_t i = 0; i < sum->count; i++)
         if (sum->args[i] != addend && term_has(model, sum->args[i], HAS_RANGE)) return false;
     return constraint.lo == constraint.hi && constraint.lo != ANY &&

@@ -21,12 +21,19 @@ static TermId power(Reader *reader, const Syntax *name) {
     return term_power(reader->model, base, mbx_read_scalar(reader, name->next->next));
 }
 
+static TermId read_side(Reader *reader, const Syntax *syntax, bool untaken) {
+    reader->untaken += untaken;
+    const TermId side = mbx_read_scalar(reader, syntax);
+    reader->untaken -= untaken;
+    return side;
+}
+
 static TermId chi(Reader *reader, const Syntax *name) {
-    const TermId test = mbx_read_scalar(reader, name->next);
-    const TermId yes = mbx_read_scalar(reader, name->next->next);
-    const TermId no = mbx_read_scalar(reader, name->next->next->next);
-    return term_choice(reader->model, formula_signs(reader->model, test, NEGATIVE | NOUGHT), yes,
-                       no);
+    const TermId test =
+        formula_signs(reader->model, mbx_read_scalar(reader, name->next), NEGATIVE | NOUGHT);
+    const TermId yes = read_side(reader, name->next->next, test == NEVER);
+    const TermId no = read_side(reader, name->next->next->next, test == ALWAYS);
+    return term_choice(reader->model, test, yes, no);
 }
 
 static TermId point_of_interval(Reader *reader, const Syntax *name) {

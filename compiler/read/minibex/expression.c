@@ -21,7 +21,11 @@ TermId mbx_read_scalar(Reader *reader, const Syntax *syntax) {
 
 int64_t mbx_read_whole(Reader *reader, const Syntax *syntax, const char *what) {
     const TermId term = mbx_read_scalar(reader, syntax);
-    if (!term_is_number(reader->model, term))
+    const bool is_number = term_is_number(reader->model, term);
+    if (reader->untaken &&
+        !(is_number && rational_is_small_integer(number_of(reader->model, term))))
+        return 1;
+    if (!is_number)
         model_fail(reader->model, syntax->at,
                    "%s must be an exact constant, with no variable or interval", what);
     const Rational value = number_of(reader->model, term);

@@ -33,15 +33,22 @@ TermId mbx_double(Reader *reader, double number) {
     return term_number(reader->model, rational_of_double(&reader->model->scratch, number));
 }
 
+static Interval hull_of(Reader *reader, TermId term) {
+    if (!reader->encloser.kernels)
+        reader->encloser.kernels = kernels_choose(reader->model->arena.failure);
+    return enclose(&reader->encloser, term);
+}
+
 /* Exact for a number or a range. Any other function of ranges is rounded outward. */
 static Ends addend_ends(Reader *reader, TermId id, const char *at) {
     const Term *term = term_at(reader->model, id);
     if (has_no_range(term)) return (Ends){id, id};
     if (term->kind == TERM_RANGE) return (Ends){term->args[0], term->args[1]};
-    if (!reader->encloser.kernels)
-        reader->encloser.kernels = kernels_choose(reader->model->arena.failure);
-    const Interval hull = enclose(&reader->encloser, id);
-    if (interval_is_empty(hull)) model_fail(reader->model, at, "this constant is undefined");
+    const Interval hull = hull_of(reader, id);
+    if (interval_is_empty(hull)) {
+        if (!reader->untaken) model_fail(reader->model, at, "this constant is undefined");
+        return (Ends){ZERO, ZERO};
+    }
     const TermId lo = isinf(hull.neg_lo) ? ANY : mbx_double(reader, interval_lo(hull));
     return (Ends){lo, isinf(hull.hi) ? ANY : mbx_double(reader, hull.hi)};
 }
@@ -58,15 +65,41 @@ static TermId sum_end(Reader *reader, const Term *sum, bool upper, const char *a
     return term_sum(reader->model, addends, sum->count);
 }
 
+/* The ends of a range can cross by less than a hull shows. */
+static bool is_crossed(const Model *model, TermId id) {
+    const Term *term = term_at(model, id);
+    return term->kind == TERM_RANGE && term_is_number(model, term->args[0]) &&
+           term_is_number(model, term->args[1]) &&
+           rational_compare(number_of(model, term->args[0]), number_of(model, term->args[1])) > 0;
+}
+
+static bool is_undefined(Reader *reader, TermId id) {
+    const Model *model = reader->model;
+    const Term *term = term_at(model, id);
+    if (!(term->contents & HAS_PARTIAL)) return false;
+    for (uint32_t i = 0; term->kind == TERM_SUM && i < term->count; i++)
+        if (is_crossed(model, term->args[i])) return true;
+    if (is_crossed(model, id)) return true;
+    return interval_is_empty(hull_of(reader, id));
+}
+
 Ends mbx_ends(Reader *reader, TermId term, const char *at) {
     const Term *whole = term_at(reader->model, term);
     if (!is_fixed(whole))
         model_fail(reader->model, at, "this must be constant, but it depends on a variable");
     if (whole->contents & HAS_CHOICE)
         model_fail(reader->model, at, "in a constant, the test of 'chi' must be a rational number");
-    if (whole->kind != TERM_SUM || has_no_range(whole)) return addend_ends(reader, term, at);
-    const TermId lo = sum_end(reader, whole, false, at);
-    return (Ends){lo, sum_end(reader, whole, true, at)};
+    if (has_no_range(whole)) return (Ends){term, term};
+    Ends ends;
+    if (whole->kind == TERM_SUM) {
+        ends.lo = sum_end(reader, whole, false, at);
+        ends.hi = sum_end(reader, whole, true, at);
+    } else {
+        ends = addend_ends(reader, term, at);
+    }
+    /* Each end may be used without the other, so both must show it. */
+    if (is_undefined(reader, term)) ends.lo = ends.hi = term_divide(reader->model, ONE, ZERO);
+    return ends;
 }
 
 static TermId read_end(Reader *reader, const Syntax *syntax, bool upper) {

@@ -95,10 +95,11 @@ typedef struct {
 
 static uint32_t position(Reader *reader, const Syntax *index, uint32_t size, int origin) {
     const long long value = mbx_read_whole(reader, index, "an index");
-    if (value < origin || value - origin >= size)
+    if (value >= origin && value - origin < size) return (uint32_t)(value - origin);
+    if (!reader->untaken)
         model_fail(reader->model, index->at, "index %lld is out of range; it must be from %d to %u",
                    value, origin, size - 1 + (uint32_t)origin);
-    return (uint32_t)(value - origin);
+    return value < origin ? 0 : size - 1;
 }
 
 static Span span(Reader *reader, const Syntax *index, uint32_t size, int origin) {

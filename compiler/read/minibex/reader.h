@@ -53,6 +53,7 @@ typedef struct {
 
     unsigned depth;
     IndexMap renewals;
+    unsigned untaken; /* sides of `chi` around what is being read that a constant test rules out */
 } Reader;
 
 static inline size_t size_of_shape(Shape shape) {

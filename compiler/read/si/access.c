@@ -92,6 +92,16 @@ TermId sum_of_squares(Model *model, const TermId *terms, size_t count) {
     return term_sum(model, squares, count);
 }
 
+/* Whether it is plain to see that the length is always defined, and not zero. */
+static bool has_length(const Model *model, const TermId *fields, size_t count) {
+    bool positive = false;
+    for (size_t i = 0; i < count; i++) {
+        if (term_has(model, fields[i], HAS_PARTIAL)) return false;
+        positive |= fields[i] != ZERO && term_is_number(model, fields[i]);
+    }
+    return positive;
+}
+
 /* A quaternion is normalised as a direction is, since its decimals are seldom exactly of length
  * one. */
 Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
@@ -103,10 +113,10 @@ Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
     const size_t unit = type == SUPINF_POSE ? 4 : type == SUPINF_DIRECTION ? 3 : 0;
     const TermId length =
         unit ? term_call(model, OP_SQRT, sum_of_squares(model, fields, unit), NONE) : ONE;
-    if (length == ZERO && rounds_of(model, reader->body) && !reader->active)
+    if (length == ZERO && any_round_is_active(reader))
         model_fail(model, call->at, "this has length zero, and cannot be normalised");
-    /* A zero stays one: some other field has the division, and so shows where it is undefined. */
+    const bool defined = has_length(model, fields, unit);
     for (size_t i = 0; i < unit; i++)
-        if (fields[i] != ZERO) fields[i] = term_divide(model, fields[i], length);
+        if (fields[i] != ZERO || !defined) fields[i] = term_divide(model, fields[i], length);
     return means_value(reader, type, fields);
 }

@@ -1,5 +1,8 @@
 /* What differs between the rounds of a loop. Columns are computed over the rounds of the body that
  * is being read, so an index is never checked in a round that does not take place. */
+#include <assert.h>
+#include <string.h>
+
 #include "compiler/model/exact.h"
 #include "compiler/read/si/reader.h"
 
@@ -11,15 +14,82 @@ static bool is_active(const Reader *reader, uint32_t round) {
     return !reader->active || reader->active[round];
 }
 
-/* Where no round is, an index is unchecked and may be anything. */
-static bool any_round_is_active(const Reader *reader) {
+bool any_round_is_active(const Reader *reader) {
     for (uint32_t round = 0; round < rounds(reader); round++)
         if (is_active(reader, round)) return true;
     return false;
 }
 
-static const Rational *values_of(Reader *reader, TermId term) {
-    return exact_values(reader->model, term, reader->body);
+/* The values in the wanted rounds, which are taken for a moment as a body of their own. The other
+ * rounds repeat one of them. */
+static const Rational *values_where(Reader *reader, TermId term, const bool *wanted) {
+    Model *model = reader->model;
+    uint32_t *outer = NEW(&model->scratch, uint32_t, rounds(reader)), count = 0;
+    for (uint32_t round = 0; round < rounds(reader); round++)
+        if (wanted[round]) outer[count++] = round;
+    PUSH(&model->arena, model->bodies,
+         (Body){.parent = reader->body, .rounds = count, .outer = outer});
+    const Rational *some = exact_values(model, term, LAST_INDEX(model->bodies));
+    model->bodies.count--;
+    if (!some) return NULL;
+    Rational *all = NEW(&model->scratch, Rational, rounds(reader));
+    for (uint32_t round = 0, next = 0; round < rounds(reader); round++)
+        all[round] = !count ? rational(0) : some[wanted[round] ? next++ : 0];
+    return all;
+}
+
+const Rational *values_of(Reader *reader, TermId term) {
+    const Rational *values = exact_values(reader->model, term, reader->body);
+    if (values || !reader->active || term_has(reader->model, term, HAS_UNKNOWN | HAS_PARAM))
+        return values;
+    return values_where(reader, term, reader->active);
+}
+
+/* In `i > 0 and 6 / i > 2`, one part decides the rounds in which another is undefined. So a part
+ * is asked only about the rounds that are still open, and again later if it has no answer there. */
+static const Rational *truths_where(Reader *reader, TermId formula, const bool *wanted,
+                                    unsigned depth) {
+    Model *model = reader->model;
+    const Term *junction = term_at(model, formula);
+    model_spend(model, 1 + rounds(reader) / 16);
+    const Rational *whole = values_where(reader, formula, wanted);
+    if (whole || !depth || (junction->kind != TERM_ALL && junction->kind != TERM_EITHER))
+        return whole;
+
+    const bool decisive = junction->kind == TERM_EITHER;
+    bool *open = NEW(&model->scratch, bool, rounds(reader));
+    memcpy(open, wanted, rounds(reader));
+    bool *answered = NEW(&model->scratch, bool, junction->count);
+    for (uint32_t left = junction->count, before = NONE; left;) {
+        if (left == before) return NULL;
+        before = left;
+        for (uint32_t i = 0; i < junction->count; i++) {
+            const Rational *part =
+                answered[i] ? NULL : truths_where(reader, junction->args[i], open, depth - 1);
+            if (!part) continue;
+            answered[i] = true;
+            left--;
+            for (uint32_t round = 0; round < rounds(reader); round++)
+                open[round] &= !rational_equals(part[round], decisive);
+        }
+    }
+    Rational *truths = NEW(&model->scratch, Rational, rounds(reader));
+    for (uint32_t round = 0; round < rounds(reader); round++)
+        truths[round] = rational(open[round] != decisive);
+    return truths;
+}
+
+const Rational *truths_of(Reader *reader, TermId formula) {
+    enum { DEEPEST_JUNCTION = 4 }; /* each level can multiply the work */
+    Model *model = reader->model;
+    const Rational *truths = values_of(reader, formula);
+    if (truths || !term_has(model, formula, HAS_PARTIAL) ||
+        term_has(model, formula, HAS_UNKNOWN | HAS_PARAM | HAS_RANGE))
+        return truths;
+    bool *wanted = NEW(&model->scratch, bool, rounds(reader));
+    for (uint32_t round = 0; round < rounds(reader); round++)
+        wanted[round] = is_active(reader, round);
+    return truths_where(reader, formula, wanted, DEEPEST_JUNCTION);
 }
 
 const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const char *what) {
@@ -39,9 +109,13 @@ const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const
 
 TermId checked_index(Reader *reader, TermId index, size_t size, const char *at) {
     const Rational *values = whole_numbers(reader, index, at, "an index");
+    bool always_fits = true;
     for (uint32_t round = 0; round < rounds(reader); round++) {
         const long long value = values[round].numerator;
-        if ((value >= 0 && (size_t)value < size) || !is_active(reader, round)) continue;
+        const bool fits =
+            rational_is_small_integer(values[round]) && value >= 0 && (size_t)value < size;
+        always_fits &= fits;
+        if (fits || !is_active(reader, round)) continue;
         if (reader->body == TOP_LEVEL)
             model_fail(reader->model, at, "index %lld is out of range for size %zu", value, size);
         model_fail(
@@ -50,6 +124,9 @@ TermId checked_index(Reader *reader, TermId index, size_t size, const char *at) 
             value, size, round);
     }
     if (!reader->active) return index;
+    if (!any_round_is_active(reader)) return ZERO;
+    if (!exact_values(reader->model, index, reader->body)) index = settled(reader, index);
+    if (always_fits) return index;
     Model *model = reader->model;
     const TermId last = term_number(model, rational((int64_t)size - 1));
     return term_call(model, OP_MAX, ZERO,
@@ -76,7 +153,8 @@ TermId unknown_numbered(Reader *reader, TermId number) {
         return term_unknown(model, (uint32_t)number_of(model, number).numerator);
     TermId *term = remembered(reader, model, number);
     if (*term != NONE) return *term;
-    const Rational *numbers = values_of(reader, number);
+    const Rational *numbers = exact_values(model, number, reader->body);
+    assert(numbers);
     uint32_t *unknowns = NEW(&model->arena, uint32_t, rounds(reader));
     for (uint32_t round = 0; round < rounds(reader); round++)
         unknowns[round] = (uint32_t)numbers[round].numerator;
@@ -90,7 +168,8 @@ TermId cell_in_row(Reader *reader, const Rational *column, TermId row) {
         return term_number(model, column[number_of(model, row).numerator]);
     TermId *term = remembered(reader, column, row);
     if (*term != NONE) return *term;
-    const Rational *rows = values_of(reader, row);
+    const Rational *rows = exact_values(model, row, reader->body);
+    assert(rows);
     uint32_t in_order = 0;
     while (in_order < rounds(reader) && rows[in_order].numerator == in_order) in_order++;
     if (in_order == rounds(reader)) return *term = cells(reader, column);
@@ -109,13 +188,33 @@ TermId counting(Reader *reader, uint32_t start, uint32_t step) {
     return cells(reader, values);
 }
 
-TermId settled(Reader *reader, TermId term) {
-    Model *model = reader->model;
-    if (!term_has(model, term, HAS_CELL) || !term_at(model, term)->count) return term;
-    TermId *column = remembered(reader, NULL, term);
+static TermId column_of_values(Reader *reader, const Rational *values) {
+    return cells(reader, arena_copy(&reader->model->arena, values, rounds(reader), sizeof *values));
+}
+
+/* What holds only in the active rounds is remembered for those. */
+static TermId settled_where(Reader *reader, TermId term, const bool *active) {
+    TermId *column = remembered(reader, active, term);
     if (*column != NONE) return *column;
-    const Rational *values = values_of(reader, term);
-    if (!values) return *column = term;
-    return *column =
-               cells(reader, arena_copy(&model->arena, values, rounds(reader), sizeof *values));
+    const Rational *values = active ? values_where(reader, term, active)
+                                    : exact_values(reader->model, term, reader->body);
+    return *column = values ? column_of_values(reader, values) : term;
+}
+
+TermId settled(Reader *reader, TermId term) {
+    const Model *model = reader->model;
+    if (!term_has(model, term, HAS_CELL) || !term_at(model, term)->count ||
+        term_has(model, term, HAS_UNKNOWN | HAS_PARAM | HAS_RANGE))
+        return term;
+    const TermId column = settled_where(reader, term, NULL);
+    return column == term && reader->active ? settled_where(reader, term, reader->active) : column;
+}
+
+TermId settled_formula(Reader *reader, TermId formula) {
+    Model *model = reader->model;
+    if (!term_has(model, formula, HAS_CELL)) return formula;
+    TermId column = settled(reader, formula);
+    const Rational *truths = column == formula ? truths_of(reader, formula) : NULL;
+    if (truths) column = column_of_values(reader, truths);
+    return column == formula ? formula : formula_signs(model, column, POSITIVE);
 }

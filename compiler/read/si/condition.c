@@ -1,7 +1,6 @@
 /* `if` and `guard` statements, and the rounds of `tolerate`. A branch gathers its formulas, so that
  * the two branches can be joined. What cannot be gathered, a loop's constraints or a guard, takes
  * the conditions around it along. */
-#include "compiler/model/exact.h"
 #include "compiler/read/si/reader.h"
 
 /* All the guards around it become one, on the outside. */
@@ -55,7 +54,7 @@ void read_if(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     const Syntax *yes = syntax->first->next, *no = yes->next;
     const TermId test = read_formula(reader, syntax->first);
-    const Rational *truths = exact_values(model, test, reader->body);
+    const Rational *truths = truths_of(reader, test);
     if (truths) {
         read_where(reader, yes, truths, true);
         if (no) read_where(reader, no, truths, false);

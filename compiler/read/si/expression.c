@@ -1,5 +1,4 @@
 /* Turns the syntax of an expression into its meaning, which is usually a term. */
-#include "compiler/model/exact.h"
 #include "compiler/read/decimal.h"
 #include "compiler/read/nearest.h"
 #include "compiler/read/si/reader.h"
@@ -47,7 +46,7 @@ static TermId call_exactly(Reader *reader, Op op, TermId a, TermId b) {
 
 static TermId euclidean(Reader *reader, TermId a, TermId b, const Syntax *divisor) {
     Model *model = reader->model;
-    const Rational *divisors = exact_values(model, b, reader->body);
+    const Rational *divisors = values_of(reader, b);
     for (uint32_t round = 0; divisors && round < rounds_of(model, reader->body); round++)
         if (!rational_sign(divisors[round]) && (!reader->active || reader->active[round]))
             model_fail(model, divisor->at, "this divisor is zero");
@@ -106,10 +105,11 @@ static TermId read_centre(Reader *reader, const Syntax *syntax, TermId *lo, Term
     return centre;
 }
 
-void read_ends(Reader *reader, const Syntax *syntax, TermId *lo, TermId *hi) {
+TermId read_ends(Reader *reader, const Syntax *syntax, TermId member, TermId *lo, TermId *hi) {
     const TermId centre = read_centre(reader, syntax, lo, hi);
     if (*lo != ANY) *lo = term_add(reader->model, centre, *lo);
     if (*hi != ANY) *hi = term_add(reader->model, centre, *hi);
+    return *lo == ANY && *hi == ANY ? term_where_defined(reader->model, member, centre) : member;
 }
 
 static TermId range(Reader *reader, const Syntax *syntax) {

@@ -30,13 +30,20 @@ static TermId both(Reader *reader, TermId a, TermId b) {
     return a == ONE ? b : b == ONE ? a : node(reader, OP_AND, a, b);
 }
 
+/* A test that holds unless the term is undefined throughout. */
+static TermId is_defined(Reader *reader, TermId term) {
+    if (!term_has(reader->model, term, HAS_PARTIAL)) return ONE;
+    return node(reader, OP_AT_MOST, ZERO, term_where_defined(reader->model, ONE, term));
+}
+
 static TermId comparison(Reader *reader, const Syntax *syntax) {
     TermId left = operand(reader, syntax->first), whole = ONE;
     for (const Syntax *next = syntax->first->next; next; next = next->next) {
         if (next->link == LINK_IN &&
             (next->kind == SYNTAX_RANGE || next->kind == SYNTAX_TOLERANCE)) {
             TermId lo, hi;
-            read_ends(reader, next, &lo, &hi);
+            const TermId member = read_ends(reader, next, left, &lo, &hi);
+            if (lo == ANY && hi == ANY) whole = both(reader, whole, is_defined(reader, member));
             if (lo != ANY) whole = both(reader, whole, node(reader, OP_AT_MOST, lo, left));
             if (hi != ANY) whole = both(reader, whole, node(reader, OP_AT_MOST, left, hi));
             continue;

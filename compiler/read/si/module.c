@@ -74,6 +74,16 @@ static void instantiate(Reader *reader, uint32_t module, const TermId *arguments
     reader->first_local = callers_first_local;
 }
 
+/* i / 2 will do where only the even rounds make the call, and anything where none does. */
+static TermId whole_argument(Reader *reader, TermId term, const Syntax *call, const Syntax *port,
+                             const Syntax *argument) {
+    if (!term_has(reader->model, term, IS_WHOLE)) term = settled(reader, term);
+    if (!term_has(reader->model, term, IS_WHOLE) && any_round_is_active(reader))
+        model_fail(reader->model, argument->at, "'%.*s' takes an int for '%.*s'", SHOWN(call->text),
+                   SHOWN(port->text));
+    return term;
+}
+
 /* A direction will do for a point. An angle port takes any term. */
 static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t module) {
     size_t arity = 0;
@@ -89,10 +99,10 @@ static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t modul
         }
         const Meaning meaning = read_expression(reader, argument);
         if (types[port->type].count == 1) {
-            PUSH(&reader->model->scratch, terms, as_term(reader, meaning, argument));
-            if (port->type == SUPINF_INT && !term_has(reader->model, meaning.term, IS_WHOLE))
-                model_fail(reader->model, argument->at, "'%.*s' takes an int for '%.*s'",
-                           SHOWN(call->text), SHOWN(port->text));
+            const TermId term = as_term(reader, meaning, argument);
+            PUSH(&reader->model->scratch, terms,
+                 port->type == SUPINF_INT ? whole_argument(reader, term, call, port, argument)
+                                          : term);
             continue;
         }
         const bool fits = meaning.type == port->type ||

@@ -10,13 +10,15 @@ static TermId eliminated(Reader *reader, TermId formula) {
     *copier =
         (Copier){model, model, leaf_in_round, &at, .eliminates = true, .copies = copier->copies};
     map_clear(&copier->copies);
-    /* A branch's rounds are the only ones that count. */
-    if (reader->active || rounds_of(model, reader->body) < rounds_of(model, at.body))
-        at.body = reader->body;
-    if (at.body == TOP_LEVEL && !reader->active) return copy_term(copier, formula);
+    /* Only the rounds that get here count. */
+    bool *reached = NEW(&model->scratch, bool, rounds_of(model, at.body));
+    for (uint32_t round = 0; round < rounds_of(model, reader->body); round++)
+        reached[outer_round(model, reader->body, round, at.body)] |=
+            !reader->active || reader->active[round];
+    if (at.body == TOP_LEVEL && *reached) return copy_term(copier, formula);
     const TermId name = formula_bool(model, model_hidden_bool(model, at.body), true);
     for (; at.round < rounds_of(model, at.body); at.round++) {
-        if (reader->active && !reader->active[at.round]) continue;
+        if (!reached[at.round]) continue;
         const TermId own = copy_term(copier, formula);
         model_require(model, TOP_LEVEL,
                       formula_if(model, copy_term(copier, name), own, formula_not(model, own)));

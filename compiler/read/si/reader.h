@@ -70,7 +70,9 @@ typedef struct {
     const char *file; /* that is being read */
     bool standard;    /* it is one of the standard libraries */
     uint32_t body;
-    const bool *active; /* the rounds in which an `if` term takes this side; NULL for all */
+    /* The rounds in which an `if` term takes this side; NULL for all. It lasts as long as the
+     * model. */
+    const bool *active;
     Condition *condition;
     bool in_test;
     unsigned quantifiers; /* around what is being read */
@@ -118,8 +120,9 @@ Meaning read_expression(Reader *reader, const Syntax *syntax);
 TermId read_term(Reader *reader, const Syntax *syntax);
 /* Fails unless the meaning is a term. */
 TermId as_term(const Reader *reader, Meaning meaning, const Syntax *syntax);
-/* The ends of a range or tolerance; ANY where there is none. */
-void read_ends(Reader *reader, const Syntax *syntax, TermId *lo, TermId *hi);
+/* The ends of a range or tolerance; ANY where there is none. Returns `member`, made undefined where
+ * a centre is that is left in neither end. */
+TermId read_ends(Reader *reader, const Syntax *syntax, TermId member, TermId *lo, TermId *hi);
 void check_arity(const Reader *reader, const Syntax *call, size_t arity, bool or_more);
 
 /* ---- access.c: arrays, records and tables */
@@ -149,6 +152,13 @@ TermId read_test(Reader *reader, const Syntax *syntax);
 bool is_steady(Model *model, TermId test);
 
 /* ---- columns.c: what differs between the rounds of a loop. `at` and `what` are for messages. */
+/* Where none is, nothing is checked. */
+bool any_round_is_active(const Reader *reader);
+/* The exact value in each round, or NULL unless each active round has one. The others may get any.
+ */
+const Rational *values_of(Reader *reader, TermId term);
+/* The same for a formula, as 1 or 0. */
+const Rational *truths_of(Reader *reader, TermId formula);
 /* The term's value in each round, a small integer in each active one. */
 const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const char *what);
 /* Fails unless the term is in [0, size) in each active round. Returns one that is in all rounds. */
@@ -158,8 +168,11 @@ TermId unknown_numbered(Reader *reader, TermId number);
 TermId cell_in_row(Reader *reader, const Rational *column, TermId row);
 /* A column that counts from start + r * step in round r. */
 TermId counting(Reader *reader, uint32_t start, uint32_t step);
-/* The term as a column of exact numbers, if it varies with the round and has them. */
+/* The term as a column of exact numbers, if it varies with the round and has them in each active
+ * one. */
 TermId settled(Reader *reader, TermId term);
+/* Likewise, as an atom on a column. */
+TermId settled_formula(Reader *reader, TermId formula);
 
 /* ---- declaration.c */
 void read_definition(Reader *reader, const Syntax *syntax);

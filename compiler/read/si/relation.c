@@ -1,5 +1,4 @@
 /* Comparisons, connectives and `if` terms. */
-#include "compiler/model/exact.h"
 #include "compiler/read/si/reader.h"
 
 unsigned signs_of(Link relation) {
@@ -98,10 +97,11 @@ TermId read_membership(Reader *reader, Meaning member, const Syntax *range) {
         (range->kind != SYNTAX_RANGE && range->kind != SYNTAX_TOLERANCE))
         return relate(reader, member, NOUGHT, side(reader, range), range);
     TermId lo, hi;
-    read_ends(reader, range, &lo, &hi);
-    if (member.type != SUPINF_ANGLE) return formula_between(model, lo, member.term, hi);
-    if (lo == ANY || hi == ANY) return ALWAYS;
-    const TermId past_lo = term_call(model, OP_WRAP, term_subtract(model, member.term, lo), NONE);
+    const TermId term = read_ends(reader, range, member.term, &lo, &hi);
+    if (member.type != SUPINF_ANGLE) return formula_between(model, lo, term, hi);
+    if (lo == ANY || hi == ANY) /* the whole turn */
+        return formula_signs(model, term_where_defined(model, term, lo == ANY ? hi : lo), ANY_SIGN);
+    const TermId past_lo = term_call(model, OP_WRAP, term_subtract(model, term, lo), NONE);
     return formula_compare(model, past_lo, NEGATIVE | NOUGHT, term_subtract(model, hi, lo));
 }
 
@@ -145,21 +145,27 @@ TermId read_logic(Reader *reader, const Syntax *syntax) {
                                                                        parts.count);
 }
 
-/* Where the test is known in each round, an index is checked only in the rounds that take its side.
- */
-static Meaning read_side(Reader *reader, const Syntax *syntax, const Rational *truths,
-                         bool wanted) {
+/* Where the test is known in each round, a side is checked and computed only in the rounds that
+ * take it. Says whether there are any. */
+static bool read_side(Reader *reader, const Syntax *syntax, const Rational *truths, bool wanted,
+                      Meaning *meaning) {
+    Model *model = reader->model;
     const bool *outer = reader->active;
-    const uint32_t rounds = rounds_of(reader->model, reader->body);
+    const uint32_t rounds = rounds_of(model, reader->body);
     if (truths) {
-        bool *active = NEW(&reader->model->scratch, bool, rounds);
+        bool *active = NEW(&model->arena, bool, rounds + 1);
         for (uint32_t round = 0; round < rounds; round++)
             active[round] = (!outer || outer[round]) && rational_equals(truths[round], wanted);
         reader->active = active;
     }
-    const Meaning meaning = read_expression(reader, syntax);
+    *meaning = read_expression(reader, syntax);
+    if (truths && term_has(model, meaning->term, HAS_PARTIAL)) {
+        if (meaning->kind == MEANS_TERM) meaning->term = settled(reader, meaning->term);
+        if (meaning->kind == MEANS_FORMULA) meaning->term = settled_formula(reader, meaning->term);
+    }
+    const bool taken = any_round_is_active(reader);
     reader->active = outer;
-    return meaning;
+    return taken;
 }
 
 Meaning read_choice(Reader *reader, const Syntax *syntax) {
@@ -167,11 +173,14 @@ Meaning read_choice(Reader *reader, const Syntax *syntax) {
     if (reader->in_test) model_fail(model, syntax->at, "a guard's test cannot have an 'if' in it");
     const Syntax *first = syntax->first->next, *second = first->next;
     TermId test = read_formula(reader, syntax->first);
-    const Rational *truths = exact_values(model, test, reader->body);
-    if (truths && term_has(model, test, HAS_CELL))
-        test = formula_signs(model, settled(reader, test), POSITIVE);
-    const Meaning yes = read_side(reader, first, truths, true),
-                  no = read_side(reader, second, truths, false);
+    const Rational *truths = truths_of(reader, test);
+    Meaning yes, no;
+    const bool takes_yes = read_side(reader, first, truths, true, &yes),
+               takes_no = read_side(reader, second, truths, false, &no);
+    if (truths && takes_yes != takes_no)
+        test = takes_yes ? ALWAYS : NEVER;
+    else if (truths)
+        test = settled_formula(reader, test);
     if (yes.kind == MEANS_FORMULA && no.kind == MEANS_FORMULA)
         return means_formula(formula_if(model, test, yes.term, no.term));
     const TermId if_so = as_term(reader, yes, first);
