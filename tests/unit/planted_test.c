@@ -309,6 +309,12 @@ static bool some_box_holds(const Planter *planter, supinf_state *state) {
     return false;
 }
 
+/* `solve` takes a second on one in ten of the models that have branches, so most wait for a soak.
+ */
+static bool is_worth_solving(const char *text, uint64_t seed) {
+    return !(strstr(text, "if ") || strstr(text, " or ")) || seed % quick_or_soak(11, 1) == 0;
+}
+
 /* Says whether some unknown became narrow. */
 static bool check(const Planter *planter, const char *text, bool fuse, uint64_t seed) {
     supinf_options *options = supinf_options_new();
@@ -330,7 +336,7 @@ static bool check(const Planter *planter, const char *text, bool fuse, uint64_t 
         }
         narrow |= bounds.lo < bounds.hi && bounds.hi - bounds.lo < 0.1;
     }
-    if (fuse && !some_box_holds(planter, loaded.state))
+    if (fuse && is_worth_solving(text, seed) && !some_box_holds(planter, loaded.state))
         fail_msg("seed %lu, u = %g: solve lost it in\n%s", seed, planter->param, text);
     unload(loaded);
     supinf_options_free(options);
@@ -341,7 +347,7 @@ static bool check(const Planter *planter, const char *text, bool fuse, uint64_t 
 static void random_models_keep_their_planted_solution(void **state) {
     (void)state;
     const char *offset = getenv("SUPINF_SEED");
-    const uint64_t models = quick_or_soak(750, 1500);
+    const uint64_t models = quick_or_soak(1000, 1500);
     const uint64_t first = offset ? strtoull(offset, NULL, 10) * models : 0;
     size_t isas = 1, narrowed = 0;
     while (kernels_available(isas)) isas++;
