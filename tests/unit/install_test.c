@@ -55,6 +55,19 @@ static void the_examples_build_against_an_installed_copy_and_uninstall_removes_i
     assert_string_equal(shell("find %s/usr ! -type d", root).out, "");
 }
 
+static void asserts_are_in_what_is_tested_and_not_in_what_is_installed(void **state) {
+    (void)state;
+    assert_prints(shell("nm -u \"$SUPINF_BUILD/supinf\""), "__assert_fail");
+    if (getenv("ASSERTS")) return;
+    assert_prints(make("install"), "");
+    const char *prefix = temporary_path("root/usr/local");
+    const Outcome library = shell("nm -u %s/lib/libsupinf.a %s/lib/libsupinf.so", prefix, prefix);
+    assert_prints(library, " U malloc");
+    assert_null(strstr(library.out, "__assert_fail"));
+    assert_null(strstr(library.out, " U exit"));
+    assert_null(strstr(shell("nm -u %s/bin/*", prefix).out, "__assert_fail"));
+}
+
 static void the_source_archive_has_every_file_that_git_tracks(void **state) {
     (void)state;
     if (shell("test -e .git && git ls-files").code) skip();
@@ -70,6 +83,7 @@ static void the_source_archive_has_every_file_that_git_tracks(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_examples_build_against_an_installed_copy_and_uninstall_removes_it),
+        cmocka_unit_test(asserts_are_in_what_is_tested_and_not_in_what_is_installed),
         cmocka_unit_test(the_source_archive_has_every_file_that_git_tracks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,585 @@
+/* supinf: guaranteed bounds on the solutions of a system of constraints.
+ *
+ * Load a model into a network, make a state for it, propagate, and read the bounds. A network
+ * never changes, so any number of states and threads may share one. A state belongs to one
+ * thread at a time. The library has no globals, never prints, never exits, and leaves the caller's
+ * floating-point mode as it was. docs/library.md has examples. */
+#ifndef SUPINF_H
+#define SUPINF_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+#define SUPINF_VERSION "0.1.0"
+
+/* The version of the library that is running. */
+const char *supinf_version(void);
+
+/* ---- Results and errors ---------------------------------------------------------------------- */
+
+typedef enum supinf_status {
+    SUPINF_OK = 0,           /* done; bounds hold every solution */
+    SUPINF_INCONSISTENT = 1, /* done; there is provably no solution */
+    SUPINF_STOPPED = 2,      /* timed out or cancelled; bounds hold every solution */
+    SUPINF_BAD_INPUT = 3,    /* a fault in a model or table, or a file that cannot be read */
+    SUPINF_BAD_ARGUMENT = 4, /* a null handle, or an index or setting out of range */
+    SUPINF_NO_MEMORY = 5
+} supinf_status;
+
+/* Filled when a call fails. Every `error` argument may be NULL. */
+typedef struct supinf_error {
+    supinf_status status;
+    size_t line, column; /* from 1; 0 when the fault has no place in a file */
+    char message[2048];  /* for people: the place, the cause, the source line and a caret */
+} supinf_error;
+
+typedef struct supinf_interval {
+    double lo, hi;
+} supinf_interval;
+
+/* An `int` in full, as decimal text. What is not known is NULL: an end that is infinite, the last
+ * two where the modulus is 1, and all four for another type of unknown. */
+typedef struct supinf_integer {
+    const char *lo, *hi;
+    const char *modulus, *remainder;
+} supinf_integer;
+
+/* A point or direction is three consecutive unknowns (x, y, z), and a pose seven (qw, qx, qy, qz,
+ * tx, ty, tz). */
+typedef enum supinf_type {
+    SUPINF_REAL,
+    SUPINF_ANGLE,
+    SUPINF_POINT,
+    SUPINF_DIRECTION,
+    SUPINF_POSE,
+    SUPINF_BOOL, /* 0 for false and 1 for true */
+    SUPINF_INT
+} supinf_type;
+
+/* ---- Loading --------------------------------------------------------------------------------- */
+
+typedef struct supinf_options supinf_options;
+typedef struct supinf_network supinf_network;
+
+/* Options for loading; NULL when memory runs out. The setters copy their strings. */
+supinf_options *supinf_options_new(void);
+void supinf_options_free(supinf_options *options);
+/* Replaces the value of a `const` by a constant expression. */
+supinf_status supinf_options_define(supinf_options *options, const char *name, const char *value);
+/* Replaces the file of a `table`. */
+supinf_status supinf_options_table(supinf_options *options, const char *name, const char *path);
+/* For reading large tables, as `supinf_set_threads` is for a state. */
+supinf_status supinf_options_threads(supinf_options *options, unsigned threads);
+/* With fusion off, each operation node is scheduled alone and takes one cycle. */
+supinf_status supinf_options_fuse(supinf_options *options, bool fuse);
+
+/* Guards hold their values until quiescence, which is the default; or else they are enables. */
+supinf_status supinf_options_guarded(supinf_options *options, bool guarded);
+
+/* Leaves out what only the relaxation and the search read, which saves time and memory on a large
+ * model. They still work then, but narrow little and prove no solution. */
+supinf_status supinf_options_propagate_only(supinf_options *options, bool propagate_only);
+
+/* Compile a model. `options` may be NULL. `name` stands for the file in messages and table paths.
+ */
+supinf_status supinf_load_file(const char *path, const supinf_options *options,
+                               supinf_network **network, supinf_error *error);
+supinf_status supinf_load_text(const char *text, const char *name, const supinf_options *options,
+                               supinf_network **network, supinf_error *error);
+/* Free a network after its states. */
+void supinf_network_free(supinf_network *network);
+
+/* A model's warnings, in the form of error messages; NULL past the last. */
+const char *supinf_warning(const supinf_network *network, size_t index);
+
+/* ---- Building a model from calls ------------------------------------------------------------- */
+
+/* A builder remembers its first fault. After one, its calls do nothing and return the term 0, and
+ * `supinf_build` reports it, so there is no need to check each call. */
+typedef struct supinf_builder supinf_builder;
+/* A term, formula, point, direction or pose of one builder. */
+typedef struct supinf_term {
+    uint32_t id;
+} supinf_term;
+
+/* NULL when memory runs out. */
+supinf_builder *supinf_builder_new(void);
+void supinf_builder_free(supinf_builder *builder);
+
+supinf_term supinf_unknown(supinf_builder *builder, supinf_type type, const char *name);
+supinf_term supinf_param(supinf_builder *builder, const char *name);
+/* Exactly this double. An infinity can only be compared with. */
+supinf_term supinf_number(supinf_builder *builder, double value);
+/* A fresh unknown between the two. */
+supinf_term supinf_range(supinf_builder *builder, double lo, double hi);
+/* Any expression of the language, such as "0.1", "t.qw" or "pi / 2", over the names so far. */
+supinf_term supinf_expression(supinf_builder *builder, const char *text);
+/* `name` is the language's: an operator such as "+", "<=" or "not", a function such as "sin" or
+ * "point", or "if" for a test and two terms. */
+supinf_term supinf_apply(supinf_builder *builder, const char *name, size_t count,
+                         const supinf_term *operands);
+void supinf_require(supinf_builder *builder, supinf_term formula);
+void supinf_call(supinf_builder *builder, const char *module, size_t count,
+                 const supinf_term *arguments);
+/* Any statements of the language, such as "use geometry;". */
+void supinf_statements(supinf_builder *builder, const char *text);
+
+/* The builder can go on afterwards, and build again. A message counts a line for each call,
+ * and one for each line break in a call's text. */
+supinf_status supinf_build(const supinf_builder *builder, const supinf_options *options,
+                           supinf_network **network, supinf_error *error);
+
+/* ---- Looking at a network -------------------------------------------------------------------- */
+
+#define SUPINF_NOT_FOUND SIZE_MAX
+
+/* Unknowns and params are numbered from 0 in the order of their declarations. */
+size_t supinf_unknown_count(const supinf_network *network);
+/* Writes a name such as "p[3]" and returns its full length, as snprintf does. */
+size_t supinf_unknown_name(const supinf_network *network, size_t unknown, char *buffer,
+                           size_t size);
+/* The name of a point, direction or pose gives its first field. */
+size_t supinf_find_unknown(const supinf_network *network, const char *name);
+bool supinf_has_integers(const supinf_network *network);
+size_t supinf_param_count(const supinf_network *network);
+const char *supinf_param_name(const supinf_network *network, size_t param);
+
+typedef enum supinf_measure {
+    SUPINF_CONSTRAINTS,     /* with loops unrolled and modules expanded */
+    SUPINF_NODES_WRITTEN,   /* nodes of those constraints, each taken as a tree */
+    SUPINF_NODES_SHARED,    /* the same with equal nodes stored once */
+    SUPINF_VALUE_NODES,     /* unknowns, params, constants and shared terms */
+    SUPINF_OPERATION_NODES, /* forward and reverse, over all blocks */
+    SUPINF_BLOCKS,
+    SUPINF_TAPES,
+    SUPINF_INSTRUCTIONS, /* operation nodes in memory: blocks of one shape share a tape */
+    SUPINF_FINGERPRINT   /* no size, but a hash that tells networks apart; it may change with the
+                            version */
+} supinf_measure;
+
+uint64_t supinf_network_size(const supinf_network *network, supinf_measure measure);
+
+/* Hands `write` a drawing of the network in Graphviz's DOT language, piece by piece. */
+typedef void supinf_writer(void *context, const char *text, size_t length);
+supinf_status supinf_network_dot(const supinf_network *network, supinf_writer *write,
+                                 void *context);
+
+/* ---- Propagating ----------------------------------------------------------------------------- */
+
+typedef struct supinf_state supinf_state;
+
+supinf_status supinf_state_new(const supinf_network *network, supinf_state **state,
+                               supinf_error *error);
+void supinf_state_free(supinf_state *state);
+
+#define SUPINF_MAX_THREADS 1024
+
+/* At most this many threads; 0, the default, leaves it to OpenMP. No result depends on it. */
+supinf_status supinf_set_threads(supinf_state *state, unsigned threads);
+/* A bound that moves by less than this fraction, from 0 to 1, wakes nothing. */
+supinf_status supinf_set_threshold(supinf_state *state, double threshold);
+/* Each later run stops after this long. INFINITY, the default, means never. */
+supinf_status supinf_set_timeout(supinf_state *state, double seconds);
+/* Gives every param a range, and resets the state. Until then a param may be any number. */
+supinf_status supinf_set_params(supinf_state *state, const supinf_interval *params);
+
+/* Runs cycles, and decides the linear constraints on integers, until nothing moves: OK,
+ * INCONSISTENT, or STOPPED, after which it can go on. */
+supinf_status supinf_propagate(supinf_state *state, supinf_error *error);
+/* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
+void supinf_cancel(supinf_state *state);
+
+/* lo > hi in an inconsistent state; both are NaN for a bad argument. An angle has lo in [0, 2 pi),
+ * and hi may pass 2 pi. */
+supinf_interval supinf_bounds(const supinf_state *state, size_t unknown);
+/* The same for each unknown that is an `int`, exactly. The array lasts until the next call of this.
+ */
+supinf_status supinf_integers(supinf_state *state, const supinf_integer **integers,
+                              supinf_error *error);
+uint64_t supinf_cycles(const supinf_state *state);
+/* How many operation nodes propagation has run for the state, also in searches and batches. */
+uint64_t supinf_evaluations(const supinf_state *state);
+/* "generic", "sse2", "avx2" or "avx512". */
+const char *supinf_instruction_set(const supinf_state *state);
+
+typedef struct supinf_cycle {
+    uint64_t number;
+    size_t blocks;                      /* that ran in it */
+    bool released_guards;               /* they were guards that had waited for quiescence */
+    size_t next_blocks, waiting_guards; /* listed when it ended */
+    size_t changed_values;
+    size_t changed_count; /* those of them that are unknowns */
+    const size_t *changed;
+    uint64_t evaluations;   /* of operation nodes */
+    uint64_t critical_path; /* the most of those that threads could not have shared */
+} supinf_cycle;
+
+/* Has `supinf_propagate` call `trace` after each cycle, and run on one thread. The callback may
+ * read bounds and cancel. NULL turns it off. */
+typedef void supinf_tracer(void *context, const supinf_cycle *cycle);
+supinf_status supinf_set_trace(supinf_state *state, supinf_tracer *trace, void *context);
+
+/* The processors that the calling thread may use, and how the state's threads run on them. */
+typedef struct supinf_team {
+    unsigned packages, memory_nodes, cores, processors; /* 0 if unknown */
+    size_t cache_bytes[3];                              /* of one cache at each level */
+    unsigned threads;
+    const char *const *bindings; /* [thread]: processors such as "0-3,8"; NULL if supinf does not
+                                    place the threads */
+    double barrier_seconds;      /* that a cycle spends on keeping them in step */
+} supinf_team;
+
+/* It starts the threads and times them for some milliseconds. The bindings last until the next call
+ * of this. */
+supinf_status supinf_inspect_team(supinf_state *state, supinf_team *team, supinf_error *error);
+
+/* ---- Tight bounds, and all solutions --------------------------------------------------------- */
+
+typedef enum supinf_level {
+    SUPINF_PROPAGATE,
+    SUPINF_RELAX, /* also a linear relaxation */
+    SUPINF_SEARCH /* also branch and prune; the default */
+} supinf_level;
+
+supinf_status supinf_set_level(supinf_state *state, supinf_level level);
+/* The search ends when each bound is within this share of the width from a proved solution; 0.01 by
+ * default. */
+supinf_status supinf_set_gap(supinf_state *state, double gap);
+/* Or when it has done this much work. The default of 1 is a few seconds', and a row of a batch gets
+ * a hundredth. */
+supinf_status supinf_set_budget(supinf_state *state, double budget);
+/* The width of `supinf_solve`'s boxes, and the relative width of an optimum; 1e-8 by default. */
+supinf_status supinf_set_precision(supinf_state *state, double precision);
+
+/* Called often during a search, on the calling thread, with counts of boxes. NULL turns it off. */
+typedef void supinf_progress(void *context, uint64_t done, uint64_t open, uint64_t found);
+supinf_status supinf_set_progress(supinf_state *state, supinf_progress *progress, void *context);
+
+typedef enum supinf_ending {
+    SUPINF_CONVERGED, /* every bound is within the gap of a proved solution */
+    SUPINF_STALLED, /* more work would not help: a bound is infinite, or near a point that cannot be
+                       proved */
+    SUPINF_OUT_OF_BUDGET,
+    SUPINF_NOT_SEARCHED
+} supinf_ending;
+
+typedef struct supinf_quality {
+    double gap; /* the largest that is left; infinite if unknown */
+    supinf_ending ending;
+    bool feasible; /* a solution was proved to exist */
+} supinf_quality;
+
+/* Narrows the state's bounds at its level, with the statuses of `supinf_propagate`. `quality` may
+ * be NULL. */
+supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error);
+
+/* Boxes that together hold every solution. For a model with an objective, instead: the range of its
+ * optimum, and the best solution that was proved, if any. */
+typedef struct supinf_solutions {
+    bool complete; /* or else a limit was met, and boxes or the range may be wider than the
+                      precision */
+    size_t count;
+    const supinf_interval *bounds; /* [solution * unknown count + unknown] */
+    const bool *proved;            /* [solution]: it certainly holds one */
+    bool has_objective;
+    supinf_interval objective;
+    const supinf_integer *integers; /* as `bounds`; NULL if the model has no `int` */
+    const bool *outliers;           /* [solution * round count + round] */
+} supinf_solutions;
+
+/* OK, INCONSISTENT or STOPPED. The result belongs to the state and lasts until the next call of
+ * this. */
+supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutions,
+                           supinf_error *error);
+
+typedef enum supinf_cover {
+    SUPINF_CELL_UNDECIDED,
+    SUPINF_CELL_TOUCHED, /* some point of it belongs to a solution */
+    SUPINF_CELL_INSIDE   /* every point does */
+} supinf_cover;
+
+typedef struct supinf_cell {
+    supinf_interval x, y;
+    supinf_cover cover;
+} supinf_cell;
+
+/* The solutions as seen on two unknowns: rectangles that hold them all, down to a 128th of the
+ * state's bounds on each, or as far as the budget goes. Those bounds must be finite. An angle's
+ * sides all lie along its one arc. The statuses are those of `supinf_solve`, and the result lasts
+ * until the next call of this or that. */
+supinf_status supinf_pave(supinf_state *state, size_t x, size_t y, const supinf_cell **cells,
+                          size_t *count, supinf_error *error);
+
+/* ---- Outliers and claims --------------------------------------------------------------------- */
+
+/* One round of a `tolerate` loop. */
+typedef struct supinf_round {
+    size_t line; /* of the statement */
+    size_t run; /* of the loops on that line, from 0: one in another loop or a module has several */
+    size_t first;    /* the first round of that run */
+    int64_t counter; /* or the row's index */
+} supinf_round;
+
+/* The rounds of all such loops are numbered from 0, run by run. NULL past the last. */
+size_t supinf_round_count(const supinf_network *network);
+const supinf_round *supinf_round_at(const supinf_network *network, size_t round);
+/* Whether the state's runs so far have proved that the round fails in every solution. */
+bool supinf_is_outlier(const supinf_state *state, size_t round);
+
+typedef enum supinf_verdict {
+    SUPINF_VALID,     /* every claim is true in every solution */
+    SUPINF_INVALID,   /* a claim is false in one */
+    SUPINF_UNDEFINED, /* a claim is undefined in one */
+    SUPINF_UNDECIDED
+} supinf_verdict;
+
+typedef struct supinf_proof {
+    supinf_verdict verdict;
+    size_t line;                    /* of the claim that is not valid, or is undecided */
+    const supinf_interval *witness; /* [unknown]: a box that holds that solution; or NULL */
+} supinf_proof;
+
+/* Checks that the model's claims are defined, and then that they are true, within the state's
+ * budget. OK or STOPPED; BAD_INPUT if it has no claim. It compiles the model again for each check.
+ * The result belongs to the state and lasts until the next call of this or of `supinf_solve`. */
+supinf_status supinf_prove(supinf_state *state, const supinf_proof **proof, supinf_error *error);
+
+/* ---- Changing a live network ----------------------------------------------------------------- */
+
+/* Each call costs in proportion to what it changes, and so does the next `supinf_propagate`. A call
+ * that fails leaves the state as it was. */
+
+/* Meets an unknown's bounds with [lo, hi], which for an angle is an arc. OK or INCONSISTENT. */
+supinf_status supinf_set_bounds(supinf_state *state, size_t unknown, double lo, double hi,
+                                supinf_error *error);
+
+/* Adds an external variable: unbounded unknowns, numbered on from the last. A direction or pose
+ * gets its unit length from the modules that it is bound to. */
+supinf_status supinf_add_unknown(supinf_state *state, supinf_type type, size_t *first,
+                                 supinf_error *error);
+
+/* A module that is compiled once, for any number of instances, states and threads. */
+typedef struct supinf_module supinf_module;
+
+/* `text` declares or uses the module; NULL means "use vision;", which has all the standard ones. */
+supinf_status supinf_load_module(const char *text, const char *name, const supinf_options *options,
+                                 supinf_module **module, supinf_error *error);
+/* Free a module after the states that it was bound in. */
+void supinf_module_free(supinf_module *module);
+
+/* Adds an instance of the module. `unknowns` has one entry for each of its ports: for a point,
+ * direction or pose, the first field. Instances come from a pool, to which restoring and resetting
+ * return them. OK or INCONSISTENT. */
+supinf_status supinf_bind(supinf_state *state, const supinf_module *module, size_t count,
+                          const size_t *unknowns, supinf_error *error);
+
+/* Saves nest. Restoring undoes all since the latest save: bounds, added unknowns and instances, and
+ * an inconsistency. It uses that save up. */
+supinf_status supinf_save(supinf_state *state, supinf_error *error);
+supinf_status supinf_restore(supinf_state *state, supinf_error *error);
+/* Goes back to the network as it was loaded, keeping the settings and params. */
+supinf_status supinf_reset(supinf_state *state);
+
+/* ---- Why there is no solution ---------------------------------------------------------------- */
+
+typedef struct supinf_cause {
+    const char *file; /* NULL for a call that changed the live network */
+    size_t line;      /* or which of those calls, from 1, not counting any that were undone */
+    const char *text;
+} supinf_cause;
+
+typedef struct supinf_conflict {
+    size_t unknown; /* whose bounds crossed, or SUPINF_NOT_FOUND */
+    size_t count;
+    const supinf_cause *const *causes;
+    bool minimal; /* each statement was found to be needed; false if the time ran out */
+} supinf_conflict;
+
+/* For an inconsistent state, finds a small set of statements and calls that conflict by themselves.
+ * It compiles the model again with parts left out, for about `seconds` at most. The result belongs
+ * to the state and lasts until the next call of this. */
+supinf_status supinf_explain(supinf_state *state, double seconds, const supinf_conflict **conflict,
+                             supinf_error *error);
+
+/* ---- One run for each of many rows ----------------------------------------------------------- */
+
+/* These run the network as it was loaded, with the state's level and other settings. An
+ * inconsistent row is a result, not a failure. */
+
+/* `params` is [row * param count + param] and `bounds` is [row * unknown count + unknown]. Each
+ * row's status is OK, INCONSISTENT or STOPPED; `statuses` and `qualities` may be NULL. */
+supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_interval *params,
+                                 supinf_interval *bounds, supinf_status *statuses,
+                                 supinf_quality *qualities, supinf_error *error);
+
+/* The sum over the rows of the last such call. */
+uint64_t supinf_batch_cycles(const supinf_state *state);
+
+/* UTF-8 text that does not end in a zero byte. */
+typedef struct supinf_text {
+    const char *start;
+    size_t length;
+} supinf_text;
+
+/* Consecutive rows and their results, valid during the call that receives them. */
+typedef struct supinf_rows {
+    size_t first, count; /* rows count from 0 */
+    size_t columns;
+    const supinf_text *cells; /* [row * columns + column] */
+    const supinf_text *lines; /* [row]: its cells with commas between, if at hand and in need of no
+                               * quotes; else empty */
+    const supinf_status *statuses;   /* [row]: OK, INCONSISTENT or STOPPED */
+    const supinf_quality *qualities; /* [row] */
+    const uint64_t *cycles;          /* [row] */
+    const supinf_interval *bounds;   /* [row * unknown count + unknown] */
+    const supinf_integer *integers;  /* likewise; NULL if the model has no `int` */
+    const bool *outliers;            /* [row * round count + round] */
+    const supinf_interval *params;   /* [row * param count + param] */
+} supinf_rows;
+
+/* `header` is called first. For each group of rows, `prepare` may run on several threads at once;
+ * `deliver` follows on the same thread, one group at a time and in the file's order. `worker` is
+ * below SUPINF_MAX_THREADS and tells the threads apart. Any of the three may be NULL. */
+typedef struct supinf_row_visitor {
+    void *context;
+    void (*header)(void *context, const supinf_text *names, size_t columns);
+    void (*prepare)(void *context, unsigned worker, const supinf_rows *rows);
+    void (*deliver)(void *context, unsigned worker, const supinf_rows *rows);
+} supinf_row_visitor;
+
+/* Streams the file ("-" is standard input) in constant memory, filling each param from the column
+ * of its name. The rows before a bad one are delivered. */
+supinf_status supinf_bound_rows(supinf_state *state, const char *path,
+                                const supinf_row_visitor *visitor, supinf_error *error);
+
+/* ---- One run on several processes ------------------------------------------------------------ */
+
+/* Each process loads the same model and makes the same call, with the same settings. The callbacks
+ * run in the library's floating-point mode. */
+typedef struct supinf_peers {
+    void *context;
+    /* Adds to a counter that all the processes share and that starts at 0, and returns what it was;
+     * or SUPINF_NOT_FOUND to give no more work. Several threads may call it at once. */
+    size_t (*claim)(void *context, size_t count);
+    /* Every process calls it in turn. It sets the counter to 0, and returns what they all gave, one
+     * after another. That has to last until the next call. */
+    supinf_text (*exchange)(void *context, supinf_text own);
+} supinf_peers;
+
+/* `supinf_bound_rows` then delivers only the rows that this process claims. `supinf_solve` shares
+ * out its boxes, and gives each process what it would find alone. If one ends early, the others go
+ * on alone. The peers are copied; NULL turns it off. */
+supinf_status supinf_set_peers(supinf_state *state, const supinf_peers *peers);
+
+/* ---- Clauses --------------------------------------------------------------------------------- */
+
+/* A propositional formula with its solver. As in DIMACS, a literal is a variable's number from 1,
+ * or minus that. A call that fails leaves the clauses as they were. */
+typedef struct supinf_sat supinf_sat;
+
+/* NULL when memory runs out. */
+supinf_sat *supinf_sat_new(void);
+void supinf_sat_free(supinf_sat *sat);
+
+supinf_status supinf_sat_add(supinf_sat *sat, size_t count, const int32_t *literals,
+                             supinf_error *error);
+/* These add the clauses of a DIMACS file or text. */
+supinf_status supinf_sat_read_file(supinf_sat *sat, const char *path, supinf_error *error);
+supinf_status supinf_sat_read_text(supinf_sat *sat, const char *text, supinf_error *error);
+size_t supinf_sat_variable_count(const supinf_sat *sat);
+
+/* As for a state. */
+supinf_status supinf_sat_set_timeout(supinf_sat *sat, double seconds);
+void supinf_sat_cancel(supinf_sat *sat);
+
+/* Looks for a model in which the assumptions hold: OK, INCONSISTENT or STOPPED. What it learns
+ * serves later calls too. */
+supinf_status supinf_sat_solve(supinf_sat *sat, size_t count, const int32_t *assumptions,
+                               supinf_error *error);
+/* Finds a model that it has not given before, or says INCONSISTENT. It starts again after a new
+ * clause or a call of `supinf_sat_solve`. */
+supinf_status supinf_sat_next(supinf_sat *sat, supinf_error *error);
+/* Whether the literal is true in the model that was just found. */
+bool supinf_sat_value(const supinf_sat *sat, int32_t literal);
+/* After INCONSISTENT, the assumptions for which this is true are enough to make it so. */
+bool supinf_sat_failed(const supinf_sat *sat, int32_t assumption);
+
+typedef enum supinf_sat_action {
+    SUPINF_STEP_WATCH, /* the clause watches the literal, in place of any `dropped` one */
+    SUPINF_STEP_DECIDE,
+    SUPINF_STEP_UNIT, /* the clause has only this literal left */
+    SUPINF_STEP_PURE,
+    SUPINF_STEP_CONFLICT,  /* the clause is false */
+    SUPINF_STEP_BACKTRACK, /* the literal is the opposite of the last open decision */
+    SUPINF_STEP_SOLUTION
+} supinf_sat_action;
+
+/* What does not apply is 0. Clauses count from 1. */
+typedef struct supinf_sat_step {
+    supinf_sat_action action;
+    int32_t literal, dropped;
+    size_t clause;
+} supinf_sat_step;
+
+typedef void supinf_sat_tracer(void *context, const supinf_sat_step *step);
+
+typedef struct supinf_plain {
+    bool pure_literals; /* only for `supinf_sat_solve`, since the rule skips solutions */
+    bool false_first;
+    supinf_sat_tracer *trace; /* may be NULL */
+    void *context;
+} supinf_plain;
+
+/* Changes to plain DPLL: variables in order, no learning, and no assumptions. NULL changes back. */
+supinf_status supinf_sat_set_plain(supinf_sat *sat, const supinf_plain *plain);
+
+/* ---- SMT-LIB --------------------------------------------------------------------------------- */
+
+/* A script that is run as its text arrives. Each response is handed to `write`, whole. */
+typedef struct supinf_script supinf_script;
+
+/* `name` stands for the file in messages. */
+supinf_status supinf_script_new(const char *name, supinf_writer *write, void *context,
+                                supinf_script **script, supinf_error *error);
+void supinf_script_free(supinf_script *script);
+/* For each check and each elimination; 30 seconds by default. Each also has 1 GiB of memory. */
+supinf_status supinf_script_set_timeout(supinf_script *script, double seconds);
+/* Ends the current call with STOPPED. Safe from any thread and from a signal handler. */
+void supinf_script_cancel(supinf_script *script);
+
+/* Runs each command that is complete with this much more text; NULL ends the text. BAD_INPUT says
+ * that one was answered with (error ...). The script can go on after that. */
+supinf_status supinf_script_run(supinf_script *script, const char *text, size_t length,
+                                supinf_error *error);
+bool supinf_script_has_exited(const supinf_script *script);
+
+/* These read declarations and assertions, and pass over questions. Then they write one term without
+ * quantifiers that equals the conjunction of all the script's assertions. */
+supinf_status supinf_eliminate_file(supinf_script *script, const char *path, supinf_error *error);
+supinf_status supinf_eliminate_text(supinf_script *script, const char *text, supinf_error *error);
+
+/* Writes a formula without the variable that is true just if some value of it satisfies the given
+ * one. All its names are integers. */
+supinf_status supinf_cooper(const char *formula, const char *variable, supinf_writer *write,
+                            void *context, supinf_error *error);
+
+/* ---- Printing bounds ------------------------------------------------------------------------- */
+
+#define SUPINF_NUMBER_SIZE 48
+
+/* Write a decimal of at most `digits` (1 to 17) significant digits that is no greater, or no less,
+ * than `value`, and return its length. Infinities are "inf" and "-inf". */
+size_t supinf_format_lower(double value, int digits, char buffer[SUPINF_NUMBER_SIZE]);
+size_t supinf_format_upper(double value, int digits, char buffer[SUPINF_NUMBER_SIZE]);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif
