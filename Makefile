@@ -76,7 +76,7 @@ clean:
 # ---- Packages. With `setup` among the goals, everything else waits for it, also under -j.
 
 setup:
-	@tools/packages install build test mpi lint $(filter bench fuzz deb cross,$(MAKECMDGOALS))
+	@tools/packages install build test mpi lint $(filter fuzz deb cross,$(MAKECMDGOALS))
 
 HAVE := $(addprefix have-,build test lint bench fuzz deb cross)
 .PHONY: $(HAVE)

@@ -1,6 +1,6 @@
 # Tests, checks and benchmarks. Included by the Makefile.
 
-.PHONY: test soak cross fuzz sanitize lint format bench
+.PHONY: test soak cross fuzz sanitize lint format bench figures
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*_test.c))
 SUPPORT_OBJECTS := $(call objects,$(CHECKED),$(wildcard tests/support/*.c))
@@ -104,21 +104,30 @@ format: | have-lint
 	clang-format -i $(CODE)
 
 # ---- Benchmarks. IBEX=prefix names an installed IBEX; without it, pkg-config looks for one.
+# BASE=folder names a built checkout of an earlier release, to set each figure beside.
 
 # Two more parts take IBEX minutes: ibexopt and hard.
-PARTS ?= stereo threads scaling kernels live guards pose systems outliers clauses presburger
+PARTS ?= stereo threads scaling kernels live guards lp pose outliers systems clauses presburger machine summary
 
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)
 IBEX_RPATHS = $(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(IBEX_FLAGS)))
 
+$(call objects,$(BUILD),$(wildcard tests/bench/*.c)): | have-bench
 $(BUILD)/bench/bench: $(call objects,$(BUILD),$(wildcard tests/bench/*.c) tests/support/grid.c) $(call library_objects,$(BUILD))
 	@mkdir -p $(@D)
-	$(LINK) $^ $(LIBS) -o $@
+	$(LINK) $^ -lglpk -ldl $(LIBS) -o $@
 
-bench: $(BUILD)/supinf $(BUILD)/bench/bench
+bench: $(BUILD)/supinf $(BUILD)/libsupinf.so $(BUILD)/bench/bench
+	$(if $(BASE),test -x '$(BASE)/build/bench/bench' || MAKEFLAGS= make -s -C '$(BASE)' build/bench/bench >&2 || :)
 	@rm -f $(BUILD)/bench/ibex_stereo
 	$(if $(IBEX_FLAGS),$(CXX) -O2 tests/bench/ibex_stereo.cpp $(IBEX_FLAGS) $(IBEX_RPATHS) -Xlinker --disable-new-dtags -o $(BUILD)/bench/ibex_stereo)
-	@IBEX_BIN='$(if $(IBEX_FLAGS),$(shell $(IBEX_CONFIG) --variable=prefix ibex)/bin)' \
+	@BASE_BUILD='$(if $(BASE),$(BASE)/build)' IBEX_BIN='$(if $(IBEX_FLAGS),$(shell $(IBEX_CONFIG) --variable=prefix ibex)/bin)' \
 	    LD_LIBRARY_PATH="$(subst $() ,,$(patsubst -L%,%:,$(filter -L%,$(IBEX_FLAGS))))$$LD_LIBRARY_PATH" \
 	    $(BUILD)/bench/bench $(BUILD) $(PARTS)
+
+# Runs the benchmark, and pastes its tables into the manual.
+figures:
+	mkdir -p $(BUILD)
+	bash -o pipefail -c '$(MAKE) -s bench | tee $(BUILD)/figures.md'
+	tools/paste-figures $(BUILD)/figures.md README.md docs/performance.md

@@ -1,22 +1,11 @@
-/* Times whole processes, and compares them within one run. Usage: bench BUILD-FOLDER PART... */
+/* Prints the tables of docs/performance.md. Usage: bench BUILD-FOLDER PART...
+ * BASE_BUILD may name the build folder of an earlier release, and IBEX_BIN that of IBEX's programs.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "supinf.h"
 #include "tests/bench/parts.h"
-
-static const char *instruction_set(void) {
-    supinf_network *network;
-    supinf_state *state = NULL;
-    check(!supinf_load_text("", NULL, NULL, &network, NULL) &&
-              !supinf_state_new(network, &state, NULL),
-          "starting the library");
-    const char *name = supinf_instruction_set(state);
-    supinf_state_free(state);
-    supinf_network_free(network);
-    return name;
-}
 
 static const struct {
     const char *name;
@@ -27,24 +16,35 @@ static const struct {
              {"kernels", bench_kernels},
              {"live", bench_instance},
              {"guards", bench_guards},
+             {"lp", bench_lp},
              {"pose", bench_pose},
              {"systems", bench_systems},
              {"outliers", bench_outliers},
              {"clauses", bench_clauses},
              {"ibexopt", bench_pose_against_ibex},
              {"hard", bench_hard_systems},
-             {"presburger", bench_presburger}};
+             {"presburger", bench_presburger},
+             {"machine", bench_machine},
+             {"summary", print_summary}};
+
+static Part *part_named(const char *name) {
+    for (size_t k = 0; k < sizeof parts / sizeof *parts; k++)
+        if (!strcmp(parts[k].name, name)) return parts[k].run;
+    fprintf(stderr, "bench: there is no part '%s'\n", name);
+    exit(EXIT_FAILURE);
+}
 
 int main(int argc, char **argv) {
     check(argc > 2, "reading the arguments");
+    for (int i = 2; i < argc; i++) part_named(argv[i]);
+    const char *base = getenv("BASE_BUILD");
+    use_builds(argv[1], base && *base ? strdupa(base) : NULL);
+    unsetenv("BASE_BUILD"); /* the base's own benchmark measures the base alone */
     setvbuf(stdout, NULL, _IOLBF, 0);
-    printf("supinf %s with %s kernels. Whole process, output to a file.\n", supinf_version(),
-           instruction_set());
     for (int i = 2; i < argc; i++) {
-        size_t k = 0;
-        while (k < sizeof parts / sizeof *parts && strcmp(parts[k].name, argv[i]) != 0) k++;
-        check(k < sizeof parts / sizeof *parts, argv[i]);
-        parts[k].run(argv[1]);
+        part_named(argv[i])();
+        print_comparison();
     }
+    print_verdict();
     return EXIT_SUCCESS;
 }

@@ -1,6 +1,8 @@
 /* Interval operations in a processor cycle. The clock and the processor's limit are measured too,
  * since a virtual machine may offer no counters. */
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "engine/operation/kernel.h"
@@ -59,28 +61,75 @@ static double seconds_of_operation(const Kernels *kernels, Op op) {
     return (seconds_now() - start) / ((double)RUNS * TAPE * LANES);
 }
 
-void bench_kernels(const char *build) {
+enum { RATES = 4, MOST_SETS = 8, TURNS = 3 };
+
+/* [set of kernels][+, *, /, limit] */
+typedef double Rates[MOST_SETS][RATES];
+
+static void measure_rates(Rates rates) {
     static const Op ops[] = {OP_ADD, OP_MUL, OP_DIV};
-    (void)build;
-    puts("\nInterval operations a cycle      +      *      /   limit, at two additions each");
     for (size_t k = 1; kernels_available(k); k++) {
-        double rates[4][ROUNDS];
+        double samples[RATES][ROUNDS];
         for (int round = 0; round < ROUNDS; round++) {
             const double cycle = seconds_of_cycle();
             for (int i = 0; i < 3; i++)
-                rates[i][round] = cycle / seconds_of_operation(kernels_available(k), ops[i]);
-            rates[3][round] = cycle / (2 * seconds_of_addition(kernels_available(k)->name));
+                samples[i][round] = cycle / seconds_of_operation(kernels_available(k), ops[i]);
+            samples[3][round] = cycle / (2 * seconds_of_addition(kernels_available(k)->name));
         }
-        printf("  %-25s", kernels_available(k)->name);
-        for (int i = 0; i < 4; i++) printf(" %6.2f", median(rates[i], ROUNDS));
-        putchar('\n');
+        for (int i = 0; i < RATES; i++) rates[k][i] = median(samples[i], ROUNDS);
+    }
+}
+
+/* Kernels are not exported, so the base's own benchmark measures its. Each of its rows has the name
+ * of a set and then the rates. */
+static void ask_the_base(Rates rates) {
+    Path program = built(BASE, "bench/bench"), folder = built(BASE, ".");
+    const Path output = output_of(BASE);
+    if (run_for(INFINITY, output.text, (char *[]){program.text, folder.text, "kernels", NULL}).code)
+        return;
+    FILE *file = fopen(output.text, "r");
+    check(file, output.text);
+    for (char line[256], *at; fgets(line, sizeof line, file);) {
+        const char *name = strtok_r(line, "| ", &at);
+        for (size_t k = 1; kernels_available(k); k++)
+            for (int i = 0; i < RATES && !strcmp(name, kernels_available(k)->name); i++)
+                rates[k][i] = strtod(at + strspn(at, "| "), &at);
+    }
+    fclose(file);
+}
+
+static Figure median_rate(Rates rates[BUILDS][TURNS], int turns, size_t set, int rate) {
+    Samples samples = {.count = (size_t)turns};
+    for (int build = 0; build < BUILDS; build++)
+        for (int turn = 0; turn < turns; turn++) {
+            const double value = rates[build][turn][set][rate];
+            samples.values[build][turn] = value > 0 ? value : NAN;
+        }
+    return median_of(&samples);
+}
+
+void bench_kernels(void) {
+    Rates rates[BUILDS][TURNS] = {{{{0}}}};
+    const int turns = build_count() > 1 ? TURNS : 1;
+    for (int turn = 0; turn < turns; turn++) {
+        measure_rates(rates[OURS][turn]);
+        if (build_count() > 1) ask_the_base(rates[BASE][turn]);
+    }
+    start_table("kernels", "kernels | sums | products | quotients | limit for sums");
+    for (size_t k = 1; kernels_available(k); k++) {
+        static const char *const results[] = {"sums", "products", "quotients"};
+        const char *name = kernels_available(k)->name;
+        double ours[3];
+        for (int i = 0; i < 3; i++)
+            ours[i] = gain(median_rate(rates, turns, k, i), "%s, %s a cycle", name, results[i]);
+        print_row("%s | %.2f | %.2f | %.2f | %.2f", name, ours[0], ours[1], ours[2],
+                  median_rate(rates, turns, k, 3).of[OURS]);
     }
 }
 
 #else
 
-void bench_kernels(const char *build) {
-    (void)build;
+void bench_kernels(void) {
     puts("\nSkipped: the processor's limit is measured only on x86-64");
 }
 

@@ -1,3 +1,4 @@
+/* DIMACS formulas, beside MiniSat. */
 #include <glob.h>
 #include <math.h>
 #include <stdio.h>
@@ -6,21 +7,6 @@
 #include "tests/support/random.h"
 
 enum { RANDOM_FORMULAS = 20, VARIABLES = 200, CLAUSES = 852 };
-
-void bench_outliers(const char *build) {
-    Path supinf = path_in(build, "supinf");
-    const Path output = path_in(build, "bench/output");
-    double times[2][ROUNDS];
-    for (int round = 0; round < ROUNDS; round++)
-        for (int i = 0; i < 2; i++)
-            times[i][round] =
-                timed(output.text, (char *[]){supinf.text, "bound", "examples/pose/outliers.si",
-                                              "--threads", thread_counts[i], NULL});
-    check(lines_with(output.text, "outliers: 12 29 40") && lines_with(output.text, "converged"),
-          "finding the outliers");
-    printf("\nPose with three outliers: %.1f ms on one thread, %.1f on two\n",
-           1e3 * median(times[0], ROUNDS), 1e3 * median(times[1], ROUNDS));
-}
 
 static void write_random_formula(const char *path, Random *random) {
     FILE *file = fopen(path, "w");
@@ -37,42 +23,66 @@ static void write_random_formula(const char *path, Random *random) {
     check(!fclose(file), path);
 }
 
-/* Adds our seconds and MiniSat's, which are NaN if it is absent. */
-static void time_formula(const char *build, char *path, double totals[2]) {
-    Path supinf = path_in(build, "supinf");
-    const Path output = path_in(build, "bench/output");
-    const Finish ours =
-        run_for(INFINITY, output.text, (char *[]){supinf.text, "solve", path, NULL});
-    const Finish theirs =
-        run_for(INFINITY, output.text, (char *[]){"minisat", "-verb=0", path, NULL});
-    check((ours.code == 10 || ours.code == 20) &&
-              (isnan(theirs.seconds) || theirs.code == ours.code),
-          path);
-    totals[0] += ours.seconds;
-    totals[1] += theirs.seconds;
+typedef struct {
+    char *path;
+    int code; /* ours */
+} Formula;
+
+static double seconds_of_formula(Build build, void *context) {
+    Formula *formula = context;
+    const Finish finish = run_supinf(build, INFINITY, (char *[]){"solve", formula->path, NULL});
+    if (build == OURS) formula->code = finish.code;
+    return finish.code == 10 || finish.code == 20 ? finish.seconds : NAN;
 }
 
-static void print_totals(const char *name, size_t count, const double totals[2]) {
-    printf("  %-18s %5zu %9.2f %9.2f %9.2f\n", name, count, totals[0], totals[1],
-           totals[0] / totals[1]);
+typedef struct {
+    size_t files;
+    Figure seconds;
+    double minisat; /* NaN if it is absent */
+} Totals;
+
+static void time_formula(char *path, Totals *totals) {
+    enum { TRIES = 3 };
+    Formula formula = {path, 0};
+    Samples ours = {0};
+    double theirs[TRIES];
+    for (int i = 0; i < TRIES; i++) {
+        take_turns(&ours, seconds_of_formula, &formula);
+        const Finish finish = run_for(INFINITY, scratch("peer-output").text,
+                                      (char *[]){"minisat", "-verb=0", path, NULL});
+        check((formula.code == 10 || formula.code == 20) &&
+                  (isnan(finish.seconds) || finish.code == formula.code),
+              path);
+        theirs[i] = finish.seconds;
+    }
+    totals->files++;
+    totals->seconds = sum_of(totals->seconds, median_of(&ours));
+    totals->minisat += median(theirs, TRIES);
 }
 
-void bench_clauses(const char *build) {
-    puts("\nClauses, total s     files    supinf   MiniSat     ratio");
+static void print_totals(const char *name, const Totals *totals) {
+    const double seconds = cost(totals->seconds, "%s, s", name);
+    print_row("%s | %zu | %.2f | %.2f | %.2f", name, totals->files, seconds, totals->minisat,
+              totals->minisat / seconds);
+}
+
+void bench_clauses(void) {
+    start_table("clauses", "formulas | files | s, supinf | s, MiniSat | times as fast");
     glob_t corpus;
     if (!glob("../shared/corpus/dimacs/*.cnf", 0, NULL, &corpus)) {
-        double totals[2] = {0, 0};
-        for (size_t i = 0; i < corpus.gl_pathc; i++)
-            time_formula(build, corpus.gl_pathv[i], totals);
-        print_totals("corpus", corpus.gl_pathc, totals);
+        Totals totals = {0};
+        for (size_t i = 0; i < corpus.gl_pathc; i++) time_formula(corpus.gl_pathv[i], &totals);
+        print_totals("from Kissat's tests", &totals);
         globfree(&corpus);
     }
-    Path path = path_in(build, "bench/random.cnf");
+    Path path = scratch("random.cnf");
     Random random = {1};
-    double totals[2] = {0, 0};
+    Totals totals = {0};
     for (int i = 0; i < RANDOM_FORMULAS; i++) {
         write_random_formula(path.text, &random);
-        time_formula(build, path.text, totals);
+        time_formula(path.text, &totals);
     }
-    print_totals("random 3-SAT", RANDOM_FORMULAS, totals);
+    print_totals("random 3-SAT", &totals);
+    headline("%d random 3-SAT formulas | %.2f s | MiniSat: %.2f s", RANDOM_FORMULAS,
+             totals.seconds.of[OURS], totals.minisat);
 }

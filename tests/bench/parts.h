@@ -1,13 +1,13 @@
-/* The parts of `make bench`. Each prints a table, and takes the build folder. */
+/* The parts of `make bench`. Each prints a table. */
 #pragma once
 
-#include "tests/bench/timing.h"
+#include "tests/bench/report.h"
 
-typedef void Part(const char *build);
+typedef void Part(void);
 
 Part bench_stereo, bench_threads, bench_scaling, bench_kernels, bench_instance, bench_guards,
-    bench_pose, bench_pose_against_ibex, bench_systems, bench_hard_systems, bench_outliers,
-    bench_clauses, bench_presburger;
+    bench_lp, bench_pose, bench_pose_against_ibex, bench_systems, bench_hard_systems,
+    bench_outliers, bench_clauses, bench_presburger, bench_machine;
 
 /* A table with the rows of another, repeated or cut to that many. */
 void repeat_rows(const char *source, const char *path, unsigned count);
@@ -17,4 +17,18 @@ typedef struct {
     char nodes[32], ranges[sizeof(Path) + 32], anchors[sizeof(Path) + 32];
 } GridFlags;
 
-GridFlags make_grid(const char *build, unsigned side);
+GridFlags make_grid(unsigned side);
+
+enum { POSE_UNKNOWNS = 7, POSE_IMAGES = 7 };
+
+/* The true range of each unknown in examples/pose, for an image from 1. */
+typedef struct {
+    char name[8];
+    double lo, hi;
+} Hull;
+
+void read_hulls(int image, Hull hulls[POSE_UNKNOWNS]);
+
+/* Prints the row "name | ms on one thread | on two | speed-up", and returns the first. */
+double print_thread_row(const char *name, size_t rounds, char *const arguments[]);
+#define THREAD_COLUMNS "ms, one thread | ms, two threads | speed-up"

@@ -1,7 +1,6 @@
 /* Four families of models, from a thousand unknowns to a million, on one thread. */
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "tests/bench/parts.h"
@@ -9,9 +8,10 @@
 
 #define KITTI "../shared/kitti/stereo.csv"
 
-GridFlags make_grid(const char *build, unsigned side) {
-    const Path ranges = path_in(build, "bench/ranges.csv"),
-               anchors = path_in(build, "bench/anchors.csv");
+enum { MOST_UNKNOWNS = 1000000 };
+
+GridFlags make_grid(unsigned side) {
+    const Path ranges = scratch("ranges.csv"), anchors = scratch("anchors.csv");
     check(write_grid(side, ranges.text, anchors.text, NULL), "writing the grid");
     GridFlags flags;
     snprintf(flags.nodes, sizeof flags.nodes, "-Dnodes=%u", side * side);
@@ -21,70 +21,67 @@ GridFlags make_grid(const char *build, unsigned side) {
 }
 
 typedef struct {
-    double cycles, seconds, mebibytes;
-} Cost;
+    char *const *arguments;
+    Figure mebibytes;
+} Run;
 
-/* A batch's cycles are those of its last row. */
-static Cost cost_of(const char *build, char *model, char *first, char *second, char *third) {
-    enum { TRIES = 3 };
-    Path supinf = path_in(build, "supinf");
-    const Path output = path_in(build, "bench/output");
-    double times[TRIES];
-    Finish finish;
-    for (int i = 0; i < TRIES; i++) {
-        finish = run_for(INFINITY, output.text,
-                         (char *[]){supinf.text, "bound", model, "--level=propagate", "--threads=1",
-                                    "--format=json", first, second, third, NULL});
-        check(!finish.code, model);
-        times[i] = finish.seconds;
-    }
-    return (Cost){number_after(output.text, "\"cycles\":"), median(times, TRIES), finish.mebibytes};
+static double seconds_and_memory(Build build, void *context) {
+    Run *run = context;
+    const Finish finish = run_supinf(build, INFINITY, run->arguments);
+    check(!finish.code || build == BASE, run->arguments[1]);
+    run->mebibytes.of[build] = finish.code ? NAN : finish.mebibytes;
+    return finish.code ? NAN : finish.seconds;
 }
 
-static Cost grid_cost(const char *build, unsigned unknowns) {
-    GridFlags grid = make_grid(build, (unsigned)lround(sqrt(unknowns / 2.0)));
-    return cost_of(build, "examples/grid/grid.si", grid.nodes, grid.ranges, grid.anchors);
+/* A batch's cycles are those of its last row. Returns the ms. */
+static double print_size(const char *name, unsigned unknowns, char *model, char *const flags[3]) {
+    Run run = {(char *[]){"bound", model, "--level=propagate", "--threads=1", "--format=json",
+                          flags[0], flags[1], flags[2], NULL},
+               {{NAN, NAN}}};
+    Samples samples = {0};
+    for (int i = 0; i < (unknowns < 100000 ? ROUNDS : 3); i++)
+        take_turns(&samples, seconds_and_memory, &run);
+    const double cycles = cost(figure_after("\"cycles\":"), "%s of %u, cycles", name, unknowns);
+    const double time = cost(scaled_by(1e3, median_of(&samples)), "%s of %u, ms", name, unknowns);
+    print_row("%s | %u | %.0f | %.1f | %.2f | %.0f", name, unknowns, cycles, time,
+              1e3 * time / unknowns, cost(run.mebibytes, "%s of %u, MiB", name, unknowns));
+    return time;
 }
 
-static Cost sized_cost(const char *build, char *model, unsigned unknowns) {
+static void print_grid(unsigned unknowns) {
+    GridFlags grid = make_grid((unsigned)lround(sqrt(unknowns / 2.0)));
+    const double time = print_size("range grid", unknowns, "examples/grid/grid.si",
+                                   (char *[]){grid.nodes, grid.ranges, grid.anchors});
+    if (unknowns == MOST_UNKNOWNS)
+        headline("propagating a range grid of a million unknowns | %.2f s | ", time / 1e3);
+}
+
+static void print_sized(const char *name, char *model, unsigned unknowns) {
     char size[32];
     snprintf(size, sizeof size, "-Dn=%u", unknowns);
-    return cost_of(build, model, size, NULL, NULL);
+    print_size(name, unknowns, model, (char *[3]){size});
 }
 
-static Cost chain_cost(const char *build, unsigned unknowns) {
-    return sized_cost(build, "tests/bench/chain.si", unknowns);
+static void print_chain(unsigned unknowns) {
+    print_sized("chain", "tests/bench/chain.si", unknowns);
 }
 
-static Cost poses_cost(const char *build, unsigned unknowns) {
-    return sized_cost(build, "tests/bench/poses.si", unknowns);
+static void print_poses(unsigned unknowns) {
+    print_sized("chain of poses", "tests/bench/poses.si", unknowns);
 }
 
-static Cost kitti_cost(const char *build, unsigned unknowns) {
-    Path rows = path_in(build, "bench/kitti.csv");
+static void print_kitti(unsigned unknowns) {
+    if (access(KITTI, R_OK)) return;
+    Path rows = scratch("kitti.csv");
     repeat_rows(KITTI, rows.text, unknowns / 3);
-    return cost_of(build, "examples/stereo/rectified.si", "--rows", rows.text, NULL);
+    print_size("KITTI batch", unknowns, "examples/stereo/rectified.si",
+               (char *[3]){"--rows", rows.text});
 }
 
-static void print_family(const char *build, const char *name,
-                         Cost (*cost_at)(const char *, unsigned)) {
-    Cost last = {NAN, NAN, NAN};
-    for (unsigned unknowns = 1000; unknowns <= 1000000; unknowns *= 10, name = "") {
-        const Cost cost = cost_at(build, unknowns);
-        printf("  %-14s %9u %8.0f %9.1f %11.2f %6.0f", name, unknowns, cost.cycles,
-               1e3 * cost.seconds, 1e6 * cost.seconds / cost.cycles, cost.mebibytes);
-        if (unknowns > 1000)
-            printf(" %8.1f %7.1f", cost.seconds / cost.cycles / (last.seconds / last.cycles),
-                   cost.mebibytes / last.mebibytes);
-        putchar('\n');
-        last = cost;
-    }
-}
-
-void bench_scaling(const char *build) {
-    puts("\nScaling           unknowns   cycles        ms  us a cycle    MiB   growth of those");
-    print_family(build, "range grid", grid_cost);
-    print_family(build, "chain", chain_cost);
-    print_family(build, "chain of poses", poses_cost);
-    if (!access(KITTI, R_OK)) print_family(build, "KITTI batch", kitti_cost);
+void bench_scaling(void) {
+    static void (*const families[])(unsigned) = {print_grid, print_chain, print_poses, print_kitti};
+    start_table("scaling", "model | unknowns | cycles | ms | µs an unknown | MiB");
+    for (size_t i = 0; i < sizeof families / sizeof *families; i++)
+        for (unsigned unknowns = 1000; unknowns <= MOST_UNKNOWNS; unknowns *= 10)
+            families[i](unknowns);
 }

@@ -1,4 +1,5 @@
 /* The stereo batch, beside IBEX's HC4. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,20 +24,21 @@ void repeat_rows(const char *source, const char *path, unsigned count) {
     check(!fclose(from) && !fclose(to), path);
 }
 
-/* From our CSV output, whose last two columns are the depth's. */
+/* From a table whose last two columns are the depth's. */
 static double mean_depth_width(const char *path) {
     FILE *file = fopen(path, "r");
     char line[512];
     check(file && fgets(line, sizeof line, file), path);
     double total = 0;
-    while (fgets(line, sizeof line, file))
+    unsigned rows = 0;
+    for (; fgets(line, sizeof line, file); rows++)
         for (int sign = 1; sign >= -1; sign -= 2) {
             char *comma = strrchr(line, ',');
             total += sign * strtod(comma + 1, NULL);
             *comma = '\0';
         }
     fclose(file);
-    return total / STEREO_ROWS;
+    return total / rows;
 }
 
 /* IBEX's driver times its own propagation, and prints microseconds a row and the depth's width. */
@@ -52,36 +54,35 @@ static double ibex_microseconds(char *driver, char *rows, const char *output, do
 }
 
 /* The contestants take turns, so that a slow spell of the machine falls on all of them. */
-void bench_stereo(const char *build) {
-    Path supinf = path_in(build, "supinf"), ibex = path_in(build, "bench/ibex_stereo");
-    Path rows = path_in(build, "bench/stereo.csv"), few = path_in(build, "bench/few.csv");
-    const Path output = path_in(build, "bench/output");
+void bench_stereo(void) {
+    Path ibex = scratch("ibex_stereo"), rows = scratch("stereo.csv"), few = scratch("few.csv");
     repeat_rows("examples/stereo/stereo.csv", rows.text, STEREO_ROWS);
     repeat_rows("examples/stereo/stereo.csv", few.text, IBEX_ROWS);
-    const bool have_ibex = !access(ibex.text, X_OK);
-    double ours[2][ROUNDS], theirs[ROUNDS], their_width = 0;
+    Samples ours[2] = {{0}};
+    double their_times[ROUNDS], their_width = NAN;
     for (int round = 0; round < ROUNDS; round++) {
-        if (have_ibex)
-            theirs[round] = ibex_microseconds(ibex.text, few.text, output.text, &their_width);
+        their_times[round] =
+            access(ibex.text, X_OK)
+                ? NAN
+                : ibex_microseconds(ibex.text, few.text, scratch("peer-output").text, &their_width);
         for (int i = 0; i < 2; i++)
-            ours[i][round] =
-                1e6 / STEREO_ROWS *
-                timed(output.text,
-                      (char *[]){supinf.text, "bound", "examples/stereo/stereo.si", "--rows",
-                                 rows.text, "--level", "propagate", "--format", "csv", "--threads",
-                                 thread_counts[i], NULL});
+            time_supinf(&ours[i],
+                        (char *[]){"bound", "examples/stereo/stereo.si", "--rows", rows.text,
+                                   "--level=propagate", "--format=csv", thread_flags[i], NULL});
     }
-    printf("\nStereo batch, %d rows      us a row   depth width   times IBEX\n", STEREO_ROWS);
-    if (have_ibex)
-        printf("  IBEX HC4, without I/O      %10.3f %10.2f mm\n", median(theirs, ROUNDS),
-               their_width);
-    else
-        puts("  IBEX was not found; name an installed copy with: make bench IBEX=prefix");
+    start_table("stereo", "solver | µs a row | times as fast | mean depth width, mm");
+    const double theirs = median(their_times, ROUNDS);
+    const double width = cost(
+        (Figure){{mean_depth_width(output_of(OURS).text),
+                  isnan(median_of(ours).of[BASE]) ? NAN : mean_depth_width(output_of(BASE).text)}},
+        "mean depth width, mm");
+    print_row("IBEX's HC4 | %.1f | | %.2f", theirs, their_width);
     for (int i = 0; i < 2; i++) {
-        printf("  supinf, --threads %s        %10.3f %10.2f mm", thread_counts[i],
-               median(ours[i], ROUNDS), mean_depth_width(output.text));
-        if (have_ibex) printf(" %12.1f", median(theirs, ROUNDS) / median(ours[i], ROUNDS));
-        putchar('\n');
+        const char *threads = i ? "two threads" : "one thread";
+        const double time =
+            cost(scaled_by(1e6 / STEREO_ROWS, median_of(&ours[i])), "µs a row on %s", threads);
+        print_row("supinf, %s | %.3f | %.0f | %.2f", threads, time, theirs / time, width);
+        if (!i) headline("a stereo point, in a batch | %.2f µs | IBEX: %.1f µs", time, theirs);
     }
-    printf("  two threads against one: %.2f\n", median(ours[0], ROUNDS) / median(ours[1], ROUNDS));
+    print_row("exact hulls | | | %.2f", mean_depth_width("examples/stereo/stereo-hull.csv"));
 }

@@ -1,46 +1,35 @@
 /* Two threads against one, as whole processes that take turns. */
-#include <stdio.h>
 #include <unistd.h>
 
 #include "tests/bench/parts.h"
 
 #define LONG_SOLVE "../shared/corpus/minibex/Directkin.bch"
 
-enum { MOST_WORDS = 16, MOST_ROUNDS = 101 };
-
-static void compare(const char *build, const char *name, size_t rounds, char *const arguments[]) {
-    Path supinf = path_in(build, "supinf");
-    const Path output = path_in(build, "bench/output");
-    char *words[MOST_WORDS] = {supinf.text, "--threads"};
-    for (size_t i = 0; arguments[i]; i++) words[i + 3] = arguments[i];
-    double times[2][MOST_ROUNDS];
-    for (size_t round = 0; round < rounds; round++)
-        for (int i = 0; i < 2; i++) {
-            words[2] = thread_counts[i];
-            times[i][round] = timed(output.text, words);
-        }
-    const double one = median(times[0], rounds), two = median(times[1], rounds);
-    printf("  %-32s %9.2f %9.2f %9.2f\n", name, 1e3 * one, 1e3 * two, one / two);
+double print_thread_row(const char *name, size_t rounds, char *const arguments[]) {
+    Figure seconds[2];
+    time_on_threads(rounds, arguments, seconds);
+    const double one = cost(scaled_by(1e3, seconds[0]), "%s, ms on one thread", name);
+    const double two = cost(scaled_by(1e3, seconds[1]), "%s, ms on two", name);
+    print_row("%s | %.2f | %.2f | %.2f", name, one, two, one / two);
+    return one;
 }
 
-void bench_threads(const char *build) {
-    GridFlags grid = make_grid(build, 317);
-    puts("\nThreads                              ms, one       two  speed-up");
-    compare(build, "range grid, 100,489 nodes", ROUNDS,
-            (char *[]){"bound", "examples/grid/grid.si", grid.nodes, grid.ranges, grid.anchors,
-                       "--level=propagate", "--format=csv", NULL});
+void bench_threads(void) {
+    GridFlags grid = make_grid(317);
+    start_table("threads", "task | " THREAD_COLUMNS);
+    print_thread_row("range grid, 100,489 nodes", 5,
+                     (char *[]){"bound", "examples/grid/grid.si", grid.nodes, grid.ranges,
+                                grid.anchors, "--level=propagate", "--format=csv", NULL});
     if (!access(LONG_SOLVE, R_OK))
-        compare(build, "solve Directkin", 3, (char *[]){"solve", LONG_SOLVE, NULL});
-    compare(build, "bound examples/triangle.si", MOST_ROUNDS,
-            (char *[]){"bound", "examples/triangle.si", NULL});
-    compare(build, "solve examples/circles.si", MOST_ROUNDS,
-            (char *[]){"solve", "examples/circles.si", NULL});
-    compare(build, "range grid, 9 nodes", MOST_ROUNDS,
-            (char *[]){"bound", "examples/grid/grid.si", "--level=propagate", NULL});
-    compare(build, "bound examples/pose/pose.si", MOST_ROUNDS,
-            (char *[]){"bound", "examples/pose/pose.si", NULL});
+        print_thread_row("`solve Directkin.bch`", 3, (char *[]){"solve", LONG_SOLVE, NULL});
+    print_thread_row("range grid, 9 nodes", MOST_ROUNDS,
+                     (char *[]){"bound", "examples/grid/grid.si", "--level=propagate", NULL});
+    print_thread_row("`bound examples/triangle.si`", MOST_ROUNDS,
+                     (char *[]){"bound", "examples/triangle.si", NULL});
+    print_thread_row("`solve examples/circles.si`", MOST_ROUNDS,
+                     (char *[]){"solve", "examples/circles.si", NULL});
     double times[MOST_ROUNDS];
     for (size_t round = 0; round < MOST_ROUNDS; round++)
-        times[round] = timed(path_in(build, "bench/output").text, (char *[]){"true", NULL});
-    printf("  %-32s %9.2f\n", "a process that does nothing", 1e3 * median(times, MOST_ROUNDS));
+        times[round] = timed(output_of(OURS).text, (char *[]){"true", NULL});
+    print_row("a process that does nothing | %.2f | | ", 1e3 * median(times, MOST_ROUNDS));
 }

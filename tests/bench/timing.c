@@ -1,6 +1,7 @@
 #include "tests/bench/timing.h"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <math.h>
 #include <signal.h>
 #include <spawn.h>
@@ -12,7 +13,7 @@
 #include <time.h>
 #include <unistd.h>
 
-char *const thread_counts[2] = {"1", "2"};
+char *const thread_flags[2] = {"--threads=1", "--threads=2"};
 
 _Noreturn void give_up(const char *what) {
     fprintf(stderr, "bench: %s failed\n", what);
@@ -26,6 +27,12 @@ Path path_in(const char *folder, const char *name) {
     return path;
 }
 
+bool find_ibex(const char *program, Path *path) {
+    const char *folder = getenv("IBEX_BIN");
+    *path = path_in(folder ? folder : "", program);
+    return folder && *folder && !access(path->text, X_OK);
+}
+
 double seconds_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
@@ -34,6 +41,7 @@ double seconds_now(void) {
 
 /* A child's peak of memory starts from ours. */
 static void forget_own_peak(void) {
+    malloc_trim(0);
     FILE *file = fopen("/proc/self/clear_refs", "w");
     if (file) fputs("5", file), fclose(file);
 }

@@ -6,7 +6,7 @@
 
 enum { ROUNDS = 9 };
 
-extern char *const thread_counts[2];
+extern char *const thread_flags[2];
 
 _Noreturn void give_up(const char *what);
 
@@ -19,6 +19,10 @@ typedef struct {
 } Path;
 
 Path path_in(const char *folder, const char *name);
+
+#define IBEX_TIMEOUT "60"
+/* One of the programs in IBEX_BIN. */
+bool find_ibex(const char *program, Path *path);
 
 double seconds_now(void);
 
