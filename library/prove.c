@@ -108,8 +108,9 @@ static supinf_status examine_claims(supinf_state *state, const Rerun *watched,
                                     supinf_error *error) {
     const size_t claims = state->network->claims.count;
     supinf_status status = SUPINF_OK;
-    for (size_t i = 0; i < 2 * claims && status == SUPINF_OK && !state->proof.witness; i++)
-        status = examine_claim(state, watched, i % claims, i < claims, error);
+    for (int pass = 0; pass < 2; pass++)
+        for (size_t i = 0; i < claims && status == SUPINF_OK && !state->proof.witness; i++)
+            status = examine_claim(state, watched, i, pass == 0, error);
     return status;
 }
 

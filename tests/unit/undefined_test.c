@@ -131,6 +131,9 @@ static void an_untaken_side_of_an_if_term_is_not_checked(void **state) {
         "if (if i > 0 then (2 / i > 1) else false) then p[i + 1] else p[2]",
         "if i > 0 then p[sqrt((i - 1) * (4 - i) * 2)] else 0",
         "if i > 0 then m[2 div i][i - 1] else 0",
+        "if sqrt(i) > 0.5 then p[2 div i] else 0",
+        "if i > 0 and log(i) < 0.5 then p[i + 1] else 0",
+        "if pi < 3 then p[9] else p[2]",
         "if k > 0 then p[2 div k] else p[2]",
         "if k > 0 then p[2 / k] + direction(k, k, k).x else p[2]"};
     EACH(term, terms)
@@ -142,6 +145,17 @@ static void an_untaken_side_of_an_if_term_is_not_checked(void **state) {
                    "out of range");
     assert_refused("real p[3]; for i in 0..3 { 0 = if i < 2 then p[2 div i] else 0; }", 1, 54,
                    "divisor is zero");
+}
+
+static void a_constant_test_that_is_undefined_or_too_close_takes_no_side(void **state) {
+    (void)state;
+    assert_inconsistent("real y; for i in 0..3 { y >= (if log(i) < 9 then 1 else 2); }");
+    assert_bounds("real y; y = if sin(pi) > 0 then 1 else 2;", "y", 1, 2, 0);
+    const Loaded loaded =
+        load_text("real y; y = if sqrt(pi - 3.14159265358979323847) < 1 then 1 else 2;", NULL);
+    supinf_quality quality;
+    assert_true(supinf_bound(loaded.state, &quality, NULL) != SUPINF_OK || !quality.feasible);
+    unload(loaded);
 }
 
 static void an_untaken_statement_is_not_checked(void **state) {
@@ -197,6 +211,7 @@ int main(void) {
         cmocka_unit_test(a_direction_of_no_length_has_no_fields),
         cmocka_unit_test(an_undefined_minibex_interval_has_no_ends),
         cmocka_unit_test(an_untaken_side_of_an_if_term_is_not_checked),
+        cmocka_unit_test(a_constant_test_that_is_undefined_or_too_close_takes_no_side),
         cmocka_unit_test(an_untaken_statement_is_not_checked),
         cmocka_unit_test(an_untaken_side_of_chi_is_not_checked),
         cmocka_unit_test(the_reverse_of_a_negative_power_keeps_its_gap),

@@ -1,7 +1,6 @@
 /* What differs between the rounds of a loop. Columns are computed over the rounds of the body that
  * is being read, so an index is never checked in a round that does not take place. */
 #include <assert.h>
-#include <string.h>
 
 #include "compiler/model/exact.h"
 #include "compiler/read/si/reader.h"
@@ -20,9 +19,8 @@ bool any_round_is_active(const Reader *reader) {
     return false;
 }
 
-/* The values in the wanted rounds, which are taken for a moment as a body of their own. The other
- * rounds repeat one of them. */
-static const Rational *values_where(Reader *reader, TermId term, const bool *wanted) {
+/* The wanted rounds are taken for a moment as a body of their own. */
+const Rational *values_where(Reader *reader, TermId term, const bool *wanted) {
     Model *model = reader->model;
     uint32_t *outer = NEW(&model->scratch, uint32_t, rounds(reader)), count = 0;
     for (uint32_t round = 0; round < rounds(reader); round++)
@@ -43,53 +41,6 @@ const Rational *values_of(Reader *reader, TermId term) {
     if (values || !reader->active || term_has(reader->model, term, HAS_UNKNOWN | HAS_PARAM))
         return values;
     return values_where(reader, term, reader->active);
-}
-
-/* In `i > 0 and 6 / i > 2`, one part decides the rounds in which another is undefined. So a part
- * is asked only about the rounds that are still open, and again later if it has no answer there. */
-static const Rational *truths_where(Reader *reader, TermId formula, const bool *wanted,
-                                    unsigned depth) {
-    Model *model = reader->model;
-    const Term *junction = term_at(model, formula);
-    model_spend(model, 1 + rounds(reader) / 16);
-    const Rational *whole = values_where(reader, formula, wanted);
-    if (whole || !depth || (junction->kind != TERM_ALL && junction->kind != TERM_EITHER))
-        return whole;
-
-    const bool decisive = junction->kind == TERM_EITHER;
-    bool *open = NEW(&model->scratch, bool, rounds(reader));
-    memcpy(open, wanted, rounds(reader));
-    bool *answered = NEW(&model->scratch, bool, junction->count);
-    for (uint32_t left = junction->count, before = NONE; left;) {
-        if (left == before) return NULL;
-        before = left;
-        for (uint32_t i = 0; i < junction->count; i++) {
-            const Rational *part =
-                answered[i] ? NULL : truths_where(reader, junction->args[i], open, depth - 1);
-            if (!part) continue;
-            answered[i] = true;
-            left--;
-            for (uint32_t round = 0; round < rounds(reader); round++)
-                open[round] &= !rational_equals(part[round], decisive);
-        }
-    }
-    Rational *truths = NEW(&model->scratch, Rational, rounds(reader));
-    for (uint32_t round = 0; round < rounds(reader); round++)
-        truths[round] = rational(open[round] != decisive);
-    return truths;
-}
-
-const Rational *truths_of(Reader *reader, TermId formula) {
-    enum { DEEPEST_JUNCTION = 4 }; /* each level can multiply the work */
-    Model *model = reader->model;
-    const Rational *truths = values_of(reader, formula);
-    if (truths || !term_has(model, formula, HAS_PARTIAL) ||
-        term_has(model, formula, HAS_UNKNOWN | HAS_PARAM | HAS_RANGE))
-        return truths;
-    bool *wanted = NEW(&model->scratch, bool, rounds(reader));
-    for (uint32_t round = 0; round < rounds(reader); round++)
-        wanted[round] = is_active(reader, round);
-    return truths_where(reader, formula, wanted, DEEPEST_JUNCTION);
 }
 
 const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const char *what) {
@@ -188,7 +139,7 @@ TermId counting(Reader *reader, uint32_t start, uint32_t step) {
     return cells(reader, values);
 }
 
-static TermId column_of_values(Reader *reader, const Rational *values) {
+TermId column_of_values(Reader *reader, const Rational *values) {
     return cells(reader, arena_copy(&reader->model->arena, values, rounds(reader), sizeof *values));
 }
 
@@ -208,13 +159,4 @@ TermId settled(Reader *reader, TermId term) {
         return term;
     const TermId column = settled_where(reader, term, NULL);
     return column == term && reader->active ? settled_where(reader, term, reader->active) : column;
-}
-
-TermId settled_formula(Reader *reader, TermId formula) {
-    Model *model = reader->model;
-    if (!term_has(model, formula, HAS_CELL)) return formula;
-    TermId column = settled(reader, formula);
-    const Rational *truths = column == formula ? truths_of(reader, formula) : NULL;
-    if (truths) column = column_of_values(reader, truths);
-    return column == formula ? formula : formula_signs(model, column, POSITIVE);
 }

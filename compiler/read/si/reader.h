@@ -2,6 +2,7 @@
 #pragma once
 
 #include "compiler/model/copy.h"
+#include "compiler/model/enclosure.h"
 #include "compiler/read/read.h"
 #include "compiler/read/si/syntax.h"
 #include "compiler/read/table.h"
@@ -77,7 +78,8 @@ typedef struct {
     bool in_test;
     unsigned quantifiers; /* around what is being read */
     Copier copier;
-    bool muted; /* the statement's constraints are left out */
+    Encloser encloser; /* set up when first needed */
+    bool muted;        /* the statement's constraints are left out */
 
     Interner names;
     IndexMap binding_of; /* name -> its innermost binding */
@@ -157,8 +159,10 @@ bool any_round_is_active(const Reader *reader);
 /* The exact value in each round, or NULL unless each active round has one. The others may get any.
  */
 const Rational *values_of(Reader *reader, TermId term);
-/* The same for a formula, as 1 or 0. */
-const Rational *truths_of(Reader *reader, TermId formula);
+/* The same for any choice of rounds. The others repeat one of the values. */
+const Rational *values_where(Reader *reader, TermId term, const bool *wanted);
+/* A column with a copy of the values. */
+TermId column_of_values(Reader *reader, const Rational *values);
 /* The term's value in each round, a small integer in each active one. */
 const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const char *what);
 /* Fails unless the term is in [0, size) in each active round. Returns one that is in all rounds. */
@@ -171,7 +175,12 @@ TermId counting(Reader *reader, uint32_t start, uint32_t step);
 /* The term as a column of exact numbers, if it varies with the round and has them in each active
  * one. */
 TermId settled(Reader *reader, TermId term);
-/* Likewise, as an atom on a column. */
+
+/* ---- truths.c: tests that are constant in each round */
+/* 1 or 0 for each round, or NULL unless the formula is known to be true or false in each active
+ * one. */
+const Rational *truths_of(Reader *reader, TermId formula);
+/* The formula as an atom on a column, if it varies with the round and has such truths. */
 TermId settled_formula(Reader *reader, TermId formula);
 
 /* ---- declaration.c */
