@@ -1,13 +1,11 @@
 /* What is undefined stays so through every shortcut, and what is not taken is not checked. */
 #include <string.h>
 
+#include "engine/base/array.h"
 #include "tests/support/files.h"
 #include "tests/support/models.h"
 #include "tests/support/program.h"
 #include "tests/support/test.h"
-
-#define EACH(item, list) \
-    for (const char *const *item = (list); item < (list) + sizeof(list) / sizeof *(list); item++)
 
 /* The ways to be undefined: by an unknown, a constant, a param, a round and a range. */
 static const char *const undefined[] = {"sqrt(n)", "log(-1)", "(1 / 0)",
@@ -58,25 +56,29 @@ static Loaded load_statement(const char *statement) {
 static void no_shortcut_makes_an_undefined_constraint_hold(void **state) {
     (void)state;
     static const char *const places[] = {"%s", "not (%s)", "(%s) or x > 5"};
-    EACH(form, shortcuts) EACH(term, undefined) EACH(place, places) {
-        const char *statement = formatted(*place, with(*form, *term));
-        const Loaded loaded = load_statement(statement);
-        if (supinf_bound(loaded.state, NULL, NULL) != SUPINF_INCONSISTENT)
-            fail_msg("not refuted: %s", statement);
-        unload(loaded);
-    }
+    for (const char *const *form = shortcuts; form < shortcuts + LENGTH(shortcuts); form++)
+        for (const char *const *term = undefined; term < undefined + LENGTH(undefined); term++)
+            for (const char *const *place = places; place < places + LENGTH(places); place++) {
+                const char *statement = formatted(*place, with(*form, *term));
+                const Loaded loaded = load_statement(statement);
+                if (supinf_bound(loaded.state, NULL, NULL) != SUPINF_INCONSISTENT)
+                    fail_msg("not refuted: %s", statement);
+                unload(loaded);
+            }
 }
 
 static void no_shortcut_makes_an_undefined_claim_valid(void **state) {
     (void)state;
-    EACH(form, shortcuts) EACH(term, undefined) {
-        const char *statement = formatted("claim true and (%s)", with(*form, *term));
-        const Loaded loaded = load_statement(statement);
-        const supinf_proof *proof;
-        assert_int_equal(supinf_prove(loaded.state, &proof, NULL), SUPINF_OK);
-        if (proof->verdict != SUPINF_UNDEFINED) fail_msg("%s gave %d", statement, proof->verdict);
-        unload(loaded);
-    }
+    for (const char *const *form = shortcuts; form < shortcuts + LENGTH(shortcuts); form++)
+        for (const char *const *term = undefined; term < undefined + LENGTH(undefined); term++) {
+            const char *statement = formatted("claim true and (%s)", with(*form, *term));
+            const Loaded loaded = load_statement(statement);
+            const supinf_proof *proof;
+            assert_int_equal(supinf_prove(loaded.state, &proof, NULL), SUPINF_OK);
+            if (proof->verdict != SUPINF_UNDEFINED)
+                fail_msg("%s gave %d", statement, proof->verdict);
+            unload(loaded);
+        }
 }
 
 static void an_endless_range_asks_only_that_its_terms_are_defined(void **state) {
@@ -111,8 +113,8 @@ static void an_undefined_minibex_interval_has_no_ends(void **state) {
         "x in <sqrt(-1), oo>", "x in [-oo, oo] + ln(0)",  "x in [2, 1] + [0, 5]",
         "x in 0 * [2, 1]",     "x = inf([1, sqrt(-1)])",  "x = sup([2, 1])",
         "x in [[2, 1], 3]",    "x <= sqrt(-1) + [0, oo]", "x in [1 + 1e-30, 1] + [0, 5]"};
-    EACH(text, constraints)
-    if (run_minibex(*text) != SUPINF_INCONSISTENT) fail_msg("not refuted: %s", *text);
+    for (const char *const *text = constraints; text < constraints + LENGTH(constraints); text++)
+        if (run_minibex(*text) != SUPINF_INCONSISTENT) fail_msg("not refuted: %s", *text);
 }
 
 static void an_untaken_side_of_an_if_term_is_not_checked(void **state) {
@@ -136,11 +138,11 @@ static void an_untaken_side_of_an_if_term_is_not_checked(void **state) {
         "if pi < 3 then p[9] else p[2]",
         "if k > 0 then p[2 div k] else p[2]",
         "if k > 0 then p[2 / k] + direction(k, k, k).x else p[2]"};
-    EACH(term, terms)
-    assert_bounds(formatted("const k = 0; real p[3], m[3][2] in [7, 7], y; p[0] = 0; p[1] = 1;"
-                            "p[2] = 7; for i in 0..3 { y >= (%s); } y <= 99;",
-                            *term),
-                  "y", strstr(*term, "div (2") ? 14 : 7, 99, 0);
+    for (const char *const *term = terms; term < terms + LENGTH(terms); term++)
+        assert_bounds(formatted("const k = 0; real p[3], m[3][2] in [7, 7], y; p[0] = 0; p[1] = 1;"
+                                "p[2] = 7; for i in 0..3 { y >= (%s); } y <= 99;",
+                                *term),
+                      "y", strstr(*term, "div (2") ? 14 : 7, 99, 0);
     assert_refused("real p[3]; for i in 0..3 { 0 = if i > 0 then p[4 div i] else 0; }", 1, 48,
                    "out of range");
     assert_refused("real p[3]; for i in 0..3 { 0 = if i < 2 then p[2 div i] else 0; }", 1, 54,
@@ -195,8 +197,8 @@ static void the_reverse_of_a_negative_power_keeps_its_gap(void **state) {
                                               "x^-2 <= 0.25 or x > 9",
                                               "for i in 1..3 { x^(-2 * i) <= 4^-i; } true",
                                               "real y in [1, 2]; y / x^2 <= 0.25"};
-    EACH(text, constraints)
-    assert_bounds(formatted("real x in [-5, 1]; %s;", *text), "x", -5, -2, 1e-9);
+    for (const char *const *text = constraints; text < constraints + LENGTH(constraints); text++)
+        assert_bounds(formatted("real x in [-5, 1]; %s;", *text), "x", -5, -2, 1e-9);
     assert_bounds("real x in [0, 5]; x^-3 <= 1 / 8;", "x", 2, 5, 1e-9);
     assert_bounds("real x in [-5, 0]; 1 / x >= -0.5;", "x", -5, -2, 0);
     assert_bounds("real x in [-5, 5]; (1 / x)^2 >= 4;", "x", -0.5, 0.5, 1e-9);
