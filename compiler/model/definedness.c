@@ -1,5 +1,9 @@
 #include "compiler/model/definedness.h"
 
+#include "engine/operation/definition.h"
+
+#pragma GCC diagnostic error "-Wswitch"
+
 /* A root of a square or of `abs` does not cross zero, so it would be hard to find. */
 static TermId not_zero(Model *model, TermId term) {
     while (term_applies(term_at(model, term), OP_POWN) ||
@@ -18,20 +22,31 @@ static TermId power_domain(Model *model, TermId base, TermId exponent) {
     return formula_either(model, cases, LENGTH(cases));
 }
 
+/* Compares a term with one end of a domain, if there is that end. */
+static TermId against_end(Model *model, TermId term, unsigned signs, double end) {
+    if (isinf(end)) return ALWAYS;
+    return formula_compare(model, term, signs,
+                           term_number(model, rational_of_double(&model->scratch, end)));
+}
+
+static TermId between_ends(Model *model, TermId term, const Domain *domain, unsigned at_an_end) {
+    const TermId above = against_end(model, term, POSITIVE | at_an_end, domain->lo);
+    return formula_and(model, above, against_end(model, term, NEGATIVE | at_an_end, domain->hi));
+}
+
 TermId domain_of(Model *model, Op op, TermId a, TermId b) {
-    switch (op) {
-    case OP_DIV: return not_zero(model, b);
-    case OP_POW: return power_domain(model, a, b);
-    case OP_SQRT: return formula_signs(model, a, POSITIVE | NOUGHT);
-    case OP_LOG: return formula_signs(model, a, POSITIVE);
-    case OP_TAN: return not_zero(model, term_call(model, OP_COS, a, NONE));
-    case OP_ASIN:
-    case OP_ACOS: return formula_between(model, term_negate(model, ONE), a, ONE);
-    case OP_ACOSH: return formula_between(model, ONE, a, ANY);
-    case OP_ATANH: return formula_compare(model, term_call(model, OP_ABS, a, NONE), NEGATIVE, ONE);
-    case OP_ATAN2: return formula_or(model, not_zero(model, a), not_zero(model, b));
-    default: return ALWAYS;
+    if (!op_is(op, PARTIAL)) return ALWAYS;
+    const Domain *domain = &definition_of(op)->domain;
+    switch (domain->kind) {
+    case DOMAIN_ALL: return ALWAYS;
+    case DOMAIN_CLOSED: return between_ends(model, a, domain, NOUGHT);
+    case DOMAIN_OPEN: return between_ends(model, a, domain, 0);
+    case DOMAIN_DIVISOR_NOT_ZERO: return not_zero(model, b);
+    case DOMAIN_COSINE_NOT_ZERO: return not_zero(model, term_call(model, OP_COS, a, NONE));
+    case DOMAIN_NOT_BOTH_ZERO: return formula_or(model, not_zero(model, a), not_zero(model, b));
+    case DOMAIN_OF_POWER: return power_domain(model, a, b);
     }
+    __builtin_unreachable();
 }
 
 /* One part that is true decides a disjunction, and one that is false a conjunction. */

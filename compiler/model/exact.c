@@ -1,56 +1,12 @@
 #include "compiler/model/exact.h"
 
-#include <stdlib.h>
-
 #include "compiler/model/formula.h"
-
-static bool fold_natural_power(Arena *arena, Rational base, uint64_t exponent, Rational *result) {
-    if (rational_bits(base) == 1 && exponent > 2) exponent = 2 - exponent % 2; /* 0, 1 and -1 */
-    if (exponent > MOST_BITS / rational_bits(base)) return false;
-    *result = rational_power(arena, base, (uint32_t)exponent);
-    return true;
-}
-
-static bool fold_power(Arena *arena, Rational base, Rational exponent, Rational *result) {
-    if (!rational_is_small_integer(exponent)) return false;
-    if (exponent.numerator < 0) {
-        if (!rational_sign(base)) return false;
-        base = rational_invert(arena, base);
-    }
-    return fold_natural_power(arena, base, (uint64_t)labs(exponent.numerator), result);
-}
-
-/* The one point at which each of the other functions takes a rational to a rational. */
-static bool fold_transcendental(Op op, Rational a, Rational b, Rational *result) {
-    *result = rational(op == OP_EXP || op == OP_COS || op == OP_COSH);
-    switch (op) {
-    case OP_LOG:
-    case OP_ACOS:
-    case OP_ACOSH: return rational_equals(a, 1);
-    case OP_WRAP: return rational_equals(a, 0);
-    case OP_ATAN2: return rational_equals(a, 0) && rational_sign(b) > 0;
-    default: return op_is(op, CALLED) && rational_equals(a, 0);
-    }
-}
+#include "engine/operation/definition.h"
 
 bool fold(Arena *arena, Op op, uint32_t exponent, Rational a, Rational b, Rational *result) {
-    switch (op) {
-    case OP_MUL: *result = rational_multiply(arena, a, b); return true;
-    case OP_DIV:
-        if (!rational_sign(b)) return false;
-        *result = rational_multiply(arena, a, rational_invert(arena, b));
-        return true;
-    case OP_POWN: return fold_natural_power(arena, a, exponent, result);
-    case OP_POW: return fold_power(arena, a, b, result);
-    case OP_SQRT: return rational_sqrt(arena, a, result);
-    case OP_ABS: *result = rational_abs(arena, a); return true;
-    case OP_MIN: *result = rational_compare(a, b) < 0 ? a : b; return true;
-    case OP_MAX: *result = rational_compare(a, b) > 0 ? a : b; return true;
-    case OP_SIGN: *result = rational(rational_sign(a)); return true;
-    case OP_FLOOR: *result = rational_floor(arena, a); return true;
-    case OP_CEIL: *result = rational_ceil(arena, a); return true;
-    default: return fold_transcendental(op, a, b, result);
-    }
+    const OpDefinition *definition = operations[op].definition; /* a guard's test has none */
+    return definition &&
+           definition->exact(&(ExactRequest){arena, a, b, exponent, MOST_BITS}, result);
 }
 
 /* `values` holds the earlier terms of this round, at the places that `place` gives. */

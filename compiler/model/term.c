@@ -55,9 +55,8 @@ static bool is_whole(const Model *model, const Term *head, const TermId *args) {
     case TERM_SUM: return are_whole(model, args, 2 * head->count);
     case TERM_CHOICE: return are_whole(model, args + 2, 2);
     case TERM_APPLY:
-        return op == OP_FLOOR || op == OP_CEIL || op == OP_SIGN ||
-               ((op == OP_MUL || op == OP_POWN || op == OP_ABS || op == OP_MIN || op == OP_MAX) &&
-                are_whole(model, args, head->count));
+        return op_is(op, GIVES_WHOLE) ||
+               (op_is(op, KEEPS_WHOLE) && are_whole(model, args, head->count));
     default: return false;
     }
 }

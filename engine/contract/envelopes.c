@@ -75,53 +75,58 @@ static void write_cleared(Relaxation *relaxation, const Instruction *node) {
         write_pair(relaxation, node->in[0], exactly(-quotient.hi), node->in[1], negated(sign));
 }
 
-static uint32_t operand_of(const System *system, const Curve *curve) {
-    const Instruction *node = &system->graph.nodes.items[curve->node];
-    return node->in[!system->graph.varies.items[node->in[0]]];
+/* The lower end, the middle or the upper end; for a missing end, a point on that side. */
+static Interval probe_point(Interval u, unsigned which) {
+    const double middle = centre_of(u);
+    return exactly(which == AT_MIDDLE ? middle
+                   : which == AT_LO   ? (u.neg_lo < INFINITY ? interval_lo(u) : middle - 1)
+                                      : (u.hi < INFINITY ? u.hi : middle + 1));
 }
 
-/* The part of a curve's operand on which the curve is defined, for those whose domain is an
- * interval. */
-static Interval domain_part(const Relaxation *relaxation, const Curve *curve) {
-    const System *system = relaxation->evaluation->system;
-    const Interval operand = relaxation->node_bounds[operand_of(system, curve)];
-    switch (system->graph.nodes.items[curve->node].op) {
-    case OP_SQRT:
-    case OP_LOG: return interval_meet(operand, NOT_NEGATIVE);
-    case OP_ACOSH: return interval_meet(operand, interval(1, INFINITY));
-    case OP_ASIN:
-    case OP_ACOS:
-    case OP_ATANH: return interval_meet(operand, interval(-1, 1));
-    default: return operand;
-    }
+/* Only the part of the operand's bounds that the domain allows is probed. */
+static void probe_curve(Relaxation *relaxation, const Curve *curve) {
+    const Evaluation *evaluation = relaxation->evaluation;
+    const Instruction *node = &evaluation->system->graph.nodes.items[curve->node];
+    const Domain *domain = &definition_of(node->op)->domain;
+    Interval u = relaxation->node_bounds[curve->operands[0]];
+    if (curve->operands[0] == node->in[0]) u = interval_meet(u, interval(domain->lo, domain->hi));
+    Pack *probe = evaluation->slots[curve->probes[0]];
+    pack_set(probe, AT_LO, probe_point(u, AT_LO));
+    pack_set(probe, AT_MIDDLE, probe_point(u, AT_MIDDLE));
+    pack_set(probe, AT_HI, probe_point(u, AT_HI));
+    pack_set(probe, OVER_ALL, u);
+}
+
+/* A surface is probed at the corners of its operands' bounds, in order around them, and then at the
+ * middles of the sides. */
+enum { CORNERS = 4, SURFACE_LANES = 8 };
+
+static void probe_surface(Relaxation *relaxation, const Curve *curve) {
+    static const uint8_t points[2][SURFACE_LANES] = {
+        {AT_LO, AT_HI, AT_HI, AT_LO, AT_MIDDLE, AT_HI, AT_MIDDLE, AT_LO},
+        {AT_LO, AT_LO, AT_HI, AT_HI, AT_LO, AT_MIDDLE, AT_HI, AT_MIDDLE}};
+    for (unsigned k = 0; k < 2; k++)
+        for (unsigned lane = 0; lane < SURFACE_LANES; lane++)
+            pack_set(relaxation->evaluation->slots[curve->probes[k]], lane,
+                     probe_point(relaxation->node_bounds[curve->operands[k]], points[k][lane]));
 }
 
 static void probe_curves(Relaxation *relaxation) {
-    Evaluation *evaluation = relaxation->evaluation;
-    const System *system = evaluation->system;
+    const System *system = relaxation->evaluation->system;
     for (const Curve *curve = system->curves.items;
-         curve < system->curves.items + system->curves.count; curve++) {
-        const Interval u = domain_part(relaxation, curve);
-        const double middle = centre_of(u);
-        Pack *probe = evaluation->slots[curve->probe];
-        pack_set(probe, AT_LO, exactly(u.neg_lo < INFINITY ? interval_lo(u) : middle - 1));
-        pack_set(probe, AT_MIDDLE, exactly(middle));
-        pack_set(probe, AT_HI, exactly(u.hi < INFINITY ? u.hi : middle + 1));
-        pack_set(probe, OVER_ALL, u);
-    }
-    evaluate_code(evaluation, &system->probes, PROBE_LANES);
+         curve < system->curves.items + system->curves.count; curve++)
+        if (curve->count == 1)
+            probe_curve(relaxation, curve);
+        else
+            probe_surface(relaxation, curve);
+    evaluate_code(relaxation->evaluation, &system->probes,
+                  system->has_surfaces ? SURFACE_LANES : PROBE_LANES);
 }
 
-/* A pole, or a gap in the domain, lies inside the operand's bounds. */
 static bool is_broken(const Evaluation *evaluation, const Instruction *copy) {
-    if (copy->op != OP_TAN && copy->op != OP_DIV && copy->op != OP_POW) return false;
-    const Interval base = value_of_node(evaluation, copy->in[0], OVER_ALL),
-                   divisor = value_of_node(evaluation, copy->in[1], OVER_ALL);
-    const bool at_an_end = copy->op == OP_DIV
-                               ? divisor.neg_lo <= 0 || divisor.hi <= 0
-                               : copy->op == OP_POW && base.neg_lo <= 0 && base.hi > 0 &&
-                                     evaluation->system->graph.varies.items[copy->in[0]];
-    return !at_an_end && own_flaws(evaluation, copy, OVER_ALL);
+    if (!op_is(copy->op, IRREGULAR)) return false;
+    const NodeBounds bounds = bounds_of_node(evaluation, copy, OVER_ALL);
+    return op_may_break(copy->op, &bounds);
 }
 
 /* By Taylor's theorem, f(u) - f(p) - f'(p) (u - p) is f''(v) (u - p)^2 / 2 for some v; and f(u) is
@@ -130,20 +135,20 @@ static bool is_broken(const Evaluation *evaluation, const Instruction *copy) {
 static double write_curve(Relaxation *relaxation, const Curve *curve) {
     const Evaluation *evaluation = relaxation->evaluation;
     const Instruction *copy = &evaluation->system->graph.nodes.items[curve->value];
-    const uint32_t operand = operand_of(evaluation->system, curve);
-    const Interval u = value_of_node(evaluation, curve->probe, OVER_ALL);
+    const uint32_t operand = curve->operands[0];
+    const Interval u = value_of_node(evaluation, curve->probes[0], OVER_ALL);
     const Interval bend = curve->bend == NONE
                               ? exactly(0)
                               : scaled(0.5, value_of_node(evaluation, curve->bend, OVER_ALL));
-    if (interval_is_empty(u) || !(width_of(bend) >= 0) || curve->slope == NONE ||
+    if (interval_is_empty(u) || !(width_of(bend) >= 0) || curve->slopes[0] == NONE ||
         is_broken(evaluation, copy))
         return INFINITY;
 
     const bool one_sided = bend.neg_lo <= 0 || bend.hi <= 0;
     for (unsigned lane = AT_LO; lane <= AT_HI; lane++) {
-        const Interval p = value_of_node(evaluation, curve->probe, lane),
+        const Interval p = value_of_node(evaluation, curve->probes[0], lane),
                        value = value_of_node(evaluation, curve->value, lane);
-        const Interval slope = value_of_node(evaluation, curve->slope, lane);
+        const Interval slope = value_of_node(evaluation, curve->slopes[0], lane);
         if (own_flaws(evaluation, copy, lane) || !is_bounded(value) || !is_bounded(slope) ||
             !is_within(p, u))
             continue;
@@ -166,6 +171,50 @@ static double write_curve(Relaxation *relaxation, const Curve *curve) {
     return 0.3 * magnitude_of(bend) * width * width;
 }
 
+/* f(p, q) - x p - y q, at one probed point of a surface. */
+static Interval height_over(const Evaluation *evaluation, const Curve *curve, Interval x,
+                            Interval y, unsigned lane) {
+    return minus(value_of_node(evaluation, curve->value, lane),
+                 plus(times(x, value_of_node(evaluation, curve->probes[0], lane)),
+                      times(y, value_of_node(evaluation, curve->probes[1], lane))));
+}
+
+/* A convex function of two operands is above its tangent planes, and below any plane that is above
+ * its four corners. The lowest of those pass through three corners each, and meet over the
+ * diagonal whose ends are higher. For a concave function all is reversed. */
+static void write_surface(Relaxation *relaxation, const Curve *curve) {
+    const Evaluation *evaluation = relaxation->evaluation;
+    const uint32_t a = curve->operands[0], b = curve->operands[1];
+    const Interval left = relaxation->node_bounds[a], right = relaxation->node_bounds[b];
+    const Interval bend = on_box(evaluation, curve->bend);
+    if (interval_is_empty(left) || interval_is_empty(right)) return;
+    assert(curve->slopes[0] != NONE && curve->slopes[1] != NONE);
+    for (unsigned lane = 0; lane < SURFACE_LANES; lane++) {
+        const Interval x = value_of_node(evaluation, curve->slopes[0], lane),
+                       y = value_of_node(evaluation, curve->slopes[1], lane);
+        const Interval height = height_over(evaluation, curve, x, y, lane);
+        if (is_bounded(x) && is_bounded(y) && is_bounded(height))
+            write_row(relaxation, curve->node, negated(x), a, negated(y), b, plus(height, bend));
+    }
+    if (!is_bounded(left) || !is_bounded(right)) return;
+    double z[CORNERS];
+    for (unsigned corner = 0; corner < CORNERS; corner++)
+        z[corner] = value_of_node(evaluation, curve->value, corner).hi;
+    const bool crossed = (z[0] + z[2] > z[1] + z[3]) == (bend.hi > 0);
+    const double along_a[] = {z[1] - z[0], z[2] - z[3]}, along_b[] = {z[3] - z[0], z[2] - z[1]};
+    for (unsigned k = 0; k < 2; k++) {
+        const Interval x = exactly(width_of(left) > 0 ? along_a[k] / width_of(left) : 0),
+                       y = exactly(width_of(right) > 0 ? along_b[k ^ crossed] / width_of(right)
+                                                       : 0);
+        if (!is_bounded(x) || !is_bounded(y)) continue;
+        Interval heights = EMPTY;
+        for (unsigned corner = 0; corner < CORNERS; corner++)
+            heights = interval_join(heights, height_over(evaluation, curve, x, y, corner));
+        if (is_bounded(heights))
+            write_row(relaxation, curve->node, negated(x), a, negated(y), b, minus(heights, bend));
+    }
+}
+
 /* Returns the slack that the node's own rows leave. */
 static double write_envelope(Relaxation *relaxation, const Instruction *node) {
     const uint32_t z = node->out, a = node->in[0], b = node->in[1];
@@ -173,9 +222,12 @@ static double write_envelope(Relaxation *relaxation, const Instruction *node) {
         write_cleared(relaxation, node);
         return 0;
     }
-    if (relaxation->curve_of[z] != NONE)
-        return write_curve(relaxation,
-                           &relaxation->evaluation->system->curves.items[relaxation->curve_of[z]]);
+    if (relaxation->curve_of[z] != NONE) {
+        const Curve *curve = &relaxation->evaluation->system->curves.items[relaxation->curve_of[z]];
+        if (curve->count == 1) return write_curve(relaxation, curve);
+        write_surface(relaxation, curve);
+        return INFINITY;
+    }
     if (node->op == OP_MUL) return write_product(relaxation, z, a, b);
     if (node->op == OP_DIV)
         return write_product(relaxation, a, z, b) / fabs(centre_of(relaxation->node_bounds[b]));

@@ -28,6 +28,14 @@ INLINE Span span_wrap_rev(Span x, Span z) {
     return meet_periodic(x, z, z, SPAN_TWO_PI);
 }
 
+/* Across a jump, the forward kernel gives the whole turn. */
+static inline bool within_one_turn(const NodeBounds *on) {
+    return on->z.hi <= 2 * PI_BELOW;
+}
+
+DEFINE(wrap, SHOWN_AS("wrap"), EVERYWHERE, JUMPS_UNLESS(within_one_turn), NUMBER(1), zero_at_zero,
+       FRACTIONAL);
+
 /* The shorter arc that holds every angle whose cosine is in z: the one around 0, or around pi. */
 INLINE Span span_cos_arc(Span z) {
     const Span angle = span_acos(z);

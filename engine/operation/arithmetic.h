@@ -1,4 +1,5 @@
-/* Sums, products, quotients and square roots. Each forward result is the tightest possible. */
+/* Sums, products, quotients and square roots, in which the other kernels and the search are
+ * written. Each result is the tightest possible. algebraic.h has the rest of their definitions. */
 #pragma once
 
 #include <float.h>
@@ -50,8 +51,14 @@ INLINE Span quotient_within(Span within, Span a, Span b) {
     return span_select(split, span_join(first, second), first);
 }
 
-INLINE Span span_divide(Span a, Span b) {
+INLINE Span span_div(Span a, Span b) {
     return quotient_within(SPAN_ENTIRE, a, b);
+}
+
+/* Anything times zero is zero, so a product and a factor that both hold zero say nothing. */
+INLINE Span span_mul_rev(Span x, Span z, Span other) {
+    const Mask free = m_and(span_holds(z, 0), span_holds(other, 0));
+    return span_select(free, x, quotient_within(x, z, other));
 }
 
 /* For x that is not negative. */
@@ -64,51 +71,4 @@ INLINE Span span_sqrt(Span x) {
     /* The root was rounded up. Unless it is exact, adding anything steps its negative up by one. */
     const Vector step = v_or_zero(v_less(lo, root * root), v_all(DBL_MIN));
     return span_unless(v_negative(x.hi), (Span){-root + step, v_sqrt(v_abs(x.hi))});
-}
-
-INLINE Span span_neg_rev(Span x, Span z) {
-    return span_meet(x, span_neg(z));
-}
-
-INLINE Span span_add_rev(Span x, Span z, Span other) {
-    return span_meet(x, span_sub(z, other));
-}
-
-INLINE Span span_sub_rev_left(Span a, Span z, Span b) {
-    return span_meet(a, span_add(z, b));
-}
-
-INLINE Span span_sub_rev_right(Span b, Span z, Span a) {
-    return span_meet(b, span_sub(a, z));
-}
-
-/* Anything times zero is zero, so a product and a factor that both hold zero say nothing. */
-INLINE Span span_mul_rev(Span x, Span z, Span other) {
-    const Mask free = m_and(span_holds(z, 0), span_holds(other, 0));
-    return span_select(free, x, quotient_within(x, z, other));
-}
-
-INLINE Span span_mul_positive_rev(Span a, Span z, Span b) {
-    const Mask reaches_zero = m_not(v_negative(b.neg_lo));
-    const Span narrowed = span_meet(a, span_div_positive(z, b));
-    if (!m_bits(reaches_zero)) return narrowed;
-    return span_select(m_and(reaches_zero, span_holds(z, 0)), a, narrowed);
-}
-
-INLINE Span span_div_rev_left(Span a, Span z, Span b) {
-    return span_meet(a, span_mul(z, b));
-}
-
-/* A divisor that can only be zero is empty. */
-INLINE Span span_div_rev_right(Span b, Span z, Span a) {
-    b = span_mul_rev(b, a, z);
-    return span_unless(m_and(v_is_zero(b.neg_lo), v_is_zero(b.hi)), b);
-}
-
-INLINE Span span_div_positive_rev(Span a, Span z, Span b) {
-    return span_meet(a, span_mul_positive(z, b));
-}
-
-INLINE Span span_sqrt_rev(Span x, Span z) {
-    return span_unless(v_negative(z.hi), span_meet(x, span_square_positive(span_nonnegative(z))));
 }

@@ -69,3 +69,16 @@ INLINE Span span_atan2_rev_left(Span y, Span z, Span x) {
 INLINE Span span_atan2_rev_right(Span x, Span z, Span y) {
     return sector(y, x, z).x;
 }
+
+/* The angle jumps on the negative x axis. */
+static inline bool off_the_cut(const NodeBounds *on) {
+    return on->a.neg_lo < 0 || on->a.hi < 0 || on->b.neg_lo < 0;
+}
+
+static inline bool exact_atan2(const ExactRequest *at, Rational *z) {
+    return rational_sign(at->b) > 0 && zero_at_zero(at, z);
+}
+
+DEFINE(atan2, NAMED("atan2"), WHERE(NOT_BOTH_ZERO), JUMPS_UNLESS(off_the_cut),
+       OVER(BY_SIDE(B, OF(NEG, A)), OF_TWO(ADD, POWER(A, 2), POWER(B, 2))), exact_atan2,
+       FRACTIONAL);

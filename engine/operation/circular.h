@@ -1,7 +1,7 @@
 /* sin, cos, tan and their inverses, over their true ranges and all their periods. */
 #pragma once
 
-#include "engine/operation/arithmetic.h"
+#include "engine/operation/algebraic.h"
 #include "engine/operation/library_call.h"
 
 /* SLEEF states its error for sin, cos and tan up to here. */
@@ -98,26 +98,42 @@ INLINE Span span_sin_rev(Span x, Span z) {
     return meet_periodic(x, rising, span_sub(SPAN_PI, rising), SPAN_TWO_PI);
 }
 
+DEFINE(sin, NAMED("sin"), EVERYWHERE, SMOOTH, OF(COS, A), zero_at_zero, FRACTIONAL);
+
 INLINE Span span_cos_rev(Span x, Span z) {
     const Span falling = span_acos(z);
     return meet_periodic(x, span_neg(falling), falling, SPAN_TWO_PI);
 }
+
+DEFINE(cos, NAMED("cos"), EVERYWHERE, SMOOTH, OF(NEG, OF(SIN, A)), one_at_zero, FRACTIONAL);
 
 INLINE Span span_tan_rev(Span x, Span z) {
     const Span branch = span_atan(z);
     return meet_periodic(x, branch, branch, SPAN_PI);
 }
 
+DEFINE(tan, NAMED("tan"), WHERE(COSINE_NOT_ZERO), SMOOTH, ONE_PLUS_SQUARE(Z), zero_at_zero,
+       FRACTIONAL);
+
 INLINE Span span_asin_rev(Span x, Span z) {
     z = span_meet(z, span_of(-PI_ABOVE / 2, PI_ABOVE / 2));
     return span_unless(span_is_empty(z), span_meet(x, span_sin(z)));
 }
+
+DEFINE(asin, NAMED("asin"), CLOSED(-1, 1), SMOOTH, RECIPROCAL(OF(SQRT, ONE_MINUS_SQUARE(A))),
+       zero_at_zero, FRACTIONAL);
 
 INLINE Span span_acos_rev(Span x, Span z) {
     z = span_meet(z, span_of(0, PI_ABOVE));
     return span_unless(span_is_empty(z), span_meet(x, span_cos(z)));
 }
 
+DEFINE(acos, NAMED("acos"), CLOSED(-1, 1), SMOOTH,
+       OF(NEG, RECIPROCAL(OF(SQRT, ONE_MINUS_SQUARE(A)))), zero_at_one, FRACTIONAL);
+
 INLINE Span span_atan_rev(Span x, Span z) {
     return span_meet(x, principal_tan(z));
 }
+
+DEFINE(atan, NAMED("atan"), EVERYWHERE, SMOOTH, RECIPROCAL(ONE_PLUS_SQUARE(A)), zero_at_zero,
+       FRACTIONAL);

@@ -1,7 +1,7 @@
 /* exp, log, and the hyperbolic functions. Each reverse form is the inverse function. */
 #pragma once
 
-#include "engine/operation/arithmetic.h"
+#include "engine/operation/algebraic.h"
 #include "engine/operation/library_call.h"
 #include "engine/operation/piecewise.h"
 
@@ -23,7 +23,7 @@ OUTLINE Span span_sinh(Span x) {
 }
 
 OUTLINE Span span_cosh(Span x) {
-    const Span size = span_absolute(x);
+    const Span size = span_abs(x);
     const Span y = increasing(SLEEF(cosh), (ExactPoint){0, 1}, clamped(size, HYPERBOLIC_LIMIT));
     return span_meet(unbounded_past(size, HYPERBOLIC_LIMIT, y), span_of(1, INFINITY));
 }
@@ -69,30 +69,49 @@ INLINE Span span_exp_rev(Span x, Span z) {
     return span_meet(x, span_log(z));
 }
 
+DEFINE(exp, NAMED("exp"), EVERYWHERE, SMOOTH, Z, one_at_zero, FRACTIONAL);
+
 INLINE Span span_log_rev(Span x, Span z) {
     return span_meet(x, span_exp(z));
 }
+
+DEFINE(log, NAMED("log"), OPEN(0, INFINITY), SMOOTH, RECIPROCAL(A), zero_at_one, FRACTIONAL);
 
 INLINE Span span_sinh_rev(Span x, Span z) {
     return span_meet(x, span_asinh(z));
 }
 
+DEFINE(sinh, NAMED("sinh"), EVERYWHERE, SMOOTH, OF(COSH, A), zero_at_zero, FRACTIONAL);
+
 INLINE Span span_cosh_rev(Span x, Span z) {
     return span_abs_rev(x, span_acosh(z));
 }
+
+DEFINE(cosh, NAMED("cosh"), EVERYWHERE, SMOOTH, OF(SINH, A), one_at_zero, FRACTIONAL);
 
 INLINE Span span_tanh_rev(Span x, Span z) {
     return span_meet(x, span_atanh(z));
 }
 
+DEFINE(tanh, NAMED("tanh"), EVERYWHERE, SMOOTH, ONE_MINUS_SQUARE(Z), zero_at_zero, FRACTIONAL);
+
 INLINE Span span_asinh_rev(Span x, Span z) {
     return span_meet(x, span_sinh(z));
 }
+
+DEFINE(asinh, NAMED("asinh"), EVERYWHERE, SMOOTH, RECIPROCAL(OF(SQRT, ONE_PLUS_SQUARE(A))),
+       zero_at_zero, FRACTIONAL);
 
 INLINE Span span_acosh_rev(Span x, Span z) {
     return span_unless(v_negative(z.hi), span_meet(x, span_cosh(span_nonnegative(z))));
 }
 
+DEFINE(acosh, NAMED("acosh"), CLOSED(1, INFINITY), SMOOTH,
+       RECIPROCAL(OF(SQRT, OF(NEG, ONE_MINUS_SQUARE(A)))), zero_at_one, FRACTIONAL);
+
 INLINE Span span_atanh_rev(Span x, Span z) {
     return span_meet(x, span_tanh(z));
 }
+
+DEFINE(atanh, NAMED("atanh"), OPEN(-1, 1), SMOOTH, RECIPROCAL(ONE_MINUS_SQUARE(A)), zero_at_zero,
+       FRACTIONAL);

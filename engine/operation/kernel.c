@@ -2,11 +2,9 @@
  * the result and a KERNEL_ macro choosing the vector type. */
 #include "engine/operation/kernel.h"
 
-#include "engine/operation/angle.h"
-#include "engine/operation/atan2.h"
 #include "engine/operation/control_nodes.h"
 #include "engine/operation/dense.h"
-#include "engine/operation/power.h"
+#include "engine/operation/functions.h"
 #include "engine/operation/threshold.h"
 
 #ifndef KERNELS
@@ -24,11 +22,12 @@
 #define CALL_1(kernel) kernel(span_load(a, lane))
 #define CALL_2(kernel) kernel(span_load(a, lane), span_load(b, lane))
 #define CALL_3(kernel) kernel(span_load(a, lane), span_load(b, lane), span_load(c, lane))
-#define REVERSE_CASE(OP, kernel, arity)                                        \
+#define CASE(OP, kernel, arity)                                                \
     case OP_##OP:                                                              \
         EACH_VECTOR(lanes) span_store(out, lane, CALL_##arity(span_##kernel)); \
         break;
-#define FORWARD_CASE(OP, kernel, text, arity, ...) REVERSE_CASE(OP, kernel, arity)
+#define BOUND_CASE(OP, kernel, arity, text, traits) CASE(OP, kernel, arity)
+#define FUNCTION_CASES(form, OP, name) KERNELS_OF_##form(CASE, OP, name)
 
 INLINE void execute(const Instruction *instruction, Pack *const *slots, unsigned lanes) {
     const Pack *a = slots[instruction->in[0]], *b = slots[instruction->in[1]];
@@ -36,7 +35,8 @@ INLINE void execute(const Instruction *instruction, Pack *const *slots, unsigned
     Pack *out = slots[instruction->out];
     const uint32_t exponent = instruction->exponent;
     switch (instruction->op) {
-        OPERATIONS(FORWARD_CASE, REVERSE_CASE)
+        BOUND_OPERATIONS(BOUND_CASE)
+        REAL_FUNCTIONS(FUNCTION_CASES)
     default: __builtin_unreachable();
     }
 }

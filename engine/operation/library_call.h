@@ -74,6 +74,12 @@ INLINE Span increasing_odd(UnaryFunction *f, Span x) {
     return with_sign_of(x, increasing(f, (ExactPoint){0, 0}, x));
 }
 
+/* An increasing odd function of x, given its enclosures at the sizes of x's two ends. */
+INLINE Span odd_from_sizes(Span x, Span at_lo, Span at_hi) {
+    return (Span){v_select(v_positive(x.neg_lo), at_lo.hi, at_lo.neg_lo),
+                  v_select(v_negative(x.hi), at_hi.neg_lo, at_hi.hi)};
+}
+
 /* x with both ends moved into [-limit, limit]. */
 INLINE Span clamped(Span x, double limit) {
     return (Span){v_max(v_min(x.neg_lo, v_all(limit)), v_all(-limit)),

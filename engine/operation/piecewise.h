@@ -1,9 +1,10 @@
 /* Functions made of straight pieces. They need no rounding, so forward results are exact. */
 #pragma once
 
+#include "engine/operation/define.h"
 #include "engine/operation/span.h"
 
-INLINE Span span_absolute(Span x) {
+INLINE Span span_abs(Span x) {
     return (Span){v_min(v_min(x.neg_lo, x.hi), V_ZERO), v_max(x.neg_lo, x.hi)};
 }
 
@@ -13,12 +14,15 @@ INLINE Span span_abs_rev(Span x, Span z) {
     return span_join(span_meet(x, size), span_meet(x, span_neg(size)));
 }
 
-INLINE Span span_minimum(Span a, Span b) {
-    return (Span){v_max(a.neg_lo, b.neg_lo), v_min(a.hi, b.hi)};
+static inline bool exact_abs(const ExactRequest *at, Rational *z) {
+    return exact_is(z, rational_abs(at->arena, at->a));
 }
 
-INLINE Span span_maximum(Span a, Span b) {
-    return span_neg(span_minimum(span_neg(a), span_neg(b)));
+DEFINE(abs, NAMED("abs"), EVERYWHERE, CONVEX_WITH_KINK,
+       OF_TWO(SUB, NUMBER(1), TIMES(NUMBER(2), STEP_BELOW(A, NUMBER(0)))), exact_abs, KEEPS_WHOLE);
+
+INLINE Span span_min(Span a, Span b) {
+    return (Span){v_max(a.neg_lo, b.neg_lo), v_min(a.hi, b.hi)};
 }
 
 /* x is at least the minimum, and it is the minimum if the other operand cannot be. */
@@ -28,8 +32,30 @@ INLINE Span span_min_rev(Span x, Span z, Span other) {
     return span_unless(v_less(other.hi, span_lo(z)), span_meet(x, allowed));
 }
 
+static inline bool exact_min(const ExactRequest *at, Rational *z) {
+    return exact_is(z, rational_compare(at->a, at->b) < 0 ? at->a : at->b);
+}
+
+DEFINE(min, NAMED_VARIADIC("min"), EVERYWHERE, CONCAVE_WITH_KINK, STEP_BELOW(OWN, OTHER), exact_min,
+       KEEPS_WHOLE);
+
+INLINE Span span_max(Span a, Span b) {
+    return span_neg(span_min(span_neg(a), span_neg(b)));
+}
+
 INLINE Span span_max_rev(Span x, Span z, Span other) {
     return span_neg(span_min_rev(span_neg(x), span_neg(z), span_neg(other)));
+}
+
+static inline bool exact_max(const ExactRequest *at, Rational *z) {
+    return exact_is(z, rational_compare(at->a, at->b) > 0 ? at->a : at->b);
+}
+
+DEFINE(max, NAMED_VARIADIC("max"), EVERYWHERE, CONVEX_WITH_KINK, STEP_BELOW(OTHER, OWN), exact_max,
+       KEEPS_WHOLE);
+
+static inline bool on_one_step(const NodeBounds *on) {
+    return on->z.neg_lo + on->z.hi == 0;
 }
 
 INLINE Vector sign_of(Vector x) {
@@ -50,12 +76,14 @@ INLINE Span span_sign_rev(Span x, Span z) {
     return span_join(span_join(negative, zero), signed_part(x, z));
 }
 
-INLINE Span span_floor(Span x) {
-    return (Span){v_ceil(x.neg_lo), -v_ceil(-x.hi)};
+static inline bool exact_sign(const ExactRequest *at, Rational *z) {
+    return exact_is(z, rational(rational_sign(at->a)));
 }
 
-INLINE Span span_ceil(Span x) {
-    return span_neg(span_floor(span_neg(x)));
+DEFINE(sign, NAMED("sign"), EVERYWHERE, JUMPS_UNLESS(on_one_step), FLAT, exact_sign, GIVES_WHOLE);
+
+INLINE Span span_floor(Span x) {
+    return (Span){v_ceil(x.neg_lo), -v_ceil(-x.hi)};
 }
 
 INLINE Span span_floor_rev(Span x, Span z) {
@@ -65,6 +93,23 @@ INLINE Span span_floor_rev(Span x, Span z) {
     return span_unless(none, span_meet(x, (Span){whole.neg_lo, beyond}));
 }
 
+static inline bool exact_floor(const ExactRequest *at, Rational *z) {
+    return exact_is(z, rational_floor(at->arena, at->a));
+}
+
+DEFINE(floor, NAMED("floor"), EVERYWHERE, JUMPS_UNLESS(on_one_step), FLAT, exact_floor,
+       GIVES_WHOLE);
+
+INLINE Span span_ceil(Span x) {
+    return span_neg(span_floor(span_neg(x)));
+}
+
 INLINE Span span_ceil_rev(Span x, Span z) {
     return span_neg(span_floor_rev(span_neg(x), span_neg(z)));
 }
+
+static inline bool exact_ceil(const ExactRequest *at, Rational *z) {
+    return exact_is(z, rational_ceil(at->arena, at->a));
+}
+
+DEFINE(ceil, NAMED("ceil"), EVERYWHERE, JUMPS_UNLESS(on_one_step), FLAT, exact_ceil, GIVES_WHOLE);

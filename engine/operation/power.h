@@ -15,15 +15,9 @@ INLINE Span pown_positive(Span x, uint32_t n) {
     return result;
 }
 
-/* An increasing odd function of x, given its enclosures at the sizes of x's two ends. */
-INLINE Span odd_from_sizes(Span x, Span at_lo, Span at_hi) {
-    return (Span){v_select(v_positive(x.neg_lo), at_lo.hi, at_lo.neg_lo),
-                  v_select(v_negative(x.hi), at_hi.neg_lo, at_hi.hi)};
-}
-
 INLINE Span span_pown(Span x, uint32_t n) {
-    if (n == 2) return span_square_positive(span_absolute(x));
-    if (!(n & 1)) return pown_positive(span_absolute(x), n);
+    if (n == 2) return span_square_positive(span_abs(x));
+    if (!(n & 1)) return pown_positive(span_abs(x), n);
     return odd_from_sizes(x, pown_positive(span_point(v_abs(x.neg_lo)), n),
                           pown_positive(span_point(v_abs(x.hi)), n));
 }
@@ -58,6 +52,19 @@ OUTLINE Span root_rev(Span x, Span z, uint32_t n) {
 INLINE Span span_pown_rev(Span x, Span z, uint32_t n) {
     return n == 2 ? span_abs_rev(x, span_sqrt(z)) : root_rev(x, z, n);
 }
+
+static inline bool natural_power(const ExactRequest *at, Rational base, uint64_t n, Rational *z) {
+    if (rational_bits(base) == 1 && n > 2) n = 2 - n % 2; /* 0, 1 and -1 */
+    return n <= at->most_bits / rational_bits(base) &&
+           exact_is(z, rational_power(at->arena, base, (uint32_t)n));
+}
+
+static inline bool exact_pown(const ExactRequest *at, Rational *z) {
+    return natural_power(at, at->a, at->exponent, z);
+}
+
+DEFINE(pown, SHOWN_AS("^"), EVERYWHERE, SMOOTH,
+       TIMES(NUMBER(at->exponent), POWER(A, at->exponent - 1)), exact_pown, KEEPS_WHOLE);
 
 /* For the part of x that is not negative, where the power is monotonic in each operand. */
 OUTLINE Span power_positive(Span x, Span y) {
@@ -134,3 +141,14 @@ INLINE Span span_power_rev_left(Span x, Span z, Span y) {
 INLINE Span span_power_rev_right(Span y, Span z, Span x) {
     return power_operands(x, y, z).y;
 }
+
+static inline bool exact_power(const ExactRequest *at, Rational *z) {
+    if (!rational_is_small_integer(at->b)) return false;
+    const int64_t n = at->b.numerator;
+    if (n >= 0) return natural_power(at, at->a, (uint64_t)n, z);
+    return rational_sign(at->a) &&
+           natural_power(at, rational_invert(at->arena, at->a), (uint64_t)-n, z);
+}
+
+DEFINE(power, SHOWN_AS("^"), WHERE(OF_POWER), SMOOTH, TIMES(Z, BY_SIDE(OVER(B, A), OF(LOG, A))),
+       exact_power, FRACTIONAL);

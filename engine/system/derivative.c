@@ -1,81 +1,26 @@
 /* Derivatives, as further nodes of the same graph. */
+#include "engine/operation/definition.h"
 #include "engine/system/expression.h"
 
 #define NUMBER(value) expression_double(graph, value)
 #define UNARY(OP, a) expression_node(graph, OP_##OP, a, 0, 0)
 #define BINARY(OP, a, b) expression_node(graph, OP_##OP, a, b, 0)
-#define SQUARE(a) expression_node(graph, OP_POWN, a, 0, 2)
 
-static uint32_t reciprocal(Expressions *graph, uint32_t a) {
-    return BINARY(DIV, NUMBER(1), a);
+static uint32_t make_node(void *graph, Op op, uint32_t a, uint32_t b, uint32_t exponent) {
+    return expression_node(graph, op, a, b, exponent);
 }
 
-/* 1 + a^2 or 1 - a^2 */
-static uint32_t one_and_square(Expressions *graph, Op op, uint32_t a) {
-    const uint32_t square = SQUARE(a);
-    return expression_node(graph, op, NUMBER(1), square, 0);
+static uint32_t make_number(void *graph, Interval enclosure) {
+    return expression_number(graph, enclosure);
 }
 
-/* 1 where a < b, 0 where a > b, and both where they may be equal. */
-static uint32_t step_below(Expressions *graph, uint32_t a, uint32_t b) {
-    const uint32_t strictly = BINARY(LESS, a, b);
-    return BINARY(JOIN, strictly, BINARY(AT_MOST, a, b));
-}
-
-static uint32_t unary_partial(Expressions *graph, Instruction node) {
-    const uint32_t a = node.in[0], z = node.out;
-    switch (node.op) {
-    case OP_NEG: return NUMBER(-1);
-    case OP_WRAP: return NUMBER(1);
-    case OP_POWN: {
-        const uint32_t lower = expression_node(graph, OP_POWN, a, 0, node.exponent - 1);
-        return BINARY(MUL, NUMBER(node.exponent), lower);
-    }
-    case OP_ABS: {
-        const uint32_t negative = step_below(graph, a, NUMBER(0)),
-                       twice = BINARY(MUL, NUMBER(2), negative);
-        return BINARY(SUB, NUMBER(1), twice);
-    }
-    case OP_SQRT: return BINARY(DIV, NUMBER(0.5), z);
-    case OP_EXP: return z;
-    case OP_LOG: return reciprocal(graph, a);
-    case OP_SIN: return UNARY(COS, a);
-    case OP_COS: return UNARY(NEG, UNARY(SIN, a));
-    case OP_TAN: return one_and_square(graph, OP_ADD, z);
-    case OP_ASIN: return reciprocal(graph, UNARY(SQRT, one_and_square(graph, OP_SUB, a)));
-    case OP_ACOS:
-        return UNARY(NEG, reciprocal(graph, UNARY(SQRT, one_and_square(graph, OP_SUB, a))));
-    case OP_ATAN: return reciprocal(graph, one_and_square(graph, OP_ADD, a));
-    case OP_SINH: return UNARY(COSH, a);
-    case OP_COSH: return UNARY(SINH, a);
-    case OP_TANH: return one_and_square(graph, OP_SUB, z);
-    case OP_ASINH: return reciprocal(graph, UNARY(SQRT, one_and_square(graph, OP_ADD, a)));
-    case OP_ACOSH:
-        return reciprocal(graph, UNARY(SQRT, UNARY(NEG, one_and_square(graph, OP_SUB, a))));
-    case OP_ATANH: return reciprocal(graph, one_and_square(graph, OP_SUB, a));
-    default: return NONE; /* sign, floor and ceil are flat between their jumps */
-    }
-}
-
-/* The derivative of a node with respect to its first or second operand, wherever it has one. At a
- * kink it encloses the slopes on both sides. NONE stands for zero. */
+/* The derivative of a node with respect to its first or second operand. NONE stands for zero. */
 static uint32_t expression_partial(Expressions *graph, uint32_t index, unsigned side) {
     const Instruction node = graph->nodes.items[index];
-    const uint32_t a = node.in[0], b = node.in[1], own = node.in[side], other = node.in[!side];
-    switch (node.op) {
-    case OP_ADD: return NUMBER(1);
-    case OP_SUB: return NUMBER(side ? -1 : 1);
-    case OP_MUL: return other;
-    case OP_DIV: return side ? UNARY(NEG, BINARY(DIV, index, b)) : reciprocal(graph, b);
-    case OP_MIN: return step_below(graph, own, other);
-    case OP_MAX: return step_below(graph, other, own);
-    case OP_POW: return BINARY(MUL, index, side ? UNARY(LOG, a) : BINARY(DIV, b, a));
-    case OP_ATAN2: {
-        const uint32_t first = SQUARE(a), radius = BINARY(ADD, first, SQUARE(b));
-        return BINARY(DIV, side ? UNARY(NEG, a) : b, radius);
-    }
-    default: return unary_partial(graph, node);
-    }
+    assert(side < arity_of(&node));
+    const SlopeRequest request = {graph, make_node,     make_number, {node.in[0], node.in[1]},
+                                  index, node.exponent, side};
+    return definition_of(node.op)->slope(&request);
 }
 
 static uint32_t times(Expressions *graph, uint32_t partial, uint32_t slope) {
@@ -122,4 +67,36 @@ Gradient *expression_gradients(Expressions *graph, uint32_t first, uint32_t end)
         gradients[index - first] = chained(graph, index, of);
     }
     return gradients;
+}
+
+static uint32_t only_slope(Expressions *graph, uint32_t first, uint32_t node) {
+    if (node == NONE || node < first) return NONE;
+    const Gradient gradient = expression_gradients(graph, first, node + 1)[node - first];
+    assert(gradient.count <= 1);
+    return gradient.count ? gradient.slopes->node : NONE;
+}
+
+Curve expression_curve(Expressions *graph, uint32_t index) {
+    const Instruction node = graph->nodes.items[index];
+    Curve curve = {.node = index};
+    uint32_t in[2] = {node.in[0], node.in[1]};
+    for (unsigned side = 0; side < arity_of(&node); side++) {
+        if (!graph->varies.items[in[side]]) continue;
+        curve.operands[curve.count] = in[side];
+        in[side] = expression_leaf(graph, LEAF_PROBE, (uint32_t)graph->nodes.count);
+        curve.probes[curve.count++] = in[side];
+    }
+    assert(curve.count);
+    curve.value = expression_node(graph, node.op, in[0], in[1], node.exponent);
+    for (unsigned k = 0; k < curve.count; k++) {
+        const unsigned side = graph->nodes.items[curve.value].in[0] != curve.probes[k];
+        curve.slopes[k] = expression_partial(graph, curve.value, side);
+    }
+    const Smoothness smoothness = definition_of(node.op)->smoothness;
+    assert(curve.count == 1 || smoothness == KINKED_CONVEX || smoothness == KINKED_CONCAVE);
+    curve.bend = smoothness == KINKED_CONVEX ? expression_number(graph, interval(0, INFINITY))
+                 : smoothness == KINKED_CONCAVE
+                     ? expression_number(graph, interval(-INFINITY, 0))
+                     : only_slope(graph, curve.probes[0], curve.slopes[0]);
+    return curve;
 }

@@ -1,7 +1,7 @@
 #include "engine/system/evaluation.h"
 
 /* A node needs one vector's lanes, so several nodes interleave in each pack. */
-enum { LANES_USED = 8, NODES_IN_PACK = LANES / LANES_USED };
+enum { NODES_IN_PACK = LANES / LANES_USED };
 
 void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
                      const Control *control, uint64_t *work) {
@@ -25,43 +25,9 @@ void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
 }
 
 void evaluate_code(Evaluation *evaluation, const Code *code, unsigned lanes) {
+    assert(lanes <= LANES_USED);
     evaluation->kernels->run(code->items, code->count, evaluation->slots, lanes);
     *evaluation->work += 6 * code->count;
-}
-
-static unsigned flaws_unless(bool defined, bool smooth) {
-    return !defined ? MAY_BE_UNDEFINED | MAY_BE_ROUGH : !smooth ? MAY_BE_ROUGH : 0;
-}
-
-/* A fixed whole exponent would allow any base, but its slope is written with a division by that. */
-unsigned own_flaws(const Evaluation *evaluation, const Instruction *node, unsigned lane) {
-    const Interval a = value_of_node(evaluation, node->in[0], lane),
-                   b = value_of_node(evaluation, node->in[1], lane);
-    const Interval z = value_of_node(evaluation, node->out, lane);
-    const double lo = interval_lo(a), size = magnitude_of(a);
-    switch (node->op) {
-    case OP_DIV: return flaws_unless(!holds_zero(b), true);
-    case OP_SQRT: return flaws_unless(lo >= 0, lo > 0);
-    case OP_LOG: return flaws_unless(lo > 0, true);
-    case OP_ACOSH: return flaws_unless(lo >= 1, lo > 1);
-    case OP_ASIN:
-    case OP_ACOS: return flaws_unless(size <= 1, size < 1);
-    case OP_ATANH: return flaws_unless(size < 1, true);
-    case OP_TAN: return flaws_unless(is_bounded(z), true);
-    case OP_ATAN2:
-        return flaws_unless(!holds_zero(a) || !holds_zero(b), !holds_zero(a) || b.neg_lo < 0);
-    case OP_POW: {
-        const bool whole = width_of(b) == 0 && b.hi == floor(b.hi);
-        return flaws_unless(
-            lo > 0 || ((lo >= 0 || whole) && b.neg_lo <= 0) || (whole && a.hi < 0),
-            lo > 0 || (whole && a.hi < 0 && !evaluation->system->graph.varies.items[node->in[1]]));
-    }
-    case OP_SIGN:
-    case OP_FLOOR:
-    case OP_CEIL: return flaws_unless(true, width_of(z) == 0);
-    case OP_WRAP: return flaws_unless(true, z.hi <= 2 * PI_BELOW);
-    default: return 0;
-    }
 }
 
 static void find_flaws(Evaluation *evaluation, const Code *code, unsigned that_matter) {

@@ -3,17 +3,12 @@
 
 #include "engine/base/control.h"
 #include "engine/logic/literal.h"
+#include "engine/operation/definition.h"
 #include "engine/operation/kernel.h"
 #include "engine/system/scalar.h"
 #include "engine/system/system.h"
 
-enum { ON_BOX, AT_POINT }; /* lanes */
-
-typedef enum {
-    MAY_BE_UNDEFINED = 1,
-    MAY_BE_ROUGH =
-        2 /* it may jump or have no bounded slope, so the mean value theorem says nothing */
-} Flaw;
+enum { ON_BOX, AT_POINT, LANES_USED = 8 }; /* lanes, and how many a node has */
 
 typedef struct {
     const System *system;
@@ -76,8 +71,21 @@ static inline Interval surely_allowed_by(const Evaluation *evaluation, const Ato
                       atom->hi == NONE ? INFINITY : -on_box(evaluation, atom->hi).neg_lo};
 }
 
+static inline NodeBounds bounds_of_node(const Evaluation *evaluation, const Instruction *node,
+                                        unsigned lane) {
+    const bool *varies = evaluation->system->graph.varies.items;
+    return (NodeBounds){
+        value_of_node(evaluation, node->in[0], lane), value_of_node(evaluation, node->in[1], lane),
+        value_of_node(evaluation, node->out, lane), varies[node->in[0]], varies[node->in[1]]};
+}
+
 /* The flaws that a node adds to those of its operands, in one lane. */
-unsigned own_flaws(const Evaluation *evaluation, const Instruction *node, unsigned lane);
+static inline unsigned own_flaws(const Evaluation *evaluation, const Instruction *node,
+                                 unsigned lane) {
+    if (!op_is(node->op, IRREGULAR)) return 0;
+    const NodeBounds bounds = bounds_of_node(evaluation, node, lane);
+    return op_flaws(node->op, &bounds);
+}
 
 static inline unsigned flaws_of(const Evaluation *evaluation, const Atom *atom) {
     const uint8_t *flaws = evaluation->flaws;

@@ -1,5 +1,7 @@
 #include "engine/system/expression.h"
 
+#include <assert.h>
+
 static uint32_t store(Expressions *graph, Instruction node, bool varies) {
     const uint32_t index = intern(graph->arena, &graph->keys, &node, sizeof node);
     if (index < graph->nodes.count) return index;
@@ -41,6 +43,8 @@ static bool equals(const Expressions *graph, uint32_t index, double value) {
 /* Newton's method looks a little beyond the limits, where a known sign no longer holds. */
 uint32_t expression_node(Expressions *graph, Op op, uint32_t a, uint32_t b, uint32_t exponent) {
     op = op == OP_MUL_POSITIVE ? OP_MUL : op == OP_DIV_POSITIVE ? OP_DIV : op;
+    assert(op < OP_COUNT && !op_is(op, REVERSES) && (op == OP_POWN) == (exponent > 0));
+    assert(a < graph->nodes.count && (operations[op].arity == 1 || b < graph->nodes.count));
     if (op == OP_POWN && exponent == 1) return a;
     if (op == OP_MUL && (equals(graph, a, 1) || equals(graph, b, 1)))
         return equals(graph, a, 1) ? b : a;

@@ -48,6 +48,17 @@ typedef struct {
  * and no earlier node may lie over one that matters. */
 Gradient *expression_gradients(Expressions *graph, uint32_t first, uint32_t end);
 
+/* A copy of a node with a probe for each operand that varies, and the copy's derivatives, where
+ * NONE stands for zero. */
+typedef struct {
+    uint32_t node, count; /* of those operands */
+    uint32_t operands[2], probes[2], value, slopes[2];
+    uint32_t bend; /* the second derivative; with a kink, only its sign */
+} Curve;
+
+/* Two operands may vary only if the function is convex or concave. */
+Curve expression_curve(Expressions *graph, uint32_t index);
+
 static inline unsigned arity_of(const Instruction *node) {
     return node->op == OP_NONE ? 0 : operations[node->op].arity;
 }

@@ -32,7 +32,7 @@ INLINE Interval times(Interval a, Interval b) {
 }
 
 INLINE Interval over(Interval a, Interval b) {
-    return as_interval(span_divide(as_span(a), as_span(b)));
+    return as_interval(span_div(as_span(a), as_span(b)));
 }
 
 /* For a finite factor that is not zero. */

@@ -1,5 +1,7 @@
 #include "engine/system/system.h"
 
+#include "engine/operation/definition.h"
+
 static uint32_t constant(System *system, const Network *owner, uint32_t index) {
     const uintptr_t key[] = {(uintptr_t)owner, index};
     Arena *arena = system->graph.arena;
@@ -98,30 +100,23 @@ static void add_occurrence(System *system, const Occurrence *occurrence, const I
     PUSH(system->graph.arena, system->required, made[relation->count - 1]);
 }
 
+/* The relaxation has exact rows for what is linear or made of two planes, and McCormick's for
+ * products and quotients. */
 static bool has_curve(const System *system, const Instruction *node) {
     const Op op = node->op;
-    if (op == OP_POW) return !varies(system, node->in[0]) || !varies(system, node->in[1]);
-    if (op == OP_DIV) return !varies(system, node->in[0]);
-    return op == OP_POWN || (arity_of(node) == 1 && op_is(op, CALLED) && op != OP_SIGN &&
-                             op != OP_FLOOR && op != OP_CEIL);
+    if (op == OP_NONE || op == OP_NEG || op == OP_ADD || op == OP_SUB || op == OP_MUL ||
+        op == OP_MIN || op == OP_MAX || (op == OP_DIV && varies(system, node->in[0])))
+        return false;
+    const Smoothness smoothness = definition_of(op)->smoothness;
+    if (arity_of(node) == 1 || !varies(system, node->in[0]) || !varies(system, node->in[1]))
+        return smoothness != HAS_JUMPS;
+    return !op_is(op, PARTIAL) && (smoothness == KINKED_CONVEX || smoothness == KINKED_CONCAVE);
 }
 
-static uint32_t only_slope(Expressions *graph, uint32_t first, uint32_t node) {
-    if (node == NONE || node < first) return NONE;
-    const Gradient gradient = expression_gradients(graph, first, node + 1)[node - first];
-    return gradient.count ? gradient.slopes->node : NONE;
-}
-
-static void add_curve(System *system, Instruction node) {
-    Expressions *graph = &system->graph;
-    const uint32_t probe = expression_leaf(graph, LEAF_PROBE, (uint32_t)system->curves.count);
-    Curve curve = {.node = node.out, .probe = probe};
-    curve.value = expression_node(graph, node.op, varies(system, node.in[0]) ? probe : node.in[0],
-                                  varies(system, node.in[1]) ? probe : node.in[1], node.exponent);
-    curve.slope = only_slope(graph, probe, curve.value);
-    curve.bend = node.op == OP_ABS ? expression_number(graph, interval(0, INFINITY))
-                                   : only_slope(graph, probe, curve.slope);
-    PUSH(graph->arena, system->curves, curve);
+static void add_curve(System *system, uint32_t node) {
+    const Curve curve = expression_curve(&system->graph, node);
+    PUSH(system->graph.arena, system->curves, curve);
+    system->has_surfaces |= curve.count == 2;
 }
 
 static void write_tapes(System *system, uint32_t slope_nodes) {
@@ -137,9 +132,8 @@ static void write_tapes(System *system, uint32_t slope_nodes) {
                      : i < slope_nodes         ? &system->slopes
                                                : &system->probes;
         PUSH(arena, *code, node);
-        const bool jumps =
-            node.op == OP_SIGN || node.op == OP_FLOOR || node.op == OP_CEIL || node.op == OP_WRAP;
-        system->has_irregular |= i < system->value_nodes && (jumps || op_is(node.op, PARTIAL));
+        assert(i >= system->value_nodes || operations[node.op].definition);
+        system->has_irregular |= i < system->value_nodes && op_is(node.op, IRREGULAR);
     }
 }
 
@@ -160,7 +154,6 @@ void system_build(System *system, Arena *arena, const Occurrence *occurrences, s
         system->atoms.items[i].gradient = gradients[system->atoms.items[i].root];
     const uint32_t slope_nodes = (uint32_t)graph->nodes.count;
     for (uint32_t i = 0; i < system->value_nodes; i++)
-        if (varies(system, i) && has_curve(system, &graph->nodes.items[i]))
-            add_curve(system, graph->nodes.items[i]);
+        if (varies(system, i) && has_curve(system, &graph->nodes.items[i])) add_curve(system, i);
     write_tapes(system, slope_nodes);
 }

@@ -28,11 +28,6 @@ typedef struct {
     uint32_t lo, hi;
 } RangeVariable;
 
-/* A copy of a unary node over a probe, with its first two derivatives, which may be NONE. */
-typedef struct {
-    uint32_t node, probe, value, slope, bend;
-} Curve;
-
 typedef ARRAY(Instruction) Code;
 
 /* A box has the component's unknowns and then the range variables. */
@@ -50,6 +45,7 @@ typedef struct {
     uint32_t value_nodes; /* the nodes before this are the constraints' own */
     bool has_irregular;   /* some of those can be undefined or jump */
     ARRAY(Curve) curves;
+    bool has_surfaces; /* curves over two operands */
     Code setup, values, slopes,
         probes; /* tapes: what does not vary, and then the three stretches */
 

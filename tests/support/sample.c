@@ -127,3 +127,10 @@ double sample_member(Random *random, Interval x) {
     const double inner = one_in(random, 2) ? sample_number(random) : lo * (1 - share) + hi * share;
     return fmax(lo, fmin(inner, hi));
 }
+
+double sample_modest(Random *random) {
+    const double size = one_in(random, 3)   ? random_below(random, 11) / 2.0
+                        : one_in(random, 2) ? random_between(random, 0, 1)
+                                            : magnitude(random, -8, 3);
+    return either_sign(random, size) + 0.0; /* a real zero has no sign */
+}

@@ -34,3 +34,6 @@ Interval sample_around_second(Random *random, Op op, Interval core);
 
 /* A finite member of x, often an end. */
 double sample_member(Random *random, Interval x);
+
+/* Of a size at which no function overflows, and often at a kink, a jump or a domain's end. */
+double sample_modest(Random *random);

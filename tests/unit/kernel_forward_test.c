@@ -8,9 +8,6 @@
 
 enum { BATCHES = 100 * SAMPLE_SCALE, MEMBERS = 3 };
 
-/* SLEEF's one, and what widening by it in directed rounding adds. */
-#define LIBRARY_ULPS 4
-
 static Interval point(double x) {
     return interval(x, x);
 }
@@ -33,8 +30,8 @@ static Interval value(Op op, double x) {
 
 static void every_forward_operation_has_an_oracle(void **state) {
     (void)state;
-    for (Op op = 0; op < ARITHMETIC_OPS; op++)
-        if (!op_is(op, REVERSES) && op != OP_RANGE && !oracle_exists(op))
+    for (Op op = 0; op < OP_COUNT; op++)
+        if (operations[op].definition && !oracle_exists(op))
             fail_msg("%s has no oracle", operations[op].text);
 }
 
@@ -72,7 +69,7 @@ static Interval some_values(Random *random, KernelCall call, SamplePair at) {
 static void a_result_is_an_interval_that_holds_the_value_at_every_member(void **state) {
     (void)state;
     Random random = {SAMPLE_SEED};
-    for (Op op = 0; op < ARITHMETIC_OPS; op++)
+    for (Op op = 0; op < OP_COUNT; op++)
         for (unsigned batch = 0; oracle_exists(op) && batch < BATCHES; batch++) {
             const uint32_t exponent = sample_exponent(&random, op);
             KernelCall calls[LANES];
@@ -103,24 +100,15 @@ static double ulps_allowed(KernelCall call, Interval wanted) {
     case OP_SIN:
     case OP_COS:
     case OP_TAN: return size >= 1e299 ? INFINITY : LIBRARY_ULPS;
-    /* Large arguments take a logarithm and then a sum. */
-    case OP_ASINH:
-    case OP_ACOSH: return LIBRARY_ULPS + 1;
     case OP_ATAN2: return binary_ulps;
-    case OP_LOG:
-    case OP_ASIN:
-    case OP_ACOS:
-    case OP_ATAN:
-    case OP_TANH:
-    case OP_ATANH: return LIBRARY_ULPS;
-    default: return 0;
+    default: return oracle_ulps(call.op);
     }
 }
 
 static void the_result_at_a_point_is_tight_and_empty_where_undefined(void **state) {
     (void)state;
     Random random = {SAMPLE_SEED + 1};
-    for (Op op = 0; op < ARITHMETIC_OPS; op++)
+    for (Op op = 0; op < OP_COUNT; op++)
         for (unsigned batch = 0; oracle_exists(op) && batch < BATCHES; batch++) {
             const uint32_t exponent = sample_exponent(&random, op);
             KernelCall calls[LANES];
@@ -144,8 +132,20 @@ static void a_value_is_enclosed_where_sleef_is_off_by_more_than_one_ulp(void **s
     (void)state;
     expect_at(OP_POW, 0x1.7eeb9dccccd32p-1, 0x1.2e72b42c93ab1p+11, LIBRARY_ULPS);
     expect_at(OP_POW, 0x1.7edc51b8af53ep-1, 0x1.153c4c7a433fdp+11, LIBRARY_ULPS);
+    expect_at(OP_ERF, -0x1.0a3f2e65ecce2p-1022, 0, LIBRARY_ULPS);
     expect_at(OP_ATAN2, 0x1.ddb815f4eecdap-986, 0x1.b1ee69139ff78p+38, 10);
     expect_at(OP_ATAN2, 0x1.a3fb98f6d9ea6p-3, 0x1.157b5d8b8f9b4p+1021, 10);
+}
+
+static void hypot_neither_overflows_nor_underflows(void **state) {
+    (void)state;
+    for (int scale = -1074; scale <= 1021; scale++)
+        expect_binary(OP_HYPOT, point(ldexp(3, scale)), point(ldexp(-4, scale)),
+                      point(ldexp(5, scale)), 0);
+    expect_binary(OP_HYPOT, point(-0.1), point(0), point(0.1), 0);
+    expect_binary(OP_HYPOT, interval(0x3p-900, 0x3p900), interval(-0x4p900, -0x4p-900),
+                  interval(0x5p-900, 0x5p900), 0);
+    expect_binary(OP_HYPOT, ENTIRE, interval(-1, 1), interval(0, INFINITY), 0);
 }
 
 static void a_range_runs_from_the_first_inf_to_the_second_sup(void **state) {
@@ -222,6 +222,7 @@ int main(void) {
         cmocka_unit_test(a_result_is_an_interval_that_holds_the_value_at_every_member),
         cmocka_unit_test(the_result_at_a_point_is_tight_and_empty_where_undefined),
         cmocka_unit_test(a_value_is_enclosed_where_sleef_is_off_by_more_than_one_ulp),
+        cmocka_unit_test(hypot_neither_overflows_nor_underflows),
         cmocka_unit_test(a_range_runs_from_the_first_inf_to_the_second_sup),
         cmocka_unit_test(sin_and_cos_of_a_range_are_their_true_range),
         cmocka_unit_test(tan_is_unbounded_only_across_a_pole),

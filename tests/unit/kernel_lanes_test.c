@@ -62,11 +62,17 @@ static void check_among_strangers(Random *random, Op op) {
     }
 }
 
+static bool is_arithmetic(Op op) {
+    return operations[op].definition || op_is(op, REVERSES) || op == OP_MEET || op == OP_RANGE ||
+           op == OP_HYPOT_SLOPE;
+}
+
 static void a_result_depends_neither_on_other_lanes_nor_on_the_sign_of_a_zero(void **state) {
     (void)state;
     Random random = {SAMPLE_SEED + 3};
-    for (Op op = 0; op < ARITHMETIC_OPS; op++)
-        for (unsigned batch = 0; batch < BATCHES; batch++) check_among_strangers(&random, op);
+    for (Op op = 0; op < OP_COUNT; op++)
+        for (unsigned batch = 0; is_arithmetic(op) && batch < BATCHES; batch++)
+            check_among_strangers(&random, op);
 }
 
 /* Runs as a tape does, without the mending of empty operands that kernels_apply adds. */
@@ -95,7 +101,7 @@ static void check_within_operand(Random *random, Op op) {
 static void a_reverse_result_lies_within_its_operand_whatever_the_others_hold(void **state) {
     (void)state;
     Random random = {SAMPLE_SEED + 4};
-    for (Op op = 0; op < ARITHMETIC_OPS; op++)
+    for (Op op = 0; op < OP_COUNT; op++)
         for (unsigned batch = 0; op_is(op, REVERSES) && batch < BATCHES; batch++)
             check_within_operand(&random, op);
 }

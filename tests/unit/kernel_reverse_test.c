@@ -14,11 +14,11 @@ enum { BATCHES = 100 * SAMPLE_SCALE };
 static void every_reverse_operation_reverses_one_that_has_an_oracle(void **state) {
     (void)state;
     bool covered[OP_COUNT] = {false};
-    for (Op op = 0; op < ARITHMETIC_OPS; op++)
+    for (Op op = 0; op < OP_COUNT; op++)
         for (unsigned side = 0; side < 2; side++)
             if (oracle_exists(op) && operations[op].reverse[side] != OP_NONE)
                 covered[operations[op].reverse[side]] = true;
-    for (Op op = 0; op < ARITHMETIC_OPS; op++)
+    for (Op op = 0; op < OP_COUNT; op++)
         if (op_is(op, REVERSES) && !covered[op]) fail_msg("%s has no oracle", operations[op].text);
 }
 
@@ -73,7 +73,7 @@ static void check_planted_batch(Random *random, Op op, unsigned side) {
 static void a_planted_solution_is_kept_and_the_result_lies_within_the_operand(void **state) {
     (void)state;
     Random random = {SAMPLE_SEED + 2};
-    for (Op op = 0; op < ARITHMETIC_OPS; op++)
+    for (Op op = 0; op < OP_COUNT; op++)
         for (unsigned side = 0; side < 2; side++) {
             if (!oracle_exists(op) || operations[op].reverse[side] == OP_NONE) continue;
             for (unsigned batch = 0; batch < BATCHES; batch++)
@@ -248,6 +248,33 @@ static void a_power_narrows_its_base_and_its_exponent(void **state) {
     expect_binary(OP_POW_REV_RIGHT, ENTIRE, point(2), point(1), EMPTY, 0);
 }
 
+static void a_hypotenuse_and_one_leg_give_the_other_at_any_magnitude(void **state) {
+    (void)state;
+    const Interval positive = interval(0, INFINITY);
+    for (int scale = -1074; scale <= 1021; scale++)
+        expect_binary(OP_HYPOT_REV, positive, point(ldexp(5, scale)), point(ldexp(-4, scale)),
+                      point(ldexp(3, scale)), 0);
+    expect_binary(OP_HYPOT_REV, ENTIRE, interval(0, 5), interval(3, 9), interval(-4, 4), 0);
+    expect_binary(OP_HYPOT_REV, interval(-2, 99), interval(5, 13), interval(-4, 1), interval(3, 13),
+                  0);
+    expect_binary(OP_HYPOT_REV, positive, interval(1, 2), ENTIRE, interval(0, 2), 0);
+    expect_binary(OP_HYPOT_REV, positive, point(1 + 0x1p-52), point(1), value(OP_SQRT, 0x1p-51), 2);
+    expect_binary(OP_HYPOT_REV, ENTIRE, interval(1, 2), interval(3, 4), EMPTY, 0);
+}
+
+static void erf_is_undone_as_far_as_its_rounding_allows(void **state) {
+    (void)state;
+    Random random = {SAMPLE_SEED + 6};
+    for (unsigned i = 0; i < 10 * BATCHES; i++) {
+        const double x =
+            i % 2 ? random_between(&random, -5.5, 5.5) : fmod(sample_number(&random), 1);
+        expect_unary(OP_ERF_REV, ENTIRE, value(OP_ERF, x), point(x), 8 * exp(x * x));
+    }
+    expect_unary(OP_ERF_REV, ENTIRE, interval(0, 1), interval(0, INFINITY), 0);
+    expect_unary(OP_ERF_REV, ENTIRE, interval(1, 2), EMPTY, 0);
+    expect_unary(OP_ERF_REV, ENTIRE, interval(-INFINITY, -1), EMPTY, 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_reverse_operation_reverses_one_that_has_an_oracle),
@@ -263,6 +290,8 @@ int main(void) {
         cmocka_unit_test(an_operand_is_the_minimum_or_maximum_when_the_other_cannot_be),
         cmocka_unit_test(a_root_is_tight_at_any_magnitude),
         cmocka_unit_test(a_power_narrows_its_base_and_its_exponent),
+        cmocka_unit_test(a_hypotenuse_and_one_leg_give_the_other_at_any_magnitude),
+        cmocka_unit_test(erf_is_undone_as_far_as_its_rounding_allows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -80,7 +80,7 @@ void mbx_consider_built_ins(Nearest *nearest) {
 
 /* min and max take any number of arguments, as a balanced tree. */
 static TermId operation(Reader *reader, const Syntax *name, Op op) {
-    check_arity(reader, name, operations[op].arity, op_is(op, COMMUTES));
+    check_arity(reader, name, operations[op].arity, op_is(op, VARIADIC));
     size_t count = 0;
     TermId *args = NEW(&reader->model->scratch, TermId, count_from(name->next));
     for (const Syntax *argument = name->next; argument; argument = argument->next)

@@ -41,7 +41,7 @@ static TermId sum(Reader *reader, const Syntax *syntax) {
 /* Rounding would blur a jump, so a function with jumps is evaluated exactly where that can be. */
 static TermId call_exactly(Reader *reader, Op op, TermId a, TermId b) {
     const TermId term = term_call(reader->model, op, a, b);
-    return op == OP_FLOOR || op == OP_CEIL || op == OP_SIGN ? settled(reader, term) : term;
+    return op_is(op, GIVES_WHOLE) ? settled(reader, term) : term;
 }
 
 static TermId euclidean(Reader *reader, TermId a, TermId b, const Syntax *divisor) {
@@ -152,7 +152,7 @@ static Op function_named(const Reader *reader, const Syntax *call) {
 /* min and max take any number of arguments, as a balanced tree. */
 static TermId function(Reader *reader, const Syntax *syntax) {
     const Op op = function_named(reader, syntax);
-    check_arity(reader, syntax, operations[op].arity, op_is(op, COMMUTES));
+    check_arity(reader, syntax, operations[op].arity, op_is(op, VARIADIC));
     size_t count = 0;
     TermId *args = NEW(&reader->model->scratch, TermId, argument_count(syntax));
     for (const Syntax *argument = syntax->first; argument; argument = argument->next)

@@ -138,10 +138,10 @@ static Typed function(Call call) {
         result = operation >= WHOLE_DIV
                      ? euclidean(call.script, call.list, operation, result, call.args[i])
                      : total_call(call.script, call.list, operation, result, call.args[i]);
-    const bool keeps_sort = operation >= WHOLE_DIV || operation == OP_ABS || operation == OP_MIN ||
-                            operation == OP_MAX ||
+    if (operation >= WHOLE_DIV || op_is(operation, GIVES_WHOLE)) return (Typed){result, SORT_INT};
+    const bool keeps_sort = op_is(operation, KEEPS_WHOLE) ||
                             (operation == OP_POW && term_has(call.model, result, IS_WHOLE));
-    return (Typed){result, operation == OP_FLOOR ? SORT_INT : keeps_sort ? call.sort : SORT_REAL};
+    return (Typed){result, keeps_sort ? call.sort : SORT_REAL};
 }
 
 static Typed to_real(Call call) {
@@ -181,18 +181,10 @@ static const struct {
     {"*", product, SORT_REAL, 1, NONE, 0},           {"/", function, SORT_REAL, 2, NONE, OP_DIV},
     {"div", function, SORT_INT, 2, NONE, WHOLE_DIV}, {"mod", function, SORT_INT, 2, 2, WHOLE_MOD},
     {"to_real", to_real, SORT_REAL, 1, 1, 0},        {"to_int", function, SORT_REAL, 1, 1, OP_FLOOR},
-    {"is_int", is_int, SORT_REAL, 1, 1, 0},          {"abs", function, SORT_REAL, 1, 1, OP_ABS},
+    {"is_int", is_int, SORT_REAL, 1, 1, 0},
     {"^", function, SORT_REAL, 2, 2, OP_POW},        {"pow", function, SORT_REAL, 2, 2, OP_POW},
-    {"min", function, SORT_REAL, 2, NONE, OP_MIN},   {"max", function, SORT_REAL, 2, NONE, OP_MAX},
-    {"sqrt", function, SORT_REAL, 1, 1, OP_SQRT},    {"exp", function, SORT_REAL, 1, 1, OP_EXP},
-    {"log", function, SORT_REAL, 1, 1, OP_LOG},      {"sin", function, SORT_REAL, 1, 1, OP_SIN},
-    {"cos", function, SORT_REAL, 1, 1, OP_COS},      {"tan", function, SORT_REAL, 1, 1, OP_TAN},
-    {"asin", function, SORT_REAL, 1, 1, OP_ASIN},    {"arcsin", function, SORT_REAL, 1, 1, OP_ASIN},
-    {"acos", function, SORT_REAL, 1, 1, OP_ACOS},    {"arccos", function, SORT_REAL, 1, 1, OP_ACOS},
-    {"atan", function, SORT_REAL, 1, 1, OP_ATAN},    {"arctan", function, SORT_REAL, 1, 1, OP_ATAN},
-    {"atan2", function, SORT_REAL, 2, 2, OP_ATAN2},  {"arctan2", function, SORT_REAL, 2, 2, OP_ATAN2},
-    {"sinh", function, SORT_REAL, 1, 1, OP_SINH},    {"cosh", function, SORT_REAL, 1, 1, OP_COSH},
-    {"tanh", function, SORT_REAL, 1, 1, OP_TANH},
+    {"arcsin", function, SORT_REAL, 1, 1, OP_ASIN},  {"arccos", function, SORT_REAL, 1, 1, OP_ACOS},
+    {"arctan", function, SORT_REAL, 1, 1, OP_ATAN},  {"arctan2", function, SORT_REAL, 2, 2, OP_ATAN2},
     // clang-format on
 };
 
@@ -223,6 +215,14 @@ Typed read_operation(Script *script, const Sexp *list) {
         read_arguments(&call, operators[i].apply == choice ? head->next->next : head->next,
                        operators[i].takes);
         return operators[i].apply(call);
+    }
+    for (Op op = 0; op < OP_COUNT; op++) {
+        if (!op_is(op, CALLED) || !sexp_is(head, operations[op].text)) continue;
+        const uint32_t arity = operations[op].arity;
+        check_count(script, list, arity, op_is(op, VARIADIC) ? NONE : arity);
+        Call call = {script, script->model, list, .detail = op};
+        read_arguments(&call, head->next, SORT_REAL);
+        return function(call);
     }
     REFUSE(script, head, "unknown or unsupported function '%.*s'",
            SHOWN(sexp_is(head, "_") ? list->written : head->written));

@@ -1,0 +1,88 @@
+/* The words in which a function is defined. A definition stands beside the function's kernels, and
+ * has no defaults: leaving out any argument of DEFINE is an error. */
+#pragma once
+
+#include "engine/operation/definition.h"
+
+#define MAYBE_UNUSED static __attribute__((unused))
+
+// clang-format off
+#define DEFINE(name, spelling, domain, smoothness, slope, exact, wholeness) \
+    MAYBE_UNUSED const char text_of_##name[] = SECOND_OF spelling; \
+    enum { \
+        TRAITS_OF_##name = (FIRST_OF spelling) | (wholeness) | \
+                           (FIRST_OF domain != DOMAIN_ALL ? PARTIAL | IRREGULAR : 0) | \
+                           (FIRST_OF smoothness == HAS_JUMPS ? IRREGULAR : 0) \
+    }; \
+    MAYBE_UNUSED uint32_t slope_of_##name(__attribute__((unused)) const SlopeRequest *at) { \
+        return (slope); \
+    } \
+    MAYBE_UNUSED const OpDefinition definition_of_##name = { \
+        {ALL_OF domain}, ALL_OF smoothness, slope_of_##name, &(exact)}
+
+#define FIRST_OF(first, ...) first
+#define SECOND_OF(first, second) second
+#define ALL_OF(...) __VA_ARGS__
+
+/* ---- Spelling */
+#define NAMED(text)          (CALLED, text)
+#define NAMED_VARIADIC(text) (CALLED | VARIADIC, text)
+#define SHOWN_AS(text)       (0, text) /* the readers do not call it by name */
+
+/* ---- Domain */
+#define EVERYWHERE     (DOMAIN_ALL, -INFINITY, INFINITY)
+#define CLOSED(lo, hi) (DOMAIN_CLOSED, lo, hi)
+#define OPEN(lo, hi)   (DOMAIN_OPEN, lo, hi)
+#define WHERE(kind)    (DOMAIN_##kind, -INFINITY, INFINITY)
+
+/* ---- Smoothness */
+#define SMOOTH             (SMOOTH_INSIDE, NULL)
+#define CONVEX_WITH_KINK   (KINKED_CONVEX, NULL)
+#define CONCAVE_WITH_KINK  (KINKED_CONCAVE, NULL)
+#define JUMPS_UNLESS(test) (HAS_JUMPS, &(test))
+
+/* ---- Wholeness: GIVES_WHOLE, KEEPS_WHOLE, or this */
+#define FRACTIONAL 0
+
+/* ---- Slope: an expression in the operands A and B and the result Z. OWN is the operand that the
+ * derivative is taken by. Unless the function has a kink, the expression is differentiated again,
+ * so it consists of smooth functions. */
+#define A (at->in[0])
+#define B (at->in[1])
+#define Z (at->z)
+#define OWN (at->in[at->side])
+#define OTHER (at->in[!at->side])
+#define BY_SIDE(by_a, by_b) (at->side ? (by_b) : (by_a))
+#define FLAT NONE
+#define BETWEEN(lo, hi) at->number(at->graph, interval(lo, hi))
+#define NUMBER(value) BETWEEN(value, value)
+#define OF(OP, a) at->node(at->graph, OP_##OP, a, 0, 0)
+#define OF_TWO(OP, a, b) at->node(at->graph, OP_##OP, a, b, 0)
+#define POWER(a, n) at->node(at->graph, OP_POWN, a, 0, n)
+#define TIMES(a, b) OF_TWO(MUL, a, b)
+#define OVER(a, b) OF_TWO(DIV, a, b)
+#define RECIPROCAL(a) OVER(NUMBER(1), a)
+#define ONE_PLUS_SQUARE(a) OF_TWO(ADD, NUMBER(1), POWER(a, 2))
+#define ONE_MINUS_SQUARE(a) OF_TWO(SUB, NUMBER(1), POWER(a, 2))
+/* 1 where a < b, 0 where a > b, and both where they may be equal. */
+#define STEP_BELOW(a, b) OF_TWO(JOIN, OF_TWO(LESS, a, b), OF_TWO(AT_MOST, a, b))
+// clang-format on
+
+/* ---- Exact values. A transcendental function has one rational point. */
+
+static inline bool exact_is(Rational *z, Rational value) {
+    *z = value;
+    return true;
+}
+
+static inline bool zero_at_zero(const ExactRequest *at, Rational *z) {
+    return rational_equals(at->a, 0) && exact_is(z, rational(0));
+}
+
+static inline bool one_at_zero(const ExactRequest *at, Rational *z) {
+    return rational_equals(at->a, 0) && exact_is(z, rational(1));
+}
+
+static inline bool zero_at_one(const ExactRequest *at, Rational *z) {
+    return rational_equals(at->a, 1) && exact_is(z, rational(0));
+}
