@@ -1,5 +1,6 @@
 #include "engine/base/arena.h"
 
+#include <assert.h>
 #include <stdalign.h>
 #include <stdint.h>
 #include <string.h>
@@ -46,6 +47,8 @@ static Chunk *adopt(Arena *arena, Chunk *chunk, size_t size) {
 }
 
 static void disown(Arena *arena, const Chunk *chunk) {
+    assert(arena->bytes >= chunk->size);
+    assert(chunk->previous || arena->chunks == chunk);
     arena->bytes -= chunk->size;
     if (arena->allowance) *arena->allowance += chunk->size;
     *(chunk->previous ? &chunk->previous->next : &arena->chunks) = chunk->next;
@@ -93,6 +96,7 @@ void *arena_alloc_lines(Arena *arena, size_t count, size_t size) {
 }
 
 void *arena_grow(Arena *arena, void *old, size_t old_count, size_t new_count, size_t size) {
+    assert(new_count >= old_count);
     if (old_count * size < LARGE) {
         void *memory = arena_alloc(arena, new_count, size);
         return old_count ? memcpy(memory, old, old_count * size) : memory;

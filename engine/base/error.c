@@ -1,5 +1,6 @@
 #include "engine/base/error.h"
 
+#include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -31,6 +32,7 @@ noreturn void fail_no_memory(Failure *failure) {
 }
 
 noreturn void fail_as_recorded(Failure *failure) {
+    assert(failure->jump && failure->error.status != SUPINF_OK);
     longjmp(*failure->jump, 1);
 }
 

@@ -1,5 +1,6 @@
 #include "engine/base/interner.h"
 
+#include <assert.h>
 #include <string.h>
 
 static uint64_t mix(uint64_t hash, uint64_t word) {
@@ -20,6 +21,7 @@ uint64_t hash_bytes(uint64_t seed, const void *memory, size_t size) {
 
 /* The slot that holds the key, or the free one where it belongs. */
 static KeySlot *probe(const Interner *interner, const Key *wanted) {
+    assert(interner->keys.count < interner->slot_count);
     for (size_t at = wanted->hash;; at++) {
         KeySlot *slot = &interner->slots[at & (interner->slot_count - 1)];
         if (!slot->key) return slot;

@@ -6,6 +6,8 @@
  * is. */
 #pragma once
 
+#include <assert.h>
+
 #include "engine/integer/valuation.h"
 #include "engine/logic/sat.h"
 #include "engine/number/tableau.h"
@@ -107,6 +109,7 @@ static inline uint32_t encoding_key(const Decider *decider, Prop prop) {
 }
 
 static inline Encoded *encoded_of(const Decider *decider, Prop prop) {
+    assert(map_has(&decider->of_node, encoding_key(decider, prop)));
     return &decider->encoded.items[map_get(&decider->of_node, encoding_key(decider, prop))];
 }
 

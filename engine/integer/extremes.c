@@ -1,4 +1,6 @@
 /* The least and greatest values of integer terms, and their congruences. */
+#include <assert.h>
+
 #include "engine/integer/decider.h"
 
 bool find_model(RangeFinder *finder, const Prop *assumptions, size_t count) {
@@ -28,6 +30,7 @@ static bool reaches(RangeFinder *finder, Indices *assumptions, Affine term, Rati
  * the end is found by halving, and then the question is whether other atoms reach further. */
 bool find_end(RangeFinder *finder, size_t index, bool upper, const Prop *assumptions,
               size_t count) {
+    assert(finder->seen_values[index].seen);
     Decider *decider = finder->decider;
     Arena *arena = decider->store->arena;
     const SeenValues *values = &finder->seen_values[index];
@@ -58,6 +61,7 @@ bool find_end(RangeFinder *finder, size_t index, bool upper, const Prop *assumpt
 }
 
 void find_step(RangeFinder *finder, size_t index) {
+    assert(finder->seen_values[index].seen);
     Presburger *store = finder->decider->store;
     Arena *arena = store->arena;
     const SeenValues *values = &finder->seen_values[index];

@@ -1,5 +1,6 @@
 #include "engine/integer/presburger.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 /* The algorithms recurse through formulas. A longer conjunction stays one part of another. */
@@ -25,6 +26,8 @@ static uint32_t intern_key(Presburger *store, Interner *table) {
 
 uint32_t sum_number(Presburger *store, Affine sum) {
     for (uint32_t i = 0; i < sum.count; i++) {
+        assert(rational_sign(sum.terms[i].coefficient));
+        assert(!i || sum.terms[i - 1].variable < sum.terms[i].variable);
         PUSH(store->arena, store->key, sum.terms[i].variable);
         PUSH(store->arena, store->key, number_key(store, sum.terms[i].coefficient));
     }

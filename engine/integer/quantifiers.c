@@ -1,6 +1,8 @@
 /* Quantifiers that have to be false. Each has a decider of its own for its body, which is asked
  * about one model at a time, so the disjuncts of its elimination are made only as they are needed.
  */
+#include <assert.h>
+
 #include "engine/integer/decider.h"
 
 typedef struct Quantifier {
@@ -9,6 +11,7 @@ typedef struct Quantifier {
 } Quantifier;
 
 static Quantifier *quantifier_of(Presburger *store, Prop prop) {
+    assert(node_of(store, prop).kind == NODE_EXISTS);
     while (store->quantifiers.count <= prop >> 1) PUSH(store->arena, store->quantifiers, NULL);
     if (store->quantifiers.items[prop >> 1]) return store->quantifiers.items[prop >> 1];
     Quantifier *quantifier = store->quantifiers.items[prop >> 1] = NEW(store->arena, Quantifier, 1);

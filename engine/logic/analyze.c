@@ -1,5 +1,7 @@
 /* Learning. The conflict is resolved with the reasons of its literals until one literal of the last
  * level is left, the first unique implication point. */
+#include <assert.h>
+
 #include "engine/logic/clause.h"
 
 #define VARIABLE_DECAY 0.95
@@ -8,6 +10,7 @@
 enum { UNSEEN, SEEN, NEEDED };
 
 static void mark(Sat *sat, uint32_t variable, uint8_t as) {
+    assert(!sat->marks[variable] && sat->marked.count < sat->variables);
     sat->marks[variable] = as;
     sat->marked.items[sat->marked.count++] = variable;
 }
@@ -21,6 +24,7 @@ static void resolve_to_first_point(Sat *sat) {
     learned->count = 1;
     size_t at = sat->trail.count;
     for (uint32_t place = sat->conflict - 1, open = 0;;) {
+        assert(place < sat->store.count); /* only the first literal of a level has no reason */
         StoredClause *clause = clause_at(sat, place);
         if (clause->redundant) bump_clause(sat, clause);
         for (const Literal *next = clause->literals; next < clause->literals + clause->size;
@@ -81,6 +85,7 @@ static uint32_t minimize(Sat *sat) {
 }
 
 void learn_from_conflict(Sat *sat) {
+    assert(sat->conflict && decision_level(sat) && !sat->marked.count);
     sat->clause.count = 0;
     RESERVE(sat->arena, sat->clause, sat->variables);
     resolve_to_first_point(sat);
@@ -104,6 +109,7 @@ void learn_from_conflict(Sat *sat) {
 }
 
 void explain_failure(Sat *sat, Literal assumption) {
+    assert(sat->values[assumption] == IS_FALSE);
     PUSH(sat->arena, sat->failed, assumption);
     if (!level_of(sat, assumption)) return;
     mark(sat, literal_variable(assumption), SEEN);

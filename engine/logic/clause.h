@@ -1,6 +1,8 @@
 /* What the parts of the solver share. */
 #pragma once
 
+#include <assert.h>
+
 #include "engine/logic/sat.h"
 
 /* The first two literals are the watched ones. */
@@ -28,6 +30,7 @@ static inline uint32_t level_of(const Sat *sat, Literal literal) {
 
 /* The trail has room for every variable. */
 static inline void assign(Sat *sat, Literal literal, uint32_t reason) {
+    assert(sat->values[literal] == IS_OPEN && sat->trail.count < sat->variables);
     sat->values[literal] = IS_TRUE;
     sat->values[opposite_of(literal)] = IS_FALSE;
     sat->assignments[literal_variable(literal)] = (Assignment){decision_level(sat), reason};

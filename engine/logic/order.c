@@ -1,5 +1,6 @@
 /* Decisions follow activity: a variable gains some in each conflict that it takes part in, and
  * later conflicts count for more. */
+#include <assert.h>
 #include <math.h>
 
 #include "engine/logic/clause.h"
@@ -17,6 +18,7 @@ static void rise(VariableOrder *order, size_t at, uint32_t variable) {
 }
 
 static void remove_top(VariableOrder *order) {
+    assert(order->heap.count && order->place[order->heap.items[0]] == 0);
     const uint32_t *heap = order->heap.items, last = heap[--order->heap.count];
     const double *activity = order->activity;
     order->place[heap[0]] = NONE;

@@ -1,5 +1,6 @@
 /* Unit propagation. A clause is visited only when one of its two watched literals becomes false,
  * and backtracking leaves the watches where they are. */
+#include <assert.h>
 #include <string.h>
 
 #include "engine/logic/clause.h"
@@ -25,6 +26,7 @@ void watch_clause(Sat *sat, uint32_t place) {
 }
 
 uint32_t store_clause(Sat *sat, const Literal *literals, size_t count, bool redundant) {
+    assert(count >= 2);
     const uint32_t place = (uint32_t)sat->store.count;
     if (place + HEADER_WORDS + count > INT32_MAX) fail_no_memory(sat->arena->failure);
     RESERVE(sat->arena, sat->store, HEADER_WORDS + count);
@@ -45,6 +47,7 @@ uint32_t store_clause(Sat *sat, const Literal *literals, size_t count, bool redu
 static inline bool rewatch(Sat *sat, const int8_t *values, Literal falsified, Watch *watch) {
     StoredClause *clause = clause_at(sat, watch->clause);
     Literal *literals = clause->literals;
+    assert(literals[0] == falsified || literals[1] == falsified);
     const Literal other = watch->blocker = literals[0] ^ literals[1] ^ falsified;
     if (values[other] == IS_TRUE) return false;
     for (Literal *next = literals + 2, *end = literals + clause->size; next < end; next++) {
@@ -95,6 +98,7 @@ void backtrack(Sat *sat, uint32_t level) {
     const size_t length = sat->levels.items[level];
     while (sat->trail.count > length) {
         const Literal literal = sat->trail.items[--sat->trail.count];
+        assert(sat_is_true(sat, literal) && level_of(sat, literal) > level);
         sat->values[literal] = sat->values[opposite_of(literal)] = IS_OPEN;
         sat->phases[literal_variable(literal)] = is_positive(literal);
         order_insert(&sat->order, literal_variable(literal));

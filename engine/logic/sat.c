@@ -1,3 +1,4 @@
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -51,6 +52,7 @@ static bool simplify(Sat *sat, const Literal *literals, size_t count) {
     RESERVE(sat->arena, *clause, count);
     bool holds = false;
     for (const Literal *next = literals; count--; next++) {
+        assert(literal_variable(*next) < sat->variables);
         uint8_t *mark = &sat->marks[literal_variable(*next)];
         const uint8_t sign = (uint8_t)(1 + is_positive(*next));
         holds |= sat_is_fixed(sat, *next) || (*mark && *mark != sign);
@@ -138,6 +140,7 @@ static bool theory_objects(Sat *sat, bool complete) {
 }
 
 static SatAnswer decide(Sat *sat) {
+    assert(!sat->conflict && sat->propagated == sat->trail.count);
     Literal literal;
     if (decision_level(sat) < sat->assumed.count) {
         literal = sat->assumed.items[decision_level(sat)];

@@ -1,5 +1,7 @@
 #include "engine/network/live.h"
 
+#include <assert.h>
+
 #define OWN_COPY(arena, array)                                                               \
     ((array).items = arena_copy(arena, (array).items, (array).count, sizeof *(array).items), \
      (array).capacity = (array).count)
@@ -21,6 +23,8 @@ Extent network_extent(const Network *network) {
 }
 
 void network_shrink(Network *network, Extent extent) {
+    assert(extent.values >= network->linked_values && extent.values <= network->limits.count);
+    assert(extent.blocks <= network->blocks.count && extent.readings <= network->readings.count);
     while (network->readings.count > extent.readings) {
         const Reading reading = network->readings.items[--network->readings.count];
         network->last_reading.items[reading.value] = reading.next;
@@ -49,10 +53,12 @@ static void add_reading(Network *network, uint32_t value, uint32_t block) {
 
 void network_add_block(Network *network, uint32_t tape, const uint32_t *operands,
                        const uint32_t *value_of) {
+    assert(tape < network->tapes.count);
     const Tape *code = &network->tapes.items[tape];
     PUSH(&network->arena, network->blocks, (Block){tape, (uint32_t)network->operands.count});
     for (uint32_t i = 0; i < code->operands; i++) {
         const uint32_t value = value_of ? value_of[operands[i]] : operands[i];
+        assert(value < network->limits.count);
         PUSH(&network->arena, network->operands, value);
         if (i < code->inputs && value_narrows(network, value))
             add_reading(network, value, LAST_INDEX(network->blocks));

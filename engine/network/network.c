@@ -1,5 +1,6 @@
 #include "engine/network/network.h"
 
+#include <assert.h>
 #include <string.h>
 
 void network_init(Network *network, Failure *failure) {
@@ -28,7 +29,24 @@ void network_expect_values(Network *network, size_t count) {
     RESERVE(&network->arena, network->kinds, count);
 }
 
+#ifndef NDEBUG
+/* It keeps to its slots and operands, and never writes to an input's slot. */
+static bool is_well_formed(const Tape *tape) {
+    bool good = tape->inputs <= tape->operands && tape->inputs <= tape->slots;
+    for (uint32_t i = 0; i < tape->length; i++) {
+        const Instruction *step = &tape->code[i];
+        good &= step->op < OP_COUNT && step->out >= tape->inputs && step->out < tape->slots;
+        for (size_t k = 0; k < LENGTH(step->in); k++) good &= step->in[k] < tape->slots;
+    }
+    for (uint32_t i = 0; i < tape->store_count; i++)
+        good &= tape->stores[i].slot >= tape->inputs && tape->stores[i].slot < tape->slots &&
+                tape->stores[i].operand < tape->operands;
+    return good;
+}
+#endif
+
 uint32_t network_add_tape(Network *network, const Tape *tape) {
+    assert(is_well_formed(tape));
     Arena *arena = &network->arena;
     const uint32_t shape[] = {tape->length, tape->inputs, tape->operands};
     const size_t code_at = sizeof shape, stores_at = code_at + tape->length * sizeof(Instruction);
@@ -58,6 +76,7 @@ uint32_t network_add_tape(Network *network, const Tape *tape) {
 }
 
 Block network_bind(Network *network, uint32_t tape, const uint32_t *operands) {
+    assert(tape < network->tapes.count);
     const Block block = {tape, (uint32_t)network->operands.count};
     const uint32_t count = network->tapes.items[tape].operands;
     RESERVE(&network->arena, network->operands, count);
@@ -94,6 +113,7 @@ static inline void visit_readers(const Network *network, uint32_t *ends, uint32_
         const Block block = network->blocks.items[index];
         const uint32_t *operands = block_operands(network, block);
         for (uint32_t i = 0, inputs = block_tape(network, block)->inputs; i < inputs; i++) {
+            assert(operands[i] < network->limits.count);
             if (!value_narrows(network, operands[i])) continue;
             if (dependents)
                 dependents[--ends[operands[i]]] = index;

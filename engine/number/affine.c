@@ -1,5 +1,6 @@
 #include "engine/number/affine.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 Affine affine_variable(Arena *arena, uint32_t variable) {
@@ -31,6 +32,7 @@ Affine affine_add(Arena *arena, Affine a, Rational factor, Affine b) {
         if (right <= left)
             next.coefficient =
                 rational_add_product(arena, next.coefficient, factor, b.terms[k++].coefficient);
+        assert(!count || terms[count - 1].variable < next.variable);
         if (rational_sign(next.coefficient)) terms[count++] = next;
     }
     return (Affine){terms, count, a.constant};

@@ -1,5 +1,6 @@
 #include "engine/number/rational.h"
 
+#include <assert.h>
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +31,7 @@ static mpq_srcptr view(View *storage, Rational a) {
 #define GMP(a) view(&(View){0}, a)
 
 Rational rational_from_gmp(Arena *arena, mpq_t number) {
+    assert(mpz_sgn(mpq_denref(number)) > 0);
     mpz_srcptr numerator = mpq_numref(number), denominator = mpq_denref(number);
     if (mpz_sizeinbase(numerator, 2) < 64 && mpz_sizeinbase(denominator, 2) < 64) {
         const Rational small = {mpz_get_si(denominator), {mpz_get_si(numerator)}};
@@ -65,6 +67,7 @@ Rational rational_keep(Arena *arena, Rational a) {
 }
 
 Rational rational_of_double(Arena *arena, double value) {
+    assert(isfinite(value));
     if (fabs(value) < 0x1p62 && value == floor(value)) return rational((int64_t)value);
     mpq_t number;
     mpq_init(number);
@@ -73,6 +76,7 @@ Rational rational_of_double(Arena *arena, double value) {
 }
 
 Rational rational_fraction(int64_t numerator, int64_t positive_denominator) {
+    assert(positive_denominator > 0 && numerator != INT64_MIN);
     if (numerator == 0 || positive_denominator == 1) return rational(numerator);
     const mp_limb_t size = (mp_limb_t)labs(numerator);
     const int64_t common = (int64_t)mpn_gcd_1(&size, 1, (mp_limb_t)positive_denominator);
@@ -99,8 +103,19 @@ size_t rational_bits(Rational a) {
     return above > below ? above : below;
 }
 
+#ifndef NDEBUG
+/* In lowest terms, and big only if it has to be. */
+static bool is_normal(Rational a) {
+    if (!a.denominator) return rational_bits(a) >= 64;
+    if (a.denominator == 1) return a.numerator != INT64_MIN;
+    return a.denominator > 1 && a.numerator &&
+           mpn_gcd_1(&(mp_limb_t){(mp_limb_t)labs(a.numerator)}, 1, (mp_limb_t)a.denominator) == 1;
+}
+#endif
+
 /* A big one has at least two limbs after its sizes, so its key is longer than a small one's. */
 const void *rational_key(const Rational *a, size_t *size) {
+    assert(is_normal(*a));
     *size = sizeof *a;
     if (a->denominator) return a;
     const int limbs = abs(a->big->numerator_size) + a->big->denominator_size;
@@ -171,6 +186,7 @@ Rational rational_gcd(Arena *arena, Rational a, Rational b) {
 }
 
 Rational rational_invert(Arena *arena, Rational a) {
+    assert(rational_sign(a));
     if (a.denominator) return (Rational){labs(a.numerator), {rational_sign(a) * a.denominator}};
     return by_gmp(arena, mpq_div, rational(1), a);
 }

@@ -2,6 +2,7 @@
  * GMP's limbs, kept in an arena. Both forms are in lowest terms, and no number has both. */
 #pragma once
 
+#include <assert.h>
 #include <gmp.h>
 #include <stdlib.h>
 
@@ -22,6 +23,7 @@ typedef struct {
 } Rational;
 
 static inline Rational rational(int64_t integer) {
+    assert(integer != INT64_MIN);
     return (Rational){1, {integer}};
 }
 

@@ -67,6 +67,7 @@ static void collect_numbers(Tableau *tableau) {
 /* ---- Rows and columns */
 
 static TableauVariable *variable_at(const Tableau *tableau, uint32_t variable) {
+    assert(variable < tableau->variables.count);
     return &tableau->variables.items[variable];
 }
 
@@ -107,6 +108,7 @@ static void add_to_row(Tableau *tableau, uint32_t index, Rational factor, Monomi
             next.coefficient = rational_add_product(tableau->numbers, next.coefficient, factor,
                                                     other.items[k++].coefficient);
         if (right < left) PUSH(tableau->arena, variable_at(tableau, right)->column, index);
+        assert(!merged->count || merged->items[merged->count - 1].variable < next.variable);
         if (next.variable != dropped && rational_sign(next.coefficient))
             merged->items[merged->count++] = next;
     }
@@ -152,6 +154,7 @@ static void suspect(Tableau *tableau, uint32_t variable) {
 
 /* For a variable that is not basic. */
 static void shift(Tableau *tableau, uint32_t variable, Level change) {
+    assert(variable_at(tableau, variable)->row == NONE);
     const Indices column = exact_column(tableau, variable);
     for (size_t i = 0; i < column.count; i++) {
         const TableauRow *row = &tableau->rows.items[column.items[i]];
@@ -166,6 +169,8 @@ static void shift(Tableau *tableau, uint32_t variable, Level change) {
 /* Call it after shifting the entering variable, which leaves its column exact. */
 static void pivot(Tableau *tableau, uint32_t index, uint32_t entering) {
     TableauRow *row = &tableau->rows.items[index];
+    assert(variable_at(tableau, row->basic)->row == index);
+    assert(variable_at(tableau, entering)->row == NONE && entry_of(row, entering));
     const Rational factor =
         rational_divide(tableau->numbers, rational(-1), entry_of(row, entering)->coefficient);
     add_to_row(tableau, index, rational(-1),
@@ -225,6 +230,7 @@ bool tableau_tighten(Tableau *tableau, uint32_t variable, bool upper, Level leve
 }
 
 void tableau_loosen(Tableau *tableau, size_t kept) {
+    assert(kept <= tableau->trail.count);
     while (tableau->trail.count > kept) {
         const Tightening *undone = &tableau->trail.items[--tableau->trail.count];
         variable_at(tableau, undone->variable)->limits[undone->upper] = undone->before;
@@ -270,6 +276,7 @@ bool tableau_solve(Tableau *tableau) {
         const uint32_t leaving = first_violated(tableau);
         if (leaving == NONE) return true;
         const TableauVariable *own = variable_at(tableau, leaving);
+        assert(own->row != NONE); /* the others never leave their bounds */
         const bool upward = room(own, false, own->value) < 0;
         const Monomials terms = tableau->rows.items[own->row].terms;
         const Monomial *entering =

@@ -2,6 +2,8 @@
  * (upward rounding, gradual underflow, no traps) and gives the caller's back, flags included. */
 #pragma once
 
+#include <stdbool.h>
+
 #ifdef __x86_64__
 
 /* Doubles obey MXCSR alone. <fenv.h> would also set the x87 unit, which is slow. */
@@ -25,6 +27,10 @@ static inline FloatMode float_mode_enter(void) {
 
 static inline void float_mode_leave(FloatMode callers) {
     _mm_setcsr(callers);
+}
+
+static inline bool rounds_upward(void) {
+    return (_mm_getcsr() & _MM_ROUND_MASK) == _MM_ROUND_UP;
 }
 
 #else
@@ -51,6 +57,10 @@ static inline FloatMode float_mode_enter(void) {
 
 static inline void float_mode_leave(FloatMode callers) {
     fesetenv(&callers);
+}
+
+static inline bool rounds_upward(void) {
+    return fegetround() == FE_UPWARD;
 }
 
 #endif

@@ -1,5 +1,6 @@
 #include "engine/parallel/team.h"
 
+#include <assert.h>
 #include <omp.h>
 #include <sched.h>
 #include <stdlib.h>
@@ -44,6 +45,7 @@ static void start_threads(unsigned size) {
 }
 
 void team_run(Team *team, unsigned size, TeamWork *work, void *context) {
+    assert(size >= 1 && size <= SUPINF_MAX_THREADS);
     Placement *placement = plan(team, size);
     if (placement && !team->has_forked) start_threads(size);
     team->has_forked = true;

@@ -1,5 +1,8 @@
 #include "engine/schedule/batch.h"
 
+#include <assert.h>
+
+#include "engine/operation/rounding.h"
 #include "engine/schedule/guards.h"
 #include "engine/schedule/publish.h"
 #include "engine/schedule/slots.h"
@@ -56,6 +59,7 @@ static void list_block(Batch *batch, uint32_t block, LaneMask lanes) {
 
 /* Leaves the block's results in the slots, and notes the lanes that it refutes. */
 static void run_tape(Batch *batch, Block block, LaneMask lanes) {
+    assert(lanes);
     const Tape *tape = block_tape(batch->network, block);
     const uint32_t *operands = block_operands(batch->network, block);
     const unsigned count = 32 - (unsigned)__builtin_clz(lanes);
@@ -203,6 +207,7 @@ static void finish_ended_lanes(Batch *batch, const Rows *rows) {
 }
 
 void batch_run(Batch *batch, const Rows *rows) {
+    assert(rounds_upward() && !batch->busy);
     batch->clock = 0;
     for (size_t next_row = 0; next_row < rows->count || batch->busy;) {
         if (next_row < rows->count && __builtin_popcount(batch->busy) <= LANES - REFILL_AT)
@@ -218,6 +223,7 @@ uint64_t batch_evaluations(const Batch *batch) {
 }
 
 void batch_load(Batch *batch, const Interval *first_values, size_t count) {
+    assert(!batch->network->has_guards && count <= batch->network->limits.count);
     const Network *network = batch->network;
     for (uint32_t value = 0; value < network->limits.count; value++) {
         const Interval bounds = value < count ? first_values[value] : network->limits.items[value];
@@ -232,6 +238,7 @@ void batch_load(Batch *batch, const Interval *first_values, size_t count) {
 }
 
 void batch_narrow(Batch *batch, uint32_t value, unsigned lane, Interval bounds) {
+    assert(lane < LANES && value_narrows(batch->network, value));
     pack_set(&batch->now[value], lane, bounds);
     pack_set(&batch->next[value], lane, bounds);
     for_each_dependent(batch->network, value, wake_dependent,
@@ -239,6 +246,7 @@ void batch_narrow(Batch *batch, uint32_t value, unsigned lane, Interval bounds) 
 }
 
 LaneMask batch_settle(Batch *batch, unsigned lanes, unsigned most_cycles, uint64_t *work) {
+    assert(rounds_upward() && lanes <= LANES);
     batch->busy = first_lanes(lanes);
     batch->operations = batch->network->limits.count;
     for (; most_cycles && batch->busy & batch->listed; most_cycles--) {

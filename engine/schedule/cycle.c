@@ -1,4 +1,7 @@
 /* Runs cycles until nothing is listed, on one thread or on a team as the lists grow and shrink. */
+#include <assert.h>
+
+#include "engine/operation/rounding.h"
 #include "engine/schedule/guards.h"
 #include "engine/schedule/phases.h"
 
@@ -99,6 +102,7 @@ static uint32_t share_of(uint32_t count, unsigned worker, unsigned workers) {
 /* The first cycle has begun. The list is sorted and cut evenly, so a worker keeps meeting the same
  * stretch of the network. */
 static void run_cycles_together(void *context, unsigned worker, unsigned workers) {
+    assert(rounds_upward() && workers <= ((Run *)context)->state->workplaces.count);
     Run *run = context;
     State *state = run->state;
     Workplace *own = state->workplaces.items[worker];
@@ -126,6 +130,7 @@ static bool worth_forking(State *state) {
 }
 
 supinf_status state_propagate(State *state, unsigned threads) {
+    assert(rounds_upward());
     if (state->network->blocks.count <= PAGE) threads = 1; /* threads share a list by its pages */
     state_fit(state, threads);
     state->observed.count = 0;

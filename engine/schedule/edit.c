@@ -1,4 +1,6 @@
 /* Changes to a state between runs. Each costs in proportion to what it touches. */
+#include <assert.h>
+
 #include "engine/schedule/state.h"
 
 static void list_block(void *context, uint32_t block) {
@@ -6,6 +8,7 @@ static void list_block(void *context, uint32_t block) {
 }
 
 void state_meet(State *state, uint32_t value, Interval bounds) {
+    assert(value < state->network->limits.count);
     if (value_is_whole(state->network, value)) bounds = interval_integers(bounds);
     const Interval old = state->values[value].now, met = interval_meet(old, bounds);
     if (met.neg_lo == old.neg_lo && met.hi == old.hi) return;
@@ -26,6 +29,7 @@ static Interval apply(const State *state, Op op, Interval a, Interval b) {
 
 /* As the compiled constraint wrap(angle - arc) = 0 does. */
 static void narrow_angle(State *state, uint32_t angle, Interval arc) {
+    assert(state->network->kinds.items[angle + 1] == VALUE_CUT);
     const uint32_t cut = angle + 1;
     if (state->values[cut].now.hi == INFINITY)
         state_meet(state, cut, apply(state, OP_CUT, arc, arc));
@@ -85,7 +89,9 @@ void state_save(State *state) {
 }
 
 void state_restore(State *state) {
+    assert(state->saves.count);
     const Save save = state->saves.items[--state->saves.count];
+    assert(save.undos <= state->undos.count && save.listed <= state->saved_blocks.count);
     while (state->undos.count > save.undos) {
         const Undo undo = state->undos.items[--state->undos.count];
         state_set(state, undo.value, undo.bounds);

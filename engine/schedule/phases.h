@@ -6,6 +6,8 @@
  * `shared` says that other threads are at it too. It is a constant wherever these are inlined. */
 #pragma once
 
+#include <assert.h>
+
 #include "engine/operation/threshold.h"
 #include "engine/schedule/state.h"
 
@@ -117,6 +119,7 @@ INLINE void scatter(State *state, const Lanes *lanes, const Tape *tape, Store st
 INLINE void run_lanes(State *state, Lanes *lanes, Workplace *own, bool shared) {
     if (!lanes->count) return;
     const Tape *tape = &state->network->tapes.items[lanes->tape];
+    assert(tape->slots <= state->slot_room && lanes->count <= LANES);
     const Bounds *values = state->values;
     Pack *packs = own->slots.packs;
     for (unsigned lane = 0, count = lanes->count, inputs = tape->inputs; lane < count; lane++) {

@@ -1,5 +1,9 @@
 #include "engine/schedule/state.h"
 
+#include <assert.h>
+
+#include "engine/operation/rounding.h"
+
 void state_init(State *state, Arena *arena, const Network *network, const Control *control) {
     state->network = network;
     state->control = control;
@@ -74,6 +78,7 @@ void state_fit(State *state, unsigned workers) {
 
 /* False if the params alone leave something undefined. */
 static bool run_setup(State *state) {
+    assert(state->network->setup.tape == NONE || rounds_upward());
     const Network *network = state->network;
     if (network->setup.tape == NONE) return true;
     const Tape *tape = block_tape(network, network->setup);

@@ -2,6 +2,8 @@
  * lanes of a tape are the blocks that share it; batch.h has them be rows instead. */
 #pragma once
 
+#include <assert.h>
+
 #include "engine/base/control.h"
 #include "engine/network/live.h"
 #include "engine/operation/kernel.h"
@@ -127,6 +129,7 @@ static inline void state_remember(State *state, uint32_t value, bool shared) {
     if (!depth || state->saved_at[value] == depth) return;
     const size_t place = shared ? __atomic_fetch_add(&state->undos.count, 1, __ATOMIC_RELAXED)
                                 : state->undos.count++;
+    assert(place < state->undos.capacity && state->saved_at[value] < depth);
     state->undos.items[place] = (Undo){state->values[value].now, value, state->saved_at[value]};
     state->saved_at[value] = depth;
 }
@@ -137,5 +140,6 @@ static inline bool state_has_outlier(const State *state, size_t round) {
 }
 
 static inline void state_set(State *state, uint32_t value, Interval bounds) {
+    assert(value < state->value_room);
     state->values[value] = (Bounds){bounds, bounds};
 }

@@ -1,5 +1,6 @@
 #include "engine/schedule/update_list.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 UpdateList update_list_new(Arena *arena, size_t capacity) {
@@ -9,6 +10,7 @@ UpdateList update_list_new(Arena *arena, size_t capacity) {
 }
 
 void update_list_fill(UpdateList *list, size_t count) {
+    assert(!list->page_count && count <= (size_t)list->word_count * PAGE);
     for (size_t first = 0; first < count; first += PAGE) {
         list->words[first / PAGE] = UINT64_MAX >> (PAGE - min_size(count - first, PAGE));
         list->pages[list->page_count++] = (uint32_t)(first / PAGE);

@@ -23,8 +23,8 @@ void update_list_sort(UpdateList *list);
 void update_list_move(UpdateList *to, UpdateList *from);
 size_t update_list_size(const UpdateList *list);
 
-/* `bits` is not zero. */
 static inline void update_list_add_all(UpdateList *list, uint32_t page, uint64_t bits) {
+    assert(bits && page < list->word_count);
     if (!list->words[page]) list->pages[list->page_count++] = page;
     list->words[page] |= bits;
 }
@@ -40,6 +40,7 @@ typedef struct {
 } Page;
 
 static inline Page update_list_peek(const UpdateList *list, uint32_t n) {
+    assert(n < list->page_count && list->words[list->pages[n]]);
     return (Page){list->words[list->pages[n]], list->pages[n] * PAGE};
 }
 
@@ -51,6 +52,7 @@ static inline Page update_list_take(UpdateList *list, uint32_t n) {
 }
 
 static inline uint32_t update_list_pop(Page *page) {
+    assert(page->bits);
     const uint32_t index = page->base + (uint32_t)__builtin_ctzll(page->bits);
     page->bits &= page->bits - 1;
     return index;
