@@ -107,7 +107,7 @@ supinf_status supinf_cooper(const char *formula, const char *variable, supinf_wr
     if (!formula || !variable) return null_argument(error);
     supinf_script *script;
     supinf_status status = supinf_script_new(NULL, write, context, &script, error);
-    if (status == SUPINF_OK)
+    if (script)
         status =
             script_enter(script, from_formula, &(Elimination){script, formula, variable}, error);
     supinf_script_free(script);

@@ -65,7 +65,7 @@ Source source_from_text(Arena *arena, const char *name, Text text) {
 }
 
 const char *source_read(Arena *arena, const char *path, Source *source) {
-    *source = (Source){.name = arena_string(arena, path, strlen(path)), .first_line = 1};
+    *source = (Source){arena_string(arena, path, strlen(path)), text_of(""), .first_line = 1};
     const int file = open(path, O_RDONLY | O_CLOEXEC);
     if (file < 0) return strerror(errno);
     const int cause = read_all(arena, file, &source->text);

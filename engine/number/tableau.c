@@ -95,6 +95,7 @@ static Indices exact_column(Tableau *tableau, uint32_t variable) {
 /* Adds a multiple of some terms to a row, and leaves one variable out. */
 static void add_to_row(Tableau *tableau, uint32_t index, Rational factor, Monomials other,
                        uint32_t dropped) {
+    assert(other.items || !other.count);
     Monomials *own = &tableau->rows.items[index].terms, *merged = &tableau->merged;
     merged->count = 0;
     RESERVE(tableau->arena, *merged, own->count + other.count + 1);
