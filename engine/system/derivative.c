@@ -80,8 +80,8 @@ Curve expression_curve(Expressions *graph, uint32_t index) {
     const Instruction node = graph->nodes.items[index];
     Curve curve = {.node = index};
     uint32_t in[2] = {node.in[0], node.in[1]};
-    for (unsigned side = 0; side < arity_of(&node); side++) {
-        if (!graph->varies.items[in[side]]) continue;
+    for (unsigned side = 0; side < 2; side++) {
+        if (side >= arity_of(&node) || !graph->varies.items[in[side]]) continue;
         curve.operands[curve.count] = in[side];
         in[side] = expression_leaf(graph, LEAF_PROBE, (uint32_t)graph->nodes.count);
         curve.probes[curve.count++] = in[side];

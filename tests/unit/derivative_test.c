@@ -103,7 +103,7 @@ static void for_each_subject(bool (*check)(Subject *subject, Random *random)) {
     Failure failure = {0};
     Arena arena = {.failure = &failure};
     Random random = {SAMPLE_SEED + 20};
-    size_t sets = 0;
+    size_t sets = 1; /* the generic one is always there */
     while (kernels_available(sets)) sets++;
     for (Op op = 0; op < OP_COUNT; op++)
         for (unsigned side = 0; operations[op].definition && side < operations[op].arity; side++) {

@@ -1,5 +1,6 @@
 /* hypot and erf in whole models, in each reader. */
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 #include "tests/support/files.h"
@@ -47,6 +48,40 @@ static void roots_are_found_and_proved_even_at_the_kink(void **state) {
     assert_roots("real x in [-9, 9]; erf(x) = 2 * erf(0.5) * x;", 3, (double[]){-0.5, 0, 0.5});
     assert_roots("real x in [-1, 2], y in [-2, 1]; hypot(x, y) = 5 * x; hypot(x, y) = 5 * y;", 1,
                  (double[]){0});
+}
+
+/* Locates (x, y) by differences of distances, and returns the sum of the widths that are left. */
+static double width_after_relaxing(Random random, bool by_hypot) {
+    const double x = random_between(&random, -3, 3), y = random_between(&random, -3, 3);
+    const double reach = random_between(&random, 0.1, 8);
+    const char *text = formatted("real x in %f +/- %f, y in %f +/- %f;", x + reach / 2, reach,
+                                 y - reach / 3, reach);
+    for (unsigned i = 0; i < 3; i++) {
+        const char *terms[2];
+        double distances[2];
+        for (unsigned k = 0; k < 2; k++) {
+            const double p = random_between(&random, -6, 6), q = random_between(&random, -6, 6);
+            terms[k] = formatted(
+                by_hypot ? "hypot(x - %f, y - %f)" : "sqrt((x - %f)^2 + (y - %f)^2)", p, q);
+            distances[k] = hypot(x - p, y - q);
+        }
+        text = formatted("%s %s - %s in %f +/- 0.05;", text, terms[0], terms[1],
+                         distances[0] - distances[1]);
+    }
+    const Loaded loaded = load_text(text, NULL);
+    assert_int_equal(supinf_set_level(loaded.state, SUPINF_RELAX), SUPINF_OK);
+    assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+    const supinf_interval across = bounds_named(loaded, "x"), up = bounds_named(loaded, "y");
+    assert_true(across.lo <= x && x <= across.hi && up.lo <= y && y <= up.hi);
+    unload(loaded);
+    return across.hi - across.lo + up.hi - up.lo;
+}
+
+static void the_relaxation_of_hypot_is_as_tight_as_that_of_a_root_of_squares(void **state) {
+    (void)state;
+    for (uint64_t seed = 0; seed < 40; seed++)
+        assert_true(width_after_relaxing((Random){seed}, true) <=
+                    1.02 * width_after_relaxing((Random){seed}, false));
 }
 
 static void a_name_of_the_models_own_keeps_its_meaning(void **state) {
@@ -97,6 +132,7 @@ int main(void) {
         cmocka_unit_test(rational_values_are_exact),
         cmocka_unit_test(hypot_takes_two_arguments),
         cmocka_unit_test(roots_are_found_and_proved_even_at_the_kink),
+        cmocka_unit_test(the_relaxation_of_hypot_is_as_tight_as_that_of_a_root_of_squares),
         cmocka_unit_test(a_name_of_the_models_own_keeps_its_meaning),
         cmocka_unit_test(minibex_has_them_unless_the_file_takes_their_names),
         cmocka_unit_test(smtlib_has_them_unless_the_script_takes_their_names),
