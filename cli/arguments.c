@@ -111,6 +111,7 @@ enum {
     OUTPUT,
     ROWS,
     REPEATS,
+    STATS,
     SVG,
     AXES,
     TABLE,
@@ -136,6 +137,7 @@ static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
                                              {"pure-literals", no_argument, NULL, PURE_LITERALS},
                                              {"repeats", required_argument, NULL, REPEATS},
                                              {"rows", required_argument, NULL, ROWS},
+                                             {"stats", no_argument, NULL, STATS},
                                              {"svg", required_argument, NULL, SVG},
                                              {"table", required_argument, NULL, TABLE},
                                              {"threads", required_argument, NULL, THREADS},
@@ -163,6 +165,7 @@ static void apply_option(Arguments *arguments, int option) {
     case NO_FUSE: arguments->fused = false; break;
     case GUARDED:
     case UNGUARDED: arguments->guarded = option == GUARDED; break;
+    case STATS: arguments->stats = true; break;
     case TRACE: arguments->trace = true; break;
     case OUTPUT: arguments->output = optarg; break;
     case ROWS: arguments->rows = optarg; break;

@@ -23,6 +23,7 @@ const char help[] =
     "  --threshold R       a bound that moves by less than this fraction wakes\n"
     "                      nothing (default 1e-4)\n"
     "  --trace             print each cycle's lists and changes to standard error\n"
+    "  --stats             print how many boxes the search took to standard error\n"
     "  --svg FILE          also draw the solution set, as seen on two unknowns:\n"
     "  --axes X,Y          these\n"
     "\n"

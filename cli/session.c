@@ -109,6 +109,10 @@ void session_explain(const Session *session) {
 
 ExitCode session_close(Session *session, supinf_status status, const supinf_error *error) {
     output_close(&session->output, status);
+    if (session->arguments->stats)
+        fprintf(stderr,
+                "supinf: %" PRIu64 " boxes, %" PRIu64 " of them on other threads or ranks\n",
+                supinf_boxes(session->state), supinf_shared_boxes(session->state));
     cancel_on_signal(NULL, NULL);
     for (size_t i = 0; session->names && i <= session->layout.unknown_count / STRETCH; i++)
         buffer_free(&session->name_storage[i]);

@@ -205,6 +205,10 @@ supinf_status supinf_integers(supinf_state *state, const supinf_integer **intege
 uint64_t supinf_cycles(const supinf_state *state);
 /* How many operation nodes propagation has run for the state, also in searches and batches. */
 uint64_t supinf_evaluations(const supinf_state *state);
+/* How many boxes its searches have examined, and how many of those another thread or process took.
+ * The second differs from run to run. */
+uint64_t supinf_boxes(const supinf_state *state);
+uint64_t supinf_shared_boxes(const supinf_state *state);
 /* "generic", "sse2", "avx2" or "avx512". */
 const char *supinf_instruction_set(const supinf_state *state);
 

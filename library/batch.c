@@ -66,6 +66,7 @@ static void work_until(Job *job, double deadline) {
         !atomic_exchange(&job->failed, true))
         job->cause = worker.failure.error;
     job->state->evaluations += row_runner_evaluations(&worker.runner);
+    job->state->boxes += worker.runner.searcher.dispatcher.progress.boxes;
     row_runner_free(&worker.runner);
     arena_free(&worker.arena);
 }

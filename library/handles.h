@@ -62,6 +62,7 @@ struct supinf_state {
     Interval *params;
     atomic_uint_least64_t batch_cycles;
     atomic_uint_least64_t evaluations; /* beside those of `state` */
+    atomic_uint_least64_t boxes, shared_boxes;
 
     ARRAY(Edit) edits;
     ARRAY(size_t) ports;

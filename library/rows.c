@@ -264,6 +264,7 @@ static bool work_until(Job *job, unsigned index, double deadline) {
     do more = run_group(&worker);
     while (more && seconds_now() < deadline);
     job->state->evaluations += row_runner_evaluations(&worker.runner);
+    job->state->boxes += worker.runner.searcher.dispatcher.progress.boxes;
     row_runner_free(&worker.runner);
     arena_free(&worker.arena);
     arena_free(&worker.scratch);

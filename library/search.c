@@ -32,6 +32,14 @@ supinf_status supinf_set_progress(supinf_state *state, supinf_progress *progress
     return SUPINF_OK;
 }
 
+uint64_t supinf_boxes(const supinf_state *state) {
+    return state ? state->boxes : 0;
+}
+
+uint64_t supinf_shared_boxes(const supinf_state *state) {
+    return state ? state->shared_boxes : 0;
+}
+
 static void report(void *context, const Progress *progress) {
     supinf_state *state = context;
     float_mode_leave(state->callers_mode);
@@ -91,9 +99,9 @@ static void run_search(void *context) {
                   additions_of(state, &searcher->arena),
                   run->kind == PAVING ||
                       (run->kind == SOLVING && state->state.network->objective != NONE));
-    searcher->crew.report = state->progress ? report : NULL;
-    searcher->crew.context = state;
-    searcher->crew.peers = &run->peers;
+    searcher->dispatcher.report = state->progress ? report : NULL;
+    searcher->dispatcher.context = state;
+    searcher->dispatcher.peers = &run->peers;
     run->outcome =
         run->kind == SOLVING
             ? search_solutions(searcher, &state->settings, &state->found, &state->solutions)
@@ -116,7 +124,9 @@ static supinf_status search(Run *run, supinf_error *error) {
     leave_peers(&run->peers);
     float_mode_leave(state->callers_mode);
     state->control.threshold = threshold;
-    state->evaluations += run->searcher.crew.evaluations;
+    state->evaluations += run->searcher.dispatcher.evaluations;
+    state->boxes += run->searcher.dispatcher.progress.boxes;
+    state->shared_boxes += run->searcher.dispatcher.shared_boxes;
     searcher_free(&run->searcher);
     return status == SUPINF_OK ? run->outcome : status;
 }

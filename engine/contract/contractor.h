@@ -1,105 +1,68 @@
-/* One thread's means of narrowing boxes of one problem. It remembers nothing from one box to the
- * next, so a result does not depend on which thread got the box. */
+/* The one interface for narrowing a box. A contractor removes parts of a box that hold no solution,
+ * and never a solution. A strategy is a contractor that is made of others. */
 #pragma once
 
-#include "engine/contract/logic.h"
-#include "engine/contract/newton.h"
-#include "engine/schedule/batch.h"
+#include "engine/contract/workspace.h"
 
-/* Open boxes may take this much memory. Past it, a search stops with what it has. */
-enum { MOST_OPEN_BYTES = 256 << 20 };
+/* Any but the first ends a strategy. */
+typedef enum {
+    BOX_OPEN,
+    BOX_EMPTY,    /* it is proved to hold no solution, and its bounds mean nothing any more */
+    BOX_ISOLATED, /* the equations have exactly one root in it, and in the workspace's `region` */
+    BOX_NARROW    /* it has the workspace's precision */
+} Verdict;
 
-typedef ARRAY(Interval) Boxes;
-
+/* How long a contractor that works in passes goes on. */
 typedef struct {
-    const Problem *problem;
-    const Control *outer; /* says when to stop */
-    Failure failure;
-    Arena arena;
-    uint64_t work; /* so far, in units of very roughly a nanosecond */
+    double least_gain; /* a pass that takes less than this share off every width is idle */
+    unsigned patience; /* how many idle passes in a row are followed by another */
+} Pace;
 
-    Control control;
-    State state;
-    Batch *batch; /* made when first needed */
-    Evaluation evaluation;
-    Relaxation relaxation;
-    Newton newton;
-    Logic logic; /* zero for a problem without bools or choices */
-    Lp local;    /* for finding solutions */
+typedef Verdict Contractor(Workspace *workspace, Interval *box, Pace pace);
 
-    Interval *before, *spare, *trust, *branch, *current; /* boxes */
-    bool *equations;        /* for each atom, whether Newton has proved it */
-    double *scores, *point; /* for each part of a box */
-    Boxes votes, queue, leaves;
-    Indices open;
-} Contractor;
+/* ---- The methods */
 
-/* Prepares a zeroed contractor, failing through its own `failure`. */
-void contractor_init(Contractor *contractor, const Problem *problem, const Control *outer);
-void contractor_free(Contractor *contractor);
-/* After each `problem_refresh`. */
-void contractor_refresh(Contractor *contractor);
-/* The box that holds all the solutions. */
-void initial_box(const Contractor *contractor, Interval *box);
-
-/* ---- Each of these narrows a box, and returns false if it proves it empty. */
-
-bool propagate_box(Contractor *contractor, Interval *box);
+/* Runs the network. */
+Verdict by_propagation(Workspace *workspace, Interval *box, Pace pace);
 /* Cuts variables into slices, propagates those as lanes, and keeps the hull of what survives. */
-bool shave(Contractor *contractor, Interval *box);
-/* Propagation and the relaxation, in turn, for as long as that gains at least this share of a
- * width. */
-bool tighten(Contractor *contractor, Interval *box, double least_gain);
+Verdict by_shaving(Workspace *workspace, Interval *box, Pace pace);
+/* Interval Newton steps on the equations. */
+Verdict by_newton(Workspace *workspace, Interval *box, Pace pace);
+/* Two linear programs for each variable. */
+Verdict by_relaxation(Workspace *workspace, Interval *box, Pace pace);
+/* Keeps what all but the tolerated number of groups of rounds allow. */
+Verdict by_voting(Workspace *workspace, Interval *box, Pace pace);
+/* Sets each bool that has one value in every choice of bools and branches. */
+Verdict by_logic(Workspace *workspace, Interval *box, Pace pace);
+/* Refutes a box in which the linear constraints on integers have no solution. */
+Verdict by_residue(Workspace *workspace, Interval *box, Pace pace);
+/* Narrows nothing, but spares a narrow box the steps that follow. */
+Verdict unless_narrow(Workspace *workspace, Interval *box, Pace pace);
 
-/* outvote.c: counts the votes of groups of tolerated rounds, until `patience` deals in a row gain
- * less than that. */
-bool outvote(Contractor *contractor, Interval *box, double least_gain, unsigned patience);
+/* ---- The strategies, in strategies.c */
 
-/* The largest share of its width that a variable has lost. */
-double gain_between(const Contractor *contractor, const Interval *before, const Interval *after);
+/* The relaxation and propagation, for as long as they gain. */
+Verdict tighten(Workspace *workspace, Interval *box, Pace pace);
+/* For the box that holds all the solutions, which has been propagated: without logic, and with. */
+Verdict narrow_whole(Workspace *workspace, Interval *box, Pace pace);
+Verdict narrow_whole_with_logic(Workspace *workspace, Interval *box, Pace pace);
+/* For a part of that box, where solutions fill a region. */
+Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace);
+/* For a part in which they are isolated roots. */
+Verdict prune(Workspace *workspace, Interval *box, Pace pace);
 
-/* ---- branch.c */
+/* ---- Making a strategy */
 
-/* Fills `scores` with each variable's smear: its share in the widths of the active atoms, summed.
- */
-void score_variables(Contractor *contractor, const Interval *box);
-/* The best variable that is wider than `least_width` and has a number inside it, or NONE. */
-uint32_t choose_variable(Contractor *contractor, const Interval *box, double least_width,
-                         bool reported_only);
-/* One of the two parts that the variable's range is split into. */
-Interval half_of(const System *system, uint32_t variable, Interval x, bool upper);
-
-/* ---- witness.c */
-
-/* The first is a proof too. */
-typedef enum { NO_SOLUTION = -1, NO_WITNESS, NEARLY_A_SOLUTION, PROVED_SOLUTION } Witness;
-
-/* Whether the box is sure to hold a solution, given that it holds a root of the `granted`
- * equations. */
-bool holds_solution(Contractor *contractor, const Interval *box, const bool *granted);
-/* Tries the point of the box that has the fewest digits, and narrows the box to it if it is a
- * solution. */
-bool try_simplest_point(Contractor *contractor, Interval *box);
-
-/* One end of one variable, to push a solution towards. */
 typedef struct {
-    uint32_t variable; /* NONE if any solution will do */
-    double sign;
-    double enough; /* a value of sign * variable at which to stop */
-    double margin; /* the share of an inequality's slack to leave unused */
-} Aim;
+    Contractor *contractor;
+    Pace pace;
+    bool follows_up; /* it runs only if the last step that is no follow-up has narrowed the box */
+} Step;
 
-/* Looks for a solution in or near the box, and puts a tiny box around the best into `found`. */
-Witness find_witness(Contractor *contractor, const Interval *box, Aim aim, Interval *found);
+/* Runs the steps once; or again and again, until that is idle. */
+Verdict in_turn(Workspace *workspace, Interval *box, const Step *steps, size_t count);
+Verdict repeat(Workspace *workspace, Interval *box, Pace pace, const Step *steps, size_t count);
 
-/* integers.c: asks the residue for a solution in the box, and narrows the integers to it. */
-SatAnswer choose_integers(Contractor *contractor, Interval *box, Aim aim);
-
-/* exists.c: the same by branching, until a solution is proved or refuted or the work is spent. */
-Witness find_any(Contractor *contractor, const Interval *whole, Interval *found);
-
-/* From now on, the methods that can give up do so after this much more work. */
-static inline void allow_work(Contractor *contractor, uint64_t work) {
-    contractor->evaluation.most_work =
-        work > UINT64_MAX - contractor->work ? UINT64_MAX : contractor->work + work;
+static inline bool propagate_box(Workspace *workspace, Interval *box) {
+    return by_propagation(workspace, box, (Pace){0}) != BOX_EMPTY;
 }

@@ -2,9 +2,6 @@
  * conjunction within a disjunction, gets a variable that implies it (Plaisted and Greenbaum). */
 #include "engine/contract/skeleton.h"
 
-/* Past this many clauses for one count, it is left to the theory. */
-enum { LARGEST_COUNTER = 200000 };
-
 static Literal new_literal(Skeleton *skeleton, Sat *sat, Fact fact) {
     fact.literal = literal_of(sat_add_variable(sat), true);
     PUSH(skeleton->arena, skeleton->facts, fact);
@@ -133,7 +130,7 @@ static void encode_cardinality(Skeleton *skeleton, Sat *sat, Cardinality count) 
     if (open->count == count.most + 1) {
         for (size_t i = 0; i < open->count; i++) open->items[i] = opposite_of(open->items[i]);
         sat_add_clause(sat, open->items, open->count, false);
-    } else if (open->count * count.most <= LARGEST_COUNTER) {
+    } else if (open->count * count.most <= MOST_COUNTER_CLAUSES) {
         sat_at_most(sat, open->items, (uint32_t)open->count, count.most);
     }
 }

@@ -1,27 +1,25 @@
-/* The residue on one box of a search. */
-#include "engine/contract/contractor.h"
+#include "engine/contract/integers.h"
 
-/* With fewer points in a box, splitting is quicker than asking. */
-enum { FEWEST_POINTS = 32, MOST_WORK = 30000000 };
+#include "engine/contract/contractor.h"
 
 static bool is_worth_asking(const Problem *problem, const Interval *box) {
     double points = 1;
-    for (uint32_t j = 0; j < problem->unknowns && points < FEWEST_POINTS; j++)
+    for (uint32_t j = 0; j < problem->unknowns && points < FEWEST_INTEGER_POINTS; j++)
         if (problem->network.kinds.items[j] == VALUE_INTEGER) points *= 1 + width_of(box[j]);
-    return points >= FEWEST_POINTS;
+    return points >= FEWEST_INTEGER_POINTS;
 }
 
-SatAnswer choose_integers(Contractor *contractor, Interval *box, Aim aim) {
-    const Problem *problem = contractor->problem;
+SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, bool greatest) {
+    const Problem *problem = workspace->problem;
     const Network *network = problem->state->network;
     if (!problem->residue_parts.count || !is_worth_asking(problem, box)) return SAT_UNKNOWN;
     const uint32_t *places = problem->leaf_places.items;
     for (size_t i = 0; i < problem->residue_parts.count; i++) {
         const ResiduePart part = network->residue->parts.items[problem->residue_parts.items[i]];
         const uint32_t count = part.end - part.first;
-        RESERVE(&contractor->arena, contractor->leaves, 2 * (size_t)count);
-        Interval *bounds = contractor->leaves.items, *values = bounds + count;
-        uint32_t aimed = NONE;
+        RESERVE(&workspace->arena, workspace->leaves, 2 * (size_t)count);
+        Interval *bounds = workspace->leaves.items, *values = bounds + count;
+        uint32_t leaf = NONE;
         for (uint32_t k = 0; k < count; k++) {
             bounds[k] = places[k] != NONE
                             ? box[places[k]]
@@ -29,17 +27,17 @@ SatAnswer choose_integers(Contractor *contractor, Interval *box, Aim aim) {
                                   ->values[value_of_leaf(
                                       network, network->residue->leaves.items[part.first + k])]
                                   .now;
-            if (places[k] != NONE && places[k] == aim.variable) aimed = k;
+            if (places[k] != NONE && places[k] == aimed) leaf = k;
         }
         Question question = {network,
                              problem->residue_parts.items[i],
                              bounds,
-                             &contractor->failure,
-                             contractor->outer,
-                             MOST_WORK,
+                             &workspace->failure,
+                             workspace->outer,
+                             WORK_FOR_RESIDUE,
                              0};
-        const SatAnswer answer = choose_in_part(&question, aimed, aim.sign > 0, values);
-        contractor->work += question.work;
+        const SatAnswer answer = choose_in_part(&question, leaf, greatest, values);
+        workspace->work += question.work;
         if (answer != SAT_SATISFIABLE) return answer;
         for (uint32_t k = 0; k < count; k++)
             if (places[k] != NONE && variable_is_whole(&problem->system, places[k]))
@@ -47,4 +45,13 @@ SatAnswer choose_integers(Contractor *contractor, Interval *box, Aim aim) {
         places += count;
     }
     return SAT_SATISFIABLE;
+}
+
+Verdict by_residue(Workspace *workspace, Interval *box, Pace pace) {
+    if (!workspace->problem->has_whole) return BOX_OPEN;
+    if (by_propagation(workspace, box, pace) == BOX_EMPTY) return BOX_EMPTY;
+    Interval *copy = borrow_box(workspace, box);
+    const SatAnswer answer = choose_integers(workspace, copy, NONE, false);
+    return_box(workspace, copy);
+    return answer == SAT_UNSATISFIABLE ? BOX_EMPTY : BOX_OPEN;
 }

@@ -1,8 +1,5 @@
 #include "engine/contract/logic.h"
 
-/* With fewer open disjunctions, splitting the reals decides them as fast. */
-enum { FEWEST_CHOICES = 3 };
-
 void logic_init(Logic *logic, Arena *arena, const Problem *problem, Relaxation *relaxation,
                 const Control *control) {
     logic->arena.failure = arena->failure;

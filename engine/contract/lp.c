@@ -1,7 +1,6 @@
 #include "engine/contract/lp.h"
 
-/* A larger tableau would be slower than branching. */
-enum { MOST_CELLS = 1 << 20 };
+#include "engine/system/tuning.h"
 
 void lp_start(Lp *lp, const Interval *bounds, size_t columns) {
     lp->columns.count = lp->entries.count = lp->rows.count = lp->placed.count = 0;
@@ -130,7 +129,7 @@ static LpBound bound_by_row(Lp *lp, uint32_t row, double factor) {
 LpStatus lp_solve(Lp *lp) {
     Simplex *simplex = &lp->simplex;
     place_columns(lp);
-    if (lp->rows.count * lp->placed.count > MOST_CELLS) return LP_UNSOLVED;
+    if (lp->rows.count * lp->placed.count > MOST_LP_CELLS) return LP_UNSOLVED;
     simplex_start(simplex, lp->arena, (uint32_t)lp->rows.count, (uint32_t)lp->placed.count);
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const LpColumn *column = &lp->columns.items[lp->placed.items[j]];

@@ -1,9 +1,9 @@
 #include "engine/contract/newton.h"
 
+#include <assert.h>
 #include <string.h>
 
-/* A larger system is left to the other methods. */
-enum { MOST_CELLS = 1 << 22 };
+#include "engine/system/tuning.h"
 
 void newton_init(Newton *newton, Arena *arena, Evaluation *evaluation) {
     const uint32_t size = system_size(evaluation->system);
@@ -21,11 +21,12 @@ static const Atom *equation(const Newton *newton, size_t index) {
     return &newton->evaluation->system->atoms.items[newton->equations.items[index]];
 }
 
-/* Integers are never solved for, so an equation on them alone is left to evaluation. */
-static bool is_on_integers(const System *system, Gradient gradient) {
+/* Integers are never solved for, so an equation on them alone is left to evaluation. So is one with
+ * no slope at all, such as one between constants. */
+static bool has_real_slope(const System *system, Gradient gradient) {
     for (uint32_t k = 0; k < gradient.count; k++)
-        if (!variable_is_whole(system, gradient.slopes[k].variable)) return false;
-    return gradient.count;
+        if (!variable_is_whole(system, gradient.slopes[k].variable)) return true;
+    return false;
 }
 
 static void list_equations(Newton *newton) {
@@ -34,16 +35,17 @@ static void list_equations(Newton *newton) {
     for (uint32_t i = 0; i < system->atoms.count; i++) {
         newton->granted[i] = false;
         if (newton->evaluation->active[i] && is_equation(&system->atoms.items[i]) &&
-            !is_on_integers(system, system->atoms.items[i].gradient))
+            has_real_slope(system, system->atoms.items[i].gradient))
             PUSH(newton->arena, newton->equations, i);
     }
 }
 
 static bool make_room(Newton *newton) {
     const size_t size = system_size(newton->evaluation->system);
+    assert(size && newton->equations.count);
     newton->stride = dense_stride(size);
     const size_t cells = newton->stride * max_size(newton->equations.count, size);
-    if (cells > MOST_CELLS) return false;
+    if (cells > MOST_NEWTON_CELLS) return false;
     if (cells <= newton->room) return true;
     double **matrices[] = {&newton->matrix,         &newton->inverse, &newton->product_hi,
                            &newton->product_neg_lo, &newton->step_hi, &newton->step_neg_lo};

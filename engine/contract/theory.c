@@ -88,23 +88,21 @@ static void read_box(const AtomTheory *theory, Interval *box) {
 }
 
 bool theory_refutes(AtomTheory *theory, bool deep) {
-    enum { MOST_TURNS = 30 };
-    const double least_gain = 0.2;
     if (theory->state.inconsistent || !deep) return theory->state.inconsistent;
     const uint32_t size = system_size(theory->system);
     theory->relaxation->evaluation->assumed = theory->enabled;
     save(theory);
     read_box(theory, theory->box);
     bool refuted = false;
-    for (int turn = 0; turn < MOST_TURNS && theory->order.count && !refuted; turn++) {
+    for (int turn = 0; turn < MOST_THEORY_REPEATS && theory->order.count && !refuted; turn++) {
         memcpy(theory->before, theory->box, size * sizeof *theory->box);
-        refuted = !relax(theory->relaxation, theory->box, 0.05 * least_gain);
+        refuted = !relax(theory->relaxation, theory->box, GAIN_OF_ONE_END * GAIN_IN_BRANCH);
         for (uint32_t j = 0; j < size && !refuted; j++)
             state_meet(&theory->state, j, theory->box[j]);
         propagate(theory);
         refuted |= theory->state.inconsistent;
         read_box(theory, theory->box);
-        if (largest_gain(theory->before, theory->box, size) < least_gain) break;
+        if (largest_gain(theory->before, theory->box, size) < GAIN_IN_BRANCH) break;
     }
     theory_pop(theory);
     theory->relaxation->evaluation->assumed = NULL;

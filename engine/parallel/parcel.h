@@ -25,8 +25,3 @@ static inline void carry(Parcel *parcel, void *memory, size_t size) {
 }
 
 #define CARRY(parcel, value) carry(parcel, &(value), sizeof(value))
-
-/* One that is unpacked into must be empty. */
-#define CARRY_ARRAY(parcel, arena, array)                    \
-    (CARRY(parcel, (array).count), RESERVE(arena, array, 0), \
-     carry(parcel, (array).items, (array).count * sizeof *(array).items))

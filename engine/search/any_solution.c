@@ -8,12 +8,12 @@ typedef struct {
     Witness witness;
 } Attempt;
 
-static void find_in_whole(Contractor *contractor, void *context, size_t index) {
+static void find_in_whole(Workspace *workspace, void *context, size_t index) {
     (void)index;
     Attempt *attempt = context;
-    initial_box(contractor, attempt->box);
-    allow_work(contractor, attempt->budget);
-    attempt->witness = find_any(contractor, attempt->box, attempt->found);
+    initial_box(workspace, attempt->box);
+    allow_work(workspace, attempt->budget);
+    attempt->witness = find_any(workspace, attempt->box, attempt->found);
 }
 
 static bool take_exact_solution(const Searcher *searcher, uint32_t component, Interval *of_value) {
@@ -39,22 +39,23 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
     bool *solved = NEW(arena, bool, searcher->components.count);
     uint32_t left = searcher->components.count;
     for (int pass = 0; pass < 2 && left; pass++) {
-        const double share = pass ? budget / left : 0.01 * budget;
+        const double share = pass ? budget / left : SHARE_OF_FIRST_TRY * budget;
         for (uint32_t c = 0;
              c < searcher->components.count && !control_says_stop(searcher->state->control); c++) {
             if (!solved[c] && take_exact_solution(searcher, c, of_value)) solved[c] = true, left--;
             if (solved[c]) continue;
-            Site *site = searcher_site(searcher, c);
+            LoadedProblem *loaded = searcher_load(searcher, c);
             arena_clear(&searcher->scratch);
-            Interval *boxes = NEW(&searcher->scratch, Interval, 2 * (size_t)site->problem.size);
-            Attempt attempt = {(uint64_t)v_min(share, 1e19), boxes, boxes + site->problem.size,
+            Interval *boxes = NEW(&searcher->scratch, Interval, 2 * (size_t)loaded->problem.size);
+            Attempt attempt = {(uint64_t)v_min(share, 1e19), boxes, boxes + loaded->problem.size,
                                NO_WITNESS};
-            crew_run(&searcher->crew, site, arena->failure, 1, find_in_whole, &attempt);
+            dispatch(&searcher->dispatcher, loaded, arena->failure,
+                     &(Tasks){1, &attempt, .run = find_in_whole});
             if (attempt.witness == NO_SOLUTION) return NO_SOLUTION;
             solved[c] = attempt.witness == PROVED_SOLUTION;
             left -= solved[c];
-            for (uint32_t j = 0; j < site->problem.unknowns; j++)
-                of_value[site->problem.global.items[j]] = attempt.found[j];
+            for (uint32_t j = 0; j < loaded->problem.unknowns; j++)
+                of_value[loaded->problem.global.items[j]] = attempt.found[j];
         }
     }
     if (!left) publish_box(network, of_value, witness);

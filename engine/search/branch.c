@@ -1,80 +1,245 @@
-/* Where to split a box. */
-#include "engine/contract/contractor.h"
+#include "engine/search/branch.h"
 
-static double smear(const Evaluation *evaluation, const Interval *box, Slope slope) {
-    const double size = magnitude_of(on_box(evaluation, slope.node));
-    return (size >= 0 ? v_min(size, 1e100) : 1e100) * v_min(width_of(box[slope.variable]), 1e100);
+#include "engine/contract/split.h"
+
+/* What one thread's tasks have made in this round. */
+typedef struct Outbox {
+    Arena arena;
+    size_t size;    /* of a box */
+    Boxes open;     /* the last task's are a stack */
+    Indices depths; /* of those */
+    ARRAY(Report) reports;
+    Boxes reported;
+} Outbox;
+
+typedef struct {
+    size_t first, end;
+} Stretch;
+
+typedef struct {
+    uint32_t queue, depth;
+    uint64_t work;
+
+    Outbox *outbox;
+    Stretch open, reports, reported; /* of that; the first counts boxes */
+    uint64_t examined;               /* boxes */
+    bool done_here;                  /* by this process's first thread */
+} Task;
+
+struct Tree {
+    const Goal *goal;
+    void *context;
+    Means means;
+    const Interval *whole;
+    uint32_t queues;
+
+    Arena arena;
+    OpenBoxes open;
+    uint64_t opened, first_work;
+    ARRAY(Task) tasks;
+    Boxes taken; /* each task's box */
+    ARRAY(Outbox *) outboxes;
+    bool at_limit, cut_short;
+};
+
+static void append(Arena *arena, Boxes *boxes, const Interval *intervals, size_t count) {
+    RESERVE(arena, *boxes, count + 1);
+    memcpy(&boxes->items[boxes->count], intervals, count * sizeof *intervals);
+    boxes->count += count;
 }
 
-/* The share of its first width that a variable still has. It breaks ties, and it is all that there
- * is to go by for a variable that no slope shows. */
-static double share_left(const Contractor *contractor, const Interval *box, uint32_t variable) {
-    const Problem *problem = contractor->problem;
-    if (!is_bounded(box[variable])) return 1;
-    const double first =
-        variable < problem->unknowns ? width_of(problem->network.limits.items[variable]) : INFINITY;
-    return width_of(box[variable]) /
-           (first < INFINITY ? first + 1e-300
-                             : 1 + magnitude_of(box[variable]) + width_of(box[variable]));
+static void put_open(Outbox *outbox, const Interval *box, uint32_t depth) {
+    append(&outbox->arena, &outbox->open, box, outbox->size);
+    PUSH(&outbox->arena, outbox->depths, depth);
 }
 
-void score_variables(Contractor *contractor, const Interval *box) {
-    Evaluation *evaluation = &contractor->evaluation;
-    const System *system = evaluation->system;
-    double *scores = contractor->scores;
-    evaluate_values(evaluation, box, NULL);
-    evaluate_slopes(evaluation);
-    for (uint32_t j = 0; j < contractor->problem->size; j++)
-        scores[j] = system->atoms.count ? 0 : share_left(contractor, box, j);
-    for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
-         atom++) {
-        const bool flawed = flaws_of(evaluation, atom);
-        if (!flawed &&
-            is_within(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom)))
-            continue;
-        double total = 1e-300;
-        for (uint32_t k = 0; k < atom->gradient.count; k++)
-            total += smear(evaluation, box, atom->gradient.slopes[k]);
-        for (const Slope *slope = atom->gradient.slopes;
-             slope < atom->gradient.slopes + atom->gradient.count; slope++)
-            scores[slope->variable] += flawed ? share_left(contractor, box, slope->variable)
-                                              : smear(evaluation, box, *slope) / total;
+void visit_keep(Visit *visit, const Interval *box) {
+    put_open(visit->outbox, box, visit->depth + 1);
+}
+
+void visit_split(Visit *visit, uint32_t variable) {
+    const Interval whole = visit->box[variable];
+    for (int upper = 0; upper < 2; upper++) {
+        visit->box[variable] = half_of(&visit->workspace->problem->system, variable, whole, upper);
+        visit_keep(visit, visit->box);
     }
-    for (size_t i = 0; i < system->variables.count; i++) {
-        const uint32_t j = variable_of(system, system->variables.items[i]);
-        scores[j] += 1e-3 * share_left(contractor, box, j) + 1e-300;
+    visit->box[variable] = whole;
+}
+
+void visit_report(Visit *visit, int kind, const Interval *first, const Interval *second) {
+    Outbox *outbox = visit->outbox;
+    assert(first || !second);
+    PUSH(&outbox->arena, outbox->reports, (Report){visit->queue, kind, second ? 2 : first != NULL});
+    if (first) append(&outbox->arena, &outbox->reported, first, outbox->size);
+    if (second) append(&outbox->arena, &outbox->reported, second, outbox->size);
+}
+
+static void begin_output(Task *task, Outbox *outbox, Failure *failure) {
+    outbox->arena.failure = failure;
+    task->outbox = outbox;
+    task->open.first = outbox->depths.count;
+    task->reports.first = outbox->reports.count;
+    task->reported.first = outbox->reported.count;
+}
+
+static void end_output(Task *task) {
+    task->open.end = task->outbox->depths.count;
+    task->reports.end = task->outbox->reports.count;
+    task->reported.end = task->outbox->reported.count;
+}
+
+static void run_task(Workspace *workspace, void *context, size_t index) {
+    const Tree *tree = context;
+    Task *task = &tree->tasks.items[index];
+    Outbox *outbox = tree->outboxes.items[tree->means.dispatcher ? workspace->thread : 0];
+    begin_output(task, outbox, &workspace->failure);
+    put_open(outbox, &tree->taken.items[index * outbox->size], task->depth);
+    Visit visit = {workspace, borrow_box(workspace, NULL), task->queue, 0, outbox};
+    while (outbox->depths.count > task->open.first && !control_says_stop(workspace->outer) &&
+           (!task->examined || workspace->work < task->work)) {
+        copy_box(workspace, visit.box, &outbox->open.items[outbox->open.count -= outbox->size]);
+        visit.depth = outbox->depths.items[--outbox->depths.count];
+        task->examined++;
+        tree->goal->examine(tree->context, &visit);
+    }
+    return_box(workspace, visit.box);
+    task->done_here = !workspace->thread;
+    end_output(task);
+}
+
+static void carry_given(Parcel *parcel, void *context) {
+    Tree *tree = context;
+    tree->goal->given(tree->context, parcel);
+    for (Task *task = tree->tasks.items; task < tree->tasks.items + tree->tasks.count; task++) {
+        CARRY(parcel, task->queue);
+        CARRY(parcel, task->depth);
+        CARRY(parcel, task->work);
+    }
+    carry(parcel, tree->taken.items, tree->taken.count * sizeof(Interval));
+}
+
+/* Packs a stretch of an array, whose units are so many items; or appends one to the array. */
+#define CARRY_STRETCH(parcel, arena, array, stretch, unit)                        \
+    do {                                                                          \
+        size_t count = ((stretch).end - (stretch).first) * (unit);                \
+        CARRY(parcel, count);                                                     \
+        if ((parcel)->next) RESERVE(arena, array, count), (array).count += count; \
+        if (count)                                                                \
+            carry(parcel, &(array).items[(stretch).first * (unit)],               \
+                  count * sizeof *(array).items);                                 \
+    } while (false)
+
+static void carry_result(Parcel *parcel, void *context, size_t index) {
+    Tree *tree = context;
+    Task *task = &tree->tasks.items[index];
+    if (parcel->next) begin_output(task, tree->outboxes.items[0], tree->means.failure);
+    Outbox *outbox = task->outbox;
+    CARRY(parcel, task->examined);
+    CARRY_STRETCH(parcel, &outbox->arena, outbox->open, task->open, outbox->size);
+    CARRY_STRETCH(parcel, &outbox->arena, outbox->depths, task->open, 1);
+    CARRY_STRETCH(parcel, &outbox->arena, outbox->reports, task->reports, 1);
+    CARRY_STRETCH(parcel, &outbox->arena, outbox->reported, task->reported, 1);
+    if (parcel->next) end_output(task);
+}
+
+static void open_box(Tree *tree, uint32_t queue, const Interval *box, uint32_t depth) {
+    const double age = (double)tree->opened++;
+    open_push(&tree->open, queue, box,
+              tree->goal->order == BEST_FIRST    ? tree->goal->rank(tree->context, queue, box)
+              : tree->goal->order == DEPTH_FIRST ? age
+                                                 : -age,
+              depth);
+}
+
+static void collect(Tree *tree, const Task *task) {
+    const Outbox *outbox = task->outbox;
+    for (size_t i = task->open.first; i < task->open.end; i++)
+        open_box(tree, task->queue, &outbox->open.items[i * outbox->size], outbox->depths.items[i]);
+    for (size_t i = task->reports.first, at = task->reported.first; i < task->reports.end; i++) {
+        const Report report = outbox->reports.items[i];
+        tree->goal->collect(tree->context, report,
+                            report.boxes ? &outbox->reported.items[at] : NULL);
+        at += report.boxes * outbox->size;
+    }
+    Dispatcher *dispatcher = tree->means.dispatcher;
+    if (!dispatcher) return;
+    dispatcher->progress.boxes += task->examined;
+    if (!task->done_here) dispatcher->shared_boxes += task->examined;
+}
+
+OpenBoxes *tree_open_boxes(Tree *tree) {
+    return &tree->open;
+}
+
+bool tree_take(Tree *tree, uint32_t queue, uint64_t work) {
+    const OpenBox *first = open_first(&tree->open, queue);
+    tree->cut_short |= first && tree->at_limit;
+    if (!first || tree->at_limit || tree->tasks.count == MOST_TASKS) return false;
+    PUSH(&tree->arena, tree->tasks, (Task){queue, first->depth, .work = work});
+    append(&tree->arena, &tree->taken, open_pop(&tree->open, queue), tree->open.size);
+    return true;
+}
+
+/* A search inside a task examines its first box in any case. */
+static bool is_at_limit(const Tree *tree, bool first_round) {
+    const Dispatcher *dispatcher = tree->means.dispatcher;
+    if (open_bytes(&tree->open) > MOST_OPEN_BYTES) return true;
+    if (!dispatcher)
+        return !first_round && evaluation_must_stop(&tree->means.workspace->evaluation);
+    return dispatcher->work - tree->first_work >= tree->means.budget ||
+           control_says_stop(dispatcher->control);
+}
+
+static void run_round(Tree *tree) {
+    const Means *means = &tree->means;
+    const size_t threads = means->dispatcher ? min_size(means->dispatcher->threads, MOST_TASKS) : 1;
+    while (tree->outboxes.count < threads) {
+        Outbox *outbox = arena_alloc_lines(&tree->arena, 1, sizeof *outbox);
+        outbox->size = tree->open.size;
+        PUSH(&tree->arena, tree->outboxes, outbox);
+    }
+    if (means->dispatcher)
+        dispatch(means->dispatcher, means->loaded, means->failure,
+                 &(Tasks){tree->tasks.count, tree, run_task, tree->goal->given ? carry_given : NULL,
+                          carry_result});
+    for (size_t i = 0; !means->dispatcher && i < tree->tasks.count; i++)
+        run_task(means->workspace, tree, i);
+    for (size_t i = 0; i < tree->tasks.count; i++) collect(tree, &tree->tasks.items[i]);
+    for (size_t i = 0; i < threads; i++) {
+        Outbox *outbox = tree->outboxes.items[i];
+        outbox->open.count = outbox->depths.count = 0;
+        outbox->reports.count = outbox->reported.count = 0;
     }
 }
 
-/* A little off the middle, where roots like to be. A range of many magnitudes is split by
- * magnitude. */
-static double split_point(Interval x) {
-    const double lo = interval_lo(x), hi = x.hi;
-    if (hi < -lo) return -split_point(negated(x));
-    if (lo < 0 && hi == INFINITY) return lo < -1 ? -0.0123 : 1.0123;
-    const double near = v_max(lo, 1);
-    if (hi == INFINITY) return v_min(near * (near + 1.0123), DBL_MAX);
-    if (lo >= -1 && hi > 1e3 * near) return sqrt(near) * sqrt(hi);
-    return 0.5123 * lo + 0.4877 * hi;
-}
-
-Interval half_of(const System *system, uint32_t variable, Interval x, bool upper) {
-    double point = split_point(x);
-    if (variable_is_whole(system, variable) && fabs(point) < 0x1p52) point = floor(point) + upper;
-    return upper ? interval(point, x.hi) : interval(interval_lo(x), point);
-}
-
-uint32_t choose_variable(Contractor *contractor, const Interval *box, double least_width,
-                         bool reported_only) {
-    const Problem *problem = contractor->problem;
-    score_variables(contractor, box);
-    uint32_t best = NONE;
-    for (uint32_t j = 0; j < (reported_only ? problem->unknowns : problem->size); j++) {
-        const double point = split_point(box[j]);
-        if (reported_only ? !problem->reported[j] : contractor->scores[j] == 0) continue;
-        if (!(width_of(box[j]) > least_width && interval_lo(box[j]) < point && point < box[j].hi))
-            continue;
-        if (best == NONE || contractor->scores[j] > contractor->scores[best]) best = j;
+static void run_rounds(void *context) {
+    Tree *tree = context;
+    Dispatcher *dispatcher = tree->means.dispatcher;
+    for (uint32_t queue = 0; queue < tree->queues; queue++) open_box(tree, queue, tree->whole, 0);
+    for (bool first_round = true;; first_round = false) {
+        tree->tasks.count = tree->taken.count = 0;
+        tree->at_limit = is_at_limit(tree, first_round);
+        tree->goal->plan(tree->context, tree);
+        if (!tree->tasks.count) break;
+        run_round(tree);
+        if (!dispatcher || !dispatcher->report) continue;
+        dispatcher->progress.open = tree->open.count;
+        dispatcher->report(dispatcher->context, &dispatcher->progress);
     }
-    return best;
+    if (tree->goal->finish) tree->goal->finish(tree->context, tree);
+}
+
+/* The arenas have to be freed also after a failure, so that is caught here and passed on. */
+bool branch(const Goal *goal, void *context, Means means, const Interval *box, uint32_t queues) {
+    assert(!means.dispatcher != !means.workspace);
+    if (means.workspace) means.failure = &means.workspace->failure;
+    Tree tree = {goal, context, means, box, queues, .arena = {.failure = means.failure}};
+    tree.open.arena = &tree.arena;
+    tree.open.size = means.workspace ? means.workspace->problem->size : means.loaded->problem.size;
+    tree.first_work = means.dispatcher ? means.dispatcher->work : 0;
+    const supinf_status status = attempt(means.failure, run_rounds, &tree, NULL);
+    for (size_t i = 0; i < tree.outboxes.count; i++) arena_free(&tree.outboxes.items[i]->arena);
+    arena_free(&tree.arena);
+    if (status != SUPINF_OK) fail_as_recorded(means.failure);
+    return !tree.cut_short;
 }

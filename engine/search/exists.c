@@ -1,49 +1,46 @@
-/* Whether a box holds any solution, by a breadth-first search on one thread. */
-#include <string.h>
-
+/* The goal of any one solution in a box, breadth first and inside one task. */
 #include "engine/contract/contractor.h"
+#include "engine/contract/split.h"
+#include "engine/search/branch.h"
+#include "engine/search/witness.h"
 
-static void enqueue(Contractor *contractor, const Interval *box) {
-    const uint32_t size = contractor->problem->size;
-    RESERVE(&contractor->arena, contractor->queue, size + 1);
-    memcpy(&contractor->queue.items[contractor->queue.count], box, size * sizeof *box);
-    contractor->queue.count += size;
+typedef struct {
+    const Workspace *workspace;
+    Witness answer; /* unless a box that is still open has a solution */
+    Interval *found;
+} Existence;
+
+static void plan(void *context, Tree *tree) {
+    if (((Existence *)context)->answer != PROVED_SOLUTION) tree_take(tree, 0, 0);
 }
 
-/* The front of the queue is dropped once it is the larger part. */
-static void dequeue(Contractor *contractor, size_t *front, Interval *box) {
-    Interval *queue = contractor->queue.items;
-    memcpy(box, &queue[*front], contractor->problem->size * sizeof *box);
-    *front += contractor->problem->size;
-    if (2 * *front < contractor->queue.count) return;
-    memmove(queue, &queue[*front], (contractor->queue.count -= *front) * sizeof *box);
-    *front = 0;
+/* It reports a Witness. */
+static void examine(const void *context, Visit *visit) {
+    (void)context;
+    Workspace *workspace = visit->workspace;
+    if (narrow_part(workspace, visit->box, (Pace){GAIN_IN_BRANCH, 1}) == BOX_EMPTY) return;
+    Interval *found = borrow_box(workspace, NULL);
+    const Witness witness =
+        find_witness(workspace, visit->box, (Aim){NONE, 0, -INFINITY, MARGIN_OF_SOLUTION}, found);
+    if (witness == PROVED_SOLUTION) visit_report(visit, witness, found, NULL);
+    return_box(workspace, found);
+    if (witness == PROVED_SOLUTION || witness == NO_SOLUTION) return;
+    const uint32_t variable = choose_variable(workspace, visit->box, 0, false);
+    if (variable == NONE)
+        visit_report(visit, NO_WITNESS, NULL, NULL);
+    else
+        visit_split(visit, variable);
 }
 
-Witness find_any(Contractor *contractor, const Interval *whole, Interval *found) {
-    const System *system = &contractor->problem->system;
-    Interval *box = contractor->current;
-    bool all_refuted = true;
-    size_t front = contractor->queue.count = 0;
-    enqueue(contractor, whole);
-    do {
-        dequeue(contractor, &front, box);
-        if (!propagate_box(contractor, box) || !tighten(contractor, box, 0.2) ||
-            !outvote(contractor, box, 0.2, 2))
-            continue;
-        const Witness witness =
-            find_witness(contractor, box, (Aim){NONE, 0, -INFINITY, 1e-3}, found);
-        if (witness == PROVED_SOLUTION) return witness;
-        if (witness == NO_SOLUTION) continue;
-        const uint32_t j = choose_variable(contractor, box, 0, false);
-        all_refuted &= j != NONE;
-        if (j == NONE) continue;
-        const Interval both = box[j];
-        for (int upper = 0; upper < 2; upper++) {
-            box[j] = half_of(system, j, both, upper);
-            enqueue(contractor, box);
-        }
-    } while (front < contractor->queue.count && !evaluation_must_stop(&contractor->evaluation) &&
-             contractor->queue.count * sizeof *box < MOST_OPEN_BYTES / 2);
-    return all_refuted && front == contractor->queue.count ? NO_SOLUTION : NO_WITNESS;
+static void collect(void *context, Report report, const Interval *boxes) {
+    Existence *existence = context;
+    existence->answer = report.kind;
+    if (boxes) copy_box(existence->workspace, existence->found, boxes);
+}
+
+Witness find_any(Workspace *workspace, const Interval *whole, Interval *found) {
+    static const Goal goal = {BREADTH_FIRST, .plan = plan, .examine = examine, .collect = collect};
+    Existence existence = {workspace, NO_SOLUTION, found};
+    const bool ended = branch(&goal, &existence, (Means){.workspace = workspace}, whole, 1);
+    return ended ? existence.answer : NO_WITNESS;
 }

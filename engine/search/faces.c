@@ -1,54 +1,34 @@
 #include "engine/search/faces.h"
 
-#include <string.h>
+#include "engine/contract/contractor.h"
+#include "engine/contract/split.h"
+#include "engine/search/witness.h"
 
-/* Of a face that no solution bounds. */
-enum { MOST_BOXES_AT_INFINITY = 200 };
-
-enum { LITTLE_WORK = 1000000 };
-
-/* In one round. Each may turn out to be wasted by what another finds. */
-enum { MOST_JOBS = 32 };
-
-/* All values here are of sign * the unknown, so further is greater. */
-typedef struct {
-    double reach;
-    uint32_t box, depth;
-} Open;
-
+/* All values here are of sign * the unknown, so further is greater. A face's number is that of its
+ * queue. */
 typedef struct {
     uint32_t variable;
     double sign;
     bool whole;
-    ARRAY(Open) heap;
     double floor;  /* how far the parts reach that have been set aside */
     double proved; /* some solution is at least this far */
     double seen; /* and this far, give or take rounding, if a point that only nearly holds counts */
+    double target; /* in this round, only what lies beyond this is searched */
+    double bound;  /* no solution lies beyond this */
     uint64_t boxes;
 } Face;
 
-/* One box of one face, and what became of it. */
-typedef struct {
-    Face *face;
-    Open open;
-    double target;
-    bool set_aside, empty;
-    Witness witness;
-    uint32_t split;
-    Interval *box, *found;
-} Job;
+/* The kinds of report. The last three come with a box. */
+enum { BELOW_TARGET, CANNOT_SPLIT, FOUND_NEARLY, FOUND_PROVED };
 
 typedef struct {
-    Goal goal;
+    FaceGoal goal;
     const Problem *problem;
     Arena *arena;
     FaceResult result;
     ARRAY(Face) faces; /* the two of an unknown are neighbours */
-    ARRAY(Interval) store;
-    Indices vacant;
     size_t next_face;
     uint64_t work_for_logic; /* in one box */
-    Job jobs[MOST_JOBS];
 } Search;
 
 static double reach_of(const Face *face, const Interval *box) {
@@ -61,41 +41,8 @@ static void cut(const Face *face, Interval *box, double reach, bool keep_beyond)
     box[face->variable] = interval_meet(box[face->variable], face->sign > 0 ? part : negated(part));
 }
 
-static bool comes_first(Open a, Open b) {
-    return a.reach != b.reach ? a.reach > b.reach : a.depth > b.depth;
-}
-
-static void push(Search *search, Face *face, const Interval *box, uint32_t depth) {
-    const uint32_t size = search->problem->size;
-    Open open = {reach_of(face, box), (uint32_t)(search->store.count / size), depth};
-    if (search->vacant.count) {
-        open.box = search->vacant.items[--search->vacant.count];
-    } else {
-        RESERVE(search->arena, search->store, size);
-        search->store.count += size;
-    }
-    memcpy(&search->store.items[(size_t)open.box * size], box, size * sizeof *box);
-    PUSH(search->arena, face->heap, open);
-    size_t at = face->heap.count - 1;
-    for (; at && comes_first(open, face->heap.items[(at - 1) / 2]); at = (at - 1) / 2)
-        face->heap.items[at] = face->heap.items[(at - 1) / 2];
-    face->heap.items[at] = open;
-}
-
-static Open pop(Search *search, Face *face, Interval *box) {
-    Open *heap = face->heap.items;
-    const Open top = heap[0], last = heap[--face->heap.count];
-    size_t at = 0;
-    for (size_t child; (child = 2 * at + 1) < face->heap.count; at = child) {
-        child += child + 1 < face->heap.count && comes_first(heap[child + 1], heap[child]);
-        if (!comes_first(heap[child], last)) break;
-        heap[at] = heap[child];
-    }
-    heap[at] = last;
-    memcpy(box, &search->store.items[(size_t)top.box * search->problem->size],
-           search->problem->size * sizeof *box);
-    PUSH(search->arena, search->vacant, top.box);
-    return top;
+static double rank(const void *context, uint32_t queue, const Interval *box) {
+    return reach_of(&((const Search *)context)->faces.items[queue], box);
 }
 
 static const Face *opposite(const Search *search, const Face *face) {
@@ -112,88 +59,83 @@ static double target_of(const Search *search, const Face *face) {
     if (face->seen == -INFINITY) return -INFINITY;
     const bool optimizing = search->goal.objective != NONE;
     const double allowance =
-        0.9 * search->goal.gap *
+        SHARE_OF_GAP * search->goal.gap *
         (optimizing ? v_max(fabs(face->seen), 1) : face->seen + opposite(search, face)->seen);
     if (face->whole) return floor(face->seen + (optimizing ? 0 : v_max(allowance, 0)));
-    return face->seen +
-           (optimizing ? allowance : v_max(allowance, 0.9 * rounding_allowance(face->seen)));
+    return face->seen + (optimizing
+                             ? allowance
+                             : v_max(allowance, SHARE_OF_GAP * rounding_allowance(face->seen)));
 }
 
-static double bound_of(const Search *search, const Face *face) {
-    const double open = face->heap.count ? face->heap.items[0].reach : -INFINITY;
-    return v_min(v_max(open, face->floor), reach_of(face, search->result.hull));
-}
-
-static bool needs_work(const Search *search, const Face *face) {
-    const double bound = bound_of(search, face);
-    if (!face->heap.count ||
-        v_min(bound, face->heap.items[0].reach) <= v_max(target_of(search, face), face->floor))
-        return false;
-    return bound < INFINITY || face->boxes < MOST_BOXES_AT_INFINITY ||
+static bool needs_work(const Search *search, const Face *face, const OpenBox *first) {
+    if (!first || v_min(face->bound, first->rank) <= v_max(face->target, face->floor)) return false;
+    return face->bound < INFINITY || face->boxes < MOST_BOXES_AT_INFINITY ||
            (search->goal.objective != NONE && face->seen < 1e100);
 }
 
+/* Sets aside the part of the box that is within the target, and narrows the rest. */
+static Verdict narrow_beyond_target(const Face *face, Visit *visit) {
+    Interval *box = visit->box;
+    const double beyond =
+        face->whole && fabs(face->target) < 0x1p52 ? face->target + 1 : face->target;
+    if (-reach_of(&(Face){.variable = face->variable, .sign = -face->sign}, box) < beyond)
+        visit_report(visit, BELOW_TARGET, NULL, NULL);
+    if (beyond > -INFINITY) cut(face, box, beyond, true);
+    return interval_is_empty(box[face->variable])
+               ? BOX_EMPTY
+               : narrow_part(visit->workspace, box, (Pace){GAIN_IN_BRANCH, 0});
+}
+
+static Witness report_witness(const Search *search, const Face *face, Visit *visit) {
+    const bool optimizing = search->goal.objective != NONE;
+    const double gap = search->goal.gap, reach = reach_of(face, visit->box);
+    const double allowance =
+        gap * (optimizing ? v_max(fabs(reach), 1) : width_of(search->result.hull[face->variable]));
+    const Aim aim = {face->variable, face->sign, reach - 0.5 * v_min(allowance, 1e300),
+                     optimizing ? MARGIN_OF_OPTIMUM : v_min(0.1 * gap, MARGIN_OF_SOLUTION)};
+    Interval *found = borrow_box(visit->workspace, NULL);
+    const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
+    if (witness > NO_WITNESS)
+        visit_report(visit, witness == PROVED_SOLUTION ? FOUND_PROVED : FOUND_NEARLY, found, NULL);
+    return_box(visit->workspace, found);
+    return witness;
+}
+
 /* A face's first box is the whole, which has been tightened already and only needs a solution. */
-static void run_job(Contractor *contractor, void *context, size_t index) {
-    Search *search = context;
-    Job *job = &search->jobs[index];
-    const Face *face = job->face;
-    Interval *box = job->box;
-    const bool first = job->open.depth == 0;
-    job->set_aside = job->empty = false;
-    job->witness = NO_WITNESS;
-    job->split = NONE;
+static void examine(const void *context, Visit *visit) {
+    const Search *search = context;
+    const Face *face = &search->faces.items[visit->queue];
+    Interval *box = visit->box;
     for (uint32_t j = 0; j < search->problem->size; j++) {
         box[j] = interval_meet(box[j], search->result.hull[j]);
-        job->empty |= interval_is_empty(box[j]);
+        if (interval_is_empty(box[j])) return;
     }
-    if (control_says_stop(contractor->outer)) return;
-    allow_work(contractor, search->work_for_logic);
-    if (!first && !job->empty) {
-        const double beyond =
-            face->whole && fabs(job->target) < 0x1p52 ? job->target + 1 : job->target;
-        job->set_aside =
-            -reach_of(&(Face){.variable = face->variable, .sign = -face->sign}, box) < beyond;
-        if (beyond > -INFINITY) cut(face, box, beyond, true);
-        job->empty = interval_is_empty(box[face->variable]) || !propagate_box(contractor, box) ||
-                     !tighten(contractor, box, 0.2) || !outvote(contractor, box, 0.2, 1);
+    allow_work(visit->workspace, search->work_for_logic);
+    if (visit->depth && narrow_beyond_target(face, visit) == BOX_EMPTY) return;
+    if (report_witness(search, face, visit) == NO_SOLUTION) return;
+    if (!visit->depth) {
+        visit_keep(visit, box);
+        return;
     }
-    if (job->empty) return;
-    const double gap = search->goal.gap, whole = width_of(search->result.hull[face->variable]);
-    const double allowance =
-        search->goal.objective != NONE ? gap * v_max(fabs(reach_of(face, box)), 1) : gap * whole;
-    const Aim aim = {face->variable, face->sign,
-                     reach_of(face, box) - 0.5 * v_min(allowance, 1e300),
-                     search->goal.objective != NONE ? 1e-4 : v_min(0.1 * gap, 1e-3)};
-    job->witness = find_witness(contractor, box, aim, job->found);
-    job->empty = job->witness == NO_SOLUTION;
-    if (!first && !job->empty) job->split = choose_variable(contractor, box, 0, false);
+    const uint32_t variable = choose_variable(visit->workspace, box, 0, false);
+    if (variable == NONE)
+        visit_report(visit, CANNOT_SPLIT, box, NULL);
+    else
+        visit_split(visit, variable);
 }
 
-static void carry_given(Parcel *parcel, void *context, size_t index) {
+static void given(void *context, Parcel *parcel) {
     Search *search = context;
-    Job *job = &search->jobs[index];
-    CARRY(parcel, job->face->variable);
-    CARRY(parcel, job->face->sign);
-    CARRY(parcel, job->open.depth);
-    CARRY(parcel, job->target);
-    carry(parcel, job->box, search->problem->size * sizeof(Interval));
-    carry(parcel, search->result.hull, index ? 0 : search->problem->size * sizeof(Interval));
+    for (size_t i = 0; i < search->faces.count; i++) {
+        CARRY(parcel, search->faces.items[i].sign);
+        CARRY(parcel, search->faces.items[i].target);
+    }
+    CARRY(parcel, search->goal.gap);
+    CARRY(parcel, search->work_for_logic);
+    carry(parcel, search->result.hull, search->problem->size * sizeof(Interval));
 }
 
-static void carry_result(Parcel *parcel, void *context, size_t index) {
-    Search *search = context;
-    Job *job = &search->jobs[index];
-    CARRY(parcel, job->set_aside);
-    CARRY(parcel, job->empty);
-    CARRY(parcel, job->witness);
-    CARRY(parcel, job->split);
-    carry(parcel, job->box, search->problem->size * sizeof(Interval));
-    carry(parcel, job->found, search->problem->size * sizeof(Interval));
-}
-
-static void note_witness(Search *search, const Interval *found, Witness witness) {
-    const bool proved = witness == PROVED_SOLUTION;
+static void note_witness(Search *search, const Interval *found, bool proved) {
     for (Face *face = search->faces.items; face < search->faces.items + search->faces.count;
          face++) {
         const double least =
@@ -207,83 +149,71 @@ static void note_witness(Search *search, const Interval *found, Witness witness)
     search->result.feasible |= proved;
 }
 
-static void take_result(Search *search, Job *job) {
-    Face *face = job->face;
-    face->boxes++;
-    if (job->set_aside) face->floor = v_max(job->target, face->floor);
-    if (job->witness > NO_WITNESS) note_witness(search, job->found, job->witness);
-    if (job->empty) return;
-    if (job->open.depth == 0) {
-        push(search, face, job->box, 1);
-    } else if (job->split == NONE) {
-        face->floor = v_max(reach_of(face, job->box), face->floor);
-    } else {
-        const Interval whole = job->box[job->split];
-        for (int upper = 0; upper < 2; upper++) {
-            job->box[job->split] = half_of(&search->problem->system, job->split, whole, upper);
-            push(search, face, job->box, job->open.depth + 1);
-        }
+static void collect(void *context, Report report, const Interval *boxes) {
+    Search *search = context;
+    Face *face = &search->faces.items[report.queue];
+    if (report.kind == BELOW_TARGET)
+        face->floor = v_max(face->target, face->floor);
+    else if (report.kind == CANNOT_SPLIT)
+        face->floor = v_max(reach_of(face, boxes), face->floor);
+    else
+        note_witness(search, boxes, report.kind == FOUND_PROVED);
+}
+
+/* What a face has found holds for all of them. */
+static void narrow_hull(Search *search, const OpenBoxes *open) {
+    for (uint32_t i = 0; i < search->faces.count; i++) {
+        Face *face = &search->faces.items[i];
+        const OpenBox *first = open_first(open, i);
+        face->bound = v_min(v_max(first ? first->rank : -INFINITY, face->floor),
+                            reach_of(face, search->result.hull));
+        face->target = target_of(search, face);
+        if (face->bound > -INFINITY) cut(face, search->result.hull, face->bound, false);
+        search->result.empty |=
+            face->bound == -INFINITY || interval_is_empty(search->result.hull[face->variable]);
     }
 }
 
 /* Faces take turns. One gets more boxes at once only as its search grows, since each may be wasted.
  */
-static size_t plan_round(Search *search) {
-    size_t count = 0;
-    for (size_t turn = 0; turn < search->faces.count && count < MOST_JOBS; turn++) {
-        Face *face = &search->faces.items[search->next_face++ % search->faces.count];
-        for (uint64_t taken = 0; taken <= min_size(face->boxes / 8, 15) && count < MOST_JOBS &&
-                                 needs_work(search, face);
-             taken++) {
-            Job *job = &search->jobs[count++];
-            if (!job->box) {
-                job->box = NEW(search->arena, Interval, search->problem->size);
-                job->found = NEW(search->arena, Interval, search->problem->size);
-            }
-            job->face = face;
-            job->open = pop(search, face, job->box);
-            job->target = target_of(search, face);
-        }
-    }
-    return count;
-}
-
-/* What a face has found holds for all of them. */
-static void narrow_hull(Search *search) {
-    for (const Face *face = search->faces.items; face < search->faces.items + search->faces.count;
-         face++) {
-        const double bound = bound_of(search, face);
-        if (bound > -INFINITY) cut(face, search->result.hull, bound, false);
-        search->result.empty |=
-            bound == -INFINITY || interval_is_empty(search->result.hull[face->variable]);
+static void plan(void *context, Tree *tree) {
+    Search *search = context;
+    const OpenBoxes *open = tree_open_boxes(tree);
+    narrow_hull(search, open);
+    size_t room = search->result.empty ? 0 : MOST_FACE_TASKS;
+    for (size_t turn = 0; turn < search->faces.count && room; turn++) {
+        const uint32_t queue = (uint32_t)(search->next_face++ % search->faces.count);
+        Face *face = &search->faces.items[queue];
+        for (size_t share = min_size(1 + face->boxes / BOXES_FOR_TASK, MOST_TASKS_OF_FACE);
+             share && room && needs_work(search, face, open_first(open, queue)) &&
+             tree_take(tree, queue, 0);
+             share--, room--)
+            face->boxes++;
     }
 }
 
-static void tighten_whole(Contractor *contractor, void *context, size_t index) {
+static void tighten_whole(Workspace *workspace, void *context, size_t index) {
     (void)index;
     Search *search = context;
-    initial_box(contractor, search->result.hull);
-    const double least_gain = search->goal.branch ? 0.01 : 1e-3;
     Interval *hull = search->result.hull;
-    allow_work(contractor, search->goal.budget / 4);
+    initial_box(workspace, hull);
+    allow_work(workspace, search->goal.budget / 4);
     search->result.empty =
-        !tighten(contractor, hull, least_gain) || !outvote(contractor, hull, 0.1, 4);
-    if (!search->result.empty && search->goal.branch && logic_start(&contractor->logic, hull))
-        search->result.empty = !logic_narrow(&contractor->logic, hull) ||
-                               !propagate_box(contractor, hull) ||
-                               !tighten(contractor, hull, least_gain);
+        (search->goal.branch
+             ? narrow_whole_with_logic(workspace, hull, (Pace){GAIN_AT_ROOT, 0})
+             : narrow_whole(workspace, hull, (Pace){GAIN_TO_RELAX, 0})) == BOX_EMPTY;
     /* Where it is too much for the whole, splitting is the better way to make it less. */
-    search->work_for_logic = evaluation_must_stop(&contractor->evaluation)
-                                 ? LITTLE_WORK
-                                 : search->goal.budget / MOST_JOBS;
+    search->work_for_logic = evaluation_must_stop(&workspace->evaluation)
+                                 ? WORK_FOR_HARD_LOGIC
+                                 : search->goal.budget / MOST_FACE_TASKS;
     if (!search->result.empty && !search->problem->size)
-        search->result.feasible = holds_solution(contractor, search->result.hull, NULL);
+        search->result.feasible = holds_solution(workspace, hull, NULL);
 }
 
 /* With no reported unknown there is still the question whether a solution exists. */
 static void add_faces(Search *search) {
     const Problem *problem = search->problem;
-    const Goal *goal = &search->goal;
+    const FaceGoal *goal = &search->goal;
     for (uint32_t j = 0; j < problem->size; j++) {
         const bool last_chance = j + 1 == problem->size && !search->faces.count;
         if (goal->objective != NONE
@@ -299,7 +229,6 @@ static void add_faces(Search *search) {
                         .floor = -INFINITY,
                         .proved = -INFINITY,
                         .seen = -INFINITY});
-            push(search, &search->faces.items[search->faces.count - 1], search->result.hull, 0);
         }
     }
 }
@@ -308,7 +237,7 @@ static double gap_left(const Search *search) {
     double most = search->result.feasible ? 0 : INFINITY;
     for (const Face *face = search->faces.items;
          face < search->faces.items + search->faces.count && most < INFINITY; face++) {
-        const double distance = bound_of(search, face) - face->proved;
+        const double distance = face->bound - face->proved;
         if (search->goal.objective != NONE) return distance / v_max(fabs(face->proved), 1);
         if (distance >
             (face->whole && fabs(face->proved) < 0x1p53 ? 0 : rounding_allowance(face->proved)))
@@ -317,33 +246,24 @@ static double gap_left(const Search *search) {
     return most;
 }
 
-FaceResult search_faces(Crew *crew, Site *site, Arena *arena, Goal goal) {
-    const Problem *problem = &site->problem;
+FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena,
+                        FaceGoal goal) {
+    static const Goal faces = {BEST_FIRST, rank, plan, examine, collect, NULL, given};
+    const Problem *problem = &loaded->problem;
     Search search = {.goal = goal, .problem = problem, .arena = arena};
     FaceResult *result = &search.result;
     *result = (FaceResult){.ending = SUPINF_STALLED,
                            .hull = NEW(arena, Interval, problem->size),
                            .witness = NEW(arena, Interval, problem->size)};
-    const uint64_t start = crew->work;
-    crew_run(crew, site, arena->failure, 1, tighten_whole, &search);
+    const uint64_t start = dispatcher->work;
+    dispatch(dispatcher, loaded, arena->failure, &(Tasks){1, &search, .run = tighten_whole});
     if (goal.branch && !result->empty) add_faces(&search);
-    while (!result->empty) {
-        const bool spent = crew->work - start >= goal.budget ||
-                           search.store.count * sizeof(Interval) > MOST_OPEN_BYTES / 2;
-        bool wanted = false;
-        for (size_t i = 0; i < search.faces.count && !wanted; i++)
-            wanted = needs_work(&search, &search.faces.items[i]);
-        if (wanted && spent) result->ending = SUPINF_OUT_OF_BUDGET;
-        if (!wanted || spent || control_says_stop(crew->control)) break;
-        const size_t count = plan_round(&search);
-        crew_share(crew, site, arena->failure, count,
-                   &(PortableTask){run_job, carry_given, carry_result}, &search);
-        for (size_t i = 0; i < count; i++) take_result(&search, &search.jobs[i]);
-        narrow_hull(&search);
-        crew->progress.boxes += count;
-        if (crew->report)
-            crew_report(crew, search.store.count / problem->size - search.vacant.count);
-    }
+    const uint64_t spent = min_size(dispatcher->work - start, goal.budget);
+    if (!branch(&faces, &search,
+                (Means){dispatcher, loaded, goal.budget - spent, .failure = arena->failure},
+                result->hull, (uint32_t)search.faces.count) &&
+        !control_says_stop(dispatcher->control))
+        result->ending = SUPINF_OUT_OF_BUDGET;
     result->gap = gap_left(&search);
     if (result->empty || result->gap <= goal.gap) result->ending = SUPINF_CONVERGED;
     return *result;

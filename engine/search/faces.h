@@ -4,7 +4,7 @@
  * solutions found so far is searched. */
 #pragma once
 
-#include "engine/search/crew.h"
+#include "engine/search/branch.h"
 
 typedef struct {
     bool branch;        /* or else stop after the relaxation */
@@ -13,7 +13,7 @@ typedef struct {
     uint32_t objective; /* if not NONE, the only unknown with a face, done within `gap` of max(1,
                            its size) */
     bool maximize;
-} Goal;
+} FaceGoal;
 
 typedef struct {
     bool empty, feasible;
@@ -24,4 +24,4 @@ typedef struct {
 } FaceResult;
 
 /* The results are in the arena. */
-FaceResult search_faces(Crew *crew, Site *site, Arena *arena, Goal goal);
+FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, FaceGoal goal);

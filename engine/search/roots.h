@@ -1,7 +1,7 @@
 /* All the solutions of one problem, by branch and prune. */
 #pragma once
 
-#include "engine/search/crew.h"
+#include "engine/search/branch.h"
 
 typedef struct {
     Interval *box;
@@ -16,11 +16,8 @@ typedef struct {
     bool complete;     /* or else a limit was met, and some are boxes that were still open */
 } Roots;
 
-/* A search stops with this many boxes found, as it must on a continuum. */
-enum { MOST_ROOTS = 200000 };
-
 /* The results are in the arena. */
-Roots find_roots(Crew *crew, Site *site, Arena *arena, double precision);
+Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision);
 
 /* Sorts the roots, and leaves one of those that are the same. */
 void merge_roots(Roots *roots, const Problem *problem, double precision);

@@ -3,9 +3,6 @@
 #include "engine/network/names.h"
 #include "engine/schedule/publish.h"
 
-/* A batch may have millions of rows, so each gets this share of a run's budget. */
-#define SHARE_OF_BUDGET 0.01
-
 void row_runner_init(RowRunner *runner, Arena *arena, const Network *network,
                      const Control *control, const SearchSettings *settings) {
     runner->settings = settings;
@@ -35,7 +32,7 @@ void row_runner_run(RowRunner *runner, const Rows *rows, supinf_quality *qualiti
     State *state = &runner->state;
     const Network *network = state->network;
     SearchSettings settings = *runner->settings;
-    settings.budget *= SHARE_OF_BUDGET;
+    settings.budget *= SHARE_OF_ROW;
     for (size_t row = 0; row < rows->count; row++) {
         exact_forget(&runner->exact);
         state_reset(state, &rows->params[row * network->params.count]);

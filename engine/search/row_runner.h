@@ -21,5 +21,5 @@ void row_runner_run(RowRunner *runner, const Rows *rows, supinf_quality *qualiti
 
 static inline uint64_t row_runner_evaluations(const RowRunner *runner) {
     return batch_evaluations(runner->batch) + runner->state.evaluations +
-           runner->searcher.crew.evaluations;
+           runner->searcher.dispatcher.evaluations;
 }

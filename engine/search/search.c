@@ -3,10 +3,8 @@
 #include "engine/network/names.h"
 #include "engine/search/faces.h"
 
-enum { MOST_SITES_KEPT = 64 };
-
 /* Building a problem, for each of its nodes; and the least for any. */
-enum { WORK_FOR_NODE = 300, WORK_FOR_SITE = 10000 };
+enum { WORK_FOR_NODE = 300, WORK_FOR_PROBLEM = 10000 };
 
 void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned threads,
                    Additions additions, bool as_one) {
@@ -17,14 +15,15 @@ void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned 
     searcher->state = state;
     searcher->exact = exact;
     searcher->has_instances = additions.instance_count;
-    searcher->crew = (Crew){.control = state->control, .team = &state->team, .threads = threads};
+    searcher->dispatcher =
+        (Dispatcher){.control = state->control, .team = &state->team, .threads = threads};
     searcher->maps.arena = arena;
     searcher->components =
         find_components(arena, network, additions.instances, additions.instance_count, as_one);
-    const size_t site_count =
-        searcher->components.count <= MOST_SITES_KEPT ? searcher->components.count : 1;
-    searcher->sites = NEW(arena, Site, site_count);
-    searcher->site_count = site_count;
+    const size_t problem_count =
+        searcher->components.count <= MOST_PROBLEMS_KEPT ? searcher->components.count : 1;
+    searcher->problems = NEW(arena, LoadedProblem, problem_count);
+    searcher->problem_count = problem_count;
 
     Interval *inner = searcher->inner = NEW(arena, Interval, network->limits.count);
     for (size_t i = 0; i < network->limits.count; i++)
@@ -40,7 +39,7 @@ void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned 
 }
 
 void searcher_free(Searcher *searcher) {
-    for (size_t i = 0; i < searcher->site_count; i++) site_free(&searcher->sites[i]);
+    for (size_t i = 0; i < searcher->problem_count; i++) unload_problem(&searcher->problems[i]);
     arena_free(&searcher->arena);
     arena_free(&searcher->scratch);
 }
@@ -55,27 +54,28 @@ supinf_status searcher_prepare(Searcher *searcher, double budget) {
     for (size_t i = 0; i < network->exact_bounds.count; i++)
         state_narrow(state, network->exact_bounds.items[i].value,
                      network->exact_bounds.items[i].bounds);
-    const supinf_status status = state_propagate(state, searcher->crew.threads);
+    const supinf_status status = state_propagate(state, searcher->dispatcher.threads);
     for (uint32_t value = 0; value < network->limits.count && status == SUPINF_OK; value++)
         if (network->kinds.items[value] == VALUE_CUT && state->values[value].now.hi == INFINITY)
             state_narrow(state, value, interval(-INFINITY, LAST_CUT));
-    return status == SUPINF_OK ? propagate_exactly(searcher->exact, searcher->crew.threads, budget)
-                               : status;
+    return status == SUPINF_OK
+               ? propagate_exactly(searcher->exact, searcher->dispatcher.threads, budget)
+               : status;
 }
 
-Site *searcher_site(Searcher *searcher, uint32_t component) {
-    const bool kept = searcher->site_count == searcher->components.count;
-    Site *site = &searcher->sites[kept ? component : 0];
-    if (!kept) site_free(site);
-    if (!site->version)
-        problem_build(&site->problem, searcher->arena.failure, &searcher->maps, searcher->state,
+LoadedProblem *searcher_load(Searcher *searcher, uint32_t component) {
+    const bool kept = searcher->problem_count == searcher->components.count;
+    LoadedProblem *loaded = &searcher->problems[kept ? component : 0];
+    if (!kept) unload_problem(loaded);
+    if (!loaded->version)
+        problem_build(&loaded->problem, searcher->arena.failure, &searcher->maps, searcher->state,
                       &searcher->components, component);
     if (!kept)
-        searcher->crew.work +=
-            WORK_FOR_SITE + WORK_FOR_NODE * site->problem.system.graph.nodes.count;
-    problem_refresh(&site->problem, searcher->inner);
-    site->version++;
-    return site;
+        searcher->dispatcher.work +=
+            WORK_FOR_PROBLEM + WORK_FOR_NODE * loaded->problem.system.graph.nodes.count;
+    problem_refresh(&loaded->problem, searcher->inner);
+    loaded->version++;
+    return loaded;
 }
 
 static void worsen(supinf_quality *quality, bool feasible, double gap, supinf_ending ending) {
@@ -121,19 +121,19 @@ static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_
     return true;
 }
 
-static void bound_component(Searcher *searcher, uint32_t component, Goal goal,
+static void bound_component(Searcher *searcher, uint32_t component, FaceGoal goal,
                             supinf_quality *quality) {
     State *state = searcher->state;
-    Site *site = searcher_site(searcher, component);
+    LoadedProblem *loaded = searcher_load(searcher, component);
     arena_clear(&searcher->scratch);
-    const FaceResult result = search_faces(&searcher->crew, site, &searcher->scratch, goal);
+    const FaceResult result = search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
     worsen(quality, result.feasible, result.gap, result.ending);
     if (result.empty) {
         state->inconsistent = true;
-        state->crossed = site->problem.unknowns ? site->problem.global.items[0] : NONE;
+        state->crossed = loaded->problem.unknowns ? loaded->problem.global.items[0] : NONE;
     }
-    for (uint32_t j = 0; j < site->problem.unknowns && !result.empty; j++)
-        state_meet(state, site->problem.global.items[j], result.hull[j]);
+    for (uint32_t j = 0; j < loaded->problem.unknowns && !result.empty; j++)
+        state_meet(state, loaded->problem.global.items[j], result.hull[j]);
 }
 
 supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
@@ -147,22 +147,22 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     supinf_quality found = {0, SUPINF_CONVERGED, true};
     uint32_t left = 0;
     for (uint32_t c = 0; c < components->count; c++) left += !settle_trivial(searcher, c, &found);
-    searcher->crew.work = 0;
+    searcher->dispatcher.work = 0;
     for (uint32_t c = 0; c < components->count && !state->inconsistent; c++) {
         if (settle_trivial(searcher, c, &found)) continue;
-        const double share = (settings->budget - (double)searcher->crew.work) / left--;
+        const double share = (settings->budget - (double)searcher->dispatcher.work) / left--;
         if (share <= 0 || group_size(components->unknowns, c) > MOST_SYSTEM_UNKNOWNS ||
             control_says_stop(state->control))
             worsen(&found, false, INFINITY, SUPINF_OUT_OF_BUDGET);
         else
             bound_component(searcher, c,
-                            (Goal){settings->level == SUPINF_SEARCH, settings->gap,
-                                   (uint64_t)v_min(share, 1e19), NONE, false},
+                            (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap,
+                                       (uint64_t)v_min(share, 1e19), NONE, false},
                             &found);
     }
     if (settings->level == SUPINF_SEARCH && !state->inconsistent) *quality = found;
     if (found.ending != SUPINF_CONVERGED && !state->inconsistent &&
         control_says_stop(state->control))
         return SUPINF_STOPPED;
-    return propagate_exactly(searcher->exact, searcher->crew.threads, settings->budget);
+    return propagate_exactly(searcher->exact, searcher->dispatcher.threads, settings->budget);
 }

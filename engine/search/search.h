@@ -1,13 +1,11 @@
 /* The search over a whole state, one connected component at a time.
  *
- * system.h has a component's constraints, and evaluation.h their values. relaxation.h and newton.h
- * narrow a box, logic.h decides its bools and disjunctions, and contractor.h puts them together
- * with propagation. faces.h branches to bound unknowns or an objective, and roots.h to list
- * solutions; crew.h shares their boxes among threads.
- */
+ * system/ has a component's constraints and their values, and contract/ the ways to narrow a box.
+ * branch.h is the loop that splits boxes, and dispatch.h shares them among threads. */
 #pragma once
 
-#include "engine/search/crew.h"
+#include "engine/search/branch.h"
+#include "engine/search/witness.h"
 
 typedef struct {
     supinf_level level;
@@ -31,15 +29,15 @@ typedef struct {
     Exact *exact;
     bool has_instances; /* of which the residue knows nothing */
     Arena arena, scratch;
-    Crew crew;
+    Dispatcher dispatcher;
     Components components;
     ProblemMaps maps;
     Interval *inner;
-    Site *sites; /* kept between runs if they are few; otherwise one is reused */
-    size_t site_count;
+    LoadedProblem *problems; /* kept between runs if they are few; otherwise one is reused */
+    size_t problem_count;
 } Searcher;
 
-/* Prepares a zeroed searcher. `as_one` is for optimising. */
+/* Prepares a zeroed searcher. With `as_one` the whole model is one component. */
 void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned threads,
                    Additions additions, bool as_one);
 void searcher_free(Searcher *searcher);
@@ -68,4 +66,4 @@ supinf_status searcher_prepare(Searcher *searcher, double budget);
  * it reports. */
 bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight);
 /* The component as a problem, with the state's present bounds. It lasts until the next call. */
-Site *searcher_site(Searcher *searcher, uint32_t component);
+LoadedProblem *searcher_load(Searcher *searcher, uint32_t component);

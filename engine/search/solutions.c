@@ -52,8 +52,8 @@ static void collapse(Part *part) {
 static void combine(const Network *network, Part *parts, size_t part_count, Arena *arena,
                     supinf_solutions *solutions) {
     const size_t width = network->reported.count,
-                 most = max_size(MOST_OPEN_BYTES / (sizeof(supinf_interval) * (width + 1) +
-                                                    network->tolerated.count),
+                 most = max_size(MOST_RESULT_BYTES / (sizeof(supinf_interval) * (width + 1) +
+                                                      network->tolerated.count),
                                  1);
     size_t count = 1;
     solutions->complete = true;
@@ -89,11 +89,11 @@ static void combine(const Network *network, Part *parts, size_t part_count, Aren
 }
 
 /* A component that reports nothing only has to have a solution. */
-static Roots hidden_roots(Searcher *searcher, Site *site, const SearchSettings *settings,
+static Roots hidden_roots(Searcher *searcher, LoadedProblem *loaded, const SearchSettings *settings,
                           Arena *arena) {
-    const FaceResult result =
-        search_faces(&searcher->crew, site, arena,
-                     (Goal){true, INFINITY, (uint64_t)v_min(settings->budget, 1e19), NONE, false});
+    const FaceResult result = search_faces(
+        &searcher->dispatcher, loaded, arena,
+        (FaceGoal){true, INFINITY, (uint64_t)v_min(settings->budget, 1e19), NONE, false});
     Roots roots = {.complete = true};
     if (!result.empty) PUSH(arena, roots.roots, (Root){result.hull, NULL, result.feasible, NULL});
     return roots;
@@ -142,40 +142,40 @@ static supinf_status list_solutions(Searcher *searcher, const SearchSettings *se
     const Components *components = &searcher->components;
     Part *parts = NEW(&searcher->scratch, Part, components->count);
     for (uint32_t c = 0; c < components->count; c++) {
-        Site *site = searcher_site(searcher, c);
+        LoadedProblem *loaded = searcher_load(searcher, c);
         bool reports = false;
-        for (uint32_t j = 0; j < site->problem.unknowns; j++) reports |= site->problem.reported[j];
+        for (uint32_t j = 0; j < loaded->problem.unknowns; j++)
+            reports |= loaded->problem.reported[j];
         Part *part = &parts[c];
-        part->values = arena_copy(&searcher->scratch, site->problem.global.items,
-                                  site->problem.unknowns, sizeof(uint32_t));
-        part->unknowns = site->problem.unknowns;
+        part->values = arena_copy(&searcher->scratch, loaded->problem.global.items,
+                                  loaded->problem.unknowns, sizeof(uint32_t));
+        part->unknowns = loaded->problem.unknowns;
         if (!reports)
-            part->roots = hidden_roots(searcher, site, settings, &searcher->scratch);
-        else if (!list_exactly(searcher, c, &site->problem, settings->budget, &part->roots))
+            part->roots = hidden_roots(searcher, loaded, settings, &searcher->scratch);
+        else if (!list_exactly(searcher, c, &loaded->problem, settings->budget, &part->roots))
             part->roots =
-                find_roots(&searcher->crew, site, &searcher->scratch, settings->precision);
+                find_roots(&searcher->dispatcher, loaded, &searcher->scratch, settings->precision);
         if (!parts[c].roots.roots.count) return SUPINF_INCONSISTENT;
     }
     combine(searcher->state->network, parts, components->count, arena, solutions);
     return SUPINF_OK;
 }
 
-/* The unknowns are all one component, and the other holds the constraints on params alone. */
+/* The whole model is one component. */
 static supinf_status optimize(Searcher *searcher, const SearchSettings *settings, Arena *arena,
                               supinf_solutions *solutions) {
     const Network *network = searcher->state->network;
-    const Roots rest =
-        hidden_roots(searcher, searcher_site(searcher, 1), settings, &searcher->scratch);
-    Site *site = searcher_site(searcher, 0);
-    const Problem *problem = &site->problem;
+    assert(searcher->components.count == 1);
+    LoadedProblem *loaded = searcher_load(searcher, 0);
+    const Problem *problem = &loaded->problem;
     uint32_t objective = 0;
     while (problem->global.items[objective] != network->objective) objective++;
-    const FaceResult result =
-        search_faces(&searcher->crew, site, &searcher->scratch,
-                     (Goal){true, settings->precision, UINT64_MAX, objective, network->maximize});
-    if (result.empty || !rest.roots.count) return SUPINF_INCONSISTENT;
+    const FaceResult result = search_faces(
+        &searcher->dispatcher, loaded, &searcher->scratch,
+        (FaceGoal){true, settings->precision, UINT64_MAX, objective, network->maximize});
+    if (result.empty) return SUPINF_INCONSISTENT;
 
-    const bool feasible = result.feasible && rest.roots.items[0].proved;
+    const bool feasible = result.feasible;
     Interval range = result.hull[objective];
     if (feasible)
         range = network->maximize ? (Interval){result.witness[objective].neg_lo, range.hi}

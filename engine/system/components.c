@@ -43,10 +43,8 @@ Components find_components(Arena *arena, const Network *network, const Instance 
     uint32_t *of_block = NEW(arena, uint32_t, network->blocks.count),
              *of_occurrence = NEW(arena, uint32_t, occurrences);
 
-    for (uint32_t value = 0, first = NONE; value < values; value++) {
+    for (uint32_t value = 0; value < values; value++)
         of_value[value] = value_is_unknown(network, value) ? value : NONE;
-        if (as_one) first = connect(leader, network, first, value);
-    }
     for (size_t b = 0; b < network->blocks.count; b++) {
         const Block block = network->blocks.items[b];
         of_block[b] = NONE;
@@ -64,7 +62,7 @@ Components find_components(Arena *arena, const Network *network, const Instance 
     /* Sets of operation nodes alone share the last component. */
     uint32_t *component_of = NEW(arena, uint32_t, values);
     for (size_t value = 0; value < values; value++) component_of[value] = NONE;
-    for (uint32_t value = 0; value < values; value++)
+    for (uint32_t value = 0; value < values && !as_one; value++)
         if (of_value[value] != NONE && component_of[partition_find(leader, value)] == NONE)
             component_of[partition_find(leader, value)] = components.count++;
     for (uint32_t value = 0; value < values; value++) {

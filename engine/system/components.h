@@ -3,6 +3,7 @@
 
 #include "engine/integer/residue.h"
 #include "engine/system/system.h"
+#include "engine/system/tuning.h"
 
 /* A module that has been bound into a live network. */
 typedef struct {
@@ -16,24 +17,20 @@ typedef struct {
     uint32_t *first, *members;
 } Grouping;
 
-/* The last component has no unknown: it holds the constraints on params alone. */
+/* The last component holds the constraints that have no unknown. */
 typedef struct {
     uint32_t count;
     Grouping unknowns, blocks, occurrences;
     ARRAY(Occurrence) all_occurrences;
 } Components;
 
-/* With `as_one`, all the unknowns are one component. */
+/* With `as_one` there is only that last component, and it holds everything. */
 Components find_components(Arena *arena, const Network *network, const Instance *instances,
                            size_t instance_count, bool as_one);
 
 static inline uint32_t group_size(Grouping grouping, uint32_t component) {
     return grouping.first[component + 1] - grouping.first[component];
 }
-
-/* A larger component has no system: its gradients and dense matrices would cost more than they
- * find. */
-enum { MOST_SYSTEM_UNKNOWNS = 2000, MOST_SYSTEM_NODES = 400000 };
 
 /* A box is `size` intervals: the first values of the local network, and then the range variables.
  */

@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <spawn.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/wait.h>
 
 #include "tests/support/files.h"
@@ -39,4 +40,11 @@ Outcome shell(const char *format, ...) {
     assert_int_equal(waitpid(child, &status, 0), child);
     assert_true(WIFEXITED(status));
     return (Outcome){WEXITSTATUS(status), file_text(out), file_text(err)};
+}
+
+unsigned long shared_boxes(Outcome outcome) {
+    static const char before[] = " boxes, ";
+    const char *place = strstr(outcome.err, before);
+    assert_non_null(place);
+    return strtoul(place + strlen(before), NULL, 10);
 }

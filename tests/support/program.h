@@ -12,6 +12,9 @@ const char *build_folder(void);
 /* A shell command, with that folder in SUPINF_BUILD and first on the PATH. */
 Outcome shell(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* How many boxes a run with --stats says that other threads or ranks took. */
+unsigned long shared_boxes(Outcome outcome);
+
 #define assert_contains(text, part)                                               \
     do {                                                                          \
         if (!strstr(text, part)) fail_msg("expected \"%s\" in:\n%s", part, text); \

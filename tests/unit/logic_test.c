@@ -163,8 +163,18 @@ static void learning_refutes_what_no_disjunction_does_alone(void **state) {
                        "or t[k] + 1 <= t[i]; } }";
     assert_int_equal(run("bound", formatted(jobs, 3.9), "").code, 1);
     assert_contains(run("bound", formatted(jobs, 4.1), "").out, "feasible; the search converged");
-    assert_string_equal(run("bound", formatted(jobs, 4.1), "--threads 1").out,
-                        run("bound", formatted(jobs, 4.1), "--threads 3").out);
+}
+
+static void threads_that_share_boxes_with_choices_get_the_bounds_of_one(void **state) {
+    (void)state;
+    const char *model = "real t[7] in [0, 7]; for i in 0..7 { for k in 0..i { t[i] + 1 <= t[k] or "
+                        "t[k] + 1 <= t[i]; } "
+                        "sin(2 * t[i] + t[(i + 1) mod 7]) >= t[(i + 2) mod 7] / 7; }";
+    const Outcome one = run("bound", model, "--threads 1"),
+                  three = run("bound", model, "--threads 3 --stats");
+    assert_contains(one.out, "feasible");
+    assert_string_equal(three.out, one.out);
+    assert_true(shared_boxes(three) > 0);
 }
 
 static void no_simplification_changes_where_a_claim_is_defined(void **state) {
@@ -291,6 +301,7 @@ int main(void) {
         cmocka_unit_test(three_wild_corners_are_found_and_the_pose_stays_tight),
         cmocka_unit_test(the_puzzles_get_their_answers),
         cmocka_unit_test(learning_refutes_what_no_disjunction_does_alone),
+        cmocka_unit_test(threads_that_share_boxes_with_choices_get_the_bounds_of_one),
         cmocka_unit_test(no_simplification_changes_where_a_claim_is_defined),
         cmocka_unit_test(claims_stand_in_loops_and_branches_and_the_first_that_fails_is_named),
         cmocka_unit_test(only_the_fourth_seating_statement_always_holds),

@@ -53,18 +53,25 @@ static void the_first_bad_row_ends_the_run_after_those_before_it(void **state) {
     assert_same_on(3, formatted(STEREO " --rows %s --level propagate --format csv", rows));
 }
 
-static const char *many_roots(const char *objective) {
-    return temporary_file("m.si", formatted("real x[4] in [-6, 6]; for i in 0..4 { sin(2 * x[i] + "
-                                            "x[(i + 1) mod 4]) = x[(i + 2) mod 4] / 7; } %s",
-                                            objective));
+static void assert_shared_on(int ranks, const char *model) {
+    const char *command =
+        formatted("supinf solve %s --format csv --threads 1", temporary_file("m.si", model));
+    const Outcome alone = shell("%s", command),
+                  together = shell(MPIRUN " -n %d %s --stats", ranks, command);
+    assert_contains(alone.out, "complete,true");
+    assert_string_equal(together.out, alone.out);
+    assert_true(shared_boxes(together) > 0);
 }
 
-static void solutions_and_optima_are_those_of_one_process(void **state) {
+static void ranks_share_boxes_and_find_the_solutions_and_optima_of_one_process(void **state) {
     (void)state;
     need_mpi();
-    assert_same_on(2, formatted("supinf solve %s --format csv", many_roots("")));
-    assert_same_on(3, formatted("supinf solve %s --format csv",
-                                many_roots("minimize x[0] * x[1] + x[2] * x[3];")));
+    assert_shared_on(2, "real x[4] in [-6, 6]; for i in 0..4 { sin(2 * x[i] + x[(i + 1) mod 4]) = "
+                        "x[(i + 2) mod 4] / 7; }");
+    assert_shared_on(3, "real x[9] in [-6, 6]; for i in 0..9 { sin(2 * x[i] + x[(i + 1) mod 9]) = "
+                        "x[(i + 2) mod 9] / 7; "
+                        "for k in 1..9 { cos(x[i] + x[(i + k) mod 9] / k) <= 0.999; } } "
+                        "minimize x[0] * x[1] + x[2] * x[3] + x[4] * x[5] - x[6] * x[7] * x[8];");
 }
 
 static void other_commands_and_messages_come_once(void **state) {
@@ -113,7 +120,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_come_out_as_from_one_process),
         cmocka_unit_test(the_first_bad_row_ends_the_run_after_those_before_it),
-        cmocka_unit_test(solutions_and_optima_are_those_of_one_process),
+        cmocka_unit_test(ranks_share_boxes_and_find_the_solutions_and_optima_of_one_process),
         cmocka_unit_test(other_commands_and_messages_come_once),
         cmocka_unit_test(a_rank_that_fails_fails_the_run_and_leaves_no_result),
         cmocka_unit_test(ranks_with_their_own_command_lines_each_run_theirs),

@@ -108,9 +108,36 @@ static void an_angles_cells_lie_along_its_printed_arc(void **state) {
     unload(loaded);
 }
 
+/* How many cells are proved to hold a solution. */
+static size_t proved_cells(const char *constraint) {
+    const Loaded loaded =
+        load_text(formatted("real x in [0, 1], y in [0, 1]; x + y <= 1; %s", constraint), NULL);
+    const supinf_cell *cells;
+    size_t count, proved = 0;
+    assert_true(supinf_pave(loaded.state, 0, 1, &cells, &count, NULL) <= SUPINF_INCONSISTENT);
+    for (size_t i = 0; i < count; i++) proved += cells[i].cover != SUPINF_CELL_UNDECIDED;
+    unload(loaded);
+    return proved;
+}
+
+static void no_cell_is_proved_while_any_part_of_the_model_is_in_doubt(void **state) {
+    (void)state;
+    assert_true(proved_cells("pi <= 3.1416;") > 0);
+    assert_true(proved_cells("real z in [0, 2]; z^2 = 2;") > 0);
+    static const char *const doubtful[] = {"pi <= 3.14159265358979323846;",
+                                           "sqrt(2) * sqrt(3) < sqrt(6);",
+                                           "tan(pi / 2) < -1;",
+                                           "exp(1) = 2.71828182845904523536;",
+                                           "real z in [0, pi]; z >= 3.14159265358979323847;",
+                                           "1 / sin(pi) > 0 or pi < 3;"};
+    for (size_t i = 0; i < sizeof doubtful / sizeof *doubtful; i++)
+        assert_int_equal(proved_cells(doubtful[i]), 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_cells_hold_every_solution_and_those_proved_inside_nothing_else),
+        cmocka_unit_test(no_cell_is_proved_while_any_part_of_the_model_is_in_doubt),
         cmocka_unit_test(a_picture_has_labelled_axes_and_a_key),
         cmocka_unit_test(a_drawing_shows_shared_terms_once_with_their_source_text),
         cmocka_unit_test(an_angles_cells_lie_along_its_printed_arc),

@@ -116,10 +116,12 @@ static void threads_do_not_change_the_output(void **state) {
     (void)state;
     const char *model = temporary_file(
         "m.si",
-        "real p[5] in [-3, 3]; for i in 0..5 { p[i]^3 - 3 * p[i] = sin(p[(i + 1) mod 5]); }");
+        "real p[7] in [-3, 3]; for i in 0..7 { p[i]^3 - 3 * p[i] = sin(p[(i + 1) mod 7]); }");
     const Outcome one = shell("supinf solve %s --threads 1", model);
-    assert_contains(one.out, "complete: 243 proved and 0 not proved");
-    assert_string_equal(shell("supinf solve %s --threads 3", model).out, one.out);
+    assert_contains(one.out, "complete: 2187 proved and 0 not proved");
+    const Outcome three = shell("supinf solve %s --threads 3 --stats", model);
+    assert_string_equal(three.out, one.out);
+    assert_true(shared_boxes(three) > 0);
 }
 
 static void the_counted_benchmarks_have_their_counts(void **state) {

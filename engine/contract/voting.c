@@ -3,21 +3,18 @@
  * dealt into groups, all but K groups have none. So each group narrows a box of its own as if its
  * rounds held, and a solution lies in all but K of those boxes. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "engine/contract/contractor.h"
 
-enum { MOST_GROUPS = 65 };
-
 /* Lists the literals that the box leaves open, and returns how many of them may be true. */
-static int64_t list_open(Contractor *contractor, const Interval *box, Cardinality count) {
+static int64_t list_open(Workspace *workspace, const Interval *box, Cardinality count) {
     int64_t most = count.most;
-    contractor->open.count = 0;
+    workspace->open.count = 0;
     for (uint32_t i = count.first; i < count.end; i++) {
-        const Literal literal = contractor->logic.skeleton.literals.items[i];
+        const Literal literal = workspace->logic.skeleton.literals.items[i];
         const Interval value = box[literal_variable(literal)];
         if (width_of(value) > 0)
-            PUSH(&contractor->arena, contractor->open, literal);
+            PUSH(&workspace->arena, workspace->open, literal);
         else
             most -= value.hi == is_positive(literal);
     }
@@ -45,19 +42,23 @@ static double reach_of_all_but(double *ends, size_t count, size_t most) {
     return ends[most];
 }
 
-static bool vote(Contractor *contractor, Interval *box, size_t most, size_t groups,
+static bool is_possible(Workspace *workspace, Interval *box, double least_gain) {
+    return propagate_box(workspace, box) &&
+           tighten(workspace, box, (Pace){least_gain, 0}) != BOX_EMPTY;
+}
+
+static bool vote(Workspace *workspace, Interval *box, size_t most, size_t groups,
                  double least_gain) {
-    const uint32_t size = contractor->problem->size;
-    const Indices *open = &contractor->open;
-    RESERVE(&contractor->arena, contractor->votes, groups * size);
-    Interval *votes = contractor->votes.items;
+    const uint32_t size = workspace->problem->size;
+    const Indices *open = &workspace->open;
+    RESERVE(&workspace->arena, workspace->votes, groups * size);
+    Interval *votes = workspace->votes.items;
     for (size_t group = 0; group < groups; group++) {
         Interval *own = memcpy(&votes[group * size], box, size * sizeof *box);
-        if (evaluation_must_stop(&contractor->evaluation)) continue;
+        if (evaluation_must_stop(&workspace->evaluation)) continue;
         for (size_t i = group; i < open->count; i += groups)
             own[literal_variable(open->items[i])] = exactly(!is_positive(open->items[i]));
-        const bool possible =
-            propagate_box(contractor, own) && tighten(contractor, own, least_gain);
+        const bool possible = is_possible(workspace, own, least_gain);
         for (uint32_t j = 0; j < size && !possible; j++) own[j] = EMPTY;
     }
     for (uint32_t j = 0; j < size; j++) {
@@ -70,26 +71,29 @@ static bool vote(Contractor *contractor, Interval *box, size_t most, size_t grou
             (Interval){reach_of_all_but(neg_lo, groups, most), reach_of_all_but(hi, groups, most)};
         if (interval_is_empty(box[j])) return false;
     }
-    return propagate_box(contractor, box) && tighten(contractor, box, least_gain);
+    return is_possible(workspace, box, least_gain);
 }
 
 /* K + 1 groups are the largest, and decide at once if each is refuted. More give a majority. */
-bool outvote(Contractor *contractor, Interval *box, double least_gain, unsigned patience) {
-    const Skeleton *skeleton = &contractor->logic.skeleton;
-    Interval *before = contractor->branch;
+Verdict by_voting(Workspace *workspace, Interval *box, Pace pace) {
+    const Skeleton *skeleton = &workspace->logic.skeleton;
+    Interval *before = borrow_box(workspace, NULL);
+    bool possible = true;
     for (size_t i = 0; i < skeleton->cardinalities.count; i++)
         for (uint64_t deal = 0, idle = 0;
-             idle < patience && !evaluation_must_stop(&contractor->evaluation); deal++) {
-            const int64_t most = list_open(contractor, box, skeleton->cardinalities.items[i]);
+             possible && idle <= pace.patience && !evaluation_must_stop(&workspace->evaluation);
+             deal++) {
+            const int64_t most = list_open(workspace, box, skeleton->cardinalities.items[i]);
             const size_t groups = (size_t)most * (1 + deal % 2) + 1;
             if (most <= 0 || groups > MOST_GROUPS ||
-                2 * ((size_t)most + 1) > contractor->open.count ||
-                skeleton->bools.count == contractor->problem->size)
+                2 * ((size_t)most + 1) > workspace->open.count ||
+                skeleton->bools.count == workspace->problem->size)
                 break;
-            shuffle(&contractor->open, deal);
-            memcpy(before, box, contractor->problem->size * sizeof *box);
-            if (!vote(contractor, box, (size_t)most, groups, least_gain)) return false;
-            idle = gain_between(contractor, before, box) < least_gain ? idle + 1 : 0;
+            shuffle(&workspace->open, deal);
+            copy_box(workspace, before, box);
+            possible = vote(workspace, box, (size_t)most, groups, pace.least_gain);
+            idle = gain_between(workspace, before, box) < pace.least_gain ? idle + 1 : 0;
         }
-    return true;
+    return_box(workspace, before);
+    return possible ? BOX_OPEN : BOX_EMPTY;
 }

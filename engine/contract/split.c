@@ -1,0 +1,79 @@
+#include "engine/contract/split.h"
+
+static double smear(const Evaluation *evaluation, const Interval *box, Slope slope) {
+    const double size = magnitude_of(on_box(evaluation, slope.node));
+    return (size >= 0 ? v_min(size, 1e100) : 1e100) * v_min(width_of(box[slope.variable]), 1e100);
+}
+
+/* The share of its first width that a variable still has. It breaks ties, and it is all that there
+ * is to go by for a variable that no slope shows. */
+static double share_left(const Workspace *workspace, const Interval *box, uint32_t variable) {
+    const Problem *problem = workspace->problem;
+    if (!is_bounded(box[variable])) return 1;
+    const double first =
+        variable < problem->unknowns ? width_of(problem->network.limits.items[variable]) : INFINITY;
+    return width_of(box[variable]) /
+           (first < INFINITY ? first + 1e-300
+                             : 1 + magnitude_of(box[variable]) + width_of(box[variable]));
+}
+
+void score_variables(Workspace *workspace, const Interval *box) {
+    Evaluation *evaluation = &workspace->evaluation;
+    const System *system = evaluation->system;
+    double *scores = workspace->scores;
+    evaluate_values(evaluation, box, NULL);
+    evaluate_slopes(evaluation);
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        scores[j] = system->atoms.count ? 0 : share_left(workspace, box, j);
+    for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
+         atom++) {
+        const bool flawed = flaws_of(evaluation, atom);
+        if (!flawed &&
+            is_within(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom)))
+            continue;
+        double total = 1e-300;
+        for (uint32_t k = 0; k < atom->gradient.count; k++)
+            total += smear(evaluation, box, atom->gradient.slopes[k]);
+        for (const Slope *slope = atom->gradient.slopes;
+             slope < atom->gradient.slopes + atom->gradient.count; slope++)
+            scores[slope->variable] += flawed ? share_left(workspace, box, slope->variable)
+                                              : smear(evaluation, box, *slope) / total;
+    }
+    for (size_t i = 0; i < system->variables.count; i++) {
+        const uint32_t j = variable_of(system, system->variables.items[i]);
+        scores[j] += 1e-3 * share_left(workspace, box, j) + 1e-300;
+    }
+}
+
+/* A little off the middle, where roots like to be. A range of many magnitudes is split by
+ * magnitude. */
+static double split_point(Interval x) {
+    const double lo = interval_lo(x), hi = x.hi;
+    if (hi < -lo) return -split_point(negated(x));
+    if (lo < 0 && hi == INFINITY) return lo < -1 ? -0.0123 : 1.0123;
+    const double near = v_max(lo, 1);
+    if (hi == INFINITY) return v_min(near * (near + 1.0123), DBL_MAX);
+    if (lo >= -1 && hi > 1e3 * near) return sqrt(near) * sqrt(hi);
+    return 0.5123 * lo + 0.4877 * hi;
+}
+
+Interval half_of(const System *system, uint32_t variable, Interval x, bool upper) {
+    double point = split_point(x);
+    if (variable_is_whole(system, variable) && fabs(point) < 0x1p52) point = floor(point) + upper;
+    return upper ? interval(point, x.hi) : interval(interval_lo(x), point);
+}
+
+uint32_t choose_variable(Workspace *workspace, const Interval *box, double least_width,
+                         bool reported_only) {
+    const Problem *problem = workspace->problem;
+    score_variables(workspace, box);
+    uint32_t best = NONE;
+    for (uint32_t j = 0; j < (reported_only ? problem->unknowns : problem->size); j++) {
+        const double point = split_point(box[j]);
+        if (reported_only ? !problem->reported[j] : workspace->scores[j] == 0) continue;
+        if (!(width_of(box[j]) > least_width && interval_lo(box[j]) < point && point < box[j].hi))
+            continue;
+        if (best == NONE || workspace->scores[j] > workspace->scores[best]) best = j;
+    }
+    return best;
+}

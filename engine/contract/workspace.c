@@ -1,0 +1,78 @@
+#include "engine/contract/workspace.h"
+
+void workspace_init(Workspace *workspace, const Problem *problem, const Control *outer) {
+    Arena *arena = &workspace->arena;
+    arena->failure = &workspace->failure;
+    workspace->problem = problem;
+    workspace->outer = outer;
+    workspace->control = (Control){.kernels = outer->kernels,
+                                   .threshold = SEARCH_THRESHOLD,
+                                   .timeout = INFINITY,
+                                   .deadline = INFINITY};
+    state_init(&workspace->state, arena, &problem->network, &workspace->control);
+    evaluation_init(&workspace->evaluation, arena, &problem->system, outer, &workspace->work);
+    relaxation_init(&workspace->relaxation, arena, &workspace->evaluation);
+    newton_init(&workspace->newton, arena, &workspace->evaluation);
+    if (problem->has_whole || problem->system.has_choices)
+        logic_init(&workspace->logic, arena, problem, &workspace->relaxation, &workspace->control);
+    workspace->local =
+        (Lp){.arena = arena, .simplex = {.kernels = outer->kernels, .work = &workspace->work}};
+    workspace->region = NEW(arena, Interval, problem->size);
+    workspace->scores = NEW(arena, double, problem->size);
+    workspace->equations = NEW(arena, bool, problem->system.atoms.count);
+    workspace->point = NEW(arena, double, problem->size);
+}
+
+void workspace_free(Workspace *workspace) {
+    state_free(&workspace->state);
+    logic_free(&workspace->logic);
+    arena_free(&workspace->arena);
+}
+
+static Interval bounds_in_state(const void *state, uint32_t value) {
+    return ((const State *)state)->values[value].now;
+}
+
+void workspace_refresh(Workspace *workspace) {
+    workspace->control.deadline = workspace->outer->deadline;
+    evaluation_setup(&workspace->evaluation, bounds_in_state, workspace->problem->state);
+    relaxation_setup(&workspace->relaxation);
+    if (workspace->logic.skeleton.problem)
+        skeleton_setup(&workspace->logic.skeleton, workspace->region);
+}
+
+void workspace_begin_task(Workspace *workspace) {
+    workspace->work = workspace->borrowed = 0;
+    workspace->precision = 0;
+    allow_work(workspace, UINT64_MAX);
+}
+
+/* A range that is empty can only be in a branch that fails, and then any value will do for it. */
+void initial_box(const Workspace *workspace, Interval *box) {
+    const Problem *problem = workspace->problem;
+    for (uint32_t i = 0; i < problem->unknowns; i++) box[i] = problem->network.limits.items[i];
+    for (uint32_t i = problem->unknowns; i < problem->size; i++) {
+        const RangeVariable range = problem->system.ranges.items[i - problem->unknowns];
+        box[i] = interval_meet(
+            ENTIRE, allowed_by(&workspace->evaluation, &(Atom){.lo = range.lo, .hi = range.hi}));
+        if (interval_is_empty(box[i])) box[i] = exactly(0);
+    }
+}
+
+Interval *borrow_box(Workspace *workspace, const Interval *original) {
+    if (workspace->borrowed == workspace->spare_boxes.count) {
+        Interval *box = NEW(&workspace->arena, Interval, workspace->problem->size + 1);
+        PUSH(&workspace->arena, workspace->spare_boxes, box);
+    }
+    Interval *box = workspace->spare_boxes.items[workspace->borrowed++];
+    return original ? copy_box(workspace, box, original) : box;
+}
+
+bool is_narrow(const Workspace *workspace, const Interval *box, double share) {
+    for (uint32_t j = 0; j < workspace->problem->unknowns; j++)
+        if (workspace->problem->reported[j] &&
+            width_of(box[j]) >
+                v_max(workspace->precision, share * v_min(magnitude_of(box[j]), DBL_MAX)))
+            return false;
+    return true;
+}

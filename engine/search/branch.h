@@ -1,0 +1,72 @@
+/* The one branching loop. It keeps the open boxes and has them examined in rounds, within limits of
+ * work, memory and time. A goal says which boxes are wanted, and what becomes of each: faces.c
+ * bounds unknowns, roots.c lists solutions, exists.c looks for one, and paving.c draws them. */
+#pragma once
+
+#include "engine/search/dispatch.h"
+#include "engine/search/open_boxes.h"
+
+typedef struct Tree Tree;
+
+/* One box, while it is being examined. */
+typedef struct {
+    Workspace *workspace;
+    Interval *box; /* a copy, to narrow */
+    uint32_t queue, depth;
+    struct Outbox *outbox;
+} Visit;
+
+/* What a visit has to tell its goal. */
+typedef struct {
+    uint32_t queue;
+    int kind;       /* the goal's own */
+    uint32_t boxes; /* how many go with it */
+} Report;
+
+typedef struct {
+    /* Of the boxes in a queue. BEST_FIRST needs `rank`. */
+    enum { DEPTH_FIRST, BREADTH_FIRST, BEST_FIRST } order;
+    double (*rank)(const void *context, uint32_t queue, const Interval *box);
+
+    /* Before each round: picks its boxes with `tree_take`. With none, the search ends. */
+    void (*plan)(void *context, Tree *tree);
+    /* On any thread: narrows a box, and splits, keeps or reports it. Otherwise it is dropped. */
+    void (*examine)(const void *context, Visit *visit);
+    /* After each round: takes in its reports, in an order that no thread has changed. */
+    void (*collect)(void *context, Report report, const Interval *boxes);
+    /* At the end, if set: the boxes that are still open are its to take. */
+    void (*finish)(void *context, Tree *tree);
+
+    /* If set, other processes take part. It packs all of the context that `examine` reads. */
+    void (*given)(void *context, Parcel *parcel);
+} Goal;
+
+/* Where a search runs: on a dispatcher's threads, within a budget; or else inside a task, on that
+ * task's workspace and within its limit of work. */
+typedef struct {
+    Dispatcher *dispatcher;
+    LoadedProblem *loaded;
+    uint64_t budget;
+    Failure *failure;
+    Workspace *workspace;
+} Means;
+
+/* Starts with the box in each of the queues. Returns false if a limit has withheld a box that the
+ * goal wanted. */
+bool branch(const Goal *goal, void *context, Means means, const Interval *box, uint32_t queues);
+
+/* ---- For `plan` and `finish` */
+
+OpenBoxes *tree_open_boxes(Tree *tree);
+/* Makes a task of a queue's first box; false if there is none, or a limit or a full round forbids
+ * it. The task goes on depth first with that box's parts until it has done this much work. */
+bool tree_take(Tree *tree, uint32_t queue, uint64_t work);
+
+/* ---- For `examine` */
+
+/* Opens a box in the visit's queue, one level down. */
+void visit_keep(Visit *visit, const Interval *box);
+/* Opens the two halves of the visit's box. */
+void visit_split(Visit *visit, uint32_t variable);
+/* Either box may be NULL, and the second has to be if the first is. */
+void visit_report(Visit *visit, int kind, const Interval *first, const Interval *second);

@@ -1,0 +1,28 @@
+/* Finding and proving solutions. */
+#pragma once
+
+#include "engine/contract/workspace.h"
+
+/* The first is a proof too. */
+typedef enum { NO_SOLUTION = -1, NO_WITNESS, NEARLY_A_SOLUTION, PROVED_SOLUTION } Witness;
+
+/* Whether the box is sure to hold a solution, given that it holds a root of the `granted`
+ * equations. */
+bool holds_solution(Workspace *workspace, const Interval *box, const bool *granted);
+/* Tries the point of the box that has the fewest digits, and narrows the box to it if it is a
+ * solution. */
+bool try_simplest_point(Workspace *workspace, Interval *box);
+
+/* One end of one variable, to push a solution towards. */
+typedef struct {
+    uint32_t variable; /* NONE if any solution will do */
+    double sign;
+    double enough; /* a value of sign * variable at which to stop */
+    double margin; /* the share of an inequality's slack to leave unused */
+} Aim;
+
+/* Looks for a solution in or near the box, and puts a tiny box around the best into `found`. */
+Witness find_witness(Workspace *workspace, const Interval *box, Aim aim, Interval *found);
+
+/* exists.c: the same by branching, until a solution is proved or refuted or the work is spent. */
+Witness find_any(Workspace *workspace, const Interval *whole, Interval *found);

@@ -1,0 +1,88 @@
+/* The search's tuning constants, each with what it trades. None affects soundness. A change is
+ * judged by `make bench`, whose poses, systems and outliers are what these values suit.
+ *
+ * Work is counted in units of very roughly a nanosecond. A gain is the largest share of its width
+ * that a step takes off any unknown. */
+#pragma once
+
+// clang-format off
+
+/* ---- Sizes past which a method is left out or a search ends */
+
+#define MOST_SYSTEM_UNKNOWNS  2000        /* in a component; dense matrices then cost more than they find */
+#define MOST_SYSTEM_NODES     400000      /* in a component's constraints; each needs derivatives */
+#define MOST_LP_CELLS         (1 << 20)   /* in a tableau; a larger one is slower than branching */
+#define MOST_NEWTON_CELLS     (1 << 22)   /* in each of Newton's four matrices */
+#define MOST_COUNTER_CLAUSES  200000      /* for one count of bools; the network counts the rest */
+#define MOST_OPEN_BYTES       (128 << 20) /* of open boxes; an array of them may take twice that */
+#define MOST_RESULT_BYTES     (256 << 20) /* of listed solutions; more are replaced by their hull */
+#define MOST_ROOTS            200000      /* boxes that `solve` finds; a continuum has no end of them */
+#define MOST_PROBLEMS_KEPT    64          /* between the rows of a batch; more are built again for each */
+
+/* ---- Gains for which a step is repeated. Smaller ones narrow more and branch less. */
+
+#define GAIN_TO_RELAX         1e-3 /* at `--level relax`, where nothing follows */
+#define GAIN_AT_ROOT          0.01 /* on the first box, since every later box profits */
+#define GAIN_OF_VOTE_AT_ROOT  0.1  /* voting there, which relaxes once for each group */
+#define GAIN_IN_BRANCH        0.2  /* on the boxes of a face or a witness, and a choice of atoms */
+#define GAIN_IN_PICTURE       0.3  /* on a picture's boxes, most of which are split anyway */
+#define GAIN_OF_STEP          0.1  /* of Newton's method or one LP, while listing roots */
+#define GAIN_OF_PRUNING       0.3  /* of all the methods together, there */
+#define GAIN_OF_SHAVING       0.5  /* for going on to the next variables */
+#define GAIN_OF_POLISHING     0.01 /* of Newton's method on a root that is isolated */
+#define GAIN_OF_ONE_END       0.05 /* the share of a step's least gain that one LP must promise */
+#define SEARCH_THRESHOLD      0.05 /* of propagation; the relaxation does better with the time */
+#define MOST_REPEATS          100  /* of a sequence of steps, however much it gains */
+#define MOST_THEORY_REPEATS   30   /* of the relaxation, on one choice of atoms */
+
+/* ---- Shaving and voting */
+
+#define SLICES                8    /* of a variable; more cut finer, and fewer variables fit the lanes */
+#define CYCLES_FOR_SLICE      6    /* of propagation; later cycles seldom refute one */
+#define MOST_GROUPS           65   /* that vote; more are too small to say anything */
+#define IDLE_DEALS_AT_ROOT    3    /* that gain nothing, after which voting tries once more */
+
+/* ---- Logic and integers */
+
+#define FEWEST_CHOICES        3         /* open disjunctions for clause learning; splitting decides fewer */
+#define FEWEST_INTEGER_POINTS 32        /* in a box, for asking the residue; splitting decides fewer */
+#define MOST_ASSIGNMENTS      256       /* of bools that one box is replaced by; for more it is split */
+#define MOST_FIXED_SINGLY     16        /* integers that are rounded one by one, with an LP each */
+#define WORK_FOR_RESIDUE      30000000  /* on one box */
+#define WORK_FOR_HARD_LOGIC   1000000   /* on one box, where the whole was too much for clause learning */
+#define WORK_FOR_HIDDEN       100000000 /* on the unknowns that are not reported, in one box of `solve` */
+
+/* ---- Solutions */
+
+#define MOST_LOCAL_STEPS      8    /* along tangents, each in a quarter of the room of the last */
+#define MARGIN_OF_SOLUTION    1e-3 /* the share of an inequality's slack that is left for curvature */
+#define MARGIN_OF_OPTIMUM     1e-4 /* the same, where it comes off the objective */
+#define SHARE_OF_GAP          0.9  /* that a face may stay out; the rest covers a solution's own width */
+#define SHARE_OF_FIRST_TRY    0.01 /* of the budget, for each component, before any is tried long */
+
+/* ---- Branching */
+
+#define MOST_TASKS            256     /* in a round; more balance the threads better */
+#define MOST_FACE_TASKS       32      /* the same for faces, where one may waste what another finds */
+#define MOST_TASKS_OF_FACE    16      /* of one face in a round */
+#define BOXES_FOR_TASK        8       /* that a face has examined, for each further task that it gets */
+#define MOST_BOXES_AT_INFINITY 200    /* of a face that no solution bounds */
+#define FEW_BOXES             32      /* open ones, below which `solve` takes short tasks to get more */
+#define WORK_OF_SHORT_TASK    100000
+#define WORK_OF_LONG_TASK     1500000 /* longer ones meet at fewer barriers, and balance worse */
+#define SHARE_OF_ROW          0.01    /* of a run's budget, for each of a batch's millions of rows */
+
+/* ---- Pictures */
+
+#define MOST_CELL_TASKS       32     /* in a round; splitting can end only between rounds */
+#define FINEST_CELL           128    /* cells along an axis */
+#define WORK_FOR_CELL         300000 /* on finding a solution in one */
+#define MOST_HALVINGS         4      /* of the other unknowns, in search of one that covers a cell */
+
+/* ---- Sharing. A thread or a rank has to repay its start. */
+
+#define WORK_BEFORE_SHARING   15000000 /* of the whole search so far */
+#define WORK_WORTH_A_THREAD   20000    /* of one task */
+#define WORK_WORTH_A_MESSAGE  100000   /* of one task */
+
+// clang-format on

@@ -1,0 +1,29 @@
+#include "tests/support/workbench.h"
+
+#include "tests/support/test.h"
+
+Workbench *workbench_open(const char *text) {
+    Workbench *bench = aligned_alloc(CACHE_LINE, (sizeof *bench / CACHE_LINE + 1) * CACHE_LINE);
+    assert_non_null(bench);
+    *bench = (Workbench){.loaded = load_text(text, NULL)};
+    supinf_state *state = bench->loaded.state;
+    bench->callers_mode = float_mode_enter();
+    begin_run(state);
+    searcher_init(&bench->searcher, &state->failure, &state->exact, 1, (Additions){0}, true);
+    assert_int_equal(searcher_prepare(&bench->searcher, USUAL_BUDGET), SUPINF_OK);
+    bench->problem = searcher_load(&bench->searcher, 0);
+    workspace_init(&bench->workspace, &bench->problem->problem, &state->control);
+    workspace_refresh(&bench->workspace);
+    workspace_begin_task(&bench->workspace);
+    bench->box = borrow_box(&bench->workspace, NULL);
+    initial_box(&bench->workspace, bench->box);
+    return bench;
+}
+
+void workbench_close(Workbench *bench) {
+    workspace_free(&bench->workspace);
+    searcher_free(&bench->searcher);
+    float_mode_leave(bench->callers_mode);
+    unload(bench->loaded);
+    free(bench);
+}

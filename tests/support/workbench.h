@@ -1,0 +1,24 @@
+/* A model as one problem with one workspace, for testing the parts of the search directly. */
+#pragma once
+
+#include "engine/contract/contractor.h"
+#include "library/handles.h"
+#include "tests/support/models.h"
+
+typedef struct {
+    Loaded loaded;
+    Searcher searcher;
+    LoadedProblem *problem;
+    Workspace workspace;
+    Interval *box; /* the one that holds all solutions */
+    FloatMode callers_mode;
+} Workbench;
+
+/* The model must not be refuted by propagation. Until it is closed, rounding is upward. A box
+ * starts with the unknowns, in the order of their declarations. */
+Workbench *workbench_open(const char *text);
+void workbench_close(Workbench *bench);
+
+static inline bool holds(Interval x, double member) {
+    return interval_lo(x) <= member && member <= x.hi;
+}
