@@ -117,34 +117,12 @@ static Branch solve_excusable(Emitter *emitter, const Term *round) {
     return either_of(emitter, excused, holds);
 }
 
-/* Reversing 1 / d <= 1 alone keeps d = 0, as the limit at minus infinity. That fills the gap up to
- * 1, also where d is never negative. */
-static bool may_fill_gap(const Emitter *emitter, Constraint constraint) {
-    const Term *term = term_at(emitter->model, constraint.term);
-    if (!term_applies(term, OP_DIV) || (constraint.lo == ANY) == (constraint.hi == ANY))
-        return false;
-    const Interval divisor = enclose(emitter->programmer->graph.encloser, term->args[1]);
-    return divisor.neg_lo >= 0 && divisor.hi >= 0;
-}
-
-/* Such a quotient is evaluated first, by a constraint with no ends. */
-static void solve_keeping_gaps(Emitter *emitter, const Constraint *constraints, size_t count) {
-    Arena *scratch = &emitter->model->scratch;
-    Constraints all = {0};
-    for (size_t i = 0; i < count; i++) {
-        if (may_fill_gap(emitter, constraints[i]))
-            PUSH(scratch, all, (Constraint){constraints[i].term, ANY, ANY, 0});
-        PUSH(scratch, all, constraints[i]);
-    }
-    solve_plain(emitter, all.items, all.count);
-}
-
 static void solve_run(Emitter *emitter, const Constraint *constraints, size_t count) {
-    solve_keeping_gaps(emitter, constraints, count);
+    solve_plain(emitter, constraints, count);
     if (!emitter->writer.in_branch || count < 2 || count > MOST_SWEPT_TWICE) return;
     Constraint backwards[MOST_SWEPT_TWICE];
     for (size_t i = 0; i + 1 < count; i++) backwards[i] = constraints[count - 2 - i];
-    solve_keeping_gaps(emitter, backwards, count - 1);
+    solve_plain(emitter, backwards, count - 1);
 }
 
 static void solve_all(Emitter *emitter, const Constraint *constraints, size_t count) {

@@ -39,6 +39,12 @@ INLINE Span span_div_positive(Span a, Span b) {
     return span_only_if(v_positive(b.hi), quotient);
 }
 
+/* A quotient comes near zero as its divisor grows, but is zero only if its dividend is. */
+INLINE Span without_lone_zero(Span quotient, Span dividend) {
+    const Mask zero = m_and(v_is_zero(quotient.neg_lo), v_is_zero(quotient.hi));
+    return span_unless(m_and(zero, m_not(span_holds(dividend, 0))), quotient);
+}
+
 /* The hull of the quotients a / b that lie in `within`. A divisor that has both signs is split at
  * zero, and each half meets `within` before the two are joined. */
 INLINE Span quotient_within(Span within, Span a, Span b) {
@@ -48,7 +54,8 @@ INLINE Span quotient_within(Span within, Span a, Span b) {
     const Mask split = m_and(v_positive(b.neg_lo), v_positive(b.hi));
     if (!m_bits(split)) return first;
     const Span second = span_meet(within, span_div_positive(span_neg(a), span_neg(b)));
-    return span_select(split, span_join(first, second), first);
+    return span_select(split, span_join(without_lone_zero(first, a), without_lone_zero(second, a)),
+                       first);
 }
 
 INLINE Span span_div(Span a, Span b) {
