@@ -75,14 +75,16 @@ PYTHON_SOURCE := $(strip $(foreach file,$(PYTHON),$(if $(findstring /tests/,/$(f
 .PHONY: lint-format lint-python $(LINTED)
 
 # How many states the static analyser explores in a function. Its own default, which `make soak`
-# uses, takes up to ten times as long.
+# uses, takes up to ten times as long. A short run can raise a false alarm, so a file that fails it
+# is judged by a full one.
 ANALYZER_NODES ?= 15000
+tidy = clang-tidy --quiet $1 -- $(WARNINGS) $(LANGUAGE) -fno-caret-diagnostics $2
 
 define lint_file
 $(CC) $(WARNINGS) -Werror $(LANGUAGE) $2 -fsyntax-only $1
 $(CC) $(WARNINGS) -Werror $(LANGUAGE) $2 -fsyntax-only -DNDEBUG $1
-clang-tidy --quiet $1 -- $(WARNINGS) $(LANGUAGE) -fno-caret-diagnostics $2 \
-    -Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_NODES)
+$(call tidy,$1,$2) -Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_NODES) >/dev/null 2>&1 || \
+    $(call tidy,$1,$2)
 endef
 
 lint: lint-format lint-python $(LINTED)
