@@ -42,12 +42,12 @@ static double seconds_of_instance(Build build, void *context) {
               !supinf.load_module(NULL, "tp", NULL, &tp, NULL) && !supinf.propagate(state, NULL),
           "loading tp");
     const size_t ports[] = {0, 7, 10};
-    const double start = seconds_now();
+    const double start = processor_seconds();
     for (int i = 0; i < REPEATS; i++)
         check(!supinf.save(state, NULL) && !supinf.bind(state, tp, 3, ports, NULL) &&
                   !supinf.propagate(state, NULL) && !supinf.restore(state, NULL),
               "tp");
-    const double seconds = (seconds_now() - start) / REPEATS;
+    const double seconds = (processor_seconds() - start) / REPEATS;
     supinf.state_free(state);
     supinf.module_free(tp);
     supinf.network_free(network);

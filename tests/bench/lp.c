@@ -103,7 +103,7 @@ static void write_lp(PoseLp *lp, int image, double widths) {
  * last vertex, and returns the seconds. */
 
 static double solve_by_us(Lp *lp, const PoseLp *given, double faces[FACES]) {
-    const double start = seconds_now();
+    const double start = processor_seconds();
     const FloatMode mode = float_mode_enter();
     Interval box[COLUMNS];
     for (int j = 0; j < COLUMNS; j++) box[j] = interval(given->lo[j], given->hi[j]);
@@ -116,7 +116,7 @@ static double solve_by_us(Lp *lp, const PoseLp *given, double faces[FACES]) {
     check(lp_solve(lp) == LP_FEASIBLE, "our simplex");
     for (uint32_t k = 0; k < FACES; k++) faces[k] = lp_maximize(lp, k / 2, k % 2 ? 1 : -1, 0).bound;
     float_mode_leave(mode);
-    return seconds_now() - start;
+    return processor_seconds() - start;
 }
 
 static void load_glpk_row(glp_prob *lp, int index, const DenseRow *row) {
@@ -130,7 +130,7 @@ static void load_glpk_row(glp_prob *lp, int index, const DenseRow *row) {
 }
 
 static double solve_by_glpk(const PoseLp *given, double faces[FACES]) {
-    const double start = seconds_now();
+    const double start = processor_seconds();
     glp_prob *lp = glp_create_prob();
     glp_add_cols(lp, COLUMNS);
     glp_add_rows(lp, given->row_count);
@@ -149,7 +149,7 @@ static double solve_by_glpk(const PoseLp *given, double faces[FACES]) {
         glp_set_obj_coef(lp, k / 2 + 1, 0);
     }
     glp_delete_prob(lp);
-    return seconds_now() - start;
+    return processor_seconds() - start;
 }
 
 static void compare_on_boxes(Lp *lp, double widths) {

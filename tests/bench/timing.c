@@ -33,10 +33,18 @@ bool find_ibex(const char *program, Path *path) {
     return folder && *folder && !access(path->text, X_OK);
 }
 
-double seconds_now(void) {
+static double seconds_on(clockid_t clock) {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double seconds_now(void) {
+    return seconds_on(CLOCK_MONOTONIC);
+}
+
+double processor_seconds(void) {
+    return seconds_on(CLOCK_PROCESS_CPUTIME_ID);
 }
 
 /* A child's peak of memory starts from ours. */

@@ -25,6 +25,8 @@ Path path_in(const char *folder, const char *name);
 bool find_ibex(const char *program, Path *path);
 
 double seconds_now(void);
+/* Of this process. Other work on the machine does not count. */
+double processor_seconds(void);
 
 typedef struct {
     double seconds;   /* NaN if there is no such program */
