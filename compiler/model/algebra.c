@@ -1,5 +1,6 @@
 #include "compiler/model/algebra.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "compiler/model/exact.h"
@@ -10,7 +11,9 @@ enum {
     /* A longer sum becomes a sum of sums, which can be shared out among blocks. */
     MOST_ADDENDS = 256,
     /* A higher power of a divisor could overflow where that of the quotient would not. */
-    MOST_MOVED_POWER = 16
+    MOST_MOVED_POWER = 16,
+    /* So could one that has to match a numerator beyond 2^this, or below its reciprocal. */
+    MOST_MOVED_SCALE = 256
 };
 
 static int by_term(const void *a, const void *b) {
@@ -156,10 +159,18 @@ static bool is_reciprocal(const Model *model, const Term *term) {
            term_is_number(model, term->args[0]) && !is_fixed(term);
 }
 
+static bool moves_below_the_line(const Model *model, Power power) {
+    const Term *base = term_at(model, power.base);
+    if (power.exponent % 2 || power.exponent > MOST_MOVED_POWER || !is_reciprocal(model, base))
+        return false;
+    const long double size = fabsl(rational_roughly(number_of(model, base->args[0])));
+    return fabsl(log2l(size)) * (long double)power.exponent <= MOST_MOVED_SCALE;
+}
+
 static TermId store_power(Model *model, Power power) {
     if (power.exponent == 1) return power.base;
     const Term *base = term_at(model, power.base);
-    if (power.exponent % 2 == 0 && power.exponent <= MOST_MOVED_POWER && is_reciprocal(model, base))
+    if (moves_below_the_line(model, power))
         return apply(model, OP_DIV, 0,
                      apply(model, OP_POWN, (uint32_t)power.exponent, base->args[0], NONE),
                      apply(model, OP_POWN, (uint32_t)power.exponent, base->args[1], NONE));

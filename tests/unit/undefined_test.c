@@ -205,6 +205,13 @@ static void the_reverse_of_a_negative_power_keeps_its_gap(void **state) {
     assert_bounds("real x in [-5, 5]; abs(x^-3) >= 8;", "x", -0.5, 0.5, 1e-9);
 }
 
+static void a_power_of_a_quotient_is_tight_at_any_scale(void **state) {
+    (void)state;
+    assert_bounds("real x in [1e-30, 2e-30], y; y = (1e-30 / x)^16;", "y", 0x1p-16, 1, 1e-9);
+    assert_bounds("real x in [1e30, 2e30], y; y = (1e30 / x)^12;", "y", 0x1p-12, 1, 1e-9);
+    assert_bounds("real x in [1e-170, 2e-170], y; y = (-1e-170 / x)^2;", "y", 0.25, 1, 1e-9);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_shortcut_makes_an_undefined_constraint_hold),
@@ -217,6 +224,7 @@ int main(void) {
         cmocka_unit_test(an_untaken_statement_is_not_checked),
         cmocka_unit_test(an_untaken_side_of_chi_is_not_checked),
         cmocka_unit_test(the_reverse_of_a_negative_power_keeps_its_gap),
+        cmocka_unit_test(a_power_of_a_quotient_is_tight_at_any_scale),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
