@@ -67,7 +67,11 @@ static uint32_t write_formula(Writer *writer, TermId formula) {
     if (map_has(&writer->clause_of, formula)) return map_get(&writer->clause_of, formula);
     Constraints conjuncts = {0};
     formula_conjuncts(model, &model->scratch, formula, &conjuncts);
-    if (!conjuncts.count) PUSH(&model->scratch, conjuncts, (Constraint){ZERO, ANY, ANY, 0});
+    size_t stated = 0;
+    for (size_t i = 0; i < conjuncts.count; i++)
+        if (!conjuncts.items[i].redundant) conjuncts.items[stated++] = conjuncts.items[i];
+    conjuncts.count = stated;
+    if (!stated) PUSH(&model->scratch, conjuncts, (Constraint){ZERO, ANY, ANY, 0, false});
     uint32_t whole = write_constraint(writer, conjuncts.items[0]);
     for (size_t i = 1; i < conjuncts.count; i++)
         whole =

@@ -79,6 +79,11 @@ TermId formula_excusable(Model *model, TermId excused, TermId formula) {
                       (TermId[]){excused, formula});
 }
 
+TermId formula_redundant(Model *model, TermId formula) {
+    if (formula == ALWAYS || formula == NEVER) return formula;
+    return term_store(model, &(Term){.kind = TERM_ALL, .payload = true, .count = 1}, &formula);
+}
+
 TermId formula_quantify(Model *model, bool exists, const TermId *args, size_t count) {
     if (args[0] == ALWAYS || args[0] == NEVER || count == 1) return args[0];
     return term_store(
@@ -159,30 +164,39 @@ void model_optimize(Model *model, TermId term, bool maximize) {
     model_require(model, TOP_LEVEL, equal);
 }
 
-static Constraint as_constraint(const Term *atom) {
+static Constraint as_constraint(const Term *atom, bool redundant) {
     const unsigned signs = atom->payload;
     const unsigned open = signs == POSITIVE ? OPEN_LO : signs == NEGATIVE || !signs ? OPEN_HI : 0;
     return (Constraint){atom->args[0], signs & NEGATIVE ? ANY : ZERO, signs & POSITIVE ? ANY : ZERO,
-                        open};
+                        open, redundant};
 }
 
 void formula_conjuncts(Model *model, Arena *arena, TermId formula, Constraints *conjuncts) {
-    Indices pending = {0};
-    PUSH(&model->scratch, pending, formula);
-    map_clear(&model->working);
+    typedef struct {
+        TermId id;
+        bool redundant;
+    } Part;
+    ARRAY(Part) pending = {0};
+    PUSH(&model->scratch, pending, (Part){formula, false});
+    IndexMap *was_redundant = &model->working;
+    map_clear(was_redundant);
     while (pending.count) {
-        const TermId id = pending.items[--pending.count];
-        const Term *term = term_at(model, id);
-        if (id == ALWAYS || map_has(&model->working, id)) continue;
-        if (id == NEVER) {
-            PUSH(arena, *conjuncts, (Constraint){ZERO, ONE, ONE, 0});
+        const Part part = pending.items[--pending.count];
+        const Term *term = term_at(model, part.id);
+        if (part.id == ALWAYS || (map_has(was_redundant, part.id) &&
+                                  (part.redundant || !map_get(was_redundant, part.id))))
+            continue;
+        if (part.id == NEVER) {
+            PUSH(arena, *conjuncts, (Constraint){ZERO, ONE, ONE, 0, false});
         } else if (term->kind == TERM_SIGNS) {
-            PUSH(arena, *conjuncts, as_constraint(term));
+            PUSH(arena, *conjuncts, as_constraint(term, part.redundant));
         } else {
-            map_put(&model->arena, &model->working, id, true);
-            if (term->kind != TERM_ALL) PUSH(arena, *conjuncts, (Constraint){id, ANY, ANY, 0});
+            map_put(&model->arena, was_redundant, part.id, part.redundant);
+            if (term->kind != TERM_ALL)
+                PUSH(arena, *conjuncts, (Constraint){part.id, ANY, ANY, 0, part.redundant});
             for (uint32_t i = term->count; term->kind == TERM_ALL && i--;)
-                PUSH(&model->scratch, pending, term->args[i]);
+                PUSH(&model->scratch, pending,
+                     (Part){term->args[i], part.redundant || term->payload});
         }
     }
 }

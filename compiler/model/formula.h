@@ -34,6 +34,9 @@ TermId formula_and(Model *model, TermId a, TermId b);
 TermId formula_or(Model *model, TermId a, TermId b);
 /* The same, where `excused` is the bool of a tolerated round. */
 TermId formula_excusable(Model *model, TermId excused, TermId formula);
+/* The same formula, marked as following from the rest of the model. It must not be negated, and it
+ * is always safe to drop the mark. */
+TermId formula_redundant(Model *model, TermId formula);
 /* `args` is a formula, and then unknowns that nothing else binds. */
 TermId formula_quantify(Model *model, bool exists, const TermId *args, size_t count);
 /* Undefined where its test is. */
@@ -51,5 +54,6 @@ TermId term_choice(Model *model, TermId test, TermId yes, TermId no);
 /* Makes the term, which is one of the top level, the model's objective. It must be defined. */
 void model_optimize(Model *model, TermId term, bool maximize);
 
-/* Appends the formula's conjuncts: each atom as a plain constraint, and each other part once. */
+/* Appends the formula's conjuncts: each atom as a plain constraint, and each other part once.
+ * A part that occurs both marked and unmarked is there unmarked. */
 void formula_conjuncts(Model *model, Arena *arena, TermId formula, Constraints *conjuncts);

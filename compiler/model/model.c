@@ -123,7 +123,7 @@ void model_keep(Model *model, uint32_t body, Constraint constraint) {
 }
 
 void model_constrain(Model *model, uint32_t body, TermId term, TermId lo, TermId hi) {
-    model_keep(model, body, (Constraint){term, lo, hi, 0});
+    model_keep(model, body, (Constraint){term, lo, hi, 0, false});
 }
 
 Constraints model_take_constraints(Model *model, uint32_t body) {

@@ -20,6 +20,7 @@ typedef uint32_t TermId;
 typedef struct {
     TermId term, lo, hi;
     unsigned open;
+    bool redundant; /* the model says that it follows from the others, so it is not stated */
 } Constraint;
 
 typedef ARRAY(Constraint) Constraints;

@@ -18,8 +18,8 @@ typedef enum {
     TERM_CHOICE,  /* an `if`: a formula, its negation, and a term for each */
 
     /* Formulas; see formula.h. */
-    TERM_SIGNS, /* payload: the signs that its argument may have */
-    TERM_ALL,
+    TERM_SIGNS,      /* payload: the signs that its argument may have */
+    TERM_ALL,        /* payload: whether it marks its one part as redundant */
     TERM_EITHER,     /* payload: whether its first part is the excuse of a tolerated round */
     TERM_QUANTIFIER, /* a formula and the unknowns that it binds; payload: true for `exists`. It is
  eliminated before any pass. */

@@ -70,7 +70,7 @@ static bool settle(Model *model, Encloser *encloser, uint32_t body, Constraint c
     if (kind != TERM_UNKNOWN && kind != TERM_PORT) return false;
     if (term_has(model, lo, HAS_PARAM) || term_has(model, hi, HAS_PARAM)) return false;
     narrow_limits(model, encloser, body, constraint);
-    if (as_stated) state_limits(model, encloser, body, constraint);
+    if (as_stated && !constraint.redundant) state_limits(model, encloser, body, constraint);
     return !constraint.open;
 }
 
@@ -95,10 +95,12 @@ static bool stays_apart(const Model *model, Constraint constraint, bool as_state
                                                         term_has(model, constraint.hi, HAS_PARAM)));
 }
 
-static void merge_in_body(Model *model, uint32_t body, IndexMap *place, bool as_stated) {
+/* What is stated must not take in a redundant end, so each kind has its own map of places. */
+static void merge_in_body(Model *model, uint32_t body, IndexMap places[2], bool as_stated) {
     Constraints *constraints = &model->bodies.items[body].constraints;
     uint32_t kept = 0;
-    map_clear(place);
+    map_clear(&places[0]);
+    map_clear(&places[1]);
     for (size_t i = 0; i < constraints->count; i++) {
         arena_clear(&model->scratch);
         const Constraint next = normalised(model, constraints->items[i]);
@@ -106,6 +108,7 @@ static void merge_in_body(Model *model, uint32_t body, IndexMap *place, bool as_
             constraints->items[kept++] = next;
             continue;
         }
+        IndexMap *place = &places[as_stated && next.redundant];
         if (!map_has(place, next.term))
             constraints->items[map_put(&model->arena, place, next.term, kept++)] = next;
         Constraint *merged = &constraints->items[map_get(place, next.term)];
@@ -124,15 +127,16 @@ static void settle_in_body(Model *model, Encloser *encloser, uint32_t body, bool
         arena_clear(&model->scratch);
         if (settle(model, encloser, body, next, as_stated)) continue;
         constraints->items[kept++] = next;
-        if (as_stated) PUSH(&model->arena, model->bodies.items[body].stated, next);
+        if (as_stated && !next.redundant)
+            PUSH(&model->arena, model->bodies.items[body].stated, next);
     }
     constraints->count = kept;
 }
 
 void merge_bounds(Model *model, Encloser *encloser, bool as_stated) {
-    IndexMap place = {0};
+    IndexMap places[2] = {0};
     for (uint32_t body = 0; body < model->bodies.count; body++) {
-        merge_in_body(model, body, &place, as_stated);
+        merge_in_body(model, body, places, as_stated);
         settle_in_body(model, encloser, body, as_stated);
     }
 }

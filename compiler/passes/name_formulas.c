@@ -64,11 +64,15 @@ void name_formulas(Model *model) {
     for (uint32_t body = 0; body < model->bodies.count; body++) {
         const Constraints old = model_take_constraints(model, body);
         for (size_t i = 0; i < old.count; i++) {
-            if (is_formula(term_at(model, old.items[i].term)))
-                formula_conjuncts(model, &model->arena, rewrite(&rewriter, old.items[i].term),
+            if (is_formula(term_at(model, old.items[i].term))) {
+                const TermId formula = rewrite(&rewriter, old.items[i].term);
+                formula_conjuncts(model, &model->arena,
+                                  old.items[i].redundant ? formula_redundant(model, formula)
+                                                         : formula,
                                   &model->bodies.items[body].constraints);
-            else
+            } else {
                 model_keep(model, body, old.items[i]);
+            }
             arena_clear(&model->scratch);
         }
     }

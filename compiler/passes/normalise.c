@@ -63,7 +63,7 @@ static Constraint without_fixed_addends(Model *model, Constraint constraint) {
     }
     if (kept.count == sum->count) return constraint;
     const TermId term = term_sum(model, kept.items, kept.count), lower = end_term(model, &lo);
-    return (Constraint){term, lower, end_term(model, &hi), constraint.open};
+    return (Constraint){term, lower, end_term(model, &hi), constraint.open, constraint.redundant};
 }
 
 static TermId scale_end(Model *model, Rational factor, TermId end) {
@@ -79,11 +79,11 @@ Constraint normalised(Model *model, Constraint constraint) {
             rational_invert(&model->scratch, coefficient_of(model, multiple, 0));
         const TermId lo = scale_end(model, factor, constraint.lo);
         const TermId hi = scale_end(model, factor, constraint.hi);
-        constraint = rational_sign(factor) > 0
-                         ? (Constraint){multiple->args[0], lo, hi, constraint.open}
-                         : (Constraint){multiple->args[0], hi, lo,
-                                        (constraint.open & OPEN_LO ? OPEN_HI : 0U) |
-                                            (constraint.open & OPEN_HI ? OPEN_LO : 0U)};
+        const bool flips = rational_sign(factor) < 0;
+        const unsigned flipped =
+            (constraint.open & OPEN_LO ? OPEN_HI : 0U) | (constraint.open & OPEN_HI ? OPEN_LO : 0U);
+        constraint = (Constraint){multiple->args[0], flips ? hi : lo, flips ? lo : hi,
+                                  flips ? flipped : constraint.open, constraint.redundant};
     }
     return constraint;
 }

@@ -20,7 +20,8 @@ void name_formulas(Model *model);
 
 /* Moves all that is fixed in a constraint to its ends, and merges the constraints on one term.
  * Ends that are known at compile time, on a bare unknown, become that unknown's limits. `as_stated`
- * keeps a copy of the result for the search, before any pass derives more. */
+ * keeps a copy of the result for the search, before any pass derives more, and without what is
+ * marked as redundant. After that the marks mean nothing. */
 void merge_bounds(Model *model, Encloser *encloser, bool as_stated);
 
 /* Bounds the unknowns that have no limits by the stated linear constraints, with an exact simplex.

@@ -20,6 +20,7 @@ void read_claim(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     if (reader->options->lone_module)
         model_fail(model, syntax->at, "a module that is loaded alone cannot have claims");
+    if (reader->redundant) model_fail(model, syntax->at, "a claim cannot be redundant");
     const uint32_t earlier_ranges = model->fresh_ranges;
     TermId claim = read_formula(reader, syntax->first);
     if (model->fresh_ranges != earlier_ranges)

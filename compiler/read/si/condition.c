@@ -1,7 +1,11 @@
-/* `if` and `guard` statements, and the rounds of `tolerate`. A branch gathers its formulas, so that
- * the two branches can be joined. What cannot be gathered, a loop's constraints or a guard, takes
- * the conditions around it along. */
+/* `if`, `guard` and `redundant` statements, and the rounds of `tolerate`. A branch gathers its
+ * formulas, so that the two branches can be joined. What cannot be gathered, a loop's constraints
+ * or a guard, takes the conditions around it along. */
 #include "compiler/read/si/reader.h"
+
+static TermId marked(const Reader *reader, TermId formula) {
+    return reader->redundant ? formula_redundant(reader->model, formula) : formula;
+}
 
 /* All the guards around it become one, on the outside. */
 static void require_with_conditions(Reader *reader, TermId formula, TermId test) {
@@ -12,6 +16,7 @@ static void require_with_conditions(Reader *reader, TermId formula, TermId test)
                                           : formula_or)(model, condition->escape, formula);
         else
             test = test == NONE ? condition->test : term_call(model, OP_AND, test, condition->test);
+    formula = marked(reader, formula);
     if (test != NONE) {
         const bool steady = is_steady(model, test);
         model->has_unsteady_guard |= !steady;
@@ -23,7 +28,7 @@ static void require_with_conditions(Reader *reader, TermId formula, TermId test)
 void require(Reader *reader, TermId formula) {
     if (reader->muted) return;
     if (reader->condition && reader->condition->body == reader->body)
-        PUSH(&reader->model->scratch, reader->condition->formulas, formula);
+        PUSH(&reader->model->scratch, reader->condition->formulas, marked(reader, formula));
     else
         require_with_conditions(reader, formula, NONE);
 }
@@ -69,9 +74,20 @@ void read_if(Reader *reader, const Syntax *syntax) {
                                    read_under(reader, no, (Condition){test, .test = NONE}))));
 }
 
+void read_redundant(Reader *reader, const Syntax *syntax) {
+    const bool outer = reader->redundant;
+    reader->redundant = true;
+    (text_is(syntax->text, "{") ? read_block : read_statement)(reader, syntax->first);
+    reader->redundant = outer;
+}
+
+/* Which rounds are excused is part of a result, so a mark on the whole loop is dropped. */
 void read_excusable(Reader *reader, const Syntax *statements, TermId excused) {
+    const bool outer = reader->redundant;
+    reader->redundant = false;
     const TermId all = read_under(reader, statements, (Condition){excused, NONE, .excuses = true});
     require_with_conditions(reader, formula_excusable(reader->model, excused, all), NONE);
+    reader->redundant = outer;
 }
 
 void warn_once(Reader *reader, const char *at, const char *message) {

@@ -37,6 +37,7 @@ void require_top_level(const Reader *reader, const Syntax *syntax, const char *w
     if (reader->depth)
         model_fail(reader->model, syntax->at, "a %s belongs outside any loop, block or module",
                    what);
+    if (reader->redundant) model_fail(reader->model, syntax->at, "a %s cannot be redundant", what);
 }
 
 void read_param(Reader *reader, const Syntax *syntax) {

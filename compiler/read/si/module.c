@@ -162,7 +162,7 @@ static bool declares_array(const Syntax *syntax) {
 static bool gather(Reader *reader, uint32_t module, const Indices *arguments,
                    uint32_t earlier_ranges) {
     Model *model = reader->model;
-    if (reader->depth) return false;
+    if (reader->depth || reader->redundant) return false;
     uint32_t *key = NEW(&model->scratch, uint32_t, arguments->count + 1);
     key[0] = module;
     for (size_t i = 0; i < arguments->count; i++)

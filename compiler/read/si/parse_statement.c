@@ -161,8 +161,8 @@ static bool starts_with_word(const Parser *parser) {
 }
 
 static noreturn void refuse_word(const Parser *parser) {
-    static const char *const others[] = {"claim",    "for",      "guard",  "if",
-                                         "maximize", "minimize", "module", "tolerate"};
+    static const char *const others[] = {"claim",    "for",    "guard",     "if",      "maximize",
+                                         "minimize", "module", "redundant", "tolerate"};
     Nearest nearest = {.wanted = parser->token.text};
     for (size_t i = 0; i < TYPE_COUNT; i++) nearest_consider(&nearest, text_of(types[i].name));
     for (size_t i = 0; i < LENGTH(others); i++) nearest_consider(&nearest, text_of(others[i]));
@@ -226,11 +226,44 @@ static Syntax *objective(Parser *parser) {
     return whole;
 }
 
-/* statement = "for" loop | tolerate | conditional | guard | module
+/* Whether the statement is a word, a pair of brackets, and no more. */
+static bool is_call(const Parser *parser) {
+    Parser ahead = *parser;
+    advance(&ahead);
+    size_t open = 0;
+    do {
+        open += looking_at(&ahead, "(");
+        open -= looking_at(&ahead, ")");
+        advance(&ahead);
+    } while (open && ahead.token.kind != TOKEN_END && !looking_at(&ahead, ";"));
+    return looking_at(&ahead, ";");
+}
+
+/* The word is a name wherever it can be one: before a sign, and as the module of a call. */
+static bool leads_redundant(const Parser *parser) {
+    if (!looking_at(parser, "redundant")) return false;
+    const Token next = peek(parser);
+    if (token_is(next, "(")) return !is_call(parser);
+    return token_is(next, "{") || (next.kind != TOKEN_SYMBOL && next.kind != TOKEN_END &&
+                                   leads_expression(parser, "redundant"));
+}
+
+/* redundant = "redundant" (block | statement) */
+static Syntax *redundant(Parser *parser) {
+    descend(parser);
+    Syntax *whole = take(parser, SYNTAX_REDUNDANT, NULL);
+    whole->text = parser->token.text;
+    whole->first = looking_at(parser, "{") ? block(parser) : statement(parser);
+    parser->depth--;
+    return whole;
+}
+
+/* statement = "for" loop | tolerate | redundant | conditional | guard | module
  *           | [objective | claim | declaration | expression] ";" */
 static Syntax *statement(Parser *parser) {
     if (accepts(parser, "for")) return loop(parser);
     if (leads_expression(parser, "tolerate")) return tolerate(parser);
+    if (leads_redundant(parser)) return redundant(parser);
     Syntax *whole = looking_at(parser, "if") ? conditional(parser) : NULL;
     if (whole) return whole;
     const bool word = starts_with_word(parser);

@@ -80,6 +80,7 @@ typedef struct {
     Copier copier;
     Encloser encloser; /* set up when first needed */
     bool muted;        /* the statement's constraints are left out */
+    bool redundant;    /* they are marked as following from the others */
 
     Interner names;
     IndexMap binding_of; /* name -> its innermost binding */
@@ -197,6 +198,7 @@ const char *beside_source(Reader *reader, Text file);
 void require(Reader *reader, TermId formula);
 void read_if(Reader *reader, const Syntax *syntax);
 void read_guard(Reader *reader, const Syntax *syntax);
+void read_redundant(Reader *reader, const Syntax *syntax);
 /* The statements hold unless the round is excused. */
 void read_excusable(Reader *reader, const Syntax *statements, TermId excused);
 void warn_once(Reader *reader, const char *at, const char *message);

@@ -47,6 +47,7 @@ void read_statement(Reader *reader, const Syntax *syntax) {
     case SYNTAX_USE: read_use(reader, syntax); break;
     case SYNTAX_OBJECTIVE: objective(reader, syntax); break;
     case SYNTAX_CLAIM: read_claim(reader, syntax); break;
+    case SYNTAX_REDUNDANT: read_redundant(reader, syntax); break;
     case SYNTAX_TOLERATE:
     case SYNTAX_FOR: read_loop(reader, syntax); break;
     case SYNTAX_LIST:

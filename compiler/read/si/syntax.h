@@ -40,6 +40,7 @@ typedef enum {
     SYNTAX_CLAIM,     /* formula */
     SYNTAX_IF,        /* test, a list of statements, and perhaps a statement for `else` */
     SYNTAX_GUARD,     /* test, a list of statements */
+    SYNTAX_REDUNDANT, /* a statement, or a list of them if `text` is a brace */
     SYNTAX_MODULE,    /* a list of unknowns, a list of statements */
     SYNTAX_OBJECTIVE, /* term; `text` is minimize or maximize */
     SYNTAX_USE,       /* a name or a string */
