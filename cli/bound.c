@@ -1,6 +1,7 @@
 /* supinf bound */
 #include <stdlib.h>
 
+#include "advice.h"
 #include "commands.h"
 #include "diagnose.h"
 #include "picture.h"
@@ -35,7 +36,8 @@ static void format_rows(void *context, unsigned worker, const supinf_rows *rows)
                                &rows->qualities[row],
                                rows->cycles[row],
                                box_at(rows->bounds, rows->integers, row * layout->unknown_count),
-                               &rows->outliers[row * layout->round_count]};
+                               &rows->outliers[row * layout->round_count],
+                               {0}};
         report->session.writer->row(&report->workers[worker].text, layout, &result);
     }
 }
@@ -68,13 +70,20 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
     bool *outliers = allocate(session->layout.round_count, sizeof *outliers);
     for (size_t i = 0; i < session->layout.round_count; i++)
         outliers[i] = supinf_is_outlier(session->state, i);
-    const Result result = {
-        NULL, {0}, status, &quality, supinf_cycles(session->state), {bounds, integers}, outliers};
+    Result result = {.status = status,
+                     .quality = &quality,
+                     .cycles = supinf_cycles(session->state),
+                     .box = {bounds, integers},
+                     .outliers = outliers};
+    Buffer advice = {0};
+    put_advice(&advice, session, &result);
+    result.advice = (supinf_text){advice.bytes, advice.length};
     const Writer *writer = session->writer;
     if (!writer->single) write_header(report, NULL, 0);
     (writer->single ? writer->single : writer->row)(&report->workers[0].text, &session->layout,
                                                     &result);
     output_write(&session->output, &report->workers[0].text);
+    buffer_free(&advice);
     free(bounds);
     free(outliers);
     if (status == SUPINF_INCONSISTENT) session_explain(session);

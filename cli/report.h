@@ -50,6 +50,7 @@ typedef struct {
     uint64_t cycles;
     Box box;
     const bool *outliers; /* for each round */
+    supinf_text advice;   /* lines, each with its end; may be empty */
 } Result;
 
 typedef void ResultWriter(Buffer *buffer, const Layout *layout, const Result *result);

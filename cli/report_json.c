@@ -23,16 +23,32 @@ static void put_interval(Buffer *buffer, Box box, size_t index) {
     put(buffer, "]");
 }
 
-static void put_key(Buffer *buffer, supinf_text name, bool first) {
-    put(buffer, first ? "\"" : ", \"");
-    for (size_t i = 0; i < name.length; i++) {
-        const unsigned char byte = (unsigned char)name.start[i];
+static void put_string(Buffer *buffer, supinf_text text) {
+    put(buffer, "\"");
+    for (size_t i = 0; i < text.length; i++) {
+        const unsigned char byte = (unsigned char)text.start[i];
         if (byte < ' ' || byte == '"' || byte == '\\')
             put_format(buffer, "\\u%04x", byte);
         else
-            put_bytes(buffer, &name.start[i], 1);
+            put_bytes(buffer, &text.start[i], 1);
     }
-    put(buffer, "\": ");
+    put(buffer, "\"");
+}
+
+static void put_key(Buffer *buffer, supinf_text name, bool first) {
+    if (!first) put(buffer, ", ");
+    put_string(buffer, name);
+    put(buffer, ": ");
+}
+
+static void put_lines(Buffer *buffer, supinf_text lines) {
+    for (size_t first = 0, end = 0; end < lines.length; end++) {
+        if (lines.start[end] != '\n') continue;
+        put(buffer, first ? ", " : "[");
+        put_string(buffer, (supinf_text){&lines.start[first], end - first});
+        first = end + 1;
+    }
+    put(buffer, "]");
 }
 
 static void write_entries(Buffer *buffer, const void *context, size_t first, size_t end) {
@@ -88,6 +104,10 @@ static void write_object(Buffer *buffer, const Layout *layout, const Result *res
     }
     put(buffer, ", \"cycles\": ");
     put_count(buffer, result->cycles);
+    if (result->advice.length) {
+        put(buffer, ", \"advice\": ");
+        put_lines(buffer, result->advice);
+    }
     put(buffer, "}\n");
 }
 

@@ -131,11 +131,12 @@ static void write_single(Buffer *buffer, const Layout *layout, const Result *res
     put(buffer, status_name(result));
     if (ending_name(result)) {
         put_ending(buffer, result);
-        return;
+    } else {
+        put(buffer, " after ");
+        put_count(buffer, result->cycles);
+        put(buffer, result->cycles == 1 ? " cycle\n" : " cycles\n");
     }
-    put(buffer, " after ");
-    put_count(buffer, result->cycles);
-    put(buffer, result->cycles == 1 ? " cycle\n" : " cycles\n");
+    if (result->advice.length) put_text(buffer, result->advice);
 }
 
 static void write_solutions(Buffer *buffer, const Layout *layout,

@@ -146,6 +146,9 @@ size_t supinf_unknown_name(const supinf_network *network, size_t unknown, char *
                            size_t size);
 /* The name of a point, direction or pose gives its first field. */
 size_t supinf_find_unknown(const supinf_network *network, const char *name);
+/* Its bounds before any propagation: the range that it was declared with, and what constraints on
+ * it alone add. Both ends are NaN for a bad argument. */
+supinf_interval supinf_limits(const supinf_network *network, size_t unknown);
 bool supinf_has_integers(const supinf_network *network);
 size_t supinf_param_count(const supinf_network *network);
 const char *supinf_param_name(const supinf_network *network, size_t param);
@@ -282,6 +285,9 @@ typedef struct supinf_quality {
 /* Narrows the state's bounds at its level, with the statuses of `supinf_propagate`. `quality` may
  * be NULL. */
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error);
+/* True if the last such call ended as SUPINF_OUT_OF_BUDGET with budget to spare, because a part of
+ * the model passed a limit on size. More budget would not help then. */
+bool supinf_was_too_large(const supinf_state *state);
 
 /* Boxes that together hold every solution. For a model with an objective, instead: the range of its
  * optimum, and the best solution that was proved, if any. */

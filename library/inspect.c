@@ -1,5 +1,6 @@
 /* Names and sizes. */
 #include "engine/network/names.h"
+#include "engine/schedule/publish.h"
 #include "library/handles.h"
 
 const char *supinf_version(void) {
@@ -25,6 +26,13 @@ size_t supinf_unknown_name(const supinf_network *network, size_t unknown, char *
 size_t supinf_find_unknown(const supinf_network *network, const char *name) {
     const uint32_t found = network && name ? network_find_unknown(&network->network, name) : NONE;
     return found == NONE ? SUPINF_NOT_FOUND : found;
+}
+
+supinf_interval supinf_limits(const supinf_network *network, size_t unknown) {
+    if (unknown >= supinf_unknown_count(network)) return (supinf_interval){NAN, NAN};
+    const Network *inner = &network->network;
+    const uint32_t value = inner->reported.items[unknown];
+    return published(inner, value, inner->limits.items[value], inner->refuted);
 }
 
 bool supinf_has_integers(const supinf_network *network) {

@@ -89,6 +89,11 @@ typedef struct {
     supinf_status outcome;
 } Run;
 
+/* The components share the budget, so one that runs out has had at least an even part of it. */
+static bool has_budget_to_spare(const Searcher *searcher, double budget) {
+    return 2 * (double)searcher->dispatcher.work * searcher->components.count < budget;
+}
+
 static void run_search(void *context) {
     Run *run = context;
     supinf_state *state = run->state;
@@ -108,6 +113,9 @@ static void run_search(void *context) {
         : run->kind == PAVING
             ? search_paving(searcher, state->settings.budget, run->axes, &state->found, &run->cells)
             : search_bounds(searcher, &state->settings, &state->quality);
+    if (run->kind == BOUNDING && run->outcome == SUPINF_OK)
+        state->was_too_large = state->quality.ending == SUPINF_OUT_OF_BUDGET &&
+                               has_budget_to_spare(searcher, state->settings.budget);
     if (run->outcome == SUPINF_INCONSISTENT) state->state.inconsistent = true;
     if (run->outcome == SUPINF_STOPPED) state->control.cancelled = false;
 }
@@ -134,11 +142,16 @@ static supinf_status search(Run *run, supinf_error *error) {
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error) {
     if (!state) return null_argument(error);
     state->quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
+    state->was_too_large = false;
     const supinf_status status = state->settings.level == SUPINF_PROPAGATE
                                      ? supinf_propagate(state, error)
                                      : search(&(Run){state, .kind = BOUNDING}, error);
     if (quality) *quality = state->quality;
     return status;
+}
+
+bool supinf_was_too_large(const supinf_state *state) {
+    return state && state->was_too_large;
 }
 
 supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutions,

@@ -1,0 +1,92 @@
+#include "advice.h"
+
+#include <math.h>
+
+/* The library's defaults. */
+#define USUAL_GAP 0.01
+#define USUAL_BUDGET 1.0
+
+typedef bool Symptom(supinf_interval bounds, supinf_interval limits);
+
+static bool is_unbounded(supinf_interval bounds, supinf_interval limits) {
+    (void)limits;
+    return isinf(bounds.lo) || isinf(bounds.hi);
+}
+
+static bool fills_its_limits(supinf_interval bounds, supinf_interval limits) {
+    const double room = limits.hi - limits.lo;
+    return isfinite(room) && room > 0 && bounds.hi - bounds.lo >= 0.9 * room;
+}
+
+/* Lists the unknowns that have the symptom, as in "a, b, c and 4 more", and counts them. */
+static size_t put_unknowns_with(Buffer *buffer, const Layout *layout, Box box, Symptom *symptom) {
+    enum { MOST_NAMED = 3 };
+    size_t named[MOST_NAMED], count = 0;
+    for (size_t i = 0; i < layout->unknown_count; i++) {
+        if (!symptom(box.bounds[i], supinf_limits(layout->network, i))) continue;
+        if (count < MOST_NAMED) named[count] = i;
+        count++;
+    }
+    for (size_t i = 0; i < count && i < MOST_NAMED; i++) {
+        put(buffer, !i ? "'" : i + 1 == count ? " and '" : ", '");
+        put_text(buffer, layout->unknowns[named[i]]);
+        put(buffer, "'");
+    }
+    if (count > MOST_NAMED) put_format(buffer, " and %zu more", count - MOST_NAMED);
+    return count;
+}
+
+static bool advise_on_infinities(Buffer *buffer, const Layout *layout, Box box) {
+    const size_t count = put_unknowns_with(buffer, layout, box, is_unbounded);
+    if (count)
+        put_format(buffer,
+                   " %s unbounded. Give %s limits, or fix any scale or origin that the constraints "
+                   "leave free.\n",
+                   count == 1 ? "is" : "are", count == 1 ? "it" : "them");
+    return count;
+}
+
+static void advise_on_limits(Buffer *buffer, const Layout *layout, Box box) {
+    const size_t count = put_unknowns_with(buffer, layout, box, fills_its_limits);
+    if (count)
+        put_format(buffer,
+                   " still %s. Narrower limits help the search, and so do measurements that fix "
+                   "%s.\n",
+                   count == 1 ? "spans its limits" : "span their limits",
+                   count == 1 ? "it" : "them");
+}
+
+static void advise_on_budget(Buffer *buffer, const Arguments *arguments, double gap) {
+    const double budget = arguments->budget >= 0 ? arguments->budget : USUAL_BUDGET;
+    const bool near = gap <= 5 * (arguments->gap >= 0 ? arguments->gap : USUAL_GAP);
+    put_format(buffer, "More work may narrow the bounds. Try --budget %g.\n",
+               budget == 0 ? USUAL_BUDGET : budget * (near ? 4 : 10));
+}
+
+void put_advice(Buffer *buffer, const Session *session, const Result *result) {
+    const supinf_quality *quality = result->quality;
+    if (session->arguments->level != SUPINF_SEARCH) return;
+    if (result->status == SUPINF_STOPPED) {
+        if (seconds_left(session->arguments) <= 0)
+            put(buffer, "The time ran out. Try a longer --timeout.\n");
+        return;
+    }
+    if (result->status != SUPINF_OK || quality->ending == SUPINF_CONVERGED) return;
+
+    const bool unbounded = advise_on_infinities(buffer, &session->layout, result->box);
+    if (supinf_was_too_large(session->state)) {
+        put(buffer, "A connected part of the model is too large to search in full, whatever the "
+                    "budget. Try splitting it.\n");
+        return;
+    }
+    if (quality->ending == SUPINF_OUT_OF_BUDGET)
+        advise_on_budget(buffer, session->arguments, quality->gap);
+    if (!quality->feasible)
+        put(buffer, "No solution was proved, so there may be none. Check the error bounds, allow "
+                    "outliers with 'tolerate', or mark equations that follow from others "
+                    "'redundant'.\n");
+    else if (quality->ending == SUPINF_STALLED && !unbounded)
+        put(buffer, "No solution can be proved nearer to some bound, whatever the budget. Mark "
+                    "equations that follow from others 'redundant', or accept a larger --gap.\n");
+    advise_on_limits(buffer, &session->layout, result->box);
+}
