@@ -7,6 +7,7 @@
 struct Placement {
     hwloc_topology_t topology; /* cut down to `allowed` */
     hwloc_cpuset_t allowed;
+    bool flat;
     unsigned threads;
     hwloc_cpuset_t shares[SUPINF_MAX_THREADS], earlier[SUPINF_MAX_THREADS];
 };
@@ -17,6 +18,11 @@ static bool load_topology(Placement *placement) {
         return false;
     }
     hwloc_topology_t topology = placement->topology;
+    /* Without the components that read the machine, hwloc only counts the processors. */
+    static const char *const readers[] = {"linux", "x86"};
+    for (size_t i = 0; placement->flat && i < sizeof readers / sizeof *readers; i++)
+        hwloc_topology_set_components(topology, HWLOC_TOPOLOGY_COMPONENTS_FLAG_BLACKLIST,
+                                      readers[i]);
     placement->allowed = hwloc_bitmap_alloc();
     return placement->allowed &&
            !hwloc_topology_set_flags(topology, HWLOC_TOPOLOGY_FLAG_DONT_CHANGE_BINDING) &&
@@ -25,9 +31,13 @@ static bool load_topology(Placement *placement) {
            !hwloc_topology_restrict(topology, placement->allowed, 0);
 }
 
-Placement *placement_discover(void) {
+Placement *placement_discover(Placement *known, bool flat) {
+    if (known && (flat || !known->flat)) return known;
+    placement_free(known);
     Placement *placement = calloc(1, sizeof *placement);
-    if (!placement || load_topology(placement)) return placement;
+    if (!placement) return NULL;
+    placement->flat = flat;
+    if (load_topology(placement)) return placement;
     placement_free(placement);
     return NULL;
 }

@@ -9,8 +9,10 @@
 
 typedef struct Placement Placement;
 
-/* NULL on failure. */
-Placement *placement_discover(void);
+/* Returns `known` if that will do, and else frees it; NULL on failure. A `flat` placement has only
+ * the processors, which is all that one thread for each needs. Reading how they are grouped takes
+ * milliseconds. */
+Placement *placement_discover(Placement *known, bool flat);
 void placement_free(Placement *placement);
 
 /* False when the threads are better left alone, as when they outnumber the processors. */

@@ -22,13 +22,13 @@ static bool user_places_threads(void) {
 /* NULL if the threads are left where they are. */
 static Placement *plan(Team *team, unsigned size) {
     if (user_places_threads()) return NULL;
-    if (!team->placement) team->placement = placement_discover();
+    team->placement = placement_discover(team->placement, size >= (unsigned)omp_get_num_procs());
     return team->placement && placement_plan(team->placement, size) ? team->placement : NULL;
 }
 
 void team_describe(Team *team, unsigned size, Arena *arena, supinf_team *description) {
     *description = (supinf_team){.threads = size};
-    if (!team->placement) team->placement = placement_discover();
+    team->placement = placement_discover(team->placement, false);
     if (team->placement) placement_describe(team->placement, description);
     if (size == 1 || !plan(team, size)) return;
     const char **bindings = NEW(arena, const char *, size);
