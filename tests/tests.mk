@@ -109,14 +109,14 @@ format: | have-lint
 # BASE=folder names a built checkout of an earlier release, to set each figure beside.
 
 # Two more parts take IBEX minutes: ibexopt and hard.
-PARTS ?= stereo threads scaling kernels live guards lp pose outliers systems clauses presburger machine summary
+PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras systems clauses presburger machine summary
 
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)
 IBEX_RPATHS = $(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(IBEX_FLAGS)))
 
 $(call objects,$(BUILD),$(wildcard tests/bench/*.c)): | have-bench
-$(BUILD)/bench/bench: $(call objects,$(BUILD),$(wildcard tests/bench/*.c) tests/support/grid.c) $(call library_objects,$(BUILD))
+$(BUILD)/bench/bench: $(call objects,$(BUILD),$(wildcard tests/bench/*.c tests/support/camera_*.c) tests/support/grid.c) $(call library_objects,$(BUILD))
 	@mkdir -p $(@D)
 	$(LINK) $^ -lglpk -ldl $(LIBS) -o $@
 

@@ -18,6 +18,7 @@ static const struct {
              {"guards", bench_guards},
              {"lp", bench_lp},
              {"pose", bench_pose},
+             {"cameras", bench_cameras},
              {"systems", bench_systems},
              {"outliers", bench_outliers},
              {"clauses", bench_clauses},

@@ -6,7 +6,7 @@
 typedef void Part(void);
 
 Part bench_stereo, bench_threads, bench_scaling, bench_kernels, bench_instance, bench_guards,
-    bench_lp, bench_pose, bench_pose_against_ibex, bench_systems, bench_hard_systems,
+    bench_lp, bench_pose, bench_pose_against_ibex, bench_systems, bench_hard_systems, bench_cameras,
     bench_outliers, bench_clauses, bench_presburger, bench_machine;
 
 /* A table with the rows of another, repeated or cut to that many. */
