@@ -11,6 +11,7 @@ Census compile(Model *model, LowerOptions options, Network *network) {
         model_fail(model, NULL, "a model may have up to %d nodes, with its loops unrolled",
                    MOST_NODES);
     introduce_unknowns(model);
+    hoist_invariants(model);
     extract_residue(model, encloser.kernels, network);
     name_formulas(model);
     merge_bounds(model, &encloser, !options.propagate_only);

@@ -25,6 +25,7 @@ static unsigned own_contents(const Model *model, const Term *head, const TermId 
     case TERM_PORT: return HAS_UNKNOWN;
     case TERM_CHOICE: return HAS_CHOICE;
     case TERM_APPLY:
+        if (head->op == OP_RANGE) return 0; /* a bracket */
         return head->op == OP_INF || head->op == OP_SUP ? HAS_EXTRACT
                : op_is(head->op, PARTIAL)               ? HAS_PARTIAL
                                                         : 0;
@@ -150,6 +151,12 @@ TermId term_fresh_range(Model *model, uint32_t body, TermId lo, TermId hi) {
     const Term head = {
         .kind = TERM_RANGE, .body = body, .payload = ++model->fresh_ranges, .count = 2};
     return term_store(model, &head, (TermId[]){lo, hi});
+}
+
+TermId term_bracket(Model *model, TermId lo, TermId hi) {
+    if (lo == hi) return lo;
+    return term_store(model, &(Term){.kind = TERM_APPLY, .op = OP_RANGE, .count = 2},
+                      (TermId[]){lo, hi});
 }
 
 TermId term_allowed(Model *model, TermId lo, TermId hi) {

@@ -114,6 +114,9 @@ TermId term_column(Model *model, Column column);
 TermId term_fresh_range(Model *model, uint32_t body, TermId lo, TermId hi);
 /* The interval that a constraint allows. Unlike a fresh range it takes no part in algebra. */
 TermId term_allowed(Model *model, TermId lo, TermId hi);
+/* One constant, of which no more is known than that it lies between two exact ends, lo <= hi. A
+ * fresh range may be any number that suits; this must be taken as the one that suits least. */
+TermId term_bracket(Model *model, TermId lo, TermId hi);
 /* Stores a term with the kind, op, payload, count and least body of `head`. */
 TermId term_store(Model *model, const Term *head, const TermId *args);
 

@@ -10,6 +10,9 @@
  */
 void introduce_unknowns(Model *model);
 
+/* Moves an equation or inequality that is the same in every round of a loop out of the loop. */
+void hoist_invariants(Model *model);
+
 /* Copies what is linear in the constraints that are connected to an integer, with exact numbers,
  * into the network. It changes nothing in the model. */
 void extract_residue(Model *model, const Kernels *kernels, Network *network);

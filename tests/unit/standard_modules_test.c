@@ -213,6 +213,17 @@ static void epipolar(Scene *scene) {
     point(scene, times(any(scene, 0.1, 2), p)), point(scene, map(t, p));
 }
 
+static void two_views(Scene *scene) {
+    Pose t = any_pose(scene);
+    t.shift = any_direction(scene, (Vec){0, 0, 1});
+    pose(scene, t);
+    const Vec a = any_direction(scene, (Vec){0, 0, 1});
+    const bool at_infinity = odd_case(scene);
+    point(scene, times(any(scene, 0.1, 2), a));
+    point(scene, times(any(scene, 0.1, 2),
+                       at_infinity ? turn(t, a) : map(t, times(any(scene, 0.1, 5), a))));
+}
+
 static void range_bearing(Scene *scene) {
     const Vec at = any_point(scene);
     const double heading = any(scene, 0.01, 6.2), bearing = any(scene, 0.01, 6.2),
@@ -257,6 +268,7 @@ static const struct {
                {"sees_distorted", sees_distorted, {{10, 12}}},
                {"stereo", stereo, {{3, 6}}},
                {"epipolar", epipolar, {{12, 13}}},
+               {"two_views", two_views, {{12, 13}}},
                {"range_bearing", range_bearing, {{0, 2}, {2, 3}, {3, 5}, {5, 7}}},
                {"range_direction", range_direction, {{7, 10}, {10, 14}}},
                {"on_plane", on_plane, {{2, 3}, {6, 7}}}};
@@ -353,10 +365,55 @@ static void each_module_finds_whatever_the_rest_determines(void **state) {
     }
 }
 
+static bool two_views_accepts(const supinf_module *module, Pose t, Vec a, Vec b) {
+    Scene scene = {0};
+    pose(&scene, t), point(&scene, a), point(&scene, b);
+    const Loaded loaded = load_text("pose t; point a, b;", NULL);
+    for (size_t i = 0; i < scene.count; i++)
+        supinf_set_bounds(loaded.state, i, scene.numbers[i] - DOUBT, scene.numbers[i] + DOUBT,
+                          NULL);
+    supinf_bind(loaded.state, module, scene.ports, scene.starts, NULL);
+    const bool accepted = supinf_propagate(loaded.state, NULL) == SUPINF_OK;
+    unload(loaded);
+    return accepted;
+}
+
+/* The rotation of t, and then half a turn about its translation. */
+static Pose twisted(Pose t) {
+    const double w = -dot(t.shift, t.axis), sign = w < 0 ? -1 : 1;
+    return (Pose){sign * w, times(sign, add(cross(t.shift, t.axis), t.w, t.shift)), t.shift};
+}
+
+static Pose shifted(double scale, Pose t) {
+    return (Pose){t.w, t.axis, times(scale, t.shift)};
+}
+
+static void two_views_takes_only_the_true_one_of_the_motions_that_epipolar_does(void **state) {
+    (void)state;
+    Random random = {9};
+    supinf_module *strict = module_named("two_views", true), *lax = module_named("epipolar", true);
+    for (int round = 0; round < 200; round++) {
+        Scene scene = {.random = &random};
+        Pose t = any_pose(&scene);
+        t.shift = any_direction(&scene, (Vec){0});
+        const Vec p = times(any(&scene, 0.05, 1), any_point(&scene));
+        const Vec a = times(any(&scene, 0.1, 9), p), b = times(any(&scene, 0.1, 9), map(t, p));
+        const Pose motions[] = {t, shifted(-1, t), twisted(t), shifted(-1, twisted(t)),
+                                shifted(2, t)};
+        for (size_t i = 0; i < sizeof motions / sizeof *motions; i++) {
+            assert_true(two_views_accepts(lax, motions[i], a, b));
+            assert_int_equal(two_views_accepts(strict, motions[i], a, b), i == 0);
+        }
+    }
+    supinf_module_free(strict);
+    supinf_module_free(lax);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_module_loses_a_true_configuration),
         cmocka_unit_test(each_module_finds_whatever_the_rest_determines),
+        cmocka_unit_test(two_views_takes_only_the_true_one_of_the_motions_that_epipolar_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

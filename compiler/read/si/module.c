@@ -42,9 +42,7 @@ void declare_module(Reader *reader, const Syntax *syntax) {
 }
 
 static uint32_t module_named(const Reader *reader, Text name, const char *at) {
-    const bool in_standard =
-        reader->module != NONE && reader->modules.items[reader->module].standard;
-    const uint32_t found = find_module(reader, name, in_standard);
+    const uint32_t found = find_module(reader, name, in_standard_module(reader));
     if (found != NONE) return found;
     Nearest nearest = {.wanted = name};
     for (size_t i = 0; i < reader->modules.count; i++)

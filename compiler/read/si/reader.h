@@ -110,6 +110,10 @@ static inline Meaning means_formula(TermId formula) {
     return (Meaning){.kind = MEANS_FORMULA, .term = formula};
 }
 
+static inline bool in_standard_module(const Reader *reader) {
+    return reader->module != NONE && reader->modules.items[reader->module].standard;
+}
+
 /* ---- scope.c: names */
 void bind_name(Reader *reader, const Syntax *name, Meaning meaning);
 /* Fails for an unknown name. */
@@ -215,6 +219,9 @@ void read_call(Reader *reader, const Syntax *call);
 void read_gathered_calls(Reader *reader);
 /* Makes the model one instance of a module, with its ports as the only reported unknowns. */
 void read_lone_instance(Reader *reader, const char *name);
+
+/* ---- stays_positive.c */
+void read_stays_positive(Reader *reader, const Syntax *call);
 
 /* ---- statement.c and read_si.c */
 void read_statement(Reader *reader, const Syntax *syntax);

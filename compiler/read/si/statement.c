@@ -11,8 +11,8 @@ static void objective(Reader *reader, const Syntax *syntax) {
 
 /* The statements of the standard modules are never listed, so a conflict shows the call instead. */
 static bool is_muted(Reader *reader, const Syntax *syntax) {
-    const bool standard = reader->module != NONE && reader->modules.items[reader->module].standard;
-    return !standard && statement_is_muted(reader->model, reader->options, syntax->at);
+    return !in_standard_module(reader) &&
+           statement_is_muted(reader->model, reader->options, syntax->at);
 }
 
 static void read_constraining(Reader *reader, const Syntax *syntax) {
@@ -22,7 +22,12 @@ static void read_constraining(Reader *reader, const Syntax *syntax) {
     case SYNTAX_UNKNOWN: read_unknown(reader, syntax); break;
     case SYNTAX_IF: read_if(reader, syntax); break;
     case SYNTAX_GUARD: read_guard(reader, syntax); break;
-    case SYNTAX_CALL: read_call(reader, syntax); break;
+    case SYNTAX_CALL:
+        if (in_standard_module(reader) && text_is(syntax->text, "stays_positive"))
+            read_stays_positive(reader, syntax);
+        else
+            read_call(reader, syntax);
+        break;
     default: require(reader, read_formula(reader, syntax));
     }
     reader->muted = outer;
