@@ -210,14 +210,19 @@ static void delay_e_stops_an_old_value_under_a_half_updated_test(void **state) {
     assert_delays_matter(model, true, INFINITY, 1);
 }
 
+static long cycles_of(Outcome outcome) {
+    static const char key[] = "\"cycles\":";
+    assert_contains(outcome.out, key);
+    return strtol(strstr(outcome.out, key) + strlen(key), NULL, 10);
+}
+
 static void unguarded_needs_fewer_cycles_for_the_same_bounds(void **state) {
     (void)state;
     const Outcome guarded = shell("supinf bound tests/bench/guards.si --format json --guarded");
     const Outcome unguarded = shell("supinf bound tests/bench/guards.si --format json --unguarded");
     assert_contains(guarded.out, "\"x[1]\": [1.4997");
     assert_contains(unguarded.out, "\"x[1]\": [1.4997");
-    assert_true(strtol(strrchr(unguarded.out, ' '), NULL, 10) <
-                strtol(strrchr(guarded.out, ' '), NULL, 10));
+    assert_true(cycles_of(unguarded) < cycles_of(guarded));
 }
 
 static void a_test_on_a_term_that_turns_out_undefined_stays_shut(void **state) {
