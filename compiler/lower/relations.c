@@ -7,6 +7,7 @@ typedef struct {
     Values *values;
     Graph *graph;
     IndexMap constant_of; /* a term that is the same in every round */
+    IndexMap first_of;    /* one that is not: its constant in this body's first round */
     IndexMap clause_of;   /* a formula */
     Indices node_of;      /* each node of the graph */
     ARRAY(Instruction) nodes;
@@ -79,28 +80,28 @@ static uint32_t write_formula(Writer *writer, TermId formula) {
     return map_put(&model->arena, &writer->clause_of, formula, whole);
 }
 
-static uint32_t add_constant(Network *network, Interval value) {
-    PUSH(&network->arena, network->relation_constants, value);
-    return LAST_INDEX(network->relation_constants) | RELATION_CONSTANT;
-}
-
 /* Fills every `width`-th operand. */
 static void bind_leaf(Writer *writer, TermId leaf, uint32_t body, uint32_t *operands,
                       size_t width) {
     Values *values = writer->values;
     Model *model = values->model;
-    const bool is_value = term_has(model, leaf, HAS_UNKNOWN | HAS_PARAM);
-    const uint32_t *nodes = is_value ? values_of_leaf(values, leaf, body) : NULL;
-    const Interval *constants = !is_value && term_has(model, leaf, HAS_CELL)
-                                    ? enclose_rounds(values->encloser, leaf, body)
-                                    : NULL;
-    if (!nodes && !constants && !map_has(&writer->constant_of, leaf))
-        map_put(&model->arena, &writer->constant_of, leaf,
-                add_constant(values->network, enclose(values->encloser, leaf)));
-    for (uint32_t round = 0; round < rounds_of(model, body); round++)
-        operands[round * width] = nodes       ? nodes[round]
-                                  : constants ? add_constant(values->network, constants[round])
-                                              : map_get(&writer->constant_of, leaf);
+    const uint32_t rounds = rounds_of(model, body);
+    if (term_has(model, leaf, HAS_UNKNOWN | HAS_PARAM)) {
+        const uint32_t *nodes = values_of_leaf(values, leaf, body);
+        for (uint32_t round = 0; round < rounds; round++) operands[round * width] = nodes[round];
+        return;
+    }
+    const bool varies = term_has(model, leaf, HAS_CELL);
+    IndexMap *known = varies ? &writer->first_of : &writer->constant_of;
+    if (!map_has(known, leaf)) {
+        const Interval *constants = varies ? enclose_rounds(values->encloser, leaf, body) : NULL;
+        map_put(&model->arena, known, leaf, (uint32_t)values->network->relation_constants.count);
+        for (uint32_t round = 0; round < (varies ? rounds : 1); round++)
+            PUSH(&values->network->arena, values->network->relation_constants,
+                 constants ? constants[round] : enclose(values->encloser, leaf));
+    }
+    for (uint32_t round = 0; round < rounds; round++)
+        operands[round * width] = (map_get(known, leaf) + (varies ? round : 0)) | RELATION_CONSTANT;
 }
 
 static void write_relation(Writer *writer, uint32_t body, Constraint constraint) {
@@ -117,7 +118,12 @@ static void write_relation(Writer *writer, uint32_t body, Constraint constraint)
         bind_leaf(writer, writer->leaves.items[i], body, &operands[i], width);
     const Relation relation = {
         arena_copy(&network->arena, writer->nodes.items, writer->nodes.count, sizeof(Instruction)),
-        (uint32_t)writer->nodes.count, (uint32_t)width, rounds, operands};
+        (uint32_t)writer->nodes.count,
+        (uint32_t)width,
+        rounds,
+        body,
+        constraint.redundant,
+        operands};
     PUSH(&network->arena, network->relations, relation);
 }
 
@@ -127,11 +133,14 @@ void lower_relations(Values *values, Graph *graph) {
     Writer writer = {.values = values, .graph = graph};
     for (uint32_t body = 0; body < model->bodies.count; body++) {
         const Constraints stated = model->bodies.items[body].stated;
+        map_clear(&writer.first_of);
         for (size_t i = 0; i < stated.count; i++) {
             if (term_at(model, stated.items[i].term)->kind != TERM_GUARD)
                 write_relation(&writer, body, stated.items[i]);
             arena_clear(&model->scratch);
         }
+        const Constraints hints = model->bodies.items[body].hints;
+        for (size_t i = 0; i < hints.count; i++) write_relation(&writer, body, hints.items[i]);
     }
     for (size_t i = 0; i < model->inner_limits.count; i++)
         PUSH(&network->arena, network->inner_limits, model->inner_limits.items[i]);

@@ -35,6 +35,8 @@ typedef struct {
     Indices formulas;      /* as read; the first pass turns them into constraints */
     Constraints constraints;
     Constraints stated; /* those that say all that the model does, together with the inner limits */
+    Constraints
+        hints; /* redundant ones that the search can use at no cost, on a function of one unknown */
 } Body;
 
 typedef struct {

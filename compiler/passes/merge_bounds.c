@@ -119,6 +119,13 @@ static void merge_in_body(Model *model, uint32_t body, IndexMap places[2], bool 
     constraints->count = kept;
 }
 
+static bool is_function_of_unknown(const Model *model, TermId id) {
+    const Term *term = term_at(model, id);
+    if (is_formula(term) || term->count != 1) return false;
+    const TermKind kind = term_at(model, term->args[0])->kind;
+    return kind == TERM_UNKNOWN || kind == TERM_PORT;
+}
+
 static void settle_in_body(Model *model, Encloser *encloser, uint32_t body, bool as_stated) {
     Constraints *constraints = &model->bodies.items[body].constraints;
     size_t kept = 0;
@@ -129,6 +136,8 @@ static void settle_in_body(Model *model, Encloser *encloser, uint32_t body, bool
         constraints->items[kept++] = next;
         if (as_stated && !next.redundant)
             PUSH(&model->arena, model->bodies.items[body].stated, next);
+        else if (as_stated && is_function_of_unknown(model, next.term))
+            PUSH(&model->arena, model->bodies.items[body].hints, next);
     }
     constraints->count = kept;
 }

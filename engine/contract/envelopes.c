@@ -12,15 +12,8 @@ typedef struct {
 } Line;
 
 static void add(Line *line, Interval factor, uint32_t node) {
-    Relaxation *relaxation = line->relaxation;
-    const Form form = relaxation->forms[node];
-    const bool point = factor.hi == interval_lo(factor) && fabs(factor.hi) < INFINITY;
-    if (point && factor.hi == 0) return;
-    line->constant = plus(line->constant, times(factor, form.constant));
-    for (const Entry *entry = &relaxation->entries.items[form.first];
-         entry < relaxation->entries.items + form.end; entry++)
-        lp_term(&relaxation->lp, entry->column,
-                point ? scaled(factor.hi, entry->coefficient) : times(factor, entry->coefficient));
+    line->constant = plus(line->constant, lp_node_term(&line->relaxation->lp,
+                                                       &line->relaxation->forms, factor, node));
 }
 
 /* z + x * a + y * b is in the range. A node may be NONE. */
@@ -238,10 +231,10 @@ static double write_envelope(Relaxation *relaxation, const Instruction *node) {
 }
 
 static double slack_of_form(const Relaxation *relaxation, uint32_t node) {
-    const Form form = relaxation->forms[node];
+    const Form form = relaxation->forms.of_node[node];
     double slack = 0;
-    for (const Entry *entry = &relaxation->entries.items[form.first];
-         entry < relaxation->entries.items + form.end; entry++)
+    for (const Entry *entry = &relaxation->forms.entries.items[form.first];
+         entry < relaxation->forms.entries.items + form.end; entry++)
         slack += magnitude_of(entry->coefficient) * relaxation->slack[entry->column];
     return slack;
 }
@@ -279,6 +272,8 @@ static void bound_nodes(Relaxation *relaxation) {
         bounds[atom->root] = interval_meet(bounds[atom->root], allowed_by(evaluation, atom));
         relaxation->needed[atom->root] = true;
     }
+    for (size_t i = 0; i < system->columns.count; i++)
+        relaxation->needed[system->columns.items[i]] = true;
     const Instruction *first = system->values.items, *end = first + system->values.count;
     for (const Instruction *node = end; node != first;) {
         node--;

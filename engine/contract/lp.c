@@ -1,9 +1,13 @@
 #include "engine/contract/lp.h"
 
+#include <assert.h>
+#include <string.h>
+
 #include "engine/system/tuning.h"
 
 void lp_start(Lp *lp, const Interval *bounds, size_t columns) {
     lp->columns.count = lp->entries.count = lp->rows.count = lp->placed.count = 0;
+    lp->source = (RowSource){0};
     RESERVE(lp->arena, lp->columns, columns);
     for (size_t j = 0; j < columns; j++) {
         const double radius = is_bounded(bounds[j]) ? 0.5 * width_of(bounds[j]) : 1;
@@ -33,20 +37,20 @@ void lp_row(Lp *lp, Interval range) {
 }
 
 /* The simplex sees each bounded column as running from -1 to 1. */
-static void place_columns(Lp *lp) {
-    for (size_t i = 0; i < lp->entries.count; i++) {
-        LpColumn *column = &lp->columns.items[lp->entries.items[i].column];
-        if (column->place != NONE || is_thin(column->bounds) || !(column->radius > 1e-290))
-            continue;
-        column->place = (uint32_t)lp->placed.count;
-        PUSH(lp->arena, lp->placed, lp->entries.items[i].column);
-    }
+void lp_expect(Lp *lp, uint32_t index) {
+    LpColumn *column = &lp->columns.items[index];
+    if (column->place != NONE || is_thin(column->bounds) || !(column->radius > 1e-290)) return;
+    column->place = (uint32_t)lp->placed.count;
+    PUSH(lp->arena, lp->placed, index);
 }
 
 /* The row is widened by its rounding errors, or a thin one would seem infeasible on a small box. */
-static void load_row(Lp *lp, uint32_t index) {
+static void load_row(Lp *lp, uint32_t index, uint32_t place) {
     Simplex *simplex = &lp->simplex;
     Row *row = &lp->rows.items[index];
+    const bool generated = index >= lp->written;
+    lp->row_of.items[place] = index;
+    if (generated) memset(lp->cells.items, 0, simplex->columns * sizeof(double));
     const Entry *first = &lp->entries.items[row->first], *end = lp->entries.items + row->end;
     double largest = 0, slack = 0;
     Interval at_centre = {0, 0};
@@ -67,12 +71,16 @@ static void load_row(Lp *lp, uint32_t index) {
     row->scale = !sane ? 0 : largest > 1e-290 ? 1 / largest : 1;
     for (const Entry *entry = first; entry < end; entry++) {
         LpColumn *column = &lp->columns.items[entry->column];
-        if (sane && fabs(column->cell) > 0)
-            simplex_set(simplex, index, column->place, column->cell * row->scale);
+        const double cell = column->cell * row->scale;
+        if (sane && fabs(column->cell) > 0 && generated)
+            lp->cells.items[column->place] = cell;
+        else if (sane && fabs(column->cell) > 0)
+            simplex_set(simplex, place, column->place, cell);
         column->cell = 0;
     }
+    if (generated) simplex_redefine(simplex, simplex->columns + place, lp->cells.items);
     const Interval range = minus(row->range, at_centre);
-    simplex_bound(simplex, simplex->columns + index,
+    simplex_bound(simplex, simplex->columns + place,
                   sane ? -(range.neg_lo + slack) * row->scale : -INFINITY,
                   sane ? (range.hi + slack) * row->scale : INFINITY);
 }
@@ -80,7 +88,9 @@ static void load_row(Lp *lp, uint32_t index) {
 /* Takes weight * (the row's sum - its terms), which is zero, into the total and the residuals. */
 static void add_multiple(Lp *lp, uint32_t variable, double weight, Interval *total) {
     if (variable < lp->simplex.columns) return;
-    const Row *row = &lp->rows.items[variable - lp->simplex.columns];
+    const uint32_t index = lp->row_of.items[variable - lp->simplex.columns];
+    if (index == NONE) return;
+    const Row *row = &lp->rows.items[index];
     weight *= row->scale;
     if (!(fabs(weight) < INFINITY) || weight == 0) return;
     const Interval part = scaled(weight, row->range);
@@ -126,20 +136,8 @@ static LpBound bound_by_row(Lp *lp, uint32_t row, double factor) {
     return settle_residuals(lp, total);
 }
 
-LpStatus lp_solve(Lp *lp) {
-    Simplex *simplex = &lp->simplex;
-    place_columns(lp);
-    if (lp->rows.count * lp->placed.count > MOST_LP_CELLS) return LP_UNSOLVED;
-    simplex_start(simplex, lp->arena, (uint32_t)lp->rows.count, (uint32_t)lp->placed.count);
-    for (uint32_t j = 0; j < simplex->columns; j++) {
-        const LpColumn *column = &lp->columns.items[lp->placed.items[j]];
-        simplex_bound(simplex, j, (interval_lo(column->bounds) - column->centre) / column->radius,
-                      (column->bounds.hi - column->centre) / column->radius);
-    }
-    for (uint32_t i = 0; i < simplex->rows; i++) load_row(lp, i);
-
-    uint32_t culprit;
-    const Feasibility found = simplex_find_feasible(simplex, &culprit);
+static LpStatus status_of(Lp *lp, Feasibility found, uint32_t culprit) {
+    const Simplex *simplex = &lp->simplex;
     if (found != SIMPLEX_INFEASIBLE) return found == SIMPLEX_FEASIBLE ? LP_FEASIBLE : LP_UNSOLVED;
     /* With no objective the combination is of zero, so a bound below zero is a contradiction. */
     const LpBound zero =
@@ -147,19 +145,96 @@ LpStatus lp_solve(Lp *lp) {
     return zero.bound < 0 && zero.leak == 0 ? LP_PROVED_EMPTY : LP_UNSOLVED;
 }
 
+/* Of the spare rows that are basic, the one that is furthest from its bounds. There is one, since
+ * no more rows than there are columns can be outside the basis. */
+static uint32_t idlest_row(const Lp *lp, uint32_t first_new) {
+    const Simplex *simplex = &lp->simplex;
+    uint32_t idlest = NONE;
+    double most = -INFINITY;
+    for (uint32_t i = lp->written; i < simplex->rows; i++) {
+        const uint32_t place = simplex->place[simplex->columns + i];
+        if (lp->row_of.items[i] == NONE) return i;
+        if (place >= simplex->stride || lp->row_of.items[i] >= first_new) continue;
+        const double room =
+            v_min(simplex_room(simplex, place, 1), simplex_room(simplex, place, -1));
+        if (room > most || idlest == NONE) most = room, idlest = i;
+    }
+    assert(idlest != NONE);
+    return idlest;
+}
+
+/* Takes in the rows that the present point violates, if there are any. */
+static bool take_violated(Lp *lp) {
+    const uint32_t first = (uint32_t)lp->rows.count;
+    if (lp->source.write_violated) lp->source.write_violated(lp->source.context, lp);
+    assert(lp->rows.count - first <= MOST_ROWS_AT_ONCE);
+    for (uint32_t i = first; i < lp->rows.count; i++) load_row(lp, i, idlest_row(lp, first));
+    return lp->rows.count > first;
+}
+
+static LpStatus restore(Lp *lp, uint32_t variable) {
+    uint32_t culprit;
+    const Feasibility found = simplex_restore(&lp->simplex, variable, &culprit);
+    return status_of(lp, found, culprit);
+}
+
+LpStatus lp_solve(Lp *lp) {
+    Simplex *simplex = &lp->simplex;
+    for (size_t i = 0; i < lp->entries.count; i++) lp_expect(lp, lp->entries.items[i].column);
+    lp->written = (uint32_t)lp->rows.count;
+    const size_t columns = lp->placed.count,
+                 rows = lp->source.write_violated
+                            ? dense_stride(lp->written + columns + MOST_ROWS_AT_ONCE + 1) - 1
+                            : lp->written;
+    if (rows * columns > MOST_LP_CELLS) return LP_UNSOLVED;
+    simplex_start(simplex, lp->arena, (uint32_t)rows, (uint32_t)columns);
+    RESERVE(lp->arena, lp->cells, columns + 1);
+    RESERVE(lp->arena, lp->row_of, rows);
+    for (uint32_t j = 0; j < simplex->columns; j++) {
+        const LpColumn *column = &lp->columns.items[lp->placed.items[j]];
+        simplex_bound(simplex, j, (interval_lo(column->bounds) - column->centre) / column->radius,
+                      (column->bounds.hi - column->centre) / column->radius);
+    }
+    for (uint32_t i = 0; i < lp->written; i++) load_row(lp, i, i);
+    for (uint32_t i = lp->written; i < rows; i++) {
+        lp->row_of.items[i] = NONE;
+        simplex_bound(simplex, simplex->columns + i, -INFINITY, INFINITY);
+    }
+
+    uint32_t culprit;
+    const Feasibility found = simplex_find_feasible(simplex, &culprit);
+    LpStatus status = status_of(lp, found, culprit);
+    for (int i = 0; i < MOST_GENERATIONS && status == LP_FEASIBLE && take_violated(lp); i++)
+        status = restore(lp, NONE);
+    return status;
+}
+
+/* `*optimal` is what the simplex last said. */
+static LpStatus climb(Lp *lp, uint32_t place, double sign, double near, bool *optimal) {
+    for (int i = 0;; i++) {
+        *optimal = simplex_maximize(&lp->simplex, place, sign, near);
+        if (i == MOST_GENERATIONS || !take_violated(lp)) return LP_FEASIBLE;
+        const LpStatus status = restore(lp, place);
+        if (status != LP_FEASIBLE) return status;
+    }
+}
+
 LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
     LpColumn *column = &lp->columns.items[index];
     Simplex *simplex = &lp->simplex;
-    if (column->place == NONE || !simplex_maximize(simplex, column->place, sign, near) ||
-        simplex->place[column->place] >= simplex->stride)
+    bool optimal = false;
+    if (column->place != NONE && climb(lp, column->place, sign, near, &optimal) == LP_PROVED_EMPTY)
+        return (LpBound){-INFINITY, 0};
+    if (!optimal || simplex->place[column->place] >= simplex->stride)
         return (LpBound){sign > 0 ? column->bounds.hi : column->bounds.neg_lo, 0};
     column->residual = exactly(sign);
     return bound_by_row(lp, simplex->place[column->place], sign * column->radius);
 }
 
-void lp_move(Lp *lp, uint32_t index, double sign) {
-    if (lp->columns.items[index].place != NONE)
-        simplex_maximize(&lp->simplex, lp->columns.items[index].place, sign, 0);
+bool lp_move(Lp *lp, uint32_t index, double sign) {
+    const uint32_t place = lp->columns.items[index].place;
+    bool optimal;
+    return place == NONE || climb(lp, place, sign, 0, &optimal) == LP_FEASIBLE;
 }
 
 double lp_value(const Lp *lp, uint32_t index) {

@@ -26,17 +26,39 @@ typedef struct {
     Interval residual;
 } LpColumn;
 
-/* Ready once `arena` and the simplex's first two fields are set and the rest is zero. */
+typedef struct Lp Lp;
+
+/* Rows that are too many to write out. The LP asks for them at each point that it would end at, and
+ * keeps only as many as a vertex needs. */
 typedef struct {
+    /* Writes at most MOST_ROWS_AT_ONCE that the present point violates, or none if there are none.
+     */
+    void (*write_violated)(void *context, Lp *lp);
+    void *context;
+} RowSource;
+
+/* Ready once `arena` and the simplex's first two fields are set and the rest is zero. */
+struct Lp {
     Arena *arena;
     Simplex simplex;
     ARRAY(LpColumn) columns;
     ARRAY(Entry) entries;
     ARRAY(Row) rows;
-    Indices placed; /* the column of each of the simplex's */
-} Lp;
+    Indices placed;      /* the column of each of the simplex's */
+    ARRAY(double) cells; /* one row, as the simplex sees it */
+
+    RowSource source; /* if its function is set */
+    Indices row_of;   /* each row of the simplex: one of `rows`, or NONE while it is spare */
+    uint32_t written; /* the rows before this are not from the source, and stay */
+};
 
 void lp_start(Lp *lp, const Interval *bounds, size_t columns);
+
+/* Before `lp_solve`: sets the source, and names each column that its rows may have. */
+static inline void lp_generate(Lp *lp, RowSource source) {
+    lp->source = source;
+}
+void lp_expect(Lp *lp, uint32_t column);
 
 /* Adds to the row that is being written. */
 static inline void lp_term(Lp *lp, uint32_t column, Interval coefficient) {
@@ -56,11 +78,12 @@ typedef struct {
     double bound, leak;
 } LpBound;
 
-/* Gives up, with the column's own bound, on coming within `near` half widths of that. */
+/* Gives up, with the column's own bound, on coming within `near` half widths of that. The bound is
+ * minus infinity if a generated row has proved the LP empty. */
 LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near);
 
-/* The same, with no bound. */
-void lp_move(Lp *lp, uint32_t index, double sign);
+/* The same, with no bound. False if the generated rows left no feasible point. */
+bool lp_move(Lp *lp, uint32_t index, double sign);
 
 /* Where the last solve ended. Neither is guaranteed. */
 double lp_value(const Lp *lp, uint32_t index);

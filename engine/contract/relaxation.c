@@ -8,14 +8,14 @@ static bool is_linear(const Expressions *graph, const Instruction *node) {
            ((node->op == OP_MUL || node->op == OP_DIV) && !varies[node->in[1]]);
 }
 
-void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation) {
+void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner) {
     const System *system = evaluation->system;
     const uint32_t nodes = system->value_nodes;
     *relaxation =
         (Relaxation){.evaluation = evaluation,
                      .lp = {.arena = arena,
                             .simplex = {.kernels = evaluation->kernels, .work = evaluation->work}},
-                     .forms = NEW(arena, Form, nodes),
+                     .forms = {.of_node = NEW(arena, Form, nodes)},
                      .column_of = NEW(arena, uint32_t, nodes),
                      .curve_of = NEW(arena, uint32_t, nodes),
                      .columns = system_size(system),
@@ -31,6 +31,9 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
                                                          : relaxation->columns++;
         relaxation->curve_of[i] = NONE;
     }
+    for (size_t i = 0; i < system->columns.count; i++)
+        relaxation->is_operand[system->columns.items[i]] = true;
+    round_rows_init(&relaxation->rounds, arena, runner, &relaxation->forms);
     for (uint32_t i = 0; i < system->curves.count; i++)
         relaxation->curve_of[system->curves.items[i].node] = i;
     relaxation->column_bounds = NEW(arena, Interval, relaxation->columns);
@@ -39,9 +42,10 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
 
 /* x * a + y * b, with the entries of each form in order of column. */
 static Form combined(Relaxation *relaxation, Interval x, Form a, Interval y, Form b) {
-    RESERVE(relaxation->lp.arena, relaxation->entries, (a.end - a.first) + (b.end - b.first));
-    Entry *entries = relaxation->entries.items;
-    Form sum = {(uint32_t)relaxation->entries.count, (uint32_t)relaxation->entries.count,
+    RESERVE(relaxation->lp.arena, relaxation->forms.entries, (a.end - a.first) + (b.end - b.first));
+    Entry *entries = relaxation->forms.entries.items;
+    Form sum = {(uint32_t)relaxation->forms.entries.count,
+                (uint32_t)relaxation->forms.entries.count,
                 plus(times(x, a.constant), times(y, b.constant))};
     while (a.first < a.end || b.first < b.end) {
         const uint32_t left = a.first < a.end ? entries[a.first].column : NONE,
@@ -52,12 +56,13 @@ static Form combined(Relaxation *relaxation, Interval x, Form a, Interval y, For
             entry.coefficient = plus(entry.coefficient, times(y, entries[b.first++].coefficient));
         entries[sum.end++] = entry;
     }
-    relaxation->entries.count = sum.end;
+    relaxation->forms.entries.count = sum.end;
     return sum;
 }
 
 static Form linear_form(Relaxation *relaxation, const Instruction *node) {
-    const Form a = relaxation->forms[node->in[0]], b = relaxation->forms[node->in[1]], none = {0};
+    const Form a = relaxation->forms.of_node[node->in[0]],
+               b = relaxation->forms.of_node[node->in[1]], none = {0};
     const Interval one = exactly(1);
     switch (node->op) {
     case OP_ADD: return combined(relaxation, one, a, one, b);
@@ -73,17 +78,18 @@ static Form linear_form(Relaxation *relaxation, const Instruction *node) {
 
 void relaxation_setup(Relaxation *relaxation) {
     const System *system = relaxation->evaluation->system;
-    relaxation->entries.count = 0;
+    relaxation->forms.entries.count = 0;
     for (uint32_t i = 0; i < system->value_nodes; i++) {
         if (!system->graph.varies.items[i]) {
-            relaxation->forms[i] = (Form){0, 0, on_box(relaxation->evaluation, i)};
+            relaxation->forms.of_node[i] = (Form){0, 0, on_box(relaxation->evaluation, i)};
         } else if (relaxation->column_of[i] == NONE) {
-            relaxation->forms[i] = linear_form(relaxation, &system->graph.nodes.items[i]);
+            relaxation->forms.of_node[i] = linear_form(relaxation, &system->graph.nodes.items[i]);
         } else {
-            PUSH(relaxation->lp.arena, relaxation->entries,
+            PUSH(relaxation->lp.arena, relaxation->forms.entries,
                  (Entry){relaxation->column_of[i], exactly(1)});
-            relaxation->forms[i] = (Form){
-                LAST_INDEX(relaxation->entries), LAST_INDEX(relaxation->entries) + 1, {0, 0}};
+            relaxation->forms.of_node[i] = (Form){LAST_INDEX(relaxation->forms.entries),
+                                                  LAST_INDEX(relaxation->forms.entries) + 1,
+                                                  {0, 0}};
         }
     }
     *relaxation->evaluation->work += 20 * (uint64_t)system->value_nodes;
@@ -101,7 +107,7 @@ static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
         if (is_bounded(lp->columns.items[j].bounds) || lp->columns.items[j].place == NONE) continue;
         for (int sign = -1; sign <= 1; sign += 2) {
             const LpBound found = lp_maximize(lp, j, sign, 0);
-            if (!(found.bound < INFINITY && found.leak < 0.5)) return false;
+            if (!(fabs(found.bound) < INFINITY && found.leak < 0.5)) return false;
             most = v_max(found.bound, most);
             leak = v_max(found.leak, leak);
         }
@@ -138,6 +144,7 @@ static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
         const uint32_t face = faces->items[nearest];
         faces->items[nearest] = faces->items[faces->count = kept - 1];
         const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, near);
+        if (found.bound == -INFINITY) return false;
         if (found.leak == 0) narrow_end(&box[face / 2], face % 2 ? 1 : -1, found.bound);
         if (interval_is_empty(box[face / 2])) return false;
     }
@@ -147,6 +154,7 @@ bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
     const uint32_t variables = system_size(relaxation->evaluation->system);
     for (int attempt = 0;; attempt++) {
         relaxation_write(relaxation, box);
+        if (!offer_rows_on_box(&relaxation->rounds, &relaxation->lp)) return false;
         const LpStatus status = lp_solve(&relaxation->lp);
         if (status != LP_FEASIBLE) return status != LP_PROVED_EMPTY;
         if (attempt || !bound_unbounded(&relaxation->lp, box, variables))

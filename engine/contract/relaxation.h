@@ -3,19 +3,13 @@
  * tangents and a secant for a curve. Linear nodes need no column, being forms in the others. */
 #pragma once
 
-#include "engine/contract/lp.h"
-#include "engine/system/evaluation.h"
-
-typedef struct {
-    uint32_t first, end; /* in Relaxation.entries */
-    Interval constant;
-} Form;
+#include "engine/contract/round_rows.h"
 
 typedef struct {
     Evaluation *evaluation;
     Lp lp;
-    Form *forms; /* of each value node */
-    ARRAY(Entry) entries;
+    Forms forms; /* of each value node */
+    RoundRows rounds;
     uint32_t *column_of; /* each value node, or NONE */
     uint32_t *curve_of;  /* likewise */
     uint32_t columns;
@@ -28,7 +22,7 @@ typedef struct {
     Indices faces; /* that are yet to be narrowed */
 } Relaxation;
 
-void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation);
+void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner);
 /* After `evaluation_setup`. */
 void relaxation_setup(Relaxation *relaxation);
 /* Writes the LP's rows for the box. */

@@ -1,5 +1,6 @@
 #include "engine/contract/simplex.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "engine/system/scalar.h"
@@ -75,11 +76,14 @@ static bool can_move(const Simplex *simplex, uint32_t column, double direction) 
 }
 
 /* Any costs will do. Uneven ones keep the dual method from stalling on ties. */
+static double uneven_cost(uint32_t column) {
+    return 1 + (column * 2654435761U >> 22) / 1024.0;
+}
+
 static void start_at_a_corner(Simplex *simplex) {
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const uint32_t place = simplex->stride + j;
-        const double lo = simplex->lo[place], hi = simplex->hi[place],
-                     size = 1 + (j * 2654435761U >> 22) / 1024.0;
+        const double lo = simplex->lo[place], hi = simplex->hi[place], size = uneven_cost(j);
         simplex->value[place] = 0;
         simplex->weight[j] = 1;
         move(simplex, j, lo > -INFINITY ? lo : hi < INFINITY ? hi : 0);
@@ -121,8 +125,7 @@ static uint32_t most_steps(const Simplex *simplex) {
     return 20 + 5 * simplex->columns + simplex->rows / 2;
 }
 
-Feasibility simplex_find_feasible(Simplex *simplex, uint32_t *culprit) {
-    start_at_a_corner(simplex);
+static Feasibility run_dual(Simplex *simplex, uint32_t *culprit) {
     for (uint32_t step = 0; step < 2 * most_steps(simplex); step++) {
         double change = 0;
         const uint32_t row = *culprit = worst_row(simplex, &change);
@@ -133,6 +136,44 @@ Feasibility simplex_find_feasible(Simplex *simplex, uint32_t *culprit) {
         pivot(simplex, row, column, change < 0);
     }
     return SIMPLEX_GAVE_UP;
+}
+
+Feasibility simplex_find_feasible(Simplex *simplex, uint32_t *culprit) {
+    start_at_a_corner(simplex);
+    return run_dual(simplex, culprit);
+}
+
+void simplex_redefine(Simplex *simplex, uint32_t variable, const double *multiples) {
+    const uint32_t row = simplex->place[variable], columns = simplex->columns;
+    assert(variable >= columns && row < simplex->rows);
+    uint32_t places[columns + 1], count = 0;
+    double factors[columns + 1], value = 0;
+    for (uint32_t v = 0; v < columns; v++) {
+        value += multiples[v] * simplex->value[simplex->place[v]];
+        places[count] = simplex->place[v];
+        factors[count] = multiples[v];
+        count += multiples[v] != 0 && simplex->place[v] < simplex->stride;
+    }
+    for (uint32_t j = 0; j < columns; j++) {
+        const double *column = column_of(simplex, j);
+        const uint32_t own = simplex->variable[simplex->stride + j];
+        double entry = own < columns ? multiples[own] : 0;
+        for (uint32_t k = 0; k < count; k++) entry -= factors[k] * column[places[k]];
+        simplex_set(simplex, row, j, entry);
+    }
+    simplex->value[row] = value;
+    *simplex->work += (uint64_t)columns * (count + 4);
+}
+
+Feasibility simplex_restore(Simplex *simplex, uint32_t variable, uint32_t *culprit) {
+    const uint32_t place = variable == NONE ? NONE : simplex->place[variable];
+    for (uint32_t j = 0; j < simplex->columns && place != NONE; j++) {
+        const double rate = place < simplex->stride ? fabs(simplex_entry(simplex, place, j))
+                                                    : place == simplex->stride + j;
+        const double cost = rate + 1e-7 * uneven_cost(j);
+        simplex_set(simplex, simplex->rows, j, can_move(simplex, j, 1) ? cost : -cost);
+    }
+    return run_dual(simplex, culprit);
 }
 
 /* The column that raises the objective fastest, with its direction; or NONE at the optimum. */

@@ -51,6 +51,12 @@ typedef enum { SIMPLEX_FEASIBLE, SIMPLEX_INFEASIBLE, SIMPLEX_GAVE_UP } Feasibili
 
 /* If it is infeasible, `*culprit` is the row of the tableau that cannot get within its bounds. */
 Feasibility simplex_find_feasible(Simplex *simplex, uint32_t *culprit);
+/* Gives a row's variable, which is basic, a new meaning: the sum of these multiples of the columns.
+ * The caller sets its bounds. */
+void simplex_redefine(Simplex *simplex, uint32_t variable, const double *multiples);
+/* Gets back to a feasible point after that, giving up as little of a variable's value as it can.
+ * That variable may be NONE. */
+Feasibility simplex_restore(Simplex *simplex, uint32_t variable, uint32_t *culprit);
 /* From a feasible point, maximises sign * the variable. False if that has no bound, or comes within
  * `near` of its own. */
 bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign, double near);

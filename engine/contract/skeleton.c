@@ -83,7 +83,7 @@ static void find_counted(Skeleton *skeleton) {
 
 /* For sign * the atom's root <= most, if that root adds and subtracts bools. */
 static void add_cardinality(Skeleton *skeleton, Form form, double sign, double most) {
-    const Entry *entries = skeleton->relaxation->entries.items;
+    const Entry *entries = skeleton->relaxation->forms.entries.items;
     for (uint32_t i = form.first; i < form.end; i++) {
         const Interval factor = entries[i].coefficient;
         if (!is_bool(skeleton->problem, entries[i].column) || width_of(factor) != 0 ||
@@ -110,7 +110,7 @@ void skeleton_setup(Skeleton *skeleton, Interval *box) {
         const Clause clause = system->clauses.items[system->required.items[i]];
         if (clause.op != OP_NONE) continue;
         const Atom *atom = &system->atoms.items[clause.a];
-        const Form form = skeleton->relaxation->forms[atom->root];
+        const Form form = skeleton->relaxation->forms.of_node[atom->root];
         const Interval allowed =
             minus(allowed_by(skeleton->relaxation->evaluation, atom), form.constant);
         add_cardinality(skeleton, form, 1, allowed.hi);

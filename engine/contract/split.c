@@ -17,6 +17,24 @@ static double share_left(const Workspace *workspace, const Interval *box, uint32
                              : 1 + magnitude_of(box[variable]) + width_of(box[variable]));
 }
 
+/* Rounds are linear in the columns, so what is lost is in the products that those are. */
+static void score_columns(Workspace *workspace, const Interval *box) {
+    const Evaluation *evaluation = &workspace->evaluation;
+    const System *system = evaluation->system;
+    for (size_t k = 0; k < system->columns.count; k++) {
+        const uint32_t node = system->columns.items[k];
+        const Gradient gradient = system->gradients[node];
+        double total = 1e-300;
+        for (uint32_t i = 0; i < gradient.count; i++)
+            total += smear(evaluation, box, gradient.slopes[i]);
+        for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
+             slope++)
+            workspace->scores[slope->variable] +=
+                gradient.count == 1 ? 0.01 * share_left(workspace, box, slope->variable)
+                                    : smear(evaluation, box, *slope) / total;
+    }
+}
+
 void score_variables(Workspace *workspace, const Interval *box) {
     Evaluation *evaluation = &workspace->evaluation;
     const System *system = evaluation->system;
@@ -39,22 +57,11 @@ void score_variables(Workspace *workspace, const Interval *box) {
             scores[slope->variable] += flawed ? share_left(workspace, box, slope->variable)
                                               : smear(evaluation, box, *slope) / total;
     }
+    score_columns(workspace, box);
     for (size_t i = 0; i < system->variables.count; i++) {
         const uint32_t j = variable_of(system, system->variables.items[i]);
         scores[j] += 1e-3 * share_left(workspace, box, j) + 1e-300;
     }
-}
-
-/* A little off the middle, where roots like to be. A range of many magnitudes is split by
- * magnitude. */
-static double split_point(Interval x) {
-    const double lo = interval_lo(x), hi = x.hi;
-    if (hi < -lo) return -split_point(negated(x));
-    if (lo < 0 && hi == INFINITY) return lo < -1 ? -0.0123 : 1.0123;
-    const double near = v_max(lo, 1);
-    if (hi == INFINITY) return v_min(near * (near + 1.0123), DBL_MAX);
-    if (lo >= -1 && hi > 1e3 * near) return sqrt(near) * sqrt(hi);
-    return 0.5123 * lo + 0.4877 * hi;
 }
 
 Interval half_of(const System *system, uint32_t variable, Interval x, bool upper) {

@@ -2,7 +2,7 @@
 
 void workspace_init(Workspace *workspace, const Problem *problem, const Control *outer) {
     Arena *arena = &workspace->arena;
-    arena->failure = &workspace->failure;
+    if (!arena->failure) arena->failure = &workspace->failure;
     workspace->problem = problem;
     workspace->outer = outer;
     workspace->control = (Control){.kernels = outer->kernels,
@@ -11,7 +11,13 @@ void workspace_init(Workspace *workspace, const Problem *problem, const Control 
                                    .deadline = INFINITY};
     state_init(&workspace->state, arena, &problem->network, &workspace->control);
     evaluation_init(&workspace->evaluation, arena, &problem->system, outer, &workspace->work);
-    relaxation_init(&workspace->relaxation, arena, &workspace->evaluation);
+    if (problem->lifting) {
+        runner_init(&workspace->runner, arena, problem->lifting, &workspace->evaluation);
+        workspace->tangents.of_node = NEW(arena, Form, problem->system.value_nodes);
+        workspace->of_round = NEW(arena, Workspace *, workspace->runner.count);
+    }
+    round_rows_init(&workspace->tangent_rows, arena, &workspace->runner, &workspace->tangents);
+    relaxation_init(&workspace->relaxation, arena, &workspace->evaluation, &workspace->runner);
     newton_init(&workspace->newton, arena, &workspace->evaluation);
     if (problem->has_whole || problem->system.has_choices)
         logic_init(&workspace->logic, arena, problem, &workspace->relaxation, &workspace->control);
@@ -24,6 +30,8 @@ void workspace_init(Workspace *workspace, const Problem *problem, const Control 
 }
 
 void workspace_free(Workspace *workspace) {
+    for (size_t i = 0; workspace->of_round && i < workspace->runner.count; i++)
+        if (workspace->of_round[i]) workspace_free(workspace->of_round[i]);
     state_free(&workspace->state);
     logic_free(&workspace->logic);
     arena_free(&workspace->arena);
@@ -39,6 +47,10 @@ void workspace_refresh(Workspace *workspace) {
     relaxation_setup(&workspace->relaxation);
     if (workspace->logic.skeleton.problem)
         skeleton_setup(&workspace->logic.skeleton, workspace->region);
+    if (!workspace->runner.count) return;
+    initial_box(workspace, workspace->region);
+    evaluate_values(&workspace->evaluation, workspace->region, NULL);
+    runner_refresh(&workspace->runner);
 }
 
 void workspace_begin_task(Workspace *workspace) {

@@ -12,7 +12,7 @@
 
 typedef ARRAY(Interval) Boxes;
 
-typedef struct {
+typedef struct Workspace {
     const Problem *problem;
     const Control *outer; /* says when to stop */
     unsigned thread;      /* from 0 */
@@ -26,8 +26,14 @@ typedef struct {
     Evaluation evaluation;
     Relaxation relaxation;
     Newton newton;
-    Logic logic; /* zero for a problem without bools or choices */
-    Lp local;    /* for finding solutions */
+    Logic logic;   /* zero for a problem without bools or choices */
+    Runner runner; /* zero for a problem that is not lifted */
+
+    /* For finding solutions. */
+    Lp local;
+    Forms tangents; /* of the system's columns */
+    RoundRows tangent_rows;
+    struct Workspace **of_round; /* for each family, made when first needed */
 
     double precision; /* of the reported unknowns, at which a box is narrow enough; or 0 */
     Interval *region; /* after BOX_ISOLATED, a larger box that has no other root */
@@ -40,7 +46,7 @@ typedef struct {
     Indices open;
 } Workspace;
 
-/* Prepares a zeroed workspace, failing through its own `failure`. */
+/* Prepares a zeroed workspace, which fails through its own `failure` unless its arena has one. */
 void workspace_init(Workspace *workspace, const Problem *problem, const Control *outer);
 void workspace_free(Workspace *workspace);
 /* After each `problem_refresh`. */

@@ -63,6 +63,8 @@ enum { OPEN_LO = 1, OPEN_HI = 2 };
 typedef struct {
     const Instruction *nodes;
     uint32_t count, width, rounds;
+    uint32_t body; /* relations with the same one have the same rounds */
+    bool is_hint;  /* it is marked as redundant, and bounds a function of one unknown */
     const uint32_t
         *operands; /* [round * width + operand]: a value node, or a constant's index and the flag */
 } Relation;

@@ -158,7 +158,7 @@ Solved write_constraints(TapeWriter *writer, const Node *nodes, size_t node_coun
     Sweep sweep = sweep_new(writer, nodes, node_count);
     for (size_t i = 0; i < count; i++) sweep.waiting[constraints[i].root]++;
     for (size_t i = 0; i < count; i++) solve(&sweep, constraints[i]);
-    Solved solved = {.cuts = sweep.cuts};
+    Solved solved = {.cuts = sweep.cuts, .steps = sweep.steps};
     for (uint32_t i = 0; i < node_count; i++) {
         if (nodes[i].op != OP_NONE || !nodes[i].narrows) continue;
         if (nodes[i].is_whole)

@@ -71,8 +71,9 @@ typedef struct {
 typedef ARRAY(LeafStep) LeafSteps;
 
 typedef struct {
-    LeafSteps narrowed; /* each unknown's last version, in the graph's order */
-    LeafSteps cuts;     /* what is proposed for the cuts of angles */
+    LeafSteps narrowed;    /* each unknown's last version, in the graph's order */
+    LeafSteps cuts;        /* what is proposed for the cuts of angles */
+    const uint32_t *steps; /* each node's narrowest version */
 } Solved;
 
 /* Solves each constraint in turn for each unknown in it. */

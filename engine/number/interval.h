@@ -76,3 +76,7 @@ static inline void pack_set(Pack *pack, unsigned lane, Interval x) {
     pack->neg_lo[lane] = x.neg_lo;
     pack->hi[lane] = x.hi;
 }
+
+static inline void pack_fill(Pack *pack, Interval x) {
+    for (unsigned lane = 0; lane < LANES; lane++) pack_set(pack, lane, x);
+}

@@ -88,3 +88,31 @@ OUTLINE size_t first_obstacle(const Ray *given, double play, double least_rate, 
     }
     return best;
 }
+
+OUTLINE size_t lowest_row(const PackedRows *rows, const double *x, double *least) {
+    enum { VECTORS = WIDTH < 4 ? 8 : LANES / WIDTH, AT_ONCE = VECTORS * WIDTH };
+    _Alignas(64) double values[AT_ONCE];
+    size_t best = SIZE_MAX;
+    double lowest = *least;
+    for (size_t row = 0; row < rows->groups * LANES; row += AT_ONCE) {
+        const Pack *packs = &rows->first[row / LANES * rows->stride];
+        const size_t lane = row % LANES;
+        Vector sums[VECTORS];
+#pragma GCC unroll 8
+        for (size_t k = 0; k < VECTORS; k++) sums[k] = v_load(&packs->hi[lane + k * WIDTH]);
+        for (size_t j = 0; j < rows->coefficients; j++)
+#pragma GCC unroll 8
+            for (size_t k = 0; k < VECTORS; k++)
+                sums[k] = sums[k] + v_all(x[j]) * v_load(&packs[j + 1].hi[lane + k * WIDTH]);
+        LaneMask lower = 0;
+#pragma GCC unroll 8
+        for (size_t k = 0; k < VECTORS; k++) {
+            lower |= m_bits(v_less(sums[k], v_all(lowest))) << k * WIDTH;
+            v_store(&values[k * WIDTH], sums[k]);
+        }
+        FOR_EACH_LANE (k, lower)
+            if (values[k] < lowest && values[k] > -INFINITY) lowest = values[k], best = row + k;
+    }
+    *least = lowest;
+    return best;
+}

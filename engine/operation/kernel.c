@@ -5,6 +5,7 @@
 #include "engine/operation/control_nodes.h"
 #include "engine/operation/dense.h"
 #include "engine/operation/functions.h"
+#include "engine/operation/linearise.h"
 #include "engine/operation/threshold.h"
 
 #ifndef KERNELS
@@ -115,5 +116,5 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
     return changes;
 }
 
-const Kernels KERNELS = {KERNEL_NAME, run,      narrowed,   merge,        replace,
-                         commit,      exchange, accumulate, add_multiple, first_obstacle};
+const Kernels KERNELS = {KERNEL_NAME, run,        narrowed,     merge,          replace,   commit,
+                         exchange,    accumulate, add_multiple, first_obstacle, lowest_row};

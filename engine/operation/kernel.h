@@ -21,6 +21,14 @@ typedef struct {
     size_t length;
 } Ray;
 
+/* Linear functions, one in each lane of each group of packs. A group has the constant and then the
+ * coefficients, of which only the upper ends are read. */
+typedef struct {
+    const Pack *first;
+    size_t coefficients, groups;
+    size_t stride; /* from one group to the next */
+} PackedRows;
+
 typedef struct Kernels {
     const char *name;
     /* Runs a tape over the first `lanes` lanes, and perhaps a few more. Returns the lanes in which
@@ -47,6 +55,9 @@ typedef struct Kernels {
     /* The coordinate that first meets a bound within `*length`, which it shortens; or SIZE_MAX. Of
      * those that would pass theirs by no more than `play`, it is the fastest. */
     size_t (*first_obstacle)(const Ray *ray, double play, double least_rate, double *length);
+    /* The row with the least finite value at x, if that is below `*least`, which it then replaces;
+     * or SIZE_MAX. Of equals it is the first. */
+    size_t (*lowest_row)(const PackedRows *rows, const double *x, double *least);
 } Kernels;
 
 /* A whole number of the widest vectors. */

@@ -72,6 +72,10 @@
     ROW(SIN_ARC,     sin_arc,       1, "sin_arc",     0) \
     ROW(CUT,         cut,           1, "cut",         0) \
     ROW(FRAME,       frame,         2, "frame",       0) \
+    /* linearise.h */ \
+    ROW(NEAREST,     nearest,       2, "nearest",     0) \
+    ROW(ROOF,        roof,          2, "roof",        0) \
+    ROW(OR_ENTIRE,   or_entire,     1, "or_entire",   0) \
     /* control_nodes.h */ \
     ROW(JOIN,        join_all,      2, "join",        COMMUTES) \
     ROW(INF,         extract_inf,   1, "extract_inf", 0) \

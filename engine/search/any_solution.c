@@ -44,7 +44,7 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
              c < searcher->components.count && !control_says_stop(searcher->state->control); c++) {
             if (!solved[c] && take_exact_solution(searcher, c, of_value)) solved[c] = true, left--;
             if (solved[c]) continue;
-            LoadedProblem *loaded = searcher_load(searcher, c);
+            LoadedProblem *loaded = searcher_load(searcher, c, true);
             arena_clear(&searcher->scratch);
             Interval *boxes = NEW(&searcher->scratch, Interval, 2 * (size_t)loaded->problem.size);
             Attempt attempt = {(uint64_t)v_min(share, 1e19), boxes, boxes + loaded->problem.size,

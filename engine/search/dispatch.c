@@ -179,7 +179,7 @@ void dispatch(Dispatcher *dispatcher, LoadedProblem *loaded, Failure *failure, c
     uint64_t total = 0;
     for (size_t i = 0; i < tasks->count; i++) total += round.work[i];
     dispatcher->work += total;
-    dispatcher->work_of_task = total / tasks->count;
+    dispatcher->work_of_task = total / max_size(tasks->count, 1);
 }
 
 static void fill_whole_box(Workspace *workspace, void *box, size_t index) {

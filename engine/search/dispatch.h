@@ -27,6 +27,7 @@ typedef struct {
 /* A problem, with a workspace for each thread that has worked on it. */
 typedef struct {
     Problem problem;
+    bool may_lift;
     uint64_t version; /* how often it has been refreshed */
     unsigned worker_count;
     struct Worker *workers;

@@ -11,7 +11,7 @@ void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned 
     Arena *arena = &searcher->arena;
     State *state = exact->state;
     const Network *network = state->network;
-    arena->failure = searcher->scratch.failure = failure;
+    arena->failure = searcher->scratch.failure = searcher->building.failure = failure;
     searcher->state = state;
     searcher->exact = exact;
     searcher->has_instances = additions.instance_count;
@@ -42,6 +42,7 @@ void searcher_free(Searcher *searcher) {
     for (size_t i = 0; i < searcher->problem_count; i++) unload_problem(&searcher->problems[i]);
     arena_free(&searcher->arena);
     arena_free(&searcher->scratch);
+    arena_free(&searcher->building);
 }
 
 /* Any cut will do for an angle that has none by now. This one keeps a solution at zero off the
@@ -63,17 +64,34 @@ supinf_status searcher_prepare(Searcher *searcher, double budget) {
                : status;
 }
 
-LoadedProblem *searcher_load(Searcher *searcher, uint32_t component) {
+static void build_problem(Searcher *searcher, LoadedProblem *loaded, uint32_t component) {
+    Problem *problem = &loaded->problem;
+    network_init(&problem->network, searcher->arena.failure);
+    problem->state = searcher->state;
+    const Contents contents =
+        component_contents(&searcher->building, &searcher->components, component);
+    if (loaded->may_lift) {
+        problem_build_lifted(problem, &searcher->maps, &searcher->building, contents,
+                             searcher->inner);
+    } else {
+        problem_begin(problem, &searcher->maps, &contents);
+        problem_finish(problem, &problem->network.arena);
+    }
+    arena_clear(&searcher->building);
+}
+
+LoadedProblem *searcher_load(Searcher *searcher, uint32_t component, bool may_lift) {
     const bool kept = searcher->problem_count == searcher->components.count;
     LoadedProblem *loaded = &searcher->problems[kept ? component : 0];
-    if (!kept) unload_problem(loaded);
-    if (!loaded->version)
-        problem_build(&loaded->problem, searcher->arena.failure, &searcher->maps, searcher->state,
-                      &searcher->components, component);
+    if (!kept || loaded->may_lift != may_lift) unload_problem(loaded);
+    loaded->may_lift = may_lift;
+    if (!loaded->version) build_problem(searcher, loaded, component);
     if (!kept)
         searcher->dispatcher.work +=
             WORK_FOR_PROBLEM + WORK_FOR_NODE * loaded->problem.system.graph.nodes.count;
     problem_refresh(&loaded->problem, searcher->inner);
+    if (loaded->problem.lifting)
+        lifting_refresh(loaded->problem.lifting, searcher->state, searcher->inner);
     loaded->version++;
     return loaded;
 }
@@ -124,7 +142,11 @@ static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_
 static void bound_component(Searcher *searcher, uint32_t component, FaceGoal goal,
                             supinf_quality *quality) {
     State *state = searcher->state;
-    LoadedProblem *loaded = searcher_load(searcher, component);
+    LoadedProblem *loaded = searcher_load(searcher, component, true);
+    if (loaded->problem.unknowns > MOST_SYSTEM_UNKNOWNS) {
+        worsen(quality, false, INFINITY, SUPINF_OUT_OF_BUDGET);
+        return;
+    }
     arena_clear(&searcher->scratch);
     const FaceResult result = search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
     worsen(quality, result.feasible, result.gap, result.ending);
@@ -134,6 +156,14 @@ static void bound_component(Searcher *searcher, uint32_t component, FaceGoal goa
     }
     for (uint32_t j = 0; j < loaded->problem.unknowns && !result.empty; j++)
         state_meet(state, loaded->problem.global.items[j], result.hull[j]);
+}
+
+static size_t reported_in(const Searcher *searcher, uint32_t component) {
+    const Grouping unknowns = searcher->components.unknowns;
+    size_t count = 0;
+    for (uint32_t i = unknowns.first[component]; i < unknowns.first[component + 1]; i++)
+        count += network_reported_as(searcher->state->network, unknowns.members[i]) != NONE;
+    return count;
 }
 
 supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
@@ -151,7 +181,7 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     for (uint32_t c = 0; c < components->count && !state->inconsistent; c++) {
         if (settle_trivial(searcher, c, &found)) continue;
         const double share = (settings->budget - (double)searcher->dispatcher.work) / left--;
-        if (share <= 0 || group_size(components->unknowns, c) > MOST_SYSTEM_UNKNOWNS ||
+        if (share <= 0 || reported_in(searcher, c) > MOST_SYSTEM_UNKNOWNS ||
             control_says_stop(state->control))
             worsen(&found, false, INFINITY, SUPINF_OUT_OF_BUDGET);
         else

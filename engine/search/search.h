@@ -28,7 +28,7 @@ typedef struct {
     State *state;
     Exact *exact;
     bool has_instances; /* of which the residue knows nothing */
-    Arena arena, scratch;
+    Arena arena, scratch, building;
     Dispatcher dispatcher;
     Components components;
     ProblemMaps maps;
@@ -65,5 +65,6 @@ supinf_status searcher_prepare(Searcher *searcher, double budget);
 /* Whether the residue has a solution for the component; and if `tight`, exact bounds for all that
  * it reports. */
 bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight);
-/* The component as a problem, with the state's present bounds. It lasts until the next call. */
-LoadedProblem *searcher_load(Searcher *searcher, uint32_t component);
+/* The component as a problem, with the state's present bounds. It lasts until the next call. If it
+ * `may_lift`, its box may lack the hidden unknowns; see lift/lifting.h. */
+LoadedProblem *searcher_load(Searcher *searcher, uint32_t component, bool may_lift);

@@ -142,7 +142,7 @@ static supinf_status list_solutions(Searcher *searcher, const SearchSettings *se
     const Components *components = &searcher->components;
     Part *parts = NEW(&searcher->scratch, Part, components->count);
     for (uint32_t c = 0; c < components->count; c++) {
-        LoadedProblem *loaded = searcher_load(searcher, c);
+        LoadedProblem *loaded = searcher_load(searcher, c, false);
         bool reports = false;
         for (uint32_t j = 0; j < loaded->problem.unknowns; j++)
             reports |= loaded->problem.reported[j];
@@ -166,7 +166,7 @@ static supinf_status optimize(Searcher *searcher, const SearchSettings *settings
                               supinf_solutions *solutions) {
     const Network *network = searcher->state->network;
     assert(searcher->components.count == 1);
-    LoadedProblem *loaded = searcher_load(searcher, 0);
+    LoadedProblem *loaded = searcher_load(searcher, 0, true);
     const Problem *problem = &loaded->problem;
     uint32_t objective = 0;
     while (problem->global.items[objective] != network->objective) objective++;

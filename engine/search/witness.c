@@ -13,7 +13,8 @@ bool holds_solution(Workspace *workspace, const Interval *box, const bool *grant
              (width_of(box[j]) > 0 || box[j].hi != floor(box[j].hi))))
             return false;
     evaluate_values(&workspace->evaluation, box, NULL);
-    return problem->complete && holds_on_box(&workspace->evaluation, granted);
+    return problem->complete && holds_on_box(&workspace->evaluation, granted) &&
+           rounds_hold(workspace);
 }
 
 /* The member that is a multiple of the largest power of two. */
@@ -74,6 +75,26 @@ static void write_tangent(Workspace *workspace, const Atom *atom, double margin)
     lp_row(&workspace->local, is_bounded(value) ? range : ENTIRE);
 }
 
+/* The system's columns as linear forms in the variables, for the rounds' rows. */
+static void write_column_tangents(Workspace *workspace) {
+    const Evaluation *evaluation = &workspace->evaluation;
+    const System *system = evaluation->system;
+    Forms *tangents = &workspace->tangents;
+    tangents->entries.count = 0;
+    for (size_t k = 0; k < system->columns.count; k++) {
+        const uint32_t node = system->columns.items[k], first = (uint32_t)tangents->entries.count;
+        const Gradient gradient = system->gradients[node];
+        double offset = centre_of(on_box(evaluation, node));
+        for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
+             slope++) {
+            const double rate = centre_of(on_box(evaluation, slope->node));
+            PUSH(&workspace->arena, tangents->entries, (Entry){slope->variable, exactly(rate)});
+            offset -= rate * workspace->point[slope->variable];
+        }
+        tangents->of_node[node] = (Form){first, (uint32_t)tangents->entries.count, exactly(offset)};
+    }
+}
+
 /* Moves the point as far towards the aim as the tangents allow, within a share of the box. */
 static bool step_towards(Workspace *workspace, const Interval *box, Aim aim, double share) {
     const Problem *problem = workspace->problem;
@@ -94,8 +115,11 @@ static bool step_towards(Workspace *workspace, const Interval *box, Aim aim, dou
     for (size_t i = 0; i < system->atoms.count; i++)
         if (workspace->evaluation.active[i])
             write_tangent(workspace, &system->atoms.items[i], aim.margin);
-    if (lp_solve(&workspace->local) != LP_FEASIBLE) return false;
-    if (aim.variable != NONE) lp_move(&workspace->local, aim.variable, aim.sign);
+    write_column_tangents(workspace);
+    offer_tangents(&workspace->tangent_rows, &workspace->local, aim.margin);
+    if (lp_solve(&workspace->local) != LP_FEASIBLE ||
+        (aim.variable != NONE && !lp_move(&workspace->local, aim.variable, aim.sign)))
+        return false;
     for (uint32_t j = 0; j < problem->size; j++)
         if (workspace->local.columns.items[j].place != NONE)
             point[j] = lp_value(&workspace->local, j);
@@ -125,7 +149,7 @@ static bool nearly_holds(Workspace *workspace, const Interval *box) {
         if (evaluation->active[i] && (!near || flaws_of(evaluation, atom) & MAY_BE_UNDEFINED))
             return false;
     }
-    return true;
+    return rounds_hold(workspace);
 }
 
 /* Leaves a tiny box around the point in `around`. */
@@ -140,9 +164,9 @@ static Witness examine_point(Workspace *workspace, const Interval *box, Interval
     return NEARLY_A_SOLUTION;
 }
 
-/* For a box in which each integer has one value. `around` is working space. */
-static Witness search_locally(Workspace *workspace, const Interval *box, Aim aim, Interval *found,
-                              Interval *around) {
+/* `around` is working space. */
+static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interval *found,
+                     Interval *around) {
     const Problem *problem = workspace->problem;
     Witness best = NO_WITNESS;
     double furthest = -INFINITY;
@@ -171,6 +195,17 @@ static Witness search_locally(Workspace *workspace, const Interval *box, Aim aim
         return best;
     copy_box(workspace, found, around);
     return PROVED_SOLUTION;
+}
+
+Witness search_locally(Workspace *workspace, const Interval *box, Aim aim, Interval *found) {
+    if (workspace->runner.count) {
+        evaluate_values(&workspace->evaluation, box, NULL);
+        if (!runner_enter_box(&workspace->runner)) return NO_WITNESS;
+    }
+    Interval *around = borrow_box(workspace, NULL);
+    const Witness witness = climb(workspace, box, aim, found, around);
+    return_box(workspace, around);
+    return witness;
 }
 
 /* Gives each integer the value nearest to the tangents' answer. The first few are propagated one by
@@ -213,9 +248,7 @@ static Witness search_branch(Workspace *workspace, Interval *part, Aim aim, Inte
     if (workspace->problem->has_whole &&
         !(propagate_box(workspace, part) && fix_integers(workspace, part, aim)))
         return NO_WITNESS;
-    Interval *around = borrow_box(workspace, NULL);
-    const Witness witness = search_locally(workspace, part, aim, found, around);
-    return_box(workspace, around);
+    const Witness witness = search_locally(workspace, part, aim, found);
     if (aim.variable == NONE && witness == PROVED_SOLUTION)
         simplify_solution(workspace, found, part);
     return witness;

@@ -24,5 +24,12 @@ typedef struct {
 /* Looks for a solution in or near the box, and puts a tiny box around the best into `found`. */
 Witness find_witness(Workspace *workspace, const Interval *box, Aim aim, Interval *found);
 
+/* The same, for a box in which each integer has one value and without logic. */
+Witness search_locally(Workspace *workspace, const Interval *box, Aim aim, Interval *found);
+
+/* settle.c: whether each round of a lifted problem is sure to have a solution, wherever the shared
+ * unknowns are in the box that the system has been evaluated on. */
+bool rounds_hold(Workspace *workspace);
+
 /* exists.c: the same by branching, until a solution is proved or refuted or the work is spent. */
 Witness find_any(Workspace *workspace, const Interval *whole, Interval *found);

@@ -129,41 +129,58 @@ static void find_residue_parts(Problem *problem, const ProblemMaps *maps) {
     }
 }
 
-void problem_build(Problem *problem, Failure *failure, ProblemMaps *maps, const State *state,
-                   const Components *components, uint32_t component) {
+static Indices members_of(Arena *arena, Grouping grouping, uint32_t component) {
+    const size_t count = group_size(grouping, component);
+    return (Indices){
+        arena_copy(arena, &grouping.members[grouping.first[component]], count, sizeof(uint32_t)),
+        count, count};
+}
+
+Contents component_contents(Arena *arena, const Components *components, uint32_t component) {
+    Contents contents = {members_of(arena, components->unknowns, component),
+                         members_of(arena, components->blocks, component),
+                         {0}};
+    const Grouping occurrences = components->occurrences;
+    RESERVE(arena, contents.occurrences, group_size(occurrences, component));
+    for (uint32_t i = occurrences.first[component]; i < occurrences.first[component + 1]; i++)
+        PUSH(arena, contents.occurrences,
+             components->all_occurrences.items[occurrences.members[i]]);
+    return contents;
+}
+
+void problem_begin(Problem *problem, ProblemMaps *maps, const Contents *contents) {
     Arena *arena = &problem->network.arena;
-    network_init(&problem->network, failure);
-    problem->state = state;
-    problem->complete = state->network->searchable;
+    const Network *running = problem->state->network;
+    problem->complete = running->searchable;
     map_clear(&maps->local);
     map_clear(&maps->tape);
-    problem->unknowns = group_size(components->unknowns, component);
+    problem->unknowns = (uint32_t)contents->unknowns.count;
     problem->reported = NEW(arena, bool, problem->unknowns);
     for (uint32_t i = 0; i < problem->unknowns; i++) {
-        const uint32_t value =
-            components->unknowns.members[components->unknowns.first[component] + i];
-        problem->has_whole |= value_is_whole(state->network, value);
+        const uint32_t value = contents->unknowns.items[i];
+        problem->has_whole |= value_is_whole(running, value);
         problem->reported[local_value(problem, maps, value)] =
-            network_reported_as(state->network, value) != NONE;
+            network_reported_as(running, value) != NONE;
     }
-    for (uint32_t i = components->blocks.first[component];
-         i < components->blocks.first[component + 1]; i++)
-        copy_block(problem, maps, state->network->blocks.items[components->blocks.members[i]]);
+    for (size_t i = 0; i < contents->blocks.count; i++)
+        copy_block(problem, maps, running->blocks.items[contents->blocks.items[i]]);
     network_link(&problem->network);
     find_residue_parts(problem, maps);
 
-    size_t count = group_size(components->occurrences, component), nodes = 0;
-    Occurrence *occurrences = NEW(arena, Occurrence, count);
-    for (size_t i = 0; i < count; i++) {
-        occurrences[i] = components->all_occurrences
-                             .items[components->occurrences
-                                        .members[components->occurrences.first[component] + i]];
-        nodes += occurrences[i].relation->count;
-    }
-    if (problem->unknowns > MOST_SYSTEM_UNKNOWNS || nodes > MOST_SYSTEM_NODES)
-        count = 0, problem->complete = false;
-    system_build(&problem->system, arena, occurrences, count, &maps->local,
-                 problem->network.kinds.items, problem->unknowns);
+    size_t nodes = 0;
+    for (size_t i = 0; i < contents->occurrences.count; i++)
+        nodes += contents->occurrences.items[i].relation->count;
+    problem->too_large = problem->unknowns > MOST_SYSTEM_UNKNOWNS || nodes > MOST_SYSTEM_NODES;
+    problem->complete &= !problem->too_large;
+    system_begin(&problem->system, arena, problem->network.kinds.items, problem->unknowns);
+    for (size_t i = 0; i < contents->occurrences.count && !problem->too_large; i++)
+        if (!contents->occurrences.items[i].relation->is_hint)
+            system_add(&problem->system, &contents->occurrences.items[i],
+                       binding_by_place(&maps->local));
+}
+
+void problem_finish(Problem *problem, Arena *arena) {
+    system_finish(&problem->system);
     problem->size = system_size(&problem->system);
     problem->inner = NEW(arena, Interval, problem->size);
 }

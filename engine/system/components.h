@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     uint32_t count;
     Grouping unknowns, blocks, occurrences;
-    ARRAY(Occurrence) all_occurrences;
+    Occurrences all_occurrences;
 } Components;
 
 /* With `as_one` there is only that last component, and it holds everything. */
@@ -45,8 +45,10 @@ typedef struct {
         leaf_places; /* the second has, for their leaves, a place in the box or NONE */
     System system;
     bool complete;   /* the system has every constraint, so a solution of it is one of the model */
+    bool too_large;  /* for a system, which is then empty */
     Interval *inner; /* limits that a solution must be proved to keep; a box */
     const State *state;
+    struct Lifting *lifting; /* if set, it has the rest of the constraints; see lift/lifting.h */
 } Problem;
 
 /* Working space for building problems. Ready once `arena` is set and the rest is zero. */
@@ -55,9 +57,18 @@ typedef struct {
     IndexMap local, tape;
 } ProblemMaps;
 
-/* Fills a zeroed problem, which fails through `failure` and is freed with its network. */
-void problem_build(Problem *problem, Failure *failure, ProblemMaps *maps, const State *state,
-                   const Components *components, uint32_t component);
+/* What goes into a problem. */
+typedef struct {
+    Indices unknowns, blocks; /* of the running network */
+    Occurrences occurrences;
+} Contents;
+
+Contents component_contents(Arena *arena, const Components *components, uint32_t component);
+
+/* Fills a problem of which only the state and an empty network are set. It is freed with that
+ * network. Between the two steps, nodes may be added to its system. */
+void problem_begin(Problem *problem, ProblemMaps *maps, const Contents *contents);
+void problem_finish(Problem *problem, Arena *arena);
 /* Takes the state's present bounds. `inner` has an entry for each of the running network's values.
  */
 void problem_refresh(Problem *problem, const Interval *inner);

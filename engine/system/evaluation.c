@@ -147,11 +147,9 @@ void activate_nearest(Evaluation *evaluation) {
 static double may_fail(const Evaluation *evaluation, uint32_t index, const bool *granted) {
     if (granted && granted[index]) return false;
     const Atom *atom = &evaluation->system->atoms.items[index];
-    const Interval value = on_box(evaluation, atom->root),
-                   allowed = surely_allowed_by(evaluation, atom);
-    return flaws_of(evaluation, atom) & MAY_BE_UNDEFINED || !is_within(value, allowed) ||
-           (atom->open & OPEN_LO && value.neg_lo == allowed.neg_lo) ||
-           (atom->open & OPEN_HI && value.hi == allowed.hi);
+    return flaws_of(evaluation, atom) & MAY_BE_UNDEFINED ||
+           !is_inside_range(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom),
+                            atom->open);
 }
 
 int truth_on_box(const Evaluation *evaluation, uint32_t atom) {

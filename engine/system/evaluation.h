@@ -71,6 +71,11 @@ static inline Interval surely_allowed_by(const Evaluation *evaluation, const Ato
                       atom->hi == NONE ? INFINITY : -on_box(evaluation, atom->hi).neg_lo};
 }
 
+static inline bool is_inside_range(Interval value, Interval range, unsigned open) {
+    return is_within(value, range) && !(open & OPEN_LO && value.neg_lo == range.neg_lo) &&
+           !(open & OPEN_HI && value.hi == range.hi);
+}
+
 static inline NodeBounds bounds_of_node(const Evaluation *evaluation, const Instruction *node,
                                         unsigned lane) {
     const bool *varies = evaluation->system->graph.varies.items;

@@ -90,3 +90,15 @@ static inline double largest_gain(const Interval *before, const Interval *after,
     for (uint32_t i = 0; i < count; i++) most = v_max(gain_of(before[i], after[i]), most);
     return most;
 }
+
+/* A little off the middle, where roots like to be. A range of many magnitudes is split by
+ * magnitude. */
+static inline double split_point(Interval x) {
+    const double lo = interval_lo(x), hi = x.hi;
+    if (hi < -lo) return -split_point(negated(x));
+    if (lo < 0 && hi == INFINITY) return lo < -1 ? -0.0123 : 1.0123;
+    const double near = v_max(lo, 1);
+    if (hi == INFINITY) return v_min(near * (near + 1.0123), DBL_MAX);
+    if (lo >= -1 && hi > 1e3 * near) return sqrt(near) * sqrt(hi);
+    return 0.5123 * lo + 0.4877 * hi;
+}

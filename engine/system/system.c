@@ -12,17 +12,19 @@ static uint32_t constant(System *system, const Network *owner, uint32_t index) {
     return system->constants.items[place];
 }
 
-static uint32_t leaf(System *system, const Occurrence *occurrence, uint32_t operand,
-                     const IndexMap *local) {
-    const Relation *relation = occurrence->relation;
+static uint32_t leaf_by_place(void *local, System *system, const Occurrence *occurrence,
+                              uint32_t operand) {
     const uint32_t value = occurrence_value(occurrence, operand);
     if (value == NONE)
         return constant(system, occurrence->owner,
-                        relation->operands[(size_t)occurrence->round * relation->width + operand] ^
-                            RELATION_CONSTANT);
+                        occurrence_operand(occurrence, operand) ^ RELATION_CONSTANT);
     const uint32_t variable = map_get(local, value);
     return variable < system->unknowns ? expression_leaf(&system->graph, LEAF_VARIABLE, variable)
                                        : expression_leaf(&system->graph, LEAF_GIVEN, value);
+}
+
+Binding binding_by_place(IndexMap *local) {
+    return (Binding){leaf_by_place, local};
 }
 
 static uint32_t clause(System *system, Op op, uint32_t a, uint32_t b) {
@@ -75,9 +77,10 @@ static uint32_t range_variable(System *system, uint32_t lo, uint32_t hi, uint32_
 }
 
 /* An atom takes along the conditions on the ranges that were met since the atom before it. */
-static void add_occurrence(System *system, const Occurrence *occurrence, const IndexMap *local,
-                           uint32_t *made) {
+void system_add(System *system, const Occurrence *occurrence, Binding binding) {
     const Relation *relation = occurrence->relation;
+    RESERVE(system->graph.arena, system->made, relation->count);
+    uint32_t *made = system->made.items;
     uint32_t conditions = NONE;
     for (uint32_t i = 0; i < relation->count; i++) {
         const Instruction *node = &relation->nodes[i];
@@ -85,7 +88,9 @@ static void add_occurrence(System *system, const Occurrence *occurrence, const I
         for (unsigned k = 0; k < 3; k++)
             in[k] = node->op == OP_NONE || node->in[k] == NONE ? NONE : made[node->in[k]];
         switch (node->op) {
-        case OP_NONE: made[i] = leaf(system, occurrence, node->in[0], local); break;
+        case OP_NONE:
+            made[i] = binding.leaf(binding.context, system, occurrence, node->in[0]);
+            break;
         case OP_RANGE: made[i] = range_variable(system, in[0], in[1], &conditions); break;
         case OP_AND:
         case OP_OR: made[i] = clause(system, node->op, in[0], in[1]); break;
@@ -98,6 +103,11 @@ static void add_occurrence(System *system, const Occurrence *occurrence, const I
         }
     }
     PUSH(system->graph.arena, system->required, made[relation->count - 1]);
+}
+
+void system_add_atom(System *system, uint32_t root, uint32_t lo, uint32_t hi, unsigned open) {
+    const uint32_t required = atom(system, root, lo, hi, open);
+    PUSH(system->graph.arena, system->required, required);
 }
 
 /* The relaxation has exact rows for what is linear or made of two planes, and McCormick's for
@@ -137,19 +147,17 @@ static void write_tapes(System *system, uint32_t slope_nodes) {
     }
 }
 
-void system_build(System *system, Arena *arena, const Occurrence *occurrences, size_t count,
-                  const IndexMap *local, const uint8_t *kinds, uint32_t unknowns) {
-    Expressions *graph = &system->graph;
-    graph->arena = arena;
+void system_begin(System *system, Arena *arena, const uint8_t *kinds, uint32_t unknowns) {
+    system->graph.arena = arena;
     system->unknowns = unknowns;
     system->kinds = kinds;
-    Indices made = {0};
-    for (size_t i = 0; i < count; i++) {
-        RESERVE(arena, made, occurrences[i].relation->count);
-        add_occurrence(system, &occurrences[i], local, made.items);
-    }
+}
+
+void system_finish(System *system) {
+    Expressions *graph = &system->graph;
     system->value_nodes = (uint32_t)graph->nodes.count;
-    const Gradient *gradients = expression_gradients(graph, 0, system->value_nodes);
+    const Gradient *gradients = system->gradients =
+        expression_gradients(graph, 0, system->value_nodes);
     for (size_t i = 0; i < system->atoms.count; i++)
         system->atoms.items[i].gradient = gradients[system->atoms.items[i].root];
     const uint32_t slope_nodes = (uint32_t)graph->nodes.count;

@@ -40,17 +40,19 @@ typedef struct {
     ARRAY(Clause) clauses;
     Indices required; /* clauses */
     bool has_choices;
+    Indices columns; /* nodes that rows from elsewhere are written in; see lift/lifting.h */
 
-    Indices variables;    /* the leaves, for the parts of a box that the constraints name */
-    uint32_t value_nodes; /* the nodes before this are the constraints' own */
-    bool has_irregular;   /* some of those can be undefined or jump */
+    Indices variables;         /* the leaves, for the parts of a box that the constraints name */
+    uint32_t value_nodes;      /* the nodes before this are the constraints' own */
+    const Gradient *gradients; /* of those */
+    bool has_irregular;        /* some of those can be undefined or jump */
     ARRAY(Curve) curves;
     bool has_surfaces; /* curves over two operands */
     Code setup, values, slopes,
         probes; /* tapes: what does not vary, and then the three stretches */
 
     Interner clause_keys, atom_keys, constant_keys;
-    Indices constants;
+    Indices constants, made;
 } System;
 
 /* One round of a relation, in the network that has its constants. An instance of a module has a map
@@ -62,19 +64,37 @@ typedef struct {
     const uint32_t *value_of;
 } Occurrence;
 
+typedef ARRAY(Occurrence) Occurrences;
+
+/* A value node of the owner, or a constant's index and the flag. */
+static inline uint32_t occurrence_operand(const Occurrence *occurrence, uint32_t operand) {
+    const Relation *relation = occurrence->relation;
+    return relation->operands[(size_t)occurrence->round * relation->width + operand];
+}
+
 /* The value node of an operand in the running network, or NONE for a constant. */
 static inline uint32_t occurrence_value(const Occurrence *occurrence, uint32_t operand) {
-    const uint32_t value =
-        occurrence->relation
-            ->operands[(size_t)occurrence->round * occurrence->relation->width + operand];
+    const uint32_t value = occurrence_operand(occurrence, operand);
     return value & RELATION_CONSTANT ? NONE
            : occurrence->value_of    ? occurrence->value_of[value]
                                      : value;
 }
 
-/* Fills a zeroed system. `local` takes the running network's unknowns to their places in a box. */
-void system_build(System *system, Arena *arena, const Occurrence *occurrences, size_t count,
-                  const IndexMap *local, const uint8_t *kinds, uint32_t unknowns);
+/* Gives the node that stands for one of an occurrence's operands. */
+typedef struct {
+    uint32_t (*leaf)(void *context, System *system, const Occurrence *occurrence, uint32_t operand);
+    void *context;
+} Binding;
+
+/* The usual one. Its context takes the running network's unknowns to their places in a box. */
+Binding binding_by_place(IndexMap *local);
+
+/* A zeroed system is begun, given its constraints, and finished, which adds derivatives and tapes.
+ */
+void system_begin(System *system, Arena *arena, const uint8_t *kinds, uint32_t unknowns);
+void system_add(System *system, const Occurrence *occurrence, Binding binding);
+void system_add_atom(System *system, uint32_t root, uint32_t lo, uint32_t hi, unsigned open);
+void system_finish(System *system);
 
 static inline uint32_t system_size(const System *system) {
     return system->unknowns + (uint32_t)system->ranges.count;

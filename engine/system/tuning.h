@@ -35,6 +35,26 @@
 #define MOST_REPEATS          100  /* of a sequence of steps, however much it gains */
 #define MOST_THEORY_REPEATS   30   /* of the relaxation, on one choice of atoms */
 
+/* ---- Lifting. Each product is a column of every linear program, and each family has programs to write. */
+
+#define FEWEST_ROUNDS         4    /* in a family; fewer are as cheap written out, and can be split */
+#define MOST_FAMILIES         64   /* in a component; with more, the rounds share too little */
+#define MOST_IN_ROUND         64   /* constraints, and own unknowns, which are the bits of a word */
+#define MOST_NODES_IN_ROUND   4000 /* a polynomial's terms are found by looking through them all */
+#define MOST_USES_OF_DIVISOR  8    /* that puts written-out constraints into one round */
+#define MOST_DEGREE           4    /* of a product of columns */
+#define MOST_NEW_PRODUCTS     32   /* from multiplying two sums out; otherwise they are linearised */
+#define MOST_TERMS_SQUARED    2    /* the same for a square, where tangents keep more of its convexity */
+#define MOST_PAIRS            12   /* of a round's constraints that are combined */
+#define BLOCKS_SAMPLED        32   /* of each tape, for propagation in the search; they fill the lanes */
+#define MOST_ROWS_AT_ONCE     6    /* that are generated at one point; more are mostly idle at the next */
+#define MOST_GENERATIONS      60   /* for one bound; stopping sooner only leaves it weaker */
+#define LEAST_VIOLATION       1e-5 /* of a generated row, as a share of its reach on the box */
+#define GAIN_IN_ROUND         0.1  /* for narrowing a round's own unknowns again */
+#define MOST_PASSES_IN_ROUND  8    /* of that, on one box */
+#define FINE_ENOUGH           3    /* times its range that a curved constraint may span, on a cell */
+#define MOST_CELLS_IN_ROUND   64   /* of its paving, and generations of them */
+
 /* ---- Shaving and voting */
 
 #define SLICES                8    /* of a variable; more cut finer, and fewer variables fit the lanes */
@@ -57,6 +77,8 @@
 #define MOST_LOCAL_STEPS      8    /* along tangents, each in a quarter of the room of the last */
 #define MARGIN_OF_SOLUTION    1e-3 /* the share of an inequality's slack that is left for curvature */
 #define MARGIN_OF_OPTIMUM     1e-4 /* the same, where it comes off the objective */
+#define MARGIN_IN_ROUND       1e-5 /* the same for a round's own unknowns, which has to fit within those */
+#define MARGIN_OF_REACH       0.01 /* times either, of how far a step can move a round's row */
 #define SHARE_OF_GAP          0.9  /* that a face may stay out; the rest covers a solution's own width */
 #define SHARE_OF_FIRST_TRY    0.01 /* of the budget, for each component, before any is tried long */
 

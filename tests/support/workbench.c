@@ -11,7 +11,7 @@ Workbench *workbench_open(const char *text) {
     begin_run(state);
     searcher_init(&bench->searcher, &state->failure, &state->exact, 1, (Additions){0}, true);
     assert_int_equal(searcher_prepare(&bench->searcher, USUAL_BUDGET), SUPINF_OK);
-    bench->problem = searcher_load(&bench->searcher, 0);
+    bench->problem = searcher_load(&bench->searcher, 0, false);
     workspace_init(&bench->workspace, &bench->problem->problem, &state->control);
     workspace_refresh(&bench->workspace);
     workspace_begin_task(&bench->workspace);

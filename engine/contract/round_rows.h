@@ -1,0 +1,23 @@
+/* The rounds of a lifted problem, as a source of rows for a linear program. */
+#pragma once
+
+#include "engine/contract/forms.h"
+#include "engine/lift/runner.h"
+
+typedef struct {
+    Runner *runner;
+    const Forms *forms;       /* that give the system's columns in terms of the LP's */
+    double *values, *reaches; /* of each of those: at the LP's point, and how far it can move */
+    RowKind kind;
+    double margin; /* the share of its reach by which a row is to hold */
+} RoundRows;
+
+void round_rows_init(RoundRows *rows, Arena *arena, Runner *runner, const Forms *forms);
+
+/* After `lp_start`, these set the LP's source. Without rounds they do nothing. */
+
+/* Rows that hold on the box that the system has been evaluated on. False if a round cannot. */
+bool offer_rows_on_box(RoundRows *rows, Lp *lp);
+/* Tangents at the point that it has been evaluated at, which keep this share of each range unused.
+ * The rounds' own bounds are those of the last box. */
+void offer_tangents(RoundRows *rows, Lp *lp, double margin);

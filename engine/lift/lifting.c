@@ -1,0 +1,303 @@
+/* Decides which families are lifted, and divides each one's nodes between the shared system and a
+ * round. */
+#include "engine/lift/family.h"
+#include "engine/network/names.h"
+#include "engine/operation/definition.h"
+#include "engine/system/scalar.h"
+
+typedef ARRAY(Draft) Drafts;
+
+/* ---- Which families */
+
+static bool is_shared(Draft *draft, uint32_t node) {
+    if (node == NONE) return true;
+    const Beneath under = beneath(draft, node);
+    return !under.own && !under.data;
+}
+
+/* It is the same in every round. */
+static bool is_shared_atom(Draft *draft, const Atom *atom) {
+    return is_shared(draft, atom->root) && is_shared(draft, atom->lo) && is_shared(draft, atom->hi);
+}
+
+/* A function with a pole or a jump needs the tests that the ordinary relaxation makes. */
+static bool can_linearise(Op op) {
+    const OpDefinition *definition = definition_of(op);
+    const DomainKind domain = definition->domain.kind;
+    return op == OP_DIV ||
+           (definition->smoothness != HAS_JUMPS &&
+            (domain == DOMAIN_ALL || domain == DOMAIN_CLOSED || domain == DOMAIN_OPEN));
+}
+
+/* Each equation needs an own unknown to be solved for. A few own unknowns are better split than
+ * absorbed. */
+static bool is_served(Draft *draft) {
+    for (uint32_t i = 0; i < draft->system.graph.nodes.count; i++) {
+        const Op op = draft->system.graph.nodes.items[i].op;
+        const Beneath under = beneath(draft, i);
+        if (op != OP_NONE && (under.own || (under.shared && under.data)) && !can_linearise(op))
+            return false;
+    }
+    uint64_t own = 0, solvable = 0;
+    int equations = 0;
+    for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
+         atom++) {
+        const uint64_t its_own = beneath(draft, atom->root).own;
+        own |= its_own;
+        if (!is_equation(atom) || is_shared_atom(draft, atom)) continue;
+        if (!its_own) return false;
+        solvable |= its_own;
+        equations++;
+    }
+    return equations <= __builtin_popcountll(solvable) &&
+           (draft->rounds->count >= FEWEST_ROUNDS || !own);
+}
+
+static bool is_candidate(const Rounds *rounds) {
+    return rounds->count >= (rounds->own ? 2 : FEWEST_ROUNDS);
+}
+
+/* Leaves in the contents only the occurrences that are not lifted. */
+static Drafts choose_families(Arena *arena, const Network *running, Contents *contents,
+                              const Interval *inner) {
+    Drafts drafts = {0};
+    for (size_t i = 0; i < contents->unknowns.count; i++)
+        if (value_is_whole(running, contents->unknowns.items[i])) return drafts;
+    for (size_t i = 0; i < contents->blocks.count; i++)
+        if (block_tape(running, running->blocks.items[contents->blocks.items[i]])->gates)
+            return drafts;
+    if (contents->occurrences.count < 2) return drafts;
+    const RoundsList all = sort_into_rounds(arena, running, contents->occurrences);
+    size_t candidates = 0;
+    for (size_t i = 0; i < all.count; i++) candidates += is_candidate(&all.items[i]);
+    Occurrences rest = {0};
+    for (const Rounds *rounds = all.items;
+         rounds < all.items + all.count && candidates <= MOST_FAMILIES; rounds++) {
+        Draft draft;
+        if (is_candidate(rounds) && draft_build(&draft, arena, rounds, inner) && is_served(&draft))
+            PUSH(arena, drafts, draft);
+        else
+            for (size_t i = 0; i < rounds->occurrences.count; i++)
+                PUSH(arena, rest, rounds->occurrences.items[i]);
+    }
+    if (drafts.count) contents->occurrences = rest;
+    return drafts;
+}
+
+/* ---- What the box and the network keep */
+
+static void note_values(Arena *arena, IndexMap *values, const Occurrence *occurrence,
+                        uint32_t note) {
+    for (uint32_t k = 0; k < occurrence->relation->width; k++)
+        if (occurrence_value(occurrence, k) != NONE)
+            map_put(arena, values, occurrence_value(occurrence, k), note);
+}
+
+/* An unknown that no constraint names is dropped too, unless its limits leave it no sure value. */
+static void keep_shared_unknowns(Arena *arena, IndexMap *roles, const Network *running,
+                                 Contents *contents, Drafts drafts, const Interval *inner) {
+    enum { SHARED, OWN };
+    map_clear(roles);
+    for (const Draft *draft = drafts.items; draft < drafts.items + drafts.count; draft++)
+        for (size_t i = 0; draft->rounds->own && i < draft->rounds->occurrences.count; i++)
+            note_values(arena, roles, &draft->rounds->occurrences.items[i], OWN);
+    for (const Draft *draft = drafts.items; draft < drafts.items + drafts.count; draft++)
+        for (size_t i = 0; i < draft->shared.count; i++)
+            map_put(arena, roles, draft->shared.items[i], SHARED);
+    for (size_t i = 0; i < contents->occurrences.count; i++)
+        note_values(arena, roles, &contents->occurrences.items[i], SHARED);
+    size_t kept = 0;
+    for (size_t i = 0; i < contents->unknowns.count; i++) {
+        const uint32_t value = contents->unknowns.items[i], role = map_get(roles, value);
+        if (role == SHARED || (role == NONE && (value == running->objective ||
+                                                network_reported_as(running, value) != NONE ||
+                                                interval_is_empty(inner[value]))))
+            contents->unknowns.items[kept++] = value;
+    }
+    contents->unknowns.count = kept;
+}
+
+/* Propagation in the search gets an even sample of each tape's blocks, which are neighbours. */
+static void keep_sample_of_blocks(const Network *running, Indices *blocks) {
+    size_t kept = 0;
+    for (size_t first = 0, end = 0; first < blocks->count; first = end) {
+        const uint32_t tape = running->blocks.items[blocks->items[first]].tape;
+        while (end < blocks->count && running->blocks.items[blocks->items[end]].tape == tape) end++;
+        const size_t taken = min_size(end - first, BLOCKS_SAMPLED);
+        for (size_t i = 0; i < taken; i++)
+            blocks->items[kept++] = blocks->items[first + i * (end - first) / taken];
+    }
+    blocks->count = kept;
+}
+
+/* ---- Dividing a draft */
+
+typedef struct {
+    Draft *draft;
+    Family *family;
+    Products *products;
+    const IndexMap *local;
+    Arena *scratch;
+    IndexMap in_shared, in_round;
+    uint32_t own; /* how many the round has so far */
+} Divider;
+
+static uint32_t to_shared(Divider *divider, uint32_t index) {
+    if (index == NONE || map_has(&divider->in_shared, index))
+        return map_get(&divider->in_shared, index);
+    const Expressions *from = &divider->draft->system.graph;
+    Expressions *graph = &divider->products->system->graph;
+    const Instruction node = from->nodes.items[index];
+    uint32_t made;
+    if (node.op != OP_NONE) {
+        const uint32_t a = to_shared(divider, node.in[0]);
+        made = expression_node(graph, node.op, a, to_shared(divider, node.in[1]), node.exponent);
+    } else {
+        made = node.in[0] == LEAF_NUMBER
+                   ? expression_number(graph, from->numbers.items[node.in[1]])
+                   : expression_leaf(
+                         graph, LEAF_VARIABLE,
+                         map_get(divider->local, divider->draft->shared.items[node.in[1]]));
+    }
+    return map_put(divider->scratch, &divider->in_shared, index, made);
+}
+
+static uint32_t to_round(Divider *divider, uint32_t index) {
+    if (index == NONE || map_has(&divider->in_round, index))
+        return map_get(&divider->in_round, index);
+    const Expressions *from = &divider->draft->system.graph;
+    Expressions *graph = &divider->family->round.system.graph;
+    const Instruction node = from->nodes.items[index];
+    uint32_t made;
+    if (is_shared(divider->draft, index) && beneath(divider->draft, index).shared) {
+        made = expression_leaf(graph, LEAF_GIVEN,
+                               GIVEN_COLUMN |
+                                   column_of_node(divider->products, to_shared(divider, index)));
+    } else if (node.op != OP_NONE) {
+        const uint32_t a = to_round(divider, node.in[0]);
+        made = expression_node(graph, node.op, a, to_round(divider, node.in[1]), node.exponent);
+    } else {
+        made = node.in[0] == LEAF_NUMBER
+                   ? expression_number(graph, from->numbers.items[node.in[1]])
+                   : expression_leaf(graph, node.in[0],
+                                     node.in[0] == LEAF_GIVEN ? node.in[1] : divider->own++);
+    }
+    return map_put(divider->scratch, &divider->in_round, index, made);
+}
+
+static Atom moved(Divider *divider, const Atom *atom, uint32_t (*move)(Divider *, uint32_t)) {
+    const uint32_t root = move(divider, atom->root), lo = move(divider, atom->lo);
+    return (Atom){root, lo, move(divider, atom->hi), atom->open, {NULL, 0}};
+}
+
+static void divide(Divider *divider, Arena *arena) {
+    Draft *draft = divider->draft;
+    Family *family = divider->family;
+    Problem *round = &family->round;
+    network_init(&round->network, arena->failure);
+    system_begin(&round->system, arena, NULL, 0);
+    uint64_t own = 0;
+    for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
+         atom++) {
+        const bool shared = is_shared_atom(draft, atom);
+        const Atom copy = moved(divider, atom, shared ? to_shared : to_round);
+        system_add_atom(shared ? divider->products->system : &round->system, copy.root, copy.lo,
+                        copy.hi, copy.open);
+        own |= beneath(draft, atom->root).own;
+    }
+    for (const Atom *hint = draft->hints.items; hint < draft->hints.items + draft->hints.count;
+         hint++) {
+        const Beneath under = beneath(draft, hint->root);
+        if (under.shared || !under.own || under.own & ~own) continue;
+        const Atom copy = moved(divider, hint, to_round);
+        PUSH(arena, family->hints, copy);
+    }
+    for (const Known *known = draft->known.items;
+         known && known < draft->known.items + draft->known.count; known++)
+        if (map_has(&divider->in_round, known->node))
+            PUSH(arena, family->known,
+                 (Known){map_get(&divider->in_round, known->node), known->column});
+    round->unknowns = round->system.unknowns = divider->own;
+    round->system.kinds = NEW(arena, uint8_t, divider->own);
+    round->complete = true;
+    problem_finish(round, arena);
+}
+
+static void keep_data(Family *family, const Draft *draft, Arena *arena) {
+    family->rounds = draft->rounds->count;
+    family->groups = (family->rounds + LANES - 1) / LANES;
+    family->data =
+        arena_alloc_lines(arena, (size_t)family->groups * draft->data.count + 1, sizeof(Pack));
+    for (uint32_t k = 0; k < draft->data.count; k++) {
+        DataColumn column = draft->data.items[k];
+        for (uint32_t i = 0; column.constants && i < family->groups * LANES; i++)
+            pack_set(&family->data[i / LANES * draft->data.count + k], i % LANES,
+                     column.constants[min_size(i, family->rounds - 1)]);
+        column.constants = NULL;
+        if (column.values)
+            column.values = arena_copy(arena, column.values, family->rounds, sizeof(uint32_t));
+        PUSH(arena, family->data_columns, column);
+    }
+}
+
+static void add_family(Lifting *lifting, Divider divider, Arena *arena) {
+    Family *family = divider.family = &lifting->families.items[lifting->families.count++];
+    *family = (Family){0};
+    keep_data(family, divider.draft, arena);
+    divide(&divider, arena);
+    FamilyWriter out = {family, &family->round.system, divider.products, arena,
+                        .scratch = divider.scratch};
+    write_round_programs(&out);
+    write_row_programs(&out);
+    size_t slots = max_size(family->narrowing.tape.slots, family->checking.tape.slots);
+    for (RowKind kind = 0; kind < ROW_KINDS; kind++)
+        slots = max_size(slots, family->rows[kind].program.tape.slots);
+    lifting->slots = (uint32_t)max_size(slots, lifting->slots);
+}
+
+void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, Contents contents,
+                          const Interval *inner) {
+    Arena *arena = &problem->network.arena;
+    const Network *running = problem->state->network;
+    const Drafts drafts = choose_families(scratch, running, &contents, inner);
+    if (drafts.count) {
+        keep_shared_unknowns(maps->arena, &maps->local, running, &contents, drafts, inner);
+        keep_sample_of_blocks(running, &contents.blocks);
+    }
+    problem_begin(problem, maps, &contents);
+    if (drafts.count && !problem->too_large) {
+        Lifting *lifting = problem->lifting = NEW(arena, Lifting, 1);
+        Products products;
+        products_begin(&products, &problem->system);
+        RESERVE(arena, lifting->families, drafts.count);
+        for (size_t i = 0; i < drafts.count; i++)
+            add_family(
+                lifting,
+                (Divider){&drafts.items[i], NULL, &products, &maps->local, .scratch = scratch},
+                arena);
+    }
+    problem_finish(problem, arena);
+}
+
+/* No solution is outside the state's bounds, and the true limit is at or outside the inner one. */
+static Interval datum(const DataColumn *column, uint32_t round, const State *state,
+                      const Interval *inner) {
+    const Interval bounds = state->values[column->values[round]].now,
+                   limits = inner[column->values[round]];
+    if (column->kind == DATA_BOUNDS) return bounds;
+    const bool upper = column->kind == DATA_UPPER_LIMIT;
+    const double sure = v_max(v_min(upper ? limits.hi : limits.neg_lo, DBL_MAX), -DBL_MAX);
+    const Interval end = interval(sure, v_max(upper ? bounds.hi : bounds.neg_lo, sure));
+    return upper ? end : negated(end);
+}
+
+void lifting_refresh(Lifting *lifting, const State *state, const Interval *inner) {
+    for (Family *family = lifting->families.items;
+         family < lifting->families.items + lifting->families.count; family++)
+        for (size_t k = 0; k < family->data_columns.count; k++) {
+            const DataColumn *column = &family->data_columns.items[k];
+            for (uint32_t i = 0; column->values && i < family->groups * LANES; i++)
+                pack_set(&family->data[i / LANES * family->data_columns.count + k], i % LANES,
+                         datum(column, (uint32_t)min_size(i, family->rounds - 1), state, inner));
+        }
+}

@@ -1,0 +1,308 @@
+/* The programs that turn a round's constraints into rows over the columns.
+ *
+ * A constraint says that a polynomial lies in a range. Its quotients are cleared by multiplying
+ * with their divisor. Then each own unknown, and the place in the range, is given the value that is
+ * most favourable, which leaves an inequality in the columns alone. */
+#include "engine/lift/polynomial.h"
+#include "engine/system/scalar.h"
+
+#define DO(OP, a, b) STEP(&rows->out->writer, OP, a, b)
+
+enum { FROM_ABOVE = 1, FROM_BELOW = 2, BOTH_SIDES = 3 };
+
+/* A node lies in a range. */
+typedef struct {
+    uint32_t node, range;
+    unsigned sides;
+    bool is_equation;
+} Claim;
+
+/* scaled = divisor * a member of the range. The divisor is a node, or NONE for one. */
+typedef struct {
+    Polynomial scaled;
+    uint32_t divisor, range;
+} Cleared;
+
+typedef struct {
+    FamilyWriter *out;
+    Expander expander;
+    RowProgram *program;
+    Indices divisors;
+    uint32_t pairs;
+} RowWriter;
+
+static bool is_tangent(const RowWriter *rows) {
+    return rows->expander.kind == ROWS_TANGENT;
+}
+
+/* A solution has to keep a little inside each range. */
+static uint32_t usable_part(RowWriter *rows, uint32_t range) {
+    if (!is_tangent(rows)) return range;
+    const uint32_t middle = DO(NEAREST, range, range);
+    return DO(
+        ADD, middle,
+        DO(MUL, program_input(&rows->out->writer, (Input){IN_KEPT, 0}), DO(SUB, range, middle)));
+}
+
+/* ---- From an atom to a claim */
+
+/* A tangent must not lose the gap that a function with two branches leaves. */
+static bool can_reverse(const RowWriter *rows, const Instruction *node, Claim claim) {
+    const Op op = node->op;
+    if (op == OP_NONE || is_fixed(rows->out, claim.node)) return false;
+    if (arity_of(node) == 2)
+        return (op == OP_ADD || op == OP_SUB || op == OP_MUL || op == OP_DIV) &&
+               !rows->out->traits[claim.node].bends &&
+               (is_fixed(rows->out, node->in[0]) || is_fixed(rows->out, node->in[1]));
+    return op == OP_NEG || op == OP_SQRT ||
+           ((op == OP_ABS || op == OP_POWN) && claim.sides == FROM_ABOVE);
+}
+
+/* Goes down through the operations on one operand, which need no linearising. */
+static Claim claim_of(RowWriter *rows, const Atom *atom) {
+    FamilyWriter *out = rows->out;
+    const uint32_t *steps = rows->expander.bounds, any = program_number(&out->writer, ENTIRE);
+    Claim claim = {atom->root, write_allowed(out, steps, atom),
+                   (atom->hi == NONE ? 0U : FROM_ABOVE) | (atom->lo == NONE ? 0U : FROM_BELOW),
+                   is_equation(atom)};
+    for (const Instruction *node;
+         claim.sides && can_reverse(rows, node = round_node(out, claim.node), claim);) {
+        const unsigned side = is_fixed(out, node->in[0]);
+        claim.range = write_step(&out->writer.tape, operations[node->op].reverse[side], any,
+                                 claim.range, steps[node->in[!side]]);
+        out->writer.tape.steps.items[claim.range].exponent = node->exponent;
+        claim.node = node->in[side];
+        if (claim.sides != BOTH_SIDES && (node->op == OP_NEG || (node->op == OP_SUB && side)))
+            claim.sides ^= BOTH_SIDES;
+        else if (node->op != OP_ADD && node->op != OP_SUB && node->op != OP_SQRT)
+            claim.sides = BOTH_SIDES;
+    }
+    claim.range = usable_part(rows, claim.range);
+    return claim;
+}
+
+/* ---- From a polynomial to rows */
+
+static bool is_quotient(const RowWriter *rows, uint32_t factor) {
+    return factor != NONE && rows->out->traits[factor].is_quotient;
+}
+
+/* The divisor that all of its quotients have, or NONE. */
+static uint32_t common_divisor(const RowWriter *rows, const Polynomial *polynomial) {
+    uint32_t divisor = NONE;
+    for (size_t i = 0; i < polynomial->terms.count; i++) {
+        const uint32_t factor = polynomial->terms.items[i].factor;
+        if (!is_quotient(rows, factor)) continue;
+        if (divisor != NONE && divisor != round_node(rows->out, factor)->in[1]) return NONE;
+        divisor = round_node(rows->out, factor)->in[1];
+    }
+    return divisor;
+}
+
+/* The constant and the rest go into the range, where multiplying by the divisor loses nothing. */
+static Cleared cleared(RowWriter *rows, const Polynomial *polynomial, uint32_t range) {
+    Expander *expander = &rows->expander;
+    Cleared result = {.divisor = common_divisor(rows, polynomial),
+                      .range = DO(SUB, range, polynomial->rest)};
+    Polynomial others = {0};
+    for (size_t i = 0; i < polynomial->terms.count; i++) {
+        const Term term = polynomial->terms.items[i];
+        if (!term.monomial && term.factor == NONE)
+            result.range = DO(SUB, result.range, term.step);
+        else if (!is_quotient(rows, term.factor))
+            PUSH(rows->out->scratch, others.terms, term);
+        if (!is_quotient(rows, term.factor) || !is_first_of_factor(polynomial, i)) continue;
+        const Polynomial part = cofactor(expander, polynomial, term.factor);
+        const Polynomial quotient =
+            result.divisor == NONE ? linearised_quotient(expander, term.factor)
+                                   : *expand(expander, round_node(rows->out, term.factor)->in[0]);
+        add_product_of(expander, &result.scaled, &part, &quotient);
+    }
+    if (result.divisor == NONE)
+        add_multiple_of(expander, &result.scaled, rows->out->writer.one, &others);
+    else
+        add_product_of(expander, &result.scaled, &others, expand(expander, result.divisor));
+    return result;
+}
+
+/* Adds something that is at least x * y, for x in a range and y in its bounds, and linear in y. */
+static void add_roof(RowWriter *rows, Polynomial *sum, uint32_t range, const Polynomial *y,
+                     uint32_t bounds) {
+    const uint32_t slope = DO(ROOF, range, bounds);
+    add_multiple_of(&rows->expander, sum, slope, y);
+    sum->rest = DO(ADD, sum->rest, DO(MUL, DO(SUB, range, slope), bounds));
+}
+
+/* For a polynomial that can be positive or zero at each solution. */
+static void write_row(RowWriter *rows, const Polynomial *polynomial) {
+    FamilyWriter *out = rows->out;
+    Polynomial row = cofactor(&rows->expander, polynomial, NONE);
+    row.rest = polynomial->rest;
+    for (size_t i = 0; i < polynomial->terms.count; i++) {
+        if (!is_first_of_factor(polynomial, i)) continue;
+        const uint32_t own = polynomial->terms.items[i].factor;
+        assert(!is_quotient(rows, own));
+        const Polynomial part = cofactor(&rows->expander, polynomial, own);
+        const uint32_t range =
+            is_tangent(rows)
+                ? usable_part(rows,
+                              program_input(&out->writer, (Input){IN_HELD, out->traits[own].held}))
+                : rows->expander.bounds[own];
+        add_roof(rows, &row, range, &part, enclose_polynomial(&rows->expander, &part));
+    }
+    uint32_t *columns = NEW(out->arena, uint32_t, row.terms.count), constant = row.rest;
+    RowShape shape = {(uint32_t)out->writer.results.count, 0, columns};
+    program_result(&out->writer, NONE);
+    for (size_t i = 0; i < row.terms.count; i++) {
+        const Term term = row.terms.items[i];
+        if (!term.monomial) {
+            constant = DO(ADD, constant, term.step);
+            continue;
+        }
+        columns[shape.count++] = column_of_monomial(out->products, term.monomial);
+        program_result(&out->writer, term.step);
+    }
+    out->writer.results.items[shape.first] = constant;
+    if (shape.count)
+        PUSH(out->arena, rows->program->shapes, shape);
+    else
+        out->writer.results.count--;
+}
+
+/* Which side of the range a row comes from depends on the divisor's sign, so a quotient has both.
+ */
+static void write_rows(RowWriter *rows, const Polynomial *polynomial, uint32_t range,
+                       unsigned sides) {
+    const Cleared claim = cleared(rows, polynomial, range);
+    const uint32_t one = rows->out->writer.one;
+    if (claim.divisor != NONE)
+        PUSH(rows->out->scratch, rows->divisors, rows->expander.bounds[claim.divisor]);
+    for (unsigned side = FROM_ABOVE; side <= FROM_BELOW; side++) {
+        if (!(sides & side) && claim.divisor == NONE) continue;
+        const uint32_t reach = side == FROM_ABOVE ? claim.range : DO(NEG, claim.range, 0);
+        Polynomial slack = {0};
+        add_multiple_of(&rows->expander, &slack, side == FROM_ABOVE ? DO(NEG, one, 0) : one,
+                        &claim.scaled);
+        if (claim.divisor == NONE)
+            slack.rest = DO(ADD, slack.rest, reach);
+        else
+            add_roof(rows, &slack, reach, expand(&rows->expander, claim.divisor),
+                     rows->expander.bounds[claim.divisor]);
+        write_row(rows, &slack);
+    }
+}
+
+/* ---- Two constraints on one own unknown */
+
+/* The claim as a polynomial that is zero in the middle of its range. */
+static Polynomial residual_of(RowWriter *rows, Claim claim) {
+    Cleared result = cleared(rows, expand(&rows->expander, claim.node), claim.range);
+    if (result.divisor != NONE)
+        add_multiple_of(&rows->expander, &result.scaled,
+                        DO(NEG, DO(NEAREST, result.range, result.range), 0),
+                        expand(&rows->expander, result.divisor));
+    return result.scaled;
+}
+
+static bool is_in_equation(const Claim *claims, const Polynomial *residuals, size_t count,
+                           uint32_t own) {
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 0; claims[i].is_equation && k < residuals[i].terms.count; k++)
+            if (residuals[i].terms.items[k].factor == own) return true;
+    return false;
+}
+
+/* Each row lets an own unknown take the value that suits it, but two constraints need one value.
+ * The combination of them in which that unknown cancels says so. */
+static void write_pair(RowWriter *rows, const Claim pair[2], const Polynomial residuals[2],
+                       uint32_t own) {
+    uint32_t weights[2];
+    for (unsigned k = 0; k < 2; k++) {
+        const Polynomial part = cofactor(&rows->expander, &residuals[!k], own);
+        if (!part.terms.count) return;
+        const uint32_t slope = enclose_polynomial(&rows->expander, &part);
+        weights[k] =
+            DO(NEAREST, k ? DO(NEG, slope, 0) : slope, program_number(&rows->out->writer, ENTIRE));
+    }
+    Polynomial sum = {0};
+    for (unsigned k = 0; k < 2; k++)
+        add_multiple_of(&rows->expander, &sum, weights[k], expand(&rows->expander, pair[k].node));
+    write_rows(rows, &sum,
+               DO(ADD, DO(MUL, weights[0], pair[0].range), DO(MUL, weights[1], pair[1].range)),
+               BOTH_SIDES);
+    rows->pairs++;
+}
+
+static void write_pairs(RowWriter *rows, const Claim *claims, size_t count) {
+    const Indices *own = &rows->out->system->variables;
+    Polynomial *residuals = NEW(rows->out->scratch, Polynomial, count);
+    for (size_t i = 0; i < count && own->count; i++)
+        if (claims[i].sides == BOTH_SIDES && rows->out->traits[claims[i].node].shared)
+            residuals[i] = residual_of(rows, claims[i]);
+    for (size_t j = 0; j < own->count; j++) {
+        if (is_in_equation(claims, residuals, count, own->items[j])) continue;
+        for (size_t i = 0; i < count; i++)
+            for (size_t k = 0; k < i && rows->pairs < MOST_PAIRS; k++)
+                write_pair(rows, (Claim[]){claims[i], claims[k]},
+                           (Polynomial[]){residuals[i], residuals[k]}, own->items[j]);
+    }
+}
+
+/* ---- Convex constraints */
+
+/* Calls for the rows of each operand of the convex functions that the node is a sum of, if `bound`.
+ * Says whether there is any. */
+static bool visit_convex_addends(RowWriter *rows, uint32_t index, bool bound) {
+    const Instruction *node = round_node(rows->out, index);
+    const bool convex = is_cut_by_tangents(&rows->expander, index);
+    bool found = convex;
+    for (unsigned k = 0; k < arity_of(node); k++) {
+        const uint32_t operand = node->in[k];
+        if (!rows->out->traits[operand].shared) continue;
+        if (!rows->out->traits[index].bends)
+            found |= visit_convex_addends(rows, operand, bound);
+        else if (convex && bound && rows->out->traits[operand].held == NONE)
+            write_rows(rows, expand(&rows->expander, operand), rows->expander.bounds[operand],
+                       BOTH_SIDES);
+    }
+    return found;
+}
+
+/* ---- Programs */
+
+static void write_claim(RowWriter *rows, Claim claim) {
+    const RowKind kind = rows->expander.kind;
+    if (!claim.sides || !rows->out->traits[claim.node].shared) return;
+    const bool convex = !claim.is_equation && !is_tangent(rows) &&
+                        visit_convex_addends(rows, claim.node, kind == ROWS_ON_BOX);
+    if (convex || kind != ROWS_CUTTING)
+        write_rows(rows, expand(&rows->expander, claim.node), claim.range, claim.sides);
+}
+
+static void write_program(FamilyWriter *out, RowKind kind, const uint32_t *bounds,
+                          const uint32_t *reference) {
+    Family *family = out->family;
+    RowWriter rows = {out, .program = &family->rows[kind]};
+    expander_begin(&rows.expander, out, kind, kind == ROWS_TANGENT ? reference : bounds, reference);
+    const size_t count = out->system->atoms.count;
+    Claim *claims = NEW(out->scratch, Claim, count);
+    for (size_t i = 0; i < count; i++)
+        write_claim(&rows, claims[i] = claim_of(&rows, &out->system->atoms.items[i]));
+    if (kind != ROWS_CUTTING) write_pairs(&rows, claims, count);
+    for (size_t i = out->system->variables.count; i < family->held.count && kind == ROWS_ON_BOX;
+         i++)
+        write_rows(&rows, expand(&rows.expander, family->held.items[i]),
+                   bounds[family->held.items[i]], BOTH_SIDES);
+    if (kind == ROWS_ON_BOX) {
+        family->is_linear = !rows.expander.has_linearised && !family->held.count;
+        family->divisors = family->is_linear ? (uint32_t)rows.divisors.count : 0;
+        for (size_t i = 0; i < family->divisors; i++)
+            program_result(&out->writer, rows.divisors.items[i]);
+    }
+    rows.program->program = program_end(&out->writer, out->arena, false);
+}
+
+void write_row_programs(FamilyWriter *out) {
+    const uint32_t *bounds = write_bounds(out), *reference = write_values(out, true);
+    for (RowKind kind = 0; kind < ROW_KINDS; kind++) write_program(out, kind, bounds, reference);
+}

@@ -1,0 +1,75 @@
+/* Whether the rounds of a lifted problem hold, given the shared unknowns. Most rounds do with their
+ * own unknowns in the middle of their bounds, which is checked as lanes. Each of the others is a
+ * small problem of its own, for the same local search and the same proof as the whole. */
+#include "engine/search/witness.h"
+
+typedef struct {
+    const Workspace *workspace;
+    const Pack *data;
+    unsigned lane;
+} Round;
+
+static Interval given_to_round(const void *context, uint32_t index) {
+    const Round *round = context;
+    const Evaluation *shared = &round->workspace->evaluation;
+    return index & GIVEN_COLUMN
+               ? on_box(shared, shared->system->columns.items[index ^ GIVEN_COLUMN])
+               : pack_get(&round->data[index], round->lane);
+}
+
+static Workspace *workspace_of_round(Workspace *workspace, const FamilyRun *run) {
+    Workspace **inner = &workspace->of_round[run - workspace->runner.families];
+    if (*inner) return *inner;
+    Problem *problem = arena_copy(&workspace->arena, &run->family->round, 1, sizeof *problem);
+    problem->inner = NEW(&workspace->arena, Interval, problem->size);
+    *inner = arena_alloc_lines(&workspace->arena, 1, sizeof **inner);
+    (*inner)->arena.failure = workspace->arena.failure;
+    workspace_init(*inner, problem, workspace->outer);
+    return *inner;
+}
+
+static void find_limits(const Workspace *inner) {
+    const System *system = &inner->problem->system;
+    Interval *limits = inner->problem->inner;
+    for (uint32_t j = 0; j < system->unknowns; j++) limits[j] = ENTIRE;
+    for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
+         atom++) {
+        const Instruction *root = &system->graph.nodes.items[atom->root];
+        if (root->op == OP_NONE && root->in[0] == LEAF_VARIABLE && !is_equation(atom))
+            limits[root->in[1]] =
+                interval_meet(limits[root->in[1]], surely_allowed_by(&inner->evaluation, atom));
+    }
+}
+
+static bool settle_round(Workspace *workspace, const FamilyRun *run, uint32_t group,
+                         unsigned lane) {
+    const Family *family = run->family;
+    if (!family->round.size) return false;
+    Workspace *inner = workspace_of_round(workspace, run);
+    workspace_begin_task(inner);
+    evaluation_setup(&inner->evaluation, given_to_round,
+                     &(Round){workspace, &family->data[group * family->data_columns.count], lane});
+    find_limits(inner);
+    Interval *box = borrow_box(inner, NULL), *found = borrow_box(inner, NULL);
+    for (uint32_t j = 0; j < family->round.size; j++)
+        box[j] = pack_get(&run->held[group * family->held.count + j], lane);
+    const Witness witness =
+        search_locally(inner, box, (Aim){NONE, 0, -INFINITY, MARGIN_IN_ROUND}, found);
+    workspace->work += inner->work + 500;
+    return witness == PROVED_SOLUTION;
+}
+
+bool rounds_hold(Workspace *workspace) {
+    Runner *runner = &workspace->runner;
+    const Evaluation *evaluation = &workspace->evaluation;
+    if (!runner->count) return true;
+    for (size_t k = 0; k < evaluation->system->columns.count; k++)
+        if (evaluation->flaws[evaluation->system->columns.items[k]] & MAY_BE_UNDEFINED)
+            return false;
+    if (!runner_enter_point(runner)) return false;
+    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+        for (uint32_t group = 0; group < run->family->groups; group++)
+            FOR_EACH_LANE (lane, ~runner_check(runner, run, group))
+                if (!settle_round(workspace, run, group, lane)) return false;
+    return true;
+}
