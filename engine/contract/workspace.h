@@ -33,6 +33,7 @@ typedef struct Workspace {
     Lp local;
     Forms tangents; /* of the system's columns */
     RoundRows tangent_rows;
+    ARRAY(double) normal_equations;
     struct Workspace **of_round; /* for each family, made when first needed */
 
     double precision; /* of the reported unknowns, at which a box is narrow enough; or 0 */

@@ -72,6 +72,7 @@ static void run_cells(Runner *runner, const Family *family, const Pack *data, si
             gain = v_max(gain_of(own[k], after), gain);
             own[k] = after;
         }
+        if (is_refuted_far_out(runner, family, data, cells[lane].lane, own)) continue;
         const bool fine =
             runner_result(runner, &family->narrowing, held)->hi[lane] <= FINE_ENOUGH ||
             counts[cells[lane].lane] > MOST_CELLS_IN_ROUND;

@@ -59,7 +59,7 @@ static inline Interval row_cell(const PackedRows *rows, size_t round, size_t cel
     return pack_get(&rows->first[round / LANES * rows->stride + cell], round % LANES);
 }
 
-/* ---- Between runner.c and own_bounds.c */
+/* ---- Within this folder */
 
 /* Runs a program on one group's packs, and returns the lanes that it refutes. */
 LaneMask runner_run(Runner *runner, const Program *program, const Pack *data, const Pack *held,
@@ -72,3 +72,6 @@ static inline const Pack *runner_result(const Runner *runner, const Program *pro
 
 /* Narrows the held nodes of each round further, by splitting their bounds. */
 void pave_rounds(Runner *runner, FamilyRun *run);
+/* far_out.c: for bounds on one round's held nodes, some of which have no end. */
+bool is_refuted_far_out(const Runner *runner, const Family *family, const Pack *data, unsigned lane,
+                        const Interval *held);

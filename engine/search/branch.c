@@ -30,7 +30,7 @@ struct Tree {
     const Goal *goal;
     void *context;
     Means means;
-    const Interval *whole;
+    Start start;
     uint32_t queues;
 
     Arena arena;
@@ -215,7 +215,9 @@ static void run_round(Tree *tree) {
 static void run_rounds(void *context) {
     Tree *tree = context;
     Dispatcher *dispatcher = tree->means.dispatcher;
-    for (uint32_t queue = 0; queue < tree->queues; queue++) open_box(tree, queue, tree->whole, 0);
+    for (uint32_t queue = 0; queue < tree->queues; queue++)
+        for (size_t i = 0; i < tree->start.count; i++)
+            open_box(tree, queue, &tree->start.boxes[i * tree->open.size], tree->start.depth);
     for (bool first_round = true;; first_round = false) {
         tree->tasks.count = tree->taken.count = 0;
         tree->at_limit = is_at_limit(tree, first_round);
@@ -230,10 +232,10 @@ static void run_rounds(void *context) {
 }
 
 /* The arenas have to be freed also after a failure, so that is caught here and passed on. */
-bool branch(const Goal *goal, void *context, Means means, const Interval *box, uint32_t queues) {
+bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues) {
     assert(!means.dispatcher != !means.workspace);
     if (means.workspace) means.failure = &means.workspace->failure;
-    Tree tree = {goal, context, means, box, queues, .arena = {.failure = means.failure}};
+    Tree tree = {goal, context, means, start, queues, .arena = {.failure = means.failure}};
     tree.open.arena = &tree.arena;
     tree.open.size = means.workspace ? means.workspace->problem->size : means.loaded->problem.size;
     tree.first_work = means.dispatcher ? means.dispatcher->work : 0;

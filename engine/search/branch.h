@@ -51,9 +51,15 @@ typedef struct {
     Workspace *workspace;
 } Means;
 
-/* Starts with the box in each of the queues. Returns false if a limit has withheld a box that the
- * goal wanted. */
-bool branch(const Goal *goal, void *context, Means means, const Interval *box, uint32_t queues);
+typedef struct {
+    const Interval *boxes;
+    size_t count;
+    uint32_t depth; /* that they are given */
+} Start;
+
+/* Starts with those boxes in each of the queues. Returns false if a limit has withheld a box that
+ * the goal wanted. */
+bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues);
 
 /* ---- For `plan` and `finish` */
 

@@ -20,8 +20,8 @@ static void examine(const void *context, Visit *visit) {
     Workspace *workspace = visit->workspace;
     if (narrow_part(workspace, visit->box, (Pace){GAIN_IN_BRANCH, 1}) == BOX_EMPTY) return;
     Interval *found = borrow_box(workspace, NULL);
-    const Witness witness =
-        find_witness(workspace, visit->box, (Aim){NONE, 0, -INFINITY, MARGIN_OF_SOLUTION}, found);
+    const Witness witness = find_witness(
+        workspace, visit->box, (Aim){NONE, 0, -INFINITY, MARGIN_OF_SOLUTION, NULL}, found);
     if (witness == PROVED_SOLUTION) visit_report(visit, witness, found, NULL);
     return_box(workspace, found);
     if (witness == PROVED_SOLUTION || witness == NO_SOLUTION) return;
@@ -41,6 +41,7 @@ static void collect(void *context, Report report, const Interval *boxes) {
 Witness find_any(Workspace *workspace, const Interval *whole, Interval *found) {
     static const Goal goal = {BREADTH_FIRST, .plan = plan, .examine = examine, .collect = collect};
     Existence existence = {workspace, NO_SOLUTION, found};
-    const bool ended = branch(&goal, &existence, (Means){.workspace = workspace}, whole, 1);
+    const bool ended =
+        branch(&goal, &existence, (Means){.workspace = workspace}, (Start){whole, 1, 0}, 1);
     return ended ? existence.answer : NO_WITNESS;
 }

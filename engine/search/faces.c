@@ -2,6 +2,7 @@
 
 #include "engine/contract/contractor.h"
 #include "engine/contract/split.h"
+#include "engine/search/locate.h"
 #include "engine/search/witness.h"
 
 /* All values here are of sign * the unknown, so further is greater. A face's number is that of its
@@ -86,13 +87,18 @@ static Verdict narrow_beyond_target(const Face *face, Visit *visit) {
                : narrow_part(visit->workspace, box, (Pace){GAIN_IN_BRANCH, 0});
 }
 
+static double margin_of(const Search *search) {
+    return search->goal.objective != NONE ? MARGIN_OF_OPTIMUM
+                                          : v_min(0.1 * search->goal.gap, MARGIN_OF_SOLUTION);
+}
+
 static Witness report_witness(const Search *search, const Face *face, Visit *visit) {
     const bool optimizing = search->goal.objective != NONE;
     const double gap = search->goal.gap, reach = reach_of(face, visit->box);
     const double allowance =
         gap * (optimizing ? v_max(fabs(reach), 1) : width_of(search->result.hull[face->variable]));
     const Aim aim = {face->variable, face->sign, reach - 0.5 * v_min(allowance, 1e300),
-                     optimizing ? MARGIN_OF_OPTIMUM : v_min(0.1 * gap, MARGIN_OF_SOLUTION)};
+                     margin_of(search), NULL};
     Interval *found = borrow_box(visit->workspace, NULL);
     const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
     if (witness > NO_WITNESS)
@@ -246,6 +252,32 @@ static double gap_left(const Search *search) {
     return most;
 }
 
+static Means means_left(const Search *search, Dispatcher *dispatcher, LoadedProblem *loaded,
+                        uint64_t start) {
+    const uint64_t spent = min_size(dispatcher->work - start, search->goal.budget);
+    return (Means){dispatcher, loaded, search->goal.budget - spent,
+                   .failure = search->arena->failure};
+}
+
+/* Many boxes would be copied into each face's queue, so those give way to their hull. */
+static Start locate_solutions(Search *search, Means means) {
+    const uint32_t size = search->problem->size;
+    bool *has_faces = NEW(search->arena, bool, size);
+    for (size_t i = 0; i < search->faces.count; i++)
+        has_faces[search->faces.items[i].variable] = true;
+    const Location found =
+        locate(means, search->arena, search->result.hull, has_faces, margin_of(search));
+    for (size_t at = 0; at < found.solutions.count; at += size)
+        note_witness(search, &found.solutions.items[at], true);
+    const Start boxes = {found.boxes.items, found.boxes.count / size, search->result.feasible};
+    if (boxes.count * search->faces.count * size * sizeof(Interval) < MOST_OPEN_BYTES / 4)
+        return boxes;
+    for (size_t at = size; at < found.boxes.count; at++)
+        found.boxes.items[at % size] =
+            interval_join(found.boxes.items[at % size], found.boxes.items[at]);
+    return (Start){boxes.boxes, 1, boxes.depth};
+}
+
 FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena,
                         FaceGoal goal) {
     static const Goal faces = {BEST_FIRST, rank, plan, examine, collect, NULL, given};
@@ -258,10 +290,12 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
     const uint64_t start = dispatcher->work;
     dispatch(dispatcher, loaded, arena->failure, &(Tasks){1, &search, .run = tighten_whole});
     if (goal.branch && !result->empty) add_faces(&search);
-    const uint64_t spent = min_size(dispatcher->work - start, goal.budget);
-    if (!branch(&faces, &search,
-                (Means){dispatcher, loaded, goal.budget - spent, .failure = arena->failure},
-                result->hull, (uint32_t)search.faces.count) &&
+    const Start boxes =
+        problem->lifting && search.faces.count && goal.objective == NONE
+            ? locate_solutions(&search, means_left(&search, dispatcher, loaded, start))
+            : (Start){result->hull, 1, 0};
+    if (!branch(&faces, &search, means_left(&search, dispatcher, loaded, start), boxes,
+                (uint32_t)search.faces.count) &&
         !control_says_stop(dispatcher->control))
         result->ending = SUPINF_OUT_OF_BUDGET;
     result->gap = gap_left(&search);

@@ -76,8 +76,9 @@ static supinf_cover cover_of(const Paving *paving, Workspace *workspace, const I
     if (!propagate_box(workspace, slice)) return SUPINF_CELL_UNDECIDED;
     if (centre_covers(paving, workspace, box, slice, found)) return SUPINF_CELL_INSIDE;
     for (int halvings = 2; halvings < 7; halvings++) {
-        const Witness witness = find_witness(
-            workspace, slice, (Aim){paving->axes[0], 1, -INFINITY, ldexp(1, -halvings)}, found);
+        const Witness witness =
+            find_witness(workspace, slice,
+                         (Aim){paving->axes[0], 1, -INFINITY, ldexp(1, -halvings), NULL}, found);
         if (witness == NO_SOLUTION) return SUPINF_CELL_UNDECIDED;
         if (witness == PROVED_SOLUTION && touches(paving, box, found))
             return covers(paving, workspace, box, found) ? SUPINF_CELL_INSIDE : SUPINF_CELL_TOUCHED;
@@ -189,7 +190,7 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
     }
     branch(&goal, &paving,
            (Means){dispatcher, loaded, (uint64_t)v_min(budget, 1e19), .failure = arena->failure},
-           whole_box(dispatcher, loaded, &searcher->scratch), 1);
+           (Start){whole_box(dispatcher, loaded, &searcher->scratch), 1, 0}, 1);
     return !cells->count                            ? SUPINF_INCONSISTENT
            : control_says_stop(dispatcher->control) ? SUPINF_STOPPED
                                                     : SUPINF_OK;

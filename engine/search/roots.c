@@ -170,6 +170,6 @@ Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, do
     static const Goal goal = {DEPTH_FIRST, NULL, plan, examine, collect, finish, given};
     Listing listing = {&loaded->problem, precision, &dispatcher->progress, .arena = arena};
     branch(&goal, &listing, (Means){dispatcher, loaded, UINT64_MAX, .failure = arena->failure},
-           whole_box(dispatcher, loaded, arena), 1);
+           (Start){whole_box(dispatcher, loaded, arena), 1, 0}, 1);
     return listing.roots;
 }

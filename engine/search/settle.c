@@ -54,7 +54,7 @@ static bool settle_round(Workspace *workspace, const FamilyRun *run, uint32_t gr
     for (uint32_t j = 0; j < family->round.size; j++)
         box[j] = pack_get(&run->held[group * family->held.count + j], lane);
     const Witness witness =
-        search_locally(inner, box, (Aim){NONE, 0, -INFINITY, MARGIN_IN_ROUND}, found);
+        search_locally(inner, box, (Aim){NONE, 0, -INFINITY, MARGIN_IN_ROUND, NULL}, found);
     workspace->work += inner->work + 500;
     return witness == PROVED_SOLUTION;
 }

@@ -32,7 +32,7 @@ static void publish_integers(const Network *network, Arena *arena, const Part *p
     }
 }
 
-static void enter_box(const Part *part, const Interval *box, Interval *of_value) {
+static void spread_box(const Part *part, const Interval *box, Interval *of_value) {
     for (uint32_t j = 0; j < part->unknowns; j++) of_value[part->values[j]] = box[j];
 }
 
@@ -74,7 +74,7 @@ static void combine(const Network *network, Part *parts, size_t part_count, Aren
         proved[i] = true;
         for (size_t p = part_count, rest = i; p--; rest /= parts[p].roots.roots.count) {
             const Root *root = &parts[p].roots.roots.items[rest % parts[p].roots.roots.count];
-            enter_box(&parts[p], root->box, of_value);
+            spread_box(&parts[p], root->box, of_value);
             proved[i] &= root->proved;
             if (integers) publish_integers(network, arena, &parts[p], root, &integers[i * width]);
         }
@@ -192,7 +192,7 @@ static supinf_status optimize(Searcher *searcher, const SearchSettings *settings
     if (integers)
         publish_integers(network, arena, &whole, &(Root){.box = result.witness}, integers);
     solutions->integers = integers;
-    enter_box(&whole, result.witness, of_value);
+    spread_box(&whole, result.witness, of_value);
     publish_box(network, of_value, bounds);
     bool *outliers = NEW(arena, bool, network->tolerated.count);
     for (size_t i = 0; i < network->tolerated.count; i++)

@@ -42,7 +42,13 @@ bool try_simplest_point(Workspace *workspace, Interval *box) {
     return holds;
 }
 
-static void evaluate_at_point(Workspace *workspace) {
+bool enter_box(Workspace *workspace, const Interval *box) {
+    if (!workspace->runner.count) return true;
+    evaluate_values(&workspace->evaluation, box, NULL);
+    return runner_enter_box(&workspace->runner);
+}
+
+void evaluate_at_point(Workspace *workspace) {
     Interval *box = borrow_box(workspace, NULL);
     for (uint32_t j = 0; j < workspace->problem->size; j++) box[j] = exactly(workspace->point[j]);
     evaluate_values(&workspace->evaluation, box, workspace->point);
@@ -170,12 +176,14 @@ static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interva
     const Problem *problem = workspace->problem;
     Witness best = NO_WITNESS;
     double furthest = -INFINITY;
-    for (uint32_t j = 0; j < problem->size; j++) workspace->point[j] = centre_of(box[j]);
+    for (uint32_t j = 0; j < problem->size; j++)
+        workspace->point[j] = centre_of(aim.start ? aim.start[j] : box[j]);
     for (int step = 0;
          step < MOST_LOCAL_STEPS && !(best == PROVED_SOLUTION && furthest >= aim.enough) &&
          !control_says_stop(workspace->outer);
          step++) {
         const double share = ldexp(1, -2 * step);
+        const double before = aim.variable == NONE ? 0 : aim.sign * workspace->point[aim.variable];
         const bool moved = step_towards(workspace, box, aim, share);
         const Witness witness =
             moved || step == 0 ? examine_point(workspace, box, around) : NO_WITNESS;
@@ -186,6 +194,9 @@ static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interva
             copy_box(workspace, found, around);
         }
         if (!moved && !witness) break;
+        if (witness == PROVED_SOLUTION && step && aim.variable != NONE && workspace->runner.count &&
+            value - before <= aim.margin * width_of(box[aim.variable]))
+            break;
     }
     if (best == PROVED_SOLUTION) return best;
     copy_box(workspace, around, box);
@@ -198,10 +209,7 @@ static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interva
 }
 
 Witness search_locally(Workspace *workspace, const Interval *box, Aim aim, Interval *found) {
-    if (workspace->runner.count) {
-        evaluate_values(&workspace->evaluation, box, NULL);
-        if (!runner_enter_box(&workspace->runner)) return NO_WITNESS;
-    }
+    if (!enter_box(workspace, box)) return NO_WITNESS;
     Interval *around = borrow_box(workspace, NULL);
     const Witness witness = climb(workspace, box, aim, found, around);
     return_box(workspace, around);

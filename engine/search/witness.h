@@ -17,8 +17,9 @@ bool try_simplest_point(Workspace *workspace, Interval *box);
 typedef struct {
     uint32_t variable; /* NONE if any solution will do */
     double sign;
-    double enough; /* a value of sign * variable at which to stop */
-    double margin; /* the share of an inequality's slack to leave unused */
+    double enough;         /* a value of sign * variable at which to stop */
+    double margin;         /* the share of an inequality's slack to leave unused */
+    const Interval *start; /* a box around a point to start from; NULL for the middle */
 } Aim;
 
 /* Looks for a solution in or near the box, and puts a tiny box around the best into `found`. */
@@ -26,6 +27,16 @@ Witness find_witness(Workspace *workspace, const Interval *box, Aim aim, Interva
 
 /* The same, for a box in which each integer has one value and without logic. */
 Witness search_locally(Workspace *workspace, const Interval *box, Aim aim, Interval *found);
+
+/* Evaluates the system at the workspace's point. */
+void evaluate_at_point(Workspace *workspace);
+/* Gives the rounds of a lifted problem their own bounds on a box. False if one cannot hold there.
+ */
+bool enter_box(Workspace *workspace, const Interval *box);
+
+/* descent.c: moves the workspace's point, within the box, to where the constraints come nearest to
+ * holding. False if it has not come to rest. */
+bool descend_in_box(Workspace *workspace, const Interval *box);
 
 /* settle.c: whether each round of a lifted problem is sure to have a solution, wherever the shared
  * unknowns are in the box that the system has been evaluated on. */

@@ -79,6 +79,11 @@
 #define MARGIN_OF_OPTIMUM     1e-4 /* the same, where it comes off the objective */
 #define MARGIN_IN_ROUND       1e-5 /* the same for a round's own unknowns, which has to fit within those */
 #define MARGIN_OF_REACH       0.01 /* times either, of how far a step can move a round's row */
+#define MARGIN_IN_DESCENT     0.1  /* the same for the local solver, which should end well inside */
+#define MOST_DESCENT_STEPS    20   /* from one start; another start does better than more steps */
+#define ROUNDS_IN_DESCENT     48   /* of a family, about, that it looks at */
+#define MOST_IN_DESCENT       100  /* unknowns, for its dense matrix */
+#define MOST_WIDENINGS        5    /* of the region in which a solution is pushed to a face */
 #define SHARE_OF_GAP          0.9  /* that a face may stay out; the rest covers a solution's own width */
 #define SHARE_OF_FIRST_TRY    0.01 /* of the budget, for each component, before any is tried long */
 
@@ -88,6 +93,9 @@
 #define MOST_FACE_TASKS       32      /* the same for faces, where one may waste what another finds */
 #define MOST_TASKS_OF_FACE    16      /* of one face in a round */
 #define BOXES_FOR_TASK        8       /* that a face has examined, for each further task that it gets */
+#define NEAR_SOLUTIONS        0.5     /* of their width, by which a box that is left to the faces may pass them */
+#define MOST_BOXES_UNSOLVED   3000    /* that are split while no solution is known; the faces gain more */
+#define MOST_BOXES_LOCATED    4096    /* open or kept at once, past which the faces get their hull */
 #define MOST_BOXES_AT_INFINITY 200    /* of a face that no solution bounds */
 #define FEW_BOXES             32      /* open ones, below which `solve` takes short tasks to get more */
 #define WORK_OF_SHORT_TASK    100000
