@@ -36,6 +36,14 @@ static void find_traits(FamilyWriter *out) {
     NodeTraits *traits = out->traits = NEW(out->scratch, NodeTraits, system->value_nodes);
     for (uint32_t i = 0; i < system->value_nodes; i++)
         traits[i] = traits_of(out, round_node(out, i));
+    for (size_t i = 0; i < out->family->hints.count; i++) {
+        const Instruction *root = round_node(out, out->family->hints.items[i].root);
+        if (root->op != OP_NONE && is_equation(&out->family->hints.items[i]))
+            traits[root->in[0]].has_hint = true;
+    }
+    for (uint32_t i = 0; i < system->value_nodes; i++)
+        for (unsigned k = 0; k < arity_of(round_node(out, i)); k++)
+            traits[i].has_hint |= traits[round_node(out, i)->in[k]].has_hint;
     for (uint32_t i = system->value_nodes; i--;)
         for (unsigned k = 0; k < arity_of(round_node(out, i)) && !traits[i].is_quotient; k++)
             traits[round_node(out, i)->in[k]].under_curve |=

@@ -244,6 +244,8 @@ static void add_family(Lifting *lifting, Divider divider, Arena *arena) {
     Family *family = divider.family = &lifting->families.items[lifting->families.count++];
     *family = (Family){0};
     keep_data(family, divider.draft, arena);
+    for (size_t i = 0; i < divider.draft->shared.count; i++)
+        PUSH(arena, family->shared, map_get(divider.local, divider.draft->shared.items[i]));
     divide(&divider, arena);
     FamilyWriter out = {family, &family->round.system, divider.products, arena,
                         .scratch = divider.scratch};

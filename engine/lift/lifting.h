@@ -35,6 +35,7 @@ typedef enum {
 
 typedef struct {
     uint32_t rounds, groups; /* a group is as many rounds as there are lanes */
+    Indices shared;          /* the places in the box of the unknowns that it names */
     DataColumns data_columns;
     Pack *data; /* [group * columns + column]; spare lanes repeat the last round */
 

@@ -58,13 +58,15 @@ static bool can_reverse(const RowWriter *rows, const Instruction *node, Claim cl
            ((op == OP_ABS || op == OP_POWN) && claim.sides == FROM_ABOVE);
 }
 
-/* Goes down through the operations on one operand, which need no linearising. */
+/* Goes down through the operations on one operand, which need no linearising. An equation claims
+ * nothing if a hint pins its unknown, since it then has no room for a margin. */
 static Claim claim_of(RowWriter *rows, const Atom *atom) {
     FamilyWriter *out = rows->out;
     const uint32_t *steps = rows->expander.bounds, any = program_number(&out->writer, ENTIRE);
     Claim claim = {atom->root, write_allowed(out, steps, atom),
                    (atom->hi == NONE ? 0U : FROM_ABOVE) | (atom->lo == NONE ? 0U : FROM_BELOW),
                    is_equation(atom)};
+    if (claim.is_equation && out->traits[atom->root].has_hint) claim.sides = 0;
     for (const Instruction *node;
          claim.sides && can_reverse(rows, node = round_node(out, claim.node), claim);) {
         const unsigned side = is_fixed(out, node->in[0]);

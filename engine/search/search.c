@@ -1,7 +1,9 @@
 #include "engine/search/search.h"
 
+#include "engine/lift/parts.h"
 #include "engine/network/names.h"
 #include "engine/search/faces.h"
+#include <stdio.h> /*DBG*/
 
 /* Building a problem, for each of its nodes; and the least for any. */
 enum { WORK_FOR_NODE = 300, WORK_FOR_PROBLEM = 10000 };
@@ -40,6 +42,7 @@ void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned 
 
 void searcher_free(Searcher *searcher) {
     for (size_t i = 0; i < searcher->problem_count; i++) unload_problem(&searcher->problems[i]);
+    unload_problem(&searcher->part);
     arena_free(&searcher->arena);
     arena_free(&searcher->scratch);
     arena_free(&searcher->building);
@@ -64,12 +67,10 @@ supinf_status searcher_prepare(Searcher *searcher, double budget) {
                : status;
 }
 
-static void build_problem(Searcher *searcher, LoadedProblem *loaded, uint32_t component) {
+static void build_problem(Searcher *searcher, LoadedProblem *loaded, Contents contents) {
     Problem *problem = &loaded->problem;
     network_init(&problem->network, searcher->arena.failure);
     problem->state = searcher->state;
-    const Contents contents =
-        component_contents(&searcher->building, &searcher->components, component);
     if (loaded->may_lift) {
         problem_build_lifted(problem, &searcher->maps, &searcher->building, contents,
                              searcher->inner);
@@ -80,19 +81,25 @@ static void build_problem(Searcher *searcher, LoadedProblem *loaded, uint32_t co
     arena_clear(&searcher->building);
 }
 
+static void refresh(const Searcher *searcher, LoadedProblem *loaded) {
+    problem_refresh(&loaded->problem, searcher->inner);
+    if (loaded->problem.lifting)
+        lifting_refresh(loaded->problem.lifting, searcher->state, searcher->inner);
+    loaded->version++;
+}
+
 LoadedProblem *searcher_load(Searcher *searcher, uint32_t component, bool may_lift) {
     const bool kept = searcher->problem_count == searcher->components.count;
     LoadedProblem *loaded = &searcher->problems[kept ? component : 0];
     if (!kept || loaded->may_lift != may_lift) unload_problem(loaded);
     loaded->may_lift = may_lift;
-    if (!loaded->version) build_problem(searcher, loaded, component);
+    if (!loaded->version)
+        build_problem(searcher, loaded,
+                      component_contents(&searcher->building, &searcher->components, component));
     if (!kept)
         searcher->dispatcher.work +=
             WORK_FOR_PROBLEM + WORK_FOR_NODE * loaded->problem.system.graph.nodes.count;
-    problem_refresh(&loaded->problem, searcher->inner);
-    if (loaded->problem.lifting)
-        lifting_refresh(loaded->problem.lifting, searcher->state, searcher->inner);
-    loaded->version++;
+    refresh(searcher, loaded);
     return loaded;
 }
 
@@ -139,23 +146,68 @@ static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_
     return true;
 }
 
-static void bound_component(Searcher *searcher, uint32_t component, FaceGoal goal,
-                            supinf_quality *quality) {
+/* Narrows the state by what it finds. */
+static FaceResult bound_problem(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
     State *state = searcher->state;
-    LoadedProblem *loaded = searcher_load(searcher, component, true);
-    if (loaded->problem.unknowns > MOST_SYSTEM_UNKNOWNS) {
-        worsen(quality, false, INFINITY, SUPINF_OUT_OF_BUDGET);
-        return;
-    }
-    arena_clear(&searcher->scratch);
     const FaceResult result = search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
-    worsen(quality, result.feasible, result.gap, result.ending);
     if (result.empty) {
         state->inconsistent = true;
         state->crossed = loaded->problem.unknowns ? loaded->problem.global.items[0] : NONE;
     }
     for (uint32_t j = 0; j < loaded->problem.unknowns && !result.empty; j++)
         state_meet(state, loaded->problem.global.items[j], result.hull[j]);
+    return result;
+}
+
+static bool may_go_on(const Searcher *searcher, uint64_t end) {
+    return searcher->dispatcher.work < end && !searcher->state->inconsistent &&
+           !control_says_stop(searcher->state->control);
+}
+
+/* Until the dispatcher's work comes to `end`. */
+static void bound_parts(Searcher *searcher, uint32_t component, LoadedProblem *whole,
+                        uint64_t end) {
+    const Parts parts = find_parts(&searcher->scratch, &whole->problem);
+    for (size_t i = 0; i < parts.count && may_go_on(searcher, end); i++) {
+        const Contents all =
+            component_contents(&searcher->building, &searcher->components, component);
+        searcher->part.may_lift = true;
+        build_problem(
+            searcher, &searcher->part,
+            contents_of_parts(&searcher->building, &whole->problem, all, &parts.items[i], 1));
+        refresh(searcher, &searcher->part);
+        bound_problem(searcher, &searcher->part,
+                      (FaceGoal){true, GAP_OF_PART,
+                                 min_size((uint64_t)WORK_FOR_PART, end - searcher->dispatcher.work),
+                                 NONE, false});
+        unload_problem(&searcher->part);
+        if (getenv("TR")) {
+            fprintf(stderr, "part %zu work %g boxes %lu:", i, (double)searcher->dispatcher.work,
+                    searcher->dispatcher.progress.boxes);
+            for (uint32_t j = 0; j < whole->problem.unknowns; j++)
+                if (parts.items[i][j])
+                    fprintf(stderr, " [%.3g %.3g]",
+                            -searcher->state->values[whole->problem.global.items[j]].now.neg_lo,
+                            searcher->state->values[whole->problem.global.items[j]].now.hi);
+            fprintf(stderr, "\n");
+        } /*DBG*/
+    }
+    if (parts.count) refresh(searcher, whole);
+}
+
+static void bound_component(Searcher *searcher, uint32_t component, FaceGoal goal,
+                            supinf_quality *quality) {
+    LoadedProblem *loaded = searcher_load(searcher, component, true);
+    const uint64_t end = searcher->dispatcher.work + goal.budget;
+    arena_clear(&searcher->scratch);
+    if (goal.branch) bound_parts(searcher, component, loaded, end);
+    if (loaded->problem.unknowns > MOST_SYSTEM_UNKNOWNS || !may_go_on(searcher, end)) {
+        worsen(quality, false, INFINITY, SUPINF_OUT_OF_BUDGET);
+        return;
+    }
+    goal.budget = end - searcher->dispatcher.work;
+    const FaceResult result = bound_problem(searcher, loaded, goal);
+    worsen(quality, result.feasible, result.gap, result.ending);
 }
 
 static size_t reported_in(const Searcher *searcher, uint32_t component) {

@@ -35,6 +35,7 @@ typedef struct {
     Interval *inner;
     LoadedProblem *problems; /* kept between runs if they are few; otherwise one is reused */
     size_t problem_count;
+    LoadedProblem part; /* of a problem, while that is being bounded */
 } Searcher;
 
 /* Prepares a zeroed searcher. With `as_one` the whole model is one component. */

@@ -5,6 +5,8 @@
  * that a step takes off any unknown. */
 #pragma once
 
+#include <stdlib.h>                                    /*DBG*/
+#define ENVT(n, v) (getenv(n) ? atof(getenv(n)) : (v)) /*DBG*/
 // clang-format off
 
 /* ---- Sizes past which a method is left out or a search ends */
@@ -46,6 +48,9 @@
 #define MOST_NEW_PRODUCTS     32   /* from multiplying two sums out; otherwise they are linearised */
 #define MOST_TERMS_SQUARED    2    /* the same for a square, where tangents keep more of its convexity */
 #define MOST_PAIRS            12   /* of a round's constraints that are combined */
+#define FEWEST_IN_PART        3    /* unknowns that set a family apart, to be bounded by itself first */
+#define GAP_OF_PART           ENVT("GP",0.5)  /* to which it is; the whole does the rest better */
+#define WORK_FOR_PART         ENVT("WP",1e8)  /* at most */
 #define BLOCKS_SAMPLED        32   /* of each tape, for propagation in the search; they fill the lanes */
 #define MOST_ROWS_AT_ONCE     6    /* that are generated at one point; more are mostly idle at the next */
 #define MOST_GENERATIONS      60   /* for one bound; stopping sooner only leaves it weaker */
