@@ -263,9 +263,13 @@ static bool approach(Newton *newton, double *point, const Interval *limits, Inte
         box[j] = exactly(point[j]);
         const double scale = 1 + fabs(point[j]),
                      least = 1e-6 * v_min(v_max(width_of(limits[j]), 0), scale) + 1e-200;
-        newton->weights[j] = variable_is_whole(newton->evaluation->system, j)
-                                 ? 0
-                                 : v_min(v_max(room, 0), scale) + least;
+        newton->weights[j] =
+            variable_is_whole(newton->evaluation->system, j)
+                ? 0
+                : v_min((newton->evaluation->system->columns.count ? ROOM_IN_PROOF : 1) *
+                            v_max(room, 0),
+                        scale) +
+                      least;
     }
     evaluate_values(newton->evaluation, box, point);
     evaluate_slopes(newton->evaluation);

@@ -154,7 +154,9 @@ bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
     const uint32_t variables = system_size(relaxation->evaluation->system);
     for (int attempt = 0;; attempt++) {
         relaxation_write(relaxation, box);
-        if (!offer_rows_on_box(&relaxation->rounds, &relaxation->lp)) return false;
+        if (!offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
+                               LEAST_VIOLATION * least_gain + 1e-8))
+            return false;
         const LpStatus status = lp_solve(&relaxation->lp);
         if (status != LP_FEASIBLE) return status != LP_PROVED_EMPTY;
         if (attempt || !bound_unbounded(&relaxation->lp, box, variables))

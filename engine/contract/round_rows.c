@@ -32,18 +32,15 @@ typedef struct {
 
 static Violation worst_of_shape(const RoundRows *rows, const FamilyRun *run, RowKind kind,
                                 const RowShape *shape) {
-    const Evaluation *evaluation = rows->runner->evaluation;
     Violation worst = {rows_of_shape(run, kind, shape), shape, 0, 0, 0};
     double x[shape->count], least = rows->margin > 0 ? INFINITY : 0;
     for (uint32_t k = 0; k < shape->count; k++) x[k] = rows->values[shape->columns[k]];
-    worst.round = evaluation->kernels->lowest_row(&worst.packed, x, &least);
-    *evaluation->work += 20 + (uint64_t)run->family->groups * (2 * shape->count + 6);
+    worst.round = lowest_of_shape(rows->runner, run, kind, shape, x, &least);
     if (worst.round == SIZE_MAX) return worst;
     for (uint32_t k = 0; k < shape->count; k++)
         worst.reach +=
             fabs(row_cell(&worst.packed, worst.round, k + 1).hi) * rows->reaches[shape->columns[k]];
-    worst.depth = 0.5 * rows->margin - least / (worst.reach + 1e-300) -
-                  (rows->margin > 0 ? 0 : LEAST_VIOLATION);
+    worst.depth = rows->margin - rows->tolerance - least / (worst.reach + 1e-300);
     return worst;
 }
 
@@ -64,11 +61,11 @@ typedef struct {
 } Violations;
 
 static void find_violations(const RoundRows *rows, const FamilyRun *run, RowKind kind,
-                            Violations *deepest) {
+                            double least_depth, Violations *deepest) {
     const RowProgram *program = &run->family->rows[kind];
     for (size_t i = 0; i < program->shapes.count; i++) {
         const Violation worst = worst_of_shape(rows, run, kind, &program->shapes.items[i]);
-        if (!(worst.depth > 0)) continue;
+        if (!(worst.depth > least_depth)) continue;
         size_t at = deepest->count;
         for (; at && deepest->found[at - 1].depth < worst.depth; at--)
             deepest->found[at] = deepest->found[at - 1];
@@ -93,7 +90,7 @@ static void write_violated(void *context, Lp *lp) {
     Violations deepest = {.count = 0};
     find_values(rows, lp);
     for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
-        find_violations(rows, run, kind_for(rows, run), &deepest);
+        find_violations(rows, run, kind_for(rows, run), 0, &deepest);
     const bool needs_cuts = !deepest.count;
     for (FamilyRun *run = runner->families; needs_cuts && run < runner->families + runner->count;
          run++) {
@@ -101,14 +98,15 @@ static void write_violated(void *context, Lp *lp) {
         const RowKind kind = rows->kind == ROWS_TANGENT ? ROWS_TANGENT : ROWS_CUTTING;
         runner_set_reference(runner, rows->values);
         runner_write_rows(runner, run, kind);
-        find_violations(rows, run, kind, &deepest);
+        find_violations(rows, run, kind, LEAST_DEPTH_OF_CUT, &deepest);
     }
     for (size_t i = 0; i < deepest.count; i++) write_row(rows, lp, &deepest.found[i]);
 }
 
-static void offer(RoundRows *rows, Lp *lp, RowKind kind, double margin) {
+static void offer(RoundRows *rows, Lp *lp, RowKind kind, double margin, double tolerance) {
     rows->kind = kind;
     rows->margin = margin;
+    rows->tolerance = tolerance;
     for (size_t k = 0; k < columns_of(rows)->count; k++) {
         const Form form = rows->forms->of_node[columns_of(rows)->items[k]];
         rows->reaches[k] = 0;
@@ -122,19 +120,20 @@ static void offer(RoundRows *rows, Lp *lp, RowKind kind, double margin) {
     lp_generate(lp, (RowSource){write_violated, rows});
 }
 
-bool offer_rows_on_box(RoundRows *rows, Lp *lp) {
+bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance) {
     Runner *runner = rows->runner;
     if (!runner->count) return true;
     if (!runner_enter_box(runner)) return false;
     for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
         if (!run->is_exact) runner_write_rows(runner, run, ROWS_ON_BOX);
-    offer(rows, lp, ROWS_ON_BOX, 0);
+    offer(rows, lp, ROWS_ON_BOX, 0, tolerance);
     return true;
 }
 
-void offer_tangents(RoundRows *rows, Lp *lp, double margin) {
+void offer_tangents(RoundRows *rows, Lp *lp, double margin, double share) {
     Runner *runner = rows->runner;
     if (!runner->count) return;
     runner_write_tangents(runner, margin);
-    offer(rows, lp, ROWS_TANGENT, MARGIN_OF_REACH * margin);
+    const double of_reach = v_min(MARGIN_OF_REACH * margin / share, MOST_MARGIN_OF_REACH);
+    offer(rows, lp, ROWS_TANGENT, of_reach, 0.5 * of_reach);
 }

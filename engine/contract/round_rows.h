@@ -9,7 +9,9 @@ typedef struct {
     const Forms *forms;       /* that give the system's columns in terms of the LP's */
     double *values, *reaches; /* of each of those: at the LP's point, and how far it can move */
     RowKind kind;
-    double margin; /* the share of its reach by which a row is to hold */
+    /* As shares of a row's reach: by how much it is to hold, and how far short of that it may fall.
+     */
+    double margin, tolerance;
 } RoundRows;
 
 void round_rows_init(RoundRows *rows, Arena *arena, Runner *runner, const Forms *forms);
@@ -17,7 +19,7 @@ void round_rows_init(RoundRows *rows, Arena *arena, Runner *runner, const Forms 
 /* After `lp_start`, these set the LP's source. Without rounds they do nothing. */
 
 /* Rows that hold on the box that the system has been evaluated on. False if a round cannot. */
-bool offer_rows_on_box(RoundRows *rows, Lp *lp);
+bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance);
 /* Tangents at the point that it has been evaluated at, which keep this share of each range unused.
- * The rounds' own bounds are those of the last box. */
-void offer_tangents(RoundRows *rows, Lp *lp, double margin);
+ * The rounds' own bounds are those of the last box, and the LP's are that share of it. */
+void offer_tangents(RoundRows *rows, Lp *lp, double margin, double share);

@@ -93,31 +93,40 @@ static void start_at_a_corner(Simplex *simplex) {
 
 /* The row that is furthest out of bounds, and how far its variable has to move; or NONE. */
 static uint32_t worst_row(const Simplex *simplex, double *change) {
-    uint32_t worst = NONE;
-    double most = FEASIBLE_WITHIN;
-    for (uint32_t i = 0; i < simplex->rows; i++) {
-        const double below = simplex->lo[i] - simplex->value[i],
-                     above = simplex->value[i] - simplex->hi[i];
-        if (!(below > most || above > most)) continue;
-        worst = i;
-        most = below > most ? below : above;
-        *change = below > above ? below : -above;
-    }
-    return worst;
+    const Ray point = {simplex->value, NULL, 1, simplex->lo, simplex->hi, simplex->stride};
+    const size_t worst = simplex->kernels->furthest_outside(&point, FEASIBLE_WITHIN);
+    if (worst >= simplex->rows) return NONE;
+    *change = (simplex->value[worst] < simplex->lo[worst] ? simplex->lo : simplex->hi)[worst] -
+              simplex->value[worst];
+    return (uint32_t)worst;
 }
 
-/* The dual ratio test, in Harris's two passes: among the near ties, the largest pivot. */
+/* The dual ratio test, in Harris's two passes: among the near ties, the largest pivot. Which
+ * columns can enter is too random for branches. */
 static uint32_t dual_entering(const Simplex *simplex, uint32_t row, double change) {
+    const double *lo = &simplex->lo[simplex->stride], *hi = &simplex->hi[simplex->stride],
+                 *value = &simplex->value[simplex->stride];
+    const double sign = change > 0 ? 1 : -1;
+    uint32_t candidates[simplex->columns + 1], count = 0, best = NONE;
+    for (uint32_t j = 0; j < simplex->columns; j++) {
+        const double rate = sign * simplex_entry(simplex, row, j);
+        candidates[count] = j;
+        count += ((rate > SMALLEST_PIVOT) & (value[j] < hi[j])) |
+                 ((rate < -SMALLEST_PIVOT) & (value[j] > lo[j]));
+    }
     double limit = INFINITY, largest = 0;
-    uint32_t best = NONE;
-    for (int pass = 0; pass < 2; pass++)
-        for (uint32_t j = 0; j < simplex->columns; j++) {
-            const double entry = simplex_entry(simplex, row, j), size = fabs(entry);
-            if (size <= SMALLEST_PIVOT || !can_move(simplex, j, entry * change)) continue;
-            const double cost = fabs(simplex_entry(simplex, simplex->rows, j));
-            if (pass == 0 && cost + 1e-4 < limit * size) limit = (cost + 1e-4) / size;
-            if (pass == 1 && cost <= limit * size && size > largest) largest = size, best = j;
-        }
+    for (uint32_t k = 0; k < count; k++)
+        limit = v_min((fabs(simplex_entry(simplex, simplex->rows, candidates[k])) + 1e-4) /
+                          fabs(simplex_entry(simplex, row, candidates[k])),
+                      limit);
+    for (uint32_t k = 0; k < count; k++) {
+        const double size = fabs(simplex_entry(simplex, row, candidates[k]));
+        const bool better =
+            (fabs(simplex_entry(simplex, simplex->rows, candidates[k])) <= limit * size) &
+            (size > largest);
+        largest = better ? size : largest;
+        best = better ? candidates[k] : best;
+    }
     return best;
 }
 
@@ -181,14 +190,19 @@ static uint32_t primal_entering(const Simplex *simplex, uint32_t place, double s
                                 double *direction) {
     *direction = sign;
     if (place >= simplex->stride) return place - simplex->stride;
+    const double *lo = &simplex->lo[simplex->stride], *hi = &simplex->hi[simplex->stride],
+                 *value = &simplex->value[simplex->stride];
     uint32_t best = NONE;
     double most = 0;
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const double gain = sign * simplex_entry(simplex, place, j);
-        if (!(fabs(gain) > OPTIMAL_WITHIN) || !can_move(simplex, j, gain)) continue;
-        if (gain * gain > most * simplex->weight[j])
-            most = gain * gain / simplex->weight[j], best = j, *direction = gain > 0 ? 1 : -1;
+        const int can = ((gain > OPTIMAL_WITHIN) & (value[j] < hi[j])) |
+                        ((gain < -OPTIMAL_WITHIN) & (value[j] > lo[j]));
+        const double merit = can * (gain * gain / simplex->weight[j]);
+        best = merit > most ? j : best;
+        most = v_max(merit, most);
     }
+    if (best != NONE) *direction = sign * simplex_entry(simplex, place, best) > 0 ? 1 : -1;
     return best;
 }
 

@@ -17,22 +17,35 @@ static double share_left(const Workspace *workspace, const Interval *box, uint32
                              : 1 + magnitude_of(box[variable]) + width_of(box[variable]));
 }
 
-/* Rounds are linear in the columns, so what is lost is in the products that those are. */
+/* Rounds are linear in the columns, so what the relaxation loses is in how the columns' slopes
+ * vary. Rows that are not exact lose a little by every variable. */
+static double loss_by(const Workspace *workspace, const Interval *box, Slope slope,
+                      double of_smear) {
+    const double spread = width_of(on_box(&workspace->evaluation, slope.node));
+    return (spread >= 0 ? v_min(spread, 1e100) : 1e100) *
+               v_min(width_of(box[slope.variable]), 1e100) +
+           of_smear * smear(&workspace->evaluation, box, slope);
+}
+
+/* The scores are zero before. */
 static void score_columns(Workspace *workspace, const Interval *box) {
-    const Evaluation *evaluation = &workspace->evaluation;
-    const System *system = evaluation->system;
+    const System *system = workspace->evaluation.system;
+    const Runner *runner = &workspace->runner;
+    double of_smear = LOSS_OF_EXACT_ROW, total = 1e-300;
+    for (size_t i = 0; i < runner->count; i++)
+        of_smear = runner->families[i].is_exact ? of_smear : LOSS_OF_OTHER_ROW;
     for (size_t k = 0; k < system->columns.count; k++) {
-        const uint32_t node = system->columns.items[k];
-        const Gradient gradient = system->gradients[node];
-        double total = 1e-300;
-        for (uint32_t i = 0; i < gradient.count; i++)
-            total += smear(evaluation, box, gradient.slopes[i]);
+        const Gradient gradient = system->gradients[system->columns.items[k]];
         for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
-             slope++)
-            workspace->scores[slope->variable] +=
-                gradient.count == 1 ? 0.01 * share_left(workspace, box, slope->variable)
-                                    : smear(evaluation, box, *slope) / total;
+             slope++) {
+            const double loss = (v_min(runner->weights[k], 1e50) + 1e-50) *
+                                loss_by(workspace, box, *slope, of_smear);
+            workspace->scores[slope->variable] += loss;
+            total += loss;
+        }
     }
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        workspace->scores[j] *= WEIGHT_OF_ROUNDS / total;
 }
 
 void score_variables(Workspace *workspace, const Interval *box) {
@@ -42,7 +55,9 @@ void score_variables(Workspace *workspace, const Interval *box) {
     evaluate_values(evaluation, box, NULL);
     evaluate_slopes(evaluation);
     for (uint32_t j = 0; j < workspace->problem->size; j++)
-        scores[j] = system->atoms.count ? 0 : share_left(workspace, box, j);
+        scores[j] =
+            system->atoms.count || workspace->runner.count ? 0 : share_left(workspace, box, j);
+    if (workspace->runner.count) score_columns(workspace, box);
     for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
          atom++) {
         const bool flawed = flaws_of(evaluation, atom);
@@ -57,7 +72,6 @@ void score_variables(Workspace *workspace, const Interval *box) {
             scores[slope->variable] += flawed ? share_left(workspace, box, slope->variable)
                                               : smear(evaluation, box, *slope) / total;
     }
-    score_columns(workspace, box);
     for (size_t i = 0; i < system->variables.count; i++) {
         const uint32_t j = variable_of(system, system->variables.items[i]);
         scores[j] += 1e-3 * share_left(workspace, box, j) + 1e-300;

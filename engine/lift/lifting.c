@@ -29,6 +29,19 @@ static bool can_linearise(Op op) {
             (domain == DOMAIN_ALL || domain == DOMAIN_CLOSED || domain == DOMAIN_OPEN));
 }
 
+/* Whether its nodes are sums of multiples of shared terms, and quotients of those. */
+static bool has_only_quotients(Draft *draft) {
+    for (uint32_t i = 0; i < draft->system.graph.nodes.count; i++) {
+        const Instruction node = draft->system.graph.nodes.items[i];
+        if (node.op == OP_NONE || is_shared(draft, i) || !beneath(draft, i).shared) continue;
+        if (node.op == OP_MUL
+                ? beneath(draft, node.in[0]).shared && beneath(draft, node.in[1]).shared
+                : node.op != OP_ADD && node.op != OP_SUB && node.op != OP_NEG && node.op != OP_DIV)
+            return false;
+    }
+    return true;
+}
+
 /* Each equation needs an own unknown to be solved for. A few own unknowns are better split than
  * absorbed. */
 static bool is_served(Draft *draft) {
@@ -49,12 +62,13 @@ static bool is_served(Draft *draft) {
         solvable |= its_own;
         equations++;
     }
-    return equations <= __builtin_popcountll(solvable) &&
-           (draft->rounds->count >= FEWEST_ROUNDS || !own);
+    if (draft->rounds->count < FEWEST_ROUNDS)
+        return !own && (draft->rounds->own || has_only_quotients(draft));
+    return equations <= __builtin_popcountll(solvable);
 }
 
 static bool is_candidate(const Rounds *rounds) {
-    return rounds->count >= (rounds->own ? 2 : FEWEST_ROUNDS);
+    return rounds->count > 1;
 }
 
 /* Leaves in the contents only the occurrences that are not lifted. */
@@ -117,15 +131,17 @@ static void keep_shared_unknowns(Arena *arena, IndexMap *roles, const Network *r
     contents->unknowns.count = kept;
 }
 
-/* Propagation in the search gets an even sample of each tape's blocks, which are neighbours. */
-static void keep_sample_of_blocks(const Network *running, Indices *blocks) {
-    size_t kept = 0;
+/* The rows do all that propagating the rounds would, and that took half of the time. The blocks of
+ * a tape are neighbours. */
+static void drop_blocks_of_loops(const Network *running, Indices *blocks, Drafts drafts) {
+    size_t kept = 0, fewest = SIZE_MAX;
+    for (size_t i = 0; i < drafts.count; i++)
+        fewest = min_size(fewest, drafts.items[i].rounds->count);
     for (size_t first = 0, end = 0; first < blocks->count; first = end) {
         const uint32_t tape = running->blocks.items[blocks->items[first]].tape;
         while (end < blocks->count && running->blocks.items[blocks->items[end]].tape == tape) end++;
-        const size_t taken = min_size(end - first, BLOCKS_SAMPLED);
-        for (size_t i = 0; i < taken; i++)
-            blocks->items[kept++] = blocks->items[first + i * (end - first) / taken];
+        for (size_t i = first; i < end && end - first < fewest; i++)
+            blocks->items[kept++] = blocks->items[i];
     }
     blocks->count = kept;
 }
@@ -264,7 +280,7 @@ void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, C
     const Drafts drafts = choose_families(scratch, running, &contents, inner);
     if (drafts.count) {
         keep_shared_unknowns(maps->arena, &maps->local, running, &contents, drafts, inner);
-        keep_sample_of_blocks(running, &contents.blocks);
+        drop_blocks_of_loops(running, &contents.blocks, drafts);
     }
     problem_begin(problem, maps, &contents);
     if (drafts.count && !problem->too_large) {

@@ -14,6 +14,7 @@ void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluatio
                        lifting->families.count,
                        new_packs(arena, columns),
                        new_packs(arena, columns),
+                       NEW(arena, double, columns),
                        new_packs(arena, 1),
                        NEW(arena, Pack *, lifting->slots + 1),
                        new_packs(arena, lifting->slots),
@@ -146,7 +147,22 @@ static bool divisors_have_signs(const FamilyRun *run) {
     return true;
 }
 
+static void add_weights(Runner *runner, const FamilyRun *run) {
+    const RowProgram *program = &run->family->rows[ROWS_ON_BOX];
+    const unsigned lanes = lanes_of_group(run->family, 0);
+    for (size_t i = 0; i < program->shapes.count; i++) {
+        const RowShape *shape = &program->shapes.items[i];
+        const PackedRows rows = rows_of_shape(run, ROWS_ON_BOX, shape);
+        for (uint32_t k = 0; k < shape->count; k++)
+            for (unsigned round = 0; round < lanes; round++) {
+                const double size = fabs(row_cell(&rows, round, k + 1).hi);
+                runner->weights[shape->columns[k]] += size < 1e100 ? size / lanes : 0;
+            }
+    }
+}
+
 void runner_refresh(Runner *runner) {
+    memset(runner->weights, 0, runner->evaluation->system->columns.count * sizeof(double));
     load_columns(runner, runner->bounds);
     for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
         const Family *family = run->family;
@@ -156,7 +172,8 @@ void runner_refresh(Runner *runner) {
         run->is_refuted = !narrow_family(runner, run);
         if (family->paved && !run->is_refuted) pave_rounds(runner, run);
         memcpy(run->first_held, run->held, held_bytes(family));
-        if (family->is_linear) runner_write_rows(runner, run, ROWS_ON_BOX);
+        runner_write_rows(runner, run, ROWS_ON_BOX);
+        add_weights(runner, run);
         run->is_exact = family->is_linear && divisors_have_signs(run);
     }
 }

@@ -22,6 +22,7 @@ typedef struct {
     FamilyRun *families;
     size_t count;             /* of those; zero for a problem that is not lifted */
     Pack *bounds, *reference; /* of each column */
+    double *weights;          /* of each column: its usual coefficient in the rows */
     Pack *kept;
     Pack **slots, *own_slots;
     struct Paving *paving; /* own_bounds.c's working space */
@@ -52,6 +53,14 @@ LaneMask runner_check(Runner *runner, const FamilyRun *run, uint32_t group);
 static inline PackedRows rows_of_shape(const FamilyRun *run, RowKind kind, const RowShape *shape) {
     return (PackedRows){&run->rows[kind][shape->first], shape->count, run->family->groups,
                         run->family->rows[kind].program.tape.store_count};
+}
+
+/* The kernel `lowest_row`, on those. */
+static inline size_t lowest_of_shape(const Runner *runner, const FamilyRun *run, RowKind kind,
+                                     const RowShape *shape, const double *x, double *least) {
+    const PackedRows rows = rows_of_shape(run, kind, shape);
+    *runner->evaluation->work += 20 + (uint64_t)run->family->groups * (3 * shape->count + 6);
+    return runner->evaluation->kernels->lowest_row(&rows, x, least);
 }
 
 /* The constant at 0, and then the coefficients. */

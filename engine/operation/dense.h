@@ -22,21 +22,30 @@ OUTLINE size_t exchange(double *matrix, size_t rows, size_t stride, size_t row, 
         filled[count] = at;
         count += any != 0;
     }
-    size_t changed = 1;
-    for (double *other = matrix; other < matrix + rows * stride; other += stride) {
-        const double factor = other[column];
-        if (!(fabs(factor) > negligible) || other == pivot_row) continue;
+    /* Two rows at a time share the loads of the pivot's. */
+    uint32_t others[rows + 1], changed = 0;
+    for (uint32_t i = 0; i < rows; i++) {
+        others[changed] = i;
+        changed += fabs(matrix[i * stride + column]) > negligible && i != row;
+    }
+    for (uint32_t i = 0; i < changed; i += 2) {
+        double *first = &matrix[others[i] * stride],
+               *second = &matrix[others[i + (i + 1 < changed)] * stride];
+        const double factors[] = {first[column], second[column]};
         for (uint32_t k = 0; k < count; k++)
 #pragma GCC unroll 8
             for (size_t j = 0; j < CHUNK; j += WIDTH) {
-                double *to = &other[filled[k] + j];
-                v_store(to, v_load(to) + v_all(factor) * v_load(&pivot_row[filled[k] + j]));
+                const size_t at = filled[k] + j;
+                const Vector entries = v_load(&pivot_row[at]), a = v_load(&first[at]),
+                             b = v_load(&second[at]);
+                v_store(&first[at], a + v_all(factors[0]) * entries);
+                v_store(&second[at], b + v_all(factors[1]) * entries);
             }
-        other[column] = factor * inverse;
-        changed++;
+        first[column] = factors[0] * inverse;
+        second[column] = factors[1] * inverse;
     }
     pivot_row[column] = inverse;
-    return rows + changed * (count + 2);
+    return rows + (size_t)(changed + 1) * (count + 2);
 }
 
 OUTLINE void accumulate(double *neg_lo, double *hi, const double *x, Interval factor,
@@ -87,6 +96,27 @@ OUTLINE size_t first_obstacle(const Ray *given, double play, double least_rate, 
         }
     }
     return best;
+}
+
+INLINE Vector distance_outside(const Ray *ray, size_t at) {
+    const Vector from = v_load(&ray->from[at]);
+    return v_max(v_load(&ray->lo[at]) - from, from - v_load(&ray->hi[at]));
+}
+
+OUTLINE size_t furthest_outside(const Ray *given, double least) {
+    const Ray ray = *given;
+    _Alignas(64) double each[WIDTH];
+    Vector furthest = v_all(least);
+    for (size_t at = 0; at < ray.length; at += WIDTH)
+        furthest = v_max(distance_outside(&ray, at), furthest);
+    v_store(each, furthest);
+    double most = least;
+    for (size_t lane = 0; lane < WIDTH; lane++) most = each[lane] > most ? each[lane] : most;
+    for (size_t at = 0; at < ray.length && most > least; at += WIDTH) {
+        const unsigned found = m_bits(v_equal(distance_outside(&ray, at), v_all(most)));
+        if (found) return at + (size_t)__builtin_ctz(found);
+    }
+    return SIZE_MAX;
 }
 
 OUTLINE size_t lowest_row(const PackedRows *rows, const double *x, double *least) {

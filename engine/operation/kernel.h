@@ -55,6 +55,9 @@ typedef struct Kernels {
     /* The coordinate that first meets a bound within `*length`, which it shortens; or SIZE_MAX. Of
      * those that would pass theirs by no more than `play`, it is the fastest. */
     size_t (*first_obstacle)(const Ray *ray, double play, double least_rate, double *length);
+    /* The first of the coordinates that are furthest outside their bounds, if that is by more than
+     * `least`; or SIZE_MAX. The ray's rate is not read. */
+    size_t (*furthest_outside)(const Ray *ray, double least);
     /* The row with the least finite value at x, if that is below `*least`, which it then replaces;
      * or SIZE_MAX. Of equals it is the first. */
     size_t (*lowest_row)(const PackedRows *rows, const double *x, double *least);

@@ -92,13 +92,18 @@ static double margin_of(const Search *search) {
                                           : v_min(0.1 * search->goal.gap, MARGIN_OF_SOLUTION);
 }
 
+/* A round's margin does not shrink with the box. It may be too wide for a thin set of solutions, or
+ * too narrow for a strong curve, so the levels of the tree take turns. */
 static Witness report_witness(const Search *search, const Face *face, Visit *visit) {
+    static const double margins[] = {1, 1, 0.1, 8, 0.01};
     const bool optimizing = search->goal.objective != NONE;
     const double gap = search->goal.gap, reach = reach_of(face, visit->box);
     const double allowance =
         gap * (optimizing ? v_max(fabs(reach), 1) : width_of(search->result.hull[face->variable]));
     const Aim aim = {face->variable, face->sign, reach - 0.5 * v_min(allowance, 1e300),
-                     margin_of(search), NULL};
+                     margin_of(search) *
+                         (search->problem->lifting ? margins[visit->depth % LENGTH(margins)] : 1),
+                     NULL};
     Interval *found = borrow_box(visit->workspace, NULL);
     const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
     if (witness > NO_WITNESS)
@@ -141,7 +146,9 @@ static void given(void *context, Parcel *parcel) {
     carry(parcel, search->result.hull, search->problem->size * sizeof(Interval));
 }
 
+/* Where rounds are lifted and proofs succeed, one that only fails is no reason to stop short. */
 static void note_witness(Search *search, const Interval *found, bool proved) {
+    if (!proved && search->result.feasible && search->problem->lifting) return;
     for (Face *face = search->faces.items; face < search->faces.items + search->faces.count;
          face++) {
         const double least =
@@ -198,6 +205,11 @@ static void plan(void *context, Tree *tree) {
     }
 }
 
+/* One face has nothing to share with others. */
+static bool locates(const Search *search) {
+    return search->problem->lifting && search->goal.objective == NONE;
+}
+
 static void tighten_whole(Workspace *workspace, void *context, size_t index) {
     (void)index;
     Search *search = context;
@@ -206,7 +218,8 @@ static void tighten_whole(Workspace *workspace, void *context, size_t index) {
     allow_work(workspace, search->goal.budget / 4);
     search->result.empty =
         (search->goal.branch
-             ? narrow_whole_with_logic(workspace, hull, (Pace){GAIN_AT_ROOT, 0})
+             ? narrow_whole_with_logic(
+                   workspace, hull, (Pace){locates(search) ? GAIN_AT_LIFTED_ROOT : GAIN_AT_ROOT, 0})
              : narrow_whole(workspace, hull, (Pace){GAIN_TO_RELAX, 0})) == BOX_EMPTY;
     /* Where it is too much for the whole, splitting is the better way to make it less. */
     search->work_for_logic = evaluation_must_stop(&workspace->evaluation)
@@ -269,7 +282,10 @@ static Start locate_solutions(Search *search, Means means) {
         locate(means, search->arena, search->result.hull, has_faces, margin_of(search));
     for (size_t at = 0; at < found.solutions.count; at += size)
         note_witness(search, &found.solutions.items[at], true);
-    const Start boxes = {found.boxes.items, found.boxes.count / size, search->result.feasible};
+    for (size_t at = 0; at < found.near_solutions.count; at += size)
+        note_witness(search, &found.near_solutions.items[at], false);
+    const Start boxes = {found.boxes.items, found.boxes.count / size,
+                         found.solutions.count || found.near_solutions.count};
     if (boxes.count * search->faces.count * size * sizeof(Interval) < MOST_OPEN_BYTES / 4)
         return boxes;
     for (size_t at = size; at < found.boxes.count; at++)
@@ -291,7 +307,7 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
     dispatch(dispatcher, loaded, arena->failure, &(Tasks){1, &search, .run = tighten_whole});
     if (goal.branch && !result->empty) add_faces(&search);
     const Start boxes =
-        problem->lifting && search.faces.count && goal.objective == NONE
+        locates(&search) && search.faces.count
             ? locate_solutions(&search, means_left(&search, dispatcher, loaded, start))
             : (Start){result->hull, 1, 0};
     if (!branch(&faces, &search, means_left(&search, dispatcher, loaded, start), boxes,

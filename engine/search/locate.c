@@ -4,7 +4,8 @@
 #include "engine/contract/split.h"
 #include "engine/search/witness.h"
 
-enum { LEFT_TO_FACES, SOLUTION };
+/* A report is this, or else a Witness. */
+enum { LEFT_TO_FACES = NO_WITNESS };
 
 typedef struct {
     const Problem *problem;
@@ -53,19 +54,23 @@ static bool is_at_edge(const Locator *locator, const Interval *point, const Inte
 }
 
 /* The region grows while it is what stops the solution, and shrinks where tangents mislead. */
-static void push_to_face(const Locator *locator, Visit *visit, Interval *best, Aim aim) {
+static void push_to_face(const Locator *locator, Visit *visit, Interval *best, Witness kind,
+                         Aim aim, double *usual) {
     Workspace *workspace = visit->workspace;
     Interval *region = borrow_box(workspace, NULL), *found = borrow_box(workspace, NULL);
-    double widths = 1;
+    double widths = *usual;
     aim.start = best;
     for (int i = 0; i < MOST_WIDENINGS; i++) {
         surround(locator, best, visit->box, widths, region);
         const double reach = aim.sign > 0 ? region[aim.variable].hi : region[aim.variable].neg_lo;
         aim.enough = reach - 3 * aim.margin * width_of(region[aim.variable]);
-        const bool further = search_locally(workspace, region, aim, found) == PROVED_SOLUTION &&
+        const bool further = search_locally(workspace, region, aim, found) >= kind &&
                              aim.sign * found[aim.variable].hi >= aim.sign * best[aim.variable].hi;
         if (further) copy_box(workspace, best, found);
-        if (further && !is_at_edge(locator, best, region)) break;
+        if (further && !is_at_edge(locator, best, region)) {
+            *usual = widths;
+            break;
+        }
         widths *= further ? 3 : 0.2;
     }
     return_box(workspace, found);
@@ -73,22 +78,22 @@ static void push_to_face(const Locator *locator, Visit *visit, Interval *best, A
 }
 
 /* Tangents at the middle do for a small box. On a large one, the local solver goes first. */
-static bool find_solution(const Locator *locator, Visit *visit, Interval *found) {
+static Witness find_solution(const Locator *locator, Visit *visit, Interval *found) {
     Workspace *workspace = visit->workspace;
     Aim aim = {NONE, 0, -INFINITY, locator->margin, NULL};
-    if (search_locally(workspace, visit->box, aim, found) == PROVED_SOLUTION) return true;
-    if (locator->has_solution) return false;
+    Witness witness = search_locally(workspace, visit->box, aim, found);
+    if (witness || locator->has_solution) return witness;
     for (uint32_t j = 0; j < locator->problem->size; j++)
         workspace->point[j] = centre_of(visit->box[j]);
-    if (!descend_in_box(workspace, locator->whole)) return false;
+    if (!descend_in_box(workspace, locator->whole)) return NO_WITNESS;
     Interval *start = borrow_box(workspace, NULL), *region = borrow_box(workspace, NULL);
     for (uint32_t j = 0; j < locator->problem->size; j++) start[j] = exactly(workspace->point[j]);
     surround(locator, start, locator->whole, 0.01, region);
     aim.start = start;
-    const bool proved = search_locally(workspace, region, aim, found) == PROVED_SOLUTION;
+    witness = search_locally(workspace, region, aim, found);
     return_box(workspace, region);
     return_box(workspace, start);
-    return proved;
+    return witness;
 }
 
 static void widen_seen(const Locator *locator, Interval *seen, const Interval *solution) {
@@ -100,14 +105,15 @@ static void widen_seen(const Locator *locator, Interval *seen, const Interval *s
 static void look_for_solutions(const Locator *locator, Visit *visit, Interval *seen) {
     Workspace *workspace = visit->workspace;
     Interval *first = borrow_box(workspace, NULL), *pushed = borrow_box(workspace, NULL);
-    if (find_solution(locator, visit, first) &&
-        !is_near(locator, seen, first, 0.1 * NEAR_SOLUTIONS)) {
+    double widths = 1;
+    const Witness kind = find_solution(locator, visit, first);
+    if (kind && !is_near(locator, seen, first, 0.1 * NEAR_SOLUTIONS)) {
         for (uint32_t face = 0;
              face < 2 * locator->problem->size && !control_says_stop(workspace->outer); face++) {
             if (!locator->faces[face / 2]) continue;
-            push_to_face(locator, visit, copy_box(workspace, pushed, first),
-                         (Aim){face / 2, face % 2 ? 1 : -1, 0, locator->margin, NULL});
-            visit_report(visit, SOLUTION, pushed, NULL);
+            push_to_face(locator, visit, copy_box(workspace, pushed, first), kind,
+                         (Aim){face / 2, face % 2 ? 1 : -1, 0, locator->margin, NULL}, &widths);
+            visit_report(visit, kind, pushed, NULL);
             widen_seen(locator, seen, pushed);
         }
     }
@@ -139,10 +145,15 @@ static void add_box(Locator *locator, Boxes *boxes, const Interval *box) {
 
 static void collect(void *context, Report report, const Interval *boxes) {
     Locator *locator = context;
-    add_box(locator, report.kind == SOLUTION ? &locator->found.solutions : &locator->found.boxes,
+    Location *found = &locator->found;
+    add_box(locator,
+            report.kind == LEFT_TO_FACES     ? &found->boxes
+            : report.kind == PROVED_SOLUTION ? &found->solutions
+                                             : &found->near_solutions,
             boxes);
-    if (report.kind == SOLUTION) widen_seen(locator, locator->seen, boxes);
-    locator->has_solution |= report.kind == SOLUTION;
+    if (report.kind == LEFT_TO_FACES) return;
+    widen_seen(locator, locator->seen, boxes);
+    locator->has_solution = true;
 }
 
 /* Until a solution is known each box may spend much on one, so they go singly at first. */

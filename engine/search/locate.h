@@ -7,6 +7,8 @@
 typedef struct {
     Boxes boxes;     /* together they hold every solution */
     Boxes solutions; /* each is proved to hold one */
+    Boxes
+        near_solutions; /* points that hold but for rounding, where equations repeat one another */
 } Location;
 
 /* `faces` says which variables have any. The box

@@ -3,7 +3,6 @@
 #include "engine/lift/parts.h"
 #include "engine/network/names.h"
 #include "engine/search/faces.h"
-#include <stdio.h> /*DBG*/
 
 /* Building a problem, for each of its nodes; and the least for any. */
 enum { WORK_FOR_NODE = 300, WORK_FOR_PROBLEM = 10000 };
@@ -178,19 +177,9 @@ static void bound_parts(Searcher *searcher, uint32_t component, LoadedProblem *w
         refresh(searcher, &searcher->part);
         bound_problem(searcher, &searcher->part,
                       (FaceGoal){true, GAP_OF_PART,
-                                 min_size((uint64_t)WORK_FOR_PART, end - searcher->dispatcher.work),
-                                 NONE, false});
+                                 min_size(WORK_FOR_PART, end - searcher->dispatcher.work), NONE,
+                                 false});
         unload_problem(&searcher->part);
-        if (getenv("TR")) {
-            fprintf(stderr, "part %zu work %g boxes %lu:", i, (double)searcher->dispatcher.work,
-                    searcher->dispatcher.progress.boxes);
-            for (uint32_t j = 0; j < whole->problem.unknowns; j++)
-                if (parts.items[i][j])
-                    fprintf(stderr, " [%.3g %.3g]",
-                            -searcher->state->values[whole->problem.global.items[j]].now.neg_lo,
-                            searcher->state->values[whole->problem.global.items[j]].now.hi);
-            fprintf(stderr, "\n");
-        } /*DBG*/
     }
     if (parts.count) refresh(searcher, whole);
 }

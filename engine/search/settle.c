@@ -59,6 +59,25 @@ static bool settle_round(Workspace *workspace, const FamilyRun *run, uint32_t gr
     return witness == PROVED_SOLUTION;
 }
 
+/* A quick look, in floating point, which turns most wrong points away. */
+static bool breaks_exact_row(const Runner *runner) {
+    const Evaluation *evaluation = runner->evaluation;
+    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+        for (size_t i = 0; run->is_exact && i < run->family->rows[ROWS_ON_BOX].shapes.count; i++) {
+            const RowShape *shape = &run->family->rows[ROWS_ON_BOX].shapes.items[i];
+            double x[shape->count], size = 0, least;
+            for (uint32_t k = 0; k < shape->count; k++) {
+                x[k] = centre_of(
+                    on_box(evaluation, evaluation->system->columns.items[shape->columns[k]]));
+                size += fabs(x[k]);
+            }
+            least = -1e-12 * size;
+            if (lowest_of_shape(runner, run, ROWS_ON_BOX, shape, x, &least) != SIZE_MAX)
+                return true;
+        }
+    return false;
+}
+
 bool rounds_hold(Workspace *workspace) {
     Runner *runner = &workspace->runner;
     const Evaluation *evaluation = &workspace->evaluation;
@@ -66,7 +85,7 @@ bool rounds_hold(Workspace *workspace) {
     for (size_t k = 0; k < evaluation->system->columns.count; k++)
         if (evaluation->flaws[evaluation->system->columns.items[k]] & MAY_BE_UNDEFINED)
             return false;
-    if (!runner_enter_point(runner)) return false;
+    if (breaks_exact_row(runner) || !runner_enter_point(runner)) return false;
     for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
         for (uint32_t group = 0; group < run->family->groups; group++)
             FOR_EACH_LANE (lane, ~runner_check(runner, run, group))

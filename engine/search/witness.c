@@ -72,7 +72,9 @@ static void write_tangent(Workspace *workspace, const Atom *atom, double margin)
         reach += fabs(rate) * width_of(workspace->local.columns.items[slope->variable].bounds);
     }
     const Interval allowed = allowed_by(evaluation, atom);
-    const double play = 1e-6 * reach + 1e-3 * fabs(centre_of(value) - allowed.hi);
+    const double play = (workspace->runner.count ? 1e-3 : 1) *
+                            (1e-6 * reach + 1e-3 * fabs(centre_of(value) - allowed.hi)) +
+                        (workspace->runner.count ? 1e-14 * size : 0);
     const double inward = is_equation(atom)
                               ? -play
                               : v_min(margin * v_min(reach, width_of(allowed)) + 1e-14 * size,
@@ -110,8 +112,12 @@ static bool step_towards(Workspace *workspace, const Interval *box, Aim aim, dou
     for (uint32_t j = 0; j < problem->size; j++) {
         const double radius =
             share * (is_bounded(box[j]) ? width_of(box[j]) : 1e3 * (1 + fabs(point[j])));
-        const Interval near = interval_meet(interval_meet(box[j], problem->inner[j]),
-                                            plus(exactly(point[j]), (Interval){radius, radius}));
+        const double inside = workspace->runner.count && is_bounded(box[j])
+                                  ? -0.1 * aim.margin * width_of(box[j])
+                                  : 0;
+        const Interval near = interval_meet(
+            interval_meet(box[j], plus(problem->inner[j], (Interval){inside, inside})),
+            plus(exactly(point[j]), (Interval){radius, radius}));
         trust[j] = interval_is_empty(near) ? exactly(point[j]) : near;
     }
     evaluate_at_point(workspace);
@@ -122,7 +128,7 @@ static bool step_towards(Workspace *workspace, const Interval *box, Aim aim, dou
         if (workspace->evaluation.active[i])
             write_tangent(workspace, &system->atoms.items[i], aim.margin);
     write_column_tangents(workspace);
-    offer_tangents(&workspace->tangent_rows, &workspace->local, aim.margin);
+    offer_tangents(&workspace->tangent_rows, &workspace->local, aim.margin, share);
     if (lp_solve(&workspace->local) != LP_FEASIBLE ||
         (aim.variable != NONE && !lp_move(&workspace->local, aim.variable, aim.sign)))
         return false;
@@ -175,16 +181,17 @@ static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interva
                      Interval *around) {
     const Problem *problem = workspace->problem;
     Witness best = NO_WITNESS;
-    double furthest = -INFINITY;
+    double furthest = -INFINITY, share = 1;
     for (uint32_t j = 0; j < problem->size; j++)
         workspace->point[j] = centre_of(aim.start ? aim.start[j] : box[j]);
     for (int step = 0;
          step < MOST_LOCAL_STEPS && !(best == PROVED_SOLUTION && furthest >= aim.enough) &&
          !control_says_stop(workspace->outer);
          step++) {
-        const double share = ldexp(1, -2 * step);
         const double before = aim.variable == NONE ? 0 : aim.sign * workspace->point[aim.variable];
-        const bool moved = step_towards(workspace, box, aim, share);
+        bool moved = step_towards(workspace, box, aim, share);
+        if (!moved && step && workspace->runner.count)
+            moved = step_towards(workspace, box, aim, share *= 4);
         const Witness witness =
             moved || step == 0 ? examine_point(workspace, box, around) : NO_WITNESS;
         const double value = aim.variable == NONE ? 0 : aim.sign * workspace->point[aim.variable];
@@ -194,9 +201,14 @@ static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interva
             copy_box(workspace, found, around);
         }
         if (!moved && !witness) break;
-        if (witness == PROVED_SOLUTION && step && aim.variable != NONE && workspace->runner.count &&
-            value - before <= aim.margin * width_of(box[aim.variable]))
-            break;
+        if (!workspace->runner.count) {
+            share *= SHRINK_OF_STEP;
+            continue;
+        }
+        const double progress =
+            aim.variable == NONE ? 0 : fabs(value - before) / width_of(box[aim.variable]);
+        if (witness == PROVED_SOLUTION && progress <= LEAST_PROGRESS * aim.margin) break;
+        share *= progress < 0.01 * share ? SHRINK_AT_REST : SHRINK_OF_STEP;
     }
     if (best == PROVED_SOLUTION) return best;
     copy_box(workspace, around, box);

@@ -5,8 +5,6 @@
  * that a step takes off any unknown. */
 #pragma once
 
-#include <stdlib.h>                                    /*DBG*/
-#define ENVT(n, v) (getenv(n) ? atof(getenv(n)) : (v)) /*DBG*/
 // clang-format off
 
 /* ---- Sizes past which a method is left out or a search ends */
@@ -25,6 +23,7 @@
 
 #define GAIN_TO_RELAX         1e-3 /* at `--level relax`, where nothing follows */
 #define GAIN_AT_ROOT          0.01 /* on the first box, since every later box profits */
+#define GAIN_AT_LIFTED_ROOT   0.5  /* the same where boxes are then split once for all faces */
 #define GAIN_OF_VOTE_AT_ROOT  0.1  /* voting there, which relaxes once for each group */
 #define GAIN_IN_BRANCH        0.2  /* on the boxes of a face or a witness, and a choice of atoms */
 #define GAIN_IN_PICTURE       0.3  /* on a picture's boxes, most of which are split anyway */
@@ -49,12 +48,15 @@
 #define MOST_TERMS_SQUARED    2    /* the same for a square, where tangents keep more of its convexity */
 #define MOST_PAIRS            12   /* of a round's constraints that are combined */
 #define FEWEST_IN_PART        3    /* unknowns that set a family apart, to be bounded by itself first */
-#define GAP_OF_PART           ENVT("GP",0.5)  /* to which it is; the whole does the rest better */
-#define WORK_FOR_PART         ENVT("WP",1e8)  /* at most */
-#define BLOCKS_SAMPLED        32   /* of each tape, for propagation in the search; they fill the lanes */
+#define GAP_OF_PART           0.5  /* to which it is; the whole does the rest better */
+#define WORK_FOR_PART         100000000  /* at most */
 #define MOST_ROWS_AT_ONCE     6    /* that are generated at one point; more are mostly idle at the next */
 #define MOST_GENERATIONS      60   /* for one bound; stopping sooner only leaves it weaker */
-#define LEAST_VIOLATION       1e-5 /* of a generated row, as a share of its reach on the box */
+#define LEAST_VIOLATION       0.1  /* of a generated row: a share of its reach, times the least gain of an end */
+#define LEAST_DEPTH_OF_CUT    0.01 /* the same share for a tangent to a convex constraint, which costs a run */
+#define WEIGHT_OF_ROUNDS      1    /* in choosing what to split, where another constraint has 1 */
+#define LOSS_OF_EXACT_ROW     1e-3 /* by a variable that it is linear in, as a share of its smear */
+#define LOSS_OF_OTHER_ROW     0.1
 #define GAIN_IN_ROUND         0.1  /* for narrowing a round's own unknowns again */
 #define MOST_PASSES_IN_ROUND  8    /* of that, on one box */
 #define FINE_ENOUGH           3    /* times its range that a curved constraint may span, on a cell */
@@ -79,11 +81,16 @@
 
 /* ---- Solutions */
 
-#define MOST_LOCAL_STEPS      8    /* along tangents, each in a quarter of the room of the last */
+#define MOST_LOCAL_STEPS      8    /* along tangents */
 #define MARGIN_OF_SOLUTION    1e-3 /* the share of an inequality's slack that is left for curvature */
 #define MARGIN_OF_OPTIMUM     1e-4 /* the same, where it comes off the objective */
 #define MARGIN_IN_ROUND       1e-5 /* the same for a round's own unknowns, which has to fit within those */
-#define MARGIN_OF_REACH       0.01 /* times either, of how far a step can move a round's row */
+#define MARGIN_OF_REACH       0.003 /* times either, of how far a step can move a round's row */
+#define MOST_MARGIN_OF_REACH  1e-3 /* that this comes to, as the steps shrink */
+#define SHRINK_OF_STEP        0.25 /* of the room, from each of those steps to the next */
+#define SHRINK_AT_REST        0.04 /* the same with rounds, once the aim has stopped moving */
+#define LEAST_PROGRESS        5    /* margins, for which a solution is moved again */
+#define ROOM_IN_PROOF         1000 /* how much less Newton's method minds a limit than its distance */
 #define MARGIN_IN_DESCENT     0.1  /* the same for the local solver, which should end well inside */
 #define MOST_DESCENT_STEPS    20   /* from one start; another start does better than more steps */
 #define ROUNDS_IN_DESCENT     48   /* of a family, about, that it looks at */
