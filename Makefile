@@ -129,7 +129,7 @@ $(eval $(call build_rules,$(BUILD),-DNDEBUG))
 endif
 
 demo: $(BUILD)/supinf
-	$(BUILD)/supinf bound examples/pose/pose.si
+	$(BUILD)/supinf bound examples/pose/lens.si
 
 include tools/release.mk
 include tests/tests.mk

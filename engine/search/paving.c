@@ -176,7 +176,7 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
     const supinf_status status = searcher_prepare(searcher, budget);
     if (status == SUPINF_INCONSISTENT) return status;
     Dispatcher *dispatcher = &searcher->dispatcher;
-    LoadedProblem *loaded = searcher_load(searcher, 0, false);
+    LoadedProblem *loaded = searcher_load(searcher, 0, true);
     /* Most of the budget is left for the boxes that are open when splitting ends. */
     Paving paving = {&loaded->problem, dispatcher,     .splitting_work = budget / 3,
                      .splits = true,   .arena = arena, .cells = cells};

@@ -144,7 +144,7 @@ static void print_threads(void) {
     static const char *const names[] = {"marker",   "pose-many", "lens-scene", "focal",
                                         "hand-eye", "tracks",    "two-view"};
     start_table("camera-threads", "job | " THREAD_COLUMNS);
-    print_speed_up("the demo", "examples/pose/pose.si");
+    print_speed_up("the demo", "examples/pose/lens.si");
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         Path model = path_in(path_in(JOBS, names[i]).text, "model.si");
         if (!access(model.text, R_OK)) print_speed_up(names[i], model.text);

@@ -76,7 +76,8 @@ static Residuals residuals_at(const Sample *sample) {
     Residuals residuals = {.inequalities_hold = true};
     fesetround(FE_UPWARD);
     for (size_t i = 0; i < network->relations.count; i++)
-        evaluate(sample, &network->relations.items[i], &residuals);
+        if (!network->relations.items[i].is_hint)
+            evaluate(sample, &network->relations.items[i], &residuals);
     fesetround(FE_TONEAREST);
     for (size_t j = 0; j < network->inner_limits.count; j++) {
         const Interval inner = network->inner_limits.items[j];

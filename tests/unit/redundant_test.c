@@ -14,6 +14,7 @@ static size_t stated(const char *text, unsigned op) {
     size_t count = 0;
     for (size_t i = 0; i < network->relations.count; i++) {
         const Relation *relation = &network->relations.items[i];
+        if (relation->is_hint) continue;
         for (uint32_t k = 0; k < relation->count; k++)
             count += relation->nodes[k].op == op ? relation->rounds : 0;
     }
