@@ -122,6 +122,10 @@ static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
     return changed;
 }
 
+static bool is_spent(const Evaluation *evaluation) {
+    return *evaluation->work >= evaluation->last_work || control_says_stop(evaluation->control);
+}
+
 /* An end that some feasible point comes near needs no LP. Of the rest, the one nearest to the
  * present vertex goes next, since it takes the fewest pivots. */
 static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
@@ -140,7 +144,7 @@ static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
             if (distance < least) least = distance, nearest = kept;
             faces->items[kept++] = face;
         }
-        if (!kept) return true;
+        if (!kept || is_spent(relaxation->evaluation)) return true;
         const uint32_t face = faces->items[nearest];
         faces->items[nearest] = faces->items[faces->count = kept - 1];
         const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, near);
@@ -153,6 +157,7 @@ static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
 bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
     const uint32_t variables = system_size(relaxation->evaluation->system);
     for (int attempt = 0;; attempt++) {
+        if (is_spent(relaxation->evaluation)) return true;
         relaxation_write(relaxation, box);
         if (!offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
                                LEAST_VIOLATION * least_gain + 1e-8))

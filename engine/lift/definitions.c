@@ -3,26 +3,13 @@
 #include "engine/lift/draft.h"
 #include "engine/system/scalar.h"
 
-/* Holds the node's values in all rounds, if it is a number or a column of constants. */
-static Interval hull_of(const Draft *draft, uint32_t index) {
-    const Expressions *graph = &draft->system.graph;
-    if (index == NONE || graph->nodes.items[index].op != OP_NONE) return ENTIRE;
-    const Instruction *leaf = &graph->nodes.items[index];
-    if (leaf->in[0] == LEAF_NUMBER) return graph->numbers.items[leaf->in[1]];
-    if (leaf->in[0] != LEAF_GIVEN || draft->data.items[leaf->in[1]].kind != DATA_CONSTANTS)
-        return ENTIRE;
-    Interval hull = EMPTY;
-    for (uint32_t round = 0; round < draft->rounds->count; round++)
-        hull = interval_join(hull, draft->data.items[leaf->in[1]].constants[round]);
-    return hull;
-}
-
 static bool cannot_be_zero(const Draft *draft, uint32_t node) {
-    if (!holds_zero(hull_of(draft, node))) return true;
+    if (!holds_zero(hull_in_draft(draft, node))) return true;
     for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
          atom++) {
         if (atom->root != node) continue;
-        const double lo = interval_lo(hull_of(draft, atom->lo)), hi = hull_of(draft, atom->hi).hi;
+        const double lo = interval_lo(hull_in_draft(draft, atom->lo)),
+                     hi = hull_in_draft(draft, atom->hi).hi;
         if (lo > 0 || hi < 0 || (lo == 0 && atom->open & OPEN_LO) ||
             (hi == 0 && atom->open & OPEN_HI))
             return true;

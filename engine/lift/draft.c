@@ -1,5 +1,7 @@
 #include "engine/lift/draft.h"
 
+#include "engine/system/scalar.h"
+
 typedef struct {
     Draft *draft;
     Arena *arena;
@@ -146,6 +148,7 @@ bool draft_build(Draft *draft, Arena *arena, const Rounds *rounds, const Interva
         return false;
     for (uint32_t j = 0; j < rounds->own; j++) add_limits(draft, j, reader.own_values[j], inner);
     substitute_definitions(draft);
+    restate_convex(draft);
     return true;
 }
 
@@ -166,4 +169,40 @@ Beneath beneath(Draft *draft, uint32_t index) {
         PUSH(draft->system.graph.arena, draft->beneath, found);
     }
     return draft->beneath.items[index];
+}
+
+static Interval hull_of_leaf(const Draft *draft, const Instruction *leaf) {
+    if (leaf->in[0] == LEAF_NUMBER) return draft->system.graph.numbers.items[leaf->in[1]];
+    if (leaf->in[0] != LEAF_GIVEN || draft->data.items[leaf->in[1]].kind != DATA_CONSTANTS)
+        return ENTIRE;
+    Interval hull = EMPTY;
+    for (uint32_t round = 0; round < draft->rounds->count; round++)
+        hull = interval_join(hull, draft->data.items[leaf->in[1]].constants[round]);
+    return hull;
+}
+
+/* It takes no help from an equation, which may be about to go. */
+static Interval hull_within(const Draft *draft, uint32_t index, unsigned depth) {
+    if (index == NONE || !depth) return ENTIRE;
+    const Instruction *node = &draft->system.graph.nodes.items[index];
+    Interval hull = node->op == OP_NONE ? hull_of_leaf(draft, node) : ENTIRE;
+    if ((node->op == OP_POWN && node->exponent % 2 == 0) || node->op == OP_ABS ||
+        node->op == OP_HYPOT)
+        hull.neg_lo = 0;
+    if (node->op == OP_NEG) hull = negated(hull_within(draft, node->in[0], depth - 1));
+    if (node->op == OP_ADD || node->op == OP_SUB || node->op == OP_MUL) {
+        const Interval a = hull_within(draft, node->in[0], depth - 1),
+                       b = hull_within(draft, node->in[1], depth - 1);
+        hull = node->op == OP_ADD ? plus(a, b) : node->op == OP_SUB ? minus(a, b) : times(a, b);
+    }
+    for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
+         atom++)
+        if (atom->root == index && !is_equation(atom))
+            hull = interval_meet(hull, (Interval){hull_within(draft, atom->lo, 1).neg_lo,
+                                                  hull_within(draft, atom->hi, 1).hi});
+    return width_of(hull) >= 0 ? hull : ENTIRE;
+}
+
+Interval hull_in_draft(const Draft *draft, uint32_t node) {
+    return hull_within(draft, node, MOST_DEPTH_OF_SUM);
 }

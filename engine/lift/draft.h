@@ -48,5 +48,21 @@ bool draft_build(Draft *draft, Arena *arena, const Rounds *rounds, const Interva
 
 Beneath beneath(Draft *draft, uint32_t node);
 
+/* Holds the node's value at every solution, in all rounds. */
+Interval hull_in_draft(const Draft *draft, uint32_t node);
+
 /* definitions.c */
 void substitute_definitions(Draft *draft);
+/* convex.c: restates convex constraints in the forms that give the best rows. */
+void restate_convex(Draft *draft);
+
+/* ---- choice.c */
+
+typedef ARRAY(Draft) Drafts;
+
+/* Leaves in the contents only the occurrences that are not lifted. */
+Drafts choose_families(Arena *arena, const Network *running, Contents *contents,
+                       const Interval *inner);
+/* Whether it is the same in every round, and so belongs to the shared system. NONE is. */
+bool is_shared(Draft *draft, uint32_t node);
+bool is_shared_atom(Draft *draft, const Atom *atom);

@@ -1,104 +1,13 @@
-/* Decides which families are lifted, and divides each one's nodes between the shared system and a
- * round. */
+/* Builds a lifted problem, by dividing each family's nodes between the shared system and a round.
+ */
 #include "engine/lift/family.h"
 #include "engine/network/names.h"
-#include "engine/operation/definition.h"
+
 #include "engine/system/scalar.h"
 
-typedef ARRAY(Draft) Drafts;
-
-/* ---- Which families */
-
-static bool is_shared(Draft *draft, uint32_t node) {
-    if (node == NONE) return true;
-    const Beneath under = beneath(draft, node);
-    return !under.own && !under.data;
-}
-
-/* It is the same in every round. */
-static bool is_shared_atom(Draft *draft, const Atom *atom) {
-    return is_shared(draft, atom->root) && is_shared(draft, atom->lo) && is_shared(draft, atom->hi);
-}
-
-/* A function with a pole or a jump needs the tests that the ordinary relaxation makes. */
-static bool can_linearise(Op op) {
-    const OpDefinition *definition = definition_of(op);
-    const DomainKind domain = definition->domain.kind;
-    return op == OP_DIV ||
-           (definition->smoothness != HAS_JUMPS &&
-            (domain == DOMAIN_ALL || domain == DOMAIN_CLOSED || domain == DOMAIN_OPEN));
-}
-
-/* Whether its nodes are sums of multiples of shared terms, and quotients of those. */
-static bool has_only_quotients(Draft *draft) {
-    for (uint32_t i = 0; i < draft->system.graph.nodes.count; i++) {
-        const Instruction node = draft->system.graph.nodes.items[i];
-        if (node.op == OP_NONE || is_shared(draft, i) || !beneath(draft, i).shared) continue;
-        if (node.op == OP_MUL
-                ? beneath(draft, node.in[0]).shared && beneath(draft, node.in[1]).shared
-                : node.op != OP_ADD && node.op != OP_SUB && node.op != OP_NEG && node.op != OP_DIV)
-            return false;
-    }
-    return true;
-}
-
-/* Each equation needs an own unknown to be solved for. A few own unknowns are better split than
- * absorbed. */
-static bool is_served(Draft *draft) {
-    for (uint32_t i = 0; i < draft->system.graph.nodes.count; i++) {
-        const Op op = draft->system.graph.nodes.items[i].op;
-        const Beneath under = beneath(draft, i);
-        if (op != OP_NONE && (under.own || (under.shared && under.data)) && !can_linearise(op))
-            return false;
-    }
-    uint64_t own = 0, solvable = 0;
-    int equations = 0;
-    for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
-         atom++) {
-        const uint64_t its_own = beneath(draft, atom->root).own;
-        own |= its_own;
-        if (!is_equation(atom) || is_shared_atom(draft, atom)) continue;
-        if (!its_own) return false;
-        solvable |= its_own;
-        equations++;
-    }
-    if (draft->rounds->count < FEWEST_ROUNDS)
-        return !own && (draft->rounds->own || has_only_quotients(draft));
-    return equations <= __builtin_popcountll(solvable);
-}
-
-static bool is_candidate(const Rounds *rounds) {
-    return rounds->count > 1;
-}
-
-/* Leaves in the contents only the occurrences that are not lifted. */
-static Drafts choose_families(Arena *arena, const Network *running, Contents *contents,
-                              const Interval *inner) {
-    Drafts drafts = {0};
-    for (size_t i = 0; i < contents->unknowns.count; i++)
-        if (value_is_whole(running, contents->unknowns.items[i])) return drafts;
-    for (size_t i = 0; i < contents->blocks.count; i++)
-        if (block_tape(running, running->blocks.items[contents->blocks.items[i]])->gates)
-            return drafts;
-    if (contents->occurrences.count < 2) return drafts;
-    const RoundsList all = sort_into_rounds(arena, running, contents->occurrences);
-    size_t candidates = 0;
-    for (size_t i = 0; i < all.count; i++) candidates += is_candidate(&all.items[i]);
-    Occurrences rest = {0};
-    for (const Rounds *rounds = all.items;
-         rounds < all.items + all.count && candidates <= MOST_FAMILIES; rounds++) {
-        Draft draft;
-        if (is_candidate(rounds) && draft_build(&draft, arena, rounds, inner) && is_served(&draft))
-            PUSH(arena, drafts, draft);
-        else
-            for (size_t i = 0; i < rounds->occurrences.count; i++)
-                PUSH(arena, rest, rounds->occurrences.items[i]);
-    }
-    if (drafts.count) contents->occurrences = rest;
-    return drafts;
-}
-
 /* ---- What the box and the network keep */
+
+enum { SHARED, OWN };
 
 static void note_values(Arena *arena, IndexMap *values, const Occurrence *occurrence,
                         uint32_t note) {
@@ -110,7 +19,7 @@ static void note_values(Arena *arena, IndexMap *values, const Occurrence *occurr
 /* An unknown that no constraint names is dropped too, unless its limits leave it no sure value. */
 static void keep_shared_unknowns(Arena *arena, IndexMap *roles, const Network *running,
                                  Contents *contents, Drafts drafts, const Interval *inner) {
-    enum { SHARED, OWN };
+
     map_clear(roles);
     for (const Draft *draft = drafts.items; draft < drafts.items + drafts.count; draft++)
         for (size_t i = 0; draft->rounds->own && i < draft->rounds->occurrences.count; i++)
@@ -131,17 +40,25 @@ static void keep_shared_unknowns(Arena *arena, IndexMap *roles, const Network *r
     contents->unknowns.count = kept;
 }
 
+static bool reads_own(const Network *running, Block block, const IndexMap *roles) {
+    for (uint32_t k = 0; k < block_tape(running, block)->operands; k++)
+        if (map_get(roles, block_operands(running, block)[k]) == OWN) return true;
+    return false;
+}
+
 /* The rows do all that propagating the rounds would, and that took half of the time. The blocks of
  * a tape are neighbours. */
-static void drop_blocks_of_loops(const Network *running, Indices *blocks, Drafts drafts) {
+static void drop_blocks_of_loops(const Network *running, Indices *blocks, Drafts drafts,
+                                 const IndexMap *roles) {
     size_t kept = 0, fewest = SIZE_MAX;
     for (size_t i = 0; i < drafts.count; i++)
         fewest = min_size(fewest, drafts.items[i].rounds->count);
     for (size_t first = 0, end = 0; first < blocks->count; first = end) {
         const uint32_t tape = running->blocks.items[blocks->items[first]].tape;
         while (end < blocks->count && running->blocks.items[blocks->items[end]].tape == tape) end++;
-        for (size_t i = first; i < end && end - first < fewest; i++)
-            blocks->items[kept++] = blocks->items[i];
+        for (size_t i = first; i < end && end - first < max_size(fewest, 2); i++)
+            if (!reads_own(running, running->blocks.items[blocks->items[i]], roles))
+                blocks->items[kept++] = blocks->items[i];
     }
     blocks->count = kept;
 }
@@ -280,7 +197,7 @@ void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, C
     const Drafts drafts = choose_families(scratch, running, &contents, inner);
     if (drafts.count) {
         keep_shared_unknowns(maps->arena, &maps->local, running, &contents, drafts, inner);
-        drop_blocks_of_loops(running, &contents.blocks, drafts);
+        drop_blocks_of_loops(running, &contents.blocks, drafts, &maps->local);
     }
     problem_begin(problem, maps, &contents);
     if (drafts.count && !problem->too_large) {

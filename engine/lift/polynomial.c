@@ -268,10 +268,31 @@ Polynomial linearised_quotient(Expander *expander, uint32_t index) {
     return sum;
 }
 
+/* The greater is a + t (b - a) for some t in [0, 1]. The polynomial of b - a often shows a sign
+ * that the bounds of the two do not. */
+static Polynomial linearised_extreme(Expander *expander, const Instruction *node) {
+    const uint32_t a = node->in[0], b = node->in[1],
+                   unit = program_number(&expander->out->writer, interval(0, 1));
+    Polynomial difference = {0}, sum = {0};
+    add_multiple_of(expander, &difference, ONE, expand(expander, b));
+    add_multiple_of(expander, &difference, DO(NEG, ONE, 0), expand(expander, a));
+    const uint32_t apart = DO(MEET, DO(SUB, expander->bounds[b], expander->bounds[a]),
+                              enclose_polynomial(expander, &difference));
+    const uint32_t ahead = node->op == OP_MAX ? apart : DO(NEG, apart, 0),
+                   share = DO(NEAREST, DO(ROOF, unit, ahead), unit);
+    const uint32_t error = DO(RANGE, ZERO, DO(MUL, DO(SUB, unit, share), ahead));
+    add_multiple_of(expander, &sum, DO(SUB, ONE, share), expand(expander, a));
+    add_multiple_of(expander, &sum, share, expand(expander, b));
+    add_rest(expander, &sum, node->op == OP_MAX ? error : DO(NEG, error, 0));
+    return sum;
+}
+
 /* The function is continuous on an interval, since `can_linearise` has accepted it. */
 static Polynomial linearised(Expander *expander, const Instruction *node) {
     expander->has_linearised = true;
     if (node->op == OP_MUL) return linearised_product(expander, node);
+    if ((node->op == OP_MAX || node->op == OP_MIN) && expander->kind == ROWS_ON_BOX)
+        return linearised_extreme(expander, node);
     ProgramWriter *writer = &expander->out->writer;
     const uint32_t point[] = {point_for(expander, node, 0), point_for(expander, node, 1)};
     uint32_t slopes[2] = {ZERO, ZERO},

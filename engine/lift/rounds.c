@@ -1,5 +1,7 @@
 #include "engine/lift/rounds.h"
 
+#include <stdlib.h>
+
 #include "engine/base/partition.h"
 #include "engine/network/names.h"
 
@@ -187,6 +189,35 @@ static void add_round(Sorter *sorter, uint32_t first, const uint32_t *next,
         PUSH(arena, sorter->families.items[family].occurrences, sorter->all.items[i]);
 }
 
+/* The order in which a family names its shared unknowns does not matter. */
+static uint64_t hash_of_shared(const Rounds *rounds, Indices *values, Arena *arena) {
+    const uint32_t *role = rounds->roles;
+    values->count = 0;
+    for (uint32_t i = 0; i < rounds->relations; i++)
+        for (uint32_t k = 0; k < rounds->occurrences.items[i].relation->width; k++, role++)
+            if (!(*role & ROLE_OWN)) PUSH(arena, *values, *role);
+    if (values->count) qsort(values->items, values->count, sizeof(uint32_t), compare_indices);
+    uint64_t hash = 0;
+    for (size_t i = 0; i < values->count; i++)
+        if (!i || values->items[i] != values->items[i - 1])
+            hash = hash_bytes(hash, &values->items[i], sizeof(uint32_t));
+    return hash;
+}
+
+/* Written-out rounds differ in shape wherever a number is negative, zero or one. */
+static void count_kin(Sorter *sorter) {
+    Interner sets = {0};
+    Rounds *families = sorter->families.items;
+    uint32_t *totals = NEW(sorter->arena, uint32_t, sorter->families.count);
+    for (size_t i = 0; i < sorter->families.count; i++) {
+        const uint64_t key[] = {hash_of_shared(&families[i], &sorter->signature, sorter->arena),
+                                !families[i].own};
+        families[i].kin = intern(sorter->arena, &sets, key, sizeof key);
+        totals[families[i].kin] += families[i].count;
+    }
+    for (size_t i = 0; i < sorter->families.count; i++) families[i].kin = totals[families[i].kin];
+}
+
 RoundsList sort_into_rounds(Arena *arena, const Network *running, Occurrences occurrences) {
     Sorter sorter = {arena, running, occurrences,
                      .leader = partition_new(arena, occurrences.count)};
@@ -204,5 +235,6 @@ RoundsList sort_into_rounds(Arena *arena, const Network *running, Occurrences oc
     const uint32_t *shapes = shapes_of(&sorter);
     for (uint32_t i = 0; i < occurrences.count; i++)
         if (sorter.leader[i] == i) add_round(&sorter, i, next, shapes);
+    count_kin(&sorter);
     return sorter.families;
 }

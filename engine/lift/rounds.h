@@ -19,6 +19,7 @@ typedef struct {
     const uint32_t *roles; /* of the operands of each in turn */
     uint32_t own;          /* unknowns in each round */
     uint32_t count;
+    uint32_t kin; /* rounds, of this and other families, that have these shared unknowns */
     Occurrences occurrences; /* [round * relations + relation] */
 } Rounds;
 

@@ -79,8 +79,25 @@ static Claim claim_of(RowWriter *rows, const Atom *atom) {
         else if (node->op != OP_ADD && node->op != OP_SUB && node->op != OP_SQRT)
             claim.sides = BOTH_SIDES;
     }
-    claim.range = usable_part(rows, claim.range);
     return claim;
+}
+
+/* Two inequalities on one node are one range. */
+static Claim *claims_of_round(RowWriter *rows) {
+    const size_t count = rows->out->system->atoms.count;
+    Claim *claims = NEW(rows->out->scratch, Claim, count);
+    for (size_t i = 0; i < count; i++) {
+        claims[i] = claim_of(rows, &rows->out->system->atoms.items[i]);
+        for (size_t k = 0; k < i && claims[i].sides; k++) {
+            if (claims[k].node != claims[i].node || !claims[k].sides) continue;
+            claims[k] = (Claim){claims[k].node, DO(MEET, claims[k].range, claims[i].range),
+                                claims[k].sides | claims[i].sides,
+                                claims[k].is_equation || claims[i].is_equation};
+            claims[i].sides = 0;
+        }
+    }
+    for (size_t i = 0; i < count; i++) claims[i].range = usable_part(rows, claims[i].range);
+    return claims;
 }
 
 /* ---- From a polynomial to rows */
@@ -239,7 +256,7 @@ static void write_pairs(RowWriter *rows, const Claim *claims, size_t count) {
     const Indices *own = &rows->out->system->variables;
     Polynomial *residuals = NEW(rows->out->scratch, Polynomial, count);
     for (size_t i = 0; i < count && own->count; i++)
-        if (claims[i].sides == BOTH_SIDES && rows->out->traits[claims[i].node].shared)
+        if (claims[i].sides && rows->out->traits[claims[i].node].shared)
             residuals[i] = residual_of(rows, claims[i]);
     for (size_t j = 0; j < own->count; j++) {
         if (is_in_equation(claims, residuals, count, own->items[j])) continue;
@@ -287,9 +304,8 @@ static void write_program(FamilyWriter *out, RowKind kind, const uint32_t *bound
     RowWriter rows = {out, .program = &family->rows[kind]};
     expander_begin(&rows.expander, out, kind, kind == ROWS_TANGENT ? reference : bounds, reference);
     const size_t count = out->system->atoms.count;
-    Claim *claims = NEW(out->scratch, Claim, count);
-    for (size_t i = 0; i < count; i++)
-        write_claim(&rows, claims[i] = claim_of(&rows, &out->system->atoms.items[i]));
+    const Claim *claims = claims_of_round(&rows);
+    for (size_t i = 0; i < count; i++) write_claim(&rows, claims[i]);
     if (kind != ROWS_CUTTING) write_pairs(&rows, claims, count);
     for (size_t i = out->system->variables.count; i < family->held.count && kind == ROWS_ON_BOX;
          i++)

@@ -215,7 +215,8 @@ static void tighten_whole(Workspace *workspace, void *context, size_t index) {
     Search *search = context;
     Interval *hull = search->result.hull;
     initial_box(workspace, hull);
-    allow_work(workspace, search->goal.budget / 4);
+    allow_work(workspace, min_size(search->goal.budget, WORK_FOR_WHOLE_LOGIC));
+    workspace->evaluation.last_work = max_size(search->goal.budget, WORK_FOR_WHOLE);
     search->result.empty =
         (search->goal.branch
              ? narrow_whole_with_logic(
@@ -224,7 +225,7 @@ static void tighten_whole(Workspace *workspace, void *context, size_t index) {
     /* Where it is too much for the whole, splitting is the better way to make it less. */
     search->work_for_logic = evaluation_must_stop(&workspace->evaluation)
                                  ? WORK_FOR_HARD_LOGIC
-                                 : search->goal.budget / MOST_FACE_TASKS;
+                                 : min_size(search->goal.budget, WORK_FOR_LOGIC);
     if (!search->result.empty && !search->problem->size)
         search->result.feasible = holds_solution(workspace, hull, NULL);
 }

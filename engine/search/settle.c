@@ -28,10 +28,16 @@ static Workspace *workspace_of_round(Workspace *workspace, const FamilyRun *run)
     return *inner;
 }
 
-static void find_limits(const Workspace *inner) {
+/* Other constraints than plain limits show in the bounds that the round had at first, unless
+ * a hint has left those no room for a proof. */
+static void find_limits(const Workspace *inner, const Family *family, const Pack *first_held,
+                        unsigned lane) {
     const System *system = &inner->problem->system;
     Interval *limits = inner->problem->inner;
-    for (uint32_t j = 0; j < system->unknowns; j++) limits[j] = ENTIRE;
+    for (uint32_t j = 0; j < system->unknowns; j++)
+        limits[j] = family->hints.count || is_thin(pack_get(&first_held[j], lane))
+                        ? ENTIRE
+                        : pack_get(&first_held[j], lane);
     for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
          atom++) {
         const Instruction *root = &system->graph.nodes.items[atom->root];
@@ -49,10 +55,15 @@ static bool settle_round(Workspace *workspace, const FamilyRun *run, uint32_t gr
     workspace_begin_task(inner);
     evaluation_setup(&inner->evaluation, given_to_round,
                      &(Round){workspace, &family->data[group * family->data_columns.count], lane});
-    find_limits(inner);
+    find_limits(inner, family, &run->first_held[group * family->held.count], lane);
     Interval *box = borrow_box(inner, NULL), *found = borrow_box(inner, NULL);
-    for (uint32_t j = 0; j < family->round.size; j++)
-        box[j] = pack_get(&run->held[group * family->held.count + j], lane);
+    for (uint32_t j = 0; j < family->round.size; j++) {
+        const Interval held = pack_get(&run->held[group * family->held.count + j], lane),
+                       limits = inner->problem->inner[j];
+        const double inward = is_bounded(limits) ? -MARGIN_IN_ROUND * width_of(limits) : 0;
+        box[j] = interval_meet(held, plus(limits, (Interval){inward, inward}));
+        if (interval_is_empty(box[j])) box[j] = held;
+    }
     const Witness witness =
         search_locally(inner, box, (Aim){NONE, 0, -INFINITY, MARGIN_IN_ROUND, NULL}, found);
     workspace->work += inner->work + 500;

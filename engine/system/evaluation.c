@@ -17,6 +17,7 @@ void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
                                NEW(arena, bool, system->clauses.count),
                                NULL,
                                control,
+                               UINT64_MAX,
                                UINT64_MAX};
     for (size_t i = 0; i < nodes; i++)
         evaluation->slots[i] = (Pack *)(packs + i / NODES_IN_PACK * sizeof(Pack) +

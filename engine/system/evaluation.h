@@ -22,6 +22,7 @@ typedef struct {
     const bool *assumed; /* for each atom, that it is to hold; NULL if the box alone decides */
     const Control *control;
     uint64_t most_work; /* at which the methods that can give up do so */
+    uint64_t last_work; /* at which even the relaxation does */
 } Evaluation;
 
 void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,

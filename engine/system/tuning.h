@@ -39,14 +39,15 @@
 /* ---- Lifting. Each product is a column of every linear program, and each family has programs to write. */
 
 #define FEWEST_ROUNDS         4    /* in a family; fewer are as cheap written out, and can be split */
-#define MOST_FAMILIES         64   /* in a component; with more, the rounds share too little */
+#define MOST_FAMILIES         512  /* in a component; with more, the rounds share too little */
 #define MOST_IN_ROUND         64   /* constraints, and own unknowns, which are the bits of a word */
 #define MOST_NODES_IN_ROUND   4000 /* a polynomial's terms are found by looking through them all */
 #define MOST_USES_OF_DIVISOR  8    /* that puts written-out constraints into one round */
 #define MOST_DEGREE           4    /* of a product of columns */
 #define MOST_NEW_PRODUCTS     32   /* from multiplying two sums out; otherwise they are linearised */
 #define MOST_TERMS_SQUARED    2    /* the same for a square, where tangents keep more of its convexity */
-#define MOST_PAIRS            12   /* of a round's constraints that are combined */
+#define MOST_DEPTH_OF_SUM     10   /* to which a draft's terms are searched, along every path */
+#define MOST_PAIRS            18    /* of a round's constraints that are combined */
 #define FEWEST_IN_PART        3    /* unknowns that set a family apart, to be bounded by itself first */
 #define GAP_OF_PART           0.5  /* to which it is; the whole does the rest better */
 #define WORK_FOR_PART         100000000  /* at most */
@@ -76,6 +77,8 @@
 #define MOST_ASSIGNMENTS      256       /* of bools that one box is replaced by; for more it is split */
 #define MOST_FIXED_SINGLY     16        /* integers that are rounded one by one, with an LP each */
 #define WORK_FOR_RESIDUE      30000000  /* on one box */
+#define WORK_FOR_WHOLE_LOGIC  750000000 /* on the first box; a share of the budget would make more of it worse */
+#define WORK_FOR_LOGIC        100000000 /* on each later one */
 #define WORK_FOR_HARD_LOGIC   1000000   /* on one box, where the whole was too much for clause learning */
 #define WORK_FOR_HIDDEN       100000000 /* on the unknowns that are not reported, in one box of `solve` */
 
@@ -112,6 +115,7 @@
 #define FEW_BOXES             32      /* open ones, below which `solve` takes short tasks to get more */
 #define WORK_OF_SHORT_TASK    100000
 #define WORK_OF_LONG_TASK     1500000 /* longer ones meet at fewer barriers, and balance worse */
+#define WORK_FOR_WHOLE        100000000 /* that the first box gets, however small the budget is */
 #define SHARE_OF_ROW          0.01    /* of a run's budget, for each of a batch's millions of rows */
 
 /* ---- Pictures */
