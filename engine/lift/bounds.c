@@ -42,8 +42,10 @@ static void find_traits(FamilyWriter *out) {
             traits[root->in[0]].has_hint = true;
     }
     for (uint32_t i = 0; i < system->value_nodes; i++)
-        for (unsigned k = 0; k < arity_of(round_node(out, i)); k++)
+        for (unsigned k = 0; k < arity_of(round_node(out, i)); k++) {
             traits[i].has_hint |= traits[round_node(out, i)->in[k]].has_hint;
+            traits[round_node(out, i)->in[k]].is_operand = true;
+        }
     for (uint32_t i = system->value_nodes; i--;)
         for (unsigned k = 0; k < arity_of(round_node(out, i)) && !traits[i].is_quotient; k++)
             traits[round_node(out, i)->in[k]].under_curve |=

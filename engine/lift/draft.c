@@ -190,10 +190,13 @@ static Interval hull_within(const Draft *draft, uint32_t index, unsigned depth) 
         node->op == OP_HYPOT)
         hull.neg_lo = 0;
     if (node->op == OP_NEG) hull = negated(hull_within(draft, node->in[0], depth - 1));
-    if (node->op == OP_ADD || node->op == OP_SUB || node->op == OP_MUL) {
+    if (node->op == OP_ADD || node->op == OP_SUB || node->op == OP_MUL || node->op == OP_DIV) {
         const Interval a = hull_within(draft, node->in[0], depth - 1),
                        b = hull_within(draft, node->in[1], depth - 1);
-        hull = node->op == OP_ADD ? plus(a, b) : node->op == OP_SUB ? minus(a, b) : times(a, b);
+        hull = node->op == OP_ADD   ? plus(a, b)
+               : node->op == OP_SUB ? minus(a, b)
+               : node->op == OP_MUL ? times(a, b)
+                                    : over(a, b);
     }
     for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
          atom++)

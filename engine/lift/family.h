@@ -27,7 +27,7 @@ typedef struct {
     bool has_quotient;
     bool bends;    /* it is nonlinear in what lies beneath it */
     bool is_curve; /* it is nonlinear in own unknowns and quotients */
-    bool under_curve;
+    bool under_curve, is_operand;
     bool has_hint; /* an own unknown that has one lies beneath it */
     uint32_t held; /* its place among those, or NONE */
 } NodeTraits;

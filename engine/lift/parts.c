@@ -10,9 +10,13 @@ static uint32_t count_beyond(const bool *a, const bool *b, uint32_t size) {
 /* A family joins a part if one of the two adds only a few unknowns to the other. */
 Parts find_parts(Arena *arena, const Problem *problem) {
     const uint32_t size = problem->unknowns;
-    ARRAY(bool *) parts = {0};
+    Parts parts = {0};
+    bool is_large = false;
     for (size_t i = 0; problem->lifting && i < problem->lifting->families.count; i++) {
-        const Indices *shared = &problem->lifting->families.items[i].shared;
+        const Family *family = &problem->lifting->families.items[i];
+        const Indices *shared = &family->shared;
+        is_large |=
+            family->rounds > (family->is_linear ? MOST_LINEAR_ROUNDS : 2 * ROUNDS_IN_SAMPLE);
         bool *own = NEW(arena, bool, size);
         for (size_t k = 0; k < shared->count; k++) own[shared->items[k]] = true;
         size_t part = 0;
@@ -22,8 +26,11 @@ Parts find_parts(Arena *arena, const Problem *problem) {
         if (part == parts.count) PUSH(arena, parts, own);
         for (uint32_t j = 0; j < size; j++) parts.items[part][j] |= own[j];
     }
-    return parts.count < 2 ? (Parts){0}
-                           : (Parts){(const bool **)parts.items, parts.count, parts.capacity};
+    return parts.count > 1 || is_large ? parts : (Parts){0};
+}
+
+static bool is_in_sample(const Occurrence *occurrence, size_t stride) {
+    return occurrence->relation->rounds <= ROUNDS_IN_SAMPLE || occurrence->round % stride == 0;
 }
 
 static bool names_any(const IndexMap *values, const Occurrence *occurrence) {
@@ -38,15 +45,24 @@ static bool reads_any(const IndexMap *values, const Network *network, Block bloc
     return false;
 }
 
-Contents contents_of_parts(Arena *arena, const Problem *problem, Contents whole,
-                           const bool *const *parts, size_t count) {
+/* A loop's rows are often in some order, so the stride is odd. */
+static size_t stride_of_sample(const Problem *problem, const bool *part) {
+    size_t most = 0;
+    for (size_t i = 0; i < problem->lifting->families.count; i++) {
+        const Family *family = &problem->lifting->families.items[i];
+        bool inside = true;
+        for (size_t k = 0; k < family->shared.count; k++) inside &= part[family->shared.items[k]];
+        if (inside) most = max_size(most, family->rounds);
+    }
+    return (most + ROUNDS_IN_SAMPLE - 1) / ROUNDS_IN_SAMPLE | 1;
+}
+
+Contents contents_of_part(Arena *arena, const Problem *problem, Contents whole, const bool *part) {
+    const size_t stride = stride_of_sample(problem, part);
     const Network *running = problem->state->network;
     IndexMap outside = {0};
-    for (uint32_t j = 0; j < problem->unknowns; j++) {
-        bool inside = false;
-        for (size_t i = 0; i < count; i++) inside |= parts[i][j];
-        if (!inside) map_put(arena, &outside, problem->global.items[j], true);
-    }
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        if (!part[j]) map_put(arena, &outside, problem->global.items[j], true);
     Contents kept = {0};
     for (size_t i = 0; i < whole.unknowns.count; i++)
         if (!map_has(&outside, whole.unknowns.items[i]))
@@ -55,7 +71,8 @@ Contents contents_of_parts(Arena *arena, const Problem *problem, Contents whole,
         if (!reads_any(&outside, running, running->blocks.items[whole.blocks.items[i]]))
             PUSH(arena, kept.blocks, whole.blocks.items[i]);
     for (size_t i = 0; i < whole.occurrences.count; i++)
-        if (!names_any(&outside, &whole.occurrences.items[i]))
+        if (is_in_sample(&whole.occurrences.items[i], stride) &&
+            !names_any(&outside, &whole.occurrences.items[i]))
             PUSH(arena, kept.occurrences, whole.occurrences.items[i]);
     return kept;
 }

@@ -188,83 +188,94 @@ static void write_row(RowWriter *rows, const Polynomial *polynomial) {
         out->writer.results.count--;
 }
 
-/* Which side of the range a row comes from depends on the divisor's sign, so a quotient has both.
- */
+static void write_side(RowWriter *rows, const Cleared *claim, unsigned side) {
+    const uint32_t one = rows->out->writer.one,
+                   reach = side == FROM_ABOVE ? claim->range : DO(NEG, claim->range, 0);
+    Polynomial slack = {0};
+    add_multiple_of(&rows->expander, &slack, side == FROM_ABOVE ? DO(NEG, one, 0) : one,
+                    &claim->scaled);
+    if (claim->divisor == NONE)
+        slack.rest = DO(ADD, slack.rest, reach);
+    else
+        add_roof(rows, &slack, reach, expand(&rows->expander, claim->divisor),
+                 rows->expander.bounds[claim->divisor]);
+    write_row(rows, &slack);
+}
+
+/* Which end of the range a row comes from depends on the divisor's sign, so a quotient has both. */
 static void write_rows(RowWriter *rows, const Polynomial *polynomial, uint32_t range,
                        unsigned sides) {
     const Cleared claim = cleared(rows, polynomial, range);
-    const uint32_t one = rows->out->writer.one;
     if (claim.divisor != NONE)
         PUSH(rows->out->scratch, rows->divisors, rows->expander.bounds[claim.divisor]);
-    for (unsigned side = FROM_ABOVE; side <= FROM_BELOW; side++) {
-        if (!(sides & side) && claim.divisor == NONE) continue;
-        const uint32_t reach = side == FROM_ABOVE ? claim.range : DO(NEG, claim.range, 0);
-        Polynomial slack = {0};
-        add_multiple_of(&rows->expander, &slack, side == FROM_ABOVE ? DO(NEG, one, 0) : one,
-                        &claim.scaled);
-        if (claim.divisor == NONE)
-            slack.rest = DO(ADD, slack.rest, reach);
-        else
-            add_roof(rows, &slack, reach, expand(&rows->expander, claim.divisor),
-                     rows->expander.bounds[claim.divisor]);
-        write_row(rows, &slack);
-    }
+    for (unsigned side = FROM_ABOVE; side <= FROM_BELOW; side++)
+        if (sides & side || claim.divisor != NONE) write_side(rows, &claim, side);
 }
 
 /* ---- Two constraints on one own unknown */
 
-/* The claim as a polynomial that is zero in the middle of its range. */
-static Polynomial residual_of(RowWriter *rows, Claim claim) {
-    Cleared result = cleared(rows, expand(&rows->expander, claim.node), claim.range);
+/* How fast a claim's polynomial, cleared at this place in its range, changes with an own unknown.
+ * NONE if it does not have that. */
+static uint32_t slope_by_own(RowWriter *rows, Claim claim, uint32_t place, uint32_t own) {
+    Expander *expander = &rows->expander;
+    Cleared result = cleared(rows, expand(expander, claim.node), place);
     if (result.divisor != NONE)
-        add_multiple_of(&rows->expander, &result.scaled,
+        add_multiple_of(expander, &result.scaled,
                         DO(NEG, DO(NEAREST, result.range, result.range), 0),
-                        expand(&rows->expander, result.divisor));
-    return result.scaled;
+                        expand(expander, result.divisor));
+    const Polynomial part = cofactor(expander, &result.scaled, own);
+    return part.terms.count ? DO(NEAREST, enclose_polynomial(expander, &part),
+                                 program_number(&rows->out->writer, ENTIRE))
+                            : NONE;
 }
 
-static bool is_in_equation(const Claim *claims, const Polynomial *residuals, size_t count,
-                           uint32_t own) {
-    for (size_t i = 0; i < count; i++)
-        for (size_t k = 0; claims[i].is_equation && k < residuals[i].terms.count; k++)
-            if (residuals[i].terms.items[k].factor == own) return true;
-    return false;
+static bool find_weights(RowWriter *rows, const Claim pair[2], const uint32_t places[2],
+                         uint32_t own, uint32_t weights[2]) {
+    for (unsigned k = 0; k < 2; k++)
+        if ((weights[k] = slope_by_own(rows, pair[!k], places[!k], own)) == NONE) return false;
+    weights[1] = DO(NEG, weights[1], 0);
+    return true;
 }
 
 /* Each row lets an own unknown take the value that suits it, but two constraints need one value.
- * The combination of them in which that unknown cancels says so. */
-static void write_pair(RowWriter *rows, const Claim pair[2], const Polynomial residuals[2],
-                       uint32_t own) {
-    uint32_t weights[2];
-    for (unsigned k = 0; k < 2; k++) {
-        const Polynomial part = cofactor(&rows->expander, &residuals[!k], own);
-        if (!part.terms.count) return;
-        const uint32_t slope = enclose_polynomial(&rows->expander, &part);
-        weights[k] =
-            DO(NEAREST, k ? DO(NEG, slope, 0) : slope, program_number(&rows->out->writer, ENTIRE));
+ * The combination of them in which that unknown cancels says so. Under a divisor the weights depend
+ * a little on the place in the ranges, so they are found again at the corner that the row touches.
+ */
+static void write_pair(RowWriter *rows, const Claim pair[2], uint32_t own) {
+    uint32_t first[2], weights[2], corner[2];
+    if (!find_weights(rows, pair, (uint32_t[]){pair[0].range, pair[1].range}, own, first)) return;
+    for (unsigned side = FROM_ABOVE; side <= FROM_BELOW; side++) {
+        for (unsigned k = 0; k < 2; k++)
+            corner[k] =
+                DO(ROOF, pair[k].range, side == FROM_ABOVE ? first[k] : DO(NEG, first[k], 0));
+        find_weights(rows, pair, corner, own, weights);
+        Polynomial sum = {0};
+        for (unsigned k = 0; k < 2; k++)
+            add_multiple_of(&rows->expander, &sum, weights[k],
+                            expand(&rows->expander, pair[k].node));
+        const Cleared both = cleared(
+            rows, &sum,
+            DO(ADD, DO(MUL, weights[0], pair[0].range), DO(MUL, weights[1], pair[1].range)));
+        write_side(rows, &both, side);
     }
-    Polynomial sum = {0};
-    for (unsigned k = 0; k < 2; k++)
-        add_multiple_of(&rows->expander, &sum, weights[k], expand(&rows->expander, pair[k].node));
-    write_rows(rows, &sum,
-               DO(ADD, DO(MUL, weights[0], pair[0].range), DO(MUL, weights[1], pair[1].range)),
-               BOTH_SIDES);
     rows->pairs++;
+}
+
+/* A sign that other constraints rely on, such as a depth's, is not worth combining. */
+static bool can_pair(const RowWriter *rows, Claim claim) {
+    const NodeTraits *traits = &rows->out->traits[claim.node];
+    return claim.sides && traits->shared && traits->own &&
+           (claim.sides == BOTH_SIDES || !traits->is_operand);
 }
 
 static void write_pairs(RowWriter *rows, const Claim *claims, size_t count) {
     const Indices *own = &rows->out->system->variables;
-    Polynomial *residuals = NEW(rows->out->scratch, Polynomial, count);
-    for (size_t i = 0; i < count && own->count; i++)
-        if (claims[i].sides && rows->out->traits[claims[i].node].shared)
-            residuals[i] = residual_of(rows, claims[i]);
-    for (size_t j = 0; j < own->count; j++) {
-        if (is_in_equation(claims, residuals, count, own->items[j])) continue;
-        for (size_t i = 0; i < count; i++)
-            for (size_t k = 0; k < i && rows->pairs < MOST_PAIRS; k++)
-                write_pair(rows, (Claim[]){claims[i], claims[k]},
-                           (Polynomial[]){residuals[i], residuals[k]}, own->items[j]);
-    }
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 0; k < i && can_pair(rows, claims[i]); k++)
+            for (size_t j = 0;
+                 j < own->count && can_pair(rows, claims[k]) && rows->pairs < MOST_PAIRS; j++)
+                if (!rows->out->traits[own->items[j]].has_hint)
+                    write_pair(rows, (Claim[]){claims[i], claims[k]}, own->items[j]);
 }
 
 /* ---- Convex constraints */

@@ -171,14 +171,14 @@ static void bound_parts(Searcher *searcher, uint32_t component, LoadedProblem *w
         const Contents all =
             component_contents(&searcher->building, &searcher->components, component);
         searcher->part.may_lift = true;
-        build_problem(
-            searcher, &searcher->part,
-            contents_of_parts(&searcher->building, &whole->problem, all, &parts.items[i], 1));
+        build_problem(searcher, &searcher->part,
+                      contents_of_part(&searcher->building, &whole->problem, all, parts.items[i]));
         refresh(searcher, &searcher->part);
-        bound_problem(searcher, &searcher->part,
-                      (FaceGoal){true, GAP_OF_PART,
-                                 min_size(WORK_FOR_PART, end - searcher->dispatcher.work), NONE,
-                                 false});
+        bound_problem(
+            searcher, &searcher->part,
+            (FaceGoal){true, GAP_OF_PART,
+                       min_size(WORK_FOR_PARTS / parts.count, end - searcher->dispatcher.work),
+                       NONE, false});
         unload_problem(&searcher->part);
     }
     if (parts.count) refresh(searcher, whole);

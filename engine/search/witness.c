@@ -190,6 +190,11 @@ static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interva
          step++) {
         const double before = aim.variable == NONE ? 0 : aim.sign * workspace->point[aim.variable];
         bool moved = step_towards(workspace, box, aim, share);
+        /* A start is nearly a solution, so it may be the margin that leaves no room. */
+        for (int i = 0; i < 2 && !moved && !step && aim.start; i++) {
+            aim.margin *= 0.03;
+            moved = step_towards(workspace, box, aim, share);
+        }
         if (!moved && step && workspace->runner.count)
             moved = step_towards(workspace, box, aim, share *= 4);
         const Witness witness =

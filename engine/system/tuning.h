@@ -50,7 +50,9 @@
 #define MOST_PAIRS            18    /* of a round's constraints that are combined */
 #define FEWEST_IN_PART        3    /* unknowns that set a family apart, to be bounded by itself first */
 #define GAP_OF_PART           0.5  /* to which it is; the whole does the rest better */
-#define WORK_FOR_PART         100000000  /* at most */
+#define WORK_FOR_PARTS        2000000000 /* together, at most */
+#define ROUNDS_IN_SAMPLE      64   /* of a family, in a part */
+#define MOST_LINEAR_ROUNDS    1024 /* without a sample; their rows are only looked through */
 #define MOST_ROWS_AT_ONCE     6    /* that are generated at one point; more are mostly idle at the next */
 #define MOST_GENERATIONS      60   /* for one bound; stopping sooner only leaves it weaker */
 #define LEAST_VIOLATION       0.1  /* of a generated row: a share of its reach, times the least gain of an end */
