@@ -7,8 +7,9 @@
 
 /* Work is counted in operations, each a few nanoseconds with its share of gathering. */
 enum {
-    WORK_WORTH_SHARING = 4000,  /* a cycle that outweighs its barriers */
-    WORK_BEFORE_FORK = 200000,  /* a run that outweighs starting threads and finding the topology */
+    WORK_WORTH_SHARING = 4000, /* a cycle that outweighs its barriers */
+    WORK_BEFORE_FORK = 200000, /* a run that outweighs starting threads and finding the topology */
+    PAGES_BEFORE_FORK = 32, /* of blocks; threads share a list by its pages, and few divide badly */
     SMALL_CYCLES_TO_DISBAND = 8 /* in a row */
 };
 
@@ -131,7 +132,7 @@ static bool worth_forking(State *state) {
 
 supinf_status state_propagate(State *state, unsigned threads) {
     assert(rounds_upward());
-    if (state->network->blocks.count <= PAGE) threads = 1; /* threads share a list by its pages */
+    if (state->network->blocks.count <= (size_t)PAGES_BEFORE_FORK * PAGE) threads = 1;
     state_fit(state, threads);
     state->observed.count = 0;
     if (state->observe) RESERVE(state->arena, state->observed, state->network->limits.count);
