@@ -58,7 +58,7 @@ void lp_start(Lp *lp, const Interval *bounds, size_t columns);
 static inline void lp_generate(Lp *lp, RowSource source) {
     lp->source = source;
 }
-void lp_expect(Lp *lp, uint32_t column);
+void lp_expect(Lp *lp, uint32_t index);
 
 /* Adds to the row that is being written. */
 static inline void lp_term(Lp *lp, uint32_t column, Interval coefficient) {

@@ -115,6 +115,7 @@ static uint32_t dual_entering(const Simplex *simplex, uint32_t row, double chang
                  ((rate < -SMALLEST_PIVOT) & (value[j] > lo[j]));
     }
     double limit = INFINITY, largest = 0;
+    /* NOLINTBEGIN(clang-analyzer-core.CallAndMessage): the first `count` are set. */
     for (uint32_t k = 0; k < count; k++)
         limit = v_min((fabs(simplex_entry(simplex, simplex->rows, candidates[k])) + 1e-4) /
                           fabs(simplex_entry(simplex, row, candidates[k])),
@@ -127,6 +128,7 @@ static uint32_t dual_entering(const Simplex *simplex, uint32_t row, double chang
         largest = better ? size : largest;
         best = better ? candidates[k] : best;
     }
+    /* NOLINTEND(clang-analyzer-core.CallAndMessage) */
     return best;
 }
 

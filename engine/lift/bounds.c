@@ -58,7 +58,7 @@ static void find_traits(FamilyWriter *out) {
     }
 }
 
-static uint32_t input(FamilyWriter *out, int kind, uint32_t index) {
+static uint32_t input(FamilyWriter *out, InputKind kind, uint32_t index) {
     return program_input(&out->writer, (Input){kind, index});
 }
 

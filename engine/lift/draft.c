@@ -97,6 +97,7 @@ static void add_limits(Draft *draft, uint32_t own, const uint32_t *values, const
     Arena *arena = draft->system.graph.arena;
     const uint32_t leaf =
         expression_leaf(&draft->system.graph, LEAF_VARIABLE, (uint32_t)draft->shared.count + own);
+    assert(values); /* a relation of the round names each own unknown */
     const Known known = {leaf, add_column(draft, (DataColumn){DATA_BOUNDS, NULL, values})};
     PUSH(arena, draft->known, known);
     Interval narrowest = ENTIRE;

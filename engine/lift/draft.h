@@ -46,7 +46,7 @@ typedef struct {
  */
 bool draft_build(Draft *draft, Arena *arena, const Rounds *rounds, const Interval *inner);
 
-Beneath beneath(Draft *draft, uint32_t node);
+Beneath beneath(Draft *draft, uint32_t index);
 
 /* Holds the node's value at every solution, in all rounds. */
 Interval hull_in_draft(const Draft *draft, uint32_t node);

@@ -214,7 +214,7 @@ static uint32_t error_of_tangent(Expander *expander, const Instruction *node,
     const uint32_t bounds[] = {expander->bounds[node->in[0]], expander->bounds[node->in[1]]};
     const uint32_t offsets[] = {DO(SUB, bounds[0], point[0]), DO(SUB, bounds[1], point[1])};
     uint32_t on_box = ZERO, at_point = ZERO;
-    for (unsigned side = 0; side < arity_of(node); side++) {
+    for (unsigned side = 0; side < 2 && side < arity_of(node); side++) {
         if (is_fixed(expander->out, node->in[side])) continue;
         on_box = DO(
             ADD, on_box,
@@ -300,7 +300,7 @@ static Polynomial linearised(Expander *expander, const Instruction *node) {
                          program_step(writer, node->op, point[0], point[1], node->exponent), 0);
     uint32_t natural = expander->bounds[node->out];
     Polynomial sum = {0};
-    for (unsigned side = 0; side < arity_of(node); side++) {
+    for (unsigned side = 0; side < 2 && side < arity_of(node); side++) {
         if (is_fixed(expander->out, node->in[side])) continue;
         slopes[side] =
             DO(NEAREST, slope_at(expander, node, point, side), program_number(writer, ENTIRE));

@@ -43,6 +43,6 @@ bool is_first_of_factor(const Polynomial *polynomial, size_t term);
 /* A step that holds its values on the box. */
 uint32_t enclose_polynomial(Expander *expander, const Polynomial *polynomial);
 /* A quotient's polynomial in which it does not stand for itself. */
-Polynomial linearised_quotient(Expander *expander, uint32_t node);
+Polynomial linearised_quotient(Expander *expander, uint32_t index);
 /* Whether the node is a convex function that is linearised. */
 bool is_cut_by_tangents(Expander *expander, uint32_t node);

@@ -3,15 +3,17 @@
 
 #include "engine/network/tape_writer.h"
 
+typedef enum {
+    IN_NUMBER,    /* one of the writer's */
+    IN_DATA,      /* a column */
+    IN_HELD,      /* the bounds that a round has for one of the family's held nodes */
+    IN_BOUNDS,    /* of one of the system's columns, on the box */
+    IN_REFERENCE, /* its value at the point that matters now */
+    IN_KEPT       /* the share of each range that a solution is to keep within */
+} InputKind;
+
 typedef struct {
-    enum {
-        IN_NUMBER,    /* one of the writer's */
-        IN_DATA,      /* a column */
-        IN_HELD,      /* the bounds that a round has for one of the family's held nodes */
-        IN_BOUNDS,    /* of one of the system's columns, on the box */
-        IN_REFERENCE, /* its value at the point that matters now */
-        IN_KEPT       /* the share of each range that a solution is to keep within */
-    } kind;
+    InputKind kind;
     uint32_t index;
 } Input;
 

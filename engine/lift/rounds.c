@@ -44,6 +44,7 @@ static void unite_bodies(Sorter *sorter) {
             uint32_t *rounds = NEW(sorter->arena, uint32_t, at->relation->rounds);
             PUSH(sorter->arena, firsts, rounds);
         }
+        assert(body < firsts.count);
         uint32_t *first = &firsts.items[body][at->round];
         if (!*first) *first = i + 1;
         partition_unite(sorter->leader, *first - 1, i);

@@ -248,7 +248,7 @@ static void write_pair(RowWriter *rows, const Claim pair[2], uint32_t own) {
         for (unsigned k = 0; k < 2; k++)
             corner[k] =
                 DO(ROOF, pair[k].range, side == FROM_ABOVE ? first[k] : DO(NEG, first[k], 0));
-        find_weights(rows, pair, corner, own, weights);
+        if (!find_weights(rows, pair, corner, own, weights)) continue;
         Polynomial sum = {0};
         for (unsigned k = 0; k < 2; k++)
             add_multiple_of(&rows->expander, &sum, weights[k],
