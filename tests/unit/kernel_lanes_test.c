@@ -128,11 +128,74 @@ static void a_merge_narrows_only_the_chosen_lanes(void **state) {
     }
 }
 
+/* Few enough values that ties are common, and sums of their products are exact. */
+static double small_whole(Random *random) {
+    return (double)random_below(random, 9) - 4;
+}
+
+static void the_first_coordinate_that_is_furthest_outside_is_found(void **state) {
+    (void)state;
+    enum { MOST = 5 * WIDEST };
+    Random random = {3};
+    for (unsigned trial = 0; trial < 500; trial++) {
+        _Alignas(64) double from[MOST], lo[MOST], hi[MOST];
+        const Ray ray = {.from = from,
+                         .lo = lo,
+                         .hi = hi,
+                         .length = dense_stride(random_below(&random, MOST + 1))};
+        const double least = random_below(&random, 9);
+        double most = least;
+        size_t expected = SIZE_MAX;
+        for (size_t i = 0; i < MOST; i++) {
+            from[i] = small_whole(&random);
+            lo[i] = random_below(&random, 4) ? small_whole(&random) : -INFINITY;
+            hi[i] = random_below(&random, 4) ? fmax(lo[i], small_whole(&random)) : INFINITY;
+            const double outside = fmax(lo[i] - from[i], from[i] - hi[i]);
+            if (i < ray.length && outside > most) most = outside, expected = i;
+        }
+        for (size_t set = 0; kernels_available(set); set++)
+            assert_int_equal(kernels_available(set)->furthest_outside(&ray, least), expected);
+    }
+}
+
+static void the_first_row_with_the_least_finite_value_is_found(void **state) {
+    (void)state;
+    enum { GROUPS = 3, STRIDE = 5 };
+    static Pack packs[GROUPS * STRIDE];
+    Random random = {5};
+    for (unsigned trial = 0; trial < 500; trial++) {
+        const PackedRows rows = {packs, trial % STRIDE, random_below(&random, GROUPS + 1), STRIDE};
+        double x[STRIDE] = {1};
+        for (size_t k = 1; k < STRIDE; k++) x[k] = small_whole(&random);
+        const double limit = trial % 3 ? -(double)random_below(&random, 30) : INFINITY;
+        double lowest = limit;
+        size_t expected = SIZE_MAX;
+        for (size_t row = 0; row < (size_t)GROUPS * LANES; row++) {
+            double value = 0;
+            for (size_t k = 0; k < STRIDE; k++) {
+                const double cell =
+                    small_whole(&random) * (random_below(&random, 20) ? 1 : INFINITY);
+                pack_set(&packs[row / LANES * STRIDE + k], row % LANES, (Interval){NAN, cell});
+                if (k <= rows.coefficients) value += x[k] * cell;
+            }
+            if (row / LANES < rows.groups && isfinite(value) && value < lowest)
+                lowest = value, expected = row;
+        }
+        for (size_t set = 0; kernels_available(set); set++) {
+            double least = limit;
+            assert_int_equal(kernels_available(set)->lowest_row(&rows, &x[1], &least), expected);
+            assert_true(least == lowest);
+        }
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_result_depends_neither_on_other_lanes_nor_on_the_sign_of_a_zero),
         cmocka_unit_test(a_reverse_result_lies_within_its_operand_whatever_the_others_hold),
         cmocka_unit_test(a_merge_narrows_only_the_chosen_lanes),
+        cmocka_unit_test(the_first_coordinate_that_is_furthest_outside_is_found),
+        cmocka_unit_test(the_first_row_with_the_least_finite_value_is_found),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,6 +4,7 @@
 #include <gmp.h>
 
 #include "engine/operation/rounding.h"
+#include "engine/system/tuning.h"
 #include "tests/support/test.h"
 
 enum { MOST_ROWS = 12 };
@@ -190,6 +191,76 @@ static void a_bound_that_leans_on_an_unbounded_column_says_so(void **state) {
     assert_true(found.leak > 0 && found.leak < 1e-6);
 }
 
+/* ---- Generated rows */
+
+typedef struct {
+    const HalfPlane *rows;
+    size_t count, written;
+} Offer;
+
+static void write_most_violated(void *context, Lp *lp) {
+    Offer *offer = context;
+    const HalfPlane *worst = NULL;
+    double most = 1e-8;
+    for (const HalfPlane *row = offer->rows; row < offer->rows + offer->count; row++) {
+        const double excess = row->a * lp_value(lp, 0) + row->b * lp_value(lp, 1) - row->c;
+        if (excess > most) most = excess, worst = row;
+    }
+    if (!worst) return;
+    lp_term(lp, 0, exactly(worst->a));
+    lp_term(lp, 1, exactly(worst->b));
+    lp_row(lp, interval(-INFINITY, worst->c));
+    offer->written++;
+}
+
+static LpStatus solve_offer(Lp *lp, const Interval bounds[2], Offer *offer) {
+    lp_start(lp, bounds, 2);
+    lp_expect(lp, 0);
+    lp_expect(lp, 1);
+    lp_generate(lp, (RowSource){write_most_violated, offer});
+    return lp_solve(lp);
+}
+
+static void generated_rows_bound_a_polygon_tightly_or_prove_it_empty(void **state) {
+    Lp *lp = &((Fixture *)*state)->lp;
+    Random random = {13};
+    mpq_t most, bound;
+    mpq_inits(most, bound, NULL);
+    unsigned refuted = 0;
+    for (unsigned i = 0; i < 400; i++) {
+        HalfPlane rows[MOST_ROWS];
+        const size_t count = random_polygon(&random, 1, rows);
+        Offer offer = {&rows[4], count - 4, 0};
+        const LpStatus status =
+            solve_offer(lp, (Interval[]){{rows[1].c, rows[0].c}, {rows[3].c, rows[2].c}}, &offer);
+        assert_int_not_equal(status, LP_UNSOLVED);
+        const double found = status == LP_FEASIBLE ? lp_maximize(lp, 0, 1, 0).bound : -INFINITY;
+        assert_int_equal(found > -INFINITY, greatest_x(rows, count, most));
+        refuted += found == -INFINITY;
+        if (found == -INFINITY) continue;
+        mpq_set_d(bound, found);
+        assert_true(mpq_cmp(bound, most) >= 0 && found - mpq_get_d(most) <= 1e-6 * rows[0].c);
+    }
+    assert_in_range(refuted, 10, 300);
+    mpq_clears(most, bound, NULL);
+}
+
+/* The faces take more rows than the tableau has, so its spare ones are used again. */
+static void a_few_of_many_tangents_to_a_circle_bound_each_of_its_faces(void **state) {
+    enum { TANGENTS = 5000 };
+    Lp *lp = &((Fixture *)*state)->lp;
+    static HalfPlane rows[TANGENTS];
+    for (unsigned i = 0; i < TANGENTS; i++) rows[i] = (HalfPlane){cos(i), sin(i), 1};
+    Offer offer = {rows, TANGENTS, 0};
+    assert_int_equal(solve_offer(lp, (Interval[]){interval(-3, 2), interval(-2, 5)}, &offer),
+                     LP_FEASIBLE);
+    for (unsigned face = 0; face < 4; face++) {
+        const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, 0);
+        assert_true(found.bound >= 1 && found.bound < 1.0001 && found.leak == 0);
+    }
+    assert_in_range(offer.written, lp->simplex.rows + 1, 4 * MOST_GENERATIONS);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_plain_polygon_is_bounded_tightly_or_proved_empty),
@@ -197,6 +268,8 @@ int main(void) {
         cmocka_unit_test(a_bound_holds_for_every_coefficient_in_its_interval),
         cmocka_unit_test(a_tableau_that_has_gone_wrong_gives_a_weak_bound_and_never_a_false_one),
         cmocka_unit_test(a_bound_that_leans_on_an_unbounded_column_says_so),
+        cmocka_unit_test(generated_rows_bound_a_polygon_tightly_or_prove_it_empty),
+        cmocka_unit_test(a_few_of_many_tangents_to_a_circle_bound_each_of_its_faces),
     };
     return cmocka_run_group_tests(tests, set_up, tear_down);
 }
