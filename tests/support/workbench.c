@@ -2,7 +2,7 @@
 
 #include "tests/support/test.h"
 
-Workbench *workbench_open(const char *text) {
+static Workbench *open_problem(const char *text, bool may_lift) {
     Workbench *bench = aligned_alloc(CACHE_LINE, (sizeof *bench / CACHE_LINE + 1) * CACHE_LINE);
     assert_non_null(bench);
     *bench = (Workbench){.loaded = load_text(text, NULL)};
@@ -11,13 +11,21 @@ Workbench *workbench_open(const char *text) {
     begin_run(state);
     searcher_init(&bench->searcher, &state->failure, &state->exact, 1, (Additions){0}, true);
     assert_int_equal(searcher_prepare(&bench->searcher, USUAL_BUDGET), SUPINF_OK);
-    bench->problem = searcher_load(&bench->searcher, 0, false);
+    bench->problem = searcher_load(&bench->searcher, 0, may_lift);
     workspace_init(&bench->workspace, &bench->problem->problem, &state->control);
     workspace_refresh(&bench->workspace);
     workspace_begin_task(&bench->workspace);
     bench->box = borrow_box(&bench->workspace, NULL);
     initial_box(&bench->workspace, bench->box);
     return bench;
+}
+
+Workbench *workbench_open(const char *text) {
+    return open_problem(text, false);
+}
+
+Workbench *workbench_open_lifted(const char *text) {
+    return open_problem(text, true);
 }
 
 void workbench_close(Workbench *bench) {

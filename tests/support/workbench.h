@@ -17,6 +17,8 @@ typedef struct {
 /* The model must not be refuted by propagation. Until it is closed, rounding is upward. A box
  * starts with the unknowns, in the order of their declarations. */
 Workbench *workbench_open(const char *text);
+/* The same, but lifted if the model has loops that this serves. */
+Workbench *workbench_open_lifted(const char *text);
 void workbench_close(Workbench *bench);
 
 static inline bool holds(Interval x, double member) {
