@@ -210,13 +210,11 @@ void write_round_programs(FamilyWriter *out) {
     Family *family = out->family;
     find_traits(out);
     program_begin(&out->writer, out->scratch);
-    if (family->held.count) {
-        const uint32_t *bounds = write_bounds(out);
-        for (size_t i = 0; i < family->held.count; i++)
-            program_result(&out->writer, bounds[family->held.items[i]]);
-        program_result(&out->writer, write_coarseness(out, bounds));
-        family->narrowing = program_end(&out->writer, out->arena, true);
-    }
+    const uint32_t *bounds = write_bounds(out);
+    for (size_t i = 0; i < family->held.count; i++)
+        program_result(&out->writer, bounds[family->held.items[i]]);
+    program_result(&out->writer, write_coarseness(out, bounds));
+    family->narrowing = program_end(&out->writer, out->arena, true);
     const uint32_t *values = write_values(out, false);
     for (uint32_t i = 0; i < out->system->value_nodes; i++) program_result(&out->writer, values[i]);
     family->checking = program_end(&out->writer, out->arena, false);

@@ -99,8 +99,10 @@ static bool narrow_group(Runner *runner, const FamilyRun *run, uint32_t group) {
     return true;
 }
 
+/* With nothing held, this still refutes the rounds whose rows would be lost to empty bounds. */
 static bool narrow_family(Runner *runner, const FamilyRun *run) {
-    for (uint32_t group = 0; group < run->family->groups && run->family->held.count; group++)
+    if (run->family->is_linear && !run->family->held.count) return true;
+    for (uint32_t group = 0; group < run->family->groups; group++)
         if (!narrow_group(runner, run, group)) return false;
     return true;
 }

@@ -122,6 +122,7 @@ static void examine(const void *context, Visit *visit) {
         if (interval_is_empty(box[j])) return;
     }
     allow_work(visit->workspace, search->work_for_logic);
+    visit->workspace->evaluation.last_work = WORK_FOR_WHOLE;
     if (visit->depth && narrow_beyond_target(face, visit) == BOX_EMPTY) return;
     if (report_witness(search, face, visit) == NO_SOLUTION) return;
     if (!visit->depth) {

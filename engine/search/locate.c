@@ -124,6 +124,7 @@ static void look_for_solutions(const Locator *locator, Visit *visit, Interval *s
 static void examine(const void *context, Visit *visit) {
     const Locator *locator = context;
     Workspace *workspace = visit->workspace;
+    workspace->evaluation.last_work = WORK_FOR_WHOLE;
     if (visit->depth && narrow_part(workspace, visit->box, (Pace){GAIN_IN_BRANCH, 0}) == BOX_EMPTY)
         return;
     Interval *seen = borrow_box(workspace, locator->seen);

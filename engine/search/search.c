@@ -184,6 +184,27 @@ static void bound_parts(Searcher *searcher, uint32_t component, LoadedProblem *w
     if (parts.count) refresh(searcher, whole);
 }
 
+/* The rounds' rows can lose much where an unknown has no limits or a divisor has no sign. With few
+ * unknowns, splitting makes up for that if the rounds are propagated, so that gets a turn too. */
+static FaceResult bound_both_ways(Searcher *searcher, uint32_t component, LoadedProblem *loaded,
+                                  FaceGoal goal, uint64_t end) {
+    static const uint64_t shares[] = {WORK_FOR_LIFTED_TRY, WORK_FOR_PLAIN_TRY, UINT64_MAX};
+    FaceResult best = {.ending = SUPINF_OUT_OF_BUDGET, .gap = INFINITY};
+    for (size_t turn = 0; turn < LENGTH(shares) && may_go_on(searcher, end); turn++) {
+        if (turn) loaded = searcher_load(searcher, component, turn != 1);
+        if (loaded->problem.too_large) continue;
+        goal.budget = min_size(shares[turn], end - min_size(searcher->dispatcher.work, end));
+        const FaceResult result = bound_problem(searcher, loaded, goal);
+        best.feasible |= result.feasible;
+        best.gap = v_min(result.gap, best.gap);
+        best.ending = result.ending;
+        if (result.ending == SUPINF_CONVERGED) break;
+    }
+    if (best.ending == SUPINF_STALLED && searcher->dispatcher.work >= end)
+        best.ending = SUPINF_OUT_OF_BUDGET;
+    return best;
+}
+
 static void bound_component(Searcher *searcher, uint32_t component, FaceGoal goal,
                             supinf_quality *quality) {
     LoadedProblem *loaded = searcher_load(searcher, component, true);
@@ -195,7 +216,10 @@ static void bound_component(Searcher *searcher, uint32_t component, FaceGoal goa
         return;
     }
     goal.budget = end - searcher->dispatcher.work;
-    const FaceResult result = bound_problem(searcher, loaded, goal);
+    const FaceResult result =
+        goal.branch && loaded->problem.lifting && loaded->problem.size <= FEW_SHARED_UNKNOWNS
+            ? bound_both_ways(searcher, component, loaded, goal, end)
+            : bound_problem(searcher, loaded, goal);
     worsen(quality, result.feasible, result.gap, result.ending);
 }
 

@@ -48,6 +48,9 @@
 #define MOST_TERMS_SQUARED    2    /* the same for a square, where tangents keep more of its convexity */
 #define MOST_DEPTH_OF_SUM     10   /* to which a draft's terms are searched, along every path */
 #define MOST_PAIRS            18    /* of a round's constraints that are combined */
+#define FEW_SHARED_UNKNOWNS   5    /* with which splitting and propagating the rounds may do what their rows cannot */
+#define WORK_FOR_LIFTED_TRY   100000000  /* before that is tried */
+#define WORK_FOR_PLAIN_TRY    1000000000 /* and for it */
 #define FEWEST_IN_PART        3    /* unknowns that set a family apart, to be bounded by itself first */
 #define GAP_OF_PART           0.5  /* to which it is; the whole does the rest better */
 #define WORK_FOR_PARTS        2000000000 /* together, at most */
@@ -55,6 +58,7 @@
 #define MOST_LINEAR_ROUNDS    1024 /* without a sample; their rows are only looked through */
 #define MOST_ROWS_AT_ONCE     6    /* that are generated at one point; more are mostly idle at the next */
 #define MOST_GENERATIONS      60   /* for one bound; stopping sooner only leaves it weaker */
+#define FAR_OUT               1e6  /* times its size, where rows are generated for a column that nothing bounds yet */
 #define LEAST_VIOLATION       0.1  /* of a generated row: a share of its reach, times the least gain of an end */
 #define LEAST_DEPTH_OF_CUT    0.01 /* the same share for a tangent to a convex constraint, which costs a run */
 #define WEIGHT_OF_ROUNDS      1    /* in choosing what to split, where another constraint has 1 */
@@ -117,7 +121,7 @@
 #define FEW_BOXES             32      /* open ones, below which `solve` takes short tasks to get more */
 #define WORK_OF_SHORT_TASK    100000
 #define WORK_OF_LONG_TASK     1500000 /* longer ones meet at fewer barriers, and balance worse */
-#define WORK_FOR_WHOLE        100000000 /* that the first box gets, however small the budget is */
+#define WORK_FOR_WHOLE        100000000 /* on linear programs, that the first box gets however small the budget is, and a later one at most */
 #define SHARE_OF_ROW          0.01    /* of a run's budget, for each of a batch's millions of rows */
 
 /* ---- Pictures */

@@ -55,10 +55,22 @@ static void read_where(Reader *reader, const Syntax *statements, const Rational 
     reader->body = outer;
 }
 
+/* A standard module may ask `if known(a, b)`, to choose between two statements of one fact. */
+static bool asks_if_known(const Reader *reader, const Syntax *test) {
+    return in_standard_module(reader) && test->kind == SYNTAX_CALL && text_is(test->text, "known");
+}
+
+static TermId are_known(Reader *reader, const Syntax *call) {
+    for (const Syntax *argument = call->first; argument; argument = argument->next)
+        if (term_has(reader->model, read_term(reader, argument), HAS_UNKNOWN)) return NEVER;
+    return ALWAYS;
+}
+
 void read_if(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     const Syntax *yes = syntax->first->next, *no = yes->next;
-    const TermId test = read_formula(reader, syntax->first);
+    const TermId test = asks_if_known(reader, syntax->first) ? are_known(reader, syntax->first)
+                                                             : read_formula(reader, syntax->first);
     const Rational *truths = truths_of(reader, test);
     if (truths) {
         read_where(reader, yes, truths, true);
