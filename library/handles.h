@@ -8,7 +8,7 @@
 #include "engine/search/search.h"
 
 /* Of work, for one run. */
-#define USUAL_BUDGET 3e9
+#define USUAL_BUDGET 5e9
 
 /* All that it takes to compile a model. */
 typedef struct {

@@ -53,7 +53,7 @@
 #define WORK_FOR_PLAIN_TRY    1000000000 /* and for it */
 #define FEWEST_IN_PART        3    /* unknowns that set a family apart, to be bounded by itself first */
 #define GAP_OF_PART           0.5  /* to which it is; the whole does the rest better */
-#define WORK_FOR_PARTS        2000000000 /* together, at most */
+#define WORK_FOR_PARTS        4500000000 /* together, at most */
 #define ROUNDS_IN_SAMPLE      64   /* of a family, in a part */
 #define MOST_LINEAR_ROUNDS    1024 /* without a sample; their rows are only looked through */
 #define MOST_ROWS_AT_ONCE     6    /* that are generated at one point; more are mostly idle at the next */

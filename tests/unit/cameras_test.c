@@ -143,14 +143,9 @@ static void two_threads_give_the_bits_of_one(void **state) {
 /* The jobs that the search does not bring within the gap, or takes seconds over. The tests above
  * cover them, but those of convergence cannot. */
 static bool is_too_hard(CameraJob job) {
-    const bool multiplied = job.spelling & TYPED_OUT && job.spelling & MULTIPLIED;
-    const bool modules_written_out = job.spelling & WRITTEN_OUT && !(job.spelling & TYPED_OUT);
     switch (job.family) {
-    case JOB_RATIONAL_LENS: return multiplied || job.matches > 300;
-    case JOB_UNCERTAIN_MAP: return multiplied || job.matches > 30;
-    case JOB_HAND_EYE: return modules_written_out || job.matches > 300;
-    case JOB_FISHEYE:
-    case JOB_TWO_VIEWS:
+    case JOB_FISHEYE: return job.spelling & TYPED_OUT && job.spelling & MULTIPLIED;
+    case JOB_TWO_VIEWS: return quick_or_soak(true, job.spelling & WRITTEN_OUT);
     case JOB_INTRINSICS: return true;
     default: return false;
     }

@@ -60,6 +60,57 @@ static void the_gap_decides_how_close_the_bounds_are(void **state) {
     unload(loaded);
 }
 
+static void assert_converges(const char *text, const char *name, double lo, double hi) {
+    const Loaded loaded = load_text(text, NULL);
+    const supinf_quality quality = searched(loaded);
+    assert_true(quality.feasible && quality.ending == SUPINF_CONVERGED);
+    assert_near(bounds_named(loaded, name), lo, hi, 0.011 * (hi - lo));
+    unload(loaded);
+}
+
+/* The worst round is at least 2.25 from b. */
+static void a_curved_round_refutes_a_box(void **state) {
+    (void)state;
+    const double most = 0.01 / pow(2.25, 4) * (1 - 1e-12);
+    assert_converges(
+        "real a in [-1, 1], b in [-1, 2]; for i in 0..10 { a * (b + i / 2 - 2)^4 in 0 +/- 0.01; }",
+        "a", -most, most);
+}
+
+/* The line is within 1 of 3 i at i = 0 and i = 40. */
+static void rounds_bound_unknowns_that_have_no_limits(void **state) {
+    (void)state;
+    assert_converges("real a, b; for i in 0..41 { a * i + b = 3 * i +/- 1; }", "a", 2.9500001,
+                     3.0499999);
+    assert_converges("real a, b, c, d, e, f; for i in 0..41 { a * i + b = 3 * i +/- 1; c * i + d = "
+                     "a * i +/- 1; e * i + f = c * i +/- 1; }",
+                     "e", 2.8500001, 3.1499999);
+}
+
+/* Every round says that x / y is within a tenth of 2. */
+static void rounds_may_divide_by_an_unknown_with_no_sign(void **state) {
+    (void)state;
+    assert_converges(
+        "real x, y in [-4, 2]; for i in 1..9 { real z; z / y = i; x * i / z = 2 +/- 0.1; }", "x",
+        -8.3999999, 4.1999999);
+}
+
+/* The camera is at (1, 2, -5) and not turned. */
+static void a_mapped_point_that_is_data_gives_the_inverse_pose(void **state) {
+    (void)state;
+    const Loaded loaded = load_text(
+        "use vision; pose c; c.tx in [-20, 20]; c.ty in [-20, 20]; c.tz in [-20, 20];"
+        "for i in 0..4 { for j in 0..4 { point p; let z = (i - j)^2 / 4; tp(c, p, point(i, j, z));"
+        "projects(p, 500 * (i - 1) / (z + 5) +/- 1, 500 * (j - 2) / (z + 5) +/- 1, 500, 500, 0, "
+        "0); } }",
+        NULL);
+    const supinf_quality quality = searched(loaded);
+    assert_true(quality.feasible && quality.ending == SUPINF_CONVERGED);
+    assert_near(bounds_named(loaded, "c.tx"), 1, 1, 0.2);
+    assert_near(bounds_named(loaded, "c.tz"), -5, -5, 0.2);
+    unload(loaded);
+}
+
 #define RUGGED                                                                                 \
     "real p[6] in [-9, 9], y; y = sin(p[0] * p[1]) * p[2] + cos(p[2] * p[3]) * p[0] - p[4] * " \
     "p[5] * sin(p[1] + p[3] * p[5]) + p[4] * p[0];"
@@ -149,6 +200,10 @@ int main(void) {
         cmocka_unit_test(the_relaxation_solves_linear_systems_with_or_without_limits),
         cmocka_unit_test(the_search_reaches_the_true_range),
         cmocka_unit_test(the_gap_decides_how_close_the_bounds_are),
+        cmocka_unit_test(a_curved_round_refutes_a_box),
+        cmocka_unit_test(rounds_bound_unknowns_that_have_no_limits),
+        cmocka_unit_test(rounds_may_divide_by_an_unknown_with_no_sign),
+        cmocka_unit_test(a_mapped_point_that_is_data_gives_the_inverse_pose),
         cmocka_unit_test(a_spent_budget_is_said_so),
         cmocka_unit_test(a_near_miss_is_not_called_feasible),
         cmocka_unit_test(a_cancelled_search_leaves_valid_bounds),
