@@ -100,6 +100,7 @@ enum {
     PLAIN,
     PURE_LITERALS,
     BUDGET,
+    CLUSTERS,
     GAP,
     PRECISION,
     GUARDED,
@@ -124,6 +125,7 @@ enum {
 static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
                                              {"axes", required_argument, NULL, AXES},
                                              {"budget", required_argument, NULL, BUDGET},
+                                             {"clusters", no_argument, NULL, CLUSTERS},
                                              {"dot", no_argument, NULL, DOT},
                                              {"format", required_argument, NULL, FORMAT},
                                              {"gap", required_argument, NULL, GAP},
@@ -158,6 +160,7 @@ static void apply_option(Arguments *arguments, int option) {
         arguments->reads_pipe |= is_pipe(optarg + strlen(optarg) + 1);
         break;
     case DOT: arguments->dot = true; break;
+    case CLUSTERS: arguments->clusters = true; break;
     case ALL: arguments->all = true; break;
     case PLAIN: arguments->plain = true; break;
     case PURE_LITERALS: arguments->pure_literals = true; break;
@@ -224,6 +227,9 @@ static void check_combination(Arguments *arguments) {
     if (is_same_file(arguments->model, arguments->output) ||
         is_same_file(arguments->model, arguments->svg))
         die("the output would replace the model '%s'", arguments->model);
+    if (arguments->clusters && (arguments->command != COMMAND_BOUND || arguments->rows ||
+                                arguments->level != SUPINF_SEARCH))
+        die("--clusters goes with one run of bound at --level search, without --rows");
     if (arguments->axes && (bench || !arguments->svg)) die("--axes goes with bound --svg");
     if (arguments->svg && arguments->rows && !bench)
         die("a picture shows one run, so --svg cannot go with --rows");

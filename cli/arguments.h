@@ -41,7 +41,7 @@ typedef struct {
     double threshold, gap, budget, precision; /* negative if not given */
     double started, timeout;
     bool reads_pipe; /* an input can be read only once */
-    bool has_level, fused, guarded, dot, trace, stats, all, plain, pure_literals;
+    bool has_level, clusters, fused, guarded, dot, trace, stats, all, plain, pure_literals;
 } Arguments;
 
 /* Exits after --help or --version, and on a mistake. */

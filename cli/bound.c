@@ -37,7 +37,8 @@ static void format_rows(void *context, unsigned worker, const supinf_rows *rows)
                                rows->cycles[row],
                                box_at(rows->bounds, rows->integers, row * layout->unknown_count),
                                &rows->outliers[row * layout->round_count],
-                               {0}};
+                               {0},
+                               NULL};
         report->session.writer->row(&report->workers[worker].text, layout, &result);
     }
 }
@@ -56,7 +57,11 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
     if (session->arguments->trace) session_name_unknowns(session);
     if (session->arguments->trace) supinf_set_trace(session->state, print_cycle, &trace);
     supinf_quality quality;
-    const supinf_status status = supinf_bound(session->state, &quality, error);
+    const supinf_solutions *clusters = NULL;
+    const supinf_status status =
+        session->arguments->clusters
+            ? supinf_bound_clusters(session->state, &quality, &clusters, error)
+            : supinf_bound(session->state, &quality, error);
     session_quiet(session);
     if (status > SUPINF_STOPPED) return status;
     const supinf_integer *integers = NULL;
@@ -74,7 +79,8 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
                      .quality = &quality,
                      .cycles = supinf_cycles(session->state),
                      .box = {bounds, integers},
-                     .outliers = outliers};
+                     .outliers = outliers,
+                     .clusters = clusters};
     Buffer advice = {0};
     put_advice(&advice, session, &result);
     result.advice = (supinf_text){advice.bytes, advice.length};

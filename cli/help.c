@@ -18,6 +18,7 @@ const char help[] =
     "  --gap G             search until each bound is within this share of the width\n"
     "                      from a proved solution (default 0.01)\n"
     "  --budget B          or until this much work is done (default 1: a few seconds)\n"
+    "  --clusters          also give a box for each part that is proved separate\n"
     "  --rows FILE         run once for each row of a CSV file, whose columns fill\n"
     "                      the params; - is standard input\n"
     "  --threshold R       a bound that moves by less than this fraction wakes\n"

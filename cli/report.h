@@ -49,8 +49,9 @@ typedef struct {
     const supinf_quality *quality;
     uint64_t cycles;
     Box box;
-    const bool *outliers; /* for each round */
-    supinf_text advice;   /* lines, each with its end; may be empty */
+    const bool *outliers;             /* for each round */
+    supinf_text advice;               /* lines, each with its end; may be empty */
+    const supinf_solutions *clusters; /* if they were asked for */
 } Result;
 
 typedef void ResultWriter(Buffer *buffer, const Layout *layout, const Result *result);
@@ -70,6 +71,10 @@ static inline const char *status_name(const Result *result) {
     return result->status == SUPINF_INCONSISTENT ? "inconsistent"
            : result->quality->feasible           ? "feasible"
                                                  : "bounded";
+}
+
+static inline const char *cluster_status(const supinf_solutions *clusters, size_t index) {
+    return clusters->proved[index] ? "feasible" : "bounded";
 }
 
 /* How the search ended; NULL if there was none. */

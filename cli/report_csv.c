@@ -130,6 +130,19 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
     put(buffer, "\n");
 }
 
+/* With clusters, each has a row in place of their hull. */
+static void write_single(Buffer *buffer, const Layout *layout, const Result *result) {
+    const supinf_solutions *clusters = result->clusters;
+    write_header(buffer, layout);
+    if (!clusters || !clusters->count) write_row(buffer, layout, result);
+    for (size_t i = 0; clusters && i < clusters->count; i++)
+        write_row(buffer, layout,
+                  &(Result){.status = result->status,
+                            .quality = &(supinf_quality){.feasible = clusters->proved[i]},
+                            .box = box_of_solution(layout, clusters, i),
+                            .outliers = &clusters->outliers[i * layout->round_count]});
+}
+
 /* An optimum has its row also when no solution was proved. */
 static void write_solutions(Buffer *buffer, const Layout *layout,
                             const supinf_solutions *solutions) {
@@ -161,5 +174,8 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
     put(buffer, "\n");
 }
 
-const Writer csv_writer = {
-    .header = write_header, .row = write_row, .solutions = write_solutions, .proof = write_proof};
+const Writer csv_writer = {.header = write_header,
+                           .row = write_row,
+                           .single = write_single,
+                           .solutions = write_solutions,
+                           .proof = write_proof};

@@ -89,6 +89,18 @@ static void put_runs(Buffer *buffer, const Layout *layout, const bool *outliers)
     if (layout->round_count) put(buffer, "]");
 }
 
+static void put_clusters(Buffer *buffer, const Layout *layout, const supinf_solutions *clusters) {
+    put(buffer, ", \"clusters\": [");
+    for (size_t i = 0; i < clusters->count; i++) {
+        put_format(buffer, "%s{\"status\": \"%s\", \"bounds\": ", i ? ", " : "",
+                   cluster_status(clusters, i));
+        put_box(buffer, layout, box_of_solution(layout, clusters, i));
+        put_runs(buffer, layout, &clusters->outliers[i * layout->round_count]);
+        put(buffer, "}");
+    }
+    put(buffer, "]");
+}
+
 static void write_object(Buffer *buffer, const Layout *layout, const Result *result) {
     put(buffer, "{\"status\": \"");
     put(buffer, status_name(result));
@@ -96,6 +108,7 @@ static void write_object(Buffer *buffer, const Layout *layout, const Result *res
     put_box(buffer, layout, result->status == SUPINF_INCONSISTENT ? (Box){0} : result->box);
     if (result->box.integers) put_congruences(buffer, layout, result->box.integers);
     if (result->status != SUPINF_INCONSISTENT) put_runs(buffer, layout, result->outliers);
+    if (result->clusters) put_clusters(buffer, layout, result->clusters);
     if (ending_name(result)) {
         put(buffer, ", \"search\": \"");
         put(buffer, ending_name(result));

@@ -123,11 +123,25 @@ static void put_ending(Buffer *buffer, const Result *result) {
     put(buffer, "%\n");
 }
 
+static void write_clusters(Buffer *buffer, const Layout *layout, const supinf_solutions *clusters) {
+    for (size_t i = 0; i < clusters->count; i++) {
+        put_format(buffer, "cluster %zu of %zu, %s\n", i + 1, clusters->count,
+                   cluster_status(clusters, i));
+        write_unknowns(buffer, layout, box_of_solution(layout, clusters, i));
+        write_outliers(buffer, layout, &clusters->outliers[i * layout->round_count]);
+        put(buffer, "\n");
+    }
+    put(buffer, "all clusters\n");
+}
+
 static void write_single(Buffer *buffer, const Layout *layout, const Result *result) {
+    if (result->clusters && result->clusters->count > 1)
+        write_clusters(buffer, layout, result->clusters);
     if (layout->unknown_count && result->status != SUPINF_INCONSISTENT)
         write_unknowns(buffer, layout, result->box);
     if (put_residues(buffer, layout, result->box, "residues: ")) put(buffer, "\n");
     if (result->status != SUPINF_INCONSISTENT) write_outliers(buffer, layout, result->outliers);
+    if (result->clusters && result->clusters->count == 1) put(buffer, "one cluster\n");
     put(buffer, status_name(result));
     if (ending_name(result)) {
         put_ending(buffer, result);

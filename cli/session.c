@@ -100,7 +100,7 @@ void session_open(Session *session, const Arguments *arguments, const supinf_net
 }
 
 void session_explain(const Session *session) {
-    const double patience = 1; /* second */
+    const double patience = 2; /* seconds */
     const supinf_conflict *conflict;
     if (supinf_explain(session->state, fmin(patience, seconds_left(session->arguments)), &conflict,
                        NULL) == SUPINF_OK)

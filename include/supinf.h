@@ -308,6 +308,14 @@ typedef struct supinf_solutions {
 supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutions,
                            supinf_error *error);
 
+/* `supinf_bound` at the level of the search, and then its clusters: boxes that do not touch and
+ * together hold every solution, one for each part that is proved separate. They are `complete` if
+ * each is within the gap of its own width, and was tried for further parts. Finding them has a
+ * budget of its own. The result lasts until the next call of this, `supinf_solve` or `supinf_pave`.
+ */
+supinf_status supinf_bound_clusters(supinf_state *state, supinf_quality *quality,
+                                    const supinf_solutions **clusters, supinf_error *error);
+
 typedef enum supinf_cover {
     SUPINF_CELL_UNDECIDED,
     SUPINF_CELL_TOUCHED, /* some point of it belongs to a solution */

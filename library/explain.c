@@ -1,22 +1,33 @@
 /* Finds a small set of statements and calls that are inconsistent by themselves. Passes merge and
  * derive constraints, so no record in the network could say which lines a bound came from. Instead
  * the model is compiled and run again with ever smaller groups of them left out, and each group
- * whose absence keeps it inconsistent stays out. */
+ * whose absence keeps it inconsistent stays out. The rows of its tables are thinned out in the same
+ * way.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "compiler/read/table.h"
 #include "engine/network/names.h"
 #include "library/rerun.h"
+
+/* With less left a search can be far harder, and what it lacks is then kept. */
+#define LEAST_WORK_FOR_TRIAL 5e7
+#define WORK_FOR_TRIAL 2 /* times that of the first proof, and that */
 
 typedef struct {
     supinf_state *state;
     double deadline;
+
     Failure failure;
     Arena arena;
     Model model; /* as first read, for its sources */
     Interner statements;
-    Indices suspects; /* statements by their numbers, and then edits */
+    Tables tables;
+    Indices suspects; /* statements by their numbers, then edits, and then rows */
+    size_t first_row, rows;
+    bool names_rows;
     bool *left_out;
     size_t crossed;
     bool needs_search; /* propagation alone does not see the conflict */
@@ -44,6 +55,7 @@ static void compile_trial(void *context) {
             intern(&trial->arena, &muted, inquiry->statements.keys.items[i].bytes, sizeof(Place));
     Recipe recipe = inquiry->state->network->recipe;
     recipe.read.muted = &muted;
+    recipe.read.muted_rows = &inquiry->left_out[inquiry->first_row];
     follow_recipe(&recipe, &trial->failure, &trial->model, &trial->network.network);
 }
 
@@ -54,6 +66,8 @@ static supinf_status run_trial(const Inquiry *inquiry, supinf_state *copy) {
     supinf_set_timeout(copy, fmax(inquiry->deadline - seconds_now(), 0));
     const supinf_status status = supinf_propagate(copy, NULL);
     copy->settings = original->settings;
+    copy->settings.budget =
+        fmin(copy->settings.budget, WORK_FOR_TRIAL * (double)original->work + LEAST_WORK_FOR_TRIAL);
     copy->settings.gap = INFINITY; /* one solution is answer enough */
     return status == SUPINF_OK && inquiry->needs_search ? supinf_bound(copy, NULL, NULL) : status;
 }
@@ -82,10 +96,13 @@ static void list_statements(Inquiry *inquiry) {
     const supinf_state *state = inquiry->state;
     ReadOptions options = state->network->recipe.read;
     options.statements = &inquiry->statements;
+    options.tables_read = &inquiry->tables;
     model_init(&inquiry->model, &inquiry->failure);
     read_model(&inquiry->model, state->network->recipe.source, &options);
-    inquiry->left_out =
-        NEW(&inquiry->arena, bool, inquiry->statements.keys.count + state->edits.count);
+    for (size_t i = 0; i < inquiry->tables.count; i++)
+        inquiry->rows += inquiry->tables.items[i]->records.count;
+    inquiry->first_row = inquiry->statements.keys.count + state->edits.count;
+    inquiry->left_out = NEW(&inquiry->arena, bool, inquiry->first_row + inquiry->rows + 1);
 }
 
 static void list_suspects(Inquiry *inquiry) {
@@ -203,6 +220,38 @@ static void add_lines(Inquiry *inquiry, Place *places, size_t count, Causes *cau
     }
 }
 
+/* They get half of the time. Many that it has not thinned out would say nothing, so then none is
+ * left out. Says whether it got to the end. */
+static bool dismiss_rows(Inquiry *inquiry) {
+    enum { MOST_UNSURE = 30 };
+    const double deadline = inquiry->deadline;
+    inquiry->suspects.count = 0;
+    for (size_t i = 0; i < inquiry->rows; i++)
+        PUSH(&inquiry->arena, inquiry->suspects, (uint32_t)(inquiry->first_row + i));
+    inquiry->deadline = 0.5 * (deadline + seconds_now());
+    const bool ended = !inquiry->rows || dismiss_suspects(inquiry);
+    inquiry->deadline = deadline;
+    inquiry->names_rows = ended || inquiry->suspects.count <= MOST_UNSURE;
+    if (!inquiry->names_rows) memset(&inquiry->left_out[inquiry->first_row], false, inquiry->rows);
+    return ended || !inquiry->names_rows;
+}
+
+static void add_rows(const Inquiry *inquiry, Causes *causes) {
+    Arena *arena = &inquiry->state->explanation;
+    for (size_t i = 0; i < inquiry->tables.count; i++) {
+        const Table *table = inquiry->tables.items[i];
+        for (size_t row = 0; row < table->records.count; row++) {
+            if (inquiry->left_out[inquiry->first_row + table->first_row + row]) continue;
+            const Record *record = &table->records.items[row];
+            add_cause(
+                arena, causes,
+                (supinf_cause){arena_string(arena, table->format.name, strlen(table->format.name)),
+                               record->line,
+                               arena_string(arena, record->text.start, record->text.length)});
+        }
+    }
+}
+
 static void inquire(void *context) {
     Inquiry *inquiry = context;
     Arena *arena = &inquiry->state->explanation;
@@ -210,8 +259,9 @@ static void inquire(void *context) {
     inquiry->needs_search = !is_still_inconsistent(inquiry);
     list_guards(inquiry);
     dismiss_suspects(inquiry);
+    const bool has_fewest_rows = dismiss_rows(inquiry);
     list_suspects(inquiry);
-    const bool minimal = dismiss_suspects(inquiry);
+    const bool minimal = dismiss_suspects(inquiry) && has_fewest_rows;
     const Indices *suspects = &inquiry->suspects;
     const size_t statements = inquiry->statements.keys.count;
     Place *places = NEW(&inquiry->arena, Place, suspects->count);
@@ -222,6 +272,7 @@ static void inquire(void *context) {
     add_lines(inquiry, places, count, &causes);
     for (; count < suspects->count; count++)
         add_cause(arena, &causes, edit_cause(inquiry, suspects->items[count] - statements));
+    if (inquiry->names_rows) add_rows(inquiry, &causes);
     inquiry->conflict = NEW(arena, supinf_conflict, 1);
     *inquiry->conflict = (supinf_conflict){inquiry->crossed, causes.count, causes.items, minimal};
 }

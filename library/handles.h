@@ -80,6 +80,7 @@ struct supinf_state {
     supinf_progress *progress;
     void *progress_context;
     supinf_quality quality;
+    uint64_t work; /* of the last search */
     bool was_too_large;
     supinf_solutions solutions;
     supinf_proof proof;

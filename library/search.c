@@ -82,6 +82,7 @@ Witness find_solution(supinf_state *state, Searcher *searcher, const Control *co
 typedef struct {
     supinf_state *state;
     enum { BOUNDING, SOLVING, PAVING } kind;
+    bool separates; /* into clusters, after bounding */
     uint32_t axes[2];
     Cells cells;
     Searcher searcher;
@@ -116,13 +117,18 @@ static void run_search(void *context) {
     if (run->kind == BOUNDING && run->outcome == SUPINF_OK)
         state->was_too_large = state->quality.ending == SUPINF_OUT_OF_BUDGET &&
                                has_budget_to_spare(searcher, state->settings.budget);
+    if (run->separates && run->outcome != SUPINF_INCONSISTENT) {
+        const supinf_status status = search_clusters(searcher, &state->settings, state->quality,
+                                                     &state->found, &state->solutions);
+        if (status != SUPINF_OK) run->outcome = status;
+    }
     if (run->outcome == SUPINF_INCONSISTENT) state->state.inconsistent = true;
     if (run->outcome == SUPINF_STOPPED) state->control.cancelled = false;
 }
 
 static supinf_status search(Run *run, supinf_error *error) {
     supinf_state *state = run->state;
-    if (run->kind != BOUNDING) arena_free(&state->found);
+    if (run->kind != BOUNDING || run->separates) arena_free(&state->found);
     state->found.failure = &state->failure;
     /* Splitting does better than propagation that creeps. */
     const double threshold = state->control.threshold;
@@ -135,6 +141,7 @@ static supinf_status search(Run *run, supinf_error *error) {
     state->evaluations += run->searcher.dispatcher.evaluations;
     state->boxes += run->searcher.dispatcher.progress.boxes;
     state->shared_boxes += run->searcher.dispatcher.shared_boxes;
+    state->work = run->searcher.dispatcher.work;
     searcher_free(&run->searcher);
     return status == SUPINF_OK ? run->outcome : status;
 }
@@ -147,6 +154,21 @@ supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_
                                      ? supinf_propagate(state, error)
                                      : search(&(Run){state, .kind = BOUNDING}, error);
     if (quality) *quality = state->quality;
+    return status;
+}
+
+supinf_status supinf_bound_clusters(supinf_state *state, supinf_quality *quality,
+                                    const supinf_solutions **clusters, supinf_error *error) {
+    if (clusters) *clusters = NULL;
+    if (!state || !clusters) return null_argument(error);
+    if (state->settings.level != SUPINF_SEARCH)
+        return error_set(error, SUPINF_BAD_ARGUMENT,
+                         "error: clusters are found at the level of the search");
+    state->was_too_large = false;
+    state->solutions = (supinf_solutions){.complete = true, .objective = {INFINITY, -INFINITY}};
+    const supinf_status status = search(&(Run){state, BOUNDING, .separates = true}, error);
+    if (quality) *quality = state->quality;
+    if (status <= SUPINF_STOPPED) *clusters = &state->solutions;
     return status;
 }
 

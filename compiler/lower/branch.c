@@ -130,7 +130,7 @@ static void solve_all(Emitter *emitter, const Constraint *constraints, size_t co
         const Term *term = term_at(emitter->model, constraints[i].term);
         end = i + 1;
         if (is_formula(term)) {
-            const Branch whole = term->payload && !emitter->writer.in_branch
+            const Branch whole = is_excusable(term) && !emitter->writer.in_branch
                                      ? solve_excusable(emitter, term)
                                      : solve_either(emitter, term->args, term->count);
             for (size_t k = 0; k < whole.versions.count; k++)

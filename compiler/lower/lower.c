@@ -219,6 +219,16 @@ static void lower_setup(Lowering *lowering) {
         network_bind(lowering->network, network_add_tape(lowering->network, &tape), operands);
 }
 
+/* An unknown number of rounds is at most its limit. */
+static void keep_tolerated(const Model *model, Network *network) {
+    for (size_t i = 0; i < model->tolerated.count; i++) {
+        Tolerated round = model->tolerated.items[i];
+        if (round.limit != NONE)
+            round.most = (uint32_t)fmax(fmin(model->limits.items[round.limit].hi, round.most), 0);
+        PUSH(&network->arena, network->tolerated, round);
+    }
+}
+
 void lower_model(Model *model, Encloser *encloser, LowerOptions options, Network *network) {
     Lowering lowering = {.model = model,
                          .network = network,
@@ -230,12 +240,12 @@ void lower_model(Model *model, Encloser *encloser, LowerOptions options, Network
                              options.unguarded && !options.undelayed && model->has_unsteady_guard};
     for (uint32_t body = 0; body < model->bodies.count; body++) lower_body(&lowering, body);
     for (uint32_t body = 0; body < model->bodies.count; body++) lower_guards(&lowering, body);
-    write_tallies(&lowering.programmer, &lowering.suppositions, instantiate_tally, &lowering);
+    keep_tolerated(model, network);
+    write_tallies(&lowering.programmer, network, &lowering.suppositions, instantiate_tally,
+                  &lowering);
     lower_frames(&lowering);
     lower_setup(&lowering);
     if (!options.propagate_only) lower_relations(&lowering.values, &lowering.programmer.graph);
-    for (size_t i = 0; i < model->tolerated.count; i++)
-        PUSH(&network->arena, network->tolerated, model->tolerated.items[i]);
     network->objective = model->objective;
     network->maximize = model->maximize;
     network->refuted |= model->refuted;

@@ -113,6 +113,7 @@ static void write_relation(Writer *writer, uint32_t body, Constraint constraint)
     write_constraint(writer, constraint);
 
     const size_t width = writer->leaves.count;
+    const Term *whole = term_at(writer->values->model, constraint.term);
     uint32_t *operands = NEW(&network->arena, uint32_t, rounds * width);
     for (size_t i = 0; i < width; i++)
         bind_leaf(writer, writer->leaves.items[i], body, &operands[i], width);
@@ -123,6 +124,7 @@ static void write_relation(Writer *writer, uint32_t body, Constraint constraint)
         rounds,
         body,
         constraint.redundant,
+        is_excusable(whole) ? writer->nodes.items[LAST_INDEX(writer->nodes)].in[0] : 0,
         operands};
     PUSH(&network->arena, network->relations, relation);
 }

@@ -84,17 +84,13 @@ static int by_unknown(const void *a, const void *b) {
                                          : compare_indices(&left->value, &right->value);
 }
 
-static int by_excuse(const void *excuse, const void *round) {
-    return compare_indices(excuse, &((const Tolerated *)round)->excuse);
-}
-
-void write_tallies(Programmer *programmer, Suppositions *all, TallyWriter *write, void *context) {
+void write_tallies(Programmer *programmer, const Network *network, Suppositions *all,
+                   TallyWriter *write, void *context) {
     Model *model = programmer->graph.model;
     if (all->count) qsort(all->items, all->count, sizeof *all->items, by_unknown);
     for (size_t first = 0, end = 0; first < all->count; first = end) {
         const Supposition *some = &all->items[first];
-        const Tolerated *round = bsearch(&some->excuse, model->tolerated.items,
-                                         model->tolerated.count, sizeof *round, by_excuse);
+        const Tolerated *round = network_excused_by(network, some->excuse);
         while (end < all->count && all->items[end].unknown == some->unknown &&
                all->items[end].excuse < round->excuses_end)
             end++;

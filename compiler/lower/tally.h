@@ -18,4 +18,5 @@ typedef ARRAY(Supposition) Suppositions;
 typedef void TallyWriter(void *context, const Program *program, const uint32_t *values);
 
 /* Writes a program for each unknown and each run of a loop in which enough rounds bound it. */
-void write_tallies(Programmer *programmer, Suppositions *all, TallyWriter *write, void *context);
+void write_tallies(Programmer *programmer, const Network *network, Suppositions *all,
+                   TallyWriter *write, void *context);

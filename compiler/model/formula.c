@@ -156,9 +156,14 @@ TermId term_choice(Model *model, TermId test, TermId yes, TermId no) {
 }
 
 void model_optimize(Model *model, TermId term, bool maximize) {
+    model->maximize = maximize;
+    const Term *plain = term_at(model, term);
+    if (plain->kind == TERM_UNKNOWN && model->kinds.items[plain->payload] == VALUE_INTEGER) {
+        model->objective = plain->payload;
+        return;
+    }
     model->objective =
         model_add_unknowns(model, 1, term_has(model, term, IS_WHOLE) ? SUPINF_INT : SUPINF_REAL);
-    model->maximize = maximize;
     const TermId equal =
         formula_compare(model, term_unknown(model, model->objective), NOUGHT, term);
     model_require(model, TOP_LEVEL, equal);

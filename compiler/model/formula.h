@@ -34,6 +34,11 @@ TermId formula_and(Model *model, TermId a, TermId b);
 TermId formula_or(Model *model, TermId a, TermId b);
 /* The same, where `excused` is the bool of a tolerated round. */
 TermId formula_excusable(Model *model, TermId excused, TermId formula);
+
+static inline bool is_excusable(const Term *term) {
+    return term->kind == TERM_EITHER && term->payload;
+}
+
 /* The same formula, marked as following from the rest of the model. It must not be negated, and it
  * is always safe to drop the mark. */
 TermId formula_redundant(Model *model, TermId formula);

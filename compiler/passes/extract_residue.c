@@ -162,9 +162,13 @@ static void extract(void *context) {
         for (uint32_t i = 0; i < model->bodies.items[body].constraints.count; i++)
             list_items(extraction, body, i);
     bool *wanted = NEW(&model->arena, bool, unknowns);
+    /* The search counts outliers far faster. */
+    bool *counts = NEW(&model->arena, bool, unknowns);
+    for (size_t i = 0; i < model->tolerated.count; i++)
+        if (model->tolerated.items[i].limit != NONE) counts[model->tolerated.items[i].limit] = true;
     for (uint32_t i = 0; i < unknowns; i++)
         wanted[partition_find(extraction->leader, i)] |=
-            model->all_exact || model->kinds.items[i] == VALUE_INTEGER;
+            model->all_exact || (model->kinds.items[i] == VALUE_INTEGER && !counts[i]);
     Item *items = extraction->items.items;
     size_t count = 0;
     for (size_t i = 0; i < extraction->items.count; i++) {

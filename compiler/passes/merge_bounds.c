@@ -126,6 +126,17 @@ static bool is_function_of_unknown(const Model *model, TermId id) {
     return kind == TERM_UNKNOWN || kind == TERM_PORT;
 }
 
+/* The search reads a hint only together with its round, and supposing that that holds. */
+static void add_hints_of_round(Model *model, uint32_t body, TermId statements) {
+    Constraints conjuncts = {0};
+    formula_conjuncts(model, &model->scratch, statements, &conjuncts);
+    for (size_t i = 0; i < conjuncts.count; i++) {
+        const Constraint next = normalised(model, conjuncts.items[i]);
+        if (conjuncts.items[i].redundant && is_function_of_unknown(model, next.term))
+            PUSH(&model->arena, model->bodies.items[body].hints, next);
+    }
+}
+
 static void settle_in_body(Model *model, Encloser *encloser, uint32_t body, bool as_stated) {
     Constraints *constraints = &model->bodies.items[body].constraints;
     size_t kept = 0;
@@ -138,6 +149,8 @@ static void settle_in_body(Model *model, Encloser *encloser, uint32_t body, bool
             PUSH(&model->arena, model->bodies.items[body].stated, next);
         else if (as_stated && is_function_of_unknown(model, next.term))
             PUSH(&model->arena, model->bodies.items[body].hints, next);
+        if (as_stated && is_excusable(term_at(model, next.term)))
+            add_hints_of_round(model, body, term_at(model, next.term)->args[1]);
     }
     constraints->count = kept;
 }

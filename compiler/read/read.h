@@ -15,6 +15,8 @@ typedef struct {
     size_t source, offset;
 } Place;
 
+typedef ARRAY(const struct Table *) Tables;
+
 /* The files that a model names. They are read once, so that it is the same each time it is
  * compiled. */
 typedef struct {
@@ -42,6 +44,10 @@ typedef struct {
      * `statements`, if that is set; its constraints are left out if its Place is in `muted`. */
     Interner *statements;
     const Interner *muted;
+    /* Likewise, each table is added to `tables_read`, and loops pass over the rows that are muted.
+     * Those are numbered through all the tables. */
+    Tables *tables_read;
+    const bool *muted_rows;
     /* For proving. The model's solutions become those in which this claim, from 1, is false or is
      * undefined. Zero leaves the claims out. */
     size_t doubted;

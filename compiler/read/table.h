@@ -5,11 +5,12 @@
 #include "compiler/model/model.h"
 #include "compiler/read/csv_header.h"
 
-typedef struct {
+typedef struct Table {
     CsvFormat format;
     ARRAY(Record) records;
     Text *cells;              /* [row * columns + column] */
     const Rational **numbers; /* [column][row]; NULL until read */
+    size_t first_row;         /* among those of all the model's tables */
 } Table;
 
 Table *table_parse(Model *model, const Source *source, Wanted wanted);

@@ -30,6 +30,9 @@ Verdict by_shaving(Workspace *workspace, Interval *box, Pace pace);
 Verdict by_newton(Workspace *workspace, Interval *box, Pace pace);
 /* Two linear programs for each variable. */
 Verdict by_relaxation(Workspace *workspace, Interval *box, Pace pace);
+/* For a lifted `tolerate`: halves the box many times over, and counts the rounds that fail on each
+ * cell to first order. It does nothing where no round can be spared. */
+Verdict by_sifting(Workspace *workspace, Interval *box, Pace pace);
 /* Keeps what all but the tolerated number of groups of rounds allow. */
 Verdict by_voting(Workspace *workspace, Interval *box, Pace pace);
 /* Sets each bool that has one value in every choice of bools and branches. */
@@ -62,6 +65,10 @@ typedef struct {
 /* Runs the steps once; or again and again, until that is idle. */
 Verdict in_turn(Workspace *workspace, Interval *box, const Step *steps, size_t count);
 Verdict repeat(Workspace *workspace, Interval *box, Pace pace, const Step *steps, size_t count);
+
+/* The workspace's, with the rounds' rows written for the box; NULL if too many rounds fail there.
+ */
+Sifter *sifter_on_box(Workspace *workspace, const Interval *box);
 
 static inline bool propagate_box(Workspace *workspace, Interval *box) {
     return by_propagation(workspace, box, (Pace){0}) != BOX_EMPTY;

@@ -123,17 +123,23 @@ static void offer(RoundRows *rows, Lp *lp, RowKind kind, double margin, double t
 bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance) {
     Runner *runner = rows->runner;
     if (!runner->count) return true;
-    if (!runner_enter_box(runner)) return false;
-    for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
-        if (!run->is_exact) runner_write_rows(runner, run, ROWS_ON_BOX);
+    if (!runner_write_on_box(runner)) return false;
+    runner_skip_doubtful(runner);
     offer(rows, lp, ROWS_ON_BOX, 0, tolerance);
     return true;
+}
+
+void skip_worst_at_point(RoundRows *rows) {
+    for (size_t k = 0; k < columns_of(rows)->count; k++)
+        rows->values[k] = on_box(rows->runner->evaluation, columns_of(rows)->items[k]).hi;
+    runner_skip_worst(rows->runner, rows->values);
 }
 
 void offer_tangents(RoundRows *rows, Lp *lp, double margin, double share) {
     Runner *runner = rows->runner;
     if (!runner->count) return;
     runner_write_tangents(runner, margin);
+    skip_worst_at_point(rows);
     const double of_reach = v_min(MARGIN_OF_REACH * margin / share, MOST_MARGIN_OF_REACH);
     offer(rows, lp, ROWS_TANGENT, of_reach, 0.5 * of_reach);
 }

@@ -16,9 +16,13 @@ typedef struct {
 
 void round_rows_init(RoundRows *rows, Arena *arena, Runner *runner, const Forms *forms);
 
+/* After `runner_write_tangents`: excuses the rounds that are worst at the point. */
+void skip_worst_at_point(RoundRows *rows);
+
 /* After `lp_start`, these set the LP's source. Without rounds they do nothing. */
 
-/* Rows that hold on the box that the system has been evaluated on. False if a round cannot. */
+/* Rows that hold on the box that the system has been evaluated on. False if too many rounds cannot.
+ */
 bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance);
 /* Tangents at the point that it has been evaluated at, which keep this share of each range unused.
  * The rounds' own bounds are those of the last box, and the LP's are that share of it. */

@@ -84,16 +84,21 @@ Interval half_of(const System *system, uint32_t variable, Interval x, bool upper
     return upper ? interval(point, x.hi) : interval(interval_lo(x), point);
 }
 
+static bool is_wide(Interval x, double least_width) {
+    const double point = split_point(x);
+    return width_of(x) > least_width && interval_lo(x) < point && point < x.hi;
+}
+
 uint32_t choose_variable(Workspace *workspace, const Interval *box, double least_width,
                          bool reported_only) {
     const Problem *problem = workspace->problem;
+    const Sifted *sifted = &workspace->sifted;
+    if (sifted->ran_out && is_wide(box[sifted->suggested], least_width)) return sifted->suggested;
     score_variables(workspace, box);
     uint32_t best = NONE;
     for (uint32_t j = 0; j < (reported_only ? problem->unknowns : problem->size); j++) {
-        const double point = split_point(box[j]);
         if (reported_only ? !problem->reported[j] : workspace->scores[j] == 0) continue;
-        if (!(width_of(box[j]) > least_width && interval_lo(box[j]) < point && point < box[j].hi))
-            continue;
+        if (!is_wide(box[j], least_width)) continue;
         if (best == NONE || workspace->scores[j] > workspace->scores[best]) best = j;
     }
     return best;

@@ -21,6 +21,21 @@ static int64_t list_open(Workspace *workspace, const Interval *box, Cardinality 
     return most;
 }
 
+/* The same for the rounds of a lifted problem, as lanes. */
+static int64_t list_open_rounds(Workspace *workspace, const Interval *box, uint32_t allowance) {
+    Runner *runner = &workspace->runner;
+    workspace->open.count = 0;
+    evaluate_values(&workspace->evaluation, box, NULL);
+    if (!runner_write_on_box(runner)) return -1;
+    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+        for (uint32_t group = 0; run->family->allowance == allowance && group < run->family->groups;
+             group++)
+            FOR_EACH_LANE (lane, open_lanes(runner, run, group))
+                PUSH(&workspace->arena, workspace->open,
+                     (run->family->first_group + group) * LANES + lane);
+    return runner->spare[allowance];
+}
+
 /* Neighbours tend to be alike, such as the points of one line, so the deal is a shuffle. */
 static void shuffle(Indices *list, uint64_t seed) {
     for (size_t i = list->count; i > 1; i--) {
@@ -47,51 +62,85 @@ static bool is_possible(Workspace *workspace, Interval *box, double least_gain) 
            tighten(workspace, box, (Pace){least_gain, 0}) != BOX_EMPTY;
 }
 
-static bool vote(Workspace *workspace, Interval *box, size_t most, size_t groups,
-                 double least_gain) {
-    const uint32_t size = workspace->problem->size;
+typedef struct {
+    uint32_t allowance; /* whose rounds vote; zero if they are literals */
+    size_t most, groups;
+} Poll;
+
+static void narrow_as_group(Workspace *workspace, Interval *box, Poll poll, size_t group,
+                            double least_gain) {
     const Indices *open = &workspace->open;
-    RESERVE(&workspace->arena, workspace->votes, groups * size);
+    Runner *runner = &workspace->runner;
+    if (poll.allowance) memset(runner->ignored, 0xff, runner->lifting->groups * sizeof(LaneMask));
+    for (size_t i = group; i < open->count; i += poll.groups)
+        if (poll.allowance)
+            runner->ignored[open->items[i] / LANES] ^= (LaneMask)1 << open->items[i] % LANES;
+        else
+            box[literal_variable(open->items[i])] = exactly(!is_positive(open->items[i]));
+    runner->supposed = poll.allowance;
+    const bool possible = is_possible(workspace, box, least_gain);
+    runner->supposed = NO_FAILURES;
+    for (uint32_t j = 0; j < workspace->problem->size && !possible; j++) box[j] = EMPTY;
+}
+
+static bool vote(Workspace *workspace, Interval *box, Poll poll, double least_gain) {
+    const uint32_t size = workspace->problem->size;
+    RESERVE(&workspace->arena, workspace->votes, poll.groups * size);
+    RESERVE(&workspace->arena, workspace->ends, 2 * poll.groups);
     Interval *votes = workspace->votes.items;
-    for (size_t group = 0; group < groups; group++) {
-        Interval *own = memcpy(&votes[group * size], box, size * sizeof *box);
-        if (evaluation_must_stop(&workspace->evaluation)) continue;
-        for (size_t i = group; i < open->count; i += groups)
-            own[literal_variable(open->items[i])] = exactly(!is_positive(open->items[i]));
-        const bool possible = is_possible(workspace, own, least_gain);
-        for (uint32_t j = 0; j < size && !possible; j++) own[j] = EMPTY;
+    for (size_t group = 0; group < poll.groups; group++) {
+        Interval *own = copy_box(workspace, &votes[group * size], box);
+        if (!evaluation_must_stop(&workspace->evaluation))
+            narrow_as_group(workspace, own, poll, group, least_gain);
     }
+    double *neg_lo = workspace->ends.items, *hi = neg_lo + poll.groups;
     for (uint32_t j = 0; j < size; j++) {
-        double neg_lo[MOST_GROUPS], hi[MOST_GROUPS];
-        for (size_t group = 0; group < groups; group++) {
+        for (size_t group = 0; group < poll.groups; group++) {
             neg_lo[group] = votes[group * size + j].neg_lo;
             hi[group] = votes[group * size + j].hi;
         }
-        box[j] =
-            (Interval){reach_of_all_but(neg_lo, groups, most), reach_of_all_but(hi, groups, most)};
+        box[j] = (Interval){reach_of_all_but(neg_lo, poll.groups, poll.most),
+                            reach_of_all_but(hi, poll.groups, poll.most)};
         if (interval_is_empty(box[j])) return false;
     }
     return is_possible(workspace, box, least_gain);
 }
 
+/* Small groups of lifted rounds are only worth it for giving an unknown its first limits. */
+static bool is_worth_it(const Workspace *workspace, const Interval *box, Poll poll) {
+    const size_t open = workspace->open.count;
+    if (2 * (poll.most + 1) > open) return false;
+    if (!poll.allowance)
+        return poll.groups <= MOST_GROUPS &&
+               workspace->logic.skeleton.bools.count < workspace->problem->size;
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        if (!is_bounded(box[j]) && !variable_is_whole(&workspace->problem->system, j))
+            return 2 * poll.groups <= open;
+    return poll.groups * FEWEST_IN_GROUP <= open;
+}
+
 /* K + 1 groups are the largest, and decide at once if each is refuted. More give a majority. */
 Verdict by_voting(Workspace *workspace, Interval *box, Pace pace) {
     const Skeleton *skeleton = &workspace->logic.skeleton;
+    const bool lifted = tolerates(workspace->problem);
+    const size_t polls =
+        lifted ? workspace->problem->lifting->allowances.count - 1 : skeleton->cardinalities.count;
     Interval *before = borrow_box(workspace, NULL);
     bool possible = true;
-    for (size_t i = 0; i < skeleton->cardinalities.count; i++)
+    for (uint32_t i = 0; i < polls; i++)
         for (uint64_t deal = 0, idle = 0;
              possible && idle <= pace.patience && !evaluation_must_stop(&workspace->evaluation);
              deal++) {
-            const int64_t most = list_open(workspace, box, skeleton->cardinalities.items[i]);
-            const size_t groups = (size_t)most * (1 + deal % 2) + 1;
-            if (most <= 0 || groups > MOST_GROUPS ||
-                2 * ((size_t)most + 1) > workspace->open.count ||
-                skeleton->bools.count == workspace->problem->size)
-                break;
+            const int64_t most = lifted
+                                     ? list_open_rounds(workspace, box, i + 1)
+                                     : list_open(workspace, box, skeleton->cardinalities.items[i]);
+            if (most <= 0) break;
+            const Poll poll = {lifted ? i + 1 : NO_FAILURES, (size_t)most,
+                               (size_t)most * (1 + deal % 2) + 1};
+            if (!is_worth_it(workspace, box, poll)) break;
             shuffle(&workspace->open, deal);
             copy_box(workspace, before, box);
-            possible = vote(workspace, box, (size_t)most, groups, pace.least_gain);
+            possible = vote(workspace, box, poll, pace.least_gain);
             idle = gain_between(workspace, before, box) < pace.least_gain ? idle + 1 : 0;
         }
     return_box(workspace, before);

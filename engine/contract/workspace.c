@@ -56,6 +56,9 @@ void workspace_refresh(Workspace *workspace) {
 void workspace_begin_task(Workspace *workspace) {
     workspace->work = workspace->borrowed = 0;
     workspace->precision = 0;
+    workspace->focus = (Focus){0};
+    workspace->runner.supposed = NO_FAILURES;
+    workspace->sifted = (Sifted){0};
     workspace->evaluation.last_work = UINT64_MAX;
     allow_work(workspace, UINT64_MAX);
 }

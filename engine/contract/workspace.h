@@ -7,6 +7,7 @@
 
 #include "engine/contract/logic.h"
 #include "engine/contract/newton.h"
+#include "engine/contract/sifting.h"
 #include "engine/schedule/batch.h"
 #include "engine/system/tuning.h"
 
@@ -26,8 +27,11 @@ typedef struct Workspace {
     Evaluation evaluation;
     Relaxation relaxation;
     Newton newton;
-    Logic logic;   /* zero for a problem without bools or choices */
-    Runner runner; /* zero for a problem that is not lifted */
+    Logic logic;    /* zero for a problem without bools or choices */
+    Runner runner;  /* zero for a problem that is not lifted */
+    Sifter *sifter; /* made when first needed */
+    Focus focus;    /* of sifting, if its share is not zero */
+    Sifted sifted;  /* on the last box of this task */
 
     /* For finding solutions. */
     Lp local;
@@ -44,6 +48,7 @@ typedef struct Workspace {
     bool *equations;        /* for each atom, whether Newton has proved it */
     double *scores, *point; /* for each part of a box */
     Boxes votes, leaves, assignments;
+    ARRAY(double) ends;
     Indices open;
 } Workspace;
 

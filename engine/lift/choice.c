@@ -1,4 +1,5 @@
 /* Which families are lifted. The others stay in the shared system, as if they were written out. */
+#include "engine/lift/allowance.h"
 #include "engine/lift/draft.h"
 #include "engine/operation/definition.h"
 
@@ -8,8 +9,14 @@ bool is_shared(Draft *draft, uint32_t node) {
     return !under.own && !under.data;
 }
 
+/* Otherwise some round holds, and with it all that the rounds share. */
+static bool may_all_fail(const Rounds *rounds) {
+    return rounds->tolerated && rounds->tolerated->most >= rounds->count;
+}
+
 bool is_shared_atom(Draft *draft, const Atom *atom) {
-    return is_shared(draft, atom->root) && is_shared(draft, atom->lo) && is_shared(draft, atom->hi);
+    return !may_all_fail(draft->rounds) && is_shared(draft, atom->root) &&
+           is_shared(draft, atom->lo) && is_shared(draft, atom->hi);
 }
 
 /* A function with a pole or a jump needs the tests that the ordinary relaxation makes. */
@@ -34,9 +41,62 @@ static bool has_only_quotients(Draft *draft) {
     return true;
 }
 
+/* Whether the relation only gives an own unknown a range that nothing else limits. `seen` has those
+ * that have got one. */
+static bool only_gives_range(const Occurrence *occurrence, const uint32_t *roles,
+                             const Interval *inner, uint64_t *seen) {
+    const Relation *relation = occurrence->relation;
+    const Instruction *whole = &relation->nodes[relation->count - 1];
+    if (whole->op != RELATION_ATOM || whole->exponent || whole->in[0] != 0 ||
+        *roles >= ROLE_EXCUSE || !(*roles & ROLE_OWN))
+        return false;
+    for (uint32_t k = 1; k < relation->width; k++)
+        if (roles[k] != ROLE_CONSTANT && roles[k] != ROLE_PARAM) return false;
+    for (uint32_t i = 0; i < relation->count; i++)
+        if (relation->nodes[i].op < OP_COUNT &&
+            (relation->nodes[i].op == OP_RANGE || op_is(relation->nodes[i].op, PARTIAL)))
+            return false;
+    const Interval limits = inner[occurrence_value(occurrence, 0)];
+    const uint64_t own = UINT64_C(1) << (*roles ^ ROLE_OWN), before = *seen;
+    *seen |= own;
+    return !(before & own) && limits.neg_lo == INFINITY && limits.hi == INFINITY;
+}
+
+/* Whether one excuse lets a round off all that it states, but for the ranges of its own unknowns.
+ */
+static bool is_excused_whole(const Rounds *rounds, const Interval *inner) {
+    for (uint32_t round = 0; round < rounds->count; round++) {
+        const uint32_t *roles = rounds->roles, excuse = excuse_of_round(rounds, round);
+        uint64_t seen = 0;
+        for (uint32_t i = 0; i < rounds->relations; i++) {
+            const Occurrence *at =
+                &rounds->occurrences.items[(size_t)round * rounds->relations + i];
+            if (at->relation->excuse
+                    ? occurrence_value(at, 0) != excuse
+                    : !at->relation->is_hint && !only_gives_range(at, roles, inner, &seen))
+                return false;
+            roles += at->relation->width;
+        }
+    }
+    return true;
+}
+
+/* The shared system takes each of its terms to be defined. */
+static bool shares_partial_term(Draft *draft) {
+    for (uint32_t i = 0; i < draft->system.graph.nodes.count; i++) {
+        const Op op = draft->system.graph.nodes.items[i].op;
+        if (op != OP_NONE && op_is(op, PARTIAL) && is_shared(draft, i) && beneath(draft, i).shared)
+            return true;
+    }
+    return false;
+}
+
 /* Each equation needs an own unknown to be solved for. A few own unknowns are better split than
  * absorbed. */
-static bool is_served(Draft *draft) {
+static bool is_served(Draft *draft, const Interval *inner) {
+    if (draft->rounds->tolerated && (!is_excused_whole(draft->rounds, inner) ||
+                                     (may_all_fail(draft->rounds) && shares_partial_term(draft))))
+        return false;
     for (uint32_t i = 0; i < draft->system.graph.nodes.count; i++) {
         const Op op = draft->system.graph.nodes.items[i].op;
         const Beneath under = beneath(draft, i);
@@ -54,13 +114,14 @@ static bool is_served(Draft *draft) {
         solvable |= its_own;
         equations++;
     }
-    if ((draft->rounds->own ? draft->rounds->kin : draft->rounds->count) < FEWEST_ROUNDS)
+    if (!draft->rounds->tolerated &&
+        (draft->rounds->own ? draft->rounds->kin : draft->rounds->count) < FEWEST_ROUNDS)
         return !own && (draft->rounds->own || has_only_quotients(draft));
     return equations <= __builtin_popcountll(solvable);
 }
 
 static bool is_candidate(const Rounds *rounds) {
-    return (rounds->own ? rounds->kin : rounds->count) > 1;
+    return rounds->tolerated || (rounds->own ? rounds->kin : rounds->count) > 1;
 }
 
 static void add_occurrences(Arena *arena, Occurrences *to, const Rounds *rounds) {
@@ -118,13 +179,13 @@ static void keep_rare_terms_in_rounds(Arena *arena, Drafts drafts) {
 Drafts choose_families(Arena *arena, const Network *running, Contents *contents,
                        const Interval *inner) {
     Drafts drafts = {0};
-    for (size_t i = 0; i < contents->unknowns.count; i++)
-        if (value_is_whole(running, contents->unknowns.items[i])) return drafts;
+    if (!only_counts_rounds(arena, running, contents)) return drafts;
     for (size_t i = 0; i < contents->blocks.count; i++)
         if (block_tape(running, running->blocks.items[contents->blocks.items[i]])->gates)
             return drafts;
     if (contents->occurrences.count < 2) return drafts;
-    const RoundsList all = sort_into_rounds(arena, running, contents->occurrences);
+    const RoundsList all =
+        sort_into_rounds(arena, running, without_counts(arena, running, contents->occurrences));
     size_t candidates = 0;
     for (size_t i = 0; i < all.count; i++) candidates += is_candidate(&all.items[i]);
     if (candidates > MOST_FAMILIES) return drafts;
@@ -139,10 +200,12 @@ Drafts choose_families(Arena *arena, const Network *running, Contents *contents,
     if (drafts.count > 1) keep_rare_terms_in_rounds(arena, drafts);
     size_t served = 0;
     for (size_t i = 0; i < drafts.count; i++)
-        if (is_served(&drafts.items[i]))
+        if (is_served(&drafts.items[i], inner))
             drafts.items[served++] = drafts.items[i];
         else
             add_occurrences(arena, &rest, drafts.items[i].rounds);
+    for (size_t i = 0; i < rest.count; i++)
+        if (rest.items[i].relation->excuse) served = 0;
     drafts.count = served;
     if (served) contents->occurrences = rest;
     return drafts;

@@ -83,6 +83,7 @@ static uint32_t leaf_by_role(void *context, System *system, const Occurrence *oc
     Reader *reader = context;
     const uint32_t role = reader->roles[operand];
     if (role == ROLE_CONSTANT || role == ROLE_PARAM) return leaf_of_numbers(reader, operand);
+    if (role == ROLE_EXCUSE) return expression_double(&system->graph, 0);
     if (!(role & ROLE_OWN))
         return expression_leaf(&system->graph, LEAF_VARIABLE, place_of_shared(reader->draft, role));
     if (!reader->own_values[role ^ ROLE_OWN]) {
@@ -126,7 +127,7 @@ static void read_relations(Reader *reader, bool hints) {
     for (reader->relation = 0; reader->relation < rounds->relations; reader->relation++) {
         const Occurrence *first = in_round(reader, 0);
         if (first->relation->is_hint == hints)
-            system_add(&reader->draft->system, first, (Binding){leaf_by_role, reader});
+            system_add(&reader->draft->system, first, (Binding){leaf_by_role, reader, true});
         reader->roles += first->relation->width;
     }
 }

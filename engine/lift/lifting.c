@@ -1,5 +1,7 @@
 /* Builds a lifted problem, by dividing each family's nodes between the shared system and a round.
  */
+#include <string.h>
+
 #include "engine/lift/family.h"
 #include "engine/network/names.h"
 
@@ -17,9 +19,10 @@ static void note_values(Arena *arena, IndexMap *values, const Occurrence *occurr
 }
 
 /* An unknown that no constraint names is dropped too, unless its limits leave it no sure value. */
-static void keep_shared_unknowns(Arena *arena, IndexMap *roles, const Network *running,
+static void keep_shared_unknowns(ProblemMaps *maps, Arena *scratch, const Network *running,
                                  Contents *contents, Drafts drafts, const Interval *inner) {
-
+    Arena *arena = maps->arena;
+    IndexMap *roles = &maps->local;
     map_clear(roles);
     for (const Draft *draft = drafts.items; draft < drafts.items + drafts.count; draft++)
         for (size_t i = 0; draft->rounds->own && i < draft->rounds->occurrences.count; i++)
@@ -29,21 +32,42 @@ static void keep_shared_unknowns(Arena *arena, IndexMap *roles, const Network *r
             map_put(arena, roles, draft->shared.items[i], SHARED);
     for (size_t i = 0; i < contents->occurrences.count; i++)
         note_values(arena, roles, &contents->occurrences.items[i], SHARED);
-    size_t kept = 0;
+    for (size_t i = 0; i < contents->unknowns.count; i++) {
+        const Tolerated *round = network_excused_by(running, contents->unknowns.items[i]);
+        if (round) map_put(arena, roles, round->excuse, OWN);
+        if (round && round->limit != NONE) map_put(arena, roles, round->limit, SHARED);
+    }
+    Indices kept = {0};
     for (size_t i = 0; i < contents->unknowns.count; i++) {
         const uint32_t value = contents->unknowns.items[i], role = map_get(roles, value);
         if (role == SHARED || (role == NONE && (value == running->objective ||
                                                 network_reported_as(running, value) != NONE ||
                                                 interval_is_empty(inner[value]))))
-            contents->unknowns.items[kept++] = value;
+            PUSH(scratch, kept, value);
     }
-    contents->unknowns.count = kept;
+    contents->unknowns = kept;
 }
 
 static bool reads_own(const Network *running, Block block, const IndexMap *roles) {
     for (uint32_t k = 0; k < block_tape(running, block)->operands; k++)
         if (map_get(roles, block_operands(running, block)[k]) == OWN) return true;
     return false;
+}
+
+/* What a tolerated round supposes is for the tally alone. */
+static void note_suppositions(Arena *arena, IndexMap *roles, const Network *running,
+                              Indices blocks) {
+    for (size_t i = 0; i < blocks.count && running->tolerated.count; i++) {
+        const Block block = running->blocks.items[blocks.items[i]];
+        const uint32_t *operands = block_operands(running, block),
+                       count = block_tape(running, block)->operands;
+        bool excusable = false;
+        for (uint32_t k = 0; k < count; k++)
+            excusable |= network_excused_by(running, operands[k]) != NULL;
+        for (uint32_t k = 0; k < count && excusable; k++)
+            if (running->kinds.items[operands[k]] == VALUE_OPERATION)
+                map_put(arena, roles, operands[k], OWN);
+    }
 }
 
 /* The rows do all that propagating the rounds would, and that took half of the time. The blocks of
@@ -173,10 +197,24 @@ static void keep_data(Family *family, const Draft *draft, Arena *arena) {
     }
 }
 
+static void keep_excuses(Family *family, const Lifting *lifting, const Rounds *rounds,
+                         Arena *arena) {
+    if (!rounds->tolerated) return;
+    uint32_t *excuses = NEW(arena, uint32_t, rounds->count);
+    for (uint32_t round = 0; round < rounds->count; round++)
+        excuses[round] = excuse_of_round(rounds, round);
+    family->excuses = excuses;
+    family->allowance = allowance_of(lifting->allowances, *excuses);
+    const uint32_t limit = lifting->allowances.items[family->allowance].variable;
+    if (limit != NONE) PUSH(arena, family->shared, limit);
+}
+
 static void add_family(Lifting *lifting, Divider divider, Arena *arena) {
     Family *family = divider.family = &lifting->families.items[lifting->families.count++];
-    *family = (Family){0};
+    *family = (Family){.first_group = lifting->groups};
     keep_data(family, divider.draft, arena);
+    lifting->groups += family->groups;
+    keep_excuses(family, lifting, divider.draft->rounds, arena);
     for (size_t i = 0; i < divider.draft->shared.count; i++)
         PUSH(arena, family->shared, map_get(divider.local, divider.draft->shared.items[i]));
     divide(&divider, arena);
@@ -194,9 +232,11 @@ void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, C
                           const Interval *inner) {
     Arena *arena = &problem->network.arena;
     const Network *running = problem->state->network;
+    const Indices all_unknowns = contents.unknowns;
     const Drafts drafts = choose_families(scratch, running, &contents, inner);
     if (drafts.count) {
-        keep_shared_unknowns(maps->arena, &maps->local, running, &contents, drafts, inner);
+        keep_shared_unknowns(maps, scratch, running, &contents, drafts, inner);
+        note_suppositions(maps->arena, &maps->local, running, contents.blocks);
         drop_blocks_of_loops(running, &contents.blocks, drafts, &maps->local);
     }
     problem_begin(problem, maps, &contents);
@@ -205,11 +245,13 @@ void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, C
         Products products;
         products_begin(&products, &problem->system);
         RESERVE(arena, lifting->families, drafts.count);
+        lifting->allowances = find_allowances(problem, &maps->local, all_unknowns);
         for (size_t i = 0; i < drafts.count; i++)
             add_family(
                 lifting,
                 (Divider){&drafts.items[i], NULL, &products, &maps->local, .scratch = scratch},
                 arena);
+        lifting->excused = NEW(arena, LaneMask, lifting->groups);
     }
     problem_finish(problem, arena);
 }
@@ -226,7 +268,23 @@ static Interval datum(const DataColumn *column, uint32_t round, const State *sta
     return upper ? end : negated(end);
 }
 
+static void find_excused(Lifting *lifting, const State *state) {
+    for (Allowance *allowance = lifting->allowances.items;
+         allowance < lifting->allowances.items + lifting->allowances.count; allowance++) {
+        allowance->excused = 0;
+        for (uint32_t excuse = allowance->first; excuse < allowance->end; excuse++)
+            allowance->excused += state->values[excuse].now.neg_lo < 0;
+    }
+    memset(lifting->excused, 0, lifting->groups * sizeof *lifting->excused);
+    for (const Family *family = lifting->families.items;
+         family < lifting->families.items + lifting->families.count; family++)
+        for (uint32_t round = 0; family->excuses && round < family->rounds; round++)
+            lifting->excused[family->first_group + round / LANES] |=
+                (LaneMask)(state->values[family->excuses[round]].now.neg_lo < 0) << round % LANES;
+}
+
 void lifting_refresh(Lifting *lifting, const State *state, const Interval *inner) {
+    find_excused(lifting, state);
     for (Family *family = lifting->families.items;
          family < lifting->families.items + lifting->families.count; family++)
         for (size_t k = 0; k < family->data_columns.count; k++) {

@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "engine/lift/allowance.h"
 #include "engine/lift/draft.h"
 #include "engine/lift/program.h"
 
@@ -35,6 +36,9 @@ typedef enum {
 
 typedef struct {
     uint32_t rounds, groups; /* a group is as many rounds as there are lanes */
+    uint32_t first_group;    /* among those of all families */
+    uint32_t allowance;
+    const uint32_t *excuses; /* of each round, if it is tolerated */
     Indices shared;          /* the places in the box of the unknowns that it names */
     DataColumns data_columns;
     Pack *data; /* [group * columns + column]; spare lanes repeat the last round */
@@ -59,7 +63,10 @@ typedef struct {
 
 typedef struct Lifting {
     ARRAY(Family) families;
-    uint32_t slots; /* the most that a program needs */
+    uint32_t groups;
+    Allowances allowances;
+    LaneMask *excused; /* for each group, the rounds that the state knows to fail */
+    uint32_t slots;    /* the most that a program needs */
 } Lifting;
 
 /* Builds a problem, as `problem_begin` and `problem_finish` do, but lifted if it has loops that
@@ -68,3 +75,7 @@ void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, C
                           const Interval *inner);
 /* After `problem_refresh`. */
 void lifting_refresh(Lifting *lifting, const State *state, const Interval *inner);
+
+static inline bool tolerates(const Problem *problem) {
+    return problem->lifting && problem->lifting->allowances.count > 1;
+}

@@ -84,13 +84,13 @@ static void run_cells(Runner *runner, const Family *family, const Pack *data, si
     }
 }
 
-static void pave_group(Runner *runner, FamilyRun *run, uint32_t group) {
+static bool pave_group(Runner *runner, FamilyRun *run, uint32_t group) {
     Paving *paving = runner->paving;
     const Family *family = run->family;
     const size_t held = family->held.count;
     Pack *hull = &run->held[group * held];
     paving->next.cells.count = paving->next.bounds.count = 0;
-    for (unsigned lane = 0; lane < min_size(family->rounds - group * LANES, LANES); lane++) {
+    FOR_EACH_LANE (lane, open_lanes(runner, run, group)) {
         for (size_t k = 0; k < held; k++) paving->before.items[k] = pack_get(&hull[k], lane);
         add_cell(runner->arena, &paving->next, (Cell){lane, false}, paving->before.items, held);
     }
@@ -118,11 +118,10 @@ static void pave_group(Runner *runner, FamilyRun *run, uint32_t group) {
             run_cells(runner, family, &family->data[group * family->data_columns.count], first,
                       counts);
     }
-    run->is_refuted |=
-        started != first_lanes((unsigned)min_size(family->rounds - group * LANES, LANES));
+    return runner_fail(runner, run, group, open_lanes(runner, run, group) & ~started);
 }
 
-void pave_rounds(Runner *runner, FamilyRun *run) {
+bool pave_rounds(Runner *runner, FamilyRun *run) {
     const Family *family = run->family;
     if (!runner->paving) runner->paving = NEW(runner->arena, Paving, 1);
     Paving *paving = runner->paving;
@@ -130,5 +129,7 @@ void pave_rounds(Runner *runner, FamilyRun *run) {
     if (packs > paving->room)
         paving->packs = arena_alloc_lines(runner->arena, paving->room = packs, sizeof(Pack));
     RESERVE(runner->arena, paving->before, family->held.count);
-    for (uint32_t group = 0; group < family->groups; group++) pave_group(runner, run, group);
+    for (uint32_t group = 0; group < family->groups; group++)
+        if (!pave_group(runner, run, group)) return false;
+    return true;
 }

@@ -15,8 +15,8 @@ Parts find_parts(Arena *arena, const Problem *problem) {
     for (size_t i = 0; problem->lifting && i < problem->lifting->families.count; i++) {
         const Family *family = &problem->lifting->families.items[i];
         const Indices *shared = &family->shared;
-        is_large |=
-            family->rounds > (family->is_linear ? MOST_LINEAR_ROUNDS : 2 * ROUNDS_IN_SAMPLE);
+        is_large |= !family->excuses && family->rounds > (family->is_linear ? MOST_LINEAR_ROUNDS
+                                                                            : 2 * ROUNDS_IN_SAMPLE);
         bool *own = NEW(arena, bool, size);
         for (size_t k = 0; k < shared->count; k++) own[shared->items[k]] = true;
         size_t part = 0;
@@ -30,7 +30,8 @@ Parts find_parts(Arena *arena, const Problem *problem) {
 }
 
 static bool is_in_sample(const Occurrence *occurrence, size_t stride) {
-    return occurrence->relation->rounds <= ROUNDS_IN_SAMPLE || occurrence->round % stride == 0;
+    return occurrence->relation->excuse || occurrence->relation->rounds <= ROUNDS_IN_SAMPLE ||
+           occurrence->round % stride == 0;
 }
 
 static bool names_any(const IndexMap *values, const Occurrence *occurrence) {
@@ -52,7 +53,7 @@ static size_t stride_of_sample(const Problem *problem, const bool *part) {
         const Family *family = &problem->lifting->families.items[i];
         bool inside = true;
         for (size_t k = 0; k < family->shared.count; k++) inside &= part[family->shared.items[k]];
-        if (inside) most = max_size(most, family->rounds);
+        if (inside && !family->excuses) most = max_size(most, family->rounds);
     }
     return (most + ROUNDS_IN_SAMPLE - 1) / ROUNDS_IN_SAMPLE | 1;
 }

@@ -103,10 +103,12 @@ static void unite_by_divisors(Sorter *sorter) {
 
 static bool is_hidden(const Network *running, uint32_t value) {
     return value != NONE && value_is_unknown(running, value) && value != running->objective &&
-           network_reported_as(running, value) == NONE;
+           network_reported_as(running, value) == NONE &&
+           (!value_is_whole(running, value) || network_excused_by(running, value));
 }
 
-/* One that two rounds of a relation name is shared. The rounds of a relation are neighbours. */
+/* One that two rounds of a relation name is shared, unless it excuses them together. The rounds of
+ * a relation are neighbours. */
 static uint32_t note_hidden(Sorter *sorter, uint32_t value, uint32_t index) {
     const uint32_t number = intern(sorter->arena, &sorter->hidden_values, &value, sizeof value);
     if (number == sorter->hidden.count)
@@ -114,7 +116,8 @@ static uint32_t note_hidden(Sorter *sorter, uint32_t value, uint32_t index) {
     Hidden *hidden = &sorter->hidden.items[number];
     const Occurrence *last = &sorter->all.items[hidden->last], *now = &sorter->all.items[index];
     hidden->shared |=
-        (last != now && last->relation == now->relation) || ++hidden->count > MOST_IN_ROUND;
+        !network_excused_by(sorter->running, value) &&
+        ((last != now && last->relation == now->relation) || ++hidden->count > MOST_IN_ROUND);
     hidden->last = index;
     return number;
 }
@@ -145,6 +148,7 @@ static uint32_t role_of(Sorter *sorter, uint32_t index, uint32_t operand, uint32
                    number = sorter->hidden_of[index][operand];
     if (value == NONE) return ROLE_CONSTANT;
     if (!value_is_unknown(sorter->running, value)) return ROLE_PARAM;
+    if (network_excused_by(sorter->running, value)) return ROLE_EXCUSE;
     if (number == NONE || sorter->hidden.items[number].shared) return value;
     Hidden *hidden = &sorter->hidden.items[number];
     if (hidden->number == NONE) hidden->number = (*own)++;
@@ -156,7 +160,7 @@ static uint32_t shape_of(Sorter *sorter, const Occurrence *occurrence) {
     const Relation *relation = occurrence->relation;
     const uintptr_t key[] = {intern(sorter->arena, &sorter->graphs, relation->nodes,
                                     relation->count * sizeof *relation->nodes),
-                             relation->is_hint, (uintptr_t)occurrence->owner};
+                             relation->is_hint, relation->excuse, (uintptr_t)occurrence->owner};
     return intern(sorter->arena, &sorter->shapes, key, sizeof key);
 }
 
@@ -169,7 +173,8 @@ static uint32_t *shapes_of(Sorter *sorter) {
     return shapes;
 }
 
-/* A signature is the roles, then the shapes, and then how many of those there are. */
+/* A signature is the roles, then the shapes, how many of those there are, and which run of
+ * `tolerate` it is in. */
 static void add_round(Sorter *sorter, uint32_t first, const uint32_t *next,
                       const uint32_t *shapes) {
     Arena *arena = sorter->arena;
@@ -179,8 +184,14 @@ static void add_round(Sorter *sorter, uint32_t first, const uint32_t *next,
     for (uint32_t i = first; i != NONE; i = next[i], rounds.relations++)
         for (uint32_t k = 0; k < sorter->all.items[i].relation->width; k++)
             PUSH(arena, *signature, role_of(sorter, i, k, &rounds.own));
-    for (uint32_t i = first; i != NONE; i = next[i]) PUSH(arena, *signature, shapes[i]);
+    for (uint32_t i = first; i != NONE; i = next[i]) {
+        PUSH(arena, *signature, shapes[i]);
+        if (sorter->all.items[i].relation->excuse)
+            rounds.tolerated =
+                network_excused_by(sorter->running, occurrence_value(&sorter->all.items[i], 0));
+    }
     PUSH(arena, *signature, rounds.relations);
+    PUSH(arena, *signature, rounds.tolerated ? rounds.tolerated->excuses_end : 0);
     const uint32_t family =
         intern(arena, &sorter->signatures, signature->items, signature->count * sizeof(uint32_t));
     rounds.roles = sorter->signatures.keys.items[family].bytes;
@@ -238,4 +249,11 @@ RoundsList sort_into_rounds(Arena *arena, const Network *running, Occurrences oc
         if (sorter.leader[i] == i) add_round(&sorter, i, next, shapes);
     count_kin(&sorter);
     return sorter.families;
+}
+
+uint32_t excuse_of_round(const Rounds *rounds, uint32_t round) {
+    const Occurrence *first = &rounds->occurrences.items[(size_t)round * rounds->relations];
+    for (const Occurrence *at = first; at < first + rounds->relations; at++)
+        if (at->relation->excuse) return occurrence_value(at, 0);
+    return NONE;
 }

@@ -9,6 +9,7 @@ static Pack *new_packs(Arena *arena, size_t count) {
 void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluation *evaluation) {
     const size_t columns = evaluation->system->columns.count;
     *runner = (Runner){evaluation,
+                       lifting,
                        arena,
                        NEW(arena, FamilyRun, lifting->families.count),
                        lifting->families.count,
@@ -18,13 +19,23 @@ void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluatio
                        new_packs(arena, 1),
                        NEW(arena, Pack *, lifting->slots + 1),
                        new_packs(arena, lifting->slots),
-                       NULL};
+                       .first_failed = NEW(arena, LaneMask, lifting->groups),
+                       .failed_on_box = NEW(arena, LaneMask, lifting->groups),
+                       .failed_at_point = NEW(arena, LaneMask, lifting->groups),
+                       .spare_on_box = NEW(arena, int64_t, lifting->allowances.count),
+                       .spare_at_point = NEW(arena, int64_t, lifting->allowances.count),
+                       .skipped = NEW(arena, LaneMask, lifting->groups),
+                       .ignored = NEW(arena, LaneMask, lifting->groups),
+                       .spans = NEW(arena, double, columns)};
     for (size_t i = 0; i < runner->count; i++) {
         const Family *family = &lifting->families.items[i];
         const size_t held = family->groups * family->held.count;
-        runner->families[i] =
-            (FamilyRun){family, NULL, new_packs(arena, held), new_packs(arena, held),
-                        .first_held = new_packs(arena, held)};
+        runner->families[i] = (FamilyRun){family,
+                                          NULL,
+                                          new_packs(arena, held),
+                                          new_packs(arena, held),
+                                          .first_held = new_packs(arena, held),
+                                          .skipped = &runner->skipped[family->first_group]};
     }
 }
 
@@ -54,10 +65,6 @@ LaneMask runner_run(Runner *runner, const Program *program, const Pack *data, co
     return runner->evaluation->kernels->run(tape->code, tape->length, runner->slots, lanes);
 }
 
-static unsigned lanes_of_group(const Family *family, uint32_t group) {
-    return (unsigned)min_size(family->rounds - group * LANES, LANES);
-}
-
 static LaneMask run_group(Runner *runner, const FamilyRun *run, const Program *program,
                           uint32_t group) {
     const Family *family = run->family;
@@ -72,7 +79,8 @@ void runner_write_rows(Runner *runner, FamilyRun *run, RowKind kind) {
     const size_t cells = rows->program.tape.store_count;
     if (!run->rows[kind]) run->rows[kind] = new_packs(runner->arena, family->groups * cells);
     for (uint32_t group = 0; group < family->groups && cells; group++) {
-        run_group(runner, run, &rows->program, group);
+        const LaneMask refuted = run_group(runner, run, &rows->program, group);
+        if (kind == ROWS_ON_BOX && family->excuses) runner_fail(runner, run, group, refuted);
         Pack *packs = &run->rows[kind][group * cells];
         for (size_t i = 0; i < cells; i++) packs[i] = *runner_result(runner, &rows->program, i);
         for (size_t i = 0; i < rows->shapes.count; i++)
@@ -83,16 +91,18 @@ void runner_write_rows(Runner *runner, FamilyRun *run, RowKind kind) {
 
 static bool narrow_group(Runner *runner, const FamilyRun *run, uint32_t group) {
     const Family *family = run->family;
-    const unsigned lanes = lanes_of_group(family, group);
     Pack *held = &run->held[group * family->held.count];
     bool gains = true;
     for (int pass = 0; pass < MOST_PASSES_IN_ROUND && gains; pass++) {
-        if (run_group(runner, run, &family->narrowing, group)) return false;
+        if (!runner_fail(runner, run, group, run_group(runner, run, &family->narrowing, group)))
+            return false;
         gains = false;
         for (size_t i = 0; i < family->held.count; i++) {
             const Pack *after = runner_result(runner, &family->narrowing, i);
-            for (unsigned lane = 0; lane < lanes && !gains; lane++)
-                gains = gain_of(pack_get(&held[i], lane), pack_get(after, lane)) > GAIN_IN_ROUND;
+            FOR_EACH_LANE (lane, gains ? 0 : open_lanes(runner, run, group))
+                if ((gains =
+                         gain_of(pack_get(&held[i], lane), pack_get(after, lane)) > GAIN_IN_ROUND))
+                    break;
             if (after != &held[i]) held[i] = *after;
         }
     }
@@ -118,12 +128,21 @@ static size_t held_bytes(const Family *family) {
     return family->groups * family->held.count * sizeof(Pack);
 }
 
+static void use_counts(Runner *runner, bool at_point) {
+    runner->failed = at_point ? runner->failed_at_point : runner->failed_on_box;
+    runner->spare = at_point ? runner->spare_at_point : runner->spare_on_box;
+}
+
 static bool enter(Runner *runner, bool at_point) {
     load_columns(runner, runner->bounds);
+    for (size_t k = 0; k < runner->evaluation->system->columns.count && !at_point; k++)
+        runner->spans[k] = v_min(width_of(pack_get(&runner->bounds[k], 0)), 1e100);
+    use_counts(runner, at_point);
+    if (runner->is_refuted || !runner_begin_count(runner, runner->first_failed)) return false;
     for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
         run->held = at_point ? run->held_at_point : run->held_on_box;
         memcpy(run->held, run->first_held, held_bytes(run->family));
-        if (run->is_refuted || !narrow_family(runner, run)) return false;
+        if (!narrow_family(runner, run)) return false;
     }
     return true;
 }
@@ -132,11 +151,20 @@ bool runner_enter_box(Runner *runner) {
     return enter(runner, false);
 }
 
+bool runner_write_on_box(Runner *runner) {
+    if (!runner_enter_box(runner)) return false;
+    for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+        if (!run->is_exact) runner_write_rows(runner, run, ROWS_ON_BOX);
+    for (size_t i = 0; i < runner->lifting->allowances.count; i++)
+        if (runner->spare[i] < 0) return false;
+    return true;
+}
+
 bool runner_enter_point(Runner *runner) {
     return enter(runner, true);
 }
 
-static bool divisors_have_signs(const FamilyRun *run) {
+static bool divisors_have_signs(const Runner *runner, const FamilyRun *run) {
     const Family *family = run->family;
     const size_t cells = family->rows[ROWS_ON_BOX].program.tape.store_count;
     const PackedRows divisors = {&run->rows[ROWS_ON_BOX][cells - family->divisors],
@@ -144,7 +172,9 @@ static bool divisors_have_signs(const FamilyRun *run) {
     for (size_t k = 0; k < family->divisors; k++)
         for (size_t round = 0; round < family->rounds; round++) {
             const Interval divisor = row_cell(&divisors, round, k);
-            if (!(divisor.neg_lo <= 0 || divisor.hi <= 0)) return false;
+            if (open_lanes(runner, run, (uint32_t)round / LANES) >> round % LANES & 1 &&
+                !(divisor.neg_lo <= 0 || divisor.hi <= 0))
+                return false;
         }
     return true;
 }
@@ -166,18 +196,22 @@ static void add_weights(Runner *runner, const FamilyRun *run) {
 void runner_refresh(Runner *runner) {
     memset(runner->weights, 0, runner->evaluation->system->columns.count * sizeof(double));
     load_columns(runner, runner->bounds);
+    use_counts(runner, false);
+    runner->supposed = NO_FAILURES;
+    runner->is_refuted = !runner_begin_count(runner, NULL);
     for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
         const Family *family = run->family;
         run->held = run->held_on_box;
         for (size_t i = 0; i < family->groups * family->held.count; i++)
             pack_fill(&run->held[i], ENTIRE);
-        run->is_refuted = !narrow_family(runner, run);
-        if (family->paved && !run->is_refuted) pave_rounds(runner, run);
+        runner->is_refuted |=
+            !narrow_family(runner, run) || (family->paved && !pave_rounds(runner, run));
         memcpy(run->first_held, run->held, held_bytes(family));
         runner_write_rows(runner, run, ROWS_ON_BOX);
         add_weights(runner, run);
-        run->is_exact = family->is_linear && divisors_have_signs(run);
+        run->is_exact = family->is_linear && divisors_have_signs(runner, run);
     }
+    memcpy(runner->first_failed, runner->failed, runner->lifting->groups * sizeof(LaneMask));
 }
 
 void runner_set_reference(Runner *runner, const double *values) {
@@ -188,6 +222,7 @@ void runner_set_reference(Runner *runner, const double *values) {
 
 void runner_write_tangents(Runner *runner, double margin) {
     bool loaded = false;
+    use_counts(runner, false);
     for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
         if (run->is_exact) continue;
         if (!loaded) load_columns(runner, runner->reference);
@@ -214,12 +249,12 @@ static LaneMask undefined_lanes(const Runner *runner, const Family *family, cons
     return undefined;
 }
 
-LaneMask runner_check(Runner *runner, const FamilyRun *run, uint32_t group) {
+Checked runner_check(Runner *runner, const FamilyRun *run, uint32_t group) {
     const Family *family = run->family;
     const System *system = &family->round.system;
     const unsigned lanes = lanes_of_group(family, group);
     run_group(runner, run, &family->checking, group);
-    LaneMask failing = 0;
+    LaneMask failing = ~open_lanes(runner, run, group), hollow = 0;
     for (const Instruction *node = system->graph.nodes.items;
          node < system->graph.nodes.items + system->value_nodes; node++)
         if (node->op != OP_NONE && op_is(node->op, IRREGULAR))
@@ -233,7 +268,8 @@ LaneMask runner_check(Runner *runner, const FamilyRun *run, uint32_t group) {
             failing |= (LaneMask)!is_inside_range(checked(runner, family, atom->root, lane), range,
                                                   atom->open)
                        << lane;
+            hollow |= (LaneMask)(!is_equation(atom) && !(width_of(range) >= 0)) << lane;
         }
     *runner->evaluation->work += 4 * (uint64_t)lanes * system->atoms.count;
-    return ~failing;
+    return (Checked){~failing, hollow};
 }

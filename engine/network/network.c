@@ -1,6 +1,7 @@
 #include "engine/network/network.h"
 
 #include <assert.h>
+#include <stdlib.h>
 #include <string.h>
 
 void network_init(Network *network, Failure *failure) {
@@ -141,4 +142,15 @@ uint64_t network_fingerprint(const Network *network) {
     for (size_t i = 0; i < network->tape_keys.keys.count; i++)
         hash = hash_bytes(hash, &network->tape_keys.keys.items[i].hash, sizeof(uint32_t));
     return hash;
+}
+
+static int by_excuse(const void *excuse, const void *round) {
+    return compare_indices(excuse, &((const Tolerated *)round)->excuse);
+}
+
+const Tolerated *network_excused_by(const Network *network, uint32_t value) {
+    return network->tolerated.count
+               ? bsearch(&value, network->tolerated.items, network->tolerated.count,
+                         sizeof(Tolerated), by_excuse)
+               : NULL;
 }

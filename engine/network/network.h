@@ -65,6 +65,9 @@ typedef struct {
     uint32_t count, width, rounds;
     uint32_t body; /* relations with the same one have the same rounds */
     bool is_hint;  /* it is marked as redundant, and bounds a function of one unknown */
+    /* If not zero, the atom that says that operand 0 excuses a tolerated round. The whole is then
+     * the OP_OR of that and the round's statements. */
+    uint32_t excuse;
     const uint32_t
         *operands; /* [round * width + operand]: a value node, or a constant's index and the flag */
 } Relation;
@@ -82,6 +85,7 @@ typedef struct {
 typedef struct {
     supinf_round round;
     uint32_t excuse, excuses_end, most;
+    uint32_t limit; /* an integer unknown that their number does not exceed either, or NONE */
 } Tolerated;
 
 /* A link in the list of a value's readers. */
@@ -158,6 +162,9 @@ static inline bool kind_is_whole(ValueKind kind) {
 static inline bool value_is_whole(const Network *network, uint32_t value) {
     return kind_is_whole(network->kinds.items[value]);
 }
+
+/* The round that a value node is the excuse of, or NULL. */
+const Tolerated *network_excused_by(const Network *network, uint32_t value);
 
 static inline bool value_narrows(const Network *network, uint32_t value) {
     return network->kinds.items[value] <= VALUE_OPERATION;

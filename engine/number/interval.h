@@ -62,6 +62,13 @@ static inline LaneMask first_lanes(unsigned count) {
     return (LaneMask)((UINT64_C(1) << count) - 1);
 }
 
+/* Without a flag for the processor, the compiler's own is a call. */
+static inline uint32_t count_lanes(LaneMask lanes) {
+    lanes -= lanes >> 1 & 0x55555555;
+    lanes = (lanes & 0x33333333) + (lanes >> 2 & 0x33333333);
+    return ((lanes + (lanes >> 4)) & 0x0f0f0f0f) * 0x01010101 >> 24;
+}
+
 /* One interval for each lane. */
 typedef struct {
     alignas(64) double neg_lo[LANES];

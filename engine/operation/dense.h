@@ -140,9 +140,78 @@ OUTLINE size_t lowest_row(const PackedRows *rows, const double *x, double *least
             lower |= m_bits(v_less(sums[k], v_all(lowest))) << k * WIDTH;
             v_store(&values[k * WIDTH], sums[k]);
         }
+        if (rows->skipped) lower &= ~(rows->skipped[row / LANES] >> lane);
         FOR_EACH_LANE (k, lower)
             if (values[k] < lowest && values[k] > -INFINITY) lowest = values[k], best = row + k;
     }
     *least = lowest;
     return best;
+}
+
+/* A coefficient counts as its upper end, and what that may lack goes into the constant. */
+OUTLINE void substitute(const Pack *row, const CubeForm *const *forms, size_t coefficients,
+                        const CubeRows *into) {
+    enum { VECTORS = WIDTH < 4 ? 8 : LANES / WIDTH, AT_ONCE = VECTORS * WIDTH };
+    for (size_t lane = 0; lane < LANES; lane += WIDTH) {
+        Vector top = v_load(&row->hi[lane]);
+        for (size_t j = 0; j < coefficients; j++) {
+            const Span x = span_load(&row[j + 1], lane);
+            top = top +
+                  v_max(v_nan_to_zero(x.hi * v_all(forms[j]->rest.hi)),
+                        v_nan_to_zero(-x.hi * v_all(forms[j]->rest.neg_lo))) +
+                  v_nan_to_zero((x.hi + x.neg_lo) * v_all(forms[j]->floor)) + x.hi * V_ZERO;
+        }
+        v_store(&into->top[lane], top);
+    }
+    for (size_t axis = 0; axis < into->axes; axis++)
+        for (size_t lane = 0; lane < LANES; lane += AT_ONCE) {
+            Vector sums[VECTORS];
+#pragma GCC unroll 8
+            for (size_t k = 0; k < VECTORS; k++) sums[k] = V_ZERO;
+            for (size_t j = 0; j < coefficients; j++) {
+                if (forms[j]->rates[axis] == 0) continue;
+#pragma GCC unroll 8
+                for (size_t k = 0; k < VECTORS; k++)
+                    sums[k] = sums[k] + v_all(forms[j]->rates[axis]) *
+                                            v_load(&row[j + 1].hi[lane + k * WIDTH]);
+            }
+#pragma GCC unroll 8
+            for (size_t k = 0; k < VECTORS; k++) {
+                double *top = &into->top[lane + k * WIDTH];
+                v_store(&into->rates[axis * into->stride + lane + k * WIDTH], sums[k]);
+                v_store(top, v_load(top) + v_max(V_ZERO, sums[k]));
+            }
+        }
+    for (size_t lane = 0; lane < LANES; lane += WIDTH) {
+        const Mask finite = v_less(v_abs(v_load(&into->top[lane])), v_all(1e200));
+        v_store(&into->top[lane], v_select(finite, v_load(&into->top[lane]), V_INFINITY));
+        for (size_t axis = 0; axis < into->axes && m_bits(m_not(finite)); axis++) {
+            double *rates = &into->rates[axis * into->stride + lane];
+            v_store(rates, v_or_zero(finite, v_load(rates)));
+        }
+    }
+}
+
+OUTLINE LaneMask lower_rows(double *lowered, const double *tops, const double *rates, double step,
+                            size_t rows) {
+    enum { VECTORS = WIDTH < 4 ? 8 : LANES / WIDTH, AT_ONCE = VECTORS * WIDTH };
+    LaneMask negative = 0;
+    for (size_t lane = 0; lane < LANES; lane += AT_ONCE) {
+        Vector least[VECTORS];
+#pragma GCC unroll 8
+        for (size_t k = 0; k < VECTORS; k++) least[k] = V_ZERO;
+        for (size_t at = lane; at < rows * LANES; at += LANES)
+#pragma GCC unroll 8
+            for (size_t k = 0; k < VECTORS; k++) {
+                const size_t i = at + k * WIDTH;
+                const Vector top =
+                    v_load(&tops[i]) + v_min(v_all(step) * v_load(&rates[i]), V_ZERO);
+                v_store(&lowered[i], top);
+                least[k] = v_min(top, least[k]);
+            }
+#pragma GCC unroll 8
+        for (size_t k = 0; k < VECTORS; k++)
+            negative |= m_bits(v_negative(least[k])) << (lane + k * WIDTH);
+    }
+    return negative;
 }

@@ -116,6 +116,6 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
     return changes;
 }
 
-const Kernels KERNELS = {KERNEL_NAME,      run,       narrowed,   merge,        replace,
-                         commit,           exchange,  accumulate, add_multiple, first_obstacle,
-                         furthest_outside, lowest_row};
+const Kernels KERNELS = {KERNEL_NAME,      run,        narrowed,   merge,        replace,
+                         commit,           exchange,   accumulate, add_multiple, first_obstacle,
+                         furthest_outside, lowest_row, substitute, lower_rows};

@@ -26,8 +26,23 @@ typedef struct {
 typedef struct {
     const Pack *first;
     size_t coefficients, groups;
-    size_t stride; /* from one group to the next */
+    size_t stride;           /* from one group to the next */
+    const LaneMask *skipped; /* for each group, the lanes that do not count */
 } PackedRows;
+
+/* A column on the unit cube: at each v there, it lies in rest + the sum of rates[k] * v[k]. */
+typedef struct {
+    Interval rest;
+    double floor; /* minus its least value, or zero if that is more */
+    const double *rates;
+} CubeForm;
+
+/* One linear function on the unit cube for each lane. */
+typedef struct {
+    double *top;   /* its greatest value */
+    double *rates; /* [axis * stride + lane] */
+    size_t axes, stride;
+} CubeRows;
 
 typedef struct Kernels {
     const char *name;
@@ -61,6 +76,14 @@ typedef struct Kernels {
     /* The row with the least finite value at x, if that is below `*least`, which it then replaces;
      * or SIZE_MAX. Of equals it is the first. */
     size_t (*lowest_row)(const PackedRows *rows, const double *x, double *least);
+    /* Bounds one group's rows from above on the cube, given a form for each coefficient. A row
+     * without a finite bound gets an infinite top and no rates. */
+    void (*substitute)(const Pack *row, const CubeForm *const *forms, size_t coefficients,
+                       const CubeRows *into);
+    /* For so many rows in each lane, adds step * rate to the top where that lowers it. Returns the
+     * lanes in which one is then negative. */
+    LaneMask (*lower_rows)(double *lowered, const double *tops, const double *rates, double step,
+                           size_t rows);
 } Kernels;
 
 /* A whole number of the widest vectors. */

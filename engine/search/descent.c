@@ -48,6 +48,7 @@ static void add_rounds(Descent *descent, const FamilyRun *run, RowKind kind,
     const uint32_t *nodes = evaluation->system->columns.items, rounds = run->family->rounds;
     const PackedRows rows = rows_of_shape(run, kind, shape);
     for (size_t round = 0; round < rounds; round += 1 + rounds / ROUNDS_IN_DESCENT) {
+        if (rows.skipped[round / LANES] >> round % LANES & 1) continue;
         double value = row_cell(&rows, round, 0).hi;
         for (uint32_t k = 0; k < shape->count; k++)
             value +=
@@ -67,8 +68,9 @@ static void add_violations(Descent *descent) {
     const Evaluation *evaluation = &workspace->evaluation;
     Runner *runner = &workspace->runner;
     runner_write_tangents(runner, MARGIN_IN_DESCENT);
+    if (runner->count) skip_worst_at_point(&workspace->tangent_rows);
     for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
-        const RowKind kind = run->is_exact ? ROWS_ON_BOX : ROWS_TANGENT;
+        const RowKind kind = tangents_of(run);
         for (size_t i = 0; i < run->family->rows[kind].shapes.count; i++)
             add_rounds(descent, run, kind, &run->family->rows[kind].shapes.items[i]);
     }

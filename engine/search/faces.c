@@ -3,6 +3,7 @@
 #include "engine/contract/contractor.h"
 #include "engine/contract/split.h"
 #include "engine/search/locate.h"
+
 #include "engine/search/witness.h"
 
 /* All values here are of sign * the unknown, so further is greater. A face's number is that of its
@@ -206,9 +207,10 @@ static void plan(void *context, Tree *tree) {
     }
 }
 
-/* One face has nothing to share with others. */
-static bool locates(const Search *search) {
-    return search->problem->lifting && search->goal.objective == NONE;
+static bool cut_to(Workspace *workspace, Interval *box, const Interval *within) {
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        if (interval_is_empty(box[j] = interval_meet(box[j], within[j]))) return false;
+    return propagate_box(workspace, box);
 }
 
 static void tighten_whole(Workspace *workspace, void *context, size_t index) {
@@ -216,12 +218,17 @@ static void tighten_whole(Workspace *workspace, void *context, size_t index) {
     Search *search = context;
     Interval *hull = search->result.hull;
     initial_box(workspace, hull);
+    if (search->goal.within && !cut_to(workspace, hull, search->goal.within)) {
+        search->result.empty = true;
+        return;
+    }
     allow_work(workspace, min_size(search->goal.budget, WORK_FOR_WHOLE_LOGIC));
     workspace->evaluation.last_work = max_size(search->goal.budget, WORK_FOR_WHOLE);
     search->result.empty =
         (search->goal.branch
              ? narrow_whole_with_logic(
-                   workspace, hull, (Pace){locates(search) ? GAIN_AT_LIFTED_ROOT : GAIN_AT_ROOT, 0})
+                   workspace, hull,
+                   (Pace){search->problem->lifting ? GAIN_AT_LIFTED_ROOT : GAIN_AT_ROOT, 0})
              : narrow_whole(workspace, hull, (Pace){GAIN_TO_RELAX, 0})) == BOX_EMPTY;
     /* Where it is too much for the whole, splitting is the better way to make it less. */
     search->work_for_logic = evaluation_must_stop(&workspace->evaluation)
@@ -269,8 +276,10 @@ static double gap_left(const Search *search) {
 
 static Means means_left(const Search *search, Dispatcher *dispatcher, LoadedProblem *loaded,
                         uint64_t start) {
-    const uint64_t spent = min_size(dispatcher->work - start, search->goal.budget);
-    return (Means){dispatcher, loaded, search->goal.budget - spent,
+    const uint64_t budget = search->goal.patience && !search->result.feasible
+                                ? search->goal.patience
+                                : search->goal.budget;
+    return (Means){dispatcher, loaded, budget - min_size(dispatcher->work - start, budget),
                    .failure = search->arena->failure};
 }
 
@@ -281,11 +290,19 @@ static Start locate_solutions(Search *search, Means means) {
     for (size_t i = 0; i < search->faces.count; i++)
         has_faces[search->faces.items[i].variable] = true;
     const Location found =
-        locate(means, search->arena, search->result.hull, has_faces, margin_of(search));
+        locate(means, search->arena,
+               (Survey){search->result.hull, has_faces, margin_of(search),
+                        search->goal.objective == NONE ? search->goal.gap : INFINITY});
     for (size_t at = 0; at < found.solutions.count; at += size)
         note_witness(search, &found.solutions.items[at], true);
     for (size_t at = 0; at < found.near_solutions.count; at += size)
         note_witness(search, &found.near_solutions.items[at], false);
+    for (size_t i = 0; i < search->problem->lifting->allowances.count; i++) {
+        const Allowance *allowance = &search->problem->lifting->allowances.items[i];
+        if (allowance->variable != NONE)
+            search->result.hull[allowance->variable].neg_lo =
+                v_min(search->result.hull[allowance->variable].neg_lo, -(double)allowance->excused);
+    }
     const Start boxes = {found.boxes.items, found.boxes.count / size,
                          found.solutions.count || found.near_solutions.count};
     if (boxes.count * search->faces.count * size * sizeof(Interval) < MOST_OPEN_BYTES / 4)
@@ -309,7 +326,7 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
     dispatch(dispatcher, loaded, arena->failure, &(Tasks){1, &search, .run = tighten_whole});
     if (goal.branch && !result->empty) add_faces(&search);
     const Start boxes =
-        locates(&search) && search.faces.count
+        problem->lifting && search.faces.count
             ? locate_solutions(&search, means_left(&search, dispatcher, loaded, start))
             : (Start){result->hull, 1, 0};
     if (!branch(&faces, &search, means_left(&search, dispatcher, loaded, start), boxes,

@@ -13,6 +13,8 @@ typedef struct {
     uint32_t objective; /* if not NONE, the only unknown with a face, done within `gap` of max(1,
                            its size) */
     bool maximize;
+    const Interval *within; /* if set, a box outside which nothing is searched */
+    uint64_t patience;      /* if not zero, the budget for as long as no solution is known */
 } FaceGoal;
 
 typedef struct {

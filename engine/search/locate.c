@@ -2,135 +2,66 @@
 
 #include "engine/contract/contractor.h"
 #include "engine/contract/split.h"
+#include "engine/search/outliers.h"
+#include "engine/search/scout.h"
 #include "engine/search/witness.h"
 
 /* A report is this, or else a Witness. */
 enum { LEFT_TO_FACES = NO_WITNESS };
 
 typedef struct {
-    const Problem *problem;
+    Scout scout;
     Arena *arena;
-    const Interval *whole;
-    const bool *faces;
-    double margin;
     Interval *seen; /* the hull of the solutions */
-    bool has_solution;
+    bool wants_one;
+    double near; /* after the first pass, the share of that hull by which a box may pass it */
     uint64_t taken;
     Location found;
 } Locator;
 
-/* Whether the box passes the solutions by no more than that share of their width, at any face. */
-static bool is_near(const Locator *locator, const Interval *seen, const Interval *box,
-                    double share) {
-    for (uint32_t j = 0; j < locator->problem->size; j++) {
-        const double room = share * width_of(seen[j]) +
-                            1e-6 * v_min(width_of(locator->whole[j]), 1 + magnitude_of(seen[j]));
-        if (interval_is_empty(seen[j]) ||
-            (locator->faces[j] && !is_within(box[j], plus(seen[j], (Interval){room, room}))))
-            return false;
+/* Sifting then spends nothing on what is near enough. */
+static Verdict narrow_beyond(const Locator *locator, Workspace *workspace, Interval *box) {
+    Interval *settled = borrow_box(workspace, NULL);
+    for (uint32_t j = 0; j < workspace->problem->size; j++) {
+        const double room = locator->near * width_of(locator->seen[j]);
+        settled[j] =
+            locator->scout.faces[j] ? plus(locator->seen[j], (Interval){room, room}) : ENTIRE;
     }
-    return true;
+    workspace->focus = (Focus){settled, v_min(0.5 * locator->near, GAIN_IN_BRANCH)};
+    const Verdict verdict = narrow_part(workspace, box, (Pace){GAIN_IN_BRANCH, 0});
+    workspace->focus = (Focus){0};
+    return_box(workspace, settled);
+    return verdict;
 }
 
-/* The part of the whole that is within so many of a box's widths of a point. */
-static void surround(const Locator *locator, const Interval *point, const Interval *box,
-                     double widths, Interval *region) {
-    for (uint32_t j = 0; j < locator->problem->size; j++) {
-        const double radius = widths * width_of(box[j]);
-        region[j] = interval_join(
-            point[j], interval_meet(locator->whole[j], plus(point[j], (Interval){radius, radius})));
-    }
-}
-
-static bool is_at_edge(const Locator *locator, const Interval *point, const Interval *region) {
-    for (uint32_t j = 0; j < locator->problem->size; j++) {
-        const double near = 0.02 * width_of(region[j]);
-        if ((region[j].hi < locator->whole[j].hi && region[j].hi - point[j].hi < near) ||
-            (region[j].neg_lo < locator->whole[j].neg_lo &&
-             region[j].neg_lo - point[j].neg_lo < near))
-            return true;
-    }
-    return false;
-}
-
-/* The region grows while it is what stops the solution, and shrinks where tangents mislead. */
-static void push_to_face(const Locator *locator, Visit *visit, Interval *best, Witness kind,
-                         Aim aim, double *usual) {
-    Workspace *workspace = visit->workspace;
-    Interval *region = borrow_box(workspace, NULL), *found = borrow_box(workspace, NULL);
-    double widths = *usual;
-    aim.start = best;
-    for (int i = 0; i < MOST_WIDENINGS; i++) {
-        surround(locator, best, visit->box, widths, region);
-        const double reach = aim.sign > 0 ? region[aim.variable].hi : region[aim.variable].neg_lo;
-        aim.enough = reach - 3 * aim.margin * width_of(region[aim.variable]);
-        const bool further = search_locally(workspace, region, aim, found) >= kind &&
-                             aim.sign * found[aim.variable].hi >= aim.sign * best[aim.variable].hi;
-        if (further) copy_box(workspace, best, found);
-        if (further && !is_at_edge(locator, best, region)) {
-            *usual = widths;
-            break;
-        }
-        widths *= further ? 3 : 0.2;
-    }
-    return_box(workspace, found);
-    return_box(workspace, region);
-}
-
-/* Tangents at the middle do for a small box. On a large one, the local solver goes first. */
-static Witness find_solution(const Locator *locator, Visit *visit, Interval *found) {
-    Workspace *workspace = visit->workspace;
-    Aim aim = {NONE, 0, -INFINITY, locator->margin, NULL};
-    Witness witness = search_locally(workspace, visit->box, aim, found);
-    if (witness || locator->has_solution) return witness;
-    for (uint32_t j = 0; j < locator->problem->size; j++)
-        workspace->point[j] = centre_of(visit->box[j]);
-    if (!descend_in_box(workspace, locator->whole)) return NO_WITNESS;
-    Interval *start = borrow_box(workspace, NULL), *region = borrow_box(workspace, NULL);
-    for (uint32_t j = 0; j < locator->problem->size; j++) start[j] = exactly(workspace->point[j]);
-    surround(locator, start, locator->whole, 0.01, region);
-    aim.start = start;
-    witness = search_locally(workspace, region, aim, found);
-    return_box(workspace, region);
-    return_box(workspace, start);
-    return witness;
-}
-
-static void widen_seen(const Locator *locator, Interval *seen, const Interval *solution) {
-    for (uint32_t j = 0; j < locator->problem->size; j++)
-        seen[j] = interval_join(seen[j], solution[j]);
-}
-
-/* A solution that is away from those that are known is pushed to every face. */
-static void look_for_solutions(const Locator *locator, Visit *visit, Interval *seen) {
-    Workspace *workspace = visit->workspace;
-    Interval *first = borrow_box(workspace, NULL), *pushed = borrow_box(workspace, NULL);
-    double widths = 1;
-    const Witness kind = find_solution(locator, visit, first);
-    if (kind && !is_near(locator, seen, first, 0.1 * NEAR_SOLUTIONS)) {
-        for (uint32_t face = 0;
-             face < 2 * locator->problem->size && !control_says_stop(workspace->outer); face++) {
-            if (!locator->faces[face / 2]) continue;
-            push_to_face(locator, visit, copy_box(workspace, pushed, first), kind,
-                         (Aim){face / 2, face % 2 ? 1 : -1, 0, locator->margin, NULL}, &widths);
-            visit_report(visit, kind, pushed, NULL);
-            widen_seen(locator, seen, pushed);
-        }
-    }
-    return_box(workspace, pushed);
-    return_box(workspace, first);
+/* False if it is empty. */
+static bool narrow(const Locator *locator, Visit *visit) {
+    if (locator->near > 0)
+        return is_near(&locator->scout, locator->seen, visit->box, locator->near) ||
+               narrow_beyond(locator, visit->workspace, visit->box) != BOX_EMPTY;
+    return !visit->depth ||
+           narrow_part(visit->workspace, visit->box, (Pace){GAIN_IN_BRANCH, 0}) != BOX_EMPTY;
 }
 
 static void examine(const void *context, Visit *visit) {
     const Locator *locator = context;
+    const Scout *scout = &locator->scout;
     Workspace *workspace = visit->workspace;
     workspace->evaluation.last_work = WORK_FOR_WHOLE;
-    if (visit->depth && narrow_part(workspace, visit->box, (Pace){GAIN_IN_BRANCH, 0}) == BOX_EMPTY)
-        return;
+    if (!narrow(locator, visit)) return;
+    const double near = locator->near > 0           ? locator->near
+                        : workspace->sifted.has_run ? NEAR_WITH_SPARE
+                                                    : NEAR_SOLUTIONS;
     Interval *seen = borrow_box(workspace, locator->seen);
-    if (!is_near(locator, seen, visit->box, NEAR_SOLUTIONS))
-        look_for_solutions(locator, visit, seen);
-    const uint32_t variable = is_near(locator, seen, visit->box, NEAR_SOLUTIONS)
+    if (locator->near > 0 && workspace->sifted.has_point)
+        follow_sifting(scout, visit, seen);
+    else if (!is_near(scout, seen, visit->box, near) && !workspace->sifted.is_blunt)
+        look_for_solutions(scout, visit, seen);
+    /* A sift that has run out near a solution does better in the next pass. */
+    const bool is_for_later = locator->near == 0 && workspace->sifted.ran_out &&
+                              !workspace->sifted.is_blunt &&
+                              nearness(scout, seen, visit->box) < FURTHEST_FOR_PASSES;
+    const uint32_t variable = is_for_later || is_near(scout, seen, visit->box, near)
                                   ? NONE
                                   : choose_variable(workspace, visit->box, 0, false);
     return_box(workspace, seen);
@@ -141,7 +72,8 @@ static void examine(const void *context, Visit *visit) {
 }
 
 static void add_box(Locator *locator, Boxes *boxes, const Interval *box) {
-    for (uint32_t j = 0; j < locator->problem->size; j++) PUSH(locator->arena, *boxes, box[j]);
+    for (uint32_t j = 0; j < locator->scout.problem->size; j++)
+        PUSH(locator->arena, *boxes, box[j]);
 }
 
 static void collect(void *context, Report report, const Interval *boxes) {
@@ -153,18 +85,28 @@ static void collect(void *context, Report report, const Interval *boxes) {
                                              : &found->near_solutions,
             boxes);
     if (report.kind == LEFT_TO_FACES) return;
-    widen_seen(locator, locator->seen, boxes);
-    locator->has_solution = true;
+    widen_seen(&locator->scout, locator->seen, boxes);
+    locator->scout.has_solution = true;
+}
+
+/* Counting rounds takes many more boxes than linear programs do, and the faces would only repeat
+ * it. */
+static bool is_better_left(const Locator *locator, Tree *tree) {
+    const Problem *problem = locator->scout.problem;
+    const size_t boxes = tree_open_boxes(tree)->count + locator->found.boxes.count / problem->size;
+    if (locator->scout.has_solution && locator->wants_one) return true;
+    if (tolerates(problem)) return boxes > MOST_BOXES_COUNTED;
+    return (!locator->scout.has_solution && locator->taken > MOST_BOXES_UNSOLVED) ||
+           boxes > MOST_BOXES_LOCATED;
 }
 
 /* Until a solution is known each box may spend much on one, so they go singly at first. */
 static void plan(void *context, Tree *tree) {
     Locator *locator = context;
-    if ((!locator->has_solution && locator->taken > MOST_BOXES_UNSOLVED) ||
-        tree_open_boxes(tree)->count + locator->found.boxes.count / locator->problem->size >
-            MOST_BOXES_LOCATED)
-        return;
-    for (size_t room = min_size(1 + locator->taken / BOXES_FOR_TASK, MOST_FACE_TASKS);
+    if (is_better_left(locator, tree)) return;
+    for (size_t room = locator->near > 0
+                           ? MOST_SIFTS_AT_ONCE
+                           : min_size(1 + locator->taken / BOXES_FOR_TASK, MOST_FACE_TASKS);
          room && tree_take(tree, 0, 0); room--)
         locator->taken++;
 }
@@ -177,17 +119,58 @@ static void finish(void *context, Tree *tree) {
 
 static void given(void *context, Parcel *parcel) {
     Locator *locator = context;
-    CARRY(parcel, locator->margin);
-    carry(parcel, locator->seen, locator->problem->size * sizeof(Interval));
+    CARRY(parcel, locator->scout.margin);
+    CARRY(parcel, locator->near);
+    carry(parcel, locator->seen, locator->scout.problem->size * sizeof(Interval));
 }
 
-Location locate(Means means, Arena *arena, const Interval *whole, const bool *faces,
-                double margin) {
+/* Replaces the boxes that have been found by what is left of them, and takes its work off the
+ * budget. */
+static void make_pass(Locator *locator, Means *means, Start start) {
     static const Goal goal = {BREADTH_FIRST, NULL, plan, examine, collect, finish, given};
+    const uint64_t before = means->dispatcher->work;
+    locator->found.boxes = (Boxes){0};
+    branch(&goal, locator, *means, start, 1);
+    const Start left = {locator->found.boxes.items,
+                        locator->found.boxes.count / locator->scout.problem->size, 1};
+    if (tolerates(locator->scout.problem) && left.count && !locator->wants_one)
+        name_outliers(*means, locator->arena, left, locator->scout.whole);
+    means->budget -= min_size(means->dispatcher->work - before, means->budget);
+}
+
+static bool leaves_spare(const Lifting *lifting) {
+    for (size_t i = 0; i < lifting->allowances.count; i++)
+        if (lifting->allowances.items[i].excused < lifting->allowances.items[i].most) return true;
+    return false;
+}
+
+static double furthest(const Locator *locator) {
+    double most = 0;
+    for (size_t at = 0; at < locator->found.boxes.count; at += locator->scout.problem->size)
+        most =
+            v_max(nearness(&locator->scout, locator->seen, &locator->found.boxes.items[at]), most);
+    return most;
+}
+
+/* While rounds can be spared no linear program applies, and one sift serves all faces. So further
+ * passes come ever nearer. */
+Location locate(Means means, Arena *arena, Survey survey) {
     const Problem *problem = &means.loaded->problem;
-    Locator locator = {problem, arena,  whole,
-                       faces,   margin, .seen = NEW(arena, Interval, problem->size)};
+    Locator locator = {{problem, survey.whole, survey.faces, survey.margin, false},
+                       arena,
+                       NEW(arena, Interval, problem->size),
+                       .wants_one = survey.gap == INFINITY};
     for (uint32_t j = 0; j < problem->size; j++) locator.seen[j] = EMPTY;
-    branch(&goal, &locator, means, (Start){whole, 1, 0}, 1);
+    make_pass(&locator, &means, (Start){survey.whole, 1, 0});
+    const double nearest = v_max(SHARE_OF_GAP * survey.gap, NEAREST_BY_SIFTING);
+    for (double near = INFINITY; near > nearest && leaves_spare(problem->lifting) &&
+                                 locator.scout.has_solution && means.budget &&
+                                 !control_says_stop(means.dispatcher->control);) {
+        near = v_max(SHRINK_OF_PASS * v_min(near, v_min(furthest(&locator), FURTHEST_FOR_PASSES)),
+                     nearest);
+        locator.near = near;
+        make_pass(&locator, &means,
+                  (Start){locator.found.boxes.items, locator.found.boxes.count / problem->size, 1});
+    }
     return locator.found;
 }

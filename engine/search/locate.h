@@ -5,12 +5,17 @@
 #include "engine/search/branch.h"
 
 typedef struct {
-    Boxes boxes;     /* together they hold every solution */
-    Boxes solutions; /* each is proved to hold one */
-    Boxes
-        near_solutions; /* points that hold but for rounding, where equations repeat one another */
+    Boxes boxes;          /* together they hold every solution */
+    Boxes solutions;      /* each is proved to hold one */
+    Boxes near_solutions; /* these hold but for rounding, where equations repeat one another */
 } Location;
 
-/* `faces` says which variables have any. The box
- * has been narrowed. The results are in the arena. */
-Location locate(Means means, Arena *arena, const Interval *whole, const bool *faces, double margin);
+typedef struct {
+    const Interval *whole; /* which has been narrowed */
+    const bool *faces;     /* which variables have any */
+    double margin;         /* of the solutions */
+    double gap;            /* that the faces will aim for; infinite if one solution is enough */
+} Survey;
+
+/* The results are in the arena. */
+Location locate(Means means, Arena *arena, Survey survey);

@@ -145,6 +145,14 @@ static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_
     return true;
 }
 
+static void keep_excuses(State *state, const Lifting *lifting) {
+    for (const Family *family = lifting->families.items;
+         family < lifting->families.items + lifting->families.count; family++)
+        for (uint32_t group = 0; group < family->groups; group++)
+            FOR_EACH_LANE (lane, lifting->excused[family->first_group + group])
+                state_meet(state, family->excuses[group * LANES + lane], exactly(1));
+}
+
 /* Narrows the state by what it finds. */
 static FaceResult bound_problem(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
     State *state = searcher->state;
@@ -155,6 +163,7 @@ static FaceResult bound_problem(Searcher *searcher, LoadedProblem *loaded, FaceG
     }
     for (uint32_t j = 0; j < loaded->problem.unknowns && !result.empty; j++)
         state_meet(state, loaded->problem.global.items[j], result.hull[j]);
+    if (tolerates(&loaded->problem) && !result.empty) keep_excuses(state, loaded->problem.lifting);
     return result;
 }
 
@@ -178,7 +187,7 @@ static void bound_parts(Searcher *searcher, uint32_t component, LoadedProblem *w
             searcher, &searcher->part,
             (FaceGoal){true, GAP_OF_PART,
                        min_size(WORK_FOR_PARTS / parts.count, end - searcher->dispatcher.work),
-                       NONE, false});
+                       .objective = NONE});
         unload_problem(&searcher->part);
     }
     if (parts.count) refresh(searcher, whole);
@@ -252,7 +261,7 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
         else
             bound_component(searcher, c,
                             (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap,
-                                       (uint64_t)v_min(share, 1e19), NONE, false},
+                                       (uint64_t)v_min(share, 1e19), .objective = NONE},
                             &found);
     }
     if (settings->level == SUPINF_SEARCH && !state->inconsistent) *quality = found;

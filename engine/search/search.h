@@ -52,6 +52,15 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
 supinf_status search_solutions(Searcher *searcher, const SearchSettings *settings, Arena *arena,
                                supinf_solutions *solutions);
 
+/* optimum.c: that, for a model with an objective, once the searcher is prepared. */
+supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings, Arena *arena,
+                             supinf_solutions *solutions);
+
+/* clusters.c: the same statuses, after `search_bounds` has given that quality. It has a budget of
+ * its own. */
+supinf_status search_clusters(Searcher *searcher, const SearchSettings *settings,
+                              supinf_quality quality, Arena *arena, supinf_solutions *clusters);
+
 /* paving.c: the same statuses, for two value nodes with finite bounds. The searcher is `as_one`. */
 supinf_status search_paving(Searcher *searcher, double budget, const uint32_t axes[2], Arena *arena,
                             Cells *cells);

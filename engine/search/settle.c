@@ -89,6 +89,17 @@ static bool breaks_exact_row(const Runner *runner) {
     return false;
 }
 
+/* A round that cannot be shown to hold takes an excuse.  */
+static bool settle_group(Workspace *workspace, const FamilyRun *run, uint32_t group) {
+    Runner *runner = &workspace->runner;
+    const Checked checked = runner_check(runner, run, group);
+    FOR_EACH_LANE (lane, open_lanes(runner, run, group) & ~checked.holding)
+        if (!settle_round(workspace, run, group, lane) &&
+            !runner_fail(runner, run, group, (LaneMask)1 << lane))
+            return false;
+    return !run->family->round.size || !(checked.hollow & ~open_lanes(runner, run, group));
+}
+
 bool rounds_hold(Workspace *workspace) {
     Runner *runner = &workspace->runner;
     const Evaluation *evaluation = &workspace->evaluation;
@@ -96,10 +107,11 @@ bool rounds_hold(Workspace *workspace) {
     for (size_t k = 0; k < evaluation->system->columns.count; k++)
         if (evaluation->flaws[evaluation->system->columns.items[k]] & MAY_BE_UNDEFINED)
             return false;
-    if (breaks_exact_row(runner) || !runner_enter_point(runner)) return false;
+    if (!runner_enter_point(runner)) return false;
+    runner_skip_doubtful(runner);
+    if (breaks_exact_row(runner)) return false;
     for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
         for (uint32_t group = 0; group < run->family->groups; group++)
-            FOR_EACH_LANE (lane, ~runner_check(runner, run, group))
-                if (!settle_round(workspace, run, group, lane)) return false;
+            if (!settle_group(workspace, run, group)) return false;
     return true;
 }

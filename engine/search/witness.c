@@ -225,11 +225,77 @@ static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interva
     return PROVED_SOLUTION;
 }
 
-Witness search_locally(Workspace *workspace, const Interval *box, Aim aim, Interval *found) {
-    if (!enter_box(workspace, box)) return NO_WITNESS;
-    Interval *around = borrow_box(workspace, NULL);
-    const Witness witness = climb(workspace, box, aim, found, around);
+/* ---- Unknowns that limit how many rounds fail. They are at their most while a solution is sought.
+ */
+
+static bool counts_rounds(const Problem *problem, uint32_t variable) {
+    for (size_t i = 1; tolerates(problem) && i < problem->lifting->allowances.count; i++)
+        if (problem->lifting->allowances.items[i].variable == variable) return variable != NONE;
+    return false;
+}
+
+static void fix_counts(const Problem *problem, Interval *box) {
+    for (size_t i = 1; tolerates(problem) && i < problem->lifting->allowances.count; i++) {
+        const Allowance *allowance = &problem->lifting->allowances.items[i];
+        if (allowance->variable == NONE) continue;
+        const Interval x = box[allowance->variable];
+        box[allowance->variable] =
+            exactly(x.hi < INFINITY ? floor(x.hi) : v_max(ceil(interval_lo(x)), allowance->most));
+    }
+}
+
+/* At the last point that was checked. */
+static int64_t unused_of_count(const Runner *runner, uint32_t variable, double count) {
+    int64_t unused = (int64_t)v_min(count, 0x1p53);
+    for (size_t i = 1; i < runner->lifting->allowances.count; i++) {
+        const Allowance *allowance = &runner->lifting->allowances.items[i];
+        const int64_t own =
+            runner->spare_at_point[i] + (int64_t)v_min(v_max(count - allowance->most, 0), 0x1p53);
+        if (allowance->variable == variable && own < unused) unused = own;
+    }
+    return unused;
+}
+
+/* Goes down to the number of rounds that fail at the solution, and then seeks one with fewer. */
+static void lower_count(Workspace *workspace, Interval *box, Aim aim, uint32_t count, double least,
+                        Interval *found) {
+    Interval *around = borrow_box(workspace, NULL), *next = borrow_box(workspace, NULL);
+    for (bool proved = true; proved && found[count].hi > least;) {
+        const int64_t unused = unused_of_count(&workspace->runner, count, found[count].hi);
+        box[count] = exactly(v_max(found[count].hi - (double)(unused > 0 ? unused : 1), least));
+        for (uint32_t j = 0; j < workspace->problem->size; j++)
+            workspace->point[j] = centre_of(j == count ? box[j] : found[j]);
+        Interval *start = borrow_box(workspace, found);
+        start[count] = box[count];
+        aim.start = start;
+        proved = box[count].hi < found[count].hi &&
+                 (unused > 0 ? examine_point(workspace, box, next) == PROVED_SOLUTION
+                             : enter_box(workspace, box) &&
+                                   climb(workspace, box, aim, next, around) == PROVED_SOLUTION);
+        return_box(workspace, start);
+        if (proved) copy_box(workspace, found, next);
+    }
+    return_box(workspace, next);
     return_box(workspace, around);
+}
+
+Witness search_locally(Workspace *workspace, const Interval *box, Aim aim, Interval *found) {
+    const Problem *problem = workspace->problem;
+    Interval *fixed = borrow_box(workspace, box), *around = borrow_box(workspace, NULL),
+             *start = borrow_box(workspace, aim.start);
+    fix_counts(problem, fixed);
+    for (uint32_t j = 0; j < problem->size && aim.start; j++)
+        if (variable_is_whole(&problem->system, j)) start[j] = fixed[j];
+    const uint32_t count = counts_rounds(problem, aim.variable) ? aim.variable : NONE;
+    if (aim.start) aim.start = start;
+    if (count != NONE) aim.variable = NONE, aim.enough = -INFINITY;
+    const Witness witness =
+        enter_box(workspace, fixed) ? climb(workspace, fixed, aim, found, around) : NO_WITNESS;
+    if (witness == PROVED_SOLUTION && count != NONE && aim.sign < 0)
+        lower_count(workspace, fixed, aim, count, ceil(interval_lo(box[count])), found);
+    return_box(workspace, start);
+    return_box(workspace, around);
+    return_box(workspace, fixed);
     return witness;
 }
 
@@ -270,7 +336,7 @@ static void simplify_solution(Workspace *workspace, Interval *found, Interval *n
 static Witness search_branch(Workspace *workspace, Interval *part, Aim aim, Interval *found) {
     copy_box(workspace, found, part);
     if (aim.variable == NONE && try_simplest_point(workspace, found)) return PROVED_SOLUTION;
-    if (workspace->problem->has_whole &&
+    if (workspace->problem->has_whole && !workspace->problem->lifting &&
         !(propagate_box(workspace, part) && fix_integers(workspace, part, aim)))
         return NO_WITNESS;
     const Witness witness = search_locally(workspace, part, aim, found);

@@ -24,7 +24,7 @@ static uint32_t leaf_by_place(void *local, System *system, const Occurrence *occ
 }
 
 Binding binding_by_place(IndexMap *local) {
-    return (Binding){leaf_by_place, local};
+    return (Binding){leaf_by_place, local, false};
 }
 
 static uint32_t clause(System *system, Op op, uint32_t a, uint32_t b) {
@@ -87,6 +87,11 @@ void system_add(System *system, const Occurrence *occurrence, Binding binding) {
         uint32_t in[3];
         for (unsigned k = 0; k < 3; k++)
             in[k] = node->op == OP_NONE || node->in[k] == NONE ? NONE : made[node->in[k]];
+        if (binding.unexcused && relation->excuse &&
+            (i == relation->excuse || i + 1 == relation->count)) {
+            made[i] = in[1];
+            continue;
+        }
         switch (node->op) {
         case OP_NONE:
             made[i] = binding.leaf(binding.context, system, occurrence, node->in[0]);

@@ -84,6 +84,7 @@ static inline uint32_t occurrence_value(const Occurrence *occurrence, uint32_t o
 typedef struct {
     uint32_t (*leaf)(void *context, System *system, const Occurrence *occurrence, uint32_t operand);
     void *context;
+    bool unexcused; /* a tolerated round is taken to hold */
 } Binding;
 
 /* The usual one. Its context takes the running network's unknowns to their places in a box. */

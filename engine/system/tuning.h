@@ -69,11 +69,48 @@
 #define FINE_ENOUGH           3    /* times its range that a curved constraint may span, on a cell */
 #define MOST_CELLS_IN_ROUND   64   /* of its paving, and generations of them */
 
+/* ---- Sifting. Work is for each group of 32 rounds, where it does not say otherwise. */
+
+#define MOST_AXES             32    /* of a box that are linearised; further variables count as ranges */
+#define MOST_AXES_SIFTED_ALONE 9    /* with more, cells are too many, and voting has to help */
+#define ROUNDS_FOR_FRAME      12    /* of a family, about, whose rows choose the slant */
+#define SENSITIVITY_FAR       1e-5  /* of the rows to each variable, at least; see sieve.h */
+#define SENSITIVITY_NEAR      3e-4  /* the same near the solutions, where a box may be a sliver */
+#define MOST_LEVELS           128   /* of halving */
+#define MOST_SHEETS           8     /* of rows that are thinned out for a cell, one within the other */
+#define MOST_AXES_THINNED     12    /* each is a copy of the rates */
+#define FEWEST_THINNED        256   /* rows; with fewer, a halving's other costs outweigh them */
+#define MOST_OF_THINNED       0.75  /* the share of the rows that is left, for it to pay */
+#define LEVELS_FOR_THINNING   4     /* between two thinnings */
+#define PARTS_FOR_THINNING    40    /* that a cell is expected to be halved into */
+#define FINEST_OF_SLACK       3     /* a cell is not split once a row changes by less than this times its slack */
+#define BLUNT_SLACK           0.025 /* of a row's change, past which no solution is sought in the box */
+#define NEAR_WITH_SPARE       2     /* as NEAR_SOLUTIONS, where rounds may yet be proved wrong */
+#define SHRINK_OF_PASS        0.55  /* of that, in each further pass, which costs about twice the last */
+#define FURTHEST_FOR_PASSES   100   /* of that, at which they start */
+#define NEAREST_BY_SIFTING    1e-4  /* that it comes to */
+#define MOST_SIFTS_AT_ONCE    8     /* in those passes, where one may waste what another finds */
+#define MOST_BOXES_COUNTED    200000 /* as MOST_BOXES_LOCATED, where rounds are tolerated */
+#define WORK_FOR_SIFT         200000 /* on one box; then splitting the box does better */
+#define WORK_FOR_FOCUSED_SIFT 100000000 /* the same in all, near the solutions, where splitting does little */
+#define WORK_FOR_NAMING       10000000 /* on all boxes together, to prove rounds wrong */
+
+/* ---- Clusters, and objectives that are tried in steps */
+
+#define FINEST_SEPARATION     0.03  /* of a cluster's width; a narrower space between solutions may be missed */
+#define MOST_CLUSTERS         1000
+#define WORK_FOR_SLICE        200000000 /* to show that a plane has no solution */
+#define FIRST_PROBE           0.016 /* of an objective's range, the first stretch that is tried */
+#define MOST_DOUBLINGS        12    /* of that, where the range has no end */
+#define WORK_FOR_PROBE        5000000000 /* for one of those, until it has a solution */
+#define WORK_AFTER_PROBE      300000000  /* for one that has; then a shorter one does better */
+
 /* ---- Shaving and voting */
 
 #define SLICES                8    /* of a variable; more cut finer, and fewer variables fit the lanes */
 #define CYCLES_FOR_SLICE      6    /* of propagation; later cycles seldom refute one */
 #define MOST_GROUPS           65   /* that vote; more are too small to say anything */
+#define FEWEST_IN_GROUP       4    /* lifted rounds, where sifting is the alternative */
 #define IDLE_DEALS_AT_ROOT    3    /* that gain nothing, after which voting tries once more */
 
 /* ---- Logic and integers */

@@ -82,9 +82,11 @@ void read_table(Reader *reader, const Syntax *syntax) {
     const char *path = override(reader, &reader->options->tables, syntax);
     if (!path) path = beside_source(reader, syntax->first->text);
     Source file = named_file(model, reader->options, path, syntax->first->at);
-    bind_name(
-        reader, syntax,
-        (Meaning){.kind = MEANS_TABLE, .table = table_parse(model, &file, fields_named(model))});
+    Table *table = table_parse(model, &file, fields_named(model));
+    table->first_row = reader->table_rows;
+    reader->table_rows += table->records.count;
+    if (reader->options->tables_read) PUSH(&model->arena, *reader->options->tables_read, table);
+    bind_name(reader, syntax, (Meaning){.kind = MEANS_TABLE, .table = table});
     PUSH(&model->arena, reader->tables, syntax->text);
 }
 

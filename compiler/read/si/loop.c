@@ -2,9 +2,9 @@
 #include "compiler/read/si/reader.h"
 
 /* Enters a body that counts from `from` up to `to` in each round of the present one, and returns
- * the counter. */
+ * the counter. If `muted` is set, it passes over those values. */
 static TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *from,
-                         const Rational *to) {
+                         const Rational *to, const bool *muted) {
     Model *model = reader->model;
     const uint32_t rounds = rounds_of(model, reader->body);
     uint32_t *counts = NEW(&model->scratch, uint32_t, rounds), total = 0;
@@ -13,19 +13,40 @@ static TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *f
         const uint64_t count = (uint64_t)to[round].numerator - (uint64_t)from[round].numerator;
         if (count > MOST_ROUNDS - total)
             model_fail(model, syntax->at, "a loop may have up to %d rounds in all", MOST_ROUNDS);
-        total += counts[round] = (uint32_t)count;
+        counts[round] = (uint32_t)count;
+        for (uint32_t i = 0; muted && i < count; i++) counts[round] -= muted[i];
+        total += counts[round];
     }
     Rational *counter = NEW(&model->arena, Rational, total), *next = counter;
     for (uint32_t round = 0; round < rounds; round++)
-        for (uint32_t i = 0; i < counts[round]; i++) *next++ = rational(from[round].numerator + i);
+        for (uint32_t i = 0, left = counts[round]; left; i++)
+            if (!muted || !muted[i]) *next++ = rational(from[round].numerator + i), left--;
     reader->body = model_add_body(model, reader->body, counts, total);
     return term_column(model, (Column){.body = reader->body, .cells = counter});
+}
+
+/* How many rounds may fail in each run of a loop. */
+typedef struct {
+    const Rational *numbers; /* or else NULL, and it is the unknown */
+    TermId unknown;
+} Tolerance;
+
+static Tolerance read_tolerance(Reader *reader, const Syntax *syntax) {
+    const TermId id = read_term(reader, syntax);
+    const Term *term = term_at(reader->model, id);
+    if (!(term->contents & HAS_UNKNOWN))
+        return (Tolerance){
+            whole_numbers(reader, id, syntax->at, "the number of rounds to tolerate"), NONE};
+    if ((term->kind != TERM_UNKNOWN && term->kind != TERM_PORT) || !(term->contents & IS_WHOLE))
+        model_fail(reader->model, syntax->at,
+                   "the number of rounds to tolerate is a whole constant or one int unknown");
+    return (Tolerance){NULL, id};
 }
 
 /* Each round gets a bool that excuses it, and each run of the loop may use only so many of those.
  * Returns the formula that the round is excused. */
 static TermId add_excuses(Reader *reader, const Syntax *syntax, TermId counter,
-                          const Rational *most) {
+                          Tolerance tolerance) {
     Model *model = reader->model;
     const uint32_t first = (uint32_t)model->limits.count, rounds = rounds_of(model, reader->body);
     const uint32_t parent = model->bodies.items[reader->body].parent;
@@ -38,29 +59,33 @@ static TermId add_excuses(Reader *reader, const Syntax *syntax, TermId counter,
     for (uint32_t start = 0, end = 0; start < rounds; start = end) {
         const uint32_t run = outer_round(model, reader->body, start, parent);
         while (end < rounds && outer_round(model, reader->body, end, parent) == run) end++;
-        if (most[run].numerator < 0) model_fail(model, syntax->first->at, "this count is negative");
+        const int64_t most = tolerance.numbers ? tolerance.numbers[run].numerator : end - start;
+        if (most < 0) model_fail(model, syntax->first->at, "this count is negative");
         const size_t first_round = model->tolerated.count;
-        const uint32_t allowed = (uint32_t)min_size((size_t)most[run].numerator, end - start);
+        const uint32_t allowed = (uint32_t)min_size((size_t)most, end - start);
+        const uint32_t limit =
+            tolerance.numbers
+                ? NONE
+                : unknown_in_round(model, term_at(model, tolerance.unknown), parent, run);
         for (uint32_t round = start; round < end; round++)
             PUSH(&model->arena, model->tolerated,
                  (Tolerated){{line, earlier + run, first_round, counters[round].numerator},
                              first + round,
                              first + end,
-                             allowed});
+                             allowed,
+                             limit});
         const TermId excused = sum_of_unknowns(model, first + start, end - start);
         model_require(model, TOP_LEVEL,
                       formula_compare(model, excused, NEGATIVE | NOUGHT,
-                                      term_number(model, rational(allowed))));
+                                      limit == NONE ? term_number(model, rational(allowed))
+                                                    : term_unknown(model, limit)));
     }
     return formula_bool(model, excuse, true);
 }
 
 void read_loop(Reader *reader, const Syntax *whole) {
     const bool tolerant = whole->kind == SYNTAX_TOLERATE;
-    const Rational *most = tolerant
-                               ? whole_numbers(reader, read_term(reader, whole->first),
-                                               whole->first->at, "the number of rounds to tolerate")
-                               : NULL;
+    const Tolerance tolerance = tolerant ? read_tolerance(reader, whole->first) : (Tolerance){0};
     const Syntax *syntax = tolerant ? whole->first->next : whole;
     const Syntax *start = syntax->first->first, *stop = start->next ? start->next : start;
     Meaning variable = read_expression(reader, start);
@@ -78,13 +103,15 @@ void read_loop(Reader *reader, const Syntax *whole) {
     const uint32_t outer_body = reader->body;
     const Rational *starts = whole_numbers(reader, from, start->at, "the start of a loop");
     const Rational *stops = whole_numbers(reader, to, stop->at, "the end of a loop");
-    variable.term = enter_loop(reader, syntax, starts, stops);
+    const bool *muted = reader->options->muted_rows;
+    variable.term = enter_loop(reader, syntax, starts, stops,
+                               muted && !start->next ? &muted[variable.table->first_row] : NULL);
 
     const size_t outer_scope = scope_open(reader, syntax);
     bind_name(reader, syntax, variable);
     if (tolerant)
         read_excusable(reader, syntax->first->next,
-                       add_excuses(reader, whole, variable.term, most));
+                       add_excuses(reader, whole, variable.term, tolerance));
     else
         read_statement(reader, syntax->first->next);
     scope_close(reader, outer_scope);

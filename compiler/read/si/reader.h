@@ -95,8 +95,9 @@ typedef struct {
     Interner call_keys;
     ARRAY(Calls) calls;
     Interner used_files;
-    Interner warned; /* places */
-    IndexMap runs;   /* of the `tolerate` loops on a line, so far */
+    Interner warned;   /* places */
+    size_t table_rows; /* of all tables so far */
+    IndexMap runs;     /* of the `tolerate` loops on a line, so far */
 
     Interner column_keys; /* so that x[i] is the same term each time */
     Indices column_terms;

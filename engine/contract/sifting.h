@@ -1,0 +1,46 @@
+/* Sifting: a search of its own within one box, on the rows of its sieve. A cell is halved by one
+ * multiplication and one addition for each row, so millions are tried in a second. It is dropped
+ * once more rounds fail on it than may. */
+#pragma once
+
+#include "engine/contract/sieve.h"
+
+typedef struct {
+    Sieve sieve;
+    Sheet thin[MOST_SHEETS]; /* for the cell that is being examined, and those that it is part of */
+    Tier
+        tiers[MOST_LEVELS + MOST_SHEETS + 1]; /* likewise; one for each halving and each thinning */
+    double *spare;                            /* tops */
+    int64_t *counts;   /* for each allowance, how many more rounds may fail on a cell */
+    LaneMask *failing; /* for each band, the rounds that do */
+    double points[2 * MOST_AXES][MOST_AXES]; /* for each face, the likeliest place of a solution
+                                                beyond what is settled */
+} Sifter;
+
+/* What a sift is for. */
+typedef struct {
+    const Interval *settled; /* if set, a box within which nothing is wanted */
+    double share;            /* of its width, by which an end may pass where the rows can hold */
+} Focus;
+
+/* What it has seen. */
+typedef struct {
+    bool has_run;
+    bool is_blunt; /* the rows have lost much by being linear */
+    bool ran_out;  /* of work; then this variable is the one to split */
+    uint32_t suggested;
+    uint64_t has_point; /* a bit for each of the sifter's */
+} Sifted;
+
+void sifter_init(Sifter *sifter, Arena *arena, Runner *runner);
+
+/* For both, the runner has entered the box and written its rows. */
+
+/* Narrows the box to where the rows can hold. False if they cannot anywhere. */
+bool sift_box(Sifter *sifter, Interval *box, Focus focus, uint64_t work, Sifted *sifted);
+/* Adds to each group's mask the rounds that it cannot show to fail in every solution. */
+void sift_rounds(Sifter *sifter, const Interval *box, LaneMask *unrefuted, uint64_t work);
+
+/* Moves a point to the one that was seen at a face, which is twice its variable, and one more for
+ * the upper end. False if none was. */
+bool sifted_point(const Sifter *sifter, Sifted sifted, uint32_t face, Interval *point);

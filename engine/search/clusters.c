@@ -1,0 +1,220 @@
+/* Separating a component's solutions. Where a plane across one unknown has no solution, each side
+ * is bounded by itself, and then tried again. The planes go through the widest spaces between the
+ * solutions that are known. */
+#include <stdlib.h>
+
+#include "engine/network/names.h"
+#include "engine/search/combine.h"
+#include "engine/search/faces.h"
+
+typedef struct {
+    uint32_t variable;
+    double at;
+    Witness witness;
+} Plane;
+
+typedef ARRAY(double) Marks;
+
+/* One region, while planes are tried in it. */
+typedef struct {
+    const Problem *problem;
+    const Interval *hull;
+    Marks *marks; /* for each variable: its values at solutions, and where planes have been */
+    ARRAY(Plane) planes;
+    Interval *found; /* a box for each of those */
+} Slicing;
+
+/* An angle that spans its turn may be one arc across the cut. */
+static bool can_separate(const Slicing *slicing, uint32_t j) {
+    const Problem *problem = slicing->problem;
+    const Interval x = slicing->hull[j];
+    const bool is_angle =
+        problem->state->network->kinds.items[problem->global.items[j]] == VALUE_ANGLE;
+    return problem->reported[j] && !variable_is_whole(&problem->system, j) &&
+           width_of(x) > 1e-8 * magnitude_of(x) + 1e-13 &&
+           !(is_angle && width_of(x) > 2 * M_PI - 1e-9);
+}
+
+static int by_size(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* A variable without an end gets only a few planes. */
+static void choose_planes(Slicing *slicing, Arena *arena) {
+    slicing->planes.count = 0;
+    for (uint32_t j = 0; j < slicing->problem->unknowns && slicing->planes.count < MOST_TASKS;
+         j++) {
+        const Marks *marks = &slicing->marks[j];
+        if (!marks->count) continue;
+        qsort(marks->items, marks->count, sizeof(double), by_size);
+        Interval widest = exactly(0);
+        for (size_t i = 1; i < marks->count; i++)
+            if (marks->items[i] - marks->items[i - 1] > width_of(widest))
+                widest = interval(marks->items[i - 1], marks->items[i]);
+        if (is_bounded(widest) ? width_of(widest) > FINEST_SEPARATION * width_of(slicing->hull[j])
+                               : (double)marks->count < 1 / FINEST_SEPARATION)
+            PUSH(arena, slicing->planes, (Plane){j, split_point(widest), NO_WITNESS});
+    }
+}
+
+static void try_plane(Workspace *workspace, void *context, size_t index) {
+    const Slicing *slicing = context;
+    Plane *plane = &slicing->planes.items[index];
+    Interval *box = borrow_box(workspace, slicing->hull);
+    box[plane->variable] = exactly(plane->at);
+    allow_work(workspace, WORK_FOR_SLICE);
+    plane->witness = find_any(workspace, box, &slicing->found[index * slicing->problem->size]);
+    return_box(workspace, box);
+}
+
+static void add_marks(Slicing *slicing, Arena *arena, size_t index) {
+    const Plane *plane = &slicing->planes.items[index];
+    const Interval *found = &slicing->found[index * slicing->problem->size];
+    PUSH(arena, slicing->marks[plane->variable], plane->at);
+    for (uint32_t j = 0; j < slicing->problem->unknowns && plane->witness == PROVED_SOLUTION; j++)
+        if (slicing->marks[j].count)
+            PUSH(arena, slicing->marks[j], clamped_to(found[j].hi, slicing->hull[j]));
+}
+
+typedef struct {
+    Searcher *searcher;
+    uint32_t component;
+    double gap;
+    uint64_t end; /* of the dispatcher's work */
+    Part part;
+} Separation;
+
+static bool may_go_on(const Separation *separation) {
+    return separation->searcher->dispatcher.work < separation->end &&
+           !control_says_stop(separation->searcher->state->control);
+}
+
+/* The variable is NONE if there is no such plane, as far as it has looked. */
+static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, const Interval *hull) {
+    Arena *arena = &separation->searcher->scratch;
+    const Problem *problem = &loaded->problem;
+    Slicing slicing = {
+        problem, hull, NEW(arena, Marks, problem->unknowns),
+        .found = NEW(arena, Interval, min_size(problem->unknowns, MOST_TASKS) * problem->size)};
+    for (uint32_t j = 0; j < problem->unknowns; j++) {
+        if (!can_separate(&slicing, j)) continue;
+        PUSH(arena, slicing.marks[j], interval_lo(hull[j]));
+        PUSH(arena, slicing.marks[j], hull[j].hi);
+    }
+    for (choose_planes(&slicing, arena); slicing.planes.count && may_go_on(separation);
+         choose_planes(&slicing, arena)) {
+        dispatch(&separation->searcher->dispatcher, loaded, arena->failure,
+                 &(Tasks){slicing.planes.count, &slicing, .run = try_plane});
+        for (size_t i = 0; i < slicing.planes.count; i++) {
+            if (slicing.planes.items[i].witness == NO_SOLUTION) return slicing.planes.items[i];
+            add_marks(&slicing, arena, i);
+        }
+    }
+    separation->part.roots.complete &= !slicing.planes.count;
+    return (Plane){NONE, 0, NO_WITNESS};
+}
+
+/* A local search may have left the region for its solution. */
+static FaceResult bound_region(const Separation *separation, LoadedProblem *loaded,
+                               const Interval *region) {
+    Searcher *searcher = separation->searcher;
+    const uint64_t left = separation->end - min_size(searcher->dispatcher.work, separation->end);
+    FaceResult result =
+        search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
+                     (FaceGoal){true, separation->gap, left / 3, NONE, .within = region});
+    for (uint32_t j = 0; j < loaded->problem.size; j++)
+        result.feasible &= is_within(result.witness[j], region[j]);
+    return result;
+}
+
+/* Loading again forgets the rounds that were excused in another region. */
+static void separate(Separation *separation, LoadedProblem *loaded, FaceResult region,
+                     size_t waiting) {
+    Arena *arena = &separation->searcher->scratch;
+    Roots *clusters = &separation->part.roots;
+    const Plane plane = clusters->roots.count + waiting + 1 < MOST_CLUSTERS
+                            ? find_empty_plane(separation, loaded, region.hull)
+                            : (Plane){NONE, 0, NO_WITNESS};
+    if (plane.variable == NONE) {
+        const Root cluster = {box_of_part(arena, &separation->part, &loaded->problem, region.hull),
+                              NULL, region.feasible, NULL};
+        PUSH(arena, clusters->roots, cluster);
+        clusters->complete &= region.ending == SUPINF_CONVERGED;
+        return;
+    }
+    for (int upper = 0; upper < 2; upper++) {
+        Interval *side = arena_copy(arena, region.hull, loaded->problem.size, sizeof *side);
+        side[plane.variable] = interval_meet(
+            side[plane.variable], upper ? interval(nextafter(plane.at, INFINITY), INFINITY)
+                                        : interval(-INFINITY, nextafter(plane.at, -INFINITY)));
+        loaded = searcher_load(separation->searcher, separation->component, true);
+        const FaceResult bounded = bound_region(separation, loaded, side);
+        if (!bounded.empty) separate(separation, loaded, bounded, waiting + !upper);
+    }
+}
+
+static bool reports_real(const Network *network, const Part *part) {
+    for (uint32_t j = 0; j < part->unknowns; j++)
+        if (network_reported_as(network, part->values[j]) != NONE &&
+            !value_is_whole(network, part->values[j]))
+            return true;
+    return false;
+}
+
+/* The state's bounds are the first region. */
+static void separate_component(Separation *separation, supinf_quality quality) {
+    Searcher *searcher = separation->searcher;
+    Part *part = &separation->part;
+    part->roots.complete = true;
+    if (group_size(searcher->components.occurrences, separation->component) &&
+        reports_real(searcher->state->network, part) && may_go_on(separation)) {
+        LoadedProblem *loaded = searcher_load(searcher, separation->component, true);
+        if (!loaded->problem.too_large) {
+            separate(
+                separation, loaded,
+                (FaceResult){false, quality.feasible, quality.ending,
+                             .hull = whole_box(&searcher->dispatcher, loaded, &searcher->scratch)},
+                0);
+            return;
+        }
+    }
+    const Root whole = {
+        box_of_part(&searcher->scratch, part, &(Problem){.state = searcher->state}, NULL), NULL,
+        quality.feasible, NULL};
+    PUSH(&searcher->scratch, part->roots.roots, whole);
+    part->roots.complete = quality.ending == SUPINF_CONVERGED && may_go_on(separation);
+}
+
+/* The state gets their hull. */
+static void keep_hull(State *state, const Part *part) {
+    for (uint32_t j = 0; j < part->unknowns; j++) {
+        Interval hull = EMPTY;
+        for (size_t i = 0; i < part->roots.roots.count; i++)
+            hull = interval_join(hull, part->roots.roots.items[i].box[j]);
+        state_meet(state, part->values[j], hull);
+    }
+}
+
+supinf_status search_clusters(Searcher *searcher, const SearchSettings *settings,
+                              supinf_quality quality, Arena *arena, supinf_solutions *clusters) {
+    const uint32_t count = searcher->components.count;
+    const double budget = v_min(settings->budget, 1e19);
+    arena_clear(&searcher->scratch);
+    Part *parts = NEW(&searcher->scratch, Part, count);
+    searcher->dispatcher.work = 0;
+    for (uint32_t c = 0; c < count; c++) {
+        /* The last component has no unknown. */
+        const uint64_t work = searcher->dispatcher.work;
+        const double share = v_max(budget - (double)work, 0) / (double)max_size(count - 1 - c, 1);
+        Separation separation = {searcher, c, settings->gap, work + (uint64_t)share,
+                                 part_of_component(searcher, c)};
+        separate_component(&separation, quality);
+        if (!separation.part.roots.roots.count) return SUPINF_INCONSISTENT;
+        parts[c] = separation.part;
+        parts[c].roots.complete |= !parts[c].unknowns;
+        keep_hull(searcher->state, &parts[c]);
+    }
+    combine(searcher->state->network, parts, count, MOST_CLUSTERS, arena, clusters);
+    return !clusters->complete && control_says_stop(searcher->state->control) ? SUPINF_STOPPED
+                                                                              : SUPINF_OK;
+}

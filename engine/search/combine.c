@@ -1,0 +1,109 @@
+#include "engine/search/combine.h"
+
+#include <stdlib.h>
+
+#include "engine/network/names.h"
+#include "engine/schedule/publish.h"
+
+static void publish_outliers(const Network *network, const Interval *of_value, bool *outliers) {
+    for (size_t i = 0; i < network->tolerated.count; i++)
+        outliers[i] = of_value[network->tolerated.items[i].excuse].neg_lo < 0;
+}
+
+static void publish_integers(const Network *network, Arena *arena, const Part *part,
+                             const Root *root, supinf_integer *integers) {
+    const Rational *exact = root->exact;
+    for (uint32_t j = 0; j < part->unknowns; j++) {
+        const uint32_t unknown = network_reported_as(network, part->values[j]);
+        if (unknown == NONE) continue;
+        const Finding point = {.ends = {exact ? *exact : rational(0), exact ? *exact : rational(0)},
+                               .modulus = rational(1),
+                               .has_end = {exact, exact}};
+        if (network->kinds.items[part->values[j]] == VALUE_INTEGER)
+            integers[unknown] = describe_integer(arena, root->box[j], &point);
+        if (exact) exact++;
+    }
+}
+
+static void spread_box(const Part *part, const Interval *box, Interval *of_value) {
+    for (uint32_t j = 0; j < part->unknowns; j++) of_value[part->values[j]] = box[j];
+}
+
+/* Replaces the roots by their hull, when there are too many combinations to list. */
+static void collapse(Part *part) {
+    Root *roots = part->roots.roots.items;
+    for (size_t i = 1; i < part->roots.roots.count; i++)
+        for (uint32_t j = 0; j < part->unknowns; j++)
+            roots[0].box[j] = interval_join(roots[0].box[j], roots[i].box[j]);
+    roots[0].proved = false;
+    roots[0].exact = NULL;
+    part->roots.roots.count = 1;
+    part->roots.complete = false;
+}
+
+void combine(const Network *network, Part *parts, size_t part_count, size_t wanted, Arena *arena,
+             supinf_solutions *solutions) {
+    const size_t width = network->reported.count,
+                 most = max_size(MOST_RESULT_BYTES / (sizeof(supinf_interval) * (width + 1) +
+                                                      network->tolerated.count),
+                                 1);
+    size_t count = 1;
+    solutions->complete = true;
+    for (size_t p = 0; p < part_count; p++) {
+        if (count * parts[p].roots.roots.count > (count > 1 ? min_size(most, wanted) : most))
+            collapse(&parts[p]);
+        count *= parts[p].roots.roots.count;
+        solutions->complete &= parts[p].roots.complete;
+    }
+    supinf_interval *bounds = NEW(arena, supinf_interval, count * width);
+    bool *proved = NEW(arena, bool, count),
+         *outliers = NEW(arena, bool, count * network->tolerated.count);
+    supinf_integer *integers =
+        network_reports_integers(network) ? NEW(arena, supinf_integer, count * width) : NULL;
+    Interval *of_value = NEW(arena, Interval, network->limits.count);
+    for (size_t i = 0; i < count; i++) {
+        proved[i] = true;
+        for (size_t p = part_count, rest = i; p--; rest /= parts[p].roots.roots.count) {
+            const Root *root = &parts[p].roots.roots.items[rest % parts[p].roots.roots.count];
+            spread_box(&parts[p], root->box, of_value);
+            proved[i] &= root->proved;
+            if (integers) publish_integers(network, arena, &parts[p], root, &integers[i * width]);
+        }
+        publish_box(network, of_value, &bounds[i * width]);
+        publish_outliers(network, of_value, &outliers[i * network->tolerated.count]);
+    }
+    solutions->count = count;
+    solutions->bounds = bounds;
+    solutions->proved = proved;
+    solutions->integers = integers;
+    solutions->outliers = outliers;
+}
+
+Part part_of_component(const Searcher *searcher, uint32_t component) {
+    const Grouping unknowns = searcher->components.unknowns;
+    return (Part){.values = &unknowns.members[unknowns.first[component]],
+                  .unknowns = group_size(unknowns, component)};
+}
+
+static void set_value(const Part *part, Interval *box, uint32_t value, Interval bounds) {
+    const uint32_t *place =
+        bsearch(&value, part->values, part->unknowns, sizeof value, compare_indices);
+    assert(place);
+    box[place - part->values] = bounds;
+}
+
+Interval *box_of_part(Arena *arena, const Part *part, const Problem *problem, const Interval *box) {
+    Interval *whole = NEW(arena, Interval, part->unknowns);
+    for (uint32_t j = 0; j < part->unknowns; j++)
+        whole[j] = problem->state->values[part->values[j]].now;
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        set_value(part, whole, problem->global.items[j], box[j]);
+    const Lifting *lifting = problem->lifting;
+    for (size_t i = 0; lifting && i < lifting->families.count; i++) {
+        const Family *family = &lifting->families.items[i];
+        for (uint32_t group = 0; group < family->groups; group++)
+            FOR_EACH_LANE (lane, lifting->excused[family->first_group + group])
+                set_value(part, whole, family->excuses[group * LANES + lane], exactly(1));
+    }
+    return whole;
+}

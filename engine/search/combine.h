@@ -1,0 +1,23 @@
+/* Boxes of the components, as boxes of the whole model. */
+#pragma once
+
+#include "engine/search/roots.h"
+#include "engine/search/search.h"
+
+/* One component's boxes, in the running network's terms. */
+typedef struct {
+    const uint32_t *values;
+    uint32_t unknowns;
+    Roots roots;
+} Part;
+
+/* With all of the component's unknowns, and no box yet. */
+Part part_of_component(const Searcher *searcher, uint32_t component);
+/* For such a part: the problem's box and the rounds that it has excused, and otherwise the state's
+ * bounds. */
+Interval *box_of_part(Arena *arena, const Part *part, const Problem *problem, const Interval *box);
+
+/* Lists every combination, with the last part varying fastest. A part that would multiply them past
+ * `wanted` gives its hull instead. */
+void combine(const Network *network, Part *parts, size_t part_count, size_t wanted, Arena *arena,
+             supinf_solutions *solutions);

@@ -1,0 +1,123 @@
+/* The optimum of an objective, for a model that is one component. */
+#include "engine/schedule/publish.h"
+#include "engine/search/combine.h"
+#include "engine/search/faces.h"
+#include "engine/search/outliers.h"
+
+/* Turns bounds on the objective so that less is better, or back. */
+static Interval oriented(const FaceGoal *goal, Interval x) {
+    return goal->maximize ? negated(x) : x;
+}
+
+/* The optimum is sought in a stretch of the objective's values, from the best that is not refuted.
+ */
+typedef struct {
+    FaceGoal goal;
+    bool whole;
+    double from, limit;
+    FaceResult best; /* with a solution, if it is `feasible` */
+} Probing;
+
+static double best_value(const Probing *probing) {
+    return oriented(&probing->goal, probing->best.witness[probing->goal.objective]).hi;
+}
+
+static bool is_close_enough(const Probing *probing) {
+    if (!probing->best.feasible) return false;
+    const double value = best_value(probing);
+    return value - probing->from <=
+           (probing->whole ? 0 : probing->goal.gap * v_max(fabs(value), 1));
+}
+
+/* False if it has neither refuted the stretch nor found a better solution. */
+static bool try_stretch(Probing *probing, Searcher *searcher, LoadedProblem *loaded,
+                        Interval *within, double to) {
+    FaceGoal goal = probing->goal;
+    to = probing->whole ? floor(to) : to;
+    within[goal.objective] = oriented(&goal, interval(probing->from, to));
+    goal.within = within;
+    const FaceResult result = search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
+    probing->from = result.empty ? to + (probing->whole && fabs(to) < 0x1p52)
+                                 : interval_lo(oriented(&goal, result.hull[goal.objective]));
+    const bool better = result.feasible &&
+                        (!probing->best.feasible ||
+                         oriented(&goal, result.witness[goal.objective]).hi < best_value(probing));
+    if (better) probing->best = result;
+    probing->best.empty = result.empty && to >= probing->limit && !probing->best.feasible;
+    return result.empty || better;
+}
+
+/* An error bound or a number of outliers is far easier to search while it is small, or far from the
+ * optimum. So the stretches double until one has a solution, and then halve. What they leave open
+ * is searched whole. */
+static FaceResult probe(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
+    Interval *within = whole_box(&searcher->dispatcher, loaded, &searcher->scratch);
+    const Interval all = oriented(&goal, within[goal.objective]);
+    Probing probing = {goal, variable_is_whole(&loaded->problem.system, goal.objective),
+                       interval_lo(all), all.hi, .best = {.hull = within}};
+    probing.goal.budget = WORK_AFTER_PROBE;
+    probing.goal.patience = WORK_FOR_PROBE;
+    double length = is_bounded(all) ? FIRST_PROBE * width_of(all) : v_max(fabs(probing.from), 1);
+    const double longest = ldexp(length, MOST_DOUBLINGS);
+    for (bool gains = true, ended = false; !ended; length *= 2) {
+        double to = probing.best.feasible ? 0.5 * (probing.from + best_value(&probing))
+                                          : v_min(interval_lo(all) + length, all.hi);
+        if (!gains || (probing.best.feasible ? !(to > probing.from) : length >= longest)) {
+            to = probing.best.feasible ? best_value(&probing) : all.hi;
+            probing.goal = goal;
+        }
+        gains = to < probing.from || try_stretch(&probing, searcher, loaded, within, to);
+        ended = !probing.goal.patience || probing.best.empty || is_close_enough(&probing) ||
+                control_says_stop(searcher->state->control);
+    }
+    FaceResult result = probing.best;
+    result.ending = is_close_enough(&probing) ? SUPINF_CONVERGED : SUPINF_STALLED;
+    result.hull[goal.objective] = oriented(
+        &goal, interval(result.feasible ? v_min(probing.from, best_value(&probing)) : probing.from,
+                        all.hi));
+    return result;
+}
+
+/* Without lifting, the solution's own excuses may be needless, so those of the hull count. */
+static Interval *box_of_optimum(Searcher *searcher, LoadedProblem *loaded, const Part *part,
+                                const FaceResult *result) {
+    const Problem *problem = &loaded->problem;
+    Arena *arena = &searcher->scratch;
+    if (tolerates(problem))
+        name_outliers((Means){&searcher->dispatcher, loaded, .failure = arena->failure}, arena,
+                      (Start){result->witness, 1, 0}, result->witness);
+    Interval *box = arena_copy(arena, result->witness, problem->size, sizeof *box);
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        if (network_excused_by(problem->state->network, problem->global.items[j]))
+            box[j] = result->hull[j];
+    return box_of_part(arena, part, problem, box);
+}
+
+supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings, Arena *arena,
+                             supinf_solutions *solutions) {
+    const Network *network = searcher->state->network;
+    assert(searcher->components.count == 1);
+    LoadedProblem *loaded = searcher_load(searcher, 0, true);
+    const Problem *problem = &loaded->problem;
+    FaceGoal goal = {true, settings->precision, UINT64_MAX, 0, .maximize = network->maximize};
+    while (problem->global.items[goal.objective] != network->objective) goal.objective++;
+    const bool probes =
+        problem->lifting &&
+        oriented(&goal, problem->network.limits.items[goal.objective]).neg_lo < INFINITY;
+    const FaceResult result =
+        probes ? probe(searcher, loaded, goal)
+               : search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
+    if (result.empty) return SUPINF_INCONSISTENT;
+
+    Interval range = oriented(&goal, result.hull[goal.objective]);
+    if (result.feasible) {
+        range.hi = oriented(&goal, result.witness[goal.objective]).hi;
+        Part whole = part_of_component(searcher, 0);
+        const Root best = {box_of_optimum(searcher, loaded, &whole, &result), NULL, true, NULL};
+        PUSH(&searcher->scratch, whole.roots.roots, best);
+        combine(network, &whole, 1, 1, arena, solutions);
+    }
+    solutions->objective = published(network, network->objective, oriented(&goal, range), false);
+    solutions->complete = result.feasible && result.ending == SUPINF_CONVERGED;
+    return SUPINF_OK;
+}

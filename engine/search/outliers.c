@@ -1,0 +1,79 @@
+#include "engine/search/outliers.h"
+
+#include "engine/contract/contractor.h"
+
+typedef struct {
+    Start boxes;
+    const Interval *hull;
+    size_t first;        /* the box of the first task */
+    uint64_t work;       /* for each box */
+    LaneMask *unrefuted; /* [task * groups + group] */
+} Naming;
+
+static void examine_box(Workspace *workspace, void *context, size_t index) {
+    const Naming *naming = context;
+    const uint32_t size = workspace->problem->size;
+    Interval *box = borrow_box(workspace, &naming->boxes.boxes[(naming->first + index) * size]);
+    bool possible = true;
+    for (uint32_t j = 0; j < size; j++)
+        possible &= !interval_is_empty(box[j] = interval_meet(box[j], naming->hull[j]));
+    Sifter *sifter = possible ? sifter_on_box(workspace, box) : NULL;
+    if (sifter)
+        sift_rounds(sifter, box, &naming->unrefuted[index * workspace->problem->lifting->groups],
+                    naming->work);
+    return_box(workspace, box);
+}
+
+static LaneMask suspects(const Lifting *lifting, const Family *family, uint32_t group,
+                         const LaneMask *unrefuted) {
+    const uint32_t at = family->first_group + group;
+    return family->excuses
+               ? first_lanes(lanes_of_group(family, group)) & ~unrefuted[at] & ~lifting->excused[at]
+               : 0;
+}
+
+static bool has_suspects(const Lifting *lifting, const LaneMask *unrefuted) {
+    for (const Family *family = lifting->families.items;
+         family < lifting->families.items + lifting->families.count; family++) {
+        const Allowance *allowance = &lifting->allowances.items[family->allowance];
+        for (uint32_t group = 0; group < family->groups; group++)
+            if (allowance->excused < allowance->most && suspects(lifting, family, group, unrefuted))
+                return true;
+    }
+    return false;
+}
+
+static void excuse_suspects(Lifting *lifting, const LaneMask *unrefuted) {
+    for (const Family *family = lifting->families.items;
+         family < lifting->families.items + lifting->families.count; family++)
+        for (uint32_t group = 0; group < family->groups; group++) {
+            const LaneMask wrong = suspects(lifting, family, group, unrefuted);
+            lifting->excused[family->first_group + group] |= wrong;
+            lifting->allowances.items[family->allowance].excused += count_lanes(wrong);
+        }
+}
+
+/* The first boxes clear most rounds, which spares the later ones that work. */
+void name_outliers(Means means, Arena *arena, Start boxes, const Interval *hull) {
+    Lifting *lifting = means.loaded->problem.lifting;
+    const size_t groups = lifting->groups;
+    Naming naming = {boxes, hull, 0, WORK_FOR_NAMING * groups / boxes.count,
+                     NEW(arena, LaneMask, MOST_FACE_TASKS * groups)};
+    while (has_suspects(lifting, naming.unrefuted) &&
+           !control_says_stop(means.dispatcher->control)) {
+        if (naming.first == boxes.count) {
+            excuse_suspects(lifting, naming.unrefuted);
+            means.loaded->version++;
+            return;
+        }
+        const size_t count =
+            min_size(min_size(naming.first + 1, MOST_FACE_TASKS), boxes.count - naming.first);
+        for (size_t i = groups; i < count * groups; i++)
+            naming.unrefuted[i] = naming.unrefuted[i % groups];
+        dispatch(means.dispatcher, means.loaded, means.failure,
+                 &(Tasks){count, &naming, .run = examine_box});
+        for (size_t i = groups; i < count * groups; i++)
+            naming.unrefuted[i % groups] |= naming.unrefuted[i];
+        naming.first += count;
+    }
+}

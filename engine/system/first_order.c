@@ -1,0 +1,139 @@
+#include "engine/system/first_order.h"
+
+void first_order_init(FirstOrder *forms, Arena *arena, Evaluation *evaluation) {
+    const System *system = evaluation->system;
+    *forms = (FirstOrder){
+        .evaluation = evaluation,
+        .axis_of = NEW(arena, uint32_t, system_size(system)),
+        .rates = NEW(arena, double,
+                     system->value_nodes *min_size(system->variables.count, MOST_AXES) + 1),
+        .rests = NEW(arena, Interval, system->value_nodes)};
+}
+
+static void choose_axes(FirstOrder *forms, const Interval *box) {
+    const System *system = forms->evaluation->system;
+    forms->axes = 0;
+    for (uint32_t j = 0; j < system_size(system); j++) forms->axis_of[j] = NONE;
+    for (size_t i = 0; i < system->variables.count && forms->axes < MOST_AXES; i++) {
+        const uint32_t j = variable_of(system, system->variables.items[i]);
+        if (!(width_of(box[j]) < 1e100 && width_of(box[j]) > 1e-100) || is_thin(box[j]) ||
+            variable_is_whole(system, j))
+            continue;
+        const uint32_t axis = forms->axis_of[j] = forms->axes++;
+        forms->variables[axis] = j;
+        forms->centres[axis] = centre_of(box[j]);
+        forms->radii[axis] = magnitude_of(minus(box[j], exactly(forms->centres[axis])));
+    }
+}
+
+/* A form whose rates are not yet rounded. */
+typedef struct {
+    Interval rates[MOST_AXES], rest;
+} Exact;
+
+static Interval around_zero(double radius) {
+    return (Interval){radius, radius};
+}
+
+static void add_multiple(const FirstOrder *forms, Exact *sum, Interval factor, uint32_t node) {
+    const double *rates = rates_of(forms, node);
+    for (uint32_t axis = 0; axis < forms->axes; axis++)
+        if (rates[axis] != 0)
+            sum->rates[axis] = plus(sum->rates[axis], scaled(rates[axis], factor));
+}
+
+/* How far the linear part can be from zero. */
+static double reach_of(const FirstOrder *forms, uint32_t node) {
+    double reach = 0;
+    for (uint32_t axis = 0; axis < forms->axes; axis++) reach += fabs(rates_of(forms, node)[axis]);
+    return reach;
+}
+
+/* The rests multiply the rates as intervals, and only the product of the linear parts is lost. */
+static void add_product(const FirstOrder *forms, Exact *sum, uint32_t a, uint32_t b) {
+    const Interval left = forms->rests[a], right = forms->rests[b];
+    const double lost = reach_of(forms, a) * reach_of(forms, b);
+    add_multiple(forms, sum, right, a);
+    add_multiple(forms, sum, left, b);
+    sum->rest = plus(times(left, right), (Interval){a == b ? 0 : lost, lost});
+}
+
+/* By the mean value theorem. */
+static void add_slopes(const FirstOrder *forms, Exact *sum, uint32_t node, const Interval *box) {
+    const Evaluation *evaluation = forms->evaluation;
+    const Gradient gradient = evaluation->system->gradients[node];
+    sum->rest = evaluation->flaws[node] ? ENTIRE : value_of_node(evaluation, node, AT_POINT);
+    for (const Slope *slope = gradient.slopes;
+         slope < gradient.slopes + gradient.count && is_bounded(sum->rest); slope++) {
+        const uint32_t axis = forms->axis_of[slope->variable];
+        const Interval rate = on_box(evaluation, slope->node), x = box[slope->variable];
+        if (!is_bounded(rate))
+            sum->rest = ENTIRE;
+        else if (axis == NONE)
+            sum->rest = plus(sum->rest, times(rate, minus(x, exactly(centre_of(x)))));
+        else
+            sum->rates[axis] = scaled(forms->radii[axis], rate);
+    }
+}
+
+/* False if it takes slopes. */
+static bool add_polynomial(const FirstOrder *forms, Exact *sum, const Instruction *node) {
+    const uint32_t a = node->in[0], b = node->in[1];
+    const Interval one = exactly(1);
+    if (node->op == OP_ADD || node->op == OP_SUB || node->op == OP_NEG) {
+        const Interval sign = node->op == OP_ADD ? one : negated(one);
+        const uint32_t last = node->op == OP_NEG ? a : b;
+        if (node->op != OP_NEG) add_multiple(forms, sum, one, a);
+        add_multiple(forms, sum, sign, last);
+        sum->rest = plus(node->op == OP_NEG ? exactly(0) : forms->rests[a],
+                         scaled(sign.hi, forms->rests[last]));
+    } else if (node->op == OP_MUL || (node->op == OP_POWN && node->exponent == 2)) {
+        add_product(forms, sum, a, node->op == OP_MUL ? b : a);
+    } else {
+        return false;
+    }
+    return true;
+}
+
+/* Where the rest is as wide as the node's bounds, those say more. */
+static void keep(FirstOrder *forms, uint32_t node, Exact *form) {
+    double *rates = &forms->rates[(size_t)node * forms->axes];
+    const Interval bounds = on_box(forms->evaluation, node);
+    for (uint32_t axis = 0; axis < forms->axes; axis++) {
+        rates[axis] = centre_of(form->rates[axis]);
+        form->rest =
+            plus(form->rest,
+                 around_zero(is_bounded(form->rates[axis])
+                                 ? magnitude_of(minus(form->rates[axis], exactly(rates[axis])))
+                                 : INFINITY));
+    }
+    const bool helps = is_bounded(form->rest) && width_of(form->rest) < width_of(bounds);
+    for (uint32_t axis = 0; axis < forms->axes && !helps; axis++) rates[axis] = 0;
+    forms->rests[node] = helps ? form->rest : width_of(bounds) >= 0 ? bounds : ENTIRE;
+}
+
+void first_order_expand(FirstOrder *forms, const Interval *box) {
+    Evaluation *evaluation = forms->evaluation;
+    const System *system = evaluation->system;
+    bool has_slopes = false;
+    choose_axes(forms, box);
+    for (uint32_t i = 0; i < system->value_nodes; i++) {
+        const Instruction *node = &system->graph.nodes.items[i];
+        Exact form;
+        for (uint32_t axis = 0; axis < forms->axes; axis++) form.rates[axis] = exactly(0);
+        form.rest = ENTIRE;
+        if (system->graph.varies.items[i] && node->op == OP_NONE) {
+            const uint32_t axis = forms->axis_of[node->in[1]];
+            if (axis != NONE) {
+                form.rates[axis] = exactly(forms->radii[axis]);
+                form.rest = exactly(forms->centres[axis]);
+            }
+        } else if (system->graph.varies.items[i] && !add_polynomial(forms, &form, node)) {
+            if (!has_slopes) evaluate_slopes(evaluation);
+            has_slopes = true;
+            add_slopes(forms, &form, i, box);
+        }
+        keep(forms, i, &form);
+    }
+    *evaluation->work += (uint64_t)system->value_nodes * (10 + 6 * forms->axes);
+}

@@ -1,0 +1,25 @@
+/* A system's nodes to first order on a box: linear in the offsets from its centre, plus a rest. */
+#pragma once
+
+#include "engine/system/evaluation.h"
+#include "engine/system/tuning.h"
+
+/* The axes are the variables that are bounded and wide. Each offset runs from -1 to 1. */
+typedef struct {
+    Evaluation *evaluation;
+    uint32_t axes;
+    uint32_t variables[MOST_AXES];
+    double centres[MOST_AXES], radii[MOST_AXES];
+    uint32_t *axis_of; /* each variable, or NONE */
+    double *rates;     /* [node * axes + axis] */
+    Interval *rests;   /* of each node */
+} FirstOrder;
+
+void first_order_init(FirstOrder *forms, Arena *arena, Evaluation *evaluation);
+/* The system has been evaluated on the box and at its centre. Wherever a node is defined there, it
+ * lies in its form. */
+void first_order_expand(FirstOrder *forms, const Interval *box);
+
+static inline const double *rates_of(const FirstOrder *forms, uint32_t node) {
+    return &forms->rates[(size_t)node * forms->axes];
+}
