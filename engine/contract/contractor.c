@@ -79,29 +79,6 @@ Verdict by_relaxation(Workspace *workspace, Interval *box, Pace pace) {
     return relax(&workspace->relaxation, box, pace.least_gain) ? BOX_OPEN : BOX_EMPTY;
 }
 
-Sifter *sifter_on_box(Workspace *workspace, const Interval *box) {
-    if (!workspace->sifter) {
-        workspace->sifter = NEW(&workspace->arena, Sifter, 1);
-        sifter_init(workspace->sifter, &workspace->arena, &workspace->runner);
-    }
-    evaluate_values(&workspace->evaluation, box, NULL);
-    return runner_write_on_box(&workspace->runner) ? workspace->sifter : NULL;
-}
-
-Verdict by_sifting(Workspace *workspace, Interval *box, Pace pace) {
-    workspace->sifted = (Sifted){0};
-    Sifter *sifter = sifter_on_box(workspace, box);
-    if (!sifter) return BOX_EMPTY;
-    if (!has_spare(&workspace->runner)) return BOX_OPEN;
-    const bool focused = workspace->focus.share > 0;
-    const uint64_t work = focused ? WORK_FOR_FOCUSED_SIFT
-                                  : WORK_FOR_SIFT * (uint64_t)workspace->problem->lifting->groups;
-    return sift_box(sifter, box, focused ? workspace->focus : (Focus){NULL, pace.least_gain}, work,
-                    &workspace->sifted)
-               ? BOX_OPEN
-               : BOX_EMPTY;
-}
-
 Verdict by_logic(Workspace *workspace, Interval *box, Pace pace) {
     (void)pace;
     return !logic_start(&workspace->logic, box) || logic_narrow(&workspace->logic, box) ? BOX_OPEN

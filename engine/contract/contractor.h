@@ -33,6 +33,8 @@ Verdict by_relaxation(Workspace *workspace, Interval *box, Pace pace);
 /* For a lifted `tolerate`: halves the box many times over, and counts the rounds that fail on each
  * cell to first order. It does nothing where no round can be spared. */
 Verdict by_sifting(Workspace *workspace, Interval *box, Pace pace);
+/* Gives limits to the variables that have none, where too many rounds fail far out. */
+Verdict by_far_sifting(Workspace *workspace, Interval *box, Pace pace);
 /* Keeps what all but the tolerated number of groups of rounds allow. */
 Verdict by_voting(Workspace *workspace, Interval *box, Pace pace);
 /* Sets each bool that has one value in every choice of bools and branches. */

@@ -87,11 +87,12 @@ static bool binds(const Evaluation *evaluation, size_t atom) {
 static void add_equations(const FirstOrder *forms, Square gram, double weight) {
     const System *system = forms->evaluation->system;
     for (size_t i = 0; i < system->atoms.count; i++) {
+        if (!binds(forms->evaluation, i) || !is_equation(&system->atoms.items[i])) continue;
         const double *rates = rates_of(forms, system->atoms.items[i].root);
         double square = 1e-200;
         for (uint32_t axis = 0; axis < forms->axes; axis++) square += rates[axis] * rates[axis];
-        if (binds(forms->evaluation, i) && is_equation(&system->atoms.items[i]))
-            add_outer_product(gram, forms->axes, rates, weight / square);
+
+        add_outer_product(gram, forms->axes, rates, weight / square);
     }
 }
 
@@ -206,9 +207,11 @@ static void write_columns(Sieve *sieve, const Frame *frame) {
     for (size_t k = 0; k < nodes->count; k++) {
         const uint32_t node = nodes->items[k];
         double *rates = &sieve->column_rates[k * sieve->sheet.axes];
-        sieve->columns[k] =
-            (CubeForm){form_on_cube(frame, rates_of(forms, node), forms->rests[node], rates),
-                       v_max(0, on_box(forms->evaluation, node).neg_lo), rates};
+        const Interval rest = form_on_cube(frame, rates_of(forms, node), forms->rests[node], rates);
+        double below = rest.neg_lo;
+        for (uint32_t axis = 0; axis < frame->axes; axis++) below += v_max(-rates[axis], 0);
+        sieve->columns[k] = (CubeForm){
+            rest, v_max(0, sieve->is_far ? below : on_box(forms->evaluation, node).neg_lo), rates};
     }
     *forms->evaluation->work += (nodes->count + 2 * (uint64_t)sieve->sheet.axes) *
                                 sieve->sheet.axes * (sieve->sheet.axes + 6);
@@ -241,6 +244,8 @@ static bool write_band(Sieve *sieve, const FamilyRun *run, uint32_t group) {
         evaluation->kernels->substitute(&rows.first[group * rows.stride], forms, shape->count,
                                         &(CubeRows){tops, &sieve->sheet.rates[sieve->sheet.length],
                                                     sieve->sheet.axes, sieve->sheet.room});
+        for (unsigned lane = 0; lane < LANES && sieve->is_far; lane++)
+            tops[lane] += v_max(-rows.first[group * rows.stride].hi[lane], 0);
         band.open &= ~evaluation->kernels->lower_rows(tops, tops, tops, 0, 1);
         *evaluation->work += 50 + (uint64_t)(shape->count + 2) * (sieve->sheet.axes + 5) * 3;
         if (is_idle(sieve, sieve->sheet.length, band.open)) continue;
@@ -251,10 +256,8 @@ static bool write_band(Sieve *sieve, const FamilyRun *run, uint32_t group) {
     return runner_fail(sieve->runner, run, group, all & ~band.open);
 }
 
-bool sieve_build(Sieve *sieve, const Interval *box, double sensitivity) {
+static bool write_sheet(Sieve *sieve, double sensitivity) {
     const Runner *runner = sieve->runner;
-    first_order_expand(&sieve->forms, box);
-    activate_forced(runner->evaluation);
     sieve->sheet.axes = sieve->forms.axes;
     sieve->sheet.bands.count = sieve->sheet.length = 0;
     sieve->sheet.spare = runner->spare;
@@ -266,4 +269,19 @@ bool sieve_build(Sieve *sieve, const Interval *box, double sensitivity) {
         for (uint32_t group = 0; group < run->family->groups; group++)
             if (!write_band(sieve, run, group)) return false;
     return true;
+}
+
+bool sieve_build(Sieve *sieve, const Interval *box, double sensitivity) {
+    sieve->is_far = false;
+    first_order_expand(&sieve->forms, box);
+    activate_forced(sieve->runner->evaluation);
+    return write_sheet(sieve, sensitivity);
+}
+
+bool sieve_build_far(Sieve *sieve, FarSide far) {
+    Evaluation *evaluation = sieve->runner->evaluation;
+    sieve->is_far = true;
+    first_order_far(&sieve->forms, far);
+    memset(evaluation->active, false, evaluation->system->atoms.count);
+    return write_sheet(sieve, SENSITIVITY_FAR);
 }

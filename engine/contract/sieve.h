@@ -21,6 +21,7 @@ typedef struct {
     Sheet sheet;
     double *tops; /* of its rows, on the cube */
 
+    bool is_far;
     CubeForm *columns; /* of the system */
     double *column_rates;
 } Sieve;
@@ -30,3 +31,6 @@ void sieve_init(Sieve *sieve, Arena *arena, Runner *runner);
  * rows are taken to have at least that squared sensitivity to each variable, so that cells also
  * resolve the box's ends. */
 bool sieve_build(Sieve *sieve, const Interval *box, double sensitivity);
+/* The same for what lies beyond a side, with each row scaled down to that. It has no shared
+ * constraints. */
+bool sieve_build_far(Sieve *sieve, FarSide far);

@@ -120,12 +120,11 @@ static void plan_levels(Sift *sift) {
     }
 }
 
-/* False if the box is found to be empty. */
-static bool begin_sift(Sift *sift, Sifter *sifter, const Interval *box, bool is_near,
-                       uint64_t work) {
+/* Once the sieve is built. False if no cell can survive. */
+static bool begin_sift(Sift *sift, Sifter *sifter, uint64_t work) {
     Sieve *sieve = &sifter->sieve;
     const Sheet *sheet = &sieve->sheet;
-    if (!sieve_build(sieve, box, is_near ? SENSITIVITY_NEAR : SENSITIVITY_FAR)) return false;
+
     Evaluation *evaluation = sieve->runner->evaluation;
     *sift =
         (Sift){sifter, evaluation, *evaluation->work + work, .ready = 1, .faces = 2 * sheet->axes};
@@ -139,6 +138,24 @@ static bool begin_sift(Sift *sift, Sifter *sifter, const Interval *box, bool is_
     *evaluation->work += sheet->length * sheet->axes / 2;
     plan_levels(sift);
     return true;
+}
+
+/* ---- Refuting */
+
+static bool has_survivor(Sift *sift, Cell cell) {
+    if (cell.depth == sift->last || is_spent(sift) || centre_survives(sift, cell)) return true;
+    allocated(sift->sifter, tier_of(sift, cell) + 1);
+    for (int upper = 0; upper < 2; upper++) {
+        Cell half = cell;
+        if (take_half(sift, &half, upper) && has_survivor(sift, half)) return true;
+    }
+    return false;
+}
+
+bool sift_far_side(Sifter *sifter, FarSide far, uint64_t work) {
+    Sift sift;
+    return sieve_build_far(&sifter->sieve, far) && begin_sift(&sift, sifter, work) &&
+           has_survivor(&sift, (Cell){.sheet = &sifter->sieve.sheet});
 }
 
 /* ---- Proving rounds wrong */
@@ -171,7 +188,8 @@ static void examine_rounds(Sift *sift, Cell cell) {
 
 void sift_rounds(Sifter *sifter, const Interval *box, LaneMask *unrefuted, uint64_t work) {
     Sift sift;
-    if (!begin_sift(&sift, sifter, box, true, work)) return;
+    if (!sieve_build(&sifter->sieve, box, SENSITIVITY_NEAR) || !begin_sift(&sift, sifter, work))
+        return;
     sift.unrefuted = unrefuted;
     examine_rounds(&sift, (Cell){.sheet = &sifter->sieve.sheet});
 }
@@ -287,7 +305,9 @@ bool sift_box(Sifter *sifter, Interval *box, Focus focus, uint64_t work, Sifted 
     const Sieve *sieve = &sifter->sieve;
     const FirstOrder *forms = &sieve->forms;
     Sift sift;
-    if (!begin_sift(&sift, sifter, box, focus.settled, work)) return false;
+    if (!sieve_build(&sifter->sieve, box, focus.settled ? SENSITIVITY_NEAR : SENSITIVITY_FAR) ||
+        !begin_sift(&sift, sifter, work))
+        return false;
     if (!sieve->sheet.axes) return true;
     set_focus(&sift, focus);
     for (uint32_t f = 0; f < sift.faces; f++) find_enough(&sift, f);

@@ -34,10 +34,12 @@ typedef struct {
 
 void sifter_init(Sifter *sifter, Arena *arena, Runner *runner);
 
-/* For both, the runner has entered the box and written its rows. */
+/* For all three, the runner has entered the box and written its rows. */
 
 /* Narrows the box to where the rows can hold. False if they cannot anywhere. */
 bool sift_box(Sifter *sifter, Interval *box, Focus focus, uint64_t work, Sifted *sifted);
+/* False if the rows cannot hold anywhere beyond the side. */
+bool sift_far_side(Sifter *sifter, FarSide far, uint64_t work);
 /* Adds to each group's mask the rounds that it cannot show to fail in every solution. */
 void sift_rounds(Sifter *sifter, const Interval *box, LaneMask *unrefuted, uint64_t work);
 

@@ -24,8 +24,7 @@ Verdict narrow_whole_with_logic(Workspace *workspace, Interval *box, Pace pace) 
 /* Sifting covers a few bounded variables. A round that has to hold gives rows to the relaxation. */
 static bool is_left_to_sifting(const Workspace *workspace, const Interval *box) {
     const Runner *runner = &workspace->runner;
-    for (uint32_t j = 0; j < workspace->problem->size; j++)
-        if (!is_bounded(box[j]) && !variable_is_whole(&workspace->problem->system, j)) return false;
+    if (has_open_end(workspace, box)) return false;
     for (size_t i = 0; i < runner->count; i++)
         if (!runner->spare[runner->families[i].family->allowance]) return false;
     return workspace->sifter->sieve.sheet.axes <= MOST_AXES_SIFTED_ALONE;
@@ -34,11 +33,15 @@ static bool is_left_to_sifting(const Workspace *workspace, const Interval *box) 
 Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace) {
     const Step steps[] = {{tighten, .pace = {pace.least_gain, 0}}, {by_voting, .pace = pace}};
     if (!propagate_box(workspace, box)) return BOX_EMPTY;
-    if (tolerates(workspace->problem)) {
-        if (by_sifting(workspace, box, pace) == BOX_EMPTY) return BOX_EMPTY;
-        if (workspace->sifted.has_run && is_left_to_sifting(workspace, box)) return BOX_OPEN;
-    }
-    return in_turn(workspace, box, steps, LENGTH(steps));
+    if (!tolerates(workspace->problem)) return in_turn(workspace, box, steps, LENGTH(steps));
+    if (by_far_sifting(workspace, box, pace) == BOX_EMPTY ||
+        by_sifting(workspace, box, pace) == BOX_EMPTY)
+        return BOX_EMPTY;
+    if (workspace->sifted.has_run && is_left_to_sifting(workspace, box)) return BOX_OPEN;
+    runner_remember(&workspace->runner);
+    const Verdict verdict = in_turn(workspace, box, steps, LENGTH(steps));
+    runner_forget(&workspace->runner);
+    return verdict;
 }
 
 Verdict prune(Workspace *workspace, Interval *box, Pace pace) {

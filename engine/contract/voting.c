@@ -113,10 +113,7 @@ static bool is_worth_it(const Workspace *workspace, const Interval *box, Poll po
     if (!poll.allowance)
         return poll.groups <= MOST_GROUPS &&
                workspace->logic.skeleton.bools.count < workspace->problem->size;
-    for (uint32_t j = 0; j < workspace->problem->size; j++)
-        if (!is_bounded(box[j]) && !variable_is_whole(&workspace->problem->system, j))
-            return 2 * poll.groups <= open;
-    return poll.groups * FEWEST_IN_GROUP <= open;
+    return poll.groups * (has_open_end(workspace, box) ? 2 : FEWEST_IN_GROUP) <= open;
 }
 
 /* K + 1 groups are the largest, and decide at once if each is refuted. More give a majority. */

@@ -57,7 +57,7 @@ void workspace_begin_task(Workspace *workspace) {
     workspace->work = workspace->borrowed = 0;
     workspace->precision = 0;
     workspace->focus = (Focus){0};
-    workspace->runner.supposed = NO_FAILURES;
+    runner_forget(&workspace->runner);
     workspace->sifted = (Sifted){0};
     workspace->evaluation.last_work = UINT64_MAX;
     allow_work(workspace, UINT64_MAX);
@@ -91,4 +91,10 @@ bool is_narrow(const Workspace *workspace, const Interval *box, double share) {
                 v_max(workspace->precision, share * v_min(magnitude_of(box[j]), DBL_MAX)))
             return false;
     return true;
+}
+
+bool has_open_end(const Workspace *workspace, const Interval *box) {
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        if (!is_bounded(box[j]) && !variable_is_whole(&workspace->problem->system, j)) return true;
+    return false;
 }

@@ -87,6 +87,9 @@ static inline double gain_between(const Workspace *workspace, const Interval *be
  * have every precision at every size. */
 bool is_narrow(const Workspace *workspace, const Interval *box, double share);
 
+/* Whether a real variable has no end. */
+bool has_open_end(const Workspace *workspace, const Interval *box);
+
 /* From now on, the methods that can give up do so after this much more work. */
 static inline void allow_work(Workspace *workspace, uint64_t work) {
     workspace->evaluation.most_work =

@@ -37,6 +37,11 @@ bool runner_fail(Runner *runner, const FamilyRun *run, uint32_t group, LaneMask 
     return *spare >= 0;
 }
 
+void runner_remember(Runner *runner) {
+    memcpy(runner->known_failed, runner->failed_on_box, runner->lifting->groups * sizeof(LaneMask));
+    runner->knows_more = true;
+}
+
 void runner_skip_doubtful(Runner *runner) {
     for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
         for (uint32_t at = run->family->first_group;

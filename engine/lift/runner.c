@@ -20,6 +20,7 @@ void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluatio
                        NEW(arena, Pack *, lifting->slots + 1),
                        new_packs(arena, lifting->slots),
                        .first_failed = NEW(arena, LaneMask, lifting->groups),
+                       .known_failed = NEW(arena, LaneMask, lifting->groups),
                        .failed_on_box = NEW(arena, LaneMask, lifting->groups),
                        .failed_at_point = NEW(arena, LaneMask, lifting->groups),
                        .spare_on_box = NEW(arena, int64_t, lifting->allowances.count),
@@ -138,7 +139,10 @@ static bool enter(Runner *runner, bool at_point) {
     for (size_t k = 0; k < runner->evaluation->system->columns.count && !at_point; k++)
         runner->spans[k] = v_min(width_of(pack_get(&runner->bounds[k], 0)), 1e100);
     use_counts(runner, at_point);
-    if (runner->is_refuted || !runner_begin_count(runner, runner->first_failed)) return false;
+    if (runner->is_refuted ||
+        !runner_begin_count(runner,
+                            runner->knows_more ? runner->known_failed : runner->first_failed))
+        return false;
     for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
         run->held = at_point ? run->held_at_point : run->held_on_box;
         memcpy(run->held, run->first_held, held_bytes(run->family));
@@ -197,7 +201,7 @@ void runner_refresh(Runner *runner) {
     memset(runner->weights, 0, runner->evaluation->system->columns.count * sizeof(double));
     load_columns(runner, runner->bounds);
     use_counts(runner, false);
-    runner->supposed = NO_FAILURES;
+    runner_forget(runner);
     runner->is_refuted = !runner_begin_count(runner, NULL);
     for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
         const Family *family = run->family;

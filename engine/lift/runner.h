@@ -36,6 +36,8 @@ typedef struct {
     /* Masks have an entry for each group of each family. */
     bool is_refuted;        /* too many rounds fail in the box that holds all solutions */
     LaneMask *first_failed; /* the rounds that do */
+    LaneMask *known_failed; /* in the box that is being narrowed, while `knows_more` */
+    bool knows_more;
     LaneMask *failed, *failed_on_box, *failed_at_point; /* the first is one of the others */
     int64_t *spare, *spare_on_box,
         *spare_at_point; /* likewise; for each allowance, how many more may fail */
@@ -79,6 +81,15 @@ Checked runner_check(Runner *runner, const FamilyRun *run, uint32_t group);
  * and the next say whether few enough do. */
 bool runner_begin_count(Runner *runner, const LaneMask *known);
 bool runner_fail(Runner *runner, const FamilyRun *run, uint32_t group, LaneMask lanes);
+/* Until `runner_forget`, every box that is entered lies within the last, and starts with its
+ * failures. */
+void runner_remember(Runner *runner);
+
+static inline void runner_forget(Runner *runner) {
+    runner->knows_more = false;
+    runner->supposed = NO_FAILURES;
+}
+
 /* Leaves only the rounds that are sure to hold in a solution. */
 void runner_skip_doubtful(Runner *runner);
 /* Skips as many as may fail: those whose tangents are lowest at these values of the columns. */

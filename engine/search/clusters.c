@@ -31,7 +31,7 @@ static bool can_separate(const Slicing *slicing, uint32_t j) {
     const bool is_angle =
         problem->state->network->kinds.items[problem->global.items[j]] == VALUE_ANGLE;
     return problem->reported[j] && !variable_is_whole(&problem->system, j) &&
-           width_of(x) > 1e-8 * magnitude_of(x) + 1e-13 &&
+           width_of(x) > 1e-8 * v_min(magnitude_of(x), DBL_MAX) + 1e-13 &&
            !(is_angle && width_of(x) > 2 * M_PI - 1e-9);
 }
 

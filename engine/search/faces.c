@@ -283,16 +283,26 @@ static Means means_left(const Search *search, Dispatcher *dispatcher, LoadedProb
                    .failure = search->arena->failure};
 }
 
+/* An objective needs only one solution to start from, unless rounds can be proved wrong whatever
+ * its value. */
+static Survey survey_for(const Search *search) {
+    const Problem *problem = search->problem;
+    const uint32_t objective = search->goal.objective;
+    const bool names =
+        objective != NONE && tolerates(problem) && !variable_is_whole(&problem->system, objective);
+    bool *faces = NEW(search->arena, bool, problem->size);
+    for (size_t i = 0; i < search->faces.count; i++) faces[search->faces.items[i].variable] = true;
+    for (uint32_t j = 0; j < problem->unknowns && names; j++) faces[j] |= problem->reported[j];
+    return (Survey){search->result.hull, faces, margin_of(search),
+                    objective == NONE ? search->goal.gap
+                    : names           ? NEAR_WITH_SPARE
+                                      : INFINITY};
+}
+
 /* Many boxes would be copied into each face's queue, so those give way to their hull. */
 static Start locate_solutions(Search *search, Means means) {
     const uint32_t size = search->problem->size;
-    bool *has_faces = NEW(search->arena, bool, size);
-    for (size_t i = 0; i < search->faces.count; i++)
-        has_faces[search->faces.items[i].variable] = true;
-    const Location found =
-        locate(means, search->arena,
-               (Survey){search->result.hull, has_faces, margin_of(search),
-                        search->goal.objective == NONE ? search->goal.gap : INFINITY});
+    const Location found = locate(means, search->arena, survey_for(search));
     for (size_t at = 0; at < found.solutions.count; at += size)
         note_witness(search, &found.solutions.items[at], true);
     for (size_t at = 0; at < found.near_solutions.count; at += size)
@@ -322,13 +332,14 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
     *result = (FaceResult){.ending = SUPINF_STALLED,
                            .hull = NEW(arena, Interval, problem->size),
                            .witness = NEW(arena, Interval, problem->size)};
-    const uint64_t start = dispatcher->work;
+    uint64_t start = dispatcher->work;
     dispatch(dispatcher, loaded, arena->failure, &(Tasks){1, &search, .run = tighten_whole});
     if (goal.branch && !result->empty) add_faces(&search);
     const Start boxes =
         problem->lifting && search.faces.count
             ? locate_solutions(&search, means_left(&search, dispatcher, loaded, start))
             : (Start){result->hull, 1, 0};
+    if (goal.patience && result->feasible) start = dispatcher->work;
     if (!branch(&faces, &search, means_left(&search, dispatcher, loaded, start), boxes,
                 (uint32_t)search.faces.count) &&
         !control_says_stop(dispatcher->control))

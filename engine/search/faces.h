@@ -14,7 +14,7 @@ typedef struct {
                            its size) */
     bool maximize;
     const Interval *within; /* if set, a box outside which nothing is searched */
-    uint64_t patience;      /* if not zero, the budget for as long as no solution is known */
+    uint64_t patience;      /* if not zero, a budget that comes first, for finding a solution */
 } FaceGoal;
 
 typedef struct {

@@ -29,14 +29,15 @@ static bool is_close_enough(const Probing *probing) {
            (probing->whole ? 0 : probing->goal.gap * v_max(fabs(value), 1));
 }
 
-/* False if it has neither refuted the stretch nor found a better solution. */
-static bool try_stretch(Probing *probing, Searcher *searcher, LoadedProblem *loaded,
-                        Interval *within, double to) {
+/* False if it has neither refuted the stretch nor found a better solution. Loading again forgets
+ * the rounds that were excused in another. */
+static bool try_stretch(Probing *probing, Searcher *searcher, Interval *within, double to) {
     FaceGoal goal = probing->goal;
     to = probing->whole ? floor(to) : to;
     within[goal.objective] = oriented(&goal, interval(probing->from, to));
     goal.within = within;
-    const FaceResult result = search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
+    const FaceResult result = search_faces(&searcher->dispatcher, searcher_load(searcher, 0, true),
+                                           &searcher->scratch, goal);
     probing->from = result.empty ? to + (probing->whole && fabs(to) < 0x1p52)
                                  : interval_lo(oriented(&goal, result.hull[goal.objective]));
     const bool better = result.feasible &&
@@ -66,7 +67,7 @@ static FaceResult probe(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal
             to = probing.best.feasible ? best_value(&probing) : all.hi;
             probing.goal = goal;
         }
-        gains = to < probing.from || try_stretch(&probing, searcher, loaded, within, to);
+        gains = to < probing.from || try_stretch(&probing, searcher, within, to);
         ended = !probing.goal.patience || probing.best.empty || is_close_enough(&probing) ||
                 control_says_stop(searcher->state->control);
     }
@@ -79,8 +80,8 @@ static FaceResult probe(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal
 }
 
 /* Without lifting, the solution's own excuses may be needless, so those of the hull count. */
-static Interval *box_of_optimum(Searcher *searcher, LoadedProblem *loaded, const Part *part,
-                                const FaceResult *result) {
+static Interval *box_of_optimum(Searcher *searcher, const Part *part, const FaceResult *result) {
+    LoadedProblem *loaded = searcher_load(searcher, 0, true);
     const Problem *problem = &loaded->problem;
     Arena *arena = &searcher->scratch;
     if (tolerates(problem))
@@ -113,7 +114,7 @@ supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings,
     if (result.feasible) {
         range.hi = oriented(&goal, result.witness[goal.objective]).hi;
         Part whole = part_of_component(searcher, 0);
-        const Root best = {box_of_optimum(searcher, loaded, &whole, &result), NULL, true, NULL};
+        const Root best = {box_of_optimum(searcher, &whole, &result), NULL, true, NULL};
         PUSH(&searcher->scratch, whole.roots.roots, best);
         combine(network, &whole, 1, 1, arena, solutions);
     }

@@ -10,14 +10,14 @@ void first_order_init(FirstOrder *forms, Arena *arena, Evaluation *evaluation) {
         .rests = NEW(arena, Interval, system->value_nodes)};
 }
 
-static void choose_axes(FirstOrder *forms, const Interval *box) {
+static void choose_axes(FirstOrder *forms, const Interval *box, const Interval *anchor) {
     const System *system = forms->evaluation->system;
     forms->axes = 0;
     for (uint32_t j = 0; j < system_size(system); j++) forms->axis_of[j] = NONE;
     for (size_t i = 0; i < system->variables.count && forms->axes < MOST_AXES; i++) {
         const uint32_t j = variable_of(system, system->variables.items[i]);
         if (!(width_of(box[j]) < 1e100 && width_of(box[j]) > 1e-100) || is_thin(box[j]) ||
-            variable_is_whole(system, j))
+            variable_is_whole(system, j) || (anchor && is_within(box[j], anchor[j])))
             continue;
         const uint32_t axis = forms->axis_of[j] = forms->axes++;
         forms->variables[axis] = j;
@@ -95,10 +95,9 @@ static bool add_polynomial(const FirstOrder *forms, Exact *sum, const Instructio
     return true;
 }
 
-/* Where the rest is as wide as the node's bounds, those say more. */
-static void keep(FirstOrder *forms, uint32_t node, Exact *form) {
+/* What the rates lose by being numbers goes into the rest. */
+static void keep_rates(FirstOrder *forms, uint32_t node, Exact *form) {
     double *rates = &forms->rates[(size_t)node * forms->axes];
-    const Interval bounds = on_box(forms->evaluation, node);
     for (uint32_t axis = 0; axis < forms->axes; axis++) {
         rates[axis] = centre_of(form->rates[axis]);
         form->rest =
@@ -107,8 +106,15 @@ static void keep(FirstOrder *forms, uint32_t node, Exact *form) {
                                  ? magnitude_of(minus(form->rates[axis], exactly(rates[axis])))
                                  : INFINITY));
     }
+}
+
+/* Where the rest is as wide as the node's bounds, those say more. */
+static void keep(FirstOrder *forms, uint32_t node, Exact *form) {
+    const Interval bounds = on_box(forms->evaluation, node);
+    keep_rates(forms, node, form);
     const bool helps = is_bounded(form->rest) && width_of(form->rest) < width_of(bounds);
-    for (uint32_t axis = 0; axis < forms->axes && !helps; axis++) rates[axis] = 0;
+    for (uint32_t axis = 0; axis < forms->axes && !helps; axis++)
+        forms->rates[(size_t)node * forms->axes + axis] = 0;
     forms->rests[node] = helps ? form->rest : width_of(bounds) >= 0 ? bounds : ENTIRE;
 }
 
@@ -116,7 +122,7 @@ void first_order_expand(FirstOrder *forms, const Interval *box) {
     Evaluation *evaluation = forms->evaluation;
     const System *system = evaluation->system;
     bool has_slopes = false;
-    choose_axes(forms, box);
+    choose_axes(forms, box, NULL);
     for (uint32_t i = 0; i < system->value_nodes; i++) {
         const Instruction *node = &system->graph.nodes.items[i];
         Exact form;
@@ -136,4 +142,41 @@ void first_order_expand(FirstOrder *forms, const Interval *box) {
         keep(forms, i, &form);
     }
     *evaluation->work += (uint64_t)system->value_nodes * (10 + 6 * forms->axes);
+}
+
+/* By the mean value theorem, a column is its value at the anchor plus its slopes times the way from
+ * there. The factor shortens that way to the side. */
+void first_order_far(FirstOrder *forms, FarSide far) {
+    Evaluation *evaluation = forms->evaluation;
+    const System *system = evaluation->system;
+    choose_axes(forms, far.side, far.anchor);
+    evaluate_values(evaluation, far.anchor, NULL);
+    for (size_t k = 0; k < system->columns.count; k++)
+        forms->rests[system->columns.items[k]] =
+            interval_join(on_box(evaluation, system->columns.items[k]), exactly(0));
+    evaluate_values(evaluation, far.box, NULL);
+    evaluate_slopes(evaluation);
+    for (size_t k = 0; k < system->columns.count; k++) {
+        const uint32_t node = system->columns.items[k];
+        const Gradient gradient = system->gradients[node];
+        Exact form = {.rest = evaluation->flaws[node] ? ENTIRE : forms->rests[node]};
+        for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
+             slope++) {
+            const uint32_t j = slope->variable, axis = forms->axis_of[j];
+            const Interval rate = on_box(evaluation, slope->node);
+            if (is_within(far.box[j], far.anchor[j])) continue;
+            if (!is_bounded(rate)) {
+                form.rest = ENTIRE;
+                break;
+            }
+            form.rest =
+                plus(form.rest,
+                     times(rate, minus(axis == NONE ? far.side[j] : exactly(forms->centres[axis]),
+                                       far.anchor[j])));
+            if (axis != NONE) form.rates[axis] = scaled(forms->radii[axis], rate);
+        }
+        keep_rates(forms, node, &form);
+        forms->rests[node] = width_of(form.rest) >= 0 ? form.rest : ENTIRE;
+    }
+    *evaluation->work += system->columns.count * (20 + 6 * forms->axes);
 }

@@ -20,6 +20,17 @@ void first_order_init(FirstOrder *forms, Arena *arena, Evaluation *evaluation);
  * lies in its form. */
 void first_order_expand(FirstOrder *forms, const Interval *box);
 
+/* The points of a box that are reached by going from an anchor through a side, and beyond. The
+ * anchor is the box with one value for each variable that has no end. The side is bounded in those,
+ * and otherwise as the box. */
+typedef struct {
+    const Interval *box, *anchor, *side;
+} FarSide;
+
+/* For the columns alone. At each such point, all their values times one factor, from 0 to 1, lie in
+ * their forms on the side. */
+void first_order_far(FirstOrder *forms, FarSide far);
+
 static inline const double *rates_of(const FirstOrder *forms, uint32_t node) {
     return &forms->rates[(size_t)node * forms->axes];
 }

@@ -91,6 +91,9 @@
 #define NEAREST_BY_SIFTING    1e-4  /* that it comes to */
 #define MOST_SIFTS_AT_ONCE    8     /* in those passes, where one may waste what another finds */
 #define MOST_BOXES_COUNTED    200000 /* as MOST_BOXES_LOCATED, where rounds are tolerated */
+#define FURTHEST_CUBE         1e12  /* the first limit that is tried for a variable that has none */
+#define SHRINK_OF_CUBE        0.01  /* from each that holds to the next */
+#define WORK_FOR_FAR_SIFT     100000 /* on one side of that */
 #define WORK_FOR_SIFT         200000 /* on one box; then splitting the box does better */
 #define WORK_FOR_FOCUSED_SIFT 100000000 /* the same in all, near the solutions, where splitting does little */
 #define WORK_FOR_NAMING       10000000 /* on all boxes together, to prove rounds wrong */

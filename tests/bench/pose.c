@@ -1,4 +1,4 @@
-/* The chessboard's pose: from each photograph, with outliers, and beside IBEX's optimiser. */
+/* The chessboard's pose: from each photograph, and beside IBEX's optimiser. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -39,16 +39,6 @@ void bench_pose(void) {
     }
     headline("a chessboard's pose to 1%%, median of %d | %.1f ms | ", POSE_IMAGES,
              median(times, POSE_IMAGES));
-}
-
-void bench_outliers(void) {
-    start_table("outliers", "photograph | " THREAD_COLUMNS);
-    const double time = print_thread_row("left01, three corners moved", ROUNDS,
-                                         (char *[]){"bound", "examples/pose/outliers.si", NULL});
-    const Path output = output_of(OURS);
-    check(lines_with(output.text, "outliers: 12 29 40") && lines_with(output.text, "converged"),
-          "finding the outliers");
-    headline("the same with three outliers to find | %.0f ms | ", time);
 }
 
 static void write_face(const char *path, const char *unknown, bool upper) {

@@ -164,7 +164,11 @@ static void the_first_row_with_the_least_finite_value_is_found(void **state) {
     static Pack packs[GROUPS * STRIDE];
     Random random = {5};
     for (unsigned trial = 0; trial < 500; trial++) {
-        const PackedRows rows = {packs, trial % STRIDE, random_below(&random, GROUPS + 1), STRIDE};
+        LaneMask skipped[GROUPS];
+        for (size_t group = 0; group < GROUPS; group++)
+            skipped[group] = trial % 2 ? (LaneMask)random_bits(&random) : 0;
+        const PackedRows rows = {packs, trial % STRIDE, random_below(&random, GROUPS + 1), STRIDE,
+                                 trial % 4 ? skipped : NULL};
         double x[STRIDE] = {1};
         for (size_t k = 1; k < STRIDE; k++) x[k] = small_whole(&random);
         const double limit = trial % 3 ? -(double)random_below(&random, 30) : INFINITY;
@@ -178,13 +182,56 @@ static void the_first_row_with_the_least_finite_value_is_found(void **state) {
                 pack_set(&packs[row / LANES * STRIDE + k], row % LANES, (Interval){NAN, cell});
                 if (k <= rows.coefficients) value += x[k] * cell;
             }
-            if (row / LANES < rows.groups && isfinite(value) && value < lowest)
+            if (row / LANES < rows.groups && !(skipped[row / LANES] >> row % LANES & 1) &&
+                isfinite(value) && value < lowest)
                 lowest = value, expected = row;
         }
         for (size_t set = 0; kernels_available(set); set++) {
             double least = limit;
             assert_int_equal(kernels_available(set)->lowest_row(&rows, &x[1], &least), expected);
             assert_true(least == lowest);
+        }
+    }
+}
+
+/* Small whole numbers keep the arithmetic exact. */
+static void rows_on_a_cube_get_their_tops_and_lose_what_a_half_takes(void **state) {
+    (void)state;
+    enum { COEFFICIENTS = 3, AXES = 2 };
+    static Pack row[COEFFICIENTS + 1];
+    static _Alignas(64) double tops[LANES], rates[AXES * LANES], lowered[LANES];
+    Random random = {6};
+    for (unsigned trial = 0; trial < 200; trial++) {
+        double slopes[COEFFICIENTS][AXES];
+        CubeForm forms[COEFFICIENTS];
+        for (size_t k = 0; k < COEFFICIENTS; k++) {
+            for (size_t axis = 0; axis < AXES; axis++) slopes[k][axis] = small_whole(&random);
+            const double lo = small_whole(&random);
+            forms[k] = (CubeForm){{-lo, lo + 1}, 0, slopes[k]};
+        }
+        for (size_t i = 0; i < (size_t)(COEFFICIENTS + 1) * LANES; i++) {
+            const double cell = small_whole(&random);
+            pack_set(&row[i / LANES], i % LANES, (Interval){-cell, cell});
+        }
+        for (size_t set = 0; kernels_available(set); set++) {
+            kernels_available(set)->substitute(row,
+                                               (const CubeForm *[]){forms, forms + 1, forms + 2},
+                                               COEFFICIENTS, &(CubeRows){tops, rates, AXES, LANES});
+            const LaneMask negative =
+                kernels_available(set)->lower_rows(lowered, tops, rates, -0.5, 1);
+            for (unsigned lane = 0; lane < LANES; lane++) {
+                double top = row->hi[lane], sums[AXES] = {0};
+                for (size_t k = 0; k < COEFFICIENTS; k++) {
+                    const double cell = row[k + 1].hi[lane];
+                    top += fmax(cell * forms[k].rest.hi, -cell * forms[k].rest.neg_lo);
+                    for (size_t axis = 0; axis < AXES; axis++) sums[axis] += cell * slopes[k][axis];
+                }
+                top += fmax(sums[0], 0) + fmax(sums[1], 0);
+                assert_true(tops[lane] == top && rates[lane] == sums[0] &&
+                            rates[LANES + lane] == sums[1]);
+                assert_true(lowered[lane] == top - 0.5 * fmax(sums[0], 0));
+                assert_int_equal(negative >> lane & 1, lowered[lane] < 0);
+            }
         }
     }
 }
@@ -196,6 +243,7 @@ int main(void) {
         cmocka_unit_test(a_merge_narrows_only_the_chosen_lanes),
         cmocka_unit_test(the_first_coordinate_that_is_furthest_outside_is_found),
         cmocka_unit_test(the_first_row_with_the_least_finite_value_is_found),
+        cmocka_unit_test(rows_on_a_cube_get_their_tops_and_lose_what_a_half_takes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
