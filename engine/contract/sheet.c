@@ -43,12 +43,11 @@ static bool thin_band(Thinning *thinning, const Band *band) {
     const double *tops = &thinning->cell.tops[band->first],
                  *reaches = &thinning->cell.reaches[band->first];
     FOR_EACH_LANE (lane, band->open) {
-        size_t kept[band->rows + 1];
+        const size_t end = (size_t)band->rows * LANES;
         uint32_t count = 0;
         bool fails = false;
-        for (size_t at = lane; at < (size_t)band->rows * LANES; at += LANES) {
+        for (size_t at = lane; at < end; at += LANES) {
             fails |= tops[at] < 0;
-            kept[count] = band->first + at;
             count += tops[at] < 2 * reaches[at];
         }
         thinning->thin->spare[band->allowance] -= fails;
@@ -57,8 +56,11 @@ static bool thin_band(Thinning *thinning, const Band *band) {
         if (!to) return false;
         const uint32_t free = count_lanes(to->open);
         to->open |= (LaneMask)1 << free;
-        for (uint32_t i = 0; i < count; i++)
-            copy_row(thinning, kept[i], to->first + i * LANES + free);
+        for (size_t at = lane, next = to->first + free; at < end; at += LANES) {
+            if (!(tops[at] < 2 * reaches[at])) continue;
+            copy_row(thinning, band->first + at, next);
+            next += LANES;
+        }
     }
     return true;
 }

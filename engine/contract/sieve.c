@@ -165,7 +165,7 @@ static void write_shared_row(Sieve *sieve, const Frame *frame, const double *rat
     if (sieve->sheet.length % LANES == 0)
         PUSH(sieve->arena, sieve->sheet.bands,
              (Band){(uint32_t)sieve->sheet.length, 1, NO_FAILURES, 0, NONE});
-    double signed_rates[MOST_AXES], on_cube[MOST_AXES];
+    double signed_rates[MOST_AXES] = {0}, on_cube[MOST_AXES] = {0};
     for (uint32_t k = 0; k < sieve->sheet.axes; k++) signed_rates[k] = sign * rates[k];
     double top = form_on_cube(frame, signed_rates, scaled(sign, rest), on_cube).hi + constant;
     for (uint32_t k = 0; k < sieve->sheet.axes; k++) top += v_max(0, on_cube[k]);

@@ -316,7 +316,7 @@ bool sift_box(Sifter *sifter, Interval *box, Focus focus, uint64_t work, Sifted 
                        sift.has_point};
     for (uint32_t k = 0; k < sieve->sheet.axes; k++) {
         Interval *x = &box[forms->variables[k]];
-        const Interval offsets = {sift.kept[2 * k] - 1, sift.kept[2 * k + 1] - 1};
+        const Interval offsets = {sift.kept[2 * (size_t)k] - 1, sift.kept[2 * (size_t)k + 1] - 1};
         *x = interval_meet(*x, plus(exactly(forms->centres[k]), scaled(forms->radii[k], offsets)));
         if (interval_is_empty(*x)) return false;
     }

@@ -51,9 +51,12 @@ Allowances find_allowances(Problem *problem, const IndexMap *local, Indices unkn
     for (size_t i = 0; i < unknowns.count; i++) {
         const Tolerated *round = network_excused_by(problem->state->network, unknowns.items[i]);
         if (!round || round->excuses_end == found.items[LAST_INDEX(found)].end) continue;
-        Allowance allowance = {
-            problem->state->network->tolerated.items[round->round.first].excuse,
-            round->excuses_end, round->most, NONE, NONE, 0};
+        Allowance allowance = {problem->state->network->tolerated.items[round->round.first].excuse,
+                               round->excuses_end,
+                               round->most,
+                               NONE,
+                               NONE,
+                               0};
         if (round->limit != NONE && map_get(local, round->limit) < problem->unknowns) {
             allowance.variable = map_get(local, round->limit);
             allowance.leaf =

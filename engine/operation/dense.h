@@ -200,7 +200,7 @@ OUTLINE LaneMask lower_rows(double *lowered, const double *tops, const double *r
         Vector least[VECTORS];
 #pragma GCC unroll 8
         for (size_t k = 0; k < VECTORS; k++) least[k] = V_ZERO;
-        for (size_t at = lane; at < rows * LANES; at += LANES)
+        for (size_t at = lane; at < rows * LANES; at += LANES) {
 #pragma GCC unroll 8
             for (size_t k = 0; k < VECTORS; k++) {
                 const size_t i = at + k * WIDTH;
@@ -209,6 +209,7 @@ OUTLINE LaneMask lower_rows(double *lowered, const double *tops, const double *r
                 v_store(&lowered[i], top);
                 least[k] = v_min(top, least[k]);
             }
+        }
 #pragma GCC unroll 8
         for (size_t k = 0; k < VECTORS; k++)
             negative |= m_bits(v_negative(least[k])) << (lane + k * WIDTH);

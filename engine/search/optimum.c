@@ -60,7 +60,7 @@ static FaceResult probe(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal
     probing.goal.patience = WORK_FOR_PROBE;
     double length = is_bounded(all) ? FIRST_PROBE * width_of(all) : v_max(fabs(probing.from), 1);
     const double longest = ldexp(length, MOST_DOUBLINGS);
-    for (bool gains = true, ended = false; !ended; length *= 2) {
+    for (bool gains = true, ended = false; !ended;) {
         double to = probing.best.feasible ? 0.5 * (probing.from + best_value(&probing))
                                           : v_min(interval_lo(all) + length, all.hi);
         if (!gains || (probing.best.feasible ? !(to > probing.from) : length >= longest)) {
@@ -68,6 +68,7 @@ static FaceResult probe(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal
             probing.goal = goal;
         }
         gains = to < probing.from || try_stretch(&probing, searcher, within, to);
+        length *= 2;
         ended = !probing.goal.patience || probing.best.empty || is_close_enough(&probing) ||
                 control_says_stop(searcher->state->control);
     }

@@ -43,7 +43,7 @@ static void planted_discs_come_back_one_by_one(void **state) {
         assert_true(clusters->complete);
         unsigned met = 0;
         for (unsigned c = 0; c < count; c++) {
-            const supinf_interval *box = &clusters->bounds[2 * c];
+            const supinf_interval *box = &clusters->bounds[2 * (size_t)c];
             const unsigned i = (unsigned)((box[0].lo + 1.1) / 4);
             met |= 1U << i;
             assert_true(clusters->proved[c] && i < count);
