@@ -66,8 +66,8 @@ static void advise_on_budget(Buffer *buffer, const Arguments *arguments, double 
 void put_advice(Buffer *buffer, const Session *session, const Result *result) {
     if (result->status == SUPINF_OK && result->clusters && !result->clusters->complete &&
         result->quality->ending == SUPINF_CONVERGED)
-        put(buffer,
-            "A cluster may be wider than the gap, or have further parts. Try a larger --budget.\n");
+        put(buffer, "A cluster may be wider than the gap, or have further parts. Unless it has no "
+                    "end or there are 1,000 of them, try a larger --budget.\n");
     const supinf_quality *quality = result->quality;
     if (session->arguments->level != SUPINF_SEARCH) return;
     if (result->status == SUPINF_STOPPED) {

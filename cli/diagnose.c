@@ -40,4 +40,8 @@ void print_conflict(const supinf_conflict *conflict, const Layout *layout) {
     }
     if (conflict->count > MOST_SHOWN)
         fprintf(stderr, "and %zu more\n", conflict->count - MOST_SHOWN);
+    if (layout->round_count)
+        fputs("More rounds may be wrong than 'tolerate' allows. To find how many, tolerate an int "
+              "unknown and minimize it.\n",
+              stderr);
 }

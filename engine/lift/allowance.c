@@ -13,7 +13,7 @@ static bool has_choice(const Relation *relation) {
     return false;
 }
 
-/* A loop under a condition has its excuses within other disjunctions. */
+/* A loop under a condition, or in another `tolerate`, has its excuses within other disjunctions. */
 bool only_counts_rounds(Arena *arena, const Network *running, const Contents *contents) {
     IndexMap limits = {0};
     const Indices *unknowns = &contents->unknowns;
@@ -30,6 +30,8 @@ bool only_counts_rounds(Arena *arena, const Network *running, const Contents *co
         if (!occurrence->relation->excuse && has_choice(occurrence->relation) &&
             names_excuse(running, occurrence))
             return false;
+        for (uint32_t k = 1; occurrence->relation->excuse && k < occurrence->relation->width; k++)
+            if (network_excused_by(running, occurrence_value(occurrence, k))) return false;
     }
     return true;
 }

@@ -203,8 +203,8 @@ static Interval hull_within(const Draft *draft, uint32_t index, unsigned depth) 
     for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
          atom++)
         if (atom->root == index && !is_equation(atom))
-            hull = interval_meet(hull, (Interval){hull_within(draft, atom->lo, 1).neg_lo,
-                                                  hull_within(draft, atom->hi, 1).hi});
+            hull = interval_meet(hull, (Interval){hull_within(draft, atom->lo, depth > 1).neg_lo,
+                                                  hull_within(draft, atom->hi, depth > 1).hi});
     return width_of(hull) >= 0 ? hull : ENTIRE;
 }
 

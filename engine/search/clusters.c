@@ -114,22 +114,26 @@ static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, con
     return (Plane){NONE, 0, NO_WITNESS};
 }
 
-/* A local search may have left the region for its solution. */
+/* A local search may have crossed one of the planes for its solution. */
 static FaceResult bound_region(const Separation *separation, LoadedProblem *loaded,
-                               const Interval *region) {
+                               const Interval *hull, const Interval *sides) {
     Searcher *searcher = separation->searcher;
+    Interval *region = NEW(&searcher->scratch, Interval, loaded->problem.size);
+    for (uint32_t j = 0; j < loaded->problem.size; j++)
+        region[j] = interval_meet(hull[j], sides[j]);
     const uint64_t left = separation->end - min_size(searcher->dispatcher.work, separation->end);
     FaceResult result =
         search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
                      (FaceGoal){true, separation->gap, left / 3, NONE, .within = region});
     for (uint32_t j = 0; j < loaded->problem.size; j++)
-        result.feasible &= is_within(result.witness[j], region[j]);
+        result.feasible &= is_within(result.witness[j], sides[j]);
     return result;
 }
 
-/* Loading again forgets the rounds that were excused in another region. */
+/* `sides` is the box that the planes so far leave. Loading again forgets the rounds that were
+ * excused in another region. */
 static void separate(Separation *separation, LoadedProblem *loaded, FaceResult region,
-                     size_t waiting) {
+                     const Interval *sides, size_t waiting) {
     Arena *arena = &separation->searcher->scratch;
     Roots *clusters = &separation->part.roots;
     const Plane plane = clusters->roots.count + waiting + 1 < MOST_CLUSTERS
@@ -143,13 +147,13 @@ static void separate(Separation *separation, LoadedProblem *loaded, FaceResult r
         return;
     }
     for (int upper = 0; upper < 2; upper++) {
-        Interval *side = arena_copy(arena, region.hull, loaded->problem.size, sizeof *side);
+        Interval *side = arena_copy(arena, sides, loaded->problem.size, sizeof *side);
         side[plane.variable] = interval_meet(
             side[plane.variable], upper ? interval(nextafter(plane.at, INFINITY), INFINITY)
                                         : interval(-INFINITY, nextafter(plane.at, -INFINITY)));
         loaded = searcher_load(separation->searcher, separation->component, true);
-        const FaceResult bounded = bound_region(separation, loaded, side);
-        if (!bounded.empty) separate(separation, loaded, bounded, waiting + !upper);
+        const FaceResult bounded = bound_region(separation, loaded, region.hull, side);
+        if (!bounded.empty) separate(separation, loaded, bounded, side, waiting + !upper);
     }
 }
 
@@ -170,11 +174,13 @@ static void separate_component(Separation *separation, supinf_quality quality) {
         reports_real(searcher->state->network, part) && may_go_on(separation)) {
         LoadedProblem *loaded = searcher_load(searcher, separation->component, true);
         if (!loaded->problem.too_large) {
+            Interval *anywhere = NEW(&searcher->scratch, Interval, loaded->problem.size);
+            for (uint32_t j = 0; j < loaded->problem.size; j++) anywhere[j] = ENTIRE;
             separate(
                 separation, loaded,
                 (FaceResult){false, quality.feasible, quality.ending,
                              .hull = whole_box(&searcher->dispatcher, loaded, &searcher->scratch)},
-                0);
+                anywhere, 0);
             return;
         }
     }

@@ -51,11 +51,11 @@ static bool try_stretch(Probing *probing, Searcher *searcher, Interval *within, 
 /* An error bound or a number of outliers is far easier to search while it is small, or far from the
  * optimum. So the stretches double until one has a solution, and then halve. What they leave open
  * is searched whole. */
-static FaceResult probe(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
-    Interval *within = whole_box(&searcher->dispatcher, loaded, &searcher->scratch);
+static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goal,
+                        Interval *within) {
     const Interval all = oriented(&goal, within[goal.objective]);
-    Probing probing = {goal, variable_is_whole(&loaded->problem.system, goal.objective),
-                       interval_lo(all), all.hi, .best = {.hull = within}};
+    Probing probing = {goal, variable_is_whole(&problem->system, goal.objective), interval_lo(all),
+                       all.hi, .best = {.hull = within}};
     probing.goal.budget = WORK_AFTER_PROBE;
     probing.goal.patience = WORK_FOR_PROBE;
     double length = is_bounded(all) ? FIRST_PROBE * width_of(all) : v_max(fabs(probing.from), 1);
@@ -81,8 +81,9 @@ static FaceResult probe(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal
 }
 
 /* Without lifting, the solution's own excuses may be needless, so those of the hull count. */
-static Interval *box_of_optimum(Searcher *searcher, const Part *part, const FaceResult *result) {
-    LoadedProblem *loaded = searcher_load(searcher, 0, true);
+static Interval *box_of_optimum(Searcher *searcher, bool may_lift, const Part *part,
+                                const FaceResult *result) {
+    LoadedProblem *loaded = searcher_load(searcher, 0, may_lift);
     const Problem *problem = &loaded->problem;
     Arena *arena = &searcher->scratch;
     if (tolerates(problem))
@@ -95,27 +96,58 @@ static Interval *box_of_optimum(Searcher *searcher, const Part *part, const Face
     return box_of_part(arena, part, problem, box);
 }
 
+static FaceGoal goal_for(const Problem *problem, double precision, uint64_t budget) {
+    const Network *network = problem->state->network;
+    FaceGoal goal = {true, precision, budget, 0, .maximize = network->maximize};
+    while (problem->global.items[goal.objective] != network->objective) goal.objective++;
+    return goal;
+}
+
+/* A stretch without solutions is hard to refute while unknowns have no limits, so the whole is
+ * relaxed first. */
+static FaceResult search_lifted(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
+    const FaceResult relaxed =
+        search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
+                     (FaceGoal){false, 0, WORK_FOR_WHOLE, .objective = NONE});
+    if (relaxed.empty) return relaxed;
+    return oriented(&goal, relaxed.hull[goal.objective]).neg_lo < INFINITY
+               ? probe(searcher, &loaded->problem, goal, relaxed.hull)
+               : search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
+}
+
+/* With few unknowns, the rounds as they are written get a turn first, as they do for bounds. */
+static FaceResult search_either_way(Searcher *searcher, double precision, LoadedProblem **loaded) {
+    *loaded = searcher_load(searcher, 0, true);
+    if ((*loaded)->problem.lifting && (*loaded)->problem.size <= FEW_SHARED_UNKNOWNS) {
+        *loaded = searcher_load(searcher, 0, false);
+        const FaceResult plain =
+            search_faces(&searcher->dispatcher, *loaded, &searcher->scratch,
+                         goal_for(&(*loaded)->problem, precision, WORK_FOR_LIFTED_TRY));
+        if (plain.ending == SUPINF_CONVERGED || control_says_stop(searcher->state->control))
+            return plain;
+        *loaded = searcher_load(searcher, 0, true);
+    }
+    const FaceGoal goal = goal_for(&(*loaded)->problem, precision, UINT64_MAX);
+    return (*loaded)->problem.lifting
+               ? search_lifted(searcher, *loaded, goal)
+               : search_faces(&searcher->dispatcher, *loaded, &searcher->scratch, goal);
+}
+
 supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings, Arena *arena,
                              supinf_solutions *solutions) {
     const Network *network = searcher->state->network;
     assert(searcher->components.count == 1);
-    LoadedProblem *loaded = searcher_load(searcher, 0, true);
-    const Problem *problem = &loaded->problem;
-    FaceGoal goal = {true, settings->precision, UINT64_MAX, 0, .maximize = network->maximize};
-    while (problem->global.items[goal.objective] != network->objective) goal.objective++;
-    const bool probes =
-        problem->lifting &&
-        oriented(&goal, problem->network.limits.items[goal.objective]).neg_lo < INFINITY;
-    const FaceResult result =
-        probes ? probe(searcher, loaded, goal)
-               : search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
+    LoadedProblem *loaded;
+    const FaceResult result = search_either_way(searcher, settings->precision, &loaded);
+    const FaceGoal goal = goal_for(&loaded->problem, 0, 0);
     if (result.empty) return SUPINF_INCONSISTENT;
 
     Interval range = oriented(&goal, result.hull[goal.objective]);
     if (result.feasible) {
         range.hi = oriented(&goal, result.witness[goal.objective]).hi;
         Part whole = part_of_component(searcher, 0);
-        const Root best = {box_of_optimum(searcher, &whole, &result), NULL, true, NULL};
+        const Root best = {box_of_optimum(searcher, loaded->may_lift, &whole, &result), NULL, true,
+                           NULL};
         PUSH(&searcher->scratch, whole.roots.roots, best);
         combine(network, &whole, 1, 1, arena, solutions);
     }

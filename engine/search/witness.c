@@ -10,7 +10,7 @@ bool holds_solution(Workspace *workspace, const Interval *box, const bool *grant
     for (uint32_t j = 0; j < problem->size; j++)
         if (!is_within(box[j], problem->inner[j]) ||
             (variable_is_whole(&problem->system, j) &&
-             (width_of(box[j]) > 0 || box[j].hi != floor(box[j].hi))))
+             (width_of(box[j]) != 0 || box[j].hi != floor(box[j].hi))))
             return false;
     evaluate_values(&workspace->evaluation, box, NULL);
     return problem->complete && holds_on_box(&workspace->evaluation, granted) &&

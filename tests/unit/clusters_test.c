@@ -73,6 +73,14 @@ static void parts_multiply_and_may_have_no_end(void **state) {
     assert_count("angle a; sin(2 * a) >= 0.9;", 2);
 }
 
+static void a_root_at_the_end_of_the_bounds_is_proved(void **state) {
+    (void)state;
+    const Loaded loaded = load_text("real x; x^2 = 1;", NULL);
+    const supinf_solutions *clusters = clusters_of(loaded, 2);
+    assert_true(clusters->proved[0] && clusters->proved[1]);
+    unload(loaded);
+}
+
 static void each_cluster_has_its_own_outliers(void **state) {
     (void)state;
     const Loaded loaded =
@@ -112,6 +120,7 @@ int main(void) {
         cmocka_unit_test(planted_discs_come_back_one_by_one),
         cmocka_unit_test(what_is_connected_stays_together),
         cmocka_unit_test(parts_multiply_and_may_have_no_end),
+        cmocka_unit_test(a_root_at_the_end_of_the_bounds_is_proved),
         cmocka_unit_test(each_cluster_has_its_own_outliers),
         cmocka_unit_test(three_points_allow_four_poses),
         cmocka_unit_test(every_format_shows_them),

@@ -284,6 +284,44 @@ static void what_all_rounds_share_need_not_hold_if_all_may_fail(void **state) {
                   "inconsistent");
 }
 
+static void a_loop_within_another_keeps_its_own_excuses(void **state) {
+    (void)state;
+    assert_status(
+        "real x in [-2, 2]; tolerate 0 for i in 0..3 { tolerate 1 for j in 0..1 { false; } }",
+        "feasible");
+}
+
+static void tests_of_data_alone_may_bound_one_another(void **state) {
+    (void)state;
+    assert_status("real y in [-2, 2]; int k in [0, 1]; tolerate k for i in 0..5 { if i = 0 { 0 in "
+                  "[-1, i]; real z; z * (y - i) = 1; } }",
+                  "feasible");
+}
+
+static void assert_least(const char *text, double value) {
+    const Loaded loaded = load_text(text, NULL);
+    const supinf_solutions *solutions;
+    assert_int_equal(supinf_solve(loaded.state, &solutions, NULL), SUPINF_OK);
+    assert_true(solutions->complete && solutions->objective.lo <= value &&
+                value <= solutions->objective.hi);
+    unload(loaded);
+}
+
+/* The best line is half of the curve's sag, or of the zigzag's height, from the points. */
+static void an_optimum_needs_no_limits(void **state) {
+    (void)state;
+    assert_least(
+        "real a, b, e in [0, 50]; minimize e; for i in 0..11 { abs(a * i + b - i^2) <= e; }", 12.5);
+    assert_least("real a, b, e in [0, 50]; minimize e; tolerate 1 for i in 0..11 { (a * i + b - 3 "
+                 "* (i mod 2))^2 <= e^2; }",
+                 1.5);
+    assert_least("real x in [-9, 9]; int k; k mod 2 = 1; minimize k; tolerate k for i in 0..5 { x "
+                 "= i +/- 1.2; }",
+                 3);
+    assert_contains(shell("supinf solve %s", temporary_file("free.si", "int k; minimize k;")).out,
+                    "[-inf, -1.7");
+}
+
 static void an_inconsistent_loop_names_a_few_rows(void **state) {
     (void)state;
     const Mismatches job = {8, 60, .wrong = 1};
@@ -324,6 +362,9 @@ int main(void) {
         cmocka_unit_test(the_least_error_is_where_solutions_begin),
         cmocka_unit_test(the_count_is_a_constant_or_one_integer),
         cmocka_unit_test(what_all_rounds_share_need_not_hold_if_all_may_fail),
+        cmocka_unit_test(a_loop_within_another_keeps_its_own_excuses),
+        cmocka_unit_test(tests_of_data_alone_may_bound_one_another),
+        cmocka_unit_test(an_optimum_needs_no_limits),
         cmocka_unit_test(an_inconsistent_loop_names_a_few_rows),
         cmocka_unit_test(rows_of_two_tables_conflict),
     };

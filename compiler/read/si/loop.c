@@ -34,12 +34,14 @@ typedef struct {
 static Tolerance read_tolerance(Reader *reader, const Syntax *syntax) {
     const TermId id = read_term(reader, syntax);
     const Term *term = term_at(reader->model, id);
-    if (!(term->contents & HAS_UNKNOWN))
+    if (!(term->contents & (HAS_UNKNOWN | HAS_PARAM | HAS_RANGE)))
         return (Tolerance){
             whole_numbers(reader, id, syntax->at, "the number of rounds to tolerate"), NONE};
     if ((term->kind != TERM_UNKNOWN && term->kind != TERM_PORT) || !(term->contents & IS_WHOLE))
         model_fail(reader->model, syntax->at,
                    "the number of rounds to tolerate is a whole constant or one int unknown");
+    model_require(reader->model, reader->body,
+                  formula_compare(reader->model, id, POSITIVE | NOUGHT, ZERO));
     return (Tolerance){NULL, id};
 }
 
