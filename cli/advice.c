@@ -78,18 +78,17 @@ void put_advice(Buffer *buffer, const Session *session, const Result *result) {
     if (result->status != SUPINF_OK || quality->ending == SUPINF_CONVERGED) return;
 
     const bool unbounded = advise_on_infinities(buffer, &session->layout, result->box);
-    if (supinf_was_too_large(session->state)) {
-        put(buffer, "A connected part of the model is too large to search in full, whatever the "
-                    "budget. Try splitting it.\n");
-        return;
-    }
+    const bool too_large = supinf_was_too_large(session->state);
+    if (too_large)
+        put(buffer, "A connected part is too large for one linear program. It was tightened piece "
+                    "by piece, so its gap is not known.\n");
     if (quality->ending == SUPINF_OUT_OF_BUDGET)
         advise_on_budget(buffer, session->arguments, quality->gap);
     if (!quality->feasible)
         put(buffer, "No solution was proved, so there may be none. Check the error bounds, allow "
                     "outliers with 'tolerate', or mark equations that follow from others "
                     "'redundant'.\n");
-    else if (quality->ending == SUPINF_STALLED && !unbounded)
+    else if (quality->ending == SUPINF_STALLED && !unbounded && !too_large)
         put(buffer, "No solution can be proved nearer to some bound, whatever the budget. Mark "
                     "equations that follow from others 'redundant', or accept a larger --gap.\n");
     advise_on_limits(buffer, &session->layout, result->box);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "map.h"
 #include "svg.h"
 
 enum { WIDTH = 660, HEIGHT = 620, LEFT = 120, RIGHT = 620, TOP = 45, BOTTOM = 535 };
@@ -24,10 +25,15 @@ Picture picture_open(const Arguments *arguments, const supinf_network *network) 
     if (names[0] && !names[1]) die("--axes takes two unknowns, as in x,y, not '%s'", names[0]);
     if (names[0]) *names[1]++ = '\0';
     for (int k = 0; k < 2 && names[0]; k++) {
-        picture.unknowns[k] = supinf_find_unknown(network, names[k] + strspn(names[k], " "));
+        names[k] += strspn(names[k], " ");
+        picture.unknowns[k] = supinf_find_unknown(network, names[k]);
+        if (picture.unknowns[k] == SUPINF_NOT_FOUND)
+            picture.unknowns[k] = find_element(network, picture.arrays[k] = names[k], 0);
         if (picture.unknowns[k] == SUPINF_NOT_FOUND)
             die("--axes: the model has no unknown '%s'", names[k]);
     }
+    if (!picture.arrays[0] != !picture.arrays[1])
+        die("--axes takes two unknowns or two arrays, not one of each");
     if (picture.unknowns[0] == picture.unknowns[1]) die("--axes takes two different unknowns");
     picture.output = output_open(arguments->svg);
     return picture;
@@ -105,8 +111,18 @@ static void draw_cells(Buffer *svg, const Picture *picture, const Session *sessi
     buffer_free(&names[1]);
 }
 
+static supinf_status close_map(Picture *picture, const Session *session, supinf_status status) {
+    Buffer svg = {0};
+    if (status <= SUPINF_STOPPED) draw_map(&svg, session, picture->arrays);
+    output_write(&picture->output, &svg);
+    buffer_free(&svg);
+    output_close(&picture->output, status);
+    return status;
+}
+
 supinf_status picture_close(Picture *picture, Session *session, supinf_status status,
                             supinf_error *error) {
+    if (picture->arrays[0]) return close_map(picture, session, status);
     const supinf_cell *cells = NULL;
     size_t count = 0;
     supinf_set_timeout(session->state,

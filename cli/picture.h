@@ -1,10 +1,11 @@
-/* supinf bound --svg: the solution set on two unknowns. */
+/* supinf bound --svg: the solution set on two unknowns, or the bounds of an array of positions. */
 #pragma once
 
 #include "session.h"
 
 typedef struct {
     size_t unknowns[2];
+    const char *arrays[2]; /* if set, their names, such as "x" or "p.tx" */
     Output output;
 } Picture;
 

@@ -271,7 +271,7 @@ supinf_status supinf_set_progress(supinf_state *state, supinf_progress *progress
 typedef enum supinf_ending {
     SUPINF_CONVERGED, /* every bound is within the gap of a proved solution */
     SUPINF_STALLED, /* more work would not help: a bound is infinite, or near a point that cannot be
-                       proved */
+                       proved, or a part is too large to branch on */
     SUPINF_OUT_OF_BUDGET,
     SUPINF_NOT_SEARCHED
 } supinf_ending;
@@ -285,8 +285,8 @@ typedef struct supinf_quality {
 /* Narrows the state's bounds at its level, with the statuses of `supinf_propagate`. `quality` may
  * be NULL. */
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error);
-/* True if the last such call ended as SUPINF_OUT_OF_BUDGET with budget to spare, because a part of
- * the model passed a limit on size. More budget would not help then. */
+/* True if the last such call did not converge, and a part of the model was too large for one linear
+ * program. Such a part is tightened in overlapping neighbourhoods, and its gap is unknown. */
 bool supinf_was_too_large(const supinf_state *state);
 
 /* Boxes that together hold every solution. For a model with an objective, instead: the range of its

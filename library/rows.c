@@ -6,17 +6,22 @@
 #include <pthread.h>
 #include <sched.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "compiler/read/csv_stream.h"
 #include "compiler/read/nearest.h"
 #include "engine/network/names.h"
+#include "engine/parallel/crowding.h"
 #include "engine/search/row_runner.h"
 #include "library/handles.h"
 
 /* A group has no more rows and no more intervals than these, so that it stays in the L2 cache. The
  * first groups are smaller, in case rows are slow. */
 enum { MOST_ROWS = 512, MOST_INTERVALS = 1 << 14 };
+
+/* Of a thread that is crowded, in milliseconds. */
+enum { FIRST_PAUSE = 50, LONGEST_PAUSE = 800 };
 
 typedef struct {
     supinf_state *state;
@@ -38,6 +43,7 @@ typedef struct {
     pthread_cond_t turn_passed;
     atomic_size_t delivered;
     atomic_bool ended;
+    atomic_uint at_work; /* threads that have not stood aside */
     supinf_status outcome;
     supinf_error *error;
 } Job;
@@ -256,13 +262,31 @@ static bool run_group(Worker *worker) {
     return status == SUPINF_OK && worker->record_count;
 }
 
+/* Sleeps for a while, unless no other thread is at work. One that has run out of rows no longer is.
+ */
+static void stand_aside(Job *job, unsigned milliseconds) {
+    if (job->at_work-- > 1)
+        for (unsigned i = 0; i < milliseconds && job->at_work; i++)
+            nanosleep(&(struct timespec){0, 1000000}, NULL);
+    job->at_work++;
+}
+
 /* Says whether the deadline came before the end of the rows. */
 static bool work_until(Job *job, unsigned index, double deadline) {
     Worker worker = {.job = job, .index = index};
     worker.arena.failure = worker.scratch.failure = &worker.failure;
     bool more;
-    do more = run_group(&worker);
-    while (more && seconds_now() < deadline);
+    Crowding crowding = {0};
+    unsigned pause = FIRST_PAUSE;
+    job->at_work++;
+    while ((more = run_group(&worker)) && seconds_now() < deadline) {
+        /* Rows that take longer than a time slice are not held up by one. */
+        if (job->state->settings.level != SUPINF_PROPAGATE || !is_crowded(&crowding)) continue;
+        stand_aside(job, pause);
+        pause = (unsigned)min_size(2 * (size_t)pause, LONGEST_PAUSE);
+        crowding = (Crowding){0};
+    }
+    job->at_work--;
     job->state->evaluations += row_runner_evaluations(&worker.runner);
     job->state->boxes += worker.runner.searcher.dispatcher.progress.boxes;
     row_runner_free(&worker.runner);

@@ -90,11 +90,6 @@ typedef struct {
     supinf_status outcome;
 } Run;
 
-/* The components share the budget, so one that runs out has had at least an even part of it. */
-static bool has_budget_to_spare(const Searcher *searcher, double budget) {
-    return 2 * (double)searcher->dispatcher.work * searcher->components.count < budget;
-}
-
 static void run_search(void *context) {
     Run *run = context;
     supinf_state *state = run->state;
@@ -115,8 +110,7 @@ static void run_search(void *context) {
             ? search_paving(searcher, state->settings.budget, run->axes, &state->found, &run->cells)
             : search_bounds(searcher, &state->settings, &state->quality);
     if (run->kind == BOUNDING && run->outcome == SUPINF_OK)
-        state->was_too_large = state->quality.ending == SUPINF_OUT_OF_BUDGET &&
-                               has_budget_to_spare(searcher, state->settings.budget);
+        state->was_too_large = searcher->was_too_large;
     if (run->separates && run->outcome != SUPINF_INCONSISTENT) {
         const supinf_status status = search_clusters(searcher, &state->settings, state->quality,
                                                      &state->found, &state->solutions);

@@ -108,8 +108,8 @@ format: | have-lint
 # ---- Benchmarks. IBEX=prefix names an installed IBEX; without it, pkg-config looks for one.
 # BASE=folder names a built checkout of an earlier release, to set each figure beside.
 
-# Two more parts take IBEX minutes: ibexopt and hard.
-PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras systems clauses presburger machine summary
+# Three more parts take minutes: largest, ibexopt and hard.
+PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras networks systems clauses presburger machine summary
 
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)

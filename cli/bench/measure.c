@@ -179,10 +179,12 @@ static supinf_status trace(Trial *trial, Variant *variant) {
     supinf_set_threads(trial->state, 1);
     supinf_set_trace(trial->state, note_cycle, &tracing);
     tracing.resumed = seconds_now();
-    const supinf_status status = supinf_propagate(trial->state, trial->error);
+    const bool projects = bench->arguments->level != SUPINF_SEARCH;
+    supinf_set_level(trial->state, projects ? bench->arguments->level : SUPINF_PROPAGATE);
+    const supinf_status status = supinf_bound(trial->state, NULL, trial->error);
     variant->samples = (WidthSample *)tracing.samples.bytes;
     variant->sample_count = tracing.samples.length / sizeof(WidthSample);
-    if (variant == bench->variants && bench->arguments->level == SUPINF_PROPAGATE) {
+    if (variant == bench->variants && projects) {
         bench->loads = (Load *)tracing.loads.bytes;
         bench->load_count = tracing.loads.length / sizeof(Load);
     } else {

@@ -104,7 +104,7 @@ static void bind_leaf(Writer *writer, TermId leaf, uint32_t body, uint32_t *oper
         operands[round * width] = (map_get(known, leaf) + (varies ? round : 0)) | RELATION_CONSTANT;
 }
 
-static void write_relation(Writer *writer, uint32_t body, Constraint constraint) {
+static Relation write_relation(Writer *writer, uint32_t body, Constraint constraint) {
     Network *network = writer->values->network;
     const uint32_t rounds = rounds_of(writer->values->model, body);
     graph_start(writer->graph, is_relation_operand);
@@ -117,7 +117,7 @@ static void write_relation(Writer *writer, uint32_t body, Constraint constraint)
     uint32_t *operands = NEW(&network->arena, uint32_t, rounds * width);
     for (size_t i = 0; i < width; i++)
         bind_leaf(writer, writer->leaves.items[i], body, &operands[i], width);
-    const Relation relation = {
+    return (Relation){
         arena_copy(&network->arena, writer->nodes.items, writer->nodes.count, sizeof(Instruction)),
         (uint32_t)writer->nodes.count,
         (uint32_t)width,
@@ -126,7 +126,6 @@ static void write_relation(Writer *writer, uint32_t body, Constraint constraint)
         constraint.redundant,
         is_excusable(whole) ? writer->nodes.items[LAST_INDEX(writer->nodes)].in[0] : 0,
         operands};
-    PUSH(&network->arena, network->relations, relation);
 }
 
 void lower_relations(Values *values, Graph *graph) {
@@ -137,12 +136,21 @@ void lower_relations(Values *values, Graph *graph) {
         const Constraints stated = model->bodies.items[body].stated;
         map_clear(&writer.first_of);
         for (size_t i = 0; i < stated.count; i++) {
-            if (term_at(model, stated.items[i].term)->kind != TERM_GUARD)
-                write_relation(&writer, body, stated.items[i]);
+            if (term_at(model, stated.items[i].term)->kind == TERM_GUARD) continue;
+            const Relation relation = write_relation(&writer, body, stated.items[i]);
+            PUSH(&network->arena, network->relations, relation);
             arena_clear(&model->scratch);
         }
         const Constraints hints = model->bodies.items[body].hints;
-        for (size_t i = 0; i < hints.count; i++) write_relation(&writer, body, hints.items[i]);
+        for (size_t i = 0; i < hints.count; i++) {
+            const Relation relation = write_relation(&writer, body, hints.items[i]);
+            PUSH(&network->arena, network->relations, relation);
+        }
+        const Constraints consequences = model->bodies.items[body].consequences;
+        for (size_t i = 0; i < consequences.count; i++) {
+            const Relation relation = write_relation(&writer, body, consequences.items[i]);
+            PUSH(&network->arena, network->consequences, relation);
+        }
     }
     for (size_t i = 0; i < model->inner_limits.count; i++)
         PUSH(&network->arena, network->inner_limits, model->inner_limits.items[i]);

@@ -37,6 +37,7 @@ typedef struct {
     Constraints stated; /* those that say all that the model does, together with the inner limits */
     Constraints
         hints; /* redundant ones that the search can use at no cost, on a function of one unknown */
+    Constraints consequences; /* of the stated ones, in forms that are nearer to linear */
 } Body;
 
 typedef struct {

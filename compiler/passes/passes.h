@@ -27,6 +27,9 @@ void name_formulas(Model *model);
  * marked as redundant. After that the marks mean nothing. */
 void merge_bounds(Model *model, Encloser *encloser, bool as_stated);
 
+/* Adds the solution of each pair of constraints that turn one vector, for its two parts. */
+void solve_rotations(Model *model);
+
 /* Bounds the unknowns that have no limits by the stated linear constraints, with an exact simplex.
  * Floating point cannot, since a rounding error times an unbounded unknown is unbounded.
  * Propagation does not see the results. */

@@ -246,6 +246,32 @@ LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
     return bound_by_row(lp, simplex->place[column->place], sign * column->radius);
 }
 
+/* The end that is nearest to the present vertex goes next, since it takes the fewest pivots. */
+bool lp_narrow(Lp *lp, Indices *faces, Interval *bounds, double near, const Control *control,
+               uint64_t last_work) {
+    for (;;) {
+        size_t kept = 0, nearest = 0;
+        double least = INFINITY;
+        for (size_t i = 0; i < faces->count; i++) {
+            const uint32_t face = faces->items[i];
+            const double distance = lp_room(lp, face / 2, face % 2 ? 1 : -1);
+            if (distance <= near) continue;
+            if (distance < least) least = distance, nearest = kept;
+            faces->items[kept++] = face;
+        }
+        if (!kept || *lp->simplex.work >= last_work || control_says_stop(control)) return true;
+        const uint32_t face = faces->items[nearest];
+        faces->items[nearest] = faces->items[faces->count = kept - 1];
+        const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, near);
+        if (found.bound == -INFINITY) return false;
+        Interval *x = &bounds[face / 2];
+        if (found.leak == 0)
+            *x = interval_meet(*x, face % 2 ? (Interval){INFINITY, found.bound}
+                                            : (Interval){found.bound, INFINITY});
+        if (interval_is_empty(*x)) return false;
+    }
+}
+
 bool lp_move(Lp *lp, uint32_t index, double sign) {
     const uint32_t place = lp->columns.items[index].place;
     bool optimal;

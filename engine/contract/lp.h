@@ -4,6 +4,7 @@
  * never a wrong one. */
 #pragma once
 
+#include "engine/base/control.h"
 #include "engine/contract/simplex.h"
 #include "engine/system/scalar.h"
 
@@ -82,7 +83,13 @@ typedef struct {
  * minus infinity if a generated row has proved the LP empty. */
 LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near);
 
-/* The same, with no bound. False if the generated rows left no feasible point. */
+/* Narrows those ends of the columns' bounds, but for any that some feasible point comes `near`. A
+ * face is twice its column, and one more for the upper end. It uses the list up, or stops at that
+ * work. False if the LP is proved empty. */
+bool lp_narrow(Lp *lp, Indices *faces, Interval *bounds, double near, const Control *control,
+               uint64_t last_work);
+
+/* As `lp_maximize`, with no bound. False if the generated rows left no feasible point. */
 bool lp_move(Lp *lp, uint32_t index, double sign);
 
 /* Where the last solve ended. Neither is guaranteed. */

@@ -254,7 +254,8 @@ bool newton_isolate(Newton *newton, Interval *box, Interval *region) {
     return false;
 }
 
-/* One floating-point step. Returns whether the point has stopped moving. */
+/* One floating-point step. Returns whether the point has stopped moving, which beside a root at
+ * zero it never quite does. */
 static bool approach(Newton *newton, double *point, const Interval *limits, Interval *box,
                      bool *failed) {
     const uint32_t size = system_size(newton->evaluation->system);
@@ -280,7 +281,7 @@ static bool approach(Newton *newton, double *point, const Interval *limits, Inte
         const uint32_t j = newton->solved.items[k];
         const Interval change = {newton->step_hi[k], newton->step_neg_lo[k]};
         *failed = !is_bounded(change);
-        still &= fabs(centre_of(change)) <= 4 * width_of(change) + 1e-12 * fabs(point[j]);
+        still &= fabs(centre_of(change)) <= 4 * width_of(change) + 1e-12 * fabs(point[j]) + 1e-60;
         box[j] = inflated(interval_join(plus(box[j], change), box[j]), 4);
         point[j] += centre_of(change);
     }

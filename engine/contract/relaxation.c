@@ -95,10 +95,6 @@ void relaxation_setup(Relaxation *relaxation) {
     *relaxation->evaluation->work += 20 * (uint64_t)system->value_nodes;
 }
 
-static void narrow_end(Interval *x, double sign, double bound) {
-    *x = interval_meet(*x, sign > 0 ? (Interval){INFINITY, bound} : (Interval){bound, INFINITY});
-}
-
 /* No residual is exactly zero, so a bound on one unbounded column leans a little on the largest of
  * them all. If each of them has such bounds, the largest bounds itself: M <= b + leak M. */
 static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
@@ -126,32 +122,13 @@ static bool is_spent(const Evaluation *evaluation) {
     return *evaluation->work >= evaluation->last_work || control_says_stop(evaluation->control);
 }
 
-/* An end that some feasible point comes near needs no LP. Of the rest, the one nearest to the
- * present vertex goes next, since it takes the fewest pivots. */
 static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
-    Lp *lp = &relaxation->lp;
     Indices *faces = &relaxation->faces;
     faces->count = 0;
     for (uint32_t j = 0; j < 2 * system_size(relaxation->evaluation->system); j++)
-        PUSH(lp->arena, *faces, j);
-    for (;;) {
-        size_t kept = 0, nearest = 0;
-        double least = INFINITY;
-        for (size_t i = 0; i < faces->count; i++) {
-            const uint32_t face = faces->items[i];
-            const double distance = lp_room(lp, face / 2, face % 2 ? 1 : -1);
-            if (distance <= near) continue;
-            if (distance < least) least = distance, nearest = kept;
-            faces->items[kept++] = face;
-        }
-        if (!kept || is_spent(relaxation->evaluation)) return true;
-        const uint32_t face = faces->items[nearest];
-        faces->items[nearest] = faces->items[faces->count = kept - 1];
-        const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, near);
-        if (found.bound == -INFINITY) return false;
-        if (found.leak == 0) narrow_end(&box[face / 2], face % 2 ? 1 : -1, found.bound);
-        if (interval_is_empty(box[face / 2])) return false;
-    }
+        PUSH(relaxation->lp.arena, *faces, j);
+    return lp_narrow(&relaxation->lp, faces, box, near, relaxation->evaluation->control,
+                     relaxation->evaluation->last_work);
 }
 
 bool relax(Relaxation *relaxation, Interval *box, double least_gain) {

@@ -208,6 +208,18 @@ static uint32_t primal_entering(const Simplex *simplex, uint32_t place, double s
     return best;
 }
 
+/* As if each column could go to its better bound. */
+static double most_gain(const Simplex *simplex, uint32_t place, double sign) {
+    double sum = 0;
+    for (uint32_t j = 0; j < simplex->columns; j++) {
+        const double gain = sign * simplex_entry(simplex, place, j);
+        if (fabs(gain) > OPTIMAL_WITHIN)
+            sum += fabs(gain) * simplex_room(simplex, simplex->stride + j, gain);
+    }
+    *simplex->work += 2 * (uint64_t)simplex->columns;
+    return sum;
+}
+
 static void update_weights(Simplex *simplex, uint32_t row, uint32_t column) {
     double *weight = simplex->weight;
     const double entry = simplex_entry(simplex, row, column),
@@ -222,6 +234,9 @@ static void update_weights(Simplex *simplex, uint32_t row, uint32_t column) {
 bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign, double near) {
     for (uint32_t step = 0; step < most_steps(simplex); step++) {
         if (simplex_room(simplex, simplex->place[variable], sign) <= near) return false;
+        if (simplex->enough > 0 && simplex->place[variable] < simplex->stride &&
+            most_gain(simplex, simplex->place[variable], sign) <= simplex->enough)
+            break;
         double direction;
         const uint32_t column =
             primal_entering(simplex, simplex->place[variable], sign, &direction);

@@ -22,6 +22,7 @@ typedef struct {
     double *weight;          /* Devex's estimate of the squared length of each column's edge */
     uint32_t *variable;      /* at each place */
     uint32_t *place;         /* of each variable */
+    double enough; /* if not zero, a maximum is left once no more than this can be gained */
     size_t cell_room, place_room;
 } Simplex;
 

@@ -122,6 +122,7 @@ typedef struct {
     /* For the search. */
     bool searchable; /* it was compiled with the next four */
     ARRAY(Relation) relations;
+    ARRAY(Relation) consequences; /* of those, which only a large network's search reads */
     ARRAY(Interval) relation_constants;
     ARRAY(Interval)
     inner_limits; /* of the first values, if they have any: within the true limits, as `limits` is

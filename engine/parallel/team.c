@@ -2,15 +2,30 @@
 
 #include <assert.h>
 #include <omp.h>
+#include <pthread.h>
 #include <sched.h>
 #include <stdlib.h>
 
 #include "engine/operation/rounding.h"
 #include "engine/parallel/placement.h"
+#include "engine/parallel/quota.h"
+
+static unsigned quota;
+
+/* Whoever names a number of threads means it. */
+static void find_quota(void) {
+    if (!getenv("OMP_NUM_THREADS")) quota = processor_quota("/proc/self/cgroup", "/sys/fs/cgroup");
+}
+
+static size_t usual_size(void) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, find_quota);
+    return min_size((size_t)omp_get_max_threads(), quota ? quota : SIZE_MAX);
+}
 
 unsigned team_size(unsigned asked) {
     if (omp_in_parallel()) return 1;
-    const size_t wanted = asked ? asked : (size_t)omp_get_max_threads();
+    const size_t wanted = asked ? asked : usual_size();
     return (unsigned)min_size(min_size(wanted, (size_t)omp_get_thread_limit()), SUPINF_MAX_THREADS);
 }
 

@@ -16,6 +16,7 @@ typedef struct {
     double turns[2];       /* that take an angle to where its bounds are printed */
     double splitting_work; /* at which splitting ends */
     bool splits;
+    bool has_proof, persists; /* some cell is proved; the finest ones get a longer search */
     Arena *arena;
     Cells *cells;
 } Paving;
@@ -113,7 +114,7 @@ static bool find_cover(const Paving *paving, Workspace *workspace, const Interva
     Interval *slice = borrow_box(workspace, NULL), *found = borrow_box(workspace, NULL);
     Witness witness = NO_WITNESS;
     *cover = cover_of(paving, workspace, box, slice, found);
-    if (*cover == SUPINF_CELL_UNDECIDED && axis_to_split(paving, box) == NONE) {
+    if (*cover == SUPINF_CELL_UNDECIDED && paving->persists && axis_to_split(paving, box) == NONE) {
         allow_work(workspace, WORK_FOR_CELL);
         witness = find_any(workspace, box, found);
         if (witness == PROVED_SOLUTION) *cover = touches(paving, box, found);
@@ -146,12 +147,14 @@ static void plan(void *context, Tree *tree) {
     Paving *paving = context;
     paving->splits &= (double)paving->dispatcher->work <= paving->splitting_work &&
                       open_bytes(tree_open_boxes(tree)) <= MOST_OPEN_BYTES / 2;
+    paving->persists = paving->has_proof || paving->cells->count < MOST_FRUITLESS_CELLS;
     for (int i = 0; i < MOST_CELL_TASKS && tree_take(tree, 0, 0); i++) continue;
 }
 
 static void collect(void *context, Report report, const Interval *boxes) {
-    const Paving *paving = context;
+    Paving *paving = context;
     supinf_interval sides[2];
+    paving->has_proof |= report.kind != SUPINF_CELL_UNDECIDED;
     for (int k = 0; k < 2; k++) {
         const Interval side = boxes[paving->axes[k]],
                        turned = paving->turns[k] == 0

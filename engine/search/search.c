@@ -25,6 +25,7 @@ void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned 
         searcher->components.count <= MOST_PROBLEMS_KEPT ? searcher->components.count : 1;
     searcher->problems = NEW(arena, LoadedProblem, problem_count);
     searcher->problem_count = problem_count;
+    searcher->sparse = NEW(arena, SparseResult, searcher->components.count);
 
     Interval *inner = searcher->inner = NEW(arena, Interval, network->limits.count);
     for (size_t i = 0; i < network->limits.count; i++)
@@ -51,13 +52,19 @@ void searcher_free(Searcher *searcher) {
  * edge. */
 #define LAST_CUT (-0.0123)
 
-supinf_status searcher_prepare(Searcher *searcher, double budget) {
+static supinf_status propagate_with_exact_bounds(Searcher *searcher) {
     State *state = searcher->state;
     const Network *network = state->network;
     for (size_t i = 0; i < network->exact_bounds.count; i++)
         state_narrow(state, network->exact_bounds.items[i].value,
                      network->exact_bounds.items[i].bounds);
-    const supinf_status status = state_propagate(state, searcher->dispatcher.threads);
+    return state_propagate(state, searcher->dispatcher.threads);
+}
+
+supinf_status searcher_prepare(Searcher *searcher, double budget) {
+    State *state = searcher->state;
+    const Network *network = state->network;
+    const supinf_status status = propagate_with_exact_bounds(searcher);
     for (uint32_t value = 0; value < network->limits.count && status == SUPINF_OK; value++)
         if (network->kinds.items[value] == VALUE_CUT && state->values[value].now.hi == INFINITY)
             state_narrow(state, value, interval(-INFINITY, LAST_CUT));
@@ -214,55 +221,65 @@ static FaceResult bound_both_ways(Searcher *searcher, uint32_t component, Loaded
     return best;
 }
 
-static void bound_component(Searcher *searcher, uint32_t component, FaceGoal goal,
-                            supinf_quality *quality) {
-    LoadedProblem *loaded = searcher_load(searcher, component, true);
+/* Without its relaxation, a search among many unknowns seldom adds to what the neighbourhoods have
+ * gained. It then runs only for a first solution, or on a lavish budget. */
+static FaceResult bound_component(Searcher *searcher, uint32_t component, FaceGoal goal,
+                                  bool is_lavish) {
+    const SparseResult sparse = searcher->sparse[component];
+    const bool suffices = sparse.feasible && sparse.has_gained &&
+                          reported_in(searcher, component) > MOST_ALWAYS_SEARCHED && !is_lavish;
     const uint64_t end = searcher->dispatcher.work + goal.budget;
+    FaceResult result = {.ending = SUPINF_OUT_OF_BUDGET, .gap = INFINITY};
+    LoadedProblem *loaded = reported_in(searcher, component) <= MOST_SYSTEM_UNKNOWNS
+                                ? searcher_load(searcher, component, true)
+                                : NULL;
     arena_clear(&searcher->scratch);
-    if (goal.branch) bound_parts(searcher, component, loaded, end);
-    if (loaded->problem.unknowns > MOST_SYSTEM_UNKNOWNS || !may_go_on(searcher, end)) {
-        worsen(quality, false, INFINITY, SUPINF_OUT_OF_BUDGET);
-        return;
+    if (loaded && goal.branch) bound_parts(searcher, component, loaded, end);
+    const bool fits = loaded && can_relax(&loaded->problem);
+    if (!loaded || loaded->problem.unknowns > MOST_SYSTEM_UNKNOWNS || (!fits && suffices)) {
+        if (sparse.has_rested) result.ending = SUPINF_STALLED;
+    } else if (may_go_on(searcher, end)) {
+        goal.budget = end - searcher->dispatcher.work;
+        result =
+            goal.branch && loaded->problem.lifting && loaded->problem.size <= FEW_SHARED_UNKNOWNS
+                ? bound_both_ways(searcher, component, loaded, goal, end)
+                : bound_problem(searcher, loaded, goal);
     }
-    goal.budget = end - searcher->dispatcher.work;
-    const FaceResult result =
-        goal.branch && loaded->problem.lifting && loaded->problem.size <= FEW_SHARED_UNKNOWNS
-            ? bound_both_ways(searcher, component, loaded, goal, end)
-            : bound_problem(searcher, loaded, goal);
-    worsen(quality, result.feasible, result.gap, result.ending);
-}
-
-static size_t reported_in(const Searcher *searcher, uint32_t component) {
-    const Grouping unknowns = searcher->components.unknowns;
-    size_t count = 0;
-    for (uint32_t i = unknowns.first[component]; i < unknowns.first[component + 1]; i++)
-        count += network_reported_as(searcher->state->network, unknowns.members[i]) != NONE;
-    return count;
+    searcher->was_too_large |= !fits && result.ending != SUPINF_CONVERGED;
+    return result;
 }
 
 supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
                             supinf_quality *quality) {
     State *state = searcher->state;
     const Components *components = &searcher->components;
+    const double budget =
+        settings->budget *
+        v_max((double)components->all_occurrences.count / CONSTRAINTS_OF_BUDGET, 1);
     *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
+    searcher->dispatcher.work = 0;
+    searcher->was_too_large = false;
+    /* This comes before the angles get their last cuts, since it finds them better ones. */
+    if (propagate_with_exact_bounds(searcher) == SUPINF_OK)
+        bound_large(searcher, budget, settings->level == SUPINF_SEARCH);
     const supinf_status status = searcher_prepare(searcher, settings->budget);
     if (status != SUPINF_OK) return status;
 
     supinf_quality found = {0, SUPINF_CONVERGED, true};
     uint32_t left = 0;
     for (uint32_t c = 0; c < components->count; c++) left += !settle_trivial(searcher, c, &found);
-    searcher->dispatcher.work = 0;
     for (uint32_t c = 0; c < components->count && !state->inconsistent; c++) {
         if (settle_trivial(searcher, c, &found)) continue;
-        const double share = (settings->budget - (double)searcher->dispatcher.work) / left--;
-        if (share <= 0 || reported_in(searcher, c) > MOST_SYSTEM_UNKNOWNS ||
-            control_says_stop(state->control))
-            worsen(&found, false, INFINITY, SUPINF_OUT_OF_BUDGET);
-        else
-            bound_component(searcher, c,
-                            (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap,
-                                       (uint64_t)v_min(share, 1e19), .objective = NONE},
-                            &found);
+        const double share = (budget - (double)searcher->dispatcher.work) / left--;
+        const FaceResult result =
+            share > 0 && !control_says_stop(state->control)
+                ? bound_component(searcher, c,
+                                  (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap,
+                                             (uint64_t)v_min(share, 1e19), .objective = NONE},
+                                  settings->budget >= LAVISH_BUDGET)
+                : (FaceResult){.ending = SUPINF_OUT_OF_BUDGET, .gap = INFINITY};
+        searcher->was_too_large |= share <= 0 && searcher->sparse[c].has_run;
+        worsen(&found, result.feasible || searcher->sparse[c].feasible, result.gap, result.ending);
     }
     if (settings->level == SUPINF_SEARCH && !state->inconsistent) *quality = found;
     if (found.ending != SUPINF_CONVERGED && !state->inconsistent &&

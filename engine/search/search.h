@@ -23,6 +23,12 @@ typedef struct {
     size_t inner_count;
 } Additions;
 
+/* Of a large component. */
+typedef struct {
+    bool has_run, has_rested;  /* the second, if more work would gain nothing */
+    bool feasible, has_gained; /* the second is on some unknown, and set only with the first */
+} SparseResult;
+
 /* For any number of runs of one state whose network stays the same, as the rows of a batch are. */
 typedef struct {
     State *state;
@@ -35,7 +41,10 @@ typedef struct {
     Interval *inner;
     LoadedProblem *problems; /* kept between runs if they are few; otherwise one is reused */
     size_t problem_count;
-    LoadedProblem part; /* of a problem, while that is being bounded */
+    LoadedProblem part;   /* of a problem, while that is being bounded */
+    SparseResult *sparse; /* for each component, in the last `search_bounds` */
+    bool
+        was_too_large; /* and whether that has left a method out of a part that has not converged */
 } Searcher;
 
 /* Prepares a zeroed searcher. With `as_one` the whole model is one component. */
@@ -67,6 +76,13 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
 
 /* Whether there is any solution. With a proved one, `witness` gets a box around it. */
 Witness search_witness(Searcher *searcher, double budget, supinf_interval *witness);
+
+/* large.c: tightens the large components, once the state is propagated, and may prove that they
+ * have solutions. */
+void bound_large(Searcher *searcher, double budget, bool seeks_solution);
+size_t reported_in(const Searcher *searcher, uint32_t component);
+/* Whether its one linear program is small enough. */
+bool can_relax(const Problem *problem);
 
 /* ---- For all of them */
 

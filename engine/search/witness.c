@@ -22,6 +22,7 @@ static double simplest_member(Interval x) {
     if (holds_zero(x)) return 0;
     if (x.hi < 0) return -simplest_member(negated(x));
     const double lo = interval_lo(x);
+    if (lo == INFINITY) return lo;
     for (int exponent = ilogb(lo) + 1; exponent > ilogb(lo) - DBL_MANT_DIG; exponent--) {
         const double member = ldexp(ceil(ldexp(lo, -exponent)), exponent);
         if (member >= lo && member <= x.hi && member < INFINITY) return member;

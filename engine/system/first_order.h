@@ -10,14 +10,16 @@ typedef struct {
     uint32_t axes;
     uint32_t variables[MOST_AXES];
     double centres[MOST_AXES], radii[MOST_AXES];
-    uint32_t *axis_of; /* each variable, or NONE */
-    double *rates;     /* [node * axes + axis] */
-    Interval *rests;   /* of each node */
+    uint32_t *axis_of;        /* each variable, or NONE */
+    uint32_t *curve_of;       /* each node, or NONE */
+    const Interval *narrowed; /* if set, bounds on each node at the points that matter */
+    double *rates;            /* [node * axes + axis] */
+    Interval *rests;          /* of each node */
 } FirstOrder;
 
 void first_order_init(FirstOrder *forms, Arena *arena, Evaluation *evaluation);
-/* The system has been evaluated on the box and at its centre. Wherever a node is defined there, it
- * lies in its form. */
+/* The system has been evaluated on the box and at its centre. Wherever a node is defined there, and
+ * the nodes are within `narrowed`, it lies in its form. */
 void first_order_expand(FirstOrder *forms, const Interval *box);
 
 /* The points of a box that are reached by going from an anchor through a side, and beyond. The

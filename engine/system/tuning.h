@@ -108,6 +108,38 @@
 #define WORK_FOR_PROBE        5000000000 /* for one of those, until it has a solution */
 #define WORK_AFTER_PROBE      300000000  /* for one that has; then a shorter one does better */
 
+/* ---- Large sparse components. A gain is here the mean over the variables. */
+
+#define FEWEST_SPARSE         48    /* unknowns; with fewer, one linear program is as quick */
+#define SMALLEST_NEIGHBOURHOOD 48    /* variables */
+#define LARGEST_NEIGHBOURHOOD 384   /* whose tableau still fits a processor's cache */
+#define SHARE_OF_CORE         0.4   /* of those; the rest is the margin that makes its bounds tight */
+#define MOST_LINKS_FOLLOWED   256   /* of one variable */
+#define MOST_LINKS_OF_VARIABLE 6    /* in a neighbourhood, on average */
+#define ENOUGH_OF_LOCAL_BOUND 0.01  /* half widths, by which it may be short of the linear program's */
+#define NEAR_LOCAL_BOUND      0.02  /* half widths, that it has to promise */
+#define GAIN_TO_WAKE          0.02  /* a neighbourhood that has gained that much itself */
+#define MOST_GAIN_TO_WAKE     0.15  /* one that has not, several times */
+#define GAIN_OF_SIZE          0.04  /* for trying neighbourhoods twice as large */
+#define WORK_OF_NEIGHBOURHOOD 300000 /* about, of the smallest, in deciding on threads */
+#define COST_OF_SIZE          5     /* how many times longer a round then takes */
+#define WORK_FOR_ANY_SIZE     300000000 /* until which larger ones are tried whatever they gain */
+#define CONSTRAINTS_OF_BUDGET 4000  /* with more, the budget grows in proportion */
+#define SHARE_FOR_EXISTENCE   0.3   /* of it, that the neighbourhoods leave */
+#define MOST_ALWAYS_SEARCHED  128   /* reported unknowns, even where the relaxation does not fit */
+#define LAVISH_BUDGET         1e10  /* with which more are; twice the default */
+#define NEIGHBOURHOODS_AT_ONCE 256  /* between two looks at the budget */
+
+#define UNIT_OF_RESIDUAL      0.01  /* of an atom without a width, in its reach over the bounds */
+#define MISS_OF_EQUATION      1e-5  /* units, that Newton's method is left to make up */
+#define WEIGHT_WITHIN_RANGE   0.01  /* of a residual in the step, times its margin */
+#define DAMPING_OF_FIT        1e-6
+#define MOST_STEPS_OF_FIT     40    /* for one narrowing of the ranges */
+#define MOST_HALVINGS_OF_STEP 10
+#define LEAST_LEFT_OF_COST    0.97  /* by a step, after which the ranges are widened */
+#define MOST_ENTRIES_OF_VARIABLE 200 /* in the normal equations, on average, with repeats */
+#define EQUATIONS_IN_BATCH    16    /* of the proof */
+
 /* ---- Shaving and voting */
 
 #define SLICES                8    /* of a variable; more cut finer, and fewer variables fit the lanes */
@@ -168,6 +200,7 @@
 
 #define MOST_CELL_TASKS       32     /* in a round; splitting can end only between rounds */
 #define FINEST_CELL           128    /* cells along an axis */
+#define MOST_FRUITLESS_CELLS  64     /* that get the longer search while no cell is proved */
 #define WORK_FOR_CELL         300000 /* on finding a solution in one */
 #define MOST_HALVINGS         4      /* of the other unknowns, in search of one that covers a cell */
 

@@ -21,6 +21,8 @@ static const struct {
              {"cameras", bench_cameras},
              {"systems", bench_systems},
              {"outliers", bench_outliers},
+             {"networks", bench_networks},
+             {"largest", bench_largest},
              {"clauses", bench_clauses},
              {"ibexopt", bench_pose_against_ibex},
              {"hard", bench_hard_systems},

@@ -44,7 +44,7 @@ Figure figure_after(const char *label) {
 
 void take_turns(Samples *samples, Measure *measure, void *context) {
     static size_t turns;
-    check(samples->count < MOST_ROUNDS, "keeping a sample");
+    check(samples->count < MOST_TIMINGS, "keeping a sample");
     /* The parity of the bits, so that no regular pattern of calls has one build always first. */
     const size_t first = (size_t)__builtin_parityl(turns++);
     samples->values[BASE][samples->count] = NAN;

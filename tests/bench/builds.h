@@ -25,12 +25,12 @@ Figure sum_of(Figure a, Figure b);
 /* From each build's last output. */
 Figure figure_after(const char *label);
 
-enum { MOST_ROUNDS = 101 };
+enum { MOST_TIMINGS = 101 };
 
 /* Starts as zero. */
 typedef struct {
     size_t count;
-    double values[BUILDS][MOST_ROUNDS];
+    double values[BUILDS][MOST_TIMINGS];
 } Samples;
 
 /* Adds a measurement of each build. They go first in turn. */

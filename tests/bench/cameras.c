@@ -9,7 +9,6 @@
 #include "tests/bench/parts.h"
 #include "tests/support/camera_job.h"
 
-#define JOBS "../shared/jobs"
 /* The released model, which stays the same task whatever becomes of the demo. */
 #define CHESSBOARD "tests/releases/0.1.0/examples/pose"
 
@@ -19,12 +18,12 @@ typedef struct {
     char *model, *threads, *flag; /* the last may be NULL */
     double ms;                    /* the median; NaN for a base that is absent or fails */
     size_t count;
-    double total, samples[MOST_ROUNDS];
+    double total, samples[MOST_TIMINGS];
 } Contestant;
 
 /* They take turns, and each drops out once it has had so many seconds. A slow one runs once. */
 static void race(Contestant *contestants, size_t count, double seconds) {
-    for (size_t turn = 0; turn < count * MOST_ROUNDS; turn++) {
+    for (size_t turn = 0; turn < count * MOST_TIMINGS; turn++) {
         Contestant *one = &contestants[(turn + turn / count) % count];
         if (one->build >= build_count() || !(one->total < seconds)) continue;
         const Finish finish = run_supinf(
@@ -48,31 +47,6 @@ static bool has_converged(void) {
     return lines_with(output_of(OURS).text, "\"search\": \"converged\"") == 1;
 }
 
-/* The largest of the widths in the build's last output, each over that in the job's inner.csv. */
-static double worst_ratio(Build build, const char *inner_path) {
-    FILE *output = fopen(output_of(build).text, "r"), *inner = fopen(inner_path, "r");
-    char *json = NULL, line[256];
-    size_t room = 0;
-    check(output && inner && getline(&json, &room, output) > 0 && fgets(line, sizeof line, inner),
-          inner_path);
-    double worst = 0;
-    for (char *rest, key[sizeof line + 8]; (rest = fgets(line, sizeof line, inner));) {
-        snprintf(key, sizeof key, "\"%s\": [", strsep(&rest, ","));
-        char *bounds = strstr(json, key);
-        check(rest && bounds, inner_path);
-        const double inner_lo = strtod(rest, &rest), inner_hi = strtod(rest + 1, NULL);
-        bounds += strlen(key);
-        const double lo = strtod(bounds + strspn(bounds, "\""), &bounds);
-        const double hi = strtod(bounds + strspn(bounds, "\", "), NULL);
-        check(lo <= inner_lo && inner_hi <= hi, "keeping a known solution");
-        if (inner_hi > inner_lo) worst = fmax(worst, (hi - lo) / (inner_hi - inner_lo));
-    }
-    free(json);
-    fclose(output);
-    fclose(inner);
-    return worst;
-}
-
 static int decimals_for(double ratio) {
     return ratio < 10 ? 3 : 0;
 }
@@ -83,7 +57,7 @@ static void print_job(const char *name) {
     const Figure ms = ms_beside_base(model.text, NULL);
     Figure widths;
     for (Build build = OURS; build < BUILDS; build++)
-        widths.of[build] = isnan(ms.of[build]) ? NAN : worst_ratio(build, inner.text);
+        widths.of[build] = isnan(ms.of[build]) ? NAN : job_widths(build, inner.text).worst;
     print_row("%s | %s | %.*f | %.1f | %.*f | %.1f | %.1f", name, has_converged() ? "yes" : "no",
               decimals_for(widths.of[OURS]), cost(widths, "%s, width", name),
               cost(ms, "%s, ms", name), decimals_for(widths.of[BASE]), widths.of[BASE], ms.of[BASE],

@@ -7,7 +7,19 @@ typedef void Part(void);
 
 Part bench_stereo, bench_threads, bench_scaling, bench_kernels, bench_instance, bench_guards,
     bench_lp, bench_pose, bench_pose_against_ibex, bench_systems, bench_hard_systems, bench_cameras,
-    bench_outliers, bench_clauses, bench_presburger, bench_machine;
+    bench_outliers, bench_networks, bench_largest, bench_clauses, bench_presburger, bench_machine;
+
+#define JOBS "../shared/jobs"
+
+/* Of the widths in the build's last output, each over that in a job's inner.csv. */
+typedef struct {
+    double worst, mean;
+} JobWidths;
+
+JobWidths job_widths(Build build, const char *inner_path);
+
+/* The row of a network job in the table of other methods. */
+void print_alternatives(const char *name, const char *path);
 
 /* A table with the rows of another, repeated or cut to that many. */
 void repeat_rows(const char *source, const char *path, unsigned count);

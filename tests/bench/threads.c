@@ -22,14 +22,14 @@ void bench_threads(void) {
                                 grid.anchors, "--level=propagate", "--format=csv", NULL});
     if (!access(LONG_SOLVE, R_OK))
         print_thread_row("`solve Directkin.bch`", 3, (char *[]){"solve", LONG_SOLVE, NULL});
-    print_thread_row("range grid, 9 nodes", MOST_ROUNDS,
+    print_thread_row("range grid, 9 nodes", MOST_TIMINGS,
                      (char *[]){"bound", "examples/grid/grid.si", "--level=propagate", NULL});
-    print_thread_row("`bound examples/triangle.si`", MOST_ROUNDS,
+    print_thread_row("`bound examples/triangle.si`", MOST_TIMINGS,
                      (char *[]){"bound", "examples/triangle.si", NULL});
-    print_thread_row("`solve examples/circles.si`", MOST_ROUNDS,
+    print_thread_row("`solve examples/circles.si`", MOST_TIMINGS,
                      (char *[]){"solve", "examples/circles.si", NULL});
-    double times[MOST_ROUNDS];
-    for (size_t round = 0; round < MOST_ROUNDS; round++)
+    double times[MOST_TIMINGS];
+    for (size_t round = 0; round < MOST_TIMINGS; round++)
         times[round] = timed(output_of(OURS).text, (char *[]){"true", NULL});
-    print_row("a process that does nothing | %.2f | | ", 1e3 * median(times, MOST_ROUNDS));
+    print_row("a process that does nothing | %.2f | | ", 1e3 * median(times, MOST_TIMINGS));
 }

@@ -57,7 +57,7 @@ static void a_spent_budget_comes_with_a_larger_one_to_try(void **state) {
 static void a_part_that_is_too_large_is_not_told_to_spend_more(void **state) {
     (void)state;
     const char *advice = advice_on(CHAIN, "");
-    assert_contains(advice, "too large to search");
+    assert_contains(advice, "too large for one linear program");
     assert_null(strstr(advice, "--budget"));
 }
 

@@ -1,0 +1,24 @@
+#include "engine/parallel/crowding.h"
+
+#include <sys/resource.h>
+#include <time.h>
+
+#include "engine/base/control.h"
+
+/* A little over a time slice; and the share of it that an uncrowded thread gets. */
+#define SECONDS_WATCHED 0.004
+#define LEAST_SHARE 0.6
+
+/* Waiting of its own accord is no preemption. */
+bool is_crowded(Crowding *crowding) {
+    const double now = seconds_now();
+    struct rusage usage;
+    struct timespec used;
+    if (now - crowding->since < SECONDS_WATCHED || getrusage(RUSAGE_THREAD, &usage) ||
+        clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used))
+        return false;
+    const Crowding before = *crowding;
+    *crowding = (Crowding){now, (double)used.tv_sec + 1e-9 * (double)used.tv_nsec, usage.ru_nivcsw};
+    return before.since > 0 && crowding->preemptions > before.preemptions &&
+           crowding->used - before.used < LEAST_SHARE * (now - before.since);
+}

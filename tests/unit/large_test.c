@@ -1,0 +1,237 @@
+/* Large sparse networks with a planted solution. */
+#include <math.h>
+#include <string.h>
+
+#include "engine/base/pages.h"
+#include "engine/parallel/quota.h"
+#include "tests/support/files.h"
+#include "tests/support/grid.h"
+#include "tests/support/models.h"
+#include "tests/support/program.h"
+
+#include "tests/support/test.h"
+#include "tests/support/trajectory.h"
+
+enum { MOST_STEPS = 400 };
+
+typedef struct {
+    supinf_quality quality;
+    supinf_interval bounds[3 * (MOST_STEPS + 1)];
+    double mean_width;
+} Track;
+
+/* It has to hold the truth. */
+static const Track *bound_track(uint64_t seed, unsigned steps, OdometryForm form, double budget,
+                                unsigned threads) {
+    static const char *const names[] = {"x", "y", "th"};
+    static Track track;
+    double truth[3 * (MOST_STEPS + 1)];
+    assert_true(write_trajectory(temporary_path("."), seed, steps, form, truth));
+    const Loaded loaded = load_file(temporary_path("trajectory.si"), NULL);
+    supinf_set_budget(loaded.state, budget);
+    supinf_set_threads(loaded.state, threads);
+    track = (Track){.mean_width = 0};
+    assert_int_equal(supinf_bound(loaded.state, &track.quality, NULL), SUPINF_OK);
+    for (unsigned i = 0; i < 3 * (steps + 1); i++) {
+        const supinf_interval x = track.bounds[i] =
+            bounds_named(loaded, formatted("%s[%u]", names[i % 3], i / 3));
+        const double value =
+            i % 3 < 2 ? truth[i]
+                      : truth[i] + 2 * M_PI * ceil((x.lo - 1e-12 - truth[i]) / (2 * M_PI));
+        assert_true(x.lo <= value + 1e-12 && value - 1e-12 <= x.hi);
+        track.mean_width += (x.hi - x.lo) / (3 * (steps + 1));
+    }
+    unload(loaded);
+    return &track;
+}
+
+static void no_budget_loses_a_trajectory(void **state) {
+    (void)state;
+    for (unsigned seed = 0; seed < quick_or_soak(SANITIZED ? 4 : 12, 300); seed++)
+        bound_track(seed, 20 + 70 * (seed % 5), seed % ODOMETRY_FORMS, 0.001 * (1 << seed % 6), 1);
+}
+
+/* Dead reckoning alone would lose the heading altogether. */
+static void every_form_of_odometry_is_feasible_and_about_as_tight(void **state) {
+    (void)state;
+    double least = INFINITY, most = 0;
+    for (OdometryForm form = 0; form < (SANITIZED ? 1 : ODOMETRY_FORMS); form++) {
+        const Track *track = bound_track(1, MOST_STEPS, form, 0.2, 1);
+        assert_true(track->quality.feasible && track->mean_width < 1);
+        least = fmin(track->mean_width, least);
+        most = fmax(track->mean_width, most);
+    }
+    assert_true(most <= 1.15 * least);
+}
+
+static void two_threads_give_the_bits_of_one(void **state) {
+    (void)state;
+    static Track one;
+    one = *bound_track(2, 200, AS_RESIDUAL, 0.05, 1);
+    assert_memory_equal(one.bounds, bound_track(2, 200, AS_RESIDUAL, 0.05, 2)->bounds,
+                        sizeof one.bounds);
+}
+
+static void a_sensor_network_keeps_its_nodes_and_beats_propagation(void **state) {
+    (void)state;
+    enum { SIDE = 12, NODES = SIDE * SIDE };
+    double truth[2 * NODES], widths[2] = {0};
+    const char *ranges = temporary_path("grid-ranges.csv"),
+               *anchors = temporary_path("anchors.csv");
+    assert_true(write_grid(SIDE, ranges, anchors, truth));
+    const Loaded loaded = load_text(
+        formatted("table ranges = \"%s\"; table anchors = \"%s\"; real x[%d], y[%d];"
+                  "for i in 0..%d { x[i] = i mod %d +/- 0.3; y[i] = i div %d +/- 0.3; }"
+                  "for a in anchors { x[a.node] = a.x +/- 0.02; y[a.node] = a.y +/- 0.02; }"
+                  "for r in ranges { (x[r.from] - x[r.to])^2 + (y[r.from] - y[r.to])^2 = "
+                  "(r.distance +/- 0.02)^2; }",
+                  ranges, anchors, NODES, NODES, NODES, SIDE, SIDE),
+        NULL);
+    supinf_quality quality;
+    supinf_set_budget(loaded.state, 0.2);
+    for (int searched = 0; searched < 2; searched++) {
+        assert_int_equal(searched ? supinf_bound(loaded.state, &quality, NULL)
+                                  : supinf_propagate(loaded.state, NULL),
+                         SUPINF_OK);
+        for (size_t i = 0; i < 2 * (size_t)NODES; i++) {
+            const supinf_interval x = supinf_bounds(loaded.state, i);
+            assert_true(x.lo <= truth[i] && truth[i] <= x.hi);
+            widths[searched] += x.hi - x.lo;
+        }
+    }
+    assert_true(quality.feasible && supinf_was_too_large(loaded.state));
+    assert_true(widths[1] < 0.8 * widths[0]);
+    unload(loaded);
+}
+
+static const char *status_of(const char *text) {
+    return shell("supinf bound %s --budget 0.05 --format csv | tail -1 | cut -d, -f1",
+                 temporary_file("ring.si", text))
+        .out;
+}
+
+/* Around the ring the steps have to add up to nothing, which no neighbourhood sees. */
+static void a_ring_is_feasible_only_if_it_closes(void **state) {
+    (void)state;
+    const char *ring = "const n = 2500; real x[n]; for i in 0..n { x[(i + 1) mod n] - x[i] in %s; "
+                       "} x[0] in [0, 1];";
+    assert_string_equal(status_of(formatted(ring, "[-1e-4, 1]")), "feasible\n");
+    assert_string_not_equal(status_of(formatted(ring, "[1e-13, 1]")), "feasible\n");
+}
+
+static void poses_in_space_follow_their_motions(void **state) {
+    (void)state;
+    /* Twenty steps make a whole turn about z. */
+    const Loaded loaded = load_text("use geometry; pose p[21]; p[0] = pose(1, 0, 0, 0, 0, 0, 0);"
+                                    "for i in 0..20 { motion(p[i], p[i + 1], pose(cos(pi / 21), 0, "
+                                    "0, sin(pi / 21), 1, 0, 0), 0.01, 0.002); }",
+                                    NULL);
+    supinf_quality quality;
+    supinf_set_budget(loaded.state, 0.1);
+    assert_int_equal(supinf_bound(loaded.state, &quality, NULL), SUPINF_OK);
+    const supinf_interval x = bounds_named(loaded, "p[20].tx"),
+                          y = bounds_named(loaded, "p[20].ty");
+    assert_true(x.lo < -cos(2 * M_PI / 21) - 0.1 && x.hi > -cos(2 * M_PI / 21) + 0.1 &&
+                y.lo < sin(2 * M_PI / 21) && y.hi > sin(2 * M_PI / 21));
+    assert_true(quality.feasible && x.hi - x.lo < 1.5);
+    unload(loaded);
+}
+
+static void a_motion_allows_every_rotation_up_to_its_turn(void **state) {
+    (void)state;
+    static const struct {
+        double turn, angle;
+        supinf_status status;
+    } cases[] = {{0.1, 0.099, SUPINF_OK},
+                 {0.1, 0.2, SUPINF_INCONSISTENT},
+                 {3.2, 3.1, SUPINF_OK},
+                 {6.3, 2, SUPINF_OK}};
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        const Loaded loaded = load_text(
+            formatted(
+                "use geometry; const half = %g / 2; let one = pose(1, 0, 0, 0, 0, 0, 0); pose b;"
+                "b = pose(cos(half), 0.6 * sin(half), 0, 0.8 * sin(half), 0, 0, 0);"
+                "motion(one, b, one, 0.1, %g);",
+                cases[i].angle, cases[i].turn),
+            NULL);
+        assert_int_equal(supinf_bound(loaded.state, NULL, NULL), cases[i].status);
+        unload(loaded);
+    }
+}
+
+static void the_search_follows_where_neighbourhoods_gain_nothing(void **state) {
+    (void)state;
+    const Loaded loaded = load_text("real x[48] in [-1, 2]; for i in 0..48 { for j in 0..i { "
+                                    "(x[i] - x[j])^2 + x[i] * x[j] <= 1; } }",
+                                    NULL);
+    assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+    const double most = bounds_named(loaded, "x[47]").hi;
+    assert_true(most >= 2 / sqrt(3) && most < 1.2);
+    unload(loaded);
+}
+
+static void unknowns_around_a_hub_keep_their_solutions_on_any_budget(void **state) {
+    (void)state;
+    for (int share = 0; share < 3; share++) {
+        const Loaded loaded =
+            load_text("real a in [0, 3], b in [-2, 2], y[12000]; for i in 0..12000 { y[i] = a * "
+                      "sin(i / 100 + b); y[i] in sin(i / 100 + 0.3) +/- 0.1; }",
+                      NULL);
+        supinf_set_budget(loaded.state, share * 0.002);
+        assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+        for (int i = 0; i < 12000; i += 97) {
+            const supinf_interval y = bounds_named(loaded, formatted("y[%d]", i));
+            assert_true(y.lo <= sin(i / 100.0 + 0.3) && y.hi >= sin(i / 100.0 + 0.3));
+        }
+        unload(loaded);
+    }
+}
+
+static void a_map_has_a_box_for_each_position(void **state) {
+    (void)state;
+    const char
+        *model = temporary_file(
+            "map.si",
+            "point p[4]; real z; for i in 0..3 { p[i].x = i +/- 0.5; p[i].y = i^2 +/- 0.1; }"),
+        *picture = temporary_path("map.svg");
+    assert_int_equal(shell("supinf bound %s --svg %s --axes p.x,p.y", model, picture).code, 0);
+    assert_string_equal(shell("sed -n '/\"positions\"/,/<.g>/p' %s | grep -c '<rect'", picture).out,
+                        "3\n");
+    assert_contains(file_text(picture), "1 of 4 positions have no finite bounds");
+    assert_contains(shell("supinf bound %s --svg %s --axes p.x,z", model, picture).err,
+                    "not one of each");
+}
+
+static void the_least_quota_of_any_control_group_counts(void **state) {
+    (void)state;
+    const char *root = temporary_path("groups"), *unified = temporary_file("unified", "0::/a/b\n"),
+               *old = temporary_file("old", "3:cpuset:/a\n2:cpuacct,cpu:/gone\nnonsense\n");
+    assert_int_equal(shell("mkdir -p %s/a/b %s/cpu", root, root).code, 0);
+    temporary_file("groups/a/b/cpu.max", "max 100000\n");
+    temporary_file("groups/cpu/cpu.cfs_quota_us", "-1\n");
+    temporary_file("groups/cpu/cpu.cfs_period_us", "100000\n");
+    assert_true(!processor_quota(unified, root) && !processor_quota(old, root) &&
+                !processor_quota(temporary_path("absent"), root));
+    temporary_file("groups/cpu.max", "800000 100000\n");
+    temporary_file("groups/a/cpu.max", "250000 100000\n");
+    temporary_file("groups/cpu/cpu.cfs_quota_us", "50000\n");
+    assert_int_equal(processor_quota(unified, root), 3);
+    assert_int_equal(processor_quota(old, root), 1);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(no_budget_loses_a_trajectory),
+        cmocka_unit_test(every_form_of_odometry_is_feasible_and_about_as_tight),
+        cmocka_unit_test(two_threads_give_the_bits_of_one),
+        cmocka_unit_test(a_sensor_network_keeps_its_nodes_and_beats_propagation),
+        cmocka_unit_test(a_ring_is_feasible_only_if_it_closes),
+        cmocka_unit_test(poses_in_space_follow_their_motions),
+        cmocka_unit_test(a_motion_allows_every_rotation_up_to_its_turn),
+        cmocka_unit_test(the_search_follows_where_neighbourhoods_gain_nothing),
+        cmocka_unit_test(unknowns_around_a_hub_keep_their_solutions_on_any_budget),
+        cmocka_unit_test(a_map_has_a_box_for_each_position),
+        cmocka_unit_test(the_least_quota_of_any_control_group_counts),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
