@@ -247,8 +247,11 @@ LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
 }
 
 /* The end that is nearest to the present vertex goes next, since it takes the fewest pivots. */
-bool lp_narrow(Lp *lp, Indices *faces, Interval *bounds, double near, const Control *control,
+bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Control *control,
                uint64_t last_work) {
+    Indices *faces = &lp->faces;
+    faces->count = 0;
+    for (uint32_t face = 0; face < 2 * columns; face++) PUSH(lp->arena, *faces, face);
     for (;;) {
         size_t kept = 0, nearest = 0;
         double least = INFINITY;

@@ -47,6 +47,7 @@ struct Lp {
     ARRAY(Row) rows;
     Indices placed;      /* the column of each of the simplex's */
     ARRAY(double) cells; /* one row, as the simplex sees it */
+    Indices faces;       /* left to narrow: twice the column, and one more for its upper end */
 
     RowSource source; /* if its function is set */
     Indices row_of;   /* each row of the simplex: one of `rows`, or NONE while it is spare */
@@ -83,10 +84,9 @@ typedef struct {
  * minus infinity if a generated row has proved the LP empty. */
 LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near);
 
-/* Narrows those ends of the columns' bounds, but for any that some feasible point comes `near`. A
- * face is twice its column, and one more for the upper end. It uses the list up, or stops at that
- * work. False if the LP is proved empty. */
-bool lp_narrow(Lp *lp, Indices *faces, Interval *bounds, double near, const Control *control,
+/* Narrows the bounds of the first so many columns, but for any end that some feasible point comes
+ * `near`. It stops at that work. False if the LP is proved empty. */
+bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Control *control,
                uint64_t last_work);
 
 /* As `lp_maximize`, with no bound. False if the generated rows left no feasible point. */

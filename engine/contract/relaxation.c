@@ -123,12 +123,8 @@ static bool is_spent(const Evaluation *evaluation) {
 }
 
 static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
-    Indices *faces = &relaxation->faces;
-    faces->count = 0;
-    for (uint32_t j = 0; j < 2 * system_size(relaxation->evaluation->system); j++)
-        PUSH(relaxation->lp.arena, *faces, j);
-    return lp_narrow(&relaxation->lp, faces, box, near, relaxation->evaluation->control,
-                     relaxation->evaluation->last_work);
+    return lp_narrow(&relaxation->lp, system_size(relaxation->evaluation->system), box, near,
+                     relaxation->evaluation->control, relaxation->evaluation->last_work);
 }
 
 bool relax(Relaxation *relaxation, Interval *box, double least_gain) {

@@ -19,7 +19,6 @@ typedef struct {
     Interval *node_bounds, *column_bounds;
     bool *needed;  /* by an active atom */
     double *slack; /* for each column, about how far its rows let it stray from its true value */
-    Indices faces; /* that are yet to be narrowed */
 } Relaxation;
 
 void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner);

@@ -47,13 +47,9 @@ static void shuffle(Indices *list, uint64_t seed) {
     }
 }
 
-static int by_size(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* The furthest that all but `most` of the ends reach. */
 static double reach_of_all_but(double *ends, size_t count, size_t most) {
-    qsort(ends, count, sizeof *ends, by_size);
+    qsort(ends, count, sizeof *ends, compare_doubles);
     return ends[most];
 }
 

@@ -35,10 +35,6 @@ static bool can_separate(const Slicing *slicing, uint32_t j) {
            !(is_angle && width_of(x) > 2 * M_PI - 1e-9);
 }
 
-static int by_size(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* A variable without an end gets only a few planes. */
 static void choose_planes(Slicing *slicing, Arena *arena) {
     slicing->planes.count = 0;
@@ -46,7 +42,7 @@ static void choose_planes(Slicing *slicing, Arena *arena) {
          j++) {
         const Marks *marks = &slicing->marks[j];
         if (!marks->count) continue;
-        qsort(marks->items, marks->count, sizeof(double), by_size);
+        qsort(marks->items, marks->count, sizeof(double), compare_doubles);
         Interval widest = exactly(0);
         for (size_t i = 1; i < marks->count; i++)
             if (marks->items[i] - marks->items[i - 1] > width_of(widest))
@@ -84,11 +80,6 @@ typedef struct {
     Part part;
 } Separation;
 
-static bool may_go_on(const Separation *separation) {
-    return separation->searcher->dispatcher.work < separation->end &&
-           !control_says_stop(separation->searcher->state->control);
-}
-
 /* The variable is NONE if there is no such plane, as far as it has looked. */
 static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, const Interval *hull) {
     Arena *arena = &separation->searcher->scratch;
@@ -101,7 +92,8 @@ static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, con
         PUSH(arena, slicing.marks[j], interval_lo(hull[j]));
         PUSH(arena, slicing.marks[j], hull[j].hi);
     }
-    for (choose_planes(&slicing, arena); slicing.planes.count && may_go_on(separation);
+    for (choose_planes(&slicing, arena);
+         slicing.planes.count && may_go_on(separation->searcher, separation->end);
          choose_planes(&slicing, arena)) {
         dispatch(&separation->searcher->dispatcher, loaded, arena->failure,
                  &(Tasks){slicing.planes.count, &slicing, .run = try_plane});
@@ -171,7 +163,8 @@ static void separate_component(Separation *separation, supinf_quality quality) {
     Part *part = &separation->part;
     part->roots.complete = true;
     if (group_size(searcher->components.occurrences, separation->component) &&
-        reports_real(searcher->state->network, part) && may_go_on(separation)) {
+        reports_real(searcher->state->network, part) &&
+        may_go_on(separation->searcher, separation->end)) {
         LoadedProblem *loaded = searcher_load(searcher, separation->component, true);
         if (!loaded->problem.too_large) {
             Interval *anywhere = NEW(&searcher->scratch, Interval, loaded->problem.size);
@@ -188,7 +181,8 @@ static void separate_component(Separation *separation, supinf_quality quality) {
         box_of_part(&searcher->scratch, part, &(Problem){.state = searcher->state}, NULL), NULL,
         quality.feasible, NULL};
     PUSH(&searcher->scratch, part->roots.roots, whole);
-    part->roots.complete = quality.ending == SUPINF_CONVERGED && may_go_on(separation);
+    part->roots.complete =
+        quality.ending == SUPINF_CONVERGED && may_go_on(separation->searcher, separation->end);
 }
 
 /* The state gets their hull. */

@@ -56,8 +56,7 @@ static SparseResult bound_one(Searcher *searcher, uint32_t component, uint64_t b
     sparse_build(&sparse, arena, searcher->state, &contents);
     SparseResult found = {.has_run = true};
     Interval *before = NEW(arena, Interval, sparse.unknowns.count);
-    for (size_t j = 0; j < sparse.unknowns.count; j++)
-        before[j] = searcher->state->values[sparse.unknowns.items[j]].now;
+    for (size_t j = 0; j < sparse.unknowns.count; j++) before[j] = sparse_bounds(&sparse, j);
     found.has_rested =
         tighten_sparse(&sparse, searcher->state, arena, searcher->dispatcher.threads, work,
                        start + (uint64_t)((1 - SHARE_FOR_EXISTENCE) * (double)budget));
@@ -65,9 +64,7 @@ static SparseResult bound_one(Searcher *searcher, uint32_t component, uint64_t b
         !is_plain(searcher->state->network, &contents))
         return found;
     for (size_t j = 0; j < sparse.unknowns.count; j++)
-        found.has_gained |=
-            gain_of(before[j], searcher->state->values[sparse.unknowns.items[j]].now) >=
-            GAIN_TO_WAKE;
+        found.has_gained |= gain_of(before[j], sparse_bounds(&sparse, j)) >= GAIN_TO_WAKE;
     Evaluators evaluators = {&sparse, arena, work, NULL};
     Point point;
     found.feasible = fit_point(&evaluators, searcher->inner,

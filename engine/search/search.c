@@ -174,11 +174,6 @@ static FaceResult bound_problem(Searcher *searcher, LoadedProblem *loaded, FaceG
     return result;
 }
 
-static bool may_go_on(const Searcher *searcher, uint64_t end) {
-    return searcher->dispatcher.work < end && !searcher->state->inconsistent &&
-           !control_says_stop(searcher->state->control);
-}
-
 /* Until the dispatcher's work comes to `end`. */
 static void bound_parts(Searcher *searcher, uint32_t component, LoadedProblem *whole,
                         uint64_t end) {
@@ -226,13 +221,13 @@ static FaceResult bound_both_ways(Searcher *searcher, uint32_t component, Loaded
 static FaceResult bound_component(Searcher *searcher, uint32_t component, FaceGoal goal,
                                   bool is_lavish) {
     const SparseResult sparse = searcher->sparse[component];
-    const bool suffices = sparse.feasible && sparse.has_gained &&
-                          reported_in(searcher, component) > MOST_ALWAYS_SEARCHED && !is_lavish;
+    const size_t reported = reported_in(searcher, component);
+    const bool suffices =
+        sparse.feasible && sparse.has_gained && reported > MOST_ALWAYS_SEARCHED && !is_lavish;
     const uint64_t end = searcher->dispatcher.work + goal.budget;
     FaceResult result = {.ending = SUPINF_OUT_OF_BUDGET, .gap = INFINITY};
-    LoadedProblem *loaded = reported_in(searcher, component) <= MOST_SYSTEM_UNKNOWNS
-                                ? searcher_load(searcher, component, true)
-                                : NULL;
+    LoadedProblem *loaded =
+        reported <= MOST_SYSTEM_UNKNOWNS ? searcher_load(searcher, component, true) : NULL;
     arena_clear(&searcher->scratch);
     if (loaded && goal.branch) bound_parts(searcher, component, loaded, end);
     const bool fits = loaded && can_relax(&loaded->problem);

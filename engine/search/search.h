@@ -86,6 +86,12 @@ bool can_relax(const Problem *problem);
 
 /* ---- For all of them */
 
+/* Whether there is time left, and work before that end. */
+static inline bool may_go_on(const Searcher *searcher, uint64_t end) {
+    return searcher->dispatcher.work < end && !searcher->state->inconsistent &&
+           !control_says_stop(searcher->state->control);
+}
+
 /* Propagates with what every search may assume: exact linear bounds, and a turn for each angle. */
 supinf_status searcher_prepare(Searcher *searcher, double budget);
 /* Whether the residue has a solution for the component; and if `tight`, exact bounds for all that

@@ -103,9 +103,8 @@ static double measure(Fit *fit, bool assembles) {
         const Interval limits = fit->inner[fit->sparse->unknowns.items[j]];
         const double margin = 4 * fit->scales[j], x = fit->point.values[j];
         /* Limits that are far away must not pull towards their middle. */
-        const Interval near = interval_meet(
-            limits, plus(fit->sparse->state->values[fit->sparse->unknowns.items[j]].now,
-                         (Interval){margin, margin}));
+        const Interval near =
+            interval_meet(limits, plus(sparse_bounds(fit->sparse, j), (Interval){margin, margin}));
         if (limits.hi < INFINITY || limits.neg_lo < INFINITY)
             add_residual(fit, x, near, !(width_of(near) > 0), &(Rate){j, 1}, 1);
     }
@@ -169,7 +168,7 @@ static bool begin_fit(Fit *fit, double most_work) {
     fit->point.values = NEW(arena, double, fit->size);
     fit->scales = NEW(arena, double, fit->size);
     for (uint32_t j = 0; j < sparse->unknowns.count; j++)
-        set_start(fit, j, sparse->state->values[sparse->unknowns.items[j]].now);
+        set_start(fit, j, sparse_bounds(sparse, j));
     MatrixPlaces places = {0};
     for (size_t link = 0; link < sparse->stated; link++) {
         const Evaluator *evaluator =

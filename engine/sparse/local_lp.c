@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "engine/schedule/state.h"
-
 void local_lp_init(LocalLp *local, Arena *arena, const Sparse *sparse) {
     *local = (LocalLp){.evaluators = {sparse, arena, &local->work, NULL},
                        .lp = {.arena = arena,
@@ -107,8 +105,7 @@ void local_lp_write(LocalLp *local, const Neighbourhood *around) {
     local->bounds.count = 0;
     for (uint32_t i = 0; i < around->variables.count; i++) {
         map_put(arena, &local->column_of, around->variables.items[i], i);
-        PUSH(arena, local->bounds,
-             sparse->state->values[sparse->unknowns.items[around->variables.items[i]]].now);
+        PUSH(arena, local->bounds, sparse_bounds(sparse, around->variables.items[i]));
     }
     lp_start(&local->lp, local->bounds.items, local->bounds.count);
     for (size_t i = 0; i < around->links.count; i++)
@@ -122,12 +119,9 @@ bool local_lp_narrow(LocalLp *local, const Neighbourhood *around, Interval *core
         return true;
     }
     local_lp_write(local, around);
-    local->faces.count = 0;
-    for (uint32_t face = 0; face < 2 * around->core; face++)
-        PUSH(local->lp.arena, local->faces, face);
     const LpStatus status = lp_solve(&local->lp);
     const bool possible = status == LP_FEASIBLE
-                              ? lp_narrow(&local->lp, &local->faces, local->bounds.items,
+                              ? lp_narrow(&local->lp, around->core, local->bounds.items,
                                           NEAR_LOCAL_BOUND, sparse->state->control, UINT64_MAX)
                               : status != LP_PROVED_EMPTY;
     memcpy(core, local->bounds.items, around->core * sizeof *core);

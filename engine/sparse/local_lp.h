@@ -12,7 +12,6 @@ typedef struct {
     Lp lp;
     IndexMap column_of;               /* each variable */
     ARRAY(Interval) bounds, narrowed; /* of the columns; and of one constraint's nodes */
-    Indices faces;
 } LocalLp;
 
 void local_lp_init(LocalLp *local, Arena *arena, const Sparse *sparse);

@@ -1,7 +1,5 @@
 #include "engine/sparse/neighbourhoods.h"
 
-#include "engine/schedule/state.h"
-
 /* A mark is one more than the number of the search that has last met a variable or a link. */
 typedef struct {
     const Sparse *sparse;
@@ -12,8 +10,7 @@ typedef struct {
 } Finder;
 
 static bool can_narrow(const Sparse *sparse, uint32_t variable) {
-    return variable != NONE &&
-           !is_thin(sparse->state->values[sparse->unknowns.items[variable]].now);
+    return variable != NONE && !is_thin(sparse_bounds(sparse, variable));
 }
 
 /* Breadth first, until there are so many. It follows only a few links of a variable that has many.

@@ -8,10 +8,7 @@
 #include <suitesparse/amd.h>
 #include <suitesparse/ldl.h>
 
-/* Iterating is tried if so many steps cost half as much as factorising. It ends at that share of
- * the squared residual. */
-#define FEWEST_ITERATIONS 50
-#define LEFT_OF_ITERATION 1e-12
+#include "engine/system/tuning.h"
 
 static int by_number(const void *a, const void *b) {
     return (*(const int *)a > *(const int *)b) - (*(const int *)a < *(const int *)b);

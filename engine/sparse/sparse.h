@@ -4,6 +4,7 @@
  * are evaluated in it one at a time. So the memory is a few words for each operand. */
 #pragma once
 
+#include "engine/schedule/state.h"
 #include "engine/system/components.h"
 #include "engine/system/first_order.h"
 
@@ -31,6 +32,10 @@ typedef struct {
 } Sparse;
 
 void sparse_build(Sparse *sparse, Arena *arena, const State *state, const Contents *contents);
+
+static inline Interval sparse_bounds(const Sparse *sparse, size_t variable) {
+    return sparse->state->values[sparse->unknowns.items[variable]].now;
+}
 
 /* NONE for an operand that is no unknown. */
 static inline uint32_t variable_at(const Sparse *sparse, const Link *constraint, uint32_t operand) {

@@ -32,10 +32,6 @@ typedef struct Tightening {
     atomic_bool is_refuted;
 } Tightening;
 
-static Interval bounds_of(const Tightening *tightening, uint32_t variable) {
-    return tightening->state->values[tightening->sparse->unknowns.items[variable]].now;
-}
-
 static void take_neighbourhoods(void *context) {
     Worker *worker = context;
     Tightening *tightening = worker->tightening;
@@ -107,7 +103,8 @@ static void take_results(Tightening *tightening) {
         if (!tightening->seen[index])
             tightening->seen[index] = NEW(&tightening->of_size, Interval, around->variables.count);
         for (size_t k = 0; k < around->variables.count; k++)
-            tightening->seen[index][k] = bounds_of(tightening, around->variables.items[k]);
+            tightening->seen[index][k] =
+                sparse_bounds(tightening->sparse, around->variables.items[k]);
     }
     for (size_t i = 0; i < tightening->awake.count; i++) {
         const uint32_t index = tightening->awake.items[i];
@@ -130,7 +127,7 @@ static double mean_gain(const Tightening *tightening, const Indices *variables,
                         const Interval *before) {
     double sum = 0;
     for (size_t k = 0; k < variables->count; k++)
-        sum += gain_of(before[k], bounds_of(tightening, variables->items[k]));
+        sum += gain_of(before[k], sparse_bounds(tightening->sparse, variables->items[k]));
     return sum / (double)variables->count;
 }
 
@@ -182,7 +179,7 @@ static void run_sizes(void *context) {
     Indices all = {0};
     for (uint32_t j = 0; j < count; j++) PUSH(tightening->arena, all, j);
     for (uint32_t size = SMALLEST_NEIGHBOURHOOD;; size *= 2) {
-        for (uint32_t j = 0; j < count; j++) before[j] = bounds_of(tightening, j);
+        for (uint32_t j = 0; j < count; j++) before[j] = sparse_bounds(tightening->sparse, j);
         if (*tightening->work + COST_OF_SIZE * tightening->first_round > tightening->last_work)
             return;
         tightening->first_round = 0;

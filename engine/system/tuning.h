@@ -138,6 +138,8 @@
 #define MOST_HALVINGS_OF_STEP 10
 #define LEAST_LEFT_OF_COST    0.97  /* by a step, after which the ranges are widened */
 #define MOST_ENTRIES_OF_VARIABLE 200 /* in the normal equations, on average, with repeats */
+#define FEWEST_ITERATIONS     50    /* of conjugate gradients, that must cost under half a factorisation for them to be tried */
+#define LEFT_OF_ITERATION     1e-12 /* of the squared residual, at which they end */
 #define EQUATIONS_IN_BATCH    16    /* of the proof */
 
 /* ---- Shaving and voting */
