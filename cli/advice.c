@@ -6,7 +6,11 @@
 #define USUAL_GAP 0.01
 #define USUAL_BUDGET 1.0
 
-typedef bool Symptom(supinf_interval bounds, supinf_interval limits);
+/* Of an unknown that is at least so wide. */
+typedef struct {
+    bool (*is_shown)(supinf_interval bounds, supinf_interval limits);
+    double least_width;
+} Symptom;
 
 static bool is_unbounded(supinf_interval bounds, supinf_interval limits) {
     (void)limits;
@@ -19,11 +23,13 @@ static bool fills_its_limits(supinf_interval bounds, supinf_interval limits) {
 }
 
 /* Lists the unknowns that have the symptom, as in "a, b, c and 4 more", and counts them. */
-static size_t put_unknowns_with(Buffer *buffer, const Layout *layout, Box box, Symptom *symptom) {
+static size_t put_unknowns_with(Buffer *buffer, const Layout *layout, Box box, Symptom symptom) {
     enum { MOST_NAMED = 3 };
     size_t named[MOST_NAMED], count = 0;
     for (size_t i = 0; i < layout->unknown_count; i++) {
-        if (!symptom(box.bounds[i], supinf_limits(layout->network, i))) continue;
+        if (box.bounds[i].hi - box.bounds[i].lo < symptom.least_width ||
+            !symptom.is_shown(box.bounds[i], supinf_limits(layout->network, i)))
+            continue;
         if (count < MOST_NAMED) named[count] = i;
         count++;
     }
@@ -37,7 +43,7 @@ static size_t put_unknowns_with(Buffer *buffer, const Layout *layout, Box box, S
 }
 
 static bool advise_on_infinities(Buffer *buffer, const Layout *layout, Box box) {
-    const size_t count = put_unknowns_with(buffer, layout, box, is_unbounded);
+    const size_t count = put_unknowns_with(buffer, layout, box, (Symptom){is_unbounded, 0});
     if (count)
         put_format(buffer,
                    " %s unbounded. Give %s limits, or fix any scale or origin that the constraints "
@@ -46,8 +52,17 @@ static bool advise_on_infinities(Buffer *buffer, const Layout *layout, Box box) 
     return count;
 }
 
-static void advise_on_limits(Buffer *buffer, const Layout *layout, Box box) {
-    const size_t count = put_unknowns_with(buffer, layout, box, fills_its_limits);
+/* In a large network, limits that are narrower than the other results are measurements, such as an
+ * anchor's. */
+static void advise_on_limits(Buffer *buffer, const Layout *layout, Box box, bool is_large) {
+    double widest = 0;
+    for (size_t i = 0; i < layout->unknown_count && is_large; i++) {
+        const double width = box.bounds[i].hi - box.bounds[i].lo;
+        if (isfinite(width) && !fills_its_limits(box.bounds[i], supinf_limits(layout->network, i)))
+            widest = fmax(width, widest);
+    }
+    const size_t count =
+        put_unknowns_with(buffer, layout, box, (Symptom){fills_its_limits, widest});
     if (count)
         put_format(buffer,
                    " still %s. Narrower limits help the search, and so do measurements that fix "
@@ -80,8 +95,10 @@ void put_advice(Buffer *buffer, const Session *session, const Result *result) {
     const bool unbounded = advise_on_infinities(buffer, &session->layout, result->box);
     const bool too_large = supinf_was_too_large(session->state);
     if (too_large)
-        put(buffer, "A connected part is too large for one linear program. It was tightened piece "
-                    "by piece, so its gap is not known.\n");
+        put_format(buffer,
+                   "A connected part is too large for one linear program. It was tightened piece "
+                   "by piece%s.\n",
+                   isfinite(quality->gap) ? "" : ", so its gap is not known");
     if (quality->ending == SUPINF_OUT_OF_BUDGET)
         advise_on_budget(buffer, session->arguments, quality->gap);
     if (!quality->feasible)
@@ -91,5 +108,5 @@ void put_advice(Buffer *buffer, const Session *session, const Result *result) {
     else if (quality->ending == SUPINF_STALLED && !unbounded && !too_large)
         put(buffer, "No solution can be proved nearer to some bound, whatever the budget. Mark "
                     "equations that follow from others 'redundant', or accept a larger --gap.\n");
-    advise_on_limits(buffer, &session->layout, result->box);
+    advise_on_limits(buffer, &session->layout, result->box, too_large);
 }

@@ -15,7 +15,7 @@ Census compile(Model *model, LowerOptions options, Network *network) {
     extract_residue(model, encloser.kernels, network);
     name_formulas(model);
     merge_bounds(model, &encloser, !options.propagate_only);
-    solve_rotations(model);
+    solve_blocks(model, &encloser);
     solve_unbounded_linear(model);
     clear_denominators(model, &encloser);
     substitute_pairs(model);

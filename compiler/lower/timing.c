@@ -17,7 +17,7 @@ static void add_paths(Depth *depth, Depth first, Depth second) {
     depth->most = (uint32_t)max_size(depth->most, first.most + second.most);
 }
 
-static bool is_unknown(const Model *model, Operand operand) {
+static bool is_unknown_node(const Model *model, Operand operand) {
     return (operand.role == ROLE_VALUE || operand.role == ROLE_DELAYED) &&
            !term_is_fixed(model, operand.term);
 }
@@ -42,7 +42,7 @@ void wiring_add(Wiring *wiring, const Programmer *programmer, const Program *pro
     for (uint32_t round = 0; round < rounds; round++) {
         WiredBlock block = {(uint32_t)wiring->wires.count, 0, (uint32_t)min_size(latency, HORIZON)};
         for (uint32_t i = 0; i < program->inputs; i++) {
-            if (!is_unknown(model, program->operands.items[i])) continue;
+            if (!is_unknown_node(model, program->operands.items[i])) continue;
             const uint32_t value = bindings[i][round];
             PUSH(&model->arena, wiring->wires,
                  (Wire){value, (uint32_t)wiring->blocks.count, map_get(&wiring->last_wire, value)});
@@ -121,7 +121,7 @@ Delays guard_delays(Wiring *wiring, const Programmer *programmer, const Program 
     Arrival arrivals[MOST_REACHED];
     for (uint32_t round = 0; round < rounds; round++)
         for (uint32_t source = 0; source < program->inputs; source++) {
-            if (!is_unknown(model, operands[source])) continue;
+            if (!is_unknown_node(model, operands[source])) continue;
             follow_news(wiring, &model->arena, bindings[source][round], arrivals);
             Depth test = NO_PATH, value = NO_PATH;
             for (uint32_t i = 0; i < program->inputs; i++) {

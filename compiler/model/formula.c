@@ -137,8 +137,7 @@ static TermId bool_of(Model *model, TermId formula) {
     if (atom->kind != TERM_SIGNS || atom->payload != (POSITIVE | NOUGHT)) return NONE;
     const TermId id = term_add(model, atom->args[0], ONE);
     const Term *term = term_at(model, id);
-    if ((term->kind != TERM_UNKNOWN && term->kind != TERM_PORT) || !rounds_of(model, term->body))
-        return NONE;
+    if (!is_unknown(term) || !rounds_of(model, term->body)) return NONE;
     return model->kinds.items[unknown_in_round(model, term, term->body, 0)] == VALUE_BOOLEAN ? id
                                                                                              : NONE;
 }

@@ -129,7 +129,7 @@ const char **spell_terms(Model *model, Namer *name, const void *context) {
             speller.aliases[model->aliases.items[i].term] = model->aliases.items[i].name;
     for (TermId id = 0; id < model->terms.keys.count; id++) {
         const Term *term = term_at(model, id);
-        if (term->kind == TERM_UNKNOWN || term->kind == TERM_PORT) {
+        if (is_unknown(term)) {
             speller.texts[id] =
                 rounds_of(model, term->body)
                     ? name(context, &model->arena, unknown_in_round(model, term, term->body, 0))

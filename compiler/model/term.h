@@ -87,9 +87,13 @@ static inline const Column *column_of(const Model *model, const Term *term) {
     return &model->columns.items[term->payload];
 }
 
+static inline bool is_unknown(const Term *term) {
+    return term->kind == TERM_UNKNOWN || term->kind == TERM_PORT;
+}
+
 /* The number that stands for an angle. It occurs only where its turns do not matter. */
 static inline bool is_angle(const Term *term) {
-    return (term->kind == TERM_UNKNOWN || term->kind == TERM_PORT) && term->op == OP_WRAP;
+    return is_unknown(term) && term->op == OP_WRAP;
 }
 
 /* The unknown that a TERM_UNKNOWN or TERM_PORT is in a round of `body`. */

@@ -122,8 +122,7 @@ static void merge_in_body(Model *model, uint32_t body, IndexMap places[2], bool 
 static bool is_function_of_unknown(const Model *model, TermId id) {
     const Term *term = term_at(model, id);
     if (is_formula(term) || term->count != 1) return false;
-    const TermKind kind = term_at(model, term->args[0])->kind;
-    return kind == TERM_UNKNOWN || kind == TERM_PORT;
+    return is_unknown(term_at(model, term->args[0]));
 }
 
 /* The search reads a hint only together with its round, and supposing that that holds. */

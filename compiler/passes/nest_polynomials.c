@@ -32,7 +32,7 @@ static TermId unbounded_base(const Model *model, uint32_t body, TermId id, unsig
     }
     if (!term_applies(term, OP_POWN)) return NONE;
     const Term *base = term_at(model, term->args[0]);
-    if (base->kind != TERM_UNKNOWN && base->kind != TERM_PORT) return NONE;
+    if (!is_unknown(base)) return NONE;
     const Interval limits = model->limits.items[unknown_in_round(model, base, body, 0)];
     return limits.neg_lo == INFINITY || limits.hi == INFINITY ? term->args[0] : NONE;
 }

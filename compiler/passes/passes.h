@@ -27,8 +27,9 @@ void name_formulas(Model *model);
  * marked as redundant. After that the marks mean nothing. */
 void merge_bounds(Model *model, Encloser *encloser, bool as_stated);
 
-/* Adds the solution of each pair of constraints that turn one vector, for its two parts. */
-void solve_rotations(Model *model);
+/* Adds the solution of two or three constraints that are linear in the parts of one vector, such as
+ * a step that is turned by an unknown heading. */
+void solve_blocks(Model *model, Encloser *encloser);
 
 /* Bounds the unknowns that have no limits by the stated linear constraints, with an exact simplex.
  * Floating point cannot, since a rounding error times an unbounded unknown is unbounded.

@@ -24,10 +24,6 @@ typedef struct {
     Tableau tableau;
 } Gathering;
 
-static bool is_unknown(const Term *term) {
-    return term->kind == TERM_UNKNOWN || term->kind == TERM_PORT;
-}
-
 static bool is_exact(const Model *model, TermId term) {
     return !term_has(model, term, HAS_UNKNOWN | HAS_PARAM | HAS_RANGE);
 }

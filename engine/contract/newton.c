@@ -271,6 +271,7 @@ static bool approach(Newton *newton, double *point, const Interval *limits, Inte
                             v_max(room, 0),
                         scale) +
                       least;
+        if (newton->is_spared && newton->is_spared[j]) newton->weights[j] *= WEIGHT_OF_SPARED;
     }
     evaluate_values(newton->evaluation, box, point);
     evaluate_slopes(newton->evaluation);

@@ -13,6 +13,8 @@ typedef struct {
     Indices solved;    /* and the variable that each is solved for */
     bool *is_solved;   /* for each variable */
     bool *granted;     /* for each atom, whether it is one of the rows */
+    const bool
+        *is_spared; /* if set, the variables that `newton_certify` solves for only if it must */
 
     size_t variables; /* in the last step on a box */
     size_t stride, room;

@@ -294,3 +294,14 @@ void lifting_refresh(Lifting *lifting, const State *state, const Interval *inner
                          datum(column, (uint32_t)min_size(i, family->rounds - 1), state, inner));
         }
 }
+
+Indices lifting_excused(Arena *arena, const Lifting *lifting) {
+    Indices excuses = {0};
+    for (size_t i = 0; lifting && i < lifting->families.count; i++) {
+        const Family *family = &lifting->families.items[i];
+        for (uint32_t group = 0; group < family->groups; group++)
+            FOR_EACH_LANE (lane, lifting->excused[family->first_group + group])
+                PUSH(arena, excuses, family->excuses[group * LANES + lane]);
+    }
+    return excuses;
+}

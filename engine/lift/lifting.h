@@ -76,6 +76,9 @@ void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, C
 /* After `problem_refresh`. */
 void lifting_refresh(Lifting *lifting, const State *state, const Interval *inner);
 
+/* The running network's excuses of the rounds that are known to fail. */
+Indices lifting_excused(Arena *arena, const Lifting *lifting);
+
 static inline bool tolerates(const Problem *problem) {
     return problem->lifting && problem->lifting->allowances.count > 1;
 }

@@ -18,7 +18,9 @@ bool is_crowded(Crowding *crowding) {
         clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used))
         return false;
     const Crowding before = *crowding;
-    *crowding = (Crowding){now, (double)used.tv_sec + 1e-9 * (double)used.tv_nsec, usage.ru_nivcsw};
-    return before.since > 0 && crowding->preemptions > before.preemptions &&
-           crowding->used - before.used < LEAST_SHARE * (now - before.since);
+    *crowding =
+        (Crowding){now, (double)used.tv_sec + 1e-9 * (double)used.tv_nsec, usage.ru_nivcsw, false};
+    crowding->was_short = before.since > 0 && crowding->preemptions > before.preemptions &&
+                          crowding->used - before.used < LEAST_SHARE * (now - before.since);
+    return crowding->was_short && before.was_short;
 }

@@ -8,6 +8,7 @@
 typedef struct {
     double since, used; /* the time, and the thread's processor time then */
     long preemptions;
+    bool was_short; /* of time, in the last stretch; one such stretch happens on an idle machine */
 } Crowding;
 
 /* Cheap enough to ask after every task. After a pause, start again from zero. */

@@ -98,12 +98,7 @@ Interval *box_of_part(Arena *arena, const Part *part, const Problem *problem, co
         whole[j] = problem->state->values[part->values[j]].now;
     for (uint32_t j = 0; j < problem->unknowns; j++)
         set_value(part, whole, problem->global.items[j], box[j]);
-    const Lifting *lifting = problem->lifting;
-    for (size_t i = 0; lifting && i < lifting->families.count; i++) {
-        const Family *family = &lifting->families.items[i];
-        for (uint32_t group = 0; group < family->groups; group++)
-            FOR_EACH_LANE (lane, lifting->excused[family->first_group + group])
-                set_value(part, whole, family->excuses[group * LANES + lane], exactly(1));
-    }
+    const Indices excuses = lifting_excused(arena, problem->lifting);
+    for (size_t i = 0; i < excuses.count; i++) set_value(part, whole, excuses.items[i], exactly(1));
     return whole;
 }

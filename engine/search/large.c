@@ -53,7 +53,7 @@ static SparseResult bound_one(Searcher *searcher, uint32_t component, uint64_t b
     const uint64_t start = *work;
     const Contents contents = component_contents(arena, &searcher->components, component);
     Sparse sparse;
-    sparse_build(&sparse, arena, searcher->state, &contents);
+    sparse_build(&sparse, arena, &searcher->sparse_index, component, &contents);
     SparseResult found = {.has_run = true};
     Interval *before = NEW(arena, Interval, sparse.unknowns.count);
     for (size_t j = 0; j < sparse.unknowns.count; j++) before[j] = sparse_bounds(&sparse, j);
@@ -82,6 +82,8 @@ void bound_large(Searcher *searcher, double budget, bool seeks_solution) {
     for (uint32_t c = 0; c < components->count; c++)
         if ((found[c].has_run = is_large(searcher, c)))
             total += group_size(components->occurrences, c);
+    if (total && !searcher->sparse_index.state)
+        searcher->sparse_index = sparse_index(&searcher->arena, searcher->state, components);
     for (uint32_t c = 0; c < components->count && total && !searcher->state->inconsistent &&
                          !control_says_stop(searcher->state->control);
          c++) {

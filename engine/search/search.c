@@ -61,16 +61,20 @@ static supinf_status propagate_with_exact_bounds(Searcher *searcher) {
     return state_propagate(state, searcher->dispatcher.threads);
 }
 
-supinf_status searcher_prepare(Searcher *searcher, double budget) {
+/* Passes on a status that is not OK. */
+static supinf_status cut_angles(Searcher *searcher, supinf_status status, double budget) {
     State *state = searcher->state;
     const Network *network = state->network;
-    const supinf_status status = propagate_with_exact_bounds(searcher);
     for (uint32_t value = 0; value < network->limits.count && status == SUPINF_OK; value++)
         if (network->kinds.items[value] == VALUE_CUT && state->values[value].now.hi == INFINITY)
             state_narrow(state, value, interval(-INFINITY, LAST_CUT));
     return status == SUPINF_OK
                ? propagate_exactly(searcher->exact, searcher->dispatcher.threads, budget)
                : status;
+}
+
+supinf_status searcher_prepare(Searcher *searcher, double budget) {
+    return cut_angles(searcher, propagate_with_exact_bounds(searcher), budget);
 }
 
 static void build_problem(Searcher *searcher, LoadedProblem *loaded, Contents contents) {
@@ -152,14 +156,6 @@ static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_
     return true;
 }
 
-static void keep_excuses(State *state, const Lifting *lifting) {
-    for (const Family *family = lifting->families.items;
-         family < lifting->families.items + lifting->families.count; family++)
-        for (uint32_t group = 0; group < family->groups; group++)
-            FOR_EACH_LANE (lane, lifting->excused[family->first_group + group])
-                state_meet(state, family->excuses[group * LANES + lane], exactly(1));
-}
-
 /* Narrows the state by what it finds. */
 static FaceResult bound_problem(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
     State *state = searcher->state;
@@ -170,7 +166,9 @@ static FaceResult bound_problem(Searcher *searcher, LoadedProblem *loaded, FaceG
     }
     for (uint32_t j = 0; j < loaded->problem.unknowns && !result.empty; j++)
         state_meet(state, loaded->problem.global.items[j], result.hull[j]);
-    if (tolerates(&loaded->problem) && !result.empty) keep_excuses(state, loaded->problem.lifting);
+    const Indices excuses = lifting_excused(&searcher->scratch, loaded->problem.lifting);
+    for (size_t i = 0; i < excuses.count && !result.empty; i++)
+        state_meet(state, excuses.items[i], exactly(1));
     return result;
 }
 
@@ -255,9 +253,10 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     searcher->dispatcher.work = 0;
     searcher->was_too_large = false;
     /* This comes before the angles get their last cuts, since it finds them better ones. */
-    if (propagate_with_exact_bounds(searcher) == SUPINF_OK)
-        bound_large(searcher, budget, settings->level == SUPINF_SEARCH);
-    const supinf_status status = searcher_prepare(searcher, settings->budget);
+    supinf_status status = propagate_with_exact_bounds(searcher);
+    if (status == SUPINF_OK) bound_large(searcher, budget, settings->level == SUPINF_SEARCH);
+    status =
+        cut_angles(searcher, state->inconsistent ? SUPINF_INCONSISTENT : status, settings->budget);
     if (status != SUPINF_OK) return status;
 
     supinf_quality found = {0, SUPINF_CONVERGED, true};

@@ -6,6 +6,7 @@
 
 #include "engine/search/branch.h"
 #include "engine/search/witness.h"
+#include "engine/sparse/sparse.h"
 
 typedef struct {
     supinf_level level;
@@ -41,8 +42,9 @@ typedef struct {
     Interval *inner;
     LoadedProblem *problems; /* kept between runs if they are few; otherwise one is reused */
     size_t problem_count;
-    LoadedProblem part;   /* of a problem, while that is being bounded */
-    SparseResult *sparse; /* for each component, in the last `search_bounds` */
+    LoadedProblem part;       /* of a problem, while that is being bounded */
+    SparseIndex sparse_index; /* zero until a component is large */
+    SparseResult *sparse;     /* for each component, in the last `search_bounds` */
     bool
         was_too_large; /* and whether that has left a method out of a part that has not converged */
 } Searcher;

@@ -13,6 +13,8 @@ typedef struct {
     Point point;
     Interval *boxes; /* of each variable */
     bool *is_settled;
+    uint32_t
+        *uses_left; /* by equations in later batches, to which its box would pass on its width */
     Interner links; /* those with equations, by their occurrences */
     Indices link_of;
 
@@ -36,6 +38,7 @@ static void list_variables(Proof *proof) {
         const Link *link = &sparse->constraints.items[proof->batch.items[i]];
         for (uint32_t k = 0; k < link->occurrence.relation->width; k++) {
             const uint32_t j = variable_at(sparse, link, k);
+            if (j != NONE) proof->uses_left[j]--;
             if (j == NONE || proof->is_settled[j]) continue;
             proof->is_settled[j] = true;
             map_put(proof->evaluators->arena, &proof->local, sparse->unknowns.items[j],
@@ -76,6 +79,10 @@ static bool prove_batch(Proof *proof) {
     evaluation_init(&evaluation, arena, &system, sparse->state->control, proof->evaluators->work);
     evaluation_setup(&evaluation, given_to_batch, proof);
     newton_init(&newton, arena, &evaluation);
+    bool *is_spared = NEW(arena, bool, size + 1);
+    for (uint32_t j = 0; j < unknowns; j++)
+        is_spared[j] = proof->uses_left[proof->variables.items[j]];
+    newton.is_spared = is_spared;
     evaluate_values(&evaluation, box, point);
     activate_nearest(&evaluation);
     *proof->evaluators->work += 300 * system.graph.nodes.count;
@@ -165,11 +172,19 @@ bool certify_point(Evaluators *evaluators, const Interval *inner, Point point) {
                    point,
                    NEW(arena, Interval, count),
                    NEW(arena, bool, count),
+                   NEW(arena, uint32_t, count),
                    .scratch = {.failure = arena->failure},
                    .holds = true};
     for (size_t j = 0; j < count; j++)
         proof.boxes[j] = exactly(point.values[j] =
                                      clamped_to(point.values[j], inner[sparse->unknowns.items[j]]));
+    for (size_t link = 0; link < sparse->stated; link++)
+        for (uint32_t k = 0; has_equation(sparse, link) &&
+                             k < sparse->constraints.items[link].occurrence.relation->width;
+             k++) {
+            const uint32_t j = variable_at(sparse, &sparse->constraints.items[link], k);
+            if (j != NONE) proof.uses_left[j]++;
+        }
     const supinf_status status = attempt(arena->failure, prove_equations, &proof, NULL);
     arena_free(&proof.scratch);
     if (status != SUPINF_OK) fail_as_recorded(arena->failure);

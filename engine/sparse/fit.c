@@ -11,6 +11,7 @@ typedef struct {
     const Sparse *sparse;
     const Interval *inner;
     Point point;
+    size_t links; /* the first so many */
     uint32_t size;
     double *scales;
     Normal normal;
@@ -108,7 +109,7 @@ static double measure(Fit *fit, bool assembles) {
         if (limits.hi < INFINITY || limits.neg_lo < INFINITY)
             add_residual(fit, x, near, !(width_of(near) > 0), &(Rate){j, 1}, 1);
     }
-    for (size_t link = 0; link < fit->sparse->stated; link++) add_link(fit, link);
+    for (size_t link = 0; link < fit->links; link++) add_link(fit, link);
     return fit->cost;
 }
 
@@ -158,19 +159,19 @@ static bool list_places(const Fit *fit, size_t link, const System *system, Matri
 static bool begin_fit(Fit *fit, double most_work) {
     const Sparse *sparse = fit->sparse;
     Arena *arena = fit->evaluators->arena;
-    uint32_t *first = fit->point.first_range = NEW(arena, uint32_t, sparse->stated + 1);
+    uint32_t *first = fit->point.first_range = NEW(arena, uint32_t, fit->links + 1);
     first[0] = (uint32_t)sparse->unknowns.count;
-    for (size_t link = 0; link < sparse->stated; link++)
+    for (size_t link = 0; link < fit->links; link++)
         first[link + 1] =
             first[link] + (uint32_t)sparse->patterns.items[sparse->constraints.items[link].pattern]
                               ->system.ranges.count;
-    fit->size = first[sparse->stated];
+    fit->size = first[fit->links];
     fit->point.values = NEW(arena, double, fit->size);
     fit->scales = NEW(arena, double, fit->size);
     for (uint32_t j = 0; j < sparse->unknowns.count; j++)
         set_start(fit, j, sparse_bounds(sparse, j));
     MatrixPlaces places = {0};
-    for (size_t link = 0; link < sparse->stated; link++) {
+    for (size_t link = 0; link < fit->links; link++) {
         const Evaluator *evaluator =
             evaluator_for(fit->evaluators, &sparse->constraints.items[link]);
         const System *system = evaluator->evaluation.system;
@@ -183,9 +184,10 @@ static bool begin_fit(Fit *fit, double most_work) {
     return fits;
 }
 
-bool fit_point(Evaluators *evaluators, const Interval *inner, uint64_t last_work, Point *point) {
+static bool fit_links(Evaluators *evaluators, size_t links, const Interval *inner,
+                      uint64_t last_work, Point *point) {
     static const double shares[] = {0, 0.7, 0.9, 0.98, 0.998, 0.99995};
-    Fit fit = {evaluators, evaluators->sparse, .inner = inner};
+    Fit fit = {evaluators, evaluators->sparse, .inner = inner, .links = links};
     if (*evaluators->work >= last_work || !begin_fit(&fit, (double)(last_work - *evaluators->work)))
         return false;
     double *start = NEW(evaluators->arena, double, fit.size);
@@ -200,4 +202,13 @@ bool fit_point(Evaluators *evaluators, const Interval *inner, uint64_t last_work
     }
     *point = fit.point;
     return fit.holds;
+}
+
+/* A squared residual has no slope at its middle, so the steps may stall on it. What the compiler
+ * has derived from it has one. */
+bool fit_point(Evaluators *evaluators, const Interval *inner, uint64_t last_work, Point *point) {
+    const Sparse *sparse = evaluators->sparse;
+    return fit_links(evaluators, sparse->stated, inner, last_work, point) ||
+           (sparse->constraints.count > sparse->stated &&
+            fit_links(evaluators, sparse->constraints.count, inner, last_work, point));
 }

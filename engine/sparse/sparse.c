@@ -71,16 +71,29 @@ static void add_link(Builder *builder, Occurrence occurrence) {
     PUSH(builder->arena, builder->sparse->constraints, link);
 }
 
-static void add_consequences(Builder *builder) {
-    const Network *network = builder->sparse->state->network;
+SparseIndex sparse_index(Arena *arena, const State *state, const Components *components) {
+    const Network *network = state->network;
+    const Grouping unknowns = components->unknowns;
+    SparseIndex index = {state, NEW(arena, uint32_t, network->limits.count),
+                         NEW(arena, Occurrences, components->count)};
+    uint32_t *component_of = NEW(arena, uint32_t, network->limits.count);
+    for (size_t value = 0; value < network->limits.count; value++)
+        index.variable_of[value] = component_of[value] = NONE;
+    for (uint32_t c = 0; c < components->count; c++)
+        for (uint32_t j = 0; j < group_size(unknowns, c); j++) {
+            index.variable_of[unknowns.members[unknowns.first[c] + j]] = j;
+            component_of[unknowns.members[unknowns.first[c] + j]] = c;
+        }
     for (size_t i = 0; i < network->consequences.count; i++)
         for (uint32_t round = 0; round < network->consequences.items[i].rounds; round++) {
-            const Link link = {{network, &network->consequences.items[i], round, NULL}, 0};
-            bool belongs = false;
-            for (uint32_t k = 0; k < link.occurrence.relation->width; k++)
-                belongs |= variable_at(builder->sparse, &link, k) != NONE;
-            if (belongs) add_link(builder, link.occurrence);
+            const Occurrence occurrence = {network, &network->consequences.items[i], round, NULL};
+            uint32_t component = NONE;
+            for (uint32_t k = 0; k < occurrence.relation->width && component == NONE; k++)
+                if (occurrence_value(&occurrence, k) != NONE)
+                    component = component_of[occurrence_value(&occurrence, k)];
+            if (component != NONE) PUSH(arena, index.consequences[component], occurrence);
         }
+    return index;
 }
 
 /* The first pass counts, and the second fills in. */
@@ -101,20 +114,17 @@ static void find_naming(Sparse *sparse, Arena *arena) {
     }
 }
 
-void sparse_build(Sparse *sparse, Arena *arena, const State *state, const Contents *contents) {
-    *sparse = (Sparse){state, contents->unknowns,
-                       .variable_of = NEW(arena, uint32_t, state->network->limits.count)};
-    for (size_t value = 0; value < state->network->limits.count; value++)
-        sparse->variable_of[value] = NONE;
-    for (uint32_t j = 0; j < sparse->unknowns.count; j++)
-        sparse->variable_of[sparse->unknowns.items[j]] = j;
+void sparse_build(Sparse *sparse, Arena *arena, const SparseIndex *index, uint32_t component,
+                  const Contents *contents) {
+    *sparse = (Sparse){index->state, contents->unknowns, .variable_of = index->variable_of};
     Builder builder = {.sparse = sparse, .arena = arena};
     RESERVE(arena, sparse->constraints, contents->occurrences.count);
     for (size_t i = 0; i < contents->occurrences.count; i++)
         if (!contents->occurrences.items[i].relation->is_hint)
             add_link(&builder, contents->occurrences.items[i]);
     sparse->stated = sparse->constraints.count;
-    add_consequences(&builder);
+    for (size_t i = 0; i < index->consequences[component].count; i++)
+        add_link(&builder, index->consequences[component].items[i]);
     find_naming(sparse, arena);
 }
 

@@ -23,15 +23,24 @@ typedef struct {
 /* A variable is an unknown's place in `unknowns`. */
 typedef struct {
     const State *state;
-    Indices unknowns;      /* of the running network */
-    uint32_t *variable_of; /* each of its values, or NONE */
+    Indices unknowns;            /* of the running network */
+    const uint32_t *variable_of; /* each of its values, or NONE */
     ARRAY(Link) constraints;
     size_t stated; /* the first so many; the rest follow from those */
     ARRAY(Pattern *) patterns;
     Grouping naming; /* for each variable, the constraints that do */
 } Sparse;
 
-void sparse_build(Sparse *sparse, Arena *arena, const State *state, const Contents *contents);
+/* What all the components' graphs share, so that each costs only its own size. */
+typedef struct {
+    const State *state;
+    uint32_t *variable_of;     /* each value of the network: its place in its component, or NONE */
+    Occurrences *consequences; /* of each component */
+} SparseIndex;
+
+SparseIndex sparse_index(Arena *arena, const State *state, const Components *components);
+void sparse_build(Sparse *sparse, Arena *arena, const SparseIndex *index, uint32_t component,
+                  const Contents *contents);
 
 static inline Interval sparse_bounds(const Sparse *sparse, size_t variable) {
     return sparse->state->values[sparse->unknowns.items[variable]].now;

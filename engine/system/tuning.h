@@ -139,7 +139,7 @@
 #define LEAST_LEFT_OF_COST    0.97  /* by a step, after which the ranges are widened */
 #define MOST_ENTRIES_OF_VARIABLE 200 /* in the normal equations, on average, with repeats */
 #define FEWEST_ITERATIONS     50    /* of conjugate gradients, that must cost under half a factorisation for them to be tried */
-#define LEFT_OF_ITERATION     1e-12 /* of the squared residual, at which they end */
+#define LEFT_OF_ITERATION     1e-8  /* of the squared residual, at which they end; the next step makes up the rest */
 #define EQUATIONS_IN_BATCH    16    /* of the proof */
 
 /* ---- Shaving and voting */
@@ -174,6 +174,7 @@
 #define SHRINK_AT_REST        0.04 /* the same with rounds, once the aim has stopped moving */
 #define LEAST_PROGRESS        5    /* margins, for which a solution is moved again */
 #define ROOM_IN_PROOF         1000 /* how much less Newton's method minds a limit than its distance */
+#define WEIGHT_OF_SPARED      1e-4 /* in its choice of a variable that later proofs depend on */
 #define MARGIN_IN_DESCENT     0.1  /* the same for the local solver, which should end well inside */
 #define MOST_DESCENT_STEPS    20   /* from one start; another start does better than more steps */
 #define ROUNDS_IN_DESCENT     48   /* of a family, about, that it looks at */

@@ -35,7 +35,8 @@ static void write_whole(Trial *trial, Sparse *sparse, LocalLp *local) {
             largest = c;
     const Contents contents = component_contents(arena, &components, largest);
     const FloatMode mode = float_mode_enter();
-    sparse_build(sparse, arena, state, &contents);
+    const SparseIndex index = sparse_index(arena, state, &components);
+    sparse_build(sparse, arena, &index, largest, &contents);
     Neighbourhood all = {0};
     for (uint32_t j = 0; j < sparse->unknowns.count; j++) PUSH(arena, all.variables, j);
     for (uint32_t i = 0; i < sparse->constraints.count; i++) PUSH(arena, all.links, i);

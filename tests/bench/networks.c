@@ -11,26 +11,51 @@
 
 enum { TURNS = 3, STEREO_ROWS = 500000 };
 
-/* The median seconds of our build on one thread and on two. A `stale` file is removed before each
- * run. */
-static void time_ours(char *const arguments[], const char *stale, size_t turns, double seconds[2]) {
-    double samples[2][2 * ROUNDS + 1];
-    char *words[12] = {NULL};
-    size_t count = 0;
-    for (; arguments[count]; count++) words[count] = arguments[count];
-    for (size_t turn = 0; turn < 2 * turns; turn++) {
-        words[count] = thread_flags[turn % 2];
-        if (stale) unlink(stale);
-        const Finish finish = run_supinf(OURS, INFINITY, words);
-        check(!finish.code, arguments[1]);
-        samples[turn % 2][turn / 2] = finish.seconds;
+/* Two runs at once show what the machine allows two threads. The second has its own `output`. */
+static double seconds_of_pair(char *words[], const char *output, bool is_fresh) {
+    Path program = built(OURS, "supinf"), second = scratch("second-output");
+    if (is_fresh) unlink(second.text);
+    const double start = seconds_now();
+    const pid_t child = fork();
+    check(child >= 0, "starting a second run");
+    if (!child) {
+        char *own[16] = {program.text};
+        for (size_t i = 0; words[i]; i++) own[i + 1] = words[i] == output ? second.text : words[i];
+        _exit(run_for(INFINITY, scratch("second-printed").text, own).code != 0);
     }
-    for (int i = 0; i < 2; i++) seconds[i] = median(samples[i], turns);
+    int status = run_supinf(OURS, INFINITY, words).code;
+    check(!status && waitpid(child, &status, 0) == child && !status, words[1]);
+    return seconds_now() - start;
+}
+
+/* The median seconds of our build on one thread, on two, and if there are three `ways`, as a pair
+ * of runs on one each. If `is_fresh`, the file after --output is removed before each run. */
+static void time_ours(char *const arguments[], bool is_fresh, size_t turns, double *seconds,
+                      size_t ways) {
+    double samples[3][2 * ROUNDS + 1];
+    char *words[12] = {NULL};
+    const char *output = NULL;
+    size_t count = 0;
+    for (; arguments[count]; count++) {
+        words[count] = arguments[count];
+        if (!strcmp(words[count], "--output")) output = arguments[count + 1];
+    }
+    for (size_t turn = 0; turn < ways * turns; turn++) {
+        const size_t way = turn % ways;
+        words[count] = thread_flags[way == 1];
+        if (is_fresh) unlink(output);
+        const Finish finish = way == 2
+                                  ? (Finish){.seconds = seconds_of_pair(words, output, is_fresh)}
+                                  : run_supinf(OURS, INFINITY, words);
+        check(!finish.code, arguments[1]);
+        samples[way][turn / ways] = finish.seconds;
+    }
+    for (size_t i = 0; i < ways; i++) seconds[i] = median(samples[i], turns);
 }
 
 static void print_job(const char *name, const char *path) {
     double seconds[2];
-    time_ours((char *[]){"bound", (char *)path, "--format=json", NULL}, NULL, TURNS, seconds);
+    time_ours((char *[]){"bound", (char *)path, "--format=json", NULL}, false, TURNS, seconds, 2);
     print_row("%s | %s | %.2f | %.0f | %.0f | %.2f", name,
               lines_with(output_of(OURS).text, "\"feasible\"") ? "yes" : "no",
               job_widths(OURS, path_in(path_in(JOBS, name).text, "inner.csv").text).mean,
@@ -52,26 +77,26 @@ static void print_jobs(FILE *list) {
     for_each_job(list, print_alternatives);
 }
 
-static void print_shared(const char *name, char *const arguments[], const char *stale,
-                         size_t turns) {
-    double alone[2], beside[2];
-    time_ours(arguments, stale, turns, alone);
+static void print_shared(const char *name, char *const arguments[], bool is_fresh, size_t turns) {
+    double alone[3], beside[2];
+    time_ours(arguments, is_fresh, turns, alone, 3);
     const pid_t busy = fork();
     check(busy >= 0, "starting a busy process");
     if (!busy) {
         alarm(120); /* in case the benchmark fails before it can end this */
         for (volatile unsigned spins = 0;; spins++) continue;
     }
-    time_ours(arguments, stale, turns, beside);
+    time_ours(arguments, is_fresh, turns, beside, 2);
     kill(busy, SIGKILL);
     waitpid(busy, NULL, 0);
-    print_row("%s | %.2f | %.2f", name, alone[0] / alone[1], beside[0] / beside[1]);
+    print_row("%s | %.2f | %.2f | %.2f", name, alone[0] / alone[1], 2 * alone[0] / alone[2],
+              beside[0] / beside[1]);
 }
 
 void bench_networks(void) {
     FILE *list = fopen(JOBS "/jobs.csv", "r");
     if (list) print_jobs(list);
-    start_table("sharing", "task | speed-up | beside a busy process");
+    start_table("sharing", "task | speed-up | of two separate runs | beside a busy process");
     Path rows = scratch("stereo.csv"), bounds = scratch("stereo-bounds.csv");
     repeat_rows("examples/stereo/stereo.csv", rows.text, STEREO_ROWS);
     char *stereo[] = {"bound",
@@ -83,11 +108,11 @@ void bench_networks(void) {
                       "--output",
                       bounds.text,
                       NULL};
-    print_shared("the stereo batch, with `--output`", stereo, bounds.text, 2 * ROUNDS + 1);
-    print_shared("the same, replacing the last output", stereo, NULL, 2 * ROUNDS + 1);
+    print_shared("the stereo batch, with `--output`", stereo, true, 2 * ROUNDS + 1);
+    print_shared("the same, replacing the last output", stereo, false, 2 * ROUNDS + 1);
     if (!list) return;
     print_shared("sensors-900",
-                 (char *[]){"bound", JOBS "/sensors-900/model.si", "--format=json", NULL}, NULL,
+                 (char *[]){"bound", JOBS "/sensors-900/model.si", "--format=json", NULL}, false,
                  ROUNDS);
     fclose(list);
 }

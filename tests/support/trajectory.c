@@ -20,7 +20,20 @@ static const char *const odometry[ODOMETRY_FORMS] = {
     "let c = cos(th[i]), s = sin(th[i]);\n"
     "s * x[i] - s * x[j] + c * y[j] - c * y[i] - o.left in [-e, e];\n"
     "th[i] = th[j] - o.turn +/- t;\n"
-    "o.ahead - (c * x[j] - c * x[i] + s * y[j] - s * y[i]) in [-e, e];"};
+    "o.ahead - (c * x[j] - c * x[i] + s * y[j] - s * y[i]) in [-e, e];",
+    "let dx = x[j] - x[i], dy = y[j] - y[i]; th[j] = th[i] + o.turn +/- t;\n"
+    "abs(cos(th[i]) * dx + sin(th[i]) * dy - o.ahead) <= e;\n"
+    "(cos(th[i]) * dy - sin(th[i]) * dx - o.left)^2 <= e^2;",
+    "let dx = x[j] - x[i], dy = y[j] - y[i]; th[j] = th[i] + o.turn +/- t;\n"
+    "real c, s; c = cos(th[i]); s = sin(th[i]);\n"
+    "c * dx + s * dy = o.ahead +/- e; c * dy - s * dx = o.left +/- e;",
+    "let dx = x[j] - x[i], dy = y[j] - y[i]; th[j] = th[i] + o.turn +/- t;\n"
+    "real u in [-e, e], v in [-e, e];\n"
+    "u = cos(th[i]) * dx + sin(th[i]) * dy - o.ahead; v = cos(th[i]) * dy - sin(th[i]) * dx - "
+    "o.left;",
+    "let dx = x[j] - x[i], dy = y[j] - y[i]; th[j] = th[i] + o.turn +/- t;\n"
+    "max(abs(cos(th[i]) * dx + sin(th[i]) * dy - o.ahead) / e,\n"
+    "    ((cos(th[i]) * dy - sin(th[i]) * dx - o.left) / e)^2) <= 1;"};
 
 static FILE *create(const char *folder, const char *name) {
     char path[PATH_MAX];

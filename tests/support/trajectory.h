@@ -10,6 +10,10 @@ typedef enum {
     AS_RESIDUAL,
     AS_FORWARDS,
     AS_MULTIPLIED_OUT,
+    AS_SIZES,
+    AS_NAMED_WAVES,
+    AS_NAMED_ERRORS,
+    AS_WEIGHTED,
     ODOMETRY_FORMS
 } OdometryForm;
 

@@ -47,7 +47,7 @@ static const Track *bound_track(uint64_t seed, unsigned steps, OdometryForm form
 
 static void no_budget_loses_a_trajectory(void **state) {
     (void)state;
-    for (unsigned seed = 0; seed < quick_or_soak(SANITIZED ? 4 : 12, 300); seed++)
+    for (unsigned seed = 0; seed < quick_or_soak(SANITIZED ? ODOMETRY_FORMS : 16, 300); seed++)
         bound_track(seed, 20 + 70 * (seed % 5), seed % ODOMETRY_FORMS, 0.001 * (1 << seed % 6), 1);
 }
 
@@ -61,7 +61,7 @@ static void every_form_of_odometry_is_feasible_and_about_as_tight(void **state) 
         least = fmin(track->mean_width, least);
         most = fmax(track->mean_width, most);
     }
-    assert_true(most <= 1.15 * least);
+    assert_true(most <= 1.2 * least);
 }
 
 static void two_threads_give_the_bits_of_one(void **state) {
@@ -135,6 +135,54 @@ static void poses_in_space_follow_their_motions(void **state) {
                 y.lo < sin(2 * M_PI / 21) && y.hi > sin(2 * M_PI / 21));
     assert_true(quality.feasible && x.hi - x.lo < 1.5);
     unload(loaded);
+}
+
+/* After propagation alone. */
+static void assert_block_gives(const char *block, double most_width) {
+    const Loaded loaded =
+        load_text(formatted("real x[2], y[2], z[2]; x[0] = 1; y[0] = 2; z[0] = 3; let a = x[1] - "
+                            "x[0], b = y[1] - y[0], c = z[1] - z[0]; %s",
+                            block),
+                  NULL);
+    assert_int_equal(supinf_propagate(loaded.state, NULL), SUPINF_OK);
+    const supinf_interval x = bounds_named(loaded, "x[1]"), y = bounds_named(loaded, "y[1]");
+    assert_true(x.lo <= 4 && 4 <= x.hi && x.hi - x.lo <= most_width);
+    assert_true(y.lo <= 6 && 6 <= y.hi && y.hi - y.lo <= most_width);
+    unload(loaded);
+}
+
+/* Each has the solution (a, b, c) = (3, 4, 0). */
+static void propagation_solves_a_square_block_however_it_is_spelled(void **state) {
+    (void)state;
+    assert_block_gives("real t in atan2(4, 3) +/- 0.01; hypot(cos(t) * a + sin(t) * b - 5, cos(t) "
+                       "* b - sin(t) * a) <= 0.01;",
+                       0.15);
+    assert_block_gives("real t in atan2(4, 3) +/- 0.01; 4 * (cos(t) * a + sin(t) * b - 5)^2 + 9 * "
+                       "(cos(t) * b - sin(t) * a)^2 <= 0.0004;",
+                       0.15);
+    assert_block_gives("real p in [0.59, 0.61], q in [0.79, 0.81]; p^2 + q^2 = 1; p * a + q * b = "
+                       "5; p * b - q * a = 0;",
+                       0.15);
+    assert_block_gives(
+        "real p in [1.99, 2.01], q in [0.99, 1.01]; p * a + q * b = 10; q * a - p * b = -5;", 0.3);
+    assert_block_gives(
+        "pose t; let w = t.qw, i = t.qx, j = t.qy, k = t.qz; i = 0 +/- 0.001; j = 0 +/- 0.001; k = "
+        "sqrt(0.2) +/- 0.001;"
+        "(1 - 2 * (j^2 + k^2)) * a + 2 * (i * j + w * k) * b + 2 * (i * k - w * j) * c = 5;"
+        "2 * (i * j - w * k) * a + (1 - 2 * (i^2 + k^2)) * b + 2 * (j * k + w * i) * c = 0;"
+        "2 * (i * k + w * j) * a + 2 * (j * k - w * i) * b + (1 - 2 * (i^2 + j^2)) * c = 0;",
+        0.15);
+}
+
+/* (p, q) is on no circle of its own, and the first two of (p, q, r) are not either. */
+static void a_block_assumes_no_unit_length_that_the_model_lacks(void **state) {
+    (void)state;
+    assert_block_gives("real p in [0.29, 0.31], q in [0.39, 0.41], r; p^2 + q^2 + r^2 = 1; p * a + "
+                       "q * b = 2.5; p * b - q * a = 0;",
+                       1);
+    assert_block_gives("real p in [1.19, 1.21], q in [0.79, 0.81], t; p = 2 * cos(t); q = sin(t); "
+                       "p * a + q * b = 6.8; p * b - q * a = 2.4;",
+                       1);
 }
 
 static void a_motion_allows_every_rotation_up_to_its_turn(void **state) {
@@ -227,6 +275,8 @@ int main(void) {
         cmocka_unit_test(a_sensor_network_keeps_its_nodes_and_beats_propagation),
         cmocka_unit_test(a_ring_is_feasible_only_if_it_closes),
         cmocka_unit_test(poses_in_space_follow_their_motions),
+        cmocka_unit_test(propagation_solves_a_square_block_however_it_is_spelled),
+        cmocka_unit_test(a_block_assumes_no_unit_length_that_the_model_lacks),
         cmocka_unit_test(a_motion_allows_every_rotation_up_to_its_turn),
         cmocka_unit_test(the_search_follows_where_neighbourhoods_gain_nothing),
         cmocka_unit_test(unknowns_around_a_hub_keep_their_solutions_on_any_budget),

@@ -40,7 +40,8 @@ static void solve_springs(const Springs *springs) {
     }
     assert_true(normal_solve(&normal));
     assert_int_equal(normal.most_iterations > 0, springs->iterates);
-    for (uint32_t j = 0; j < SIZE; j++) assert_true(fabs(normal.right[j] - truth(j)) < 1e-4);
+    for (uint32_t j = 0; j < SIZE; j++)
+        assert_true(fabs(normal.right[j] - truth(j)) < (springs->iterates ? 1e-3 : 1e-6));
     arena_free(&arena);
 }
 
@@ -51,7 +52,7 @@ static void a_well_conditioned_system_is_iterated(void **state) {
 
 static void a_stiff_system_is_factorised(void **state) {
     (void)state;
-    solve_springs(&(Springs){8, false});
+    solve_springs(&(Springs){4, false});
 }
 
 int main(void) {

@@ -37,7 +37,7 @@ static Tolerance read_tolerance(Reader *reader, const Syntax *syntax) {
     if (!(term->contents & (HAS_UNKNOWN | HAS_PARAM | HAS_RANGE)))
         return (Tolerance){
             whole_numbers(reader, id, syntax->at, "the number of rounds to tolerate"), NONE};
-    if ((term->kind != TERM_UNKNOWN && term->kind != TERM_PORT) || !(term->contents & IS_WHOLE))
+    if (!is_unknown(term) || !(term->contents & IS_WHOLE))
         model_fail(reader->model, syntax->at,
                    "the number of rounds to tolerate is a whole constant or one int unknown");
     model_require(reader->model, reader->body,
