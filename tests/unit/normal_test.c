@@ -29,6 +29,7 @@ static void solve_springs(const Springs *springs) {
     Normal normal;
     assert_true(normal_begin(&normal, &arena, SIZE, places, INFINITY));
     assert_true(normal.most_iterations > 0);
+    if (!springs->iterates) normal.most_iterations = 5;
     normal_clear(&normal, 1);
     for (uint32_t j = 0; j < SIZE; j++) normal.right[j] = truth(j);
     for (size_t i = 0; i < places.count; i++) {
@@ -50,15 +51,15 @@ static void a_well_conditioned_system_is_iterated(void **state) {
     solve_springs(&(Springs){0, true});
 }
 
-static void a_stiff_system_is_factorised(void **state) {
+static void a_system_that_needs_more_iterations_is_factorised(void **state) {
     (void)state;
-    solve_springs(&(Springs){4, false});
+    solve_springs(&(Springs){8, false});
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_well_conditioned_system_is_iterated),
-        cmocka_unit_test(a_stiff_system_is_factorised),
+        cmocka_unit_test(a_system_that_needs_more_iterations_is_factorised),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
