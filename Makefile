@@ -52,7 +52,7 @@ PROGRAMS := supinf $(if $(HAVE_MPI),supinf-mpi)
 
 KERNEL := engine/operation/kernel.c
 LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c draw/*.c smt/*.c library/*.c))
-PROGRAM_SOURCES := $(wildcard cli/*.c cli/bench/*.c)
+PROGRAM_SOURCES := $(wildcard cli/*.c cli/bench/*.c cli/colmap/*.c)
 MPI_SOURCES := $(filter-out cli/alone.c,$(PROGRAM_SOURCES)) $(wildcard cli/mpi/*.c)
 
 # The library never exits, so $(BUILD) has no asserts. The tests use a second build that has them.

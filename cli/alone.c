@@ -23,10 +23,24 @@ bool ranks_is_helper(void) {
     return false;
 }
 
-Ranks *ranks_open(const Arguments *arguments, const supinf_network *network, supinf_state *state,
+Ranks *ranks_open(const Arguments *arguments, uint64_t fingerprint, supinf_state *state,
                   Output *output) {
-    (void)arguments, (void)network, (void)state, (void)output;
+    (void)arguments, (void)fingerprint, (void)state, (void)output;
     return NULL;
+}
+
+bool ranks_are_many(void) {
+    return false;
+}
+
+size_t ranks_claim(Ranks *ranks, size_t count) {
+    (void)ranks, (void)count;
+    return SUPINF_NOT_FOUND;
+}
+
+unsigned ranks_threads(const Ranks *ranks) {
+    (void)ranks;
+    return 0;
 }
 
 void ranks_deliver(Ranks *ranks, const supinf_rows *rows, Buffer *text) {

@@ -100,6 +100,7 @@ enum {
     PLAIN,
     PURE_LITERALS,
     BUDGET,
+    BY,
     CLUSTERS,
     GAP,
     PRECISION,
@@ -125,6 +126,7 @@ enum {
 static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
                                              {"axes", required_argument, NULL, AXES},
                                              {"budget", required_argument, NULL, BUDGET},
+                                             {"by", required_argument, NULL, BY},
                                              {"clusters", no_argument, NULL, CLUSTERS},
                                              {"dot", no_argument, NULL, DOT},
                                              {"format", required_argument, NULL, FORMAT},
@@ -171,6 +173,7 @@ static void apply_option(Arguments *arguments, int option) {
     case STATS: arguments->stats = true; break;
     case TRACE: arguments->trace = true; break;
     case OUTPUT: arguments->output = optarg; break;
+    case BY: arguments->by = optarg; break;
     case ROWS: arguments->rows = optarg; break;
     case THREADS: read_thread_counts(arguments, optarg); break;
     case REPEATS: arguments->repeats = whole_number("--repeats", optarg, 1000); break;
@@ -193,14 +196,18 @@ static bool is_spelled_out(const char *word, const char *name) {
 static void apply_operand(Arguments *arguments, const char *word, int index) {
     if (index == 0) {
         const int command = position(word, (const char *[]){"bound", "compile", "solve", "prove",
-                                                            "bench", "eliminate", NULL});
+                                                            "bench", "import", "eliminate", NULL});
         if (command < 0)
-            die("the commands are bound, solve, prove, eliminate, compile and bench, not '%s'; try "
+            die("the commands are bound, solve, prove, eliminate, compile, bench and import, not "
+                "'%s'; try "
                 "--help",
                 word);
         arguments->command = (Command)command;
     } else if (index == 1) {
         arguments->model = word;
+    } else if (arguments->command == COMMAND_IMPORT) {
+        if (index > 3) die("the command is: supinf import colmap SOURCE FOLDER");
+        arguments->imported[index - 2] = word;
     } else {
         die("one model at a time: '%s' comes after '%s'", word, arguments->model);
     }
@@ -230,6 +237,11 @@ static void check_combination(Arguments *arguments) {
     if (arguments->clusters && (arguments->command != COMMAND_BOUND || arguments->rows ||
                                 arguments->level != SUPINF_SEARCH))
         die("--clusters goes with one run of bound at --level search, without --rows");
+    if (arguments->by && (arguments->command != COMMAND_BOUND || arguments->rows ||
+                          arguments->svg || arguments->trace))
+        die("--by goes with bound, without --rows, --svg or --trace");
+    if (arguments->by && arguments->clusters && arguments->format != FORMAT_JSON)
+        die("--by with --clusters needs --format json");
     if (arguments->axes && (bench || !arguments->svg)) die("--axes goes with bound --svg");
     if (arguments->svg && arguments->rows && !bench)
         die("a picture shows one run, so --svg cannot go with --rows");
@@ -287,6 +299,9 @@ Arguments parse_arguments(int count, char **words) {
         fputs(help, stderr);
         exit(EXIT_BAD_INPUT);
     }
+    if (arguments.command == COMMAND_IMPORT &&
+        (operands < 4 || strcmp(arguments.model, "colmap") != 0))
+        die("the command is: supinf import colmap SOURCE FOLDER");
     if (!arguments.model) die("name a model file; try --help");
     check_combination(&arguments);
     arguments.reads_pipe |=

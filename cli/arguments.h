@@ -21,6 +21,7 @@ typedef enum {
     COMMAND_SOLVE,
     COMMAND_PROVE,
     COMMAND_BENCH,
+    COMMAND_IMPORT,
     COMMAND_ELIMINATE,
     COMMAND_SAT,
     COMMAND_SCRIPT
@@ -31,7 +32,8 @@ enum { MOST_THREAD_COUNTS = 32 };
 
 typedef struct {
     Command command;
-    const char *model, *rows, *output, *svg;
+    const char *model, *rows, *by, *output, *svg;
+    const char *imported[2]; /* from and to; `model` is then the format */
     char *axes;
     Format format;
     supinf_options *options;

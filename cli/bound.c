@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "advice.h"
+#include "bound.h"
 #include "commands.h"
 #include "diagnose.h"
 #include "picture.h"
@@ -37,8 +38,7 @@ static void format_rows(void *context, unsigned worker, const supinf_rows *rows)
                                rows->cycles[row],
                                box_at(rows->bounds, rows->integers, row * layout->unknown_count),
                                &rows->outliers[row * layout->round_count],
-                               {0},
-                               NULL};
+                               .advice = {0}};
         report->session.writer->row(&report->workers[worker].text, layout, &result);
     }
 }
@@ -51,11 +51,8 @@ static void write_rows(void *context, unsigned worker, const supinf_rows *rows) 
         supinf_cancel(report->session.state);
 }
 
-static supinf_status bound_once(Report *report, supinf_error *error) {
-    Session *session = &report->session;
-    Trace trace = {session->state, &session->layout};
-    if (session->arguments->trace) session_name_unknowns(session);
-    if (session->arguments->trace) supinf_set_trace(session->state, print_cycle, &trace);
+supinf_status bound_and_write(Session *session, Result result, ResultWriter *write, Buffer *text,
+                              supinf_error *error) {
     supinf_quality quality;
     const supinf_solutions *clusters = NULL;
     const supinf_status status =
@@ -75,23 +72,31 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
     bool *outliers = allocate(session->layout.round_count, sizeof *outliers);
     for (size_t i = 0; i < session->layout.round_count; i++)
         outliers[i] = supinf_is_outlier(session->state, i);
-    Result result = {.status = status,
-                     .quality = &quality,
-                     .cycles = supinf_cycles(session->state),
-                     .box = {bounds, integers},
-                     .outliers = outliers,
-                     .clusters = clusters};
+    result.status = status;
+    result.quality = &quality;
+    result.cycles = supinf_cycles(session->state);
+    result.box = (Box){bounds, integers};
+    result.outliers = outliers;
+    result.clusters = clusters;
     Buffer advice = {0};
     put_advice(&advice, session, &result);
     result.advice = (supinf_text){advice.bytes, advice.length};
-    const Writer *writer = session->writer;
-    if (!writer->single) write_header(report, NULL, 0);
-    (writer->single ? writer->single : writer->row)(&report->workers[0].text, &session->layout,
-                                                    &result);
-    output_write(&session->output, &report->workers[0].text);
+    write(text, &session->layout, &result);
     buffer_free(&advice);
     free(bounds);
     free(outliers);
+    return status;
+}
+
+static supinf_status bound_once(Report *report, supinf_error *error) {
+    Session *session = &report->session;
+    Trace trace = {session->state, &session->layout};
+    if (session->arguments->trace) session_name_unknowns(session);
+    if (session->arguments->trace) supinf_set_trace(session->state, print_cycle, &trace);
+    Buffer *text = &report->workers[0].text;
+    const supinf_status status =
+        bound_and_write(session, (Result){0}, session->writer->single, text, error);
+    output_write(&session->output, text);
     if (status == SUPINF_INCONSISTENT) session_explain(session);
     return status;
 }

@@ -11,6 +11,8 @@ ExitCode run_bench(const Arguments *arguments, const supinf_network *network);
 ExitCode run_compile(const Arguments *arguments, const supinf_network *network);
 
 /* These read their own files. */
+ExitCode run_groups(const Arguments *arguments);
+ExitCode run_import(const Arguments *arguments);
 ExitCode run_sat(const Arguments *arguments);
 ExitCode run_script(const Arguments *arguments);
 

@@ -48,6 +48,8 @@ int main(int argc, char **argv) {
     const Arguments arguments = parse_arguments(argc, argv);
     const ExitCode code = arguments.command == COMMAND_SAT         ? run_sat(&arguments)
                           : arguments.command >= COMMAND_ELIMINATE ? run_script(&arguments)
+                          : arguments.command == COMMAND_IMPORT    ? run_import(&arguments)
+                          : arguments.by                           ? run_groups(&arguments)
                                                                    : run_on_network(&arguments);
     supinf_options_free(arguments.options);
     allow_any_exit();

@@ -10,7 +10,7 @@ typedef struct {
     size_t unknown_count, column_count;
     const supinf_network *network;
     size_t round_count;
-    bool has_integers;
+    bool has_integers, has_rounds;
     Stream stream;
 } Layout;
 
@@ -52,6 +52,8 @@ typedef struct {
     const bool *outliers;             /* for each round */
     supinf_text advice;               /* lines, each with its end; may be empty */
     const supinf_solutions *clusters; /* if they were asked for */
+    bool is_group;                    /* whose name is the one cell */
+    const char *fault;                /* why that could not be run, with a status past STOPPED */
 } Result;
 
 typedef void ResultWriter(Buffer *buffer, const Layout *layout, const Result *result);
@@ -59,18 +61,28 @@ typedef void ResultWriter(Buffer *buffer, const Layout *layout, const Result *re
 typedef struct {
     void (*header)(Buffer *buffer, const Layout *layout); /* before the rows; may be NULL */
     ResultWriter *row;
-    ResultWriter *single; /* for a run without rows; NULL if it looks like one row */
+    ResultWriter *single; /* for a run without rows or groups */
     void (*solutions)(Buffer *buffer, const Layout *layout, const supinf_solutions *solutions);
     void (*proof)(Buffer *buffer, const Layout *layout, const supinf_proof *proof);
 } Writer;
 
 extern const Writer table_writer, json_writer, csv_writer;
 
+static inline bool has_bounds(const Result *result) {
+    return result->status != SUPINF_INCONSISTENT && !result->fault;
+}
+
+/* A report that no solution defines. */
+static inline bool is_undefined(Box box, size_t unknown) {
+    return box.bounds[unknown].lo > box.bounds[unknown].hi;
+}
+
 /* Bounds from a run that was stopped are valid too. */
 static inline const char *status_name(const Result *result) {
-    return result->status == SUPINF_INCONSISTENT ? "inconsistent"
-           : result->quality->feasible           ? "feasible"
-                                                 : "bounded";
+    return result->fault                           ? "error"
+           : result->status == SUPINF_INCONSISTENT ? "inconsistent"
+           : result->quality->feasible             ? "feasible"
+                                                   : "bounded";
 }
 
 static inline const char *cluster_status(const supinf_solutions *clusters, size_t index) {

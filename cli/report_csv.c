@@ -1,25 +1,6 @@
 /* The input's own columns, the status, and two columns for each unknown. */
+#include "csv_cell.h"
 #include "report.h"
-
-static size_t skip_any(supinf_text cell, size_t at, char first, char last) {
-    while (at < cell.length && cell.start[at] >= first && cell.start[at] <= last) at++;
-    return at;
-}
-
-static bool is_one_of(supinf_text cell, size_t at, char a, char b) {
-    return at < cell.length && (cell.start[at] == a || cell.start[at] == b);
-}
-
-/* Whether a spreadsheet would take it for a formula. A number with a sign is none. */
-static bool is_formula(supinf_text cell) {
-    if (!is_one_of(cell, 0, '+', '-'))
-        return is_one_of(cell, 0, '=', '@') || is_one_of(cell, 0, '\t', '\r');
-    size_t at = skip_any(cell, 1, '0', '9');
-    at = skip_any(cell, at + is_one_of(cell, at, '.', ','), '0', '9');
-    if (at > 1 && is_one_of(cell, at, 'e', 'E'))
-        at = skip_any(cell, at + 1 + is_one_of(cell, at + 1, '+', '-'), '0', '9');
-    return at < cell.length;
-}
 
 static bool has_formula(const supinf_text *cells, size_t count) {
     for (size_t i = 0; i < count; i++)
@@ -29,34 +10,10 @@ static bool has_formula(const supinf_text *cells, size_t count) {
     return false;
 }
 
-/* An apostrophe tells spreadsheets that text follows. */
-static void put_quoted(Buffer *buffer, supinf_text cell) {
-    put(buffer, is_formula(cell) ? "\"'" : "\"");
-    for (size_t i = 0; i < cell.length; i++) {
-        if (cell.start[i] == '"') put(buffer, "\"");
-        put_bytes(buffer, &cell.start[i], 1);
-    }
-    put(buffer, "\"");
-}
-
-static bool needs_quotes(supinf_text cell) {
-    for (size_t i = 0; i < cell.length; i++) {
-        const char byte = cell.start[i];
-        if (byte == ',' || byte == '"' || byte == '\n' || byte == '\r' || byte == ';' ||
-            byte == '\t')
-            return true;
-    }
-    return is_formula(cell);
-}
-
-static void put_cell(Buffer *buffer, supinf_text cell) {
-    (needs_quotes(cell) ? put_quoted : put_text)(buffer, cell);
-}
-
 /* Each with a comma after it. */
 static void put_cells(Buffer *buffer, const supinf_text *cells, size_t count) {
     for (size_t i = 0; i < count; i++) {
-        put_cell(buffer, cells[i]);
+        put_csv_cell(buffer, cells[i]);
         put(buffer, ",");
     }
 }
@@ -65,12 +22,13 @@ static void write_names(Buffer *buffer, const void *context, size_t first, size_
     const supinf_text *names = context;
     Buffer name = {0};
     for (size_t i = first; i < end; i++) {
-        const bool plain = !needs_quotes(names[i]) && !is_one_of(names[i], 0, '+', '-');
+        const bool plain = !needs_quotes(names[i]) &&
+                           !(names[i].length && (*names[i].start == '+' || *names[i].start == '-'));
         for (int upper = 0; upper < 2; upper++, name.length = 0) {
             put(buffer, ",");
             put_text(plain ? buffer : &name, names[i]);
             put_bytes(plain ? buffer : &name, upper ? "_hi" : "_lo", 3);
-            if (!plain) put_cell(buffer, (supinf_text){name.bytes, name.length});
+            if (!plain) put_csv_cell(buffer, (supinf_text){name.bytes, name.length});
         }
     }
     buffer_free(&name);
@@ -85,7 +43,7 @@ static void write_bounds(Buffer *buffer, const void *context, size_t first, size
     const Box box = *(const Box *)context;
     for (size_t i = 2 * first; i < 2 * end; i++) {
         put(buffer, ",");
-        if (!box.bounds) continue;
+        if (!box.bounds || is_undefined(box, i / 2)) continue;
         if (digits_of(box, i / 2, i % 2))
             put(buffer, digits_of(box, i / 2, i % 2));
         else if (i % 2)
@@ -104,7 +62,7 @@ static void write_header(Buffer *buffer, const Layout *layout) {
     put(buffer, "status");
     put_names(buffer, layout);
     if (layout->has_integers) put(buffer, ",residues");
-    put(buffer, layout->round_count ? ",outliers\n" : "\n");
+    put(buffer, layout->has_rounds ? ",outliers\n" : "\n");
 }
 
 static void write_row(Buffer *buffer, const Layout *layout, const Result *result) {
@@ -116,17 +74,16 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
         put_cells(buffer, result->cells, layout->column_count);
     }
     put(buffer, status_name(result));
-    put_bounds(buffer, layout, result->status == SUPINF_INCONSISTENT ? (Box){0} : result->box);
+    put_bounds(buffer, layout, !has_bounds(result) ? (Box){0} : result->box);
     if (layout->has_integers) {
         Buffer residues = {0};
         put(buffer, ",");
         if (put_residues(&residues, layout, result->box, ""))
-            put_cell(buffer, (supinf_text){residues.bytes, residues.length});
+            put_csv_cell(buffer, (supinf_text){residues.bytes, residues.length});
         buffer_free(&residues);
     }
-    if (layout->round_count) put(buffer, ",");
-    if (layout->round_count && result->status != SUPINF_INCONSISTENT)
-        put_outliers(buffer, layout, result->outliers);
+    if (layout->has_rounds) put(buffer, ",");
+    if (layout->round_count && has_bounds(result)) put_outliers(buffer, layout, result->outliers);
     put(buffer, "\n");
 }
 

@@ -12,6 +12,10 @@ static void put_number(Buffer *buffer, double value, int digits, bool upper) {
 }
 
 static void put_interval(Buffer *buffer, Box box, size_t index) {
+    if (is_undefined(box, index)) {
+        put(buffer, "null");
+        return;
+    }
     for (int upper = 0; upper < 2; upper++) {
         put(buffer, upper ? ", " : "[");
         if (digits_of(box, index, upper))
@@ -101,19 +105,45 @@ static void put_clusters(Buffer *buffer, const Layout *layout, const supinf_solu
     put(buffer, "]");
 }
 
+/* Of a text that ends with a zero byte. */
+static bool is_json_number(const char *text) {
+    const char *const digits = "0123456789";
+    text += *text == '-';
+    size_t length = strspn(text, digits);
+    if (!length || (length > 1 && *text == '0')) return false;
+    text += length;
+    if (*text == '.' && (length = strspn(text + 1, digits))) text += 1 + length;
+    const char *exponent =
+        *text == 'e' || *text == 'E' ? text + 1 + (text[1] == '+' || text[1] == '-') : "";
+    if ((length = strspn(exponent, digits))) text = exponent + length;
+    return !*text;
+}
+
+static void put_group(Buffer *buffer, supinf_text name) {
+    put(buffer, "\"group\": ");
+    (is_json_number(name.start) ? put_text : put_string)(buffer, name);
+    put(buffer, ", ");
+}
+
 static void write_object(Buffer *buffer, const Layout *layout, const Result *result) {
-    put(buffer, "{\"status\": \"");
+    put(buffer, "{");
+    if (result->is_group) put_group(buffer, *result->cells);
+    put(buffer, "\"status\": \"");
     put(buffer, status_name(result));
     put(buffer, "\", \"bounds\": ");
-    put_box(buffer, layout, result->status == SUPINF_INCONSISTENT ? (Box){0} : result->box);
+    put_box(buffer, layout, !has_bounds(result) ? (Box){0} : result->box);
     if (result->box.integers) put_congruences(buffer, layout, result->box.integers);
-    if (result->status != SUPINF_INCONSISTENT) put_runs(buffer, layout, result->outliers);
+    if (has_bounds(result)) put_runs(buffer, layout, result->outliers);
     if (result->clusters) put_clusters(buffer, layout, result->clusters);
     if (ending_name(result)) {
         put(buffer, ", \"search\": \"");
         put(buffer, ending_name(result));
         put(buffer, "\", \"gap\": ");
         put_number(buffer, result->quality->gap, 3, true);
+    }
+    if (result->fault) {
+        put(buffer, ", \"error\": ");
+        put_string(buffer, (supinf_text){result->fault, strlen(result->fault)});
     }
     put(buffer, ", \"cycles\": ");
     put_count(buffer, result->cycles);
@@ -154,5 +184,7 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
     put(buffer, "}\n");
 }
 
-const Writer json_writer = {
-    .row = write_object, .solutions = write_solutions, .proof = write_proof};
+const Writer json_writer = {.row = write_object,
+                            .single = write_object,
+                            .solutions = write_solutions,
+                            .proof = write_proof};

@@ -32,6 +32,8 @@ static void describe(Box box, size_t unknown, Number numbers[3]) {
     supinf_format_lower(bounds.lo, useful_digits(bounds.lo, width), numbers[0].text);
     supinf_format_upper(bounds.hi, useful_digits(bounds.hi, width), numbers[1].text);
     supinf_format_upper(width, 3, numbers[2].text);
+    for (int k = 0; k < 3 && is_undefined(box, unknown); k++)
+        numbers[k].digits = k < 2 ? "undefined" : "-";
 }
 
 static supinf_text text_of(const char *string) {
@@ -137,10 +139,9 @@ static void write_clusters(Buffer *buffer, const Layout *layout, const supinf_so
 static void write_single(Buffer *buffer, const Layout *layout, const Result *result) {
     if (result->clusters && result->clusters->count > 1)
         write_clusters(buffer, layout, result->clusters);
-    if (layout->unknown_count && result->status != SUPINF_INCONSISTENT)
-        write_unknowns(buffer, layout, result->box);
+    if (layout->unknown_count && has_bounds(result)) write_unknowns(buffer, layout, result->box);
     if (put_residues(buffer, layout, result->box, "residues: ")) put(buffer, "\n");
-    if (result->status != SUPINF_INCONSISTENT) write_outliers(buffer, layout, result->outliers);
+    if (has_bounds(result)) write_outliers(buffer, layout, result->outliers);
     if (result->clusters && result->clusters->count == 1) put(buffer, "one cluster\n");
     put(buffer, status_name(result));
     if (ending_name(result)) {
@@ -202,12 +203,12 @@ static void write_header(Buffer *buffer, const Layout *layout) {
         put_right(buffer, name, GAP + bound_width(name) - strlen("_lo"));
         put(buffer, i % 2 ? "_hi" : "_lo");
     }
-    put(buffer, layout->round_count ? "  outliers\n" : "\n");
+    put(buffer, layout->has_rounds ? "  outliers\n" : "\n");
 }
 
 static void write_row(Buffer *buffer, const Layout *layout, const Result *result) {
     put_cells(buffer, layout, result->cells, status_name(result));
-    for (size_t i = 0; i < layout->unknown_count && result->status != SUPINF_INCONSISTENT; i++) {
+    for (size_t i = 0; i < layout->unknown_count && has_bounds(result); i++) {
         Number numbers[3];
         describe(result->box, i, numbers);
         for (size_t k = 0; k < 2; k++) {
@@ -216,8 +217,7 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
         }
     }
     put_residues(buffer, layout, result->box, "  ");
-    if (result->status != SUPINF_INCONSISTENT &&
-        memchr(result->outliers, true, layout->round_count)) {
+    if (has_bounds(result) && memchr(result->outliers, true, layout->round_count)) {
         pad(buffer, GAP, 0);
         put_outliers(buffer, layout, result->outliers);
     }

@@ -77,26 +77,41 @@ supinf_state *state_for(const Arguments *arguments, const supinf_network *networ
     if (arguments->gap >= 0) supinf_set_gap(state, arguments->gap);
     if (arguments->budget >= 0) supinf_set_budget(state, arguments->budget);
     if (arguments->precision >= 0) supinf_set_precision(state, arguments->precision);
-    cancel_on_signal(cancel, state);
+    if (!arguments->by) cancel_on_signal(cancel, state);
     return state;
 }
 
-void session_open(Session *session, const Arguments *arguments, const supinf_network *network) {
+void session_describe(Session *session, const Arguments *arguments, const supinf_network *network) {
     static const Writer *const writers[] = {
         [FORMAT_TABLE] = &table_writer, [FORMAT_JSON] = &json_writer, [FORMAT_CSV] = &csv_writer};
     *session = (Session){
         .arguments = arguments, .writer = writers[arguments->format], .started = seconds_now()};
+    session->layout = (Layout){.unknown_count = supinf_unknown_count(network),
+                               .network = network,
+                               .round_count = supinf_round_count(network),
+                               .has_integers = supinf_has_integers(network),
+                               .has_rounds = supinf_round_count(network),
+                               .stream.threads = arguments->threads};
+}
+
+void session_open(Session *session, const Arguments *arguments, const supinf_network *network) {
+    session_describe(session, arguments, network);
     session->state = state_for(arguments, network);
     if (isatty(STDERR_FILENO) && !ranks_is_helper())
         supinf_set_progress(session->state, show_progress, session);
     session->output = output_open(ranks_is_helper() ? "/dev/null" : arguments->output);
-    session->ranks = ranks_open(arguments, network, session->state, &session->output);
-    session->layout =
-        (Layout){.unknown_count = supinf_unknown_count(network),
-                 .network = network,
-                 .round_count = supinf_round_count(network),
-                 .has_integers = supinf_has_integers(network),
-                 .stream = {arguments->rows ? NULL : &session->output, arguments->threads}};
+    session->ranks = ranks_open(
+        arguments, ranks_are_many() ? supinf_network_size(network, SUPINF_FINGERPRINT) : 0,
+        session->state, &session->output);
+    if (!arguments->rows) session->layout.stream.output = &session->output;
+}
+
+void session_free(Session *session) {
+    for (size_t i = 0; session->names && i <= session->layout.unknown_count / STRETCH; i++)
+        buffer_free(&session->name_storage[i]);
+    free(session->name_storage);
+    free(session->names);
+    supinf_state_free(session->state);
 }
 
 void session_explain(const Session *session) {
@@ -114,10 +129,6 @@ ExitCode session_close(Session *session, supinf_status status, const supinf_erro
                 "supinf: %" PRIu64 " boxes, %" PRIu64 " of them on other threads or ranks\n",
                 supinf_boxes(session->state), supinf_shared_boxes(session->state));
     cancel_on_signal(NULL, NULL);
-    for (size_t i = 0; session->names && i <= session->layout.unknown_count / STRETCH; i++)
-        buffer_free(&session->name_storage[i]);
-    free(session->name_storage);
-    free(session->names);
-    supinf_state_free(session->state);
+    session_free(session);
     return conclude(status, error);
 }

@@ -21,6 +21,9 @@ typedef struct {
 /* With the settings of the command line; a signal cancels it. Exits on a failure. */
 supinf_state *state_for(const Arguments *arguments, const supinf_network *network);
 
+/* A session with no state and no output, and its end. */
+void session_describe(Session *session, const Arguments *arguments, const supinf_network *network);
+void session_free(Session *session);
 /* Exits on a failure. The session must stay where it is. */
 void session_open(Session *session, const Arguments *arguments, const supinf_network *network);
 /* Fills in the layout's names. On a large model that is best left until the run has started

@@ -1,10 +1,7 @@
 #include "spread.h"
 
-#include <omp.h>
-
 int threads_for(unsigned most, size_t count) {
-    const size_t wanted = most ? most : (size_t)omp_get_max_threads(),
-                 worth = 1 + count / STRETCH / 8;
+    const size_t wanted = most ? most : supinf_usual_threads(), worth = 1 + count / STRETCH / 8;
     return (int)(wanted < worth ? wanted : worth);
 }
 

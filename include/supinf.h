@@ -2,8 +2,15 @@
  *
  * Load a model into a network, make a state for it, propagate, and read the bounds. A network
  * never changes, so any number of states and threads may share one. A state belongs to one
- * thread at a time. The library has no globals, never prints, never exits, and leaves the caller's
- * floating-point mode as it was. docs/library.md has examples. */
+ * thread at a time. The library never prints, and leaves the caller's floating-point mode as it
+ * was. A thread with a small stack borrows a larger one for each call, and a process may fork
+ * between calls.
+ *
+ * A failure is returned, with two exceptions that no library on GMP and OpenMP can catch: GMP
+ * aborts if it runs out of memory, and OpenMP exits if it cannot start a thread. A program that
+ * must survive the second sets the threads of its options and states to 1.
+ *
+ * A struct that is shown here keeps its layout in later versions. docs/library.md has examples. */
 #ifndef SUPINF_H
 #define SUPINF_H
 
@@ -74,6 +81,11 @@ void supinf_options_free(supinf_options *options);
 supinf_status supinf_options_define(supinf_options *options, const char *name, const char *value);
 /* Replaces the file of a `table`. */
 supinf_status supinf_options_table(supinf_options *options, const char *name, const char *path);
+/* Or replaces it by arrays: row r of the column names[c] is values[c][r * stride], exactly. Only
+ * the table's name is copied, so the rest has to last until the options have been used. */
+supinf_status supinf_options_arrays(supinf_options *options, const char *table, size_t rows,
+                                    size_t columns, const char *const *names,
+                                    const double *const *values, size_t stride);
 /* For reading large tables, as `supinf_set_threads` is for a state. */
 supinf_status supinf_options_threads(supinf_options *options, unsigned threads);
 /* With fusion off, each operation node is scheduled alone and takes one cycle. */
@@ -92,6 +104,10 @@ supinf_status supinf_load_file(const char *path, const supinf_options *options,
                                supinf_network **network, supinf_error *error);
 supinf_status supinf_load_text(const char *text, const char *name, const supinf_options *options,
                                supinf_network **network, supinf_error *error);
+/* Looks for faults in a model whose tables are still to come, as far as that goes without them.
+ * With no text, `name` is a file to read. */
+supinf_status supinf_check(const char *text, const char *name, const supinf_options *options,
+                           supinf_error *error);
 /* Free a network after its states. */
 void supinf_network_free(supinf_network *network);
 
@@ -149,6 +165,9 @@ size_t supinf_find_unknown(const supinf_network *network, const char *name);
 /* Its bounds before any propagation: the range that it was declared with, and what constraints on
  * it alone add. Both ends are NaN for a bad argument. */
 supinf_interval supinf_limits(const supinf_network *network, size_t unknown);
+/* Whether it is part of a `report`. Its bounds have lo > hi if no solution defines it, and it takes
+ * no bounds and no module. */
+bool supinf_is_report(const supinf_network *network, size_t unknown);
 bool supinf_has_integers(const supinf_network *network);
 size_t supinf_param_count(const supinf_network *network);
 const char *supinf_param_name(const supinf_network *network, size_t param);
@@ -183,6 +202,8 @@ void supinf_state_free(supinf_state *state);
 
 #define SUPINF_MAX_THREADS 1024
 
+/* How many a run uses unless it is told: as OpenMP says, within any quota of processor time. */
+unsigned supinf_usual_threads(void);
 /* At most this many threads; 0, the default, leaves it to OpenMP. No result depends on it. */
 supinf_status supinf_set_threads(supinf_state *state, unsigned threads);
 /* A bound that moves by less than this fraction, from 0 to 1, wakes nothing. */
@@ -191,6 +212,15 @@ supinf_status supinf_set_threshold(supinf_state *state, double threshold);
 supinf_status supinf_set_timeout(supinf_state *state, double seconds);
 /* Gives every param a range, and resets the state. Until then a param may be any number. */
 supinf_status supinf_set_params(supinf_state *state, const supinf_interval *params);
+
+/* Gives the state the tables and consts of these options, in place of those that its network was
+ * loaded with, and resets it. The number of rows may differ each time. Only files that the options
+ * name are read, and a failure leaves the state as it was. */
+supinf_status supinf_set_tables(supinf_state *state, const supinf_options *options,
+                                supinf_error *error);
+/* The network for the state's present tables, on which its rounds and arrays of unknowns may
+ * depend. It lasts until they are set again. */
+const supinf_network *supinf_state_network(const supinf_state *state);
 
 /* Runs cycles, and decides the linear constraints on integers, until nothing moves: OK,
  * INCONSISTENT, or STOPPED, after which it can go on. */
@@ -272,7 +302,7 @@ typedef enum supinf_ending {
     SUPINF_CONVERGED, /* every bound is within the gap of a proved solution */
     SUPINF_STALLED, /* more work would not help: a bound is infinite, or near a point that cannot be
                        proved, or a part is too large to branch on */
-    SUPINF_OUT_OF_BUDGET,
+    SUPINF_OUT_OF_BUDGET, /* or stopped, if the status says so */
     SUPINF_NOT_SEARCHED
 } supinf_ending;
 
@@ -393,7 +423,11 @@ void supinf_module_free(supinf_module *module);
 
 /* Adds an instance of the module. `unknowns` has one entry for each of its ports: for a point,
  * direction or pose, the first field. Instances come from a pool, to which restoring and resetting
- * return them. OK or INCONSISTENT. */
+ * return them. OK or INCONSISTENT.
+ *
+ * Once 32 unknowns have been added, `supinf_bound` takes one with finite bounds that only one
+ * instance names as a measurement. It is narrowed by propagation alone, and the gap does not speak
+ * of it. */
 supinf_status supinf_bind(supinf_state *state, const supinf_module *module, size_t count,
                           const size_t *unknowns, supinf_error *error);
 
@@ -475,6 +509,26 @@ typedef struct supinf_row_visitor {
  * of its name. The rows before a bad one are delivered. */
 supinf_status supinf_bound_rows(supinf_state *state, const char *path,
                                 const supinf_row_visitor *visitor, supinf_error *error);
+
+/* ---- One network for each group of rows ------------------------------------------------------ */
+
+/* A model whose tables are split by the values of a column; those without it stay whole. It never
+ * changes, so threads may share it. */
+typedef struct supinf_groups supinf_groups;
+
+supinf_status supinf_groups_new(const char *path, const char *column, const supinf_options *options,
+                                supinf_groups **groups, supinf_error *error);
+/* Free it after its networks. */
+void supinf_groups_free(supinf_groups *groups);
+/* Groups are numbered from 0 as their values first occur. Cells that are the same number are one
+ * group, and a whole one is named by its digits. */
+size_t supinf_group_count(const supinf_groups *groups);
+const char *supinf_group_name(const supinf_groups *groups, size_t group);
+/* A hash of the model and its files. */
+uint64_t supinf_groups_fingerprint(const supinf_groups *groups);
+/* A fault in one group's rows fails only this call. */
+supinf_status supinf_load_group(const supinf_groups *groups, size_t group, supinf_network **network,
+                                supinf_error *error);
 
 /* ---- One run on several processes ------------------------------------------------------------ */
 

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "engine/search/row_runner.h"
-#include "library/handles.h"
+#include "library/reports.h"
 
 enum { GROUP = 4 * LANES };
 
@@ -25,6 +25,7 @@ typedef struct {
     Failure failure;
     Arena arena;
     RowRunner runner;
+    Reporter reporter;
 } Worker;
 
 static void run_groups(void *context) {
@@ -34,6 +35,7 @@ static void run_groups(void *context) {
     const size_t width = network->params.count;
     row_runner_init(&worker->runner, &worker->arena, network, &job->state->control,
                     &job->state->settings);
+    reporter_start(&worker->reporter, job->state, &worker->failure, 1, false);
     Interval *params = NEW(&worker->arena, Interval, GROUP * width);
     supinf_status statuses[GROUP];
     supinf_quality qualities[GROUP];
@@ -45,10 +47,10 @@ static void run_groups(void *context) {
         for (size_t i = 0; i < count * width; i++)
             params[i] =
                 interval(job->params[first * width + i].lo, job->params[first * width + i].hi);
-        row_runner_run(&worker->runner,
-                       &(Rows){count, params, &job->bounds[first * network->reported.count],
-                               statuses, .cycles = cycles},
-                       qualities);
+        const Rows rows = {count, params, &job->bounds[first * network->reported.count], statuses,
+                           .cycles = cycles};
+        row_runner_run(&worker->runner, &rows, qualities);
+        reporter_fill_rows(&worker->reporter, &rows, qualities);
         for (size_t i = 0; i < count; i++)
             if (statuses[i] == SUPINF_STOPPED) job->stopped = true;
         uint64_t total = 0;
@@ -68,6 +70,7 @@ static void work_until(Job *job, double deadline) {
     job->state->evaluations += row_runner_evaluations(&worker.runner);
     job->state->boxes += worker.runner.searcher.dispatcher.progress.boxes;
     row_runner_free(&worker.runner);
+    reporter_free(&worker.reporter);
     arena_free(&worker.arena);
 }
 

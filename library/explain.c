@@ -24,7 +24,7 @@ typedef struct {
     Arena arena;
     Model model; /* as first read, for its sources */
     Interner statements;
-    Tables tables;
+    GivenTables tables;
     Indices suspects; /* statements by their numbers, then edits, and then rows */
     size_t first_row, rows;
     bool names_rows;
@@ -100,7 +100,7 @@ static void list_statements(Inquiry *inquiry) {
     model_init(&inquiry->model, &inquiry->failure);
     read_model(&inquiry->model, state->network->recipe.source, &options);
     for (size_t i = 0; i < inquiry->tables.count; i++)
-        inquiry->rows += inquiry->tables.items[i]->records.count;
+        inquiry->rows += inquiry->tables.items[i].table->rows;
     inquiry->first_row = inquiry->statements.keys.count + state->edits.count;
     inquiry->left_out = NEW(&inquiry->arena, bool, inquiry->first_row + inquiry->rows + 1);
 }
@@ -239,15 +239,14 @@ static bool dismiss_rows(Inquiry *inquiry) {
 static void add_rows(const Inquiry *inquiry, Causes *causes) {
     Arena *arena = &inquiry->state->explanation;
     for (size_t i = 0; i < inquiry->tables.count; i++) {
-        const Table *table = inquiry->tables.items[i];
-        for (size_t row = 0; row < table->records.count; row++) {
+        const Table *table = inquiry->tables.items[i].table;
+        for (size_t row = 0; row < table->rows; row++) {
             if (inquiry->left_out[inquiry->first_row + table->first_row + row]) continue;
-            const Record *record = &table->records.items[row];
-            add_cause(
-                arena, causes,
-                (supinf_cause){arena_string(arena, table->format.name, strlen(table->format.name)),
-                               record->line,
-                               arena_string(arena, record->text.start, record->text.length)});
+            const Record record = table_record(arena, table, row);
+            add_cause(arena, causes,
+                      (supinf_cause){
+                          arena_string(arena, table->format.name, strlen(table->format.name)),
+                          record.line, arena_string(arena, record.text.start, record.text.length)});
         }
     }
 }

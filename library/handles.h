@@ -4,6 +4,7 @@
 
 #include "compiler/compile.h"
 #include "compiler/read/read.h"
+#include "compiler/read/table.h"
 #include "engine/operation/rounding.h"
 #include "engine/search/search.h"
 
@@ -17,9 +18,15 @@ typedef struct {
     LowerOptions lower;
 } Recipe;
 
+typedef struct {
+    const char *table;
+    Arrays arrays; /* still the caller's */
+} NamedArrays;
+
 struct supinf_options {
     Failure failure;
     Arena arena;
+    ARRAY(NamedArrays) arrays;
     ReadOptions read;
     LowerOptions lower;
 };
@@ -31,6 +38,7 @@ struct supinf_network {
     Census census;
     ARRAY(const char *) warnings;
     ARRAY(Claim) claims;
+    ARRAY(supinf_network *) reports; /* see reports.h */
 };
 
 struct supinf_module {
@@ -56,6 +64,7 @@ struct supinf_state {
     Failure failure;
     Arena arena;
     const supinf_network *network;
+    const supinf_network *original; /* if `network` is its own, made for other tables */
     Control control;
     State state;
     Exact exact;
@@ -92,6 +101,20 @@ struct supinf_state {
 /* Reads and compiles into a network and a model that the caller has zeroed and must free. It fails
  * through `failure`, and needs our floating-point mode. */
 Census follow_recipe(const Recipe *recipe, Failure *failure, Model *model, Network *network);
+
+/* Sets the network's recipe, in the network's arena or in what lasts longer. */
+typedef void RecipeWriter(const void *context, supinf_network *network);
+supinf_status load_network(RecipeWriter *write, const void *context, supinf_network **network,
+                           supinf_error *error);
+/* Adds copies of the options' consts and tables, and takes their flags. They may be NULL. */
+void take_options(Recipe *recipe, Arena *arena, const supinf_options *options);
+/* Reads the model as far as that goes without the tables that are not given or are pending. */
+supinf_status check_recipe(Recipe recipe, supinf_error *error);
+
+/* live_search.c: the state's network, with the added unknowns that are numbers as params, and those
+ * that are measurements hidden. */
+const Network *network_for_search(Arena *arena, const supinf_state *state);
+Additions additions_of(const supinf_state *state, Arena *arena);
 
 /* Starts the clock, and makes room for tracing. */
 void begin_run(supinf_state *state);

@@ -7,6 +7,10 @@ const char *supinf_version(void) {
     return SUPINF_VERSION;
 }
 
+unsigned supinf_usual_threads(void) {
+    return team_size(0);
+}
+
 const char *supinf_warning(const supinf_network *network, size_t index) {
     return network && index < network->warnings.count ? network->warnings.items[index] : NULL;
 }

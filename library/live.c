@@ -19,6 +19,9 @@ static uint32_t value_of_unknown(supinf_state *state, size_t unknown) {
 
 static void set_bounds(supinf_state *state, Edit edit) {
     const uint32_t value = value_of_unknown(state, edit.unknown);
+    if (state->state.network->kinds.items[value] == VALUE_REPORT)
+        fail(&state->failure, SUPINF_BAD_ARGUMENT,
+             "error: unknown %zu is a report, which takes no bounds", edit.unknown);
     if (!is_valid_range(edit.bounds))
         fail(&state->failure, SUPINF_BAD_ARGUMENT, "error: [%g, %g] holds no number",
              edit.bounds.lo, edit.bounds.hi);

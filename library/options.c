@@ -35,8 +35,48 @@ supinf_status supinf_options_define(supinf_options *options, const char *name, c
     return attempt(&options->failure, add_copy, &addition, NULL);
 }
 
+static NamedArrays *arrays_named(const supinf_options *options, const char *table) {
+    for (size_t i = 0; i < options->arrays.count; i++)
+        if (!strcmp(options->arrays.items[i].table, table)) return &options->arrays.items[i];
+    return NULL;
+}
+
+static void forget_arrays(supinf_options *options, const char *table) {
+    NamedArrays *earlier = arrays_named(options, table);
+    if (earlier) *earlier = options->arrays.items[--options->arrays.count];
+}
+
+typedef struct {
+    supinf_options *options;
+    NamedArrays given;
+} NewArrays;
+
+static void add_arrays(void *context) {
+    NewArrays *addition = context;
+    Arena *arena = &addition->options->arena;
+    addition->given.table =
+        arena_string(arena, addition->given.table, strlen(addition->given.table));
+    PUSH(arena, addition->options->arrays, addition->given);
+}
+
+supinf_status supinf_options_arrays(supinf_options *options, const char *table, size_t rows,
+                                    size_t columns, const char *const *names,
+                                    const double *const *values, size_t stride) {
+    if (!options || !table || !stride || (columns && (!names || !values)))
+        return SUPINF_BAD_ARGUMENT;
+    for (size_t i = 0; i < columns; i++)
+        if (!names[i] || (rows && !values[i])) return SUPINF_BAD_ARGUMENT;
+    const Arrays arrays = {rows, columns, names, values, stride};
+    NamedArrays *earlier = arrays_named(options, table);
+    if (!earlier)
+        return attempt(&options->failure, add_arrays, &(NewArrays){options, {table, arrays}}, NULL);
+    earlier->arrays = arrays;
+    return SUPINF_OK;
+}
+
 supinf_status supinf_options_table(supinf_options *options, const char *name, const char *path) {
     if (!options || !name || !path) return SUPINF_BAD_ARGUMENT;
+    forget_arrays(options, name);
     Addition addition = {&options->arena, &options->read.tables, {name, path}};
     return attempt(&options->failure, add_copy, &addition, NULL);
 }

@@ -2,6 +2,7 @@
  * false. Each of those questions is a model of its own. */
 #include <assert.h>
 
+#include "library/reports.h"
 #include "library/rerun.h"
 
 /* A guard looks at bounds, which a question narrows. So what the guards do is settled first, on the
@@ -138,10 +139,11 @@ supinf_status supinf_prove(supinf_state *state, const supinf_proof **proof, supi
     state->found.failure = &state->failure;
     state->proof = (supinf_proof){SUPINF_VALID, 0, NULL};
     control_start(&state->control);
-    const supinf_status status = has_any_guard(state->state.network)
-                                     ? examine_with_guards(state, error)
-                                     : examine_claims(state, NULL, error);
+    supinf_status status = has_any_guard(state->state.network) ? examine_with_guards(state, error)
+                                                               : examine_claims(state, NULL, error);
     if (status == SUPINF_STOPPED) state->control.cancelled = false;
+    status = report_boxes(state, SUPINF_PROPAGATE, (supinf_interval *)state->proof.witness,
+                          state->proof.witness != NULL, status, error);
     if (status <= SUPINF_STOPPED) *proof = &state->proof;
     return status;
 }

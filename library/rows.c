@@ -14,7 +14,7 @@
 #include "engine/network/names.h"
 #include "engine/parallel/crowding.h"
 #include "engine/search/row_runner.h"
-#include "library/handles.h"
+#include "library/reports.h"
 
 /* A group has no more rows and no more intervals than these, so that it stays in the L2 cache. The
  * first groups are smaller, in case rows are slow. */
@@ -56,6 +56,7 @@ typedef struct {
         cause; /* why the group ends early; a failure that is caught overwrites the above */
     Arena arena, scratch; /* the second lasts for one group */
     RowRunner runner;
+    Reporter reporter;
     supinf_quality *qualities;
     Record *records;
     Text *cells, *lines;
@@ -92,6 +93,7 @@ static uint32_t column_for(Job *job, const char *param) {
     const CsvFormat *format = &job->stream.format;
     const uint32_t column = csv_find_column(job->arena.failure, format, text_of(param));
     if (column != NONE) return column;
+    if (format->lacks_header) csv_refuse_column(job->arena.failure, format);
     Nearest nearest = {.wanted = text_of(param)};
     for (size_t i = 0; i < format->column_count; i++)
         nearest_consider(&nearest, format->columns[i]);
@@ -142,6 +144,7 @@ static void equip(Worker *worker) {
                               : NULL,
                           &worker->scratch};
     row_runner_init(&worker->runner, arena, network, &job->state->control, &job->state->settings);
+    reporter_start(&worker->reporter, job->state, &worker->failure, 1, false);
     worker->qualities = NEW(arena, supinf_quality, most);
 }
 
@@ -197,6 +200,7 @@ static void read_params(void *context) {
 static void run_rows(void *context) {
     Worker *worker = context;
     row_runner_run(&worker->runner, &worker->rows, worker->qualities);
+    reporter_fill_rows(&worker->reporter, &worker->rows, worker->qualities);
     for (size_t i = 0; i < worker->rows.count * network_of(worker->job)->params.count; i++)
         worker->shown_params[i] =
             (supinf_interval){-worker->params[i].neg_lo, worker->params[i].hi};
@@ -290,6 +294,7 @@ static bool work_until(Job *job, unsigned index, double deadline) {
     job->state->evaluations += row_runner_evaluations(&worker.runner);
     job->state->boxes += worker.runner.searcher.dispatcher.progress.boxes;
     row_runner_free(&worker.runner);
+    reporter_free(&worker.reporter);
     arena_free(&worker.arena);
     arena_free(&worker.scratch);
     return more;

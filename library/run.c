@@ -1,9 +1,10 @@
 /* States: their settings, running them, and reading their bounds. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "engine/network/names.h"
 #include "engine/schedule/publish.h"
-#include "library/handles.h"
+#include "library/reports.h"
 
 static void start(void *context) {
     supinf_state *state = context;
@@ -35,15 +36,92 @@ supinf_status supinf_state_new(const supinf_network *network, supinf_state **sta
     return status;
 }
 
-void supinf_state_free(supinf_state *state) {
-    if (!state) return;
+/* All but its settings. */
+static void free_contents(supinf_state *state) {
     state_free(&state->state);
     arena_free(&state->arena);
     arena_free(&state->explanation);
     arena_free(&state->found);
     arena_free(&state->digits);
     arena_free(&state->bindings);
+    if (state->original) supinf_network_free((supinf_network *)state->network);
+}
+
+void supinf_state_free(supinf_state *state) {
+    if (state) free_contents(state);
     free(state);
+}
+
+const supinf_network *supinf_state_network(const supinf_state *state) {
+    return state ? state->network : NULL;
+}
+
+typedef struct {
+    const supinf_network *original;
+    const supinf_options *options;
+} Change;
+
+/* Only the files that the options name are read. */
+static void write_changed_recipe(const void *context, supinf_network *network) {
+    const Change *change = context;
+    network->recipe = change->original->recipe;
+    take_options(&network->recipe, &network->network.arena, change->options);
+    network->recipe.lower = change->original->recipe.lower;
+    const Files *files = network->recipe.read.files;
+    const Overrides *named = &change->options->read.tables;
+    for (size_t i = 0; i < files->sources.count; i++) {
+        size_t k = 0;
+        while (k < named->count && strcmp(named->items[k].value, files->sources.items[i].name) != 0)
+            k++;
+        if (k == named->count)
+            PUSH(&network->network.arena, network->files.sources, files->sources.items[i]);
+    }
+    network->recipe.read.files = &network->files;
+}
+
+/* The state stays where it is, and its control is never absent, since another thread may cancel it.
+ */
+static void move_into(supinf_state *state, supinf_state *fresh) {
+    const supinf_network *original = state->original ? state->original : state->network;
+    const Team team = state->state.team;
+    state->state.team = (Team){0};
+    for (size_t i = 0; i < fresh->network->network.params.count; i++)
+        fresh->params[i] = state->params[i];
+    free_contents(state);
+    state->network = fresh->network;
+    state->original = original;
+    state->arena = fresh->arena;
+    state->arena.failure = &state->failure;
+    state->params = fresh->params;
+    state->state = fresh->state;
+    state->state.arena = &state->arena;
+    state->state.control = &state->control;
+    state->state.team = team;
+    state->exact = (Exact){.state = &state->state};
+    memset(&state->edits, 0, sizeof state->edits);
+    memset(&state->ports, 0, sizeof state->ports);
+    memset(&state->modules, 0, sizeof state->modules);
+    memset(&state->traced, 0, sizeof state->traced);
+    state->edits_at_save = state->value_of = (Indices){0};
+    supinf_set_trace(state, state->trace, state->trace_context);
+}
+
+supinf_status supinf_set_tables(supinf_state *state, const supinf_options *options,
+                                supinf_error *error) {
+    if (!state || !options) return null_argument(error);
+    const Change change = {state->original ? state->original : state->network, options};
+    supinf_network *network = NULL;
+    supinf_state *fresh = NULL;
+    supinf_status status = load_network(write_changed_recipe, &change, &network, error);
+    if (status == SUPINF_OK) status = supinf_state_new(network, &fresh, error);
+    if (status != SUPINF_OK) {
+        supinf_network_free(network);
+        return status;
+    }
+    state->evaluations += state->state.evaluations;
+    move_into(state, fresh);
+    free(fresh);
+    return supinf_reset(state) == SUPINF_OK ? SUPINF_OK : no_memory(error);
 }
 
 supinf_status supinf_set_threads(supinf_state *state, unsigned threads) {
@@ -139,7 +217,7 @@ supinf_status supinf_propagate(supinf_state *state, supinf_error *error) {
     state->callers_mode = float_mode_enter();
     const supinf_status status = attempt(&state->failure, propagate, &run, error);
     float_mode_leave(state->callers_mode);
-    return status == SUPINF_OK ? run.outcome : status;
+    return report_state(state, SUPINF_PROPAGATE, status == SUPINF_OK ? run.outcome : status, error);
 }
 
 void supinf_cancel(supinf_state *state) {

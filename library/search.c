@@ -1,5 +1,5 @@
 /* Tight bounds, all solutions, and their settings. */
-#include "library/handles.h"
+#include "library/reports.h"
 
 supinf_status supinf_set_level(supinf_state *state, supinf_level level) {
     if (!state || (unsigned)level > SUPINF_SEARCH) return SUPINF_BAD_ARGUMENT;
@@ -49,7 +49,7 @@ static void report(void *context, const Progress *progress) {
 
 /* Bounds that were set on an angle are no interval of its turn, so nothing can be proved to keep
  * them. */
-static Additions additions_of(const supinf_state *state, Arena *arena) {
+Additions additions_of(const supinf_state *state, Arena *arena) {
     const Network *network = state->state.network;
     ARRAY(Instance) instances = {0};
     ARRAY(Bound) inner = {0};
@@ -81,11 +81,12 @@ Witness find_solution(supinf_state *state, Searcher *searcher, const Control *co
 
 typedef struct {
     supinf_state *state;
-    enum { BOUNDING, SOLVING, PAVING } kind;
-    bool separates; /* into clusters, after bounding */
-    uint32_t axes[2];
+    enum { BOUNDING, SOLVING, PAVING, PAVING_REPORTS } kind;
+    bool separates;   /* into clusters, after bounding */
+    uint32_t axes[2]; /* value nodes; for reports, unknowns */
     Cells cells;
     Searcher searcher;
+    Reporter reporter;
     supinf_peers peers;
     supinf_status outcome;
 } Run;
@@ -96,10 +97,12 @@ static void run_search(void *context) {
     Searcher *searcher = &run->searcher;
     begin_run(state);
     searcher->arena.failure = &state->failure;
-    searcher_init(searcher, &state->failure, &state->exact, team_size(state->control.threads),
-                  additions_of(state, &searcher->arena),
-                  run->kind == PAVING ||
-                      (run->kind == SOLVING && state->state.network->objective != NONE));
+    const Additions additions = additions_of(state, &searcher->arena);
+    if (run->kind == BOUNDING && !run->separates)
+        state->state.network = network_for_search(&searcher->arena, state);
+    searcher_init(
+        searcher, &state->failure, &state->exact, team_size(state->control.threads), additions,
+        run->kind == PAVING || (run->kind == SOLVING && state->state.network->objective != NONE));
     searcher->dispatcher.report = state->progress ? report : NULL;
     searcher->dispatcher.context = state;
     searcher->dispatcher.peers = &run->peers;
@@ -120,6 +123,27 @@ static void run_search(void *context) {
     if (run->outcome == SUPINF_STOPPED) state->control.cancelled = false;
 }
 
+static void pave_reports(void *context) {
+    Run *run = context;
+    supinf_state *state = run->state;
+    begin_run(state);
+    reporter_start(&run->reporter, state, &state->failure, team_size(state->control.threads), true);
+    const size_t width = state->state.network->reported.count;
+    supinf_interval *box = NEW(&run->reporter.arena, supinf_interval, width);
+    for (size_t i = 0; i < width; i++) box[i] = supinf_bounds(state, i);
+    ReportGroup *group = reporter_group_with(&run->reporter, box, run->axes[0], run->axes[1]);
+    if (!group)
+        fail(&state->failure, SUPINF_BAD_ARGUMENT,
+             "error: two reports share a picture only if they are one point or pose, or are "
+             "defined everywhere");
+    const uint32_t *values = group->copy->state.network->reported.items;
+    run->outcome = search_paving(&group->searcher, state->settings.budget,
+                                 (uint32_t[]){values[run->axes[0]], values[run->axes[1]]},
+                                 &state->found, &run->cells);
+    if (run->outcome == SUPINF_INCONSISTENT && !state->state.inconsistent) run->outcome = SUPINF_OK;
+    if (run->outcome == SUPINF_STOPPED) state->control.cancelled = false;
+}
+
 static supinf_status search(Run *run, supinf_error *error) {
     supinf_state *state = run->state;
     if (run->kind != BOUNDING || run->separates) arena_free(&state->found);
@@ -127,9 +151,12 @@ static supinf_status search(Run *run, supinf_error *error) {
     /* Splitting does better than propagation that creeps. */
     const double threshold = state->control.threshold;
     if (run->kind == SOLVING && threshold < 0.01) state->control.threshold = 0.01;
+    const Network *network = state->state.network;
     state->callers_mode = float_mode_enter();
-    const supinf_status status = attempt(&state->failure, run_search, run, error);
+    const supinf_status status = attempt(
+        &state->failure, run->kind == PAVING_REPORTS ? pave_reports : run_search, run, error);
     leave_peers(&run->peers);
+    state->state.network = network;
     float_mode_leave(state->callers_mode);
     state->control.threshold = threshold;
     state->evaluations += run->searcher.dispatcher.evaluations;
@@ -137,16 +164,25 @@ static supinf_status search(Run *run, supinf_error *error) {
     state->shared_boxes += run->searcher.dispatcher.shared_boxes;
     state->work = run->searcher.dispatcher.work;
     searcher_free(&run->searcher);
+    reporter_free(&run->reporter);
     return status == SUPINF_OK ? run->outcome : status;
+}
+
+static supinf_status report_solutions(supinf_state *state, supinf_level level, supinf_status status,
+                                      supinf_error *error) {
+    return report_boxes(state, level, (supinf_interval *)state->solutions.bounds,
+                        state->solutions.count, status, error);
 }
 
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error) {
     if (!state) return null_argument(error);
     state->quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
     state->was_too_large = false;
-    const supinf_status status = state->settings.level == SUPINF_PROPAGATE
-                                     ? supinf_propagate(state, error)
-                                     : search(&(Run){state, .kind = BOUNDING}, error);
+    const supinf_status status =
+        state->settings.level == SUPINF_PROPAGATE
+            ? supinf_propagate(state, error)
+            : report_state(state, state->settings.level,
+                           search(&(Run){state, .kind = BOUNDING}, error), error);
     if (quality) *quality = state->quality;
     return status;
 }
@@ -160,7 +196,9 @@ supinf_status supinf_bound_clusters(supinf_state *state, supinf_quality *quality
                          "error: clusters are found at the level of the search");
     state->was_too_large = false;
     state->solutions = (supinf_solutions){.complete = true, .objective = {INFINITY, -INFINITY}};
-    const supinf_status status = search(&(Run){state, BOUNDING, .separates = true}, error);
+    supinf_status status = search(&(Run){state, BOUNDING, .separates = true}, error);
+    status = report_state(state, SUPINF_SEARCH, status, error);
+    status = report_solutions(state, SUPINF_SEARCH, status, error);
     if (quality) *quality = state->quality;
     if (status <= SUPINF_STOPPED) *clusters = &state->solutions;
     return status;
@@ -174,7 +212,9 @@ supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutio
                            supinf_error *error) {
     if (solutions) *solutions = NULL;
     if (!state || !solutions) return null_argument(error);
-    const supinf_status status = search(&(Run){state, SOLVING, .peers = state->peers}, error);
+    const supinf_status status =
+        report_solutions(state, SUPINF_PROPAGATE,
+                         search(&(Run){state, SOLVING, .peers = state->peers}, error), error);
     if (status <= SUPINF_STOPPED) *solutions = &state->solutions;
     return status;
 }
@@ -190,6 +230,8 @@ supinf_status supinf_pave(supinf_state *state, size_t x, size_t y, const supinf_
                          "error: a picture needs two different unknowns with finite bounds");
     const Indices *reported = &state->state.network->reported;
     Run run = {state, PAVING, .axes = {reported->items[x], reported->items[y]}};
+    if (supinf_is_report(state->network, x) || supinf_is_report(state->network, y))
+        run = (Run){state, PAVING_REPORTS, .axes = {(uint32_t)x, (uint32_t)y}};
     const supinf_status status = search(&run, error);
     if (status <= SUPINF_STOPPED) *cells = run.cells.items, *count = run.cells.count;
     return status;

@@ -20,9 +20,16 @@ $(BUILD)/tests/worker_failure_test: private LIBS += -Wl,--wrap=row_runner_run
 # As many test programs run at once as make has jobs; a bare -j means all.
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),$(or $(patsubst -j%,%,$(lastword $(filter -j%,$(MAKEFLAGS)))),0),1)
 
-test: all $(UNIT_TESTS)
+# An interpreter cannot load a library that was built with a sanitizer.
+PYTHON_TESTS := $(if $(findstring -fsanitize,$(CFLAGS)),,$(BUILD)/tests/python_test)
+$(BUILD)/tests/python_test: | $(call products,$(CHECKED)) have-test
+	@mkdir -p $(@D)
+	printf '#!/bin/sh\nexec python/tests/run\n' >$@
+	chmod +x $@
+
+test: all $(UNIT_TESTS) $(PYTHON_TESTS)
 	@JOBS=$(JOBS) SUPINF_BUILD=$(abspath $(CHECKED)) CC='$(CC)' CFLAGS='$(CFLAGS)' MAKE='$(MAKE)' \
-	    tests/run $(UNIT_TESTS)
+	    tests/run $(PYTHON_TESTS) $(UNIT_TESTS)
 
 # The long runs: the static analyser at its full depth, and many more rounds of the random tests.
 soak:
@@ -44,7 +51,7 @@ cross: $(BUILD)/tests/cases_test | have-cross
 # ---- Fuzzing. `make fuzz` runs each reader for FUZZ_SECONDS, and leaves any finding in its folder.
 
 FUZZ_SECONDS ?= 600
-READERS ?= si minibex smtlib dimacs csv
+READERS ?= si minibex smtlib dimacs csv colmap
 SEEDS = $(shell find examples modules tests/cases tests/fuzz/seeds -name '*.$1')
 ENDING_minibex := bch
 ENDING_smtlib := smt2
@@ -59,6 +66,8 @@ fuzz: | have-fuzz
 $(BUILD)/%/fuzzer: $(call objects,$(BUILD),tests/fuzz/%_fuzz.c tests/fuzz/harness.c) $(call library_objects,$(BUILD))
 	@mkdir -p $(@D)/corpus
 	$(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@
+
+$(BUILD)/colmap/fuzzer: $(call objects,$(BUILD),$(wildcard cli/colmap/*.c) cli/buffer.c cli/csv_cell.c tests/fuzz/die.c)
 
 fuzz-%: $(BUILD)/%/fuzzer
 	@for seed in $(call SEEDS,$(or $(ENDING_$*),$*)); do cp $$seed $(<D)/corpus/$$(echo $$seed | tr / -); done
@@ -90,7 +99,7 @@ endef
 lint: lint-format lint-python $(LINTED)
 
 lint-python: | have-lint
-	$(if $(PYTHON),flake8 --max-line-length=100 $(PYTHON))
+	$(if $(PYTHON),flake8 --max-line-length=100 $(PYTHON) python/tests/run)
 	$(if $(PYTHON_SOURCE),mypy --strict --cache-dir=$(BUILD)/mypy $(PYTHON_SOURCE))
 
 lint-format: | have-lint
@@ -108,19 +117,23 @@ format: | have-lint
 # ---- Benchmarks. IBEX=prefix names an installed IBEX; without it, pkg-config looks for one.
 # BASE=folder names a built checkout of an earlier release, to set each figure beside.
 
-# Three more parts take minutes: largest, ibexopt and hard.
-PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras networks systems clauses presburger machine summary
+# Four more parts take minutes: tracking, largest, ibexopt and hard.
+PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras frames networks systems clauses presburger machine summary
 
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)
 IBEX_RPATHS = $(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(IBEX_FLAGS)))
 
 $(call objects,$(BUILD),$(wildcard tests/bench/*.c)): | have-bench
-$(BUILD)/bench/bench: $(call objects,$(BUILD),$(wildcard tests/bench/*.c tests/support/camera_*.c) tests/support/grid.c tests/support/mismatches.c) $(call library_objects,$(BUILD))
+$(BUILD)/bench/bench: $(call objects,$(BUILD),$(wildcard tests/bench/*.c tests/support/camera_*.c) tests/support/chessboard.c tests/support/grid.c tests/support/mismatches.c) $(call library_objects,$(BUILD))
 	@mkdir -p $(@D)
 	$(LINK) $^ -lglpk -ldl $(LIBS) -o $@
 
-bench: $(BUILD)/supinf $(BUILD)/libsupinf.so $(BUILD)/bench/bench
+$(BUILD)/bench/track: $(BUILD)/obj/examples/track.o $(BUILD)/libsupinf.a
+	@mkdir -p $(@D)
+	$(LINK) $^ $(LIBS) -o $@
+
+bench: $(BUILD)/supinf $(BUILD)/libsupinf.so $(BUILD)/bench/bench $(BUILD)/bench/track
 	$(if $(BASE),test -x '$(BASE)/build/bench/bench' || MAKEFLAGS= make -s -C '$(BASE)' build/bench/bench >&2 || :)
 	@rm -f $(BUILD)/bench/ibex_stereo
 	$(if $(IBEX_FLAGS),$(CXX) -O2 tests/bench/ibex_stereo.cpp $(IBEX_FLAGS) $(IBEX_RPATHS) -Xlinker --disable-new-dtags -o $(BUILD)/bench/ibex_stereo)

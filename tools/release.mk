@@ -23,8 +23,8 @@ uninstall:
 	rm -f '$(DESTDIR)$(PREFIX)/bin/supinf' '$(DESTDIR)$(PREFIX)/bin/supinf-mpi' '$(DESTDIR)$(PREFIX)/include/supinf.h' \
 	    $(foreach file,libsupinf.a libsupinf.so $(SONAME) libsupinf.so.$(VERSION) pkgconfig/supinf.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
 
-SOURCE_TREE := .ci .clang-format .clang-tidy .gitignore Makefile README.md cli compiler docs draw engine \
-               examples include library modules smt tests tools
+SOURCE_TREE := .ci .clang-format .clang-tidy .gitignore MANIFEST.in Makefile README.md cli compiler docs draw engine \
+               examples include library modules pyproject.toml python setup.py smt tests tools
 
 dist:
 	@mkdir -p $(BUILD)

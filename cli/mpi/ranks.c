@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/mpi/coordinator.h"
+#include "cli/coordinator.h"
 #include "cli/mpi/world.h"
 
 enum { TAG_CLAIM, TAG_ROWS, TAG_END, TAG_GRANT };
@@ -18,7 +18,8 @@ enum { TAG_CLAIM, TAG_ROWS, TAG_END, TAG_GRANT };
 enum { PIECE_BYTES = 1 << 20 };
 
 struct Ranks {
-    bool has_rows;
+    bool has_rows; /* or groups */
+    unsigned threads;
     Buffer exchanged;
     Coordinator coordinator; /* the leader's */
     pthread_t clerk;
@@ -135,9 +136,8 @@ static off_t size_of(const char *path) {
     return stat(path, &about) ? -1 : about.st_size;
 }
 
-static void compare_inputs(const Arguments *arguments, const supinf_network *network) {
-    const uint64_t own[] = {supinf_network_size(network, SUPINF_FINGERPRINT),
-                            arguments->rows ? (uint64_t)size_of(arguments->rows) : 0};
+static void compare_inputs(const Arguments *arguments, uint64_t fingerprint) {
+    const uint64_t own[] = {fingerprint, arguments->rows ? (uint64_t)size_of(arguments->rows) : 0};
     uint64_t leaders[] = {own[0], own[1]};
     MPI_Bcast(leaders, 2, MPI_UINT64_T, LEADER, MPI_COMM_WORLD);
     if (own[0] != leaders[0] || own[1] != leaders[1])
@@ -146,7 +146,8 @@ static void compare_inputs(const Arguments *arguments, const supinf_network *net
 }
 
 static bool can_share(const Arguments *arguments) {
-    if (!world_is_together() || (!arguments->rows && arguments->command != COMMAND_SOLVE) ||
+    if (!world_is_together() ||
+        (!arguments->rows && !arguments->by && arguments->command != COMMAND_SOLVE) ||
         arguments->command == COMMAND_BENCH)
         return false;
     if (!arguments->reads_pipe) return true;
@@ -154,20 +155,34 @@ static bool can_share(const Arguments *arguments) {
     return false;
 }
 
-Ranks *ranks_open(const Arguments *arguments, const supinf_network *network, supinf_state *state,
+Ranks *ranks_open(const Arguments *arguments, uint64_t fingerprint, supinf_state *state,
                   Output *output) {
     if (!ranks_is_helper() && !can_share(arguments)) return NULL;
     world_begin_run();
-    compare_inputs(arguments, network);
+    compare_inputs(arguments, fingerprint);
     const unsigned processors = world_processors();
-    if (!arguments->threads && !getenv("OMP_NUM_THREADS")) supinf_set_threads(state, processors);
+    const unsigned threads = arguments->threads || getenv("OMP_NUM_THREADS") ? 0 : processors;
+    if (threads) supinf_set_threads(state, threads);
     Ranks *ranks = allocate(1, sizeof *ranks);
-    *ranks = (Ranks){arguments->rows, .coordinator = {PTHREAD_MUTEX_INITIALIZER, .output = output},
+    *ranks = (Ranks){arguments->rows || arguments->by, threads,
+                     .coordinator = {PTHREAD_MUTEX_INITIALIZER, .output = output},
                      .lock = PTHREAD_MUTEX_INITIALIZER};
     if (!ranks_is_helper() && pthread_create(&ranks->clerk, NULL, serve, &ranks->coordinator))
         die("cannot start a thread");
     supinf_set_peers(state, &(supinf_peers){ranks, claim, exchange});
     return ranks;
+}
+
+bool ranks_are_many(void) {
+    return ranks_is_helper() || world_is_together();
+}
+
+size_t ranks_claim(Ranks *ranks, size_t count) {
+    return claim(ranks, count);
+}
+
+unsigned ranks_threads(const Ranks *ranks) {
+    return ranks->threads;
 }
 
 /* A helper holds text back only within its latest claim, whose rest it can finish without asking.

@@ -241,6 +241,8 @@ void lower_model(Model *model, Encloser *encloser, LowerOptions options, Network
     for (uint32_t body = 0; body < model->bodies.count; body++) lower_body(&lowering, body);
     for (uint32_t body = 0; body < model->bodies.count; body++) lower_guards(&lowering, body);
     keep_tolerated(model, network);
+    for (size_t i = 0; i < model->sought.count; i++)
+        PUSH(&network->arena, network->sought, model->sought.items[i]);
     write_tallies(&lowering.programmer, network, &lowering.suppositions, instantiate_tally,
                   &lowering);
     lower_frames(&lowering);

@@ -3,6 +3,12 @@
 #include "compiler/model/formula.h"
 #include "compiler/passes/normalise.h"
 
+/* It is a fixed offset plus a sum, or if it flips, minus that. */
+typedef struct {
+    TermId term, offset;
+    bool flips;
+} Divisor;
+
 typedef struct {
     Values *values;
     Graph *graph;
@@ -12,6 +18,9 @@ typedef struct {
     Indices node_of;      /* each node of the graph */
     ARRAY(Instruction) nodes;
     Indices leaves; /* terms */
+    ARRAY(Divisor) divisors;
+    IndexMap divisor_of; /* a sum with nothing fixed in it */
+    uint32_t body;
 } Writer;
 
 /* A constant that may be undefined stays a term, so that a proof can see whether it is. */
@@ -45,11 +54,59 @@ static uint32_t write_term(Writer *writer, TermId term) {
     return writer->node_of.items[root];
 }
 
+static size_t varying_addends(const Model *model, const Term *sum) {
+    size_t count = 0;
+    for (uint32_t i = 0; sum->kind == TERM_SUM && i < sum->count; i++)
+        count += !term_is_fixed(model, sum->args[i]);
+    return count;
+}
+
+static void find_divisors(Writer *writer) {
+    Model *model = writer->values->model;
+    for (TermId id = 0, end = (TermId)model->terms.keys.count; id < end; id++) {
+        if (!term_applies(term_at(model, id), OP_DIV)) continue;
+        const TermId divisor = term_at(model, id)->args[1];
+        if (varying_addends(model, term_at(model, divisor)) < 2 ||
+            term_has(model, divisor, HAS_RANGE))
+            continue;
+        const Constraint zero = normalised(model, (Constraint){divisor, ZERO, ZERO, 0, false});
+        for (int flips = 0;
+             flips < 2 && zero.term != divisor && !term_has(model, zero.lo, HAS_PARTIAL); flips++) {
+            PUSH(&model->arena, writer->divisors,
+                 (Divisor){divisor, term_negate(model, zero.lo), flips});
+            map_put(&model->arena, &writer->divisor_of,
+                    flips ? term_negate(model, zero.term) : zero.term,
+                    LAST_INDEX(writer->divisors));
+        }
+        arena_clear(&model->scratch);
+    }
+}
+
+/* With its constant moved to the ends, depth > 0 would leave the depth itself a rounding error
+ * short of a sign. So a bound on a divisor is stated on that. */
+static Constraint on_divisor(const Writer *writer, Constraint constraint) {
+    Model *model = writer->values->model;
+    if (!map_has(&writer->divisor_of, constraint.term) || constraint.lo == constraint.hi)
+        return constraint;
+    const Divisor divisor = writer->divisors.items[map_get(&writer->divisor_of, constraint.term)];
+    const uint32_t body = term_at(model, divisor.term)->body;
+    const bool flips = divisor.flips;
+    if (body != writer->body && body != term_at(model, constraint.term)->body) return constraint;
+    TermId ends[] = {flips ? constraint.hi : constraint.lo, flips ? constraint.lo : constraint.hi};
+    for (int i = 0; i < 2; i++)
+        if (ends[i] != ANY)
+            ends[i] = (flips ? term_subtract : term_add)(model, divisor.offset, ends[i]);
+    const unsigned open = !flips ? constraint.open
+                                 : (constraint.open & OPEN_LO ? OPEN_HI : 0U) |
+                                       (constraint.open & OPEN_HI ? OPEN_LO : 0U);
+    return (Constraint){divisor.term, ends[0], ends[1], open, constraint.redundant};
+}
+
 static uint32_t write_formula(Writer *writer, TermId formula);
 
 static uint32_t write_constraint(Writer *writer, Constraint constraint) {
     Model *model = writer->values->model;
-    constraint = normalised(model, constraint);
+    constraint = on_divisor(writer, normalised(model, constraint));
     const Term *term = term_at(model, constraint.term);
     if (!is_formula(term)) {
         const uint32_t root = write_term(writer, constraint.term),
@@ -132,8 +189,10 @@ void lower_relations(Values *values, Graph *graph) {
     Model *model = values->model;
     Network *network = values->network;
     Writer writer = {.values = values, .graph = graph};
+    find_divisors(&writer);
     for (uint32_t body = 0; body < model->bodies.count; body++) {
         const Constraints stated = model->bodies.items[body].stated;
+        writer.body = body;
         map_clear(&writer.first_of);
         for (size_t i = 0; i < stated.count; i++) {
             if (term_at(model, stated.items[i].term)->kind == TERM_GUARD) continue;

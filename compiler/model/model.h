@@ -106,6 +106,8 @@ typedef struct {
     ARRAY(const char *) warnings;
     ARRAY(Tolerated) tolerated;
     ARRAY(Claim) claims;
+    uint32_t report_groups;
+    Indices sought;     /* see Network */
     uint32_t objective; /* the unknown that equals it, or NONE */
     bool maximize;
     bool all_exact;                /* the residue takes what is linear in reals alone too */

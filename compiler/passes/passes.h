@@ -5,6 +5,10 @@
 #include "compiler/model/enclosure.h"
 #include "compiler/model/formula.h"
 
+/* States that an angle between vectors is below a right angle as a cone, which is convex where the
+ * angle is not. */
+void state_cones(Model *model, const Kernels *kernels);
+
 /* Turns the formulas into constraints, with an unknown for each `if` term and for each range that
  * occurs more than once or has unknown ends. Afterwards any range can be taken as a plain interval.
  */

@@ -7,12 +7,15 @@
 #include "compiler/passes/passes.h"
 #include "compiler/passes/residuals.h"
 #include "compiler/passes/spheres.h"
+#include "engine/network/names.h"
+#include "engine/system/scalar.h"
 
 enum {
     LARGEST_BLOCK = 3,
     FURTHEST_APART = 8, /* residuals that belong together are written together */
     MOST_MONOMIALS = 48,
     MOST_MONOMIALS_OF_ENTRY = 8,
+    HIGHEST_DEGREE = 6, /* each sine in a monomial can double it when squares are reduced */
     MOST_TERMS_VISITED = 200
 };
 
@@ -104,22 +107,54 @@ static bool keep_differences(Parts *parts) {
     return true;
 }
 
-/* As in x2 = x1 + cos(t) a - sin(t) b, which propagation follows as it stands. */
-static bool is_solved_already(const Model *model, Expansion rest) {
-    size_t linear = 0;
-    for (size_t i = 0; i < rest.count; i++)
-        linear += rest.items[i].degree == 1 && is_unknown(term_at(model, rest.items[i].atoms[0]));
-    return linear > 1;
+/* A row of a quaternion's matrix is linear in some of its components too, but those lie in [-1, 1].
+ */
+static void keep_wide(Encloser *encloser, Parts *parts) {
+    size_t count = 0;
+    for (size_t i = 0; i < parts->count; i++)
+        if (magnitude_of(enclose(encloser, parts->items[i].members.items->term)) > 1)
+            parts->items[count++] = parts->items[i];
+    parts->count = count;
 }
 
-static FullRow as_row(Model *model, Constraint residual) {
+static int by_extent(const void *key, const void *element) {
+    const uint32_t unknown = *(const uint32_t *)key;
+    const NamedUnknowns *named = element;
+    return unknown < named->first_unknown
+               ? -1
+               : unknown - named->first_unknown >=
+                     named->declaration.count * types[named->declaration.type].stride;
+}
+
+static bool is_named(const Model *model, TermId term, uint32_t body) {
+    const uint32_t unknown = unknown_in_round(model, term_at(model, term), body, 0);
+    return model->named.count && bsearch(&unknown, model->named.items, model->named.count,
+                                         sizeof *model->named.items, by_extent);
+}
+
+/* As in x2 = x1 + cos(t) a - sin(t) b, where a and b are a round's own errors. Propagation follows
+ * that as it stands. */
+static bool is_solved_already(const Model *model, const FullRow *full, uint32_t body) {
+    size_t linear = 0;
+    for (size_t i = 0; i < full->rest.count; i++)
+        linear += full->rest.items[i].degree == 1 &&
+                  is_unknown(term_at(model, full->rest.items[i].atoms[0]));
+    const bool is_plain = is_unknown(term_at(model, full->row.parts[0]));
+    return (linear > 1 || full->row.size > 2) &&
+           !(is_plain && is_named(model, full->row.parts[0], body));
+}
+
+static FullRow as_row(Encloser *encloser, uint32_t body, Constraint residual) {
+    Model *model = encloser->model;
     const FullRow none = {.row.size = 0};
     FullRow full = {.row.residual = residual};
-    if (!expand_term(model, residual.term, MOST_MONOMIALS, &full.rest)) return none;
+    if (!expand_term(model, residual.term, MOST_MONOMIALS, &full.rest) || !full.rest.count ||
+        full.rest.items[full.rest.count - 1].degree > HIGHEST_DEGREE)
+        return none;
     Parts parts = parts_of(model, full.rest);
     full.row.has_differences = keep_differences(&parts);
-    if (parts.count < 2 || parts.count > (full.row.has_differences ? LARGEST_BLOCK : 2))
-        return none;
+    if (parts.count > 2 && !full.row.has_differences) keep_wide(encloser, &parts);
+    if (parts.count < 2 || parts.count > LARGEST_BLOCK) return none;
     for (size_t i = 0; i < parts.count; i++) {
         const Addends members = parts.items[i].members;
         if (parts.items[i].factor.count > MOST_MONOMIALS_OF_ENTRY) return none;
@@ -132,7 +167,7 @@ static FullRow as_row(Model *model, Constraint residual) {
         full.entries[i] = parts.items[i].factor;
         full.row.parts[full.row.size++] = term_sum(model, members.items, members.count);
     }
-    return !full.row.has_differences && is_solved_already(model, full.rest) ? none : full;
+    return !full.row.has_differences && is_solved_already(model, &full, body) ? none : full;
 }
 
 static Expansion cofactor(Model *model, const FullRow *rows, uint32_t row, uint32_t column) {
@@ -182,19 +217,29 @@ static void solve_for(Model *model, uint32_t body, const FullRow *rows, SquareRu
     PUSH(&model->arena, model->bodies.items[body].consequences, solved);
 }
 
+/* What is remembered of a body's last constraints. */
+typedef struct {
+    Encloser *encloser;
+    Row rows[FURTHEST_APART];
+    Constraint halves[FURTHEST_APART]; /* with one end; the term is ZERO in an empty place */
+    size_t row_count, half_count;
+    bool has_solution; /* the model states the inverse of a matrix itself */
+} Recent;
+
 /* Solves the row together with earlier ones, which it then forgets. Says whether it has. */
-static bool completes_block(Spheres *spheres, uint32_t body, FullRow last, Row *recent) {
+static bool completes_block(Spheres *spheres, uint32_t body, FullRow last, Recent *recent) {
     Model *model = spheres->model;
     Row *others[LARGEST_BLOCK];
     uint32_t count = 0;
-    for (Row *row = recent; row < recent + FURTHEST_APART && count + 1 < last.row.size; row++)
+    for (Row *row = recent->rows; row < recent->rows + FURTHEST_APART && count + 1 < last.row.size;
+         row++)
         if (row->size == last.row.size && !memcmp(row->parts, last.row.parts, sizeof row->parts))
             others[count++] = row;
     if (count + 1 < last.row.size) return false;
     FullRow rows[LARGEST_BLOCK];
     Indices atoms = {0};
     for (uint32_t i = 0; i <= count; i++) {
-        rows[i] = i < count ? as_row(model, others[i]->residual) : last;
+        rows[i] = i < count ? as_row(recent->encloser, body, others[i]->residual) : last;
         if (i < count) others[i]->size = 0;
         for (uint32_t k = 0; k <= count; k++) expansion_atoms(model, rows[i].entries[k], &atoms);
     }
@@ -204,21 +249,64 @@ static bool completes_block(Spheres *spheres, uint32_t body, FullRow last, Row *
     return true;
 }
 
+/* Gives it its other end from an earlier constraint, or else keeps it for a later one. */
+static bool has_both_ends(Recent *recent, Constraint *residual) {
+    if (residual->lo != ANY && residual->hi != ANY) return true;
+    for (Constraint *half = recent->halves; half < recent->halves + FURTHEST_APART; half++) {
+        if (half->term != residual->term || (half->lo == ANY) == (residual->lo == ANY) ||
+            (half->hi == ANY) == (residual->hi == ANY))
+            continue;
+        if (residual->lo == ANY)
+            residual->lo = half->lo;
+        else
+            residual->hi = half->hi;
+        half->term = ZERO;
+        return true;
+    }
+    recent->halves[recent->half_count++ % FURTHEST_APART] = *residual;
+    return false;
+}
+
+/* One that is linear, as a heading's is beside two positions, needs no solving. But a large
+ * network's search could not find it inside a sum of squares. */
+static void take_residuals(Spheres *spheres, uint32_t body, Constraints residuals, Recent *recent) {
+    Model *model = spheres->model;
+    bool has_block = false;
+    for (Constraint *next = residuals.items; next && next < residuals.items + residuals.count;
+         next++) {
+        if (!has_both_ends(recent, next)) continue;
+        const FullRow full = as_row(recent->encloser, body, *next);
+        if (!full.row.size ||
+            (recent->has_solution && full.row.size > 2 && !full.row.has_differences))
+            continue;
+        if (completes_block(spheres, body, full, recent))
+            has_block = true;
+        else
+            recent->rows[recent->row_count++ % FURTHEST_APART] = full.row;
+    }
+    for (Constraint *next = residuals.items; has_block && next < residuals.items + residuals.count;
+         next++)
+        if (!has_varying_product(model, next->term, &(unsigned){0}))
+            PUSH(&model->arena, model->bodies.items[body].consequences, *next);
+}
+
+/* As in `tp`. */
+static bool is_followed_by_redundant_equation(const Constraints *all, size_t index) {
+    return index + 1 < all->count && all->items[index + 1].redundant &&
+           all->items[index + 1].lo == all->items[index + 1].hi;
+}
+
 void solve_blocks(Model *model, Encloser *encloser) {
     Spheres spheres = {.model = model};
     for (uint32_t body = 0; body < model->bodies.count; body++) {
-        const size_t count =
-            rounds_of(model, body) ? model->bodies.items[body].constraints.count : 0;
-        Row recent[FURTHEST_APART] = {0};
-        for (size_t i = 0, rows = 0; i < count; i++) {
-            const Constraint next = model->bodies.items[body].constraints.items[i];
+        const Constraints *all = &model->bodies.items[body].constraints;
+        const size_t count = rounds_of(model, body) ? all->count : 0;
+        Recent recent = {.encloser = encloser};
+        for (size_t i = 0; i < count; i++) {
+            const Constraint next = all->items[i];
             if (next.redundant || !has_varying_product(model, next.term, &(unsigned){0})) continue;
-            const Constraints residuals = residuals_of(encloser, next);
-            for (size_t k = 0; k < residuals.count; k++) {
-                const FullRow full = as_row(model, residuals.items[k]);
-                if (full.row.size && !completes_block(&spheres, body, full, recent))
-                    recent[rows++ % FURTHEST_APART] = full.row;
-            }
+            recent.has_solution = i + 1 < count && is_followed_by_redundant_equation(all, i);
+            take_residuals(&spheres, body, residuals_of(encloser, next), &recent);
             arena_clear(&model->scratch);
         }
     }

@@ -6,11 +6,16 @@
 #include "compiler/read/typography.h"
 
 static bool is_padding(const CsvFormat *format, char byte) {
-    return (byte == ' ' || byte == '\t' || byte == '\r') && byte != format->separator;
+    return (byte == ' ' || byte == '\t' || byte == '\r') &&
+           (byte != format->separator || byte == ' ');
+}
+
+static bool is_separator(const CsvFormat *format, char byte) {
+    return byte == format->separator || (byte == '\t' && format->separator == ' ');
 }
 
 static const char *skip_padding(const CsvFormat *format, const char *at, const char *end) {
-    while (at < end && is_padding(format, *at)) at++;
+    while (at < end && is_padding(format, *at) && *at != format->line_end) at++;
     return at;
 }
 
@@ -25,7 +30,7 @@ static const char *closing_quote(const char *at, const char *end) {
 static const char *cell_end(const CsvFormat *format, const char *at, const char *end) {
     at = skip_padding(format, at, end);
     if (at < end && *at == '"') at = closing_quote(at, end);
-    while (at < end && *at != format->separator && *at != format->line_end) at++;
+    while (at < end && !is_separator(format, *at) && *at != format->line_end) at++;
     return at;
 }
 
@@ -35,7 +40,7 @@ static const char *record_end(const CsvFormat *format, const char *at, const cha
     const char *stop = memchr(at, format->line_end, (size_t)(end - at));
     if (!stop) return end;
     if (!memchr(at, '"', (size_t)(stop - at))) return stop;
-    for (stop = cell_end(format, at, end); stop < end && *stop == format->separator;)
+    for (stop = cell_end(format, at, end); stop < end && is_separator(format, *stop);)
         stop = cell_end(format, stop + 1, end);
     for (; at < stop; at++) *inner_lines += *at == format->line_end;
     return stop;
@@ -93,12 +98,18 @@ static Text unquote(Arena *arena, const CsvFormat *format, const Record *record,
     return trim(text, next);
 }
 
+/* NULL after the last cell. */
+static const char *after_separator(const CsvFormat *format, const char *stop, const char *end) {
+    return stop == end || (format->separator == ' ' && is_blank(format, stop, end)) ? NULL
+                                                                                    : stop + 1;
+}
+
 /* Reads the cell at `*at` and moves past its separator, or to NULL after the last. */
 static inline Text next_cell(Arena *arena, const CsvFormat *format, const Record *record,
                              const char **at) {
     const char *end = record->text.start + record->text.length, *stop = cell_end(format, *at, end);
     const Text cell = trim(*at, stop);
-    *at = stop < end ? stop + 1 : NULL;
+    *at = after_separator(format, stop, end);
     return cell.length && *cell.start == '"' ? unquote(arena, format, record, cell) : cell;
 }
 
@@ -122,6 +133,7 @@ static uint64_t word_at(Text record, size_t at) {
 
 /* Nearly every record is plain, and can be searched a word at a time. */
 bool csv_split_plain(const CsvFormat *format, Text record, Text *cells) {
+    if (format->separator == ' ') return false;
     const Text *last = &cells[format->column_count - 1];
     const uint64_t separator = EACH_BYTE(format->separator);
     size_t start = 0;
@@ -187,18 +199,21 @@ void csv_each_cell(const CsvFormat *format, Text record, void (*visit)(void *con
         const bool quoted =
             cell.length > 1 && *cell.start == '"' && cell.start[cell.length - 1] == '"';
         visit(context, quoted ? trim(cell.start + 1, cell.start + cell.length - 1) : cell);
-        at = stop < end ? stop + 1 : NULL;
+        at = after_separator(format, stop, end);
     }
 }
 
 void csv_name_columns(Arena *arena, CsvFormat *format, Record record) {
     record.text.start = arena_string(arena, record.text.start, record.text.length);
     ARRAY(Text) columns = {0};
+    /* NumPy's hash would be a column of its own. */
+    const size_t hash = format->separator == ' ' ? strspn(record.text.start, "#% \t") : 0;
+    record.text = (Text){record.text.start + hash, record.text.length - hash};
     for (const char *at = record.text.start; at;)
         PUSH(arena, columns, next_cell(arena, format, &record, &at));
     format->columns = columns.items;
     format->column_count = columns.count;
-    format->header = (Source){format->name, record.text, record.line, 0};
+    format->header = (Source){format->name, record.text, record.line, hash};
 }
 
 const char *csv_cell_start(const CsvFormat *format, Text record, size_t column) {
@@ -236,4 +251,10 @@ noreturn void csv_refuse_number(Failure *failure, const CsvFormat *format, const
                             : "is not a number";
     fail_in(failure, format, record, at, "row %zu, column '%.*s': '%.*s' %s", record->row,
             SHOWN(format->columns[column]), SHOWN(cell), cause);
+}
+
+noreturn void csv_refuse_column(Failure *failure, const CsvFormat *format) {
+    source_fail(
+        failure, &format->header, format->header.text.start,
+        "this table has no header; its first line has to name the columns, such as x,y,u,v");
 }

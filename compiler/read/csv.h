@@ -8,10 +8,11 @@
 #include "engine/base/array.h"
 
 typedef struct {
-    const char *name; /* of the file */
-    char separator, line_end;
-    char point;   /* a decimal mark beside '.' */
-    char doubted; /* a mark that may be a thousands separator here, or 0 */
+    const char *name;         /* of the file */
+    char separator, line_end; /* a space stands for any run of spaces and tabs */
+    bool lacks_header;        /* what was taken for it is all numbers */
+    char point;               /* a decimal mark beside '.' */
+    char doubted;             /* a mark that may be a thousands separator here, or 0 */
     const Text *columns;
     size_t column_count;
     Source header;
@@ -58,3 +59,5 @@ static inline bool csv_is_ambiguous(const CsvFormat *format, Text cell) {
 /* Fails for a cell that was not read as a number, naming its row and column. */
 noreturn void csv_refuse_number(Failure *failure, const CsvFormat *format, const Record *record,
                                 const Text *cells, size_t column);
+/* Fails for a table that lacks its header. */
+noreturn void csv_refuse_column(Failure *failure, const CsvFormat *format);

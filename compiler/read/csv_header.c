@@ -31,6 +31,15 @@ static bool is_named(Text column, Text name) {
     return column.length == name.length;
 }
 
+static noreturn void refuse_twins(Failure *failure, const CsvFormat *format, uint32_t column,
+                                  Text name) {
+    if (!format->header.name)
+        fail(failure, SUPINF_BAD_INPUT, "error: two columns of %s are named '%.*s'", format->name,
+             SHOWN(name));
+    source_fail(failure, &format->header, csv_cell_start(format, format->header.text, column),
+                "two columns are named '%.*s'", SHOWN(name));
+}
+
 uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name) {
     uint32_t exact = NONE, similar = NONE, similar_count = 0;
     for (uint32_t i = 0; i < format->column_count; i++) {
@@ -40,9 +49,7 @@ uint32_t csv_find_column(Failure *failure, const CsvFormat *format, Text name) {
         similar_count++;
         if (memcmp(column.start + column.length - name.length, name.start, name.length) != 0)
             continue;
-        if (exact != NONE)
-            source_fail(failure, &format->header, csv_cell_start(format, format->header.text, i),
-                        "two columns are named '%.*s'", SHOWN(name));
+        if (exact != NONE) refuse_twins(failure, format, i, name);
         exact = i;
     }
     return exact != NONE || similar_count > 1 ? exact : similar;
@@ -92,7 +99,7 @@ static bool detect_mark(CsvCursor cursor, Wanted wanted, CsvFormat *format) {
         }
         csv_each_cell(format, record.text, look_for_mark, &search);
     }
-    format->doubted = search.mark == '.' || (!search.mark && format->separator == '\t') ? ',' : '.';
+    format->doubted = search.mark == '.' || (!search.mark && format->separator != ';') ? ',' : '.';
     return true;
 }
 
@@ -103,11 +110,12 @@ typedef struct {
     CsvFormat format;
     CsvCursor after;
     Record record;
-    size_t found, numbers; /* of its cells */
+    size_t cells, found, numbers;
 } Candidate;
 
 static void count_cell(void *context, Text cell) {
     Candidate *candidate = context;
+    candidate->cells += cell.length > 0;
     candidate->found += is_wanted(candidate->wanted, cell);
     candidate->numbers += decimal_parse(cell, ',', &(Decimal){0});
 }
@@ -129,10 +137,26 @@ static bool next_candidate(Candidate *candidate) {
     return true;
 }
 
+/* The same record, split at spaces. That finds nothing in one with a comma or a semicolon. */
+static Candidate split_at_spaces(Candidate candidate) {
+    const Text text = candidate.record.text;
+    candidate.format.separator = ' ';
+    candidate.cells = candidate.found = candidate.numbers = 0;
+    csv_each_cell(&candidate.format, text, count_cell, &candidate);
+    if (memchr(text.start, ',', text.length) || memchr(text.start, ';', text.length))
+        candidate.found = 0;
+    return candidate;
+}
+
+static bool is_all_numbers(Candidate candidate) {
+    return candidate.cells && candidate.numbers == candidate.cells;
+}
+
+/* A title may have the names too, so spaces count only if no other separator finds as many. */
 bool csv_header(Arena *arena, const char *name, Wanted wanted, CsvCursor *cursor,
                 CsvFormat *format) {
     refuse_binary(arena->failure, name, cursor->rest);
-    Candidate best = {0}, next = {wanted, .format.name = name, .after = *cursor};
+    Candidate best = {0}, spaced = {0}, next = {wanted, .format.name = name, .after = *cursor};
     for (int row = 0; row <= MOST_TITLE_ROWS && (!row || best.found < wanted.count); row++) {
         if (!next_candidate(&next)) {
             if (!cursor->complete) return false;
@@ -140,11 +164,17 @@ bool csv_header(Arena *arena, const char *name, Wanted wanted, CsvCursor *cursor
         }
         if (best.found && !best.numbers && next.numbers) break; /* the data have begun */
         if (!row || next.found > best.found) best = next;
+        const Candidate words = split_at_spaces(next);
+        if (spaced.found > best.found && words.numbers > next.numbers + 1) break;
+        if (words.found > spaced.found) spaced = words;
     }
+    if (spaced.found > best.found && (!best.found || best.record.line == spaced.record.line))
+        best = spaced;
     if (!best.record.line)
         fail(arena->failure, SUPINF_BAD_INPUT,
              "%s: error: the file is empty; a table starts with a line of column names", name);
     best.after.rows = 0;
+    best.format.lacks_header = is_all_numbers(best) || is_all_numbers(split_at_spaces(best));
     csv_name_columns(arena, &best.format, best.record);
     if (!detect_mark(best.after, wanted, &best.format)) return false;
     *format = best.format;

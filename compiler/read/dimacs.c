@@ -137,4 +137,5 @@ void read_dimacs(Model *model, Source source, const ReadOptions *options) {
     }
     check_overrides(model, &options->consts, NULL, 0, "const");
     check_overrides(model, &options->tables, NULL, 0, "table");
+    check_given_tables(model, options, NULL, 0);
 }

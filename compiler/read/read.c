@@ -68,11 +68,12 @@ static Source cached_file(Model *model, const ReadOptions *options, const char *
     Files *files = options->files;
     for (size_t i = 0; files && i < files->sources.count; i++)
         if (!strcmp(files->sources.items[i].name, path)) return files->sources.items[i];
-    Arena *arena = files && files->arena ? files->arena : &model->arena;
+    const bool is_kept = files && files->arena;
+    Arena *arena = is_kept ? files->arena : &model->arena;
     Source source;
     const char *cause = source_read(arena, path, &source);
     if (cause) model_fail(model, at, "cannot read '%s': %s", path, cause);
-    if (arena != &model->arena) PUSH(arena, files->sources, source);
+    if (is_kept) PUSH(arena, files->sources, source);
     return source;
 }
 
@@ -138,4 +139,12 @@ void check_overrides(const Model *model, const Overrides *overrides, const Text 
                  "%s: error: there is no %s '%s' to replace%s", model->sources.items[0].name, what,
                  name, nearest_hint(&nearest));
     }
+}
+
+void check_given_tables(Model *model, const ReadOptions *options, const Text *declared,
+                        size_t count) {
+    Overrides names = {0};
+    for (size_t i = 0; i < options->given.count; i++)
+        PUSH(&model->scratch, names, (Override){options->given.items[i].name, NULL});
+    check_overrides(model, &names, declared, count, "table");
 }

@@ -15,7 +15,12 @@ typedef struct {
     size_t source, offset;
 } Place;
 
-typedef ARRAY(const struct Table *) Tables;
+typedef struct {
+    const char *name;
+    const struct Table *table;
+} GivenTable;
+
+typedef ARRAY(GivenTable) GivenTables;
 
 /* The files that a model names. They are read once, so that it is the same each time it is
  * compiled. */
@@ -38,6 +43,7 @@ typedef enum {
 typedef struct {
     Files *files;             /* may be NULL */
     Overrides consts, tables; /* of two with one name, the later counts */
+    GivenTables given;        /* they come before any file */
     unsigned threads;         /* 0 leaves it to OpenMP */
     const char *lone_module;  /* if set, the model is one instance of this module */
     /* For finding a conflict. Each statement that constrains has its Place interned in
@@ -46,13 +52,18 @@ typedef struct {
     const Interner *muted;
     /* Likewise, each table is added to `tables_read`, and loops pass over the rows that are muted.
      * Those are numbered through all the tables. */
-    Tables *tables_read;
+    GivenTables *tables_read;
     const bool *muted_rows;
     /* For proving. The model's solutions become those in which this claim, from 1, is false or is
      * undefined. Zero leaves the claims out. */
     size_t doubted;
     bool doubt_definedness;
     GuardUse guards;
+    uint32_t
+        report_group; /* from 1: the reports that equal their terms; guards are then left out */
+    bool reads_only_tables; /* and passes over all other statements */
+    /* A table without a file is then pending. Reading ends with STOPPED where such rows matter. */
+    bool only_checks;
 } ReadOptions;
 
 /* The ending of the source's name chooses the format. The source must last as long as the model,
@@ -87,3 +98,6 @@ const char *scan_number(const Model *model, const char *at, const char *end);
 /* Fails unless each override names one of the `declared`, which the message calls a `what`. */
 void check_overrides(const Model *model, const Overrides *overrides, const Text *declared,
                      size_t count, const char *what);
+/* The same for the tables that are given. */
+void check_given_tables(Model *model, const ReadOptions *options, const Text *declared,
+                        size_t count);

@@ -208,6 +208,24 @@ static void write_surface(Relaxation *relaxation, const Curve *curve) {
     }
 }
 
+/* The greater of two is at least each. With d = b - a it is a + max(d, 0), which is below that
+ * function's secant. */
+static double write_extreme(Relaxation *relaxation, const Instruction *node) {
+    const uint32_t a = node->in[0], b = node->in[1];
+    const double sign = node->op == OP_MAX ? 1 : -1;
+    for (unsigned side = 0; side < 2; side++)
+        write_pair(relaxation, node->out, exactly(-1), node->in[side], scaled(sign, NOT_NEGATIVE));
+    const Interval ahead =
+        scaled(sign, minus(relaxation->node_bounds[b], relaxation->node_bounds[a]));
+    const double share = ahead.hi <= 0 ? 0 : ahead.neg_lo <= 0 ? 1 : ahead.hi / width_of(ahead);
+    if (!(width_of(ahead) >= 0 && share >= 0 && share <= 1)) return INFINITY;
+    const Interval rest = minus(exactly(1), exactly(share));
+    const double most = v_max(v_max(scaled(-share, ahead).hi, times(rest, ahead).hi), 0);
+    write_row(relaxation, node->out, negated(rest), a, exactly(-share), b,
+              scaled(sign, (Interval){INFINITY, most}));
+    return most;
+}
+
 /* Returns the slack that the node's own rows leave. */
 static double write_envelope(Relaxation *relaxation, const Instruction *node) {
     const uint32_t z = node->out, a = node->in[0], b = node->in[1];
@@ -224,10 +242,7 @@ static double write_envelope(Relaxation *relaxation, const Instruction *node) {
     if (node->op == OP_MUL) return write_product(relaxation, z, a, b);
     if (node->op == OP_DIV)
         return write_product(relaxation, a, z, b) / fabs(centre_of(relaxation->node_bounds[b]));
-    for (unsigned side = 0; side < 2 && (node->op == OP_MIN || node->op == OP_MAX); side++)
-        write_pair(relaxation, z, exactly(-1), node->in[side],
-                   node->op == OP_MAX ? NOT_NEGATIVE : negated(NOT_NEGATIVE));
-    return INFINITY;
+    return node->op == OP_MIN || node->op == OP_MAX ? write_extreme(relaxation, node) : INFINITY;
 }
 
 static double slack_of_form(const Relaxation *relaxation, uint32_t node) {

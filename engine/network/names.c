@@ -98,3 +98,9 @@ bool network_reports_integers(const Network *network) {
         if (network->kinds.items[network->reported.items[i]] == VALUE_INTEGER) return true;
     return false;
 }
+
+bool network_seeks(const Network *network, uint32_t value) {
+    if (!network->sought.count) return network_reported_as(network, value) != NONE;
+    return bsearch(&value, network->sought.items, network->sought.count, sizeof value,
+                   compare_indices);
+}

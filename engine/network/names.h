@@ -35,3 +35,5 @@ uint32_t network_find_unknown(const Network *network, const char *name);
 /* The unknown that a value node is reported as, or NONE. */
 uint32_t network_reported_as(const Network *network, uint32_t value);
 bool network_reports_integers(const Network *network);
+/* Whether the search is to bound it. */
+bool network_seeks(const Network *network, uint32_t value);

@@ -17,7 +17,8 @@ typedef enum {
                         one writer, which replaces it */
     VALUE_PARAM,     /* given before a run */
     VALUE_DERIVED,   /* computed from the params before a run */
-    VALUE_CONSTANT
+    VALUE_CONSTANT,
+    VALUE_REPORT /* nothing reads it; see library/reports.h */
 } ValueKind;
 
 /* After a tape has run, a slot goes to one of its block's operands. */
@@ -133,6 +134,7 @@ typedef struct {
     bool maximize;
 
     Indices reported; /* the value node of each unknown that users see */
+    Indices sought;   /* if there are any, those of them that the search is to bound */
     ARRAY(Declaration) declarations;
     Interner declared_names; /* numbered as the declarations are */
     ARRAY(Tolerated) tolerated;

@@ -59,8 +59,23 @@ static void start_threads(unsigned size) {
     sched_yield();
 }
 
+static _Thread_local bool has_threads;
+
+/* libgomp would wait in the child for threads that only the parent has. So they end before a fork,
+ * and both processes start new ones when they need them. */
+static void end_threads(void) {
+    if (has_threads && !omp_pause_resource_all(omp_pause_soft)) has_threads = false;
+}
+
+static void watch_forks(void) {
+    pthread_atfork(end_threads, NULL, NULL);
+}
+
 void team_run(Team *team, unsigned size, TeamWork *work, void *context) {
     assert(size >= 1 && size <= SUPINF_MAX_THREADS);
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, watch_forks);
+    has_threads = true;
     Placement *placement = plan(team, size);
     if (placement && !team->has_forked) start_threads(size);
     team->has_forked = true;

@@ -25,10 +25,13 @@ static inline supinf_interval published(const Network *network, uint32_t value, 
     return (supinf_interval){plain_zero(-bounds.neg_lo), plain_zero(bounds.hi)};
 }
 
-/* All the reported unknowns, from bounds for each value node. */
+/* All the reported unknowns, from bounds for each value node. A report may be anything. */
 static inline void publish_box(const Network *network, const Interval *of_value,
                                supinf_interval *bounds) {
-    for (size_t i = 0; i < network->reported.count; i++)
-        bounds[i] = published(network, network->reported.items[i],
-                              of_value[network->reported.items[i]], false);
+    for (size_t i = 0; i < network->reported.count; i++) {
+        const uint32_t value = network->reported.items[i];
+        bounds[i] = published(
+            network, value, network->kinds.items[value] == VALUE_REPORT ? ENTIRE : of_value[value],
+            false);
+    }
 }

@@ -2,6 +2,7 @@
 
 #include "engine/contract/contractor.h"
 #include "engine/contract/split.h"
+#include "engine/network/names.h"
 #include "engine/search/locate.h"
 
 #include "engine/search/witness.h"
@@ -244,9 +245,10 @@ static void add_faces(Search *search) {
     const FaceGoal *goal = &search->goal;
     for (uint32_t j = 0; j < problem->size; j++) {
         const bool last_chance = j + 1 == problem->size && !search->faces.count;
-        if (goal->objective != NONE
-                ? j != goal->objective
-                : !last_chance && (j >= problem->unknowns || !problem->reported[j]))
+        if (goal->objective != NONE ? j != goal->objective
+                                    : !last_chance && (j >= problem->unknowns ||
+                                                       !network_seeks(problem->state->network,
+                                                                      problem->global.items[j])))
             continue;
         for (int sign = -1; sign <= 1; sign += 2) {
             if (goal->objective != NONE && goal->maximize != (sign > 0)) continue;
@@ -341,8 +343,8 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
             : (Start){result->hull, 1, 0};
     if (goal.patience && result->feasible) start = dispatcher->work;
     if (!branch(&faces, &search, means_left(&search, dispatcher, loaded, start), boxes,
-                (uint32_t)search.faces.count) &&
-        !control_says_stop(dispatcher->control))
+                (uint32_t)search.faces.count) ||
+        control_says_stop(dispatcher->control))
         result->ending = SUPINF_OUT_OF_BUDGET;
     result->gap = gap_left(&search);
     if (result->empty || result->gap <= goal.gap) result->ending = SUPINF_CONVERGED;

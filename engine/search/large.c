@@ -12,6 +12,15 @@ size_t reported_in(const Searcher *searcher, uint32_t component) {
     return count;
 }
 
+bool is_sought(const Searcher *searcher, uint32_t component) {
+    const Network *network = searcher->state->network;
+    const Grouping unknowns = searcher->components.unknowns;
+    for (uint32_t i = unknowns.first[component];
+         network->sought.count && i < unknowns.first[component + 1]; i++)
+        if (network_seeks(network, unknowns.members[i])) return true;
+    return !network->sought.count;
+}
+
 /* Each curved node has a column and about three rows. */
 bool can_relax(const Problem *problem) {
     const System *system = &problem->system;
@@ -80,7 +89,7 @@ void bound_large(Searcher *searcher, double budget, bool seeks_solution) {
     memset(found, 0, components->count * sizeof *found);
     size_t total = 0;
     for (uint32_t c = 0; c < components->count; c++)
-        if ((found[c].has_run = is_large(searcher, c)))
+        if ((found[c].has_run = is_sought(searcher, c) && is_large(searcher, c)))
             total += group_size(components->occurrences, c);
     if (total && !searcher->sparse_index.state)
         searcher->sparse_index = sparse_index(&searcher->arena, searcher->state, components);

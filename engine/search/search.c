@@ -140,7 +140,8 @@ bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight
  */
 static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_quality *quality) {
     const Components *components = &searcher->components;
-    if (is_settled_exactly(searcher, component, true)) return true;
+    if (!is_sought(searcher, component) || is_settled_exactly(searcher, component, true))
+        return true;
     if (group_size(components->occurrences, component) || group_size(components->blocks, component))
         return false;
     const Network *network = searcher->state->network;
@@ -227,7 +228,8 @@ static FaceResult bound_component(Searcher *searcher, uint32_t component, FaceGo
     LoadedProblem *loaded =
         reported <= MOST_SYSTEM_UNKNOWNS ? searcher_load(searcher, component, true) : NULL;
     arena_clear(&searcher->scratch);
-    if (loaded && goal.branch) bound_parts(searcher, component, loaded, end);
+    if (loaded && goal.branch && !searcher->state->network->sought.count)
+        bound_parts(searcher, component, loaded, end);
     const bool fits = loaded && can_relax(&loaded->problem);
     if (!loaded || loaded->problem.unknowns > MOST_SYSTEM_UNKNOWNS || (!fits && suffices)) {
         if (sparse.has_rested) result.ending = SUPINF_STALLED;

@@ -83,6 +83,8 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
  * have solutions. */
 void bound_large(Searcher *searcher, double budget, bool seeks_solution);
 size_t reported_in(const Searcher *searcher, uint32_t component);
+/* False if the network seeks only some unknowns, and none of them is in it. */
+bool is_sought(const Searcher *searcher, uint32_t component);
 /* Whether its one linear program is small enough. */
 bool can_relax(const Problem *problem);
 

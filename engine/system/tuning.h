@@ -59,6 +59,7 @@
 #define MOST_ROWS_AT_ONCE     6    /* that are generated at one point; more are mostly idle at the next */
 #define MOST_GENERATIONS      60   /* for one bound; stopping sooner only leaves it weaker */
 #define FAR_OUT               1e6  /* times its size, where rows are generated for a column that nothing bounds yet */
+#define MOST_COLUMNS_UNBOUNDED 64  /* of a linear program that bounds one side of an unbounded set, at a square cost for each */
 #define LEAST_VIOLATION       0.1  /* of a generated row: a share of its reach, times the least gain of an end */
 #define LEAST_DEPTH_OF_CUT    0.01 /* the same share for a tangent to a convex constraint, which costs a run */
 #define WEIGHT_OF_ROUNDS      1    /* in choosing what to split, where another constraint has 1 */
@@ -141,6 +142,8 @@
 #define FEWEST_ITERATIONS     50    /* of conjugate gradients, that must cost under half a factorisation for them to be tried */
 #define LEFT_OF_ITERATION     1e-8  /* of the squared residual, at which they end; the next step makes up the rest */
 #define EQUATIONS_IN_BATCH    16    /* of the proof */
+
+#define FEWEST_ADDED_AS_DATA  32    /* unknowns of a live network; with fewer, the search bounds them all */
 
 /* ---- Shaving and voting */
 

@@ -22,6 +22,8 @@ static const struct {
              {"systems", bench_systems},
              {"outliers", bench_outliers},
              {"networks", bench_networks},
+             {"frames", bench_frames},
+             {"tracking", bench_tracking},
              {"largest", bench_largest},
              {"clauses", bench_clauses},
              {"ibexopt", bench_pose_against_ibex},

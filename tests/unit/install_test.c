@@ -10,6 +10,7 @@ static const char *const examples[][2] = {
     {"bound", "y is in [3, 4]\n"},
     {"recognise", "points 3 4 0 1 fit, with qz in [0.7, 0.8]\n"},
     {"exercises", "Answer: (A, not B) (not B, not C) (not B, not D)\n"},
+    {"track", "frame 50, 49 corners: between 54"},
     {"chain", "tip.tx is in [1.85, 1.87]\ntip.ty is in [2.18, 2.21]\n"}};
 
 static void assert_prints(Outcome outcome, const char *expected) {
@@ -31,8 +32,8 @@ static void the_examples_build_against_an_installed_copy_and_uninstall_removes_i
                   "PKG_CONFIG_PATH=$PWD/usr/local/lib/pkgconfig LD_LIBRARY_PATH=$PWD/usr/local/lib",
                   root, root);
     for (size_t i = 0; i < sizeof examples / sizeof *examples; i++)
-        assert_prints(shell("%s && ${CC:-cc} $CFLAGS %s.c $(pkg-config --cflags --libs supinf) -o "
-                            "a.out && ./a.out",
+        assert_prints(shell("%s && ${CC:-cc} $CFLAGS %s.c $(pkg-config --cflags --libs supinf) -lm "
+                            "-o a.out && ./a.out",
                             outside, examples[i][0]),
                       examples[i][1]);
     assert_prints(shell("%s && ${CC:-cc} $CFLAGS bound.c usr/local/lib/libsupinf.a $(pkg-config "

@@ -160,6 +160,18 @@ static void propagation_solves_a_square_block_however_it_is_spelled(void **state
     assert_block_gives("real t in atan2(4, 3) +/- 0.01; 4 * (cos(t) * a + sin(t) * b - 5)^2 + 9 * "
                        "(cos(t) * b - sin(t) * a)^2 <= 0.0004;",
                        0.15);
+    assert_block_gives("real t in atan2(4, 3) +/- 0.01; 4.99 <= cos(t) * a + sin(t) * b <= 5.01; "
+                       "-0.01 <= cos(t) * b - sin(t) * a <= 0.01;",
+                       0.15);
+    assert_block_gives("real t in atan2(4, 3) +/- 0.01, e in [0, 0.01]; abs(cos(t) * a + sin(t) * "
+                       "b - 5) <= e; abs(cos(t) * b - sin(t) * a) <= e;",
+                       0.15);
+    assert_block_gives("real t in atan2(4, 3) +/- 0.01, k in [0.999, 1.001]; k * (cos(t) * a + "
+                       "sin(t) * b) = 5 +/- 0.01; k * (cos(t) * b - sin(t) * a) = 0 +/- 0.01;",
+                       0.2);
+    assert_block_gives("real t in atan2(4, 3) +/- 0.01, h; (cos(t) * a + sin(t) * b - 5)^2 + "
+                       "(cos(t) * b - sin(t) * a)^2 + (h - t)^2 <= 0.0001;",
+                       0.15);
     assert_block_gives("real p in [0.59, 0.61], q in [0.79, 0.81]; p^2 + q^2 = 1; p * a + q * b = "
                        "5; p * b - q * a = 0;",
                        0.15);
@@ -172,6 +184,19 @@ static void propagation_solves_a_square_block_however_it_is_spelled(void **state
         "2 * (i * j - w * k) * a + (1 - 2 * (i^2 + k^2)) * b + 2 * (j * k + w * i) * c = 0;"
         "2 * (i * k + w * j) * a + 2 * (j * k - w * i) * b + (1 - 2 * (i^2 + j^2)) * c = 0;",
         0.15);
+}
+
+static void blocks_that_would_multiply_out_to_millions_of_terms_are_left(void **state) {
+    (void)state;
+    const char *product = "1";
+    for (int i = 0; i < 22; i++) product = formatted("%s * sin(t[%d])", product, i);
+    const Loaded loaded =
+        load_text(formatted("real t[22], a, b; let p = %s; p * a + cos(t[0]) * b = 1; p * b - "
+                            "cos(t[0]) * a = 2; sqrt(sqrt(sqrt(sqrt(a * b + 9)))) <= 1e90000;",
+                            product),
+                  NULL);
+    assert_int_equal(supinf_propagate(loaded.state, NULL), SUPINF_OK);
+    unload(loaded);
 }
 
 /* (p, q) is on no circle of its own, and the first two of (p, q, r) are not either. */
@@ -276,6 +301,7 @@ int main(void) {
         cmocka_unit_test(a_ring_is_feasible_only_if_it_closes),
         cmocka_unit_test(poses_in_space_follow_their_motions),
         cmocka_unit_test(propagation_solves_a_square_block_however_it_is_spelled),
+        cmocka_unit_test(blocks_that_would_multiply_out_to_millions_of_terms_are_left),
         cmocka_unit_test(a_block_assumes_no_unit_length_that_the_model_lacks),
         cmocka_unit_test(a_motion_allows_every_rotation_up_to_its_turn),
         cmocka_unit_test(the_search_follows_where_neighbourhoods_gain_nothing),

@@ -78,6 +78,17 @@ static void a_curved_round_refutes_a_box(void **state) {
 }
 
 /* The line is within 1 of 3 i at i = 0 and i = 40. */
+/* The rays may be parallel, so the depth has a lower bound alone. */
+static void the_finite_sides_of_an_unbounded_set_are_found(void **state) {
+    (void)state;
+    const Loaded loaded =
+        load_text("real x, z; z > 0; x / z = 0.5 +/- 0.01; (x - 1) / z = 0.49 +/- 0.01;", NULL);
+    assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+    const supinf_interval z = bounds_named(loaded, "z");
+    assert_true(33 <= z.lo && z.lo <= 100.0 / 3 && isinf(z.hi));
+    unload(loaded);
+}
+
 static void rounds_bound_unknowns_that_have_no_limits(void **state) {
     (void)state;
     assert_converges("real a, b; for i in 0..41 { a * i + b = 3 * i +/- 1; }", "a", 2.9500001,
@@ -201,6 +212,7 @@ int main(void) {
         cmocka_unit_test(the_search_reaches_the_true_range),
         cmocka_unit_test(the_gap_decides_how_close_the_bounds_are),
         cmocka_unit_test(a_curved_round_refutes_a_box),
+        cmocka_unit_test(the_finite_sides_of_an_unbounded_set_are_found),
         cmocka_unit_test(rounds_bound_unknowns_that_have_no_limits),
         cmocka_unit_test(rounds_may_divide_by_an_unknown_with_no_sign),
         cmocka_unit_test(a_mapped_point_that_is_data_gives_the_inverse_pose),

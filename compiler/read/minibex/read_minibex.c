@@ -77,4 +77,5 @@ void read_minibex(Model *model, Source source, const ReadOptions *options) {
     check_overrides(model, &options->consts, reader.constants.items, reader.constants.count,
                     "scalar constant");
     check_overrides(model, &options->tables, NULL, 0, "table");
+    check_given_tables(model, options, NULL, 0);
 }

@@ -32,7 +32,8 @@ Meaning read_element(Reader *reader, const Syntax *syntax) {
     if (whole.kind != MEANS_ARRAY && whole.kind != MEANS_TABLE)
         model_fail(model, syntax->at, "only an array or a table takes an index");
     const Syntax *subscript = syntax->first->next;
-    const size_t size = whole.kind == MEANS_TABLE ? whole.table->records.count : whole.sizes[0];
+    if (whole.kind == MEANS_TABLE) stop_if_pending(reader, whole.table);
+    const size_t size = whole.kind == MEANS_TABLE ? whole.table->rows : whole.sizes[0];
     const TermId index = checked_index(reader, read_term(reader, subscript), size, subscript->at);
     if (whole.kind == MEANS_TABLE)
         return (Meaning){.kind = MEANS_ROW, .term = index, .table = whole.table};
@@ -50,16 +51,27 @@ static TermId cell(Reader *reader, Meaning row, const Syntax *name) {
     Model *model = reader->model;
     if (text_is(name->text, "index")) return row.term;
     const CsvFormat *format = &row.table->format;
+    if (row.table->is_pending && !format->columns) return ONE;
     const uint32_t column = csv_find_column(model->arena.failure, format, name->text);
     if (column != NONE)
         return cell_in_row(reader, table_numbers(model, row.table, column), row.term);
 
+    if (format->lacks_header) csv_refuse_column(model->arena.failure, format);
     Nearest nearest = {.wanted = name->text};
     for (size_t i = 0; i < format->column_count; i++)
         nearest_consider(&nearest, format->columns[i]);
     nearest_consider(&nearest, text_of("index"));
     model_fail(model, name->at, "%s has no column '%.*s'%s", format->name, SHOWN(name->text),
                nearest_hint(&nearest));
+}
+
+/* No standard module relies on the sign of a quaternion. */
+static TermId field_at(Reader *reader, Meaning record, uint32_t index) {
+    if (record.type != SUPINF_POSE || index >= 4 || in_standard_module(reader) ||
+        !map_has(&reader->of_either_sign, record.fields[0]))
+        return record.fields[index];
+    return term_multiply(reader->model, sign_of_quaternion(reader, record.fields[0]),
+                         record.fields[index]);
 }
 
 Meaning read_field(Reader *reader, const Syntax *syntax) {
@@ -71,7 +83,7 @@ Meaning read_field(Reader *reader, const Syntax *syntax) {
     const Type *type = &types[whole.type];
     Nearest nearest = {.wanted = syntax->text};
     for (uint32_t i = 0; i < type->count; i++) {
-        if (text_is(syntax->text, type->fields[i])) return means_term(whole.fields[i]);
+        if (text_is(syntax->text, type->fields[i])) return means_term(field_at(reader, whole, i));
         nearest_consider(&nearest, text_of(type->fields[i]));
     }
     model_fail(reader->model, syntax->at, "a %s has no field '%.*s'%s", type->name,
@@ -106,10 +118,17 @@ static bool has_length(const Model *model, const TermId *fields, size_t count) {
  * one. */
 Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
     Model *model = reader->model;
-    check_arity(reader, call, types[type].count, false);
     TermId fields[MOST_FIELDS] = {0}, *next = fields;
-    for (const Syntax *argument = call->first; argument; argument = argument->next)
-        *next++ = read_term(reader, argument);
+    const bool is_lone = type != SUPINF_POSE && call->first && !call->first->next;
+    const Meaning lone = is_lone ? read_expression(reader, call->first) : means_term(ZERO);
+    if (is_vector(lone) && lone.type == type) return lone;
+    if (is_vector(lone)) {
+        for (int i = 0; i < 3; i++) fields[i] = lone.fields[i];
+    } else {
+        check_arity(reader, call, types[type].count, false);
+        for (const Syntax *argument = call->first; argument; argument = argument->next)
+            *next++ = read_term(reader, argument);
+    }
     const size_t unit = type == SUPINF_POSE ? 4 : type == SUPINF_DIRECTION ? 3 : 0;
     const TermId length =
         unit ? term_call(model, OP_SQRT, sum_of_squares(model, fields, unit), NONE) : ONE;

@@ -109,6 +109,7 @@ void warn_once(Reader *reader, const char *at, const char *message) {
 }
 
 void read_guard(Reader *reader, const Syntax *syntax) {
+    if (reader->options->report_group) return;
     reader->in_test = true;
     const TermId test = read_test(reader, syntax->first);
     reader->in_test = false;

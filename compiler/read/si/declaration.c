@@ -5,6 +5,9 @@
 #include "compiler/read/si/reader.h"
 #include "compiler/read/typography.h"
 
+/* That a given table's cell counts as, among the text that reading is allowed steps for. */
+enum { BYTES_OF_CELL = 8 };
+
 /* The value that replaces a top-level declaration's, or NULL. */
 static const char * override(const Reader *reader, const Overrides *overrides, const Syntax *name) {
     return reader->depth ? NULL : find_override(overrides, name->text);
@@ -76,16 +79,43 @@ static Wanted fields_named(Model *model) {
     return (Wanted){names.items, names.count};
 }
 
+static Table *table_for(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    const GivenTables *given = &reader->options->given;
+    for (size_t i = given->count; i--;) {
+        const Table *table = given->items[i].table;
+        if (!text_is(syntax->text, given->items[i].name)) continue;
+        model_allow(model, BYTES_OF_CELL * table->rows * table->format.column_count);
+        return table_view(&model->arena, table);
+    }
+    const char *path = override(reader, &reader->options->tables, syntax);
+    if (!path && syntax->first) path = beside_source(reader, syntax->first->text);
+    if (reader->options->only_checks)
+        return arena_copy(&model->arena, &(Table){.is_pending = true}, 1, sizeof(Table));
+    if (!path)
+        model_fail(model, syntax->at,
+                   "this table has no file; give it its rows, as in --table %.*s=FILE.csv",
+                   SHOWN(syntax->text));
+    const Source file =
+        named_file(model, reader->options, path, syntax->first ? syntax->first->at : syntax->at);
+    return table_parse(model, &file, fields_named(model));
+}
+
+void stop_if_pending(const Reader *reader, const Table *table) {
+    if (table->is_pending && any_round_is_active(reader))
+        fail(reader->model->arena.failure, SUPINF_STOPPED, "stopped");
+}
+
 void read_table(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     require_top_level(reader, syntax, "table");
-    const char *path = override(reader, &reader->options->tables, syntax);
-    if (!path) path = beside_source(reader, syntax->first->text);
-    Source file = named_file(model, reader->options, path, syntax->first->at);
-    Table *table = table_parse(model, &file, fields_named(model));
+    Table *table = table_for(reader, syntax);
     table->first_row = reader->table_rows;
-    reader->table_rows += table->records.count;
-    if (reader->options->tables_read) PUSH(&model->arena, *reader->options->tables_read, table);
+    reader->table_rows += table->rows;
+    if (reader->options->tables_read)
+        PUSH(&model->arena, *reader->options->tables_read,
+             (GivenTable){arena_string(&model->arena, syntax->text.start, syntax->text.length),
+                          table});
     bind_name(reader, syntax, (Meaning){.kind = MEANS_TABLE, .table = table});
     PUSH(&model->arena, reader->tables, syntax->text);
 }
@@ -151,6 +181,12 @@ static void constrain_element(Reader *reader, Meaning element, const Syntax *ran
         model_fail(reader->model, range->at, "a %s takes no range; constrain its fields",
                    types[element.type].name);
     if (unit) require_unit_length(reader, element);
+    if (range && is_vector(element) &&
+        (range->kind == SYNTAX_RANGE || range->kind == SYNTAX_TOLERANCE ||
+         is_vector(read_expression(reader, range)))) {
+        require(reader, read_membership(reader, element, range));
+        return;
+    }
     for (uint32_t i = 0; range && i < types[element.type].count; i++)
         require(reader, read_membership(reader,
                                         element.kind == MEANS_RECORD ? means_term(element.fields[i])

@@ -28,14 +28,32 @@ static TermId number(Reader *reader, const Syntax *syntax) {
     return term_number(reader->model, value);
 }
 
-static TermId sum(Reader *reader, const Syntax *syntax) {
-    Addends addends = {0};
-    for (const Syntax *operand = syntax->first; operand; operand = operand->next) {
-        const Addend addend = {rational(operand->link == LINK_MINUS ? -1 : 1),
-                               read_term(reader, operand)};
-        PUSH(&reader->model->scratch, addends, addend);
-    }
-    return term_sum(reader->model, addends.items, addends.count);
+void add_to_total(Reader *reader, Total *total, int sign, Meaning addend, const Syntax *syntax) {
+    if (addend.kind == MEANS_RECORD && !is_vector(addend))
+        model_fail(reader->model, syntax->at, "poses are not added; a * b is b, then a");
+    if (!total->addends[0].count) total->is_vector = is_vector(addend);
+    if (!is_vector(addend)) as_term(reader, addend, syntax);
+    if (total->is_vector != is_vector(addend))
+        model_fail(reader->model, syntax->at,
+                   "a point and a number cannot be added; pick one of its fields, as in p.x");
+    for (int i = 0; i < (total->is_vector ? 3 : 1); i++)
+        PUSH(&reader->model->scratch, total->addends[i],
+             (Addend){rational(sign), total->is_vector ? addend.fields[i] : addend.term});
+}
+
+Meaning total_of(Reader *reader, const Total *total) {
+    TermId fields[3];
+    for (int i = 0; i < (total->is_vector ? 3 : 1); i++)
+        fields[i] = term_sum(reader->model, total->addends[i].items, total->addends[i].count);
+    return means_value(reader, total->is_vector ? SUPINF_POINT : SUPINF_REAL, fields);
+}
+
+static Meaning sum(Reader *reader, const Syntax *syntax) {
+    Total total = {0};
+    for (const Syntax *operand = syntax->first; operand; operand = operand->next)
+        add_to_total(reader, &total, operand->link == LINK_MINUS ? -1 : 1,
+                     read_expression(reader, operand), operand);
+    return total_of(reader, &total);
 }
 
 /* Rounding would blur a jump, so a function with jumps is evaluated exactly where that can be. */
@@ -54,11 +72,20 @@ static TermId euclidean(Reader *reader, TermId a, TermId b, const Syntax *diviso
 }
 
 /* From the left, but each run of multiplications is taken at once so that it can be balanced. */
-static TermId product(Reader *reader, const Syntax *syntax) {
+static Meaning product(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     Indices factors = {0};
+    Meaning record = {.kind = MEANS_TERM}; /* all so far, once that has fields */
     for (const Syntax *operand = syntax->first; operand; operand = operand->next) {
-        TermId factor = read_term(reader, operand);
+        const Meaning next = read_expression(reader, operand);
+        if (record.kind == MEANS_RECORD || next.kind == MEANS_RECORD) {
+            if (record.kind != MEANS_RECORD)
+                record.term = term_product(model, factors.items, factors.count);
+            record =
+                operand == syntax->first ? next : record_product(reader, record, next, operand);
+            continue;
+        }
+        TermId factor = as_term(reader, next, operand);
         if (operand->link != LINK_NONE && operand->link != LINK_TIMES) {
             const TermId left = term_product(model, factors.items, factors.count);
             factor = operand->link == LINK_OVER ? term_divide(model, left, factor)
@@ -67,25 +94,49 @@ static TermId product(Reader *reader, const Syntax *syntax) {
         }
         PUSH(&model->scratch, factors, factor);
     }
-    return term_product(model, factors.items, factors.count);
+    return record.kind == MEANS_RECORD
+               ? record
+               : means_term(term_product(model, factors.items, factors.count));
 }
 
 /* Whether an exponent is whole decides the domain, so it too is evaluated exactly. */
 static TermId power(Reader *reader, const Syntax *syntax) {
     const TermId base = read_term(reader, syntax->first);
     const TermId exponent = settled(reader, read_term(reader, syntax->first->next));
+    const TermId square = map_get(&reader->square_of_norm, base);
+    if (square != NONE && term_is_number(reader->model, exponent) &&
+        rational_equals(number_of(reader->model, exponent), 2))
+        return square;
     return term_power(reader->model, base, exponent);
 }
 
 static Meaning negation(Reader *reader, const Syntax *syntax) {
     const Meaning meaning = read_expression(reader, syntax->first);
+    if (is_vector(meaning)) {
+        Total total = {0};
+        add_to_total(reader, &total, -1, meaning, syntax->first);
+        return means_value(reader, meaning.type, total_of(reader, &total).fields);
+    }
     if (meaning.kind != MEANS_INFINITY) as_term(reader, meaning, syntax->first);
     return (Meaning){.kind = meaning.kind, .term = term_negate(reader->model, meaning.term)};
 }
 
-static TermId range_end(Reader *reader, const Syntax *syntax, bool upper) {
-    const Meaning meaning = read_expression(reader, syntax);
-    if (meaning.kind != MEANS_INFINITY) return as_term(reader, meaning, syntax);
+Ends read_ends(Reader *reader, const Syntax *syntax) {
+    Ends ends = {syntax, .first = read_expression(reader, syntax->first)};
+    ends.second = read_expression(reader, syntax->first->next);
+    ends.has_vector = is_vector(ends.first) || is_vector(ends.second);
+    return ends;
+}
+
+/* A number stands for each coordinate. */
+static TermId coordinate(const Reader *reader, Meaning meaning, int axis, const Syntax *syntax) {
+    return is_vector(meaning) ? meaning.fields[axis] : as_term(reader, meaning, syntax);
+}
+
+static TermId range_end(const Reader *reader, const Ends *ends, int axis, bool upper) {
+    const Meaning meaning = upper ? ends->second : ends->first;
+    const Syntax *syntax = upper ? ends->syntax->first->next : ends->syntax->first;
+    if (meaning.kind != MEANS_INFINITY) return coordinate(reader, meaning, axis, syntax);
     if ((meaning.term == ONE) != upper)
         model_fail(reader->model, syntax->at, "no number is %s",
                    upper ? "at most -inf" : "at least inf");
@@ -93,29 +144,35 @@ static TermId range_end(Reader *reader, const Syntax *syntax, bool upper) {
 }
 
 /* The range or tolerance as a centre and the ends around it. */
-static TermId read_centre(Reader *reader, const Syntax *syntax, TermId *lo, TermId *hi) {
-    if (syntax->kind == SYNTAX_RANGE) {
-        *lo = range_end(reader, syntax->first, false);
-        *hi = range_end(reader, syntax->first->next, true);
+static TermId centre_at(Reader *reader, const Ends *ends, int axis, TermId *lo, TermId *hi) {
+    if (ends->syntax->kind == SYNTAX_RANGE) {
+        *lo = range_end(reader, ends, axis, false);
+        *hi = range_end(reader, ends, axis, true);
         return ZERO;
     }
-    const TermId centre = read_term(reader, syntax->first);
-    *hi = range_end(reader, syntax->first->next, true);
+    const TermId centre = coordinate(reader, ends->first, axis, ends->syntax->first);
+    *hi = range_end(reader, ends, axis, true);
     *lo = *hi == ANY ? ANY : term_negate(reader->model, *hi);
     return centre;
 }
 
-TermId read_ends(Reader *reader, const Syntax *syntax, TermId member, TermId *lo, TermId *hi) {
-    const TermId centre = read_centre(reader, syntax, lo, hi);
+TermId ends_at(Reader *reader, const Ends *ends, int axis, TermId member, TermId *lo, TermId *hi) {
+    const TermId centre = centre_at(reader, ends, axis, lo, hi);
     if (*lo != ANY) *lo = term_add(reader->model, centre, *lo);
     if (*hi != ANY) *hi = term_add(reader->model, centre, *hi);
     return *lo == ANY && *hi == ANY ? term_where_defined(reader->model, member, centre) : member;
 }
 
-static TermId range(Reader *reader, const Syntax *syntax) {
-    TermId lo, hi;
-    const TermId centre = read_centre(reader, syntax, &lo, &hi);
-    return term_add(reader->model, centre, term_fresh_range(reader->model, reader->body, lo, hi));
+static Meaning range(Reader *reader, const Syntax *syntax) {
+    const Ends ends = read_ends(reader, syntax);
+    TermId fields[3];
+    for (int axis = 0; axis < (ends.has_vector ? 3 : 1); axis++) {
+        TermId lo, hi;
+        const TermId centre = centre_at(reader, &ends, axis, &lo, &hi);
+        fields[axis] =
+            term_add(reader->model, centre, term_fresh_range(reader->model, reader->body, lo, hi));
+    }
+    return means_value(reader, ends.has_vector ? SUPINF_POINT : SUPINF_REAL, fields);
 }
 
 static size_t argument_count(const Syntax *call) {
@@ -135,7 +192,8 @@ static TermId row_count(Reader *reader, const Syntax *call) {
     check_arity(reader, call, 1, false);
     const Meaning meaning = read_expression(reader, call->first);
     if (meaning.kind != MEANS_TABLE) model_fail(reader->model, call->first->at, "this is no table");
-    return term_number(reader->model, rational((int64_t)meaning.table->records.count));
+    stop_if_pending(reader, meaning.table);
+    return term_number(reader->model, rational((int64_t)meaning.table->rows));
 }
 
 static Op function_named(const Reader *reader, const Syntax *call) {
@@ -145,6 +203,11 @@ static Op function_named(const Reader *reader, const Syntax *call) {
     for (Op op = 0; op < OP_COUNT; op++)
         if (op_is(op, CALLED)) nearest_consider(&nearest, text_of(operations[op].text));
     nearest_consider(&nearest, text_of("rows"));
+    for (const char *const *name = vector_functions; *name; name++)
+        nearest_consider(&nearest, text_of(*name));
+    if (text_is(call->text, "sum"))
+        model_fail(reader->model, call->at,
+                   "a sum is written sum(i in 0..n: term) or sum(r in table: term)");
     model_fail(reader->model, call->at, "unknown function '%.*s'%s", SHOWN(call->text),
                text_is(call->text, "ln") ? "; did you mean 'log'?" : nearest_hint(&nearest));
 }
@@ -167,6 +230,8 @@ static Meaning call(Reader *reader, const Syntax *syntax) {
     for (supinf_type type = SUPINF_POINT; type <= SUPINF_POSE; type++)
         if (text_is(syntax->text, types[type].name)) return read_literal(reader, syntax, type);
     if (text_is(syntax->text, "rows")) return means_term(row_count(reader, syntax));
+    Meaning result;
+    if (read_vector_function(reader, syntax, &result)) return result;
     const bool inf = text_is(syntax->text, "inf");
     if (!inf && !text_is(syntax->text, "sup")) return means_term(function(reader, syntax));
     if (!reader->in_test)
@@ -186,12 +251,13 @@ Meaning read_expression(Reader *reader, const Syntax *syntax) {
     case SYNTAX_INDEX: return read_element(reader, syntax);
     case SYNTAX_FIELD: return read_field(reader, syntax);
     case SYNTAX_RANGE:
-    case SYNTAX_TOLERANCE: return means_term(range(reader, syntax));
+    case SYNTAX_TOLERANCE: return range(reader, syntax);
     case SYNTAX_CHOICE: return read_choice(reader, syntax);
     case SYNTAX_NEGATE: return negation(reader, syntax);
     case SYNTAX_POWER: return means_term(power(reader, syntax));
-    case SYNTAX_PRODUCT: return means_term(product(reader, syntax));
-    case SYNTAX_SUM: return means_term(sum(reader, syntax));
+    case SYNTAX_PRODUCT: return product(reader, syntax);
+    case SYNTAX_SUM: return sum(reader, syntax);
+    case SYNTAX_SERIES: return read_series(reader, syntax);
     default: return means_formula(read_logic(reader, syntax));
     }
 }

@@ -42,7 +42,9 @@ static TermId comparison(Reader *reader, const Syntax *syntax) {
         if (next->link == LINK_IN &&
             (next->kind == SYNTAX_RANGE || next->kind == SYNTAX_TOLERANCE)) {
             TermId lo, hi;
-            const TermId member = read_ends(reader, next, left, &lo, &hi);
+            const Ends ends = read_ends(reader, next);
+            if (ends.has_vector) model_fail(reader->model, next->at, "a test compares numbers");
+            const TermId member = ends_at(reader, &ends, 0, left, &lo, &hi);
             if (lo == ANY && hi == ANY) whole = both(reader, whole, is_defined(reader, member));
             if (lo != ANY) whole = both(reader, whole, node(reader, OP_AT_MOST, lo, left));
             if (hi != ANY) whole = both(reader, whole, node(reader, OP_AT_MOST, left, hi));

@@ -52,7 +52,7 @@ Token next_token(const Model *model, const char *at, const char *end) {
     if (after != at) return spanning(TOKEN_NUMBER, at, after);
     const Lookalike symbol = symbol_at(at, end);
     if (symbol.ascii) return (Token){TOKEN_SYMBOL, text_of(symbol.ascii), at, at + symbol.length};
-    if (!strchr("+-*/^=<>()[]{},;.:", *at))
+    if (!strchr("+-*/^=<>()[]{},;.:%", *at))
         model_fail(model, at, "this character has no meaning here");
     return spanning(TOKEN_SYMBOL, at, at + 1);
 }

@@ -1,6 +1,35 @@
 /* Loops, and `tolerate`. */
 #include "compiler/read/si/reader.h"
 
+uint32_t rounds_between(const Reader *reader, const Syntax *syntax, Rational start, Rational stop,
+                        uint32_t most) {
+    if (stop.numerator <= start.numerator) return 0;
+    const uint64_t count = (uint64_t)stop.numerator - (uint64_t)start.numerator;
+    if (count > most)
+        model_fail(reader->model, syntax->at, "a loop may have up to %d rounds in all",
+                   MOST_ROUNDS);
+    return (uint32_t)count;
+}
+
+Counting read_counting(Reader *reader, const Syntax *syntax) {
+    const Syntax *start = syntax->first->first, *stop = start->next ? start->next : start;
+    Counting counting = {read_expression(reader, start), .start = ZERO};
+    TermId to;
+    if (start->next) {
+        counting.start = as_term(reader, counting.variable, start);
+        to = read_term(reader, stop);
+    } else if (counting.variable.kind == MEANS_TABLE) {
+        counting.variable.kind = MEANS_ROW;
+        to = term_number(reader->model, rational((int64_t)counting.variable.table->rows));
+    } else {
+        model_fail(reader->model, start->at,
+                   "a loop runs over a table, or over numbers as in 0..3");
+    }
+    counting.starts = whole_numbers(reader, counting.start, start->at, "the start of a loop");
+    counting.stops = whole_numbers(reader, to, stop->at, "the end of a loop");
+    return counting;
+}
+
 /* Enters a body that counts from `from` up to `to` in each round of the present one, and returns
  * the counter. If `muted` is set, it passes over those values. */
 static TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *from,
@@ -9,11 +38,8 @@ static TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *f
     const uint32_t rounds = rounds_of(model, reader->body);
     uint32_t *counts = NEW(&model->scratch, uint32_t, rounds), total = 0;
     for (uint32_t round = 0; round < rounds; round++) {
-        if (to[round].numerator <= from[round].numerator) continue;
-        const uint64_t count = (uint64_t)to[round].numerator - (uint64_t)from[round].numerator;
-        if (count > MOST_ROUNDS - total)
-            model_fail(model, syntax->at, "a loop may have up to %d rounds in all", MOST_ROUNDS);
-        counts[round] = (uint32_t)count;
+        const uint32_t count = counts[round] =
+            rounds_between(reader, syntax, from[round], to[round], MOST_ROUNDS - total);
         for (uint32_t i = 0; muted && i < count; i++) counts[round] -= muted[i];
         total += counts[round];
     }
@@ -31,7 +57,28 @@ typedef struct {
     TermId unknown;
 } Tolerance;
 
-static Tolerance read_tolerance(Reader *reader, const Syntax *syntax) {
+/* Of all the rounds, also those that an explanation leaves out. */
+static Tolerance read_share(Reader *reader, const Syntax *syntax, const Counting *counting) {
+    Arena *scratch = &reader->model->scratch;
+    const Rational *shares = values_of(reader, read_term(reader, syntax));
+    if (!shares)
+        model_fail(reader->model, syntax->at,
+                   "a percentage must be an exact constant, with no unknown, param or range");
+    const uint32_t runs = rounds_of(reader->model, reader->body);
+    Rational *numbers = NEW(scratch, Rational, runs);
+    for (uint32_t run = 0; run < runs; run++) {
+        if (rational_sign(shares[run]) < 0 || rational_compare(shares[run], rational(100)) > 0)
+            model_fail(reader->model, syntax->at, "a percentage must be from 0 to 100");
+        const uint32_t rounds = rounds_between(reader, syntax, counting->starts[run],
+                                               counting->stops[run], MOST_ROUNDS);
+        numbers[run] = rational_floor(
+            scratch, rational_multiply(scratch, shares[run], rational_fraction(rounds, 100)));
+    }
+    return (Tolerance){numbers, NONE};
+}
+
+static Tolerance read_tolerance(Reader *reader, const Syntax *syntax, const Counting *counting) {
+    if (syntax->kind == SYNTAX_PERCENT) return read_share(reader, syntax->first, counting);
     const TermId id = read_term(reader, syntax);
     const Term *term = term_at(reader->model, id);
     if (!(term->contents & (HAS_UNKNOWN | HAS_PARAM | HAS_RANGE)))
@@ -87,27 +134,16 @@ static TermId add_excuses(Reader *reader, const Syntax *syntax, TermId counter,
 
 void read_loop(Reader *reader, const Syntax *whole) {
     const bool tolerant = whole->kind == SYNTAX_TOLERATE;
-    const Tolerance tolerance = tolerant ? read_tolerance(reader, whole->first) : (Tolerance){0};
     const Syntax *syntax = tolerant ? whole->first->next : whole;
-    const Syntax *start = syntax->first->first, *stop = start->next ? start->next : start;
-    Meaning variable = read_expression(reader, start);
-    TermId from = ZERO, to;
-    if (start->next) {
-        from = as_term(reader, variable, start);
-        to = read_term(reader, stop);
-    } else if (variable.kind == MEANS_TABLE) {
-        variable.kind = MEANS_ROW;
-        to = term_number(reader->model, rational((int64_t)variable.table->records.count));
-    } else {
-        model_fail(reader->model, start->at,
-                   "a loop runs over a table, or over numbers as in 0..3");
-    }
+    const Counting counting = read_counting(reader, syntax);
+    const Tolerance tolerance =
+        tolerant ? read_tolerance(reader, whole->first, &counting) : (Tolerance){0};
     const uint32_t outer_body = reader->body;
-    const Rational *starts = whole_numbers(reader, from, start->at, "the start of a loop");
-    const Rational *stops = whole_numbers(reader, to, stop->at, "the end of a loop");
     const bool *muted = reader->options->muted_rows;
-    variable.term = enter_loop(reader, syntax, starts, stops,
-                               muted && !start->next ? &muted[variable.table->first_row] : NULL);
+    Meaning variable = counting.variable;
+    variable.term =
+        enter_loop(reader, syntax, counting.starts, counting.stops,
+                   muted && variable.kind == MEANS_ROW ? &muted[variable.table->first_row] : NULL);
 
     const size_t outer_scope = scope_open(reader, syntax);
     bind_name(reader, syntax, variable);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "compiler/read/nearest.h"
+#include "compiler/read/si/parser.h"
 #include "compiler/read/si/reader.h"
 
 /* Fewer calls are read one by one, which lets their constants fold. */
@@ -66,6 +67,8 @@ static void instantiate(Reader *reader, uint32_t module, const TermId *arguments
     for (const Syntax *port = ports_of(reader, module); port;
          arguments += types[port->type].count, port = port->next)
         bind_name(reader, port, means_value(reader, port->type, arguments));
+    if (syntax->first->next->kind == SYNTAX_STRING)
+        syntax->first->next = parse_skipped_block(reader->model, syntax->first->next->text);
     read_statement(reader, syntax->first->next);
     scope_close(reader, outer);
     reader->module = caller;

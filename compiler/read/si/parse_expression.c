@@ -14,8 +14,26 @@ static Syntax *choice(Parser *parser) {
     return whole;
 }
 
+/* series = "sum" "(" name "in" term [".." term] ":" term ")"
+ * Up to the ".." or ":" it has been read as an argument, which a module named sum could have. */
+static void become_series(Parser *parser, Syntax *call) {
+    Syntax *head = call->first, *counter = head->first;
+    if (!text_is(call->text, "sum") || !(looking_at(parser, "..") || looking_at(parser, ":")))
+        return;
+    if (head->next || head->kind != SYNTAX_COMPARISON || counter->kind != SYNTAX_NAME ||
+        counter->next->link != LINK_IN || counter->next->next)
+        model_fail(parser->model, head->at,
+                   "a sum is written sum(i in 0..n: term) or sum(r in table: term)");
+    call->kind = SYNTAX_SERIES;
+    call->text = counter->text;
+    call->first = node_here(parser, SYNTAX_LIST, counter->next);
+    if (accepts(parser, "..")) counter->next->next = parse_term(parser);
+    expect(parser, ":");
+    call->first->next = parse_term(parser);
+}
+
 /* primary = number | "true" | "false" | choice | "(" expression ")" | "[" term "," term "]"
- *         | name ["(" [expression {"," expression}] ")"] */
+ *         | series | name ["(" [expression {"," expression}] ")"] */
 static Syntax *primary(Parser *parser) {
     if (parser->token.kind == TOKEN_NUMBER) return take(parser, SYNTAX_NUMBER, NULL);
     if (looking_at(parser, "true") || looking_at(parser, "false"))
@@ -39,6 +57,7 @@ static Syntax *primary(Parser *parser) {
     if (accepts(parser, "(")) {
         name->kind = SYNTAX_CALL;
         name->first = looking_at(parser, ")") ? NULL : separated(parser, parse_expression);
+        if (name->first) become_series(parser, name);
         expect(parser, ")");
     }
     return name;

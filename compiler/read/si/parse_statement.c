@@ -1,4 +1,6 @@
 /* The grammar of statements. */
+#include <string.h>
+
 #include "compiler/read/nearest.h"
 #include "compiler/read/si/tokens.h"
 #include "engine/network/names.h"
@@ -21,14 +23,19 @@ static Syntax *let_definition(Parser *parser) {
     return definition(parser, SYNTAX_LET);
 }
 
+static Syntax *report_definition(Parser *parser) {
+    return definition(parser, SYNTAX_REPORT);
+}
+
 /* param = name */
 static Syntax *param(Parser *parser) {
     return take_name(parser, SYNTAX_PARAM, NULL);
 }
 
-/* table = name "=" string */
+/* table = name ["=" string] */
 static Syntax *table(Parser *parser) {
     Syntax *whole = take_name(parser, SYNTAX_TABLE, NULL);
+    if (looking_at(parser, ";") || looking_at(parser, ",")) return whole;
     expect(parser, "=");
     if (parser->token.kind != TOKEN_STRING) expected(parser, "a file name in double quotes");
     whole->first = take(parser, SYNTAX_STRING, NULL);
@@ -116,6 +123,22 @@ static Syntax *port(Parser *parser) {
     return whole;
 }
 
+static Syntax *skipped_block(Parser *parser) {
+    Syntax *text = node_here(parser, SYNTAX_STRING, NULL);
+    const char *close = strstr(text->at, "\n}");
+    assert(close);
+    parser->token.end = close + 2;
+    text->text = (Text){text->at, (size_t)(parser->token.end - text->at)};
+    advance(parser);
+    return text;
+}
+
+Syntax *parse_skipped_block(Model *model, Text text) {
+    Parser parser = parser_start(model, text);
+    parser.arena = &model->arena;
+    return block(&parser);
+}
+
 /* module = "module" name "(" [port {"," port}] ")" block */
 static Syntax *module(Parser *parser) {
     Arena *outer = parser->arena;
@@ -126,7 +149,7 @@ static Syntax *module(Parser *parser) {
     expect(parser, "(");
     if (!looking_at(parser, ")")) ports->first = separated(parser, port);
     expect(parser, ")");
-    ports->next = block(parser);
+    ports->next = parser->skips_modules ? skipped_block(parser) : block(parser);
     parser->arena = outer;
     return whole;
 }
@@ -142,11 +165,8 @@ static Syntax *use(Parser *parser) {
 static const struct {
     const char *word;
     Rule *item;
-} declarations[] = {{"const", const_definition},
-                    {"let", let_definition},
-                    {"param", param},
-                    {"table", table},
-                    {"use", use}};
+} declarations[] = {{"const", const_definition},   {"let", let_definition}, {"param", param},
+                    {"report", report_definition}, {"table", table},        {"use", use}};
 
 /* No expression has a name and then a name, number or string. So words such as `table` and `angle`
  * start a statement only then, and remain free as names. */
@@ -203,10 +223,11 @@ static bool leads_expression(const Parser *parser, const char *word) {
            token_is(next, "+");
 }
 
-/* tolerate = "tolerate" term "for" loop */
+/* tolerate = "tolerate" term ["%"] "for" loop */
 static Syntax *tolerate(Parser *parser) {
     Syntax *whole = take(parser, SYNTAX_TOLERATE, NULL);
     whole->first = parse_term(parser);
+    if (looking_at(parser, "%")) whole->first = take(parser, SYNTAX_PERCENT, whole->first);
     expect(parser, "for");
     whole->first->next = loop(parser);
     return whole;

@@ -12,6 +12,9 @@ typedef struct {
     Token token;
     const char *after_previous; /* where the token before it ended */
     unsigned depth;
+    /* A module's body is then a SYNTAX_STRING of its text, which ends with a brace at the start of
+     * a line. Parsing all the standard modules would take longer than compiling most models. */
+    bool skips_modules;
 } Parser;
 
 Parser parser_start(Model *model, Text text);
@@ -20,3 +23,5 @@ Parser parser_start(Model *model, Text text);
 Syntax *parse_statement(Parser *parser);
 /* A term that is the whole text. */
 Syntax *parse_lone_term(Parser *parser);
+/* Such a body, in the model's arena. */
+Syntax *parse_skipped_block(Model *model, Text text);

@@ -19,6 +19,7 @@ static void read_source(Reader *reader, Source source, bool standard) {
     reader->file = source.name;
     reader->standard = standard;
     Parser parser = parser_start(model, source.text);
+    parser.skips_modules = standard;
     for (const Syntax *statement; (statement = parse_statement(&parser));) {
         read_statement(reader, statement);
         if (!outer_file) arena_clear(&model->scratch); /* else the `use` is still there */
@@ -76,6 +77,8 @@ void read_si(Model *model, Source source, const ReadOptions *options) {
     read_source(&reader, source, false);
     read_gathered_calls(&reader);
     if (options->lone_module) read_lone_instance(&reader, options->lone_module);
-    check_overrides(model, &options->consts, reader.consts.items, reader.consts.count, "const");
+    if (!options->reads_only_tables)
+        check_overrides(model, &options->consts, reader.consts.items, reader.consts.count, "const");
     check_overrides(model, &options->tables, reader.tables.items, reader.tables.count, "table");
+    check_given_tables(model, options, reader.tables.items, reader.tables.count);
 }

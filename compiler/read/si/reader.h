@@ -18,6 +18,16 @@ typedef enum {
     MEANS_ROW
 } MeaningKind;
 
+typedef struct {
+    const TermId *fields;
+    bool is_inverse;
+} PoseFactor;
+
+typedef struct {
+    const PoseFactor *items;
+    size_t count;
+} PoseFactors;
+
 /* What a name or an expression stands for. */
 typedef struct {
     MeaningKind kind;
@@ -29,6 +39,9 @@ typedef struct {
     const uint32_t *sizes; /* and their limits */
     const TermId *fields;  /* of a record */
     Table *table;
+    PoseFactors
+        factors; /* of a pose that is a product or an inverse; or that have mapped a vector */
+    const TermId *mapped; /* that vector */
 } Meaning;
 
 typedef struct {
@@ -101,6 +114,11 @@ typedef struct {
 
     Interner column_keys; /* so that x[i] is the same term each time */
     Indices column_terms;
+
+    IndexMap square_of_norm;
+    IndexMap
+        of_either_sign; /* the qw of a product of poses, which is negated only if it is looked at */
+    uint32_t total_reports; /* their group, or 0 */
 } Reader;
 
 static inline Meaning means_term(TermId term) {
@@ -128,9 +146,27 @@ Meaning read_expression(Reader *reader, const Syntax *syntax);
 TermId read_term(Reader *reader, const Syntax *syntax);
 /* Fails unless the meaning is a term. */
 TermId as_term(const Reader *reader, Meaning meaning, const Syntax *syntax);
-/* The ends of a range or tolerance; ANY where there is none. Returns `member`, made undefined where
- * a centre is that is left in neither end. */
-TermId read_ends(Reader *reader, const Syntax *syntax, TermId member, TermId *lo, TermId *hi);
+
+/* The two operands of a range or tolerance. */
+typedef struct {
+    const Syntax *syntax;
+    Meaning first, second;
+    bool has_vector;
+} Ends;
+
+Ends read_ends(Reader *reader, const Syntax *syntax);
+/* For one coordinate, if an operand is a vector; ANY where there is no end. Returns `member`, made
+ * undefined where a centre is that is left in neither end. */
+TermId ends_at(Reader *reader, const Ends *ends, int axis, TermId member, TermId *lo, TermId *hi);
+
+/* A sum of numbers or of vectors, so far. It starts zeroed. */
+typedef struct {
+    Addends addends[3];
+    bool is_vector;
+} Total;
+
+void add_to_total(Reader *reader, Total *total, int sign, Meaning addend, const Syntax *syntax);
+Meaning total_of(Reader *reader, const Total *total);
 void check_arity(const Reader *reader, const Syntax *call, size_t arity, bool or_more);
 
 /* ---- access.c: arrays, records and tables */
@@ -143,6 +179,34 @@ Meaning means_value(Reader *reader, supinf_type type, const TermId *fields);
 TermId sum_of_unknowns(Model *model, uint32_t first, uint32_t count);
 TermId sum_of_squares(Model *model, const TermId *terms, size_t count);
 
+/* ---- vector.c */
+/* A point or a direction. */
+bool is_vector(Meaning meaning);
+/* Fails for anything else. */
+const TermId *as_vector(const Reader *reader, Meaning meaning, const Syntax *syntax);
+/* Where one of the two has fields. `operand` is the right one. */
+Meaning record_product(Reader *reader, Meaning left, Meaning right, const Syntax *operand);
+/* Ends with NULL. */
+extern const char *const vector_functions[];
+/* False if the call is to none of those. */
+bool read_vector_function(Reader *reader, const Syntax *call, Meaning *result);
+Meaning mapped_by(Reader *reader, PoseFactors factors, Meaning vector);
+PoseFactors factors_of(Reader *reader, Meaning pose);
+PoseFactors inverse_of(Reader *reader, PoseFactors factors);
+PoseFactors joined_factors(Reader *reader, PoseFactors a, PoseFactors b);
+Meaning product_of_poses(Reader *reader, PoseFactors factors);
+/* 1 or -1, whichever makes qw no less than zero. */
+TermId sign_of_quaternion(Reader *reader, TermId qw);
+
+/* ---- equal_records.c */
+TermId equal_records(Model *model, Meaning a, Meaning b);
+/* For an equation that is a whole statement. If it is one of directions or poses that has a better
+ * form there, requires that, and says so. */
+bool require_equal_units(Reader *reader, Meaning a, Meaning b);
+/* t * p = q becomes p = inverse(t) * q if only q is plain data, since a loop is searched best where
+ * its data are mapped. */
+void map_the_data(Reader *reader, Meaning *mapped, Meaning *other);
+
 /* ---- relation.c: formulas */
 /* For the kinds of syntax that make a formula. */
 TermId read_logic(Reader *reader, const Syntax *syntax);
@@ -150,6 +214,10 @@ TermId read_formula(Reader *reader, const Syntax *syntax);
 Meaning read_choice(Reader *reader, const Syntax *syntax);
 TermId read_membership(Reader *reader, Meaning member, const Syntax *range);
 unsigned signs_of(Link relation);
+TermId read_relation(Reader *reader, Meaning left, unsigned signs, Meaning right,
+                     const Syntax *syntax);
+/* A formula that is a whole statement. */
+void read_requirement(Reader *reader, const Syntax *syntax);
 
 /* ---- quantifier.c */
 TermId read_quantifier(Reader *reader, const Syntax *syntax);
@@ -183,6 +251,7 @@ TermId counting(Reader *reader, uint32_t start, uint32_t step);
 TermId settled(Reader *reader, TermId term);
 
 /* ---- truths.c: tests that are constant in each round */
+Encloser *encloser_of(Reader *reader);
 /* 1 or 0 for each round, or NULL unless the formula is known to be true or false in each active
  * one. */
 const Rational *truths_of(Reader *reader, TermId formula);
@@ -193,6 +262,8 @@ TermId settled_formula(Reader *reader, TermId formula);
 void read_definition(Reader *reader, const Syntax *syntax);
 void read_param(Reader *reader, const Syntax *syntax);
 void read_table(Reader *reader, const Syntax *syntax);
+/* Where its number of rows is needed. */
+void stop_if_pending(const Reader *reader, const Table *table);
 Meaning read_unknown(Reader *reader, const Syntax *syntax);
 void require_top_level(const Reader *reader, const Syntax *syntax, const char *what);
 /* The path of a file that the present one names. */
@@ -208,7 +279,20 @@ void read_redundant(Reader *reader, const Syntax *syntax);
 void read_excusable(Reader *reader, const Syntax *statements, TermId excused);
 void warn_once(Reader *reader, const char *at, const char *message);
 
-/* ---- loop.c and claim.c */
+/* ---- loop.c, series.c, claim.c and report.c */
+/* What a loop or a sum runs over, in each round of the present body. */
+typedef struct {
+    Meaning variable; /* but for its term */
+    TermId start;
+    const Rational *starts, *stops;
+} Counting;
+
+Counting read_counting(Reader *reader, const Syntax *syntax);
+/* Fails if there are more than `most`. */
+uint32_t rounds_between(const Reader *reader, const Syntax *syntax, Rational start, Rational stop,
+                        uint32_t most);
+Meaning read_series(Reader *reader, const Syntax *syntax);
+void read_report(Reader *reader, const Syntax *syntax);
 /* Also takes a SYNTAX_TOLERATE. */
 void read_loop(Reader *reader, const Syntax *whole);
 void read_claim(Reader *reader, const Syntax *syntax);

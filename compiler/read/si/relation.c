@@ -34,28 +34,11 @@ static TermId whole_turns(Model *model, TermId difference, uint32_t first_addend
     return formula_signs(model, term_call(model, OP_WRAP, difference, NONE), NOUGHT);
 }
 
-static TermId equal_fields(Model *model, const TermId *a, int sign, const TermId *b,
-                           uint32_t count) {
-    TermId equations[MOST_FIELDS];
-    for (uint32_t i = 0; i < count; i++)
-        equations[i] =
-            formula_compare(model, a[i], NOUGHT, term_scale(model, rational(sign), b[i]));
-    return formula_all(model, equations, count);
-}
-
-/* A quaternion and its negative are one rotation. */
-static TermId equal_records(Model *model, Meaning a, Meaning b) {
-    if (a.type != SUPINF_POSE) return equal_fields(model, a.fields, 1, b.fields, 3);
-    const TermId same = equal_fields(model, a.fields, 1, b.fields, 4);
-    const TermId rotation = formula_or(model, same, equal_fields(model, a.fields, -1, b.fields, 4));
-    return formula_and(model, rotation, equal_fields(model, a.fields + 4, 1, b.fields + 4, 3));
-}
-
 static int infinity_sign(Meaning meaning) {
     return meaning.kind != MEANS_INFINITY ? 0 : meaning.term == ONE ? 1 : -1;
 }
 
-static TermId relate(Reader *reader, Meaning left, unsigned signs, Meaning right,
+TermId read_relation(Reader *reader, Meaning left, unsigned signs, Meaning right,
                      const Syntax *syntax) {
     Model *model = reader->model;
     const bool equation = signs == NOUGHT || signs == (NEGATIVE | POSITIVE);
@@ -67,7 +50,7 @@ static TermId relate(Reader *reader, Meaning left, unsigned signs, Meaning right
         equal = formula_if(model, left.term, right.term, formula_not(model, right.term));
     } else if (left.kind == MEANS_RECORD || right.kind == MEANS_RECORD) {
         const supinf_type type = left.kind == MEANS_RECORD ? left.type : right.type;
-        if (!equation || left.kind != right.kind || left.type != right.type)
+        if (!equation || left.kind != right.kind || is_vector(left) != is_vector(right))
             model_fail(model, syntax->at, "a %s can only equal another, or differ from one",
                        types[type].name);
         equal = equal_records(model, left, right);
@@ -90,14 +73,30 @@ static Meaning side(Reader *reader, const Syntax *syntax) {
     return meaning;
 }
 
+/* A range of numbers is each coordinate's own. */
+static TermId vector_membership(Reader *reader, const TermId *member, const Syntax *range) {
+    Ends ends = {0};
+    TermId parts[3];
+    for (int axis = 0; axis < 3; axis++) {
+        if (!ends.has_vector) ends = read_ends(reader, range);
+        TermId lo, hi;
+        const TermId term = ends_at(reader, &ends, axis, member[axis], &lo, &hi);
+        parts[axis] = formula_between(reader->model, lo, term, hi);
+    }
+    return formula_all(reader->model, parts, 3);
+}
+
 /* Unlike an equation with a fresh range, this means what it should when it is negated. */
 TermId read_membership(Reader *reader, Meaning member, const Syntax *range) {
     Model *model = reader->model;
-    if (member.kind != MEANS_TERM ||
-        (range->kind != SYNTAX_RANGE && range->kind != SYNTAX_TOLERANCE))
-        return relate(reader, member, NOUGHT, side(reader, range), range);
+    const bool has_ends = range->kind == SYNTAX_RANGE || range->kind == SYNTAX_TOLERANCE;
+    if (has_ends && is_vector(member)) return vector_membership(reader, member.fields, range);
+    if (member.kind != MEANS_TERM || !has_ends)
+        return read_relation(reader, member, NOUGHT, side(reader, range), range);
+    const Ends ends = read_ends(reader, range);
+    if (ends.has_vector) model_fail(model, range->at, "a number cannot lie in a range of points");
     TermId lo, hi;
-    const TermId term = read_ends(reader, range, member.term, &lo, &hi);
+    const TermId term = ends_at(reader, &ends, 0, member.term, &lo, &hi);
     if (member.type != SUPINF_ANGLE) return formula_between(model, lo, term, hi);
     if (lo == ANY || hi == ANY) /* the whole turn */
         return formula_signs(model, term_where_defined(model, term, lo == ANY ? hi : lo), ANY_SIGN);
@@ -115,7 +114,7 @@ static TermId comparison(Reader *reader, const Syntax *syntax) {
         }
         const Meaning right = side(reader, operand);
         PUSH(&reader->model->scratch, links,
-             relate(reader, left, signs_of(operand->link), right, operand));
+             read_relation(reader, left, signs_of(operand->link), right, operand));
         left = right;
     }
     return formula_all(reader->model, links.items, links.count);
@@ -127,6 +126,19 @@ TermId read_formula(Reader *reader, const Syntax *syntax) {
         model_fail(reader->model, syntax->at,
                    "this is neither true nor false; it needs a relation such as '='");
     return meaning.term;
+}
+
+void read_requirement(Reader *reader, const Syntax *syntax) {
+    const Syntax *second = syntax->kind == SYNTAX_COMPARISON ? syntax->first->next : NULL;
+    if (!second || second->link != LINK_EQUAL || second->next) {
+        require(reader, read_formula(reader, syntax));
+        return;
+    }
+    Meaning left = side(reader, syntax->first), right = side(reader, second);
+    map_the_data(reader, &left, &right);
+    map_the_data(reader, &right, &left);
+    if (!require_equal_units(reader, left, right))
+        require(reader, read_relation(reader, left, NOUGHT, right, second));
 }
 
 TermId read_logic(Reader *reader, const Syntax *syntax) {
@@ -183,6 +195,15 @@ Meaning read_choice(Reader *reader, const Syntax *syntax) {
         test = settled_formula(reader, test);
     if (yes.kind == MEANS_FORMULA && no.kind == MEANS_FORMULA)
         return means_formula(formula_if(model, test, yes.term, no.term));
+    if (yes.kind == MEANS_RECORD && no.kind == MEANS_RECORD && is_vector(yes) == is_vector(no)) {
+        TermId fields[MOST_FIELDS];
+        for (uint32_t i = 0; i < types[yes.type].count; i++)
+            fields[i] = settled(reader, term_choice(model, test, yes.fields[i], no.fields[i]));
+        if (map_has(&reader->of_either_sign, yes.fields[0]) ||
+            map_has(&reader->of_either_sign, no.fields[0]))
+            map_put(&model->arena, &reader->of_either_sign, fields[0], true);
+        return means_value(reader, yes.type == no.type ? yes.type : SUPINF_POINT, fields);
+    }
     const TermId if_so = as_term(reader, yes, first);
     return means_term(
         settled(reader, term_choice(model, test, if_so, as_term(reader, no, second))));

@@ -28,7 +28,7 @@ static void read_constraining(Reader *reader, const Syntax *syntax) {
         else
             read_call(reader, syntax);
         break;
-    default: require(reader, read_formula(reader, syntax));
+    default: read_requirement(reader, syntax);
     }
     reader->muted = outer;
 }
@@ -40,12 +40,16 @@ void read_block(Reader *reader, const Syntax *block) {
 }
 
 void read_statement(Reader *reader, const Syntax *syntax) {
+    if (reader->options->reads_only_tables && syntax->kind != SYNTAX_TABLE &&
+        syntax->kind != SYNTAX_USE && syntax->kind != SYNTAX_LIST)
+        return;
     const char *outer = reader->model->statement;
     reader->model->statement = reader->model->at = syntax->at;
     model_spend(reader->model, 1);
     switch (syntax->kind) {
     case SYNTAX_CONST:
     case SYNTAX_LET: read_definition(reader, syntax); break;
+    case SYNTAX_REPORT: read_report(reader, syntax); break;
     case SYNTAX_PARAM: read_param(reader, syntax); break;
     case SYNTAX_TABLE: read_table(reader, syntax); break;
     case SYNTAX_MODULE: declare_module(reader, syntax); break;

@@ -19,6 +19,8 @@ typedef enum {
     SYNTAX_PRODUCT,   /* operands, each after the first with its `link` */
     SYNTAX_SUM,       /* likewise */
     SYNTAX_CHOICE,    /* test, term, term */
+    SYNTAX_SERIES,    /* a list of a table or two ends, a term; `text` is the counter */
+    SYNTAX_PERCENT,   /* term; only as the count of `tolerate` */
 
     /* Formulas. Any expression can also be a statement. */
     SYNTAX_TRUTH,      /* `text` is true or false */
@@ -30,8 +32,9 @@ typedef enum {
     SYNTAX_IMPLIES,    /* operands, grouped from the right */
 
     /* Statements. In a declaration `text` is the name. */
-    SYNTAX_CONST, /* value */
-    SYNTAX_LET,   /* value */
+    SYNTAX_CONST,  /* value */
+    SYNTAX_LET,    /* value */
+    SYNTAX_REPORT, /* value */
     SYNTAX_PARAM,
     SYNTAX_TABLE,     /* file */
     SYNTAX_UNKNOWN,   /* a list of sizes, and perhaps a range; it has a `type` */

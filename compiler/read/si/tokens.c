@@ -39,6 +39,9 @@ bool accepts(Parser *parser, const char *spelling) {
 
 static noreturn void expected_at(const Parser *parser, const char *at, const char *quote,
                                  const char *what) {
+    if (looking_at(parser, "%"))
+        model_fail(parser->model, parser->token.at,
+                   "'%%' only follows the count of 'tolerate'; a remainder is written 'mod'");
     if (parser->token.kind == TOKEN_END)
         model_fail(parser->model, parser->after_previous, "expected %s%s%s before the end", quote,
                    what, quote);

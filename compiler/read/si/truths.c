@@ -10,6 +10,13 @@ enum { DEEPEST = 5 };
 static const Rational *truths_where(Reader *reader, TermId formula, const bool *wanted,
                                     unsigned depth);
 
+Encloser *encloser_of(Reader *reader) {
+    if (!reader->encloser.kernels)
+        reader->encloser =
+            (Encloser){reader->model, .kernels = kernels_choose(reader->model->arena.failure)};
+    return &reader->encloser;
+}
+
 /* For a term that is not rational. An enclosure shows its sign, but not that it is defined. */
 static const Rational *of_atom(Reader *reader, const Term *atom, const bool *wanted,
                                unsigned depth) {
@@ -19,9 +26,7 @@ static const Rational *of_atom(Reader *reader, const Term *atom, const bool *wan
     const Rational *defined =
         truths_where(reader, definedness(model, atom->args[0]), wanted, depth);
     if (!defined) return NULL;
-    if (!reader->encloser.kernels)
-        reader->encloser = (Encloser){model, .kernels = kernels_choose(model->arena.failure)};
-    const Interval *values = enclose_rounds(&reader->encloser, atom->args[0], reader->body);
+    const Interval *values = enclose_rounds(encloser_of(reader), atom->args[0], reader->body);
     Rational *truths = NEW(&model->scratch, Rational, rounds);
     for (uint32_t round = 0; round < rounds; round++) {
         const Interval value = values[round];

@@ -1,8 +1,8 @@
-#include "cli/mpi/coordinator.h"
+#include "coordinator.h"
 
 #include <stdlib.h>
 
-#include "cli/arguments.h"
+#include "arguments.h"
 
 enum { MOST_EARLY_BYTES = 64 << 20, MOST_EARLY_PIECES = 4096 };
 

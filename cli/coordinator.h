@@ -1,10 +1,11 @@
-/* What the leading rank keeps for all: the counter that work is claimed from, and the texts of rows
- * that have come before their turn. Any thread may call these. */
+/* What the leading rank, or a process on its own, keeps for all its workers: the counter that work
+ * is claimed from, and the texts of rows that have come before their turn. Any thread may call
+ * these. */
 #pragma once
 
 #include <pthread.h>
 
-#include "cli/output.h"
+#include "output.h"
 #include "supinf.h"
 
 typedef struct {

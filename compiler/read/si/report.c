@@ -1,0 +1,78 @@
+/* `report name = term;` declares unknowns that the model itself leaves alone. Only the compilation
+ * for their group ties them to the term; see library/reports.h. */
+#include "compiler/model/definedness.h"
+#include "compiler/read/si/reader.h"
+
+static bool surely_holds(Reader *reader, TermId formula) {
+    Model *model = reader->model;
+    Constraints conjuncts = {0};
+    formula_conjuncts(model, &model->scratch, formula, &conjuncts);
+    for (size_t i = 0; i < conjuncts.count; i++) {
+        const Constraint next = conjuncts.items[i];
+        if (is_formula(term_at(model, next.term)) || next.lo == ONE ||
+            term_has(model, next.term, HAS_CHOICE))
+            return false;
+        const Interval value = enclose(encloser_of(reader), next.term);
+        if ((next.lo != ANY && !(next.open ? value.neg_lo < 0 : value.neg_lo <= 0)) ||
+            (next.hi != ANY && !(next.open ? value.hi < 0 : value.hi <= 0)))
+            return false;
+    }
+    return true;
+}
+
+/* Those that are defined everywhere share a group. Another would take solutions from them. */
+static uint32_t group_for(Reader *reader, const TermId *fields, uint32_t count) {
+    Model *model = reader->model;
+    bool is_total = true;
+    for (uint32_t i = 0; i < count && is_total; i++)
+        is_total = !term_has(model, fields[i], HAS_PARTIAL) ||
+                   surely_holds(reader, definedness(model, fields[i]));
+    if (is_total && reader->total_reports) return reader->total_reports;
+    if (is_total) reader->total_reports = model->report_groups + 1;
+    return ++model->report_groups;
+}
+
+static uint32_t fields_to_report(Reader *reader, Meaning meaning, const Syntax *value,
+                                 TermId *fields) {
+    if (meaning.kind != MEANS_RECORD) {
+        fields[0] = as_term(reader, meaning, value);
+        return 1;
+    }
+    const TermId sign =
+        meaning.type == SUPINF_POSE ? sign_of_quaternion(reader, meaning.fields[0]) : ONE;
+    for (uint32_t i = 0; i < types[meaning.type].count; i++)
+        fields[i] = term_multiply(reader->model, i < 4 ? sign : ONE, meaning.fields[i]);
+    return types[meaning.type].count;
+}
+
+void read_report(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    require_top_level(reader, syntax, "report");
+    const Meaning meaning = read_expression(reader, syntax->first);
+    TermId fields[MOST_FIELDS];
+    const uint32_t count = fields_to_report(reader, meaning, syntax->first, fields);
+    bind_name(reader, syntax, meaning);
+    if (reader->options->lone_module) return;
+
+    const bool is_sought = group_for(reader, fields, count) == reader->options->report_group;
+    const supinf_type type = meaning.kind == MEANS_RECORD           ? meaning.type
+                             : !is_sought                           ? SUPINF_REAL
+                             : meaning.type == SUPINF_ANGLE         ? SUPINF_ANGLE
+                             : term_has(model, fields[0], IS_WHOLE) ? SUPINF_INT
+                                                                    : SUPINF_REAL;
+    const uint32_t first = model_add_unknowns(model, 1, type);
+    const char *name = arena_string(&model->arena, syntax->text.start, syntax->text.length);
+    PUSH(&model->arena, model->named, (NamedUnknowns){{name, type, .count = 1}, first});
+    for (uint32_t i = 0; i < count; i++) {
+        if (!is_sought) {
+            model->kinds.items[first + i] = VALUE_REPORT;
+            continue;
+        }
+        PUSH(&model->arena, model->sought, first + i);
+        const TermId own = term_unknown(model, first + i);
+        model_require(model, TOP_LEVEL,
+                      read_relation(reader,
+                                    means_value(reader, count > 1 ? SUPINF_REAL : type, &own),
+                                    NOUGHT, means_term(fields[i]), syntax));
+    }
+}

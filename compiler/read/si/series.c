@@ -1,0 +1,79 @@
+/* sum(i in 0..n: term). Unlike a loop it is unrolled, so it is a term like any other: it constrains
+ * nothing, and is undefined where one of its addends is. */
+#include "compiler/read/si/reader.h"
+
+static uint32_t rounds_here(const Reader *reader) {
+    return rounds_of(reader->model, reader->body);
+}
+
+/* Of each round of the present body; none in one that is not active. */
+static uint32_t *lengths_of(Reader *reader, const Syntax *syntax, Counting counting,
+                            uint32_t *most) {
+    uint32_t *lengths = NEW(&reader->model->scratch, uint32_t, rounds_here(reader));
+    for (uint32_t round = 0; round < rounds_here(reader); round++) {
+        if (reader->active && !reader->active[round]) continue;
+        lengths[round] = rounds_between(reader, syntax, counting.starts[round],
+                                        counting.stops[round], MOST_ROUNDS);
+        if (lengths[round] > *most) *most = lengths[round];
+    }
+    return lengths;
+}
+
+/* The term in the rounds that have it, and zero in the others. */
+static TermId where_active(Reader *reader, TermId term, const bool *active) {
+    Model *model = reader->model;
+    Rational *truths = NEW(&model->scratch, Rational, rounds_here(reader));
+    for (uint32_t round = 0; round < rounds_here(reader); round++)
+        truths[round] = rational(active[round]);
+    const TermId truth = column_of_values(reader, truths);
+    return term_has(model, term, HAS_PARTIAL)
+               ? term_choice(model, formula_signs(model, truth, POSITIVE), term, ZERO)
+               : term_multiply(model, truth, term);
+}
+
+/* The addend for the counter's `step`th value. `active` is NULL if every round has it. */
+static Meaning read_addend(Reader *reader, const Syntax *syntax, Counting counting, uint32_t step,
+                           const bool *active) {
+    Model *model = reader->model;
+    const bool *outer_active = reader->active;
+    const size_t outer = scope_open(reader, syntax);
+    if (active) reader->active = active;
+    counting.variable.term = term_add(model, counting.start, term_number(model, rational(step)));
+    if (counting.variable.kind == MEANS_ROW && !any_round_is_active(reader))
+        counting.variable.term = ZERO;
+    bind_name(reader, syntax, counting.variable);
+    const Meaning addend = read_expression(reader, syntax->first->next);
+    reader->active = outer_active;
+    scope_close(reader, outer);
+    return addend;
+}
+
+/* With no addend at all, one is still read for its names and its type. */
+Meaning read_series(Reader *reader, const Syntax *syntax) {
+    Model *model = reader->model;
+    const Counting counting = read_counting(reader, syntax);
+    if (counting.variable.kind == MEANS_ROW) stop_if_pending(reader, counting.variable.table);
+    uint32_t most = 0;
+    const uint32_t *lengths = lengths_of(reader, syntax, counting, &most);
+    Total total = {0};
+    for (uint32_t step = 0; step < max_size(most, 1); step++) {
+        bool is_everywhere = most;
+        for (uint32_t round = 0; round < rounds_here(reader); round++)
+            is_everywhere &= step < lengths[round] || (reader->active && !reader->active[round]);
+        bool *active = is_everywhere ? NULL : NEW(&model->arena, bool, rounds_here(reader) + 1);
+        for (uint32_t round = 0; active && round < rounds_here(reader); round++)
+            active[round] = step < lengths[round];
+        model_spend(model, rounds_here(reader) / 16);
+        Meaning addend = read_addend(reader, syntax, counting, step, active);
+        const bool is_point = is_vector(addend);
+        TermId fields[3];
+        for (int i = 0; i < (is_point ? 3 : 1); i++) {
+            fields[i] = is_point ? addend.fields[i] : as_term(reader, addend, syntax->first->next);
+            if (active) fields[i] = most ? where_active(reader, fields[i], active) : ZERO;
+        }
+        add_to_total(reader, &total, 1,
+                     is_point ? means_value(reader, SUPINF_POINT, fields) : means_term(fields[0]),
+                     syntax->first->next);
+    }
+    return total_of(reader, &total);
+}

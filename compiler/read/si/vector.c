@@ -1,0 +1,297 @@
+/* Arithmetic on points, directions and poses, by their fields. */
+#include "compiler/model/polynomial.h"
+#include "compiler/read/si/reader.h"
+
+/* A longer product of poses counts as one pose. */
+enum { MOST_FACTORS = 6 };
+
+bool is_vector(Meaning meaning) {
+    return meaning.kind == MEANS_RECORD && meaning.type != SUPINF_POSE;
+}
+
+static bool is_pose(Meaning meaning) {
+    return meaning.kind == MEANS_RECORD && meaning.type == SUPINF_POSE;
+}
+
+const TermId *as_vector(const Reader *reader, Meaning meaning, const Syntax *syntax) {
+    if (!is_vector(meaning))
+        model_fail(reader->model, syntax->at, "this has to be a point or a direction%s",
+                   is_pose(meaning) ? "; a pose's origin is t * point(0, 0, 0)" : "");
+    return meaning.fields;
+}
+
+static TermId signed_products(Model *model, size_t count, const int *signs, const TermId *a,
+                              const TermId *b) {
+    Addend addends[4];
+    for (size_t i = 0; i < count; i++)
+        addends[i] = (Addend){rational(signs[i]), term_multiply(model, a[i], b[i])};
+    return term_sum(model, addends, count);
+}
+
+static TermId dot_of(Model *model, const TermId *a, const TermId *b) {
+    return signed_products(model, 3, (int[]){1, 1, 1}, a, b);
+}
+
+static void cross_of(Model *model, const TermId *a, const TermId *b, TermId *normal) {
+    for (int i = 0; i < 3; i++) {
+        const int j = (i + 1) % 3, k = (i + 2) % 3;
+        normal[i] = signed_products(model, 2, (int[]){1, -1}, (TermId[]){a[j], a[k]},
+                                    (TermId[]){b[k], b[j]});
+    }
+}
+
+static TermId norm_of(Reader *reader, const TermId *vector) {
+    Model *model = reader->model;
+    const TermId square = sum_of_squares(model, vector, 3),
+                 norm = term_call(model, OP_SQRT, square, NONE);
+    map_put(&model->arena, &reader->square_of_norm, norm, square);
+    return norm;
+}
+
+/* An entry of the quaternion's matrix, as the standard modules write it. */
+static TermId matrix_entry(Model *model, const TermId *q, int row, int column) {
+    const TermId *axis = q + 1;
+    if (row == column) {
+        const TermId others[] = {axis[(row + 1) % 3], axis[(row + 2) % 3]};
+        return term_subtract(model, ONE,
+                             term_scale(model, rational(2), sum_of_squares(model, others, 2)));
+    }
+    const int sign = column == (row + 1) % 3 ? -1 : 1;
+    return term_scale(model, rational(2),
+                      signed_products(model, 2, (int[]){1, sign}, (TermId[]){axis[row], q[0]},
+                                      (TermId[]){axis[column], axis[3 - row - column]}));
+}
+
+/* In place. A direction is only turned. */
+static void apply_factor(Model *model, PoseFactor factor, bool shifts, TermId *vector) {
+    const TermId *shift = factor.fields + 4;
+    TermId given[3];
+    for (int i = 0; i < 3; i++)
+        given[i] =
+            shifts && factor.is_inverse ? term_subtract(model, vector[i], shift[i]) : vector[i];
+    for (int i = 0; i < 3; i++) {
+        TermId entries[3];
+        for (int k = 0; k < 3; k++)
+            entries[k] = factor.is_inverse ? matrix_entry(model, factor.fields, k, i)
+                                           : matrix_entry(model, factor.fields, i, k);
+        vector[i] = dot_of(model, entries, given);
+        if (shifts && !factor.is_inverse) vector[i] = term_add(model, vector[i], shift[i]);
+    }
+}
+
+PoseFactors factors_of(Reader *reader, Meaning pose) {
+    if (pose.factors.count) return pose.factors;
+    PoseFactor *only = NEW(&reader->model->arena, PoseFactor, 1);
+    only->fields = pose.fields;
+    return (PoseFactors){only, 1};
+}
+
+static void quaternion_of(Model *model, PoseFactor factor, TermId *q) {
+    for (int i = 0; i < 4; i++)
+        q[i] = i && factor.is_inverse ? term_negate(model, factor.fields[i]) : factor.fields[i];
+}
+
+/* b becomes a b. */
+static void multiply_quaternions(Model *model, const TermId *a, TermId *b) {
+    static const int signs[4][4] = {{1, -1, -1, -1}, {1, 1, 1, -1}, {1, -1, 1, 1}, {1, 1, -1, 1}};
+    const TermId given[] = {b[0], b[1], b[2], b[3]};
+    for (int i = 0; i < 4; i++)
+        b[i] = signed_products(model, 4, signs[i], a,
+                               (TermId[]){given[i], given[i ^ 1], given[i ^ 2], given[i ^ 3]});
+}
+
+Meaning product_of_poses(Reader *reader, PoseFactors factors) {
+    Model *model = reader->model;
+    TermId fields[MOST_FIELDS] = {ONE, ZERO, ZERO, ZERO, ZERO, ZERO, ZERO};
+    bool is_new = true;
+    for (size_t i = factors.count; i--;) {
+        TermId q[4];
+        quaternion_of(model, factors.items[i], q);
+        multiply_quaternions(model, q, fields);
+        apply_factor(model, factors.items[i], true, fields + 4);
+    }
+    for (size_t i = 0; i < factors.count; i++) is_new &= fields[0] != factors.items[i].fields[0];
+    if (is_new && term_is_number(model, fields[0])) {
+        const bool flips = rational_sign(number_of(model, fields[0])) < 0;
+        for (int i = 0; i < 4 && flips; i++) fields[i] = term_negate(model, fields[i]);
+    } else if (is_new) {
+        map_put(&model->arena, &reader->of_either_sign, fields[0], true);
+    }
+    Meaning pose = means_value(reader, SUPINF_POSE, fields);
+    if (factors.count <= MOST_FACTORS) pose.factors = factors;
+    return pose;
+}
+
+PoseFactors inverse_of(Reader *reader, PoseFactors factors) {
+    PoseFactor *items = NEW(&reader->model->arena, PoseFactor, factors.count);
+    for (size_t i = 0; i < factors.count; i++)
+        items[factors.count - 1 - i] =
+            (PoseFactor){factors.items[i].fields, !factors.items[i].is_inverse};
+    return (PoseFactors){items, factors.count};
+}
+
+PoseFactors joined_factors(Reader *reader, PoseFactors a, PoseFactors b) {
+    PoseFactor *items = NEW(&reader->model->arena, PoseFactor, a.count + b.count);
+    for (size_t i = 0; i < a.count + b.count; i++)
+        items[i] = i < a.count ? a.items[i] : b.items[i - a.count];
+    return (PoseFactors){items, a.count + b.count};
+}
+
+TermId sign_of_quaternion(Reader *reader, TermId qw) {
+    Model *model = reader->model;
+    if (is_unknown(term_at(model, qw))) return ONE; /* that of a declared pose */
+    const TermId test = formula_signs(model, qw, POSITIVE | NOUGHT);
+    const Rational *truths = truths_of(reader, test);
+    if (!truths) return term_choice(model, test, ONE, term_negate(model, ONE));
+    const TermId truth = reader->body == TOP_LEVEL ? term_number(model, truths[0])
+                                                   : column_of_values(reader, truths);
+    return term_subtract(model, term_add(model, truth, truth), ONE);
+}
+
+Meaning mapped_by(Reader *reader, PoseFactors factors, Meaning vector) {
+    TermId fields[] = {vector.fields[0], vector.fields[1], vector.fields[2]};
+    for (size_t i = factors.count; i--;)
+        apply_factor(reader->model, factors.items[i], vector.type == SUPINF_POINT, fields);
+    Meaning image = means_value(reader, vector.type, fields);
+    image.factors = factors;
+    image.mapped = vector.fields;
+    return image;
+}
+
+static Meaning pose_times(Reader *reader, Meaning pose, Meaning right, const Syntax *operand) {
+    const PoseFactors factors = factors_of(reader, pose);
+    if (is_pose(right))
+        return product_of_poses(reader, joined_factors(reader, factors, factors_of(reader, right)));
+    if (!is_vector(right))
+        model_fail(reader->model, operand->at,
+                   "a pose multiplies a point, a direction or another pose");
+    return mapped_by(reader, factors, right);
+}
+
+/* The last part of p / p.z could never be proved to equal 1. The first still says where it is
+ * defined. */
+static TermId last_quotient(Model *model, TermId part, TermId divisor) {
+    enum { MOST_MONOMIALS = 64 };
+    Expansion above, below;
+    Rational ratio;
+    const Term *product = term_at(model, part);
+    if (term_is_fixed(model, divisor)) return term_divide(model, part, divisor);
+    for (int i = 0; i < 2 && term_applies(product, OP_MUL); i++)
+        if (product->args[i] == divisor) return product->args[!i];
+    const bool is_total = !term_has(model, part, HAS_PARTIAL) || part == divisor;
+    return is_total && expand_term(model, part, MOST_MONOMIALS, &above) &&
+                   expand_term(model, divisor, MOST_MONOMIALS, &below) &&
+                   expansion_is_multiple(model, above, below, &ratio)
+               ? term_number(model, ratio)
+           : part == divisor ? ONE
+                             : term_divide(model, part, divisor);
+}
+
+Meaning record_product(Reader *reader, Meaning left, Meaning right, const Syntax *operand) {
+    Model *model = reader->model;
+    const bool divides = operand->link == LINK_OVER;
+    if (!divides && operand->link != LINK_TIMES)
+        model_fail(model, operand->at, "'div' and 'mod' take numbers");
+    if (divides && (is_pose(left) || right.kind == MEANS_RECORD))
+        model_fail(model, operand->at, "%s",
+                   is_pose(left) || is_pose(right) ? "a pose is undone with inverse(t)"
+                                                   : "only a number can be a divisor");
+    if (is_pose(left)) return pose_times(reader, left, right, operand);
+    if (is_pose(right))
+        model_fail(model, operand->at, "a pose stands to the left of what it maps, as in t * p");
+    if (is_vector(left) && is_vector(right))
+        model_fail(model, operand->at, "two vectors are multiplied by dot(p, q) or cross(p, q)");
+    const TermId *vector = is_vector(left) ? left.fields : right.fields,
+                 factor = as_term(reader, is_vector(left) ? right : left, operand);
+    TermId fields[3];
+    for (int i = 0; i < 3; i++)
+        fields[i] = (!divides ? term_multiply
+                     : i == 2 ? last_quotient
+                              : term_divide)(model, vector[i], factor);
+    return means_value(reader, SUPINF_POINT, fields);
+}
+
+/* atan2 needs no unit lengths, and is as exact at 0 and pi as anywhere. */
+static TermId angle_between(Reader *reader, Meaning a, Meaning b, const Syntax *call) {
+    Model *model = reader->model;
+    if (is_pose(a) != is_pose(b) || a.kind != MEANS_RECORD || b.kind != MEANS_RECORD)
+        model_fail(model, call->at, "'angle_between' takes two directions or two poses");
+    TermId turn[] = {b.fields[0], b.fields[1], b.fields[2], is_pose(b) ? b.fields[3] : NONE};
+    if (!is_pose(a)) {
+        cross_of(model, a.fields, b.fields, turn);
+        const TermId sine = norm_of(reader, turn);
+        return term_call(model, OP_ATAN2, sine, dot_of(model, a.fields, b.fields));
+    }
+    TermId back[4];
+    quaternion_of(model, (PoseFactor){a.fields, true}, back);
+    multiply_quaternions(model, back, turn);
+    const TermId sine = norm_of(reader, turn + 1);
+    return term_scale(model, rational(2),
+                      term_call(model, OP_ATAN2, sine, term_call(model, OP_ABS, turn[0], NONE)));
+}
+
+/* atan(r) / r, for s = r^2. It is clamped to 1 - s / 3 +/- 100 s^2, which it lies within. That
+ * gives it a value at zero and narrow bounds near there, and is soon too wide to be in a
+ * relaxation's way. */
+static TermId shrink_of_atan(Model *model, TermId s) {
+    const TermId tiny = term_number(model, rational_of_double(&model->scratch, 1e-200)),
+                 r = term_call(model, OP_SQRT, term_call(model, OP_MAX, s, tiny), NONE);
+    TermId ends[2];
+    for (int i = 0; i < 2; i++)
+        ends[i] = term_sum(model,
+                           (Addend[]){{rational(1), ONE},
+                                      {rational_fraction(-1, 3), s},
+                                      {rational(i ? 100 : -100), term_multiply(model, s, s)}},
+                           3);
+    return term_call(model, OP_MAX, ends[0],
+                     term_call(model, OP_MIN,
+                               term_divide(model, term_call(model, OP_ATAN, r, NONE), r), ends[1]));
+}
+
+/* The axis times the angle. With g = (qx, qy, qz) / (1 + qw), that angle is 4 atan |g|. */
+static Meaning rodrigues(Reader *reader, const TermId *q) {
+    Model *model = reader->model;
+    const TermId sign = sign_of_quaternion(reader, q[0]),
+                 below = term_add(model, ONE, term_call(model, OP_ABS, q[0], NONE));
+    TermId fields[3];
+    for (int i = 0; i < 3; i++)
+        fields[i] = term_divide(model, term_multiply(model, sign, q[i + 1]), below);
+    const TermId factor =
+        term_scale(model, rational(4), shrink_of_atan(model, sum_of_squares(model, fields, 3)));
+    for (int i = 0; i < 3; i++) fields[i] = term_multiply(model, factor, fields[i]);
+    return means_value(reader, SUPINF_POINT, fields);
+}
+
+const char *const vector_functions[] = {"dot",       "cross", "angle_between", "norm", "inverse",
+                                        "rodrigues", NULL};
+
+bool read_vector_function(Reader *reader, const Syntax *call, Meaning *result) {
+    enum { DOT, CROSS, ANGLE_BETWEEN, NORM, INVERSE, RODRIGUES };
+    int function = 0;
+    while (vector_functions[function] && !text_is(call->text, vector_functions[function]))
+        function++;
+    if (!vector_functions[function]) return false;
+    check_arity(reader, call, function < NORM ? 2 : 1, false);
+    const Syntax *first = call->first, *second = first->next;
+    const Meaning a = read_expression(reader, first),
+                  b = second ? read_expression(reader, second) : a;
+    if (function >= INVERSE && !is_pose(a))
+        model_fail(reader->model, first->at, "'%s' takes a pose", vector_functions[function]);
+    if (function == INVERSE) {
+        *result = product_of_poses(reader, inverse_of(reader, factors_of(reader, a)));
+    } else if (function == RODRIGUES) {
+        *result = rodrigues(reader, a.fields);
+    } else if (function == ANGLE_BETWEEN) {
+        *result = means_term(angle_between(reader, a, b, call));
+    } else if (function == NORM) {
+        *result = means_term(norm_of(reader, as_vector(reader, a, first)));
+    } else if (function == DOT) {
+        *result = means_term(
+            dot_of(reader->model, as_vector(reader, a, first), as_vector(reader, b, second)));
+    } else {
+        TermId normal[3];
+        cross_of(reader->model, as_vector(reader, a, first), as_vector(reader, b, second), normal);
+        *result = means_value(reader, SUPINF_POINT, normal);
+    }
+    return true;
+}

@@ -1,0 +1,80 @@
+"""From Python's values to the library's, without rounding."""
+import ctypes
+import math
+import numbers
+import os
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Mapping, Union
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._library import c_text, library, setting
+from ._results import Floats
+
+Const = Union[str, int, float, Fraction, Decimal]
+# A file; or columns by name, as in a dict, a structured array or a data frame.
+Table = Union[str, "os.PathLike[str]", Mapping[str, ArrayLike], Any]
+
+
+def exact_floats(values: ArrayLike, what: str) -> Floats:
+    given = np.asarray(values)
+    if given.dtype.kind not in "biuf":
+        raise TypeError(f"{what} must be real numbers, not {given.dtype}")
+    floats = given.astype(np.float64, copy=False)
+    if given.dtype != np.float64 and given.dtype.itemsize >= 8:
+        wide = given.astype(np.longdouble)
+        if np.any((floats != wide) & np.isfinite(wide)):
+            raise ValueError(f"{what} has a number that no double holds exactly")
+    return floats
+
+
+def const_text(name: str, value: Const) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, numbers.Rational):
+        return f"{int(value.numerator)} / {int(value.denominator)}"
+    number = value if isinstance(value, Decimal) else float(exact_floats(value, name))
+    if math.isnan(number):
+        raise ValueError(f"{name} is not a number")
+    return str(Decimal(number)).replace("Infinity", "inf")
+
+
+def give_table(options: int, name: str, table: Table) -> object:
+    """Returns what has to stay alive until the options have been used."""
+    if isinstance(table, (str, os.PathLike)):
+        setting(library.supinf_options_table, name, options, c_text(name), c_text(os.fspath(table)))
+        return None
+    keys = table.dtype.names if isinstance(table, np.ndarray) else getattr(table, "keys", None)
+    if not keys:
+        raise TypeError(f"the table '{name}' must be a path, or have its columns by name")
+    given = {str(key): np.asarray(table[key]) for key in (keys() if callable(keys) else keys)}
+    columns = {key: exact_floats(column, f"the column '{key}'") for key, column in given.items()
+               if column.dtype.kind not in "OSU"}
+    shapes = {column.shape for column in columns.values()}
+    if len(shapes) > 1 or any(len(shape) != 1 for shape in shapes):
+        raise ValueError(f"the columns of '{name}' must have one dimension and one length, not "
+                         + ", ".join(f"{key} {column.shape}" for key, column in columns.items()))
+    cells = np.array(list(columns.values()), order="C", ndmin=2)
+    start, count = cells.ctypes.data, len(columns)
+    names = (ctypes.c_char_p * count)(*map(c_text, columns))
+    values = (ctypes.c_void_p * count)(*(start + i * cells.strides[0] for i in range(count)))
+    setting(library.supinf_options_arrays, name, options, c_text(name), cells.shape[1], count,
+            names, values, 1)
+    return cells, names, values
+
+
+def param_ranges(names: list[str], params: Mapping[str, ArrayLike], dimensions: int) -> Floats:
+    """[row][param] or [param], and then lo and hi. A param with one more dimension has both."""
+    if set(names) != set(params):
+        raise ValueError(f"the model's params are {names}, not {list(params)}")
+    ranges = []
+    for name in names:
+        given = exact_floats(params[name], f"the param '{name}'")
+        if given.ndim == dimensions:
+            given = np.stack([given, given], axis=-1)
+        if given.ndim != dimensions + 1 or given.shape[-1] != 2:
+            raise ValueError(f"the param '{name}' cannot have the shape {given.shape}")
+        ranges.append(given)
+    return np.ascontiguousarray(np.stack(ranges, axis=-2) if ranges else np.empty((0, 2)))

@@ -1,0 +1,66 @@
+"""What runs return. Statuses and endings have the names that the program prints."""
+from dataclasses import dataclass
+from typing import Optional
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+def places_of(names: list[str], name: str) -> list[int]:
+    """An unknown, or the fields and elements that make up a name."""
+    places = [i for i, own in enumerate(names)
+              if own == name or own.startswith((name + ".", name + "["))]
+    if not places:
+        raise KeyError(name)
+    return places
+
+
+class Bounds(dict[str, tuple[float, float]]):
+    """(lo, hi) for each unknown, under names such as "p[3].x". A report that no solution defines
+    has lo > hi."""
+
+    def array(self, name: str) -> Floats:
+        """One row of (lo, hi) for each number of a point, pose or array, in their order."""
+        pairs = list(self.values())
+        return np.array([pairs[i] for i in places_of(list(self), name)], dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is "feasible", "bounded" or "inconsistent", and then `bounds` is empty. `search` is
+    "converged", "stalled", "budget" or "stopped", or None if there was none. `outliers` has the
+    rounds of `tolerate` that are wrong in every solution."""
+    status: str
+    bounds: Bounds
+    search: Optional[str]
+    gap: float
+    outliers: NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class RowResults:
+    """The same for each row. `bounds` is rows x unknowns x 2, and NaN in an inconsistent row."""
+    status: NDArray[np.str_]
+    names: list[str]
+    bounds: Floats
+    gap: Floats
+
+    def array(self, name: str) -> Floats:
+        """The part of `bounds` for a number, point, pose or array."""
+        return self.bounds[:, places_of(self.names, name)]
+
+
+@dataclass(frozen=True)
+class Solution:
+    bounds: Bounds
+    proved: bool
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """`status` is "complete" or "limit". `objective` encloses the optimum, if there is one."""
+    status: str
+    solutions: list[Solution]
+    objective: Optional[tuple[float, float]]

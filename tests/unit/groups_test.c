@@ -1,0 +1,118 @@
+/* bound --by, and tables with spaces or without a header. */
+#include <string.h>
+
+#include "tests/support/files.h"
+#include "tests/support/program.h"
+#include "tests/support/test.h"
+
+static const char *model_with(const char *rows) {
+    temporary_file("seen.csv", rows);
+    temporary_file("scale.csv", "k\n2\n");
+    return temporary_file("groups.si", "table seen = \"seen.csv\", scale = \"scale.csv\"; real x; "
+                                       "for s in seen { x = scale[0].k * s.v +/- 1; }");
+}
+
+static void each_group_is_a_result_in_the_order_of_its_first_row(void **state) {
+    (void)state;
+    const char *model = model_with("id,v\n7,1\nb,5\n7.0,1.5\n0.5,0\nb,9\n");
+    for (int threads = 1; threads <= 4; threads++) {
+        const Outcome outcome =
+            shell("supinf bound %s --by id --format csv --threads %d", model, threads);
+        assert_string_equal(
+            outcome.out,
+            "id,status,x_lo,x_hi\n7,feasible,2,3\nb,inconsistent,,\n0.5,feasible,-1,1\n");
+        assert_int_equal(outcome.code, 0);
+    }
+    assert_string_equal(shell("supinf bound %s --by id --format json | cut -d, -f1-2", model).out,
+                        "{\"group\": 7, \"status\": \"feasible\"\n{\"group\": \"b\", \"status\": "
+                        "\"inconsistent\"\n{\"group\": 0.5, \"status\": \"feasible\"\n");
+}
+
+static void a_bad_row_spoils_only_its_group(void **state) {
+    (void)state;
+    const char *output = temporary_path("groups.out");
+    const Outcome outcome = shell("supinf bound %s --by id --format csv --output %s",
+                                  model_with("id,v\n1,nan\n2,3\n"), output);
+    assert_string_equal(file_text(output), "id,status,x_lo,x_hi\n1,error,,\n2,feasible,5,7\n");
+    assert_contains(outcome.err, "seen.csv:2:3: error: row 1, column 'v'");
+    assert_int_equal(outcome.code, 2);
+}
+
+static void a_fault_of_the_model_ends_the_run_at_once(void **state) {
+    (void)state;
+    assert_contains(shell("supinf bound %s --by track", model_with("id,v\n1,1\n")).err,
+                    "no table of the model has the column 'track'");
+    const Outcome outcome = shell("supinf bound %s --by id", model_with("id,w\n1,1\n2,2\n"));
+    assert_contains(outcome.err, "has no column 'v'");
+    assert_string_equal(outcome.out, "");
+}
+
+static void every_table_with_the_column_is_split(void **state) {
+    (void)state;
+    temporary_file("a.csv", "g,v\n1,1\n1,2\n2,3\n");
+    temporary_file("b.csv", "w,g\n10,2\n20,3\n");
+    const char *model =
+        temporary_file("both.si", "table a = \"a.csv\", b = \"b.csv\"; real x[rows(a)]; report s = "
+                                  "sum(r in a: r.v) + sum(r in b: r.w);");
+    assert_string_equal(
+        shell("supinf bound %s --by g --format json | grep -o '\"s\": [^,]*'", model).out,
+        "\"s\": [3\n\"s\": [13\n\"s\": [20\n");
+    assert_contains(shell("supinf bound %s --by g", model).err, "use --format json");
+}
+
+static void ranks_print_what_one_process_does(void **state) {
+    (void)state;
+    if (shell("command -v mpirun supinf-mpi").code) skip();
+    const char *rows = "id,v\n";
+    for (int i = 0; i < 300; i++) rows = formatted("%s%d,%d\n", rows, i % 100, i % 7 ? i % 100 : 0);
+    const char *command = formatted("supinf bound %s --by id --format json", model_with(rows));
+    const Outcome shared = shell(
+        "ASAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root --oversubscribe -n 3 %s", command);
+    assert_string_equal(shared.out, shell("%s", command).out);
+    assert_int_equal(shared.code, 0);
+}
+
+static void spaces_separate_a_table(void **state) {
+    (void)state;
+    static const char *const tables[] = {
+        "id v\n1 1\n1 1.5\n", "# id v\n  1   1.0e+00 \n\n1\t1.5\r\n",
+        "a title, with v\n#  id  v \n1 1\n1 1.5", "\"my id\" v\n\"a b\" 1\nc 1.5\n",
+        "seen as v id\nid,v\n1,1\n1,1.5\n"};
+    const char *rows = temporary_file("rows.si", "param v; real x; x = v;");
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) {
+        assert_string_equal(
+            shell("supinf bound %s --format csv | tail -1", model_with(tables[i])).out,
+            "feasible,2,3\n");
+        assert_contains(
+            shell("supinf bound %s --rows %s --format csv", rows, temporary_path("seen.csv")).out,
+            ",1.5,feasible,1.5,1.5\n");
+    }
+    assert_contains(shell("supinf bound %s", model_with("id u v\n1  2\n")).err,
+                    "column 'v' is missing");
+}
+
+static void a_table_without_a_header_is_called_that(void **state) {
+    (void)state;
+    static const char *const tables[] = {"1,2\n3,4\n", "1.5e3 -2\n3 4\n", "1;2,5\n"};
+    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) {
+        assert_contains(shell("supinf bound %s", model_with(tables[i])).err,
+                        "seen.csv:1:1: error: this table has no header");
+        assert_contains(shell("supinf bound %s --rows %s", temporary_file("rows.si", "param v;"),
+                              temporary_path("seen.csv"))
+                            .err,
+                        "has no header");
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(each_group_is_a_result_in_the_order_of_its_first_row),
+        cmocka_unit_test(a_bad_row_spoils_only_its_group),
+        cmocka_unit_test(a_fault_of_the_model_ends_the_run_at_once),
+        cmocka_unit_test(every_table_with_the_column_is_split),
+        cmocka_unit_test(ranks_print_what_one_process_does),
+        cmocka_unit_test(spaces_separate_a_table),
+        cmocka_unit_test(a_table_without_a_header_is_called_that),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
