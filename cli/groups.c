@@ -175,6 +175,9 @@ ExitCode run_groups(const Arguments *arguments) {
                                         : SUPINF_OK,
                          &error);
     output_close(&job.output, status == SUPINF_STOPPED ? status : SUPINF_OK);
+    if (status == SUPINF_STOPPED && !ranks_is_helper())
+        fprintf(stderr, "supinf: of the %zu groups, any that had not begun are missing\n",
+                supinf_group_count(job.groups));
     if (arguments->stats) fprintf(stderr, "supinf: %llu boxes\n", (unsigned long long)job.boxes);
     coordinator_free(&job.coordinator);
     session_free(&job.first);

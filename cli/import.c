@@ -51,6 +51,25 @@ static bool read_scene(Scene *scene, const char *folder, Buffer bytes[SCENE_FILE
     return finish_scene(scene);
 }
 
+/* A model that is there already may have been edited. */
+static void keep_other_model(const char *path, const Buffer *fresh) {
+    Buffer old = {0}, copy = {0};
+    static Scene faults;
+    if (!access(path, R_OK) && read_file(&faults, path, &old) &&
+        (old.length != fresh->length || memcmp(old.bytes, fresh->bytes, old.length) != 0)) {
+        unsigned number = 0;
+        do copy.length = 0, put_format(&copy, "%s.%u", path, ++number);
+        while (!access(copy.bytes, F_OK));
+        Output output = output_open(copy.bytes);
+        if (!output_write(&output, &old))
+            die("cannot write '%s': %s", copy.bytes, strerror(output.failure));
+        output_close(&output, SUPINF_OK);
+        fprintf(stderr, "supinf: the earlier %s is kept as %s\n", path, copy.bytes);
+    }
+    buffer_free(&old);
+    buffer_free(&copy);
+}
+
 /* No file gets its name before all are whole. */
 static void store(Written *written, const char *folder) {
     const bool is_new = !mkdir(folder, 0777);
@@ -60,6 +79,7 @@ static void store(Written *written, const char *folder) {
     size_t failed = WRITTEN_FILES;
     for (size_t i = 0; i < WRITTEN_FILES; i++) {
         put_format(&paths[i], "%s/%s", folder, written_names[i]);
+        if (strstr(written_names[i], ".si")) keep_other_model(paths[i].bytes, &written->files[i]);
         outputs[i] = output_open(paths[i].bytes);
         if (!output_write(&outputs[i], &written->files[i]) && failed == WRITTEN_FILES) failed = i;
         buffer_free(&written->files[i]);

@@ -108,6 +108,8 @@ static supinf_status fill(Reporter *reporter, const SearchSettings *settings,
             const uint32_t unknown = network_reported_as(network, network->sought.items[i]);
             box[unknown] = supinf_bounds(group->copy, unknown);
         }
+        if (status == SUPINF_STOPPED && settings->level == SUPINF_SEARCH)
+            own.ending = SUPINF_OUT_OF_BUDGET;
         if (own.ending == SUPINF_NOT_SEARCHED || !quality) continue;
         quality->gap = fmax(own.gap, quality->gap);
         if (own.ending > quality->ending) quality->ending = own.ending;
@@ -200,6 +202,9 @@ static supinf_status finish_run(Task *task, supinf_level level, supinf_status st
     const supinf_status failure = enter(&state->failure, run_task, task, error);
     reporter_free(&task->reporter);
     if (task->outcome == SUPINF_STOPPED) state->control.cancelled = false;
+    if (failure == SUPINF_OK && task->outcome == SUPINF_STOPPED && status == SUPINF_OK &&
+        !task->boxes)
+        return finish_run(&(Task){.state = state}, SUPINF_PROPAGATE, SUPINF_STOPPED, error);
     return failure != SUPINF_OK ? failure : status == SUPINF_OK ? task->outcome : status;
 }
 

@@ -114,7 +114,7 @@ supinf_status supinf_set_tables(supinf_state *state, const supinf_options *optio
     supinf_state *fresh = NULL;
     supinf_status status = load_network(write_changed_recipe, &change, &network, error);
     if (status == SUPINF_OK) status = supinf_state_new(network, &fresh, error);
-    if (status != SUPINF_OK) {
+    if (!fresh) {
         supinf_network_free(network);
         return status;
     }

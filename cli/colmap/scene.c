@@ -107,8 +107,10 @@ static bool check_images(Scene *scene) {
 /* Both files list every sighting, so one that is cut short at the end of a record shows here. */
 static bool check_tracks(Scene *scene) {
     const Sighting *features = scene->features.items, *tracks = scene->tracks.items;
-    if (features) qsort(scene->features.items, scene->features.count, sizeof *features, by_feature);
-    if (tracks) qsort(scene->tracks.items, scene->tracks.count, sizeof *tracks, by_feature);
+    if (scene->features.count)
+        qsort(scene->features.items, scene->features.count, sizeof *features, by_feature);
+    if (scene->tracks.count)
+        qsort(scene->tracks.items, scene->tracks.count, sizeof *tracks, by_feature);
     for (size_t i = 0; i < scene->features.count || i < scene->tracks.count; i++) {
         const int order = i == scene->tracks.count     ? -1
                           : i == scene->features.count ? 1

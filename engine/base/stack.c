@@ -12,8 +12,8 @@
 #if SANITIZED
 #include <sanitizer/common_interface_defs.h>
 #else
-#define __sanitizer_start_switch_fiber(...)  /* NOLINT(bugprone-reserved-identifier) */
-#define __sanitizer_finish_switch_fiber(...) /* NOLINT(bugprone-reserved-identifier) */
+#define __sanitizer_start_switch_fiber(...)  /* NOLINT(*-reserved-identifier,cert-dcl*) */
+#define __sanitizer_finish_switch_fiber(...) /* NOLINT(*-reserved-identifier,cert-dcl*) */
 #endif
 
 /* A borrowed stack costs only the pages that are touched. Its lowest are a guard. */
@@ -36,13 +36,15 @@ static _Thread_local Call *starting;
 /* For the first thread, pthread_getattr_np would read a file. Its stack ends at the arguments of
  * the process, which take at most a quarter of it. */
 static Stack stack_of_thread(void) {
-    extern void *__libc_stack_end __attribute__((weak)); /* NOLINT(bugprone-reserved-identifier) */
+    /* NOLINTNEXTLINE(*-reserved-identifier,cert-dcl*) */
+    extern void *__libc_stack_end __attribute__((weak));
     struct rlimit limit;
     const uintptr_t here = (uintptr_t)__builtin_frame_address(0),
                     end = &__libc_stack_end ? (uintptr_t)__libc_stack_end : 0;
     if (here < end && end - here < NEEDED && !getrlimit(RLIMIT_STACK, &limit))
         return (Stack){
-            end - (limit.rlim_cur < BORROWED ? limit.rlim_cur / 4 * 3 : BORROWED / 4 * 3), end};
+            end - (limit.rlim_cur < BORROWED ? limit.rlim_cur / 4 * 3 : (size_t)BORROWED / 4 * 3),
+            end};
     pthread_attr_t attributes;
     void *low = NULL;
     size_t size = 1;

@@ -22,9 +22,11 @@ def exact_floats(values: ArrayLike, what: str) -> Floats:
     given = np.asarray(values)
     if given.dtype.kind not in "biuf":
         raise TypeError(f"{what} must be real numbers, not {given.dtype}")
+    if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
+        raise ValueError(f"{what} has masked cells; leave their rows out")
     floats = given.astype(np.float64, copy=False)
-    if given.dtype != np.float64 and given.dtype.itemsize >= 8:
-        wide = given.astype(np.longdouble)
+    if not isinstance(values, np.ndarray) or (given.dtype != np.float64 and given.itemsize >= 8):
+        wide = np.asarray(values, dtype=np.longdouble)
         if np.any((floats != wide) & np.isfinite(wide)):
             raise ValueError(f"{what} has a number that no double holds exactly")
     return floats
@@ -35,10 +37,16 @@ def const_text(name: str, value: Const) -> str:
         return value
     if isinstance(value, numbers.Rational):
         return f"{int(value.numerator)} / {int(value.denominator)}"
-    number = value if isinstance(value, Decimal) else float(exact_floats(value, name))
+    number: Union[Decimal, float] = (
+        value if isinstance(value, Decimal) else float(exact_floats(value, name)))
     if math.isnan(number):
         raise ValueError(f"{name} is not a number")
     return str(Decimal(number)).replace("Infinity", "inf")
+
+
+def _is_text(column: ArrayLike) -> bool:
+    cells = np.asarray(column)
+    return cells.dtype.kind in "OSU" and all(isinstance(cell, (str, bytes)) for cell in cells.flat)
 
 
 def give_table(options: int, name: str, table: Table) -> object:
@@ -49,9 +57,9 @@ def give_table(options: int, name: str, table: Table) -> object:
     keys = table.dtype.names if isinstance(table, np.ndarray) else getattr(table, "keys", None)
     if not keys:
         raise TypeError(f"the table '{name}' must be a path, or have its columns by name")
-    given = {str(key): np.asarray(table[key]) for key in (keys() if callable(keys) else keys)}
+    given = {str(key): table[key] for key in (keys() if callable(keys) else keys)}
     columns = {key: exact_floats(column, f"the column '{key}'") for key, column in given.items()
-               if column.dtype.kind not in "OSU"}
+               if not _is_text(column)}
     shapes = {column.shape for column in columns.values()}
     if len(shapes) > 1 or any(len(shape) != 1 for shape in shapes):
         raise ValueError(f"the columns of '{name}' must have one dimension and one length, not "

@@ -40,6 +40,9 @@ class _Run(ExitStack):
         super().__init__()
         self.network, self.state = ctypes.c_void_p(), ctypes.c_void_p()
 
+    def __exit__(self, *details: Any) -> None:  # type: ignore[override]
+        super().__exit__(*details)
+
     def start(self, model: "Model", tables: Tables, consts: Consts, threads: int, level: str,
               **settings: float) -> None:
         if level not in _LEVELS:
@@ -77,9 +80,11 @@ class _Run(ExitStack):
             ranges = self.ranges(params, 0)
             setting(library.supinf_set_params, "a param", self.state, ranges.ctypes.data)
 
+    def cancel(self) -> None:
+        library.supinf_cancel(self.state)
+
     def go(self, function: Any, *arguments: Any) -> int:
-        return interruptibly(lambda: call(function, self.state, *arguments),
-                             lambda: library.supinf_cancel(self.state))
+        return interruptibly(lambda: call(function, self.state, *arguments), self.cancel)
 
     def names(self) -> list[str]:
         names, buffer = [], ctypes.create_string_buffer(64)
@@ -130,7 +135,7 @@ class Model:
             ranges, names = run.ranges(params, 1), run.names()
             bounds = np.empty((len(ranges), len(names), 2))
             statuses = np.empty(len(ranges), dtype=np.intc)
-            qualities = np.zeros(len(ranges), dtype=np.dtype(Quality))
+            qualities: Any = np.zeros(len(ranges), dtype=np.dtype(Quality))
             run.go(library.supinf_bound_batch, len(ranges), ranges.ctypes.data, bounds.ctypes.data,
                    statuses.ctypes.data, qualities.ctypes.data)
             bounds[statuses == INCONSISTENT] = np.nan

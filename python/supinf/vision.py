@@ -108,8 +108,8 @@ def recover_pose(points1: ArrayLike, points2: ArrayLike, camera_matrix: ArrayLik
     that has the points in front of both. A `max_angle` in radians saves most of the time."""
     matches = {**_columns(points1, ["u1", "v1"], "points1"),
                **_columns(points2, ["u2", "v2"], "points2")}
-    consts = {**_intrinsics(camera_matrix), **_allowance(error, outliers),
-              "max_angle": "pi" if max_angle is None else max_angle}
+    consts: dict[str, Const] = {**_intrinsics(camera_matrix), **_allowance(error, outliers),
+                                "max_angle": "pi" if max_angle is None else max_angle}
     return _pose(_model("two_views.si").bound({"matches": matches}, consts, **settings))
 
 
@@ -117,7 +117,7 @@ def triangulate_points(proj_matr1: ArrayLike, proj_matr2: ArrayLike, proj_points
                        proj_points2: ArrayLike, error: float = 1.0, **settings: Any) -> Points:
     """Every place of each point in front of two cameras. The points are 2 x N, or else N x 2."""
     cameras = np.array([_matrix(proj_matr1, 4, "proj_matr1"), _matrix(proj_matr2, 4, "proj_matr2")])
-    entries = {f"m{row}{column}": cameras[:, row, column] for row in range(3) for column in range(4)}
+    entries = {f"m{i}{k}": cameras[:, i, k] for i in range(3) for k in range(4)}
     params: dict[str, ArrayLike] = {}
     for view, points in (("1", proj_points1), ("2", proj_points2)):
         array = np.asarray(points)

@@ -49,7 +49,8 @@ def write_scene(folder, names):
         angle = np.linalg.norm(rvec)
         pose = [*(-1)**i * np.r_[np.cos(angle / 2), np.sin(angle / 2) * rvec / angle], *tvec]
         features = [(1, 2, -1)] + [(*pixel, 100 - k) for k, pixel in enumerate(pixels)]
-        records["cameras"].append((f"<Ii2Q{len(parameters)}d", [i + 1, number, 640, 480, *parameters],
+        records["cameras"].append((f"<Ii2Q{len(parameters)}d",
+                                   [i + 1, number, 640, 480, *parameters],
                                    [i + 1, name, 640, 480, *parameters]))
         flat = [value for feature in features for value in feature]
         records["images"].append(("<I7dI7sQ" + "ddq" * len(features),
@@ -82,7 +83,8 @@ class Colmap(unittest.TestCase):
 
     def assert_bounded(self, out, least_converged):
         for model, column, unknown, fields in [
-                ("poses", "image", "camera", "qw qx qy qz tx ty tz"), ("points", "point", "p", "x y z")]:
+                ("poses", "image", "camera", "qw qx qy qz tx ty tz"),
+                ("points", "point", "p", "x y z")]:
             run = supinf("bound", out / f"{model}.si", "--by", column, "--format", "json")
             results = [json.loads(line) for line in run.stdout.splitlines()]
             with open(out / f"{column}s.csv") as file:
@@ -114,6 +116,16 @@ class Colmap(unittest.TestCase):
                 self.assertRegex(run.stderr, "cut short|is not")
                 self.assertFalse((self.folder / "out").exists())
             path.write_bytes(whole)
+
+    def test_an_edited_model_outlasts_another_import(self):
+        write_scene(self.folder, ["PINHOLE"])
+        first = self.imported(self.folder / "text")
+        self.assertEqual(self.imported(self.folder / "text"), first)
+        out = self.folder / "text-out"
+        (out / "poses.si").write_text("# mine")
+        self.assertIn("kept as", supinf("import", "colmap", self.folder / "text", out).stderr)
+        self.assertEqual((out / "poses.si.1").read_text(), "# mine")
+        self.assertEqual((out / "poses.si").read_text(), first["poses.si"])
 
     def test_another_camera_model_is_refused_by_name(self):
         MODELS["FOV"] = (7, F + [0.9], False, [0] * 4)

@@ -74,6 +74,11 @@ class Models(unittest.TestCase):
         self.assertEqual([round(s.bounds["x"][0], 6) for s in found.solutions if s.proved],
                          [-1.414214, 1.414214])
 
+    def test_cells_that_would_be_misread_are_refused(self):
+        for column in (np.ma.array([1, 50.0], mask=[0, 1]), [2**53 + 1, 0.5], [1, None]):
+            with self.assertRaisesRegex((ValueError, TypeError), "the column 'x'"):
+                supinf.parse(MEAN).bound({"t": {"x": column}})
+
     def test_a_timeout_leaves_valid_bounds(self):
         result = supinf.parse(ENDLESS).bound(budget=math.inf, timeout=0.05)
         self.assertEqual(result.search, "stopped")

@@ -251,8 +251,7 @@ static void a_camera_converges_in_each_spelling(void **state) {
     static const char *const bodies[] = {
         "projects(board * p, c.u +/- 1, c.v +/- 1, fx, fy, cx, cy);",
         "let q = board * p; q.z > 0; q / q.z = ray +/- point(1 / fx, 1 / fy, 0);",
-        "real depth in [0, inf]; inverse(board) * (depth * (ray +/- point(1 / fx, 1 / fy, 0))) = "
-        "p;",
+        "real d in [0, inf]; inverse(board) * (d * (ray +/- point(1 / fx, 1 / fy, 0))) = p;",
         "angle_between(board * p, ray) * 180 / pi <= 0.11;"};
     for (size_t i = 0; i < (SANITIZED ? 1 : sizeof bodies / sizeof *bodies); i++) {
         supinf_options *options = supinf_options_new();
@@ -274,6 +273,33 @@ static void a_camera_converges_in_each_spelling(void **state) {
             fail_msg("%s: [%g, %g], gap %g", bodies[i], depth.lo, depth.hi, quality.gap);
         unload(loaded);
     }
+}
+
+/* The product's qw is then a bare unknown, but no declared qw. */
+static void a_product_with_a_half_turn_has_its_own_sign(void **state) {
+    (void)state;
+    static const char *const products[] = {"flip * a", "inverse(flip) * a", "a * inverse(flip)",
+                                           "inverse(a) * flip", "pose(0, -1, 0, 0, 0, 0, 0) * a"};
+    for (size_t i = 0; i < sizeof products / sizeof *products; i++) {
+        const Loaded loaded = load_text(
+            formatted("pose a; a.qx = -0.6; a.qy = 0; a.qz = 0; let flip = pose(0, 1, 0, 0, 0, 0, "
+                      "0); (%s).qw >= 0; report z = %s; report r = rodrigues(%s);",
+                      products[i], products[i], products[i]),
+            NULL);
+        assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+        assert_true(fabs(bounds_named(loaded, "z.qw").lo - 0.6) < 1e-6);
+        assert_true(fabs(bounds_named(loaded, "r.x").lo - (i == 3 ? -2 : 2) * acos(0.6)) < 1e-6);
+        unload(loaded);
+    }
+}
+
+static void reports_of_unit_things_are_finite_without_a_search(void **state) {
+    (void)state;
+    const Loaded loaded = load_text(
+        "pose a; point p in [-1, 1]; report r = rodrigues(a); report d = direction(p);", NULL);
+    assert_int_equal(supinf_propagate(loaded.state, NULL), SUPINF_OK);
+    assert_true(bounds_named(loaded, "r.x").hi < 5 && bounds_named(loaded, "d.x").hi == 1);
+    unload(loaded);
 }
 
 static void a_cone_keeps_just_the_vectors_within_its_angle(void **state) {
@@ -306,6 +332,8 @@ int main(void) {
         cmocka_unit_test(a_report_opens_no_guard),
         cmocka_unit_test(a_report_follows_a_live_state),
         cmocka_unit_test(a_camera_converges_in_each_spelling),
+        cmocka_unit_test(a_product_with_a_half_turn_has_its_own_sign),
+        cmocka_unit_test(reports_of_unit_things_are_finite_without_a_search),
         cmocka_unit_test(a_cone_keeps_just_the_vectors_within_its_angle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -121,8 +121,8 @@ Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
     TermId fields[MOST_FIELDS] = {0}, *next = fields;
     const bool is_lone = type != SUPINF_POSE && call->first && !call->first->next;
     const Meaning lone = is_lone ? read_expression(reader, call->first) : means_term(ZERO);
-    if (is_vector(lone) && lone.type == type) return lone;
-    if (is_vector(lone)) {
+    if (is_lone && is_vector(lone)) {
+        if (lone.type == type) return lone;
         for (int i = 0; i < 3; i++) fields[i] = lone.fields[i];
     } else {
         check_arity(reader, call, types[type].count, false);

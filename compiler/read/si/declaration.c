@@ -94,8 +94,9 @@ static Table *table_for(Reader *reader, const Syntax *syntax) {
         return arena_copy(&model->arena, &(Table){.is_pending = true}, 1, sizeof(Table));
     if (!path)
         model_fail(model, syntax->at,
-                   "this table has no file; give it its rows, as in --table %.*s=FILE.csv",
-                   SHOWN(syntax->text));
+                   "the table '%.*s' has no file; give it its rows by that name, as arrays or with "
+                   "--table %.*s=FILE.csv",
+                   SHOWN(syntax->text), SHOWN(syntax->text));
     const Source file =
         named_file(model, reader->options, path, syntax->first ? syntax->first->at : syntax->at);
     return table_parse(model, &file, fields_named(model));

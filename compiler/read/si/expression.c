@@ -38,7 +38,9 @@ void add_to_total(Reader *reader, Total *total, int sign, Meaning addend, const 
                    "a point and a number cannot be added; pick one of its fields, as in p.x");
     for (int i = 0; i < (total->is_vector ? 3 : 1); i++)
         PUSH(&reader->model->scratch, total->addends[i],
-             (Addend){rational(sign), total->is_vector ? addend.fields[i] : addend.term});
+             (Addend){rational(sign), addend.kind == MEANS_RECORD && total->is_vector
+                                          ? addend.fields[i]
+                                          : addend.term});
 }
 
 Meaning total_of(Reader *reader, const Total *total) {
@@ -130,7 +132,9 @@ Ends read_ends(Reader *reader, const Syntax *syntax) {
 
 /* A number stands for each coordinate. */
 static TermId coordinate(const Reader *reader, Meaning meaning, int axis, const Syntax *syntax) {
-    return is_vector(meaning) ? meaning.fields[axis] : as_term(reader, meaning, syntax);
+
+    return meaning.kind == MEANS_RECORD && is_vector(meaning) ? meaning.fields[axis]
+                                                              : as_term(reader, meaning, syntax);
 }
 
 static TermId range_end(const Reader *reader, const Ends *ends, int axis, bool upper) {

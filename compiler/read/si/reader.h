@@ -181,7 +181,10 @@ TermId sum_of_squares(Model *model, const TermId *terms, size_t count);
 
 /* ---- vector.c */
 /* A point or a direction. */
-bool is_vector(Meaning meaning);
+static inline bool is_vector(Meaning meaning) {
+    return meaning.kind == MEANS_RECORD && meaning.type != SUPINF_POSE;
+}
+
 /* Fails for anything else. */
 const TermId *as_vector(const Reader *reader, Meaning meaning, const Syntax *syntax);
 /* Where one of the two has fields. `operand` is the right one. */

@@ -196,7 +196,7 @@ Meaning read_choice(Reader *reader, const Syntax *syntax) {
     if (yes.kind == MEANS_FORMULA && no.kind == MEANS_FORMULA)
         return means_formula(formula_if(model, test, yes.term, no.term));
     if (yes.kind == MEANS_RECORD && no.kind == MEANS_RECORD && is_vector(yes) == is_vector(no)) {
-        TermId fields[MOST_FIELDS];
+        TermId fields[MOST_FIELDS] = {0};
         for (uint32_t i = 0; i < types[yes.type].count; i++)
             fields[i] = settled(reader, term_choice(model, test, yes.fields[i], no.fields[i]));
         if (map_has(&reader->of_either_sign, yes.fields[0]) ||

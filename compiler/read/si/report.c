@@ -68,6 +68,8 @@ void read_report(Reader *reader, const Syntax *syntax) {
             model->kinds.items[first + i] = VALUE_REPORT;
             continue;
         }
+        if (i < 4 && (type == SUPINF_POSE || type == SUPINF_DIRECTION))
+            model->limits.items[first + i] = interval(-1, 1);
         PUSH(&model->arena, model->sought, first + i);
         const TermId own = term_unknown(model, first + i);
         model_require(model, TOP_LEVEL,

@@ -5,10 +5,6 @@
 /* A longer product of poses counts as one pose. */
 enum { MOST_FACTORS = 6 };
 
-bool is_vector(Meaning meaning) {
-    return meaning.kind == MEANS_RECORD && meaning.type != SUPINF_POSE;
-}
-
 static bool is_pose(Meaning meaning) {
     return meaning.kind == MEANS_RECORD && meaning.type == SUPINF_POSE;
 }
@@ -139,7 +135,8 @@ PoseFactors joined_factors(Reader *reader, PoseFactors a, PoseFactors b) {
 
 TermId sign_of_quaternion(Reader *reader, TermId qw) {
     Model *model = reader->model;
-    if (is_unknown(term_at(model, qw))) return ONE; /* that of a declared pose */
+    if (is_unknown(term_at(model, qw)) && !map_has(&reader->of_either_sign, qw))
+        return ONE; /* that of a declared pose */
     const TermId test = formula_signs(model, qw, POSITIVE | NOUGHT);
     const Rational *truths = truths_of(reader, test);
     if (!truths) return term_choice(model, test, ONE, term_negate(model, ONE));
@@ -243,6 +240,8 @@ static TermId shrink_of_atan(Model *model, TermId s) {
                                       {rational_fraction(-1, 3), s},
                                       {rational(i ? 100 : -100), term_multiply(model, s, s)}},
                            3);
+    ends[0] = term_call(model, OP_MAX, ends[0], ZERO);
+    ends[1] = term_call(model, OP_MIN, ends[1], term_number(model, rational_fraction(9, 8)));
     return term_call(model, OP_MAX, ends[0],
                      term_call(model, OP_MIN,
                                term_divide(model, term_call(model, OP_ATAN, r, NONE), r), ends[1]));
