@@ -1,5 +1,6 @@
 /* One JSON object on one line for each result. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "report.h"
 
@@ -71,6 +72,22 @@ static void put_box(Buffer *buffer, const Layout *layout, Box box) {
     put(buffer, "}");
 }
 
+/* Most readers round a number that has more digits than a double. */
+static void put_long_integers(Buffer *buffer, const Layout *layout, Box box) {
+    size_t count = 0;
+    for (size_t i = 0; box.bounds && box.integers && i < layout->unknown_count; i++) {
+        const char *const ends[] = {digits_of(box, i, false), digits_of(box, i, true)};
+        if (!(ends[0] && fabs(strtod(ends[0], NULL)) >= 0x1p53) &&
+            !(ends[1] && fabs(strtod(ends[1], NULL)) >= 0x1p53))
+            continue;
+        if (!count) put(buffer, ", \"exact\": {");
+        put_key(buffer, layout->unknowns[i], !count++);
+        put_format(buffer, "[\"%s\", \"%s\"]", ends[0] ? ends[0] : "-inf",
+                   ends[1] ? ends[1] : "inf");
+    }
+    if (count) put(buffer, "}");
+}
+
 static void put_congruences(Buffer *buffer, const Layout *layout, const supinf_integer *integers) {
     put(buffer, ", \"residues\": {");
     for (size_t i = 0, count = 0; i < layout->unknown_count; i++) {
@@ -99,6 +116,7 @@ static void put_clusters(Buffer *buffer, const Layout *layout, const supinf_solu
         put_format(buffer, "%s{\"status\": \"%s\", \"bounds\": ", i ? ", " : "",
                    cluster_status(clusters, i));
         put_box(buffer, layout, box_of_solution(layout, clusters, i));
+        put_long_integers(buffer, layout, box_of_solution(layout, clusters, i));
         put_runs(buffer, layout, &clusters->outliers[i * layout->round_count]);
         put(buffer, "}");
     }
@@ -132,7 +150,9 @@ static void write_object(Buffer *buffer, const Layout *layout, const Result *res
     put(buffer, status_name(result));
     put(buffer, "\", \"bounds\": ");
     put_box(buffer, layout, !has_bounds(result) ? (Box){0} : result->box);
+
     if (result->box.integers) put_congruences(buffer, layout, result->box.integers);
+    if (has_bounds(result)) put_long_integers(buffer, layout, result->box);
     if (has_bounds(result)) put_runs(buffer, layout, result->outliers);
     if (result->clusters) put_clusters(buffer, layout, result->clusters);
     if (ending_name(result)) {
@@ -163,6 +183,7 @@ static void write_solutions(Buffer *buffer, const Layout *layout,
         put(buffer, solutions->proved[i] ? "true" : "false");
         put(buffer, ", \"bounds\": ");
         put_box(buffer, layout, box_of_solution(layout, solutions, i));
+        put_long_integers(buffer, layout, box_of_solution(layout, solutions, i));
         put_runs(buffer, layout, &solutions->outliers[i * layout->round_count]);
         put(buffer, "}");
     }

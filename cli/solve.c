@@ -1,4 +1,5 @@
 /* supinf solve */
+#include <math.h>
 #include <stdio.h>
 
 #include "commands.h"
@@ -18,10 +19,13 @@ ExitCode run_solve(const Arguments *arguments, const supinf_network *network) {
         output_write(&session.output, &text);
         buffer_free(&text);
         if (status == SUPINF_OK && !solutions->complete)
-            fputs(solutions->has_objective
+            fputs(solutions->count && solutions->has_objective &&
+                          solutions->objective.hi - solutions->objective.lo == INFINITY
+                      ? "supinf: the objective seems unbounded; give the unknowns limits\n"
+                  : solutions->has_objective
                       ? "supinf: the optimum could not be found to that precision\n"
-                      : "supinf: too many boxes; give each unknown limits, or for a continuum try "
-                        "a larger --precision or 'bound'\n",
+                      : "supinf: the solutions fill a region, or are too many to list, so a box "
+                        "may hold many; 'bound' gives their ranges\n",
                   stderr);
     }
     return session_close(&session, status, &error);

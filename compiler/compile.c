@@ -13,6 +13,8 @@ Census compile(Model *model, LowerOptions options, Network *network) {
     state_cones(model, encloser.kernels);
     introduce_unknowns(model);
     hoist_invariants(model);
+    separate_roots(model);
+    refute_exactly(model, encloser.kernels);
     extract_residue(model, encloser.kernels, network);
     name_formulas(model);
     merge_bounds(model, &encloser, !options.propagate_only);

@@ -334,7 +334,8 @@ typedef struct supinf_solutions {
 } supinf_solutions;
 
 /* OK, INCONSISTENT or STOPPED. The result belongs to the state and lasts until the next call of
- * this. */
+ * this. Boxes that touch and hold no isolated root are joined, and a continuum is not `complete`.
+ */
 supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutions,
                            supinf_error *error);
 

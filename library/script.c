@@ -25,7 +25,7 @@ supinf_status supinf_script_new(const char *name, supinf_writer *write, void *co
 }
 
 void supinf_script_free(supinf_script *script) {
-    if (script) model_free(&script->model);
+    if (script) model_free(&script->model), arena_free(&script->arena);
     free(script);
 }
 

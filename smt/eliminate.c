@@ -3,6 +3,7 @@
 
 static Text source_text(supinf_script *script, const char *name, const char *text) {
     Source source = source_of(&script->model.arena, name, text);
+    script->has_unnoted = true;
     PUSH(&script->model.arena, script->model.sources, source);
     model_allow(&script->model, source.text.length);
     return source.text;

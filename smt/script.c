@@ -29,40 +29,32 @@ static void send_error(supinf_script *script) {
 
 typedef struct {
     supinf_script *script;
-    Text text;
+    Source source;
+    bool may_wait, waits; /* for a new model */
 } Piece;
 
-/* The text becomes a source, for messages and for the names in it. */
-static Text keep_source(supinf_script *script, Text text) {
-    Model *model = &script->model;
-    const Source source = {script->name,
-                           {arena_string(&model->arena, text.start, text.length), text.length},
-                           script->line,
-                           script->indent};
-    PUSH(&model->arena, model->sources, source);
-    model->steps_left = LEAST_STEPS;
-    model_allow(model, text.length);
-    const Position end = source_position(&source, source.text.start + text.length);
-    script->line = end.line;
-    script->indent = end.column - 1;
-    refuse_binary(&script->failure, script->name, text);
-    return source.text;
-}
-
 static void run_command(void *context) {
-    const Piece *piece = context;
+    Piece *piece = context;
     supinf_script *script = piece->script;
     const bool was_incomplete = script->script.incomplete;
     script->script.incomplete = true; /* what cannot be parsed may have been an assertion */
-    Text text = keep_source(script, piece->text);
+    Text text = keep_source(script, piece->source);
+    refuse_binary(&script->failure, script->name, text);
     const Sexp *command = sexp_parse(&script->model, &script->model.scratch, &text);
     script->script.incomplete = was_incomplete;
     if (!command) return;
+    const bool checks =
+        sexp_is(command->first, "check-sat") || sexp_is(command->first, "check-sat-assuming");
+    piece->waits = piece->may_wait && (checks || script->last.answer == SAT_UNKNOWN) &&
+                   has_outgrown_model(script);
+    if (piece->waits) return;
     script->reply.count = 0;
-    if (read_command(&script->script, command))
-        script->answer = SAT_UNKNOWN;
-    else
+    if (read_command(&script->script, command)) {
+        script->last.answer = SAT_UNKNOWN;
+        note_command(script, command);
+    } else {
         answer_command(script, command);
+    }
     if (!script->reply.count && script->prints_success)
         put_text(&script->model.arena, &script->reply, text_of("success"));
     if (!script->reply.count) return;
@@ -70,15 +62,26 @@ static void run_command(void *context) {
     script_send(script, script->reply.items, script->reply.count);
 }
 
-static void run_piece(supinf_script *script, Text text) {
-    const size_t symbols = script->script.symbols.count;
-    const supinf_status status =
-        attempt(&script->failure, run_command, &(Piece){script, text}, NULL);
+static void try_piece(Piece *piece) {
+    supinf_script *script = piece->script;
+    const Frame before = present_frame(&script->script);
+    const supinf_status status = attempt(&script->failure, run_command, piece, NULL);
     arena_clear(&script->model.scratch);
     if (status == SUPINF_OK) return;
-    recover(&script->script, symbols);
+    recover(&script->script, before);
     script->has_failed |= status != SUPINF_STOPPED;
     send_error(script);
+}
+
+static void run_piece(supinf_script *script, Text text) {
+    Piece piece = {script, {script->name, text, script->line, script->indent}, .may_wait = true};
+    const Position end = source_position(&piece.source, text.start + text.length);
+    script->line = end.line;
+    script->indent = end.column - 1;
+    try_piece(&piece);
+    if (!piece.waits) return;
+    renew_model(script);
+    try_piece(&(Piece){script, .source = piece.source});
 }
 
 void script_take_text(supinf_script *script, Text text) {
@@ -88,7 +91,7 @@ void script_take_text(supinf_script *script, Text text) {
         fail(&script->failure, SUPINF_BAD_ARGUMENT,
              "%s:%zu: error: this command is longer than %d bytes; is a bracket left open?",
              script->name, script->line, MOST_COMMAND_BYTES);
-    RESERVE(&script->model.arena, *pending, decoded_size(more.length));
+    RESERVE(&script->arena, *pending, decoded_size(more.length));
     pending->count += decode(&script->decoder, more, !text.start, &pending->items[pending->count]);
     size_t done = 0;
     while (!script->has_exited && !script->control.cancelled) {
@@ -107,7 +110,8 @@ void script_start(supinf_script *script) {
     script->line = 1;
     model_init(&script->model, &script->failure);
     script->script.model = &script->model;
-    script->name = arena_string(&script->model.arena, script->name, strlen(script->name));
+    script->arena.failure = &script->failure;
+    script->name = arena_string(&script->arena, script->name, strlen(script->name));
     script->control =
         (Control){kernels_choose(&script->failure), 1, DEFAULT_THRESHOLD, .timeout = USUAL_TIMEOUT};
 }

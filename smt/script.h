@@ -8,8 +8,35 @@
 #include "engine/operation/rounding.h"
 #include "smt/print.h"
 
+/* A command that is in force, with the number of frames and the logic that it was read in. */
+typedef struct {
+    Source source;
+    size_t level;
+    bool only_reals;
+} Standing;
+typedef ARRAY(Standing) Standings;
+
+/* An objective's optimum lies between two numbers, as terms. ANY is for one that has no end. */
+typedef struct {
+    TermId lo, hi;
+    bool is_reached;
+} Reach;
+
+/* What the last check found. It holds until the assertions change, and is in the model's arena. */
+typedef struct {
+    SatAnswer answer;
+    const char *reason;   /* why that is unknown */
+    IndexMap values;      /* an unknown's number, as a term */
+    TermId neighbourhood; /* if they are only near a solution, a formula that holds at both; else
+                             ALWAYS */
+    ARRAY(Reach) optima;
+    Indices assumptions;
+    ARRAY(Text) assumed; /* those, as they were written */
+} Check;
+
 struct supinf_script {
     Failure failure;
+    Arena arena; /* for what outlasts a model */
     Model model;
     Script script;
     Control control;
@@ -25,11 +52,11 @@ struct supinf_script {
     Characters reply;
     bool prints_success, has_exited, has_failed;
 
-    SatAnswer answer;     /* of the last check, until the assertions change */
-    const char *reason;   /* why that is unknown */
-    IndexMap values;      /* an unknown's number, as a term */
-    TermId neighbourhood; /* if they are only near a solution, a formula that holds at both; else
-                             ALWAYS */
+    Check last;
+
+    Standings standing;
+    bool has_unnoted;     /* some commands in force are not among those */
+    size_t renewed_bytes; /* of the model, when it was new */
 };
 
 /* Prepares one that has its name and its writer, and is otherwise zero. */
@@ -44,12 +71,25 @@ void eliminate_variable(supinf_script *script, const char *formula_text, const c
 
 void script_send(supinf_script *script, const char *text, size_t length);
 
+/* ---- script_memory.c */
+/* A copy of the text, as one of the model's sources. */
+Text keep_source(supinf_script *script, Source source);
+/* After `read_command` has carried it out from the last source. */
+void note_command(supinf_script *script, const Sexp *command);
+bool has_outgrown_model(const supinf_script *script);
+/* Between commands. It forgets the last check. */
+void renew_model(supinf_script *script);
+
+/* script_cores.c: marks a part of the candidates that the fixed formulas still contradict. */
+void shrink_core(supinf_script *script, Indices fixed, const TermId *candidates, size_t count,
+                 bool *is_needed);
+
 /* Into the reply. */
 void answer_command(supinf_script *script, const Sexp *command);
 
 /* Changes nothing in the script. */
 SatAnswer decide_formulas(supinf_script *script, const TermId *formulas, size_t count);
-/* Sets `answer`, and `values` if there is a model. The formulas are the model's. */
+/* Fills in `last`, with the script's objectives at their optima. The formulas are the model's. */
 void check_formulas(supinf_script *script, const TermId *formulas, size_t count);
 
 /* These append to the reply. They fail where they have no answer. */

@@ -1,4 +1,5 @@
 /* The commands that ask, or that set an option. */
+#include "compiler/read/decimal.h"
 #include "smt/script.h"
 
 static void put(supinf_script *script, const char *text) {
@@ -15,21 +16,26 @@ static void check(supinf_script *script, const Sexp *assumptions) {
     Indices formulas = {0};
     if (assumptions && assumptions->kind != SEXP_LIST)
         REFUSE(&script->script, assumptions, "expected a list of formulas");
+    Check *last = &script->last;
+    last->answer = SAT_UNKNOWN;
+    last->assumptions.count = last->assumed.count = 0;
     for (const Sexp *next = assumptions ? assumptions->first : NULL; next; next = next->next) {
         const TermId formula = read_as(&script->script, next, SORT_BOOL);
         PUSH(&script->model.scratch, formulas, formula);
+        PUSH(&script->model.arena, last->assumptions, formula);
+        PUSH(&script->model.arena, last->assumed, next->written);
     }
     for (size_t i = 0; i < script->script.assertions.count; i++)
         PUSH(&script->model.scratch, formulas, script->script.assertions.items[i]);
     check_formulas(script, formulas.items, formulas.count);
-    put(script, answers[script->answer]);
+    put(script, answers[script->last.answer]);
 }
 
 static void require_model(supinf_script *script) {
-    if (script->answer != SAT_SATISFIABLE)
+    if (script->last.answer != SAT_SATISFIABLE)
         model_fail(&script->model, script->model.at,
                    "there is no model: the last check did not say sat");
-    if (script->neighbourhood != ALWAYS)
+    if (script->last.neighbourhood != ALWAYS)
         put(script, "; a solution is proved to lie within rounding error of these values\n");
 }
 
@@ -62,6 +68,88 @@ static void get_value(supinf_script *script, const Sexp *terms) {
     put(script, ")");
 }
 
+static void get_assignment(supinf_script *script, const Sexp *none) {
+    (void)none;
+    require_model(script);
+    put(script, "(");
+    for (size_t i = 0, count = 0; i < script->script.symbols.count; i++) {
+        const Symbol symbol = script->script.symbols.items[i];
+        if (symbol.kind != SYMBOL_VALUE || !symbol.parameters || symbol.value.sort != SORT_BOOL)
+            continue;
+        put(script, count++ ? " (" : "("), put_written(script, symbol.written), put(script, " ");
+        put_value(script, symbol.value);
+        put(script, ")");
+    }
+    put(script, ")");
+}
+
+/* In z3's forms. */
+static void put_reach(supinf_script *script, Objective objective, Reach reach) {
+    if (reach.lo == ANY) {
+        put(script, objective.greatest ? "oo" : "(* (- 1) oo)");
+        return;
+    }
+    put(script, reach.lo != reach.hi ? "(interval " : reach.is_reached ? "" : "(+ ");
+    put_value(script, (Typed){reach.lo, objective.term.sort});
+    if (reach.lo != reach.hi)
+        put(script, " "), put_value(script, (Typed){reach.hi, objective.term.sort}),
+            put(script, ")");
+    else if (!reach.is_reached)
+        put(script, objective.greatest ? " (* (- 1) epsilon))" : " epsilon)");
+}
+
+static void get_objectives(supinf_script *script, const Sexp *none) {
+    (void)none;
+    require_model(script);
+    put(script, "(objectives\n");
+    for (size_t i = 0; i < script->last.optima.count; i++) {
+        const Objective objective = script->script.objectives.items[i];
+        put(script, " ("), put_written(script, objective.written), put(script, " ");
+        put_reach(script, objective, script->last.optima.items[i]);
+        put(script, ")\n");
+    }
+    put(script, ")");
+}
+
+/* Of the assumptions, and perhaps of the assertions that have names. */
+static void put_core(supinf_script *script, bool of_labels) {
+    Arena *arena = &script->model.arena;
+    const Script *read = &script->script;
+    if (script->last.answer != SAT_UNSATISFIABLE)
+        model_fail(&script->model, script->model.at,
+                   "there is no core: the last check did not say unsat");
+    Indices fixed = {0}, candidates = {0};
+    ARRAY(Text) names = {0};
+    for (size_t i = 0, label = 0; i < read->assertions.count; i++)
+        if (of_labels && label < read->labels.count && read->labels.items[label].place == i) {
+            PUSH(arena, candidates, read->assertions.items[i]);
+            PUSH(arena, names, read->labels.items[label].name);
+            label++;
+        } else {
+            PUSH(arena, fixed, read->assertions.items[i]);
+        }
+    for (size_t i = 0; i < script->last.assumptions.count; i++) {
+        PUSH(arena, candidates, script->last.assumptions.items[i]);
+        PUSH(arena, names, script->last.assumed.items[i]);
+    }
+    bool *is_needed = NEW(arena, bool, candidates.count);
+    shrink_core(script, fixed, candidates.items, candidates.count, is_needed);
+    put(script, "(");
+    for (size_t i = 0, count = 0; i < names.count; i++)
+        if (is_needed[i]) put(script, count++ ? " " : ""), put_written(script, names.items[i]);
+    put(script, ")");
+}
+
+static void get_unsat_core(supinf_script *script, const Sexp *none) {
+    (void)none;
+    put_core(script, true);
+}
+
+static void get_unsat_assumptions(supinf_script *script, const Sexp *none) {
+    (void)none;
+    put_core(script, false);
+}
+
 static void get_qe(supinf_script *script, const Sexp *formula) {
     put_eliminated(script, read_as(&script->script, formula, SORT_BOOL));
 }
@@ -72,7 +160,7 @@ static void get_info(supinf_script *script, const Sexp *key) {
         {":version", "\"" SUPINF_VERSION "\""},
         {":authors", "\"the supinf project\""},
         {":error-behavior", "continued-execution"},
-        {":reason-unknown", script->reason ? script->reason : "incomplete"}};
+        {":reason-unknown", script->last.reason ? script->last.reason : "incomplete"}};
     for (size_t i = 0; i < LENGTH(facts); i++)
         if (sexp_is(key, facts[i][0]))
             put(script, "("), put(script, facts[i][0]), put(script, " "), put(script, facts[i][1]),
@@ -80,19 +168,35 @@ static void get_info(supinf_script *script, const Sexp *key) {
     if (!script->reply.count) put(script, "unsupported");
 }
 
-/* The others that it accepts change nothing. */
+static bool is_always_on(const Sexp *key) {
+    return sexp_is(key, ":produce-models") || sexp_is(key, ":produce-assignments") ||
+           sexp_is(key, ":produce-unsat-cores") || sexp_is(key, ":produce-unsat-assumptions") ||
+           sexp_is(key, ":incremental");
+}
+
+/* The others that it accepts change nothing. There is no diagnostic output. */
 static void set_option(supinf_script *script, const Sexp *key) {
-    static const char *const accepted[] = {":print-success",   ":produce-models", ":incremental",
-                                           ":random-seed",     ":verbosity",      ":precision",
-                                           ":interactive-mode"};
-    if (sexp_is(key, ":print-success")) script->prints_success = sexp_is(key->next, "true");
+    static const char *const accepted[] = {":print-success",    ":random-seed",
+                                           ":verbosity",        ":precision",
+                                           ":interactive-mode", ":diagnostic-output-channel"};
+    const Sexp *value = key->next;
+    Rational milliseconds;
+    if (sexp_is(key, ":print-success")) script->prints_success = sexp_is(value, "true");
     for (size_t i = 0; i < LENGTH(accepted); i++)
         if (sexp_is(key, accepted[i])) return;
-    if (!sexp_is(key->next, "false")) put(script, "unsupported");
+    if (sexp_is(key, ":timeout") && value &&
+        decimal_exact(&script->model.scratch, value->text, '.', &milliseconds) &&
+        rational_sign(milliseconds) >= 0)
+        script->control.timeout =
+            rational_sign(milliseconds) ? 1e-3 * rational_enclose(milliseconds).hi : INFINITY;
+    else if (sexp_is(key, ":regular-output-channel")
+                 ? !value || !text_is(value->text, "stdout")
+                 : !is_always_on(key) && !sexp_is(value, "false"))
+        put(script, "unsupported");
 }
 
 static void get_option(supinf_script *script, const Sexp *key) {
-    put(script, sexp_is(key, ":produce-models")   ? "true"
+    put(script, is_always_on(key)                 ? "true"
                 : !sexp_is(key, ":print-success") ? "unsupported"
                 : script->prints_success          ? "true"
                                                   : "false");
@@ -119,10 +223,14 @@ static const struct {
                  {"check-sat-assuming", check, 1, 1},
                  {"echo", echo, 1, 1},
                  {"exit", finish, 0, 0},
+                 {"get-assignment", get_assignment, 0, 0},
                  {"get-info", get_info, 1, 1},
                  {"get-model", get_model, 0, 0},
+                 {"get-objectives", get_objectives, 0, 0},
                  {"get-option", get_option, 1, 1},
                  {"get-qe", get_qe, 1, 1},
+                 {"get-unsat-assumptions", get_unsat_assumptions, 0, 0},
+                 {"get-unsat-core", get_unsat_core, 0, 0},
                  {"get-value", get_value, 1, 1},
                  {"set-info", set_info, 1, NONE},
                  {"set-option", set_option, 1, 2}};

@@ -10,6 +10,9 @@
 #include "engine/search/search.h"
 #include "smt/script.h"
 
+#define FIRST_BUDGET 1000000000
+#define PRECISION_OF_OPTIMUM 1e-6
+
 /* All that one question makes, to be freed also when it fails. */
 typedef struct {
     supinf_script *script;
@@ -19,7 +22,8 @@ typedef struct {
     Presburger store;
     Translator *translator;
     SatAnswer answer;
-    bool keeps_model;
+    bool keeps_model; /* and then it has the script's objectives */
+    Affine *objectives;
 
     Model model; /* the formulas alone */
     Network network;
@@ -40,17 +44,37 @@ static Prop translate_all(Query *query) {
     return prop_all(&query->store, parts, query->count);
 }
 
+static size_t objective_count(const Query *query) {
+    return query->keeps_model ? query->script->script.objectives.count : 0;
+}
+
 static void set_value(supinf_script *script, TermId unknown, Rational value) {
-    map_put(&script->model.arena, &script->values, unknown, term_number(&script->model, value));
+    map_put(&script->model.arena, &script->last.values, unknown,
+            term_number(&script->model, value));
+}
+
+/* Each in turn, with the earlier ones at their optima. After one that has none, the rest mean
+ * nothing. */
+static void optimize_exactly(Query *query, Decider *decider) {
+    supinf_script *script = query->script;
+    for (size_t i = 0; i < objective_count(query); i++) {
+        const Optimum found = find_optimum(decider, query->objectives[i],
+                                           script->script.objectives.items[i].greatest);
+        const TermId value = found.has_end ? term_number(&script->model, found.value) : ANY;
+        PUSH(&script->model.arena, script->last.optima, (Reach){value, value, found.is_reached});
+        if (!found.is_reached) return;
+    }
 }
 
 static void decide_exactly(Query *query, Prop prop) {
+    if (objective_count(query)) prop = eliminate_quantifiers(&query->store, prop);
     Decider *decider = decider_new(&query->store);
     decider_assert(decider, prop);
     if (!decide(decider, NULL, 0)) {
         query->answer = SAT_UNSATISFIABLE;
         return;
     }
+    optimize_exactly(query, decider);
     if (!node_of(&query->store, prop).quantified && !prop_holds(&decider->model, prop))
         fail(query->effort.failure, SUPINF_STOPPED, "error: a model failed its check");
     for (uint32_t variable = 0; query->keeps_model && variable < query->store.variables.count;
@@ -90,7 +114,7 @@ static void keep_witness(Query *query, const supinf_interval *box) {
         const uint32_t value = query->network.reported.items[i];
         const Interval near =
             interval_meet(interval(box[i].lo, box[i].hi), interval(-DBL_MAX, DBL_MAX));
-        const bool solved = is_solved_exactly(exact, value, false);
+        const bool solved = !objective_count(query) && is_solved_exactly(exact, value, false);
         set_value(script, unknown,
                   solved ? finding_of(exact, value)->example
                          : rational_of_double(&model->scratch, centre_of(near)));
@@ -98,14 +122,41 @@ static void keep_witness(Query *query, const supinf_interval *box) {
         for (int upper = 0; upper < 2; upper++) {
             const TermId end =
                 solved
-                    ? map_get(&script->values, unknown)
+                    ? map_get(&script->last.values, unknown)
                     : term_number(model, rational_of_double(&model->scratch,
                                                             upper ? near.hi : interval_lo(near)));
             PUSH(&model->scratch, walls,
                  formula_compare(model, unknown, NOUGHT | (upper ? NEGATIVE : POSITIVE), end));
         }
     }
-    if (approximate) script->neighbourhood = formula_all(model, walls.items, walls.count);
+    if (approximate) script->last.neighbourhood = formula_all(model, walls.items, walls.count);
+}
+
+/* The work is doubled for as long as it is all used, so that only the time ends the search. */
+static Witness search_until_stopped(Query *query, supinf_interval *box) {
+    Searcher *searcher = &query->searcher;
+    for (uint64_t budget = FIRST_BUDGET;; budget = min_size(2 * budget, UINT64_MAX / 2)) {
+        const uint64_t before = searcher->dispatcher.work;
+        const Witness witness = search_witness(searcher, (double)budget, box);
+        if (witness != NO_WITNESS || control_says_stop(&query->script->control) ||
+            searcher->dispatcher.work - before < budget / searcher->components.count / 2)
+            return witness;
+    }
+}
+
+static Witness search_best(Query *query, supinf_interval *box) {
+    supinf_script *script = query->script;
+    supinf_solutions found;
+    const SearchSettings settings = {SUPINF_SEARCH, 0, PRECISION_OF_OPTIMUM, FIRST_BUDGET};
+    if (search_solutions(&query->searcher, &settings, &query->arena, &found) == SUPINF_INCONSISTENT)
+        return NO_SOLUTION;
+    if (!found.complete) return NO_WITNESS;
+    memcpy(box, found.bounds, query->originals.count * sizeof *box);
+    Model *model = &script->model;
+    const TermId lo = term_number(model, rational_of_double(&model->scratch, found.objective.lo)),
+                 hi = term_number(model, rational_of_double(&model->scratch, found.objective.hi));
+    PUSH(&model->arena, script->last.optima, (Reach){lo, hi, true});
+    return PROVED_SOLUTION;
 }
 
 static void search_network(Query *query) {
@@ -114,20 +165,28 @@ static void search_network(Query *query) {
     model_init(model, &script->failure);
     network_init(&query->network, &script->failure);
     PUSH(&model->arena, model->sources, (Source){script->name, text_of(""), .first_line = 1});
-    model->all_exact = true;
+    model->all_exact = model->is_question = true;
     model->steps_left = SIZE_MAX;
     Copier copier = {model, &script->model,     copy_unknown,
                      query, .eliminates = true, .control = &script->control};
     for (size_t i = 0; i < query->count; i++)
         model_require(model, TOP_LEVEL, copy_term(&copier, query->formulas[i]));
+    const bool optimizes = objective_count(query);
+    if (optimizes) {
+        const Objective *objectives = script->script.objectives.items;
+        if (objective_count(query) > 1)
+            model_fail(&script->model, objectives[1].written.start,
+                       "unsupported: a second objective, where a term is not linear");
+        model_optimize(model, copy_term(&copier, objectives->term.term), objectives->greatest);
+    }
     compile(model, (LowerOptions){0}, &query->network);
     query->arena.failure = &script->failure;
     state_init(&query->state, &query->arena, &query->network, &script->control);
     query->exact = (Exact){.state = &query->state, .only_decides = true};
-    searcher_init(&query->searcher, &script->failure, &query->exact, 1, (Additions){0}, false);
+    searcher_init(&query->searcher, &script->failure, &query->exact, 1, (Additions){0}, optimizes);
 
     supinf_interval *box = NEW(&model->arena, supinf_interval, query->originals.count);
-    const Witness witness = search_witness(&query->searcher, 3e8 * script->control.timeout, box);
+    const Witness witness = (optimizes ? search_best : search_until_stopped)(query, box);
     if (witness == PROVED_SOLUTION && query->keeps_model) keep_witness(query, box);
     query->answer = witness == PROVED_SOLUTION ? SAT_SATISFIABLE
                     : witness == NO_SOLUTION   ? SAT_UNSATISFIABLE
@@ -137,6 +196,10 @@ static void search_network(Query *query) {
 static void solve(void *context) {
     Query *query = context;
     const Prop prop = translate_all(query);
+    query->objectives = NEW(query->store.arena, Affine, objective_count(query));
+    for (size_t i = 0; i < objective_count(query); i++)
+        query->objectives[i] =
+            translate_term(query->translator, query->script->script.objectives.items[i].term.term);
     if (query->translator->opaque)
         search_network(query);
     else
@@ -159,14 +222,15 @@ static supinf_status run(Query *query, void (*work)(void *context)) {
 
 void check_formulas(supinf_script *script, const TermId *formulas, size_t count) {
     Query query = {script, formulas, count, .keeps_model = true};
-    map_clear(&script->values);
-    script->neighbourhood = ALWAYS;
+    map_clear(&script->last.values);
+    script->last.optima.count = 0;
+    script->last.neighbourhood = ALWAYS;
     const supinf_status status = run(&query, solve);
-    script->answer =
+    script->last.answer =
         query.answer == SAT_SATISFIABLE && script->script.incomplete ? SAT_UNKNOWN : query.answer;
-    script->reason = status == SUPINF_NO_MEMORY            ? "memout"
-                     : control_says_stop(&script->control) ? "timeout"
-                                                           : "incomplete";
+    script->last.reason = status == SUPINF_NO_MEMORY            ? "memout"
+                          : control_says_stop(&script->control) ? "timeout"
+                                                                : "incomplete";
     if (status == SUPINF_BAD_INPUT) fail_as_recorded(&script->failure);
 }
 

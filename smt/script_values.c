@@ -11,7 +11,7 @@
 static TermId value_of_unknown(void *context, TermId id) {
     const supinf_script *script = context;
     if (map_has(&script->script.bound, id)) return id;
-    return map_has(&script->values, id) ? map_get(&script->values, id) : ZERO;
+    return map_has(&script->last.values, id) ? map_get(&script->last.values, id) : ZERO;
 }
 
 /* As a decimal where that is short. */
@@ -32,11 +32,11 @@ static void put_roughly(supinf_script *script, Interval near, Sort sort) {
 static void complete_model(supinf_script *script, Copier *copier) {
     const Unspecified *all = script->script.unspecified.items;
     for (size_t i = 0; i < script->script.unspecified.count; i++)
-        for (size_t k = 0; k < i && !map_has(&script->values, all[i].value); k++)
+        for (size_t k = 0; k < i && !map_has(&script->last.values, all[i].value); k++)
             if (all[k].operation == all[i].operation && copy_term(copier, all[k].domain) == NEVER &&
                 copy_term(copier, all[k].a) == copy_term(copier, all[i].a) &&
                 copy_term(copier, all[k].b) == copy_term(copier, all[i].b))
-                map_put(&script->model.arena, &script->values, all[i].value,
+                map_put(&script->model.arena, &script->last.values, all[i].value,
                         copy_term(copier, all[k].value));
 }
 
@@ -65,13 +65,14 @@ static noreturn void too_close(const supinf_script *script) {
 /* Of a formula, within the model's neighbourhood. */
 static bool is_possible(supinf_script *script, TermId formula) {
     if (formula == ALWAYS || formula == NEVER) return formula == ALWAYS;
-    const SatAnswer answer = decide_formulas(script, (TermId[]){formula, script->neighbourhood}, 2);
+    const SatAnswer answer =
+        decide_formulas(script, (TermId[]){formula, script->last.neighbourhood}, 2);
     if (answer == SAT_UNKNOWN) too_close(script);
     return answer == SAT_SATISFIABLE;
 }
 
 static bool truth_of(supinf_script *script, TermId formula) {
-    if (script->neighbourhood == ALWAYS) return is_possible(script, in_model(script, formula));
+    if (script->last.neighbourhood == ALWAYS) return is_possible(script, in_model(script, formula));
     for (size_t i = 0; i < script->script.assertions.count; i++)
         if (script->script.assertions.items[i] == formula) return true;
     const bool truth = is_possible(script, in_model(script, formula));
@@ -89,7 +90,7 @@ void put_value(supinf_script *script, Typed term) {
         return;
     }
     const TermId value = in_model(script, term.term);
-    const bool exact = script->neighbourhood == ALWAYS;
+    const bool exact = script->last.neighbourhood == ALWAYS;
     if (term_is_number(model, value) && (exact || term.sort == SORT_INT)) {
         if (!exact && term_at(model, term.term)->count &&
             is_possible(script, formula_compare(model, term.term, NEGATIVE | POSITIVE, value)))

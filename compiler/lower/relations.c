@@ -1,5 +1,6 @@
 #include "compiler/lower/relations.h"
 
+#include "compiler/model/exact.h"
 #include "compiler/model/formula.h"
 #include "compiler/passes/normalise.h"
 
@@ -137,6 +138,27 @@ static uint32_t write_formula(Writer *writer, TermId formula) {
     return map_put(&model->arena, &writer->clause_of, formula, whole);
 }
 
+/* For the constants from `first` on. Those of a table are worth their time only where a proof is
+ * the answer. */
+static void keep_fractions(const Writer *writer, TermId leaf, uint32_t body, uint32_t first) {
+    Model *model = writer->values->model;
+    Network *network = writer->values->network;
+    const bool is_wanted =
+        term_has(model, leaf, HAS_CELL) && (model->is_question || model->objective != NONE);
+    const Rational own = term_is_number(model, leaf) ? number_of(model, leaf) : rational(0),
+                   *values = is_wanted                     ? exact_values(model, leaf, body)
+                             : term_is_number(model, leaf) ? &own
+                                                           : NULL;
+    for (uint32_t i = first; values && i < network->relation_constants.count; i++) {
+        if (interval_lo(network->relation_constants.items[i]) ==
+            network->relation_constants.items[i].hi)
+            continue;
+        map_put(&network->arena, &network->fraction_of, i, (uint32_t)network->fractions.count);
+        PUSH(&network->arena, network->fractions,
+             rational_keep(&network->arena, values[i - first]));
+    }
+}
+
 /* Fills every `width`-th operand. */
 static void bind_leaf(Writer *writer, TermId leaf, uint32_t body, uint32_t *operands,
                       size_t width) {
@@ -156,6 +178,7 @@ static void bind_leaf(Writer *writer, TermId leaf, uint32_t body, uint32_t *oper
         for (uint32_t round = 0; round < (varies ? rounds : 1); round++)
             PUSH(&values->network->arena, values->network->relation_constants,
                  constants ? constants[round] : enclose(values->encloser, leaf));
+        keep_fractions(writer, leaf, body, map_get(known, leaf));
     }
     for (uint32_t round = 0; round < rounds; round++)
         operands[round * width] = (map_get(known, leaf) + (varies ? round : 0)) | RELATION_CONSTANT;

@@ -60,3 +60,20 @@ TermId copy_term(Copier *copier, TermId root) {
     }
     return map_get(&copier->copies, root);
 }
+
+TermId copy_constraint(Copier *copier, Constraint constraint) {
+    Model *model = copier->to;
+    const TermId term = copy_term(copier, constraint.term);
+    if (is_formula(term_at(copier->from, constraint.term))) return term;
+    const TermId lo = copy_term(copier, constraint.lo), hi = copy_term(copier, constraint.hi);
+    const TermId above =
+        lo == ANY ? formula_signs(model, term, ANY_SIGN)
+                  : formula_compare(model, term,
+                                    constraint.open & OPEN_LO ? POSITIVE : POSITIVE | NOUGHT, lo);
+    return hi == ANY
+               ? above
+               : formula_and(
+                     model, above,
+                     formula_compare(model, term,
+                                     constraint.open & OPEN_HI ? NEGATIVE : NEGATIVE | NOUGHT, hi));
+}

@@ -17,6 +17,8 @@ typedef struct {
 } Copier;
 
 TermId copy_term(Copier *copier, TermId root);
+/* As a formula. */
+TermId copy_constraint(Copier *copier, Constraint constraint);
 
 /* A `leaf` that gives each column its entry for one round. */
 typedef struct {

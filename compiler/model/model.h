@@ -110,7 +110,8 @@ typedef struct {
     Indices sought;     /* see Network */
     uint32_t objective; /* the unknown that equals it, or NONE */
     bool maximize;
-    bool all_exact;                /* the residue takes what is linear in reals alone too */
+    bool is_question; /* it is only asked whether there is a solution, so algebra gets more time */
+    bool all_exact;   /* the residue takes what is linear in reals alone too */
     struct Translator *translator; /* kept, since its maps are as large as the model */
     bool has_unsteady_guard;
     ARRAY(const char *) closing_guards;     /* statements whose own test can turn false */

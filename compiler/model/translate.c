@@ -191,6 +191,11 @@ Prop translate_formula(Translator *translator, TermId formula) {
     return prop_of(translator, formula);
 }
 
+Affine translate_term(Translator *translator, TermId term) {
+    translate(translator, term);
+    return term_of(translator, term);
+}
+
 Translator *restarted_translator(Model *model, Presburger *store) {
     if (!model->translator) model->translator = NEW(&model->arena, Translator, 1);
     Translator *translator = model->translator;
@@ -263,20 +268,20 @@ static void eliminate(void *context) {
     presburger_init(translator->store, arena, &elimination->effort);
     const Prop prop = translate_formula(translator, elimination->formula);
     if (translator->opaque || translator->conditions.count)
-        model_fail(
-            translator->model, translator->model->at,
-            "under a quantifier, every term must be linear in integers, with no param or range");
+        model_fail(translator->model, translator->model->at,
+                   "under a quantifier, every term must be linear, with no param or range");
     elimination->formula = formula_from(translator, eliminate_quantifiers(translator->store, prop));
 }
 
 TermId without_quantifiers(Model *model, TermId formula, const Control *control) {
     Failure *failure = model->arena.failure;
-    Elimination elimination = {effort_of(failure, control, MOST_STEPS), model, formula};
+    Elimination elimination = {effort_of(failure, control, control ? UINT64_MAX : MOST_STEPS),
+                               model, formula};
     supinf_error error;
     const supinf_status status = attempt(failure, eliminate, &elimination, &error);
     effort_free(&elimination.effort);
     if (status == SUPINF_OK) return elimination.formula;
-    if (error.line) fail_as_recorded(failure);
+    if (error.line || control) fail_as_recorded(failure);
     model_fail(model, model->at, "this quantifier could not be eliminated: %s",
                error.message + sizeof "error:");
 }

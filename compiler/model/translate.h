@@ -18,10 +18,12 @@ typedef struct Translator {
 } Translator;
 
 Prop translate_formula(Translator *translator, TermId formula);
+Affine translate_term(Translator *translator, TermId term);
 /* The model's one translator, with all terms forgotten: they get new variables if they come again.
  */
 Translator *restarted_translator(Model *model, Presburger *store);
 
-/* An equivalent formula. It fails at `model->at` unless all under a quantifier is linear in
- * integers, and also past the limits of time and space. */
+/* An equivalent formula. It fails at `model->at` unless all under a quantifier is linear, and also
+ * past the limits of time and space. With a control, those are its own, and passing them is no
+ * fault of the model. */
 TermId without_quantifiers(Model *model, TermId formula, const Control *control);

@@ -60,21 +60,7 @@ static void add_item(Extraction *extraction, Item item) {
     InRound at = {model, item.body, item.round};
     copier->context = &at;
     if (item.body != TOP_LEVEL) map_clear(&copier->copies);
-    TermId formula = copy_term(copier, constraint.term);
-    if (!is_formula(term_at(model, constraint.term))) {
-        const TermId term = formula, lo = copy_term(copier, constraint.lo),
-                     hi = copy_term(copier, constraint.hi);
-        formula =
-            lo == ANY
-                ? formula_signs(model, term, ANY_SIGN)
-                : formula_compare(model, term,
-                                  constraint.open & OPEN_LO ? POSITIVE : POSITIVE | NOUGHT, lo);
-        if (hi != ANY)
-            formula = formula_and(
-                model, formula,
-                formula_compare(model, term,
-                                constraint.open & OPEN_HI ? NEGATIVE : NEGATIVE | NOUGHT, hi));
-    }
+    const TermId formula = copy_constraint(copier, constraint);
     const Prop prop = translate_formula(translator, formula);
     PUSH(&model->arena, extraction->parts, prop);
     spend(&extraction->effort, 200);

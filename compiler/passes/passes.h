@@ -17,6 +17,14 @@ void introduce_unknowns(Model *model);
 /* Moves an equation or inequality that is the same in every round of a loop out of the loop. */
 void hoist_invariants(Model *model);
 
+/* Gives an equation that is a polynomial in one term each of its roots once, so that Newton's
+ * method can prove them. */
+void separate_roots(Model *model);
+
+/* Refutes a small model by exact linear reasoning and lemmas about its nonlinear terms. Intervals
+ * cannot where sets only touch, as x < y and y < x do. It changes nothing else. */
+void refute_exactly(Model *model, const Kernels *kernels);
+
 /* Copies what is linear in the constraints that are connected to an integer, with exact numbers,
  * into the network. It changes nothing in the model. */
 void extract_residue(Model *model, const Kernels *kernels, Network *network);

@@ -20,6 +20,7 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
                      .curve_of = NEW(arena, uint32_t, nodes),
                      .columns = system_size(system),
                      .is_operand = NEW(arena, bool, nodes),
+                     .is_curved = NEW(arena, bool, nodes),
                      .node_bounds = NEW(arena, Interval, nodes),
                      .needed = NEW(arena, bool, nodes)};
     for (uint32_t i = 0; i < nodes; i++) {
@@ -30,6 +31,12 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
                                    : node->op == OP_NONE ? node->in[1]
                                                          : relaxation->columns++;
         relaxation->curve_of[i] = NONE;
+    }
+    for (uint32_t i = nodes; i--;) {
+        const Instruction *node = &system->graph.nodes.items[i];
+        for (unsigned k = 0; k < arity_of(node); k++)
+            relaxation->is_curved[node->in[k]] |=
+                relaxation->is_curved[i] || relaxation->column_of[i] != NONE;
     }
     for (size_t i = 0; i < system->columns.count; i++)
         relaxation->is_operand[system->columns.items[i]] = true;

@@ -103,3 +103,19 @@ uint32_t choose_variable(Workspace *workspace, const Interval *box, double least
     }
     return best;
 }
+
+uint32_t choose_curved_variable(Workspace *workspace, const Interval *box) {
+    const System *system = &workspace->problem->system;
+    uint32_t best = NONE;
+    const uint32_t usual = choose_variable(workspace, box, 0, false);
+    if (usual == NONE || workspace->runner.count || system->has_choices || !is_bounded(box[usual]))
+        return usual;
+    for (size_t i = 0; i < system->variables.count; i++) {
+        const uint32_t leaf = system->variables.items[i], j = variable_of(system, leaf);
+        if ((workspace->relaxation.is_curved[leaf] || variable_is_whole(system, j)) &&
+            is_wide(box[j], 0) && !is_thin(box[j]) &&
+            (best == NONE || workspace->scores[j] > workspace->scores[best]))
+            best = j;
+    }
+    return best == NONE ? usual : best;
+}

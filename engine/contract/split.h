@@ -11,3 +11,5 @@ uint32_t choose_variable(Workspace *workspace, const Interval *box, double least
                          bool reported_only);
 /* One of the two parts that the variable's range is split into. */
 Interval half_of(const System *system, uint32_t variable, Interval x, bool upper);
+/* The same among all variables, but for those in which the relaxation loses nothing. */
+uint32_t choose_curved_variable(Workspace *workspace, const Interval *box);

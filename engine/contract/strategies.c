@@ -44,12 +44,20 @@ Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace) {
     return verdict;
 }
 
-Verdict prune(Workspace *workspace, Interval *box, Pace pace) {
+static Verdict without_relaxation(Workspace *workspace, Interval *box, Pace pace) {
     const Step steps[] = {{by_propagation, .pace = pace},
                           {by_shaving, .pace = {GAIN_OF_SHAVING, 0}},
                           {by_newton, .pace = {GAIN_OF_STEP, 0}},
-                          {unless_narrow, .pace = pace},
-                          {by_relaxation, .pace = {GAIN_OF_STEP, 0}}};
+                          {unless_narrow, .pace = pace}};
+    return repeat(workspace, box, pace, steps, LENGTH(steps));
+}
+
+Verdict prune(Workspace *workspace, Interval *box, Pace pace) {
+    const Step steps[] = {{without_relaxation, .pace = {GAIN_BEFORE_RELAXING, 0}},
+                          {by_relaxation, .pace = {GAIN_OF_RELAXING, 0}}};
+    const double threshold = workspace->control.threshold;
+    workspace->control.threshold = PRUNING_THRESHOLD;
     const Verdict verdict = repeat(workspace, box, pace, steps, LENGTH(steps));
+    workspace->control.threshold = threshold;
     return verdict == BOX_OPEN ? by_voting(workspace, box, pace) : verdict;
 }

@@ -86,6 +86,17 @@ bool find_end(RangeFinder *finder, size_t index, bool upper, const Prop *assumpt
 /* After a model: makes `step` the greatest number that divides every difference of values. */
 void find_step(RangeFinder *finder, size_t index);
 
+/* ---- optimum.c */
+
+typedef struct {
+    Rational value;
+    bool has_end, is_reached;
+} Optimum;
+
+/* For formulas without quantifiers that have a model. It asserts that the term is at its optimum,
+ * and leaves such a model. */
+Optimum find_optimum(Decider *decider, Affine objective, bool greatest);
+
 /* ---- Between the parts */
 
 /* The literal that implies the formula. */

@@ -176,7 +176,7 @@ Affine floor_quotient(Presburger *store, Affine dividend, Rational divisor) {
     return whole_quotient(store, dividend, divisor);
 }
 
-static bool is_whole_term(Presburger *store, Affine term) {
+bool is_whole_term(Presburger *store, Affine term) {
     return has_whole_variables(store, term) &&
            rational_is_integer(affine_content(store->arena, term)) &&
            rational_is_integer(term.constant);

@@ -85,6 +85,8 @@ static inline bool is_atom(PropNode node) {
 Affine atom_term(Presburger *store, PropNode atom);
 /* Whether each of its variables is an integer. */
 bool has_whole_variables(const Presburger *store, Affine term);
+/* And its numbers too. */
+bool is_whole_term(Presburger *store, Affine term);
 uint32_t sum_number(Presburger *store, Affine sum);
 
 /* ---- Terms. What they are made of must be in the store's arena. */

@@ -24,10 +24,14 @@ typedef struct {
     for (Line * (line) = (projection)->lines.items; \
          (line) != (projection)->lines.items + (projection)->lines.count; (line)++)
 
+Prop prop_of_comparison(Presburger *store, Comparison comparison, Affine term) {
+    return comparison == NOT_NEGATIVE ? prop_at_least(store, term)
+           : comparison == ABOVE_ZERO ? prop_above(store, term)
+                                      : prop_zero(store, term) ^ (comparison == NOT_ZERO);
+}
+
 static void add_result(Projection *projection, Comparison comparison, Affine term) {
-    const Prop result = comparison == NOT_NEGATIVE
-                            ? prop_at_least(projection->store, term)
-                            : prop_zero(projection->store, term) ^ (comparison == NOT_ZERO);
+    const Prop result = prop_of_comparison(projection->store, comparison, term);
     PUSH(projection->arena, *projection->results, result);
 }
 

@@ -8,15 +8,24 @@
 
 #include "engine/integer/valuation.h"
 
-typedef enum { NOT_NEGATIVE, IS_ZERO, NOT_ZERO } Comparison;
+typedef enum { NOT_NEGATIVE, IS_ZERO, NOT_ZERO, ABOVE_ZERO } Comparison;
 
-/* A sum of integers to eliminate and a term in the rest, compared with zero. */
+/* A sum of variables to eliminate and a term in the rest, compared with zero. */
 typedef struct {
     Comparison comparison;
     Affine inner; /* its variables are columns; it has no constant */
     Affine outer;
     Rational value; /* of the whole, in the model */
 } Premise;
+
+typedef ARRAY(Premise) Premises;
+
+Prop prop_of_comparison(Presburger *store, Comparison comparison, Affine term);
+
+/* Eliminates those columns, as `project` does the others. The premises that it leaves have only
+ * whole numbers and integers, and none is ABOVE_ZERO. */
+void project_reals(Presburger *store, Premises *premises, const Indices *real_columns,
+                   Indices *results);
 
 /* Appends formulas in the rest that are true in the model, and together imply that the premises
  * have a solution. There are only finitely many such results for any premises. */

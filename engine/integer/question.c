@@ -199,3 +199,27 @@ bool list_in_part(Question *question, const Indices *leaves, size_t most, Arena 
     return run_solver(
         &(PartSolver){question, list, .context = &(Listing){leaves, most, keep, values}});
 }
+
+typedef struct {
+    uint32_t leaf;
+    bool upward;
+    Arena *keep;
+    Rationals *values;
+} Optimization;
+
+static void optimize(PartSolver *solver) {
+    const Optimization *own = solver->context;
+    if (!find_optimum(solver->finder.decider, solver->finder.seen_values[own->leaf].term,
+                      own->upward)
+             .is_reached)
+        return;
+    for (size_t i = 0; i < solver->finder.count; i++)
+        PUSH(own->keep, *own->values, rational_keep(own->keep, example_of(solver, i)));
+}
+
+bool optimize_in_part(Question *question, uint32_t leaf, bool upward, Arena *keep,
+                      Rationals *values) {
+    return run_solver(&(PartSolver){question, optimize,
+                                    .context = &(Optimization){leaf, upward, keep, values}}) &&
+           values->count;
+}

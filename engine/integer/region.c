@@ -16,7 +16,8 @@ typedef struct {
     size_t free_count;
     IndexMap variable_scopes, node_scopes, collected, column_of;
     uint32_t columns;
-    ARRAY(Premise) premises;
+    Indices real_columns;
+    Premises premises;
     Indices results;
 } Region;
 
@@ -60,6 +61,13 @@ static uint32_t scope_of_prop(Region *region, Prop prop) {
 static void collect(Region *region, Prop prop);
 static void add_premise(Region *region, Comparison comparison, Affine term);
 
+static void add_strict_premise(Region *region, Affine term) {
+    if (is_whole_term(region->store, term))
+        add_premise(region, NOT_NEGATIVE, affine_shift(region->store->arena, term, rational(-1)));
+    else
+        add_premise(region, ABOVE_ZERO, term);
+}
+
 /* A quotient of bound variables is one more of them, with its remainder in range. */
 static uint32_t column_of(Region *region, uint32_t variable) {
     if (map_has(&region->column_of, variable)) return map_get(&region->column_of, variable);
@@ -68,14 +76,12 @@ static uint32_t column_of(Region *region, uint32_t variable) {
         map_put(region->scratch, &region->column_of, variable, region->columns++);
     const Variable own = region->store->variables.items[variable];
     const Affine self = affine_variable(arena, variable);
+    if (own.sort == SORT_REAL) PUSH(region->scratch, region->real_columns, column);
     if (own.kind == QUOTIENT) {
         const Affine remainder =
             affine_add(arena, own.first, rational_negate(arena, own.divisor), self);
         add_premise(region, NOT_NEGATIVE, remainder);
-        add_premise(region, NOT_NEGATIVE,
-                    affine_subtract(
-                        arena, affine_constant(rational_subtract(arena, own.divisor, rational(1))),
-                        remainder));
+        add_strict_premise(region, affine_subtract(arena, affine_constant(own.divisor), remainder));
     } else if (own.kind == CHOICE) {
         const bool taken = prop_holds(&region->decider->model, own.test);
         collect(region, own.test ^ !taken);
@@ -86,9 +92,6 @@ static uint32_t column_of(Region *region, uint32_t variable) {
 
 static void add_premise(Region *region, Comparison comparison, Affine term) {
     Arena *arena = region->store->arena;
-    if (!has_whole_variables(region->store, term))
-        fail(arena->failure, SUPINF_BAD_INPUT,
-             "error: unsupported: a quantified variable that is a real, or is compared with one");
     Monomials inner = {0}, outer = {0};
     for (const Monomial *own = term.terms; own != term.terms + term.count; own++) {
         if (scope_of_variable(region, own->variable) & ON_BOUND) {
@@ -107,13 +110,14 @@ static void add_premise(Region *region, Comparison comparison, Affine term) {
 static void collect_atom(Region *region, Prop prop) {
     Arena *arena = region->store->arena;
     const PropNode atom = node_of(region->store, prop);
-    const Affine term = atom_term(region->store, atom);
+    const Affine term = atom_term(region->store, atom),
+                 oriented = is_negated(prop) ? affine_scale(arena, rational(-1), term) : term;
     if (atom.kind == NODE_EQUAL)
         add_premise(region, is_negated(prop) ? NOT_ZERO : IS_ZERO, term);
+    else if ((atom.kind == NODE_ABOVE) != is_negated(prop))
+        add_strict_premise(region, oriented);
     else
-        add_premise(region, NOT_NEGATIVE,
-                    is_negated(prop) ? affine_subtract(arena, affine_constant(rational(-1)), term)
-                                     : term);
+        add_premise(region, NOT_NEGATIVE, oriented);
 }
 
 /* The less that it says of the free variables, the larger the region. */
@@ -157,6 +161,7 @@ Prop region_of_model(Decider *decider, Prop body, const uint32_t *free, size_t f
     arena_clear(decider->scratch);
     Region region = {decider, decider->store, decider->scratch, free, .free_count = free_count};
     collect(&region, body);
+    project_reals(region.store, &region.premises, &region.real_columns, &region.results);
     project(region.store, region.scratch, region.premises.items, region.premises.count,
             region.columns, &region.results);
     return prop_all(region.store, region.results.items, region.results.count);

@@ -96,3 +96,7 @@ typedef ARRAY(Rational) Rationals;
 /* Appends the values of these leaves in each solution, in order. False if there are too many. */
 bool list_in_part(Question *question, const Indices *leaves, size_t most, Arena *keep,
                   Rationals *values);
+/* Appends each leaf's value in a solution where that leaf is at its optimum. False unless there is
+ * one. */
+bool optimize_in_part(Question *question, uint32_t leaf, bool upward, Arena *keep,
+                      Rationals *values);

@@ -3,8 +3,10 @@
  * that grows has a copy of its own. */
 #pragma once
 
+#include "engine/base/index_map.h"
 #include "engine/base/interner.h"
 #include "engine/number/interval.h"
+#include "engine/number/rational.h"
 #include "engine/operation/operation.h"
 
 typedef enum {
@@ -125,6 +127,9 @@ typedef struct {
     ARRAY(Relation) relations;
     ARRAY(Relation) consequences; /* of those, which only a large network's search reads */
     ARRAY(Interval) relation_constants;
+    IndexMap fraction_of; /* such a constant, if it is known exactly and is no double: its place in
+                             the next */
+    ARRAY(Rational) fractions;
     ARRAY(Interval)
     inner_limits; /* of the first values, if they have any: within the true limits, as `limits` is
                      around them */

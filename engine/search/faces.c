@@ -110,6 +110,10 @@ static Witness report_witness(const Search *search, const Face *face, Visit *vis
     const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
     if (witness > NO_WITNESS)
         visit_report(visit, witness == PROVED_SOLUTION ? FOUND_PROVED : FOUND_NEARLY, found, NULL);
+    if (optimizing && witness != NO_SOLUTION && visit->depth <= DEEPEST_DOWNHILL &&
+        find_local_optimum(visit->workspace, search->result.hull,
+                           (Aim){face->variable, face->sign, .start = visit->box}, found))
+        visit_report(visit, FOUND_PROVED, found, NULL);
     return_box(visit->workspace, found);
     return witness;
 }
@@ -131,7 +135,9 @@ static void examine(const void *context, Visit *visit) {
         visit_keep(visit, box);
         return;
     }
-    const uint32_t variable = choose_variable(visit->workspace, box, 0, false);
+    const uint32_t variable = search->goal.objective != NONE
+                                  ? choose_curved_variable(visit->workspace, box)
+                                  : choose_variable(visit->workspace, box, 0, false);
     if (variable == NONE)
         visit_report(visit, CANNOT_SPLIT, box, NULL);
     else

@@ -50,15 +50,17 @@ static bool absorb(const Problem *problem, Root *root, const Root *other, double
     return true;
 }
 
-/* The unknown along which the fewest boxes overlap, so that a sweep along it compares few. */
-static uint32_t most_spread(const Roots *roots, const Problem *problem) {
+void sort_roots(Root *roots, size_t count, const Problem *problem, uint32_t first_unknown) {
+    qsort_r(roots, count, sizeof *roots, by_position, &(Order){problem, first_unknown});
+}
+
+uint32_t most_spread(const Root *roots, size_t count, const Problem *problem) {
     uint32_t best = 0;
     double most = -1;
     for (uint32_t j = 0; j < problem->unknowns; j++) {
         Interval hull = EMPTY;
-        for (size_t i = 0; i < roots->roots.count && problem->reported[j]; i++)
-            if (is_bounded(roots->roots.items[i].box[j]))
-                hull = interval_join(hull, roots->roots.items[i].box[j]);
+        for (size_t i = 0; i < count && problem->reported[j]; i++)
+            if (is_bounded(roots[i].box[j])) hull = interval_join(hull, roots[i].box[j]);
         if (width_of(hull) > most) most = width_of(hull), best = j;
     }
     return best;
@@ -68,8 +70,8 @@ void merge_roots(Roots *roots, const Problem *problem, double precision) {
     enum { MOST_COMPARED = 2000 };
     Root *all = roots->roots.items;
     if (roots->roots.count < 2) return;
-    const uint32_t axis = most_spread(roots, problem);
-    qsort_r(all, roots->roots.count, sizeof *all, by_position, &(Order){problem, axis});
+    const uint32_t axis = most_spread(all, roots->roots.count, problem);
+    sort_roots(all, roots->roots.count, problem, axis);
     size_t kept = 0;
     for (size_t i = 0; i < roots->roots.count; i++) {
         Root next = all[i];
@@ -85,5 +87,5 @@ void merge_roots(Roots *roots, const Problem *problem, double precision) {
         if (!needless) all[kept++] = next;
     }
     roots->roots.count = kept;
-    qsort_r(all, kept, sizeof *all, by_position, &(Order){problem, 0});
+    sort_roots(all, kept, problem, 0);
 }

@@ -1,4 +1,5 @@
 /* The optimum of an objective, for a model that is one component. */
+#include "engine/network/names.h"
 #include "engine/schedule/publish.h"
 #include "engine/search/combine.h"
 #include "engine/search/faces.h"
@@ -133,6 +134,52 @@ static FaceResult search_either_way(Searcher *searcher, double precision, Loaded
                : search_faces(&searcher->dispatcher, *loaded, &searcher->scratch, goal);
 }
 
+/* Whether the residue's one part is the whole model. */
+static bool is_all_residue(const Searcher *searcher, const Part *whole) {
+    const Residue *residue = searcher->state->network->residue;
+    if (!residue || residue->parts.count != 1 || residue->leaves.count != whole->unknowns ||
+        !is_settled_exactly(searcher, 0, false))
+        return false;
+    for (size_t i = 0; i < searcher->components.all_occurrences.count; i++) {
+        const Occurrence *next = &searcher->components.all_occurrences.items[i];
+        bool has_leaf = false;
+        for (uint32_t k = 0; k < next->relation->width; k++)
+            has_leaf |= map_has(&residue->places, occurrence_value(next, k));
+        if (!has_leaf) return false;
+    }
+    for (uint32_t j = 0; j < whole->unknowns; j++)
+        if (!map_has(&residue->places, whole->values[j])) return false;
+    return true;
+}
+
+/* For integers that doubles cannot tell apart. */
+static bool solve_exactly(Searcher *searcher, double budget, Arena *arena,
+                          supinf_solutions *solutions) {
+    const Network *network = searcher->state->network;
+    Arena *scratch = &searcher->scratch;
+    Part whole = part_of_component(searcher, 0);
+    if (!is_all_residue(searcher, &whole)) return false;
+    const IndexMap *places = &network->residue->places;
+    Question question = {
+        network, 0, searcher->exact->bounds, scratch->failure, searcher->state->control, budget, 0};
+    Rationals values = {0}, reported = {0};
+    if (!optimize_in_part(&question, map_get(places, network->objective), network->maximize,
+                          scratch, &values))
+        return false;
+    Interval *box = NEW(scratch, Interval, whole.unknowns);
+    for (uint32_t j = 0; j < whole.unknowns; j++) {
+        const Rational value = values.items[map_get(places, whole.values[j])];
+        box[j] = rational_enclose(value);
+        if (network_reported_as(network, whole.values[j]) != NONE) PUSH(scratch, reported, value);
+    }
+    PUSH(scratch, whole.roots.roots, (Root){box, NULL, true, reported.items});
+    combine(network, &whole, 1, 1, arena, solutions);
+    solutions->objective =
+        published(network, network->objective,
+                  rational_enclose(values.items[map_get(places, network->objective)]), false);
+    return solutions->complete = true;
+}
+
 supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings, Arena *arena,
                              supinf_solutions *solutions) {
     const Network *network = searcher->state->network;
@@ -141,6 +188,11 @@ supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings,
     const FaceResult result = search_either_way(searcher, settings->precision, &loaded);
     const FaceGoal goal = goal_for(&loaded->problem, 0, 0);
     if (result.empty) return SUPINF_INCONSISTENT;
+    bool is_rough = result.ending != SUPINF_CONVERGED;
+    for (uint32_t j = 0; j < loaded->problem.unknowns; j++)
+        is_rough |= variable_is_whole(&loaded->problem.system, j) &&
+                    magnitude_of(result.witness[j]) >= 0x1p51;
+    if (is_rough && solve_exactly(searcher, settings->budget, arena, solutions)) return SUPINF_OK;
 
     Interval range = oriented(&goal, result.hull[goal.objective]);
     if (result.feasible) {

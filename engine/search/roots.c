@@ -11,9 +11,13 @@
 typedef struct {
     const Problem *problem;
     double precision;
+    double grain; /* at which boxes are left: the precision, until there is a flood of them */
     Progress *progress;
     Arena *arena;
     Roots roots;
+    size_t far; /* boxes in which an integer without a limit is beyond counting in doubles */
+    size_t unproved, in_continuum; /* boxes at this grain */
+
 } Listing;
 
 /* A report has a root's box, and its region if it has one. Its kind says whether it is proved. */
@@ -111,19 +115,30 @@ static void settle(Visit *visit, Interval *found) {
     allow_work(workspace, UINT64_MAX);
     for (uint32_t j = 0; j < problem->size && witness == PROVED_SOLUTION; j++)
         found[j] = interval_join(found[j], box[j]);
-    const bool proved = witness == PROVED_SOLUTION && is_narrow(workspace, found, ROUNDING);
+    const Newton *newton = &workspace->newton;
+    const bool may_spread = witness == NO_WITNESS && !problem->has_whole &&
+                            !problem->system.has_choices &&
+                            newton->equations.count < newton->variables;
+    const bool proved = may_spread
+                            ? finds_solution(workspace, copy_box(workspace, found, box))
+                            : witness == PROVED_SOLUTION && is_narrow(workspace, found, ROUNDING);
     if (witness != NO_SOLUTION) report_root(visit, proved ? found : box, NULL, proved);
 }
 
 static void examine(const void *context, Visit *visit) {
     Workspace *workspace = visit->workspace;
     Interval *box = visit->box;
-    workspace->precision = ((const Listing *)context)->precision;
+    workspace->precision = ((const Listing *)context)->grain;
     const Verdict verdict = prune(workspace, box, (Pace){GAIN_OF_PRUNING, 0});
     if (verdict == BOX_EMPTY || (verdict == BOX_ISOLATED && conclude(visit, box)) ||
         by_residue(workspace, box, (Pace){0}) == BOX_EMPTY || split_by_logic(visit))
         return;
 
+    if (!workspace->newton.equations.count && !workspace->runner.count &&
+        holds_solution(workspace, box, NULL)) {
+        report_root(visit, box, NULL, true);
+        return;
+    }
     const uint32_t variable = choose_variable(workspace, box, workspace->precision, true);
     if (variable != NONE) {
         visit_split(visit, variable);
@@ -135,14 +150,37 @@ static void examine(const void *context, Visit *visit) {
     return_box(workspace, copy);
 }
 
+static bool is_far(const Problem *problem, const Interval *box) {
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        if (problem->reported[j] && variable_is_whole(&problem->system, j) &&
+            !is_bounded(problem->network.limits.items[j]) && magnitude_of(box[j]) >= 0x1p53)
+            return true;
+    return false;
+}
+
+static bool seems_endless(const Listing *listing, const OpenBoxes *open) {
+    for (size_t i = 0; listing->roots.roots.count >= ROOTS_OF_ENDLESS && i < open->count; i++)
+        if (is_far(listing->problem,
+                   &open->store.items[open->queues.items->items[i].place * open->size]))
+            return true;
+    return listing->far >= BOXES_OF_CONTINUUM;
+}
+
 static void plan(void *context, Tree *tree) {
-    const Listing *listing = context;
+    Listing *listing = context;
     const size_t found = listing->roots.roots.count;
-    if (found >= MOST_ROOTS ||
+    if (found >= MOST_ROOTS || seems_endless(listing, tree_open_boxes(tree)) ||
         2 * found * listing->problem->size * sizeof(Interval) > MOST_OPEN_BYTES)
         return;
-    const bool few = tree_open_boxes(tree)->count < FEW_BOXES;
-    while (tree_take(tree, 0, few ? WORK_OF_SHORT_TASK : WORK_OF_LONG_TASK)) continue;
+    const bool is_coarse = listing->grain > listing->precision;
+    const bool is_brief =
+        tree_open_boxes(tree)->count < FEW_BOXES || is_coarse || found > BOXES_OF_FLOOD;
+    if (listing->in_continuum >= BOXES_OF_CONTINUUM ||
+        listing->unproved >= (is_coarse ? BOXES_OF_FLOOD : BOXES_OF_FIRST_FLOOD)) {
+        listing->grain *= v_max(GROWTH_OF_GRAIN, listing->grain);
+        listing->unproved = listing->in_continuum = 0;
+    }
+    while (tree_take(tree, 0, is_brief ? WORK_OF_SHORT_TASK : WORK_OF_LONG_TASK)) continue;
 }
 
 static void collect(void *context, Report report, const Interval *boxes) {
@@ -152,24 +190,49 @@ static void collect(void *context, Report report, const Interval *boxes) {
     PUSH(listing->arena, listing->roots.roots,
          (Root){copy, report.boxes == 2 ? copy + size : NULL, report.kind, NULL});
     listing->progress->solutions++;
+    const double width = report.boxes == 1 ? reported_width(listing->problem, boxes) : 0;
+    const bool is_wide = width > SHARE_OF_CONTINUUM * listing->grain;
+    listing->far += is_far(listing->problem, boxes);
+    listing->unproved += is_wide && !report.kind;
+    listing->in_continuum += is_wide && report.kind;
 }
 
 static void finish(void *context, Tree *tree) {
     Listing *listing = context;
     OpenBoxes *open = tree_open_boxes(tree);
-    listing->roots.complete = !open->count;
+    listing->roots.complete = !open->count && listing->grain == listing->precision;
     while (open->count) collect(listing, (Report){.kind = false, .boxes = 1}, open_pop(open, 0));
-    merge_roots(&listing->roots, listing->problem, listing->precision);
+    merge_crowds(&listing->roots, listing->problem, listing->precision);
 }
 
 static void given(void *context, Parcel *parcel) {
-    CARRY(parcel, ((Listing *)context)->precision);
+    CARRY(parcel, ((Listing *)context)->grain);
+}
+
+/* Before the crowds have their proofs. One that has a proof by then was not held up by rounding
+ * errors. */
+static bool is_continuum(const Listing *listing, const Root *root) {
+    const Problem *problem = listing->problem;
+    for (uint32_t j = 0; j < problem->unknowns && !root->region; j++) {
+        const Interval x = root->box[j];
+        const double allowed =
+            root->proved ? 2 * listing->precision + ROUNDING * magnitude_of(x)
+                         : v_max(WIDEST_ROOT * (1 + magnitude_of(x)), 2 * listing->precision);
+        if (problem->reported[j] && (width_of(x) > allowed || (!is_bounded(x) && root->proved)))
+            return true;
+    }
+    return false;
 }
 
 Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision) {
     static const Goal goal = {DEPTH_FIRST, NULL, plan, examine, collect, finish, given};
-    Listing listing = {&loaded->problem, precision, &dispatcher->progress, .arena = arena};
+    Listing listing = {&loaded->problem, precision, precision, &dispatcher->progress,
+                       .arena = arena};
     branch(&goal, &listing, (Means){dispatcher, loaded, UINT64_MAX, .failure = arena->failure},
            (Start){whole_box(dispatcher, loaded, arena), 1, 0}, 1);
+    for (size_t i = 0; i < listing.roots.roots.count; i++)
+        listing.roots.complete &= !is_continuum(&listing, &listing.roots.roots.items[i]);
+    merge_roots(&listing.roots, &loaded->problem, precision);
+    prove_crowds(dispatcher, loaded, arena, &listing.roots, precision);
     return listing.roots;
 }

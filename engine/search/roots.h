@@ -21,3 +21,17 @@ Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, do
 
 /* Sorts the roots, and leaves one of those that are the same. */
 void merge_roots(Roots *roots, const Problem *problem, double precision);
+void sort_roots(Root *roots, size_t count, const Problem *problem, uint32_t first_unknown);
+/* The unknown along which the fewest boxes overlap, so that a sweep along it compares few. */
+uint32_t most_spread(const Root *roots, size_t count, const Problem *problem);
+
+/* ---- crowds.c */
+/* The greatest of its reported reals. */
+double reported_width(const Problem *problem, const Interval *box);
+/* Whether it proves a solution in the box, which may grow by rounding errors. */
+bool finds_solution(Workspace *workspace, Interval *box);
+/* Joins the boxes that touch and are not isolated; and if the roots are not complete, further ones
+ * until they are few. */
+void merge_crowds(Roots *roots, const Problem *problem, double precision);
+void prove_crowds(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, Roots *roots,
+                  double precision);

@@ -17,8 +17,7 @@ bool holds_solution(Workspace *workspace, const Interval *box, const bool *grant
            rounds_hold(workspace);
 }
 
-/* The member that is a multiple of the largest power of two. */
-static double simplest_member(Interval x) {
+double simplest_member(Interval x) {
     if (holds_zero(x)) return 0;
     if (x.hi < 0) return -simplest_member(negated(x));
     const double lo = interval_lo(x);
@@ -177,6 +176,29 @@ static Witness examine_point(Workspace *workspace, const Interval *box, Interval
     return NEARLY_A_SOLUTION;
 }
 
+/* From a point that nearly holds; or for a linear objective, from any. Says whether it has replaced
+ * `found`. */
+static bool finish_exactly(Workspace *workspace, const Interval *box, Aim aim, Witness witness,
+                           Interval *found, Interval *around) {
+    const Problem *problem = workspace->problem;
+    const bool is_linear = workspace->relaxation.columns == problem->size;
+    if (!problem->state ||
+        (witness != NEARLY_A_SOLUTION &&
+         !(is_linear && problem->state->network->objective != NONE && aim.variable != NONE)))
+        return false;
+    for (uint32_t j = 0; j < problem->size && witness; j++)
+        workspace->point[j] = centre_of(found[j]);
+    if (!prove_exactly(workspace, box, aim, around)) return false;
+    if (witness && aim.variable != NONE &&
+        aim.sign * (around[aim.variable].hi - found[aim.variable].hi) <
+            (witness == PROVED_SOLUTION
+                 ? 0
+                 : -NEAR_FRACTION * 100 * (1 + magnitude_of(found[aim.variable]))))
+        return false;
+    copy_box(workspace, found, around);
+    return true;
+}
+
 /* `around` is working space. */
 static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interval *found,
                      Interval *around) {
@@ -216,6 +238,9 @@ static Witness climb(Workspace *workspace, const Interval *box, Aim aim, Interva
         if (witness == PROVED_SOLUTION && progress <= LEAST_PROGRESS * aim.margin) break;
         share *= progress < 0.01 * share ? SHRINK_AT_REST : SHRINK_OF_STEP;
     }
+    if ((best != PROVED_SOLUTION || furthest < aim.enough) &&
+        finish_exactly(workspace, box, aim, best, found, around))
+        return PROVED_SOLUTION;
     if (best == PROVED_SOLUTION) return best;
     copy_box(workspace, around, box);
     if (!try_simplest_point(workspace, around)) return best;

@@ -9,6 +9,8 @@ typedef enum { NO_SOLUTION = -1, NO_WITNESS, NEARLY_A_SOLUTION, PROVED_SOLUTION 
 /* Whether the box is sure to hold a solution, given that it holds a root of the `granted`
  * equations. */
 bool holds_solution(Workspace *workspace, const Interval *box, const bool *granted);
+/* The member that is a multiple of the largest power of two. */
+double simplest_member(Interval x);
 /* Tries the point of the box that has the fewest digits, and narrows the box to it if it is a
  * solution. */
 bool try_simplest_point(Workspace *workspace, Interval *box);
@@ -33,6 +35,14 @@ void evaluate_at_point(Workspace *workspace);
 /* Gives the rounds of a lifted problem their own bounds on a box. False if one cannot hold there.
  */
 bool enter_box(Workspace *workspace, const Interval *box);
+
+/* exact_point.c: proves a solution in fractions, in the box and near the workspace's point, and as
+ * far towards the aim as linear steps go. It may overwrite `found` in any case. */
+bool prove_exactly(Workspace *workspace, const Interval *box, Aim aim, Interval *found);
+
+/* minimum.c: for an objective that is the aim and has the only equation, proves a solution at a
+ * local optimum. It goes from the aim's start, anywhere in the box. */
+bool find_local_optimum(Workspace *workspace, const Interval *whole, Aim aim, Interval *found);
 
 /* descent.c: moves the workspace's point, within the box, to where the constraints come nearest to
  * holding. False if it has not come to rest. */

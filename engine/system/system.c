@@ -6,10 +6,14 @@ static uint32_t constant(System *system, const Network *owner, uint32_t index) {
     const uintptr_t key[] = {(uintptr_t)owner, index};
     Arena *arena = system->graph.arena;
     const uint32_t place = intern(arena, &system->constant_keys, key, sizeof key);
-    if (place == system->constants.count)
-        PUSH(arena, system->constants,
-             expression_number(&system->graph, owner->relation_constants.items[index]));
-    return system->constants.items[place];
+    if (place < system->constants.count) return system->constants.items[place];
+    const uint32_t node = expression_number(&system->graph, owner->relation_constants.items[index]);
+    PUSH(arena, system->constants, node);
+    if (map_has(&owner->fraction_of, index)) {
+        map_put(arena, &system->fraction_of, node, (uint32_t)system->fractions.count);
+        PUSH(arena, system->fractions, owner->fractions.items[map_get(&owner->fraction_of, index)]);
+    }
+    return node;
 }
 
 static uint32_t leaf_by_place(void *local, System *system, const Occurrence *occurrence,

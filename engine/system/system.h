@@ -53,6 +53,9 @@ typedef struct {
 
     Interner clause_keys, atom_keys, constant_keys;
     Indices constants, made;
+    IndexMap
+        fraction_of; /* a leaf that is no double, if it is known exactly: its place in the next */
+    ARRAY(Rational) fractions;
 } System;
 
 /* One round of a relation, in the network that has its constants. An instance of a module has a map

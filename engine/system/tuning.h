@@ -16,7 +16,7 @@
 #define MOST_COUNTER_CLAUSES  200000      /* for one count of bools; the network counts the rest */
 #define MOST_OPEN_BYTES       (128 << 20) /* of open boxes; an array of them may take twice that */
 #define MOST_RESULT_BYTES     (256 << 20) /* of listed solutions; more are replaced by their hull */
-#define MOST_ROOTS            200000      /* boxes that `solve` finds; a continuum has no end of them */
+#define MOST_ROOTS            200000      /* boxes that `solve` finds */
 #define MOST_PROBLEMS_KEPT    64          /* between the rows of a batch; more are built again for each */
 
 /* ---- Gains for which a step is repeated. Smaller ones narrow more and branch less. */
@@ -27,12 +27,15 @@
 #define GAIN_OF_VOTE_AT_ROOT  0.1  /* voting there, which relaxes once for each group */
 #define GAIN_IN_BRANCH        0.2  /* on the boxes of a face or a witness, and a choice of atoms */
 #define GAIN_IN_PICTURE       0.3  /* on a picture's boxes, most of which are split anyway */
-#define GAIN_OF_STEP          0.1  /* of Newton's method or one LP, while listing roots */
-#define GAIN_OF_PRUNING       0.3  /* of all the methods together, there */
+#define GAIN_OF_STEP          0.1  /* of Newton's method, while listing roots */
+#define GAIN_OF_RELAXING      0.05 /* of one LP, there */
+#define GAIN_BEFORE_RELAXING  0.4  /* of the cheaper methods together, there */
+#define GAIN_OF_PRUNING       0.5  /* of all the methods together, there */
 #define GAIN_OF_SHAVING       0.5  /* for going on to the next variables */
 #define GAIN_OF_POLISHING     0.01 /* of Newton's method on a root that is isolated */
 #define GAIN_OF_ONE_END       0.05 /* the share of a step's least gain that one LP must promise */
 #define SEARCH_THRESHOLD      0.05 /* of propagation; the relaxation does better with the time */
+#define PRUNING_THRESHOLD     0.3  /* the same while listing roots, where shaving does */
 #define MOST_REPEATS          100  /* of a sequence of steps, however much it gains */
 #define MOST_THEORY_REPEATS   30   /* of the relaxation, on one choice of atoms */
 
@@ -148,7 +151,7 @@
 /* ---- Shaving and voting */
 
 #define SLICES                8    /* of a variable; more cut finer, and fewer variables fit the lanes */
-#define CYCLES_FOR_SLICE      6    /* of propagation; later cycles seldom refute one */
+#define CYCLES_FOR_SLICE      4    /* of propagation; later cycles seldom refute one */
 #define MOST_GROUPS           65   /* that vote; more are too small to say anything */
 #define FEWEST_IN_GROUP       4    /* lifted rounds, where sifting is the alternative */
 #define IDLE_DEALS_AT_ROOT    3    /* that gain nothing, after which voting tries once more */
@@ -185,6 +188,24 @@
 #define MOST_WIDENINGS        5    /* of the region in which a solution is pushed to a face */
 #define SHARE_OF_GAP          0.9  /* that a face may stay out; the rest covers a solution's own width */
 #define SHARE_OF_FIRST_TRY    0.01 /* of the budget, for each component, before any is tried long */
+#define MOST_STEPS_DOWNHILL   200  /* towards an objective's local optimum */
+#define MOST_HALVINGS_DOWNHILL 30
+#define DEEPEST_DOWNHILL      12   /* level of the tree whose boxes are starts for that; deeper ones repeat them */
+#define MOST_EXACT_NODES      3000 /* of a system whose solutions are sought in fractions */
+#define STEPS_FOR_EXACT_POINT 300000
+#define NEAR_FRACTION         1e-7 /* of its size, by which an operand moves to a simple one */
+
+/* ---- Crowds of boxes in `solve`. Past a count of them, all boxes are left wider. */
+#define BOXES_OF_CONTINUUM    64    /* that are proved and not isolated */
+#define BOXES_OF_FIRST_FLOOD  30000 /* that are not proved; a quadruple root takes about so many */
+#define BOXES_OF_FLOOD        1000  /* the same, once that has happened */
+#define ROOTS_OF_ENDLESS      10000 /* that end the search while an integer has no end */
+#define GROWTH_OF_GRAIN       8     /* each time */
+#define SHARE_OF_CONTINUUM    0.01  /* of the precision, that the boxes of one have at least */
+#define FRINGE_OF_CROWD       0.25  /* of its width, within which a box belongs to it */
+#define WIDEST_ROOT           0.05  /* times its size; a wider crowd is taken for a continuum */
+#define MOST_CROWDS           100   /* in a result that is not complete */
+#define MOST_CROWDS_PROVED    256
 
 /* ---- Branching */
 

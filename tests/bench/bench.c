@@ -20,6 +20,7 @@ static const struct {
              {"pose", bench_pose},
              {"cameras", bench_cameras},
              {"systems", bench_systems},
+             {"optima", bench_optima},
              {"outliers", bench_outliers},
              {"networks", bench_networks},
              {"frames", bench_frames},

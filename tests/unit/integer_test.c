@@ -94,8 +94,8 @@ static void quantifiers_nest_and_stand_in_loops(void **state) {
     assert_bounds(
         "int n in [0, 9]; forall int k: exists int m: 0 <= n * 1 + k - 4 * m + 0 * n <= n;", "n", 3,
         9, 0);
-    assert_refused("int n; forall int k: n * k != 1;", 1, 8, "linear in integers");
-    assert_refused("real x; exists int k: x = k;", 1, 9, "is a real");
+    assert_refused("int n; forall int k: n * k != 1;", 1, 8, "must be linear");
+    assert_bounds("real x in [0.5, 2.5]; exists int k: x = k;", "x", 1, 2, 0);
     assert_refused("forall real x: x = x;", 1, 8, "int or bool");
 }
 

@@ -268,7 +268,7 @@ static void faults_of_meaning_are_placed(void **state) {
 
 static void what_is_not_supported_is_refused_by_name(void **state) {
     (void)state;
-    check_refused_constraint("@integer(y)", "'integer' is not supported");
+    check_refused_constraint("1 = @integer(y)", "'integer' is a constraint");
     check_refused_constraint("1 = @diff(y^2, y)", "'diff' is not supported");
 }
 

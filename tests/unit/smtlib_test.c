@@ -51,7 +51,7 @@ static void an_unsupported_feature_is_named_and_no_sat_follows_it(void **state) 
     static const char *const faults[][2] = {
         {"(declare-const a (Array Int Int))", "unsupported sort '(Array Int Int)'"},
         {"(set-logic QF_BV)", "unsupported logic 'QF_BV'"},
-        {"(get-unsat-core)", "unsupported command 'get-unsat-core'"},
+        {"(get-proof)", "unsupported command 'get-proof'"},
         {"(declare-const speed Int) (assert (> sped 0))", "did you mean 'speed'?"},
         {INTS "(assert (+ x 1))", "expected a Bool, and this is an Int"},
         {INTS "(assert (not true false))", "'not' takes 1 argument, not 2"},
@@ -207,10 +207,8 @@ static void values_agree_with_the_assertions(void **state) {
 
 static void a_quantifier_beyond_presburger_is_named(void **state) {
     (void)state;
-    assert_contains(responses(REALS "(assert (forall ((r Real)) (> (+ r x) 0))) (check-sat)"),
-                    "(error \"unsupported: a quantified variable that is a real");
     assert_contains(responses(INTS "(assert (forall ((k Int)) (> (* k x) 0))) (check-sat)"),
-                    "every term must be linear");
+                    "not linear, under a quantifier");
 }
 
 int main(void) {

@@ -79,7 +79,7 @@ static void a_continuum_is_covered(void **state) {
     supinf_set_precision(loaded.state, 0.05);
     const supinf_solutions *found = solved(loaded);
     for (int i = -64; i <= 64; i++) assert_true(is_covered(found, i / 64.0, i * i / 4096.0));
-    assert_false(is_covered(found, 0, 0.2));
+    assert_true(found->count == 1 && !found->complete && !is_covered(found, 0, 1.2));
     unload(loaded);
 }
 

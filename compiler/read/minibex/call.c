@@ -16,9 +16,19 @@ static TermId square(Reader *reader, const Syntax *name) {
     return term_power(reader->model, base, term_number(reader->model, rational(2)));
 }
 
+TermId mbx_power(Reader *reader, const Syntax *base) {
+    Model *model = reader->model;
+    const TermId a = mbx_read_scalar(reader, base), b = mbx_read_scalar(reader, base->next);
+    if (!term_is_fixed(model, b)) PUSH(&model->arena, reader->bases, (Suspect){a, .at = base->at});
+    return term_power(model, a, b);
+}
+
 static TermId power(Reader *reader, const Syntax *name) {
-    const TermId base = mbx_read_scalar(reader, name->next);
-    return term_power(reader->model, base, mbx_read_scalar(reader, name->next->next));
+    return mbx_power(reader, name->next);
+}
+
+static TermId misplaced_integer(Reader *reader, const Syntax *name) {
+    model_fail(reader->model, name->at, "'integer' is a constraint, not a number");
 }
 
 static TermId read_side(Reader *reader, const Syntax *syntax, bool untaken) {
@@ -57,7 +67,7 @@ static const struct {
                  {"inf", 1, point_of_interval},
                  {"mid", 1, point_of_interval},
                  {"sup", 1, point_of_interval},
-                 {"integer", 0, NULL},
+                 {"integer", 1, misplaced_integer},
                  {"diff", 0, NULL},
                  {"cross", 0, NULL},
                  {"trace", 0, NULL},

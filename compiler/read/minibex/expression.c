@@ -143,11 +143,6 @@ static Value product(Reader *reader, const Syntax *syntax) {
     return with_factors(reader, left, &factors);
 }
 
-static TermId power(Reader *reader, const Syntax *syntax) {
-    const TermId base = mbx_read_scalar(reader, syntax->first);
-    return term_power(reader->model, base, mbx_read_scalar(reader, syntax->first->next));
-}
-
 static Value negation(Reader *reader, const Syntax *syntax) {
     return total(reader, &(Summand){mbx_read_value(reader, syntax->first), true}, 1);
 }
@@ -198,7 +193,7 @@ static Value evaluate(Reader *reader, const Syntax *syntax) {
     case SYNTAX_NEGATE: return negation(reader, syntax);
     case SYNTAX_TRANSPOSE:
         return mbx_transpose(reader, mbx_read_value(reader, syntax->first), syntax->at);
-    case SYNTAX_POWER: return mbx_scalar(reader, power(reader, syntax));
+    case SYNTAX_POWER: return mbx_scalar(reader, mbx_power(reader, syntax->first));
     case SYNTAX_PRODUCT: return product(reader, syntax);
     case SYNTAX_SUM: return sum(reader, syntax);
     case SYNTAX_SERIES: return series(reader, syntax);

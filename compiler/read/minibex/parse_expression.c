@@ -5,7 +5,8 @@ static Rule product;
 
 Syntax *mbx_node(Parser *parser, SyntaxKind kind, Syntax *first) {
     Syntax *syntax = NEW(parser->arena, Syntax, 1);
-    *syntax = (Syntax){kind, false, parser->token.text.start, parser->token.text, first, NULL};
+    *syntax =
+        (Syntax){kind, false, false, parser->token.text.start, parser->token.text, first, NULL};
     return syntax;
 }
 

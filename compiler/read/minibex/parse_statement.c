@@ -27,7 +27,8 @@ Syntax *mbx_parse_constant(Parser *parser) {
 Syntax *mbx_parse_variable(Parser *parser) {
     Syntax *whole = declaration(parser);
     if (mbx_accepts(parser, "in")) whole->first->next = mbx_parse_expression(parser);
-    if (!mbx_accepts(parser, ",")) mbx_expect(parser, ";");
+    whole->has_comma = mbx_accepts(parser, ",");
+    if (!whole->has_comma) mbx_expect(parser, ";");
     return whole;
 }
 

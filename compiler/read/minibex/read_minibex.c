@@ -28,8 +28,18 @@ static void functions(Reader *reader, Parser *parser) {
 /* variables = "variables" variable {variable} */
 static void variables(Reader *reader, Parser *parser) {
     if (!mbx_accepts(parser, "variables")) mbx_expected(parser, "'variables'");
+    size_t confirmed =
+        0; /* of the variables without a range: one with a range follows in their list */
     do {
-        mbx_read_variable(reader, mbx_parse_variable(parser));
+        const Syntax *next = mbx_parse_variable(parser);
+        const uint32_t first = (uint32_t)reader->model->limits.count;
+        mbx_read_variable(reader, next);
+        if (next->first->next)
+            confirmed = reader->unranged.count;
+        else
+            PUSH(&reader->model->arena, reader->unranged,
+                 (Suspect){term_unknown(reader->model, first), next->at, next->text});
+        if (!next->has_comma) reader->unranged.count = confirmed;
         arena_clear(&reader->model->scratch);
     } while (parser->token.kind == TOKEN_NAME);
 }
@@ -74,6 +84,8 @@ void read_minibex(Model *model, Source source, const ReadOptions *options) {
     Reader reader = {.model = model, .options = options, .encloser.model = model};
     Parser parser = mbx_parser(model, source.text);
     file(&reader, &parser);
+    mbx_warn_of_suspects(&reader);
+    mbx_make_integers(&reader);
     check_overrides(model, &options->consts, reader.constants.items, reader.constants.count,
                     "scalar constant");
     check_overrides(model, &options->tables, NULL, 0, "table");

@@ -37,6 +37,13 @@ typedef struct {
     bool used;
 } Binding;
 
+/* A variable or a base that may get a warning. */
+typedef struct {
+    TermId term;
+    const char *at;
+    Text name;
+} Suspect;
+
 typedef struct {
     Model *model;
     const ReadOptions *options;
@@ -52,6 +59,8 @@ typedef struct {
     bool warned;           /* about an unused temporary, which is done once */
 
     unsigned depth;
+    Indices integers; /* unknowns */
+    ARRAY(Suspect) unranged, bases;
     IndexMap renewals;
     unsigned untaken; /* sides of `chi` around what is being read that a constant test rules out */
 } Reader;
@@ -137,6 +146,13 @@ Rounds mbx_read_rounds(Reader *reader, const Syntax *syntax);
 /* False, and nothing is read, unless the SYNTAX_APPLY is a call. */
 bool mbx_read_call(Reader *reader, const Syntax *syntax, Value *result);
 void mbx_consider_built_ins(Nearest *nearest);
+
+/* Of a base and the exponent that follows it. */
+TermId mbx_power(Reader *reader, const Syntax *base);
+
+/* ---- afterwards.c */
+void mbx_make_integers(Reader *reader);
+void mbx_warn_of_suspects(Reader *reader);
 
 /* ---- statement.c */
 

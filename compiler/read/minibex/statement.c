@@ -118,6 +118,23 @@ static void constraint(Reader *reader, const Syntax *syntax) {
                                         right.entries[i]));
 }
 
+/* A variable becomes an integer; any other term equals a new one. */
+static void require_integer(Reader *reader, const Syntax *call) {
+    Model *model = reader->model;
+    const Value value = mbx_read_value(reader, call->first->next);
+    for (size_t i = 0; i < size_of_shape(value.shape) &&
+                       !statement_is_muted(model, reader->options, call->first->at);
+         i++) {
+        const Term *term = term_at(model, value.entries[i]);
+        if (term->kind == TERM_UNKNOWN)
+            PUSH(&model->arena, reader->integers, term->payload);
+        else
+            require(reader,
+                    formula_compare(model, value.entries[i], NOUGHT,
+                                    term_unknown(model, model_add_unknowns(model, 1, SUPINF_INT))));
+    }
+}
+
 static void loop(Reader *reader, const Syntax *syntax) {
     const Rounds rounds = mbx_read_rounds(reader, syntax);
     reader->model->at = syntax->at;
@@ -136,8 +153,12 @@ void mbx_read_statement(Reader *reader, const Syntax *syntax) {
     const Syntax *left = syntax->first;
     if (syntax->kind == SYNTAX_FOR) {
         loop(reader, syntax);
+    } else if (syntax->kind == SYNTAX_APPLY && left->kind == SYNTAX_NAME &&
+               text_is(left->text, "integer") && count_from(left) == 2 &&
+               !mbx_find(reader, left->text)) {
+        require_integer(reader, syntax);
     } else if (syntax->kind != SYNTAX_RELATION) {
-        mbx_read_value(reader, syntax); /* which may have more to say, as of integer(x) */
+        mbx_read_value(reader, syntax); /* which may have more to say */
         model_fail(reader->model, syntax->at, "a constraint needs a relation such as '='");
     } else if (text_is(syntax->text, "=") && left->kind == SYNTAX_NAME &&
                !mbx_find(reader, left->text)) {

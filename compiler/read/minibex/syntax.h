@@ -37,6 +37,7 @@ typedef struct Syntax Syntax;
 struct Syntax {
     SyntaxKind kind;
     bool inverse;
+    bool has_comma; /* after it, for a variable */
     const char *at;
     Text text;
     Syntax *first, *next; /* child and sibling */

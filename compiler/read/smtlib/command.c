@@ -28,19 +28,22 @@ static void set_logic(Script *script, const Sexp *name) {
         REFUSE(script, name, "unsupported logic '%.*s'", SHOWN(name->written));
 }
 
+static void declare(Script *script, const Sexp *name, const Sexp *sort) {
+    const Typed unknown = new_unknown(script, read_sort(script, sort));
+    const TermId range = read_range(script, sort->next, unknown);
+    add_new_symbol(script, name, (Symbol){SYMBOL_DECLARED, .value = unknown});
+    if (range != ALWAYS) PUSH(&script->model->arena, script->assertions, range);
+}
+
 static void declare_const(Script *script, const Sexp *name) {
-    add_new_symbol(
-        script, name,
-        (Symbol){SYMBOL_DECLARED, .value = new_unknown(script, read_sort(script, name->next))});
+    declare(script, name, name->next);
 }
 
 static void declare_fun(Script *script, const Sexp *name) {
     if (name->next->kind != SEXP_LIST) REFUSE(script, name->next, "expected a list of sorts");
     if (name->next->first)
         REFUSE(script, name, "unsupported: uninterpreted function '%.*s'", SHOWN(name->written));
-    add_new_symbol(script, name,
-                   (Symbol){SYMBOL_DECLARED,
-                            .value = new_unknown(script, read_sort(script, name->next->next))});
+    declare(script, name, name->next->next);
 }
 
 static void define_value(Script *script, const Sexp *name, const Sexp *sort) {
@@ -86,7 +89,34 @@ static void define_sort(Script *script, const Sexp *name) {
 
 static void assertion(Script *script, const Sexp *term) {
     const TermId formula = read_as(script, term, SORT_BOOL);
+    for (const Sexp *item = sexp_is_reserved(term->first, "!") ? term->first->next->next : NULL;
+         item; item = item->next)
+        if (sexp_is(item, ":named") && item->next) {
+            PUSH(&script->model->arena, script->labels,
+                 (Label){script->assertions.count, item->next->written});
+            break;
+        }
     PUSH(&script->model->arena, script->assertions, formula);
+}
+
+/* Attributes such as z3's :id mean nothing here. */
+static void add_objective(Script *script, const Sexp *term, bool greatest) {
+    const Typed value = read_typed(script, term);
+    if (value.sort == SORT_BOOL) REFUSE(script, term, "expected a number, and this is a Bool");
+    PUSH(&script->model->arena, script->objectives, (Objective){value, term->written, greatest});
+}
+
+static void minimize(Script *script, const Sexp *term) {
+    add_objective(script, term, false);
+}
+
+static void maximize(Script *script, const Sexp *term) {
+    add_objective(script, term, true);
+}
+
+Frame present_frame(const Script *script) {
+    return (Frame){script->symbols.count, script->assertions.count, script->unspecified.count,
+                   script->labels.count,  script->objectives.count, script->incomplete};
 }
 
 static size_t levels_of(const Script *script, const Sexp *count) {
@@ -99,8 +129,7 @@ static size_t levels_of(const Script *script, const Sexp *count) {
 }
 
 static void push(Script *script, const Sexp *count) {
-    const Frame frame = {script->symbols.count, script->assertions.count, script->unspecified.count,
-                         script->incomplete};
+    const Frame frame = present_frame(script);
     enum { MOST_LEVELS = 1 << 22 };
     if (script->frames.count + levels_of(script, count) > MOST_LEVELS)
         model_fail(script->model, script->model->at, "a script may push up to %d levels",
@@ -113,6 +142,8 @@ static void go_back(Script *script, Frame frame) {
     drop_symbols(script, frame.symbols);
     script->assertions.count = frame.assertions;
     script->unspecified.count = frame.unspecified;
+    script->labels.count = frame.labels;
+    script->objectives.count = frame.objectives;
     script->incomplete = frame.incomplete;
     for (size_t i = 0; i < script->call_results.count; i++) script->call_results.items[i] = NONE;
 }
@@ -141,11 +172,13 @@ static const struct {
     void (*run)(Script *script, const Sexp *first_argument);
     uint32_t least, most;
 } commands[] = {{"assert", assertion, 1, 1},
-                {"declare-const", declare_const, 2, 2},
-                {"declare-fun", declare_fun, 3, 3},
+                {"declare-const", declare_const, 2, NONE},
+                {"declare-fun", declare_fun, 3, NONE},
                 {"define-const", define_const, 3, 3},
                 {"define-fun", define_fun, 4, 4},
                 {"define-sort", define_sort, 3, 3},
+                {"maximize", maximize, 1, 3},
+                {"minimize", minimize, 1, 3},
                 {"pop", pop, 0, 1},
                 {"push", push, 0, 1},
                 {"reset", reset, 0, 0},
@@ -163,9 +196,9 @@ bool read_command(Script *script, const Sexp *command) {
         script->incomplete |= asserts;
         check_count(script, command, commands[i].least, commands[i].most);
         commands[i].run(script, command->first->next);
-        if (asserts) script->incomplete = incomplete;
         for (size_t k = 0; k < script->named.count; k++)
             add_new_symbol(script, script->named.items[k].parameters, script->named.items[k]);
+        if (asserts) script->incomplete = incomplete;
         return true;
     }
     return false;
@@ -179,8 +212,10 @@ void read_declaration(Script *script, const Sexp *command) {
     REFUSE(script, command->first, "unsupported command '%.*s'", SHOWN(command->first->written));
 }
 
-void recover(Script *script, size_t symbols) {
-    drop_symbols(script, symbols);
+void recover(Script *script, Frame before) {
+    before.incomplete = script->incomplete;
+    go_back(script, before);
+    map_clear(&script->linear);
     script->visible = script->first_local = script->depth = script->quantifiers = 0;
 }
 

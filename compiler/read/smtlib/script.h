@@ -24,9 +24,21 @@ typedef struct {
     TermId a, b, domain, value;
 } Unspecified;
 
+/* An assertion that has a name, by its place among them all. */
+typedef struct {
+    size_t place;
+    Text name;
+} Label;
+
+typedef struct {
+    Typed term;
+    Text written;
+    bool greatest;
+} Objective;
+
 /* What a `pop` goes back to. */
 typedef struct {
-    size_t symbols, assertions, unspecified;
+    size_t symbols, assertions, unspecified, labels, objectives;
     bool incomplete;
 } Frame;
 
@@ -37,11 +49,14 @@ typedef struct {
     IndexMap symbol_of; /* name -> its innermost symbol */
     ARRAY(Symbol) symbols;
     Indices assertions;
+    ARRAY(Label) labels;
+    ARRAY(Objective) objectives;
     ARRAY(Unspecified) unspecified;
     ARRAY(Frame) frames;
     bool incomplete; /* an assertion could not be read, so the rest having a model means nothing */
     bool only_reals; /* in the logic, so that a numeral is one */
     IndexMap bound;  /* the unknowns of quantifiers */
+    IndexMap linear; /* terms that have been found to be so */
     IndexMap copies; /* working space */
 
     /* While one command is read. */
@@ -73,10 +88,15 @@ TermId read_as(Script *script, const Sexp *sexp, Sort sort);
 Typed read_operation(Script *script, const Sexp *list);
 TermId divisible(Script *script, const Sexp *term, const Sexp *divisor);
 
+/* ---- range.c */
+/* That the unknown is in the range which starts at `first` and ends its list. That may be NULL. */
+TermId read_range(Script *script, const Sexp *first, Typed unknown);
+
 /* ---- command.c */
 /* Carries out a command that declares or asserts, and is false for any other. After a failure, call
- * `recover` with the number of symbols that there were before. */
+ * `recover` with the frame that was present before. */
 bool read_command(Script *script, const Sexp *command);
 /* The same, where questions are passed over. It fails for a command that it does not know. */
 void read_declaration(Script *script, const Sexp *command);
-void recover(Script *script, size_t symbols);
+Frame present_frame(const Script *script);
+void recover(Script *script, Frame before);

@@ -31,3 +31,8 @@ static inline bool sexp_is(const Sexp *sexp, const char *word) {
     return sexp && (sexp->kind == SEXP_SYMBOL || sexp->kind == SEXP_KEYWORD) &&
            text_is(sexp->text, word);
 }
+
+/* Between bars, a reserved word is a name. */
+static inline bool sexp_is_reserved(const Sexp *sexp, const char *word) {
+    return sexp_is(sexp, word) && *sexp->written.start != '|';
+}

@@ -20,6 +20,11 @@ static Typed read_name(Script *script, const Sexp *name) {
     if (symbol && symbol->kind == SYMBOL_FUNCTION)
         REFUSE(script, name, "'%.*s' takes arguments", SHOWN(name->text));
     if (symbol) return value_of(script, symbol->value, symbol->kind == SYMBOL_DECLARED);
+    for (size_t i = 0; i < script->named.count; i++) {
+        const Text own = script->named.items[i].parameters->text;
+        if (own.length == name->text.length && !memcmp(own.start, name->text.start, own.length))
+            return script->named.items[i].value;
+    }
     if (sexp_is(name, "true") || sexp_is(name, "false"))
         return (Typed){sexp_is(name, "true") ? ALWAYS : NEVER, SORT_BOOL};
     if (sexp_is(name, "real.pi") || sexp_is(name, "pi")) return (Typed){PI, SORT_REAL};
@@ -41,17 +46,18 @@ static Typed read_number(Script *script, const Sexp *sexp) {
     return (Typed){term_number(script->model, value), whole ? SORT_INT : SORT_REAL};
 }
 
-static const Sexp *pairs_of(const Script *script, const Sexp *binder) {
+static const Sexp *pairs_of(const Script *script, const Sexp *binder, uint32_t longest) {
     check_count(script, binder, 2, 2);
     const Sexp *list = binder->first->next;
     if (list->kind != SEXP_LIST) REFUSE(script, list, "expected a list of pairs");
-    for (const Sexp *pair = list->first; pair; pair = pair->next) check_count(script, pair, 1, 1);
+    for (const Sexp *pair = list->first; pair; pair = pair->next)
+        check_count(script, pair, 1, longest);
     return list;
 }
 
 /* All the values are read before any name is bound. Returns the body. */
 static const Sexp *bind_let(Script *script, const Sexp *let) {
-    const Sexp *list = pairs_of(script, let);
+    const Sexp *list = pairs_of(script, let, 1);
     Typed *values = NEW(&script->model->scratch, Typed, list->count), *next = values;
     for (const Sexp *pair = list->first; pair; pair = pair->next)
         *next++ = read_typed(script, pair->first->next);
@@ -60,24 +66,44 @@ static const Sexp *bind_let(Script *script, const Sexp *let) {
     return list->next;
 }
 
+static bool is_linear(const Term *term) {
+    return term->kind == TERM_APPLY
+               ? term->op == OP_FLOOR || term->op == OP_CEIL || term->op == OP_ABS ||
+                     term->op == OP_MIN || term->op == OP_MAX || term->op == OP_SIGN
+               : term->kind != TERM_PI;
+}
+
+static void require_linear(Script *script, const Sexp *quantifier, TermId body) {
+    Indices under = {0};
+    terms_under(script->model, &script->model->scratch, body, NULL, &script->linear, &under);
+    for (size_t i = 0; i < under.count; i++)
+        if (!is_linear(term_at(script->model, under.items[i])))
+            REFUSE(script, quantifier,
+                   "unsupported: a term that is not linear, under a quantifier");
+}
+
 static Typed read_quantifier(Script *script, const Sexp *sexp) {
-    const Sexp *list = pairs_of(script, sexp);
-    TermId *args = NEW(&script->model->scratch, TermId, list->count + 1), *next = args + 1;
+    Model *model = script->model;
+    const Sexp *list = pairs_of(script, sexp, NONE);
+    const bool exists = sexp_is(sexp->first, "exists");
+    TermId *args = NEW(&model->scratch, TermId, list->count + 1), *next = args + 1, ranges = ALWAYS;
     for (const Sexp *pair = list->first; pair; pair = pair->next) {
         const Typed unknown = new_unknown(script, read_sort(script, pair->first->next));
         add_symbol(script, pair->first,
                    (Symbol){SYMBOL_VALUE, .value = value_of(script, unknown, true)});
-        map_put(&script->model->arena, &script->bound, *next++ = unknown.term, true);
+        map_put(&model->arena, &script->bound, *next++ = unknown.term, true);
+        ranges = formula_and(model, ranges, read_range(script, pair->first->next->next, unknown));
     }
     script->quantifiers++;
-    args[0] = read_as(script, list->next, SORT_BOOL);
+    const TermId body = read_as(script, list->next, SORT_BOOL);
     script->quantifiers--;
-    return (Typed){
-        formula_quantify(script->model, sexp_is(sexp->first, "exists"), args, list->count + 1),
-        SORT_BOOL};
+    require_linear(script, sexp, body);
+    args[0] = exists ? formula_and(model, ranges, body)
+                     : formula_or(model, formula_not(model, ranges), body);
+    return (Typed){formula_quantify(model, exists, args, list->count + 1), SORT_BOOL};
 }
 
-/* A name takes effect when the command is done. Other attributes mean nothing here. */
+/* A name becomes a symbol when the command is done. Other attributes mean nothing here. */
 static Typed read_annotated(Script *script, const Sexp *sexp) {
     check_count(script, sexp, 1, NONE);
     const Typed value = read_typed(script, sexp->first->next);
@@ -122,8 +148,21 @@ static Typed read_call(Script *script, const Sexp *call, uint32_t function) {
 static Typed read_list(Script *script, const Sexp *list) {
     check_count(script, list, 0, NONE);
     const Sexp *head = list->first;
-    if (sexp_is(head, "forall") || sexp_is(head, "exists")) return read_quantifier(script, list);
-    if (sexp_is(head, "!")) return read_annotated(script, list);
+    if (sexp_is_reserved(head, "forall") || sexp_is_reserved(head, "exists"))
+        return read_quantifier(script, list);
+    if (sexp_is_reserved(head, "!")) return read_annotated(script, list);
+    if (sexp_is_reserved(head, "as")) {
+        check_count(script, list, 2, 2);
+        const Sort sort = read_sort(script, head->next->next);
+        return (Typed){read_as(script, head->next, sort), sort};
+    }
+    if (head->count == 3 && sexp_is_reserved(head->first, "as")) {
+        Sexp name = *head->first->next, call = *list;
+        name.next = head->next;
+        call.first = &name;
+        const Sort sort = read_sort(script, head->first->next->next);
+        return (Typed){read_as(script, &call, sort), sort};
+    }
     if (head->count == 3 && sexp_is(head->first, "_") && sexp_is(head->first->next, "divisible")) {
         check_count(script, list, 1, 1);
         return (Typed){divisible(script, head->next, head->first->next->next), SORT_BOOL};
@@ -141,7 +180,7 @@ static Typed read_expecting(Script *script, const Sexp *sexp, bool formula) {
     const size_t symbols = script->symbols.count;
     if (++script->depth > DEEPEST)
         REFUSE(script, sexp, "terms are nested more than %d deep here", DEEPEST);
-    while (sexp_is(sexp->first, "let")) sexp = bind_let(script, sexp);
+    while (sexp_is_reserved(sexp->first, "let")) sexp = bind_let(script, sexp);
     script->model->at = sexp->written.start;
     model_spend(script->model, 1);
     if (sexp->kind == SEXP_KEYWORD || sexp->kind == SEXP_STRING)

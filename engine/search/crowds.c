@@ -1,0 +1,198 @@
+/* Boxes that Newton's method has not isolated come in crowds: around a multiple root or a pole, or
+ * along a continuum. Each crowd becomes one box, in which a solution is then sought. */
+#include <string.h>
+
+#include "engine/search/roots.h"
+#include "engine/search/witness.h"
+#include "engine/system/tuning.h"
+
+typedef struct {
+    const Problem *problem;
+    double gap;     /* between boxes that still count as touching */
+    bool is_coarse; /* then that holds for integers too */
+} Nearness;
+
+static bool is_compared(const Problem *problem, uint32_t j) {
+    return problem->reported[j] && !variable_is_whole(&problem->system, j);
+}
+
+double reported_width(const Problem *problem, const Interval *box) {
+    double most = 0;
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        if (is_compared(problem, j)) most = v_max(width_of(box[j]), most);
+    return most;
+}
+
+/* A crowd's fringe has holes. */
+static double reach_of(const Nearness *nearness, const Root *root, uint32_t j) {
+    if (!is_compared(nearness->problem, j)) return nearness->is_coarse ? nearness->gap : 0;
+    return nearness->gap + (root->proved || !is_bounded(root->box[j])
+                                ? 0
+                                : FRINGE_OF_CROWD * width_of(root->box[j]));
+}
+
+static bool are_near(const Nearness *nearness, const Root *a, const Root *b) {
+    for (uint32_t j = 0; j < nearness->problem->unknowns; j++)
+        if (nearness->problem->reported[j] &&
+            -width_of(interval_meet(a->box[j], b->box[j])) >
+                v_max(reach_of(nearness, a, j), reach_of(nearness, b, j)))
+            return false;
+    return true;
+}
+
+/* One sweep. The box that has last taken another in is compared first. */
+static size_t merge_along(const Nearness *nearness, Root *all, size_t count, uint32_t axis) {
+    enum { MOST_COMPARED = 32 };
+    sort_roots(all, count, nearness->problem, axis);
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        Root next = all[i];
+        for (size_t k = kept; k && kept - k < MOST_COMPARED;) {
+            if (!are_near(nearness, &all[--k], &next)) continue;
+            for (uint32_t j = 0; j < nearness->problem->size; j++)
+                next.box[j] = interval_join(next.box[j], all[k].box[j]);
+            next.proved |= all[k].proved;
+            memmove(&all[k], &all[k + 1], (--kept - k) * sizeof *all);
+        }
+        all[kept++] = next;
+    }
+    return kept;
+}
+
+static size_t merge_near(const Nearness *nearness, Root *all, size_t count) {
+    enum { MOST_SWEEPS = 8 };
+    const Problem *problem = nearness->problem;
+    for (size_t sweep = 0, before = SIZE_MAX, axis = most_spread(all, count, problem);
+         sweep < MOST_SWEEPS && count < before && count > 1; sweep++) {
+        before = count;
+        count = merge_along(nearness, all, count, (uint32_t)axis);
+        do axis = (axis + 1) % problem->unknowns;
+        while (!problem->reported[axis]);
+    }
+    return count;
+}
+
+void merge_crowds(Roots *roots, const Problem *problem, double precision) {
+    Root *all = roots->roots.items;
+    size_t first = 0;
+    for (size_t i = 0; i < roots->roots.count; i++) {
+        const Root next = all[i];
+        if (!next.region &&
+            (!next.proved || reported_width(problem, next.box) > SHARE_OF_CONTINUUM * precision))
+            continue;
+        all[i] = all[first];
+        all[first++] = next;
+    }
+    Nearness nearness = {problem, precision, false};
+    size_t count = merge_near(&nearness, all + first, roots->roots.count - first);
+    while (!roots->complete && count > MOST_CROWDS && nearness.gap < INFINITY) {
+        nearness = (Nearness){problem, v_max(64 * nearness.gap, nearness.gap * nearness.gap), true};
+        count = merge_near(&nearness, all + first, count);
+    }
+    roots->roots.count = first + count;
+}
+
+/* ---- Proofs */
+
+/* The one equation that the box leaves open, if all else holds on it and that is continuous. */
+static const Atom *lone_equation(Workspace *workspace, const Interval *box) {
+    Evaluation *evaluation = &workspace->evaluation;
+    const System *system = evaluation->system;
+    uint32_t chosen = NONE;
+    evaluate_values(evaluation, box, NULL);
+    for (uint32_t i = 0; i < system->atoms.count; i++) {
+        const Atom *atom = &system->atoms.items[i];
+        workspace->equations[i] = chosen == NONE && is_equation(atom) &&
+                                  !flaws_of(evaluation, atom) &&
+                                  truth_on_box(evaluation, i) == IS_OPEN;
+        if (workspace->equations[i]) chosen = i;
+    }
+    return chosen != NONE && holds_solution(workspace, box, workspace->equations)
+               ? &system->atoms.items[chosen]
+               : NULL;
+}
+
+static int sign_at(Workspace *workspace, const Atom *atom, const Interval *box, uint32_t variable,
+                   double end) {
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        workspace->point[j] = j == variable ? end : centre_of(box[j]);
+    evaluate_at_point(workspace);
+    const Interval value =
+        minus(on_box(&workspace->evaluation, atom->root), allowed_by(&workspace->evaluation, atom));
+    return !is_bounded(value) ? 0 : (value.neg_lo < 0) - (value.hi < 0);
+}
+
+/* The box's own ends are within rounding errors of a root, so it is widened. */
+static bool changes_sign(Workspace *workspace, Interval *box) {
+    const Problem *problem = workspace->problem;
+    Interval *wider = borrow_box(workspace, NULL);
+    bool changes = false;
+    for (uint32_t j = 0; j < problem->size && !changes; j++) {
+        if (variable_is_whole(&problem->system, j) || !is_bounded(box[j])) continue;
+        const double margin = v_max(0.25 * width_of(box[j]), 0.25 * workspace->precision);
+        copy_box(workspace, wider, box)[j] = interval_join(
+            box[j], interval_meet(plus(box[j], (Interval){margin, margin}), problem->inner[j]));
+        const Atom *atom = is_bounded(wider[j]) ? lone_equation(workspace, wider) : NULL;
+        changes = atom && sign_at(workspace, atom, wider, j, interval_lo(wider[j])) *
+                                  sign_at(workspace, atom, wider, j, wider[j].hi) <
+                              0;
+    }
+    if (changes) copy_box(workspace, box, wider);
+    return_box(workspace, wider);
+    return changes;
+}
+
+/* The box grows by the solution's own rounding errors. */
+static bool take_in(Workspace *workspace, Interval *box, const Interval *found) {
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        if (interval_is_empty(interval_meet(box[j], found[j]))) return false;
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        box[j] = interval_join(box[j], found[j]);
+    return true;
+}
+
+bool finds_solution(Workspace *workspace, Interval *box) {
+    Interval *found = borrow_box(workspace, NULL);
+    const bool finds =
+        find_witness(workspace, box, (Aim){NONE, 0, -INFINITY, MARGIN_OF_SOLUTION, NULL}, found) ==
+            PROVED_SOLUTION &&
+        take_in(workspace, box, found);
+    return_box(workspace, found);
+    return finds;
+}
+
+static bool has_simple_solution(Workspace *workspace, Interval *box) {
+    Interval *found = borrow_box(workspace, NULL);
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        workspace->point[j] = simplest_member(box[j]);
+    const bool has = prove_exactly(workspace, box, (Aim){.variable = NONE}, found) &&
+                     take_in(workspace, box, found);
+    return_box(workspace, found);
+    return has;
+}
+
+typedef struct {
+    Root **roots;
+    double precision;
+} Unproved;
+
+static void prove_one(Workspace *workspace, void *context, size_t index) {
+    const Unproved *unproved = context;
+    Root *root = unproved->roots[index];
+    workspace->precision = unproved->precision;
+    allow_work(workspace, WORK_FOR_CELL);
+    root->proved =
+        !control_says_stop(workspace->outer) &&
+        (has_simple_solution(workspace, root->box) || finds_solution(workspace, root->box) ||
+         (!workspace->problem->lifting && changes_sign(workspace, root->box)));
+}
+
+void prove_crowds(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, Roots *roots,
+                  double precision) {
+    ARRAY(Root *) list = {0};
+    for (size_t i = 0; i < roots->roots.count && list.count < MOST_CROWDS_PROVED; i++)
+        if (!roots->roots.items[i].proved) PUSH(arena, list, &roots->roots.items[i]);
+    if (list.count)
+        dispatch(dispatcher, loaded, arena->failure,
+                 &(Tasks){list.count, &(Unproved){list.items, precision}, .run = prove_one});
+}
