@@ -72,6 +72,7 @@ static void ask(void *context) {
     supinf_state *state = doubt->state;
     Recipe recipe = state->network->recipe;
     recipe.read.doubted = doubt->claim + 1;
+    recipe.read.work_for_doubt = doubt->budget;
     recipe.read.doubt_definedness = doubt->definedness;
     if (doubt->watched) recipe.read.guards = GUARDS_SWITCHED;
     recipe.lower.propagate_only = false;

@@ -165,7 +165,8 @@ static void search_network(Query *query) {
     model_init(model, &script->failure);
     network_init(&query->network, &script->failure);
     PUSH(&model->arena, model->sources, (Source){script->name, text_of(""), .first_line = 1});
-    model->all_exact = model->is_question = true;
+    model->all_exact = true;
+    model->question_work = 1e9 * script->control.timeout;
     model->steps_left = SIZE_MAX;
     Copier copier = {model, &script->model,     copy_unknown,
                      query, .eliminates = true, .control = &script->control};

@@ -144,7 +144,7 @@ static void keep_fractions(const Writer *writer, TermId leaf, uint32_t body, uin
     Model *model = writer->values->model;
     Network *network = writer->values->network;
     const bool is_wanted =
-        term_has(model, leaf, HAS_CELL) && (model->is_question || model->objective != NONE);
+        term_has(model, leaf, HAS_CELL) && (model->question_work > 0 || model->objective != NONE);
     const Rational own = term_is_number(model, leaf) ? number_of(model, leaf) : rational(0),
                    *values = is_wanted                     ? exact_values(model, leaf, body)
                              : term_is_number(model, leaf) ? &own

@@ -83,16 +83,16 @@ static bool is_total(const Term *term) {
 }
 
 TermId definedness(Model *model, TermId root) {
-    IndexMap condition = {0};
+    IndexMap *conditions = &model->conditions;
     Indices order = {0};
-    terms_under(model, &model->scratch, root, is_total, &condition, &order);
+    terms_under(model, &model->scratch, root, is_total, conditions, &order);
     for (size_t i = 0; i < order.count; i++) {
         const Term *term = term_at(model, order.items[i]);
         TermId *defined = NEW(&model->scratch, TermId, term->count + 1);
         for (uint32_t k = 0; k < term->count; k++)
             defined[k] =
-                map_has(&condition, term->args[k]) ? map_get(&condition, term->args[k]) : ALWAYS;
-        map_put(&model->arena, &condition, order.items[i], from_arguments(model, term, defined));
+                map_has(conditions, term->args[k]) ? map_get(conditions, term->args[k]) : ALWAYS;
+        map_put(&model->arena, conditions, order.items[i], from_arguments(model, term, defined));
     }
-    return order.count ? map_get(&condition, root) : ALWAYS;
+    return map_has(conditions, root) ? map_get(conditions, root) : ALWAYS;
 }

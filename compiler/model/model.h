@@ -92,8 +92,9 @@ typedef struct {
     Interner number_keys;
     ARRAY(Rational) numbers;
     uint32_t fresh_ranges;
-    IndexMap negations; /* of formulas */
-    IndexMap working;   /* for a function that calls nothing else that uses it */
+    IndexMap negations;  /* of formulas */
+    IndexMap conditions; /* under which partial terms are defined */
+    IndexMap working;    /* for a function that calls nothing else that uses it */
 
     ARRAY(Body) bodies;
     ARRAY(Column) columns;
@@ -110,8 +111,9 @@ typedef struct {
     Indices sought;     /* see Network */
     uint32_t objective; /* the unknown that equals it, or NONE */
     bool maximize;
-    bool is_question; /* it is only asked whether there is a solution, so algebra gets more time */
-    bool all_exact;   /* the residue takes what is linear in reals alone too */
+    double question_work; /* not zero if it is only asked whether there is a solution; algebra then
+                             gets a part of this */
+    bool all_exact;       /* the residue takes what is linear in reals alone too */
     struct Translator *translator; /* kept, since its maps are as large as the model */
     bool has_unsteady_guard;
     ARRAY(const char *) closing_guards;     /* statements whose own test can turn false */

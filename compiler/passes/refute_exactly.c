@@ -1,3 +1,5 @@
+#include <math.h>
+
 #include "compiler/model/copy.h"
 #include "compiler/model/lemmas.h"
 #include "compiler/model/translate.h"
@@ -5,13 +7,18 @@
 #include "engine/integer/decider.h"
 #include "engine/integer/residue.h"
 
-/* A question is worth half a second. Any other model pays a millisecond or two at most. */
+/* A question is worth a tenth of its work, up to half a second. Any other model pays a millisecond
+ * or two at most. */
 typedef struct {
     size_t constraints, nonlinear_terms, products;
     uint64_t steps;
 } Allowance;
-static const Allowance for_question = {4000, 2000, 400, 50000000},
-                       for_other = {400, 12, 24, 200000};
+
+static Allowance allowance_for(double work) {
+    const double times = fmin(fmax(work / 2e7, 1), 250);
+    return (Allowance){(size_t)fmin(400 * times, 4000), (size_t)fmin(12 * times, 2000),
+                       (size_t)fmin(24 * times, 400), (uint64_t)(200000 * times)};
+}
 
 typedef struct {
     Model *model;
@@ -51,7 +58,7 @@ static bool has_few_nonlinear_terms(const Model *model, size_t most) {
 static bool may_gain(const Refutation *refutation) {
     const Model *model = refutation->model;
     size_t count = 0;
-    bool gains = model->is_question;
+    bool gains = model->question_work > 0;
     for (const Body *body = model->bodies.items; body < model->bodies.items + model->bodies.count;
          body++)
         for (size_t i = 0;
@@ -115,9 +122,8 @@ static void decide_model(void *context) {
 }
 
 void refute_exactly(Model *model, const Kernels *kernels) {
-    Refutation refutation = {model, kernels,
-                             .allowance = model->is_question ? for_question : for_other};
-    refutation.takes_all = (model->is_question || model->bodies.count == 1) &&
+    Refutation refutation = {model, kernels, .allowance = allowance_for(model->question_work)};
+    refutation.takes_all = (model->question_work > 0 || model->bodies.count == 1) &&
                            has_few_nonlinear_terms(model, refutation.allowance.nonlinear_terms);
     if (!may_gain(&refutation)) return;
     refutation.effort = effort_of(model->arena.failure, NULL, refutation.allowance.steps);
@@ -127,5 +133,7 @@ void refute_exactly(Model *model, const Kernels *kernels) {
     model->steps_left = steps_left;
     effort_free(&refutation.effort);
     arena_clear(&model->scratch);
+    /* A failure may have left these half written. */
+    if (status != SUPINF_OK) map_clear(&model->negations), map_clear(&model->conditions);
     if (status == SUPINF_NO_MEMORY) fail_as_recorded(model->arena.failure);
 }

@@ -57,6 +57,7 @@ typedef struct {
     /* For proving. The model's solutions become those in which this claim, from 1, is false or is
      * undefined. Zero leaves the claims out. */
     size_t doubted;
+    double work_for_doubt;
     bool doubt_definedness;
     GuardUse guards;
     uint32_t

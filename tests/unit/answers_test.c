@@ -77,6 +77,14 @@ static void algebra_refutes_what_only_touches(void **state) {
         run("bound", "model.si", "real x, y; y = 0; x > 0; x / y > 1 or x * y = 0;").code, 0);
 }
 
+static void algebra_keeps_within_the_budget(void **state) {
+    (void)state;
+    const char *model = "real p[20] in [0, 1], s; s = sum(i in 0..19: p[i] * p[i + 1]); p[0] > 0; "
+                        "p[1] > 0; claim s > 0;";
+    assert_contains(run("prove", "model.si", model).out, "valid");
+    assert_contains(run("prove --budget 0.0001", "model.si", model).out, "unknown");
+}
+
 static void a_degenerate_vertex_is_proved(void **state) {
     (void)state;
     assert_ends("real m in [0, 9], s in [0, 9], x; m * s = 0; x + s = 0.3; m + s = 0.1 * x - 0.03; "
@@ -183,6 +191,7 @@ int main(void) {
         cmocka_unit_test(a_continuum_is_a_few_boxes),
         cmocka_unit_test(endless_integers_end_soon),
         cmocka_unit_test(algebra_refutes_what_only_touches),
+        cmocka_unit_test(algebra_keeps_within_the_budget),
         cmocka_unit_test(a_degenerate_vertex_is_proved),
         cmocka_unit_test(a_long_integer_is_also_a_string),
         cmocka_unit_test(minibex_has_integers_and_warns_of_slips_that_matter),
