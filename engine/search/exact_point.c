@@ -160,7 +160,7 @@ static void pin(Proof *proof, uint32_t node) {
     Value *value = &proof->values[node];
     Arena *arena = proof->arena;
     if (!value->affine.count) return;
-    if (!isfinite(proof->near[node])) give_up(proof);
+    if (!(fabs(proof->near[node]) < 1e300)) give_up(proof);
     state_ready_atoms(proof);
     const double reach = NEAR_FRACTION * (1 + fabs(proof->near[node]));
     freeze(proof, value->affine);
