@@ -72,8 +72,10 @@ static supinf_status list_solutions(Searcher *searcher, const SearchSettings *se
                 find_roots(&searcher->dispatcher, loaded, &searcher->scratch, settings->precision);
         if (!parts[c].roots.roots.count) return SUPINF_INCONSISTENT;
     }
-    combine(searcher->state->network, parts, components->count, 2 * (size_t)MOST_ROOTS, arena,
-            solutions);
+    bool is_complete = true;
+    for (uint32_t c = 0; c < components->count; c++) is_complete &= parts[c].roots.complete;
+    combine(searcher->state->network, parts, components->count,
+            is_complete ? 2 * (size_t)MOST_ROOTS : BOXES_OF_FLOOD, arena, solutions);
     return SUPINF_OK;
 }
 

@@ -46,8 +46,8 @@ static void a_continuum_is_a_few_boxes(void **state) {
 
 static void endless_integers_end_soon(void **state) {
     (void)state;
-    static const char *const models[] = {"int a; a >= 0;", "int a; a <= 0;",
-                                         "int a, b; a + b = 3;"};
+    static const char *const models[] = {"int a; a >= 0;", "int a; a <= 0;", "int a, b; a + b = 3;",
+                                         "int a[3]; a[0] >= 0;"};
     for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
         const Outcome outcome = run("solve --format csv", "model.si", models[i]);
         assert_true(outcome.code == 0 && strstr(outcome.out, "limit") &&
