@@ -111,11 +111,11 @@ typedef struct {
     Indices sought;     /* see Network */
     uint32_t objective; /* the unknown that equals it, or NONE */
     bool maximize;
+    bool all_exact; /* the residue takes what is linear in reals alone too */
+    bool has_unsteady_guard;
     double question_work; /* not zero if it is only asked whether there is a solution; algebra then
                              gets a part of this */
-    bool all_exact;       /* the residue takes what is linear in reals alone too */
-    struct Translator *translator; /* kept, since its maps are as large as the model */
-    bool has_unsteady_guard;
+    struct Translator *translator;          /* kept, since its maps are as large as the model */
     ARRAY(const char *) closing_guards;     /* statements whose own test can turn false */
     uint32_t first_guard_flag, guard_flags; /* unknowns; see GuardUse */
     bool refuted;
