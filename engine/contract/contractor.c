@@ -7,7 +7,8 @@ static Verdict run_steps(Workspace *workspace, Interval *box, const Step *steps,
     Verdict verdict = BOX_OPEN;
     assert(count && !steps->follows_up);
     for (const Step *step = steps; step < steps + count && verdict == BOX_OPEN; step++) {
-        if (step->follows_up && !(gain_between(workspace, mark, box) > 0)) continue;
+        if (step->follows_up && !(gain_between(workspace, mark, box) > step->by_more_than))
+            continue;
         if (!step->follows_up && step + 1 < steps + count && step[1].follows_up)
             copy_box(workspace, mark, box);
         verdict = step->contractor(workspace, box, step->pace);

@@ -62,6 +62,7 @@ typedef struct {
     Contractor *contractor;
     Pace pace;
     bool follows_up; /* it runs only if the last step that is no follow-up has narrowed the box */
+    double by_more_than; /* and has gained more than this */
 } Step;
 
 /* Runs the steps once; or again and again, until that is idle. */

@@ -1,5 +1,6 @@
 /* The rows of the relaxation for one box. */
 #include "engine/contract/relaxation.h"
+#include "engine/system/tuning.h"
 
 /* The lanes of a probe. */
 enum { AT_LO, AT_MIDDLE, AT_HI, OVER_ALL, PROBE_LANES };
@@ -33,10 +34,18 @@ static void write_pair(Relaxation *relaxation, uint32_t z, Interval x, uint32_t 
 
 #define NOT_NEGATIVE ((Interval){0, INFINITY})
 
-/* z = a b. At a corner (p, q) of their bounds, (a - p)(b - q) has a known sign. Returns the slack.
- */
+/* z = a b. At a corner (p, q) of their bounds, (a - p)(b - q) has a known sign. At their centres it
+ * is small. Returns the slack. */
 static double write_product(Relaxation *relaxation, uint32_t z, uint32_t a, uint32_t b) {
     const Interval left = relaxation->node_bounds[a], right = relaxation->node_bounds[b];
+    const double area = width_of(left) * width_of(right);
+    if (relaxation->is_rough && is_bounded(left) && is_bounded(right) &&
+        area < FLAT_PRODUCT * width_of(times(left, right))) {
+        const Interval p = exactly(centre_of(left)), q = exactly(centre_of(right));
+        write_row(relaxation, z, negated(q), a, negated(p), b,
+                  minus(times(minus(left, p), minus(right, q)), times(p, q)));
+        return 0.5 * area;
+    }
     for (unsigned corner = 0; corner < 4; corner++) {
         const double p = corner & 1 ? left.hi : interval_lo(left),
                      q = corner & 2 ? right.hi : interval_lo(right);
@@ -45,7 +54,7 @@ static double write_product(Relaxation *relaxation, uint32_t z, uint32_t a, uint
         write_row(relaxation, z, exactly(-q), a, exactly(-p), b,
                   minus(sign, times(exactly(p), exactly(q))));
     }
-    return 0.5 * width_of(left) * width_of(right);
+    return 0.5 * area;
 }
 
 /* A quotient that only a constraint uses needs no column if its divisor has one sign: then its
@@ -124,7 +133,7 @@ static bool is_broken(const Evaluation *evaluation, const Instruction *copy) {
 
 /* By Taylor's theorem, f(u) - f(p) - f'(p) (u - p) is f''(v) (u - p)^2 / 2 for some v; and f(u) is
  * below its secant by f''(v) (u - lo) (hi - u) / 2. Where f'' has one sign, these are its tangents
- * and its secant. */
+ * and its secant. For a parabola the secant is parallel to the middle tangent. */
 static double write_curve(Relaxation *relaxation, const Curve *curve) {
     const Evaluation *evaluation = relaxation->evaluation;
     const Instruction *copy = &evaluation->system->graph.nodes.items[curve->value];
@@ -137,7 +146,12 @@ static double write_curve(Relaxation *relaxation, const Curve *curve) {
         is_broken(evaluation, copy))
         return INFINITY;
 
-    const bool one_sided = bend.neg_lo <= 0 || bend.hi <= 0;
+    const double width = width_of(u), curved = magnitude_of(bend) * width * width;
+    const bool rough = relaxation->is_rough && is_bounded(u);
+    const bool flat =
+        rough &&
+        (is_thin(bend) || curved < FLAT_CURVE * width_of(relaxation->node_bounds[curve->node]));
+    const bool one_sided = !flat && (bend.neg_lo <= 0 || bend.hi <= 0);
     for (unsigned lane = AT_LO; lane <= AT_HI; lane++) {
         const Interval p = value_of_node(evaluation, curve->probes[0], lane),
                        value = value_of_node(evaluation, curve->value, lane);
@@ -145,15 +159,16 @@ static double write_curve(Relaxation *relaxation, const Curve *curve) {
         if (own_flaws(evaluation, copy, lane) || !is_bounded(value) || !is_bounded(slope) ||
             !is_within(p, u))
             continue;
-        if (!one_sided && lane != AT_MIDDLE) continue;
+        if ((rough || !one_sided) && lane != AT_MIDDLE) continue;
         const double reach = magnitude_of(minus(u, p));
         const Interval error = times(bend, (Interval){0, one_sided ? INFINITY : reach * reach});
         write_pair(relaxation, curve->node, negated(slope), operand,
                    plus(minus(value, times(slope, p)), error));
     }
+    if (flat) return 0.3 * curved;
     const Interval first = value_of_node(evaluation, curve->value, AT_LO),
                    last = value_of_node(evaluation, curve->value, AT_HI);
-    const double width = width_of(u), slope = (last.hi - first.hi) / width;
+    const double slope = (last.hi - first.hi) / width;
     if (!is_bounded(u) || !is_bounded(first) || !is_bounded(last) || !(fabs(slope) < INFINITY))
         return INFINITY;
     const Interval ends =
@@ -161,7 +176,7 @@ static double write_curve(Relaxation *relaxation, const Curve *curve) {
                       minus(last, times(exactly(slope), exactly(u.hi))));
     const Interval sag = times(bend, (Interval){0, one_sided ? INFINITY : 0.25 * width * width});
     write_pair(relaxation, curve->node, exactly(-slope), operand, minus(ends, sag));
-    return 0.3 * magnitude_of(bend) * width * width;
+    return 0.3 * curved;
 }
 
 /* f(p, q) - x p - y q, at one probed point of a surface. */

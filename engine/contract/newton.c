@@ -87,7 +87,7 @@ static void invert(Newton *newton) {
         double largest = 1e-13 * sizes[i];
         uint32_t best = NONE;
         for (uint32_t j = 0; j < size; j++)
-            if (!newton->is_solved[j] && fabs(row[j]) * newton->weights[j] > largest)
+            if (fabs(row[j]) * newton->weights[j] > largest && !newton->is_solved[j])
                 largest = fabs(row[j]) * newton->weights[j], best = j;
         if (best == NONE) continue;
         *newton->evaluation->work +=
@@ -96,14 +96,23 @@ static void invert(Newton *newton) {
         PUSH(newton->arena, newton->rows, i);
         PUSH(newton->arena, newton->solved, best);
     }
-    for (size_t i = 0; i < newton->rows.count; i++)
-        for (size_t k = 0; k < stride; k++) {
-            const double entry =
-                k < newton->rows.count
-                    ? newton->matrix[newton->rows.items[k] * stride + newton->solved.items[i]]
-                    : 0;
-            newton->inverse[i * stride + k] = fabs(entry) < 1e300 ? entry : 0;
-        }
+    const size_t rows = newton->rows.count;
+    const uint32_t *solved = newton->solved.items;
+    memset(newton->inverse, 0, rows * stride * sizeof(double));
+    for (size_t k = 0; k < rows; k++) {
+        const double *row = &newton->matrix[newton->rows.items[k] * stride];
+        for (size_t i = 0; i < rows; i++)
+            if (fabs(row[solved[i]]) < 1e300) newton->inverse[i * stride + k] = row[solved[i]];
+    }
+}
+
+static SpanRow steps_of(const Newton *newton) {
+    return (SpanRow){newton->step_neg_lo, newton->step_hi};
+}
+
+static SpanRow products_of(const Newton *newton, uint32_t variable) {
+    return (SpanRow){&newton->product_neg_lo[variable * newton->stride],
+                     &newton->product_hi[variable * newton->stride]};
 }
 
 /* The inverse times the residuals at the point; false if one of those is unbounded. */
@@ -117,8 +126,8 @@ static bool multiply_residuals(Newton *newton) {
         const Interval residual =
             minus(value_of_node(evaluation, atom->root, AT_POINT), allowed_by(evaluation, atom));
         if (!is_bounded(residual)) return false;
-        evaluation->kernels->accumulate(newton->step_neg_lo, newton->step_hi,
-                                        &newton->inverse[i * newton->stride], residual, length);
+        evaluation->kernels->accumulate(steps_of(newton), &newton->inverse[i * newton->stride],
+                                        residual, length);
     }
     return true;
 }
@@ -134,32 +143,38 @@ static void multiply_slopes(Newton *newton) {
         const Gradient gradient = equation(newton, newton->rows.items[i])->gradient;
         for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
              slope++)
-            evaluation->kernels->accumulate(&newton->product_neg_lo[slope->variable * stride],
-                                            &newton->product_hi[slope->variable * stride],
+            evaluation->kernels->accumulate(products_of(newton, slope->variable),
                                             &newton->inverse[i * stride],
                                             on_box(evaluation, slope->node), length);
         *evaluation->work += gradient.count * (length / 2 + 5) + 4 * stride;
     }
 }
 
+/* Adds a variable's terms to the steps of the rows from `first` to before `end`. */
+static void add_terms(Newton *newton, const Interval *box, uint32_t variable, size_t first,
+                      size_t end) {
+    newton->evaluation->kernels->accumulate_spans(
+        steps_of(newton), products_of(newton, variable),
+        minus(box[variable], exactly(newton->point[variable])), first, end);
+}
+
 /* With M for that product and b for the first, M (x - c) = -b at every root. Gauss-Seidel solves
  * row k of this for its own variable. The new range goes to `image`, and its part within the box to
- * the box. */
+ * the box. Later rows take the variable's terms only then. */
 static NewtonResult sweep(Newton *newton, Interval *box, Interval *image) {
     const System *system = newton->evaluation->system;
+    const size_t rows = newton->rows.count;
+    for (size_t i = 0; i < system->variables.count; i++) {
+        const uint32_t j = variable_of(system, system->variables.items[i]);
+        if (!newton->is_solved[j]) add_terms(newton, box, j, 0, rows);
+    }
+    for (size_t k = 1; k < rows; k++) add_terms(newton, box, newton->solved.items[k], 0, k);
     bool inside = true;
-    for (size_t k = 0; k < newton->rows.count; k++) {
+    for (size_t k = 0; k < rows; k++) {
         const uint32_t own = newton->solved.items[k];
-        Interval rest = {newton->step_hi[k], newton->step_neg_lo[k]}, diagonal = ENTIRE;
-        for (size_t i = 0; i < system->variables.count; i++) {
-            const uint32_t j = variable_of(system, system->variables.items[i]);
-            const Interval entry = {newton->product_neg_lo[j * newton->stride + k],
-                                    newton->product_hi[j * newton->stride + k]};
-            if (j == own)
-                diagonal = entry;
-            else
-                rest = minus(rest, times(entry, minus(box[j], exactly(newton->point[j]))));
-        }
+        const SpanRow column = products_of(newton, own);
+        const Interval rest = {newton->step_hi[k], newton->step_neg_lo[k]},
+                       diagonal = {column.neg_lo[k], column.hi[k]};
         const Interval centre = exactly(newton->point[own]), old = box[own];
         if (holds_zero(diagonal)) {
             inside = false;
@@ -173,8 +188,9 @@ static NewtonResult sweep(Newton *newton, Interval *box, Interval *image) {
             if (image) image[own] = found;
         }
         if (interval_is_empty(box[own])) return NEWTON_EMPTY;
+        if (k + 1 < rows) add_terms(newton, box, own, k + 1, rows);
     }
-    *newton->evaluation->work += 5 * newton->rows.count * system->variables.count;
+    *newton->evaluation->work += (rows + 30) * system->variables.count;
     return inside ? NEWTON_UNIQUE : NEWTON_NARROWED;
 }
 

@@ -5,6 +5,21 @@
 
 enum { SHAVED_AT_ONCE = LANES / SLICES };
 
+static double relative_width(Interval x) {
+    return is_bounded(x) ? width_of(x) / (1 + magnitude_of(x)) : 1;
+}
+
+/* Variables that are far narrower than the widest go on shrinking, to no purpose. They lose their
+ * scores. Returns the relative width that a variable needs. */
+static double pass_over_narrow(Workspace *workspace, const Interval *box) {
+    double least = 0;
+    for (uint32_t j = 0; j < workspace->problem->unknowns; j++)
+        if (is_bounded(box[j])) least = v_max(NARROWEST_SHAVED * relative_width(box[j]), least);
+    for (uint32_t j = 0; j < workspace->problem->unknowns; j++)
+        if (relative_width(box[j]) < least) workspace->scores[j] = 0;
+    return least;
+}
+
 /* Takes the best-scored variables that have not had their turn, and gives each its lanes. */
 static unsigned slice_variables(Workspace *workspace, const Interval *box) {
     double *scores = workspace->scores;
@@ -31,10 +46,12 @@ static unsigned slice_variables(Workspace *workspace, const Interval *box) {
 
 Verdict by_shaving(Workspace *workspace, Interval *box, Pace pace) {
     const Problem *problem = workspace->problem;
-    if (!batch_has_lanes(&problem->network)) return BOX_OPEN;
+    if (workspace->shaving_is_idle || !batch_has_lanes(&problem->network)) return BOX_OPEN;
     if (!workspace->batch)
         workspace->batch = batch_new(&workspace->arena, &problem->network, &workspace->control);
     score_variables(workspace, box);
+    const double least_width = pass_over_narrow(workspace, box);
+    workspace->shaving_is_idle = true;
     for (double gain = 1; gain > pace.least_gain;) {
         batch_load(workspace->batch, box, problem->unknowns);
         const unsigned taken = slice_variables(workspace, box);
@@ -44,15 +61,14 @@ Verdict by_shaving(Workspace *workspace, Interval *box, Pace pace) {
         gain = 0;
         for (uint32_t j = 0; j < problem->unknowns; j++) {
             const Interval before = box[j];
-            for (unsigned k = 0; k < taken; k++) {
-                Interval hull = EMPTY;
-                FOR_EACH_LANE (lane, alive & first_lanes(SLICES) << k * SLICES)
-                    hull = interval_join(hull, batch_bounds(workspace->batch, j, lane));
-                box[j] = interval_meet(box[j], hull);
-            }
+            for (unsigned k = 0; k < taken; k++)
+                box[j] =
+                    interval_meet(box[j], batch_hull(workspace->batch, j,
+                                                     alive & first_lanes(SLICES) << k * SLICES));
             if (interval_is_empty(box[j])) return BOX_EMPTY;
-            gain = v_max(gain_of(before, box[j]), gain);
+            if (relative_width(before) >= least_width) gain = v_max(gain_of(before, box[j]), gain);
         }
+        workspace->shaving_is_idle &= gain <= pace.least_gain;
     }
     return BOX_OPEN;
 }

@@ -52,12 +52,18 @@ static Verdict without_relaxation(Workspace *workspace, Interval *box, Pace pace
     return repeat(workspace, box, pace, steps, LENGTH(steps));
 }
 
+/* The relaxation runs again only if it has gained itself. */
+static Verdict with_relaxation(Workspace *workspace, Interval *box, Pace pace) {
+    const Step steps[] = {{by_relaxation, .pace = {GAIN_OF_RELAXING, 0}},
+                          {without_relaxation, {GAIN_BEFORE_RELAXING, 0}, true, pace.least_gain}};
+    return repeat(workspace, box, pace, steps, LENGTH(steps));
+}
+
 Verdict prune(Workspace *workspace, Interval *box, Pace pace) {
     const Step steps[] = {{without_relaxation, .pace = {GAIN_BEFORE_RELAXING, 0}},
-                          {by_relaxation, .pace = {GAIN_OF_RELAXING, 0}}};
-    const double threshold = workspace->control.threshold;
-    workspace->control.threshold = PRUNING_THRESHOLD;
-    const Verdict verdict = repeat(workspace, box, pace, steps, LENGTH(steps));
-    workspace->control.threshold = threshold;
+                          {with_relaxation, .pace = pace}};
+    set_pruning(workspace, true);
+    const Verdict verdict = in_turn(workspace, box, steps, LENGTH(steps));
+    set_pruning(workspace, false);
     return verdict == BOX_OPEN ? by_voting(workspace, box, pace) : verdict;
 }

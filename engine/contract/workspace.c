@@ -56,6 +56,7 @@ void workspace_refresh(Workspace *workspace) {
 void workspace_begin_task(Workspace *workspace) {
     workspace->work = workspace->borrowed = 0;
     workspace->precision = 0;
+    set_pruning(workspace, false);
     workspace->focus = (Focus){0};
     runner_forget(&workspace->runner);
     workspace->sifted = (Sifted){0};

@@ -27,11 +27,12 @@ typedef struct Workspace {
     Evaluation evaluation;
     Relaxation relaxation;
     Newton newton;
-    Logic logic;    /* zero for a problem without bools or choices */
-    Runner runner;  /* zero for a problem that is not lifted */
-    Sifter *sifter; /* made when first needed */
-    Focus focus;    /* of sifting, if its share is not zero */
-    Sifted sifted;  /* on the last box of this task */
+    Logic logic;          /* zero for a problem without bools or choices */
+    Runner runner;        /* zero for a problem that is not lifted */
+    Sifter *sifter;       /* made when first needed */
+    Focus focus;          /* of sifting, if its share is not zero */
+    Sifted sifted;        /* on the last box of this task */
+    bool shaving_is_idle; /* on the present box, where it is not tried again */
 
     /* For finding solutions. */
     Lp local;
@@ -59,6 +60,13 @@ void workspace_free(Workspace *workspace);
 void workspace_refresh(Workspace *workspace);
 /* Forgets the task before, which may have been cut short. */
 void workspace_begin_task(Workspace *workspace);
+
+/* Around isolated roots, splitting and Newton's method soon make up for what rough steps leave. */
+static inline void set_pruning(Workspace *workspace, bool pruning) {
+    workspace->control.threshold = pruning ? PRUNING_THRESHOLD : SEARCH_THRESHOLD;
+    workspace->relaxation.is_rough = pruning;
+    workspace->shaving_is_idle = false;
+}
 
 /* The box that holds all the solutions. */
 void initial_box(const Workspace *workspace, Interval *box);

@@ -93,7 +93,13 @@ OUTLINE Span meet_periodic(Span x, Span early, Span late, Span period) {
 
 #define SPAN_TWO_PI span_of(2 * PI_BELOW, 2 * PI_ABOVE)
 
+/* In every lane. The inverse could then cut nothing off. */
+INLINE bool allows_whole_wave(Span z) {
+    return !m_bits(m_not(m_and(span_holds(z, -1), span_holds(z, 1))));
+}
+
 INLINE Span span_sin_rev(Span x, Span z) {
+    if (allows_whole_wave(z)) return x;
     const Span rising = span_asin(z);
     return meet_periodic(x, rising, span_sub(SPAN_PI, rising), SPAN_TWO_PI);
 }
@@ -101,6 +107,7 @@ INLINE Span span_sin_rev(Span x, Span z) {
 DEFINE(sin, NAMED("sin"), EVERYWHERE, SMOOTH, OF(COS, A), zero_at_zero, FRACTIONAL);
 
 INLINE Span span_cos_rev(Span x, Span z) {
+    if (allows_whole_wave(z)) return x;
     const Span falling = span_acos(z);
     return meet_periodic(x, span_neg(falling), falling, SPAN_TWO_PI);
 }

@@ -2,8 +2,8 @@
  * multiply-add, so they give the same results on every instruction set. */
 #pragma once
 
+#include "engine/operation/arithmetic.h"
 #include "engine/operation/kernel.h"
-#include "engine/operation/span.h"
 
 OUTLINE size_t exchange(double *matrix, size_t rows, size_t stride, size_t row, size_t column,
                         double negligible) {
@@ -48,13 +48,25 @@ OUTLINE size_t exchange(double *matrix, size_t rows, size_t stride, size_t row, 
     return rows + (size_t)(changed + 1) * (count + 2);
 }
 
-OUTLINE void accumulate(double *neg_lo, double *hi, const double *x, Interval factor,
-                        size_t length) {
+OUTLINE void accumulate(SpanRow sum, const double *x, Interval factor, size_t length) {
+    double *neg_lo = sum.neg_lo, *hi = sum.hi;
     const Span ends = {v_all(factor.neg_lo), v_all(factor.hi)};
     for (size_t j = 0; j < length; j += WIDTH) {
         const Vector plain = v_load(&x[j]), opposite = -plain;
         v_store(&hi[j], v_load(&hi[j]) + v_max(plain * ends.hi, opposite * ends.neg_lo));
         v_store(&neg_lo[j], v_load(&neg_lo[j]) + v_max(plain * ends.neg_lo, opposite * ends.hi));
+    }
+}
+
+OUTLINE void accumulate_spans(SpanRow sum, SpanRow x, Interval factor, size_t first, size_t end) {
+    const Span ends = {v_all(factor.neg_lo), v_all(factor.hi)};
+    for (size_t j = first / WIDTH * WIDTH; j < end; j += WIDTH) {
+        const unsigned from = j < first ? (unsigned)(first - j) : 0,
+                       to = end - j < WIDTH ? (unsigned)(end - j) : WIDTH;
+        const Mask within = m_from_bits((1U << to) - (1U << from));
+        const Span product = span_mul((Span){v_load(&x.neg_lo[j]), v_load(&x.hi[j])}, ends);
+        v_store(&sum.neg_lo[j], v_load(&sum.neg_lo[j]) + v_or_zero(within, product.neg_lo));
+        v_store(&sum.hi[j], v_load(&sum.hi[j]) + v_or_zero(within, product.hi));
     }
 }
 

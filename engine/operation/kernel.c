@@ -116,6 +116,7 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
     return changes;
 }
 
-const Kernels KERNELS = {KERNEL_NAME,      run,        narrowed,   merge,        replace,
-                         commit,           exchange,   accumulate, add_multiple, first_obstacle,
-                         furthest_outside, lowest_row, substitute, lower_rows};
+const Kernels KERNELS = {KERNEL_NAME,      run,          narrowed,       merge,
+                         replace,          commit,       exchange,       accumulate,
+                         accumulate_spans, add_multiple, first_obstacle, furthest_outside,
+                         lowest_row,       substitute,   lower_rows};

@@ -13,6 +13,11 @@ typedef struct {
     LaneMask empty;
 } Changes;
 
+/* Intervals, with their ends in two arrays. */
+typedef struct {
+    double *neg_lo, *hi;
+} SpanRow;
+
 /* A point that moves within a box, at sign * rate. */
 typedef struct {
     const double *from, *rate;
@@ -65,7 +70,9 @@ typedef struct Kernels {
     size_t (*exchange)(double *matrix, size_t rows, size_t stride, size_t row, size_t column,
                        double negligible);
     /* Adds factor * x[i] to each interval of a row. The factor is bounded. */
-    void (*accumulate)(double *neg_lo, double *hi, const double *x, Interval factor, size_t length);
+    void (*accumulate)(SpanRow sum, const double *x, Interval factor, size_t length);
+    /* The same for intervals x[i], from `first` to before `end`, and any factor. */
+    void (*accumulate_spans)(SpanRow sum, SpanRow x, Interval factor, size_t first, size_t end);
     void (*add_multiple)(double *sum, const double *x, double factor, size_t length);
     /* The coordinate that first meets a bound within `*length`, which it shortens; or SIZE_MAX. Of
      * those that would pass theirs by no more than `play`, it is the fastest. */

@@ -33,17 +33,22 @@ INLINE Span power_at(Vector x, Vector y) {
  * which is below 2^10, so an interval Newton step follows. It starts below the root, where the
  * power cannot overflow. */
 OUTLINE Span root_at(Vector x, uint32_t n) {
+    const Mask in_range = m_and(v_positive(x), v_less(x, V_INFINITY));
+    if (!m_bits(in_range)) return span_point(x);
     const Span count = span_of(n, n), doubt = span_of(1 - 0x1p-42, 1 + 0x1p-42);
     const Span rough = span_mul_positive(power_at(x, v_all(1.0 / n)), doubt);
     const Span guess = span_point(span_lo(rough));
     const Span excess = span_sub(pown_positive(guess, n), span_point(x));
     const Span slope = span_mul_positive(count, pown_positive(rough, n - 1));
-    const Mask in_range = m_and(v_positive(x), v_less(x, V_INFINITY));
     const Span refined = span_meet(rough, span_sub(guess, span_div_positive(excess, slope)));
-    return span_select(in_range, refined, rough);
+    return span_select(in_range, refined, span_point(x));
 }
 
+/* An end of z that cuts nothing off the power is dropped, which spares its root. */
 OUTLINE Span root_rev(Span x, Span z, uint32_t n) {
+    const Span power = span_pown(x, n);
+    z = (Span){v_select(v_at_most(power.neg_lo, z.neg_lo), V_INFINITY, z.neg_lo),
+               v_select(v_at_most(power.hi, z.hi), V_INFINITY, z.hi)};
     if (!(n & 1)) z = span_nonnegative(z);
     const Span root = odd_from_sizes(z, root_at(v_abs(z.neg_lo), n), root_at(v_abs(z.hi), n));
     return n & 1 ? span_meet(x, root) : span_unless(span_is_empty(z), span_abs_rev(x, root));

@@ -257,6 +257,12 @@ LaneMask batch_settle(Batch *batch, unsigned lanes, unsigned most_cycles, uint64
     return batch->busy;
 }
 
-Interval batch_bounds(const Batch *batch, uint32_t value, unsigned lane) {
-    return pack_get(&batch->now[value], lane);
+Interval batch_hull(const Batch *batch, uint32_t value, LaneMask lanes) {
+    Interval hull = EMPTY;
+    FOR_EACH_LANE (lane, lanes) {
+        const Interval x = pack_get(&batch->now[value], lane);
+        hull.neg_lo = x.neg_lo > hull.neg_lo ? x.neg_lo : hull.neg_lo;
+        hull.hi = x.hi > hull.hi ? x.hi : hull.hi;
+    }
+    return hull;
 }

@@ -43,4 +43,5 @@ void batch_load(Batch *batch, const Interval *first_values, size_t count);
 void batch_narrow(Batch *batch, uint32_t value, unsigned lane, Interval bounds);
 /* Runs the first lanes, adds to `work`, and returns those that it has not refuted. */
 LaneMask batch_settle(Batch *batch, unsigned lanes, unsigned most_cycles, uint64_t *work);
-Interval batch_bounds(const Batch *batch, uint32_t value, unsigned lane);
+/* Of an unknown's bounds in those lanes, which are not refuted. */
+Interval batch_hull(const Batch *batch, uint32_t value, LaneMask lanes);

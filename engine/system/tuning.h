@@ -30,12 +30,14 @@
 #define GAIN_OF_STEP          0.1  /* of Newton's method, while listing roots */
 #define GAIN_OF_RELAXING      0.05 /* of one LP, there */
 #define GAIN_BEFORE_RELAXING  0.4  /* of the cheaper methods together, there */
-#define GAIN_OF_PRUNING       0.5  /* of all the methods together, there */
-#define GAIN_OF_SHAVING       0.5  /* for going on to the next variables */
+#define GAIN_OF_PRUNING       0.3  /* of the whole relaxation, there */
+#define GAIN_OF_SHAVING       0.25 /* for going on to the next variables, and for shaving the same box again */
 #define GAIN_OF_POLISHING     0.01 /* of Newton's method on a root that is isolated */
 #define GAIN_OF_ONE_END       0.05 /* the share of a step's least gain that one LP must promise */
 #define SEARCH_THRESHOLD      0.05 /* of propagation; the relaxation does better with the time */
 #define PRUNING_THRESHOLD     0.3  /* the same while listing roots, where shaving does */
+#define FLAT_PRODUCT          0.06 /* its factors' widths multiplied, over its own, below which it has one row there */
+#define FLAT_CURVE            0.3  /* the same for half the second derivative times the operand's width squared */
 #define MOST_REPEATS          100  /* of a sequence of steps, however much it gains */
 #define MOST_THEORY_REPEATS   30   /* of the relaxation, on one choice of atoms */
 
@@ -152,6 +154,7 @@
 
 #define SLICES                8    /* of a variable; more cut finer, and fewer variables fit the lanes */
 #define CYCLES_FOR_SLICE      4    /* of propagation; later cycles seldom refute one */
+#define NARROWEST_SHAVED      0.02 /* times the widest variable, each relative to its size */
 #define MOST_GROUPS           65   /* that vote; more are too small to say anything */
 #define FEWEST_IN_GROUP       4    /* lifted rounds, where sifting is the alternative */
 #define IDLE_DEALS_AT_ROOT    3    /* that gain nothing, after which voting tries once more */

@@ -4,6 +4,11 @@
 #include "tests/support/test.h"
 #include "tests/support/workbench.h"
 
+static Verdict roughly(Workspace *workspace, Interval *box, Pace pace) {
+    set_pruning(workspace, true);
+    return by_relaxation(workspace, box, pace);
+}
+
 /* Each has the solution (3, 4), and suits the contractor beside it. */
 static const struct {
     Contractor *contractor;
@@ -20,6 +25,7 @@ static const struct {
     {by_residue, "int x in [-900, 900], y in [-900, 900]; (101 * x + 37 * y) mod 1009 = 451;"},
     {tighten, "real x in [-9, 9], y in [-9, 9]; x / y = 0.75; sqrt(x^2 + y^2) <= 5;"},
     {prune, "real x in [-9, 9], y in [-9, 9]; x^3 - y^2 = 11; sin(x - 3) + y = 4;"},
+    {roughly, "real x in [-9, 9], y in [-9, 9]; x * y + x / y = 12.75; exp(x - 3) + y^3 = 65;"},
 };
 
 static void every_contractor_refutes_some_boxes_and_never_loses_a_solution(void **state) {
@@ -32,12 +38,13 @@ static void every_contractor_refutes_some_boxes_and_never_loses_a_solution(void 
         unsigned refuted = 0, kept = 0;
         for (unsigned round = 0; round < 300; round++) {
             copy_box(workspace, box, bench->box);
-            const double size = ldexp(16, -(int)random_below(&random, 6));
+            const double size = ldexp(16, -(int)random_below(&random, 9));
             for (int j = 0; j < 2; j++) {
                 const double lo = 3 + j + size * random_between(&random, -1.2, 0.4);
                 box[j] = interval(lo, lo + size);
             }
             copy_box(workspace, before, box);
+            set_pruning(workspace, false);
             const bool empty = suited[i].contractor(workspace, box, (Pace){0.1, 0}) == BOX_EMPTY;
             assert_int_equal(workspace->borrowed, 3);
             for (uint32_t j = 0; j < workspace->problem->size && !empty; j++)
