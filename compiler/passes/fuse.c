@@ -5,17 +5,26 @@
 /* In arguments of terms. A block of this size has about as many slots as L1 holds. */
 enum { MOST_FUSED = 512 };
 
-static void unite(uint32_t *leader, size_t *size, uint32_t a, uint32_t b) {
+/* With more in that size, each is in few of the constraints, and would wake all the others. */
+enum { MOST_FUSED_UNKNOWNS = 24 };
+
+typedef struct {
+    size_t arguments, unknowns;
+} Size;
+
+static void unite(uint32_t *leader, Size *size, uint32_t a, uint32_t b) {
     a = partition_find(leader, a);
     b = partition_find(leader, b);
-    if (a != b) size[a] = size[b] = size[a] + size[b];
+    if (a != b)
+        size[a] = size[b] =
+            (Size){size[a].arguments + size[b].arguments, size[a].unknowns + size[b].unknowns};
     partition_unite(leader, a, b);
 }
 
 uint32_t *fuse_constraints(Model *model, uint32_t body, IndexMap *owner) {
     const Constraints *constraints = &model->bodies.items[body].constraints;
     uint32_t *leader = partition_new(&model->arena, constraints->count);
-    size_t *size = NEW(&model->arena, size_t, constraints->count);
+    Size *size = NEW(&model->arena, Size, constraints->count);
     map_clear(owner);
     for (uint32_t i = 0; i < constraints->count; i++) {
         const TermId root = constraints->items[i].term;
@@ -25,7 +34,9 @@ uint32_t *fuse_constraints(Model *model, uint32_t body, IndexMap *owner) {
         for (size_t k = 0; k < fresh.count; k++) {
             const Term *term = term_at(model, fresh.items[k]);
             map_put(&model->arena, owner, fresh.items[k], i);
-            size[partition_find(leader, i)] += term->count;
+            Size *own = &size[partition_find(leader, i)];
+            own->arguments += term->count;
+            own->unknowns += is_unknown(term);
             for (uint32_t arg = 0; arg < term->count; arg++)
                 if (map_has(owner, term->args[arg]))
                     unite(leader, size, i, map_get(owner, term->args[arg]));
@@ -36,7 +47,10 @@ uint32_t *fuse_constraints(Model *model, uint32_t body, IndexMap *owner) {
     /* Backwards: a leader is always an earlier constraint, whose entry is still intact. */
     for (uint32_t i = (uint32_t)constraints->count; i--;) {
         const uint32_t first = partition_find(leader, i);
-        leader[i] = size[first] <= MOST_FUSED ? first : i;
+        leader[i] =
+            size[first].arguments <= MOST_FUSED && size[first].unknowns <= MOST_FUSED_UNKNOWNS
+                ? first
+                : i;
     }
     return leader;
 }

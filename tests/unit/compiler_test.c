@@ -116,6 +116,16 @@ static void connected_constraints_fuse_into_one_block(void **state) {
     assert_int_equal(size_of("real a, b, c; a * b = 2; b * c = 3; a + c <= 1;", SUPINF_BLOCKS), 1);
 }
 
+static void a_long_chain_of_constraints_does_not_fuse(void **state) {
+    (void)state;
+    const char *chain = "real x[41];";
+    for (unsigned i = 0; i < 40; i++) {
+        chain = formatted("%s x[%u] = sin(x[%u]);", chain, i + 1, i);
+        if (i == 9) assert_int_equal(size_of(chain, SUPINF_BLOCKS), 1);
+    }
+    assert_int_equal(size_of(chain, SUPINF_BLOCKS), 40);
+}
+
 static void a_denominator_of_known_sign_is_cleared(void **state) {
     (void)state;
     assert_bounds("real x in [0, 100]; x / (x + 1) in [0.5, 0.75];", "x", 1, 3, 1e-14);
@@ -167,6 +177,7 @@ int main(void) {
         cmocka_unit_test(a_loop_body_is_compiled_once),
         cmocka_unit_test(constraints_of_one_shape_share_a_tape_without_a_loop),
         cmocka_unit_test(connected_constraints_fuse_into_one_block),
+        cmocka_unit_test(a_long_chain_of_constraints_does_not_fuse),
         cmocka_unit_test(a_denominator_of_known_sign_is_cleared),
         cmocka_unit_test(a_denominator_of_unknown_sign_keeps_both_sides),
         cmocka_unit_test(a_pair_of_linear_constraints_is_solved_by_substitution),
