@@ -227,37 +227,28 @@ static TermId angle_between(Reader *reader, Meaning a, Meaning b, const Syntax *
                       term_call(model, OP_ATAN2, sine, term_call(model, OP_ABS, turn[0], NONE)));
 }
 
-/* atan(r) / r, for s = r^2. It is clamped to 1 - s / 3 +/- 100 s^2, which it lies within. That
- * gives it a value at zero and narrow bounds near there, and is soon too wide to be in a
- * relaxation's way. */
-static TermId shrink_of_atan(Model *model, TermId s) {
+/* acos(w) / sqrt(1 - w^2), for w from 0 to 1. It is convex, and is clamped between its tangent at 1
+ * and a line above its secant. That gives it a value at 1, and narrow bounds near there. */
+static TermId arc_over_sine(Model *model, TermId w) {
     const TermId tiny = term_number(model, rational_of_double(&model->scratch, 1e-200)),
-                 r = term_call(model, OP_SQRT, term_call(model, OP_MAX, s, tiny), NONE);
-    TermId ends[2];
-    for (int i = 0; i < 2; i++)
-        ends[i] = term_sum(model,
-                           (Addend[]){{rational(1), ONE},
-                                      {rational_fraction(-1, 3), s},
-                                      {rational(i ? 100 : -100), term_multiply(model, s, s)}},
-                           3);
-    ends[0] = term_call(model, OP_MAX, ends[0], ZERO);
-    ends[1] = term_call(model, OP_MIN, ends[1], term_number(model, rational_fraction(9, 8)));
-    return term_call(model, OP_MAX, ends[0],
-                     term_call(model, OP_MIN,
-                               term_divide(model, term_call(model, OP_ATAN, r, NONE), r), ends[1]));
+                 square = term_subtract(model, ONE, term_multiply(model, w, w)),
+                 sine = term_call(model, OP_SQRT, term_call(model, OP_MAX, square, tiny), NONE),
+                 ratio = term_divide(model, term_call(model, OP_ACOS, w, NONE), sine);
+    const TermId rest = term_subtract(model, ONE, w),
+                 below = term_add(model, ONE, term_scale(model, rational_fraction(1, 3), rest)),
+                 above = term_add(model, ONE, term_scale(model, rational_fraction(3, 5), rest));
+    return term_call(model, OP_MAX, below, term_call(model, OP_MIN, ratio, above));
 }
 
-/* The axis times the angle. With g = (qx, qy, qz) / (1 + qw), that angle is 4 atan |g|. */
+/* The axis times the angle. */
 static Meaning rodrigues(Reader *reader, const TermId *q) {
     Model *model = reader->model;
-    const TermId sign = sign_of_quaternion(reader, q[0]),
-                 below = term_add(model, ONE, term_call(model, OP_ABS, q[0], NONE));
-    TermId fields[3];
-    for (int i = 0; i < 3; i++)
-        fields[i] = term_divide(model, term_multiply(model, sign, q[i + 1]), below);
+    const TermId w = term_call(model, OP_MIN, term_call(model, OP_ABS, q[0], NONE), ONE);
     const TermId factor =
-        term_scale(model, rational(4), shrink_of_atan(model, sum_of_squares(model, fields, 3)));
-    for (int i = 0; i < 3; i++) fields[i] = term_multiply(model, factor, fields[i]);
+        term_multiply(model, term_scale(model, rational(2), sign_of_quaternion(reader, q[0])),
+                      arc_over_sine(model, w));
+    TermId fields[3];
+    for (int i = 0; i < 3; i++) fields[i] = term_multiply(model, factor, q[i + 1]);
     return means_value(reader, SUPINF_POINT, fields);
 }
 
