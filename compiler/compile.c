@@ -13,6 +13,7 @@ Census compile(Model *model, LowerOptions options, Network *network) {
     state_cones(model, encloser.kernels);
     introduce_unknowns(model);
     hoist_invariants(model);
+    take_extremes(model);
     separate_roots(model);
     refute_exactly(model, encloser.kernels);
     extract_residue(model, encloser.kernels, network);

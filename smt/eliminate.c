@@ -2,11 +2,8 @@
 #include "smt/script.h"
 
 static Text source_text(supinf_script *script, const char *name, const char *text) {
-    Source source = source_of(&script->model.arena, name, text);
     script->has_unnoted = true;
-    PUSH(&script->model.arena, script->model.sources, source);
-    model_allow(&script->model, source.text.length);
-    return source.text;
+    return keep_source(script, source_of(&script->model.arena, name, text));
 }
 
 static void send_eliminated(supinf_script *script, TermId formula) {

@@ -2,6 +2,7 @@
 
 #include "compiler/model/definedness.h"
 #include "compiler/model/polynomial.h"
+#include "engine/operation/definition.h"
 
 enum { MOST_MONOMIALS = 256, MOST_TERMS = 4000, MOST_COMPARED = 8 };
 
@@ -118,12 +119,6 @@ static void state_signs(Lemmas *lemmas, TermId subject, TermId image, TermId a, 
         }
 }
 
-static bool increases(Op op) {
-    return op == OP_SQRT || op == OP_EXP || op == OP_LOG || op == OP_ASIN || op == OP_ATAN ||
-           op == OP_SINH || op == OP_TANH || op == OP_ASINH || op == OP_ACOSH || op == OP_ATANH ||
-           op == OP_ERF;
-}
-
 /* Two values of one function. Their sum is defined where both are. */
 static void compare_values(Lemmas *lemmas, const Term *term, TermId id, TermId other,
                            const TermId *other_args) {
@@ -146,7 +141,7 @@ static void compare_values(Lemmas *lemmas, const Term *term, TermId id, TermId o
     } else if (term->op == OP_POWN) {
         state_signs(lemmas, both, rise, step,
                     term->payload % 2 ? ONE : term_add(model, term->args[0], other_args[0]));
-    } else if (increases(term->op)) {
+    } else if (definition_of(term->op)->increases) {
         state_signs(lemmas, both, rise, step, ONE);
     } else {
         state(lemmas, both, same, formula_signs(model, rise, NOUGHT));
@@ -158,7 +153,7 @@ static void describe_call(Lemmas *lemmas, size_t place) {
     const TermId id = lemmas->terms.items[place];
     const Term *term = term_at(model, id);
     const TermId anchor = term->op == OP_LOG || term->op == OP_ACOSH ? ONE : ZERO;
-    if (increases(term->op))
+    if (definition_of(term->op)->increases)
         compare_values(lemmas, term, id, term_call(model, term->op, anchor, NONE), &anchor);
     if (term->op == OP_EXP) state(lemmas, id, ALWAYS, formula_signs(model, id, POSITIVE));
     if (term->op == OP_SQRT) state_equal(lemmas, id, term->args[0], term_multiply(model, id, id));

@@ -17,6 +17,11 @@ void introduce_unknowns(Model *model);
 /* Moves an equation or inequality that is the same in every round of a loop out of the loop. */
 void hoist_invariants(Model *model);
 
+/* Restates a constraint that leaves each of its addends only its extreme value, such as
+ * sqrt(t) = 0, as equations on their operands. Newton's method can prove those. The original stays
+ * as a redundant one. */
+void take_extremes(Model *model);
+
 /* Gives an equation that is a polynomial in one term each of its roots once, so that Newton's
  * method can prove them. */
 void separate_roots(Model *model);

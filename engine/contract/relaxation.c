@@ -1,13 +1,6 @@
 /* The columns and the linear forms, which are the same for every box; and the use of the LP. */
 #include "engine/contract/relaxation.h"
 
-static bool is_linear(const Expressions *graph, const Instruction *node) {
-    const bool *varies = graph->varies.items;
-    return node->op == OP_ADD || node->op == OP_SUB || node->op == OP_NEG ||
-           (node->op == OP_MUL && !varies[node->in[0]]) ||
-           ((node->op == OP_MUL || node->op == OP_DIV) && !varies[node->in[1]]);
-}
-
 void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner) {
     const System *system = evaluation->system;
     const uint32_t nodes = system->value_nodes;
@@ -26,7 +19,8 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
     for (uint32_t i = 0; i < nodes; i++) {
         const Instruction *node = &system->graph.nodes.items[i];
         for (unsigned k = 0; k < arity_of(node); k++) relaxation->is_operand[node->in[k]] = true;
-        const bool has_column = system->graph.varies.items[i] && !is_linear(&system->graph, node);
+        const bool has_column =
+            system->graph.varies.items[i] && !is_linear_node(&system->graph, node);
         relaxation->column_of[i] = !has_column           ? NONE
                                    : node->op == OP_NONE ? node->in[1]
                                                          : relaxation->columns++;

@@ -81,5 +81,5 @@ static inline bool exact_sqrt(const ExactRequest *at, Rational *z) {
     return rational_sqrt(at->arena, at->a, z);
 }
 
-DEFINE(sqrt, NAMED("sqrt"), CLOSED(0, INFINITY), SMOOTH, OVER(NUMBER(0.5), Z), exact_sqrt,
-       FRACTIONAL);
+DEFINE(sqrt, NAMED("sqrt"), CLOSED(0, INFINITY), SMOOTH_AND_RISING, OVER(NUMBER(0.5), Z),
+       exact_sqrt, FRACTIONAL);

@@ -127,8 +127,8 @@ INLINE Span span_asin_rev(Span x, Span z) {
     return span_unless(span_is_empty(z), span_meet(x, span_sin(z)));
 }
 
-DEFINE(asin, NAMED("asin"), CLOSED(-1, 1), SMOOTH, RECIPROCAL(OF(SQRT, ONE_MINUS_SQUARE(A))),
-       zero_at_zero, FRACTIONAL);
+DEFINE(asin, NAMED("asin"), CLOSED(-1, 1), SMOOTH_AND_RISING,
+       RECIPROCAL(OF(SQRT, ONE_MINUS_SQUARE(A))), zero_at_zero, FRACTIONAL);
 
 INLINE Span span_acos_rev(Span x, Span z) {
     z = span_meet(z, span_of(0, PI_ABOVE));
@@ -142,5 +142,5 @@ INLINE Span span_atan_rev(Span x, Span z) {
     return span_meet(x, principal_tan(z));
 }
 
-DEFINE(atan, NAMED("atan"), EVERYWHERE, SMOOTH, RECIPROCAL(ONE_PLUS_SQUARE(A)), zero_at_zero,
-       FRACTIONAL);
+DEFINE(atan, NAMED("atan"), EVERYWHERE, SMOOTH_AND_RISING, RECIPROCAL(ONE_PLUS_SQUARE(A)),
+       zero_at_zero, FRACTIONAL);

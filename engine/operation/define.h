@@ -36,10 +36,11 @@
 #define WHERE(kind)    (DOMAIN_##kind, -INFINITY, INFINITY)
 
 /* ---- Smoothness */
-#define SMOOTH             (SMOOTH_INSIDE, NULL)
-#define CONVEX_WITH_KINK   (KINKED_CONVEX, NULL)
-#define CONCAVE_WITH_KINK  (KINKED_CONCAVE, NULL)
-#define JUMPS_UNLESS(test) (HAS_JUMPS, &(test))
+#define SMOOTH             (SMOOTH_INSIDE, NULL, false)
+#define SMOOTH_AND_RISING  (SMOOTH_INSIDE, NULL, true)
+#define CONVEX_WITH_KINK   (KINKED_CONVEX, NULL, false)
+#define CONCAVE_WITH_KINK  (KINKED_CONCAVE, NULL, false)
+#define JUMPS_UNLESS(test) (HAS_JUMPS, &(test), false)
 
 /* ---- Wholeness: GIVES_WHOLE, KEEPS_WHOLE, or this */
 #define FRACTIONAL 0

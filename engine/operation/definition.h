@@ -58,6 +58,7 @@ typedef struct OpDefinition {
     Domain domain;
     Smoothness smoothness;
     bool (*has_no_jump)(const NodeBounds *on); /* NULL unless it HAS_JUMPS */
+    bool increases;                            /* strictly, on all its domain */
     /* Encloses the derivative, and at a kink the slopes on all sides. NONE stands for zero. */
     uint32_t (*slope)(const SlopeRequest *at);
     /* False where the value is undefined, or not known to be rational. */

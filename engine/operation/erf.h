@@ -52,6 +52,6 @@ OUTLINE Span span_erf_rev(Span x, Span z) {
     return span_only_if(inside, span_meet(x, inverse));
 }
 
-DEFINE(erf, NAMED("erf"), EVERYWHERE, SMOOTH,
+DEFINE(erf, NAMED("erf"), EVERYWHERE, SMOOTH_AND_RISING,
        TIMES(BETWEEN(ERF_SLOPE_BELOW, ERF_SLOPE_ABOVE), OF(EXP, OF(NEG, POWER(A, 2)))),
        zero_at_zero, FRACTIONAL);

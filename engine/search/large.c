@@ -24,14 +24,10 @@ bool is_sought(const Searcher *searcher, uint32_t component) {
 /* Each curved node has a column and about three rows. */
 bool can_relax(const Problem *problem) {
     const System *system = &problem->system;
-    const bool *varies = system->graph.varies.items;
     size_t curved = 0;
     for (const Instruction *node = system->values.items;
          node && node < system->values.items + system->values.count; node++)
-        curved += node->op == OP_MUL ? varies[node->in[0]] && varies[node->in[1]]
-                  : node->op == OP_DIV
-                      ? varies[node->in[1]]
-                      : node->op != OP_ADD && node->op != OP_SUB && node->op != OP_NEG;
+        curved += !is_linear_node(&system->graph, node);
     return !problem->too_large &&
            (problem->size + curved) * (system->atoms.count + 3 * curved) <= MOST_LP_CELLS;
 }

@@ -62,3 +62,11 @@ Curve expression_curve(Expressions *graph, uint32_t index);
 static inline unsigned arity_of(const Instruction *node) {
     return node->op == OP_NONE ? 0 : operations[node->op].arity;
 }
+
+/* In those of its operands that vary. */
+static inline bool is_linear_node(const Expressions *graph, const Instruction *node) {
+    const bool *varies = graph->varies.items;
+    return node->op == OP_ADD || node->op == OP_SUB || node->op == OP_NEG ||
+           (node->op == OP_MUL && !varies[node->in[0]]) ||
+           ((node->op == OP_MUL || node->op == OP_DIV) && !varies[node->in[1]]);
+}

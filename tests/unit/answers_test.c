@@ -29,6 +29,25 @@ static void a_multiple_root_is_one_proved_box(void **state) {
                 "complete: 1 proved and 0 not");
 }
 
+static void a_root_at_the_extreme_of_a_function_is_proved(void **state) {
+    (void)state;
+    static const char *const two_roots[] = {
+        "sqrt(2 - x^2) = 0", "(x^2 - 2)^2 = 0",       "3 * (x^2 - 2)^5 = 0",
+        "abs(x^2 - 2) <= 0", "0 >= acos(x^2 - 1)",    "acosh(3 - x^2) = 0",
+        "1 + cos(x) = 0",    "2 * sin(x^2 / 4) >= 2", "(x^2 - 2)^1.5 = 0",
+        "cosh(x^2 - 3) = 1", "sqrt(1 + cos(x)) <= 0", "-(exp(x^2) - 2)^4 >= 0"};
+    for (size_t i = 0; i < sizeof two_roots / sizeof *two_roots; i++)
+        assert_ends(formatted("real x in [-4, 4]; %s;", two_roots[i]),
+                    "complete: 2 proved and 0 not");
+    assert_ends("real x, y; (x^2 - 2)^2 + 3 * abs(y - x) = 0;", "complete: 2 proved and 0 not");
+    assert_ends("real x, y; hypot(x^2 - 2, y^2 - 3) <= 0;", "complete: 4 proved and 0 not");
+    assert_ends("real x in [0, 7], y in [0, 7]; sin(x) - cos(y) = 2;",
+                "complete: 1 proved and 0 not");
+    assert_ends("real x in [-4, 4]; sqrt(2 - x^2) + 1e-40 = 0;", " 0 proved");
+    assert_ends("real x in [-4, 4]; sqrt(x^2 - 2) + sqrt(-1 - x^2) = 0;", " 0 proved");
+    assert_ends("real x in [-4, 4]; x^2 - sqrt(x) = 0;", "complete: 2 proved and 0 not");
+}
+
 static void a_near_miss_or_a_jump_is_no_root(void **state) {
     (void)state;
     assert_ends("real x in [0, 3]; cos(x - sqrt(2)) = 1 + 1e-30;", " 0 proved");
@@ -187,6 +206,7 @@ static void a_long_script_keeps_its_assertions_and_not_its_past(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_multiple_root_is_one_proved_box),
+        cmocka_unit_test(a_root_at_the_extreme_of_a_function_is_proved),
         cmocka_unit_test(a_near_miss_or_a_jump_is_no_root),
         cmocka_unit_test(a_continuum_is_a_few_boxes),
         cmocka_unit_test(endless_integers_end_soon),

@@ -39,6 +39,23 @@ static void a_box_that_is_said_to_be_in_the_domain_has_no_undefined_member(void 
     }
 }
 
+static void a_function_that_is_said_to_rise_does(void **state) {
+    (void)state;
+    Random random = {SAMPLE_SEED + 12};
+    FOR_EACH_FUNCTION(op) {
+        unsigned compared = 0;
+        for (unsigned i = 0; i < SAMPLES && definition_of(op)->increases; i++) {
+            const double a = random_between(&random, -3, 3),
+                         b = a + random_between(&random, 0.01, 1);
+            const Interval first = value_at(op, 0, a, 0), second = value_at(op, 0, b, 0);
+            if (interval_is_empty(first) || interval_is_empty(second)) continue;
+            assert_true(first.hi < interval_lo(second));
+            compared++;
+        }
+        assert_true(compared || !definition_of(op)->increases);
+    }
+}
+
 /* A function at modest operands, and its true value there. */
 typedef struct {
     Op op;
@@ -149,9 +166,9 @@ static void a_function_with_a_missing_part_fails_the_build(void **state) {
     (void)state;
     assert_true(builds_after("", "operation.c") && builds_after("", "kernel.c"));
     static const char *const edits[] = {
-        "s/DEFINE(erf.*//",     "s/NAMED(\"erf\"),//",         "s/EVERYWHERE,//",
-        "s/SMOOTH,//",          "s/TIMES(BETWEEN.*))))//",     "s/zero_at_zero,//",
-        "s/zero_at_zero/NULL/", "s/,[[:space:]]*FRACTIONAL//", "s/FRACTIONAL//"};
+        "s/DEFINE(erf.*//",       "s/NAMED(\"erf\"),//",         "s/EVERYWHERE,//",
+        "s/SMOOTH_AND_RISING,//", "s/TIMES(BETWEEN.*))))//",     "s/zero_at_zero,//",
+        "s/zero_at_zero/NULL/",   "s/,[[:space:]]*FRACTIONAL//", "s/FRACTIONAL//"};
     for (size_t i = 0; i < LENGTH(edits); i++)
         if (builds_after(edits[i], "operation.c")) fail_msg("it builds after %s", edits[i]);
     assert_false(builds_after("s/span_erf(/span_other(/g", "kernel.c"));
@@ -161,6 +178,7 @@ static void a_function_with_a_missing_part_fails_the_build(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_box_that_is_said_to_be_in_the_domain_has_no_undefined_member),
+        cmocka_unit_test(a_function_that_is_said_to_rise_does),
         cmocka_unit_test(at_a_point_the_search_and_the_compiler_find_the_true_domain),
         cmocka_unit_test(an_exact_value_is_the_true_one_and_is_found_wherever_that_is_a_double),
         cmocka_unit_test(a_value_that_is_said_to_be_whole_is_so),

@@ -185,8 +185,6 @@ static inline bool is_vector(Meaning meaning) {
     return meaning.kind == MEANS_RECORD && meaning.type != SUPINF_POSE;
 }
 
-/* Fails for anything else. */
-const TermId *as_vector(const Reader *reader, Meaning meaning, const Syntax *syntax);
 /* Where one of the two has fields. `operand` is the right one. */
 Meaning record_product(Reader *reader, Meaning left, Meaning right, const Syntax *operand);
 /* Ends with NULL. */

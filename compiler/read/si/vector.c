@@ -9,7 +9,8 @@ static bool is_pose(Meaning meaning) {
     return meaning.kind == MEANS_RECORD && meaning.type == SUPINF_POSE;
 }
 
-const TermId *as_vector(const Reader *reader, Meaning meaning, const Syntax *syntax) {
+/* Fails for anything else. */
+static const TermId *as_vector(const Reader *reader, Meaning meaning, const Syntax *syntax) {
     if (!is_vector(meaning))
         model_fail(reader->model, syntax->at, "this has to be a point or a direction%s",
                    is_pose(meaning) ? "; a pose's origin is t * point(0, 0, 0)" : "");
