@@ -1,10 +1,18 @@
 #include "compiler/passes/passes.h"
 
+static bool is_wave(const Term *term) {
+    return term_applies(term, OP_SIN) || term_applies(term, OP_COS);
+}
+
 /* The least value of a function of unknowns, or with a negative sign the least of its opposite.
  * False unless it is known, and taken where `require_least` says. */
 static bool has_least(const Model *model, const Term *call, int sign, int64_t *least) {
     if (call->kind != TERM_APPLY || is_fixed(call)) return false;
     *least = call->op == OP_SIN || call->op == OP_COS ? -1 : call->op == OP_COSH;
+    if (sign < 0 && (call->op == OP_ABS || (call->op == OP_POWN && call->payload % 2 == 0))) {
+        *least = -1;
+        return is_wave(term_at(model, call->args[0]));
+    }
     switch (call->op) {
     case OP_SIN:
     case OP_COS: return true;
@@ -23,22 +31,39 @@ static bool has_least(const Model *model, const Term *call, int sign, int64_t *l
     }
 }
 
-static void add(Model *model, Constraints *list, TermId term, TermId hi) {
-    PUSH(&model->arena, *list, (Constraint){term, ZERO, hi, 0, false});
+/* One body's constraints. */
+typedef struct {
+    Constraints *constraints;
+    IndexMap zeros; /* the terms that it has gained an equation for, which many may share */
+} List;
+
+static void require_zero(Model *model, List *list, TermId term) {
+    if (map_has(&list->zeros, term)) return;
+    map_put(&model->arena, &list->zeros, term, 0);
+    PUSH(&model->arena, *list->constraints, (Constraint){term, ZERO, ZERO, 0, false});
 }
 
-static void require_least(Model *model, Constraints *list, TermId id, int sign) {
+static void require_crest(Model *model, List *list, const Term *wave) {
+    require_zero(model, list,
+                 term_call(model, wave->op == OP_SIN ? OP_COS : OP_SIN, wave->args[0], NONE));
+}
+
+static void require_least(Model *model, List *list, TermId id, int sign) {
     const Term *call = term_at(model, id);
     const TermId operand = call->args[0];
-    if (call->op == OP_SIN || call->op == OP_COS) {
-        add(model, list, term_call(model, call->op == OP_SIN ? OP_COS : OP_SIN, operand, NONE),
-            ZERO);
-        add(model, list, term_scale(model, rational(-sign), id), ANY);
+    if (is_wave(call)) {
+        require_crest(model, list, call);
+        const TermId oriented = term_scale(model, rational(-sign), id);
+        PUSH(&model->arena, *list->constraints, (Constraint){oriented, ZERO, ANY, 0, false});
+        return;
+    }
+    if (sign < 0) {
+        require_crest(model, list, term_at(model, operand));
         return;
     }
     const bool at_one = call->op == OP_ACOS || call->op == OP_ACOSH;
-    add(model, list, at_one ? term_subtract(model, operand, ONE) : operand, ZERO);
-    if (call->op == OP_HYPOT) add(model, list, call->args[1], ZERO);
+    require_zero(model, list, at_one ? term_subtract(model, operand, ONE) : operand);
+    if (call->op == OP_HYPOT) require_zero(model, list, call->args[1]);
 }
 
 /* A term that is no sum is its own addend. */
@@ -49,7 +74,7 @@ static Addend addend_of(const Model *model, TermId id, uint32_t index) {
 }
 
 /* Given that side * the term is at most zero. Says whether that is its least value. */
-static bool take_least(Model *model, Constraints *list, TermId id, int side) {
+static bool take_least(Model *model, List *list, TermId id, int side) {
     Arena *arena = &model->scratch;
     const uint32_t count = term_at(model, id)->kind == TERM_SUM ? term_at(model, id)->count : 1;
     Rational total = rational(0);
@@ -71,13 +96,13 @@ static bool take_least(Model *model, Constraints *list, TermId id, int side) {
     return !rational_sign(total);
 }
 
-static bool take_root_of_power(Model *model, Constraints *list, TermId id) {
+static bool take_root_of_power(Model *model, List *list, TermId id) {
     const Term *term = term_at(model, id);
     const Addend first = addend_of(model, id, 0);
     const bool is_power = (term->kind != TERM_SUM || term->count == 1) &&
                           rational_sign(first.coefficient) &&
                           term_applies(term_at(model, first.term), OP_POWN);
-    if (is_power) add(model, list, term_at(model, first.term)->args[0], ZERO);
+    if (is_power) require_zero(model, list, term_at(model, first.term)->args[0]);
     return is_power;
 }
 
@@ -85,15 +110,17 @@ static bool take_root_of_power(Model *model, Constraints *list, TermId id) {
 void take_extremes(Model *model) {
     for (size_t body = 0; body < model->bodies.count; body++) {
         Constraints *list = &model->bodies.items[body].constraints;
+        List growing = {.constraints = list};
         for (size_t i = 0; i < list->count; i++) {
             const Constraint next = list->items[i];
             if (next.open || next.redundant || term_is_fixed(model, next.term) ||
                 term_has(model, next.term, HAS_RANGE) || (next.lo != ZERO && next.lo != ANY) ||
                 (next.hi != ZERO && next.hi != ANY))
                 continue;
-            if ((next.hi == ZERO && take_least(model, list, next.term, 1)) ||
-                (next.lo == ZERO && take_least(model, list, next.term, -1)) ||
-                (next.lo == ZERO && next.hi == ZERO && take_root_of_power(model, list, next.term)))
+            if ((next.hi == ZERO && take_least(model, &growing, next.term, 1)) ||
+                (next.lo == ZERO && take_least(model, &growing, next.term, -1)) ||
+                (next.lo == ZERO && next.hi == ZERO &&
+                 take_root_of_power(model, &growing, next.term)))
                 list->items[i].redundant = true;
             arena_clear(&model->scratch);
         }
