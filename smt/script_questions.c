@@ -33,8 +33,9 @@ static void check(supinf_script *script, const Sexp *assumptions) {
 
 static void require_model(supinf_script *script) {
     if (script->last.answer != SAT_SATISFIABLE)
-        model_fail(&script->model, script->model.at,
-                   "there is no model: the last check did not say sat");
+        model_fail(
+            &script->model, script->model.at,
+            "there is no model: the last check did not say sat, or the script has changed since");
     if (script->last.neighbourhood != ALWAYS)
         put(script, "; a solution is proved to lie within rounding error of these values\n");
 }
@@ -116,8 +117,9 @@ static void put_core(supinf_script *script, bool of_labels) {
     Arena *arena = &script->model.arena;
     const Script *read = &script->script;
     if (script->last.answer != SAT_UNSATISFIABLE)
-        model_fail(&script->model, script->model.at,
-                   "there is no core: the last check did not say unsat");
+        model_fail(
+            &script->model, script->model.at,
+            "there is no core: the last check did not say unsat, or the script has changed since");
     Indices fixed = {0}, candidates = {0};
     ARRAY(Text) names = {0};
     for (size_t i = 0, label = 0; i < read->assertions.count; i++)

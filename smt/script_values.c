@@ -81,6 +81,20 @@ static bool truth_of(supinf_script *script, TermId formula) {
     return truth;
 }
 
+/* The solution is only near the model's values, and a term may jump in between. */
+static void require_steady(supinf_script *script, TermId term, Interval near) {
+    Model *model = &script->model;
+    const double slack = 1e-6 * (1 + magnitude_of(near));
+    for (int upper = 0; upper < 2; upper++) {
+        const double end = upper ? near.hi + slack : interval_lo(near) - slack;
+        if (!isfinite(end) ||
+            is_possible(script, formula_compare(
+                                    model, term, upper ? POSITIVE : NEGATIVE,
+                                    term_number(model, rational_of_double(&model->scratch, end)))))
+            too_close(script);
+    }
+}
+
 /* An irrational value is given to the precision of a double. */
 void put_value(supinf_script *script, Typed term) {
     Model *model = &script->model;
@@ -103,5 +117,6 @@ void put_value(supinf_script *script, Typed term) {
             ? ENTIRE
             : enclose(&(Encloser){model, .kernels = script->control.kernels}, value);
     if (!is_bounded(near) || width_of(near) > 1e-9 * (1 + magnitude_of(near))) too_close(script);
+    if (!exact && term_at(model, term.term)->count) require_steady(script, term.term, near);
     put_roughly(script, near, term.sort);
 }
