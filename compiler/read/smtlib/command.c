@@ -87,15 +87,20 @@ static void define_sort(Script *script, const Sexp *name) {
                    (Symbol){SYMBOL_SORT, .value = {NONE, read_sort(script, name->next->next)}});
 }
 
+/* The outermost name among its annotations, or NULL. */
+static const Sexp *name_given_to(const Sexp *term) {
+    for (; sexp_is_reserved(term->first, "!"); term = term->first->next)
+        for (const Sexp *item = term->first->next->next; item; item = item->next)
+            if (sexp_is(item, ":named") && item->next) return item->next;
+    return NULL;
+}
+
 static void assertion(Script *script, const Sexp *term) {
     const TermId formula = read_as(script, term, SORT_BOOL);
-    for (const Sexp *item = sexp_is_reserved(term->first, "!") ? term->first->next->next : NULL;
-         item; item = item->next)
-        if (sexp_is(item, ":named") && item->next) {
-            PUSH(&script->model->arena, script->labels,
-                 (Label){script->assertions.count, item->next->written});
-            break;
-        }
+    const Sexp *name = name_given_to(term);
+    if (name)
+        PUSH(&script->model->arena, script->labels,
+             (Label){script->assertions.count, name->written});
     PUSH(&script->model->arena, script->assertions, formula);
 }
 
