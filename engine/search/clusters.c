@@ -38,7 +38,7 @@ static bool can_separate(const Slicing *slicing, uint32_t j) {
 /* A variable without an end gets only a few planes. */
 static void choose_planes(Slicing *slicing, Arena *arena) {
     slicing->planes.count = 0;
-    for (uint32_t j = 0; j < slicing->problem->unknowns && slicing->planes.count < MOST_TASKS;
+    for (uint32_t j = 0; j < slicing->problem->unknowns && slicing->planes.count < PLANES_AT_ONCE;
          j++) {
         const Marks *marks = &slicing->marks[j];
         if (!marks->count) continue;
@@ -86,7 +86,7 @@ static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, con
     const Problem *problem = &loaded->problem;
     Slicing slicing = {
         problem, hull, NEW(arena, Marks, problem->unknowns),
-        .found = NEW(arena, Interval, min_size(problem->unknowns, MOST_TASKS) * problem->size)};
+        .found = NEW(arena, Interval, min_size(problem->unknowns, PLANES_AT_ONCE) * problem->size)};
     for (uint32_t j = 0; j < problem->unknowns; j++) {
         if (!can_separate(&slicing, j)) continue;
         PUSH(arena, slicing.marks[j], interval_lo(hull[j]));

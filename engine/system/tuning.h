@@ -107,6 +107,7 @@
 /* ---- Clusters, and objectives that are tried in steps */
 
 #define FINEST_SEPARATION     0.03  /* of a cluster's width; a narrower space between solutions may be missed */
+#define PLANES_AT_ONCE        16    /* between two looks at the budget */
 #define MOST_CLUSTERS         1000
 #define WORK_FOR_SLICE        200000000 /* to show that a plane has no solution */
 #define FIRST_PROBE           0.016 /* of an objective's range, the first stretch that is tried */
@@ -209,6 +210,10 @@
 #define WIDEST_ROOT           0.05  /* times its size; a wider crowd is taken for a continuum */
 #define MOST_CROWDS           100   /* in a result that is not complete */
 #define MOST_CROWDS_PROVED    256
+#define WORK_FOR_FIRST_LIST   300000000  /* of solutions that may fill a region, before that is looked into */
+#define SHARE_FOR_REGION      0.3        /* of the budget, for their bounds; `bound` spends it all */
+#define DISTANCE_OF_PLANE     4.142e-4   /* from a solution, in widths of those; a smaller region is listed */
+#define WORK_FOR_CONTINUUM    2000000000 /* on planes across them, to find a solution in one */
 
 /* ---- Branching */
 
