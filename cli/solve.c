@@ -5,6 +5,15 @@
 #include "commands.h"
 #include "session.h"
 
+static const char *why_incomplete(const supinf_solutions *solutions) {
+    if (!solutions->has_objective)
+        return "the solutions fill a region, or are too many to list, so a box may hold many; "
+               "'bound' gives their ranges";
+    return solutions->count && solutions->objective.hi - solutions->objective.lo == INFINITY
+               ? "the objective seems unbounded; give the unknowns limits"
+               : "the optimum could not be found to that precision";
+}
+
 ExitCode run_solve(const Arguments *arguments, const supinf_network *network) {
     Session session;
     session_open(&session, arguments, network);
@@ -18,15 +27,12 @@ ExitCode run_solve(const Arguments *arguments, const supinf_network *network) {
         session.writer->solutions(&text, &session.layout, solutions);
         output_write(&session.output, &text);
         buffer_free(&text);
-        if (status == SUPINF_OK && !solutions->complete)
-            fputs(solutions->count && solutions->has_objective &&
-                          solutions->objective.hi - solutions->objective.lo == INFINITY
-                      ? "supinf: the objective seems unbounded; give the unknowns limits\n"
-                  : solutions->has_objective
-                      ? "supinf: the optimum could not be found to that precision\n"
-                      : "supinf: the solutions fill a region, or are too many to list, so a box "
-                        "may hold many; 'bound' gives their ranges\n",
-                  stderr);
+        if (supinf_was_too_large(session.state))
+            fputs(
+                "supinf: a connected part is too large for Newton's method, so it was only split\n",
+                stderr);
+        else if (status == SUPINF_OK && !solutions->complete)
+            fprintf(stderr, "supinf: %s\n", why_incomplete(solutions));
     }
     return session_close(&session, status, &error);
 }

@@ -316,7 +316,8 @@ typedef struct supinf_quality {
  * be NULL. */
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error);
 /* True if the last such call did not converge, and a part of the model was too large for one linear
- * program. Such a part is tightened in overlapping neighbourhoods, and its gap is unknown. */
+ * program. Such a part is tightened in overlapping neighbourhoods, and its gap is unknown. After
+ * `supinf_solve`, true if a part was too large for Newton's method, so that it was only split. */
 bool supinf_was_too_large(const supinf_state *state);
 
 /* Boxes that together hold every solution. For a model with an objective, instead: the range of its

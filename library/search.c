@@ -112,7 +112,7 @@ static void run_search(void *context) {
         : run->kind == PAVING
             ? search_paving(searcher, state->settings.budget, run->axes, &state->found, &run->cells)
             : search_bounds(searcher, &state->settings, &state->quality);
-    if (run->kind == BOUNDING && run->outcome == SUPINF_OK)
+    if (run->kind == SOLVING || (run->kind == BOUNDING && run->outcome == SUPINF_OK))
         state->was_too_large = searcher->was_too_large;
     if (run->separates && run->outcome != SUPINF_INCONSISTENT) {
         const supinf_status status = search_clusters(searcher, &state->settings, state->quality,

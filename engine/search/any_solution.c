@@ -31,7 +31,7 @@ static bool take_exact_solution(const Searcher *searcher, uint32_t component, In
 
 /* One part without a solution settles it, so all are tried briefly before any is tried long. */
 Witness search_witness(Searcher *searcher, double budget, supinf_interval *witness) {
-    const supinf_status status = searcher_prepare(searcher, budget);
+    const supinf_status status = searcher_prepare(searcher, budget, ALSO_TIGHTEN);
     if (status != SUPINF_OK) return status == SUPINF_INCONSISTENT ? NO_SOLUTION : NO_WITNESS;
     const Network *network = searcher->state->network;
     Arena *arena = &searcher->arena;

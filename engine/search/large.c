@@ -1,6 +1,6 @@
 /* Components with too many unknowns for one dense linear program. */
 #include "engine/network/names.h"
-#include "engine/search/search.h"
+#include "engine/search/continuum.h"
 #include "engine/sparse/existence.h"
 #include "engine/sparse/tighten.h"
 
@@ -33,9 +33,12 @@ bool can_relax(const Problem *problem) {
 }
 
 /* Many unknowns that are local to a loop do not make it so. */
-static bool is_large(Searcher *searcher, uint32_t component) {
+static bool is_large(Searcher *searcher, uint32_t component, Preparation preparation) {
     if (group_size(searcher->components.unknowns, component) < FEWEST_SPARSE) return false;
     if (reported_in(searcher, component) > MOST_SYSTEM_UNKNOWNS) return true;
+    if (preparation == FIT_REGIONS &&
+        !may_fill_region(&searcher_load(searcher, component, false)->problem))
+        return false;
     const Problem *problem = &searcher_load(searcher, component, true)->problem;
     return problem->unknowns >= FEWEST_SPARSE &&
            (!can_relax(problem) || (!problem->lifting && !problem->has_whole));
@@ -79,13 +82,13 @@ static SparseResult bound_one(Searcher *searcher, uint32_t component, uint64_t b
 }
 
 /* They share the budget by their numbers of constraints. */
-void bound_large(Searcher *searcher, double budget, bool seeks_solution) {
+void bound_large(Searcher *searcher, double budget, Preparation preparation) {
     const Components *components = &searcher->components;
     SparseResult *found = searcher->sparse;
     memset(found, 0, components->count * sizeof *found);
     size_t total = 0;
     for (uint32_t c = 0; c < components->count; c++)
-        if ((found[c].has_run = is_sought(searcher, c) && is_large(searcher, c)))
+        if ((found[c].has_run = is_sought(searcher, c) && is_large(searcher, c, preparation)))
             total += group_size(components->occurrences, c);
     if (total && !searcher->sparse_index.state)
         searcher->sparse_index = sparse_index(&searcher->arena, searcher->state, components);
@@ -97,6 +100,6 @@ void bound_large(Searcher *searcher, double budget, bool seeks_solution) {
         found[c] = bound_one(
             searcher, c,
             (uint64_t)v_min(budget * group_size(components->occurrences, c) / (double)total, 1e18),
-            seeks_solution);
+            preparation != ALSO_TIGHTEN);
     }
 }

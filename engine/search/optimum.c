@@ -188,6 +188,7 @@ supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings,
     const FaceResult result = search_either_way(searcher, settings->precision, &loaded);
     const FaceGoal goal = goal_for(&loaded->problem, 0, 0);
     if (result.empty) return SUPINF_INCONSISTENT;
+    searcher->was_too_large = loaded->problem.too_large && result.ending != SUPINF_CONVERGED;
     bool is_rough = result.ending != SUPINF_CONVERGED;
     for (uint32_t j = 0; j < loaded->problem.unknowns; j++)
         is_rough |= variable_is_whole(&loaded->problem.system, j) &&

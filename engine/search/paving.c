@@ -176,7 +176,7 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
                             Cells *cells) {
     static const Goal goal = {BREADTH_FIRST, NULL, plan, examine, collect, finish, NULL};
     assert(searcher->components.count == 1);
-    const supinf_status status = searcher_prepare(searcher, budget);
+    const supinf_status status = searcher_prepare(searcher, budget, ONLY_PROPAGATE);
     if (status == SUPINF_INCONSISTENT) return status;
     Dispatcher *dispatcher = &searcher->dispatcher;
     LoadedProblem *loaded = searcher_load(searcher, 0, true);

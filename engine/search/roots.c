@@ -12,12 +12,12 @@ typedef struct {
     const Problem *problem;
     double precision;
     double grain; /* at which boxes are left: the precision, until there is a flood of them */
+    uint64_t budget;
     Progress *progress;
     Arena *arena;
     Roots roots;
     size_t far; /* boxes in which an integer without a limit is beyond counting in doubles */
     size_t unproved, in_continuum; /* boxes at this grain */
-
 } Listing;
 
 /* A report has a root's box, and its region if it has one. Its kind says whether it is proved. */
@@ -128,7 +128,9 @@ static void settle(Visit *visit, Interval *found) {
 static void examine(const void *context, Visit *visit) {
     Workspace *workspace = visit->workspace;
     Interval *box = visit->box;
-    workspace->precision = ((const Listing *)context)->grain;
+    const Listing *listing = context;
+    workspace->precision = listing->grain;
+    allow_work(workspace, listing->budget);
     const Verdict verdict = prune(workspace, box, (Pace){GAIN_OF_PRUNING, 0});
     if (verdict == BOX_EMPTY || (verdict == BOX_ISOLATED && conclude(visit, box)) ||
         by_residue(workspace, box, (Pace){0}) == BOX_EMPTY || split_by_logic(visit))
@@ -202,7 +204,6 @@ static void finish(void *context, Tree *tree) {
     OpenBoxes *open = tree_open_boxes(tree);
     listing->roots.complete = !open->count && listing->grain == listing->precision;
     while (open->count) collect(listing, (Report){.kind = false, .boxes = 1}, open_pop(open, 0));
-    merge_crowds(&listing->roots, listing->problem, listing->precision);
 }
 
 static void given(void *context, Parcel *parcel) {
@@ -224,12 +225,17 @@ static bool is_continuum(const Listing *listing, const Root *root) {
     return false;
 }
 
-Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision) {
+Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision,
+                 uint64_t budget) {
     static const Goal goal = {DEPTH_FIRST, NULL, plan, examine, collect, finish, given};
-    Listing listing = {&loaded->problem, precision, precision, &dispatcher->progress,
-                       .arena = arena};
-    branch(&goal, &listing, (Means){dispatcher, loaded, UINT64_MAX, .failure = arena->failure},
-           (Start){whole_box(dispatcher, loaded, arena), 1, 0}, 1);
+    Listing listing = {&loaded->problem,      precision,     precision, budget,
+                       &dispatcher->progress, .arena = arena};
+    const Start start = {whole_box(dispatcher, loaded, arena), 1, 0};
+    const uint64_t before = dispatcher->work;
+    branch(&goal, &listing, (Means){dispatcher, loaded, budget, .failure = arena->failure}, start,
+           1);
+    if (dispatcher->work - before >= budget) return (Roots){.is_given_up = true};
+    merge_crowds(&listing.roots, &loaded->problem, precision);
     for (size_t i = 0; i < listing.roots.roots.count; i++)
         listing.roots.complete &= !is_continuum(&listing, &listing.roots.roots.items[i]);
     merge_roots(&listing.roots, &loaded->problem, precision);

@@ -14,10 +14,12 @@ typedef struct {
 typedef struct {
     ARRAY(Root) roots; /* they hold every solution; in order of their first unknowns */
     bool complete;     /* or else a limit was met, and some are boxes that were still open */
+    bool is_given_up;  /* when the budget was spent; then there are none */
 } Roots;
 
 /* The results are in the arena. */
-Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision);
+Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision,
+                 uint64_t budget);
 
 /* Sorts the roots, and leaves one of those that are the same. */
 void merge_roots(Roots *roots, const Problem *problem, double precision);

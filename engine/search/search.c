@@ -73,8 +73,19 @@ static supinf_status cut_angles(Searcher *searcher, supinf_status status, double
                : status;
 }
 
-supinf_status searcher_prepare(Searcher *searcher, double budget) {
-    return cut_angles(searcher, propagate_with_exact_bounds(searcher), budget);
+static double budget_of_model(const Searcher *searcher, double budget) {
+    return budget *
+           v_max((double)searcher->components.all_occurrences.count / CONSTRAINTS_OF_BUDGET, 1);
+}
+
+/* The neighbourhoods come before the angles get their last cuts, since they find them better ones.
+ */
+supinf_status searcher_prepare(Searcher *searcher, double budget, Preparation preparation) {
+    const supinf_status status = propagate_with_exact_bounds(searcher);
+    if (status == SUPINF_OK && preparation != ONLY_PROPAGATE)
+        bound_large(searcher, budget_of_model(searcher, budget), preparation);
+    return cut_angles(searcher, searcher->state->inconsistent ? SUPINF_INCONSISTENT : status,
+                      budget);
 }
 
 static void build_problem(Searcher *searcher, LoadedProblem *loaded, Contents contents) {
@@ -244,23 +255,12 @@ static FaceResult bound_component(Searcher *searcher, uint32_t component, FaceGo
     return result;
 }
 
-supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
-                            supinf_quality *quality) {
+supinf_status bound_components(Searcher *searcher, const SearchSettings *settings,
+                               supinf_quality *quality) {
     State *state = searcher->state;
     const Components *components = &searcher->components;
-    const double budget =
-        settings->budget *
-        v_max((double)components->all_occurrences.count / CONSTRAINTS_OF_BUDGET, 1);
+    const double budget = budget_of_model(searcher, settings->budget);
     *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
-    searcher->dispatcher.work = 0;
-    searcher->was_too_large = false;
-    /* This comes before the angles get their last cuts, since it finds them better ones. */
-    supinf_status status = propagate_with_exact_bounds(searcher);
-    if (status == SUPINF_OK) bound_large(searcher, budget, settings->level == SUPINF_SEARCH);
-    status =
-        cut_angles(searcher, state->inconsistent ? SUPINF_INCONSISTENT : status, settings->budget);
-    if (status != SUPINF_OK) return status;
-
     supinf_quality found = {0, SUPINF_CONVERGED, true};
     uint32_t left = 0;
     for (uint32_t c = 0; c < components->count; c++) left += !settle_trivial(searcher, c, &found);
@@ -282,4 +282,14 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
         control_says_stop(state->control))
         return SUPINF_STOPPED;
     return propagate_exactly(searcher->exact, searcher->dispatcher.threads, settings->budget);
+}
+
+supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
+                            supinf_quality *quality) {
+    *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
+    searcher->dispatcher.work = 0;
+    searcher->was_too_large = false;
+    const supinf_status status = searcher_prepare(
+        searcher, settings->budget, settings->level == SUPINF_SEARCH ? ALSO_FIT : ALSO_TIGHTEN);
+    return status == SUPINF_OK ? bound_components(searcher, settings, quality) : status;
 }

@@ -24,6 +24,14 @@ typedef struct {
     size_t inner_count;
 } Additions;
 
+/* What the large components get before a search. */
+typedef enum {
+    ONLY_PROPAGATE,
+    ALSO_TIGHTEN, /* by neighbourhoods */
+    ALSO_FIT,     /* that, and a try at proving a solution */
+    FIT_REGIONS   /* the same, unless they are square: Newton's method does better on those */
+} Preparation;
+
 /* Of a large component. */
 typedef struct {
     bool has_run, has_rested;  /* the second, if more work would gain nothing */
@@ -44,7 +52,7 @@ typedef struct {
     size_t problem_count;
     LoadedProblem part;       /* of a problem, while that is being bounded */
     SparseIndex sparse_index; /* zero until a component is large */
-    SparseResult *sparse;     /* for each component, in the last `search_bounds` */
+    SparseResult *sparse;     /* for each component, since it was last prepared */
     bool
         was_too_large; /* and whether that has left a method out of a part that has not converged */
 } Searcher;
@@ -59,7 +67,11 @@ void searcher_free(Searcher *searcher);
 supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
                             supinf_quality *quality);
 
-/* The same statuses. The solutions are in the arena, and the state is only propagated. */
+/* Its second half, once the searcher is prepared. The budget covers the work so far. */
+supinf_status bound_components(Searcher *searcher, const SearchSettings *settings,
+                               supinf_quality *quality);
+
+/* The same statuses. The solutions are in the arena, and the state may be narrowed. */
 supinf_status search_solutions(Searcher *searcher, const SearchSettings *settings, Arena *arena,
                                supinf_solutions *solutions);
 
@@ -81,7 +93,7 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
 
 /* large.c: tightens the large components, once the state is propagated, and may prove that they
  * have solutions. */
-void bound_large(Searcher *searcher, double budget, bool seeks_solution);
+void bound_large(Searcher *searcher, double budget, Preparation preparation);
 size_t reported_in(const Searcher *searcher, uint32_t component);
 /* False if the network seeks only some unknowns, and none of them is in it. */
 bool is_sought(const Searcher *searcher, uint32_t component);
@@ -97,7 +109,7 @@ static inline bool may_go_on(const Searcher *searcher, uint64_t end) {
 }
 
 /* Propagates with what every search may assume: exact linear bounds, and a turn for each angle. */
-supinf_status searcher_prepare(Searcher *searcher, double budget);
+supinf_status searcher_prepare(Searcher *searcher, double budget, Preparation preparation);
 /* Whether the residue has a solution for the component; and if `tight`, exact bounds for all that
  * it reports. */
 bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight);

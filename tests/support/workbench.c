@@ -10,7 +10,7 @@ static Workbench *open_problem(const char *text, bool may_lift) {
     bench->callers_mode = float_mode_enter();
     begin_run(state);
     searcher_init(&bench->searcher, &state->failure, &state->exact, 1, (Additions){0}, true);
-    assert_int_equal(searcher_prepare(&bench->searcher, USUAL_BUDGET), SUPINF_OK);
+    assert_int_equal(searcher_prepare(&bench->searcher, USUAL_BUDGET, ONLY_PROPAGATE), SUPINF_OK);
     bench->problem = searcher_load(&bench->searcher, 0, may_lift);
     workspace_init(&bench->workspace, &bench->problem->problem, &state->control);
     workspace_refresh(&bench->workspace);

@@ -43,9 +43,19 @@ static void a_root_at_the_extreme_of_a_function_is_proved(void **state) {
     assert_ends("real x, y; hypot(x^2 - 2, y^2 - 3) <= 0;", "complete: 4 proved and 0 not");
     assert_ends("real x in [0, 7], y in [0, 7]; sin(x) - cos(y) = 2;",
                 "complete: 1 proved and 0 not");
+    assert_ends("real x in [0, 7]; sin(x)^2 = 1;", "complete: 2 proved and 0 not");
+    assert_ends("real x in [1, 7]; 2 * abs(cos(x)) >= 2;", "complete: 2 proved and 0 not");
     assert_ends("real x in [-4, 4]; sqrt(2 - x^2) + 1e-40 = 0;", " 0 proved");
     assert_ends("real x in [-4, 4]; sqrt(x^2 - 2) + sqrt(-1 - x^2) = 0;", " 0 proved");
     assert_ends("real x in [-4, 4]; x^2 - sqrt(x) = 0;", "complete: 2 proved and 0 not");
+}
+
+static void extremes_that_share_their_terms_are_taken_once(void **state) {
+    (void)state;
+    const char *model = "real x in [-1, 3]; let a0 = x - 1;";
+    for (int i = 1; i <= 40; i++)
+        model = formatted("%s let a%d = abs(a%d) + a%d^2;", model, i, i - 1, i - 1);
+    assert_ends(formatted("%s a40 = 0;", model), "complete: 1 proved and 0 not");
 }
 
 static void a_near_miss_or_a_jump_is_no_root(void **state) {
@@ -61,6 +71,42 @@ static void a_continuum_is_a_few_boxes(void **state) {
     assert_ends("real x, y; y = 2 * x;", "limit: 1 proved and 0 not");
     assert_ends("real x in [-9, 9]; x^2 >= 4;", "limit: 2 proved and 0 not");
     assert_contains(run("solve", "model.si", "real x in [0, 1];").err, "'bound'");
+}
+
+static void a_region_of_many_dimensions_is_its_bounds(void **state) {
+    (void)state;
+    const Outcome outcome = shell("supinf solve examples/pose/pose.si --timeout 100");
+    assert_contains(outcome.out, "limit: 1 proved and 0 not");
+    assert_contains(outcome.err, "'bound'");
+}
+
+/* They take longer than a region is listed for. */
+static void many_specks_are_no_region(void **state) {
+    (void)state;
+    assert_ends(
+        "real x in [0, 200 * pi], y in [0, 200 * pi];"
+        "sin(x) + 0.3 * cos(y) in [0.5, 0.5 + 1e-12]; sin(y) + 0.3 * cos(x) in [0.5, 0.5 + 1e-12];",
+        "complete: 40000 proved and 0 not");
+}
+
+static void a_term_that_jumps_at_the_solution_has_no_value(void **state) {
+    (void)state;
+    const char *script = "(declare-const x Real) (assert (= (* x x) 2)) (assert (> x 0))"
+                         "(check-sat) (get-value (%s))";
+    static const char *const jumping[] = {"(ite (= (* x x) 2) 1.0 5.0)", "(/ 1 (- (* x x) 2))"};
+    for (size_t i = 0; i < sizeof jumping / sizeof *jumping; i++)
+        assert_contains(run("solve", "script.smt2", formatted(script, jumping[i])).out,
+                        "too close to call");
+    assert_contains(
+        run("solve", "script.smt2", formatted(script, "(ite (> x 1) (/ (exp x) x) 5.0)")).out,
+        " 2.9085072");
+}
+
+static void a_name_counts_below_other_annotations(void **state) {
+    (void)state;
+    assert_script("(declare-const n Int) (assert (! (> n 5) :named a))"
+                  "(assert (! (! (< n 3) :named b) :weight 3)) (check-sat) (get-unsat-core)",
+                  "unsat\n(a b)\n");
 }
 
 static void endless_integers_end_soon(void **state) {
@@ -209,6 +255,11 @@ int main(void) {
         cmocka_unit_test(a_root_at_the_extreme_of_a_function_is_proved),
         cmocka_unit_test(a_near_miss_or_a_jump_is_no_root),
         cmocka_unit_test(a_continuum_is_a_few_boxes),
+        cmocka_unit_test(extremes_that_share_their_terms_are_taken_once),
+        cmocka_unit_test(a_region_of_many_dimensions_is_its_bounds),
+        cmocka_unit_test(many_specks_are_no_region),
+        cmocka_unit_test(a_term_that_jumps_at_the_solution_has_no_value),
+        cmocka_unit_test(a_name_counts_below_other_annotations),
         cmocka_unit_test(endless_integers_end_soon),
         cmocka_unit_test(algebra_refutes_what_only_touches),
         cmocka_unit_test(algebra_keeps_within_the_budget),

@@ -119,6 +119,55 @@ static void a_ring_is_feasible_only_if_it_closes(void **state) {
     assert_string_not_equal(status_of(formatted(ring, "[1e-13, 1]")), "feasible\n");
 }
 
+static const char *answer_on_track(const char *command, const char *addition) {
+    return shell("(cat %s; echo '%s') > %s && supinf %s %s --timeout 100",
+                 temporary_path("trajectory.si"), addition, temporary_path("asked.si"), command,
+                 temporary_path("asked.si"))
+        .out;
+}
+
+static void solve_gives_a_trajectory_its_bounds(void **state) {
+    (void)state;
+    enum { STEPS = 60 };
+    const Track *track = bound_track(3, STEPS, AS_MODULE, 1, 1);
+    const Loaded loaded = load_file(temporary_path("trajectory.si"), NULL);
+    const supinf_solutions *solutions;
+    assert_int_equal(supinf_solve(loaded.state, &solutions, NULL), SUPINF_OK);
+    assert_true(solutions->count == 1 && solutions->proved[0] && !solutions->complete);
+    assert_false(supinf_was_too_large(loaded.state));
+    for (size_t i = 0; i <= STEPS; i++) {
+        const supinf_interval x = solutions->bounds[i], expected = track->bounds[3 * i];
+        assert_true(fabs(x.lo - expected.lo) + fabs(x.hi - expected.hi) <=
+                    0.1 * (expected.hi - expected.lo));
+    }
+    unload(loaded);
+}
+
+static void prove_knows_what_the_neighbourhoods_do(void **state) {
+    (void)state;
+    enum { STEPS = MOST_STEPS, MIDDLE = STEPS / 2 };
+    const supinf_interval x = bound_track(4, STEPS, AS_MODULE, 1, 1)->bounds[3 * (size_t)MIDDLE];
+    const char *claim = "claim x[%d] <= %.6f;";
+    assert_string_equal(answer_on_track("prove", formatted(claim, MIDDLE, x.hi + 0.02)), "valid\n");
+    assert_string_not_equal(
+        answer_on_track("prove --budget 0.1", formatted(claim, MIDDLE, 0.5 * (x.lo + x.hi))),
+        "valid\n");
+}
+
+static void solve_names_the_size_that_newtons_method_cannot_take(void **state) {
+    (void)state;
+    const char *model =
+        "const n = %d; real x[n] in [-2, 0]; x[0] = 0; x[n - 1] = 0; for i in 1..n - 1 {"
+        "(3 - 2 * x[i]) * x[i] - x[i - 1] - 2 * x[i + 1] + 1 = 0; }";
+    const Outcome small =
+        shell("supinf solve %s", temporary_file("chain.si", formatted(model, 100)));
+    assert_contains(small.out, "complete: 1 proved");
+    assert_string_equal(small.err, "");
+    assert_contains(
+        shell("supinf solve %s", temporary_file("chain.si", formatted(model, 2100))).err,
+        "too large for Newton's method");
+}
+
 static void poses_in_space_follow_their_motions(void **state) {
     (void)state;
     /* Twenty steps make a whole turn about z. */
@@ -299,6 +348,9 @@ int main(void) {
         cmocka_unit_test(two_threads_give_the_bits_of_one),
         cmocka_unit_test(a_sensor_network_keeps_its_nodes_and_beats_propagation),
         cmocka_unit_test(a_ring_is_feasible_only_if_it_closes),
+        cmocka_unit_test(solve_gives_a_trajectory_its_bounds),
+        cmocka_unit_test(prove_knows_what_the_neighbourhoods_do),
+        cmocka_unit_test(solve_names_the_size_that_newtons_method_cannot_take),
         cmocka_unit_test(poses_in_space_follow_their_motions),
         cmocka_unit_test(propagation_solves_a_square_block_however_it_is_spelled),
         cmocka_unit_test(blocks_that_would_multiply_out_to_millions_of_terms_are_left),
