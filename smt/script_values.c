@@ -84,7 +84,7 @@ static bool truth_of(supinf_script *script, TermId formula) {
 /* The solution is only near the model's values, and a term may jump in between. */
 static void require_steady(supinf_script *script, TermId term, Interval near) {
     Model *model = &script->model;
-    const double slack = 1e-6 * (1 + magnitude_of(near));
+    const double slack = 1e-9 * (1 + magnitude_of(near));
     for (int upper = 0; upper < 2; upper++) {
         const double end = upper ? near.hi + slack : interval_lo(near) - slack;
         if (!isfinite(end) ||

@@ -185,6 +185,14 @@ static void separate_component(Separation *separation, supinf_quality quality) {
         quality.ending == SUPINF_CONVERGED && may_go_on(separation->searcher, separation->end);
 }
 
+Part clusters_of(Searcher *searcher, uint32_t component, double gap, supinf_quality quality,
+                 uint64_t budget) {
+    Separation separation = {searcher, component, gap, searcher->dispatcher.work + budget,
+                             part_of_component(searcher, component)};
+    separate_component(&separation, quality);
+    return separation.part;
+}
+
 /* The state gets their hull. */
 static void keep_hull(State *state, const Part *part) {
     for (uint32_t j = 0; j < part->unknowns; j++) {
@@ -206,11 +214,8 @@ supinf_status search_clusters(Searcher *searcher, const SearchSettings *settings
         /* The last component has no unknown. */
         const uint64_t work = searcher->dispatcher.work;
         const double share = v_max(budget - (double)work, 0) / (double)max_size(count - 1 - c, 1);
-        Separation separation = {searcher, c, settings->gap, work + (uint64_t)share,
-                                 part_of_component(searcher, c)};
-        separate_component(&separation, quality);
-        if (!separation.part.roots.roots.count) return SUPINF_INCONSISTENT;
-        parts[c] = separation.part;
+        parts[c] = clusters_of(searcher, c, settings->gap, quality, (uint64_t)share);
+        if (!parts[c].roots.roots.count) return SUPINF_INCONSISTENT;
         parts[c].roots.complete |= !parts[c].unknowns;
         keep_hull(searcher->state, &parts[c]);
     }

@@ -21,3 +21,8 @@ Interval *box_of_part(Arena *arena, const Part *part, const Problem *problem, co
  * `wanted` gives its hull instead. */
 void combine(const Network *network, Part *parts, size_t part_count, size_t wanted, Arena *arena,
              supinf_solutions *solutions);
+
+/* clusters.c: the separate pieces of a component that has been bounded with that quality, in the
+ * searcher's scratch. With no budget, its bounds are the one piece. */
+Part clusters_of(Searcher *searcher, uint32_t component, double gap, supinf_quality quality,
+                 uint64_t budget);

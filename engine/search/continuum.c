@@ -1,18 +1,23 @@
 /* Solutions that fill a region of many dimensions. Splitting would never come to boxes as narrow as
- * the precision, so `solve` gives their bounds instead. */
+ * the precision, so `solve` gives the bounds of their pieces instead. */
 #include "engine/search/continuum.h"
+
+static size_t equations_of(const System *system) {
+    size_t count = 0;
+    for (size_t i = 0; i < system->atoms.count; i++) count += is_equation(&system->atoms.items[i]);
+    return count;
+}
 
 bool may_fill_region(const Problem *problem) {
     const System *system = &problem->system;
-    size_t reals = 0, equations = 0;
+    const size_t equations = equations_of(system);
+    size_t reals = 0;
     bool reports_real = false;
     for (uint32_t j = 0; j < problem->size; j++) {
         if (variable_is_whole(system, j)) continue;
         reals++;
         reports_real |= j < problem->unknowns && problem->reported[j];
     }
-    for (size_t i = 0; i < system->atoms.count; i++)
-        equations += is_equation(&system->atoms.items[i]);
     /* Equations that are too many may follow from each other. */
     return reports_real &&
            (equations < reals || (equations > reals && equations < system->atoms.count));
@@ -59,13 +64,38 @@ static void try_planes(Workspace *workspace, void *context, size_t index) {
     return_box(workspace, hull);
 }
 
-/* A large component's solution was fitted with room to spare in every range. */
-bool fills_region(Searcher *searcher, uint32_t component, double precision) {
-    if (searcher->sparse[component].feasible) return true;
-    Probe probe = {precision, false};
+/* A large component's solution is proved with room to spare in every range, so it can move if the
+ * equations leave a reported unknown free. */
+static bool fills_region(Searcher *searcher, uint32_t component, double precision) {
     LoadedProblem *loaded = searcher_load(searcher, component, true);
-    if (!loaded->problem.too_large)
+    const Problem *problem = &loaded->problem;
+    if (searcher->sparse[component].feasible &&
+        equations_of(&problem->system) < reported_in(searcher, component))
+        return true;
+    Probe probe = {precision, false};
+    if (!problem->too_large)
         dispatch(&searcher->dispatcher, loaded, searcher->arena.failure,
                  &(Tasks){1, &probe, .run = try_planes});
     return probe.has_solution;
+}
+
+bool bound_region_of(Searcher *searcher, uint32_t component, const SearchSettings *settings,
+                     Part *pieces) {
+    const Components *components = &searcher->components;
+    const double share = (double)group_size(components->occurrences, component) /
+                         (double)max_size(components->all_occurrences.count, 1);
+    const uint64_t budget = (uint64_t)v_min(
+        SHARE_FOR_REGION * share * budget_of_model(searcher, settings->budget), 1e18);
+    const FaceResult result = bound_component(
+        searcher, component, (FaceGoal){true, settings->gap, budget, .objective = NONE}, false);
+    if (searcher->state->inconsistent) {
+        *pieces = part_of_component(searcher, component);
+        return true;
+    }
+    if (!fills_region(searcher, component, settings->precision)) return false;
+    *pieces = clusters_of(searcher, component, settings->gap,
+                          (supinf_quality){result.gap, result.ending, true},
+                          reported_in(searcher, component) <= PLANES_AT_ONCE ? budget : 0);
+    pieces->roots.complete = false;
+    return true;
 }

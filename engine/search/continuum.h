@@ -1,10 +1,11 @@
-/* Telling solutions that fill a region from those that can be listed. No answer affects soundness.
- */
+/* Telling solutions that fill a region from those that can be listed. A wrong guess loses none. */
 #pragma once
 
-#include "engine/search/search.h"
+#include "engine/search/combine.h"
 
 /* By counting its equations. */
 bool may_fill_region(const Problem *problem);
-/* Whether there is evidence that they do, once `bound_components` has run. */
-bool fills_region(Searcher *searcher, uint32_t component, double precision);
+/* Narrows the state by a component's bounds. True if its solutions turn out to fill a region, or to
+ * be none; then it gives their pieces. */
+bool bound_region_of(Searcher *searcher, uint32_t component, const SearchSettings *settings,
+                     Part *pieces);

@@ -12,8 +12,9 @@ typedef struct {
     const Problem *problem;
     double precision;
     double grain; /* at which boxes are left: the precision, until there is a flood of them */
-    uint64_t budget;
-    Progress *progress;
+    Dispatcher *dispatcher;
+    uint64_t budget, start; /* of the dispatcher's work, for a pause */
+    Boxes waiting;          /* through that, the first to be taken first */
     Arena *arena;
     Roots roots;
     size_t far; /* boxes in which an integer without a limit is beyond counting in doubles */
@@ -191,7 +192,7 @@ static void collect(void *context, Report report, const Interval *boxes) {
     Interval *copy = arena_copy(listing->arena, boxes, report.boxes * size, sizeof *boxes);
     PUSH(listing->arena, listing->roots.roots,
          (Root){copy, report.boxes == 2 ? copy + size : NULL, report.kind, NULL});
-    listing->progress->solutions++;
+    listing->dispatcher->progress.solutions++;
     const double width = report.boxes == 1 ? reported_width(listing->problem, boxes) : 0;
     const bool is_wide = width > SHARE_OF_CONTINUUM * listing->grain;
     listing->far += is_far(listing->problem, boxes);
@@ -202,12 +203,20 @@ static void collect(void *context, Report report, const Interval *boxes) {
 static void finish(void *context, Tree *tree) {
     Listing *listing = context;
     OpenBoxes *open = tree_open_boxes(tree);
+    while (open->count && listing->dispatcher->work - listing->start >= listing->budget) {
+        RESERVE(listing->arena, listing->waiting, open->size);
+        memcpy(&listing->waiting.items[listing->waiting.count], open_pop(open, 0),
+               open->size * sizeof(Interval));
+        listing->waiting.count += open->size;
+    }
     listing->roots.complete = !open->count && listing->grain == listing->precision;
     while (open->count) collect(listing, (Report){.kind = false, .boxes = 1}, open_pop(open, 0));
 }
 
 static void given(void *context, Parcel *parcel) {
-    CARRY(parcel, ((Listing *)context)->grain);
+    Listing *listing = context;
+    CARRY(parcel, listing->grain);
+    CARRY(parcel, listing->budget);
 }
 
 /* Before the crowds have their proofs. One that has a proof by then was not held up by rounding
@@ -225,16 +234,35 @@ static bool is_continuum(const Listing *listing, const Root *root) {
     return false;
 }
 
+/* What is left of the waiting boxes within the whole, the first to be taken last. */
+static Start waiting_within(const Listing *listing, const Interval *whole) {
+    const size_t size = listing->problem->size;
+    Interval *boxes = NEW(listing->arena, Interval, listing->waiting.count);
+    size_t count = 0;
+    for (size_t end = listing->waiting.count; end; end -= size) {
+        bool is_empty = false;
+        for (size_t j = 0; j < size; j++)
+            is_empty |= interval_is_empty(boxes[count * size + j] = interval_meet(
+                                              listing->waiting.items[end - size + j], whole[j]));
+        count += !is_empty;
+    }
+    return (Start){boxes, count, 0};
+}
+
 Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision,
-                 uint64_t budget) {
+                 Pause pause) {
     static const Goal goal = {DEPTH_FIRST, NULL, plan, examine, collect, finish, given};
-    Listing listing = {&loaded->problem,      precision,     precision, budget,
-                       &dispatcher->progress, .arena = arena};
     const Start start = {whole_box(dispatcher, loaded, arena), 1, 0};
-    const uint64_t before = dispatcher->work;
-    branch(&goal, &listing, (Means){dispatcher, loaded, budget, .failure = arena->failure}, start,
-           1);
-    if (dispatcher->work - before >= budget) return (Roots){.is_given_up = true};
+    Listing listing = {&loaded->problem, precision,        precision,     dispatcher,
+                       pause.after,      dispatcher->work, .arena = arena};
+    Means means = {dispatcher, loaded, pause.after, .failure = arena->failure};
+    branch(&goal, &listing, means, start, 1);
+    if (listing.waiting.count) {
+        if (pause.ends_listing(pause.context)) return (Roots){.complete = false};
+        listing.budget = means.budget = UINT64_MAX;
+        branch(&goal, &listing, means,
+               waiting_within(&listing, whole_box(dispatcher, loaded, arena)), 1);
+    }
     merge_crowds(&listing.roots, &loaded->problem, precision);
     for (size_t i = 0; i < listing.roots.roots.count; i++)
         listing.roots.complete &= !is_continuum(&listing, &listing.roots.roots.items[i]);

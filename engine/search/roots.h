@@ -14,12 +14,19 @@ typedef struct {
 typedef struct {
     ARRAY(Root) roots; /* they hold every solution; in order of their first unknowns */
     bool complete;     /* or else a limit was met, and some are boxes that were still open */
-    bool is_given_up;  /* when the budget was spent; then there are none */
 } Roots;
 
-/* The results are in the arena. */
+/* After so much work, a listing that has not ended asks whether to. Meanwhile the state may be
+ * narrowed, if the problem is then loaded again. */
+typedef struct {
+    uint64_t after;
+    bool (*ends_listing)(void *context);
+    void *context;
+} Pause;
+
+/* The results are in the arena. There are none if the pause has ended it. */
 Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision,
-                 uint64_t budget);
+                 Pause pause);
 
 /* Sorts the roots, and leaves one of those that are the same. */
 void merge_roots(Roots *roots, const Problem *problem, double precision);

@@ -73,7 +73,7 @@ static supinf_status cut_angles(Searcher *searcher, supinf_status status, double
                : status;
 }
 
-static double budget_of_model(const Searcher *searcher, double budget) {
+double budget_of_model(const Searcher *searcher, double budget) {
     return budget *
            v_max((double)searcher->components.all_occurrences.count / CONSTRAINTS_OF_BUDGET, 1);
 }
@@ -228,8 +228,7 @@ static FaceResult bound_both_ways(Searcher *searcher, uint32_t component, Loaded
 
 /* Without its relaxation, a search among many unknowns seldom adds to what the neighbourhoods have
  * gained. It then runs only for a first solution, or on a lavish budget. */
-static FaceResult bound_component(Searcher *searcher, uint32_t component, FaceGoal goal,
-                                  bool is_lavish) {
+FaceResult bound_component(Searcher *searcher, uint32_t component, FaceGoal goal, bool is_lavish) {
     const SparseResult sparse = searcher->sparse[component];
     const size_t reported = reported_in(searcher, component);
     const bool suffices =
@@ -238,7 +237,6 @@ static FaceResult bound_component(Searcher *searcher, uint32_t component, FaceGo
     FaceResult result = {.ending = SUPINF_OUT_OF_BUDGET, .gap = INFINITY};
     LoadedProblem *loaded =
         reported <= MOST_SYSTEM_UNKNOWNS ? searcher_load(searcher, component, true) : NULL;
-    arena_clear(&searcher->scratch);
     if (loaded && goal.branch && !searcher->state->network->sought.count)
         bound_parts(searcher, component, loaded, end);
     const bool fits = loaded && can_relax(&loaded->problem);
@@ -255,17 +253,24 @@ static FaceResult bound_component(Searcher *searcher, uint32_t component, FaceGo
     return result;
 }
 
-supinf_status bound_components(Searcher *searcher, const SearchSettings *settings,
-                               supinf_quality *quality) {
+supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
+                            supinf_quality *quality) {
     State *state = searcher->state;
     const Components *components = &searcher->components;
     const double budget = budget_of_model(searcher, settings->budget);
     *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
+    searcher->dispatcher.work = 0;
+    searcher->was_too_large = false;
+    const supinf_status status = searcher_prepare(
+        searcher, settings->budget, settings->level == SUPINF_SEARCH ? ALSO_FIT : ALSO_TIGHTEN);
+    if (status != SUPINF_OK) return status;
+
     supinf_quality found = {0, SUPINF_CONVERGED, true};
     uint32_t left = 0;
     for (uint32_t c = 0; c < components->count; c++) left += !settle_trivial(searcher, c, &found);
     for (uint32_t c = 0; c < components->count && !state->inconsistent; c++) {
         if (settle_trivial(searcher, c, &found)) continue;
+        arena_clear(&searcher->scratch);
         const double share = (budget - (double)searcher->dispatcher.work) / left--;
         const FaceResult result =
             share > 0 && !control_says_stop(state->control)
@@ -282,14 +287,4 @@ supinf_status bound_components(Searcher *searcher, const SearchSettings *setting
         control_says_stop(state->control))
         return SUPINF_STOPPED;
     return propagate_exactly(searcher->exact, searcher->dispatcher.threads, settings->budget);
-}
-
-supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
-                            supinf_quality *quality) {
-    *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
-    searcher->dispatcher.work = 0;
-    searcher->was_too_large = false;
-    const supinf_status status = searcher_prepare(
-        searcher, settings->budget, settings->level == SUPINF_SEARCH ? ALSO_FIT : ALSO_TIGHTEN);
-    return status == SUPINF_OK ? bound_components(searcher, settings, quality) : status;
 }

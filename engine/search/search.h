@@ -4,7 +4,7 @@
  * branch.h is the loop that splits boxes, and dispatch.h shares them among threads. */
 #pragma once
 
-#include "engine/search/branch.h"
+#include "engine/search/faces.h"
 #include "engine/search/witness.h"
 #include "engine/sparse/sparse.h"
 
@@ -67,9 +67,8 @@ void searcher_free(Searcher *searcher);
 supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
                             supinf_quality *quality);
 
-/* Its second half, once the searcher is prepared. The budget covers the work so far. */
-supinf_status bound_components(Searcher *searcher, const SearchSettings *settings,
-                               supinf_quality *quality);
+/* That for one component, once the searcher is prepared. It narrows the state. */
+FaceResult bound_component(Searcher *searcher, uint32_t component, FaceGoal goal, bool is_lavish);
 
 /* The same statuses. The solutions are in the arena, and the state may be narrowed. */
 supinf_status search_solutions(Searcher *searcher, const SearchSettings *settings, Arena *arena,
@@ -108,6 +107,8 @@ static inline bool may_go_on(const Searcher *searcher, uint64_t end) {
            !control_says_stop(searcher->state->control);
 }
 
+/* A budget grows with a large model. */
+double budget_of_model(const Searcher *searcher, double budget);
 /* Propagates with what every search may assume: exact linear bounds, and a turn for each angle. */
 supinf_status searcher_prepare(Searcher *searcher, double budget, Preparation preparation);
 /* Whether the residue has a solution for the component; and if `tight`, exact bounds for all that

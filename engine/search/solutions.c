@@ -53,72 +53,59 @@ static bool list_exactly(Searcher *searcher, uint32_t component, const Problem *
     return true;
 }
 
-static Roots roots_of(Searcher *searcher, uint32_t component, LoadedProblem *loaded,
-                      const SearchSettings *settings, uint64_t patience) {
-    bool reports = false;
-    for (uint32_t j = 0; j < loaded->problem.unknowns; j++) reports |= loaded->problem.reported[j];
-    if (!reports) return hidden_roots(searcher, loaded, settings, &searcher->scratch);
-    Roots roots;
-    if (list_exactly(searcher, component, &loaded->problem, settings->budget, &roots)) return roots;
-    searcher->was_too_large |= loaded->problem.too_large;
-    return find_roots(&searcher->dispatcher, loaded, &searcher->scratch, settings->precision,
-                      may_fill_region(&loaded->problem) ? patience : UINT64_MAX);
+typedef struct {
+    Searcher *searcher;
+    uint32_t component;
+    bool has_pieces;
+    const SearchSettings *settings;
+    Part pieces;
+} Region;
+
+static bool has_pieces(void *context) {
+    Region *region = context;
+    region->has_pieces =
+        bound_region_of(region->searcher, region->component, region->settings, &region->pieces);
+    if (!region->has_pieces) searcher_load(region->searcher, region->component, false);
+    return region->has_pieces;
 }
 
-static supinf_status list_solutions(Searcher *searcher, const SearchSettings *settings,
-                                    bool is_patient, Arena *arena, supinf_solutions *solutions);
-
-/* The component's solutions were not listed soon. If they fill a region, the bounds of the whole
- * model are its one box. Otherwise the listing starts again within those. NONE says that an earlier
- * component has already done so. */
-static supinf_status bound_solutions(Searcher *searcher, uint32_t component,
-                                     const SearchSettings *settings, Arena *arena,
-                                     supinf_solutions *solutions) {
-    SearchSettings bounding = *settings;
-    bounding.level = SUPINF_SEARCH;
-    bounding.budget *= SHARE_FOR_REGION;
-    supinf_quality quality;
-    searcher->dispatcher.work = 0;
-    const supinf_status status = bound_components(searcher, &bounding, &quality);
-    searcher->was_too_large = false;
-    if (status == SUPINF_INCONSISTENT) return status;
-    if (status == SUPINF_OK && component != NONE &&
-        !fills_region(searcher, component, settings->precision))
-        return list_solutions(searcher, settings, true, arena, solutions);
-    Arena *scratch = &searcher->scratch;
-    Part *parts = NEW(scratch, Part, searcher->components.count);
-    for (uint32_t c = 0; c < searcher->components.count; c++) {
-        parts[c] = part_of_component(searcher, c);
-        const Root hull = {
-            box_of_part(scratch, &parts[c], &(Problem){.state = searcher->state}, NULL), NULL,
-            quality.feasible, NULL};
-        PUSH(scratch, parts[c].roots.roots, hull);
-    }
-    combine(searcher->state->network, parts, searcher->components.count, 1, arena, solutions);
-    return SUPINF_OK;
+/* After that much work it asks whether they fill a region, if they may. */
+static Part solutions_of(Searcher *searcher, uint32_t component, const SearchSettings *settings,
+                         uint64_t patience) {
+    Arena *arena = &searcher->scratch;
+    LoadedProblem *loaded = searcher_load(searcher, component, false);
+    const Problem *problem = &loaded->problem;
+    Part part = {arena_copy(arena, problem->global.items, problem->unknowns, sizeof(uint32_t)),
+                 .unknowns = problem->unknowns};
+    bool reports = false;
+    for (uint32_t j = 0; j < problem->unknowns; j++) reports |= problem->reported[j];
+    if (!reports) part.roots = hidden_roots(searcher, loaded, settings, arena);
+    if (!reports || list_exactly(searcher, component, problem, settings->budget, &part.roots))
+        return part;
+    const bool was_too_large = searcher->was_too_large;
+    Region region = {searcher, component, .settings = settings};
+    part.roots =
+        find_roots(&searcher->dispatcher, loaded, arena, settings->precision,
+                   (Pause){may_fill_region(problem) ? patience : UINT64_MAX, has_pieces, &region});
+    searcher->was_too_large = was_too_large || (!region.has_pieces && problem->too_large);
+    return region.has_pieces ? region.pieces : part;
 }
 
 /* Once the list cannot be complete, the components that are left share their patience. */
 static supinf_status list_solutions(Searcher *searcher, const SearchSettings *settings,
-                                    bool is_patient, Arena *arena, supinf_solutions *solutions) {
+                                    Arena *arena, supinf_solutions *solutions) {
     const Components *components = &searcher->components;
     Part *parts = NEW(&searcher->scratch, Part, components->count);
     bool is_complete = true;
     uint64_t start = 0;
     for (uint32_t c = 0; c < components->count; c++) {
         if (is_complete) start = searcher->dispatcher.work;
-        const uint64_t spent = min_size(searcher->dispatcher.work - start, WORK_FOR_FIRST_LIST);
-        LoadedProblem *loaded = searcher_load(searcher, c, false);
-        Part *part = &parts[c];
-        part->values = arena_copy(&searcher->scratch, loaded->problem.global.items,
-                                  loaded->problem.unknowns, sizeof(uint32_t));
-        part->unknowns = loaded->problem.unknowns;
-        part->roots = roots_of(searcher, c, loaded, settings,
-                               is_patient ? UINT64_MAX : WORK_FOR_FIRST_LIST - spent);
-        if (part->roots.is_given_up)
-            return bound_solutions(searcher, is_complete ? c : NONE, settings, arena, solutions);
-        if (!part->roots.roots.count) return SUPINF_INCONSISTENT;
-        is_complete &= part->roots.complete;
+        const uint64_t spent = searcher->dispatcher.work - start;
+        parts[c] = solutions_of(searcher, c, settings,
+                                WORK_FOR_FIRST_LIST -
+                                    min_size(spent, WORK_FOR_FIRST_LIST - WORK_OF_SHORT_TASK));
+        if (!parts[c].roots.roots.count) return SUPINF_INCONSISTENT;
+        is_complete &= parts[c].roots.complete;
     }
     combine(searcher->state->network, parts, components->count,
             is_complete ? 2 * (size_t)MOST_ROOTS : BOXES_OF_FLOOD, arena, solutions);
@@ -133,8 +120,8 @@ supinf_status search_solutions(Searcher *searcher, const SearchSettings *setting
     supinf_status status =
         searcher_prepare(searcher, settings->budget, has_objective ? ALSO_TIGHTEN : FIT_REGIONS);
     if (status != SUPINF_INCONSISTENT)
-        status = has_objective ? search_optimum(searcher, settings, arena, solutions)
-                               : list_solutions(searcher, settings, false, arena, solutions);
+        status =
+            (has_objective ? search_optimum : list_solutions)(searcher, settings, arena, solutions);
     return status == SUPINF_OK && !solutions->complete &&
                    control_says_stop(searcher->state->control)
                ? SUPINF_STOPPED

@@ -80,6 +80,13 @@ static void a_region_of_many_dimensions_is_its_bounds(void **state) {
     assert_contains(outcome.err, "'bound'");
 }
 
+static void a_region_keeps_its_pieces_and_the_roots_beside_it(void **state) {
+    (void)state;
+    assert_ends("real x in [-5, 5], y in [-5, 5], z in [-5, 5]; (x^2 - 9)^2 + y^2 + z^2 <= 1;"
+                "real w in [-5, 5]; w^3 = 2 * w;",
+                "limit: 6 proved and 0 not");
+}
+
 /* They take longer than a region is listed for. */
 static void many_specks_are_no_region(void **state) {
     (void)state;
@@ -93,7 +100,8 @@ static void a_term_that_jumps_at_the_solution_has_no_value(void **state) {
     (void)state;
     const char *script = "(declare-const x Real) (assert (= (* x x) 2)) (assert (> x 0))"
                          "(check-sat) (get-value (%s))";
-    static const char *const jumping[] = {"(ite (= (* x x) 2) 1.0 5.0)", "(/ 1 (- (* x x) 2))"};
+    static const char *const jumping[] = {"(ite (= (* x x) 2) 1.0 5.0)", "(/ 1 (- (* x x) 2))",
+                                          "(ite (= (* x x) 2) 0.0000001 0.0)"};
     for (size_t i = 0; i < sizeof jumping / sizeof *jumping; i++)
         assert_contains(run("solve", "script.smt2", formatted(script, jumping[i])).out,
                         "too close to call");
@@ -257,6 +265,7 @@ int main(void) {
         cmocka_unit_test(a_continuum_is_a_few_boxes),
         cmocka_unit_test(extremes_that_share_their_terms_are_taken_once),
         cmocka_unit_test(a_region_of_many_dimensions_is_its_bounds),
+        cmocka_unit_test(a_region_keeps_its_pieces_and_the_roots_beside_it),
         cmocka_unit_test(many_specks_are_no_region),
         cmocka_unit_test(a_term_that_jumps_at_the_solution_has_no_value),
         cmocka_unit_test(a_name_counts_below_other_annotations),

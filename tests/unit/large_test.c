@@ -143,6 +143,15 @@ static void solve_gives_a_trajectory_its_bounds(void **state) {
     unload(loaded);
 }
 
+static void a_free_hidden_unknown_makes_no_region(void **state) {
+    (void)state;
+    const char *model = "const n = 50; real x[n] in [-10, 10]; sin(200 * x[0]) = 0.3;"
+                        "for i in 1..n { x[i] = 0.5 * x[i - 1] + 0.1 * sin(x[i - 1]); }"
+                        "x[1] + sin(x[2] * [1, 2]) * x[3] <= 5;";
+    assert_string_equal(shell("supinf solve %s | tail -1", temporary_file("chain.si", model)).out,
+                        "complete: 1273 proved and 0 not proved\n");
+}
+
 static void prove_knows_what_the_neighbourhoods_do(void **state) {
     (void)state;
     enum { STEPS = MOST_STEPS, MIDDLE = STEPS / 2 };
@@ -349,6 +358,7 @@ int main(void) {
         cmocka_unit_test(a_sensor_network_keeps_its_nodes_and_beats_propagation),
         cmocka_unit_test(a_ring_is_feasible_only_if_it_closes),
         cmocka_unit_test(solve_gives_a_trajectory_its_bounds),
+        cmocka_unit_test(a_free_hidden_unknown_makes_no_region),
         cmocka_unit_test(prove_knows_what_the_neighbourhoods_do),
         cmocka_unit_test(solve_names_the_size_that_newtons_method_cannot_take),
         cmocka_unit_test(poses_in_space_follow_their_motions),
