@@ -38,7 +38,7 @@ def const_text(name: str, value: Const) -> str:
     if isinstance(value, numbers.Rational):
         return f"{int(value.numerator)} / {int(value.denominator)}"
     number: Union[Decimal, float] = (
-        value if isinstance(value, Decimal) else float(exact_floats(value, name)))
+        value if isinstance(value, (Decimal, float)) else float(exact_floats(value, name)))
     if math.isnan(number):
         raise ValueError(f"{name} is not a number")
     return str(Decimal(number)).replace("Infinity", "inf")

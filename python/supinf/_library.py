@@ -66,6 +66,7 @@ _PROTOTYPES: dict[str, list[Any]] = {  # the result, and then the arguments
     "state_free": [None, _ANY],
     "set_threads": [c_int, _ANY, c_uint],
     "set_level": [c_int, _ANY, c_int],
+    "reset": [c_int, _ANY],
     "set_timeout": [c_int, _ANY, c_double],
     "set_gap": [c_int, _ANY, c_double],
     "set_budget": [c_int, _ANY, c_double],

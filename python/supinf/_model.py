@@ -2,6 +2,7 @@
 import ctypes
 import math
 import os
+import time
 import warnings
 from contextlib import ExitStack
 from ctypes import byref
@@ -23,6 +24,8 @@ Params = Optional[Mapping[str, ArrayLike]]
 
 _LEVELS = ["propagate", "relax", "search"]
 _ENDINGS = ["converged", "stalled", "budget", None]
+# Seconds for which Ctrl-C may have to wait.
+_BRIEF = 0.05
 
 
 def _status_name(status: int, feasible: bool) -> str:
@@ -86,6 +89,18 @@ class _Run(ExitStack):
     def go(self, function: Any, *arguments: Any) -> int:
         return interruptibly(lambda: call(function, self.state, *arguments), self.cancel)
 
+    def go_briefly(self, timeout: float, function: Any, *arguments: Any) -> Optional[int]:
+        """On this thread, since waking another would add a fifth to a pose's time. None if that
+        takes too long; then the state is reset, so that no result depends on the clock."""
+        library.supinf_set_timeout(self.state, min(timeout, _BRIEF))
+        start = time.monotonic()
+        status = call(function, self.state, *arguments)
+        if timeout <= _BRIEF or time.monotonic() - start < _BRIEF:
+            return status
+        setting(library.supinf_reset, "the state", self.state)
+        library.supinf_set_timeout(self.state, timeout - _BRIEF)
+        return None
+
     def names(self) -> list[str]:
         names, buffer = [], ctypes.create_string_buffer(64)
         for i in range(library.supinf_unknown_count(self.network)):
@@ -96,7 +111,7 @@ class _Run(ExitStack):
 
 
 class Model:
-    """A model, from `load` or `parse`. It never changes, so threads may share it.
+    """A model, from `load` or `parse`. Threads may share it.
 
     In each method, `tables` and `consts` replace those of the model by name. A float is taken as
     exactly the number that it is, and a string as an expression. The settings are those of the
@@ -106,6 +121,7 @@ class Model:
     def __init__(self, name: str, text: Optional[str] = None) -> None:
         call(library.supinf_check, None if text is None else c_text(text), c_text(name), None)
         self.name, self.text = name, text
+        self._was_brief = False
 
     def bound(self, tables: Tables = None, consts: Consts = None, params: Params = None, *,
               level: str = "search", gap: float = 0.01, budget: float = 1,
@@ -115,7 +131,11 @@ class Model:
             run.start(self, tables, consts, threads, level, gap=gap, budget=budget, timeout=timeout)
             run.set_params(params)
             quality, bounds = Quality(), Bounds()
-            status = run.go(library.supinf_bound, byref(quality))
+            start, job = time.monotonic(), (library.supinf_bound, byref(quality))
+            status = run.go_briefly(timeout, *job) if self._was_brief else None
+            if status is None:
+                status = run.go(*job)
+            self._was_brief = time.monotonic() - start < _BRIEF / 2
             for i, name in enumerate([] if status == INCONSISTENT else run.names()):
                 ends = library.supinf_bounds(run.state, i)
                 bounds[name] = ends.lo, ends.hi

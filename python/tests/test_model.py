@@ -89,12 +89,20 @@ class Models(unittest.TestCase):
             os.kill(os.getpid(), signal.SIGINT)
 
         model = supinf.parse(ENDLESS)
+        model.bound(level="propagate")
         earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
         self.addCleanup(signal.signal, signal.SIGINT, earlier)
         with self.assertRaises(KeyboardInterrupt):
             threading.Thread(target=interrupt).start()
             model.bound(budget=math.inf, gap=0)
         self.assertEqual(supinf.parse("real x in [1, 2];").bound().bounds["x"], (1, 2))
+
+    def test_a_long_run_gives_the_same_after_a_brief_one(self):
+        model = supinf.parse("param p;" + ENDLESS + "x[0] <= p;")
+        expected = model.bound(params={"p": 0.5}, budget=0.1)
+        model.bound(params={"p": 0}, level="propagate")
+        again = model.bound(params={"p": 0.5}, budget=0.1)
+        self.assertEqual((again.bounds, again.search), (expected.bounds, "budget"))
 
     def test_a_forked_child_can_run(self):
         model = supinf.parse(ENDLESS)

@@ -11,7 +11,7 @@
 #define PNP_MODEL "python/supinf/models/pnp.si"
 #define RECONSTRUCTION "../shared/colmap/binary"
 
-enum { BOARDS = 7, FRAMES = 20 * BOARDS, TURNS = 5 };
+enum { BOARDS = 7, FRAMES = 20 * BOARDS, TURNS = 15 };
 
 static Corner boards[BOARDS][CORNERS];
 
