@@ -82,9 +82,8 @@ static bool truth_of(supinf_script *script, TermId formula) {
 }
 
 /* The solution is only near the model's values, and a term may jump in between. */
-static void require_steady(supinf_script *script, TermId term, Interval near) {
+static void require_steady(supinf_script *script, TermId term, Interval near, double slack) {
     Model *model = &script->model;
-    const double slack = 1e-9 * (1 + magnitude_of(near));
     for (int upper = 0; upper < 2; upper++) {
         const double end = upper ? near.hi + slack : interval_lo(near) - slack;
         if (!isfinite(end) ||
@@ -116,7 +115,8 @@ void put_value(supinf_script *script, Typed term) {
         term_has(model, value, HAS_CHOICE)
             ? ENTIRE
             : enclose(&(Encloser){model, .kernels = script->control.kernels}, value);
-    if (!is_bounded(near) || width_of(near) > 1e-9 * (1 + magnitude_of(near))) too_close(script);
-    if (!exact && term_at(model, term.term)->count) require_steady(script, term.term, near);
+    const double slack = 1e-9 * (1 + magnitude_of(near));
+    if (!is_bounded(near) || width_of(near) > slack) too_close(script);
+    if (!exact && term_at(model, term.term)->count) require_steady(script, term.term, near, slack);
     put_roughly(script, near, term.sort);
 }

@@ -12,6 +12,18 @@ typedef struct {
 
 typedef ARRAY(Addend) Addends;
 
+/* A term that is no sum is its own addend. */
+static inline uint32_t addend_count(const Model *model, TermId id) {
+    const Term *sum = term_at(model, id);
+    return sum->kind == TERM_SUM ? sum->count : 1;
+}
+
+static inline Addend addend_of(const Model *model, TermId id, uint32_t index) {
+    const Term *sum = term_at(model, id);
+    return sum->kind == TERM_SUM ? (Addend){coefficient_of(model, sum, index), sum->args[index]}
+                                 : (Addend){rational(1), id};
+}
+
 TermId term_sum(Model *model, const Addend *addends, size_t count);
 TermId term_add(Model *model, TermId a, TermId b);
 TermId term_subtract(Model *model, TermId a, TermId b);

@@ -75,6 +75,10 @@ static inline bool term_applies(const Term *term, Op op) {
     return term->kind == TERM_APPLY && term->op == op;
 }
 
+static inline bool is_wave(const Term *term) {
+    return term_applies(term, OP_SIN) || term_applies(term, OP_COS);
+}
+
 static inline Rational number_of(const Model *model, TermId id) {
     return model->numbers.items[term_at(model, id)->payload];
 }

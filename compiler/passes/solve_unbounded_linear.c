@@ -46,19 +46,17 @@ static bool split_addend(Model *model, TermId id, TermId *unknown, TermId *facto
  * not exact is left out, and a strict one is taken as closed. */
 static void gather(Gathering *gathering, uint32_t body, Constraint constraint) {
     Model *model = gathering->model;
-    const Term *sum = term_at(model, constraint.term);
-    const uint32_t count = sum->kind == TERM_SUM ? sum->count : 1, rounds = rounds_of(model, body);
+    const uint32_t count = addend_count(model, constraint.term), rounds = rounds_of(model, body);
     TermId *unknowns = NEW(&model->scratch, TermId, count),
            *factors = NEW(&model->scratch, TermId, count);
     const Rational **values = NEW(&model->scratch, const Rational *, count), *ends[2];
     for (uint32_t i = 0; i < count; i++)
-        if (!split_addend(model, sum->kind == TERM_SUM ? sum->args[i] : constraint.term,
-                          &unknowns[i], &factors[i]))
+        if (!split_addend(model, addend_of(model, constraint.term, i).term, &unknowns[i],
+                          &factors[i]))
             return;
     for (uint32_t i = 0; i < count; i++) {
-        const TermId factor = sum->kind == TERM_SUM
-                                  ? term_scale(model, coefficient_of(model, sum, i), factors[i])
-                                  : factors[i];
+        const TermId factor =
+            term_scale(model, addend_of(model, constraint.term, i).coefficient, factors[i]);
         values[i] = exact_values(model, factor, body);
         if (!values[i]) return;
     }

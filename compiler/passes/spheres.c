@@ -31,8 +31,8 @@ static void note_named_wave(Spheres *spheres, uint32_t body, const Term *sum, In
     Model *model = spheres->model;
     for (uint32_t i = 0; i < 2; i++) {
         const Term *wave = term_at(model, sum->args[i]);
-        if (!(term_applies(wave, OP_SIN) || term_applies(wave, OP_COS)) ||
-            wave->contents & HAS_RANGE || !is_unknown(term_at(model, sum->args[!i])) ||
+        if (!is_wave(wave) || wave->contents & HAS_RANGE ||
+            !is_unknown(term_at(model, sum->args[!i])) ||
             !rational_is_unit(rational_divide(&model->scratch, coefficient_of(model, sum, 0),
                                               coefficient_of(model, sum, 1))))
             continue;

@@ -1,14 +1,10 @@
 #include "compiler/passes/passes.h"
 
-static bool is_wave(const Term *term) {
-    return term_applies(term, OP_SIN) || term_applies(term, OP_COS);
-}
-
 /* The least value of a function of unknowns, or with a negative sign the least of its opposite.
  * False unless it is known, and taken where `require_least` says. */
 static bool has_least(const Model *model, const Term *call, int sign, int64_t *least) {
     if (call->kind != TERM_APPLY || is_fixed(call)) return false;
-    *least = call->op == OP_SIN || call->op == OP_COS ? -1 : call->op == OP_COSH;
+    *least = is_wave(call) ? -1 : call->op == OP_COSH;
     if (sign < 0 && (call->op == OP_ABS || (call->op == OP_POWN && call->payload % 2 == 0))) {
         *least = -1;
         return is_wave(term_at(model, call->args[0]));
@@ -66,17 +62,10 @@ static void require_least(Model *model, List *list, TermId id, int sign) {
     if (call->op == OP_HYPOT) require_zero(model, list, call->args[1]);
 }
 
-/* A term that is no sum is its own addend. */
-static Addend addend_of(const Model *model, TermId id, uint32_t index) {
-    const Term *sum = term_at(model, id);
-    return sum->kind == TERM_SUM ? (Addend){coefficient_of(model, sum, index), sum->args[index]}
-                                 : (Addend){rational(1), id};
-}
-
 /* Given that side * the term is at most zero. Says whether that is its least value. */
 static bool take_least(Model *model, List *list, TermId id, int side) {
     Arena *arena = &model->scratch;
-    const uint32_t count = term_at(model, id)->kind == TERM_SUM ? term_at(model, id)->count : 1;
+    const uint32_t count = addend_count(model, id);
     Rational total = rational(0);
     for (uint32_t i = 0; i < count; i++) {
         const Addend next = addend_of(model, id, i);
@@ -97,10 +86,8 @@ static bool take_least(Model *model, List *list, TermId id, int side) {
 }
 
 static bool take_root_of_power(Model *model, List *list, TermId id) {
-    const Term *term = term_at(model, id);
     const Addend first = addend_of(model, id, 0);
-    const bool is_power = (term->kind != TERM_SUM || term->count == 1) &&
-                          rational_sign(first.coefficient) &&
+    const bool is_power = addend_count(model, id) == 1 && rational_sign(first.coefficient) &&
                           term_applies(term_at(model, first.term), OP_POWN);
     if (is_power) require_zero(model, list, term_at(model, first.term)->args[0]);
     return is_power;

@@ -42,14 +42,14 @@ struct Tree {
     bool at_limit, cut_short;
 };
 
-static void append(Arena *arena, Boxes *boxes, const Interval *intervals, size_t count) {
+void append_box(Arena *arena, Boxes *boxes, const Interval *intervals, size_t count) {
     RESERVE(arena, *boxes, count + 1);
     memcpy(&boxes->items[boxes->count], intervals, count * sizeof *intervals);
     boxes->count += count;
 }
 
 static void put_open(Outbox *outbox, const Interval *box, uint32_t depth) {
-    append(&outbox->arena, &outbox->open, box, outbox->size);
+    append_box(&outbox->arena, &outbox->open, box, outbox->size);
     PUSH(&outbox->arena, outbox->depths, depth);
 }
 
@@ -70,8 +70,8 @@ void visit_report(Visit *visit, int kind, const Interval *first, const Interval 
     Outbox *outbox = visit->outbox;
     assert(first || !second);
     PUSH(&outbox->arena, outbox->reports, (Report){visit->queue, kind, second ? 2 : first != NULL});
-    if (first) append(&outbox->arena, &outbox->reported, first, outbox->size);
-    if (second) append(&outbox->arena, &outbox->reported, second, outbox->size);
+    if (first) append_box(&outbox->arena, &outbox->reported, first, outbox->size);
+    if (second) append_box(&outbox->arena, &outbox->reported, second, outbox->size);
 }
 
 static void begin_output(Task *task, Outbox *outbox, Failure *failure) {
@@ -176,7 +176,7 @@ bool tree_take(Tree *tree, uint32_t queue, uint64_t work) {
     tree->cut_short |= first && tree->at_limit;
     if (!first || tree->at_limit || tree->tasks.count == MOST_TASKS) return false;
     PUSH(&tree->arena, tree->tasks, (Task){queue, first->depth, .work = work});
-    append(&tree->arena, &tree->taken, open_pop(&tree->open, queue), tree->open.size);
+    append_box(&tree->arena, &tree->taken, open_pop(&tree->open, queue), tree->open.size);
     return true;
 }
 

@@ -56,11 +56,8 @@ static void choose_planes(Slicing *slicing, Arena *arena) {
 static void try_plane(Workspace *workspace, void *context, size_t index) {
     const Slicing *slicing = context;
     Plane *plane = &slicing->planes.items[index];
-    Interval *box = borrow_box(workspace, slicing->hull);
-    box[plane->variable] = exactly(plane->at);
-    allow_work(workspace, WORK_FOR_SLICE);
-    plane->witness = find_any(workspace, box, &slicing->found[index * slicing->problem->size]);
-    return_box(workspace, box);
+    plane->witness = find_on_plane(workspace, slicing->hull, plane->variable, plane->at,
+                                   &slicing->found[index * slicing->problem->size]);
 }
 
 static void add_marks(Slicing *slicing, Arena *arena, size_t index) {

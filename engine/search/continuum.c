@@ -28,16 +28,13 @@ typedef struct {
     bool has_solution;
 } Probe;
 
-static bool plane_has_solution(Workspace *workspace, uint32_t variable, double at) {
-    Interval *box = borrow_box(workspace, NULL), *found = borrow_box(workspace, NULL);
-    initial_box(workspace, box);
-    box[variable] = interval_meet(box[variable], exactly(at));
-    allow_work(workspace, WORK_FOR_SLICE);
-    const bool has = !interval_is_empty(box[variable]) &&
-                     find_any(workspace, box, found) == PROVED_SOLUTION &&
-                     is_within(box[variable], found[variable]);
+static bool plane_has_solution(Workspace *workspace, const Interval *hull, uint32_t variable,
+                               double at) {
+    if (!is_within(exactly(at), hull[variable])) return false;
+    Interval *found = borrow_box(workspace, NULL);
+    const bool has = find_on_plane(workspace, hull, variable, at, found) == PROVED_SOLUTION &&
+                     is_within(exactly(at), found[variable]);
     return_box(workspace, found);
-    return_box(workspace, box);
     return has;
 }
 
@@ -57,8 +54,8 @@ static void try_planes(Workspace *workspace, void *context, size_t index) {
         const double at = centre_of(first[j]),
                      step = DISTANCE_OF_PLANE * v_min(width_of(hull[j]), 1 + fabs(at)) +
                             2 * probe->precision + 1e-9 * fabs(at);
-        probe->has_solution = plane_has_solution(workspace, j, at + step) ||
-                              plane_has_solution(workspace, j, at - step);
+        probe->has_solution = plane_has_solution(workspace, hull, j, at + step) ||
+                              plane_has_solution(workspace, hull, j, at - step);
     }
     return_box(workspace, first);
     return_box(workspace, hull);

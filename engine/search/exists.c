@@ -45,3 +45,13 @@ Witness find_any(Workspace *workspace, const Interval *whole, Interval *found) {
         branch(&goal, &existence, (Means){.workspace = workspace}, (Start){whole, 1, 0}, 1);
     return ended ? existence.answer : NO_WITNESS;
 }
+
+Witness find_on_plane(Workspace *workspace, const Interval *whole, uint32_t variable, double at,
+                      Interval *found) {
+    Interval *box = borrow_box(workspace, whole);
+    box[variable] = exactly(at);
+    allow_work(workspace, WORK_FOR_SLICE);
+    const Witness witness = find_any(workspace, box, found);
+    return_box(workspace, box);
+    return witness;
+}

@@ -203,12 +203,8 @@ static void collect(void *context, Report report, const Interval *boxes) {
 static void finish(void *context, Tree *tree) {
     Listing *listing = context;
     OpenBoxes *open = tree_open_boxes(tree);
-    while (open->count && listing->dispatcher->work - listing->start >= listing->budget) {
-        RESERVE(listing->arena, listing->waiting, open->size);
-        memcpy(&listing->waiting.items[listing->waiting.count], open_pop(open, 0),
-               open->size * sizeof(Interval));
-        listing->waiting.count += open->size;
-    }
+    while (open->count && listing->dispatcher->work - listing->start >= listing->budget)
+        append_box(listing->arena, &listing->waiting, open_pop(open, 0), open->size);
     listing->roots.complete = !open->count && listing->grain == listing->precision;
     while (open->count) collect(listing, (Report){.kind = false, .boxes = 1}, open_pop(open, 0));
 }

@@ -54,3 +54,7 @@ bool rounds_hold(Workspace *workspace);
 
 /* exists.c: the same by branching, until a solution is proved or refuted or the work is spent. */
 Witness find_any(Workspace *workspace, const Interval *whole, Interval *found);
+/* That on the plane where one variable of the box has that value, with a plane's allowance of work.
+ */
+Witness find_on_plane(Workspace *workspace, const Interval *whole, uint32_t variable, double at,
+                      Interval *found);

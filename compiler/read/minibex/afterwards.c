@@ -32,13 +32,12 @@ static void narrow_limits(Reader *reader, Encloser *encloser) {
     for (size_t i = 0; i < formulas.count; i++, arena_clear(&model->scratch)) {
         const Term *atom = term_at(model, formulas.items[i]);
         if (atom->kind != TERM_SIGNS) continue;
-        const Term *sum = term_at(model, atom->args[0]);
-        const uint32_t count = sum->kind == TERM_SUM ? sum->count : 1;
+        const uint32_t count = addend_count(model, atom->args[0]);
         for (uint32_t k = 0; k < count && count <= 2; k++) {
-            const TermId own = sum->kind == TERM_SUM ? sum->args[k] : atom->args[0];
+            const Addend addend = addend_of(model, atom->args[0], k);
+            const TermId own = addend.term;
+            const Rational factor = addend.coefficient;
             if (term_at(model, own)->kind != TERM_UNKNOWN) continue;
-            const Rational factor =
-                sum->kind == TERM_SUM ? coefficient_of(model, sum, k) : rational(1);
             const TermId end = term_subtract(
                 model, own,
                 term_scale(model, rational_invert(&model->scratch, factor), atom->args[0]));
