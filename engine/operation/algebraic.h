@@ -50,7 +50,7 @@ static inline bool exact_mul(const ExactRequest *at, Rational *z) {
     return exact_is(z, rational_multiply(at->arena, at->a, at->b));
 }
 
-DEFINE(mul, SHOWN_AS("*"), EVERYWHERE, SMOOTH, OTHER, exact_mul, KEEPS_WHOLE);
+DEFINE(mul, SHOWN_AS("*"), EVERYWHERE, SMOOTH, OTHER_OPERAND, exact_mul, KEEPS_WHOLE);
 
 INLINE Span span_div_rev_left(Span a, Span z, Span b) {
     return span_meet(a, span_mul(z, b));
@@ -71,7 +71,8 @@ static inline bool exact_div(const ExactRequest *at, Rational *z) {
 }
 
 DEFINE(div, SHOWN_AS("/"), WHERE(DIVISOR_NOT_ZERO), SMOOTH,
-       BY_SIDE(RECIPROCAL(B), OF(NEG, OVER(Z, B))), exact_div, FRACTIONAL);
+       BY_SIDE(RECIPROCAL(OPERAND_B), APPLY(NEG, OVER(RESULT_Z, OPERAND_B))), exact_div,
+       FRACTIONAL);
 
 INLINE Span span_sqrt_rev(Span x, Span z) {
     return span_unless(v_negative(z.hi), span_meet(x, span_square_positive(span_nonnegative(z))));
@@ -81,5 +82,5 @@ static inline bool exact_sqrt(const ExactRequest *at, Rational *z) {
     return rational_sqrt(at->arena, at->a, z);
 }
 
-DEFINE(sqrt, NAMED("sqrt"), CLOSED(0, INFINITY), SMOOTH_AND_RISING, OVER(NUMBER(0.5), Z),
+DEFINE(sqrt, NAMED("sqrt"), CLOSED(0, INFINITY), SMOOTH_AND_RISING, OVER(NUMBER(0.5), RESULT_Z),
        exact_sqrt, FRACTIONAL);

@@ -80,5 +80,6 @@ static inline bool exact_atan2(const ExactRequest *at, Rational *z) {
 }
 
 DEFINE(atan2, NAMED("atan2"), WHERE(NOT_BOTH_ZERO), JUMPS_UNLESS(off_the_cut),
-       OVER(BY_SIDE(B, OF(NEG, A)), OF_TWO(ADD, POWER(A, 2), POWER(B, 2))), exact_atan2,
-       FRACTIONAL);
+       OVER(BY_SIDE(OPERAND_B, APPLY(NEG, OPERAND_A)),
+            APPLY_TWO(ADD, POWER(OPERAND_A, 2), POWER(OPERAND_B, 2))),
+       exact_atan2, FRACTIONAL);

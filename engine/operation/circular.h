@@ -104,7 +104,7 @@ INLINE Span span_sin_rev(Span x, Span z) {
     return meet_periodic(x, rising, span_sub(SPAN_PI, rising), SPAN_TWO_PI);
 }
 
-DEFINE(sin, NAMED("sin"), EVERYWHERE, SMOOTH, OF(COS, A), zero_at_zero, FRACTIONAL);
+DEFINE(sin, NAMED("sin"), EVERYWHERE, SMOOTH, APPLY(COS, OPERAND_A), zero_at_zero, FRACTIONAL);
 
 INLINE Span span_cos_rev(Span x, Span z) {
     if (allows_whole_wave(z)) return x;
@@ -112,14 +112,15 @@ INLINE Span span_cos_rev(Span x, Span z) {
     return meet_periodic(x, span_neg(falling), falling, SPAN_TWO_PI);
 }
 
-DEFINE(cos, NAMED("cos"), EVERYWHERE, SMOOTH, OF(NEG, OF(SIN, A)), one_at_zero, FRACTIONAL);
+DEFINE(cos, NAMED("cos"), EVERYWHERE, SMOOTH, APPLY(NEG, APPLY(SIN, OPERAND_A)), one_at_zero,
+       FRACTIONAL);
 
 INLINE Span span_tan_rev(Span x, Span z) {
     const Span branch = span_atan(z);
     return meet_periodic(x, branch, branch, SPAN_PI);
 }
 
-DEFINE(tan, NAMED("tan"), WHERE(COSINE_NOT_ZERO), SMOOTH, ONE_PLUS_SQUARE(Z), zero_at_zero,
+DEFINE(tan, NAMED("tan"), WHERE(COSINE_NOT_ZERO), SMOOTH, ONE_PLUS_SQUARE(RESULT_Z), zero_at_zero,
        FRACTIONAL);
 
 INLINE Span span_asin_rev(Span x, Span z) {
@@ -128,7 +129,7 @@ INLINE Span span_asin_rev(Span x, Span z) {
 }
 
 DEFINE(asin, NAMED("asin"), CLOSED(-1, 1), SMOOTH_AND_RISING,
-       RECIPROCAL(OF(SQRT, ONE_MINUS_SQUARE(A))), zero_at_zero, FRACTIONAL);
+       RECIPROCAL(APPLY(SQRT, ONE_MINUS_SQUARE(OPERAND_A))), zero_at_zero, FRACTIONAL);
 
 INLINE Span span_acos_rev(Span x, Span z) {
     z = span_meet(z, span_of(0, PI_ABOVE));
@@ -136,11 +137,11 @@ INLINE Span span_acos_rev(Span x, Span z) {
 }
 
 DEFINE(acos, NAMED("acos"), CLOSED(-1, 1), SMOOTH,
-       OF(NEG, RECIPROCAL(OF(SQRT, ONE_MINUS_SQUARE(A)))), zero_at_one, FRACTIONAL);
+       APPLY(NEG, RECIPROCAL(APPLY(SQRT, ONE_MINUS_SQUARE(OPERAND_A)))), zero_at_one, FRACTIONAL);
 
 INLINE Span span_atan_rev(Span x, Span z) {
     return span_meet(x, principal_tan(z));
 }
 
-DEFINE(atan, NAMED("atan"), EVERYWHERE, SMOOTH_AND_RISING, RECIPROCAL(ONE_PLUS_SQUARE(A)),
+DEFINE(atan, NAMED("atan"), EVERYWHERE, SMOOTH_AND_RISING, RECIPROCAL(ONE_PLUS_SQUARE(OPERAND_A)),
        zero_at_zero, FRACTIONAL);

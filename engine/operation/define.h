@@ -45,28 +45,29 @@
 /* ---- Wholeness: GIVES_WHOLE, KEEPS_WHOLE, or this */
 #define FRACTIONAL 0
 
-/* ---- Slope: an expression in the operands A and B and the result Z. OWN is the operand that the
+/* ---- Slope: an expression in the operands and the result. OWN_OPERAND is the one that the
  * derivative is taken by. Unless the function has a kink, the expression is differentiated again,
- * so it consists of smooth functions. */
-#define A (at->in[0])
-#define B (at->in[1])
-#define Z (at->z)
-#define OWN (at->in[at->side])
-#define OTHER (at->in[!at->side])
+ * so it consists of smooth functions. No name here is short, since compilers' own headers use
+ * names such as A and B for parameters. */
+#define OPERAND_A (at->in[0])
+#define OPERAND_B (at->in[1])
+#define RESULT_Z (at->z)
+#define OWN_OPERAND (at->in[at->side])
+#define OTHER_OPERAND (at->in[!at->side])
 #define BY_SIDE(by_a, by_b) (at->side ? (by_b) : (by_a))
 #define FLAT NONE
 #define BETWEEN(lo, hi) at->number(at->graph, interval(lo, hi))
 #define NUMBER(value) BETWEEN(value, value)
-#define OF(OP, a) at->node(at->graph, OP_##OP, a, 0, 0)
-#define OF_TWO(OP, a, b) at->node(at->graph, OP_##OP, a, b, 0)
+#define APPLY(OP, a) at->node(at->graph, OP_##OP, a, 0, 0)
+#define APPLY_TWO(OP, a, b) at->node(at->graph, OP_##OP, a, b, 0)
 #define POWER(a, n) at->node(at->graph, OP_POWN, a, 0, n)
-#define TIMES(a, b) OF_TWO(MUL, a, b)
-#define OVER(a, b) OF_TWO(DIV, a, b)
+#define TIMES(a, b) APPLY_TWO(MUL, a, b)
+#define OVER(a, b) APPLY_TWO(DIV, a, b)
 #define RECIPROCAL(a) OVER(NUMBER(1), a)
-#define ONE_PLUS_SQUARE(a) OF_TWO(ADD, NUMBER(1), POWER(a, 2))
-#define ONE_MINUS_SQUARE(a) OF_TWO(SUB, NUMBER(1), POWER(a, 2))
+#define ONE_PLUS_SQUARE(a) APPLY_TWO(ADD, NUMBER(1), POWER(a, 2))
+#define ONE_MINUS_SQUARE(a) APPLY_TWO(SUB, NUMBER(1), POWER(a, 2))
 /* 1 where a < b, 0 where a > b, and both where they may be equal. */
-#define STEP_BELOW(a, b) OF_TWO(JOIN, OF_TWO(LESS, a, b), OF_TWO(AT_MOST, a, b))
+#define STEP_BELOW(a, b) APPLY_TWO(JOIN, APPLY_TWO(LESS, a, b), APPLY_TWO(AT_MOST, a, b))
 // clang-format on
 
 /* ---- Exact values. A transcendental function has one rational point. */

@@ -69,32 +69,33 @@ INLINE Span span_exp_rev(Span x, Span z) {
     return span_meet(x, span_log(z));
 }
 
-DEFINE(exp, NAMED("exp"), EVERYWHERE, SMOOTH_AND_RISING, Z, one_at_zero, FRACTIONAL);
+DEFINE(exp, NAMED("exp"), EVERYWHERE, SMOOTH_AND_RISING, RESULT_Z, one_at_zero, FRACTIONAL);
 
 INLINE Span span_log_rev(Span x, Span z) {
     return span_meet(x, span_exp(z));
 }
 
-DEFINE(log, NAMED("log"), OPEN(0, INFINITY), SMOOTH_AND_RISING, RECIPROCAL(A), zero_at_one,
+DEFINE(log, NAMED("log"), OPEN(0, INFINITY), SMOOTH_AND_RISING, RECIPROCAL(OPERAND_A), zero_at_one,
        FRACTIONAL);
 
 INLINE Span span_sinh_rev(Span x, Span z) {
     return span_meet(x, span_asinh(z));
 }
 
-DEFINE(sinh, NAMED("sinh"), EVERYWHERE, SMOOTH_AND_RISING, OF(COSH, A), zero_at_zero, FRACTIONAL);
+DEFINE(sinh, NAMED("sinh"), EVERYWHERE, SMOOTH_AND_RISING, APPLY(COSH, OPERAND_A), zero_at_zero,
+       FRACTIONAL);
 
 INLINE Span span_cosh_rev(Span x, Span z) {
     return span_abs_rev(x, span_acosh(z));
 }
 
-DEFINE(cosh, NAMED("cosh"), EVERYWHERE, SMOOTH, OF(SINH, A), one_at_zero, FRACTIONAL);
+DEFINE(cosh, NAMED("cosh"), EVERYWHERE, SMOOTH, APPLY(SINH, OPERAND_A), one_at_zero, FRACTIONAL);
 
 INLINE Span span_tanh_rev(Span x, Span z) {
     return span_meet(x, span_atanh(z));
 }
 
-DEFINE(tanh, NAMED("tanh"), EVERYWHERE, SMOOTH_AND_RISING, ONE_MINUS_SQUARE(Z), zero_at_zero,
+DEFINE(tanh, NAMED("tanh"), EVERYWHERE, SMOOTH_AND_RISING, ONE_MINUS_SQUARE(RESULT_Z), zero_at_zero,
        FRACTIONAL);
 
 INLINE Span span_asinh_rev(Span x, Span z) {
@@ -102,18 +103,18 @@ INLINE Span span_asinh_rev(Span x, Span z) {
 }
 
 DEFINE(asinh, NAMED("asinh"), EVERYWHERE, SMOOTH_AND_RISING,
-       RECIPROCAL(OF(SQRT, ONE_PLUS_SQUARE(A))), zero_at_zero, FRACTIONAL);
+       RECIPROCAL(APPLY(SQRT, ONE_PLUS_SQUARE(OPERAND_A))), zero_at_zero, FRACTIONAL);
 
 INLINE Span span_acosh_rev(Span x, Span z) {
     return span_unless(v_negative(z.hi), span_meet(x, span_cosh(span_nonnegative(z))));
 }
 
 DEFINE(acosh, NAMED("acosh"), CLOSED(1, INFINITY), SMOOTH_AND_RISING,
-       RECIPROCAL(OF(SQRT, OF(NEG, ONE_MINUS_SQUARE(A)))), zero_at_one, FRACTIONAL);
+       RECIPROCAL(APPLY(SQRT, APPLY(NEG, ONE_MINUS_SQUARE(OPERAND_A)))), zero_at_one, FRACTIONAL);
 
 INLINE Span span_atanh_rev(Span x, Span z) {
     return span_meet(x, span_tanh(z));
 }
 
-DEFINE(atanh, NAMED("atanh"), OPEN(-1, 1), SMOOTH_AND_RISING, RECIPROCAL(ONE_MINUS_SQUARE(A)),
-       zero_at_zero, FRACTIONAL);
+DEFINE(atanh, NAMED("atanh"), OPEN(-1, 1), SMOOTH_AND_RISING,
+       RECIPROCAL(ONE_MINUS_SQUARE(OPERAND_A)), zero_at_zero, FRACTIONAL);

@@ -66,5 +66,5 @@ static inline bool exact_hypot(const ExactRequest *at, Rational *z) {
     return rational_sqrt(at->arena, rational_add_product(at->arena, square, at->b, at->b), z);
 }
 
-DEFINE(hypot, NAMED("hypot"), EVERYWHERE, CONVEX_WITH_KINK, OF_TWO(HYPOT_SLOPE, OWN, OTHER),
-       exact_hypot, FRACTIONAL);
+DEFINE(hypot, NAMED("hypot"), EVERYWHERE, CONVEX_WITH_KINK,
+       APPLY_TWO(HYPOT_SLOPE, OWN_OPERAND, OTHER_OPERAND), exact_hypot, FRACTIONAL);

@@ -19,7 +19,8 @@ static inline bool exact_abs(const ExactRequest *at, Rational *z) {
 }
 
 DEFINE(abs, NAMED("abs"), EVERYWHERE, CONVEX_WITH_KINK,
-       OF_TWO(SUB, NUMBER(1), TIMES(NUMBER(2), STEP_BELOW(A, NUMBER(0)))), exact_abs, KEEPS_WHOLE);
+       APPLY_TWO(SUB, NUMBER(1), TIMES(NUMBER(2), STEP_BELOW(OPERAND_A, NUMBER(0)))), exact_abs,
+       KEEPS_WHOLE);
 
 INLINE Span span_min(Span a, Span b) {
     return (Span){v_max(a.neg_lo, b.neg_lo), v_min(a.hi, b.hi)};
@@ -36,8 +37,8 @@ static inline bool exact_min(const ExactRequest *at, Rational *z) {
     return exact_is(z, rational_compare(at->a, at->b) < 0 ? at->a : at->b);
 }
 
-DEFINE(min, NAMED_VARIADIC("min"), EVERYWHERE, CONCAVE_WITH_KINK, STEP_BELOW(OWN, OTHER), exact_min,
-       KEEPS_WHOLE);
+DEFINE(min, NAMED_VARIADIC("min"), EVERYWHERE, CONCAVE_WITH_KINK,
+       STEP_BELOW(OWN_OPERAND, OTHER_OPERAND), exact_min, KEEPS_WHOLE);
 
 INLINE Span span_max(Span a, Span b) {
     return span_neg(span_min(span_neg(a), span_neg(b)));
@@ -51,8 +52,8 @@ static inline bool exact_max(const ExactRequest *at, Rational *z) {
     return exact_is(z, rational_compare(at->a, at->b) > 0 ? at->a : at->b);
 }
 
-DEFINE(max, NAMED_VARIADIC("max"), EVERYWHERE, CONVEX_WITH_KINK, STEP_BELOW(OTHER, OWN), exact_max,
-       KEEPS_WHOLE);
+DEFINE(max, NAMED_VARIADIC("max"), EVERYWHERE, CONVEX_WITH_KINK,
+       STEP_BELOW(OTHER_OPERAND, OWN_OPERAND), exact_max, KEEPS_WHOLE);
 
 static inline bool on_one_step(const NodeBounds *on) {
     return on->z.neg_lo + on->z.hi == 0;

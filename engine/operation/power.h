@@ -69,7 +69,7 @@ static inline bool exact_pown(const ExactRequest *at, Rational *z) {
 }
 
 DEFINE(pown, SHOWN_AS("^"), EVERYWHERE, SMOOTH,
-       TIMES(NUMBER(at->exponent), POWER(A, at->exponent - 1)), exact_pown, KEEPS_WHOLE);
+       TIMES(NUMBER(at->exponent), POWER(OPERAND_A, at->exponent - 1)), exact_pown, KEEPS_WHOLE);
 
 /* For the part of x that is not negative, where the power is monotonic in each operand. */
 OUTLINE Span power_positive(Span x, Span y) {
@@ -155,5 +155,6 @@ static inline bool exact_power(const ExactRequest *at, Rational *z) {
            natural_power(at, rational_invert(at->arena, at->a), (uint64_t)-n, z);
 }
 
-DEFINE(power, SHOWN_AS("^"), WHERE(OF_POWER), SMOOTH, TIMES(Z, BY_SIDE(OVER(B, A), OF(LOG, A))),
-       exact_power, FRACTIONAL);
+DEFINE(power, SHOWN_AS("^"), WHERE(OF_POWER), SMOOTH,
+       TIMES(RESULT_Z, BY_SIDE(OVER(OPERAND_B, OPERAND_A), APPLY(LOG, OPERAND_A))), exact_power,
+       FRACTIONAL);
