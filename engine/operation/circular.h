@@ -3,9 +3,46 @@
 
 #include "engine/operation/algebraic.h"
 #include "engine/operation/library_call.h"
+#include "engine/operation/quarter_turns.h"
 
 /* SLEEF states its error for sin, cos and tan up to here. */
 #define REDUCTION_LIMIT 1e299
+
+/* From 15 on, SLEEF's reduced argument has a small absolute error, which is thousands of ulps where
+ * x is very near a multiple of pi / 2. Beyond this distance from one it is a small part of an ulp.
+ * Within it, the distance is its own sine and tangent to 2^-61 of its size. */
+#define NEAR_QUARTER_TURN 0x1p-30
+#define LONG_REDUCTION 15.0
+
+/* Takes SLEEF's enclosure y of sin, cos or tan at x. Near a zero or a pole, only its sign is kept.
+ */
+OUTLINE Span mended_near_quarter_turns(Vector x, Span y) {
+    const Mask zero = v_less(v_abs(y.hi), v_all(NEAR_QUARTER_TURN));
+    const Mask pole = v_less(v_all(1 / NEAR_QUARTER_TURN), v_abs(y.hi));
+    const Mask far =
+        m_and(v_at_most(v_all(LONG_REDUCTION), v_abs(x)), v_less(v_abs(x), V_INFINITY));
+    const Mask doubtful = m_and(far, m_or(zero, pole));
+    if (!m_bits(doubtful)) return y;
+    Pack arguments, distances;
+    v_store(arguments.hi, x);
+    for (unsigned lane = 0; lane < WIDTH; lane++) {
+        const Interval distance = m_bits(doubtful) >> lane & 1
+                                      ? distance_to_quarter_turn(arguments.hi[lane])
+                                      : interval(1, 1);
+        pack_set(&distances, lane, distance);
+    }
+    const Span distance = span_load(&distances, 0);
+    const Span size = span_select(pole, span_div_positive(SPAN_ONE, distance), distance);
+    return span_select(doubtful, span_neg_if(v_negative(y.hi), size), y);
+}
+
+/* Enclosures of sin, cos or tan at the two ends of x. */
+INLINE TwoValues circular_at_ends(UnaryFunction *f, ExactPoint exact, Span x) {
+    const TwoValues at = call_unary(f, exact, span_lo(x), x.hi);
+    if (!m_bits(v_at_most(v_all(LONG_REDUCTION), v_max(x.neg_lo, x.hi)))) return at;
+    return (TwoValues){mended_near_quarter_turns(span_lo(x), at.first),
+                       mended_near_quarter_turns(x.hi, at.second)};
+}
 
 /* The integers k for which (k + offset) pi may lie in x. Both ends of a point are evaluated, so no
  * extreme can hide between them. */
@@ -23,7 +60,7 @@ INLINE Span wave(UnaryFunction *f, ExactPoint exact, double offset, Span x) {
     const Mask trough = m_or(several, m_and(one, m_not(even)));
     if (!m_bits(m_not(several))) return span_of(-1, 1);
     const Span ends = span_select(several, SPAN_ZERO, x); /* spares a long argument reduction */
-    const TwoValues at = call_unary(f, exact, span_lo(ends), ends.hi);
+    const TwoValues at = circular_at_ends(f, exact, ends);
     const Span y = span_meet(span_of(-1, 1), span_join(at.first, at.second));
     return (Span){v_select(trough, V_ONE, y.neg_lo), v_select(peak, V_ONE, y.hi)};
 }
@@ -50,7 +87,7 @@ OUTLINE Span span_tan(Span x) {
     const Mask none_counted = span_is_empty(multiples_of_pi(x, 0.5));
     const Mask one_period = v_at_most(x.neg_lo + x.hi, v_all(PI_BELOW));
     const Span ends = span_select(one_period, x, SPAN_ZERO); /* spares a long argument reduction */
-    const TwoValues at = call_unary(SLEEF(tan), (ExactPoint){0, 0}, span_lo(ends), ends.hi);
+    const TwoValues at = circular_at_ends(SLEEF(tan), (ExactPoint){0, 0}, ends);
     const Mask no_pole = m_or(none_counted, v_less(at.first.hi, span_lo(at.second)));
     return span_select(m_and(one_period, no_pole), span_range(at.first, at.second), SPAN_ENTIRE);
 }
