@@ -9,8 +9,7 @@
 #include "tests/bench/parts.h"
 #include "tests/support/camera_job.h"
 
-/* The released model, which stays the same task whatever becomes of the demo. */
-#define CHESSBOARD "tests/releases/0.1.0/examples/pose"
+#define CHESSBOARD "examples/pose"
 
 /* One way to run `supinf bound`. */
 typedef struct {
