@@ -107,6 +107,7 @@ enum {
     GUARDED,
     TRACE,
     UNGUARDED,
+    ENCODING,
     FORMAT,
     LEVEL,
     NO_FUSE,
@@ -129,6 +130,7 @@ static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
                                              {"by", required_argument, NULL, BY},
                                              {"clusters", no_argument, NULL, CLUSTERS},
                                              {"dot", no_argument, NULL, DOT},
+                                             {"encoding", required_argument, NULL, ENCODING},
                                              {"format", required_argument, NULL, FORMAT},
                                              {"gap", required_argument, NULL, GAP},
                                              {"guarded", no_argument, NULL, GUARDED},
@@ -160,6 +162,11 @@ static void apply_option(Arguments *arguments, int option) {
     case TABLE:
         replace(supinf_options_table, arguments->options, "--table", optarg);
         arguments->reads_pipe |= is_pipe(optarg + strlen(optarg) + 1);
+        break;
+    case ENCODING:
+        if (supinf_options_encoding(arguments->options, optarg) != SUPINF_OK)
+            die("--encoding takes a name that 'iconv -l' lists, such as CP1252 or UTF-16, not '%s'",
+                optarg);
         break;
     case DOT: arguments->dot = true; break;
     case CLUSTERS: arguments->clusters = true; break;

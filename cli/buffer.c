@@ -49,17 +49,11 @@ void put_format(Buffer *buffer, const char *format, ...) {
     va_end(values);
 }
 
-size_t character_length(const char *bytes, size_t length) {
-    const unsigned char *at = (const unsigned char *)bytes;
-    const size_t size = *at < 0x80   ? 1
-                        : *at < 0xc2 ? 0
-                        : *at < 0xe0 ? 2
-                        : *at < 0xf0 ? 3
-                        : *at < 0xf5 ? 4
-                                     : 0;
-    if (size > length) return 0;
-    for (size_t i = 1; i < size; i++)
-        if ((at[i] & 0xc0) != 0x80) return 0;
-    const bool out_of_range = size > 2 && (at[1] < 0xa0 ? *at == 0xe0 : *at == 0xed);
-    return out_of_range || (size == 4 && (at[1] < 0x90 ? *at == 0xf0 : *at == 0xf4)) ? 0 : size;
+void put_legible(Buffer *buffer, const char *bytes, size_t length) {
+    for (const char *end = bytes + length; bytes < end; bytes++) {
+        const size_t whole = supinf_utf8_length(bytes, (size_t)(end - bytes));
+        put_bytes(buffer, bytes, whole);
+        if ((bytes += whole) == end) return;
+        put(buffer, "?");
+    }
 }

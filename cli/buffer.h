@@ -32,8 +32,8 @@ static inline void put(Buffer *buffer, const char *text) {
     put_bytes(buffer, text, strlen(text));
 }
 
-/* Of the UTF-8 character that the bytes start with, or 0 if they are not one. */
-size_t character_length(const char *bytes, size_t length);
+/* A byte that is not UTF-8, as a path may have, becomes a question mark. */
+void put_legible(Buffer *buffer, const char *bytes, size_t length);
 
 void put_format(Buffer *buffer, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void put_count(Buffer *buffer, uint64_t count);

@@ -53,6 +53,7 @@ const char help[] =
     "Options of all:\n"
     "  -D NAME=VALUE       replace a const\n"
     "  --table NAME=FILE   replace a table's file\n"
+    "  --encoding NAME     of tables and rows, such as CP1252 (default UTF-8)\n"
     "  --guarded           guards hold their values until quiescence (default)\n"
     "  --unguarded         guards are enables, with delays\n"
     "  --no-fuse           schedule each operation node alone, one cycle each\n"

@@ -163,7 +163,10 @@ static void write_object(Buffer *buffer, const Layout *layout, const Result *res
     }
     if (result->fault) {
         put(buffer, ", \"error\": ");
-        put_string(buffer, (supinf_text){result->fault, strlen(result->fault)});
+        Buffer message = {0};
+        put_legible(&message, result->fault, strlen(result->fault));
+        put_string(buffer, (supinf_text){message.bytes, message.length});
+        buffer_free(&message);
     }
     put(buffer, ", \"cycles\": ");
     put_count(buffer, result->cycles);

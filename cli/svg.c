@@ -3,18 +3,17 @@
 #include <math.h>
 #include <stdio.h>
 
-static void put_escaped(Buffer *svg, const char *text) {
-    while (*text) {
-        const size_t length = character_length(text, strlen(text));
-        if (!length || (unsigned char)*text < ' ' || !strncmp(text, "\xef\xbf\xbe", 3) ||
-            !strncmp(text, "\xef\xbf\xbf", 3))
-            put(svg, "?");
-        else if (strchr("<>&\"", *text))
-            put_format(svg, "&#%d;", *text);
+static void put_escaped(Buffer *svg, const char *raw) {
+    Buffer text = {0};
+    put_legible(&text, raw, strlen(raw) + 1);
+    for (const char *at = text.bytes; *at; at++)
+        if (!strncmp(at, "\xef\xbf\xbe", 3) || !strncmp(at, "\xef\xbf\xbf", 3))
+            put(svg, "?"), at += 2;
+        else if (strchr("<>&\"", *at))
+            put_format(svg, "&#%d;", *at);
         else
-            put_bytes(svg, text, length);
-        text += length ? length : 1;
-    }
+            put_bytes(svg, (unsigned char)*at < ' ' ? "?" : at, 1);
+    buffer_free(&text);
 }
 
 void svg_open(Buffer *svg, int width, int height, const char *title) {

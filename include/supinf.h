@@ -86,6 +86,9 @@ supinf_status supinf_options_table(supinf_options *options, const char *name, co
 supinf_status supinf_options_arrays(supinf_options *options, const char *table, size_t rows,
                                     size_t columns, const char *const *names,
                                     const double *const *values, size_t stride);
+/* Names the encoding of tables' files, and of those of `supinf_bound_rows`, as iconv does: "CP1252"
+ * or "UTF-16". The default is UTF-8, and a model is always that. BAD_ARGUMENT if iconv lacks it. */
+supinf_status supinf_options_encoding(supinf_options *options, const char *encoding);
 /* For reading large tables, as `supinf_set_threads` is for a state. */
 supinf_status supinf_options_threads(supinf_options *options, unsigned threads);
 /* With fusion off, each operation node is scheduled alone and takes one cycle. */
@@ -113,6 +116,8 @@ void supinf_network_free(supinf_network *network);
 
 /* A model's warnings, in the form of error messages; NULL past the last. */
 const char *supinf_warning(const supinf_network *network, size_t index);
+/* The paths of the tables and used files that were read for it; NULL past the last. */
+const char *supinf_network_file(const supinf_network *network, size_t index);
 
 /* ---- Building a model from calls ------------------------------------------------------------- */
 
@@ -160,10 +165,11 @@ size_t supinf_unknown_count(const supinf_network *network);
 /* Writes a name such as "p[3]" and returns its full length, as snprintf does. */
 size_t supinf_unknown_name(const supinf_network *network, size_t unknown, char *buffer,
                            size_t size);
-/* The name of a point, direction or pose gives its first field. */
+/* The name of a point, direction or pose gives its first field, and "p.y" gives that one. Test for
+ * SUPINF_NOT_FOUND before adding to the result, since one more than that is the first unknown. */
 size_t supinf_find_unknown(const supinf_network *network, const char *name);
 /* Its bounds before any propagation: the range that it was declared with, and what constraints on
- * it alone add. Both ends are NaN for a bad argument. */
+ * it alone add. A bad argument, such as SUPINF_NOT_FOUND, gives [-inf, inf]. */
 supinf_interval supinf_limits(const supinf_network *network, size_t unknown);
 /* Whether it is part of a `report`. Its bounds have lo > hi if no solution defines it, and it takes
  * no bounds and no module. */
@@ -228,8 +234,8 @@ supinf_status supinf_propagate(supinf_state *state, supinf_error *error);
 /* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
 void supinf_cancel(supinf_state *state);
 
-/* lo > hi in an inconsistent state; both are NaN for a bad argument. An angle has lo in [0, 2 pi),
- * and hi may pass 2 pi. */
+/* lo > hi in an inconsistent state. A bad argument, such as SUPINF_NOT_FOUND, gives [-inf, inf]. An
+ * angle has lo in [0, 2 pi), and hi may pass 2 pi. */
 supinf_interval supinf_bounds(const supinf_state *state, size_t unknown);
 /* The same for each unknown that is an `int`, exactly. The array lasts until the next call of this.
  */
@@ -467,7 +473,8 @@ supinf_status supinf_explain(supinf_state *state, double seconds, const supinf_c
  * inconsistent row is a result, not a failure. */
 
 /* `params` is [row * param count + param] and `bounds` is [row * unknown count + unknown]. Each
- * row's status is OK, INCONSISTENT or STOPPED; `statuses` and `qualities` may be NULL. */
+ * row's status is OK, INCONSISTENT or STOPPED; `statuses` and `qualities` may be NULL. If the call
+ * fails, as for a param that is NaN, every row has that status and the bounds [-inf, inf]. */
 supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_interval *params,
                                  supinf_interval *bounds, supinf_status *statuses,
                                  supinf_quality *qualities, supinf_error *error);
@@ -522,10 +529,12 @@ supinf_status supinf_groups_new(const char *path, const char *column, const supi
                                 supinf_groups **groups, supinf_error *error);
 /* Free it after its networks. */
 void supinf_groups_free(supinf_groups *groups);
-/* Groups are numbered from 0 as their values first occur. Cells that are the same number are one
- * group, and a whole one is named by its digits. */
+/* Groups are numbered from 0 as their ids first occur. An id is a cell's text, so 1.1 and 1.10 are
+ * two groups. docs/command-line.md says when 7 in one table meets 7.0 in another. */
 size_t supinf_group_count(const supinf_groups *groups);
 const char *supinf_group_name(const supinf_groups *groups, size_t group);
+/* As `supinf_network_file`. */
+const char *supinf_groups_file(const supinf_groups *groups, size_t index);
 /* A hash of the model and its files. */
 uint64_t supinf_groups_fingerprint(const supinf_groups *groups);
 /* A fault in one group's rows fails only this call. */
@@ -643,7 +652,11 @@ supinf_status supinf_eliminate_text(supinf_script *script, const char *text, sup
 supinf_status supinf_cooper(const char *formula, const char *variable, supinf_writer *write,
                             void *context, supinf_error *error);
 
-/* ---- Printing bounds ------------------------------------------------------------------------- */
+/* ---- Printing -------------------------------------------------------------------------------- */
+
+/* How many of the first bytes are whole characters of UTF-8. Names and cells always are, but a path
+ * may not be, and so a message that has one. */
+size_t supinf_utf8_length(const char *bytes, size_t length);
 
 #define SUPINF_NUMBER_SIZE 48
 

@@ -98,6 +98,17 @@ static void run_job(void *context) {
     fail_as_recorded(&state->failure);
 }
 
+/* What the caller's arrays held before must not pass for a result. */
+static void claim_nothing(const Job *job, supinf_status status) {
+    const size_t count = job->rows * supinf_unknown_count(job->state->network);
+    for (size_t i = 0; i < count; i++) job->bounds[i] = WHOLE_LINE;
+    for (size_t row = 0; row < job->rows; row++) {
+        if (job->statuses) job->statuses[row] = status;
+        if (job->qualities)
+            job->qualities[row] = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
+    }
+}
+
 supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_interval *params,
                                  supinf_interval *bounds, supinf_status *statuses,
                                  supinf_quality *qualities, supinf_error *error) {
@@ -112,5 +123,6 @@ supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_
                .qualities = qualities,
                .group = state->settings.level == SUPINF_PROPAGATE ? GROUP : 4};
     const supinf_status status = enter(&state->failure, run_job, &job, error);
+    if (status > SUPINF_STOPPED) claim_nothing(&job, status);
     return status == SUPINF_OK && job.stopped ? SUPINF_STOPPED : status;
 }

@@ -183,6 +183,10 @@ const char *supinf_group_name(const supinf_groups *groups, size_t group) {
     return group < supinf_group_count(groups) ? groups->names.items[group] : NULL;
 }
 
+const char *supinf_groups_file(const supinf_groups *groups, size_t index) {
+    return groups ? file_at(&groups->files, index) : NULL;
+}
+
 uint64_t supinf_groups_fingerprint(const supinf_groups *groups) {
     return groups ? groups->fingerprint : 0;
 }

@@ -11,6 +11,9 @@
 /* Of work, for one run. */
 #define USUAL_BUDGET 5e9
 
+/* The bounds for a bad argument. NaN would fail every test, also one for danger. */
+#define WHOLE_LINE ((supinf_interval){-INFINITY, INFINITY})
+
 /* All that it takes to compile a model. */
 typedef struct {
     Source source;
@@ -143,6 +146,10 @@ static inline supinf_status enter(Failure *failure, void (*work)(void *context),
 /* Needs our floating-point mode, in which no subnormal counts as zero. */
 static inline bool is_valid_range(supinf_interval range) {
     return range.lo <= range.hi && range.lo < INFINITY && range.hi > -INFINITY;
+}
+
+static inline const char *file_at(const Files *files, size_t index) {
+    return files && index < files->sources.count ? files->sources.items[index].name : NULL;
 }
 
 static inline supinf_status null_argument(supinf_error *error) {

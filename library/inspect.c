@@ -1,4 +1,5 @@
 /* Names and sizes. */
+#include "compiler/text/utf8.h"
 #include "engine/network/names.h"
 #include "engine/schedule/publish.h"
 #include "library/handles.h"
@@ -13,6 +14,14 @@ unsigned supinf_usual_threads(void) {
 
 const char *supinf_warning(const supinf_network *network, size_t index) {
     return network && index < network->warnings.count ? network->warnings.items[index] : NULL;
+}
+
+const char *supinf_network_file(const supinf_network *network, size_t index) {
+    return network ? file_at(network->recipe.read.files, index) : NULL;
+}
+
+size_t supinf_utf8_length(const char *bytes, size_t length) {
+    return bytes ? utf8_length((Text){bytes, length}) : 0;
 }
 
 size_t supinf_unknown_count(const supinf_network *network) {
@@ -33,7 +42,7 @@ size_t supinf_find_unknown(const supinf_network *network, const char *name) {
 }
 
 supinf_interval supinf_limits(const supinf_network *network, size_t unknown) {
-    if (unknown >= supinf_unknown_count(network)) return (supinf_interval){NAN, NAN};
+    if (unknown >= supinf_unknown_count(network)) return WHOLE_LINE;
     const Network *inner = &network->network;
     const uint32_t value = inner->reported.items[unknown];
     return published(inner, value, inner->limits.items[value], inner->refuted);

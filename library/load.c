@@ -41,6 +41,7 @@ void take_options(Recipe *recipe, Arena *arena, const supinf_options *options) {
                           table_of_arrays(arena, next->table, next->arrays)});
     }
     read->given = given;
+    if (options->read.encoding) read->encoding = kept(arena, options->read.encoding);
     read->threads = options->read.threads;
     recipe->lower = options->lower;
 }

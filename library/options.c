@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "compiler/text/decoder.h"
 #include "library/handles.h"
 
 supinf_options *supinf_options_new(void) {
@@ -79,6 +80,24 @@ supinf_status supinf_options_table(supinf_options *options, const char *name, co
     forget_arrays(options, name);
     Addition addition = {&options->arena, &options->read.tables, {name, path}};
     return attempt(&options->failure, add_copy, &addition, NULL);
+}
+
+typedef struct {
+    supinf_options *options;
+    const char *encoding;
+} NewEncoding;
+
+static void keep_encoding(void *context) {
+    const NewEncoding *given = context;
+    given->options->read.encoding =
+        arena_string(&given->options->arena, given->encoding, strlen(given->encoding));
+}
+
+supinf_status supinf_options_encoding(supinf_options *options, const char *encoding) {
+    Decoder trial;
+    if (!options || !encoding || !decoder_open(&trial, encoding)) return SUPINF_BAD_ARGUMENT;
+    decoder_close(&trial);
+    return attempt(&options->failure, keep_encoding, &(NewEncoding){options, encoding}, NULL);
 }
 
 supinf_status supinf_options_fuse(supinf_options *options, bool fuse) {

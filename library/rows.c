@@ -111,6 +111,8 @@ static void open_stream(void *context) {
              strerror(errno));
     control_start(&job->state->control);
     job->stream = (CsvStream){.file = job->file, .should_give_up = should_give_up, .context = job};
+    if (!decoder_open(&job->stream.decoder, job->state->network->recipe.read.encoding))
+        fail_no_memory(job->arena.failure);
     Text *names = NEW(&job->arena, Text, network->params.count);
     for (size_t i = 0; i < network->params.count; i++)
         names[i] = text_of(network->param_names.items[i]);
@@ -332,6 +334,7 @@ supinf_status supinf_bound_rows(supinf_state *state, const char *path,
     if (job.outcome == SUPINF_OK) run_job(&job);
     if (job.outcome == SUPINF_STOPPED) state->control.cancelled = false;
     if (job.file >= 0) close(job.file);
+    decoder_close(&job.stream.decoder);
     arena_free(&job.arena);
     return job.outcome;
 }

@@ -225,8 +225,7 @@ void supinf_cancel(supinf_state *state) {
 }
 
 supinf_interval supinf_bounds(const supinf_state *state, size_t unknown) {
-    if (!state || unknown >= state->state.network->reported.count)
-        return (supinf_interval){NAN, NAN};
+    if (!state || unknown >= state->state.network->reported.count) return WHOLE_LINE;
     const State *inner = &state->state;
     const uint32_t value = inner->network->reported.items[unknown];
     return published(inner->network, value, inner->values[value].now, inner->inconsistent);

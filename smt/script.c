@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "compiler/text/utf8.h"
 #include "engine/operation/kernel.h"
 
 #define USUAL_TIMEOUT 30.0
@@ -38,8 +39,8 @@ static void run_command(void *context) {
     supinf_script *script = piece->script;
     const bool was_incomplete = script->script.incomplete;
     script->script.incomplete = true; /* what cannot be parsed may have been an assertion */
+    require_model_text(&script->failure, piece->source);
     Text text = keep_source(script, piece->source);
-    refuse_binary(&script->failure, script->name, text);
     const Sexp *command = sexp_parse(&script->model, &script->model.scratch, &text);
     script->script.incomplete = was_incomplete;
     if (!command) return;
@@ -74,6 +75,7 @@ static void try_piece(Piece *piece) {
 }
 
 static void run_piece(supinf_script *script, Text text) {
+    if (script->line == 1 && !script->indent) text = without_byte_order_mark(text);
     Piece piece = {script, {script->name, text, script->line, script->indent}, .may_wait = true};
     const Position end = source_position(&piece.source, text.start + text.length);
     script->line = end.line;
@@ -91,8 +93,9 @@ void script_take_text(supinf_script *script, Text text) {
         fail(&script->failure, SUPINF_BAD_ARGUMENT,
              "%s:%zu: error: this command is longer than %d bytes; is a bracket left open?",
              script->name, script->line, MOST_COMMAND_BYTES);
-    RESERVE(&script->arena, *pending, decoded_size(more.length));
-    pending->count += decode(&script->decoder, more, !text.start, &pending->items[pending->count]);
+    RESERVE(&script->arena, *pending, more.length + 1);
+    memcpy(&pending->items[pending->count], more.start, more.length);
+    pending->count += more.length;
     size_t done = 0;
     while (!script->has_exited && !script->control.cancelled) {
         const Text rest = {pending->items + done, pending->count - done};

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "compiler/read/smtlib/script.h"
-#include "compiler/text/encoding.h"
 #include "engine/logic/literal.h"
 #include "engine/operation/rounding.h"
 #include "smt/print.h"
@@ -45,7 +44,6 @@ struct supinf_script {
     void *context;
     FloatMode callers_mode;
 
-    Decoder decoder;
     Characters pending; /* text that is no whole command yet */
     SexpScanner scanner;
     size_t line, indent; /* where that starts */

@@ -28,12 +28,9 @@ static void put_reals(Buffer *table, const double *values, size_t count) {
 /* A name is for people, so a byte that is no text becomes a question mark. */
 static void put_name(Buffer *table, supinf_text name) {
     Buffer text = {0};
-    for (size_t at = 0, length; at < name.length; at += length ? length : 1) {
-        length = (unsigned char)name.start[at] < ' '
-                     ? 0
-                     : character_length(name.start + at, name.length - at);
-        put_bytes(&text, length ? name.start + at : "?", length ? length : 1);
-    }
+    put_legible(&text, name.start, name.length);
+    for (size_t at = 0; at < text.length; at++)
+        if ((unsigned char)text.bytes[at] < ' ') text.bytes[at] = '?';
     put(table, ",");
     if (text.length) put_csv_cell(table, (supinf_text){text.bytes, text.length});
     buffer_free(&text);

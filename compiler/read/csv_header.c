@@ -4,7 +4,7 @@
 #include <string.h>
 #include <wctype.h>
 
-#include "compiler/text/encoding.h"
+#include "compiler/text/utf8.h"
 
 enum { MOST_TITLE_ROWS = 100, ROWS_LOOKED_AT = 1000, BYTES_LOOKED_AT = 1 << 20 };
 
@@ -155,7 +155,6 @@ static bool is_all_numbers(Candidate candidate) {
 /* A title may have the names too, so spaces count only if no other separator finds as many. */
 bool csv_header(Arena *arena, const char *name, Wanted wanted, CsvCursor *cursor,
                 CsvFormat *format) {
-    refuse_binary(arena->failure, name, cursor->rest);
     Candidate best = {0}, spaced = {0}, next = {wanted, .format.name = name, .after = *cursor};
     for (int row = 0; row <= MOST_TITLE_ROWS && (!row || best.found < wanted.count); row++) {
         if (!next_candidate(&next)) {

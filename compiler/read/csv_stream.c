@@ -5,6 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "compiler/text/utf8.h"
+
 /* The buffer is as long as a record may be, but only a long record touches more than its start. */
 enum {
     READ_SIZE = 1 << 16,
@@ -23,26 +25,42 @@ static void wait_for_input(const CsvStream *stream, Failure *failure) {
     }
 }
 
+/* Adds the raw bytes to the text in the buffer, as far as they are text. */
+static void decode_more(CsvStream *stream, size_t kept, bool is_last) {
+    char *fresh = stream->buffer + kept;
+    const size_t decoded = decode(&stream->decoder, &stream->undecoded, is_last, fresh),
+                 length = strnlen(fresh, decoded);
+    if (length < decoded) stream->decoder.is_stuck = true, stream->undecoded = (Text){"", 1};
+    const Text text = {stream->buffer, kept + length};
+    stream->cursor.rest = stream->has_text ? text : without_byte_order_mark(text);
+    stream->has_text |= length > 0;
+    stream->cursor.complete = is_last && !stream->decoder.is_stuck;
+}
+
+/* Bytes that are not text fail only when the rows before them have been taken. */
 static void read_more(CsvStream *stream, Failure *failure, size_t bytes) {
     const char *name = stream->format.name;
     const size_t kept = stream->cursor.rest.length;
+    if (stream->decoder.is_stuck)
+        refuse_table_byte(failure,
+                          &(Source){name, stream->cursor.rest, stream->cursor.lines + 1, 0},
+                          *stream->undecoded.start, stream->decoder.encoding);
     if (kept >= LONGEST_RECORD)
         fail(failure, SUPINF_BAD_INPUT,
              "%s:%zu: error: this row is longer than %d bytes; is a quote left open?", name,
              stream->cursor.lines + 1, LONGEST_RECORD);
     memmove(stream->buffer, stream->cursor.rest.start, kept);
-    const size_t wanted = min_size(bytes, LONGEST_READ);
+    const size_t held = stream->undecoded.length, wanted = min_size(bytes, LONGEST_READ - held);
+    memmove(stream->raw, stream->undecoded.start, held);
     ssize_t got;
     do {
         wait_for_input(stream, failure);
-        got = read(stream->file, stream->raw, wanted);
+        got = read(stream->file, stream->raw + held, wanted);
     } while (got < 0 && (errno == EINTR || errno == EAGAIN));
     if (got < 0)
         fail(failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", name, strerror(errno));
-    stream->cursor.rest =
-        (Text){stream->buffer, kept + decode(&stream->decoder, (Text){stream->raw, (size_t)got},
-                                             got == 0, stream->buffer + kept)};
-    stream->cursor.complete = got == 0;
+    stream->undecoded = (Text){stream->raw, held + (size_t)got};
+    decode_more(stream, kept, got == 0);
 }
 
 static size_t usual_read(const CsvStream *stream) {
@@ -53,13 +71,13 @@ static size_t usual_read(const CsvStream *stream) {
 static void top_up(CsvStream *stream, Failure *failure, size_t rows) {
     const size_t wanted = min_size(stream->row_bytes * (rows + rows / 8), LONGEST_READ),
                  kept = stream->cursor.rest.length;
-    if (kept < wanted && !stream->cursor.complete &&
+    if (kept < wanted && !stream->cursor.complete && !stream->decoder.is_stuck &&
         poll(&(struct pollfd){.fd = stream->file, .events = POLLIN}, 1, 0) > 0)
         read_more(stream, failure, max_size(wanted - kept, READ_SIZE / 16));
 }
 
 void csv_stream_start(CsvStream *stream, Arena *arena, const char *name, Wanted wanted) {
-    stream->raw = NEW(arena, char, LONGEST_READ);
+    stream->undecoded.start = stream->raw = NEW(arena, char, LONGEST_READ);
     stream->cursor.rest.start = stream->buffer =
         NEW(arena, char, LONGEST_RECORD + decoded_size(LONGEST_READ));
     stream->format.name = name;

@@ -3,22 +3,24 @@
 #pragma once
 
 #include "compiler/read/csv_header.h"
-#include "compiler/text/encoding.h"
+#include "compiler/text/decoder.h"
 
 typedef struct {
     int file; /* stays the caller's to close */
     /* Asked before a read and while waiting for one; true fails the read with SUPINF_STOPPED. */
     bool (*should_give_up)(const void *context);
     const void *context;
+    Decoder decoder; /* also the caller's to close */
 
-    Decoder decoder;
     char *raw, *buffer; /* as read, and as decoded */
+    Text undecoded;     /* the end of the last read */
+    bool has_text;      /* so that no byte-order mark can come */
     size_t row_bytes;   /* of the last rows, on average */
     CsvCursor cursor;   /* within the buffer */
     CsvFormat format;
 } CsvStream;
 
-/* Reads the header, once the first three fields are set and the rest is zero. */
+/* Reads the header, once the first four fields are set and the rest is zero. */
 void csv_stream_start(CsvStream *stream, Arena *arena, const char *name, Wanted wanted);
 
 /* Copies up to `most` records into the arena and returns how many; none only at the end. It waits

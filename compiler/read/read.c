@@ -63,7 +63,7 @@ bool statement_is_muted(Model *model, const ReadOptions *options, const char *at
     return options->muted && interner_find(options->muted, &place, sizeof place) != NONE;
 }
 
-static Source cached_file(Model *model, const ReadOptions *options, const char *path,
+static Source cached_file(Model *model, const ReadOptions *options, const char *path, bool is_table,
                           const char *at) {
     Files *files = options->files;
     for (size_t i = 0; files && i < files->sources.count; i++)
@@ -71,14 +71,21 @@ static Source cached_file(Model *model, const ReadOptions *options, const char *
     const bool is_kept = files && files->arena;
     Arena *arena = is_kept ? files->arena : &model->arena;
     Source source;
-    const char *cause = source_read(arena, path, &source);
+    const char *cause = is_table ? source_read_table(arena, path, options->encoding, &source)
+                                 : source_read(arena, path, &source);
     if (cause) model_fail(model, at, "cannot read '%s': %s", path, cause);
     if (is_kept) PUSH(arena, files->sources, source);
     return source;
 }
 
 Source named_file(Model *model, const ReadOptions *options, const char *path, const char *at) {
-    const Source source = cached_file(model, options, path, at);
+    const Source source = cached_file(model, options, path, false, at);
+    model_allow(model, source.text.length);
+    return source;
+}
+
+Source named_table(Model *model, const ReadOptions *options, const char *path, const char *at) {
+    const Source source = cached_file(model, options, path, true, at);
     model_allow(model, source.text.length);
     return source;
 }

@@ -44,6 +44,7 @@ typedef struct {
     Files *files;             /* may be NULL */
     Overrides consts, tables; /* of two with one name, the later counts */
     GivenTables given;        /* they come before any file */
+    const char *encoding;     /* of the tables' files; NULL for UTF-8 */
     unsigned threads;         /* 0 leaves it to OpenMP */
     const char *lone_module;  /* if set, the model is one instance of this module */
     /* For finding a conflict. Each statement that constrains has its Place interned in
@@ -86,8 +87,9 @@ Place place_at(const Model *model, const char *at);
 
 /* Lists the statement that starts at `at`, and says whether to leave its constraints out. */
 bool statement_is_muted(Model *model, const ReadOptions *options, const char *at);
-/* Fails at `at` if the file cannot be read. */
+/* A part of the model, or a table. Both fail at `at` if the file cannot be read. */
 Source named_file(Model *model, const ReadOptions *options, const char *path, const char *at);
+Source named_table(Model *model, const ReadOptions *options, const char *path, const char *at);
 /* The value that replaces the name's, or NULL. */
 const char *find_override(const Overrides *overrides, Text name);
 /* Makes that value of a const a source of the model, so that messages can point into it. */

@@ -7,7 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "compiler/text/encoding.h"
+#include "compiler/text/decoder.h"
+#include "compiler/text/utf8.h"
 #include "engine/base/array.h"
 
 Text text_of(const char *string) {
@@ -21,7 +22,7 @@ bool text_is(Text text, const char *string) {
 enum { MOST_FILE_BYTES = 400 << 20 };
 
 /* Allocates without unwinding, since a file is open. Returns an errno. */
-static int read_all(Arena *arena, int file, Text *text) {
+static int read_all(Arena *arena, int file, bool stops_at_zero, Text *text) {
     struct stat about;
     if (fstat(file, &about)) return errno;
     if (about.st_size > MOST_FILE_BYTES) return EFBIG;
@@ -33,9 +34,7 @@ static int read_all(Arena *arena, int file, Text *text) {
         if (got < 0) return errno;
         *text = (Text){bytes, length += (size_t)got};
         if (length > MOST_FILE_BYTES) return EFBIG;
-        if (got == 0 ||
-            (length > 1 && !starts_as_utf16(*text) && memchr(bytes + length - got, 0, (size_t)got)))
-            return 0;
+        if (got == 0 || (stops_at_zero && memchr(bytes + length - got, 0, (size_t)got))) return 0;
         if (length + 1 < capacity) continue;
         char *larger = arena_try_alloc(arena, capacity, 2);
         if (larger) memcpy(larger, bytes, length);
@@ -46,41 +45,90 @@ static int read_all(Arena *arena, int file, Text *text) {
     return ENOMEM;
 }
 
-void refuse_binary(Failure *failure, const char *name, Text text) {
-    if (!memchr(text.start, 0, text.length)) return;
-    const bool archive =
-        text.length >= 4 && (!memcmp(text.start, "PK\3\4", 4) || !memcmp(text.start, "\37", 1));
-    fail(failure, SUPINF_BAD_INPUT, "%s: error: %s", name,
-         archive ? "this is a workbook or a compressed file; save or unpack it as text"
-                 : "this has a zero byte, so it is binary data and not text");
+static const char MODEL_ADVICE[] = "save the model as UTF-8, since --encoding is only for tables";
+static const char TABLE_ADVICE[] =
+    "name the table's encoding with --encoding, such as CP1252 or UTF-16";
+
+/* The fault is where the source's text ends. */
+static noreturn void refuse_byte(Failure *failure, const Source *source, char byte,
+                                 const char *encoding, const char *advice) {
+    const Text text = source->text;
+    const bool is_archive =
+        text.length && source->first_line == 1 &&
+        (*text.start == '\37' || (text.length >= 4 && !memcmp(text.start, "PK\3\4", 4)));
+    if (is_archive)
+        fail(failure, SUPINF_BAD_INPUT,
+             "%s: error: this is a workbook or a compressed file; save or unpack it as text",
+             source->name);
+    source_fail(failure, source, text.start + text.length, "the byte 0x%02x is not text in %s; %s",
+                (unsigned char)byte, encoding ? encoding : "UTF-8", advice);
 }
 
-Source source_from_text(Arena *arena, const char *name, Text text) {
-    const bool plain = is_plain_utf8(text);
-    char *copy = plain ? arena_string(arena, text.start, text.length)
-                       : NEW(arena, char, decoded_size(text.length));
-    const Text decoded = {copy, plain ? text.length : decode(&(Decoder){0}, text, true, copy)};
-    refuse_binary(arena->failure, name, decoded);
-    return (Source){arena_string(arena, name, strlen(name)), decoded, .first_line = 1};
+noreturn void refuse_table_byte(Failure *failure, const Source *source, char byte,
+                                const char *encoding) {
+    refuse_byte(failure, source, byte, encoding, TABLE_ADVICE);
 }
 
-const char *source_read(Arena *arena, const char *path, Source *source) {
+static void require_text(Failure *failure, Source source, const char *encoding,
+                         const char *advice) {
+    const size_t length = strnlen(source.text.start, utf8_length(source.text));
+    if (length == source.text.length) return;
+    source.text.length = length;
+    refuse_byte(failure, &source, source.text.start[length], encoding, advice);
+}
+
+void require_model_text(Failure *failure, Source source) {
+    require_text(failure, source, NULL, MODEL_ADVICE);
+}
+
+static const char *read_bytes(Arena *arena, const char *path, bool stops_at_zero, Source *source) {
     *source = (Source){arena_string(arena, path, strlen(path)), text_of(""), .first_line = 1};
     const int file = open(path, O_RDONLY | O_CLOEXEC);
     if (file < 0) return strerror(errno);
-    const int cause = read_all(arena, file, &source->text);
+    const int cause = read_all(arena, file, stops_at_zero, &source->text);
     close(file);
     if (cause == ENOMEM) fail_no_memory(arena->failure);
-    if (cause)
-        return cause == EFBIG ? "a file that is read whole may have up to 400 MiB"
-                              : strerror(cause);
-    if (!starts_as_utf16(source->text)) refuse_binary(arena->failure, path, source->text);
-    if (!is_plain_utf8(source->text)) *source = source_from_text(arena, path, source->text);
+    return !cause           ? NULL
+           : cause == EFBIG ? "a file that is read whole may have up to 400 MiB"
+                            : strerror(cause);
+}
+
+const char *source_read(Arena *arena, const char *path, Source *source) {
+    const char *cause = read_bytes(arena, path, true, source);
+    if (cause) return cause;
+    source->text = without_byte_order_mark(source->text);
+    require_model_text(arena->failure, *source);
     return NULL;
 }
 
+const char *source_read_table(Arena *arena, const char *path, const char *encoding,
+                              Source *source) {
+    const char *cause = read_bytes(arena, path, !encoding, source);
+    if (cause) return cause;
+    Text raw = source->text;
+    Decoder decoder = {0};
+    if (encoding) {
+        char *decoded = NEW(arena, char, decoded_size(raw.length) + 1);
+        if (!decoder_open(&decoder, encoding)) fail_no_memory(arena->failure);
+        source->text = (Text){decoded, decode(&decoder, &raw, true, decoded)};
+        decoder_close(&decoder);
+    }
+    source->text = without_byte_order_mark(source->text);
+    require_text(arena->failure, *source, encoding, TABLE_ADVICE);
+    if (decoder.is_stuck) refuse_table_byte(arena->failure, source, *raw.start, encoding);
+    return NULL;
+}
+
+static Source source_from_text(Arena *arena, const char *name, const char *text) {
+    const Source source = {
+        arena_string(arena, name, strlen(name)),
+        without_byte_order_mark(text_of(arena_string(arena, text, strlen(text)))), .first_line = 1};
+    require_model_text(arena->failure, source);
+    return source;
+}
+
 Source source_of(Arena *arena, const char *name, const char *text) {
-    if (text) return source_from_text(arena, name, text_of(text));
+    if (text) return source_from_text(arena, name, text);
     Source source;
     const char *cause = source_read(arena, name, &source);
     if (cause) fail(arena->failure, SUPINF_BAD_INPUT, "error: cannot read '%s': %s", name, cause);

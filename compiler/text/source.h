@@ -20,11 +20,17 @@ typedef struct {
 Text text_of(const char *string);
 bool text_is(Text text, const char *string);
 
-/* These give UTF-8 with a zero byte after it, and fail for binary data. Where a file cannot be
- * read, the first returns why, and otherwise NULL. */
+/* These give UTF-8 with no byte-order mark and a zero byte after it, and fail for bytes that are
+ * not text. Where a file cannot be read they return why, and otherwise NULL. A model is UTF-8, and
+ * so is a table whose encoding is NULL. */
 const char *source_read(Arena *arena, const char *path, Source *source);
-Source source_from_text(Arena *arena, const char *name, Text text);
-void refuse_binary(Failure *failure, const char *name, Text text);
+const char *source_read_table(Arena *arena, const char *path, const char *encoding, Source *source);
+
+/* For what arrives in pieces. The first fails unless a piece of a model is text. The second fails
+ * for the byte of a table that comes after the source's text. */
+void require_model_text(Failure *failure, Source source);
+noreturn void refuse_table_byte(Failure *failure, const Source *source, char byte,
+                                const char *encoding);
 
 /* A copy of the text; or with none, what the file of that name holds. */
 Source source_of(Arena *arena, const char *name, const char *text);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "compiler/text/source.h"
+#include "engine/base/arena.h"
 #include "tests/support/test.h"
 
 static Failure failure;
@@ -58,7 +58,12 @@ const char *temporary_file(const char *name, const char *text) {
 }
 
 char *file_text(const char *path) {
-    Source source;
-    if (source_read(&strings, path, &source)) fail_msg("cannot read %s", path);
-    return (char *)source.text.start;
+    FILE *file = fopen(path, "r");
+    if (!file) fail_msg("cannot read %s", path);
+    char *bytes = NULL;
+    const ssize_t length = getdelim(&bytes, &(size_t){0}, '\0', file);
+    char *text = formatted("%s", length < 0 ? "" : bytes);
+    free(bytes);
+    fclose(file);
+    return text;
 }

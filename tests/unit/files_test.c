@@ -1,20 +1,14 @@
 /* Files as people save them, and their text on its way out. */
 #include <string.h>
 
-#include "compiler/text/encoding.h"
+#include "compiler/text/decoder.h"
 #include "tests/support/files.h"
 #include "tests/support/program.h"
 #include "tests/support/test.h"
 
 /* Shell filters that save UTF-8 text in another way. */
-static const char *const savings[] = {"cat",
-                                      "sed '1s/^/\\xef\\xbb\\xbf/'",
-                                      "sed 's/$/\\r/'",
-                                      "tr '\\n' '\\r'",
-                                      "iconv -f UTF-8 -t UTF-16",
-                                      "sed '1s/^/\\xef\\xbb\\xbf/' | iconv -f UTF-8 -t UTF-16BE",
-                                      "iconv -f UTF-8 -t UTF-16LE",
-                                      "iconv -f UTF-8 -t CP1252"};
+static const char *const savings[] = {"cat", "sed '1s/^/\\xef\\xbb\\xbf/'", "sed 's/$/\\r/'",
+                                      "tr '\\n' '\\r'"};
 enum { SAVINGS = sizeof savings / sizeof *savings };
 
 static const char *saved(const char *name, const char *text, size_t way) {
@@ -71,7 +65,7 @@ static void assert_table_reads(const char *path) {
     assert_contains(shell("supinf bound %s --format csv", model).out, "\nfeasible,3.5,3.5,37,37\n");
 }
 
-static void a_table_reads_the_same_in_any_encoding_and_under_any_title(void **state) {
+static void a_table_reads_the_same_however_it_was_saved_and_under_any_title(void **state) {
     (void)state;
     for (size_t way = 0; way < SAVINGS; way++)
         assert_table_reads(saved("t.csv", "name\thöhe\tb\nMüller\t1,5\t2\n€\t–3\t40\n", way));
@@ -114,30 +108,79 @@ static void a_mark_that_may_group_thousands_is_refused(void **state) {
 static void text_decodes_the_same_wherever_it_is_cut(void **state) {
     (void)state;
     static const struct {
+        const char *encoding;
         supinf_text raw;
-        const char *decoded;
-    } cases[] = {{{"\xef\xbb\xbf"
-                   "a\xe2\x82\xac\x80\xe9\xf0\x9f\x98\x80\xe2\x82",
-                   15},
-                  "a€€é😀â‚"},
-                 {{"\xff\xfe"
-                   "a\0\x3d\xd8\x00\xde\x00\xde\xac\x20",
-                   12},
-                  "a😀\ufffd€"}};
+    } cases[] = {{NULL, {"a😀€", 8}}, {"UTF-16LE", {"a\0\x3d\xd8\x00\xde\xac\x20", 8}}};
     for (size_t i = 0; i < 2; i++)
-        for (size_t step = 1; step <= cases[i].raw.length; step++) {
-            char text[128] = "", *next = text;
-            Decoder decoder = {0};
-            for (size_t at = 0; at < cases[i].raw.length; at += step)
-                next +=
-                    decode(&decoder,
-                           (supinf_text){cases[i].raw.start + at, at + step < cases[i].raw.length
-                                                                      ? step
-                                                                      : cases[i].raw.length - at},
-                           false, next);
-            decode(&decoder, (supinf_text){"", 0}, true, next);
-            assert_string_equal(text, cases[i].decoded);
+        for (size_t cut = 0; cut <= cases[i].raw.length; cut++) {
+            char text[128] = "";
+            Decoder decoder;
+            assert_true(decoder_open(&decoder, cases[i].encoding));
+            supinf_text raw = {cases[i].raw.start, cut};
+            const size_t length = decode(&decoder, &raw, false, text);
+            assert_false(decoder.is_stuck);
+            raw.length += cases[i].raw.length - cut;
+            decode(&decoder, &raw, true, text + length);
+            decoder_close(&decoder);
+            assert_string_equal(text, "a😀€");
         }
+}
+
+static void a_table_in_another_encoding_needs_its_name(void **state) {
+    (void)state;
+    const char *clean = temporary_file("clean", "name,höhe\nMüller €,2\n"),
+               *table = temporary_path("t.csv"),
+               *whole = temporary_file("t.si", "table t = \"t.csv\"; real x; x = t[0].höhe;"),
+               *by_row = temporary_file("r.si", "param höhe; real x; x = höhe;");
+    const char *const encodings[] = {"CP1252", "UTF-16", "UTF-16BE"};
+    const char *const runs[][2] = {{whole, "feasible,2,2\n"},
+                                   {formatted("%s --by name", whole), "Müller €,feasible,2,2\n"},
+                                   {formatted("%s --rows -", by_row), "Müller €,2,feasible,2,2\n"}};
+    for (size_t i = 0; i < 3; i++) {
+        assert_int_equal(shell("iconv -f UTF-8 -t %s %s >%s", encodings[i], clean, table).code, 0);
+        for (size_t k = 0; k < 3; k++) {
+            const char *command = formatted("cat %s | supinf bound %s", table, runs[k][0]);
+            assert_contains(shell("%s --format csv --encoding %s", command, encodings[i]).out,
+                            runs[k][1]);
+            assert_contains(shell("%s", command).err, "encoding with --encoding");
+        }
+    }
+    assert_contains(shell("supinf bound %s --encoding Klingon", whole).err, "not 'Klingon'");
+}
+
+static void bytes_that_are_not_text_are_refused_at_their_place(void **state) {
+    (void)state;
+    const char *model = temporary_file("r.si", "param u;");
+    static const char *const rows[][2] = {{"u,name\n1,a\n2,M\xfcller\n", ""},
+                                          {"u,name\n1,a\n2,M\xe2\x82", ""},
+                                          {"u,name\n1,a\n2,M\x81\n", "--encoding CP1252"}};
+    for (size_t i = 0; i < 3; i++) {
+        const Outcome outcome = shell("supinf bound %s --format csv --rows %s %s", model,
+                                      temporary_file("t.csv", rows[i][0]), rows[i][1]);
+        assert_int_equal(outcome.code, 2);
+        assert_string_equal(outcome.out, "u,name,status\n1,a,feasible\n");
+        assert_contains(outcome.err, "t.csv:3:4: error: the byte 0x");
+    }
+    for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
+        const Outcome outcome = shell("supinf %s %s --encoding CP1252 2>&1", models[i][2],
+                                      temporary_file(models[i][0], "\n \xf6\n"));
+        assert_int_equal(outcome.code, 2);
+        assert_contains(outcome.out, ":2:2: ");
+        assert_contains(outcome.out, "0xf6 is not text in UTF-8; save the model as UTF-8");
+    }
+}
+
+static void output_is_utf8_whatever_bytes_a_path_has(void **state) {
+    (void)state;
+    const char *model = temporary_file("m\xfc.si", "table t; real x, y; x = t[0].a; y = 1;"),
+               *picture = temporary_path("p.svg");
+    assert_contains(shell("supinf bound %s --table t=%s --by id --format json", model,
+                          temporary_file("t\xfc.csv", "id,a\n1,x\n"))
+                        .out,
+                    "t?.csv:2:3");
+    shell("supinf bound %s --table t=%s --svg %s", model, temporary_file("t.csv", "a\n1\n"),
+          picture);
+    assert_contains(file_text(picture), "m?.si");
 }
 
 static void users_text_stays_text(void **state) {
@@ -195,9 +238,12 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_model_in_any_format_reads_the_same_however_it_was_saved),
         cmocka_unit_test(pasted_signs_mean_what_they_show),
-        cmocka_unit_test(a_table_reads_the_same_in_any_encoding_and_under_any_title),
+        cmocka_unit_test(a_table_reads_the_same_however_it_was_saved_and_under_any_title),
         cmocka_unit_test(a_mark_that_may_group_thousands_is_refused),
         cmocka_unit_test(text_decodes_the_same_wherever_it_is_cut),
+        cmocka_unit_test(a_table_in_another_encoding_needs_its_name),
+        cmocka_unit_test(bytes_that_are_not_text_are_refused_at_their_place),
+        cmocka_unit_test(output_is_utf8_whatever_bytes_a_path_has),
         cmocka_unit_test(users_text_stays_text),
         cmocka_unit_test(a_full_disk_or_a_closed_pipe_is_reported),
         cmocka_unit_test(a_stopped_run_does_not_replace_a_file),

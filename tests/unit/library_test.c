@@ -71,7 +71,12 @@ static void instances_bind_to_declared_and_added_unknowns_and_return_to_the_pool
         assert_int_equal(
             round % 2 ? supinf_reset(loaded.state) : supinf_restore(loaded.state, NULL), SUPINF_OK);
         assert_is(loaded.state, 0, -5, 5);
-        assert_true(isnan(supinf_bounds(loaded.state, 1).lo));
+        const size_t misspelt = supinf_find_unknown(loaded.network, "misspelt");
+        const supinf_interval whole[] = {
+            supinf_bounds(loaded.state, 1), supinf_bounds(loaded.state, misspelt),
+            supinf_bounds(NULL, 0), supinf_limits(loaded.network, misspelt)};
+        for (size_t k = 0; k < sizeof whole / sizeof *whole; k++)
+            assert_true(whole[k].lo == -INFINITY && whole[k].hi == INFINITY);
     }
     unload(loaded);
     supinf_module_free(module);
@@ -152,8 +157,10 @@ static void a_batch_fills_the_callers_arrays(void **state) {
         assert_true(i % 7 == 0 || (bounds[i].lo == i && bounds[i].hi == i));
     }
     params[5].lo = NAN;
-    assert_int_equal(supinf_bound_batch(loaded.state, ROWS, params, bounds, NULL, NULL, NULL),
+    assert_int_equal(supinf_bound_batch(loaded.state, ROWS, params, bounds, statuses, NULL, NULL),
                      SUPINF_BAD_ARGUMENT);
+    assert_true(bounds[1].lo == -INFINITY && bounds[1].hi == INFINITY);
+    assert_int_equal(statuses[1], SUPINF_BAD_ARGUMENT);
     unload(loaded);
 }
 

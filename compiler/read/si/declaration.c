@@ -98,7 +98,7 @@ static Table *table_for(Reader *reader, const Syntax *syntax) {
                    "--table %.*s=FILE.csv",
                    SHOWN(syntax->text), SHOWN(syntax->text));
     const Source file =
-        named_file(model, reader->options, path, syntax->first ? syntax->first->at : syntax->at);
+        named_table(model, reader->options, path, syntax->first ? syntax->first->at : syntax->at);
     return table_parse(model, &file, fields_named(model));
 }
 
