@@ -225,22 +225,10 @@ static bool ends_in(const char *name, const char *ending) {
     return dot && !strcasecmp(dot, ending);
 }
 
-static bool is_same_file(const char *a, const char *b) {
-    struct stat first, second;
-    if (!a || !b || is_pipe(a)) return false;
-    return !strcmp(a, b) || (!stat(a, &first) && !stat(b, &second) &&
-                             first.st_dev == second.st_dev && first.st_ino == second.st_ino);
-}
-
 static void check_combination(Arguments *arguments) {
     const bool bench = arguments->command == COMMAND_BENCH;
     if ((arguments->rows || arguments->svg) && arguments->command != COMMAND_BOUND && !bench)
         die("--rows and --svg go with bound and bench");
-    if (is_same_file(arguments->svg, arguments->output))
-        die("--svg and --output need different files");
-    if (is_same_file(arguments->model, arguments->output) ||
-        is_same_file(arguments->model, arguments->svg))
-        die("the output would replace the model '%s'", arguments->model);
     if (arguments->clusters && (arguments->command != COMMAND_BOUND || arguments->rows ||
                                 arguments->level != SUPINF_SEARCH))
         die("--clusters goes with one run of bound at --level search, without --rows");

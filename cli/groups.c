@@ -11,6 +11,7 @@
 #include "bound.h"
 #include "commands.h"
 #include "coordinator.h"
+#include "overwrite.h"
 #include "signals.h"
 
 typedef struct {
@@ -157,6 +158,8 @@ ExitCode run_groups(const Arguments *arguments) {
     supinf_status status =
         supinf_groups_new(arguments->model, arguments->by, arguments->options, &job.groups, &error);
     if (status != SUPINF_OK) return conclude(status, &error);
+    for (size_t i = 0; supinf_groups_file(job.groups, i); i++)
+        protect_input(arguments, supinf_groups_file(job.groups, i));
     job.arguments = arguments;
     job.column = (supinf_text){arguments->by, strlen(arguments->by)};
     job.output = output_open(ranks_is_helper() ? "/dev/null" : arguments->output);

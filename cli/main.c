@@ -5,6 +5,7 @@
 
 #include "commands.h"
 #include "exhaustion.h"
+#include "overwrite.h"
 #include "ranks.h"
 #include "signals.h"
 
@@ -31,6 +32,7 @@ static ExitCode run_on_network(const Arguments *arguments) {
         supinf_load_file(arguments->model, arguments->options, &network, &error);
     give_up_after(INFINITY);
     if (status != SUPINF_OK) return conclude(status, &error);
+    protect_files_of(arguments, network);
     for (size_t i = 0; supinf_warning(network, i) && !ranks_is_helper(); i++)
         fprintf(stderr, "%s\n", supinf_warning(network, i));
     const ExitCode code = commands[arguments->command](arguments, network);
@@ -46,6 +48,7 @@ int main(int argc, char **argv) {
     ranks_start(argv);
     catch_exhaustion();
     const Arguments arguments = parse_arguments(argc, argv);
+    protect_arguments(&arguments);
     const ExitCode code = arguments.command == COMMAND_SAT         ? run_sat(&arguments)
                           : arguments.command >= COMMAND_ELIMINATE ? run_script(&arguments)
                           : arguments.command == COMMAND_IMPORT    ? run_import(&arguments)

@@ -29,6 +29,14 @@ static char *joined(const char *first, const char *second) {
     return text.bytes;
 }
 
+#define PARTIAL ".partial"
+
+char *output_partial_name(const char *path) {
+    char *final = realpath(path, NULL), *name = final ? joined(final, PARTIAL) : NULL;
+    free(final);
+    return name;
+}
+
 /* Where a file without a name can be linked from. */
 #define OPEN_FILES "/proc/self/fd/"
 
@@ -92,7 +100,7 @@ void output_close(Output *output, supinf_status ending) {
     note_failure(output, output->file != STDOUT_FILENO && close(output->file));
     if (kept && !output->failure) {
         const bool aside = output->replaces && ending == SUPINF_STOPPED;
-        char *name = joined(output->final, aside ? ".partial" : "");
+        char *name = joined(output->final, aside ? PARTIAL : "");
         note_failure(output, rename(output->temporary, name));
         if (aside && !output->failure)
             fprintf(stderr, "supinf: '%s' is left as it was; the results so far are in '%s'\n",

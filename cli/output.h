@@ -18,6 +18,9 @@ typedef struct {
 
 /* NULL is standard output. */
 Output output_open(const char *path);
+/* Where a stopped run writes in place of replacing that file, for the caller to free; or NULL if
+ * there is no file to replace. */
+char *output_partial_name(const char *path);
 /* Writes the buffer and empties it. Returns false once any write has failed. */
 bool output_write(Output *output, Buffer *buffer);
 /* Takes how the run has ended. A stopped one that would replace a file gets ".partial" after that

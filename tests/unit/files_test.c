@@ -234,6 +234,39 @@ static void a_stopped_run_does_not_replace_a_file(void **state) {
     assert_contains(file_text(formatted("%s.partial", output)), "side");
 }
 
+static void a_run_does_not_write_over_its_own_files(void **state) {
+    (void)state;
+    temporary_file("own.si",
+                   "use \"part.si\"; table t = \"own.csv\"; real x, y; x = t[0].u; y = 1;");
+    temporary_file("part.si", "const k = 1;");
+    temporary_file("own.csv", "u\n1\n");
+    temporary_file("r.si", "param u;");
+    temporary_file("own.smt2", "(check-sat)");
+    const char *enter = formatted("cd %s", temporary_path("")),
+               *contents = "cat own.* part.si old old.partial";
+    shell("%s; ln -s own.csv soft; ln own.csv hard; echo old >old; cp own.csv old.partial", enter);
+    const char *before = shell("%s; %s", enter, contents).out;
+    static const char *const commands[] = {"bound own.si --output ./own.csv",
+                                           "bound own.si --svg soft",
+                                           "bound own.si --by u --output hard",
+                                           "solve own.si --output part.si",
+                                           "compile own.si --output own.si",
+                                           "bench own.si --svg own.csv",
+                                           "bound own.si --svg new --output ./new",
+                                           "bound own.si --svg old.partial --output old",
+                                           "bound own.si --table t=old.partial --output old",
+                                           "bound r.si --rows own.csv --output soft",
+                                           "bound r.si --rows - --output own.csv <own.csv",
+                                           "solve - --output own.smt2 <own.smt2"};
+    for (size_t i = 0; i < sizeof commands / sizeof *commands; i++) {
+        const Outcome outcome =
+            shell("PATH=$(realpath $SUPINF_BUILD):$PATH; %s; supinf %s", enter, commands[i]);
+        assert_int_equal(outcome.code, 2);
+        assert_contains(outcome.err, "would replace");
+    }
+    assert_string_equal(shell("%s; %s", enter, contents).out, before);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_model_in_any_format_reads_the_same_however_it_was_saved),
@@ -247,6 +280,7 @@ int main(void) {
         cmocka_unit_test(users_text_stays_text),
         cmocka_unit_test(a_full_disk_or_a_closed_pipe_is_reported),
         cmocka_unit_test(a_stopped_run_does_not_replace_a_file),
+        cmocka_unit_test(a_run_does_not_write_over_its_own_files),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
