@@ -12,13 +12,33 @@ static void send_eliminated(supinf_script *script, TermId formula) {
     script_send(script, script->reply.items, script->reply.count);
 }
 
-void eliminate_assertions(supinf_script *script, const char *name, const char *text) {
-    Model *model = &script->model;
-    Text rest = source_text(script, name, text);
+typedef struct {
+    supinf_script *script;
+    const char *name, *text;
+} Request;
+
+static void read_declarations(void *context) {
+    const Request *request = context;
+    Model *model = &request->script->model;
+    Text rest = source_text(request->script, request->name, request->text);
     for (const Sexp *command;
          (command = sexp_parse(model, &model->scratch, &rest)) && !sexp_is(command->first, "exit");
          arena_clear(&model->scratch))
-        read_declaration(&script->script, command);
+        read_declaration(&request->script->script, command);
+}
+
+void eliminate_assertions(supinf_script *script, const char *name, const char *text) {
+    Model *model = &script->model;
+    script->last.answer = SAT_UNKNOWN;
+    if (attempt(&script->failure, read_declarations, &(Request){script, name, text}, NULL) !=
+        SUPINF_OK) {
+        recover(&script->script, present_frame(&script->script), HARM_LEVELS);
+        fail_as_recorded(&script->failure);
+    }
+    if (script->script.harm != HARM_NONE)
+        fail(&script->failure, SUPINF_BAD_INPUT,
+             "%s: error: an earlier command was refused, so the assertions are not all known",
+             name);
     send_eliminated(script, formula_all(model, script->script.assertions.items,
                                         script->script.assertions.count));
 }

@@ -32,26 +32,28 @@ typedef struct {
     supinf_script *script;
     Source source;
     bool may_wait, waits; /* for a new model */
+    Harm harm;            /* if it fails */
 } Piece;
 
 static void run_command(void *context) {
     Piece *piece = context;
     supinf_script *script = piece->script;
-    const bool was_incomplete = script->script.incomplete;
-    script->script.incomplete = true; /* what cannot be parsed may have been an assertion */
+    piece->harm = HARM_LEVELS; /* what cannot be parsed may have been any command */
     require_model_text(&script->failure, piece->source);
     Text text = keep_source(script, piece->source);
     const Sexp *command = sexp_parse(&script->model, &script->model.scratch, &text);
-    script->script.incomplete = was_incomplete;
     if (!command) return;
+    piece->harm = harm_of_refusing(command);
     const bool checks =
         sexp_is(command->first, "check-sat") || sexp_is(command->first, "check-sat-assuming");
     piece->waits = piece->may_wait && (checks || script->last.answer == SAT_UNKNOWN) &&
                    has_outgrown_model(script);
     if (piece->waits) return;
+    if (checks || sexp_is(command->first, "check-sat-using")) script->last.answer = SAT_UNKNOWN;
     script->reply.count = 0;
     if (read_command(&script->script, command)) {
         script->last.answer = SAT_UNKNOWN;
+        script->wants_other_priority &= !sexp_is(command->first, "reset");
         note_command(script, command);
     } else {
         answer_command(script, command);
@@ -69,7 +71,8 @@ static void try_piece(Piece *piece) {
     const supinf_status status = attempt(&script->failure, run_command, piece, NULL);
     arena_clear(&script->model.scratch);
     if (status == SUPINF_OK) return;
-    recover(&script->script, before);
+    recover(&script->script, before, piece->harm);
+    if (piece->harm != HARM_NONE) script->last.answer = SAT_UNKNOWN;
     script->has_failed |= status != SUPINF_STOPPED;
     send_error(script);
 }

@@ -49,6 +49,7 @@ struct supinf_script {
     size_t line, indent; /* where that starts */
     Characters reply;
     bool prints_success, has_exited, has_failed;
+    bool wants_other_priority; /* of objectives than their order, which is unsupported */
 
     Check last;
 

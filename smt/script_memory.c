@@ -47,7 +47,7 @@ typedef struct {
 
 static void push_up_to(Script *script, const Script *old, size_t level) {
     while (script->frames.count < level) {
-        script->incomplete = old->frames.items[script->frames.count].incomplete;
+        script->harm = old->frames.items[script->frames.count].harm;
         const Frame frame = present_frame(script);
         PUSH(&script->model->arena, script->frames, frame);
     }
@@ -68,7 +68,8 @@ static void read_again(void *context) {
         note_command(script, command);
     }
     push_up_to(&script->script, &old->read, old->read.frames.count);
-    script->script.incomplete = old->read.incomplete;
+    script->script.harm = old->read.harm;
+    script->script.wants_global_names = old->read.wants_global_names;
     script->script.only_reals = old->read.only_reals;
 }
 

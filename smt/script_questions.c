@@ -16,6 +16,9 @@ static void check(supinf_script *script, const Sexp *assumptions) {
     Indices formulas = {0};
     if (assumptions && assumptions->kind != SEXP_LIST)
         REFUSE(&script->script, assumptions, "expected a list of formulas");
+    if (script->wants_other_priority && script->script.objectives.count > 1)
+        model_fail(&script->model, script->model.at,
+                   "unsupported: several objectives with an :opt.priority other than lex");
     Check *last = &script->last;
     last->answer = SAT_UNKNOWN;
     last->assumptions.count = last->assumed.count = 0;
@@ -153,6 +156,8 @@ static void get_unsat_assumptions(supinf_script *script, const Sexp *none) {
 }
 
 static void get_qe(supinf_script *script, const Sexp *formula) {
+    if (script->script.harm >= HARM_NAME)
+        REFUSE(&script->script, formula, "a refused command may have changed what this means");
     put_eliminated(script, read_as(&script->script, formula, SORT_BOOL));
 }
 
@@ -184,6 +189,7 @@ static void set_option(supinf_script *script, const Sexp *key) {
     const Sexp *value = key->next;
     Rational milliseconds;
     if (sexp_is(key, ":print-success")) script->prints_success = sexp_is(value, "true");
+    if (sexp_is(key, ":opt.priority")) script->wants_other_priority = !sexp_is(value, "lex");
     for (size_t i = 0; i < LENGTH(accepted); i++)
         if (sexp_is(key, accepted[i])) return;
     if (sexp_is(key, ":timeout") && value &&

@@ -226,9 +226,15 @@ void check_formulas(supinf_script *script, const TermId *formulas, size_t count)
     map_clear(&script->last.values);
     script->last.optima.count = 0;
     script->last.neighbourhood = ALWAYS;
+    if (script->script.harm >= HARM_NAME) {
+        script->last.answer = SAT_UNKNOWN;
+        script->last.reason = "incomplete";
+        return;
+    }
     const supinf_status status = run(&query, solve);
-    script->last.answer =
-        query.answer == SAT_SATISFIABLE && script->script.incomplete ? SAT_UNKNOWN : query.answer;
+    script->last.answer = query.answer == SAT_SATISFIABLE && script->script.harm != HARM_NONE
+                              ? SAT_UNKNOWN
+                              : query.answer;
     script->last.reason = status == SUPINF_NO_MEMORY            ? "memout"
                           : control_says_stop(&script->control) ? "timeout"
                                                                 : "incomplete";

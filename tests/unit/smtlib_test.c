@@ -47,7 +47,7 @@ static void an_unsupported_feature_is_named_and_no_sat_follows_it(void **state) 
         responses(
             "(declare-fun f (Int) Int)\n(push) (assert (> (f 1) 0)) (check-sat) (pop) (check-sat)"),
         "(error \"s:1:14: unsupported: uninterpreted function 'f'\")\n(error \"s:2:20: unknown or "
-        "unsupported function 'f'\")\nunknown\nsat\n");
+        "unsupported function 'f'\")\nunknown\nunknown\n");
     static const char *const faults[][2] = {
         {"(declare-const a (Array Int Int))", "unsupported sort '(Array Int Int)'"},
         {"(set-logic QF_BV)", "unsupported logic 'QF_BV'"},
@@ -69,6 +69,41 @@ static void an_unsupported_feature_is_named_and_no_sat_follows_it(void **state) 
         responses(formatted("(assert %s a %s) (check-sat)", repeated("(let ((a true)) ", 5000),
                             repeated(")", 5000))),
         "sat\n");
+}
+
+static void no_answer_rests_on_a_refused_command(void **state) {
+    (void)state;
+    static const char *const scripts[][2] = {
+        {"(declare-fun min (Int Int) Int) (assert (= (min 1 2) 7))", "unknown"},
+        {"(define-fun-rec max ((a Int) (b Int)) Int 7) (assert (= (max 1 2) 2))", "unknown"},
+        {"(declare-datatypes ((T 0)) (((pi) (e)))) (assert (distinct pi 1))", "unknown"},
+        {"(define-sort N () Int) (define-sort N () Real) (declare-const n N) (assert (< 0 n 1))",
+         "unknown"},
+        {"(assert (> (! (f 1) :named pi) 0)) (assert (< pi 1))", "unknown"},
+        {"(push) (assert false) (pop 2)", "unknown"},
+        {"(push) (assert false) (push x) (pop)", "unknown"},
+        {"(push) (assert false) (pop))(push) (pop)", "unknown"},
+        {"(set-option :global-declarations true) (push) (declare-const pi Real) (pop) (assert (< "
+         "pi 1))",
+         "unknown"},
+        {INTS "(minimize (f x))", "unknown"},
+        {INTS "(assert-soft (> x 0))", "unknown"},
+        {"(assert (f 1)) (assert false)", "unsat"},
+        {"(push) (declare-fun min (Int Int) Int) (pop) (assert (= (min 1 2) 7))", "unsat"},
+        {"(set-option :global-declarations true) (push) " INTS " (pop)", "sat"},
+        {"(pop) (reset-assertions)", "sat"},
+        {"(get-proof) (simplify 1) (set-logic QF_BV)", "sat"}};
+    for (size_t i = 0; i < sizeof scripts / sizeof *scripts; i++)
+        assert_contains(responses(formatted("%s (echo \"\") (check-sat)", scripts[i][0])),
+                        formatted("\"\"\n%s\n", scripts[i][1]));
+    assert_contains(responses(INTS "(check-sat) (assert (f x)) (get-model)"), "there is no model");
+    assert_contains(responses("(assert false) (check-sat) (pop) (get-unsat-core)"),
+                    "there is no core");
+    assert_contains(responses("(declare-fun min (Int Int) Int) (get-qe (= (min 1 2) 7))"),
+                    "a refused command");
+    assert_contains(
+        responses(INTS "(set-option :opt.priority box) (minimize x) (minimize y) (check-sat)"),
+        "several objectives");
 }
 
 static void reals_are_exact_and_strict(void **state) {
@@ -215,6 +250,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(declarations_definitions_and_scopes_work_as_the_standard_says),
         cmocka_unit_test(an_unsupported_feature_is_named_and_no_sat_follows_it),
+        cmocka_unit_test(no_answer_rests_on_a_refused_command),
         cmocka_unit_test(reals_are_exact_and_strict),
         cmocka_unit_test(every_function_is_total),
         cmocka_unit_test(nonlinear_answers_are_proved_by_the_search),

@@ -121,7 +121,7 @@ static void maximize(Script *script, const Sexp *term) {
 
 Frame present_frame(const Script *script) {
     return (Frame){script->symbols.count, script->assertions.count, script->unspecified.count,
-                   script->labels.count,  script->objectives.count, script->incomplete};
+                   script->labels.count,  script->objectives.count, script->harm};
 }
 
 static size_t levels_of(const Script *script, const Sexp *count) {
@@ -149,8 +149,21 @@ static void go_back(Script *script, Frame frame) {
     script->unspecified.count = frame.unspecified;
     script->labels.count = frame.labels;
     script->objectives.count = frame.objectives;
-    script->incomplete = frame.incomplete;
+    if (script->harm != HARM_LEVELS) script->harm = frame.harm;
     for (size_t i = 0; i < script->call_results.count; i++) script->call_results.items[i] = NONE;
+}
+
+/* Where the script expects its names to last, the loss of most shows when they are used. */
+static void check_dropped_names(const Script *script, size_t kept) {
+    for (size_t i = kept; script->wants_global_names && i < script->symbols.count; i++) {
+        const uint32_t key = script->symbols.items[i].name / 2;
+        const Text name = {script->names.keys.items[key].bytes, script->names.keys.items[key].size};
+        if (is_built_in(name))
+            model_fail(script->model, script->model->at,
+                       "unsupported: :global-declarations, without which '%.*s' would be the "
+                       "built-in one from here on",
+                       SHOWN(name));
+    }
 }
 
 static void pop(Script *script, const Sexp *count) {
@@ -158,16 +171,21 @@ static void pop(Script *script, const Sexp *count) {
     if (levels > script->frames.count)
         model_fail(script->model, script->model->at, "there are only %zu levels to pop",
                    script->frames.count);
-    if (levels) go_back(script, script->frames.items[script->frames.count -= levels]);
+    if (!levels) return;
+    check_dropped_names(script, script->frames.items[script->frames.count - levels].symbols);
+    go_back(script, script->frames.items[script->frames.count -= levels]);
 }
 
 static void reset_assertions(Script *script, const Sexp *none) {
     (void)none;
+    check_dropped_names(script, 0);
     script->frames.count = 0;
+    script->harm = HARM_NONE;
     go_back(script, (Frame){0});
 }
 
 static void reset(Script *script, const Sexp *none) {
+    script->wants_global_names = false;
     reset_assertions(script, none);
     script->only_reals = false;
 }
@@ -195,15 +213,15 @@ bool read_command(Script *script, const Sexp *command) {
         REFUSE(script, command, "expected a command in brackets");
     script->model->at = command->written.start;
     script->named.count = 0;
+    const Sexp *key = sexp_is(command->first, "set-option") ? command->first->next : NULL;
+    if (sexp_is(key, ":global-declarations") || sexp_is(key, ":global-decls"))
+        script->wants_global_names = sexp_is(key->next, "true");
     for (size_t i = 0; i < LENGTH(commands); i++) {
         if (!sexp_is(command->first, commands[i].name)) continue;
-        const bool asserts = commands[i].run == assertion, incomplete = script->incomplete;
-        script->incomplete |= asserts;
         check_count(script, command, commands[i].least, commands[i].most);
         commands[i].run(script, command->first->next);
         for (size_t k = 0; k < script->named.count; k++)
             add_new_symbol(script, script->named.items[k].parameters, script->named.items[k]);
-        if (asserts) script->incomplete = incomplete;
         return true;
     }
     return false;
@@ -217,8 +235,29 @@ void read_declaration(Script *script, const Sexp *command) {
     REFUSE(script, command->first, "unsupported command '%.*s'", SHOWN(command->first->written));
 }
 
-void recover(Script *script, Frame before) {
-    before.incomplete = script->incomplete;
+/* A command that is not known here may have done anything. */
+Harm harm_of_refusing(const Sexp *command) {
+    static const struct {
+        const char *start; /* of the command's name */
+        Harm harm;
+    } kinds[] = {
+        {"check-", HARM_NONE},        {"get-", HARM_NONE},          {"set-", HARM_NONE},
+        {"echo", HARM_NONE},          {"exit", HARM_NONE},          {"apply", HARM_NONE},
+        {"display", HARM_NONE},       {"eval", HARM_NONE},          {"help", HARM_NONE},
+        {"labels", HARM_NONE},        {"simplify", HARM_NONE},      {"assert", HARM_ASSERTION},
+        {"maximize", HARM_ASSERTION}, {"minimize", HARM_ASSERTION}, {"declare-", HARM_NAME},
+        {"define-", HARM_NAME}};
+    if (!command->first || command->first->kind != SEXP_SYMBOL) return HARM_LEVELS;
+    const Text name = command->first->text, all = command->written;
+    const bool gives_name = memmem(all.start, all.length, ":named", strlen(":named"));
+    for (size_t i = 0; i < LENGTH(kinds); i++)
+        if (!strncmp(name.start, kinds[i].start, strlen(kinds[i].start)))
+            return gives_name ? HARM_NAME : kinds[i].harm;
+    return HARM_LEVELS;
+}
+
+void recover(Script *script, Frame before, Harm harm) {
+    if (harm > before.harm) before.harm = harm;
     go_back(script, before);
     map_clear(&script->linear);
     script->visible = script->first_local = script->depth = script->quantifiers = 0;

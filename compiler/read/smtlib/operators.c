@@ -206,6 +206,14 @@ static void read_arguments(Call *call, const Sexp *first, unsigned takes) {
     }
 }
 
+bool is_built_in(Text name) {
+    for (size_t i = 0; i < LENGTH(operators); i++)
+        if (text_is(name, operators[i].name)) return true;
+    for (Op op = 0; op < OP_COUNT; op++)
+        if (op_is(op, CALLED) && text_is(name, operations[op].text)) return true;
+    return text_is(name, "pi") || text_is(name, "real.pi");
+}
+
 Typed read_operation(Script *script, const Sexp *list) {
     const Sexp *head = list->first;
     for (size_t i = 0; i < LENGTH(operators); i++) {

@@ -36,10 +36,18 @@ typedef struct {
     bool greatest;
 } Objective;
 
+/* What refused commands have cost the later ones, from the least to the most. */
+typedef enum {
+    HARM_NONE,
+    HARM_ASSERTION, /* or an objective is missing, so the rest having a model means nothing */
+    HARM_NAME,      /* a declaration is missing, so the name may now mean something else */
+    HARM_LEVELS     /* it is not known what is in force, whatever is popped */
+} Harm;
+
 /* What a `pop` goes back to. */
 typedef struct {
     size_t symbols, assertions, unspecified, labels, objectives;
-    bool incomplete;
+    Harm harm;
 } Frame;
 
 /* Ready once `model` is set and the rest is zero. */
@@ -53,11 +61,12 @@ typedef struct {
     ARRAY(Objective) objectives;
     ARRAY(Unspecified) unspecified;
     ARRAY(Frame) frames;
-    bool incomplete; /* an assertion could not be read, so the rest having a model means nothing */
-    bool only_reals; /* in the logic, so that a numeral is one */
-    IndexMap bound;  /* the unknowns of quantifiers */
-    IndexMap linear; /* terms that have been found to be so */
-    IndexMap copies; /* working space */
+    Harm harm;
+    bool wants_global_names; /* by an option, which is unsupported */
+    bool only_reals;         /* in the logic, so that a numeral is one */
+    IndexMap bound;          /* the unknowns of quantifiers */
+    IndexMap linear;         /* terms that have been found to be so */
+    IndexMap copies;         /* working space */
 
     /* While one command is read. */
     size_t visible, first_local; /* in a function's body, the symbols between these are not seen */
@@ -86,6 +95,8 @@ TermId read_as(Script *script, const Sexp *sexp, Sort sort);
 
 /* ---- operators.c */
 Typed read_operation(Script *script, const Sexp *list);
+/* Whether the name means something in a script that does not declare it. */
+bool is_built_in(Text name);
 TermId divisible(Script *script, const Sexp *term, const Sexp *divisor);
 
 /* ---- range.c */
@@ -99,4 +110,5 @@ bool read_command(Script *script, const Sexp *command);
 /* The same, where questions are passed over. It fails for a command that it does not know. */
 void read_declaration(Script *script, const Sexp *command);
 Frame present_frame(const Script *script);
-void recover(Script *script, Frame before);
+Harm harm_of_refusing(const Sexp *command);
+void recover(Script *script, Frame before, Harm harm);
