@@ -123,23 +123,10 @@ static void put_clusters(Buffer *buffer, const Layout *layout, const supinf_solu
     put(buffer, "]");
 }
 
-/* Of a text that ends with a zero byte. */
-static bool is_json_number(const char *text) {
-    const char *const digits = "0123456789";
-    text += *text == '-';
-    size_t length = strspn(text, digits);
-    if (!length || (length > 1 && *text == '0')) return false;
-    text += length;
-    if (*text == '.' && (length = strspn(text + 1, digits))) text += 1 + length;
-    const char *exponent =
-        *text == 'e' || *text == 'E' ? text + 1 + (text[1] == '+' || text[1] == '-') : "";
-    if ((length = strspn(exponent, digits))) text = exponent + length;
-    return !*text;
-}
-
+/* Always a string, since as numbers 1.1 and 1.10 would be one id. */
 static void put_group(Buffer *buffer, supinf_text name) {
     put(buffer, "\"group\": ");
-    (is_json_number(name.start) ? put_text : put_string)(buffer, name);
+    put_string(buffer, name);
     put(buffer, ", ");
 }
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "library/group_ids.h"
 #include "library/handles.h"
 
 typedef struct {
@@ -18,32 +19,9 @@ struct supinf_groups {
     Recipe recipe;
     GivenTables read;
     Splitting *tables;
-    Interner keys;
-    ARRAY(const char *) names;
+    GroupNames names;
     uint64_t fingerprint;
 };
-
-/* 7 and 7.0 are one group. */
-static uint32_t group_of_cell(supinf_groups *groups, const CsvFormat *format, Text cell) {
-    Arena *arena = &groups->model.arena, *scratch = &groups->model.scratch;
-    Rational number;
-    const bool is_number =
-        !csv_is_ambiguous(format, cell) && decimal_exact(scratch, cell, format->point, &number);
-    size_t size = cell.length;
-    const void *bytes = is_number ? rational_key(&number, &size) : cell.start;
-    char *key = NEW(scratch, char, size + 1);
-    key[0] = (char)is_number;
-    if (size) memcpy(key + 1, bytes, size);
-    const uint32_t group = intern(arena, &groups->keys, key, size + 1);
-    if (group == groups->names.count) {
-        const char *name = is_number && rational_is_integer(number) && rational_bits(number) < 256
-                               ? rational_digits(arena, number, false)
-                               : arena_string(arena, cell.start, cell.length);
-        PUSH(arena, groups->names, name);
-    }
-    arena_clear(scratch);
-    return group;
-}
 
 typedef struct {
     Model *model;
@@ -67,7 +45,7 @@ static void convert_columns(supinf_groups *groups, Table *table) {
 static void split_tables(supinf_groups *groups, const char *name) {
     Arena *arena = &groups->model.arena;
     const size_t count = groups->read.count;
-    uint32_t **group_of = NEW(arena, uint32_t *, count + 1);
+    IdColumn *ids = NEW(arena, IdColumn, count + 1);
     groups->tables = NEW(arena, Splitting, count + 1);
     bool is_found = false;
     for (size_t i = 0; i < count; i++) {
@@ -85,20 +63,19 @@ static void split_tables(supinf_groups *groups, const char *name) {
             fail(&groups->failure, SUPINF_BAD_ARGUMENT,
                  "error: only a file is split into groups, and %s is arrays", table->format.name);
         is_found = true;
-        group_of[i] = NEW(arena, uint32_t, table->rows + 1);
-        for (size_t row = 0; row < table->rows; row++)
-            group_of[i][row] = group_of_cell(
-                groups, &table->format, table->cells[row * table->format.column_count + column]);
+        ids[i] = (IdColumn){table, column, NULL};
     }
     if (!is_found)
         fail(&groups->failure, SUPINF_BAD_INPUT,
              "%s: error: no table of the model has the column '%s'", groups->recipe.source.name,
              name);
+    groups->names = group_rows(arena, &groups->model.scratch, ids, count);
+    arena_clear(&groups->model.scratch);
     for (size_t i = 0; i < count; i++) {
-        if (!group_of[i]) continue;
+        if (!ids[i].table) continue;
         Indices *rows_of = groups->tables[i].rows_of = NEW(arena, Indices, groups->names.count + 1);
         for (uint32_t row = 0; row < groups->read.items[i].table->rows; row++)
-            PUSH(arena, rows_of[group_of[i][row]], row);
+            PUSH(arena, rows_of[ids[i].group_of[row]], row);
     }
 }
 

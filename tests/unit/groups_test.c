@@ -14,7 +14,7 @@ static const char *model_with(const char *rows) {
 
 static void each_group_is_a_result_in_the_order_of_its_first_row(void **state) {
     (void)state;
-    const char *model = model_with("id,v\n7,1\nb,5\n7.0,1.5\n0.5,0\nb,9\n");
+    const char *model = model_with("id,v\n7,1\nb,5\n7,1.5\n0.5,0\nb,9\n");
     for (int threads = 1; threads <= 4; threads++) {
         const Outcome outcome =
             shell("supinf bound %s --by id --format csv --threads %d", model, threads);
@@ -23,9 +23,10 @@ static void each_group_is_a_result_in_the_order_of_its_first_row(void **state) {
             "id,status,x_lo,x_hi\n7,feasible,2,3\nb,inconsistent,,\n0.5,feasible,-1,1\n");
         assert_int_equal(outcome.code, 0);
     }
-    assert_string_equal(shell("supinf bound %s --by id --format json | cut -d, -f1-2", model).out,
-                        "{\"group\": 7, \"status\": \"feasible\"\n{\"group\": \"b\", \"status\": "
-                        "\"inconsistent\"\n{\"group\": 0.5, \"status\": \"feasible\"\n");
+    assert_string_equal(
+        shell("supinf bound %s --by id --format json | cut -d, -f1-2", model).out,
+        "{\"group\": \"7\", \"status\": \"feasible\"\n{\"group\": \"b\", \"status\": "
+        "\"inconsistent\"\n{\"group\": \"0.5\", \"status\": \"feasible\"\n");
 }
 
 static void a_bad_row_spoils_only_its_group(void **state) {
@@ -58,6 +59,35 @@ static void every_table_with_the_column_is_split(void **state) {
         shell("supinf bound %s --by g --format json | grep -o '\"s\": [^,]*'", model).out,
         "\"s\": [3\n\"s\": [13\n\"s\": [20\n");
     assert_contains(shell("supinf bound %s --by g", model).err, "use --format json");
+}
+
+/* Each group's id, and the sum of its rows in the two tables. */
+static Outcome sums_by_id(const char *a, const char *b) {
+    temporary_file("a.csv", formatted("g,v\n%s", a));
+    temporary_file("b.csv", formatted("g,v\n%s", b));
+    return shell("supinf bound %s --by g --format csv | tail -n +2 | cut -d, -f1,3",
+                 temporary_file("sums.si", "table a = \"a.csv\", b = \"b.csv\"; real s; "
+                                           "s = sum(r in a: r.v) + sum(r in b: r.v);"));
+}
+
+static void an_id_is_its_text(void **state) {
+    (void)state;
+    assert_string_equal(
+        sums_by_id("1.1,1\n1.10,2\n007,3\n7,4\n1e3,5\n1000,6\n", "1.10,10\n7,20\n").out,
+        "1.1,1\n1.10,12\n007,3\n7,24\n1e3,5\n1000,6\n");
+    assert_string_equal(shell("supinf bound %s --by id --format json | cut -d, -f1",
+                              model_with("id,v\n1.1,1\n1.10,1\n007,1\n"))
+                            .out,
+                        "{\"group\": \"1.1\"\n{\"group\": \"1.10\"\n{\"group\": \"007\"\n");
+}
+
+static void tables_that_spell_a_number_differently_are_joined_or_refused(void **state) {
+    (void)state;
+    assert_string_equal(sums_by_id("7,1\n008,2\n", "8.000e+00,10\n7.0,20\n9.0,30\n").out,
+                        "7,21\n008,12\n9.0,30\n");
+    assert_contains(sums_by_id("1.1,1\n", "1.10,2\n").err,
+                    "b.csv:2:1: error: the id '1.10' may or may not be the '1.1' of");
+    assert_contains(sums_by_id("7,1\n07,2\n", "7.0,2\n").err, "the id '7.0' may or may not be");
 }
 
 static void ranks_print_what_one_process_does(void **state) {
@@ -110,6 +140,8 @@ int main(void) {
         cmocka_unit_test(a_bad_row_spoils_only_its_group),
         cmocka_unit_test(a_fault_of_the_model_ends_the_run_at_once),
         cmocka_unit_test(every_table_with_the_column_is_split),
+        cmocka_unit_test(an_id_is_its_text),
+        cmocka_unit_test(tables_that_spell_a_number_differently_are_joined_or_refused),
         cmocka_unit_test(ranks_print_what_one_process_does),
         cmocka_unit_test(spaces_separate_a_table),
         cmocka_unit_test(a_table_without_a_header_is_called_that),
