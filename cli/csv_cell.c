@@ -29,6 +29,12 @@ static void put_quoted(Buffer *buffer, supinf_text cell) {
     put(buffer, "\"");
 }
 
+/* So that a table which was written can be read again. */
+static bool could_start_comment(supinf_text cell) {
+    return is_one_of(cell, 0, '#', '%') ||
+           (is_one_of(cell, 0, '/', '/') && is_one_of(cell, 1, '/', '/'));
+}
+
 bool needs_quotes(supinf_text cell) {
     for (size_t i = 0; i < cell.length; i++) {
         const char byte = cell.start[i];
@@ -36,7 +42,7 @@ bool needs_quotes(supinf_text cell) {
             byte == '\t')
             return true;
     }
-    return is_formula(cell);
+    return is_formula(cell) || could_start_comment(cell);
 }
 
 void put_csv_cell(Buffer *buffer, supinf_text cell) {

@@ -3,6 +3,7 @@
 #include <endian.h>
 #include <string.h>
 
+#include "compiler/read/csv_comment.h"
 #include "compiler/read/typography.h"
 
 static bool is_padding(const CsvFormat *format, char byte) {
@@ -39,7 +40,8 @@ static const char *record_end(const CsvFormat *format, const char *at, const cha
                               size_t *inner_lines) {
     const char *stop = memchr(at, format->line_end, (size_t)(end - at));
     if (!stop) return end;
-    if (!memchr(at, '"', (size_t)(stop - at))) return stop;
+    const Text line = {at, (size_t)(stop - at)};
+    if (!memchr(at, '"', line.length) || csv_after_mark(format, line)) return stop;
     for (stop = cell_end(format, at, end); stop < end && is_separator(format, *stop);)
         stop = cell_end(format, stop + 1, end);
     for (; at < stop; at++) *inner_lines += *at == format->line_end;
@@ -52,7 +54,7 @@ static bool is_blank(const CsvFormat *format, const char *at, const char *end) {
     return at == end;
 }
 
-bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record) {
+bool csv_line(const CsvFormat *format, CsvCursor *cursor, Record *record) {
     while (cursor->rest.length) {
         const char *start = cursor->rest.start, *end = start + cursor->rest.length;
         size_t inner_lines = 0;
@@ -66,6 +68,27 @@ bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record) {
         if (is_blank(format, start, stop)) continue;
         cursor->rows++;
         return true;
+    }
+    return false;
+}
+
+bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record) {
+    while (csv_line(format, cursor, record)) {
+        const Text line = record->text;
+        if (!csv_may_be_marked(line) || !csv_after_mark(format, line)) {
+            if (cursor->first_column == COLUMN_UNSEEN ||
+                (cursor->first_column == COLUMN_OF_NUMBERS && (unsigned char)*line.start > '9'))
+                csv_note_row(format, cursor, line);
+            return true;
+        }
+        const LineKind kind = csv_judge_marked(format, cursor, line);
+        if (kind == LINE_ROW) return true;
+        cursor->rows--;
+        if (kind == LINE_COMMENT) continue;
+        cursor->rest =
+            (Text){line.start, cursor->rest.length + (size_t)(cursor->rest.start - line.start)};
+        cursor->lines = record->line - 1;
+        break;
     }
     return false;
 }
@@ -133,7 +156,7 @@ static uint64_t word_at(Text record, size_t at) {
 
 /* Nearly every record is plain, and can be searched a word at a time. */
 bool csv_split_plain(const CsvFormat *format, Text record, Text *cells) {
-    if (format->separator == ' ') return false;
+    if (format->separator == ' ' || csv_may_be_marked(record)) return false;
     const Text *last = &cells[format->column_count - 1];
     const uint64_t separator = EACH_BYTE(format->separator);
     size_t start = 0;
@@ -152,8 +175,29 @@ bool csv_split_plain(const CsvFormat *format, Text record, Text *cells) {
     return cells == last;
 }
 
-bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text *cells) {
-    if (csv_split_plain(format, record->text, cells)) return true;
+/* A comment may follow the last cell: in a cell of its own, or as "# " after a number. */
+static Text without_comment(const CsvFormat *format, Text row) {
+    const char *at = row.start, *end = at + row.length;
+    if (!memchr(at, '#', row.length)) return row;
+    for (size_t column = 1; column < format->column_count && at; column++)
+        at = after_separator(format, cell_end(format, at, end), end);
+    if (!at) return row;
+    const char *stop = cell_end(format, at, end), *hash = memchr(at, '#', (size_t)(stop - at));
+    const bool follows_number = hash && hash > at && is_padding(format, hash[-1]) &&
+                                (hash + 1 == end || hash[1] == ' ') &&
+                                decimal_parse(trim(at, hash), ',', &(Decimal){0});
+    if (!follows_number) hash = stop < end ? skip_padding(format, stop + 1, end) : end;
+    /* A quote in the comment may have taken in further rows. */
+    if (hash == end || *hash != '#' || memchr(hash, format->line_end, (size_t)(end - hash)))
+        return row;
+    return (Text){row.start, (size_t)((follows_number ? hash : stop) - row.start)};
+}
+
+bool csv_split(Arena *arena, const CsvFormat *format, const Record *whole, Text *cells) {
+    if (csv_split_plain(format, whole->text, cells)) return true;
+    if (csv_may_be_marked(whole->text) && csv_after_mark(format, whole->text))
+        csv_refuse_doubtful(arena->failure, format, whole);
+    const Record *record = &(Record){without_comment(format, whole->text), whole->line, whole->row};
     const char *at = record->text.start;
     size_t count = 0;
     while (at && count < format->column_count)
@@ -163,11 +207,15 @@ bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text
         cells[count++] = (Text){end, 0};
     if (count < format->column_count)
         fail_in(arena->failure, format, record, end,
-                "row %zu has %zu of the header's %zu cells: column '%.*s' is missing", record->row,
-                count, format->column_count, SHOWN(format->columns[count]));
+                "row %zu has %zu of the header's %zu cells: column '%.*s' is missing. Line %zu is "
+                "the header, and has to name each column once",
+                record->row, count, format->column_count, SHOWN(format->columns[count]),
+                format->header.first_line);
     if (at && !is_blank(format, at, end))
-        fail_in(arena->failure, format, record, at, "row %zu has more cells than the header's %zu",
-                record->row, format->column_count);
+        fail_in(arena->failure, format, record, at,
+                "row %zu has more cells than the header's %zu. Line %zu is the header, and has to "
+                "name each column once",
+                record->row, format->column_count, format->header.first_line);
     return false;
 }
 
@@ -203,17 +251,34 @@ void csv_each_cell(const CsvFormat *format, Text record, void (*visit)(void *con
     }
 }
 
+Text csv_header_names(const CsvFormat *format, Text line) {
+    const char *end = line.start + line.length, *at = csv_after_mark(format, line);
+    const bool is_marked = at, by_spaces = format->separator == ' ';
+    while (at && at < end && (*at == '#' || *at == '%' || is_padding(format, *at))) at++;
+    if (!is_marked && !by_spaces) return line;
+    /* A mark that has a cell to itself is a column's name. */
+    if (!at || (at < end && is_separator(format, *at))) at = line.start;
+    for (const char *next = at; next + 1 < end && *next != '"'; next++) {
+        if (!by_spaces && is_separator(format, *next)) break;
+        if ((*next != ':' && *next != '=') || (next[1] != ' ' && next[1] != '\t')) continue;
+        if (is_padding(format, next[1])) at = next + 1;
+        break;
+    }
+    at = skip_padding(format, at, end);
+    return (Text){at, (size_t)(end - at)};
+}
+
 void csv_name_columns(Arena *arena, CsvFormat *format, Record record) {
     record.text.start = arena_string(arena, record.text.start, record.text.length);
     ARRAY(Text) columns = {0};
-    /* NumPy's hash would be a column of its own. */
-    const size_t hash = format->separator == ' ' ? strspn(record.text.start, "#% \t") : 0;
-    record.text = (Text){record.text.start + hash, record.text.length - hash};
+    const Text names = csv_header_names(format, record.text);
+    const size_t indent = (size_t)(names.start - record.text.start);
+    record.text = names;
     for (const char *at = record.text.start; at;)
         PUSH(arena, columns, next_cell(arena, format, &record, &at));
     format->columns = columns.items;
     format->column_count = columns.count;
-    format->header = (Source){format->name, record.text, record.line, hash};
+    format->header = (Source){format->name, record.text, record.line, indent};
 }
 
 const char *csv_cell_start(const CsvFormat *format, Text record, size_t column) {

@@ -1,5 +1,5 @@
 /* CSV with a header, as RFC 4180 has it and as spreadsheets save it. csv_header.h finds
- * out how a file is written. Space around a cell and empty lines are ignored.
+ * out how a file is written. Space around a cell, empty lines and comments are ignored.
  *
  * Finding records is cheap and in order. Splitting them into cells can then go on in parallel. */
 #pragma once
@@ -28,9 +28,12 @@ typedef struct {
     Text rest;          /* what is yet to be read */
     bool complete;      /* no more text will follow it */
     size_t lines, rows; /* passed so far */
+    enum { COLUMN_UNSEEN, COLUMN_OF_NUMBERS, COLUMN_OF_TEXT } first_column; /* in those rows */
 } CsvCursor;
 
-/* False when the text holds no further whole record. */
+/* The next record that is not empty, or false when the text holds no further whole one. */
+bool csv_line(const CsvFormat *format, CsvCursor *cursor, Record *record);
+/* The same after the header, where comments are passed over too. */
 bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record);
 
 /* Fills `cells` with one for each column, or fails. They point into the record or the arena. Says
@@ -45,6 +48,8 @@ bool csv_detect_separators(CsvCursor cursor, CsvFormat *format);
 /* For a first look, which cannot fail. Quotes inside a cell stay doubled. */
 void csv_each_cell(const CsvFormat *format, Text record, void (*visit)(void *context, Text cell),
                    void *context);
+/* The names in a header: what follows any comment's mark, and any label such as "columns:". */
+Text csv_header_names(const CsvFormat *format, Text line);
 /* Makes a copy of the record the header. */
 void csv_name_columns(Arena *arena, CsvFormat *format, Record record);
 const char *csv_cell_start(const CsvFormat *format, Text record, size_t column);
