@@ -31,13 +31,15 @@ static const char *closing_quote(const char *at, const char *end) {
 static const char *cell_end(const CsvFormat *format, const char *at, const char *end) {
     at = skip_padding(format, at, end);
     if (at < end && *at == '"') at = closing_quote(at, end);
+    if (format->separator == ' ')
+        while (at < end && (unsigned char)*at > ' ') at++;
     while (at < end && !is_separator(format, *at) && *at != format->line_end) at++;
     return at;
 }
 
 /* The line end that closes the record at `at`, or `end`. Counts the line ends inside it. */
-static const char *record_end(const CsvFormat *format, const char *at, const char *end,
-                              size_t *inner_lines) {
+static inline const char *record_end(const CsvFormat *format, const char *at, const char *end,
+                                     size_t *inner_lines) {
     const char *stop = memchr(at, format->line_end, (size_t)(end - at));
     if (!stop) return end;
     const Text line = {at, (size_t)(stop - at)};
@@ -54,7 +56,7 @@ static bool is_blank(const CsvFormat *format, const char *at, const char *end) {
     return at == end;
 }
 
-bool csv_line(const CsvFormat *format, CsvCursor *cursor, Record *record) {
+static inline bool next_line(const CsvFormat *format, CsvCursor *cursor, Record *record) {
     while (cursor->rest.length) {
         const char *start = cursor->rest.start, *end = start + cursor->rest.length;
         size_t inner_lines = 0;
@@ -72,8 +74,12 @@ bool csv_line(const CsvFormat *format, CsvCursor *cursor, Record *record) {
     return false;
 }
 
+bool csv_line(const CsvFormat *format, CsvCursor *cursor, Record *record) {
+    return next_line(format, cursor, record);
+}
+
 bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record) {
-    while (csv_line(format, cursor, record)) {
+    while (next_line(format, cursor, record)) {
         const Text line = record->text;
         if (!csv_may_be_marked(line) || !csv_after_mark(format, line)) {
             if (cursor->first_column == COLUMN_UNSEEN ||
@@ -102,7 +108,13 @@ static noreturn void fail_in(Failure *failure, const CsvFormat *format, const Re
                  values);
 }
 
+static bool is_visible_ascii(char byte) {
+    return (unsigned char)byte > ' ' && (unsigned char)byte < 0x80;
+}
+
 static Text trim(const char *start, const char *end) {
+    if (start < end && is_visible_ascii(*start) && is_visible_ascii(end[-1]))
+        return (Text){start, (size_t)(end - start)};
     while (space_at(start, end)) start += space_at(start, end);
     for (ptrdiff_t length = 1; length <= 3 && length <= end - start; length++)
         if (space_at(end - length, end) == (size_t)length) end -= length, length = 0;
@@ -149,6 +161,11 @@ static uint64_t word_at(Text record, size_t at) {
     if (at + sizeof word <= record.length) {
         memcpy(&word, record.start + at, sizeof word);
         return le64toh(word);
+    }
+    if (record.length >= sizeof word) {
+        const size_t bits = 8 * (record.length - at);
+        memcpy(&word, record.start + record.length - sizeof word, sizeof word);
+        return le64toh(word) >> (64 - bits) | EACH_BYTE('0') << bits;
     }
     for (size_t i = record.length; i-- > at;) word = word << 8 | (unsigned char)record.start[i];
     return word;
