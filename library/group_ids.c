@@ -103,6 +103,7 @@ GroupNames group_rows(Arena *arena, Arena *scratch, IdColumn *columns, size_t co
         reconcile(&ids, &ids.spellings.items[ids.latest.items[i]]);
 
     GroupNames names = {0};
+    if (!ids.spellings.count) return names;
     IndexMap group_of_text = {0};
     for (const IdColumn *column = columns; column < columns + count; column++)
         for (size_t row = 0; column->table && row < column->table->rows; row++) {

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 typedef struct {
     const Table *table;
@@ -20,6 +21,22 @@ static void split_rows(void *context, unsigned worker, size_t first, size_t end)
     for (size_t row = first; row < end; row++)
         pass->split[row] = csv_split_plain(&table->format, table->records[row].text,
                                            &table->cells[row * table->format.column_count]);
+}
+
+/* A spreadsheet's last row may add up the others, and would count as one more measurement. */
+static void refuse_totals(Failure *failure, const Table *table) {
+    static const char *const labels[] = {"total", "totals", "grand total", "sum", "average"};
+    if (table->rows < 2) return;
+    const Record *last = &table->records[table->rows - 1];
+    const Text label = table->cells[(table->rows - 1) * table->format.column_count];
+    const char *at = csv_cell_start(&table->format, last->text, 0);
+    for (size_t i = 0; i < LENGTH(labels); i++)
+        if (label.start == at && label.length == strlen(labels[i]) &&
+            !strncasecmp(at, labels[i], label.length))
+            source_fail(failure, &(Source){table->format.name, last->text, last->line, 0}, at,
+                        "this row seems to sum up the others; start it with '# ' to leave it out, "
+                        "or put '%.*s' in double quotes to keep it",
+                        SHOWN(label));
 }
 
 Table *table_parse(Model *model, const Source *source, Wanted wanted) {
@@ -41,6 +58,7 @@ Table *table_parse(Model *model, const Source *source, Wanted wanted) {
         if (!pass.split[row])
             csv_split(arena, &table->format, &table->records[row], &table->cells[row * columns]);
     arena_release(arena, pass.split, rows, sizeof(bool));
+    refuse_totals(arena->failure, table);
     return table;
 }
 

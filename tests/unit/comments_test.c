@@ -62,6 +62,13 @@ static void a_line_that_could_be_read_in_two_ways_is_refused(void **state) {
         }
 }
 
+static void a_row_of_totals_is_no_measurement(void **state) {
+    (void)state;
+    assert_contains(read_in(WHOLE, "id,x,y\na,1,2\nTotal,1,2\n").err,
+                    ":3:1: error: this row seems to sum up");
+    assert_string_equal(read_in(WHOLE, "id,x,y\na,1,2\n\"Total\",3,4\n").out, "[21[43");
+}
+
 static void a_comment_in_a_pipe_waits_for_the_row_that_decides_it(void **state) {
     (void)state;
     assert_string_equal(
@@ -76,6 +83,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(comments_are_skipped_and_rows_are_kept),
         cmocka_unit_test(a_line_that_could_be_read_in_two_ways_is_refused),
+        cmocka_unit_test(a_row_of_totals_is_no_measurement),
         cmocka_unit_test(a_comment_in_a_pipe_waits_for_the_row_that_decides_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
