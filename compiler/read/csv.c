@@ -37,13 +37,32 @@ static const char *cell_end(const CsvFormat *format, const char *at, const char 
     return at;
 }
 
-/* The line end that closes the record at `at`, or `end`. Counts the line ends inside it. */
-static inline const char *record_end(const CsvFormat *format, const char *at, const char *end,
+/* One search serves many lines. */
+static size_t unquoted_length(Text text) {
+    enum { LOOKED_AT = 1 << 14 };
+    const size_t length = min_size(text.length, LOOKED_AT);
+    const char *quote = memchr(text.start, '"', length);
+    return quote ? (size_t)(quote - text.start) : length;
+}
+
+/* The line end that closes the cursor's record, or the end of its text. Counts the line ends inside
+ * the record. */
+static inline const char *record_end(const CsvFormat *format, CsvCursor *cursor,
                                      size_t *inner_lines) {
-    const char *stop = memchr(at, format->line_end, (size_t)(end - at));
+    const char *at = cursor->rest.start, *end = at + cursor->rest.length;
+    const char *stop = memchr(at, format->line_end, cursor->rest.length);
     if (!stop) return end;
     const Text line = {at, (size_t)(stop - at)};
-    if (!memchr(at, '"', line.length) || csv_after_mark(format, line)) return stop;
+    if (line.length < cursor->unquoted) {
+        cursor->unquoted -= line.length + 1;
+        return stop;
+    }
+    cursor->unquoted = 0;
+    if (!memchr(at, '"', line.length)) {
+        cursor->unquoted = unquoted_length((Text){stop + 1, (size_t)(end - stop - 1)});
+        return stop;
+    }
+    if (csv_after_mark(format, line)) return stop;
     for (stop = cell_end(format, at, end); stop < end && is_separator(format, *stop);)
         stop = cell_end(format, stop + 1, end);
     for (; at < stop; at++) *inner_lines += *at == format->line_end;
@@ -56,11 +75,12 @@ static bool is_blank(const CsvFormat *format, const char *at, const char *end) {
     return at == end;
 }
 
-static inline bool next_line(const CsvFormat *format, CsvCursor *cursor, Record *record) {
+__attribute__((always_inline)) static inline bool next_line(const CsvFormat *format,
+                                                            CsvCursor *cursor, Record *record) {
     while (cursor->rest.length) {
         const char *start = cursor->rest.start, *end = start + cursor->rest.length;
         size_t inner_lines = 0;
-        const char *stop = record_end(format, start, end, &inner_lines);
+        const char *stop = record_end(format, cursor, &inner_lines);
         if (stop == end && !cursor->complete) return false;
         const size_t length = (size_t)(stop - start) - (stop > start && stop[-1] == '\r');
         *record = (Record){{start, length}, cursor->lines + 1, cursor->rows + 1};
@@ -94,6 +114,7 @@ bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record) {
         cursor->rest =
             (Text){line.start, cursor->rest.length + (size_t)(cursor->rest.start - line.start)};
         cursor->lines = record->line - 1;
+        cursor->unquoted = 0;
         break;
     }
     return false;

@@ -28,6 +28,7 @@ typedef struct {
     Text rest;          /* what is yet to be read */
     bool complete;      /* no more text will follow it */
     size_t lines, rows; /* passed so far */
+    size_t unquoted;    /* so many of the next bytes are known to have no quote */
     enum { COLUMN_UNSEEN, COLUMN_OF_NUMBERS, COLUMN_OF_TEXT } first_column; /* in those rows */
 } CsvCursor;
 
