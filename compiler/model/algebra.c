@@ -263,26 +263,35 @@ TermId term_power(Model *model, TermId base, TermId exponent) {
     return apply(model, OP_POW, 0, base, exponent);
 }
 
-/* For where only the remainder by 2 pi matters: whole multiples of remainders need not be taken. */
-static TermId unwrapped(Model *model, TermId id) {
+/* A remainder, or its product with a whole number that is no unknown. */
+static TermId without_remainder(Model *model, TermId id) {
     const Term *term = term_at(model, id);
     if (term_applies(term, OP_WRAP)) return term->args[0];
-    if (term->kind != TERM_SUM) return id;
+    for (int i = 0; i < 2 && term_applies(term, OP_MUL); i++) {
+        const Term *factor = term_at(model, term->args[i]), *other = term_at(model, term->args[!i]);
+        if (factor->contents & IS_WHOLE && is_fixed(factor) && term_applies(other, OP_WRAP))
+            return term_multiply(model, term->args[i], other->args[0]);
+    }
+    return id;
+}
+
+TermId without_remainders(Model *model, TermId id) {
+    const Term *term = term_at(model, id);
+    if (term->kind != TERM_SUM) return without_remainder(model, id);
     Addend *addends = NEW(&model->scratch, Addend, term->count);
     bool changed = false;
     for (uint32_t i = 0; i < term->count; i++) {
-        const Term *addend = term_at(model, term->args[i]);
         addends[i] = (Addend){coefficient_of(model, term, i), term->args[i]};
-        if (!term_applies(addend, OP_WRAP) || !rational_is_integer(addends[i].coefficient))
-            continue;
-        addends[i].term = addend->args[0];
-        changed = true;
+        if (rational_is_integer(addends[i].coefficient))
+            addends[i].term = without_remainders(model, term->args[i]);
+        changed |= addends[i].term != term->args[i];
     }
     return changed ? term_sum(model, addends, term->count) : id;
 }
 
 TermId term_call(Model *model, Op op, TermId a, TermId b) {
-    if (op == OP_WRAP || op == OP_SIN || op == OP_COS || op == OP_TAN) a = unwrapped(model, a);
+    if (op == OP_WRAP || op == OP_SIN || op == OP_COS || op == OP_TAN)
+        a = without_remainders(model, a);
     if ((op == OP_MIN || op == OP_MAX) && a == b) return a;
     const Term *operand = term_at(model, a);
     if (op == OP_ABS && is_reciprocal(model, operand))

@@ -43,6 +43,9 @@ TermId term_quotient(Model *model, TermId a, TermId b);
 TermId term_div(Model *model, TermId a, TermId b);
 TermId term_mod(Model *model, TermId a, TermId b);
 
+/* A term that equals this one modulo 2 pi, with whole multiples of remainders left untaken. */
+TermId without_remainders(Model *model, TermId id);
+
 /* Any other operation. `b` is ignored by a unary one. */
 TermId term_call(Model *model, Op op, TermId a, TermId b);
 

@@ -39,8 +39,8 @@ static inline bool is_excusable(const Term *term) {
     return term->kind == TERM_EITHER && term->payload;
 }
 
-/* The same formula, marked as following from the rest of the model. It must not be negated, and it
- * is always safe to drop the mark. */
+/* The same formula, marked as following from the rest of the model. It is always safe to drop
+ * the mark, which a negation does. */
 TermId formula_redundant(Model *model, TermId formula);
 /* `args` is a formula, and then unknowns that nothing else binds. */
 TermId formula_quantify(Model *model, bool exists, const TermId *args, size_t count);

@@ -113,6 +113,7 @@ typedef struct {
     bool maximize;
     bool all_exact; /* the residue takes what is linear in reals alone too */
     bool has_unsteady_guard;
+    bool has_unproved_marks; /* see Network */
     double question_work; /* not zero if it is only asked whether there is a solution; algebra then
                              gets a part of this */
     struct Translator *translator;          /* kept, since its maps are as large as the model */

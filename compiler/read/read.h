@@ -56,7 +56,7 @@ typedef struct {
     GivenTables *tables_read;
     const bool *muted_rows;
     /* For proving. The model's solutions become those in which this claim, from 1, is false or is
-     * undefined. Zero leaves the claims out. */
+     * undefined. Zero leaves the claims out, and so does a number past the last. */
     size_t doubted;
     double work_for_doubt;
     bool doubt_definedness;

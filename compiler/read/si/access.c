@@ -1,4 +1,5 @@
 /* Picking from arrays, tables and records, and writing records down. */
+#include "compiler/model/definedness.h"
 #include "compiler/read/nearest.h"
 #include "compiler/read/si/reader.h"
 
@@ -11,7 +12,9 @@ Meaning means_value(Reader *reader, supinf_type type, const TermId *fields) {
                          .type = type};
     }
     if (type == SUPINF_ANGLE)
-        return (Meaning){.term = term_call(reader->model, OP_WRAP, fields[0], NONE), .type = type};
+        return (Meaning){.term = term_call(reader->model, OP_WRAP, fields[0], NONE),
+                         .type = type,
+                         .is_lone_angle = is_angle(term_at(reader->model, fields[0]))};
     return (Meaning){
         MEANS_RECORD, .type = type,
         .fields = arena_copy(&reader->model->arena, fields, types[type].count, sizeof *fields)};
@@ -65,6 +68,53 @@ static TermId cell(Reader *reader, Meaning row, const Syntax *name) {
                nearest_hint(&nearest));
 }
 
+static bool holds_in_every_round(Reader *reader, TermId formula) {
+    const Rational *truths = truths_of(reader, formula);
+    for (uint32_t round = 0; truths && round < rounds_of(reader->model, reader->body); round++)
+        if (!rational_sign(truths[round]) && (!reader->active || reader->active[round]))
+            return false;
+    return truths;
+}
+
+/* Adds the conditions under which the term is defined, and says whether one is new. */
+static bool adds_condition(Reader *reader, Interner *known, TermId term) {
+    Model *model = reader->model;
+    Constraints conjuncts = {0};
+    formula_conjuncts(model, &model->scratch, definedness(model, term), &conjuncts);
+    model_spend(model, conjuncts.count);
+    const size_t before = known->keys.count;
+    for (const Constraint *next = conjuncts.items; next < conjuncts.items + conjuncts.count;
+         next++) {
+        const uint32_t key[] = {next->term, next->lo, next->hi, next->open};
+        intern(&model->scratch, known, key, sizeof key);
+    }
+    return known->keys.count > before;
+}
+
+/* Fields mostly share their conditions, and then the term stays as it is. A standard module names
+ * every field that its relation has. */
+TermId where_record_is_defined(Reader *reader, TermId term, Meaning record) {
+    Model *model = reader->model;
+    Interner known = {0};
+    for (uint32_t i = 0; i < types[record.type].count && !in_standard_module(reader); i++) {
+        const TermId field = record.fields[i];
+        if (!term_has(model, field, HAS_PARTIAL)) continue;
+        if (!known.keys.count) adds_condition(reader, &known, term);
+        if (adds_condition(reader, &known, field) &&
+            !holds_in_every_round(reader, definedness(model, field)))
+            term = term_where_defined(model, term, field);
+    }
+    return term;
+}
+
+Meaning defined_as_whole(Reader *reader, Meaning record) {
+    TermId fields[MOST_FIELDS] = {0};
+    for (uint32_t i = 0; i < types[record.type].count; i++)
+        fields[i] = where_record_is_defined(reader, record.fields[i], record);
+    record.fields = means_value(reader, record.type, fields).fields;
+    return record;
+}
+
 /* No standard module relies on the sign of a quaternion. */
 static TermId field_at(Reader *reader, Meaning record, uint32_t index) {
     if (record.type != SUPINF_POSE || index >= 4 || in_standard_module(reader) ||
@@ -83,7 +133,8 @@ Meaning read_field(Reader *reader, const Syntax *syntax) {
     const Type *type = &types[whole.type];
     Nearest nearest = {.wanted = syntax->text};
     for (uint32_t i = 0; i < type->count; i++) {
-        if (text_is(syntax->text, type->fields[i])) return means_term(field_at(reader, whole, i));
+        if (text_is(syntax->text, type->fields[i]))
+            return means_term(where_record_is_defined(reader, field_at(reader, whole, i), whole));
         nearest_consider(&nearest, text_of(type->fields[i]));
     }
     model_fail(reader->model, syntax->at, "a %s has no field '%.*s'%s", type->name,
@@ -126,8 +177,12 @@ Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
         for (int i = 0; i < 3; i++) fields[i] = lone.fields[i];
     } else {
         check_arity(reader, call, types[type].count, false);
-        for (const Syntax *argument = call->first; argument; argument = argument->next)
+        const bool outer = reader->in_quaternion;
+        for (const Syntax *argument = call->first; argument; argument = argument->next) {
+            reader->in_quaternion = type == SUPINF_POSE && next < fields + 4;
             *next++ = read_term(reader, argument);
+        }
+        reader->in_quaternion = outer;
     }
     const size_t unit = type == SUPINF_POSE ? 4 : type == SUPINF_DIRECTION ? 3 : 0;
     const TermId length =

@@ -35,7 +35,6 @@ void read_claim(Reader *reader, const Syntax *syntax) {
     PUSH(&model->arena, model->claims,
          (Claim){model_line_of(model, syntax->at), term_has(model, claim, HAS_PARTIAL)});
     if (model->claims.count != reader->options->doubted) return;
-    model->question_work = reader->options->work_for_doubt;
     require_in_some_round(
         reader,
         formula_not(model, reader->options->doubt_definedness ? definedness(model, claim) : claim));

@@ -89,6 +89,7 @@ void read_if(Reader *reader, const Syntax *syntax) {
 void read_redundant(Reader *reader, const Syntax *syntax) {
     const bool outer = reader->redundant;
     reader->redundant = true;
+    reader->model->has_unproved_marks |= !in_standard_module(reader);
     (text_is(syntax->text, "{") ? read_block : read_statement)(reader, syntax->first);
     reader->redundant = outer;
 }

@@ -14,6 +14,9 @@ TermId as_term(const Reader *reader, Meaning meaning, const Syntax *syntax) {
         [MEANS_ROW] = "this is a row of a table; pick one cell with .column"};
     if (meaning.kind != MEANS_TERM)
         model_fail(reader->model, syntax->at, "%s", faults[meaning.kind]);
+    if (is_an_angle(meaning) && !reader->in_test &&
+        !(meaning.is_lone_angle && reader->takes_remainders))
+        refuse_angle_as_number(reader, syntax);
     return meaning.term;
 }
 
@@ -32,7 +35,8 @@ void add_to_total(Reader *reader, Total *total, int sign, Meaning addend, const 
     if (addend.kind == MEANS_RECORD && !is_vector(addend))
         model_fail(reader->model, syntax->at, "poses are not added; a * b is b, then a");
     if (!total->addends[0].count) total->is_vector = is_vector(addend);
-    if (!is_vector(addend)) as_term(reader, addend, syntax);
+    if (!is_vector(addend)) as_term_or_angle(reader, addend, syntax);
+    total->is_angle |= is_an_angle(addend);
     if (total->is_vector != is_vector(addend))
         model_fail(reader->model, syntax->at,
                    "a point and a number cannot be added; pick one of its fields, as in p.x");
@@ -47,7 +51,8 @@ Meaning total_of(Reader *reader, const Total *total) {
     TermId fields[3];
     for (int i = 0; i < (total->is_vector ? 3 : 1); i++)
         fields[i] = term_sum(reader->model, total->addends[i].items, total->addends[i].count);
-    return means_value(reader, total->is_vector ? SUPINF_POINT : SUPINF_REAL, fields);
+    return total->is_vector ? means_value(reader, SUPINF_POINT, fields)
+                            : means_term_or_angle(fields[0], total->is_angle);
 }
 
 static Meaning sum(Reader *reader, const Syntax *syntax) {
@@ -73,38 +78,92 @@ static TermId euclidean(Reader *reader, TermId a, TermId b, const Syntax *diviso
     return settled(reader, (divisor->link == LINK_DIV ? term_div : term_mod)(model, a, b));
 }
 
+/* All the factors of a product so far. At most one is an angle, and it is among the terms. */
+typedef struct {
+    Indices terms;
+    Meaning angle;
+    const Syntax *angle_at;
+} Factors;
+
+static Meaning product_so_far(Reader *reader, const Factors *factors) {
+    Meaning whole = factors->angle;
+    whole.term = term_product(reader->model, factors->terms.items, factors->terms.count);
+    whole.is_lone_angle &= whole.term == factors->angle.term;
+    return whole;
+}
+
+/* The product is no longer a whole multiple of its angle, if it has one. */
+static void take_angle_as_number(const Reader *reader, Factors *factors) {
+    as_term(reader, factors->angle, factors->angle_at);
+    factors->angle = means_term(ZERO);
+}
+
+static bool are_whole(Reader *reader, const TermId *terms, size_t count) {
+    const TermId product = term_product(reader->model, terms, count);
+    return term_has(reader->model, product, IS_WHOLE) ||
+           term_has(reader->model, settled(reader, product), IS_WHOLE);
+}
+
+static void multiply_by(Reader *reader, Factors *factors, Meaning next, const Syntax *operand) {
+    const bool had_angle = is_an_angle(factors->angle);
+    if (had_angle && (is_an_angle(next) || !are_whole(reader, &next.term, 1)))
+        take_angle_as_number(reader, factors);
+    if (is_an_angle(next) && !had_angle &&
+        are_whole(reader, factors->terms.items, factors->terms.count))
+        factors->angle = next, factors->angle_at = operand;
+    else
+        as_term(reader, next, operand);
+    PUSH(&reader->model->scratch, factors->terms, next.term);
+}
+
+static void divide_by(Reader *reader, Factors *factors, TermId divisor, const Syntax *operand) {
+    Model *model = reader->model;
+    const TermId left = product_so_far(reader, factors).term;
+    TermId result = is_an_angle(factors->angle) && operand->link == LINK_MOD
+                        ? angle_modulo(reader, left, divisor)
+                        : NONE;
+    if (result == NONE) {
+        take_angle_as_number(reader, factors);
+        result = operand->link == LINK_OVER ? term_divide(model, left, divisor)
+                                            : euclidean(reader, left, divisor, operand);
+    }
+    *factors = (Factors){.angle = means_term(ZERO)};
+    PUSH(&model->scratch, factors->terms, result);
+}
+
 /* From the left, but each run of multiplications is taken at once so that it can be balanced. */
 static Meaning product(Reader *reader, const Syntax *syntax) {
-    Model *model = reader->model;
-    Indices factors = {0};
+    Factors factors = {.angle = means_term(ZERO)};
     Meaning record = {.kind = MEANS_TERM}; /* all so far, once that has fields */
     for (const Syntax *operand = syntax->first; operand; operand = operand->next) {
         const Meaning next = read_expression(reader, operand);
         if (record.kind == MEANS_RECORD || next.kind == MEANS_RECORD) {
-            if (record.kind != MEANS_RECORD)
-                record.term = term_product(model, factors.items, factors.count);
+            if (record.kind != MEANS_RECORD) record = product_so_far(reader, &factors);
             record =
                 operand == syntax->first ? next : record_product(reader, record, next, operand);
-            continue;
+        } else if (operand->link == LINK_NONE || operand->link == LINK_TIMES) {
+            multiply_by(reader, &factors, next, operand);
+        } else {
+            divide_by(reader, &factors, as_term(reader, next, operand), operand);
         }
-        TermId factor = as_term(reader, next, operand);
-        if (operand->link != LINK_NONE && operand->link != LINK_TIMES) {
-            const TermId left = term_product(model, factors.items, factors.count);
-            factor = operand->link == LINK_OVER ? term_divide(model, left, factor)
-                                                : euclidean(reader, left, factor, operand);
-            factors.count = 0;
-        }
-        PUSH(&model->scratch, factors, factor);
     }
-    return record.kind == MEANS_RECORD
-               ? record
-               : means_term(term_product(model, factors.items, factors.count));
+    return record.kind == MEANS_RECORD ? record : product_so_far(reader, &factors);
+}
+
+static bool is_even(const Model *model, TermId term) {
+    if (!term_is_number(model, term)) return false;
+    const Rational number = number_of(model, term);
+    return rational_is_small_integer(number) && number.numerator % 2 == 0;
 }
 
 /* Whether an exponent is whole decides the domain, so it too is evaluated exactly. */
 static TermId power(Reader *reader, const Syntax *syntax) {
-    const TermId base = read_term(reader, syntax->first);
+    const Meaning below = read_expression(reader, syntax->first);
+    as_term_or_angle(reader, below, syntax->first);
     const TermId exponent = settled(reader, read_term(reader, syntax->first->next));
+    const TermId base = is_even(reader->model, exponent)
+                            ? as_term_of_even_function(reader, below, syntax->first)
+                            : as_term(reader, below, syntax->first);
     const TermId square = map_get(&reader->square_of_norm, base);
     if (square != NONE && term_is_number(reader->model, exponent) &&
         rational_equals(number_of(reader->model, exponent), 2))
@@ -119,22 +178,29 @@ static Meaning negation(Reader *reader, const Syntax *syntax) {
         add_to_total(reader, &total, -1, meaning, syntax->first);
         return means_value(reader, meaning.type, total_of(reader, &total).fields);
     }
-    if (meaning.kind != MEANS_INFINITY) as_term(reader, meaning, syntax->first);
-    return (Meaning){.kind = meaning.kind, .term = term_negate(reader->model, meaning.term)};
+    if (meaning.kind != MEANS_INFINITY) as_term_or_angle(reader, meaning, syntax->first);
+    return (Meaning){meaning.kind, term_negate(reader->model, meaning.term), .type = meaning.type};
 }
 
 Ends read_ends(Reader *reader, const Syntax *syntax) {
     Ends ends = {syntax, .first = read_expression(reader, syntax->first)};
     ends.second = read_expression(reader, syntax->first->next);
     ends.has_vector = is_vector(ends.first) || is_vector(ends.second);
+    if (ends.has_vector || syntax->kind == SYNTAX_TOLERANCE) {
+        if (is_an_angle(ends.second)) as_term(reader, ends.second, syntax->first->next);
+        if (is_an_angle(ends.first) && ends.has_vector) as_term(reader, ends.first, syntax->first);
+    }
+    ends.has_angle =
+        !ends.has_vector &&
+        (is_an_angle(ends.first) || (is_an_angle(ends.second) && syntax->kind == SYNTAX_RANGE));
     return ends;
 }
 
 /* A number stands for each coordinate. */
 static TermId coordinate(const Reader *reader, Meaning meaning, int axis, const Syntax *syntax) {
-
-    return meaning.kind == MEANS_RECORD && is_vector(meaning) ? meaning.fields[axis]
-                                                              : as_term(reader, meaning, syntax);
+    return meaning.kind == MEANS_RECORD && is_vector(meaning)
+               ? meaning.fields[axis]
+               : as_term_or_angle(reader, meaning, syntax);
 }
 
 static TermId range_end(const Reader *reader, const Ends *ends, int axis, bool upper) {
@@ -172,11 +238,16 @@ static Meaning range(Reader *reader, const Syntax *syntax) {
     TermId fields[3];
     for (int axis = 0; axis < (ends.has_vector ? 3 : 1); axis++) {
         TermId lo, hi;
-        const TermId centre = centre_at(reader, &ends, axis, &lo, &hi);
+        TermId centre = centre_at(reader, &ends, axis, &lo, &hi);
+        if (ends.has_angle && syntax->kind == SYNTAX_RANGE && lo != ANY && hi != ANY) {
+            hi = length_of_arc(reader, (Arc){lo, hi, 0, true, syntax});
+            centre = lo, lo = ZERO;
+        }
         fields[axis] =
             term_add(reader->model, centre, term_fresh_range(reader->model, reader->body, lo, hi));
     }
-    return means_value(reader, ends.has_vector ? SUPINF_POINT : SUPINF_REAL, fields);
+    return ends.has_vector ? means_value(reader, SUPINF_POINT, fields)
+                           : means_term_or_angle(fields[0], ends.has_angle);
 }
 
 static size_t argument_count(const Syntax *call) {
@@ -207,6 +278,7 @@ static Op function_named(const Reader *reader, const Syntax *call) {
     for (Op op = 0; op < OP_COUNT; op++)
         if (op_is(op, CALLED)) nearest_consider(&nearest, text_of(operations[op].text));
     nearest_consider(&nearest, text_of("rows"));
+    nearest_consider(&nearest, text_of("wrap"));
     for (const char *const *name = vector_functions; *name; name++)
         nearest_consider(&nearest, text_of(*name));
     if (text_is(call->text, "sum"))
@@ -216,6 +288,18 @@ static Op function_named(const Reader *reader, const Syntax *call) {
                text_is(call->text, "ln") ? "; did you mean 'log'?" : nearest_hint(&nearest));
 }
 
+/* A whole turn negates the sine and cosine of half an angle, and a pose's quaternion may have
+ * either sign. */
+static TermId read_operand(Reader *reader, Op op, const Syntax *syntax) {
+    const bool is_periodic = op == OP_SIN || op == OP_COS || op == OP_TAN,
+               outer = reader->takes_remainders;
+    reader->takes_remainders |= is_periodic && reader->in_quaternion;
+    const Meaning meaning = read_expression(reader, syntax);
+    reader->takes_remainders = outer;
+    if (op == OP_ABS || op == OP_HYPOT) return as_term_of_even_function(reader, meaning, syntax);
+    return (is_periodic ? as_term_or_angle : as_term)(reader, meaning, syntax);
+}
+
 /* min and max take any number of arguments, as a balanced tree. */
 static TermId function(Reader *reader, const Syntax *syntax) {
     const Op op = function_named(reader, syntax);
@@ -223,7 +307,7 @@ static TermId function(Reader *reader, const Syntax *syntax) {
     size_t count = 0;
     TermId *args = NEW(&reader->model->scratch, TermId, argument_count(syntax));
     for (const Syntax *argument = syntax->first; argument; argument = argument->next)
-        args[count++] = read_term(reader, argument);
+        args[count++] = read_operand(reader, op, argument);
     for (; count > 2; count = (count + 1) / 2)
         for (size_t i = 0; i < count; i += 2)
             args[i / 2] = term_call(reader->model, op, args[i], args[min_size(i + 1, count - 1)]);
@@ -234,6 +318,11 @@ static Meaning call(Reader *reader, const Syntax *syntax) {
     for (supinf_type type = SUPINF_POINT; type <= SUPINF_POSE; type++)
         if (text_is(syntax->text, types[type].name)) return read_literal(reader, syntax, type);
     if (text_is(syntax->text, "rows")) return means_term(row_count(reader, syntax));
+    if (text_is(syntax->text, "wrap")) {
+        check_arity(reader, syntax, 1, false);
+        const Meaning angle = read_expression(reader, syntax->first);
+        return means_term(wrapped(reader->model, as_term_or_angle(reader, angle, syntax->first)));
+    }
     Meaning result;
     if (read_vector_function(reader, syntax, &result)) return result;
     const bool inf = text_is(syntax->text, "inf");

@@ -6,8 +6,8 @@
 #include "compiler/read/typography.h"
 
 static const char *const keywords[] = {
-    "and", "const", "div", "else", "exists", "false", "for",  "forall", "if",  "implies",
-    "in",  "let",   "mod", "not",  "or",     "param", "real", "then",   "true"};
+    "and", "const", "div", "else", "exists", "false", "for",  "forall",    "if",   "implies",
+    "in",  "let",   "mod", "not",  "or",     "param", "real", "redundant", "then", "true"};
 
 /* Symbols of several characters, and what each stands for. */
 static const char *const long_symbols[][2] = {{"+/-", "+/-"}, {"**", "^"}, {"<=", "<="},
@@ -50,6 +50,10 @@ Token next_token(const Model *model, const char *at, const char *end) {
 
     const char *after = scan_number(model, at, end);
     if (after != at) return spanning(TOKEN_NUMBER, at, after);
+    if (*at == '+' && minus_at(at + 1, end))
+        model_fail(model, at,
+                   "'+-' can be read in two ways; write '+/-' for a tolerance, or '+ -' to add a "
+                   "negative number");
     const Lookalike symbol = symbol_at(at, end);
     if (symbol.ascii) return (Token){TOKEN_SYMBOL, text_of(symbol.ascii), at, at + symbol.length};
     if (!strchr("+-*/^=<>()[]{},;.:%", *at))

@@ -57,8 +57,10 @@ static const Syntax *ports_of(const Reader *reader, uint32_t module) {
     return reader->modules.items[module].syntax->first->first;
 }
 
-/* `arguments` has a term for each field of each port. */
-static void instantiate(Reader *reader, uint32_t module, const TermId *arguments) {
+/* `arguments` has a term for each field of each port. An angle stays one in a real port: `angles`
+ * says for each port whether it has got one, and is NULL if none has. */
+static void instantiate(Reader *reader, uint32_t module, const TermId *arguments,
+                        const bool *angles) {
     const Syntax *syntax = reader->modules.items[module].syntax;
     const uint32_t caller = reader->module;
     const size_t callers_first_local = reader->first_local, outer = scope_open(reader, syntax);
@@ -66,7 +68,9 @@ static void instantiate(Reader *reader, uint32_t module, const TermId *arguments
     reader->first_local = reader->bindings.count;
     for (const Syntax *port = ports_of(reader, module); port;
          arguments += types[port->type].count, port = port->next)
-        bind_name(reader, port, means_value(reader, port->type, arguments));
+        bind_name(reader, port,
+                  angles && *angles++ ? means_term_or_angle(*arguments, true)
+                                      : means_value(reader, port->type, arguments));
     if (syntax->first->next->kind == SYNTAX_STRING)
         syntax->first->next = parse_skipped_block(reader->model, syntax->first->next->text);
     read_statement(reader, syntax->first->next);
@@ -86,21 +90,27 @@ static TermId whole_argument(Reader *reader, TermId term, const Syntax *call, co
 }
 
 /* A direction will do for a point. An angle port takes any term. */
-static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t module) {
+static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t module, bool **angles) {
     size_t arity = 0;
     for (const Syntax *port = ports_of(reader, module); port; port = port->next) arity++;
     check_arity(reader, call, arity, false);
     Indices terms = {0};
     const Syntax *argument = call->first;
+    size_t index = 0;
     for (const Syntax *port = ports_of(reader, module); port;
-         port = port->next, argument = argument->next) {
+         port = port->next, argument = argument->next, index++) {
         if (port->type == SUPINF_BOOL) {
             PUSH(&reader->model->scratch, terms, read_formula(reader, argument));
             continue;
         }
         const Meaning meaning = read_expression(reader, argument);
         if (types[port->type].count == 1) {
-            const TermId term = as_term(reader, meaning, argument);
+            const TermId term =
+                (port->type == SUPINF_INT ? as_term : as_term_or_angle)(reader, meaning, argument);
+            if (port->type == SUPINF_REAL && is_an_angle(meaning)) {
+                if (!*angles) *angles = NEW(&reader->model->scratch, bool, arity);
+                (*angles)[index] = true;
+            }
             PUSH(&reader->model->scratch, terms,
                  port->type == SUPINF_INT ? whole_argument(reader, term, call, port, argument)
                                           : term);
@@ -183,11 +193,12 @@ static bool gather(Reader *reader, uint32_t module, const Indices *arguments,
 void read_call(Reader *reader, const Syntax *call) {
     const uint32_t module = module_named(reader, call->text, call->at),
                    earlier_ranges = reader->model->fresh_ranges;
-    const Indices arguments = read_arguments(reader, call, module);
+    bool *angles = NULL;
+    const Indices arguments = read_arguments(reader, call, module, &angles);
     if (!rounds_of(reader->model, reader->body) || reader->muted ||
-        gather(reader, module, &arguments, earlier_ranges))
+        (!angles && gather(reader, module, &arguments, earlier_ranges)))
         return;
-    instantiate(reader, module, arguments.items);
+    instantiate(reader, module, arguments.items, angles);
 }
 
 /* One of the leaves of one argument, over all the calls. */
@@ -225,7 +236,7 @@ static void read_as_loop(Reader *reader, const Calls *calls) {
         const TermId lo = leaf_column(reader, calls, i, 1), hi = leaf_column(reader, calls, i, 2);
         arguments[i] = term_add(model, arguments[i], term_fresh_range(model, reader->body, lo, hi));
     }
-    instantiate(reader, calls->module, arguments);
+    instantiate(reader, calls->module, arguments, NULL);
     reader->body = TOP_LEVEL;
 }
 
@@ -243,7 +254,8 @@ void read_gathered_calls(Reader *reader) {
         if (as_loop) read_as_loop(reader, calls);
         for (size_t k = 0; !as_loop && k < calls->count; k++) {
             const size_t width = calls->arguments.count / calls->count;
-            instantiate(reader, calls->module, width ? &calls->arguments.items[k * width] : NULL);
+            instantiate(reader, calls->module, width ? &calls->arguments.items[k * width] : NULL,
+                        NULL);
             arena_clear(&reader->model->scratch);
         }
         arena_clear(&reader->model->scratch);
@@ -264,5 +276,5 @@ void read_lone_instance(Reader *reader, const char *name) {
             PUSH(&model->scratch, arguments,
                  meaning.kind == MEANS_RECORD ? meaning.fields[i] : meaning.term);
     }
-    instantiate(reader, module, arguments.items);
+    instantiate(reader, module, arguments.items, NULL);
 }

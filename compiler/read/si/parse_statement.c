@@ -247,28 +247,6 @@ static Syntax *objective(Parser *parser) {
     return whole;
 }
 
-/* Whether the statement is a word, a pair of brackets, and no more. */
-static bool is_call(const Parser *parser) {
-    Parser ahead = *parser;
-    advance(&ahead);
-    size_t open = 0;
-    do {
-        open += looking_at(&ahead, "(");
-        open -= looking_at(&ahead, ")");
-        advance(&ahead);
-    } while (open && ahead.token.kind != TOKEN_END && !looking_at(&ahead, ";"));
-    return looking_at(&ahead, ";");
-}
-
-/* The word is a name wherever it can be one: before a sign, and as the module of a call. */
-static bool leads_redundant(const Parser *parser) {
-    if (!looking_at(parser, "redundant")) return false;
-    const Token next = peek(parser);
-    if (token_is(next, "(")) return !is_call(parser);
-    return token_is(next, "{") || (next.kind != TOKEN_SYMBOL && next.kind != TOKEN_END &&
-                                   leads_expression(parser, "redundant"));
-}
-
 /* redundant = "redundant" (block | statement) */
 static Syntax *redundant(Parser *parser) {
     descend(parser);
@@ -284,7 +262,7 @@ static Syntax *redundant(Parser *parser) {
 static Syntax *statement(Parser *parser) {
     if (accepts(parser, "for")) return loop(parser);
     if (leads_expression(parser, "tolerate")) return tolerate(parser);
-    if (leads_redundant(parser)) return redundant(parser);
+    if (looking_at(parser, "redundant")) return redundant(parser);
     Syntax *whole = looking_at(parser, "if") ? conditional(parser) : NULL;
     if (whole) return whole;
     const bool word = starts_with_word(parser);

@@ -73,6 +73,7 @@ void read_si(Model *model, Source source, const ReadOptions *options) {
     bind_name(&reader, &(Syntax){.text = text_of("inf")},
               (Meaning){.kind = MEANS_INFINITY, .term = ONE});
     reader.scope = BUILT_IN_NAMES;
+    if (options->doubted) model->question_work = options->work_for_doubt;
     is_first_use_of_file(&reader, source.name);
     read_source(&reader, source, false);
     read_gathered_calls(&reader);

@@ -34,8 +34,9 @@ typedef struct {
     /* A term or formula itself; an infinity's sign; the number of an array's first unknown; a row's
      * index. */
     TermId term;
-    supinf_type type; /* of a record, of an array's elements, or SUPINF_ANGLE for a lone angle */
-    uint32_t rank;    /* of an array: the indices that are still to come */
+    supinf_type type;      /* of a record, of an array's elements, or SUPINF_ANGLE for an angle */
+    bool is_lone_angle;    /* one that was declared, and no sum or multiple */
+    uint32_t rank;         /* of an array: the indices that are still to come */
     const uint32_t *sizes; /* and their limits */
     const TermId *fields;  /* of a record */
     Table *table;
@@ -89,7 +90,9 @@ typedef struct {
     const bool *active;
     Condition *condition;
     bool in_test;
-    unsigned quantifiers; /* around what is being read */
+    bool takes_remainders; /* a lone angle counts as the number in [0, 2 pi) */
+    bool in_quaternion;    /* of a pose that is written down */
+    unsigned quantifiers;  /* around what is being read */
     Copier copier;
     Encloser encloser; /* set up when first needed */
     bool muted;        /* the statement's constraints are left out */
@@ -129,6 +132,14 @@ static inline Meaning means_formula(TermId formula) {
     return (Meaning){.kind = MEANS_FORMULA, .term = formula};
 }
 
+static inline Meaning means_term_or_angle(TermId term, bool is_angle) {
+    return (Meaning){MEANS_TERM, term, is_angle ? SUPINF_ANGLE : SUPINF_REAL, .rank = 0};
+}
+
+static inline bool is_an_angle(Meaning meaning) {
+    return meaning.kind == MEANS_TERM && meaning.type == SUPINF_ANGLE;
+}
+
 static inline bool in_standard_module(const Reader *reader) {
     return reader->module != NONE && reader->modules.items[reader->module].standard;
 }
@@ -144,14 +155,14 @@ void scope_close(Reader *reader, size_t outer);
 /* ---- expression.c: arithmetic */
 Meaning read_expression(Reader *reader, const Syntax *syntax);
 TermId read_term(Reader *reader, const Syntax *syntax);
-/* Fails unless the meaning is a term. */
+/* Fails unless the meaning is a number, which an angle is not. */
 TermId as_term(const Reader *reader, Meaning meaning, const Syntax *syntax);
 
 /* The two operands of a range or tolerance. */
 typedef struct {
     const Syntax *syntax;
     Meaning first, second;
-    bool has_vector;
+    bool has_vector, has_angle;
 } Ends;
 
 Ends read_ends(Reader *reader, const Syntax *syntax);
@@ -162,12 +173,35 @@ TermId ends_at(Reader *reader, const Ends *ends, int axis, TermId member, TermId
 /* A sum of numbers or of vectors, so far. It starts zeroed. */
 typedef struct {
     Addends addends[3];
-    bool is_vector;
+    bool is_vector, is_angle;
 } Total;
 
 void add_to_total(Reader *reader, Total *total, int sign, Meaning addend, const Syntax *syntax);
 Meaning total_of(Reader *reader, const Total *total);
 void check_arity(const Reader *reader, const Syntax *call, size_t arity, bool or_more);
+
+/* ---- angles.c */
+/* The number in [-pi, pi) that equals the term modulo 2 pi. */
+TermId wrapped(Model *model, TermId angle);
+noreturn void refuse_angle_as_number(const Reader *reader, const Syntax *syntax);
+TermId as_term_or_angle(const Reader *reader, Meaning meaning, const Syntax *syntax);
+/* For an operand whose sign does not matter. A sum of angles counts the shorter way round. */
+TermId as_term_of_even_function(Reader *reader, Meaning meaning, const Syntax *syntax);
+/* NONE unless the divisor is 2 pi over a whole number. */
+TermId angle_modulo(Reader *reader, TermId angle, TermId divisor);
+TermId equal_angles(Model *model, TermId a, TermId b);
+
+/* Anticlockwise from one end to the other. */
+typedef struct {
+    TermId lo, hi;
+    unsigned open; /* OPEN_LO and OPEN_HI */
+    bool ends_at_angle;
+    const Syntax *syntax;
+} Arc;
+
+/* Fails if the ends are known to cross. */
+TermId length_of_arc(Reader *reader, Arc arc);
+TermId within_arc(Reader *reader, TermId angle, Arc arc);
 
 /* ---- access.c: arrays, records and tables */
 Meaning read_element(Reader *reader, const Syntax *syntax);
@@ -176,6 +210,10 @@ Meaning read_field(Reader *reader, const Syntax *syntax);
 Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type);
 /* Something of the type, from a term for each of its unknowns. */
 Meaning means_value(Reader *reader, supinf_type type, const TermId *fields);
+/* The term, but undefined wherever one of the record's fields is. */
+TermId where_record_is_defined(Reader *reader, TermId term, Meaning record);
+/* The same for each of its own fields. */
+Meaning defined_as_whole(Reader *reader, Meaning record);
 TermId sum_of_unknowns(Model *model, uint32_t first, uint32_t count);
 TermId sum_of_squares(Model *model, const TermId *terms, size_t count);
 

@@ -12,28 +12,6 @@ unsigned signs_of(Link relation) {
     }
 }
 
-/* atan2 is loose on a box that crosses its cut, but then it is tight on the opposite box. So the
- * first few among the addends are each written both ways. */
-static TermId whole_turns(Model *model, TermId difference, uint32_t first_addend, unsigned twins) {
-    const Term *sum = term_at(model, difference);
-    for (uint32_t i = 0, found = 0; twins && sum->kind == TERM_SUM && i < sum->count; i++) {
-        const Term *angle = term_at(model, sum->args[i]);
-        const Rational factor = coefficient_of(model, sum, i);
-        if (!term_applies(angle, OP_ATAN2) || is_fixed(angle) || !rational_is_integer(factor) ||
-            found++ < first_addend)
-            continue;
-        const TermId y = term_negate(model, angle->args[0]), x = term_negate(model, angle->args[1]);
-        const Addend turned[] = {{rational(1), difference},
-                                 {rational_negate(&model->scratch, factor), sum->args[i]},
-                                 {factor, term_call(model, OP_ATAN2, y, x)},
-                                 {factor, PI}};
-        const TermId as_written = whole_turns(model, difference, first_addend + 1, twins - 1);
-        return formula_and(model, as_written,
-                           whole_turns(model, term_sum(model, turned, 4), first_addend, twins - 1));
-    }
-    return formula_signs(model, term_call(model, OP_WRAP, difference, NONE), NOUGHT);
-}
-
 static int infinity_sign(Meaning meaning) {
     return meaning.kind != MEANS_INFINITY ? 0 : meaning.term == ONE ? 1 : -1;
 }
@@ -57,8 +35,12 @@ TermId read_relation(Reader *reader, Meaning left, unsigned signs, Meaning right
     } else if (infinity_sign(left) || infinity_sign(right)) {
         const bool holds = signs & sign_bit(infinity_sign(left) - infinity_sign(right));
         return formula_compare(model, left.term, holds ? ANY_SIGN : 0, right.term);
-    } else if (equation && (left.type == SUPINF_ANGLE || right.type == SUPINF_ANGLE)) {
-        equal = whole_turns(model, term_subtract(model, left.term, right.term), 0, 2);
+    } else if (is_an_angle(left) || is_an_angle(right)) {
+        if (!equation)
+            model_fail(model, syntax->at,
+                       "angles go round, so one is neither above nor below this; write an arc, as "
+                       "in -0.1 <= a <= 0.1, or compare the number wrap(a), which is in [-pi, pi]");
+        equal = equal_angles(model, left.term, right.term);
     } else {
         return formula_compare(model, left.term, signs, right.term);
     }
@@ -69,8 +51,14 @@ static Meaning side(Reader *reader, const Syntax *syntax) {
     const Meaning meaning = read_expression(reader, syntax);
     if (meaning.kind != MEANS_INFINITY && meaning.kind != MEANS_RECORD &&
         meaning.kind != MEANS_FORMULA)
-        as_term(reader, meaning, syntax);
+        as_term_or_angle(reader, meaning, syntax);
     return meaning;
+}
+
+/* A formula that may be negated must not be false for one field while another is undefined. */
+static Meaning side_of_formula(Reader *reader, const Syntax *syntax) {
+    const Meaning meaning = side(reader, syntax);
+    return meaning.kind == MEANS_RECORD ? defined_as_whole(reader, meaning) : meaning;
 }
 
 /* A range of numbers is each coordinate's own. */
@@ -79,6 +67,9 @@ static TermId vector_membership(Reader *reader, const TermId *member, const Synt
     TermId parts[3];
     for (int axis = 0; axis < 3; axis++) {
         if (!ends.has_vector) ends = read_ends(reader, range);
+        if (ends.has_angle) refuse_angle_as_number(reader, range);
+        if (is_vector(ends.first)) ends.first = defined_as_whole(reader, ends.first);
+        if (is_vector(ends.second)) ends.second = defined_as_whole(reader, ends.second);
         TermId lo, hi;
         const TermId term = ends_at(reader, &ends, axis, member[axis], &lo, &hi);
         parts[axis] = formula_between(reader->model, lo, term, hi);
@@ -92,30 +83,60 @@ TermId read_membership(Reader *reader, Meaning member, const Syntax *range) {
     const bool has_ends = range->kind == SYNTAX_RANGE || range->kind == SYNTAX_TOLERANCE;
     if (has_ends && is_vector(member)) return vector_membership(reader, member.fields, range);
     if (member.kind != MEANS_TERM || !has_ends)
-        return read_relation(reader, member, NOUGHT, side(reader, range), range);
+        return read_relation(reader, member, NOUGHT, side_of_formula(reader, range), range);
     const Ends ends = read_ends(reader, range);
     if (ends.has_vector) model_fail(model, range->at, "a number cannot lie in a range of points");
     TermId lo, hi;
     const TermId term = ends_at(reader, &ends, 0, member.term, &lo, &hi);
-    if (member.type != SUPINF_ANGLE) return formula_between(model, lo, term, hi);
+    if (!is_an_angle(member) && !ends.has_angle) return formula_between(model, lo, term, hi);
     if (lo == ANY || hi == ANY) /* the whole turn */
         return formula_signs(model, term_where_defined(model, term, lo == ANY ? hi : lo), ANY_SIGN);
-    const TermId past_lo = term_call(model, OP_WRAP, term_subtract(model, term, lo), NONE);
-    return formula_compare(model, past_lo, NEGATIVE | NOUGHT, term_subtract(model, hi, lo));
+    return within_arc(reader, term, (Arc){lo, hi, 0, ends.has_angle, range});
+}
+
+static unsigned open_if_strict(Link relation, unsigned end) {
+    return signs_of(relation) & NOUGHT ? 0 : end;
+}
+
+/* lo <= a <= hi or hi >= a >= lo, with an angle among the three; NONE for any other chain. */
+static TermId chain_as_arc(Reader *reader, const Meaning *sides, const Syntax *syntax) {
+    const Link first = syntax->first->next->link, second = syntax->first->next->next->link;
+    const unsigned way = (signs_of(first) | signs_of(second)) & ~(unsigned)NOUGHT;
+    bool has_angle = false;
+    for (int i = 0; i < 3; i++) {
+        if (sides[i].kind != MEANS_TERM) return NONE;
+        has_angle |= is_an_angle(sides[i]);
+    }
+    if (!has_angle || signs_of(first) == NOUGHT || signs_of(second) == NOUGHT ||
+        (way != NEGATIVE && way != POSITIVE))
+        return NONE;
+    const bool rises = way == NEGATIVE;
+    return within_arc(reader, sides[1].term,
+                      (Arc){sides[rises ? 0 : 2].term, sides[rises ? 2 : 0].term,
+                            open_if_strict(first, rises ? OPEN_LO : OPEN_HI) |
+                                open_if_strict(second, rises ? OPEN_HI : OPEN_LO),
+                            is_an_angle(sides[0]) || is_an_angle(sides[2]), syntax});
 }
 
 static TermId comparison(Reader *reader, const Syntax *syntax) {
+    Arena *scratch = &reader->model->scratch;
+    ARRAY(Meaning) sides = {0};
+    const Syntax *operand = syntax->first;
+    for (; operand && (operand->link != LINK_IN || operand->next); operand = operand->next) {
+        const Meaning next = side_of_formula(reader, operand);
+        PUSH(scratch, sides, next);
+    }
+    const TermId arc =
+        sides.count == 3 && !operand ? chain_as_arc(reader, sides.items, syntax) : NONE;
+    if (arc != NONE) return arc;
     Indices links = {0};
-    Meaning left = side(reader, syntax->first);
-    for (const Syntax *operand = syntax->first->next; operand; operand = operand->next) {
-        if (operand->link == LINK_IN && !operand->next) {
-            PUSH(&reader->model->scratch, links, read_membership(reader, left, operand));
-            break;
-        }
-        const Meaning right = side(reader, operand);
-        PUSH(&reader->model->scratch, links,
-             read_relation(reader, left, signs_of(operand->link), right, operand));
-        left = right;
+    operand = syntax->first->next;
+    for (size_t i = 1; operand; i++, operand = operand->next) {
+        const TermId link = i == sides.count
+                                ? read_membership(reader, sides.items[i - 1], operand)
+                                : read_relation(reader, sides.items[i - 1], signs_of(operand->link),
+                                                sides.items[i], operand);
+        PUSH(scratch, links, link);
     }
     return formula_all(reader->model, links.items, links.count);
 }
@@ -204,7 +225,8 @@ Meaning read_choice(Reader *reader, const Syntax *syntax) {
             map_put(&model->arena, &reader->of_either_sign, fields[0], true);
         return means_value(reader, yes.type == no.type ? yes.type : SUPINF_POINT, fields);
     }
-    const TermId if_so = as_term(reader, yes, first);
-    return means_term(
-        settled(reader, term_choice(model, test, if_so, as_term(reader, no, second))));
+    const TermId if_so = as_term_or_angle(reader, yes, first),
+                 if_not = as_term_or_angle(reader, no, second);
+    return means_term_or_angle(settled(reader, term_choice(model, test, if_so, if_not)),
+                               is_an_angle(yes) || is_an_angle(no));
 }

@@ -35,7 +35,7 @@ static uint32_t group_for(Reader *reader, const TermId *fields, uint32_t count) 
 static uint32_t fields_to_report(Reader *reader, Meaning meaning, const Syntax *value,
                                  TermId *fields) {
     if (meaning.kind != MEANS_RECORD) {
-        fields[0] = as_term(reader, meaning, value);
+        fields[0] = as_term_or_angle(reader, meaning, value);
         return 1;
     }
     const TermId sign =
@@ -48,16 +48,19 @@ static uint32_t fields_to_report(Reader *reader, Meaning meaning, const Syntax *
 void read_report(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     require_top_level(reader, syntax, "report");
+    reader->takes_remainders = true;
     const Meaning meaning = read_expression(reader, syntax->first);
+    reader->takes_remainders = false;
     TermId fields[MOST_FIELDS];
     const uint32_t count = fields_to_report(reader, meaning, syntax->first, fields);
     bind_name(reader, syntax, meaning);
     if (reader->options->lone_module) return;
 
+    const bool is_arc = is_an_angle(meaning) && term_applies(term_at(model, fields[0]), OP_WRAP);
     const bool is_sought = group_for(reader, fields, count) == reader->options->report_group;
     const supinf_type type = meaning.kind == MEANS_RECORD           ? meaning.type
                              : !is_sought                           ? SUPINF_REAL
-                             : meaning.type == SUPINF_ANGLE         ? SUPINF_ANGLE
+                             : is_arc                               ? SUPINF_ANGLE
                              : term_has(model, fields[0], IS_WHOLE) ? SUPINF_INT
                                                                     : SUPINF_REAL;
     const uint32_t first = model_add_unknowns(model, 1, type);

@@ -68,11 +68,13 @@ Meaning read_series(Reader *reader, const Syntax *syntax) {
         const bool is_point = is_vector(addend);
         TermId fields[3];
         for (int i = 0; i < (is_point ? 3 : 1); i++) {
-            fields[i] = is_point ? addend.fields[i] : as_term(reader, addend, syntax->first->next);
+            fields[i] =
+                is_point ? addend.fields[i] : as_term_or_angle(reader, addend, syntax->first->next);
             if (active) fields[i] = most ? where_active(reader, fields[i], active) : ZERO;
         }
         add_to_total(reader, &total, 1,
-                     is_point ? means_value(reader, SUPINF_POINT, fields) : means_term(fields[0]),
+                     is_point ? means_value(reader, SUPINF_POINT, fields)
+                              : means_term_or_angle(fields[0], is_an_angle(addend)),
                      syntax->first->next);
     }
     return total_of(reader, &total);

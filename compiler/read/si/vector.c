@@ -163,11 +163,16 @@ static Meaning pose_times(Reader *reader, Meaning pose, Meaning right, const Syn
     if (!is_vector(right))
         model_fail(reader->model, operand->at,
                    "a pose multiplies a point, a direction or another pose");
-    return mapped_by(reader, factors, right);
+    if (right.type == SUPINF_POINT) return mapped_by(reader, factors, right);
+    Meaning image = mapped_by(reader, factors, right);
+    TermId fields[] = {where_record_is_defined(reader, image.fields[0], pose), image.fields[1],
+                       image.fields[2]};
+    if (fields[0] != image.fields[0]) image = means_value(reader, right.type, fields);
+    return image;
 }
 
-/* The last part of p / p.z could never be proved to equal 1. The first still says where it is
- * defined. */
+/* The last part of p / p.z could never be proved to equal 1. The others still say where the point
+ * is defined. */
 static TermId last_quotient(Model *model, TermId part, TermId divisor) {
     enum { MOST_MONOMIALS = 64 };
     Expansion above, below;
@@ -242,14 +247,16 @@ static TermId arc_over_sine(Model *model, TermId w) {
 }
 
 /* The axis times the angle. */
-static Meaning rodrigues(Reader *reader, const TermId *q) {
+static Meaning rodrigues(Reader *reader, Meaning pose) {
     Model *model = reader->model;
+    const TermId *q = pose.fields;
     const TermId w = term_call(model, OP_MIN, term_call(model, OP_ABS, q[0], NONE), ONE);
     const TermId factor =
         term_multiply(model, term_scale(model, rational(2), sign_of_quaternion(reader, q[0])),
                       arc_over_sine(model, w));
     TermId fields[3];
     for (int i = 0; i < 3; i++) fields[i] = term_multiply(model, factor, q[i + 1]);
+    fields[0] = where_record_is_defined(reader, fields[0], pose);
     return means_value(reader, SUPINF_POINT, fields);
 }
 
@@ -271,9 +278,11 @@ bool read_vector_function(Reader *reader, const Syntax *call, Meaning *result) {
     if (function == INVERSE) {
         *result = product_of_poses(reader, inverse_of(reader, factors_of(reader, a)));
     } else if (function == RODRIGUES) {
-        *result = rodrigues(reader, a.fields);
+        *result = rodrigues(reader, a);
     } else if (function == ANGLE_BETWEEN) {
-        *result = means_term(angle_between(reader, a, b, call));
+        const TermId angle = angle_between(reader, a, b, call);
+        *result = means_term(
+            where_record_is_defined(reader, where_record_is_defined(reader, angle, a), b));
     } else if (function == NORM) {
         *result = means_term(norm_of(reader, as_vector(reader, a, first)));
     } else if (function == DOT) {
