@@ -10,7 +10,8 @@ static const char *why_incomplete(const supinf_solutions *solutions) {
         return "the solutions fill a region, or are too many to list, so a box may hold many; "
                "'bound' gives their ranges";
     return solutions->count && solutions->objective.hi - solutions->objective.lo == INFINITY
-               ? "the objective seems unbounded; give the unknowns limits"
+               ? "no bound on the objective was proved, so it may be unbounded; give the unknowns "
+                 "limits that keep them away from infinity and from any pole"
                : "the optimum could not be found to that precision";
 }
 

@@ -24,6 +24,7 @@ Census compile(Model *model, LowerOptions options, Network *network) {
     clear_denominators(model, &encloser);
     substitute_pairs(model);
     nest_polynomials(model);
+    bound_logarithms(model, &encloser);
     merge_bounds(model, &encloser, false);
     share_terms(model, &encloser);
     lower_model(model, &encloser, options, network);

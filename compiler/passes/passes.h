@@ -66,5 +66,8 @@ void substitute_pairs(Model *model);
  * takes every value however far out that unknown is. */
 void nest_polynomials(Model *model);
 
+/* Keeps x * log(x) and its like bounded where x may be zero. */
+void bound_logarithms(Model *model, Encloser *encloser);
+
 /* Gives an unknown to each term that several blocks would compute, and cuts oversized terms up. */
 void share_terms(Model *model, Encloser *encloser);
