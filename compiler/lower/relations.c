@@ -238,5 +238,6 @@ void lower_relations(Values *values, Graph *graph) {
         PUSH(&network->arena, network->inner_limits, model->inner_limits.items[i]);
     for (size_t i = 0; i < model->exact_bounds.count; i++)
         PUSH(&network->arena, network->exact_bounds, model->exact_bounds.items[i]);
+    network->has_unproved_marks = model->has_unproved_marks;
     network->searchable = true;
 }

@@ -33,6 +33,7 @@ void workspace_free(Workspace *workspace) {
     for (size_t i = 0; workspace->of_round && i < workspace->runner.count; i++)
         if (workspace->of_round[i]) workspace_free(workspace->of_round[i]);
     state_free(&workspace->state);
+    state_free(&workspace->mark_check.state);
     logic_free(&workspace->logic);
     arena_free(&workspace->arena);
 }

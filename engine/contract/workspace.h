@@ -9,6 +9,7 @@
 #include "engine/contract/newton.h"
 #include "engine/contract/sifting.h"
 #include "engine/schedule/batch.h"
+#include "engine/system/marks.h"
 #include "engine/system/tuning.h"
 
 typedef ARRAY(Interval) Boxes;
@@ -39,6 +40,7 @@ typedef struct Workspace {
     Forms tangents; /* of the system's columns */
     RoundRows tangent_rows;
     ARRAY(double) normal_equations;
+    MarkCheck mark_check;
     struct Workspace **of_round; /* for each family, made when first needed */
 
     double precision; /* of the reported unknowns, at which a box is narrow enough; or 0 */

@@ -95,6 +95,7 @@ typedef struct {
     Products *products;
     const IndexMap *local;
     Arena *scratch;
+    bool keeps_all_known; /* also the unknowns that only marked constraints use */
     IndexMap in_shared, in_round;
     uint32_t own; /* how many the round has so far */
 } Divider;
@@ -171,9 +172,11 @@ static void divide(Divider *divider, Arena *arena) {
     }
     for (const Known *known = draft->known.items;
          known && known < draft->known.items + draft->known.count; known++)
-        if (map_has(&divider->in_round, known->node))
-            PUSH(arena, family->known,
-                 (Known){map_get(&divider->in_round, known->node), known->column});
+        if (map_has(&divider->in_round, known->node) ||
+            (divider->keeps_all_known && beneath(draft, known->node).own)) {
+            const Known copy = {to_round(divider, known->node), known->column};
+            PUSH(arena, family->known, copy);
+        }
     round->unknowns = round->system.unknowns = divider->own;
     round->system.kinds = NEW(arena, uint8_t, divider->own);
     round->complete = true;
@@ -247,10 +250,10 @@ void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, C
         RESERVE(arena, lifting->families, drafts.count);
         lifting->allowances = find_allowances(problem, &maps->local, all_unknowns);
         for (size_t i = 0; i < drafts.count; i++)
-            add_family(
-                lifting,
-                (Divider){&drafts.items[i], NULL, &products, &maps->local, .scratch = scratch},
-                arena);
+            add_family(lifting,
+                       (Divider){&drafts.items[i], NULL, &products, &maps->local, scratch,
+                                 .keeps_all_known = problem->marks},
+                       arena);
         lifting->excused = NEW(arena, LaneMask, lifting->groups);
     }
     problem_finish(problem, arena);

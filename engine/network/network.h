@@ -123,7 +123,8 @@ typedef struct {
     const struct Residue *residue; /* NULL if there is none; see integer/residue.h */
 
     /* For the search. */
-    bool searchable; /* it was compiled with the next four */
+    bool has_unproved_marks; /* the model itself, and no standard module, says `redundant` */
+    bool searchable;         /* it was compiled with the next four */
     ARRAY(Relation) relations;
     ARRAY(Relation) consequences; /* of those, which only a large network's search reads */
     ARRAY(Interval) relation_constants;

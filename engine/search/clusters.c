@@ -13,13 +13,13 @@ typedef struct {
     Witness witness;
 } Plane;
 
-typedef ARRAY(double) Marks;
+typedef ARRAY(double) Positions;
 
 /* One region, while planes are tried in it. */
 typedef struct {
     const Problem *problem;
     const Interval *hull;
-    Marks *marks; /* for each variable: its values at solutions, and where planes have been */
+    Positions *marks; /* for each variable: its values at solutions, and where planes have been */
     ARRAY(Plane) planes;
     Interval *found; /* a box for each of those */
 } Slicing;
@@ -40,7 +40,7 @@ static void choose_planes(Slicing *slicing, Arena *arena) {
     slicing->planes.count = 0;
     for (uint32_t j = 0; j < slicing->problem->unknowns && slicing->planes.count < PLANES_AT_ONCE;
          j++) {
-        const Marks *marks = &slicing->marks[j];
+        const Positions *marks = &slicing->marks[j];
         if (!marks->count) continue;
         qsort(marks->items, marks->count, sizeof(double), compare_doubles);
         Interval widest = exactly(0);
@@ -82,7 +82,7 @@ static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, con
     Arena *arena = &separation->searcher->scratch;
     const Problem *problem = &loaded->problem;
     Slicing slicing = {
-        problem, hull, NEW(arena, Marks, problem->unknowns),
+        problem, hull, NEW(arena, Positions, problem->unknowns),
         .found = NEW(arena, Interval, min_size(problem->unknowns, PLANES_AT_ONCE) * problem->size)};
     for (uint32_t j = 0; j < problem->unknowns; j++) {
         if (!can_separate(&slicing, j)) continue;

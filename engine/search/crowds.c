@@ -85,7 +85,9 @@ void merge_crowds(Roots *roots, const Problem *problem, double precision) {
     }
     Nearness nearness = {problem, precision, false};
     size_t count = merge_near(&nearness, all + first, roots->roots.count - first);
-    while (!roots->complete && count > MOST_CROWDS && nearness.gap < INFINITY) {
+    const size_t most =
+        min_size(MOST_CROWDS, 1 + MOST_BOUNDS_IF_INCOMPLETE / (problem->unknowns + 1));
+    while (!roots->complete && count > most && nearness.gap < INFINITY) {
         nearness = (Nearness){problem, v_max(64 * nearness.gap, nearness.gap * nearness.gap), true};
         count = merge_near(&nearness, all + first, count);
     }
@@ -184,7 +186,8 @@ static void prove_one(Workspace *workspace, void *context, size_t index) {
     root->proved =
         !control_says_stop(workspace->outer) &&
         (has_simple_solution(workspace, root->box) || finds_solution(workspace, root->box) ||
-         (!workspace->problem->lifting && changes_sign(workspace, root->box)));
+         (!workspace->problem->lifting && !workspace->problem->marks &&
+          changes_sign(workspace, root->box)));
 }
 
 void prove_crowds(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, Roots *roots,

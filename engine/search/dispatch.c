@@ -196,6 +196,7 @@ Interval *whole_box(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena)
 void unload_problem(LoadedProblem *loaded) {
     for (unsigned i = 0; i < loaded->worker_count; i++)
         workspace_free(loaded->workers[i].workspace);
+    marks_free(loaded->problem.marks);
     network_free(&loaded->problem.network);
     *loaded = (LoadedProblem){.version = 0};
 }

@@ -377,5 +377,5 @@ bool prove_exactly(Workspace *workspace, const Interval *box, Aim aim, Interval 
     workspace->work += 2000 + 20 * proof.effort.steps;
     effort_free(&proof.effort);
     if (status == SUPINF_NO_MEMORY) fail_as_recorded(failure);
-    return status == SUPINF_OK;
+    return status == SUPINF_OK && marks_hold_at(workspace, found);
 }

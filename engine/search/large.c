@@ -54,6 +54,24 @@ static bool is_plain(const Network *network, const Contents *contents) {
     return network->searchable;
 }
 
+static bool marks_hold_on(Searcher *searcher, const Sparse *sparse, Contents contents,
+                          const Interval *box) {
+    Arena *arena = &searcher->scratch;
+    if (!searcher->has_marks) return true;
+    Marks *marks = searcher->part.problem.marks = NEW(arena, Marks, 1);
+    marks_build(marks, arena->failure, searcher->state, contents);
+    MarkCheck check = {0};
+    for (size_t j = 0; j < sparse->unknowns.count; j++)
+        if (group_size(sparse->naming, (uint32_t)j))
+            PUSH(arena, check.pinned, (Bound){sparse->unknowns.items[j], box[j]});
+    marks_refresh(marks);
+    const bool hold =
+        marks_hold(marks, &check, arena, searcher->state->control, &searcher->dispatcher.work);
+    state_free(&check.state);
+    unload_problem(&searcher->part);
+    return hold;
+}
+
 static SparseResult bound_one(Searcher *searcher, uint32_t component, uint64_t budget,
                               bool seeks_solution) {
     Arena *arena = &searcher->scratch;
@@ -75,9 +93,12 @@ static SparseResult bound_one(Searcher *searcher, uint32_t component, uint64_t b
         found.has_gained |= gain_of(before[j], sparse_bounds(&sparse, j)) >= GAIN_TO_WAKE;
     Evaluators evaluators = {&sparse, arena, work, NULL};
     Point point;
-    found.feasible = fit_point(&evaluators, searcher->inner,
-                               *work + (uint64_t)(SHARE_FOR_EXISTENCE * (double)budget), &point) &&
-                     certify_point(&evaluators, searcher->inner, point);
+    const Interval *box =
+        fit_point(&evaluators, searcher->inner,
+                  *work + (uint64_t)(SHARE_FOR_EXISTENCE * (double)budget), &point)
+            ? certify_point(&evaluators, searcher->inner, point)
+            : NULL;
+    found.feasible = box && marks_hold_on(searcher, &sparse, contents, box);
     return found;
 }
 

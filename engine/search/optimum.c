@@ -190,7 +190,7 @@ supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings,
     if (result.empty) return SUPINF_INCONSISTENT;
     searcher->was_too_large = loaded->problem.too_large && result.ending != SUPINF_CONVERGED;
     bool is_rough = result.ending != SUPINF_CONVERGED;
-    for (uint32_t j = 0; j < loaded->problem.unknowns; j++)
+    for (uint32_t j = 0; j < loaded->problem.unknowns && result.feasible; j++)
         is_rough |= variable_is_whole(&loaded->problem.system, j) &&
                     magnitude_of(result.witness[j]) >= 0x1p51;
     if (is_rough && solve_exactly(searcher, settings->budget, arena, solutions)) return SUPINF_OK;

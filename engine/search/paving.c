@@ -26,6 +26,7 @@ static bool covers(const Paving *paving, Workspace *workspace, const Interval *b
                    Interval *found) {
     const Problem *problem = paving->problem;
     double *weights = workspace->scores;
+    if (problem->marks) return false; /* they can be checked only at a point */
     for (uint32_t j = 0; j < problem->size; j++) {
         workspace->point[j] = centre_of(found[j]);
         weights[j] =

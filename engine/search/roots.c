@@ -126,6 +126,38 @@ static void settle(Visit *visit, Interval *found) {
     if (witness != NO_SOLUTION) report_root(visit, proved ? found : box, NULL, proved);
 }
 
+/* Whether a constraint overflows at the point, and none rules the point out. */
+static bool overflows_at(Workspace *workspace, const Interval *point) {
+    Evaluation *evaluation = &workspace->evaluation;
+    const System *system = evaluation->system;
+    bool overflows = false;
+    evaluate_values(evaluation, point, NULL);
+    for (uint32_t i = 0; i < system->atoms.count; i++) {
+        if (truth_on_box(evaluation, i) == IS_FALSE) return false;
+        overflows |= width_of(on_box(evaluation, system->atoms.items[i].root)) == INFINITY;
+    }
+    return overflows;
+}
+
+/* Beside a pole of high order, doubles say nothing even of one point, so splitting cannot help. */
+static bool is_beyond_doubles(Workspace *workspace, const Interval *box) {
+    const uint32_t size = workspace->problem->size;
+    for (uint32_t j = 0; j < size; j++)
+        if (!is_bounded(box[j]) || width_of(box[j]) > WIDEST_ROOT * (1 + magnitude_of(box[j])))
+            return false;
+    Interval *point = borrow_box(workspace, NULL);
+    bool overflows = true;
+    for (int place = 0; place < 3 && overflows; place++) {
+        for (uint32_t j = 0; j < size; j++)
+            point[j] = exactly(place == 0   ? centre_of(box[j])
+                               : place == 1 ? interval_lo(box[j])
+                                            : box[j].hi);
+        overflows = overflows_at(workspace, point);
+    }
+    return_box(workspace, point);
+    return overflows;
+}
+
 static void examine(const void *context, Visit *visit) {
     Workspace *workspace = visit->workspace;
     Interval *box = visit->box;
@@ -138,13 +170,17 @@ static void examine(const void *context, Visit *visit) {
         return;
 
     if (!workspace->newton.equations.count && !workspace->runner.count &&
-        holds_solution(workspace, box, NULL)) {
+        holds_solution(workspace, box, NULL) &&
+        (!workspace->problem->marks || is_exact_root(workspace, box))) {
         report_root(visit, box, NULL, true);
         return;
     }
     const uint32_t variable = choose_variable(workspace, box, workspace->precision, true);
     if (variable != NONE) {
-        visit_split(visit, variable);
+        if (!workspace->problem->has_whole && is_beyond_doubles(workspace, box))
+            report_root(visit, box, NULL, false);
+        else
+            visit_split(visit, variable);
         return;
     }
     Interval *copy = borrow_box(workspace, box);

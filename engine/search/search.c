@@ -16,6 +16,9 @@ void searcher_init(Searcher *searcher, Failure *failure, Exact *exact, unsigned 
     searcher->state = state;
     searcher->exact = exact;
     searcher->has_instances = additions.instance_count;
+    searcher->has_marks = network->has_unproved_marks;
+    for (size_t i = 0; i < additions.instance_count; i++)
+        searcher->has_marks |= additions.instances[i].module->has_unproved_marks;
     searcher->dispatcher =
         (Dispatcher){.control = state->control, .team = &state->team, .threads = threads};
     searcher->maps.arena = arena;
@@ -92,6 +95,10 @@ static void build_problem(Searcher *searcher, LoadedProblem *loaded, Contents co
     Problem *problem = &loaded->problem;
     network_init(&problem->network, searcher->arena.failure);
     problem->state = searcher->state;
+    if (searcher->has_marks) {
+        problem->marks = NEW(&problem->network.arena, Marks, 1);
+        marks_build(problem->marks, searcher->arena.failure, searcher->state, contents);
+    }
     if (loaded->may_lift) {
         problem_build_lifted(problem, &searcher->maps, &searcher->building, contents,
                              searcher->inner);
@@ -104,6 +111,7 @@ static void build_problem(Searcher *searcher, LoadedProblem *loaded, Contents co
 
 static void refresh(const Searcher *searcher, LoadedProblem *loaded) {
     problem_refresh(&loaded->problem, searcher->inner);
+    marks_refresh(loaded->problem.marks);
     if (loaded->problem.lifting)
         lifting_refresh(loaded->problem.lifting, searcher->state, searcher->inner);
     loaded->version++;

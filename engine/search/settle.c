@@ -47,6 +47,33 @@ static void find_limits(const Workspace *inner, const Family *family, const Pack
     }
 }
 
+/* For the check of the marks: the value of one of a round's hidden unknowns, or of its excuse. */
+static void pin(Workspace *workspace, uint32_t value, Interval bounds) {
+    PUSH(&workspace->arena, workspace->mark_check.pinned, (Bound){value, bounds});
+}
+
+static uint32_t value_in_round(const Family *family, Known known, uint32_t group, unsigned lane) {
+    return family->data_columns.items[known.column].values[group * LANES + lane];
+}
+
+static void pin_checked(Workspace *workspace, const Family *family, uint32_t group,
+                        LaneMask lanes) {
+    for (size_t i = 0; workspace->problem->marks && i < family->known.count; i++) {
+        const Known known = family->known.items[i];
+        FOR_EACH_LANE (lane, lanes)
+            pin(workspace, value_in_round(family, known, group, lane),
+                pack_get(runner_result(&workspace->runner, &family->checking, known.node), lane));
+    }
+}
+
+static void pin_settled(Workspace *workspace, const Family *family, Evaluation *of_round,
+                        const Interval *found, uint32_t round) {
+    evaluate_values(of_round, found, NULL);
+    for (size_t i = 0; i < family->known.count; i++)
+        pin(workspace, value_in_round(family, family->known.items[i], round / LANES, round % LANES),
+            on_box(of_round, family->known.items[i].node));
+}
+
 static bool settle_round(Workspace *workspace, const FamilyRun *run, uint32_t group,
                          unsigned lane) {
     const Family *family = run->family;
@@ -67,6 +94,8 @@ static bool settle_round(Workspace *workspace, const FamilyRun *run, uint32_t gr
     const Witness witness =
         search_locally(inner, box, (Aim){NONE, 0, -INFINITY, MARGIN_IN_ROUND, NULL}, found);
     workspace->work += inner->work + 500;
+    if (witness == PROVED_SOLUTION && workspace->problem->marks)
+        pin_settled(workspace, family, &inner->evaluation, found, group * LANES + lane);
     return witness == PROVED_SOLUTION;
 }
 
@@ -93,10 +122,15 @@ static bool breaks_exact_row(const Runner *runner) {
 static bool settle_group(Workspace *workspace, const FamilyRun *run, uint32_t group) {
     Runner *runner = &workspace->runner;
     const Checked checked = runner_check(runner, run, group);
+    pin_checked(workspace, run->family, group, open_lanes(runner, run, group) & checked.holding);
     FOR_EACH_LANE (lane, open_lanes(runner, run, group) & ~checked.holding)
         if (!settle_round(workspace, run, group, lane) &&
             !runner_fail(runner, run, group, (LaneMask)1 << lane))
             return false;
+    if (workspace->problem->marks && run->family->excuses)
+        FOR_EACH_LANE (lane, first_lanes(lanes_of_group(run->family, group)) &
+                                 ~open_lanes(runner, run, group))
+            pin(workspace, run->family->excuses[group * LANES + lane], exactly(1));
     return !run->family->round.size || !(checked.hollow & ~open_lanes(runner, run, group));
 }
 
@@ -104,6 +138,7 @@ bool rounds_hold(Workspace *workspace) {
     Runner *runner = &workspace->runner;
     const Evaluation *evaluation = &workspace->evaluation;
     if (!runner->count) return true;
+    workspace->mark_check.pinned.count = 0;
     for (size_t k = 0; k < evaluation->system->columns.count; k++)
         if (evaluation->flaws[evaluation->system->columns.items[k]] & MAY_BE_UNDEFINED)
             return false;

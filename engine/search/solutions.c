@@ -91,6 +91,16 @@ static Part solutions_of(Searcher *searcher, uint32_t component, const SearchSet
     return region.has_pieces ? region.pieces : part;
 }
 
+/* For a component that there is no time left for. */
+static Part as_one_box(Searcher *searcher, uint32_t component) {
+    Part part = part_of_component(searcher, component);
+    Interval *box = NEW(&searcher->scratch, Interval, part.unknowns);
+    for (uint32_t j = 0; j < part.unknowns; j++)
+        box[j] = searcher->state->values[part.values[j]].now;
+    PUSH(&searcher->scratch, part.roots.roots, (Root){box, NULL, false, NULL});
+    return part;
+}
+
 /* Once the list cannot be complete, the components that are left share their patience. */
 static supinf_status list_solutions(Searcher *searcher, const SearchSettings *settings,
                                     Arena *arena, supinf_solutions *solutions) {
@@ -101,14 +111,17 @@ static supinf_status list_solutions(Searcher *searcher, const SearchSettings *se
     for (uint32_t c = 0; c < components->count; c++) {
         if (is_complete) start = searcher->dispatcher.work;
         const uint64_t spent = searcher->dispatcher.work - start;
-        parts[c] = solutions_of(searcher, c, settings,
-                                WORK_FOR_FIRST_LIST -
-                                    min_size(spent, WORK_FOR_FIRST_LIST - WORK_OF_SHORT_TASK));
+        parts[c] =
+            c && control_says_stop(searcher->state->control)
+                ? as_one_box(searcher, c)
+                : solutions_of(searcher, c, settings,
+                               WORK_FOR_FIRST_LIST -
+                                   min_size(spent, WORK_FOR_FIRST_LIST - WORK_OF_SHORT_TASK));
         if (!parts[c].roots.roots.count) return SUPINF_INCONSISTENT;
         is_complete &= parts[c].roots.complete;
     }
-    combine(searcher->state->network, parts, components->count,
-            is_complete ? 2 * (size_t)MOST_ROOTS : BOXES_OF_FLOOD, arena, solutions);
+    combine(searcher->state->network, parts, components->count, 2 * (size_t)MOST_ROOTS, arena,
+            solutions);
     return SUPINF_OK;
 }
 

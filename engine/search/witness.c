@@ -5,6 +5,25 @@
 #include "engine/contract/contractor.h"
 #include "engine/contract/integers.h"
 
+bool marks_hold_at(Workspace *workspace, const Interval *box) {
+    const Problem *problem = workspace->problem;
+    const System *system = &problem->system;
+    MarkCheck *check = &workspace->mark_check;
+    if (!problem->marks) return true;
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        if (problem->reported[j])
+            PUSH(&workspace->arena, check->pinned, (Bound){problem->global.items[j], box[j]});
+    for (size_t i = 0; i < system->variables.count; i++) {
+        const uint32_t j = variable_of(system, system->variables.items[i]);
+        if (j < problem->unknowns)
+            PUSH(&workspace->arena, check->pinned, (Bound){problem->global.items[j], box[j]});
+    }
+    const bool hold =
+        marks_hold(problem->marks, check, &workspace->arena, &workspace->control, &workspace->work);
+    check->pinned.count = 0;
+    return hold;
+}
+
 bool holds_solution(Workspace *workspace, const Interval *box, const bool *granted) {
     const Problem *problem = workspace->problem;
     for (uint32_t j = 0; j < problem->size; j++)
@@ -14,7 +33,7 @@ bool holds_solution(Workspace *workspace, const Interval *box, const bool *grant
             return false;
     evaluate_values(&workspace->evaluation, box, NULL);
     return problem->complete && holds_on_box(&workspace->evaluation, granted) &&
-           rounds_hold(workspace);
+           rounds_hold(workspace) && marks_hold_at(workspace, box);
 }
 
 double simplest_member(Interval x) {

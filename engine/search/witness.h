@@ -7,8 +7,11 @@
 typedef enum { NO_SOLUTION = -1, NO_WITNESS, NEARLY_A_SOLUTION, PROVED_SOLUTION } Witness;
 
 /* Whether the box is sure to hold a solution, given that it holds a root of the `granted`
- * equations. */
+ * equations. Where the problem has marks to check, the box has to be tiny. */
 bool holds_solution(Workspace *workspace, const Interval *box, const bool *granted);
+/* For a tiny box that holds a solution of the unmarked constraints. A lifted problem's own unknowns
+ * have been pinned by `rounds_hold`. */
+bool marks_hold_at(Workspace *workspace, const Interval *box);
 /* The member that is a multiple of the largest power of two. */
 double simplest_member(Interval x);
 /* Tries the point of the box that has the fewest digits, and narrows the box to it if it is a

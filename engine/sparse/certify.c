@@ -162,7 +162,7 @@ static bool link_holds(Proof *proof, size_t link) {
 }
 
 /* The arena has to be freed also after a failure, so that is caught here and passed on. */
-bool certify_point(Evaluators *evaluators, const Interval *inner, Point point) {
+Interval *certify_point(Evaluators *evaluators, const Interval *inner, Point point) {
     const Sparse *sparse = evaluators->sparse;
     Arena *arena = evaluators->arena;
     const size_t count = sparse->unknowns.count;
@@ -193,5 +193,5 @@ bool certify_point(Evaluators *evaluators, const Interval *inner, Point point) {
                       is_within(proof.boxes[j], inner[sparse->unknowns.items[j]]);
     for (size_t link = 0; link < sparse->stated && proof.holds; link++)
         proof.holds = has_equation(sparse, link) || link_holds(&proof, link);
-    return proof.holds;
+    return proof.holds ? proof.boxes : NULL;
 }

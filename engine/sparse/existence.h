@@ -17,8 +17,8 @@ typedef struct {
 /* fit.c: moves to where the constraints hold with room to spare, as far as doubles show. False if
  * it has not by `last_work`. */
 bool fit_point(Evaluators *evaluators, const Interval *inner, uint64_t last_work, Point *point);
-/* certify.c: whether a solution is sure to lie next to the point. */
-bool certify_point(Evaluators *evaluators, const Interval *inner, Point point);
+/* certify.c: a tiny box at the point that is sure to hold a solution, or NULL. */
+Interval *certify_point(Evaluators *evaluators, const Interval *inner, Point point);
 
 /* The place among the point's values of a variable of a constraint's pattern, which occurs in it.
  */

@@ -48,6 +48,7 @@ typedef struct {
     bool too_large;  /* for a system, which is then empty */
     Interval *inner; /* limits that a solution must be proved to keep; a box */
     const State *state;
+    struct Marks *marks;     /* if set, a solution has to pass these too; see marks.h */
     struct Lifting *lifting; /* if set, it has the rest of the constraints; see lift/lifting.h */
 } Problem;
 

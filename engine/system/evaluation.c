@@ -55,6 +55,10 @@ void evaluation_setup(Evaluation *evaluation,
     evaluate_code(evaluation, &evaluation->system->setup, LANES_USED);
     find_flaws(evaluation, &evaluation->system->setup,
                MAY_BE_UNDEFINED); /* a constant has no slope to lack */
+    const Code *setup = &evaluation->system->setup;
+    for (const Instruction *node = setup->items;
+         node < setup->items + setup->count && node->out < evaluation->system->value_nodes; node++)
+        if (evaluation->flaws[node->out]) evaluation->flaws[node->out] |= ALWAYS_IN_DOUBT;
 }
 
 void evaluate_values(Evaluation *evaluation, const Interval *box, const double *point) {
@@ -151,6 +155,16 @@ static double may_fail(const Evaluation *evaluation, uint32_t index, const bool 
     return flaws_of(evaluation, atom) & MAY_BE_UNDEFINED ||
            !is_inside_range(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom),
                             atom->open);
+}
+
+static double is_beyond_proof(const Evaluation *evaluation, uint32_t index, const bool *granted) {
+    return flaws_of(evaluation, &evaluation->system->atoms.items[index]) & ALWAYS_IN_DOUBT
+               ? 1
+               : cannot_hold(evaluation, index, granted);
+}
+
+bool may_be_proved(Evaluation *evaluation) {
+    return score_clauses(evaluation, is_beyond_proof, NULL) == 0;
 }
 
 int truth_on_box(const Evaluation *evaluation, uint32_t atom) {

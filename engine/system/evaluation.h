@@ -10,6 +10,9 @@
 
 enum { ON_BOX, AT_POINT, LANES_USED = 8 }; /* lanes, and how many a node has */
 
+/* Beside an operation's own flaws: a constant may be undefined, which no smaller box can settle. */
+enum { ALWAYS_IN_DOUBT = 4 };
+
 typedef struct {
     const System *system;
     const Kernels *kernels;
@@ -45,6 +48,8 @@ void activate_nearest(Evaluation *evaluation);
 
 /* IS_TRUE if the atom holds throughout the box, IS_FALSE if nowhere in it, or else IS_OPEN. */
 int truth_on_box(const Evaluation *evaluation, uint32_t atom);
+/* False if `holds_on_box` is false for every part of the box. */
+bool may_be_proved(Evaluation *evaluation);
 /* Whether every constraint holds throughout the box, supposing that the atoms in `granted` do. */
 bool holds_on_box(Evaluation *evaluation, const bool *granted);
 

@@ -17,6 +17,7 @@
 #define MOST_OPEN_BYTES       (128 << 20) /* of open boxes; an array of them may take twice that */
 #define MOST_RESULT_BYTES     (256 << 20) /* of listed solutions; more are replaced by their hull */
 #define MOST_ROOTS            200000      /* boxes that `solve` finds */
+#define MOST_BOUNDS_IF_INCOMPLETE 20000   /* in the boxes of a list that is not complete */
 #define MOST_PROBLEMS_KEPT    64          /* between the rows of a batch; more are built again for each */
 
 /* ---- Gains for which a step is repeated. Smaller ones narrow more and branch less. */

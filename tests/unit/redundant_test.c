@@ -112,21 +112,6 @@ static void a_claim_is_judged_with_the_marked_constraints_in_place(void **state)
     assert_contains(shell("supinf prove %s", invalid).out, "invalid");
 }
 
-static void the_word_is_still_a_name(void **state) {
-    (void)state;
-    static const char *const uses[] = {
-        "real redundant; redundant = 2; x = redundant;",
-        "real redundant; redundant in [2, 2]; redundant - x = 0;",
-        "const redundant = 1; redundant + 1 = x;",
-        "real redundant[1]; redundant[0] = 2; x = redundant[0];",
-        "bool redundant; redundant; if redundant { x = 2; }",
-        "bool redundant; redundant or x = 2; not redundant;",
-        "module redundant(real a, real b) { a = b; } redundant(x, (1 + 1));",
-        "real redundant; redundant redundant = 2; x = redundant;"};
-    for (size_t i = 0; i < LENGTH(uses); i++)
-        assert_bounds(formatted("real x; %s", uses[i]), "x", 2, 2, 0);
-}
-
 static void what_is_no_constraint_cannot_be_marked(void **state) {
     (void)state;
     assert_refused("real x; redundant claim x > 0;", 1, 19, "a claim cannot be redundant");
@@ -157,6 +142,46 @@ static void two_views_has_one_baseline_and_one_unknown_for_each_range(void **sta
     assert_int_equal(atoms[1] - atoms[0], 6); /* the rotation's three, the plane and two signs */
 }
 
+static void the_word_is_no_name_and_may_lead_any_constraint(void **state) {
+    (void)state;
+    assert_refused("real redundant;", 1, 6, "keyword");
+    assert_bounds("real x in [0, 5]; redundant -x >= -2;", "x", 0, 2, 0);
+    assert_bounds("real x in [0, 5]; redundant (x <= 2);", "x", 0, 2, 0);
+}
+
+/* Each model is a format for what the sum is at least. Its most is the root of two. */
+static void a_mark_is_checked_at_the_solution_however_that_is_proved(void **state) {
+    (void)state;
+    static const char *const models[][2] = {
+        {"real x in [0, 1], y in [0, 1]; x = y; redundant sin(40 * x) + cos(40 * y) >= ", ";"},
+        {"real x in [0, 1], y in [0, 1]; for i in 0..9 { real u in [0, 1], v in [0, 1]; u = v; "
+         "x + i * y <= u + 20; redundant sin(40 * u) + cos(40 * v) >= ",
+         "; }"},
+        {"real x in [0, 1], y in [0, 1]; for i in 0..9 { real u, v; u = x + i * y +/- 1; v = u; "
+         "redundant sin(40 * u) + cos(40 * v) >= ",
+         "; }"},
+        {"real x[200] in [0, 1], y[200] in [0, 1]; for i in 0..199 { x[i] = y[i]; "
+         "x[i + 1] = x[i] +/- 0.5; } redundant sin(40 * x[7]) + cos(40 * y[7]) >= ",
+         ";"}};
+    for (size_t i = 0; i < LENGTH(models); i++)
+        for (int follows = 0; follows < 2; follows++) {
+            const char *path =
+                temporary_file("marked.si", formatted("%s%s%s", models[i][0],
+                                                      follows ? "-2" : "1.42", models[i][1]));
+            const char *out = shell("supinf bound %s --budget 0.01 --format json", path).out;
+            if (!!strstr(out, "\"feasible\"") != follows) fail_msg("model %zu: %s", i, out);
+        }
+}
+
+static void a_false_mark_proves_no_root_and_refutes_no_claim(void **state) {
+    (void)state;
+    const char *model =
+        "real x in [0, 1], y in [0, 1]; x = y; redundant sin(9 * x) + cos(9 * y) >= 1.42;";
+    const char *path = temporary_file("false.si", formatted("%s claim x > 2;", model));
+    assert_null(strstr(shell("supinf solve %s --format json", path).out, "\"proved\": true"));
+    assert_null(strstr(shell("supinf prove %s --budget 0.01", path).out, "invalid"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_marked_constraint_narrows_but_is_not_stated),
@@ -167,10 +192,12 @@ int main(void) {
         cmocka_unit_test(a_tolerate_loop_ignores_a_mark_around_it),
         cmocka_unit_test(a_marked_constraint_joins_the_exact_reasoning_on_integers),
         cmocka_unit_test(a_claim_is_judged_with_the_marked_constraints_in_place),
-        cmocka_unit_test(the_word_is_still_a_name),
         cmocka_unit_test(what_is_no_constraint_cannot_be_marked),
         cmocka_unit_test(a_constraint_that_no_round_changes_is_stated_once),
         cmocka_unit_test(two_views_has_one_baseline_and_one_unknown_for_each_range),
+        cmocka_unit_test(the_word_is_no_name_and_may_lead_any_constraint),
+        cmocka_unit_test(a_mark_is_checked_at_the_solution_however_that_is_proved),
+        cmocka_unit_test(a_false_mark_proves_no_root_and_refutes_no_claim),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
