@@ -104,7 +104,8 @@ static inline const char *verdict_name(const supinf_proof *proof) {
     static const char *const names[] = {[SUPINF_VALID] = "valid",
                                         [SUPINF_INVALID] = "invalid",
                                         [SUPINF_UNDEFINED] = "undefined",
-                                        [SUPINF_UNDECIDED] = "unknown"};
+                                        [SUPINF_UNDECIDED] = "unknown",
+                                        [SUPINF_VACUOUS] = "inconsistent"};
     return names[proof->verdict];
 }
 

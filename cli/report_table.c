@@ -228,6 +228,8 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
     put(buffer, verdict_name(proof));
     if (proof->verdict == SUPINF_UNDECIDED)
         put_format(buffer, ": the claim on line %zu was neither proved nor refuted", proof->line);
+    else if (proof->verdict == SUPINF_VACUOUS)
+        put(buffer, ": the constraints have no solution, so the claims say nothing");
     else if (proof->witness)
         put_format(buffer, ": the claim on line %zu is %s%s", proof->line,
                    proof->verdict == SUPINF_INVALID ? "false" : "undefined",

@@ -392,7 +392,8 @@ typedef enum supinf_verdict {
     SUPINF_VALID,     /* every claim is true in every solution */
     SUPINF_INVALID,   /* a claim is false in one */
     SUPINF_UNDEFINED, /* a claim is undefined in one */
-    SUPINF_UNDECIDED
+    SUPINF_UNDECIDED,
+    SUPINF_VACUOUS /* the constraints have no solution, so the claims say nothing */
 } supinf_verdict;
 
 typedef struct supinf_proof {
@@ -402,8 +403,9 @@ typedef struct supinf_proof {
 } supinf_proof;
 
 /* Checks that the model's claims are defined, and then that they are true, within the state's
- * budget. OK or STOPPED; BAD_INPUT if it has no claim. It compiles the model again for each check.
- * The result belongs to the state and lasts until the next call of this or of `supinf_solve`. */
+ * budget. OK, STOPPED, or INCONSISTENT with the verdict VACUOUS; BAD_INPUT if it has no claim. It
+ * compiles the model again for each check. The result belongs to the state and lasts until the next
+ * call of this or of `supinf_solve`. */
 supinf_status supinf_prove(supinf_state *state, const supinf_proof **proof, supinf_error *error);
 
 /* ---- Changing a live network ----------------------------------------------------------------- */

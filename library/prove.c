@@ -58,7 +58,7 @@ static void switch_guards(const Rerun *watched, const Rerun *asking) {
 typedef struct {
     supinf_state *state;
     const Rerun *watched; /* NULL if there is no guard */
-    size_t claim;
+    size_t claim;         /* past the last to doubt none, and ask only for a solution */
     bool definedness;
     double budget;
     Rerun rerun;
@@ -86,6 +86,14 @@ static void ask(void *context) {
     if (doubt->watched && doubt->answer == PROVED_SOLUTION) doubt->answer = NO_WITNESS;
 }
 
+static supinf_status settle(Doubt *doubt, supinf_error *error) {
+    const supinf_status status = enter(&doubt->state->failure, ask, doubt, error);
+    doubt->state->work += doubt->searcher.dispatcher.work;
+    searcher_free(&doubt->searcher);
+    rerun_free(&doubt->rerun);
+    return status;
+}
+
 /* Fills in the proof if the answer is not the one that validity needs. */
 static supinf_status examine_claim(supinf_state *state, const Rerun *watched, size_t claim,
                                    bool definedness, supinf_error *error) {
@@ -93,9 +101,7 @@ static supinf_status examine_claim(supinf_state *state, const Rerun *watched, si
     if (definedness && !network->claims.items[claim].partial) return SUPINF_OK;
     Doubt doubt = {state, watched, claim, definedness,
                    .budget = state->settings.budget / (double)network->claims.count};
-    const supinf_status status = enter(&state->failure, ask, &doubt, error);
-    searcher_free(&doubt.searcher);
-    rerun_free(&doubt.rerun);
+    const supinf_status status = settle(&doubt, error);
     if (status != SUPINF_OK || doubt.answer == NO_SOLUTION) return status;
     const size_t line = network->claims.items[claim].line;
     if (doubt.answer == PROVED_SOLUTION)
@@ -106,6 +112,21 @@ static supinf_status examine_claim(supinf_state *state, const Rerun *watched, si
     return !state->proof.witness && control_says_stop(&state->control) ? SUPINF_STOPPED : SUPINF_OK;
 }
 
+/* Constraints that have no solution make every claim true. If that is what has proved the claims,
+ * showing it takes about as much work as they did. */
+static supinf_status examine_constraints(supinf_state *state, const Rerun *watched,
+                                         supinf_error *error) {
+    enum { TIMES_WORK_OF_CLAIMS = 4 };
+    const double budget = state->settings.budget;
+    Doubt doubt = {state, watched, state->network->claims.count,
+                   .budget = v_min(budget, SHARE_OF_FIRST_TRY * budget +
+                                               TIMES_WORK_OF_CLAIMS * (double)state->work)};
+    const supinf_status status = settle(&doubt, error);
+    if (status != SUPINF_OK || doubt.answer != NO_SOLUTION) return status;
+    state->proof = (supinf_proof){SUPINF_VACUOUS, 0, NULL};
+    return SUPINF_INCONSISTENT;
+}
+
 static supinf_status examine_claims(supinf_state *state, const Rerun *watched,
                                     supinf_error *error) {
     const size_t claims = state->network->claims.count;
@@ -113,10 +134,10 @@ static supinf_status examine_claims(supinf_state *state, const Rerun *watched,
     for (int pass = 0; pass < 2; pass++)
         for (size_t i = 0; i < claims && status == SUPINF_OK && !state->proof.witness; i++)
             status = examine_claim(state, watched, i, pass == 0, error);
-    return status;
+    return status == SUPINF_OK && !state->proof.witness ? examine_constraints(state, watched, error)
+                                                        : status;
 }
 
-/* If the model turns out to have no solution, every claim is valid. */
 static supinf_status examine_with_guards(supinf_state *state, supinf_error *error) {
     GuardWatch watch = {.state = state};
     supinf_status status = enter(&state->failure, watch_guards, &watch, error);
@@ -125,6 +146,9 @@ static supinf_status examine_with_guards(supinf_state *state, supinf_error *erro
     } else if (status == SUPINF_OK && watch.outcome == SUPINF_STOPPED) {
         state->proof = (supinf_proof){SUPINF_UNDECIDED, state->network->claims.items[0].line, NULL};
         status = SUPINF_STOPPED;
+    } else if (status == SUPINF_OK) {
+        state->proof = (supinf_proof){SUPINF_VACUOUS, 0, NULL};
+        status = SUPINF_INCONSISTENT;
     }
     rerun_free(&watch.rerun);
     return status;
@@ -139,6 +163,7 @@ supinf_status supinf_prove(supinf_state *state, const supinf_proof **proof, supi
     arena_free(&state->found);
     state->found.failure = &state->failure;
     state->proof = (supinf_proof){SUPINF_VALID, 0, NULL};
+    state->work = 0;
     control_start(&state->control);
     supinf_status status = has_any_guard(state->state.network) ? examine_with_guards(state, error)
                                                                : examine_claims(state, NULL, error);

@@ -1,7 +1,9 @@
 /* Plain questions, and the plain answers that they should get. */
 #include <malloc.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "engine/base/array.h"
 #include "supinf.h"
 #include "tests/support/files.h"
 #include "tests/support/program.h"
@@ -257,6 +259,91 @@ static void a_long_script_keeps_its_assertions_and_not_its_past(void **state) {
     supinf_script_free(script);
 }
 
+static void a_product_with_a_logarithm_is_bounded_at_zero(void **state) {
+    (void)state;
+    assert_ends("real p[2] in [0, 1]; p[0] + p[1] = 1; minimize sum(i in 0..2: p[i] * log(p[i] / "
+                "(i + 1)));",
+                "complete: the optimum is in [-1.098612");
+    assert_ends("real x in [0, 2]; minimize x * (log(x) - 1);",
+                "complete: the optimum is in [-1.00000");
+    assert_ends("real x in [0, 1]; maximize -x^2 * log(x);",
+                "complete: the optimum is in [0.183939");
+    assert_ends("real x in [-1, 0]; maximize x * log(-3 * x);",
+                "complete: the optimum is in [0.122626");
+}
+
+static void a_stopped_objective_without_a_solution_has_only_its_range(void **state) {
+    (void)state;
+    const Outcome outcome = shell("supinf solve examples/matches/count.si --timeout 0");
+    assert_int_equal(outcome.code, 3);
+    assert_contains(outcome.out, "inf]");
+}
+
+static void a_list_that_cannot_be_complete_stays_short(void **state) {
+    (void)state;
+    const char *path = temporary_file(
+        "many.si", "real x[3000] in [-2, 2]; for i in 0..3000 { x[i]^2 = 1 + i / 3000; }");
+    for (int stops = 0; stops < 2; stops++)
+        assert_in_range(
+            strtol(shell("supinf solve %s --timeout %s | wc -l", path, stops ? "0.01" : "60").out,
+                   NULL, 10),
+            3000, 25000);
+}
+
+static void a_pole_of_high_order_is_one_box_beside_exact_roots(void **state) {
+    (void)state;
+    assert_ends("real rate in [-3, 1]; sum(i in 0..150: (if i mod 5 = 0 then -9 else 3) / (1 + "
+                "rate)^i) = 0;",
+                "complete: 3 proved and 1 not");
+}
+
+static void a_constant_in_doubt_ends_a_proof_but_not_a_refutation(void **state) {
+    (void)state;
+    const char *pole = "real y in [2, 5]; let pole = 2 / sin(3 * pi);";
+    const Outcome outcome =
+        run("prove --budget 1e6", "model.si", formatted("%s claim pole < y;", pole));
+    assert_int_equal(outcome.code, 1);
+    assert_contains(outcome.out, "unknown");
+    assert_contains(
+        run("prove", "model.si", formatted("%s pole < y; claim y * cos(y) < 1.5;", pole)).out,
+        "valid");
+}
+
+static void constraints_without_a_solution_prove_no_claim(void **state) {
+    (void)state;
+    static const char *const models[] = {
+        "real x in [0, 1]; x >= 2;", "real x, y; x^2 + y^2 <= 1; x * y >= 0.51;",
+        "int x, y; 2 * x = 4 * y + 1;", "real x in [1, 2]; guard notzero(x) { x >= 3; }",
+        "real x in [0, 1], y in [0, 9]; sin(y) + cos(y) >= 1.42;"};
+    for (size_t i = 0; i < LENGTH(models); i++) {
+        const Outcome outcome =
+            run("prove --format json", "model.si", formatted("%s claim x <= 5;", models[i]));
+        assert_string_equal(outcome.out, "{\"status\": \"inconsistent\"}\n");
+        assert_int_equal(outcome.code, 1);
+    }
+}
+
+static void a_record_is_undefined_where_any_of_its_fields_is(void **state) {
+    (void)state;
+    static const char *const claims[] = {"(point(1, 1, 3 * x) / x).z = 3",
+                                         "p.x <= 1",
+                                         "p != point(5, 0, 0)",
+                                         "not p in [4, 5]",
+                                         "not point(5, 0, 0) in p +/- 1",
+                                         "cross(p, point(0, 1, 0)).z <= 1",
+                                         "t.qw = 1",
+                                         "(t * direction(1, 0, 0)).y = 0",
+                                         "norm(rodrigues(t)) <= 1",
+                                         "angle_between(t, t) <= 1",
+                                         "(if x < 5 then p else -p).x <= 1"};
+    for (size_t i = 0; i < LENGTH(claims); i++) {
+        const char *model = formatted("real x in [-1, 1]; let p = point(x, sqrt(x), 0), "
+                                      "t = pose(1, 0, 0, 0, 0, 0, log(x)); claim %s;",
+                                      claims[i]);
+        if (!strstr(run("prove", "model.si", model).out, "undefined:")) fail_msg("%s", claims[i]);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_multiple_root_is_one_proved_box),
@@ -278,6 +365,13 @@ int main(void) {
         cmocka_unit_test(objectives_come_in_their_order_and_say_if_they_are_reached),
         cmocka_unit_test(assumptions_have_a_core_and_a_refusal_its_line),
         cmocka_unit_test(a_long_script_keeps_its_assertions_and_not_its_past),
+        cmocka_unit_test(a_product_with_a_logarithm_is_bounded_at_zero),
+        cmocka_unit_test(a_stopped_objective_without_a_solution_has_only_its_range),
+        cmocka_unit_test(a_list_that_cannot_be_complete_stays_short),
+        cmocka_unit_test(a_pole_of_high_order_is_one_box_beside_exact_roots),
+        cmocka_unit_test(a_constant_in_doubt_ends_a_proof_but_not_a_refutation),
+        cmocka_unit_test(constraints_without_a_solution_prove_no_claim),
+        cmocka_unit_test(a_record_is_undefined_where_any_of_its_fields_is),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -57,6 +57,13 @@ static void check_objective(const char *json, const char *wish) {
 }
 
 static void check_script(const char *path, const char *isa) {
+    char word[32];
+    const char *never = strstr(file_text(path), "; never: ");
+    if (never && sscanf(never, "; never: %31s", word) == 1) {
+        assert_int_equal(shell("SUPINF_ISA=%s supinf solve %s | grep -x %s", isa, path, word).code,
+                         1);
+        return;
+    }
     const char *wanted = strstr(file_text(path), "; prints: ") + strlen("; prints: ");
     assert_string_equal(shell("SUPINF_ISA=%s supinf solve %s | xargs", isa, path).out,
                         formatted("%.*s\n", (int)strcspn(wanted, "\n"), wanted));
@@ -71,6 +78,7 @@ static void check_case(const char *path, const char *isa, const char *flags) {
     const Outcome outcome = shell("%s", command);
     char status[32] = "";
     const char *wanted = strstr(text, " status: "), *given = strstr(outcome.out, "\"status\": ");
+    if (outcome.code == 2 && *outcome.err && strstr(text, " status: refused")) return;
     if (!given || sscanf(given, "\"status\": \"%31[a-z]", status) != 1)
         fail_msg("%s: exit %d\n%s", command, outcome.code, outcome.err);
     char allowed[64];

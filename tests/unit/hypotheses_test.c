@@ -8,7 +8,8 @@
 
 static supinf_verdict verdict_of(supinf_state *state) {
     const supinf_proof *proof;
-    assert_int_equal(supinf_prove(state, &proof, NULL), SUPINF_OK);
+    const supinf_status status = supinf_prove(state, &proof, NULL);
+    assert_int_equal(status, proof->verdict == SUPINF_VACUOUS ? SUPINF_INCONSISTENT : SUPINF_OK);
     return proof->verdict;
 }
 
@@ -58,7 +59,7 @@ static void a_claim_may_rest_on_a_guard_that_is_open(void **state) {
     check("int n in [1, 9], k; n = 4 * k; real y; guard inf(n) >= 4 { y = n; } claim y >= 3;",
           SUPINF_VALID);
     check("real x in [0, 1]; guard inf(x) >= 2 { false; } claim x <= 2;", SUPINF_VALID);
-    check("real x in [2, 3]; guard inf(x) >= 2 { false; } claim x <= 1;", SUPINF_VALID);
+    check("real x in [2, 3]; guard inf(x) >= 2 { false; } claim x <= 1;", SUPINF_VACUOUS);
     check("angle a in [-0.1, 0.1]; real x in [0, 1], y; guard zero(x) { y = cos(a); }"
           "claim y >= 0.9;",
           SUPINF_VALID);

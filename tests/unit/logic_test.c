@@ -209,7 +209,7 @@ static void claims_stand_in_loops_and_branches_and_the_first_that_fails_is_named
     assert_verdict("real p[3] in [0, 1]; for i in 0..3 { claim p[i] <= 1; }", "valid");
     assert_verdict("real p[3]; for i in 0..3 { p[i] <= i; claim p[i] <= 1; }", "invalid");
     assert_verdict("real x; if x > 0 { claim log(x) < inf; }", "valid");
-    assert_verdict("real x; x > 1; x < 0; claim false;", "valid");
+    assert_verdict("real x; x > 1; x < 0; claim false;", "inconsistent");
     assert_verdict("real x in [0, 1]; claim exp(x) >= 1 + x / 2 - 0.01;", "valid");
     assert_verdict("real x in [1, 2]; claim sin(x)^2 + cos(x)^2 = 1;", "unknown");
     assert_contains(
