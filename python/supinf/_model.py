@@ -12,6 +12,7 @@ from typing import Any, Mapping, Optional, Union
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._float_mode import standard_floats
 from ._inputs import Const, Table, const_text, give_table, param_ranges
 from ._interrupt import interruptibly
 from ._library import (INCONSISTENT, STOPPED, Quality, SolutionList, c_text, call, library,
@@ -123,6 +124,7 @@ class Model:
         self.name, self.text = name, text
         self._was_brief = False
 
+    @standard_floats()
     def bound(self, tables: Tables = None, consts: Consts = None, params: Params = None, *,
               level: str = "search", gap: float = 0.01, budget: float = 1,
               timeout: float = math.inf, threads: int = 0) -> Result:
@@ -146,6 +148,7 @@ class Model:
                           "stopped" if status == STOPPED else _ENDINGS[quality.ending],
                           quality.gap, np.array(outliers, dtype=np.int64))
 
+    @standard_floats()
     def bound_rows(self, params: Mapping[str, ArrayLike], tables: Tables = None,
                    consts: Consts = None, *, level: str = "search", gap: float = 0.01,
                    budget: float = 1, timeout: float = math.inf, threads: int = 0) -> RowResults:
@@ -163,6 +166,7 @@ class Model:
                               np.where(qualities["feasible"], "feasible", "bounded"))
             return RowResults(status, names, bounds, qualities["gap"].copy())
 
+    @standard_floats()
     def solve(self, tables: Tables = None, consts: Consts = None, params: Params = None, *,
               precision: float = 1e-8, budget: float = 1, timeout: float = math.inf,
               threads: int = 0) -> Solutions:

@@ -1,4 +1,5 @@
-"""What runs return. Statuses and endings have the names that the program prints."""
+"""What runs return. Statuses and endings have the names that the program prints. A result is false
+if there is provably no solution, for it or for one of its rows."""
 from dataclasses import dataclass
 from typing import Optional
 
@@ -38,6 +39,9 @@ class Result:
     gap: float
     outliers: NDArray[np.int64]
 
+    def __bool__(self) -> bool:
+        return self.status != "inconsistent"
+
 
 @dataclass(frozen=True)
 class RowResults:
@@ -46,6 +50,9 @@ class RowResults:
     names: list[str]
     bounds: Floats
     gap: Floats
+
+    def __bool__(self) -> bool:
+        return not np.any(self.status == "inconsistent")
 
     def array(self, name: str) -> Floats:
         """The part of `bounds` for a number, point, pose or array."""
@@ -64,3 +71,6 @@ class Solutions:
     status: str
     solutions: list[Solution]
     objective: Optional[tuple[float, float]]
+
+    def __bool__(self) -> bool:
+        return bool(self.solutions) or self.status != "complete"

@@ -74,6 +74,13 @@ class Models(unittest.TestCase):
         self.assertEqual([round(s.bounds["x"][0], 6) for s in found.solutions if s.proved],
                          [-1.414214, 1.414214])
 
+    def test_a_result_is_false_where_there_is_no_solution(self):
+        model = supinf.parse("param a; real x in [0, 3]; x^2 = a;")
+        for a, expected in ((4, True), (16, False)):
+            results = (model.bound(params={"a": a}), model.solve(params={"a": a}),
+                       model.bound_rows({"a": [1, a]}))
+            self.assertEqual([bool(result) for result in results], 3 * [expected])
+
     def test_cells_that_would_be_misread_are_refused(self):
         for column in (np.ma.array([1, 50.0], mask=[0, 1]), [2**53 + 1, 0.5], [1, None]):
             with self.assertRaisesRegex((ValueError, TypeError), "the column 'x'"):
