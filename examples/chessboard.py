@@ -29,7 +29,7 @@ def main(photograph: str, plot: str) -> None:
     board = SQUARE * np.array([(x, y, 0) for y in range(ROWS) for x in range(COLUMNS)])
 
     pose = supinf.vision.solve_pnp(board, corners, CAMERA, LENS, error=ERROR)
-    if pose.status == "inconsistent":
+    if not pose:
         sys.exit(f"no pose puts every corner within {ERROR} pixels; is this the right camera?")
     _, rvec, tvec = cv2.solvePnP(board, corners, CAMERA, LENS)
     print(f"{pose.status}: between {pose.tvec[2, 0]:.1f} and {pose.tvec[2, 1]:.1f} mm away")

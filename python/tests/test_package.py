@@ -22,7 +22,7 @@ class Package(unittest.TestCase):
                            check=True, capture_output=True)
             program = ("import supinf.vision as v, supinf._library as l; print(l.library._name);"
                        "print(v.solve_pnp([[0, 0, 1]], [[0, 0]], [[1, 0, 0], [0, 1, 0], [0, 0, 1]],"
-                       "level='propagate').status)")
+                       "error=1, level='propagate').status)")
             printed = subprocess.check_output([sys.executable, "-c", program], cwd=folder, env=bare,
                                               text=True)
             self.assertEqual(printed.split(), [os.path.realpath(folder) + "/supinf/libsupinf.so",

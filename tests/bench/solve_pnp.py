@@ -15,5 +15,5 @@ tables = [np.loadtxt(f"examples/pose/left0{i}.csv", delimiter=",", skiprows=1) f
 frames = 20 * [(np.c_[table[:, :2], np.zeros(len(table))], table[:, 2:]) for table in tables]
 start = time.perf_counter()
 for points, pixels in frames:
-    solve_pnp(points, pixels, camera, threads=1)
+    solve_pnp(points, pixels, camera, error=1, threads=1)
 print("ms", 1e3 * (time.perf_counter() - start) / len(frames))
