@@ -98,6 +98,75 @@ static void a_lens_sees_up_to_its_first_fold_or_pole(void **state) {
     assert_int_equal(verdict_on("", "sees_fisheye", 0, "0.1, 0, 0, 0", 0), PROVED);
 }
 
+/* The ray at that angle from the axis, which turns about it by `turn`. */
+static const char *ray_at(double angle, double turn) {
+    return formatted("point(%.17g, %.17g, %.17g)", 3 * sin(angle) * cos(turn),
+                     3 * sin(angle) * sin(turn), 3 * cos(angle));
+}
+
+static void a_fisheye_goes_by_the_angle_from_its_axis_up_to_the_fold(void **state) {
+    (void)state;
+    const char *call = "use vision; real u, v; sees_fisheye(" AT_ORIGIN
+                       ", %s, u, v, 300, 200, 0, 0, %s, 0, 0, 0);";
+    for (int degrees = 0; degrees < 180; degrees += 15) {
+        const double angle = degrees * M_PI / 180, radius = angle * (1 - 0.01 * angle * angle);
+        const char *text = formatted(call, ray_at(angle, degrees), "-0.01");
+        assert_bounds(text, "u", 300 * radius * cos(degrees), 300 * radius * cos(degrees), 1e-8);
+    }
+    assert_bounds(formatted(call, "point(0, 2, 0)", "0"), "v", 100 * M_PI, 100 * M_PI, 1e-9);
+    const double edge = 300 * (2 - 8.0 / 12); /* the fold is at two radians */
+    assert_bounds(formatted(call, ray_at(2 - 1e-9, 0), "-1 / 12"), "u", edge, edge, 1e-8);
+    assert_inconsistent(formatted(call, ray_at(2 + 1e-9, 0), "-1 / 12"));
+    assert_inconsistent(formatted(call, "point(0, 0, -1)", "0"));
+    assert_inconsistent(formatted(call, "point(0, 0, 0)", "0"));
+}
+
+/* The camera sees the point within a pixel of where that ray of its own frame belongs. */
+static const char *sighting(const char *camera, const char *point, const double ray[3]) {
+    const double angle = atan2(hypot(ray[0], ray[1]), ray[2]), turn = atan2(ray[1], ray[0]),
+                 radius = 290 * angle * (1 - 0.012 * angle * angle);
+    return formatted(
+        "sees_fisheye(%s, %s, %.1f +/- 1, %.1f +/- 1, 290, 290, 0, 0, -0.012, 0, 0, 0);", camera,
+        point, radius * cos(turn), radius * sin(turn));
+}
+
+static void assert_pinned(const char *text, const char *name, double truth, double width) {
+    const Loaded loaded = load_text(text, NULL);
+    supinf_quality quality;
+    assert_int_equal(supinf_bound(loaded.state, &quality, NULL), SUPINF_OK);
+    const supinf_interval got = bounds_named(loaded, name);
+    if (!(quality.feasible && quality.gap <= 0.01 && got.lo <= truth && truth <= got.hi &&
+          got.hi - got.lo < width))
+        fail_msg("%s: [%g, %g], with a gap of %g", text, got.lo, got.hi, quality.gap);
+    unload(loaded);
+}
+
+static void rays_on_the_axis_and_on_both_sides_of_a_right_angle_pin_a_pose(void **state) {
+    (void)state;
+    static const double rays[][3] = {{0, 0, 3},    {3, 0, 0},     {1, 2, 2},   {-2, 1, 1},
+                                     {-1, -3, -1}, {2, -2, -1.5}, {-3, 2, -1}, {1, -2, 3}};
+    const char *text = "use vision; pose camera;";
+    for (size_t i = 0; i < LENGTH(rays); i++) {
+        const char *point = formatted("point(%g, %g, %g)", rays[i][0] - 1, rays[i][1], rays[i][2]);
+        text = formatted("%s %s", text, sighting("camera", point, rays[i]));
+    }
+    assert_pinned(text, "camera.tx", 1, 0.05);
+}
+
+static void a_point_without_limits_is_pinned_ahead_of_fisheyes_and_behind_them(void **state) {
+    (void)state;
+    static const double shifts[][2] = {{0, 0}, {1, 0}, {0, 1}, {-1, 0.5}, {0.5, -1}};
+    for (int z = -2; z <= 2; z += 4) {
+        const char *text = "use vision; point p;";
+        for (size_t i = 0; i < LENGTH(shifts); i++)
+            text = formatted(
+                "%s %s", text,
+                sighting(formatted("pose(1, 0, 0, 0, %g, %g, 0)", shifts[i][0], shifts[i][1]), "p",
+                         (double[]){4 + shifts[i][0], 2 + shifts[i][1], z}));
+        assert_pinned(text, "p.z", z, 0.2);
+    }
+}
+
 static void the_plain_formula_holds_past_the_fold(void **state) {
     (void)state;
     assert_bounds("use vision; real xd, yd; distorts(2, 0, xd, yd, -0.5, 0, 0, 0, 0);", "xd", -2,
@@ -213,6 +282,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_lens_gives_the_pixels_that_opencv_does),
         cmocka_unit_test(a_lens_sees_up_to_its_first_fold_or_pole),
+        cmocka_unit_test(a_fisheye_goes_by_the_angle_from_its_axis_up_to_the_fold),
+        cmocka_unit_test(rays_on_the_axis_and_on_both_sides_of_a_right_angle_pin_a_pose),
+        cmocka_unit_test(a_point_without_limits_is_pinned_ahead_of_fisheyes_and_behind_them),
         cmocka_unit_test(the_plain_formula_holds_past_the_fold),
         cmocka_unit_test(each_row_of_a_table_has_its_own_fold),
         cmocka_unit_test(no_ray_is_lost_before_the_fold_or_proved_after_it),
