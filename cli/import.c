@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "colmap/scene.h"
@@ -51,48 +50,6 @@ static bool read_scene(Scene *scene, const char *folder, Buffer bytes[SCENE_FILE
     return finish_scene(scene);
 }
 
-/* A model that is there already may have been edited. */
-static void keep_other_model(const char *path, const Buffer *fresh) {
-    Buffer old = {0}, copy = {0};
-    static Scene faults;
-    if (!access(path, R_OK) && read_file(&faults, path, &old) &&
-        (old.length != fresh->length || memcmp(old.bytes, fresh->bytes, old.length) != 0)) {
-        unsigned number = 0;
-        do copy.length = 0, put_format(&copy, "%s.%u", path, ++number);
-        while (!access(copy.bytes, F_OK));
-        Output output = output_open(copy.bytes);
-        if (!output_write(&output, &old))
-            die("cannot write '%s': %s", copy.bytes, strerror(output.failure));
-        output_close(&output, SUPINF_OK);
-        fprintf(stderr, "supinf: the earlier %s is kept as %s\n", path, copy.bytes);
-    }
-    buffer_free(&old);
-    buffer_free(&copy);
-}
-
-/* No file gets its name before all are whole. */
-static void store(Written *written, const char *folder) {
-    const bool is_new = !mkdir(folder, 0777);
-    if (!is_new && errno != EEXIST) die("cannot make the folder '%s': %s", folder, strerror(errno));
-    static Output outputs[WRITTEN_FILES];
-    static Buffer paths[WRITTEN_FILES];
-    size_t failed = WRITTEN_FILES;
-    for (size_t i = 0; i < WRITTEN_FILES; i++) {
-        put_format(&paths[i], "%s/%s", folder, written_names[i]);
-        if (strstr(written_names[i], ".si")) keep_other_model(paths[i].bytes, &written->files[i]);
-        outputs[i] = output_open(paths[i].bytes);
-        if (!output_write(&outputs[i], &written->files[i]) && failed == WRITTEN_FILES) failed = i;
-        buffer_free(&written->files[i]);
-    }
-    const int cause = failed < WRITTEN_FILES ? outputs[failed].failure : 0;
-    for (size_t i = 0; i < WRITTEN_FILES; i++) {
-        outputs[i].failure = 0;
-        output_close(&outputs[i], cause ? SUPINF_BAD_INPUT : SUPINF_OK);
-    }
-    if (cause && is_new) rmdir(folder);
-    if (cause) die("cannot write '%s': %s", paths[failed].bytes, strerror(cause));
-}
-
 ExitCode run_import(const Arguments *arguments) {
     static Scene scene;
     static Buffer bytes[SCENE_FILES];
@@ -100,16 +57,24 @@ ExitCode run_import(const Arguments *arguments) {
     const char *folder = arguments->imported[1];
     if (!read_scene(&scene, arguments->imported[0], bytes)) die("%s", scene.fault.bytes);
     written = write_scene(&scene);
-    store(&written, folder);
+    store_written(&written, folder);
+    for (size_t i = 0; i < WRITTEN_FILES; i++) buffer_free(&written.files[i]);
     if (written.left_out)
         fprintf(stderr,
-                "supinf: %zu observations are left out, since their points are behind the camera "
-                "or past the fold of its lens\n",
+                "supinf: %zu observations are left out, since their points are not in front of the "
+                "camera "
+                "or are past the fold of its lens\n",
                 written.left_out);
-    printf("%zu images, %zu points and %zu observations, all within %s pixels. Bound them with:\n"
-           "  supinf bound %s/poses.si --by image\n  supinf bound %s/points.si --by point\n",
-           scene.images.count, scene.points.count, scene.features.count - written.left_out,
-           written.error, folder, folder);
+    if (!written.has_error)
+        fputs("supinf: there are too few observations to tell how large their errors are; give a "
+              "bound in pixels, as in -D error=2\n",
+              stderr);
+    printf(
+        "%zu images, %zu points and %zu observations. The largest residual is %s pixels, and the "
+        "models allow %s.\nBound them with:\n"
+        "  supinf bound %s/poses.si --by image\n  supinf bound %s/points.si --by point\n",
+        scene.images.count, scene.points.count, scene.features.count - written.left_out,
+        written.largest_residual, written.error, folder, folder);
     scene_free(&scene);
     return EXIT_DONE;
 }

@@ -39,21 +39,41 @@ static void reals(Cursor *cursor, double *values, size_t count) {
     }
 }
 
+/* Whether the eight bytes so many words ahead could be an image's width or height. As a parameter
+ * they would be a subnormal number. */
+static bool is_size_ahead(Cursor cursor, size_t words) {
+    if ((cursor.bytes.length - cursor.at) / 8 <= words) return false;
+    cursor.at += 8 * words;
+    const uint64_t value = whole(&cursor, 8);
+    return value && value <= UINT32_MAX;
+}
+
+/* The file does not count the parameters of a model that is newer than our list. They end with the
+ * file, or at the next camera: its two numbers, then two sizes, and then no third. */
+static void skip_unknown_parameters(Cursor *cursor) {
+    while (is_fine(cursor) && cursor->at < cursor->bytes.length &&
+           !(is_size_ahead(*cursor, 1) && is_size_ahead(*cursor, 2) && !is_size_ahead(*cursor, 3)))
+        whole(cursor, 8);
+}
+
 static void read_camera(Cursor *cursor) {
     const uint64_t id = whole(cursor, 4), number = whole(cursor, 4);
     const CameraModel *model = camera_model(number);
-    if (!model || model->lens == LENS_REFUSED) {
-        char name[48];
-        snprintf(name, sizeof name, "number %" PRIu64, number);
-        const char *shown = model ? model->name : name;
-        refuse_model(cursor->scene, cursor->path, id, (supinf_text){shown, strlen(shown)});
-        return;
-    }
-    double parameters[INTRINSICS] = {0};
     whole(cursor, 8); /* the width */
     whole(cursor, 8); /* and the height */
-    reals(cursor, parameters, model->count);
-    add_camera(cursor->scene, id, model, parameters);
+    if (!model) {
+        char name[32];
+        snprintf(name, sizeof name, "number %" PRIu64, number);
+        skip_unknown_parameters(cursor);
+        add_foreign_camera(cursor->scene, id, (supinf_text){name, strlen(name)});
+    } else if (model->lens == LENS_REFUSED) {
+        for (unsigned i = 0; i < model->count; i++) whole(cursor, 8);
+        add_foreign_camera(cursor->scene, id, (supinf_text){model->name, strlen(model->name)});
+    } else {
+        double parameters[INTRINSICS] = {0};
+        reals(cursor, parameters, model->count);
+        add_camera(cursor->scene, id, model, parameters);
+    }
 }
 
 static void read_image(Cursor *cursor) {

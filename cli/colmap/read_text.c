@@ -70,11 +70,11 @@ static void read_camera(Cursor *cursor) {
         if (strlen(model->name) == name.length && !memcmp(model->name, name.start, name.length))
             break;
     whole(cursor, "a width", false);
+    whole(cursor, "a height", false);
     if (!model || model->lens == LENS_REFUSED) {
-        refuse_model(cursor->scene, cursor->path, id, name);
+        add_foreign_camera(cursor->scene, id, name);
         return;
     }
-    whole(cursor, "a height", false);
     double parameters[INTRINSICS] = {0};
     reals(cursor, parameters, model->count, "the last parameter");
     if (has_word(cursor))

@@ -51,10 +51,11 @@ double residual_of(const Scene *scene, const Sighting *feature) {
     to_camera(image->pose, scene->points.items[PLACE_OF(scene->points, feature->point)].place,
               seen);
     const double x = seen[0] / seen[2], y = seen[1] / seen[2], radius = hypot(x, y);
+    /* COLMAP projects no point at 90 degrees or more from the axis, even through a fisheye. */
     if (!(seen[2] > 0) || !is_before_fold(camera, radius)) return NAN;
     const double radial = radial_at(camera, radius),
                  u = k[FX] * (x * radial + 2 * k[P1] * x * y + k[P2] * (3 * x * x + y * y)) + k[CX],
                  v = k[FY] * (y * radial + k[P1] * (x * x + 3 * y * y) + 2 * k[P2] * x * y) + k[CY];
     const double across = fabs(u - feature->pixel[0]), down = fabs(v - feature->pixel[1]);
-    return isfinite(across + down) ? fmax(across, down) : NAN;
+    return across + down < 1e300 ? fmax(across, down) : NAN;
 }

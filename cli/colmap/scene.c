@@ -15,11 +15,17 @@ const CameraModel *camera_model(uint64_t number) {
         {"OPENCV", LENS_DISTORTED, 8, {FX, FY, CX, CY, K1, K2, P1, P2}},
         {"OPENCV_FISHEYE", LENS_FISHEYE, 8, {FX, FY, CX, CY, K1, K2, K3, K4}},
         {"FULL_OPENCV", LENS_RATIONAL, 12, {FX, FY, CX, CY, K1, K2, P1, P2, K3, K4, K5, K6}},
-        {"FOV", LENS_REFUSED, 0, {0}},
+        {"FOV", LENS_REFUSED, 5, {0}},
         {"SIMPLE_RADIAL_FISHEYE", LENS_FISHEYE, 4, {FX, CX, CY, K1}},
         {"RADIAL_FISHEYE", LENS_FISHEYE, 5, {FX, CX, CY, K1, K2}},
-        {"THIN_PRISM_FISHEYE", LENS_REFUSED, 0, {0}},
-        {"RAD_TAN_THIN_PRISM_FISHEYE", LENS_REFUSED, 0, {0}}};
+        {"THIN_PRISM_FISHEYE", LENS_REFUSED, 12, {0}},
+        {"RAD_TAN_THIN_PRISM_FISHEYE", LENS_REFUSED, 16, {0}},
+        {"SIMPLE_DIVISION", LENS_REFUSED, 4, {0}},
+        {"DIVISION", LENS_REFUSED, 5, {0}},
+        {"SIMPLE_FISHEYE", LENS_FISHEYE, 3, {FX, CX, CY}},
+        {"FISHEYE", LENS_FISHEYE, 4, {FX, FY, CX, CY}},
+        {"EUCM", LENS_REFUSED, 6, {0}},
+        {"EQUIRECTANGULAR", LENS_REFUSED, 2, {0}}};
     return number < sizeof models / sizeof *models ? &models[number] : NULL;
 }
 
@@ -34,13 +40,13 @@ bool refuse(Scene *scene, const char *format, ...) {
     return false;
 }
 
-bool refuse_model(Scene *scene, const char *path, uint64_t camera, supinf_text name) {
+static bool refuse_model(Scene *scene, const Camera *camera) {
     Buffer known = {0};
     for (uint64_t i = 0; camera_model(i); i++)
         if (camera_model(i)->lens != LENS_REFUSED)
             put_format(&known, "%s%s", i ? ", " : "", camera_model(i)->name);
-    refuse(scene, "%s: camera %" PRIu64 " has the model %.*s, and supinf has lenses only for %s",
-           path, camera, (int)(name.length < 80 ? name.length : 80), name.start, known.bytes);
+    refuse(scene, "camera %" PRIu64 " has the model %s, and supinf has lenses only for %s",
+           camera->id, camera->model_name, known.bytes);
     buffer_free(&known);
     return false;
 }
@@ -55,11 +61,16 @@ void *grown(void *items, size_t count, size_t size) {
 }
 
 void add_camera(Scene *scene, uint64_t id, const CameraModel *model, const double *parameters) {
-    Camera camera = {id, model, {0}};
+    Camera camera = {id, .model = model};
     camera.intrinsics[FY] = parameters[0];
     for (unsigned i = 0; i < model->count; i++) camera.intrinsics[model->places[i]] = parameters[i];
-    if (camera.intrinsics[FX] == 0 || camera.intrinsics[FY] == 0)
-        refuse(scene, "camera %" PRIu64 " has a focal length of zero", id);
+    APPEND(scene->cameras, camera);
+}
+
+void add_foreign_camera(Scene *scene, uint64_t id, supinf_text model) {
+    Camera camera = {.id = id};
+    const size_t room = sizeof camera.model_name - 1;
+    memcpy(camera.model_name, model.start, model.length < room ? model.length : room);
     APPEND(scene->cameras, camera);
 }
 
@@ -104,6 +115,28 @@ static bool check_images(Scene *scene) {
     return true;
 }
 
+static void drop_unused_cameras(Scene *scene) {
+    bool *is_used = allocate(scene->cameras.count, sizeof *is_used);
+    for (size_t i = 0; i < scene->images.count; i++)
+        is_used[PLACE_OF(scene->cameras, scene->images.items[i].camera)] = true;
+    size_t kept = 0;
+    for (size_t i = 0; i < scene->cameras.count; i++)
+        if (is_used[i]) scene->cameras.items[kept++] = scene->cameras.items[i];
+    scene->cameras.count = kept;
+    free(is_used);
+}
+
+static bool check_cameras(Scene *scene) {
+    drop_unused_cameras(scene);
+    for (size_t i = 0; i < scene->cameras.count; i++) {
+        const Camera *camera = &scene->cameras.items[i];
+        if (!camera->model) return refuse_model(scene, camera);
+        if (camera->intrinsics[FX] == 0 || camera->intrinsics[FY] == 0)
+            return refuse(scene, "camera %" PRIu64 " has a focal length of zero", camera->id);
+    }
+    return true;
+}
+
 /* Both files list every sighting, so one that is cut short at the end of a record shows here. */
 static bool check_tracks(Scene *scene) {
     const Sighting *features = scene->features.items, *tracks = scene->tracks.items;
@@ -132,7 +165,8 @@ static bool check_tracks(Scene *scene) {
 
 bool finish_scene(Scene *scene) {
     return !scene->fault.length && SORT_BY_ID(scene, cameras) && SORT_BY_ID(scene, images) &&
-           SORT_BY_ID(scene, points) && check_images(scene) && check_tracks(scene);
+           SORT_BY_ID(scene, points) && check_images(scene) && check_cameras(scene) &&
+           check_tracks(scene);
 }
 
 void scene_free(Scene *scene) {

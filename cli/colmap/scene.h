@@ -1,5 +1,6 @@
 /* A sparse model of COLMAP's, as far as bounds need it. read_text.c and read_binary.c fill it,
- * scene.c checks it, and write.c turns it into tables and models. */
+ * scene.c checks it, write.c turns it into tables and models, and store.c puts those in a folder.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -25,7 +26,8 @@ const CameraModel *camera_model(uint64_t number);
 /* Each of these three starts with its id. */
 typedef struct {
     uint64_t id;
-    const CameraModel *model;
+    const CameraModel *model; /* NULL if it has no lens here */
+    char model_name[48];
     double intrinsics[INTRINSICS];
 } Camera;
 
@@ -67,7 +69,8 @@ typedef enum { CAMERAS, IMAGES, POINTS, SCENE_FILES } SceneFile;
  */
 bool read_text(Scene *scene, SceneFile which, const char *path, supinf_text text);
 bool read_binary(Scene *scene, SceneFile which, const char *path, supinf_text bytes);
-/* Sorts the lists by their ids, and checks that the files agree. */
+/* Sorts the lists by their ids, drops the cameras that no image has, and checks that the files
+ * agree. */
 bool finish_scene(Scene *scene);
 void scene_free(Scene *scene);
 
@@ -76,8 +79,8 @@ void scene_free(Scene *scene);
 bool refuse(Scene *scene, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Takes a model's parameters in its own order. */
 void add_camera(Scene *scene, uint64_t id, const CameraModel *model, const double *parameters);
-/* Says which models there are. */
-bool refuse_model(Scene *scene, const char *path, uint64_t camera, supinf_text name);
+/* For a model that has no lens here. That is a fault only if an image has the camera. */
+void add_foreign_camera(Scene *scene, uint64_t id, supinf_text model);
 void *grown(void *items, size_t count, size_t size);
 
 #define APPEND(list, ...)                                                    \
@@ -94,14 +97,23 @@ size_t place_of(const void *items, size_t count, size_t size, uint64_t id);
  * the point is behind the camera or past the fold of its lens. */
 double residual_of(const Scene *scene, const Sighting *feature);
 
+/* error_bound.c: a bound on each pixel's error along an axis, from the residuals of all features.
+ * Infinite if the estimates could fit any pixels, since the residuals then say nothing. */
+double error_bound(const Scene *scene, const double *residuals);
+
 enum { WRITTEN_FILES = 6 };
 extern const char *const written_names[WRITTEN_FILES];
 
 typedef struct {
     Buffer files[WRITTEN_FILES];
     size_t left_out; /* features without a residual */
-    char error[SUPINF_NUMBER_SIZE];
+    bool has_error;
+    char error[SUPINF_NUMBER_SIZE], largest_residual[SUPINF_NUMBER_SIZE];
 } Written;
 
 /* write.c */
 Written write_scene(const Scene *scene);
+
+/* store.c: puts all the files in the folder, or else none and exits. Whatever else has one of their
+ * names is kept, with a number after it. */
+void store_written(const Written *written, const char *folder);

@@ -66,16 +66,16 @@ static void write_estimates(const Scene *scene, Buffer *files) {
     }
 }
 
-/* The margin covers the rounding here and in the tables. */
 static void write_observations(const Scene *scene, Written *written) {
     Buffer *table = &written->files[OBSERVATION_TABLE];
-    double largest = 0;
+    double largest = 0, *residuals = allocate(scene->features.count, sizeof *residuals);
     put(table, "image,point,camera_row,image_row,point_row,u,v\n");
     for (const Sighting *feature = scene->features.items;
          feature < scene->features.items + scene->features.count; feature++) {
         const double residual = residual_of(scene, feature);
-        written->left_out += !(residual < 1e300);
-        if (!(residual < 1e300)) continue;
+        residuals[feature - scene->features.items] = residual;
+        written->left_out += isnan(residual) != 0;
+        if (isnan(residual)) continue;
         largest = fmax(residual, largest);
         const size_t image = PLACE_OF(scene->images, feature->image);
         put_format(table, "%" PRIu64 ",%" PRIu64 ",%zu,%zu,%zu", feature->image, feature->point,
@@ -84,7 +84,11 @@ static void write_observations(const Scene *scene, Written *written) {
         put_reals(table, feature->pixel, 2);
         put(table, "\n");
     }
-    supinf_format_upper(1.001 * largest + 1e-5, 3, written->error);
+    const double error = error_bound(scene, residuals);
+    free(residuals);
+    written->has_error = isfinite(error);
+    supinf_format_upper(error, 3, written->error);
+    supinf_format_upper(largest, 3, written->largest_residual);
 }
 
 static void put_call(Buffer *model, Lens lens, const char *pose, const char *point, int indent) {
@@ -119,10 +123,10 @@ static void put_tables(Buffer *model, const Written *written, const char *first,
                        const char *second) {
     put_format(model,
                "use vision;\n\n"
-               "const error = %s;  # pixels on each axis, just above COLMAP's largest residual\n"
+               "const error = %s;  # pixels on each axis; COLMAP's largest residual is %s\n"
                "table %s = \"%s.csv\", %s = \"%s.csv\";\n"
                "table cameras = \"cameras.csv\", observations = \"observations.csv\";\n\n",
-               written->error, first, first, second, second);
+               written->error, written->largest_residual, first, first, second, second);
 }
 
 Written write_scene(const Scene *scene) {

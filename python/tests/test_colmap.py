@@ -2,6 +2,8 @@
 import csv
 import json
 import os
+import re
+import resource
 import shutil
 import struct
 import subprocess
@@ -26,21 +28,40 @@ MODELS = {
     "FULL_OPENCV": (6, F + K, False, K),
     "SIMPLE_RADIAL_FISHEYE": (8, [500, 320, 240, -0.1], True, [-0.1, 0, 0, 0]),
     "RADIAL_FISHEYE": (9, [500, 320, 240] + K[:2], True, K[:2] + [0, 0]),
+    "SIMPLE_FISHEYE": (14, [500, 320, 240], True, [0] * 4),
+    "FISHEYE": (15, F, True, [0] * 4),
 }
-COUNT = 8  # of points
+# Those without a lens here: COLMAP's number, and how many parameters. The last is made up.
+FOREIGN = {"FOV": (7, 5), "THIN_PRISM_FISHEYE": (10, 12), "RAD_TAN_THIN_PRISM_FISHEYE": (11, 16),
+           "SIMPLE_DIVISION": (12, 4), "DIVISION": (13, 5), "EUCM": (16, 6),
+           "EQUIRECTANGULAR": (17, 2), "NEWER": (99, 7)}
+COUNT = 12  # of points
+FILES = {"cameras.csv", "images.csv", "points.csv", "observations.csv", "poses.si", "points.si"}
 
 
-def supinf(*words):
-    return subprocess.run([PROGRAM, *map(str, words)], capture_output=True, text=True)
+def supinf(*words, **settings):
+    return subprocess.run([PROGRAM, *map(str, words)], capture_output=True, text=True, **settings)
 
 
-def write_scene(folder, names):
-    """An image for each camera, in both forms. Each pixel is off by a quarter or less."""
+def contents(folder):
+    return {path.name: path.read_text() for path in folder.iterdir()}
+
+
+def foreign_camera(camera, name):
+    number, count = FOREIGN[name]
+    parameters = [0.0, *range(1, count)]
+    return (f"<Ii2Q{count}d", [camera, number, 640, 480, *parameters],
+            [camera, name, 640, 480, *parameters])
+
+
+def write_scene(folder, names, unused=()):
+    """An image for each named camera, in both forms. Each pixel is off by a quarter or less."""
     random = np.random.default_rng(4)
     points = random.uniform([-2, -2, 4], [2, 2, 7], (COUNT, 3))
-    records = {"cameras": [], "images": [], "points3D": []}
+    records = {"cameras": [foreign_camera(50 + i, name) for i, name in enumerate(unused)],
+               "images": [], "points3D": []}
     for i, name in enumerate(names):
-        number, parameters, is_fisheye, lens = MODELS[name]
+        number, parameters, is_fisheye, lens = MODELS.get(name, MODELS["PINHOLE"])
         rvec, tvec = random.uniform(-0.2, 0.2, 3), np.array([i / 2 - 1.5, i % 2, 0.5])
         camera = np.array([[500, 0, 320], [0, 510 if 510 in parameters else 500, 240], [0, 0, 1.0]])
         project = cv2.fisheye.projectPoints if is_fisheye else cv2.projectPoints
@@ -49,9 +70,9 @@ def write_scene(folder, names):
         angle = np.linalg.norm(rvec)
         pose = [*(-1)**i * np.r_[np.cos(angle / 2), np.sin(angle / 2) * rvec / angle], *tvec]
         features = [(1, 2, -1)] + [(*pixel, 100 - k) for k, pixel in enumerate(pixels)]
-        records["cameras"].append((f"<Ii2Q{len(parameters)}d",
-                                   [i + 1, number, 640, 480, *parameters],
-                                   [i + 1, name, 640, 480, *parameters]))
+        records["cameras"].append(foreign_camera(i + 1, name) if name in FOREIGN else (
+            f"<Ii2Q{len(parameters)}d", [i + 1, number, 640, 480, *parameters],
+            [i + 1, name, 640, 480, *parameters]))
         flat = [value for feature in features for value in feature]
         records["images"].append(("<I7dI7sQ" + "ddq" * len(features),
                                   [3 * i + 2, *pose, i + 1, b"a, b.j", len(features), *flat],
@@ -62,12 +83,48 @@ def write_scene(folder, names):
         records["points3D"].append((f"<Q3d3BdQ{len(track)}I", [*head, len(names), *track],
                                     head + track))
     for form in ("text", "binary"):
-        (folder / form).mkdir()
+        (folder / form).mkdir(exist_ok=True)
     for file, rows in records.items():
         (folder / f"binary/{file}.bin").write_bytes(struct.pack("<Q", len(rows)) + b"".join(
             struct.pack(layout, *values) for layout, values, _ in rows))
         (folder / f"text/{file}.txt").write_text(f"# Number of {file}: {len(rows)}\n" + "".join(
             " ".join(map(str, words)).replace("\n ", "\n") + "\n" for _, _, words in rows))
+
+
+def pixels_of(scene, images):
+    """`scene` has a rotation vector and a translation for each image, and then the points."""
+    poses, points = scene[:6 * images].reshape(-1, 6), scene[6 * images:].reshape(-1, 3)
+    seen = np.array([points @ cv2.Rodrigues(pose[:3])[0].T + pose[3:] for pose in poses])
+    return (500 * seen[..., :2] / seen[..., 2:]).ravel()
+
+
+def quaternion(rvec):
+    angle = np.linalg.norm(rvec)
+    return np.r_[np.cos(angle / 2), np.sin(angle / 2) * rvec / angle]
+
+
+def write_adjusted_scene(folder, random, images, count):
+    """Fits poses and points to noisy pixels, with no step along the gauge. Returns the truth."""
+    poses = random.uniform(-0.5, 0.5, (images, 6)) + [0, 0, 0, 0, 0, 6]
+    points = random.uniform(-2, 2, (count, 3))
+    scene = np.r_[poses.ravel(), points.ravel()]
+    pixels = pixels_of(scene, images) + random.normal(0, 0.5, 2 * images * count)
+    for _ in range(3):
+        now = pixels_of(scene, images)
+        slopes = [(pixels_of(scene + step, images) - now) / 1e-7
+                  for step in 1e-7 * np.eye(len(scene))]
+        scene += np.linalg.lstsq(np.transpose(slopes), pixels - now, rcond=1e-6)[0]
+    lines = []
+    for i, (pose, seen) in enumerate(zip(scene[:6 * images].reshape(-1, 6),
+                                         pixels.reshape(images, -1, 2))):
+        lines += [[i, *quaternion(pose[:3]), *pose[3:], 1, "name"],
+                  [value for k, pixel in enumerate(seen) for value in (*pixel, k)]]
+    tracks = [[k, *point, 0, 0, 0, 0, *(value for i in range(images) for value in (i, k))]
+              for k, point in enumerate(scene[6 * images:].reshape(-1, 3))]
+    for name, rows in [("cameras", [["1 SIMPLE_PINHOLE 640 480 500 0 0"]]), ("images", lines),
+                       ("points3D", tracks)]:
+        (folder / f"{name}.txt").write_text("".join(" ".join(map(str, r)) + "\n" for r in rows))
+    return [np.r_[quaternion(pose[:3]), pose[3:]] for pose in poses], points
 
 
 class Colmap(unittest.TestCase):
@@ -79,7 +136,7 @@ class Colmap(unittest.TestCase):
         out = self.folder / (source.name + "-out")
         run = supinf("import", "colmap", source, out)
         self.assertEqual((run.returncode, run.stderr), (0, ""))
-        return {path.name: path.read_text() for path in out.iterdir()}
+        return contents(out)
 
     def assert_bounded(self, out, least_converged):
         for model, column, unknown, fields in [
@@ -89,7 +146,7 @@ class Colmap(unittest.TestCase):
             results = [json.loads(line) for line in run.stdout.splitlines()]
             with open(out / f"{column}s.csv") as file:
                 estimates = list(csv.DictReader(file))
-            self.assertEqual([r["group"] for r in results], [int(e[column]) for e in estimates])
+            self.assertEqual([r["group"] for r in results], [e[column] for e in estimates])
             for result, estimate in zip(results, estimates):
                 for field in fields.split():
                     lo, hi = map(float, result["bounds"][f"{unknown}.{field}"])
@@ -101,7 +158,7 @@ class Colmap(unittest.TestCase):
         write_scene(self.folder, list(MODELS))
         files = self.imported(self.folder / "text")
         self.assertEqual(files, self.imported(self.folder / "binary"))
-        self.assertRegex(files["poses.si"], r"const error = 0\.2[45]")
+        self.assertRegex(files["poses.si"], r"largest residual is 0\.2[45]")
         self.assert_bounded(self.folder / "text-out", 0.8)
 
     def test_a_file_that_is_cut_anywhere_is_refused_and_leaves_nothing(self):
@@ -118,7 +175,7 @@ class Colmap(unittest.TestCase):
             path.write_bytes(whole)
 
     def test_an_edited_model_outlasts_another_import(self):
-        write_scene(self.folder, ["PINHOLE"])
+        write_scene(self.folder, ["PINHOLE"] * 4)
         first = self.imported(self.folder / "text")
         self.assertEqual(self.imported(self.folder / "text"), first)
         out = self.folder / "text-out"
@@ -127,17 +184,88 @@ class Colmap(unittest.TestCase):
         self.assertEqual((out / "poses.si.1").read_text(), "# mine")
         self.assertEqual((out / "poses.si").read_text(), first["poses.si"])
 
+    def test_no_file_in_the_folder_is_lost_even_if_that_is_the_source(self):
+        write_scene(self.folder, ["PINHOLE"] * 4)
+        source, outside = self.folder / "text", self.folder / "outside"
+        fresh = self.imported(source)
+        outside.write_text("linked")
+        (source / "images.csv").symlink_to(outside)
+        (source / "points.csv").write_text("survey")
+        (source / "points.csv.1").write_text("older")
+        (source / "cameras.csv").write_text(fresh["cameras.csv"].replace("500", "501"))
+        expected = contents(source)
+        for name, number in [("images.csv", 1), ("points.csv", 2), ("cameras.csv", 1)]:
+            expected[f"{name}.{number}"] = expected[name]
+        run = supinf("import", "colmap", source, source)
+        self.assertEqual((run.returncode, run.stderr.count("kept as")), (0, 3))
+        self.assertEqual(contents(source), {**expected, **fresh})
+        self.assertEqual(outside.read_text(), "linked")
+
+    def test_a_failure_to_write_leaves_the_folder_as_it_was(self):
+        write_scene(self.folder, ["PINHOLE"] * 4)
+        out = self.folder / "out"
+        out.mkdir()
+        for name in FILES:
+            (out / name).write_text("mine")
+        for folder in (out, self.folder / "new"):
+            run = supinf("import", "colmap", self.folder / "text", folder,
+                         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1500, 1500)))
+            self.assertEqual(run.returncode, 2)
+            self.assertIn("File too large", run.stderr)
+        self.assertEqual(contents(out), dict.fromkeys(FILES, "mine"))
+        self.assertFalse((self.folder / "new").exists())
+
+    def test_the_bounds_on_an_adjusted_scene_hold_the_truth(self):
+        random = np.random.default_rng(20)
+        for trial, (images, count) in enumerate([(2, 25), (3, 12), (4, 20)] * 2):
+            source = self.folder / str(trial)
+            source.mkdir()
+            truths = write_adjusted_scene(source, random, images, count)
+            self.imported(source)
+            for model, column, truth in zip(("poses", "points"), ("image", "point"), truths):
+                run = supinf("bound", self.folder / f"{trial}-out/{model}.si", "--by", column,
+                             "--format", "json")
+                boxes = np.array([list(json.loads(line)["bounds"].values())
+                                  for line in run.stdout.splitlines()], float)
+                self.assertTrue(np.all((boxes[..., 0] <= truth) & (truth <= boxes[..., 1])))
+                self.assertLess(np.median(boxes[..., 1] - boxes[..., 0]), 0.5)
+
+    def test_the_error_is_asked_for_where_the_estimates_could_fit_any_pixels(self):
+        write_adjusted_scene(self.folder, np.random.default_rng(1), 2, 8)
+        run = supinf("import", "colmap", self.folder, self.folder / "out")
+        self.assertIn("-D error=", run.stderr)
+        for flags, is_bounded in [((), False), (("-D", "error=2"), True)]:
+            run = supinf("bound", self.folder / "out/points.si", "--by", "point", "--format", "csv",
+                         *flags)
+            self.assertEqual((run.returncode, not re.search(r"\binf\b", run.stdout)),
+                             (0, is_bounded))
+
+    def test_a_point_at_a_right_angle_or_more_from_a_fisheyes_axis_is_left_out(self):
+        write_scene(self.folder, ["FISHEYE"] * 4)
+        path = self.folder / "text/points3D.txt"
+        path.write_text(re.sub(r"(?m)^100( \S+){3}", "100 3 0 -2", path.read_text()))
+        run = supinf("import", "colmap", self.folder / "text", self.folder / "out")
+        self.assertIn("4 observations are left out", run.stderr)
+
     def test_another_camera_model_is_refused_by_name(self):
-        MODELS["FOV"] = (7, F + [0.9], False, [0] * 4)
-        self.addCleanup(MODELS.pop, "FOV")
-        write_scene(self.folder, ["PINHOLE", "FOV"])
+        for name in FOREIGN:
+            write_scene(self.folder, ["PINHOLE", name, "SIMPLE_PINHOLE"])
+            for form in ("text", "binary"):
+                run = supinf("import", "colmap", self.folder / form, self.folder / "out")
+                shown = "number 99" if (name, form) == ("NEWER", "binary") else name
+                self.assertIn(f"camera 2 has the model {shown},", run.stderr)
+                self.assertFalse((self.folder / "out").exists())
+
+    def test_a_camera_that_no_image_has_changes_nothing(self):
+        write_scene(self.folder, ["SIMPLE_PINHOLE"] * 4)
+        without = self.imported(self.folder / "text")
+        write_scene(self.folder, ["SIMPLE_PINHOLE"] * 4, ["NEWER", *FOREIGN])
         for form in ("text", "binary"):
-            run = supinf("import", "colmap", self.folder / form, self.folder / "out")
-            self.assertIn("camera 2 has the model FOV", run.stderr)
+            self.assertEqual(self.imported(self.folder / form), without)
 
     @unittest.skipUnless(shutil.which("colmap"), "COLMAP is not installed")
     def test_colmap_itself_writes_the_same_scene(self):
-        write_scene(self.folder, list(MODELS))
+        write_scene(self.folder, [name for name in MODELS if MODELS[name][0] < 12])  # COLMAP 3's
         (self.folder / "own").mkdir()
         subprocess.run(["colmap", "model_converter", "--input_path", self.folder / "text",
                         "--output_path", self.folder / "own", "--output_type", "BIN"],
