@@ -1,6 +1,7 @@
 #include "cli/mpi/world.h"
 
 #include <mpi.h>
+#include <omp.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -81,16 +82,30 @@ int world_size(void) {
     return size;
 }
 
+/* The quota of processor time, whatever this rank's own mask allows. */
+static unsigned quota_of_threads(void) {
+    const int offered = omp_get_max_threads();
+    omp_set_num_threads(SUPINF_MAX_THREADS);
+    const unsigned quota = supinf_usual_threads();
+    omp_set_num_threads(offered);
+    return quota;
+}
+
 unsigned world_processors(void) {
     cpu_set_t mask;
-    int first = 0, sharers;
+    int first = 0, sharers, on_machine;
     const bool known = !sched_getaffinity(0, sizeof mask, &mask);
     while (known && !CPU_ISSET((size_t)first, &mask)) first++;
     MPI_Comm machine, neighbours;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
     MPI_Comm_split(machine, first, 0, &neighbours);
     MPI_Comm_size(neighbours, &sharers);
+    MPI_Comm_size(machine, &on_machine);
     MPI_Comm_free(&neighbours);
     MPI_Comm_free(&machine);
-    return known && CPU_COUNT(&mask) > sharers ? (unsigned)(CPU_COUNT(&mask) / sharers) : 1;
+    const unsigned of_mask = known ? (unsigned)(CPU_COUNT(&mask) / sharers) : 1;
+    const unsigned quota = quota_of_threads(),
+                   of_quota = quota < SUPINF_MAX_THREADS ? quota / (unsigned)on_machine : quota;
+    const unsigned share = of_mask < of_quota ? of_mask : of_quota;
+    return share ? share : 1;
 }

@@ -13,8 +13,8 @@ void world_begin_run(void);
 void world_end_run(void);
 
 int world_size(void);
-/* This rank's share of the processors that it may use, which other ranks may have too. Every rank
- * calls it. */
+/* This rank's share of the processors that it may use, which other ranks may have too, and of any
+ * quota of processor time, which all ranks on its machine share. Every rank calls it. */
 unsigned world_processors(void);
 
 /* Between two looks for a message. MPI's own waiting would keep a processor busy. */

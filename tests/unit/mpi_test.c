@@ -116,6 +116,29 @@ static void ranks_with_their_own_command_lines_each_run_theirs(void **state) {
     assert_contains(outcome.out, "complete,true,0,0\ncomplete,true,1,1\n");
 }
 
+/* The largest team that either of two ranks starts, on a machine of ten processors. */
+static int threads_of_a_rank(const char *mock, const char *quota, const char *flags) {
+    const Outcome outcome = shell(
+        MPIRUN " -n 2 env -u OMP_NUM_THREADS LD_PRELOAD=%s MOCK_CPU_MAX='%s' OMP_PROC_BIND=false "
+               "ASAN_OPTIONS=verify_asan_link_order=0:detect_leaks=0 OMP_DISPLAY_AFFINITY=true "
+               "OMP_AFFINITY_FORMAT='team %%N' " STEREO " --rows %s %s --output /dev/null 2>&1 | "
+               "sed -n 's/^team //p' | sort -n | tail -1",
+        mock, quota, stereo_rows(2, ":"), flags);
+    return (int)strtol(outcome.out, NULL, 10);
+}
+
+static void the_ranks_of_a_machine_share_its_quota_unless_told_how_many_threads(void **state) {
+    (void)state;
+    need_mpi();
+    const char *mock = temporary_path("container.so");
+    assert_int_equal(
+        shell("${CC:-cc} -D_GNU_SOURCE -shared -fPIC tests/mock/container.c -ldl -o %s", mock).code,
+        0);
+    assert_int_equal(threads_of_a_rank(mock, "max 100000", ""), 5);
+    assert_int_equal(threads_of_a_rank(mock, "600000 100000", ""), 3);
+    assert_int_equal(threads_of_a_rank(mock, "100000 100000", "--threads 4"), 4);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_come_out_as_from_one_process),
@@ -124,6 +147,7 @@ int main(void) {
         cmocka_unit_test(other_commands_and_messages_come_once),
         cmocka_unit_test(a_rank_that_fails_fails_the_run_and_leaves_no_result),
         cmocka_unit_test(ranks_with_their_own_command_lines_each_run_theirs),
+        cmocka_unit_test(the_ranks_of_a_machine_share_its_quota_unless_told_how_many_threads),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
