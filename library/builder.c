@@ -170,7 +170,11 @@ supinf_term supinf_number(supinf_builder *builder, double value) {
 }
 
 supinf_term supinf_range(supinf_builder *builder, double lo, double hi) {
-    check(builder, is_valid_range((supinf_interval){lo, hi}), "a range holds no number");
+    const FloatMode mode = float_mode_enter();
+    const volatile supinf_interval range = {lo,
+                                            hi}; /* keeps the test between the changes of mode */
+    check(builder, is_valid_range(range), "a range holds no number");
+    float_mode_leave(mode);
     begin_term(builder);
     put(builder, "["), put_number(builder, lo), put(builder, ", "), put_number(builder, hi),
         put(builder, "]");
