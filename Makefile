@@ -28,7 +28,8 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 
 VERSION := $(shell sed -n 's/.*define SUPINF_VERSION "\(.*\)"/\1/p' include/supinf.h)
-SONAME := libsupinf.so.$(firstword $(subst ., ,$(VERSION)))
+# Its number rises when a program that was compiled with the last supinf.h would misread the library.
+SONAME := libsupinf.so.1
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 # Soundness rests on the last three: they come after CFLAGS so that nothing overrides them.

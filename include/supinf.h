@@ -158,15 +158,15 @@ supinf_status supinf_build(const supinf_builder *builder, const supinf_options *
 
 /* ---- Looking at a network -------------------------------------------------------------------- */
 
-#define SUPINF_NOT_FOUND SIZE_MAX
+/* No index. Adding a field's number or an array's index to it gives no index either. */
+#define SUPINF_NOT_FOUND (SIZE_MAX - UINT32_MAX - 1)
 
 /* Unknowns and params are numbered from 0 in the order of their declarations. */
 size_t supinf_unknown_count(const supinf_network *network);
 /* Writes a name such as "p[3]" and returns its full length, as snprintf does. */
 size_t supinf_unknown_name(const supinf_network *network, size_t unknown, char *buffer,
                            size_t size);
-/* The name of a point, direction or pose gives its first field, and "p.y" gives that one. Test for
- * SUPINF_NOT_FOUND before adding to the result, since one more than that is the first unknown. */
+/* The name of a point, direction or pose gives its first field, and "p.y" gives that one. */
 size_t supinf_find_unknown(const supinf_network *network, const char *name);
 /* Its bounds before any propagation: the range that it was declared with, and what constraints on
  * it alone add. A bad argument, such as SUPINF_NOT_FOUND, gives [-inf, inf]. */

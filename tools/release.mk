@@ -9,22 +9,21 @@ install: all
 	install -m 755 $(PROGRAMS:%=$(BUILD)/%) '$(DESTDIR)$(PREFIX)/bin'
 	install -m 644 include/supinf.h '$(DESTDIR)$(PREFIX)/include'
 	install -m 644 $(BUILD)/libsupinf.a '$(DESTDIR)$(LIBDIR)'
-	install -m 644 $(BUILD)/libsupinf.so '$(DESTDIR)$(LIBDIR)/libsupinf.so.$(VERSION)'
-	ln -sf libsupinf.so.$(VERSION) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
+	install -m 644 $(BUILD)/libsupinf.so '$(DESTDIR)$(LIBDIR)/$(SONAME)'
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libsupinf.so'
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' -e 's|@VERSION@|$(VERSION)|' \
 	    -e 's|@LIBS@|-fopenmp $(LIBS)|' tools/supinf.pc.in >'$(DESTDIR)$(LIBDIR)/pkgconfig/supinf.pc'
 	install -D -m 644 docs/supinf.1 '$(SHARE)/man/man1/supinf.1'
-	install -D -m 644 -t '$(SHARE)/supinf' README.md
+	install -D -m 644 -t '$(SHARE)/supinf' README.md CHANGELOG.md
 	for file in $$(find docs examples modules -type f ! -name '*.1'); do install -D -m 644 $$file '$(SHARE)/supinf'/$$file; done
 
 uninstall:
 	rm -rf '$(SHARE)/supinf' '$(SHARE)/man/man1/supinf.1'
 	rm -f '$(DESTDIR)$(PREFIX)/bin/supinf' '$(DESTDIR)$(PREFIX)/bin/supinf-mpi' '$(DESTDIR)$(PREFIX)/include/supinf.h' \
-	    $(foreach file,libsupinf.a libsupinf.so $(SONAME) libsupinf.so.$(VERSION) pkgconfig/supinf.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
+	    $(foreach file,libsupinf.a libsupinf.so $(SONAME) pkgconfig/supinf.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
 
-SOURCE_TREE := .ci .clang-format .clang-tidy .gitignore MANIFEST.in Makefile README.md cli compiler docs draw engine \
-               examples include library modules pyproject.toml python setup.py smt tests tools
+SOURCE_TREE := .ci .clang-format .clang-tidy .gitignore CHANGELOG.md MANIFEST.in Makefile README.md cli compiler docs \
+               draw engine examples include library modules pyproject.toml python setup.py smt tests tools
 
 dist:
 	@mkdir -p $(BUILD)

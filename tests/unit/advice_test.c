@@ -102,7 +102,8 @@ static void the_library_gives_the_limits_and_tells_size_from_budget(void **state
     assert_true(supinf_bounds(small.state, 0).hi < 3);
     const supinf_interval x = supinf_limits(small.network, 0), y = supinf_limits(small.network, 1);
     assert_true(x.lo == 1 && x.hi == 4 && y.lo == -INFINITY && y.hi == INFINITY);
-    assert_true(isnan(supinf_limits(small.network, 2).lo) && isnan(supinf_limits(NULL, 0).hi));
+    assert_true(supinf_limits(small.network, 2).lo == -INFINITY);
+    assert_true(supinf_limits(NULL, 0).hi == INFINITY);
     assert_false(supinf_was_too_large(small.state) || supinf_was_too_large(NULL));
     unload(small);
 

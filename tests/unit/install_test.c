@@ -47,7 +47,7 @@ static void the_examples_build_against_an_installed_copy_and_uninstall_removes_i
     assert_prints(
         shell("%s/usr/local/bin/supinf --version; readelf -d %s/usr/local/lib/libsupinf.so", root,
               root),
-        "[libsupinf.so.0]");
+        "[libsupinf.so.1]");
     assert_prints(
         shell("cd %s && usr/local/bin/supinf bound usr/local/share/supinf/examples/pose/pose.si",
               root),

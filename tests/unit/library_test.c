@@ -254,6 +254,18 @@ static void a_built_range_after_in_is_a_set(void **state) {
     supinf_builder_free(builder);
 }
 
+static void every_field_of_a_misspelt_name_gives_the_whole_line(void **state) {
+    (void)state;
+    const Loaded loaded = load_text("point tip in [0, 1];", NULL);
+    const size_t first = supinf_find_unknown(loaded.network, "top");
+    assert_true(first == SUPINF_NOT_FOUND);
+    for (size_t field = 0; field < 7; field++) {
+        const supinf_interval bounds = supinf_bounds(loaded.state, first + field);
+        assert_true(bounds.lo == -INFINITY && bounds.hi == INFINITY);
+    }
+    unload(loaded);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(saves_nest_and_undo_an_inconsistency),
@@ -266,6 +278,7 @@ int main(void) {
         cmocka_unit_test(a_conflict_names_only_the_lines_and_calls_that_it_needs),
         cmocka_unit_test(independent_networks_run_on_threads_that_keep_their_rounding_mode),
         cmocka_unit_test(a_built_range_after_in_is_a_set),
+        cmocka_unit_test(every_field_of_a_misspelt_name_gives_the_whole_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
