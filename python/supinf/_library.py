@@ -51,6 +51,7 @@ _PROTOTYPES: dict[str, list[Any]] = {  # the result, and then the arguments
     "options_define": [c_int, _ANY, c_char_p, c_char_p],
     "options_table": [c_int, _ANY, c_char_p, c_char_p],
     "options_arrays": [c_int, _ANY, c_char_p, c_size_t, c_size_t, _ANY, _ANY, c_size_t],
+    "options_encoding": [c_int, _ANY, c_char_p],
     "options_threads": [c_int, _ANY, c_uint],
     "check": [c_int, c_char_p, c_char_p, _ANY, _ANY],
     "load_file": [c_int, c_char_p, _ANY, _ANY, _ANY],
@@ -86,7 +87,7 @@ def _open() -> ctypes.CDLL:
     package = Path(__file__).resolve().parent
     copies = [package / "libsupinf.so", package.parent.parent / "build" / "libsupinf.so"]
     path = os.environ.get("SUPINF_LIBRARY") or next(
-        (str(copy) for copy in copies if copy.exists()), "libsupinf.so.0")
+        (str(copy) for copy in copies if copy.exists()), "libsupinf.so.1")
     try:
         opened = ctypes.CDLL(path)
     except OSError as cause:

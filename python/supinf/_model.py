@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from ._float_mode import standard_floats
 from ._inputs import Const, Table, const_text, give_table, param_ranges
 from ._interrupt import interruptibly
-from ._library import (INCONSISTENT, STOPPED, Quality, SolutionList, c_text, call, library,
+from ._library import (INCONSISTENT, OK, STOPPED, Quality, SolutionList, c_text, call, library,
                        setting)
 from ._results import Bounds, Result, RowResults, Solution, Solutions
 
@@ -58,6 +58,8 @@ class _Run(ExitStack):
         self.callback(library.supinf_network_free, self.network)
         self.callback(library.supinf_state_free, self.state)
         setting(library.supinf_options_threads, "threads", options, threads)
+        if library.supinf_options_encoding(options, c_text(model.encoding)) != OK:
+            raise ValueError(f"iconv has no encoding {model.encoding!r}")
         for name, value in (consts or {}).items():
             setting(library.supinf_options_define, name, options, c_text(name),
                     c_text(const_text(name, value)))
@@ -116,12 +118,12 @@ class Model:
 
     In each method, `tables` and `consts` replace those of the model by name. A float is taken as
     exactly the number that it is, and a string as an expression. The settings are those of the
-    command line, and `threads` = 0 means all.
+    command line, and `threads` = 0 means all. `encoding` is that of the tables' files.
     """
 
-    def __init__(self, name: str, text: Optional[str] = None) -> None:
+    def __init__(self, name: str, text: Optional[str] = None, encoding: str = "UTF-8") -> None:
         call(library.supinf_check, None if text is None else c_text(text), c_text(name), None)
-        self.name, self.text = name, text
+        self.name, self.text, self.encoding = name, text, encoding
         self._was_brief = False
 
     @standard_floats()
@@ -188,11 +190,11 @@ class Model:
                              (lo, hi) if found.has_objective and lo <= hi else None)
 
 
-def load(path: Union[str, "os.PathLike[str]"]) -> Model:
+def load(path: Union[str, "os.PathLike[str]"], encoding: str = "UTF-8") -> Model:
     """The model in a file, which each run reads. The files of its tables need not exist."""
-    return Model(os.path.abspath(path))
+    return Model(os.path.abspath(path), None, encoding)
 
 
-def parse(text: str, name: str = "model") -> Model:
+def parse(text: str, name: str = "model", encoding: str = "UTF-8") -> Model:
     """The model in a text. `name` stands for its file, in messages and in the paths of tables."""
-    return Model(name, text)
+    return Model(name, text, encoding)

@@ -2,6 +2,7 @@
 import math
 import os
 import signal
+import tempfile
 import threading
 import time
 import unittest
@@ -37,6 +38,18 @@ class Models(unittest.TestCase):
             self.assertEqual(model.bound({"t": table}).bounds["m"], expected)
         result = model.bound({"t": {"x": [0, 3]}})
         self.assertEqual((result.status, result.bounds), ("inconsistent", {}))
+
+    def test_a_file_is_read_in_the_model_s_encoding(self):
+        with tempfile.NamedTemporaryFile() as file:
+            file.write("x,où\n3,là\n".encode("cp1252"))
+            file.flush()
+            tables = {"t": file.name}
+            result = supinf.parse(MEAN, encoding="CP1252").bound(tables)
+            self.assertEqual(result.bounds["m"], (2, 4))
+            with self.assertRaisesRegex(supinf.ModelError, "encoding"):
+                supinf.parse(MEAN).bound(tables)
+            with self.assertRaisesRegex(ValueError, "iconv has no encoding 'Klingon'"):
+                supinf.parse(MEAN, encoding="Klingon").bound(tables)
 
     def test_floats_are_exact(self):
         model = supinf.parse("table t; const c = 0; real a, b; a = t[0].x - 0.1; b = c - 0.1;")
