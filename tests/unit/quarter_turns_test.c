@@ -72,7 +72,7 @@ static void a_value_is_tight_and_none_is_lost_near_multiples_of_half_pi(void **s
         for (size_t i = count > 3 ? count - 3 : 0; i < count; i++)
             check_at(ldexp((double)denominators[i], exponent));
         for (unsigned i = 0; i < quick_or_soak(3, 300) * (exponent < 0 ? 30 : 1); i++) {
-            const uint64_t q = denominators[random_bits(&random) % count];
+            const uint64_t q = denominators[(size_t)random_between(&random, 0, (double)count)];
             const double times = ceil(random_between(&random, 0.5, 1) * floor(0x1p53 / (double)q));
             check_at(ldexp((i % 2 ? -times : times) * (double)q, exponent));
         }
