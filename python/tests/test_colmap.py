@@ -146,7 +146,7 @@ class Colmap(unittest.TestCase):
             results = [json.loads(line) for line in run.stdout.splitlines()]
             with open(out / f"{column}s.csv") as file:
                 estimates = list(csv.DictReader(file))
-            self.assertEqual([int(r["group"]) for r in results], [e[column] for e in estimates])
+            self.assertEqual([r["group"] for r in results], [e[column] for e in estimates])
             for result, estimate in zip(results, estimates):
                 for field in fields.split():
                     lo, hi = map(float, result["bounds"][f"{unknown}.{field}"])
