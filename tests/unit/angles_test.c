@@ -153,12 +153,26 @@ static void wrap_and_mod_make_a_number_of_an_angle(void **state) {
 
 static void what_depends_on_where_the_turn_starts_is_refused(void **state) {
     (void)state;
-    static const char *const uses[] = {
-        "a >= -0.1;",        "a - b < x;",          "0 <= a <= b <= 1;",       "abs(a) <= 0.1;",
-        "a^2 <= 0.01;",      "a * 180 / pi = 3;",   "x = (a + b) / 2;",        "x * a = 1;",
-        "a * b = 1;",        "max(a - b, x) <= 1;", "((a - b) / 2)^2 <= 1;",   "cos(a / 2) = x;",
-        "x = 1 +/- a;",      "minimize a;",         "report m = (a + b) / 2;", "a mod 3 = 1;",
-        "(a - b)^3 <= 0.1;", "point p; p = p * a;"};
+    static const char *const uses[] = {"a >= -0.1;",
+                                       "a - b < x;",
+                                       "0 <= a <= b <= 1;",
+                                       "abs(a) <= 0.1;",
+                                       "a^2 <= 0.01;",
+                                       "a * 180 / pi = 3;",
+                                       "x = (a + b) / 2;",
+                                       "x * a = 1;",
+                                       "a * b = 1;",
+                                       "max(a - b, x) <= 1;",
+                                       "((a - b) / 2)^2 <= 1;",
+                                       "cos(a / 2) = x;",
+                                       "x = 1 +/- a;",
+                                       "minimize a;",
+                                       "report m = (a + b) / 2;",
+                                       "a mod 3 = 1;",
+                                       "(a - b)^3 <= 0.1;",
+                                       "point p; p = p * a;",
+                                       "report d = a * 180 / pi; -5 <= d <= 5;",
+                                       "report d = a / 2; report e = d + 1; x = e;"};
     for (size_t i = 0; i < LENGTH(uses); i++) {
         const Outcome outcome =
             shell("supinf compile %s",
@@ -172,6 +186,8 @@ static void a_report_or_a_quaternion_may_take_an_angle_from_its_first_turn(void 
     (void)state;
     assert_arc("angle a in [-2, -1]; report r = a * 180 / pi;", "r", 360 - 360 / M_PI,
                360 - 180 / M_PI);
+    assert_arc("angle a in [-2, -1]; report h = a / 2; report r = 2 * h;", "r", TURN - 2, TURN - 1);
+    assert_arc("angle a; report r = wrap(a) * 2; -1 <= r <= 1;", "r", -1, 1);
     assert_bounds("angle a; a = -1; real y; y = (pose(cos(a / 2), 0, 0, sin(a / 2), 0, 0, 0) * "
                   "point(1, 0, 0)).y;",
                   "y", sin(-1), sin(-1), 1e-13);

@@ -14,9 +14,9 @@ TermId as_term(const Reader *reader, Meaning meaning, const Syntax *syntax) {
         [MEANS_ROW] = "this is a row of a table; pick one cell with .column"};
     if (meaning.kind != MEANS_TERM)
         model_fail(reader->model, syntax->at, "%s", faults[meaning.kind]);
-    if (is_an_angle(meaning) && !reader->in_test &&
-        !(meaning.is_lone_angle && reader->takes_remainders))
-        refuse_angle_as_number(reader, syntax);
+    if (!is_an_angle(meaning) || reader->in_test) return meaning.term;
+    if (!meaning.is_lone_angle || !reader->takes_remainders) refuse_angle_as_number(reader, syntax);
+    if (reader->shows_remainder && !reader->in_quaternion) *reader->shows_remainder = true;
     return meaning.term;
 }
 
@@ -334,10 +334,25 @@ static Meaning call(Reader *reader, const Syntax *syntax) {
         term_call(reader->model, inf ? OP_INF : OP_SUP, read_term(reader, syntax->first), NONE));
 }
 
+/* A constraint on such a report would lose the part of an arc that is below zero. */
+static Meaning named(Reader *reader, const Syntax *name) {
+    const Meaning meaning = look_up(reader, name);
+    if (!meaning.shows_remainder || reader->in_test) return meaning;
+    if (!reader->shows_remainder)
+        model_fail(
+            reader->model, name->at,
+            "the report '%.*s' takes an angle as a number, so only other reports may use it; "
+            "in it, write wrap(a) for the number in [-pi, pi], or a mod (2 * pi) for that in "
+            "[0, 2 pi)",
+            SHOWN(name->text));
+    *reader->shows_remainder = true;
+    return meaning;
+}
+
 Meaning read_expression(Reader *reader, const Syntax *syntax) {
     reader->model->at = syntax->at;
     model_spend(reader->model, 1);
-    if (syntax->kind == SYNTAX_NAME) return look_up(reader, syntax);
+    if (syntax->kind == SYNTAX_NAME) return named(reader, syntax);
     switch (syntax->kind) {
     case SYNTAX_NUMBER: return means_term(number(reader, syntax));
     case SYNTAX_CALL: return call(reader, syntax);

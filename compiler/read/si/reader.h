@@ -36,6 +36,7 @@ typedef struct {
     TermId term;
     supinf_type type;      /* of a record, of an array's elements, or SUPINF_ANGLE for an angle */
     bool is_lone_angle;    /* one that was declared, and no sum or multiple */
+    bool shows_remainder;  /* a report that has taken an angle as its number in [0, 2 pi) */
     uint32_t rank;         /* of an array: the indices that are still to come */
     const uint32_t *sizes; /* and their limits */
     const TermId *fields;  /* of a record */
@@ -91,6 +92,7 @@ typedef struct {
     Condition *condition;
     bool in_test;
     bool takes_remainders; /* a lone angle counts as the number in [0, 2 pi) */
+    bool *shows_remainder; /* of the report that is being read, or NULL */
     bool in_quaternion;    /* of a pose that is written down */
     unsigned quantifiers;  /* around what is being read */
     Copier copier;

@@ -48,9 +48,13 @@ static uint32_t fields_to_report(Reader *reader, Meaning meaning, const Syntax *
 void read_report(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     require_top_level(reader, syntax, "report");
+    bool shows_remainder = false;
     reader->takes_remainders = true;
-    const Meaning meaning = read_expression(reader, syntax->first);
+    reader->shows_remainder = &shows_remainder;
+    Meaning meaning = read_expression(reader, syntax->first);
     reader->takes_remainders = false;
+    reader->shows_remainder = NULL;
+    meaning.shows_remainder = shows_remainder;
     TermId fields[MOST_FIELDS];
     const uint32_t count = fields_to_report(reader, meaning, syntax->first, fields);
     bind_name(reader, syntax, meaning);
