@@ -54,6 +54,10 @@ Token next_token(const Model *model, const char *at, const char *end) {
         model_fail(model, at,
                    "'+-' can be read in two ways; write '+/-' for a tolerance, or '+ -' to add a "
                    "negative number");
+    const size_t minus = minus_at(at, end);
+    if (minus && at + minus < end && at[minus] == '+')
+        model_fail(model, at,
+                   "'-+' can be read in two ways; write '+/-' for a tolerance, or '-' to subtract");
     const Lookalike symbol = symbol_at(at, end);
     if (symbol.ascii) return (Token){TOKEN_SYMBOL, text_of(symbol.ascii), at, at + symbol.length};
     if (!strchr("+-*/^=<>()[]{},;.:%", *at))
