@@ -275,10 +275,12 @@ def triangulate_points(proj_matr1: ArrayLike, proj_matr2: ArrayLike, proj_points
     least = float(errors.max(initial=0))
     if error is None:
         error = least * _margin(_TRIANGULATION, matches, 0, equations=1, unknowns=0)
-        if least < _NO_ERROR * focal_length(cameras):
+        # Matches that keep their rows show only how far the cameras are from being rectified.
+        if min(least, *np.ptp(pixels[1] - pixels[0], axis=0)) < _NO_ERROR * focal_length(cameras):
             raise ValueError(
-                "give error, the most by which a pixel is off: the matches lie exactly on their "
-                "epipolar lines, as those of rectified stereo do, so their error does not show")
+                "give error, the most by which a pixel is off: the matches keep exactly to their "
+                "epipolar lines, rows or columns, as those of rectified stereo do, so their error "
+                "does not show")
     sides = front_sides(cameras, pixels[:, errors <= float(error)], float(error))
     cameras[sides < 0] *= -1
     table = {f"m{i}{k}": cameras[:, i, k] for i in range(3) for k in range(4)}

@@ -175,6 +175,8 @@ class ChosenError(unittest.TestCase):
         points, first, second = scene(12, 0.5)
         thrice = np.tile(np.arange(3), 4)
         rectified = CAMERA @ np.eye(3, 4), CAMERA @ np.c_[np.eye(3), [-1, 0, 0]]
+        nearly = rectified[0], CAMERA @ np.c_[np.eye(3), [-1, 1e-4, 0]]
+        along_rows = first - np.c_[np.arange(100, 112), np.zeros(12)]
         for call, message in [
                 (lambda: solve_pnp(points[:5], second[:5], CAMERA), "6 different matches"),
                 (lambda: solve_pnp(points[thrice], second[thrice], CAMERA), "not 3"),
@@ -183,7 +185,8 @@ class ChosenError(unittest.TestCase):
                 (lambda: solve_pnp(points * [1, 1, -1], second, CAMERA), "mirrored"),
                 (lambda: recover_pose(first[:8], second[:8], CAMERA), "different matches"),
                 (lambda: triangulate_points(*projections(), first[:1], second[:1]), "not 1"),
-                (lambda: triangulate_points(*rectified, first, first - [30, 0]), "rectified")]:
+                (lambda: triangulate_points(*rectified, first, first - [30, 0]), "rectified"),
+                (lambda: triangulate_points(*nearly, first, along_rows), "rectified")]:
             with self.assertRaisesRegex(ValueError, "give error.*" + message):
                 call()
 
