@@ -25,7 +25,8 @@ static void split_rows(void *context, unsigned worker, size_t first, size_t end)
 
 /* A spreadsheet's last row may add up the others, and would count as one more measurement. */
 static void refuse_totals(Failure *failure, const Table *table) {
-    static const char *const labels[] = {"total", "totals", "grand total", "sum", "average"};
+    static const char *const labels[] = {"total",   "totals", "grand total", "sum",
+                                         "average", "mean",   "median"};
     if (table->rows < 2) return;
     const Record *last = &table->records[table->rows - 1];
     const Text label = table->cells[(table->rows - 1) * table->format.column_count];

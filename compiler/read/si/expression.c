@@ -131,12 +131,35 @@ static void divide_by(Reader *reader, Factors *factors, TermId divisor, const Sy
     PUSH(&model->scratch, factors->terms, result);
 }
 
-/* From the left, but each run of multiplications is taken at once so that it can be balanced. */
-static Meaning product(Reader *reader, const Syntax *syntax) {
-    Factors factors = {.angle = means_term(ZERO)};
-    Meaning record = {.kind = MEANS_TERM}; /* all so far, once that has fields */
+/* Whether the factors only scale an angle, and by no whole number. */
+static bool is_weighted_angle(Reader *reader, const Syntax *first, const Meaning *meanings) {
+    bool is_weighted = false;
+    for (const Syntax *operand = first; operand; operand = operand->next, meanings++) {
+        if (meanings->kind != MEANS_TERM || operand->link == LINK_MOD || operand->link == LINK_DIV)
+            return false;
+        is_weighted |= operand->link == LINK_OVER ||
+                       (!is_an_angle(*meanings) && !are_whole(reader, &meanings->term, 1));
+    }
+    return is_weighted;
+}
+
+/* From the left, but each run of multiplications is taken at once so that it can be balanced. Under
+ * an even function, a weighted difference of angles is weighted after it has been wrapped. */
+static Meaning product(Reader *reader, const Syntax *syntax, bool is_under_even_function) {
+    ARRAY(Meaning) meanings = {0};
     for (const Syntax *operand = syntax->first; operand; operand = operand->next) {
         const Meaning next = read_expression(reader, operand);
+        PUSH(&reader->model->scratch, meanings, next);
+    }
+    const bool wraps =
+        is_under_even_function && is_weighted_angle(reader, syntax->first, meanings.items);
+    Factors factors = {.angle = means_term(ZERO)};
+    Meaning record = {.kind = MEANS_TERM}; /* all so far, once that has fields */
+    size_t index = 0;
+    for (const Syntax *operand = syntax->first; operand; operand = operand->next) {
+        Meaning next = meanings.items[index++];
+        if (wraps && is_an_angle(next) && !next.is_lone_angle)
+            next = means_term(as_term_of_even_function(reader, next, operand));
         if (record.kind == MEANS_RECORD || next.kind == MEANS_RECORD) {
             if (record.kind != MEANS_RECORD) record = product_so_far(reader, &factors);
             record =
@@ -150,6 +173,14 @@ static Meaning product(Reader *reader, const Syntax *syntax) {
     return record.kind == MEANS_RECORD ? record : product_so_far(reader, &factors);
 }
 
+static TermId operand_of_even_function(Reader *reader, const Syntax *syntax) {
+    return as_term_of_even_function(reader,
+                                    syntax->kind == SYNTAX_PRODUCT
+                                        ? product(reader, syntax, true)
+                                        : read_expression(reader, syntax),
+                                    syntax);
+}
+
 static bool is_even(const Model *model, TermId term) {
     if (!term_is_number(model, term)) return false;
     const Rational number = number_of(model, term);
@@ -158,12 +189,10 @@ static bool is_even(const Model *model, TermId term) {
 
 /* Whether an exponent is whole decides the domain, so it too is evaluated exactly. */
 static TermId power(Reader *reader, const Syntax *syntax) {
-    const Meaning below = read_expression(reader, syntax->first);
-    as_term_or_angle(reader, below, syntax->first);
     const TermId exponent = settled(reader, read_term(reader, syntax->first->next));
     const TermId base = is_even(reader->model, exponent)
-                            ? as_term_of_even_function(reader, below, syntax->first)
-                            : as_term(reader, below, syntax->first);
+                            ? operand_of_even_function(reader, syntax->first)
+                            : read_term(reader, syntax->first);
     const TermId square = map_get(&reader->square_of_norm, base);
     if (square != NONE && term_is_number(reader->model, exponent) &&
         rational_equals(number_of(reader->model, exponent), 2))
@@ -291,12 +320,12 @@ static Op function_named(const Reader *reader, const Syntax *call) {
 /* A whole turn negates the sine and cosine of half an angle, and a pose's quaternion may have
  * either sign. */
 static TermId read_operand(Reader *reader, Op op, const Syntax *syntax) {
+    if (op == OP_ABS || op == OP_HYPOT) return operand_of_even_function(reader, syntax);
     const bool is_periodic = op == OP_SIN || op == OP_COS || op == OP_TAN,
                outer = reader->takes_remainders;
     reader->takes_remainders |= is_periodic && reader->in_quaternion;
     const Meaning meaning = read_expression(reader, syntax);
     reader->takes_remainders = outer;
-    if (op == OP_ABS || op == OP_HYPOT) return as_term_of_even_function(reader, meaning, syntax);
     return (is_periodic ? as_term_or_angle : as_term)(reader, meaning, syntax);
 }
 
@@ -363,7 +392,7 @@ Meaning read_expression(Reader *reader, const Syntax *syntax) {
     case SYNTAX_CHOICE: return read_choice(reader, syntax);
     case SYNTAX_NEGATE: return negation(reader, syntax);
     case SYNTAX_POWER: return means_term(power(reader, syntax));
-    case SYNTAX_PRODUCT: return product(reader, syntax);
+    case SYNTAX_PRODUCT: return product(reader, syntax, false);
     case SYNTAX_SUM: return sum(reader, syntax);
     case SYNTAX_SERIES: return read_series(reader, syntax);
     default: return means_formula(read_logic(reader, syntax));
