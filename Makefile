@@ -52,9 +52,10 @@ MPI_CFLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(MPI)))
 PROGRAMS := supinf $(if $(HAVE_MPI),supinf-mpi)
 
 KERNEL := engine/operation/kernel.c
-LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c draw/*.c smt/*.c library/*.c))
-PROGRAM_SOURCES := $(wildcard cli/*.c cli/bench/*.c cli/colmap/*.c)
-MPI_SOURCES := $(filter-out cli/alone.c,$(PROGRAM_SOURCES)) $(wildcard cli/mpi/*.c)
+LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c \
+                     interfaces/smt/*.c interfaces/library/*.c))
+PROGRAM_SOURCES := $(wildcard $(addprefix interfaces/cli/,*.c bench/*.c colmap/*.c))
+MPI_SOURCES := $(filter-out interfaces/cli/alone.c,$(PROGRAM_SOURCES)) $(wildcard interfaces/cli/mpi/*.c)
 
 # The library never exits, so $(BUILD) has no asserts. The tests use a second build that has them.
 # With ASSERTS=1 there is only one build, and it has them.
@@ -115,7 +116,7 @@ $1/libsupinf.so: $(call library_objects,$1)
 $1/supinf: $(call objects,$1,$(PROGRAM_SOURCES)) $1/libsupinf.a
 	$$(LINK) $$^ $$(LIBS) -o $$@
 
-$1/obj/cli/mpi/%.o: COMPILE += $$(MPI_CFLAGS)
+$1/obj/interfaces/cli/mpi/%.o: COMPILE += $$(MPI_CFLAGS)
 $1/supinf-mpi: $(call objects,$1,$(MPI_SOURCES)) $1/libsupinf.a
 	$$(LINK) $$^ $$(LIBS) $$(shell pkg-config --libs $(MPI)) -o $$@
 endef

@@ -24,7 +24,7 @@ JOBS = $(if $(filter -j%,$(MAKEFLAGS)),$(or $(patsubst -j%,%,$(lastword $(filter
 PYTHON_TESTS := $(if $(findstring -fsanitize,$(CFLAGS)),,$(BUILD)/tests/python_test)
 $(BUILD)/tests/python_test: | $(call products,$(CHECKED)) have-test
 	@mkdir -p $(@D)
-	printf '#!/bin/sh\nexec python/tests/run\n' >$@
+	printf '#!/bin/sh\nexec interfaces/python/tests/run\n' >$@
 	chmod +x $@
 
 test: all $(UNIT_TESTS) $(PYTHON_TESTS)
@@ -67,7 +67,7 @@ $(BUILD)/%/fuzzer: $(call objects,$(BUILD),tests/fuzz/%_fuzz.c tests/fuzz/harnes
 	@mkdir -p $(@D)/corpus
 	$(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@
 
-$(BUILD)/colmap/fuzzer: $(call objects,$(BUILD),$(wildcard cli/colmap/*.c) cli/buffer.c cli/csv_cell.c tests/fuzz/die.c)
+$(BUILD)/colmap/fuzzer: $(call objects,$(BUILD),$(wildcard interfaces/cli/colmap/*.c) interfaces/cli/buffer.c interfaces/cli/csv_cell.c tests/fuzz/die.c)
 
 fuzz-%: $(BUILD)/%/fuzzer
 	@for seed in $(call SEEDS,$(or $(ENDING_$*),$*)); do cp $$seed $(<D)/corpus/$$(echo $$seed | tr / -); done
@@ -77,7 +77,7 @@ fuzz-%: $(BUILD)/%/fuzzer
 # ---- Lint: the formatter, then for each file the compiler as type checker (with and without
 # asserts) and clang-tidy
 
-CODE := $(shell find include engine compiler draw smt library cli tests examples -name '*.[ch]' -o -name '*.cpp')
+CODE := $(shell find include engine compiler interfaces tests examples -name '*.[ch]' -o -name '*.cpp')
 LINTED := $(patsubst %,lint/%,$(filter %.c,$(CODE))) $(ISAS:%=lint-kernel/%)
 PYTHON := $(shell find . -name '.?*' -prune -o -name build -prune -o -path './$(BUILD)' -prune -o -name '*.py' -printf '%P\n')
 PYTHON_SOURCE := $(strip $(foreach file,$(PYTHON),$(if $(findstring /tests/,/$(file)),,$(file))))
@@ -99,14 +99,14 @@ endef
 lint: lint-format lint-python $(LINTED)
 
 lint-python: | have-lint
-	$(if $(PYTHON),flake8 --max-line-length=100 $(PYTHON) python/tests/run)
+	$(if $(PYTHON),flake8 --max-line-length=100 $(PYTHON) interfaces/python/tests/run)
 	$(if $(PYTHON_SOURCE),mypy --strict --cache-dir=$(BUILD)/mypy $(PYTHON_SOURCE))
 
 lint-format: | have-lint
 	clang-format --dry-run --Werror $(CODE)
 
 $(filter lint/%,$(LINTED)): lint/%: | have-lint have-test
-	$(call lint_file,$*,$(if $(filter cli/mpi/%,$*),$(MPI_CFLAGS)))
+	$(call lint_file,$*,$(if $(filter interfaces/cli/mpi/%,$*),$(MPI_CFLAGS)))
 
 $(filter lint-kernel/%,$(LINTED)): lint-kernel/%: | have-lint
 	$(call lint_file,$(KERNEL),$(call kernel_flags,$*))

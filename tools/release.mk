@@ -22,8 +22,8 @@ uninstall:
 	rm -f '$(DESTDIR)$(PREFIX)/bin/supinf' '$(DESTDIR)$(PREFIX)/bin/supinf-mpi' '$(DESTDIR)$(PREFIX)/include/supinf.h' \
 	    $(foreach file,libsupinf.a libsupinf.so $(SONAME) pkgconfig/supinf.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
 
-SOURCE_TREE := .ci .clang-format .clang-tidy .gitignore CHANGELOG.md MANIFEST.in Makefile README.md cli compiler docs \
-               draw engine examples include library modules pyproject.toml python setup.py smt tests tools
+SOURCE_TREE := .ci .clang-format .clang-tidy .gitignore CHANGELOG.md MANIFEST.in Makefile README.md compiler docs \
+               engine examples include interfaces modules pyproject.toml setup.py tests tools
 
 dist:
 	@mkdir -p $(BUILD)

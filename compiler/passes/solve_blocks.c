@@ -7,8 +7,8 @@
 #include "compiler/passes/passes.h"
 #include "compiler/passes/residuals.h"
 #include "compiler/passes/spheres.h"
+#include "engine/graph/scalar.h"
 #include "engine/network/names.h"
-#include "engine/system/scalar.h"
 
 enum {
     LARGEST_BLOCK = 3,

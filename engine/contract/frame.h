@@ -1,8 +1,8 @@
 /* A slanted box that holds the cube from -1 to 1, and suits a set of linear functions on it. */
 #pragma once
 
-#include "engine/system/scalar.h"
-#include "engine/system/tuning.h"
+#include "engine/graph/scalar.h"
+#include "engine/graph/tuning.h"
 
 typedef double Square[MOST_AXES][MOST_AXES];
 

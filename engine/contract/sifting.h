@@ -3,7 +3,7 @@
  * once more rounds fail on it than may. */
 #pragma once
 
-#include "engine/contract/sieve.h"
+#include "engine/contract/slanted_box.h"
 
 typedef struct {
     Sieve sieve;

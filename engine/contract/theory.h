@@ -2,8 +2,8 @@
  * network as a block, and backtracking restores the state from before. */
 #pragma once
 
-#include "engine/contract/relaxation.h"
-#include "engine/system/components.h"
+#include "engine/graph/components.h"
+#include "engine/relax/relaxation.h"
 
 /* An atom to enable, or a bool of the box to set. */
 typedef struct {

@@ -6,11 +6,11 @@
 #include <string.h>
 
 #include "engine/contract/logic.h"
-#include "engine/contract/newton.h"
 #include "engine/contract/sifting.h"
+#include "engine/graph/marks.h"
+#include "engine/graph/tuning.h"
+#include "engine/point/newton.h"
 #include "engine/schedule/batch.h"
-#include "engine/system/marks.h"
-#include "engine/system/tuning.h"
 
 typedef ARRAY(Interval) Boxes;
 

@@ -20,7 +20,7 @@ typedef enum {
     VALUE_PARAM,     /* given before a run */
     VALUE_DERIVED,   /* computed from the params before a run */
     VALUE_CONSTANT,
-    VALUE_REPORT /* nothing reads it; see library/reports.h */
+    VALUE_REPORT /* nothing reads it; see interfaces/library/reports.h */
 } ValueKind;
 
 /* After a tape has run, a slot goes to one of its block's operands. */

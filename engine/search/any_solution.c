@@ -50,7 +50,7 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
             Attempt attempt = {(uint64_t)v_min(share, 1e19), boxes, boxes + loaded->problem.size,
                                NO_WITNESS};
             dispatch(&searcher->dispatcher, loaded, arena->failure,
-                     &(Tasks){1, &attempt, .run = find_in_whole});
+                     &(Wave){1, &attempt, .run = find_in_whole});
             if (attempt.witness == NO_SOLUTION) return NO_SOLUTION;
             solved[c] = attempt.witness == PROVED_SOLUTION;
             left -= solved[c];

@@ -200,8 +200,8 @@ static void run_round(Tree *tree) {
     }
     if (means->dispatcher)
         dispatch(means->dispatcher, means->loaded, means->failure,
-                 &(Tasks){tree->tasks.count, tree, run_task, tree->goal->given ? carry_given : NULL,
-                          carry_result});
+                 &(Wave){tree->tasks.count, tree, run_task, tree->goal->given ? carry_given : NULL,
+                         carry_result});
     for (size_t i = 0; !means->dispatcher && i < tree->tasks.count; i++)
         run_task(means->workspace, tree, i);
     for (size_t i = 0; i < tree->tasks.count; i++) collect(tree, &tree->tasks.items[i]);

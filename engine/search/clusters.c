@@ -93,7 +93,7 @@ static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, con
          slicing.planes.count && may_go_on(separation->searcher, separation->end);
          choose_planes(&slicing, arena)) {
         dispatch(&separation->searcher->dispatcher, loaded, arena->failure,
-                 &(Tasks){slicing.planes.count, &slicing, .run = try_plane});
+                 &(Wave){slicing.planes.count, &slicing, .run = try_plane});
         for (size_t i = 0; i < slicing.planes.count; i++) {
             if (slicing.planes.items[i].witness == NO_SOLUTION) return slicing.planes.items[i];
             add_marks(&slicing, arena, i);

@@ -72,7 +72,7 @@ static bool fills_region(Searcher *searcher, uint32_t component, double precisio
     Probe probe = {precision, false};
     if (!problem->too_large)
         dispatch(&searcher->dispatcher, loaded, searcher->arena.failure,
-                 &(Tasks){1, &probe, .run = try_planes});
+                 &(Wave){1, &probe, .run = try_planes});
     return probe.has_solution;
 }
 

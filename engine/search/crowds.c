@@ -2,9 +2,9 @@
  * along a continuum. Each crowd becomes one box, in which a solution is then sought. */
 #include <string.h>
 
+#include "engine/graph/tuning.h"
 #include "engine/search/roots.h"
 #include "engine/search/witness.h"
-#include "engine/system/tuning.h"
 
 typedef struct {
     const Problem *problem;
@@ -197,5 +197,5 @@ void prove_crowds(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, R
         if (!roots->roots.items[i].proved) PUSH(arena, list, &roots->roots.items[i]);
     if (list.count)
         dispatch(dispatcher, loaded, arena->failure,
-                 &(Tasks){list.count, &(Unproved){list.items, precision}, .run = prove_one});
+                 &(Wave){list.count, &(Unproved){list.items, precision}, .run = prove_one});
 }

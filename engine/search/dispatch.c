@@ -1,18 +1,18 @@
 #include "engine/search/dispatch.h"
 
-typedef struct Worker {
+typedef struct Slot {
     Workspace *workspace;
     uint64_t version; /* of the problem that it is ready for; zero before its first */
     struct Round *round;
     unsigned threads; /* that work on that */
     size_t task;      /* that it took last */
     bool failed;
-} Worker;
+} Slot;
 
 typedef struct Round {
     Dispatcher *dispatcher;
     LoadedProblem *loaded;
-    const Tasks *tasks;
+    const Wave *tasks;
     const supinf_peers *peers; /* that hand out its tasks, if set */
     atomic_size_t next;
     bool done[MOST_TASKS];
@@ -24,7 +24,7 @@ static uint64_t evaluations_of(const Workspace *workspace) {
 }
 
 /* Each thread starts on the task of its own number. */
-static size_t next_task(const Worker *worker, bool first) {
+static size_t next_task(const Slot *worker, bool first) {
     Round *round = worker->round;
     if (round->peers) return round->peers->claim(round->peers->context, 1);
     return first ? worker->workspace->thread : worker->threads + atomic_fetch_add(&round->next, 1);
@@ -32,7 +32,7 @@ static size_t next_task(const Worker *worker, bool first) {
 
 /* Getting ready is not counted as work, because how often it happens depends on the threads. */
 static void take_tasks(void *context) {
-    Worker *worker = context;
+    Slot *worker = context;
     Round *round = worker->round;
     Workspace *workspace = worker->workspace;
     for (worker->task = next_task(worker, true); worker->task < round->tasks->count;
@@ -56,7 +56,7 @@ static void take_tasks(void *context) {
 static void work(void *context, unsigned thread, unsigned threads) {
 
     Round *round = context;
-    Worker *worker = &round->loaded->workers[thread];
+    Slot *worker = &round->loaded->workers[thread];
     worker->round = round;
     worker->threads = threads;
     worker->failed = attempt(&worker->workspace->failure, take_tasks, worker, NULL) != SUPINF_OK;
@@ -65,12 +65,11 @@ static void work(void *context, unsigned thread, unsigned threads) {
 static void add_workers(LoadedProblem *loaded, unsigned count) {
     Arena *arena = &loaded->problem.network.arena;
     if (count <= loaded->worker_count) return;
-    loaded->workers =
-        arena_grow(arena, loaded->workers, loaded->worker_count, count, sizeof(Worker));
+    loaded->workers = arena_grow(arena, loaded->workers, loaded->worker_count, count, sizeof(Slot));
     for (; loaded->worker_count < count; loaded->worker_count++) {
         Workspace *workspace = arena_alloc_lines(arena, 1, sizeof(Workspace));
         workspace->thread = loaded->worker_count;
-        loaded->workers[loaded->worker_count] = (Worker){.workspace = workspace};
+        loaded->workers[loaded->worker_count] = (Slot){.workspace = workspace};
     }
 }
 
@@ -81,8 +80,8 @@ static bool is_worth(const Round *round, uint64_t work_of_task) {
 
 /* Of several failures, that of the earliest task is passed on. */
 static void pass_on_failure(LoadedProblem *loaded, Failure *failure) {
-    const Worker *first = NULL;
-    for (Worker *worker = loaded->workers; worker < loaded->workers + loaded->worker_count;
+    const Slot *first = NULL;
+    for (Slot *worker = loaded->workers; worker < loaded->workers + loaded->worker_count;
          worker++) {
         if (worker->failed && (!first || worker->task < first->task)) first = worker;
         worker->failed = false;
@@ -169,7 +168,7 @@ static void share_with_peers(Round *round, Failure *failure) {
     round->peers = NULL;
 }
 
-void dispatch(Dispatcher *dispatcher, LoadedProblem *loaded, Failure *failure, const Tasks *tasks) {
+void dispatch(Dispatcher *dispatcher, LoadedProblem *loaded, Failure *failure, const Wave *tasks) {
     assert(tasks->count && tasks->count <= MOST_TASKS && loaded->version);
     Round round = {.dispatcher = dispatcher, .loaded = loaded, .tasks = tasks};
     if (tasks->given && dispatcher->peers && dispatcher->peers->claim &&
@@ -189,7 +188,7 @@ static void fill_whole_box(Workspace *workspace, void *box, size_t index) {
 
 Interval *whole_box(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena) {
     Interval *box = NEW(arena, Interval, loaded->problem.size);
-    dispatch(dispatcher, loaded, arena->failure, &(Tasks){1, box, .run = fill_whole_box});
+    dispatch(dispatcher, loaded, arena->failure, &(Wave){1, box, .run = fill_whole_box});
     return box;
 }
 

@@ -30,7 +30,7 @@ typedef struct {
     bool may_lift;
     uint64_t version; /* how often it has been refreshed */
     unsigned worker_count;
-    struct Worker *workers;
+    struct Slot *workers;
 } LoadedProblem;
 
 /* The tasks of a round. One may fail through its workspace, and the round then fails with the same
@@ -45,9 +45,9 @@ typedef struct {
     void (*run)(Workspace *workspace, void *context, size_t index);
     void (*given)(Parcel *parcel, void *context);
     void (*result)(Parcel *parcel, void *context, size_t index);
-} Tasks;
+} Wave;
 
-void dispatch(Dispatcher *dispatcher, LoadedProblem *loaded, Failure *failure, const Tasks *tasks);
+void dispatch(Dispatcher *dispatcher, LoadedProblem *loaded, Failure *failure, const Wave *tasks);
 
 /* The box that holds all of the problem's solutions, in the arena. */
 Interval *whole_box(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena);

@@ -341,7 +341,7 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
                            .hull = NEW(arena, Interval, problem->size),
                            .witness = NEW(arena, Interval, problem->size)};
     uint64_t start = dispatcher->work;
-    dispatch(dispatcher, loaded, arena->failure, &(Tasks){1, &search, .run = tighten_whole});
+    dispatch(dispatcher, loaded, arena->failure, &(Wave){1, &search, .run = tighten_whole});
     if (goal.branch && !result->empty) add_faces(&search);
     const Start boxes =
         problem->lifting && search.faces.count

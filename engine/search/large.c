@@ -1,8 +1,8 @@
 /* Components with too many unknowns for one dense linear program. */
+#include "engine/contract/by_neighbourhoods.h"
 #include "engine/network/names.h"
+#include "engine/point/existence.h"
 #include "engine/search/continuum.h"
-#include "engine/sparse/existence.h"
-#include "engine/sparse/tighten.h"
 
 size_t reported_in(const Searcher *searcher, uint32_t component) {
     const Grouping unknowns = searcher->components.unknowns;

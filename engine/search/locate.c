@@ -3,7 +3,7 @@
 #include "engine/contract/contractor.h"
 #include "engine/contract/split.h"
 #include "engine/search/outliers.h"
-#include "engine/search/scout.h"
+#include "engine/search/sampling.h"
 #include "engine/search/witness.h"
 
 /* A report is this, or else a Witness. */

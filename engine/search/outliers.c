@@ -71,7 +71,7 @@ void name_outliers(Means means, Arena *arena, Start boxes, const Interval *hull)
         for (size_t i = groups; i < count * groups; i++)
             naming.unrefuted[i] = naming.unrefuted[i % groups];
         dispatch(means.dispatcher, means.loaded, means.failure,
-                 &(Tasks){count, &naming, .run = examine_box});
+                 &(Wave){count, &naming, .run = examine_box});
         for (size_t i = groups; i < count * groups; i++)
             naming.unrefuted[i % groups] |= naming.unrefuted[i];
         naming.first += count;

@@ -1,8 +1,8 @@
 #include "engine/search/search.h"
 
-#include "engine/lift/parts.h"
 #include "engine/network/names.h"
 #include "engine/search/faces.h"
+#include "engine/search/subproblems.h"
 
 /* Building a problem, for each of its nodes; and the least for any. */
 enum { WORK_FOR_NODE = 300, WORK_FOR_PROBLEM = 10000 };

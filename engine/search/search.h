@@ -4,9 +4,9 @@
  * branch.h is the loop that splits boxes, and dispatch.h shares them among threads. */
 #pragma once
 
+#include "engine/graph/links.h"
 #include "engine/search/faces.h"
 #include "engine/search/witness.h"
-#include "engine/sparse/sparse.h"
 
 typedef struct {
     supinf_level level;

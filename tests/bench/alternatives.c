@@ -5,9 +5,9 @@
 #include <math.h>
 
 #include "engine/network/names.h"
-#include "engine/sparse/local_lp.h"
-#include "engine/sparse/normal.h"
-#include "library/handles.h"
+#include "engine/point/normal.h"
+#include "engine/relax/link_rows.h"
+#include "interfaces/library/handles.h"
 #include "tests/bench/parts.h"
 
 /* Unknowns that follow each other in the middle of the model, which favours a warm start. */

@@ -8,7 +8,7 @@
 #include "tests/bench/parts.h"
 #include "tests/support/chessboard.h"
 
-#define PNP_MODEL "python/supinf/models/pnp.si"
+#define PNP_MODEL "interfaces/python/supinf/models/pnp.si"
 #define RECONSTRUCTION "../shared/colmap/binary"
 
 enum { BOARDS = 7, FRAMES = 20 * BOARDS, TURNS = 15 };

@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "engine/contract/lp.h"
 #include "engine/operation/rounding.h"
+#include "engine/relax/lp.h"
 #include "tests/bench/parts.h"
 
 enum { QW, QX, QY, QZ, TX, TY, TZ, COLUMNS = POSE_UNKNOWNS + 10, MOST_ROWS = 300 };

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 os.environ["SUPINF_LIBRARY"] = sys.argv[1]
-sys.path.insert(0, "python")
+sys.path.insert(0, "interfaces/python")
 sys.dont_write_bytecode = True
 from supinf.vision import solve_pnp  # noqa: E402
 

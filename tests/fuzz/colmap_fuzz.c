@@ -2,7 +2,7 @@
  */
 #include <stdlib.h>
 
-#include "cli/colmap/scene.h"
+#include "interfaces/cli/colmap/scene.h"
 #include "tests/fuzz/harness.h"
 
 #define FILE_BREAK "\n====\n"

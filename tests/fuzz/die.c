@@ -1,7 +1,7 @@
-/* In place of the program's, which cli/buffer.c calls when memory runs out. */
+/* In place of the program's, which interfaces/cli/buffer.c calls when memory runs out. */
 #include <stdlib.h>
 
-#include "cli/arguments.h"
+#include "interfaces/cli/arguments.h"
 
 noreturn void die(const char *format, ...) {
     (void)format;

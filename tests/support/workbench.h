@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/contract/contractor.h"
-#include "library/handles.h"
+#include "interfaces/library/handles.h"
 #include "tests/support/models.h"
 
 typedef struct {

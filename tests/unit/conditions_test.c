@@ -1,7 +1,7 @@
 /* `if`, `or`, strict comparisons, guards and their delays. */
 #include <string.h>
 
-#include "library/handles.h"
+#include "interfaces/library/handles.h"
 #include "tests/support/files.h"
 #include "tests/support/models.h"
 #include "tests/support/program.h"

@@ -1,7 +1,7 @@
 /* Each function's first and second derivatives, as the search builds and evaluates them, against
  * divided differences in MPFR. */
+#include "engine/graph/expression.h"
 #include "engine/operation/definition.h"
-#include "engine/system/expression.h"
 #include "tests/support/apply.h"
 #include "tests/support/oracle.h"
 #include "tests/support/sample.h"

@@ -8,30 +8,13 @@
 #include "tests/support/test.h"
 
 /* A file belongs to the first of these that its path starts with. */
-static const char *const layers[] = {"include/",
-                                     "engine/base/",
-                                     "engine/number/",
-                                     "engine/operation/",
-                                     "engine/network/",
-                                     "engine/parallel/",
-                                     "engine/schedule/",
-                                     "engine/logic/",
-                                     "engine/integer/",
-                                     "engine/system/",
-                                     "engine/lift/",
-                                     "engine/contract/",
-                                     "engine/sparse/",
-                                     "engine/search/",
-                                     "compiler/text/",
-                                     "compiler/model/",
-                                     "compiler/read/",
-                                     "compiler/passes/",
-                                     "compiler/lower/",
-                                     "compiler/",
-                                     "draw/",
-                                     "smt/",
-                                     "library/",
-                                     "cli/"};
+static const char *const layers[] = {
+    "include/",         "engine/base/",     "engine/number/",      "engine/operation/",
+    "engine/network/",  "engine/parallel/", "engine/schedule/",    "engine/logic/",
+    "engine/integer/",  "engine/graph/",    "engine/relax/",       "engine/point/",
+    "engine/contract/", "engine/search/",   "compiler/text/",      "compiler/model/",
+    "compiler/read/",   "compiler/passes/", "compiler/lower/",     "compiler/draw/",
+    "compiler/",        "interfaces/smt/",  "interfaces/library/", "interfaces/cli/"};
 
 static bool starts_with(const char *text, const char *start) {
     return !strncmp(text, start, strlen(start));
@@ -56,8 +39,8 @@ static const char *path_of(const char *includer, const char *name) {
 
 static bool may_include(const char *includer, const char *path) {
     if (strstr(path, "..")) return false;
-    if (starts_with(includer, "cli/"))
-        return starts_with(path, "cli/") || starts_with(path, "include/");
+    if (starts_with(includer, "interfaces/cli/"))
+        return starts_with(path, "interfaces/cli/") || starts_with(path, "include/");
     return layer_of(path) <= layer_of(includer);
 }
 
@@ -76,7 +59,7 @@ static const char *breaches_in(const char *includer, const char *text) {
 static void no_folder_includes_one_that_comes_after_it(void **state) {
     (void)state;
     glob_t files;
-    assert_int_equal(glob("{include,engine,compiler,draw,smt,library,cli}/{,*/,*/*/,*/*/*/}*.[ch]",
+    assert_int_equal(glob("{include,engine,compiler,interfaces}/{,*/,*/*/,*/*/*/}*.[ch]",
                           GLOB_BRACE, NULL, &files),
                      0);
     const char *breaches = "";
@@ -99,9 +82,9 @@ static void a_breach_is_found_however_the_include_is_written(void **state) {
         {"engine/base/a.c", "#include \"engine/number/interval.h\"\n"},
         {"engine/base/a.c", "#include <engine/number/interval.h>\n"},
         {"engine/base/a.c", "#include \"../number/interval.h\"\n"},
-        {"smt/a.c", "#include \"library/handles.h\"\n"},
-        {"library/a.c", "#include \"tests/support/files.h\"\n"},
-        {"cli/a.c", "#include \"engine/base/arena.h\"\n"}};
+        {"interfaces/smt/a.c", "#include \"interfaces/library/handles.h\"\n"},
+        {"interfaces/library/a.c", "#include \"tests/support/files.h\"\n"},
+        {"interfaces/cli/a.c", "#include \"engine/base/arena.h\"\n"}};
     for (size_t i = 0; i < LENGTH(breaches); i++)
         assert_string_not_equal(breaches_in(breaches[i][0], breaches[i][1]), "");
 }

@@ -1,10 +1,10 @@
 /* The LP's bounds, against vertices that are found in exact rationals. */
-#include "engine/contract/lp.h"
+#include "engine/relax/lp.h"
 
 #include <gmp.h>
 
+#include "engine/graph/tuning.h"
 #include "engine/operation/rounding.h"
-#include "engine/system/tuning.h"
 #include "tests/support/test.h"
 
 enum { MOST_ROWS = 12 };

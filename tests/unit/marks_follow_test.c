@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "library/handles.h"
+#include "interfaces/library/handles.h"
 #include "tests/support/files.h"
 #include "tests/support/models.h"
 #include "tests/support/test.h"

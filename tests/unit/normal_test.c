@@ -1,7 +1,7 @@
 /* Sparse normal equations, by iteration and by factorisation. */
 #include <math.h>
 
-#include "engine/sparse/normal.h"
+#include "engine/point/normal.h"
 #include "tests/support/test.h"
 
 enum { SIDE = 14, SIZE = SIDE * SIDE * SIDE };

@@ -1,7 +1,7 @@
 /* What the relations state, and how the `redundant` mark keeps a constraint out of them. */
 #include <string.h>
 
-#include "library/handles.h"
+#include "interfaces/library/handles.h"
 #include "tests/support/files.h"
 #include "tests/support/models.h"
 #include "tests/support/program.h"

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "library/handles.h"
+#include "interfaces/library/handles.h"
 #include "tests/support/files.h"
 #include "tests/support/grid.h"
 #include "tests/support/models.h"

@@ -1,5 +1,5 @@
 /* `report name = term;` declares unknowns that the model itself leaves alone. Only the compilation
- * for their group ties them to the term; see library/reports.h. */
+ * for their group ties them to the term; see interfaces/library/reports.h. */
 #include "compiler/model/definedness.h"
 #include "compiler/read/si/reader.h"
 

@@ -1,0 +1,36 @@
+/* All that a lifted problem says about one box, to first order, as linear rows on the unit cube.
+ *
+ * The cube is a slanted box around the real one. Its axes are chosen so that the rows are about
+ * equally sensitive to all of them, and independently. So a set of solutions that is long and thin
+ * in the box is round in the cube, and few cells cover it. */
+#pragma once
+
+#include "engine/contract/cell_rows.h"
+#include "engine/relax/first_order.h"
+
+/* The first rows are the offsets from the box's ends, in half widths: for each of its axes the one
+ * from the upper end, and then from the lower. */
+typedef struct {
+    Arena *arena;
+    Runner *runner;
+    FirstOrder forms;
+
+    double weights[MOST_AXES]; /* how much a usual row changes along each axis */
+    double slack;              /* and how much it has lost by being linear */
+    uint32_t longest;          /* the axis of the box whose halves the rows tell apart best */
+    Sheet sheet;
+    double *tops; /* of its rows, on the cube */
+
+    bool is_far;
+    CubeForm *columns; /* of the system */
+    double *column_rates;
+} Sieve;
+
+void sieve_init(Sieve *sieve, Arena *arena, Runner *runner);
+/* The runner has entered the box, and written its rows. False if the box is found to be empty. The
+ * rows are taken to have at least that squared sensitivity to each variable, so that cells also
+ * resolve the box's ends. */
+bool sieve_build(Sieve *sieve, const Interval *box, double sensitivity);
+/* The same for what lies beyond a side, with each row scaled down to that. It has no shared
+ * constraints. */
+bool sieve_build_far(Sieve *sieve, FarSide far);

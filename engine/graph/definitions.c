@@ -1,0 +1,108 @@
+/* An equation that names an own unknown once, under sums and factors that cannot be zero, defines
+ * it. The definition replaces the unknown everywhere, and the equation goes. */
+#include "engine/graph/body.h"
+#include "engine/graph/scalar.h"
+
+static bool cannot_be_zero(const Draft *draft, uint32_t node) {
+    if (!holds_zero(hull_in_draft(draft, node))) return true;
+    for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
+         atom++) {
+        if (atom->root != node) continue;
+        const double lo = interval_lo(hull_in_draft(draft, atom->lo)),
+                     hi = hull_in_draft(draft, atom->hi).hi;
+        if (lo > 0 || hi < 0 || (lo == 0 && atom->open & OPEN_LO) ||
+            (hi == 0 && atom->open & OPEN_HI))
+            return true;
+    }
+    return false;
+}
+
+/* The value of the own variable at which the node equals `value`; or NONE. */
+static uint32_t solve_for(Draft *draft, uint64_t variable, uint32_t index, uint32_t value) {
+    Expressions *graph = &draft->system.graph;
+    const Instruction node = graph->nodes.items[index];
+    if (node.op == OP_NONE) return value;
+    const unsigned side = !(beneath(draft, node.in[0]).own & variable);
+    const uint32_t other = node.in[!side];
+    const bool scales = node.op == OP_MUL || (node.op == OP_DIV && side == 0);
+    if (scales ? !cannot_be_zero(draft, other)
+               : node.op != OP_NEG && node.op != OP_ADD && node.op != OP_SUB)
+        return NONE;
+    const bool from_zero = value == expression_double(graph, 0);
+    if (node.op == OP_SUB)
+        value = from_zero ? other : expression_node(graph, side ? OP_SUB : OP_ADD, other, value, 0);
+    else if (node.op == OP_ADD && from_zero)
+        value = expression_node(graph, OP_NEG, other, 0, 0);
+    else
+        value = expression_node(graph,
+                                node.op == OP_NEG   ? OP_NEG
+                                : node.op == OP_ADD ? OP_SUB
+                                : node.op == OP_MUL ? OP_DIV
+                                                    : OP_MUL,
+                                value, other, 0);
+    return solve_for(draft, variable, node.in[side], value);
+}
+
+typedef struct {
+    Draft *draft;
+    uint64_t variable;
+    uint32_t definition;
+    IndexMap made;
+} Substitution;
+
+static uint32_t substituted(Substitution *in, uint32_t index) {
+    Expressions *graph = &in->draft->system.graph;
+    if (!(beneath(in->draft, index).own & in->variable)) return index;
+    if (map_has(&in->made, index)) return map_get(&in->made, index);
+    const Instruction node = graph->nodes.items[index];
+    if (node.op == OP_NONE) return in->definition;
+    const uint32_t a = substituted(in, node.in[0]), b = substituted(in, node.in[1]);
+    return map_put(graph->arena, &in->made, index,
+                   expression_node(graph, node.op, a, b, node.exponent));
+}
+
+static void substitute(Substitution *in) {
+    Draft *draft = in->draft;
+    map_clear(&in->made);
+    for (size_t i = 0; i < draft->atoms.count; i++)
+        draft->atoms.items[i].root = substituted(in, draft->atoms.items[i].root);
+    for (size_t i = 0; i < draft->hints.count; i++)
+        draft->hints.items[i].root = substituted(in, draft->hints.items[i].root);
+    for (size_t i = 0; i < draft->known.count; i++)
+        draft->known.items[i].node = substituted(in, draft->known.items[i].node);
+}
+
+/* The own variables that have a limit. */
+static uint64_t limited(Draft *draft) {
+    uint64_t found = 0;
+    for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
+         atom++)
+        if (draft->system.graph.nodes.items[atom->root].op == OP_NONE && !is_equation(atom) &&
+            (atom->lo != NONE || atom->hi != NONE))
+            found |= beneath(draft, atom->root).own;
+    return found;
+}
+
+/* What is left of the equation says that the definition is defined. */
+static bool use_one(Substitution *in, uint64_t candidates) {
+    Draft *draft = in->draft;
+    for (Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count; atom++) {
+        if (!is_equation(atom)) continue;
+        const Beneath under = beneath(draft, atom->root);
+        for (uint64_t once = under.own & ~under.twice & candidates; once; once &= once - 1) {
+            in->variable = once & -once;
+            in->definition = solve_for(draft, in->variable, atom->root, atom->lo);
+            if (in->definition == NONE) continue;
+            *atom = (Atom){in->definition, NONE, NONE, 0, {NULL, 0}};
+            substitute(in);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* An unknown without limits goes first, since it would spoil every row that it stayed in. */
+void substitute_definitions(Draft *draft) {
+    Substitution in = {.draft = draft};
+    while (use_one(&in, ~limited(draft)) || use_one(&in, UINT64_MAX)) continue;
+}

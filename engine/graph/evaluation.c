@@ -1,0 +1,178 @@
+#include "engine/graph/evaluation.h"
+
+/* A node needs one vector's lanes, so several nodes interleave in each pack. */
+enum { NODES_IN_PACK = LANES / LANES_USED };
+
+void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
+                     const Control *control, uint64_t *work) {
+    const size_t nodes = system->graph.nodes.count + 1;
+    char *packs = arena_alloc_lines(arena, nodes / NODES_IN_PACK + 2, sizeof(Pack));
+    *evaluation = (Evaluation){system,
+                               control->kernels,
+                               work,
+                               NEW(arena, Pack *, nodes),
+                               NEW(arena, uint8_t, system->value_nodes),
+                               NEW(arena, bool, system->atoms.count),
+                               NEW(arena, double, system->clauses.count),
+                               NEW(arena, bool, system->clauses.count),
+                               NULL,
+                               control,
+                               UINT64_MAX,
+                               UINT64_MAX};
+    for (size_t i = 0; i < nodes; i++)
+        evaluation->slots[i] = (Pack *)(packs + i / NODES_IN_PACK * sizeof(Pack) +
+                                        i % NODES_IN_PACK * LANES_USED * sizeof(double));
+    for (size_t i = 0; i < system->atoms.count; i++) evaluation->active[i] = true;
+}
+
+void evaluate_code(Evaluation *evaluation, const Code *code, unsigned lanes) {
+    assert(lanes <= LANES_USED);
+    evaluation->kernels->run(code->items, code->count, evaluation->slots, lanes);
+    *evaluation->work += 6 * code->count;
+}
+
+static void find_flaws(Evaluation *evaluation, const Code *code, unsigned that_matter) {
+    uint8_t *flaws = evaluation->flaws;
+    for (const Instruction *node = code->items;
+         node < code->items + code->count && node->out < evaluation->system->value_nodes; node++) {
+        const unsigned found =
+            flaws[node->in[0]] | flaws[node->in[1]] | own_flaws(evaluation, node, ON_BOX);
+        flaws[node->out] = (uint8_t)(found & that_matter ? found : 0);
+    }
+}
+
+void evaluation_setup(Evaluation *evaluation,
+                      Interval (*given)(const void *context, uint32_t value), const void *context) {
+    const Expressions *graph = &evaluation->system->graph;
+    for (const Instruction *node = graph->nodes.items;
+         node < graph->nodes.items + graph->nodes.count; node++) {
+        if (node->op != OP_NONE || graph->varies.items[node->out]) continue;
+        const Interval value = node->in[0] == LEAF_NUMBER ? graph->numbers.items[node->in[1]]
+                                                          : given(context, node->in[1]);
+        for (unsigned lane = 0; lane < LANES_USED; lane++)
+            pack_set(evaluation->slots[node->out], lane, value);
+    }
+    evaluate_code(evaluation, &evaluation->system->setup, LANES_USED);
+    find_flaws(evaluation, &evaluation->system->setup,
+               MAY_BE_UNDEFINED); /* a constant has no slope to lack */
+    const Code *setup = &evaluation->system->setup;
+    for (const Instruction *node = setup->items;
+         node < setup->items + setup->count && node->out < evaluation->system->value_nodes; node++)
+        if (evaluation->flaws[node->out]) evaluation->flaws[node->out] |= ALWAYS_IN_DOUBT;
+}
+
+void evaluate_values(Evaluation *evaluation, const Interval *box, const double *point) {
+    const System *system = evaluation->system;
+    for (size_t i = 0; i < system->variables.count; i++) {
+        const uint32_t leaf = system->variables.items[i], variable = variable_of(system, leaf);
+        pack_set(evaluation->slots[leaf], ON_BOX, box[variable]);
+        pack_set(evaluation->slots[leaf], AT_POINT,
+                 exactly(point ? point[variable] : centre_of(box[variable])));
+    }
+    evaluate_code(evaluation, &system->values, 2);
+    if (system->has_irregular)
+        find_flaws(evaluation, &system->values, MAY_BE_UNDEFINED | MAY_BE_ROUGH);
+}
+
+void evaluate_slopes(Evaluation *evaluation) {
+    evaluate_code(evaluation, &evaluation->system->slopes, 1);
+}
+
+/* Scores each clause by how badly it fails, and returns the worst that is required. */
+static double score_clauses(Evaluation *evaluation,
+                            double (*score_atom)(const Evaluation *, uint32_t, const bool *),
+                            const bool *granted) {
+    const System *system = evaluation->system;
+    double *score = evaluation->score, worst = 0;
+    for (size_t i = 0; i < system->clauses.count; i++) {
+        const Clause clause = system->clauses.items[i];
+        score[i] = clause.op == OP_NONE  ? score_atom(evaluation, clause.a, granted)
+                   : clause.op == OP_AND ? v_max(score[clause.a], score[clause.b])
+                                         : v_min(score[clause.a], score[clause.b]);
+    }
+    for (size_t i = 0; i < system->required.count; i++)
+        worst = v_max(worst, score[system->required.items[i]]);
+    return worst;
+}
+
+/* Of two branches with equal scores, the first is taken or else neither. */
+static void activate(Evaluation *evaluation, bool break_ties) {
+    const System *system = evaluation->system;
+    bool *chosen = evaluation->chosen;
+    for (size_t i = 0; i < system->clauses.count; i++) chosen[i] = false;
+    for (size_t i = 0; i < system->required.count; i++) chosen[system->required.items[i]] = true;
+    for (size_t i = system->clauses.count; i--;) {
+        const Clause clause = system->clauses.items[i];
+        if (clause.op == OP_NONE) evaluation->active[clause.a] = chosen[i];
+        if (clause.op == OP_NONE || !chosen[i]) continue;
+        const double a = evaluation->score[clause.a], b = evaluation->score[clause.b];
+        chosen[clause.a] |= clause.op == OP_AND || a < b || (break_ties && a == b);
+        chosen[clause.b] |= clause.op == OP_AND || b < a;
+    }
+}
+
+static double cannot_hold(const Evaluation *evaluation, uint32_t index, const bool *granted) {
+    (void)granted;
+    const Atom *atom = &evaluation->system->atoms.items[index];
+    const Interval value = on_box(evaluation, atom->root), allowed = allowed_by(evaluation, atom);
+    return interval_is_empty(interval_meet(allowed, value)) ||
+           (atom->open & OPEN_LO && value.hi <= interval_lo(allowed)) ||
+           (atom->open & OPEN_HI && interval_lo(value) >= allowed.hi);
+}
+
+void activate_forced(Evaluation *evaluation) {
+    if (!evaluation->system->has_choices) return;
+    score_clauses(evaluation, cannot_hold, NULL);
+    activate(evaluation, false);
+    for (size_t i = 0; evaluation->assumed && i < evaluation->system->atoms.count; i++)
+        evaluation->active[i] |= evaluation->assumed[i];
+}
+
+static double distance_at_point(const Evaluation *evaluation, uint32_t index, const bool *granted) {
+    (void)granted;
+    const Atom *atom = &evaluation->system->atoms.items[index];
+    const Interval value = value_of_node(evaluation, atom->root, AT_POINT);
+    if (!is_bounded(value) || flaws_of(evaluation, atom) & MAY_BE_UNDEFINED) return INFINITY;
+    const double distance = fabs(value.hi - clamped_to(value.hi, allowed_by(evaluation, atom)));
+    return distance + (cannot_hold(evaluation, index, NULL) > 0 ? 1e-9 : 0);
+}
+
+static double is_not_among(const Evaluation *evaluation, uint32_t index, const bool *granted) {
+    (void)evaluation;
+    return !granted[index];
+}
+
+void activate_nearest(Evaluation *evaluation) {
+    if (!evaluation->system->has_choices) return;
+    score_clauses(evaluation, evaluation->assumed ? is_not_among : distance_at_point,
+                  evaluation->assumed);
+    activate(evaluation, true);
+}
+
+static double may_fail(const Evaluation *evaluation, uint32_t index, const bool *granted) {
+    if (granted && granted[index]) return false;
+    const Atom *atom = &evaluation->system->atoms.items[index];
+    return flaws_of(evaluation, atom) & MAY_BE_UNDEFINED ||
+           !is_inside_range(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom),
+                            atom->open);
+}
+
+static double is_beyond_proof(const Evaluation *evaluation, uint32_t index, const bool *granted) {
+    return flaws_of(evaluation, &evaluation->system->atoms.items[index]) & ALWAYS_IN_DOUBT
+               ? 1
+               : cannot_hold(evaluation, index, granted);
+}
+
+bool may_be_proved(Evaluation *evaluation) {
+    return score_clauses(evaluation, is_beyond_proof, NULL) == 0;
+}
+
+int truth_on_box(const Evaluation *evaluation, uint32_t atom) {
+    return cannot_hold(evaluation, atom, NULL) > 0 ? IS_FALSE
+           : may_fail(evaluation, atom, NULL) > 0  ? IS_OPEN
+                                                   : IS_TRUE;
+}
+
+bool holds_on_box(Evaluation *evaluation, const bool *granted) {
+    return score_clauses(evaluation, may_fail, granted) == 0;
+}

@@ -1,0 +1,36 @@
+#include "engine/graph/marks.h"
+
+void marks_build(Marks *marks, Failure *failure, const State *state, Contents contents) {
+    network_init(&marks->whole.network, failure);
+    ProblemMaps maps = {.arena = &marks->whole.network.arena};
+    marks->whole.state = state;
+    contents.occurrences.count = 0;
+    problem_begin(&marks->whole, &maps, &contents);
+    marks->place = maps.local;
+}
+
+void marks_refresh(Marks *marks) {
+    if (marks) problem_refresh(&marks->whole, NULL);
+}
+
+void marks_free(Marks *marks) {
+    if (marks) network_free(&marks->whole.network);
+}
+
+bool marks_hold(const Marks *marks, MarkCheck *check, Arena *arena, const Control *control,
+                uint64_t *work) {
+    State *state = &check->state;
+    if (!state->network) state_init(state, arena, &marks->whole.network, control);
+    state_reset(state, NULL);
+    for (size_t i = 0; i < check->pinned.count; i++) {
+        const Bound pinned = check->pinned.items[i];
+        const uint32_t place = map_get(&marks->place, pinned.value);
+        const Interval bounds = interval_meet(state->values[place].now, pinned.bounds);
+        if (interval_is_empty(bounds)) return false;
+        state_set(state, place, bounds);
+    }
+    state->workplaces.items[0]->operations = 0;
+    const supinf_status status = state_propagate(state, 1);
+    *work += 100 + 10 * state->workplaces.items[0]->operations;
+    return status == SUPINF_OK;
+}

@@ -1,0 +1,28 @@
+/* Checking a model's own `redundant` marks at a proved solution. The proof is of the unmarked
+ * constraints, but the network has them all. So the unknowns are pinned to the solution, and
+ * propagation must not refute it. That shows the marks to hold there, up to rounding errors. */
+#pragma once
+
+#include "engine/graph/components.h"
+#include "engine/schedule/state.h"
+
+typedef struct Marks {
+    Problem whole;  /* all of a component's blocks, and no system */
+    IndexMap place; /* in that, of each of the running network's values */
+} Marks;
+
+/* What one thread needs. It starts zeroed. */
+typedef struct {
+    State state;
+    ARRAY(Bound) pinned; /* values of the running network */
+} MarkCheck;
+
+/* Fills zeroed marks, which need `marks_free` also after a failure. */
+void marks_build(Marks *marks, Failure *failure, const State *state, Contents contents);
+/* Takes the state's present bounds. This and the next do nothing with NULL. */
+void marks_refresh(Marks *marks);
+void marks_free(Marks *marks);
+
+/* Whether they hold at what is pinned. The check needs `state_free` afterwards. */
+bool marks_hold(const Marks *marks, MarkCheck *check, Arena *arena, const Control *control,
+                uint64_t *work);

@@ -1,0 +1,84 @@
+/* A problem whose loops are kept apart from what their rounds share.
+ *
+ * Its box and its system have only the shared unknowns. The system also has columns: the terms in
+ * those unknowns that the rounds use, and their products. Each family of rounds has programs that
+ * turn a round into linear rows over the columns, with the round's own unknowns absorbed. So the
+ * linear program is as small for 5,000 rounds as for five, and takes only the rows that it needs.
+ */
+#pragma once
+
+#include "engine/graph/allowance.h"
+#include "engine/graph/body.h"
+#include "engine/relax/program.h"
+
+/* constant + the sum of coefficient * column >= 0. The constant and then the coefficients are
+ * results of a program. */
+typedef struct {
+    uint32_t first, count;   /* the constant's result, and how many coefficients follow */
+    const uint32_t *columns; /* places in the system's list */
+} RowShape;
+
+typedef struct {
+    Program program;
+    ARRAY(RowShape) shapes;
+} RowProgram;
+
+typedef enum {
+    ROWS_ON_BOX,  /* true throughout the box */
+    ROWS_CUTTING, /* likewise, but tight at the reference, for convex constraints */
+    ROWS_TANGENT, /* nearly true near the reference, for finding solutions */
+    ROW_KINDS
+} RowKind;
+
+/* A given leaf of a round's system is a column of data; or with this flag, a column of the shared
+ * system. */
+#define GIVEN_COLUMN (UINT32_C(1) << 31)
+
+typedef struct {
+    uint32_t rounds, groups; /* a group is as many rounds as there are lanes */
+    uint32_t first_group;    /* among those of all families */
+    uint32_t allowance;
+    const uint32_t *excuses; /* of each round, if it is tolerated */
+    Indices shared;          /* the places in the box of the unknowns that it names */
+    DataColumns data_columns;
+    Pack *data; /* [group * columns + column]; spare lanes repeat the last round */
+
+    Problem round; /* one round, whose unknowns are its own. Its hints are nodes but no atoms. */
+    ARRAY(Atom) hints;
+    ARRAY(Known) known;
+
+    /* The nodes for which each round keeps bounds: its own unknowns, in order, and then the
+     * quotients that go into curves. */
+    Indices held;
+    uint64_t paved; /* those of the first 64 that are worth splitting */
+
+    Program narrowing; /* gives the held nodes, and then how far their bounds are from fine */
+    Program checking;  /* gives each value node of the round, with its own unknowns in the middle */
+    RowProgram rows[ROW_KINDS];
+    /* The rows on a box are the same for all boxes, and exact, once the divisors have a sign. Those
+     * are that program's last results. */
+    bool is_linear;
+    uint32_t divisors;
+} Family;
+
+typedef struct Lifting {
+    ARRAY(Family) families;
+    uint32_t groups;
+    Allowances allowances;
+    LaneMask *excused; /* for each group, the rounds that the state knows to fail */
+    uint32_t slots;    /* the most that a program needs */
+} Lifting;
+
+/* Builds a problem, as `problem_begin` and `problem_finish` do, but lifted if it has loops that
+ * this serves. `inner` has the true limits of each of the running network's values. */
+void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, Contents contents,
+                          const Interval *inner);
+/* After `problem_refresh`. */
+void lifting_refresh(Lifting *lifting, const State *state, const Interval *inner);
+
+/* The running network's excuses of the rounds that are known to fail. */
+Indices lifting_excused(Arena *arena, const Lifting *lifting);
+
+static inline bool tolerates(const Problem *problem) {
+    return problem->lifting && problem->lifting->allowances.count > 1;
+}

@@ -1,0 +1,22 @@
+/* The linear program of one neighbourhood. It has a column for each variable and one row for each
+ * atom: the atom to first order, with a range that is wider by what that leaves out. */
+#pragma once
+
+#include "engine/graph/neighbourhoods.h"
+#include "engine/relax/lp.h"
+
+/* One thread's. */
+typedef struct {
+    Evaluators evaluators;
+    uint64_t work;
+    Lp lp;
+    IndexMap column_of;               /* each variable */
+    ARRAY(Interval) bounds, narrowed; /* of the columns; and of one constraint's nodes */
+} LocalLp;
+
+void local_lp_init(LocalLp *local, Arena *arena, const Sparse *sparse);
+/* Fills `bounds` and `lp`, from the state's bounds. */
+void local_lp_write(LocalLp *local, const Neighbourhood *around);
+/* Starts from the state's bounds, and gives those of the core. False if it has proved that there is
+ * no solution. */
+bool local_lp_narrow(LocalLp *local, const Neighbourhood *around, Interval *core);

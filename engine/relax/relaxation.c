@@ -1,0 +1,146 @@
+/* The columns and the linear forms, which are the same for every box; and the use of the LP. */
+#include "engine/relax/relaxation.h"
+
+void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner) {
+    const System *system = evaluation->system;
+    const uint32_t nodes = system->value_nodes;
+    *relaxation =
+        (Relaxation){.evaluation = evaluation,
+                     .lp = {.arena = arena,
+                            .simplex = {.kernels = evaluation->kernels, .work = evaluation->work}},
+                     .forms = {.of_node = NEW(arena, Form, nodes)},
+                     .column_of = NEW(arena, uint32_t, nodes),
+                     .curve_of = NEW(arena, uint32_t, nodes),
+                     .columns = system_size(system),
+                     .is_operand = NEW(arena, bool, nodes),
+                     .is_curved = NEW(arena, bool, nodes),
+                     .node_bounds = NEW(arena, Interval, nodes),
+                     .needed = NEW(arena, bool, nodes)};
+    for (uint32_t i = 0; i < nodes; i++) {
+        const Instruction *node = &system->graph.nodes.items[i];
+        for (unsigned k = 0; k < arity_of(node); k++) relaxation->is_operand[node->in[k]] = true;
+        const bool has_column =
+            system->graph.varies.items[i] && !is_linear_node(&system->graph, node);
+        relaxation->column_of[i] = !has_column           ? NONE
+                                   : node->op == OP_NONE ? node->in[1]
+                                                         : relaxation->columns++;
+        relaxation->curve_of[i] = NONE;
+    }
+    for (uint32_t i = nodes; i--;) {
+        const Instruction *node = &system->graph.nodes.items[i];
+        for (unsigned k = 0; k < arity_of(node); k++)
+            relaxation->is_curved[node->in[k]] |=
+                relaxation->is_curved[i] || relaxation->column_of[i] != NONE;
+    }
+    for (size_t i = 0; i < system->columns.count; i++)
+        relaxation->is_operand[system->columns.items[i]] = true;
+    round_rows_init(&relaxation->rounds, arena, runner, &relaxation->forms);
+    for (uint32_t i = 0; i < system->curves.count; i++)
+        relaxation->curve_of[system->curves.items[i].node] = i;
+    relaxation->column_bounds = NEW(arena, Interval, relaxation->columns);
+    relaxation->slack = NEW(arena, double, relaxation->columns);
+}
+
+/* x * a + y * b, with the entries of each form in order of column. */
+static Form combined(Relaxation *relaxation, Interval x, Form a, Interval y, Form b) {
+    RESERVE(relaxation->lp.arena, relaxation->forms.entries, (a.end - a.first) + (b.end - b.first));
+    Entry *entries = relaxation->forms.entries.items;
+    Form sum = {(uint32_t)relaxation->forms.entries.count,
+                (uint32_t)relaxation->forms.entries.count,
+                plus(times(x, a.constant), times(y, b.constant))};
+    while (a.first < a.end || b.first < b.end) {
+        const uint32_t left = a.first < a.end ? entries[a.first].column : NONE,
+                       right = b.first < b.end ? entries[b.first].column : NONE;
+        Entry entry = {left < right ? left : right, {0, 0}};
+        if (left == entry.column) entry.coefficient = times(x, entries[a.first++].coefficient);
+        if (right == entry.column)
+            entry.coefficient = plus(entry.coefficient, times(y, entries[b.first++].coefficient));
+        entries[sum.end++] = entry;
+    }
+    relaxation->forms.entries.count = sum.end;
+    return sum;
+}
+
+static Form linear_form(Relaxation *relaxation, const Instruction *node) {
+    const Form a = relaxation->forms.of_node[node->in[0]],
+               b = relaxation->forms.of_node[node->in[1]], none = {0};
+    const Interval one = exactly(1);
+    switch (node->op) {
+    case OP_ADD: return combined(relaxation, one, a, one, b);
+    case OP_SUB: return combined(relaxation, one, a, negated(one), b);
+    case OP_NEG: return combined(relaxation, negated(one), a, one, none);
+    case OP_DIV: return combined(relaxation, over(one, b.constant), a, one, none);
+    default:
+        return relaxation->evaluation->system->graph.varies.items[node->in[0]]
+                   ? combined(relaxation, b.constant, a, one, none)
+                   : combined(relaxation, a.constant, b, one, none);
+    }
+}
+
+void relaxation_setup(Relaxation *relaxation) {
+    const System *system = relaxation->evaluation->system;
+    relaxation->forms.entries.count = 0;
+    for (uint32_t i = 0; i < system->value_nodes; i++) {
+        if (!system->graph.varies.items[i]) {
+            relaxation->forms.of_node[i] = (Form){0, 0, on_box(relaxation->evaluation, i)};
+        } else if (relaxation->column_of[i] == NONE) {
+            relaxation->forms.of_node[i] = linear_form(relaxation, &system->graph.nodes.items[i]);
+        } else {
+            PUSH(relaxation->lp.arena, relaxation->forms.entries,
+                 (Entry){relaxation->column_of[i], exactly(1)});
+            relaxation->forms.of_node[i] = (Form){LAST_INDEX(relaxation->forms.entries),
+                                                  LAST_INDEX(relaxation->forms.entries) + 1,
+                                                  {0, 0}};
+        }
+    }
+    *relaxation->evaluation->work += 20 * (uint64_t)system->value_nodes;
+}
+
+/* No residual is exactly zero, so a bound on one unbounded column leans a little on the largest of
+ * them all. If each of them has such bounds, the largest bounds itself: M <= b + leak M. */
+static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
+    double most = 0, leak = 0;
+    for (uint32_t j = 0; j < lp->columns.count; j++) {
+        if (is_bounded(lp->columns.items[j].bounds) || lp->columns.items[j].place == NONE) continue;
+        for (int sign = -1; sign <= 1; sign += 2) {
+            const LpBound found = lp_maximize(lp, j, sign, 0);
+            if (!(fabs(found.bound) < INFINITY && found.leak < 0.5)) return false;
+            most = v_max(found.bound, most);
+            leak = v_max(found.leak, leak);
+        }
+    }
+    const double largest = leak > 0 ? 2 * most : most;
+    bool changed = false;
+    for (uint32_t j = 0; j < variables; j++) {
+        if (is_bounded(box[j]) || lp->columns.items[j].place == NONE) continue;
+        box[j] = interval_meet(box[j], (Interval){largest, largest});
+        changed = true;
+    }
+    return changed;
+}
+
+static bool is_spent(const Evaluation *evaluation) {
+    return *evaluation->work >= evaluation->last_work || control_says_stop(evaluation->control);
+}
+
+static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
+    return lp_narrow(&relaxation->lp, system_size(relaxation->evaluation->system), box, near,
+                     relaxation->evaluation->control, relaxation->evaluation->last_work);
+}
+
+bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
+    const uint32_t variables = system_size(relaxation->evaluation->system);
+    for (int attempt = 0;; attempt++) {
+        if (is_spent(relaxation->evaluation)) return true;
+        relaxation_write(relaxation, box);
+        if (!offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
+                               LEAST_VIOLATION * least_gain + 1e-8))
+            return false;
+        const LpStatus status = lp_solve(&relaxation->lp);
+        if (status != LP_FEASIBLE) return status != LP_PROVED_EMPTY;
+        if (attempt || !bound_unbounded(&relaxation->lp, box, variables))
+            return narrow_faces(relaxation, box, 2 * least_gain);
+        for (uint32_t j = 0; j < variables; j++)
+            if (interval_is_empty(box[j])) return false;
+    }
+}

@@ -1,0 +1,34 @@
+/* A linear relaxation of a system on a box. Each variable is a column, and so is each distinct
+ * nonlinear node, with rows that tie it to its operands: McCormick's for a product or quotient, and
+ * tangents and a secant for a curve. Linear nodes need no column, being forms in the others. */
+#pragma once
+
+#include "engine/relax/round_rows.h"
+
+typedef struct {
+    Evaluation *evaluation;
+    Lp lp;
+    Forms forms; /* of each value node */
+    RoundRows rounds;
+    uint32_t *column_of; /* each value node, or NONE */
+    uint32_t *curve_of;  /* likewise */
+    uint32_t columns;
+    bool *is_operand; /* of another node */
+    bool *is_curved;  /* it lies under a node that is not linear */
+
+    /* For the present box. */
+    Interval *node_bounds, *column_bounds;
+    bool *needed;  /* by an active atom */
+    double *slack; /* for each column, about how far its rows let it stray from its true value */
+    bool is_rough; /* then a curve gets one tangent, and a nearly linear node one row */
+} Relaxation;
+
+void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner);
+/* After `evaluation_setup`. */
+void relaxation_setup(Relaxation *relaxation);
+/* Writes the LP's rows for the box. */
+void relaxation_write(Relaxation *relaxation, const Interval *box);
+
+/* Narrows each variable by two LPs, but for ends that would gain less than that share of the width.
+ * False if the box is proved empty. */
+bool relax(Relaxation *relaxation, Interval *box, double least_gain);

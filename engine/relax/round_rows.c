@@ -1,0 +1,145 @@
+#include "engine/relax/round_rows.h"
+
+void round_rows_init(RoundRows *rows, Arena *arena, Runner *runner, const Forms *forms) {
+    const size_t columns = runner->count ? runner->evaluation->system->columns.count : 0;
+    *rows = (RoundRows){runner, forms, NEW(arena, double, columns),
+                        .reaches = NEW(arena, double, columns)};
+}
+
+static const Indices *columns_of(const RoundRows *rows) {
+    return &rows->runner->evaluation->system->columns;
+}
+
+static void find_values(RoundRows *rows, const Lp *lp) {
+    for (size_t k = 0; k < columns_of(rows)->count; k++) {
+        const Form form = rows->forms->of_node[columns_of(rows)->items[k]];
+        double value = form.constant.hi;
+        for (const Entry *entry = &rows->forms->entries.items[form.first];
+             entry < rows->forms->entries.items + form.end; entry++)
+            value += entry->coefficient.hi * lp_value(lp, entry->column);
+        rows->values[k] = value;
+    }
+    *lp->simplex.work += 12 * columns_of(rows)->count;
+}
+
+/* The row of one shape that is furthest from holding. */
+typedef struct {
+    PackedRows packed;
+    const RowShape *shape;
+    size_t round;
+    double depth, reach; /* the first is a share of the second */
+} Violation;
+
+static Violation worst_of_shape(const RoundRows *rows, const FamilyRun *run, RowKind kind,
+                                const RowShape *shape) {
+    Violation worst = {rows_of_shape(run, kind, shape), shape, 0, 0, 0};
+    double x[shape->count], least = rows->margin > 0 ? INFINITY : 0;
+    for (uint32_t k = 0; k < shape->count; k++) x[k] = rows->values[shape->columns[k]];
+    worst.round = lowest_of_shape(rows->runner, run, kind, shape, x, &least);
+    if (worst.round == SIZE_MAX) return worst;
+    for (uint32_t k = 0; k < shape->count; k++)
+        worst.reach +=
+            fabs(row_cell(&worst.packed, worst.round, k + 1).hi) * rows->reaches[shape->columns[k]];
+    worst.depth = rows->margin - rows->tolerance - least / (worst.reach + 1e-300);
+    return worst;
+}
+
+static void write_row(const RoundRows *rows, Lp *lp, const Violation *row) {
+    Interval constant =
+        exactly(row_cell(&row->packed, row->round, 0).hi - rows->margin * row->reach);
+    for (uint32_t k = 0; k < row->shape->count; k++)
+        constant =
+            plus(constant, lp_node_term(lp, rows->forms, row_cell(&row->packed, row->round, k + 1),
+                                        columns_of(rows)->items[row->shape->columns[k]]));
+    lp_row(lp, is_bounded(constant) ? (Interval){constant.hi, INFINITY} : ENTIRE);
+}
+
+/* The deepest violations so far, in order. */
+typedef struct {
+    Violation found[MOST_ROWS_AT_ONCE + 1];
+    size_t count;
+} Violations;
+
+static void find_violations(const RoundRows *rows, const FamilyRun *run, RowKind kind,
+                            double least_depth, Violations *deepest) {
+    const RowProgram *program = &run->family->rows[kind];
+    for (size_t i = 0; i < program->shapes.count; i++) {
+        const Violation worst = worst_of_shape(rows, run, kind, &program->shapes.items[i]);
+        if (!(worst.depth > least_depth)) continue;
+        size_t at = deepest->count;
+        for (; at && deepest->found[at - 1].depth < worst.depth; at--)
+            deepest->found[at] = deepest->found[at - 1];
+        deepest->found[at] = worst;
+        deepest->count = min_size(deepest->count + 1, MOST_ROWS_AT_ONCE);
+    }
+}
+
+static bool has_cuts(const FamilyRun *run) {
+    return run->family->rows[ROWS_CUTTING].shapes.count;
+}
+
+static RowKind kind_for(const RoundRows *rows, const FamilyRun *run) {
+    return run->is_exact ? ROWS_ON_BOX : rows->kind;
+}
+
+/* A convex constraint has a row for every point, so those are computed last, when no other is left.
+ */
+static void write_violated(void *context, Lp *lp) {
+    RoundRows *rows = context;
+    Runner *runner = rows->runner;
+    Violations deepest = {.count = 0};
+    find_values(rows, lp);
+    for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+        find_violations(rows, run, kind_for(rows, run), 0, &deepest);
+    const bool needs_cuts = !deepest.count;
+    for (FamilyRun *run = runner->families; needs_cuts && run < runner->families + runner->count;
+         run++) {
+        if (!has_cuts(run)) continue;
+        const RowKind kind = rows->kind == ROWS_TANGENT ? ROWS_TANGENT : ROWS_CUTTING;
+        runner_set_reference(runner, rows->values);
+        runner_write_rows(runner, run, kind);
+        find_violations(rows, run, kind, LEAST_DEPTH_OF_CUT, &deepest);
+    }
+    for (size_t i = 0; i < deepest.count; i++) write_row(rows, lp, &deepest.found[i]);
+}
+
+static void offer(RoundRows *rows, Lp *lp, RowKind kind, double margin, double tolerance) {
+    rows->kind = kind;
+    rows->margin = margin;
+    rows->tolerance = tolerance;
+    for (size_t k = 0; k < columns_of(rows)->count; k++) {
+        const Form form = rows->forms->of_node[columns_of(rows)->items[k]];
+        rows->reaches[k] = 0;
+        for (const Entry *entry = &rows->forms->entries.items[form.first];
+             entry < rows->forms->entries.items + form.end; entry++) {
+            lp_expect(lp, entry->column);
+            rows->reaches[k] +=
+                fabs(entry->coefficient.hi) * lp->columns.items[entry->column].radius;
+        }
+    }
+    lp_generate(lp, (RowSource){write_violated, rows});
+}
+
+bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance) {
+    Runner *runner = rows->runner;
+    if (!runner->count) return true;
+    if (!runner_write_on_box(runner)) return false;
+    runner_skip_doubtful(runner);
+    offer(rows, lp, ROWS_ON_BOX, 0, tolerance);
+    return true;
+}
+
+void skip_worst_at_point(RoundRows *rows) {
+    for (size_t k = 0; k < columns_of(rows)->count; k++)
+        rows->values[k] = on_box(rows->runner->evaluation, columns_of(rows)->items[k]).hi;
+    runner_skip_worst(rows->runner, rows->values);
+}
+
+void offer_tangents(RoundRows *rows, Lp *lp, double margin, double share) {
+    Runner *runner = rows->runner;
+    if (!runner->count) return;
+    runner_write_tangents(runner, margin);
+    skip_worst_at_point(rows);
+    const double of_reach = v_min(MARGIN_OF_REACH * margin / share, MOST_MARGIN_OF_REACH);
+    offer(rows, lp, ROWS_TANGENT, of_reach, 0.5 * of_reach);
+}
