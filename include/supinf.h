@@ -10,6 +10,9 @@
  * aborts if it runs out of memory, and OpenMP exits if it cannot start a thread. A program that
  * must survive the second sets the threads of its options and states to 1.
  *
+ * supinf_sat.h has the solver for clauses, supinf_smt.h runs SMT-LIB scripts, and supinf_base.h has
+ * the statuses and errors. This header includes all three.
+ *
  * A struct that is shown here keeps its layout in later versions. docs/library.md has examples. */
 #ifndef SUPINF_H
 #define SUPINF_H
@@ -17,6 +20,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#include "supinf_base.h"
+#include "supinf_sat.h"
+#include "supinf_smt.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -28,23 +35,7 @@ extern "C" {
 /* The version of the library that is running. */
 const char *supinf_version(void);
 
-/* ---- Results and errors ---------------------------------------------------------------------- */
-
-typedef enum supinf_status {
-    SUPINF_OK = 0,           /* done; bounds hold every solution */
-    SUPINF_INCONSISTENT = 1, /* done; there is provably no solution */
-    SUPINF_STOPPED = 2,      /* timed out or cancelled; bounds hold every solution */
-    SUPINF_BAD_INPUT = 3,    /* a fault in a model or table, or a file that cannot be read */
-    SUPINF_BAD_ARGUMENT = 4, /* a null handle, or an index or setting out of range */
-    SUPINF_NO_MEMORY = 5
-} supinf_status;
-
-/* Filled when a call fails. Every `error` argument may be NULL. */
-typedef struct supinf_error {
-    supinf_status status;
-    size_t line, column; /* from 1; 0 when the fault has no place in a file */
-    char message[2048];  /* for people: the place, the cause, the source line and a caret */
-} supinf_error;
+/* ---- Results --------------------------------------------------------------------------------- */
 
 typedef struct supinf_interval {
     double lo, hi;
@@ -194,7 +185,6 @@ typedef enum supinf_measure {
 uint64_t supinf_network_size(const supinf_network *network, supinf_measure measure);
 
 /* Hands `write` a drawing of the network in Graphviz's DOT language, piece by piece. */
-typedef void supinf_writer(void *context, const char *text, size_t length);
 supinf_status supinf_network_dot(const supinf_network *network, supinf_writer *write,
                                  void *context);
 
@@ -561,98 +551,6 @@ typedef struct supinf_peers {
  * out its boxes, and gives each process what it would find alone. If one ends early, the others go
  * on alone. The peers are copied; NULL turns it off. */
 supinf_status supinf_set_peers(supinf_state *state, const supinf_peers *peers);
-
-/* ---- Clauses --------------------------------------------------------------------------------- */
-
-/* A propositional formula with its solver. As in DIMACS, a literal is a variable's number from 1,
- * or minus that. A call that fails leaves the clauses as they were. */
-typedef struct supinf_sat supinf_sat;
-
-/* NULL when memory runs out. */
-supinf_sat *supinf_sat_new(void);
-void supinf_sat_free(supinf_sat *sat);
-
-supinf_status supinf_sat_add(supinf_sat *sat, size_t count, const int32_t *literals,
-                             supinf_error *error);
-/* These add the clauses of a DIMACS file or text. */
-supinf_status supinf_sat_read_file(supinf_sat *sat, const char *path, supinf_error *error);
-supinf_status supinf_sat_read_text(supinf_sat *sat, const char *text, supinf_error *error);
-size_t supinf_sat_variable_count(const supinf_sat *sat);
-
-/* As for a state. */
-supinf_status supinf_sat_set_timeout(supinf_sat *sat, double seconds);
-void supinf_sat_cancel(supinf_sat *sat);
-
-/* Looks for a model in which the assumptions hold: OK, INCONSISTENT or STOPPED. What it learns
- * serves later calls too. */
-supinf_status supinf_sat_solve(supinf_sat *sat, size_t count, const int32_t *assumptions,
-                               supinf_error *error);
-/* Finds a model that it has not given before, or says INCONSISTENT. It starts again after a new
- * clause or a call of `supinf_sat_solve`. */
-supinf_status supinf_sat_next(supinf_sat *sat, supinf_error *error);
-/* Whether the literal is true in the model that was just found. */
-bool supinf_sat_value(const supinf_sat *sat, int32_t literal);
-/* After INCONSISTENT, the assumptions for which this is true are enough to make it so. */
-bool supinf_sat_failed(const supinf_sat *sat, int32_t assumption);
-
-typedef enum supinf_sat_action {
-    SUPINF_STEP_WATCH, /* the clause watches the literal, in place of any `dropped` one */
-    SUPINF_STEP_DECIDE,
-    SUPINF_STEP_UNIT, /* the clause has only this literal left */
-    SUPINF_STEP_PURE,
-    SUPINF_STEP_CONFLICT,  /* the clause is false */
-    SUPINF_STEP_BACKTRACK, /* the literal is the opposite of the last open decision */
-    SUPINF_STEP_SOLUTION
-} supinf_sat_action;
-
-/* What does not apply is 0. Clauses count from 1. */
-typedef struct supinf_sat_step {
-    supinf_sat_action action;
-    int32_t literal, dropped;
-    size_t clause;
-} supinf_sat_step;
-
-typedef void supinf_sat_tracer(void *context, const supinf_sat_step *step);
-
-typedef struct supinf_plain {
-    bool pure_literals; /* only for `supinf_sat_solve`, since the rule skips solutions */
-    bool false_first;
-    supinf_sat_tracer *trace; /* may be NULL */
-    void *context;
-} supinf_plain;
-
-/* Changes to plain DPLL: variables in order, no learning, and no assumptions. NULL changes back. */
-supinf_status supinf_sat_set_plain(supinf_sat *sat, const supinf_plain *plain);
-
-/* ---- SMT-LIB --------------------------------------------------------------------------------- */
-
-/* A script that is run as its text arrives. Each response is handed to `write`, whole. */
-typedef struct supinf_script supinf_script;
-
-/* `name` stands for the file in messages. */
-supinf_status supinf_script_new(const char *name, supinf_writer *write, void *context,
-                                supinf_script **script, supinf_error *error);
-void supinf_script_free(supinf_script *script);
-/* For each check and each elimination; 30 seconds by default. Each also has 1 GiB of memory. */
-supinf_status supinf_script_set_timeout(supinf_script *script, double seconds);
-/* Ends the current call with STOPPED. Safe from any thread and from a signal handler. */
-void supinf_script_cancel(supinf_script *script);
-
-/* Runs each command that is complete with this much more text; NULL ends the text. BAD_INPUT says
- * that one was answered with (error ...). The script can go on after that. */
-supinf_status supinf_script_run(supinf_script *script, const char *text, size_t length,
-                                supinf_error *error);
-bool supinf_script_has_exited(const supinf_script *script);
-
-/* These read declarations and assertions, and pass over questions. Then they write one term without
- * quantifiers that equals the conjunction of all the script's assertions. */
-supinf_status supinf_eliminate_file(supinf_script *script, const char *path, supinf_error *error);
-supinf_status supinf_eliminate_text(supinf_script *script, const char *text, supinf_error *error);
-
-/* Writes a formula without the variable that is true just if some value of it satisfies the given
- * one. All its names are integers. */
-supinf_status supinf_cooper(const char *formula, const char *variable, supinf_writer *write,
-                            void *context, supinf_error *error);
 
 /* ---- Printing -------------------------------------------------------------------------------- */
 

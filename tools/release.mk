@@ -2,12 +2,13 @@
 
 .PHONY: install uninstall dist deb
 
+HEADERS := $(wildcard include/*.h)
 SHARE = $(DESTDIR)$(PREFIX)/share
 
 install: all
 	install -d '$(DESTDIR)$(PREFIX)/bin' '$(DESTDIR)$(PREFIX)/include' '$(DESTDIR)$(LIBDIR)/pkgconfig'
 	install -m 755 $(PROGRAMS:%=$(BUILD)/%) '$(DESTDIR)$(PREFIX)/bin'
-	install -m 644 include/supinf.h '$(DESTDIR)$(PREFIX)/include'
+	install -m 644 $(HEADERS) '$(DESTDIR)$(PREFIX)/include'
 	install -m 644 $(BUILD)/libsupinf.a '$(DESTDIR)$(LIBDIR)'
 	install -m 644 $(BUILD)/libsupinf.so '$(DESTDIR)$(LIBDIR)/$(SONAME)'
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libsupinf.so'
@@ -19,7 +20,7 @@ install: all
 
 uninstall:
 	rm -rf '$(SHARE)/supinf' '$(SHARE)/man/man1/supinf.1'
-	rm -f '$(DESTDIR)$(PREFIX)/bin/supinf' '$(DESTDIR)$(PREFIX)/bin/supinf-mpi' '$(DESTDIR)$(PREFIX)/include/supinf.h' \
+	rm -f '$(DESTDIR)$(PREFIX)/bin/supinf' '$(DESTDIR)$(PREFIX)/bin/supinf-mpi' $(HEADERS:%='$(DESTDIR)$(PREFIX)/%') \
 	    $(foreach file,libsupinf.a libsupinf.so $(SONAME) pkgconfig/supinf.pc,'$(DESTDIR)$(LIBDIR)/$(file)')
 
 SOURCE_TREE := .ci .clang-format .clang-tidy .gitignore CHANGELOG.md MANIFEST.in Makefile README.md compiler docs \

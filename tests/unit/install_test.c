@@ -44,6 +44,11 @@ static void the_examples_build_against_an_installed_copy_and_uninstall_removes_i
                         "--cflags supinf) && nm bound.o",
                         outside),
                   " U supinf_propagate\n");
+    assert_prints(shell("cd %s/usr/local/include && for header in *.h; do for language in c c++; "
+                        "do gcc -Wall -Wextra -Werror -pedantic -fsyntax-only -x $language $header "
+                        "|| exit; done; echo $header; done",
+                        root),
+                  "supinf_sat.h\nsupinf_smt.h\n");
     assert_prints(
         shell("%s/usr/local/bin/supinf --version; readelf -d %s/usr/local/lib/libsupinf.so", root,
               root),
