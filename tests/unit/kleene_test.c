@@ -172,21 +172,25 @@ static void solve_and_bound_find_just_the_points_where_a_formula_is_true(void **
 static void prove_gives_the_three_valued_verdict_with_a_witness(void **state) {
     (void)state;
     Random random = seeded();
-    unsigned verdicts[3] = {0};
+    unsigned verdicts[SUPINF_VACUOUS + 1] = {0};
     for (int i = 0; i < FORMULAS; i++) {
         const Sample given = formula(&random, 1), claim = formula(&random, i % 4);
         const Loaded loaded =
             load_text(formatted("%s %s; claim %s;", declarations, given.text, claim.text), NULL);
-        supinf_verdict expected = SUPINF_VALID;
+        supinf_verdict expected = SUPINF_VACUOUS;
+        EACH_POINT (p)
+            if (given.at[p] == 1) expected = SUPINF_VALID;
         EACH_POINT (p)
             if (given.at[p] == 1 && claim.at[p] != 1 && expected != SUPINF_UNDEFINED)
                 expected = isnan(claim.at[p]) ? SUPINF_UNDEFINED : SUPINF_INVALID;
         const supinf_proof *proof;
-        assert_int_equal(supinf_prove(loaded.state, &proof, NULL), SUPINF_OK);
+        assert_int_equal(supinf_prove(loaded.state, &proof, NULL),
+                         expected == SUPINF_VACUOUS ? SUPINF_INCONSISTENT : SUPINF_OK);
         const int p = proof->witness ? point_in(proof->witness) : -1;
         const bool shown = p >= 0 && given.at[p] == 1 &&
                            (expected == SUPINF_INVALID ? claim.at[p] == 0 : isnan(claim.at[p]));
-        if (proof->verdict != expected || shown != (expected != SUPINF_VALID))
+        if (proof->verdict != expected ||
+            shown != (expected == SUPINF_INVALID || expected == SUPINF_UNDEFINED))
             fail_msg("verdict %d, not %d: %s; claim %s;", proof->verdict, expected, given.text,
                      claim.text);
         verdicts[expected]++;

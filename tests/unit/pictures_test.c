@@ -76,7 +76,7 @@ static void a_picture_has_labelled_axes_and_a_key(void **state) {
                      1);
     assert_contains(file_text(picture), ">no solution<");
     assert_contains(shell("supinf bound %s --svg %s --axes p[0],p[1]", model, model).err,
-                    "would replace the model");
+                    "which this run reads");
 }
 
 static void a_drawing_shows_shared_terms_once_with_their_source_text(void **state) {

@@ -193,7 +193,7 @@ static void bad_arguments_are_errors(void **state) {
     assert_int_equal(supinf_set_threshold(loaded.state, NAN), SUPINF_BAD_ARGUMENT);
     assert_int_equal(supinf_set_params(loaded.state, &(supinf_interval){2, 1}),
                      SUPINF_BAD_ARGUMENT);
-    assert_true(isnan(supinf_bounds(loaded.state, 2).lo));
+    assert_true(supinf_bounds(loaded.state, 2).lo == -INFINITY);
     static const char *const names[] = {"p", "p[2]", "p[", "p[0]x", "p[0][0]", "q", ""};
     for (size_t i = 0; i < LENGTH(names); i++)
         assert_true(supinf_find_unknown(loaded.network, names[i]) == SUPINF_NOT_FOUND);
