@@ -533,6 +533,24 @@ uint64_t supinf_groups_fingerprint(const supinf_groups *groups);
 supinf_status supinf_load_group(const supinf_groups *groups, size_t group, supinf_network **network,
                                 supinf_error *error);
 
+/* `run` is called on several threads at once. It gets a fresh state for the group, which lasts
+ * until it returns; or NULL and the `fault`, if the group cannot be loaded. Its result is handed to
+ * `deliver`, one group at a time and in the groups' order, on any of the threads. `deliver` may be
+ * NULL. */
+typedef struct supinf_group_visitor {
+    void *context;
+    void *(*run)(void *context, size_t group, supinf_state *state, const supinf_error *fault);
+    void (*deliver)(void *context, size_t group, void *result);
+} supinf_group_visitor;
+
+/* Visits each group. `state` may be for any network, since it only lends its settings: each group's
+ * state gets its level, gap, budget, precision and threshold, and its threads share out the groups.
+ * Its timeout is for all groups together, and cancelling it cancels the groups that are running.
+ * After a timeout or a cancellation no further group begins, and the status is STOPPED. Every group
+ * that has begun is delivered. */
+supinf_status supinf_visit_groups(supinf_state *state, const supinf_groups *groups,
+                                  const supinf_group_visitor *visitor, supinf_error *error);
+
 /* ---- One run on several processes ------------------------------------------------------------ */
 
 /* Each process loads the same model and makes the same call, with the same settings. The callbacks
@@ -547,9 +565,9 @@ typedef struct supinf_peers {
     supinf_text (*exchange)(void *context, supinf_text own);
 } supinf_peers;
 
-/* `supinf_bound_rows` then delivers only the rows that this process claims. `supinf_solve` shares
- * out its boxes, and gives each process what it would find alone. If one ends early, the others go
- * on alone. The peers are copied; NULL turns it off. */
+/* With peers, `supinf_bound_rows` and `supinf_visit_groups` deliver only what this process claims.
+ * `supinf_solve` shares out its boxes, and gives each process what it would find alone. If one ends
+ * early, the others go on alone. The peers are copied; NULL turns it off. */
 supinf_status supinf_set_peers(supinf_state *state, const supinf_peers *peers);
 
 /* ---- Printing -------------------------------------------------------------------------------- */

@@ -12,7 +12,9 @@ typedef struct {
     const struct Kernels *kernels;
     unsigned threads; /* 0 leaves it to OpenMP */
     double threshold;
-    double timeout, deadline; /* seconds */
+    double timeout, deadline;            /* seconds */
+    struct Followers *_Atomic followers; /* runs that are cancelled with this one; or NULL */
+    atomic_uint cancellers;              /* calls that may be reading `followers` */
     atomic_bool cancelled;
 } Control;
 

@@ -2,57 +2,79 @@
 
 typedef struct {
     const Tasks *tasks;
-    Worker *const *workers;
-    atomic_size_t next;
-    size_t *failed; /* for each thread, the task at which it failed; or SIZE_MAX */
-} Shift;
+    const Workers *workers;
+    size_t first;        /* thread 0's first task */
+    atomic_size_t later; /* how many tasks have been taken after each thread's first */
+    double fork_time;    /* when thread 0 pauses, so that the other threads can start */
+    atomic_bool has_failed;
+} TaskLoop;
 
 typedef struct {
-    Shift *shift;
-    unsigned thread, threads;
-    size_t task;
-} Turn;
+    TaskLoop *loop;
+    Worker *worker;
+    unsigned threads;
+} Taker;
 
-/* Each thread starts on the task of its own number. */
+static size_t next_task(TaskLoop *loop, unsigned threads) {
+    if (loop->has_failed) return SIZE_MAX;
+    if (loop->tasks->claim) return loop->tasks->claim(loop->tasks->context);
+    return loop->first + threads + loop->later++;
+}
+
 static void take_tasks(void *context) {
-    Turn *turn = context;
-    const Tasks *tasks = turn->shift->tasks;
-    for (bool is_first = true;; is_first = false) {
-        turn->task = tasks->claim ? tasks->claim(tasks->context)
-                     : is_first   ? turn->thread
-                                  : turn->threads + atomic_fetch_add(&turn->shift->next, 1);
-        if (turn->task >= tasks->count) return;
-        tasks->run(tasks->context, turn->shift->workers[turn->thread], turn->task);
+    const Taker *taker = context;
+    TaskLoop *loop = taker->loop;
+    Worker *worker = taker->worker;
+    while (worker->task < loop->tasks->count) {
+        loop->tasks->run(loop->tasks->context, worker, worker->task);
+        worker->task = next_task(loop, taker->threads);
+        if (loop->fork_time < INFINITY && seconds_now() >= loop->fork_time) return;
     }
 }
 
+/* Unless tasks are claimed, the threads start on consecutive ones, so each is sure to get one. */
 static void work(void *context, unsigned thread, unsigned threads) {
-    Shift *shift = context;
-    Turn turn = {shift, thread, threads, 0};
-    if (attempt(&shift->workers[thread]->failure, take_tasks, &turn, NULL) != SUPINF_OK)
-        shift->failed[thread] = turn.task;
+    TaskLoop *loop = context;
+    Worker *worker = loop->workers->items[thread];
+    worker->task = thread && loop->tasks->claim ? next_task(loop, threads) : loop->first + thread;
+    if (attempt(&worker->failure, take_tasks, &(Taker){loop, worker, threads}, NULL) == SUPINF_OK)
+        return;
+    worker->has_failed = true;
+    loop->has_failed = true;
 }
 
-void workers_run(Workers *workers, Arena *arena, Team *team, unsigned threads, const Tasks *tasks) {
-    size_t failed[threads];
-    for (unsigned thread = 0; thread < threads; thread++) failed[thread] = SIZE_MAX;
+/* Runs the tasks from `first` on, until all are done or it is `fork_time`. */
+static void run_from(Workers *workers, Arena *arena, Team *team, unsigned threads,
+                     const Tasks *tasks, size_t first, double fork_time) {
     while (workers->count < threads) {
         Worker *worker = arena_alloc_lines(arena, 1, sizeof *worker);
         worker->arena.failure = &worker->failure;
         worker->thread = (unsigned)workers->count;
         PUSH(arena, *workers, worker);
     }
-    Shift shift = {tasks, workers->items, 0, failed};
+    TaskLoop loop = {tasks, workers, first, .fork_time = fork_time};
     if (threads > 1)
-        team_run(team, threads, work, &shift);
+        team_run(team, threads, work, &loop);
     else
-        work(&shift, 0, 1);
-    unsigned first = 0;
-    for (unsigned thread = 1; thread < threads; thread++)
-        if (failed[thread] < failed[first]) first = thread;
-    if (failed[first] == SIZE_MAX) return;
-    arena->failure->error = workers->items[first]->failure.error;
+        work(&loop, 0, 1);
+    const Worker *earliest = NULL;
+    for (unsigned thread = 0; thread < threads; thread++) {
+        Worker *worker = workers->items[thread];
+        if (worker->has_failed && (!earliest || worker->task < earliest->task)) earliest = worker;
+        worker->has_failed = false;
+    }
+    if (!earliest) return;
+    arena->failure->error = earliest->failure.error;
     fail_as_recorded(arena->failure);
+}
+
+void workers_run(Workers *workers, Arena *arena, Team *team, unsigned threads, const Tasks *tasks) {
+    size_t first = tasks->claim ? tasks->claim(tasks->context) : 0;
+    if (tasks->may_be_brief && threads > 1) {
+        run_from(workers, arena, team, 1, tasks, first, seconds_now() + SECONDS_BEFORE_FORK);
+        first = workers->items[0]->task;
+    }
+    if (first < tasks->count) run_from(workers, arena, team, threads, tasks, first, INFINITY);
 }
 
 void workers_free(Workers *workers) {

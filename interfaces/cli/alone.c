@@ -33,16 +33,6 @@ bool ranks_are_many(void) {
     return false;
 }
 
-size_t ranks_claim(Ranks *ranks, size_t count) {
-    (void)ranks, (void)count;
-    return SUPINF_NOT_FOUND;
-}
-
-unsigned ranks_threads(const Ranks *ranks) {
-    (void)ranks;
-    return 0;
-}
-
 void ranks_deliver(Ranks *ranks, const supinf_rows *rows, Buffer *text) {
     (void)ranks, (void)rows, (void)text;
 }

@@ -19,10 +19,6 @@ bool ranks_are_many(void);
  * inputs. NULL if this process runs alone. */
 Ranks *ranks_open(const Arguments *arguments, uint64_t fingerprint, supinf_state *state,
                   Output *output);
-/* For a run without a state: as `claim` of supinf_peers; and this rank's share of the processors,
- * or 0 if the user has chosen. */
-size_t ranks_claim(Ranks *ranks, size_t count);
-unsigned ranks_threads(const Ranks *ranks);
 /* Passes on the text for these rows, to be written in its turn, and empties the buffer. */
 void ranks_deliver(Ranks *ranks, const supinf_rows *rows, Buffer *text);
 /* Waits for all, and returns how the whole run ended. A helper exits here. */

@@ -1,10 +1,11 @@
-/* One run for each row of the caller's arrays. Workers take groups of rows in turn. */
+/* One run for each row of the caller's arrays. A task is a chunk of consecutive rows. */
 #include <string.h>
 
-#include "engine/search/row_runner.h"
-#include "interfaces/library/reports.h"
+#include "interfaces/library/row_bounder.h"
 
-enum { GROUP = 4 * LANES };
+/* Longer chunks keep the lanes fuller, and shorter ones end the threads closer together. A row that
+ * is relaxed or searched runs alone and takes far longer. */
+enum { PROPAGATED_CHUNK = 4 * LANES, SEARCHED_CHUNK = 4 };
 
 typedef struct {
     supinf_state *state;
@@ -13,74 +14,50 @@ typedef struct {
     supinf_interval *bounds;
     supinf_status *statuses;
     supinf_quality *qualities;
-    size_t group; /* of rows */
-    atomic_size_t next_row;
-    atomic_bool stopped, failed;
-    supinf_error cause; /* of the first worker to fail */
-} Job;
-
-typedef struct {
-    Job *job;
-    double deadline;
-    Failure failure;
+    size_t chunk_rows;
     Arena arena;
-    RowRunner runner;
-    Reporter reporter;
-} Worker;
+    Workers workers;
+    atomic_bool stopped;
+} BatchJob;
 
-static void run_groups(void *context) {
-    Worker *worker = context;
-    Job *job = worker->job;
+/* A worker's own. */
+typedef struct {
+    RowBounder bounder;
+    Interval params[]; /* of one chunk */
+} BatchTools;
+
+static void run_chunk(void *context, Worker *worker, size_t chunk) {
+    BatchJob *job = context;
     const Network *network = &job->state->network->network;
     const size_t width = network->params.count;
-    row_runner_init(&worker->runner, &worker->arena, network, &job->state->control,
-                    &job->state->settings);
-    reporter_start(&worker->reporter, job->state, &worker->failure, 1, false);
-    Interval *params = NEW(&worker->arena, Interval, GROUP * width);
-    supinf_status statuses[GROUP];
-    supinf_quality qualities[GROUP];
-    uint64_t cycles[GROUP];
-    do {
-        const size_t first = atomic_fetch_add(&job->next_row, job->group);
-        if (first >= job->rows) return;
-        const size_t count = min_size(job->rows - first, job->group);
-        for (size_t i = 0; i < count * width; i++)
-            params[i] =
-                interval(job->params[first * width + i].lo, job->params[first * width + i].hi);
-        const Rows rows = {count, params, &job->bounds[first * network->reported.count], statuses,
-                           .cycles = cycles};
-        row_runner_run(&worker->runner, &rows, qualities);
-        reporter_fill_rows(&worker->reporter, &rows, qualities);
-        for (size_t i = 0; i < count; i++)
-            if (statuses[i] == SUPINF_STOPPED) job->stopped = true;
-        uint64_t total = 0;
-        for (size_t i = 0; i < count; i++) total += cycles[i];
-        job->state->batch_cycles += total;
-        if (job->statuses) memcpy(&job->statuses[first], statuses, count * sizeof *statuses);
-        if (job->qualities) memcpy(&job->qualities[first], qualities, count * sizeof *qualities);
-    } while (!job->failed && seconds_now() < worker->deadline);
+    BatchTools *tools = worker->own;
+    if (!tools) {
+        worker->own = tools = arena_alloc_lines(
+            &worker->arena, 1, sizeof *tools + job->chunk_rows * width * sizeof(Interval));
+        row_bounder_start(&tools->bounder, job->state, worker);
+    }
+    const size_t first = chunk * job->chunk_rows,
+                 count = min_size(job->rows - first, job->chunk_rows);
+    for (size_t i = 0; i < count * width; i++)
+        tools->params[i] =
+            interval(job->params[first * width + i].lo, job->params[first * width + i].hi);
+    supinf_status statuses[PROPAGATED_CHUNK];
+    supinf_quality qualities[PROPAGATED_CHUNK];
+    uint64_t cycles[PROPAGATED_CHUNK];
+    const Rows rows = {count, tools->params, &job->bounds[first * network->reported.count],
+                       statuses, .cycles = cycles};
+    row_bounder_run(&tools->bounder, &rows, qualities);
+    for (size_t i = 0; i < count; i++)
+        if (statuses[i] == SUPINF_STOPPED) job->stopped = true;
+    uint64_t total = 0;
+    for (size_t i = 0; i < count; i++) total += cycles[i];
+    job->state->batch_cycles += total;
+    if (job->statuses) memcpy(&job->statuses[first], statuses, count * sizeof *statuses);
+    if (job->qualities) memcpy(&job->qualities[first], qualities, count * sizeof *qualities);
 }
 
-static void work_until(Job *job, double deadline) {
-    Worker worker = {.job = job, .deadline = deadline};
-    worker.arena.failure = &worker.failure;
-    if (attempt(&worker.failure, run_groups, &worker, NULL) != SUPINF_OK &&
-        !atomic_exchange(&job->failed, true))
-        job->cause = worker.failure.error;
-    job->state->evaluations += row_runner_evaluations(&worker.runner);
-    job->state->boxes += worker.runner.searcher.dispatcher.progress.boxes;
-    row_runner_free(&worker.runner);
-    reporter_free(&worker.reporter);
-    arena_free(&worker.arena);
-}
-
-static void work(void *context, unsigned worker, unsigned workers) {
-    (void)worker, (void)workers;
-    work_until(context, INFINITY);
-}
-
-static void run_job(void *context) {
-    Job *job = context;
+static void run_batch(void *context) {
+    BatchJob *job = context;
     supinf_state *state = job->state;
     const size_t width = state->network->network.params.count;
     for (size_t i = 0; i < job->rows * width; i++)
@@ -88,18 +65,22 @@ static void run_job(void *context) {
             fail(&state->failure, SUPINF_BAD_ARGUMENT,
                  "error: param %zu of row %zu holds no number", i % width, i / width);
     control_start(&state->control);
-    const unsigned threads = team_size(state->control.threads);
-    work_until(job, threads > 1 ? seconds_now() + SECONDS_BEFORE_FORK : INFINITY);
-    if (threads > 1 && !job->failed && job->next_row < job->rows)
-        team_run(&state->state.team, threads, work, job);
-    if (job->stopped) state->control.cancelled = false;
-    if (!job->failed) return;
-    state->failure.error = job->cause;
-    fail_as_recorded(&state->failure);
+    const size_t chunks = (job->rows + job->chunk_rows - 1) / job->chunk_rows;
+    workers_run(&job->workers, &job->arena, &state->state.team, team_size(state->control.threads),
+                &(Tasks){chunks, job, run_chunk, .may_be_brief = true});
+}
+
+static void free_job(BatchJob *job) {
+    for (size_t i = 0; i < job->workers.count; i++) {
+        BatchTools *tools = job->workers.items[i]->own;
+        if (tools) row_bounder_finish(&tools->bounder, job->state);
+    }
+    workers_free(&job->workers);
+    arena_free(&job->arena);
 }
 
 /* What the caller's arrays held before must not pass for a result. */
-static void claim_nothing(const Job *job, supinf_status status) {
+static void claim_nothing(const BatchJob *job, supinf_status status) {
     const size_t count = job->rows * supinf_unknown_count(job->state->network);
     for (size_t i = 0; i < count; i++) job->bounds[i] = WHOLE_LINE;
     for (size_t row = 0; row < job->rows; row++) {
@@ -115,14 +96,18 @@ supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_
     if (!state || (rows && (!bounds || (!params && supinf_param_count(state->network)))))
         return null_argument(error);
     state->batch_cycles = 0;
-    Job job = {.state = state,
-               .rows = rows,
-               .params = params,
-               .bounds = bounds,
-               .statuses = statuses,
-               .qualities = qualities,
-               .group = state->settings.level == SUPINF_PROPAGATE ? GROUP : 4};
-    const supinf_status status = enter(&state->failure, run_job, &job, error);
+    BatchJob job = {.state = state,
+                    .rows = rows,
+                    .params = params,
+                    .bounds = bounds,
+                    .statuses = statuses,
+                    .qualities = qualities,
+                    .chunk_rows = state->settings.level == SUPINF_PROPAGATE ? PROPAGATED_CHUNK
+                                                                            : SEARCHED_CHUNK,
+                    .arena.failure = &state->failure};
+    const supinf_status status = enter(&state->failure, run_batch, &job, error);
+    free_job(&job);
+    if (job.stopped) state->control.cancelled = false;
     if (status > SUPINF_STOPPED) claim_nothing(&job, status);
     return status == SUPINF_OK && job.stopped ? SUPINF_STOPPED : status;
 }

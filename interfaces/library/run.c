@@ -4,6 +4,7 @@
 
 #include "engine/network/names.h"
 #include "engine/schedule/publish.h"
+#include "interfaces/library/followers.h"
 #include "interfaces/library/reports.h"
 
 static void start(void *context) {
@@ -221,7 +222,14 @@ supinf_status supinf_propagate(supinf_state *state, supinf_error *error) {
 }
 
 void supinf_cancel(supinf_state *state) {
-    if (state) state->control.cancelled = true;
+    if (!state) return;
+    Control *control = &state->control;
+    control->cancelled = true;
+    control->cancellers++;
+    const Followers *followers = control->followers;
+    for (unsigned i = 0; followers && i < followers->count; i++)
+        supinf_cancel(followers->states[i]);
+    control->cancellers--;
 }
 
 supinf_interval supinf_bounds(const supinf_state *state, size_t unknown) {

@@ -1,6 +1,8 @@
 /* bound --by, and tables with spaces or without a header. */
+#include <stdlib.h>
 #include <string.h>
 
+#include "supinf.h"
 #include "tests/support/files.h"
 #include "tests/support/program.h"
 #include "tests/support/test.h"
@@ -102,6 +104,72 @@ static void ranks_print_what_one_process_does(void **state) {
     assert_int_equal(shared.code, 0);
 }
 
+typedef struct {
+    supinf_state *settings;
+    size_t last_group; /* whose run cancels the settings */
+    size_t delivered, faults, misplaced;
+    supinf_status last_status;
+} Tour;
+
+/* Returns the upper bound of x, or NULL. The first group is slow, so that the others overtake it.
+ */
+static void *bound_x(void *context, size_t group, supinf_state *state, const supinf_error *fault) {
+    Tour *tour = context;
+    if (fault) return NULL;
+    if (group == 0) usleep(20000);
+    if (group == tour->last_group) supinf_cancel(tour->settings);
+    const supinf_status status = supinf_bound(state, NULL, NULL);
+    if (group == tour->last_group) tour->last_status = status;
+    double *hi = malloc(sizeof *hi);
+    if (hi) *hi = supinf_bounds(state, 0).hi;
+    return hi;
+}
+
+static void count_group(void *context, size_t group, void *result) {
+    Tour *tour = context;
+    const double *hi = result;
+    tour->faults += !hi;
+    tour->misplaced += group != tour->delivered++ || (hi && *hi < 2.0 * (double)group + 1);
+    free(result);
+}
+
+static void the_library_delivers_groups_in_order_and_passes_on_a_cancellation(void **state) {
+    (void)state;
+    enum { GROUPS = 60, BAD_GROUP = 3, LAST_GROUP = 10 };
+    const char *rows = "id,v\n";
+    for (int i = 0; i < GROUPS; i++)
+        rows = formatted("%s%d,%d%s\n", rows, i, i, i == BAD_GROUP ? "x" : "");
+    temporary_file("seen.csv", rows);
+    const char *model =
+        temporary_file("roots.si", "table seen = \"seen.csv\"; real x, y; "
+                                   "for s in seen { x = 2 * s.v +/- 1; } y^3 + y = x;");
+    supinf_groups *groups;
+    supinf_network *empty;
+    supinf_state *settings;
+    assert_int_equal(supinf_groups_new(model, "id", NULL, &groups, NULL), SUPINF_OK);
+    assert_int_equal(supinf_load_text("", "empty", NULL, &empty, NULL), SUPINF_OK);
+    assert_int_equal(supinf_state_new(empty, &settings, NULL), SUPINF_OK);
+    for (unsigned threads = 1; threads <= 3; threads++) {
+        supinf_set_threads(settings, threads);
+        Tour tour = {settings, .last_group = LAST_GROUP};
+        const supinf_group_visitor visitor = {&tour, bound_x, count_group};
+        assert_int_equal(supinf_visit_groups(settings, groups, &visitor, NULL), SUPINF_STOPPED);
+        assert_int_equal(tour.last_status, SUPINF_STOPPED);
+        assert_in_range(tour.delivered, LAST_GROUP + 1, threads == 1 ? LAST_GROUP + 1 : GROUPS);
+        assert_int_equal(tour.misplaced, 0);
+
+        tour = (Tour){settings, .last_group = SUPINF_NOT_FOUND};
+        assert_int_equal(supinf_visit_groups(settings, groups, &visitor, NULL), SUPINF_OK);
+        assert_int_equal(tour.delivered, GROUPS);
+        assert_int_equal(tour.faults, 1);
+        assert_int_equal(tour.misplaced, 0);
+    }
+    assert_int_equal(supinf_visit_groups(settings, groups, NULL, NULL), SUPINF_BAD_ARGUMENT);
+    supinf_state_free(settings);
+    supinf_network_free(empty);
+    supinf_groups_free(groups);
+}
+
 static void spaces_separate_a_table(void **state) {
     (void)state;
     static const char *const tables[] = {
@@ -143,6 +211,7 @@ int main(void) {
         cmocka_unit_test(an_id_is_its_text),
         cmocka_unit_test(tables_that_spell_a_number_differently_are_joined_or_refused),
         cmocka_unit_test(ranks_print_what_one_process_does),
+        cmocka_unit_test(the_library_delivers_groups_in_order_and_passes_on_a_cancellation),
         cmocka_unit_test(spaces_separate_a_table),
         cmocka_unit_test(a_table_without_a_header_is_called_that),
     };

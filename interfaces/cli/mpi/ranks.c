@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "interfaces/cli/coordinator.h"
+#include "interfaces/cli/mpi/coordinator.h"
 #include "interfaces/cli/mpi/world.h"
 
 enum { TAG_CLAIM, TAG_ROWS, TAG_END, TAG_GRANT };
@@ -19,7 +19,6 @@ enum { PIECE_BYTES = 1 << 20 };
 
 struct Ranks {
     bool has_rows; /* or groups */
-    unsigned threads;
     Buffer exchanged;
     Coordinator coordinator; /* the leader's */
     pthread_t clerk;
@@ -161,10 +160,10 @@ Ranks *ranks_open(const Arguments *arguments, uint64_t fingerprint, supinf_state
     world_begin_run();
     compare_inputs(arguments, fingerprint);
     const unsigned processors = world_processors();
-    const unsigned threads = arguments->threads || getenv("OMP_NUM_THREADS") ? 0 : processors;
-    if (threads) supinf_set_threads(state, threads);
+    if (processors && !arguments->threads && !getenv("OMP_NUM_THREADS"))
+        supinf_set_threads(state, processors);
     Ranks *ranks = allocate(1, sizeof *ranks);
-    *ranks = (Ranks){arguments->rows || arguments->by, threads,
+    *ranks = (Ranks){arguments->rows || arguments->by,
                      .coordinator = {PTHREAD_MUTEX_INITIALIZER, .output = output},
                      .lock = PTHREAD_MUTEX_INITIALIZER};
     if (!ranks_is_helper() && pthread_create(&ranks->clerk, NULL, serve, &ranks->coordinator))
@@ -175,14 +174,6 @@ Ranks *ranks_open(const Arguments *arguments, uint64_t fingerprint, supinf_state
 
 bool ranks_are_many(void) {
     return ranks_is_helper() || world_is_together();
-}
-
-size_t ranks_claim(Ranks *ranks, size_t count) {
-    return claim(ranks, count);
-}
-
-unsigned ranks_threads(const Ranks *ranks) {
-    return ranks->threads;
 }
 
 /* A helper holds text back only within its latest claim, whose rest it can finish without asking.

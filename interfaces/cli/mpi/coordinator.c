@@ -1,8 +1,8 @@
-#include "coordinator.h"
+#include "interfaces/cli/mpi/coordinator.h"
 
 #include <stdlib.h>
 
-#include "arguments.h"
+#include "interfaces/cli/arguments.h"
 
 enum { MOST_EARLY_BYTES = 64 << 20, MOST_EARLY_PIECES = 4096 };
 

@@ -1,11 +1,11 @@
-/* What the leading rank, or a process on its own, keeps for all its workers: the counter that work
- * is claimed from, and the texts of rows that have come before their turn. Any thread may call
- * these. */
+/* What the leading rank keeps for all the ranks: the counter that work
+ * is claimed from, and the texts of rows that have come before their turn. Any thread may call its
+ * functions. */
 #pragma once
 
 #include <pthread.h>
 
-#include "output.h"
+#include "interfaces/cli/output.h"
 #include "supinf.h"
 
 typedef struct {
