@@ -8,7 +8,7 @@
  *
  * A failure is returned, with two exceptions that no library on GMP and OpenMP can catch: GMP
  * aborts if it runs out of memory, and OpenMP exits if it cannot start a thread. A program that
- * must survive the second sets the threads of its options and states to 1.
+ * must survive a failure to start threads sets the threads of its options and states to 1.
  *
  * supinf_sat.h has the solver for clauses, supinf_smt.h runs SMT-LIB scripts, and supinf_base.h has
  * the statuses and errors. This header includes all three.
@@ -41,8 +41,8 @@ typedef struct supinf_interval {
     double lo, hi;
 } supinf_interval;
 
-/* An `int` in full, as decimal text. What is not known is NULL: an end that is infinite, the last
- * two where the modulus is 1, and all four for another type of unknown. */
+/* An `int` in full, as decimal text. What is not known is NULL: an end that is infinite, `modulus`
+ * and `remainder` where the modulus is 1, and every field for an unknown that is no `int`. */
 typedef struct supinf_integer {
     const char *lo, *hi;
     const char *modulus, *remainder;
@@ -72,24 +72,27 @@ void supinf_options_free(supinf_options *options);
 supinf_status supinf_options_define(supinf_options *options, const char *name, const char *value);
 /* Replaces the file of a `table`. */
 supinf_status supinf_options_table(supinf_options *options, const char *name, const char *path);
-/* Or replaces it by arrays: row r of the column names[c] is values[c][r * stride], exactly. Only
- * the table's name is copied, so the rest has to last until the options have been used. */
+/* Replaces the file of a `table` by arrays: row r of the column names[c] is values[c][r * stride],
+ * exactly. Only the table's name is copied, so the rest has to last until the options have been
+ * used. */
 supinf_status supinf_options_arrays(supinf_options *options, const char *table, size_t rows,
                                     size_t columns, const char *const *names,
                                     const double *const *values, size_t stride);
 /* Names the encoding of tables' files, and of those of `supinf_bound_rows`, as iconv does: "CP1252"
- * or "UTF-16". The default is UTF-8, and a model is always that. BAD_ARGUMENT if iconv lacks it. */
+ * or "UTF-16". The default is UTF-8, and a model is always UTF-8. BAD_ARGUMENT if iconv lacks the
+ * encoding. */
 supinf_status supinf_options_encoding(supinf_options *options, const char *encoding);
-/* For reading large tables, as `supinf_set_threads` is for a state. */
+/* At most this many threads read a large table; 0, the default, leaves it to OpenMP. */
 supinf_status supinf_options_threads(supinf_options *options, unsigned threads);
 /* With fusion off, each operation node is scheduled alone and takes one cycle. */
 supinf_status supinf_options_fuse(supinf_options *options, bool fuse);
 
-/* Guards hold their values until quiescence, which is the default; or else they are enables. */
+/* If `guarded`, which is the default, guards hold their values until quiescence. If not, they pass
+ * them on at once, as enable nodes do. */
 supinf_status supinf_options_guarded(supinf_options *options, bool guarded);
 
 /* Leaves out what only the relaxation and the search read, which saves time and memory on a large
- * model. They still work then, but narrow little and prove no solution. */
+ * model. The relaxation and the search still run, but narrow little and prove no solution. */
 supinf_status supinf_options_propagate_only(supinf_options *options, bool propagate_only);
 
 /* Compile a model. `options` may be NULL. `name` stands for the file in messages and table paths.
@@ -98,8 +101,8 @@ supinf_status supinf_load_file(const char *path, const supinf_options *options,
                                supinf_network **network, supinf_error *error);
 supinf_status supinf_load_text(const char *text, const char *name, const supinf_options *options,
                                supinf_network **network, supinf_error *error);
-/* Looks for faults in a model whose tables are still to come, as far as that goes without them.
- * With no text, `name` is a file to read. */
+/* Looks for faults in a model whose tables are still to come, as far as it can be read without
+ * them. With no text, `name` is a file to read. */
 supinf_status supinf_check(const char *text, const char *name, const supinf_options *options,
                            supinf_error *error);
 /* Free a network after its states. */
@@ -107,13 +110,13 @@ void supinf_network_free(supinf_network *network);
 
 /* A model's warnings, in the form of error messages; NULL past the last. */
 const char *supinf_warning(const supinf_network *network, size_t index);
-/* The paths of the tables and used files that were read for it; NULL past the last. */
+/* The paths of the tables and used files that were read for the model; NULL past the last. */
 const char *supinf_network_file(const supinf_network *network, size_t index);
 
 /* ---- Building a model from calls ------------------------------------------------------------- */
 
-/* A builder remembers its first fault. After one, its calls do nothing and return the term 0, and
- * `supinf_build` reports it, so there is no need to check each call. */
+/* A builder remembers its first fault. After a fault, its calls do nothing and return the term 0,
+ * and `supinf_build` reports it, so there is no need to check each call. */
 typedef struct supinf_builder supinf_builder;
 /* A term, formula, point, direction or pose of one builder. */
 typedef struct supinf_term {
@@ -126,9 +129,9 @@ void supinf_builder_free(supinf_builder *builder);
 
 supinf_term supinf_unknown(supinf_builder *builder, supinf_type type, const char *name);
 supinf_term supinf_param(supinf_builder *builder, const char *name);
-/* Exactly this double. An infinity can only be compared with. */
+/* A term that is exactly `value`. An infinity may be used only in a comparison. */
 supinf_term supinf_number(supinf_builder *builder, double value);
-/* A fresh unknown between the two. */
+/* A fresh unknown in [lo, hi]. */
 supinf_term supinf_range(supinf_builder *builder, double lo, double hi);
 /* Any expression of the language, such as "0.1", "t.qw" or "pi / 2", over the names so far. */
 supinf_term supinf_expression(supinf_builder *builder, const char *text);
@@ -157,13 +160,14 @@ size_t supinf_unknown_count(const supinf_network *network);
 /* Writes a name such as "p[3]" and returns its full length, as snprintf does. */
 size_t supinf_unknown_name(const supinf_network *network, size_t unknown, char *buffer,
                            size_t size);
-/* The name of a point, direction or pose gives its first field, and "p.y" gives that one. */
+/* The name of a point, direction or pose gives its first field, and a name such as "p.y" gives the
+ * field that it names. */
 size_t supinf_find_unknown(const supinf_network *network, const char *name);
-/* Its bounds before any propagation: the range that it was declared with, and what constraints on
- * it alone add. A bad argument, such as SUPINF_NOT_FOUND, gives [-inf, inf]. */
+/* An unknown's bounds before any propagation: the range that it was declared with, and what
+ * constraints on it alone add. A bad argument, such as SUPINF_NOT_FOUND, gives [-inf, inf]. */
 supinf_interval supinf_limits(const supinf_network *network, size_t unknown);
-/* Whether it is part of a `report`. Its bounds have lo > hi if no solution defines it, and it takes
- * no bounds and no module. */
+/* Whether the unknown is part of a `report`. A report's bounds have lo > hi if no solution defines
+ * it, and it takes no bounds and no module. */
 bool supinf_is_report(const supinf_network *network, size_t unknown);
 bool supinf_has_integers(const supinf_network *network);
 size_t supinf_param_count(const supinf_network *network);
@@ -171,8 +175,8 @@ const char *supinf_param_name(const supinf_network *network, size_t param);
 
 typedef enum supinf_measure {
     SUPINF_CONSTRAINTS,     /* with loops unrolled and modules expanded */
-    SUPINF_NODES_WRITTEN,   /* nodes of those constraints, each taken as a tree */
-    SUPINF_NODES_SHARED,    /* the same with equal nodes stored once */
+    SUPINF_NODES_WRITTEN,   /* nodes of the constraints, each taken as a tree */
+    SUPINF_NODES_SHARED,    /* nodes of the constraints, with equal nodes stored once */
     SUPINF_VALUE_NODES,     /* unknowns, params, constants and shared terms */
     SUPINF_OPERATION_NODES, /* forward and reverse, over all blocks */
     SUPINF_BLOCKS,
@@ -198,7 +202,7 @@ void supinf_state_free(supinf_state *state);
 
 #define SUPINF_MAX_THREADS 1024
 
-/* How many a run uses unless it is told: as OpenMP says, within any quota of processor time. */
+/* How many threads a run uses by default: as OpenMP says, within any quota of processor time. */
 unsigned supinf_usual_threads(void);
 /* At most this many threads; 0, the default, leaves it to OpenMP. No result depends on it. */
 supinf_status supinf_set_threads(supinf_state *state, unsigned threads);
@@ -206,16 +210,17 @@ supinf_status supinf_set_threads(supinf_state *state, unsigned threads);
 supinf_status supinf_set_threshold(supinf_state *state, double threshold);
 /* Each later run stops after this long. INFINITY, the default, means never. */
 supinf_status supinf_set_timeout(supinf_state *state, double seconds);
-/* Gives every param a range, and resets the state. Until then a param may be any number. */
+/* Gives every param a range, and resets the state. Before the first call, a param may be any
+ * number. */
 supinf_status supinf_set_params(supinf_state *state, const supinf_interval *params);
 
-/* Gives the state the tables and consts of these options, in place of those that its network was
- * loaded with, and resets it. The number of rows may differ each time. Only files that the options
- * name are read, and a failure leaves the state as it was. */
+/* Replaces the tables and consts that the state's network was loaded with by those of `options`,
+ * and resets the state. The number of rows may differ each time. Only files that the options name
+ * are read, and a failure leaves the state as it was. */
 supinf_status supinf_set_tables(supinf_state *state, const supinf_options *options,
                                 supinf_error *error);
 /* The network for the state's present tables, on which its rounds and arrays of unknowns may
- * depend. It lasts until they are set again. */
+ * depend. It lasts until the next `supinf_set_tables`. */
 const supinf_network *supinf_state_network(const supinf_state *state);
 
 /* Runs cycles, and decides the linear constraints on integers, until nothing moves: OK,
@@ -224,18 +229,18 @@ supinf_status supinf_propagate(supinf_state *state, supinf_error *error);
 /* Stops the current run, or else the next. Safe from any thread and from a signal handler. */
 void supinf_cancel(supinf_state *state);
 
-/* lo > hi in an inconsistent state. A bad argument, such as SUPINF_NOT_FOUND, gives [-inf, inf]. An
- * angle has lo in [0, 2 pi), and hi may pass 2 pi. */
+/* An unknown's present bounds, with lo > hi in an inconsistent state. A bad argument, such as
+ * SUPINF_NOT_FOUND, gives [-inf, inf]. An angle has lo in [0, 2 pi), and hi may pass 2 pi. */
 supinf_interval supinf_bounds(const supinf_state *state, size_t unknown);
-/* The same for each unknown that is an `int`, exactly. The array lasts until the next call of this.
- */
+/* Gives an array with an entry for each unknown, in which each `int` has its exact bounds. The
+ * array lasts until the next `supinf_integers`. */
 supinf_status supinf_integers(supinf_state *state, const supinf_integer **integers,
                               supinf_error *error);
 uint64_t supinf_cycles(const supinf_state *state);
 /* How many operation nodes propagation has run for the state, also in searches and batches. */
 uint64_t supinf_evaluations(const supinf_state *state);
-/* How many boxes its searches have examined, and how many of those another thread or process took.
- * The second differs from run to run. */
+/* How many boxes its searches have examined, and how many of them another thread or process took.
+ * The count of shared boxes differs from run to run. */
 uint64_t supinf_boxes(const supinf_state *state);
 uint64_t supinf_shared_boxes(const supinf_state *state);
 /* "generic", "sse2", "avx2" or "avx512". */
@@ -243,14 +248,14 @@ const char *supinf_instruction_set(const supinf_state *state);
 
 typedef struct supinf_cycle {
     uint64_t number;
-    size_t blocks;                      /* that ran in it */
-    bool released_guards;               /* they were guards that had waited for quiescence */
-    size_t next_blocks, waiting_guards; /* listed when it ended */
+    size_t blocks;                      /* how many ran in the cycle */
+    bool released_guards;               /* its blocks were guards, woken by quiescence */
+    size_t next_blocks, waiting_guards; /* listed when the cycle ended */
     size_t changed_values;
-    size_t changed_count; /* those of them that are unknowns */
+    size_t changed_count; /* how many of the changed values are unknowns */
     const size_t *changed;
     uint64_t evaluations;   /* of operation nodes */
-    uint64_t critical_path; /* the most of those that threads could not have shared */
+    uint64_t critical_path; /* the most evaluations that threads could not have shared */
 } supinf_cycle;
 
 /* Has `supinf_propagate` call `trace` after each cycle, and run on one thread. The callback may
@@ -265,11 +270,11 @@ typedef struct supinf_team {
     unsigned threads;
     const char *const *bindings; /* [thread]: processors such as "0-3,8"; NULL if supinf does not
                                     place the threads */
-    double barrier_seconds;      /* that a cycle spends on keeping them in step */
+    double barrier_seconds;      /* what a cycle spends on keeping the threads in step */
 } supinf_team;
 
-/* It starts the threads and times them for some milliseconds. The bindings last until the next call
- * of this. */
+/* Starts the threads and times them for some milliseconds. The bindings last until the next
+ * `supinf_inspect_team`. */
 supinf_status supinf_inspect_team(supinf_state *state, supinf_team *team, supinf_error *error);
 
 /* ---- Tight bounds, and all solutions --------------------------------------------------------- */
@@ -284,8 +289,8 @@ supinf_status supinf_set_level(supinf_state *state, supinf_level level);
 /* The search ends when each bound is within this share of the width from a proved solution; 0.01 by
  * default. */
 supinf_status supinf_set_gap(supinf_state *state, double gap);
-/* Or when it has done this much work. The default of 1 is a few seconds', and a row of a batch gets
- * a hundredth. */
+/* The search also ends when it has done this much work. The default of 1 takes a few seconds, and a
+ * row of a batch gets a hundredth. */
 supinf_status supinf_set_budget(supinf_state *state, double budget);
 /* The width of `supinf_solve`'s boxes, and the relative width of an optimum; 1e-8 by default. */
 supinf_status supinf_set_precision(supinf_state *state, double precision);
@@ -311,43 +316,44 @@ typedef struct supinf_quality {
 /* Narrows the state's bounds at its level, with the statuses of `supinf_propagate`. `quality` may
  * be NULL. */
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error);
-/* True if the last such call did not converge, and a part of the model was too large for one linear
- * program. Such a part is tightened in overlapping neighbourhoods, and its gap is unknown. After
- * `supinf_solve`, true if a part was too large for Newton's method, so that it was only split. */
+/* True if the last `supinf_bound` did not converge, and a part of the model was too large for one
+ * linear program. Such a part is tightened in overlapping neighbourhoods, and its gap is unknown.
+ * After `supinf_solve`, true if a part was too large for Newton's method, so that it was only
+ * split. */
 bool supinf_was_too_large(const supinf_state *state);
 
 /* Boxes that together hold every solution. For a model with an objective, instead: the range of its
  * optimum, and the best solution that was proved, if any. */
 typedef struct supinf_solutions {
-    bool complete; /* or else a limit was met, and boxes or the range may be wider than the
+    bool complete; /* false if a limit was met, so that boxes or the range may be wider than the
                       precision */
     size_t count;
     const supinf_interval *bounds; /* [solution * unknown count + unknown] */
-    const bool *proved;            /* [solution]: it certainly holds one */
+    const bool *proved;            /* [solution]: the box certainly holds a solution */
     bool has_objective;
     supinf_interval objective;
-    const supinf_integer *integers; /* as `bounds`; NULL if the model has no `int` */
+    const supinf_integer *integers; /* indexed as `bounds`; NULL if the model has no `int` */
     const bool *outliers;           /* [solution * round count + round] */
 } supinf_solutions;
 
-/* OK, INCONSISTENT or STOPPED. The result belongs to the state and lasts until the next call of
- * this. Boxes that touch and hold no isolated root are joined, and a continuum is not `complete`.
- */
+/* OK, INCONSISTENT or STOPPED. The result belongs to the state and lasts until the next
+ * `supinf_solve`. Boxes that touch and hold no isolated root are joined, and a continuum is not
+ * `complete`. */
 supinf_status supinf_solve(supinf_state *state, const supinf_solutions **solutions,
                            supinf_error *error);
 
 /* `supinf_bound` at the level of the search, and then its clusters: boxes that do not touch and
  * together hold every solution, one for each part that is proved separate. They are `complete` if
  * each is within the gap of its own width, and was tried for further parts. Finding them has a
- * budget of its own. The result lasts until the next call of this, `supinf_solve` or `supinf_pave`.
- */
+ * budget of its own. The result lasts until the next `supinf_bound_clusters`, `supinf_solve` or
+ * `supinf_pave`. */
 supinf_status supinf_bound_clusters(supinf_state *state, supinf_quality *quality,
                                     const supinf_solutions **clusters, supinf_error *error);
 
 typedef enum supinf_cover {
     SUPINF_CELL_UNDECIDED,
     SUPINF_CELL_TOUCHED, /* some point of it belongs to a solution */
-    SUPINF_CELL_INSIDE   /* every point does */
+    SUPINF_CELL_INSIDE   /* every point of it belongs to a solution */
 } supinf_cover;
 
 typedef struct supinf_cell {
@@ -358,7 +364,7 @@ typedef struct supinf_cell {
 /* The solutions as seen on two unknowns: rectangles that hold them all, down to a 128th of the
  * state's bounds on each, or as far as the budget goes. Those bounds must be finite. An angle's
  * sides all lie along its one arc. The statuses are those of `supinf_solve`, and the result lasts
- * until the next call of this or that. */
+ * until the next `supinf_pave` or `supinf_solve`. */
 supinf_status supinf_pave(supinf_state *state, size_t x, size_t y, const supinf_cell **cells,
                           size_t *count, supinf_error *error);
 
@@ -366,13 +372,14 @@ supinf_status supinf_pave(supinf_state *state, size_t x, size_t y, const supinf_
 
 /* One round of a `tolerate` loop. */
 typedef struct supinf_round {
-    size_t line; /* of the statement */
-    size_t run; /* of the loops on that line, from 0: one in another loop or a module has several */
-    size_t first;    /* the first round of that run */
-    int64_t counter; /* or the row's index */
+    size_t line;     /* of the statement */
+    size_t run;      /* of the loops on the line, from 0: a loop within another loop or a module has
+                        several runs */
+    size_t first;    /* the number of the run's first round */
+    int64_t counter; /* the loop's counter, or the row's index */
 } supinf_round;
 
-/* The rounds of all such loops are numbered from 0, run by run. NULL past the last. */
+/* The rounds of all `tolerate` loops are numbered from 0, run by run. NULL past the last. */
 size_t supinf_round_count(const supinf_network *network);
 const supinf_round *supinf_round_at(const supinf_network *network, size_t round);
 /* Whether the state's runs so far have proved that the round fails in every solution. */
@@ -380,8 +387,8 @@ bool supinf_is_outlier(const supinf_state *state, size_t round);
 
 typedef enum supinf_verdict {
     SUPINF_VALID,     /* every claim is true in every solution */
-    SUPINF_INVALID,   /* a claim is false in one */
-    SUPINF_UNDEFINED, /* a claim is undefined in one */
+    SUPINF_INVALID,   /* a claim is false in some solution */
+    SUPINF_UNDEFINED, /* a claim is undefined in some solution */
     SUPINF_UNDECIDED,
     SUPINF_VACUOUS /* the constraints have no solution, so the claims say nothing */
 } supinf_verdict;
@@ -389,13 +396,13 @@ typedef enum supinf_verdict {
 typedef struct supinf_proof {
     supinf_verdict verdict;
     size_t line;                    /* of the claim that is not valid, or is undecided */
-    const supinf_interval *witness; /* [unknown]: a box that holds that solution; or NULL */
+    const supinf_interval *witness; /* [unknown]: a box that holds a counterexample; or NULL */
 } supinf_proof;
 
 /* Checks that the model's claims are defined, and then that they are true, within the state's
  * budget. OK, STOPPED, or INCONSISTENT with the verdict VACUOUS; BAD_INPUT if it has no claim. It
  * compiles the model again for each check. The result belongs to the state and lasts until the next
- * call of this or of `supinf_solve`. */
+ * `supinf_prove` or `supinf_solve`. */
 supinf_status supinf_prove(supinf_state *state, const supinf_proof **proof, supinf_error *error);
 
 /* ---- Changing a live network ----------------------------------------------------------------- */
@@ -432,7 +439,7 @@ supinf_status supinf_bind(supinf_state *state, const supinf_module *module, size
                           const size_t *unknowns, supinf_error *error);
 
 /* Saves nest. Restoring undoes all since the latest save: bounds, added unknowns and instances, and
- * an inconsistency. It uses that save up. */
+ * an inconsistency. A save can be restored only once. */
 supinf_status supinf_save(supinf_state *state, supinf_error *error);
 supinf_status supinf_restore(supinf_state *state, supinf_error *error);
 /* Goes back to the network as it was loaded, keeping the settings and params. */
@@ -442,7 +449,8 @@ supinf_status supinf_reset(supinf_state *state);
 
 typedef struct supinf_cause {
     const char *file; /* NULL for a call that changed the live network */
-    size_t line;      /* or which of those calls, from 1, not counting any that were undone */
+    size_t line; /* in the file; or else the call's number, from 1, not counting calls that were
+                    undone */
     const char *text;
 } supinf_cause;
 
@@ -455,14 +463,14 @@ typedef struct supinf_conflict {
 
 /* For an inconsistent state, finds a small set of statements and calls that conflict by themselves.
  * It compiles the model again with parts left out, for about `seconds` at most. The result belongs
- * to the state and lasts until the next call of this. */
+ * to the state and lasts until the next `supinf_explain`. */
 supinf_status supinf_explain(supinf_state *state, double seconds, const supinf_conflict **conflict,
                              supinf_error *error);
 
 /* ---- One run for each of many rows ----------------------------------------------------------- */
 
-/* These run the network as it was loaded, with the state's level and other settings. An
- * inconsistent row is a result, not a failure. */
+/* `supinf_bound_batch` and `supinf_bound_rows` run the network as it was loaded, with the state's
+ * level and other settings. An inconsistent row is a result, not a failure. */
 
 /* `params` is [row * param count + param] and `bounds` is [row * unknown count + unknown]. Each
  * row's status is OK, INCONSISTENT or STOPPED; `statuses` and `qualities` may be NULL. If the call
@@ -471,7 +479,7 @@ supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_
                                  supinf_interval *bounds, supinf_status *statuses,
                                  supinf_quality *qualities, supinf_error *error);
 
-/* The sum over the rows of the last such call. */
+/* The cycles of all rows of the last `supinf_bound_batch`. */
 uint64_t supinf_batch_cycles(const supinf_state *state);
 
 /* UTF-8 text that does not end in a zero byte. */
@@ -491,14 +499,15 @@ typedef struct supinf_rows {
     const supinf_quality *qualities; /* [row] */
     const uint64_t *cycles;          /* [row] */
     const supinf_interval *bounds;   /* [row * unknown count + unknown] */
-    const supinf_integer *integers;  /* likewise; NULL if the model has no `int` */
+    const supinf_integer *integers;  /* indexed as `bounds`; NULL if the model has no `int` */
     const bool *outliers;            /* [row * round count + round] */
     const supinf_interval *params;   /* [row * param count + param] */
 } supinf_rows;
 
-/* `header` is called first. For each group of rows, `prepare` may run on several threads at once;
- * `deliver` follows on the same thread, one group at a time and in the file's order. `worker` is
- * below SUPINF_MAX_THREADS and tells the threads apart. Any of the three may be NULL. */
+/* `header` is called first. For each chunk of consecutive rows, `prepare` may run on several
+ * threads at once; `deliver` follows on the same thread, one chunk at a time and in the file's
+ * order. `worker` is below SUPINF_MAX_THREADS and tells the threads apart. Any callback may be
+ * NULL. */
 typedef struct supinf_row_visitor {
     void *context;
     void (*header)(void *context, const supinf_text *names, size_t columns);
@@ -513,19 +522,19 @@ supinf_status supinf_bound_rows(supinf_state *state, const char *path,
 
 /* ---- One network for each group of rows ------------------------------------------------------ */
 
-/* A model whose tables are split by the values of a column; those without it stay whole. It never
- * changes, so threads may share it. */
+/* A model whose tables are split by the values of a column; tables without the column stay whole.
+ * It never changes, so threads may share it. */
 typedef struct supinf_groups supinf_groups;
 
 supinf_status supinf_groups_new(const char *path, const char *column, const supinf_options *options,
                                 supinf_groups **groups, supinf_error *error);
-/* Free it after its networks. */
+/* Free the groups after their networks. */
 void supinf_groups_free(supinf_groups *groups);
 /* Groups are numbered from 0 as their ids first occur. An id is a cell's text, so 1.1 and 1.10 are
  * two groups. docs/command-line.md says when 7 in one table meets 7.0 in another. */
 size_t supinf_group_count(const supinf_groups *groups);
 const char *supinf_group_name(const supinf_groups *groups, size_t group);
-/* As `supinf_network_file`. */
+/* The paths of the tables and used files that were read for the groups; NULL past the last. */
 const char *supinf_groups_file(const supinf_groups *groups, size_t index);
 /* A hash of the model and its files. */
 uint64_t supinf_groups_fingerprint(const supinf_groups *groups);
@@ -561,19 +570,19 @@ typedef struct supinf_peers {
      * or SUPINF_NOT_FOUND to give no more work. Several threads may call it at once. */
     size_t (*claim)(void *context, size_t count);
     /* Every process calls it in turn. It sets the counter to 0, and returns what they all gave, one
-     * after another. That has to last until the next call. */
+     * after another. The returned text has to last until the next exchange. */
     supinf_text (*exchange)(void *context, supinf_text own);
 } supinf_peers;
 
 /* With peers, `supinf_bound_rows` and `supinf_visit_groups` deliver only what this process claims.
- * `supinf_solve` shares out its boxes, and gives each process what it would find alone. If one ends
- * early, the others go on alone. The peers are copied; NULL turns it off. */
+ * `supinf_solve` shares out its boxes, and gives each process what it would find alone. If one
+ * process ends early, the others go on alone. The peers are copied; NULL turns it off. */
 supinf_status supinf_set_peers(supinf_state *state, const supinf_peers *peers);
 
 /* ---- Printing -------------------------------------------------------------------------------- */
 
-/* How many of the first bytes are whole characters of UTF-8. Names and cells always are, but a path
- * may not be, and so a message that has one. */
+/* How many of the first bytes are whole characters of UTF-8. Names and cells are always UTF-8, but
+ * a path may not be, nor a message that quotes a path. */
 size_t supinf_utf8_length(const char *bytes, size_t length);
 
 #define SUPINF_NUMBER_SIZE 48

@@ -25,7 +25,7 @@ typedef struct {
 
 /* Zeroed memory. */
 void *arena_alloc(Arena *arena, size_t count, size_t size);
-/* The same, but NULL when memory runs out: for callers that hold something to release first. */
+/* Zeroed memory, or NULL when memory runs out: for callers that hold something to release first. */
 void *arena_try_alloc(Arena *arena, size_t count, size_t size);
 /* Zeroed memory that shares no cache line with another allocation. */
 void *arena_alloc_lines(Arena *arena, size_t count, size_t size);

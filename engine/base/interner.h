@@ -25,5 +25,5 @@ uint64_t hash_bytes(uint64_t seed, const void *memory, size_t size);
 
 /* The number of these bytes. A new string gets the number that `keys.count` had before. */
 uint32_t intern(Arena *arena, Interner *interner, const void *bytes, size_t size);
-/* The same, but NONE for a new string. */
+/* The number of these bytes, or NONE if they have not been interned. */
 uint32_t interner_find(const Interner *interner, const void *bytes, size_t size);

@@ -5,9 +5,12 @@
 #include <string.h>
 #include <sys/mman.h>
 
+/* A smaller allocation would waste most of its huge page, and a larger one faults less in one. */
+enum { LEAST_HUGE_SIZE = HUGE_PAGE / 4 };
+
 /* AddressSanitizer watches only what comes from malloc. */
 static bool is_huge(size_t size) {
-    return !SANITIZED && size >= HUGE_PAGE / 4;
+    return !SANITIZED && size >= LEAST_HUGE_SIZE;
 }
 
 static size_t whole_pages(size_t size) {

@@ -15,8 +15,8 @@
 
 enum { HUGE_PAGE = 2 << 20 };
 
-/* These are calloc or malloc, realloc for a larger size, and free; but they have to be told the
- * sizes. */
+/* Stand-ins for calloc or malloc, for realloc to a larger size, and for free. Each has to be told
+ * the sizes. */
 void *pages_get(size_t size, bool zeroed);
 void *pages_grow(void *memory, size_t old_size, size_t size);
 void pages_free(void *memory, size_t size);

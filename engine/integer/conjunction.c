@@ -2,7 +2,8 @@
 
 #include "engine/integer/lattice.h"
 
-/* The first is tried before the variables are changed; the second limits that change. */
+/* Branching settles an easy conjunction sooner than lattice reduction, and a hard one far later. So
+ * FEW_BRANCHES are tried first. A matrix with more than MOST_CELLS costs too much to reduce. */
 enum { FEW_BRANCHES = 12, MOST_CELLS = 40000 };
 
 typedef struct {
@@ -13,9 +14,9 @@ typedef struct {
     Indices integers; /* columns; the later ones are branched on first */
     size_t unbounded; /* how many of the first of them no bounded band has */
     Matrix matrix;    /* once the variables are changed: the bands, and then the old variables */
-} Search;
+} IntegerSearch;
 
-static bool tighten_band(Search *search, uint32_t band) {
+static bool tighten_band(IntegerSearch *search, uint32_t band) {
     const Limit *limits = search->conjunction->bands.items[band].limits;
     for (int upper = 0; upper < 2; upper++)
         if (limits[upper].present &&
@@ -26,7 +27,7 @@ static bool tighten_band(Search *search, uint32_t band) {
 }
 
 /* The matrix has the integers first, and then the others. */
-static bool load(Search *search, const uint32_t *column_at) {
+static bool load(IntegerSearch *search, const uint32_t *column_at) {
     Tableau *tableau = search->tableau;
     const size_t bands = search->conjunction->bands.count;
     tableau_restart(tableau);
@@ -47,16 +48,16 @@ static bool load(Search *search, const uint32_t *column_at) {
     return tableau_solve(tableau);
 }
 
-static Level value_of(const Search *search, uint32_t variable) {
+static Level value_of(const IntegerSearch *search, uint32_t variable) {
     return search->tableau->variables.items[variable].value;
 }
 
-static bool pin(Search *search, uint32_t variable, Rational value) {
+static bool pin(IntegerSearch *search, uint32_t variable, Rational value) {
     return tableau_tighten(search->tableau, variable, false, level_of_number(value), NONE) &&
            tableau_tighten(search->tableau, variable, true, level_of_number(value), NONE);
 }
 
-static Rational nearest_integer(const Search *search, uint32_t variable) {
+static Rational nearest_integer(const IntegerSearch *search, uint32_t variable) {
     return rational_keep(
         search->arena,
         rational_floor(search->arena, rational_add(search->arena, value_of(search, variable).number,
@@ -65,7 +66,7 @@ static Rational nearest_integer(const Search *search, uint32_t variable) {
 
 /* Bromberger and Weidenbach's cube test. In the unbounded directions there is room for a unit cube,
  * and its centre can be rounded. */
-static bool round_unbounded(Search *search) {
+static bool round_unbounded(IntegerSearch *search) {
     Tableau *tableau = search->tableau;
     Arena *arena = search->arena;
     const size_t start = tableau->trail.count, blamed = tableau->conflict.count;
@@ -98,7 +99,7 @@ static bool round_unbounded(Search *search) {
 }
 
 /* One more than the place of the last integer that has no whole value. */
-static size_t fractional_end(const Search *search) {
+static size_t fractional_end(const IntegerSearch *search) {
     size_t end = search->integers.count;
     while (end && level_is_whole(value_of(search, search->integers.items[end - 1]))) end--;
     return end;
@@ -114,7 +115,7 @@ typedef struct {
 typedef enum { IMPOSSIBLE, FOUND, GAVE_UP } Outcome;
 
 /* From a rational solution. The reasons of all the leaves together are those of the whole. */
-static Outcome branch_and_bound(Search *search, uint64_t most) {
+static Outcome branch_and_bound(IntegerSearch *search, uint64_t most) {
     Tableau *tableau = search->tableau;
     ARRAY(OtherBranch) others = {0};
     for (uint64_t branches = 0; branches < most; branches++) {
@@ -142,7 +143,7 @@ static Outcome branch_and_bound(Search *search, uint64_t most) {
 }
 
 /* Infinite if the rational solutions have no end in it. */
-static long double width_of_band(Search *search, uint32_t band) {
+static long double width_of_band(IntegerSearch *search, uint32_t band) {
     Rational ends[2];
     for (int upper = 0; upper < 2; upper++) {
         if (!tableau_optimize(search->tableau, search->columns + band, upper)) return INFINITY;
@@ -153,7 +154,7 @@ static long double width_of_band(Search *search, uint32_t band) {
 
 /* A real can make up for any step of the others. So each takes the narrowest band that has it, and
  * the other columns become zero there. */
-static void absorb_in_reals(Search *search, const long double *weights) {
+static void absorb_in_reals(IntegerSearch *search, const long double *weights) {
     const Matrix all = {search->matrix.rows, search->matrix.row_count, search->columns};
     for (size_t real = search->columns; real-- > search->integers.count;) {
         const Rational *pivot = NULL;
@@ -173,7 +174,7 @@ static void absorb_in_reals(Search *search, const long double *weights) {
 
 /* Each bounded band is weighed so that it is about one wide. The other rows weigh so little that
  * they only keep the unbounded directions short. */
-static void change_variables(Search *search, const uint32_t *place_of) {
+static void change_variables(IntegerSearch *search, const uint32_t *place_of) {
     const size_t bands = search->conjunction->bands.count, height = bands + search->columns;
     Rational **rows = NEW(search->arena, Rational *, height);
     long double *weights = NEW(search->arena, long double, height), least = 1;
@@ -205,8 +206,8 @@ static void change_variables(Search *search, const uint32_t *place_of) {
 }
 
 bool solve_conjunction(Tableau *tableau, const Conjunction *conjunction, Rational *values) {
-    Search search = {tableau, tableau->arena, conjunction,
-                     .columns = (uint32_t)conjunction->whole.count};
+    IntegerSearch search = {tableau, tableau->arena, conjunction,
+                            .columns = (uint32_t)conjunction->whole.count};
     const uint32_t columns = search.columns, bands = (uint32_t)conjunction->bands.count;
     uint32_t *place_of = NEW(search.arena, uint32_t, columns),
              *column_at = NEW(search.arena, uint32_t, columns), placed = 0;

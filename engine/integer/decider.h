@@ -35,8 +35,8 @@ typedef struct {
     Tableau tableau;
     ARRAY(Encoded) encoded;
     ARRAY(Subject) subjects;
-    IndexMap of_node, of_sum, of_variable; /* the last two into the tableau */
-    IndexMap remainder_of;                 /* a quotient, likewise */
+    IndexMap of_node, of_sum, of_variable; /* sums and variables map into the tableau */
+    IndexMap remainder_of;                 /* a quotient: its remainder in the tableau */
     Indices asserted, assumed;
     Indices literals; /* working space */
 

@@ -40,15 +40,15 @@ typedef struct {
     Decider *decider;
     Indices context;
     uint64_t last_step;
-} Simplifier;
+} PropSimplifier;
 
-static bool is_possible(Simplifier *simplifier, Prop prop) {
+static bool is_possible(PropSimplifier *simplifier, Prop prop) {
     PUSH(simplifier->decider->arena, simplifier->context, prop);
     return decide(simplifier->decider, simplifier->context.items, simplifier->context.count--);
 }
 
 /* Dillig, Dillig and Aiken's method: a part of a conjunction matters only where the others hold. */
-static Prop in_context(Simplifier *simplifier, Prop prop) {
+static Prop in_context(PropSimplifier *simplifier, Prop prop) {
     Presburger *store = simplifier->decider->store;
     if (store->effort->steps > simplifier->last_step) return prop;
     if (!is_possible(simplifier, prop)) return PROP_FALSE;
@@ -67,9 +67,11 @@ static Prop in_context(Simplifier *simplifier, Prop prop) {
 }
 
 Prop simplify_prop(Presburger *store, Prop prop) {
+    /* More steps give a shorter formula, later. */
     enum { MOST_STEPS = 20000000 };
     if (prop <= PROP_FALSE) return prop;
-    Simplifier simplifier = {decider_new(store), .last_step = store->effort->steps + MOST_STEPS};
+    PropSimplifier simplifier = {decider_new(store),
+                                 .last_step = store->effort->steps + MOST_STEPS};
     for (Prop before = NONE; before != prop;) prop = in_context(&simplifier, before = prop);
     decider_release(simplifier.decider);
     return prop;

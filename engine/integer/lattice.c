@@ -30,10 +30,17 @@ static long double dot(const long double *a, const long double *b, size_t count)
     return sum;
 }
 
+/* Lovasz's parameter of the LLL algorithm: nearer to 1 gives shorter columns, after more swaps. */
+#define LOVASZ_DELTA 0.9L
+/* A column is size-reduced when no share is above a half. The excess allows for rounding. */
+#define LARGEST_SHARE 0.51L
+
+/* Rounding could keep a loop from ending. Stopping early only leaves the columns longer. */
+enum { MOST_PASSES = 200, MOST_STEPS_FOR_PAIR = 1000 };
+
 /* Gram and Schmidt, with multiples of the earlier columns taken off on the way. A long column takes
  * several passes, since each is only as good as floating point. False if the column is zero. */
 static bool shorten(Reduction *reduction, size_t k) {
-    enum { MOST_PASSES = 200 };
     const size_t height = reduction->matrix.row_count;
     long double *own = &reduction->normals[k * height], *shares = reduction->shares;
     bool changed = true, zero = true;
@@ -50,7 +57,7 @@ static bool shorten(Reduction *reduction, size_t k) {
         }
         changed = false;
         for (size_t j = k; j-- > reduction->first;) {
-            if (!(fabsl(mine[j]) > 0.51L && fabsl(mine[j]) < 1e300L)) continue;
+            if (!(fabsl(mine[j]) > LARGEST_SHARE && fabsl(mine[j]) < 1e300L)) continue;
             const double multiple = (double)roundl(mine[j]);
             add_column(reduction->arena, reduction->matrix, k,
                        rational_of_double(reduction->arena, -multiple), j);
@@ -75,7 +82,8 @@ void reduce_columns(Effort *effort, Arena *arena, Matrix matrix, const long doub
                            NEW(arena, long double, columns),
                            NEW(arena, long double, columns *columns),
                            0};
-    for (size_t k = 0, steps = 0; k < columns && steps < 1000 * columns * columns; steps++) {
+    for (size_t k = 0, steps = 0; k < columns && steps < MOST_STEPS_FOR_PAIR * columns * columns;
+         steps++) {
         if (!shorten(&reduction, k)) {
             swap_columns(matrix, k, reduction.first);
             k = ++reduction.first;
@@ -83,7 +91,7 @@ void reduce_columns(Effort *effort, Arena *arena, Matrix matrix, const long doub
         }
         const long double share = k > reduction.first ? reduction.shares[k * columns + k - 1] : 1;
         if (k > reduction.first &&
-            reduction.squares[k] < (0.9L - share * share) * reduction.squares[k - 1]) {
+            reduction.squares[k] < (LOVASZ_DELTA - share * share) * reduction.squares[k - 1]) {
             swap_columns(matrix, k, k - 1);
             k--;
         } else {

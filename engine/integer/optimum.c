@@ -24,7 +24,7 @@ static bool climb(const Ascent *ascent, Level *top) {
     return true;
 }
 
-/* That each integer keeps its value in the model. */
+/* Formulas that pin each integer to its value in the model. */
 static Indices pinned_integers(const Ascent *ascent) {
     Presburger *store = ascent->store;
     Indices pins = {0};
@@ -89,7 +89,7 @@ Optimum find_optimum(Decider *decider, Affine objective, bool greatest) {
     const bool has_end = whole ? find_end(&finder, 0, true, NULL, 0) : find_real_top(&ascent, &top);
     if (whole) top.number = seen.ends[1];
     const bool is_reached = has_end && !rational_sign(top.epsilons);
-    /* An end that is only approached is come near to. */
+    /* Where the optimum is not reached, the model is to come within a billionth of it. */
     if (has_end)
         decider_assert(
             decider,

@@ -3,7 +3,9 @@
 #include <assert.h>
 #include <stdlib.h>
 
-/* The algorithms recurse through formulas. A longer conjunction stays one part of another. */
+/* The algorithms recurse through formulas, so DEEPEST guards the stack. A conjunction of more than
+ * MOST_FLATTENED parts stays one part of another, which saves copying it and hides its duplicates.
+ */
 enum { DEEPEST = 5000, MOST_FLATTENED = 32 };
 
 void presburger_init(Presburger *store, Arena *arena, Effort *effort) {

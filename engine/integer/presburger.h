@@ -121,12 +121,12 @@ Indices free_variables(Presburger *store, Prop prop);
 /* The quantifier is pushed as far inward as it will go. No other may bind the same variables. */
 Prop prop_exists(Presburger *store, const uint32_t *variables, size_t count, Prop body);
 
-/* Copies formulas without quantifiers into another store. Ready once the first two are set and the
- * rest is zero. */
+/* Copies formulas without quantifiers into another store. Ready once `to` and `from` are set and
+ * the rest is zero. */
 typedef struct {
     Presburger *to;
     const Presburger *from;
-    IndexMap props, variables; /* the second into `terms` */
+    IndexMap props, variables; /* a variable maps into `terms` */
     ARRAY(Affine) terms;
 } Importer;
 

@@ -202,10 +202,10 @@ typedef struct {
     Line *line;
     uint32_t column; /* NONE to fix the line at its value, which is one of few */
     long double cases;
-} Step;
+} ProjectionStep;
 
 /* Also drops each line that a parallel one implies. */
-static Step narrowest_range(Projection *projection) {
+static ProjectionStep narrowest_range(Projection *projection) {
     for (size_t i = projection->lines.count; i--;)
         EACH_LINE (other, projection) {
             Line *own = &projection->lines.items[i];
@@ -215,29 +215,34 @@ static Step narrowest_range(Projection *projection) {
             remove_line(projection, own);
             break;
         }
-    Step best = {NULL, NONE, INFINITY};
+    ProjectionStep best = {NULL, NONE, INFINITY};
     EACH_LINE (own, projection)
         for (Line *other = projection->lines.items; other < own; other++) {
             const long double cases =
                 1 + rational_roughly(own->value) + rational_roughly(other->value);
             if (cases < best.cases && cancels(projection, own, 1, other))
-                best = (Step){own, NONE, cases};
+                best = (ProjectionStep){own, NONE, cases};
         }
     spend(projection->store->effort, 4 * projection->lines.count * projection->lines.count);
     return best;
 }
 
+/* Cases that enumerate remainders leave divisibility constraints behind, so each counts as this
+ * many plain ones. A higher cost prefers more cases that are simpler. */
+enum { COST_OF_REMAINDER = 4 };
+
 /* The smaller of the two sets of boundary points, each with as many remainders as its coefficient.
  */
-static Step cheapest_step(Projection *projection) {
-    Step best = narrowest_range(projection);
+static ProjectionStep cheapest_step(Projection *projection) {
+    ProjectionStep best = narrowest_range(projection);
     for (uint32_t j = 0; j < projection->columns; j++)
         for (int sign = -1; sign <= 1; sign += 2) {
             const Boundary boundary = boundary_of(projection, j, sign);
             if (!boundary.count) continue;
             const long double size = fabsl(rational_roughly(boundary.nearest->inner[j]));
-            const long double cases = boundary.count * (size > 1 ? 4 * size : 1);
-            if (cases <= best.cases || !best.line) best = (Step){boundary.nearest, j, cases};
+            const long double cases = boundary.count * (size > 1 ? COST_OF_REMAINDER * size : 1);
+            if (cases <= best.cases || !best.line)
+                best = (ProjectionStep){boundary.nearest, j, cases};
         }
     return best;
 }
@@ -245,6 +250,7 @@ static Step cheapest_step(Projection *projection) {
 /* Pugh's dark shadow: between bounds that are far enough apart lies an integer, whatever the
  * remainders. It eliminates the variable if the model is within that shadow. */
 static bool take_dark_shadow(Projection *projection, uint32_t column) {
+    /* Each pair of bounds adds a constraint, which the later steps pay for. */
     enum { MOST_PAIRS = 12 };
     Arena *arena = projection->arena;
     Line pairs[MOST_PAIRS];
@@ -271,7 +277,7 @@ static bool take_dark_shadow(Projection *projection, uint32_t column) {
     return count;
 }
 
-static void take_step(Projection *projection, Step step) {
+static void take_step(Projection *projection, ProjectionStep step) {
     Arena *arena = projection->arena;
     if (step.column != NONE) {
         const int sign = rational_sign(step.line->inner[step.column]);
@@ -293,10 +299,12 @@ static void shorten_columns(Projection *projection) {
 /* Remainders are the last resort. Shorter columns may do without, and so may a shadow. Returns
  * whether it has only shortened them. */
 static bool eliminate_one(Projection *projection, bool shortened) {
-    const Step step = cheapest_step(projection);
+    /* Trying each value of a range this narrow is cheaper than looking for a better way. */
+    enum { FEW_VALUES = 16 };
+    const ProjectionStep step = cheapest_step(projection);
     assert(step.line); /* each variable that is left has bounds */
-    const bool plain =
-        step.column == NONE ? step.cases <= 16 : rational_is_unit(step.line->inner[step.column]);
+    const bool plain = step.column == NONE ? step.cases <= FEW_VALUES
+                                           : rational_is_unit(step.line->inner[step.column]);
     for (uint32_t j = 0; j < projection->columns && !plain; j++)
         if (take_dark_shadow(projection, j)) return false;
     if (plain || shortened) {

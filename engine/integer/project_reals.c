@@ -6,7 +6,7 @@ typedef struct {
     Presburger *store;
     Arena *arena;
     Premises *premises;
-} Elimination;
+} RealProjection;
 
 static Rational coefficient_in(const Premise *premise, uint32_t column) {
     for (uint32_t i = 0; i < premise->inner.count; i++)
@@ -32,7 +32,7 @@ static void choose_side(Arena *arena, Premise *premise) {
 }
 
 /* Of the side that has fewer bounds; NULL if that has none. Of two as near, the strict one. */
-static Premise *nearest_bound(const Elimination *elimination, uint32_t column) {
+static Premise *nearest_bound(const RealProjection *elimination, uint32_t column) {
     Arena *arena = elimination->arena;
     Premise *nearest[2] = {NULL, NULL};
     Rational distances[2] = {rational(0), rational(0)};
@@ -51,7 +51,7 @@ static Premise *nearest_bound(const Elimination *elimination, uint32_t column) {
     return nearest[counts[1] <= counts[0]];
 }
 
-static void eliminate(const Elimination *elimination, uint32_t column) {
+static void eliminate(const RealProjection *elimination, uint32_t column) {
     Arena *arena = elimination->arena;
     Premises *premises = elimination->premises;
     const Premise *chosen = NULL;
@@ -81,7 +81,7 @@ static void eliminate(const Elimination *elimination, uint32_t column) {
 }
 
 /* With a whole inner part, inner + outer >= 0 if inner + floor(outer) is. */
-static void round_outer(const Elimination *elimination, Premise *premise, Indices *results) {
+static void round_outer(const RealProjection *elimination, Premise *premise, Indices *results) {
     Presburger *store = elimination->store;
     Arena *arena = elimination->arena;
     choose_side(arena, premise);
@@ -103,7 +103,7 @@ static void round_outer(const Elimination *elimination, Premise *premise, Indice
 
 void project_reals(Presburger *store, Premises *premises, const Indices *real_columns,
                    Indices *results) {
-    const Elimination elimination = {store, store->arena, premises};
+    const RealProjection elimination = {store, store->arena, premises};
     for (size_t i = 0; i < real_columns->count; i++)
         eliminate(&elimination, real_columns->items[i]);
     size_t kept = 0;

@@ -7,7 +7,7 @@
 
 typedef struct Quantifier {
     Decider *decider;
-    Indices regions; /* that imply it */
+    Indices regions; /* formulas that imply the quantified one */
 } Quantifier;
 
 static Quantifier *quantifier_of(Presburger *store, Prop prop) {

@@ -2,7 +2,9 @@
 #include "engine/integer/decider.h"
 #include "engine/integer/residue.h"
 
-enum { WORK_FOR_STEP = 10 };
+/* Rough costs: of a step in the search's units of work, and of setting a question up in steps.
+ */
+enum { WORK_FOR_STEP = 10, STEPS_FOR_SETUP = 1000 };
 
 typedef struct PartSolver PartSolver;
 
@@ -74,7 +76,7 @@ static bool run_solver(PartSolver *solver) {
     solver->effort = effort_of(question->failure, question->control,
                                (uint64_t)fmin(fmax(question->most_work / WORK_FOR_STEP, 0), 1e18));
     const bool finished = attempt(question->failure, load_and_ask, solver, NULL) == SUPINF_OK;
-    question->work = WORK_FOR_STEP * (solver->effort.steps + 1000);
+    question->work = WORK_FOR_STEP * (solver->effort.steps + STEPS_FOR_SETUP);
     effort_free(&solver->effort);
     return finished;
 }
@@ -160,11 +162,11 @@ typedef struct {
     size_t most;
     Arena *keep;
     Rationals *values;
-} Listing;
+} PartListing;
 
 /* `path` pins the leaves before this one, and has room for all. */
 static void list_from(PartSolver *solver, size_t depth, Prop *path, Rational *chosen) {
-    const Listing *listing = solver->context;
+    const PartListing *listing = solver->context;
     Presburger *store = &solver->store;
     if (depth == listing->leaves->count) {
         if (listing->values->count == listing->most * depth)
@@ -189,7 +191,7 @@ static void list_from(PartSolver *solver, size_t depth, Prop *path, Rational *ch
 }
 
 static void list(PartSolver *solver) {
-    const size_t count = ((const Listing *)solver->context)->leaves->count;
+    const size_t count = ((const PartListing *)solver->context)->leaves->count;
     list_from(solver, 0, NEW(solver->store.arena, Prop, count),
               NEW(solver->store.arena, Rational, count));
 }
@@ -197,7 +199,7 @@ static void list(PartSolver *solver) {
 bool list_in_part(Question *question, const Indices *leaves, size_t most, Arena *keep,
                   Rationals *values) {
     return run_solver(
-        &(PartSolver){question, list, .context = &(Listing){leaves, most, keep, values}});
+        &(PartSolver){question, list, .context = &(PartListing){leaves, most, keep, values}});
 }
 
 typedef struct {

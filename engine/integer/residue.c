@@ -3,6 +3,9 @@
 /* Nonlinear constraints and the residue can hand small gains back and forth. */
 enum { MOST_TURNS = 20 };
 
+/* Of the work that is left. More lets one hard part finish, and leaves less for the later parts. */
+#define SHARE_OF_PART 0.7
+
 static Interval bounds_of_leaf(const Exact *exact, uint32_t leaf) {
     const Network *network = exact->state->network;
     return exact->state->values[value_of_leaf(network, network->residue->leaves.items[leaf])].now;
@@ -79,7 +82,7 @@ supinf_status propagate_exactly(Exact *exact, unsigned threads, double work) {
         for (uint32_t part = 0; part < residue->parts.count && !state->inconsistent && work > 0;
              part++) {
             if (is_as_left(exact, part)) continue;
-            work -= run_part(exact, part, 0.7 * work);
+            work -= run_part(exact, part, SHARE_OF_PART * work);
             ran = true;
             if (!state->inconsistent && control_says_stop(state->control)) return SUPINF_STOPPED;
         }

@@ -51,7 +51,7 @@ typedef struct {
 typedef struct {
     State *state;
     Finding *findings; /* for each leaf */
-    Interval *bounds;  /* likewise; working space */
+    Interval *bounds;  /* working space, for each leaf */
     PartFindings *parts;
     bool only_decides;
 } Exact;
@@ -82,7 +82,7 @@ typedef struct {
     Failure *failure;
     const Control *control;
     double most_work;
-    uint64_t work; /* that it took */
+    uint64_t work; /* set to the work that answering took */
 } Question;
 
 /* Fills in as much as the work allows. */

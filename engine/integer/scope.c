@@ -98,6 +98,8 @@ static Prop push_inward(Presburger *store, Binder binder, Prop body, unsigned le
 }
 
 Prop prop_exists(Presburger *store, const uint32_t *variables, size_t count, Prop body) {
+    /* Pushing a quantifier deeper makes its scopes smaller, and visits shared parts more often.
+     */
     enum { LEVELS = 4 };
     uint32_t *sorted = arena_copy(store->arena, variables, count, sizeof *variables);
     qsort(sorted, count, sizeof *sorted, compare_indices);

@@ -3,8 +3,8 @@
 
 #include "engine/integer/presburger.h"
 
-/* Ready once the first two are set and the rest is zero. A variable that was given no value is
- * zero, or false. */
+/* Ready once `store` and `arena` are set and the rest is zero. A variable that was given no value
+ * is zero, or false. */
 typedef struct {
     Presburger *store;
     Arena *arena;

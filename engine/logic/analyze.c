@@ -4,6 +4,8 @@
 
 #include "engine/logic/clause.h"
 
+/* MiniSat's rates. Nearer to 1, activity remembers more conflicts and follows the search more
+ * slowly. */
 #define VARIABLE_DECAY 0.95
 #define CLAUSE_DECAY 0.999F
 
@@ -53,6 +55,7 @@ static uint64_t level_bit(uint32_t level) {
 /* Whether the literals that have been seen imply this variable's. `levels` has a bit for each of
  * theirs, and no literal of another level can follow from them. */
 static bool is_implied(Sat *sat, uint32_t variable, uint64_t levels, unsigned depth) {
+    /* Looking deeper gives shorter clauses, for more time and stack. */
     enum { DEEPEST = 200 };
     const Assignment assignment = sat->assignments[variable];
     if (!assignment.level) return true;

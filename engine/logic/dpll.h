@@ -16,9 +16,9 @@ typedef struct {
     bool (*gives_up)(void *context);
 
     Cnf cnf;          /* without repeated literals, and with the watched ones first */
-    Indices *watches; /* these three for each literal */
-    int8_t *values;
-    bool *occurs;
+    Indices *watches; /* for each literal */
+    int8_t *values;   /* for each literal */
+    bool *occurs;     /* for each literal */
     Indices trail;
     size_t propagated; /* the rest of the trail is the unit queue */
     Indices

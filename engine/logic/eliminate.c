@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+/* Higher limits remove more variables, and take longer and leave longer clauses. */
 enum { LONGEST_RESOLVENT = 20, MOST_PAIRS = 1000, MOST_PASSES = 6 };
 /* In literals looked at: about a second. */
 enum { MOST_STEPS = 200000000 };
@@ -17,7 +18,7 @@ typedef struct {
     Arena *arena;
     ARRAY(Candidate) clauses;
     Indices *occurrences; /* for each literal; some may be gone */
-    bool *marked;         /* likewise */
+    bool *marked;         /* for each literal */
     Indices queue;        /* clauses that may subsume or strengthen others */
     Indices resolvent;
     uint64_t steps;

@@ -38,6 +38,7 @@ void order_insert(VariableOrder *order, uint32_t variable) {
 
 void order_bump(Sat *sat, uint32_t variable) {
     VariableOrder *order = &sat->order;
+    /* Only the ratios of activities matter, so all are scaled down before one can overflow. */
     if ((order->activity[variable] += order->increment) > 1e100) {
         for (uint32_t v = 0; v < sat->variables; v++)
             order->activity[v] = order->activity[v] < 1e-100 ? 0 : 1e-100 * order->activity[v];

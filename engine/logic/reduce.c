@@ -5,8 +5,10 @@
 
 #include "engine/logic/clause.h"
 
+/* A learned clause of so few levels is kept for good. Keeping more slows propagation. */
 enum { GLUE_KEPT = 2 };
 
+/* Only the ratios of activities matter, so all are scaled down before one can overflow. */
 void bump_clause(Sat *sat, StoredClause *clause) {
     if ((clause->activity += sat->clause_increment) < 1e20F) return;
     for (size_t i = 0; i < sat->learned.count; i++) {

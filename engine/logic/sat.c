@@ -4,9 +4,10 @@
 
 #include "engine/logic/clause.h"
 
-/* In conflicts. */
+/* In conflicts. Earlier restarts leave a bad start sooner, and repeat more decisions. Earlier
+ * reductions keep propagation fast, and forget more clauses. */
 enum { RESTART_UNIT = 512, FIRST_REDUCTION = 1000, REDUCTION_STEP = 100 };
-/* In turns of the search loop. */
+/* In turns of the search loop. Asking more often whether to stop reads the clock more. */
 enum { BETWEEN_QUESTIONS = 64 };
 
 #define GROW(array, old, room) ((array) = arena_grow(sat->arena, array, old, room, sizeof *(array)))

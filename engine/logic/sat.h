@@ -53,11 +53,11 @@ typedef struct {
     Indices learned; /* places in the store */
     float clause_increment;
 
-    int8_t *values; /* these two for each literal */
-    Watches *watches;
-    Assignment *assignments; /* these three for each variable */
-    bool *phases;            /* the value that it last had */
-    uint8_t *marks;
+    int8_t *values;          /* for each literal */
+    Watches *watches;        /* for each literal */
+    Assignment *assignments; /* for each variable */
+    bool *phases;            /* for each variable, the value that it last had */
+    uint8_t *marks;          /* for each variable */
     VariableOrder order;
 
     Indices trail;
@@ -65,7 +65,7 @@ typedef struct {
     size_t propagated; /* of the trail */
     uint32_t conflict; /* a clause that is false, plus one; or zero */
     Indices assumed;   /* one for each of the first levels */
-    Indices failed;    /* after an unsatisfiable search, assumptions that are enough for that */
+    Indices failed;    /* after an unsatisfiable search, assumptions that conflict */
 
     Indices clause, marked, pending; /* working space */
     uint64_t conflicts, decisions, reductions, next_reduction;

@@ -69,7 +69,7 @@ typedef struct {
     uint32_t body; /* relations with the same one have the same rounds */
     bool is_hint;  /* it is marked as redundant, and bounds a function of one unknown */
     /* If not zero, the atom that says that operand 0 excuses a tolerated round. The whole is then
-     * the OP_OR of that and the round's statements. */
+     * the OP_OR of the excuse and the round's statements. */
     uint32_t excuse;
     const uint32_t
         *operands; /* [round * width + operand]: a value node, or a constant's index and the flag */
@@ -124,12 +124,12 @@ typedef struct {
 
     /* For the search. */
     bool has_unproved_marks; /* the model itself, and no standard module, says `redundant` */
-    bool searchable;         /* it was compiled with the next four */
+    bool searchable; /* it was compiled with relations, their constants and their consequences */
     ARRAY(Relation) relations;
-    ARRAY(Relation) consequences; /* of those, which only a large network's search reads */
+    ARRAY(Relation) consequences; /* of the relations, which only a large network's search reads */
     ARRAY(Interval) relation_constants;
-    IndexMap fraction_of; /* such a constant, if it is known exactly and is no double: its place in
-                             the next */
+    IndexMap fraction_of; /* a relation's constant that is known exactly and is no double: its place
+                             in `fractions` */
     ARRAY(Rational) fractions;
     ARRAY(Interval)
     inner_limits; /* of the first values, if they have any: within the true limits, as `limits` is
@@ -208,5 +208,6 @@ static inline const uint32_t *block_operands(const Network *network, Block block
 /* Ends a run that even the threshold does not, as when it is zero and a bound creeps. News needs at
  * most one cycle a block to cross a network, so this leaves room for many crossings. */
 static inline uint64_t cycle_limit(const Network *network) {
-    return 1000000 + 16 * (uint64_t)network->blocks.count;
+    enum { CYCLES_FOR_CREEP = 1000000, CROSSINGS = 16 };
+    return CYCLES_FOR_CREEP + CROSSINGS * (uint64_t)network->blocks.count;
 }

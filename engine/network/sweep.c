@@ -61,7 +61,7 @@ static bool needs_check(const Sweep *sweep, uint32_t node) {
            !sweep->writer->checks_last_versions;
 }
 
-/* The node lies in the arc, modulo 2 pi. Each angle among its addends gets a cut from that. */
+/* The node lies in the arc, modulo 2 pi. Each angle among its addends gets a cut from the arc. */
 static void propose_cuts(Sweep *sweep, uint32_t index, uint32_t arc) {
     TapeWriter *writer = sweep->writer;
     const Node *node = &sweep->nodes[index];

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+/* In steps. Looking more often stops sooner after a timeout, and reads the clock more. */
 enum { BETWEEN_LOOKS = 20000 };
 
 typedef struct OwnedArena {

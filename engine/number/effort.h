@@ -22,6 +22,7 @@ static inline Effort effort_of(Failure *failure, const Control *control, uint64_
 
 void effort_check(Effort *effort);
 
+/* A caller's factors estimate how many steps its loop takes. They tune nothing. */
 static inline void spend(Effort *effort, uint64_t steps) {
     if ((effort->steps += steps) >= effort->next_look) effort_check(effort);
 }

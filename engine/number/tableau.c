@@ -44,7 +44,9 @@ static void keep_level(Arena *arena, Level *level) {
 }
 
 static void collect_numbers(Tableau *tableau) {
-    if (tableau->numbers->bytes < (4U << 20) + 2 * tableau->live_bytes) return;
+    /* Allowing more garbage takes more memory, and copies the live numbers less often. */
+    enum { GARBAGE_BYTES = 4 << 20 };
+    if (tableau->numbers->bytes < GARBAGE_BYTES + 2 * tableau->live_bytes) return;
     Arena *fresh = tableau->spare;
     for (size_t v = 0; v < tableau->variables.count; v++) {
         TableauVariable *variable = &tableau->variables.items[v];

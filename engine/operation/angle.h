@@ -48,7 +48,8 @@ INLINE Span span_sin_arc(Span z) {
 }
 
 /* A cut is kept as an upper bound, so that it is unset while infinite and the least proposal wins.
- * This is the middle of the arc's gap, placed so that the arc starts in the first turn. */
+ * This is the middle of the arc's gap, placed so that the arc starts in the first turn. A gap that
+ * rounding could close, being tiny or far from zero, gives no cut. */
 INLINE Span span_cut(Span arc) {
     const Vector gap = v_all(2 * PI_BELOW) - (arc.neg_lo + arc.hi);
     const Vector start = span_minus_turns(span_point(span_lo(arc)), turns_below(arc)).hi;

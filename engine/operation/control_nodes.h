@@ -33,7 +33,7 @@ INLINE Span span_join_all(Span a, Span b) {
     return span_valued_if(both_have_values(a, b), span_join(a, b));
 }
 
-/* These two can give an infinity as a point. Sums of opposite ones then have no value. */
+/* Extracting an end can give an infinity as a point. Sums of opposite ones then have no value. */
 INLINE Span span_extract_inf(Span x) {
     return span_point(span_lo(x));
 }

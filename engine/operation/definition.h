@@ -27,7 +27,7 @@ typedef struct {
 typedef enum {
     SMOOTH_INSIDE,  /* it has two derivatives inside its domain */
     KINKED_CONVEX,  /* in all its operands together; its slope is bounded and may jump */
-    KINKED_CONCAVE, /* likewise */
+    KINKED_CONCAVE, /* as KINKED_CONVEX, but concave */
     HAS_JUMPS       /* it is smooth on the boxes that `has_no_jump` accepts */
 } Smoothness;
 

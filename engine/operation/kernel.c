@@ -15,7 +15,7 @@
 
 #define EACH_VECTOR(lanes) for (size_t lane = 0; lane < (lanes); lane += WIDTH)
 
-/* These take a number from the instruction. */
+/* Operations that take a number from the instruction. */
 #define span_wait(test, own) span_wait(test, own, exponent)
 #define span_pown(x) span_pown(x, exponent)
 #define span_pown_rev(x, z) span_pown_rev(x, z, exponent)

@@ -54,11 +54,12 @@ typedef struct Kernels {
     /* Runs a tape over the first `lanes` lanes, and perhaps a few more. Returns the lanes in which
      * a required result was empty. */
     LaneMask (*run)(const Instruction *code, size_t length, Pack *const *slots, unsigned lanes);
-    /* Those of the first lanes in which `after` cuts something off `before`. */
+    /* The lanes, among the first `lanes`, in which `after` cuts something off `before`. */
     LaneMask (*narrowed)(const Pack *before, const Pack *after, unsigned lanes);
     /* Meets `from` into the given lanes of `into`. */
     void (*merge)(Pack *into, const Pack *from, LaneMask lanes);
-    /* Copies those lanes instead, for an operation node's result. Returns the ones that changed. */
+    /* Copies the given lanes of `from`, for an operation node's result. Returns the lanes that
+     * changed. */
     LaneMask (*replace)(Pack *into, const Pack *from, LaneMask lanes);
     /* Copies `next` over `now`. */
     Changes (*commit)(Pack *now, const Pack *next, double threshold);
@@ -71,11 +72,11 @@ typedef struct Kernels {
                        double negligible);
     /* Adds factor * x[i] to each interval of a row. The factor is bounded. */
     void (*accumulate)(SpanRow sum, const double *x, Interval factor, size_t length);
-    /* The same for intervals x[i], from `first` to before `end`, and any factor. */
+    /* Adds factor * x[i] for intervals x[i], from `first` to before `end`, with any factor. */
     void (*accumulate_spans)(SpanRow sum, SpanRow x, Interval factor, size_t first, size_t end);
     void (*add_multiple)(double *sum, const double *x, double factor, size_t length);
-    /* The coordinate that first meets a bound within `*length`, which it shortens; or SIZE_MAX. Of
-     * those that would pass theirs by no more than `play`, it is the fastest. */
+    /* The coordinate that first meets a bound within `*length`, which it shortens; or SIZE_MAX. It
+     * is the fastest of the coordinates that would pass their bounds by no more than `play`. */
     size_t (*first_obstacle)(const Ray *ray, double play, double least_rate, double *length);
     /* The first of the coordinates that are furthest outside their bounds, if that is by more than
      * `least`; or SIZE_MAX. The ray's rate is not read. */

@@ -1,6 +1,6 @@
-/* The choices that go into a linear bound: where to expand, and with what slope. The first two give
- * a finite point whatever their operands are. Any point would be sound, since the tape goes on to
- * compute the error of the choice. */
+/* The choices that go into a linear bound: where to expand, and with what slope. `span_nearest` and
+ * `span_roof` give a finite point whatever their operands are. Any point would be sound, since the
+ * tape goes on to compute the error of the choice. */
 #pragma once
 
 #include "engine/operation/span.h"
@@ -29,7 +29,7 @@ INLINE Span span_roof(Span x, Span y) {
         v_select(v_at_most(y.neg_lo, V_ZERO), x.hi, v_select(v_at_most(y.hi, V_ZERO), lo, chord)));
 }
 
-/* Where a function is undefined, its value is empty. This makes that say nothing. */
+/* Where a function is undefined, its value is empty. This gives the whole line there instead. */
 INLINE Span span_or_entire(Span x) {
     return span_select(v_at_most(span_lo(x), x.hi), x, SPAN_ENTIRE);
 }

@@ -5,8 +5,9 @@
 
 #include "engine/base/control.h"
 
-/* A little over a time slice; and the share of it that an uncrowded thread gets. */
+/* A little over a time slice. Watching for longer is surer, and notices later. */
 #define SECONDS_WATCHED 0.004
+/* An uncrowded thread gets nearly all of that time, and one that shares its processor half. */
 #define LEAST_SHARE 0.6
 
 /* Waiting of its own accord is no preemption. */

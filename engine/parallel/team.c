@@ -82,20 +82,21 @@ void team_run(Team *team, unsigned size, TeamWork *work, void *context) {
     atomic_uint placed = 0;
 #pragma omp parallel num_threads(size)
     {
-        const unsigned worker = (unsigned)omp_get_thread_num(),
-                       workers = (unsigned)omp_get_num_threads();
+        const unsigned thread = (unsigned)omp_get_thread_num(),
+                       threads = (unsigned)omp_get_num_threads();
         const FloatMode mode = float_mode_enter();
-        if (placement) placement_enter(placement, worker);
-        /* One that has woken on the first one's processor needs that to get away. */
+        if (placement) placement_enter(placement, thread);
+        /* A thread that has woken on thread 0's processor needs that processor to move away. */
         placed++;
-        while (placement && !worker && atomic_load(&placed) < workers) sched_yield();
-        work(context, worker, workers);
-        if (placement) placement_leave(placement, worker);
+        while (placement && !thread && atomic_load(&placed) < threads) sched_yield();
+        work(context, thread, threads);
+        if (placement) placement_leave(placement, thread);
         float_mode_leave(mode);
     }
 }
 
 unsigned team_size_for(unsigned asked, size_t count) {
+    /* With fewer items, a thread costs more to start than it saves. */
     enum { ITEMS_WORTH_A_THREAD = 25000 };
     return count < 2 * (size_t)ITEMS_WORTH_A_THREAD
                ? 1
@@ -108,10 +109,10 @@ typedef struct {
     void *context;
 } Loop;
 
-static void run_share(void *context, unsigned worker, unsigned workers) {
+static void run_share(void *context, unsigned thread, unsigned threads) {
     const Loop *loop = context;
-    loop->work(loop->context, worker, loop->count * worker / workers,
-               loop->count * (worker + 1) / workers);
+    loop->work(loop->context, thread, loop->count * thread / threads,
+               loop->count * (thread + 1) / threads);
 }
 
 void team_share(Team *team, unsigned asked, size_t count, RangeWork *work, void *context) {

@@ -21,17 +21,17 @@ typedef struct {
 /* How many threads a fork would ask for: 1 inside a caller's parallel region. */
 unsigned team_size(unsigned asked);
 
-/* Runs `work` on up to `size` threads, the caller being worker 0. Each has our floating-point mode
+/* Runs `work` on up to `size` threads, the caller being thread 0. Each has our floating-point mode
  * and its place for the duration, and gets its own back afterwards. */
-typedef void TeamWork(void *context, unsigned worker, unsigned workers);
+typedef void TeamWork(void *context, unsigned thread, unsigned threads);
 void team_run(Team *team, unsigned size, TeamWork *work, void *context);
 
 /* Deals out the items of a plain loop that cannot fail, on as many threads as they are worth. */
-typedef void RangeWork(void *context, unsigned worker, size_t first, size_t end);
+typedef void RangeWork(void *context, unsigned thread, size_t first, size_t end);
 unsigned team_size_for(unsigned asked, size_t count);
 void team_share(Team *team, unsigned asked, size_t count, RangeWork *work, void *context);
 
-/* All but the barriers' time. The bindings are in the arena. */
+/* Fills in every field but `barrier_seconds`. The bindings are in the arena. */
 void team_describe(Team *team, unsigned size, Arena *arena, supinf_team *description);
 
 void team_free(Team *team);

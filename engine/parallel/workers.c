@@ -25,6 +25,7 @@ static void take_tasks(void *context) {
     const Taker *taker = context;
     TaskLoop *loop = taker->loop;
     Worker *worker = taker->worker;
+    if (worker->thread && loop->tasks->claim) worker->task = next_task(loop, taker->threads);
     while (worker->task < loop->tasks->count) {
         loop->tasks->run(loop->tasks->context, worker, worker->task);
         worker->task = next_task(loop, taker->threads);
@@ -36,7 +37,7 @@ static void take_tasks(void *context) {
 static void work(void *context, unsigned thread, unsigned threads) {
     TaskLoop *loop = context;
     Worker *worker = loop->workers->items[thread];
-    worker->task = thread && loop->tasks->claim ? next_task(loop, threads) : loop->first + thread;
+    worker->task = loop->first + thread;
     if (attempt(&worker->failure, take_tasks, &(Taker){loop, worker, threads}, NULL) == SUPINF_OK)
         return;
     worker->has_failed = true;

@@ -16,13 +16,13 @@ struct Batch {
 
     Pack *now, *next;
     Slots slots;
-    Indices narrowing;  /* the values that a refill resets */
-    UpdateList blocks;  /* listed in any lane */
-    LaneMask *lanes_of; /* for each block, the lanes that list it */
-    UpdateList guards;  /* the same for the blocks that wait for quiescence */
-    LaneMask *waiting_lanes_of;
-    LaneMask *replaced; /* for each operation node, the lanes in which it has changed */
-    UpdateList written; /* values */
+    Indices narrowing;          /* the values that a refill resets */
+    UpdateList blocks;          /* listed in any lane */
+    LaneMask *lanes_of;         /* for each block, the lanes that list it */
+    UpdateList guards;          /* waiting for quiescence in any lane */
+    LaneMask *waiting_lanes_of; /* for each guard, the lanes in which it waits */
+    LaneMask *replaced;         /* for each operation node, the lanes in which it has changed */
+    UpdateList written;         /* values */
     LaneMask busy, refuted, listed;
     size_t row[LANES];
     uint64_t operations, evaluations;
@@ -253,7 +253,8 @@ LaneMask batch_settle(Batch *batch, unsigned lanes, unsigned most_cycles, uint64
         run_cycle(batch);
         batch->busy &= ~batch->refuted;
     }
-    *work += 40 * batch->operations;
+    enum { WORK_FOR_OPERATION = 40 }; /* its rough cost on all lanes, in the search's units */
+    *work += WORK_FOR_OPERATION * batch->operations;
     return batch->busy;
 }
 

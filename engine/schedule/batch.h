@@ -13,10 +13,10 @@ typedef struct {
     supinf_interval *bounds; /* [row * reported unknowns + unknown] */
     supinf_status *statuses;
     uint64_t *cycles;
-    /* These may be NULL, and a Batch does not fill them in. */
+    /* The remaining fields may be NULL, and a Batch does not fill them in. */
     bool *outliers;           /* [row * tolerated rounds + round] */
-    supinf_integer *integers; /* as `bounds` */
-    Arena *digits;            /* for those */
+    supinf_integer *integers; /* indexed as `bounds` */
+    Arena *digits;            /* for the integers' text */
 } Rows;
 
 typedef struct Batch Batch;
@@ -24,7 +24,8 @@ typedef struct Batch Batch;
 /* A value takes 1 KiB here. A larger network has blocks enough to fill its lanes with, and is
  * better off in a State. */
 static inline bool batch_has_lanes(const Network *network) {
-    return network->limits.count <= 1 << 15;
+    enum { MOST_VALUES = 1 << 15 };
+    return network->limits.count <= MOST_VALUES;
 }
 
 Batch *batch_new(Arena *arena, const Network *network, const Control *control);

@@ -11,7 +11,7 @@ typedef struct {
     LaneMask *lanes_of; /* for each block, the runs that list it; NULL where there is one run */
 } BlockList;
 
-/* That one run, as a mask. */
+/* The mask of runs, where there is only one. */
 enum { ONLY_RUN = 1 };
 
 /* Moves the listed guards to `waiting`. Returns the runs that still have a block listed. */
@@ -19,10 +19,9 @@ LaneMask hold_guards(const Network *network, BlockList listed, BlockList waiting
 
 typedef struct {
     LaneMask listed;   /* the runs that have a block for the coming cycle */
-    LaneMask released; /* those in which these are guards */
+    LaneMask released; /* the runs in which the listed blocks are released guards */
 } Scheduled;
 
-/* Holds the listed guards, and lists the waiting ones in those of the `running` that are quiescent.
- */
+/* Holds the listed guards, and lists the waiting ones in each `running` run that is quiescent. */
 Scheduled schedule_guards(const Network *network, BlockList listed, BlockList waiting,
                           LaneMask running);

@@ -19,7 +19,7 @@ typedef struct {
 /* What each thread has to itself. */
 typedef struct {
     Slots slots;
-    uint64_t operations;  /* that it has run, for the search to budget by */
+    uint64_t operations;  /* run so far, for the search to budget by */
     uint64_t evaluations; /* of operation nodes, that the state has yet to count */
     uint32_t number;      /* from 1 */
     UpdateList changed;   /* values that have narrowed in this cycle, on the pages that it owns */
@@ -52,8 +52,8 @@ typedef struct {
 } Save;
 
 typedef struct {
-    size_t blocks;          /* that ran */
-    bool released_guards;   /* they were the ones that had waited */
+    size_t blocks;          /* how many ran */
+    bool released_guards;   /* the blocks were guards that had waited */
     const Indices *changed; /* values */
     uint64_t evaluations, critical_path;
 } CycleReport;
@@ -111,9 +111,9 @@ double seconds_of_barriers(Team *team, unsigned threads);
 
 /* ---- edit.c. Each of these either fails through the arena, having changed nothing, or is done. */
 
-/* Meets a value's bounds with these, and lists its readers. */
+/* Meets a value's bounds with `bounds`, and lists its readers. */
 void state_meet(State *state, uint32_t value, Interval bounds);
-/* The same, but an angle takes them as an arc. */
+/* Narrows a value to `bounds`, which for an angle are an arc, and lists its readers. */
 void state_narrow(State *state, uint32_t value, Interval bounds);
 /* The state's own copy of its network, for adding values and blocks. `state_adopt` then takes in
  * what has been added since the extent, or else `network_shrink` drops it. */

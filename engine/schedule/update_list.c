@@ -23,7 +23,9 @@ void update_list_clear(UpdateList *list) {
 
 void update_list_sort(UpdateList *list) {
     if (list->page_count < 2) return;
-    if (list->page_count < list->word_count / 64) {
+    /* Sorting costs about as much for each listed page as scanning does for this many words. */
+    enum { WORDS_FOR_SORTED_PAGE = 64 };
+    if (list->page_count < list->word_count / WORDS_FOR_SORTED_PAGE) {
         qsort(list->pages, list->page_count, sizeof *list->pages, compare_indices);
         return;
     }

@@ -9,15 +9,15 @@
 
 typedef struct {
     _Alignas(64) Buffer text; /* apart from other workers' */
-} Workspace;
+} ThreadText;
 
 typedef struct {
-    Workspace workers[SUPINF_MAX_THREADS];
+    ThreadText workers[SUPINF_MAX_THREADS];
     Session session;
-} Report;
+} BoundReport;
 
 static void write_header(void *context, const supinf_text *names, size_t columns) {
-    Report *report = context;
+    BoundReport *report = context;
     Session *session = &report->session;
     session_name_unknowns(session);
     session->layout.columns = names;
@@ -28,7 +28,7 @@ static void write_header(void *context, const supinf_text *names, size_t columns
 }
 
 static void format_rows(void *context, unsigned worker, const supinf_rows *rows) {
-    Report *report = context;
+    BoundReport *report = context;
     const Layout *layout = &report->session.layout;
     for (size_t row = 0; row < rows->count; row++) {
         const Result result = {&rows->cells[row * rows->columns],
@@ -44,7 +44,7 @@ static void format_rows(void *context, unsigned worker, const supinf_rows *rows)
 }
 
 static void write_rows(void *context, unsigned worker, const supinf_rows *rows) {
-    Report *report = context;
+    BoundReport *report = context;
     if (report->session.ranks)
         ranks_deliver(report->session.ranks, rows, &report->workers[worker].text);
     else if (!output_write(&report->session.output, &report->workers[worker].text))
@@ -88,7 +88,7 @@ supinf_status bound_and_write(Session *session, Result result, ResultWriter *wri
     return status;
 }
 
-static supinf_status bound_once(Report *report, supinf_error *error) {
+static supinf_status bound_once(BoundReport *report, supinf_error *error) {
     Session *session = &report->session;
     Trace trace = {session->state, &session->layout};
     if (session->arguments->trace) session_name_unknowns(session);
@@ -102,7 +102,7 @@ static supinf_status bound_once(Report *report, supinf_error *error) {
 }
 
 ExitCode run_bound(const Arguments *arguments, const supinf_network *network) {
-    static Report report;
+    static BoundReport report;
     Picture picture = arguments->svg ? picture_open(arguments, network) : (Picture){0};
     session_open(&report.session, arguments, network);
     const supinf_row_visitor visitor = {&report, write_header, format_rows, write_rows};

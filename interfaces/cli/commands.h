@@ -10,7 +10,7 @@ ExitCode run_prove(const Arguments *arguments, const supinf_network *network);
 ExitCode run_bench(const Arguments *arguments, const supinf_network *network);
 ExitCode run_compile(const Arguments *arguments, const supinf_network *network);
 
-/* These read their own files. */
+/* The commands that read their own files. */
 ExitCode run_groups(const Arguments *arguments);
 ExitCode run_import(const Arguments *arguments);
 ExitCode run_sat(const Arguments *arguments);

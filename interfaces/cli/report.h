@@ -44,7 +44,7 @@ static inline const char *digits_of(Box box, size_t unknown, bool upper) {
 
 typedef struct {
     const supinf_text *cells; /* of its input row */
-    supinf_text line;         /* the same as CSV, or empty */
+    supinf_text line;         /* the cells as CSV, or empty */
     supinf_status status;
     const supinf_quality *quality;
     uint64_t cycles;

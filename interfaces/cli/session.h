@@ -29,7 +29,7 @@ void session_open(Session *session, const Arguments *arguments, const supinf_net
 /* Fills in the layout's names. On a large model that is best left until the run has started
  * threads. */
 void session_name_unknowns(Session *session);
-/* Does that, and takes any progress off the terminal. Call it before printing results. */
+/* Names the unknowns, and takes any progress off the terminal. Call it before printing results. */
 void session_quiet(Session *session);
 /* For an inconsistent state. */
 void session_explain(const Session *session);

@@ -5,5 +5,6 @@
 void catch_signals(void);
 /* Both NULL when the run is over. */
 void cancel_on_signal(void (*cancel)(void *handle), void *handle);
-/* For what cannot be cancelled: exits a second or two after that. INFINITY calls it off. */
+/* For what cannot be cancelled: exits a second or two after `seconds` have passed. INFINITY calls
+ * it off. */
 void give_up_after(double seconds);

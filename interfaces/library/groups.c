@@ -34,7 +34,8 @@ static void convert(void *context) {
     table_numbers(conversion->model, conversion->table, conversion->column);
 }
 
-/* Or else every group would. A column that is not all numbers is left to one that reads it. */
+/* Converts a shared table once, so that no group has to. A column that is not all numbers is left
+ * to the group that reads it. */
 static void convert_columns(supinf_groups *groups, Table *table) {
     for (uint32_t column = 0; column < table->format.column_count; column++)
         if (attempt(&groups->failure, convert, &(Conversion){&groups->model, table, column},

@@ -30,7 +30,7 @@ typedef struct {
                              ALWAYS */
     ARRAY(Reach) optima;
     Indices assumptions;
-    ARRAY(Text) assumed; /* those, as they were written */
+    ARRAY(Text) assumed; /* the assumptions, as they were written */
 } Check;
 
 struct supinf_script {
@@ -91,6 +91,6 @@ SatAnswer decide_formulas(supinf_script *script, const TermId *formulas, size_t 
 /* Fills in `last`, with the script's objectives at their optima. The formulas are the model's. */
 void check_formulas(supinf_script *script, const TermId *formulas, size_t count);
 
-/* These append to the reply. They fail where they have no answer. */
+/* Each `put_` function appends to the reply, and fails where it has no answer. */
 void put_value(supinf_script *script, Typed term);
 void put_eliminated(supinf_script *script, TermId formula);

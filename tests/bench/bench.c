@@ -9,7 +9,7 @@
 
 static const struct {
     const char *name;
-    Part *run;
+    Benchmark *run;
 } parts[] = {{"stereo", bench_stereo},
              {"threads", bench_threads},
              {"scaling", bench_scaling},
@@ -33,7 +33,7 @@ static const struct {
              {"machine", bench_machine},
              {"summary", print_summary}};
 
-static Part *part_named(const char *name) {
+static Benchmark *part_named(const char *name) {
     for (size_t k = 0; k < sizeof parts / sizeof *parts; k++)
         if (!strcmp(parts[k].name, name)) return parts[k].run;
     fprintf(stderr, "bench: there is no part '%s'\n", name);

@@ -79,7 +79,7 @@ void scene_free(Scene *scene);
 bool refuse(Scene *scene, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Takes a model's parameters in its own order. */
 void add_camera(Scene *scene, uint64_t id, const CameraModel *model, const double *parameters);
-/* For a model that has no lens here. That is a fault only if an image has the camera. */
+/* For a model that has no lens here. Such a model is a fault only if an image has the camera. */
 void add_foreign_camera(Scene *scene, uint64_t id, supinf_text model);
 void *grown(void *items, size_t count, size_t size);
 

@@ -43,8 +43,8 @@ static bool all_have_these(char **words) {
     return common[0] == ~common[1];
 }
 
-/* When a rank dies, mpirun sends the others SIGTERM. That must not pass for a request to stop and
- * print. */
+/* When a rank dies, mpirun sends the others SIGTERM. That signal must not pass for a request to
+ * stop and print. */
 void ranks_start(char **words) {
     signal(SIGINT, SIG_DFL);
     signal(SIGTERM, SIG_DFL);
