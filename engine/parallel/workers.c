@@ -1,5 +1,7 @@
 #include "engine/parallel/workers.h"
 
+#include <stdlib.h>
+
 typedef struct {
     const Tasks *tasks;
     const Workers *workers;
@@ -44,15 +46,24 @@ static void work(void *context, unsigned thread, unsigned threads) {
     loop->has_failed = true;
 }
 
+/* Workers come from malloc, since starting an arena for them would slow a small batch down. */
+static void add_workers(Workers *workers, Failure *failure, unsigned count) {
+    if (workers->count >= count) return;
+    Worker **items = realloc(workers->items, count * sizeof(Worker *));
+    if (!items) fail_no_memory(failure);
+    workers->items = items;
+    while (workers->count < count) {
+        Worker *worker = malloc(sizeof *worker);
+        if (!worker) fail_no_memory(failure);
+        *worker = (Worker){.arena.failure = &worker->failure, .thread = (unsigned)workers->count};
+        items[workers->count++] = worker;
+    }
+}
+
 /* Runs the tasks from `first` on, until all are done or it is `fork_time`. */
 static void run_from(Workers *workers, Arena *arena, Team *team, unsigned threads,
                      const Tasks *tasks, size_t first, double fork_time) {
-    while (workers->count < threads) {
-        Worker *worker = arena_alloc_lines(arena, 1, sizeof *worker);
-        worker->arena.failure = &worker->failure;
-        worker->thread = (unsigned)workers->count;
-        PUSH(arena, *workers, worker);
-    }
+    add_workers(workers, arena->failure, threads);
     TaskLoop loop = {tasks, workers, first, .fork_time = fork_time};
     if (threads > 1)
         team_run(team, threads, work, &loop);
@@ -79,6 +90,10 @@ void workers_run(Workers *workers, Arena *arena, Team *team, unsigned threads, c
 }
 
 void workers_free(Workers *workers) {
-    for (size_t i = 0; i < workers->count; i++) arena_free(&workers->items[i]->arena);
+    for (size_t i = 0; i < workers->count; i++) {
+        arena_free(&workers->items[i]->arena);
+        free(workers->items[i]);
+    }
+    free(workers->items);
     *workers = (Workers){0};
 }

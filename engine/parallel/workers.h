@@ -13,8 +13,11 @@ typedef struct {
     bool has_failed; /* in that task */
 } Worker;
 
-/* Ready when zeroed. */
-typedef ARRAY(Worker *) Workers;
+/* Ready when zeroed, and ended by `workers_free`. */
+typedef struct {
+    Worker **items;
+    size_t count;
+} Workers;
 
 typedef struct {
     size_t count;
@@ -26,8 +29,8 @@ typedef struct {
     bool may_be_brief; /* so the calling thread works alone for SECONDS_BEFORE_FORK first */
 } Tasks;
 
-/* Runs the tasks on up to `threads` threads, with a worker for each, which it adds in the arena if
- * need be. Once a task has failed, no thread takes a further one, and the failure of the earliest
- * task is passed on through the arena. */
+/* Runs the tasks on up to `threads` threads, with a worker for each, which it adds if need be. Once
+ * a task has failed, no thread takes a further one, and the failure of the earliest task is passed
+ * on through the arena. */
 void workers_run(Workers *workers, Arena *arena, Team *team, unsigned threads, const Tasks *tasks);
 void workers_free(Workers *workers);

@@ -15,7 +15,6 @@ typedef struct {
     supinf_status *statuses;
     supinf_quality *qualities;
     size_t chunk_rows;
-    Arena arena;
     Workers workers;
     atomic_bool stopped;
 } BatchJob;
@@ -66,7 +65,7 @@ static void run_batch(void *context) {
                  "error: param %zu of row %zu holds no number", i % width, i / width);
     control_start(&state->control);
     const size_t chunks = (job->rows + job->chunk_rows - 1) / job->chunk_rows;
-    workers_run(&job->workers, &job->arena, &state->state.team, team_size(state->control.threads),
+    workers_run(&job->workers, &state->arena, &state->state.team, team_size(state->control.threads),
                 &(Tasks){chunks, job, run_chunk, .may_be_brief = true});
 }
 
@@ -76,7 +75,6 @@ static void free_job(BatchJob *job) {
         if (tools) row_bounder_finish(&tools->bounder, job->state);
     }
     workers_free(&job->workers);
-    arena_free(&job->arena);
 }
 
 /* What the caller's arrays held before must not pass for a result. */
@@ -103,8 +101,7 @@ supinf_status supinf_bound_batch(supinf_state *state, size_t rows, const supinf_
                     .statuses = statuses,
                     .qualities = qualities,
                     .chunk_rows = state->settings.level == SUPINF_PROPAGATE ? PROPAGATED_CHUNK
-                                                                            : SEARCHED_CHUNK,
-                    .arena.failure = &state->failure};
+                                                                            : SEARCHED_CHUNK};
     const supinf_status status = enter(&state->failure, run_batch, &job, error);
     free_job(&job);
     if (job.stopped) state->control.cancelled = false;
