@@ -63,6 +63,7 @@ void model_warn(Model *model, const char *at, const char *message) {
 }
 
 uint32_t model_add_body(Model *model, uint32_t parent, const uint32_t *counts, uint32_t total) {
+    assert(parent < model->bodies.count && (parent != TOP_LEVEL || *counts == total));
     uint32_t *outer = NULL;
     if (parent != TOP_LEVEL) {
         outer = NEW(&model->arena, uint32_t, total);
@@ -71,6 +72,24 @@ uint32_t model_add_body(Model *model, uint32_t parent, const uint32_t *counts, u
     }
     PUSH(&model->arena, model->bodies, (Body){.parent = parent, .rounds = total, .outer = outer});
     return LAST_INDEX(model->bodies);
+}
+
+uint32_t model_shared_body(Model *model, uint32_t parent, const uint32_t *counts, uint32_t total) {
+    if (!total) return model_add_body(model, parent, counts, total);
+    /* Each stretch of equal counts is its first round and the count, so most keys are short. */
+    Indices key = {0};
+    PUSH(&model->scratch, key, parent);
+    for (uint32_t round = 0; round < rounds_of(model, parent); round++) {
+        if (round && counts[round] == counts[round - 1]) continue;
+        PUSH(&model->scratch, key, round);
+        PUSH(&model->scratch, key, counts[round]);
+    }
+    const uint32_t index =
+        intern(&model->arena, &model->body_keys, key.items, key.count * sizeof *key.items);
+    if (index == model->shared_bodies.count)
+        PUSH(&model->arena, model->shared_bodies, model_add_body(model, parent, counts, total));
+    assert(rounds_of(model, model->shared_bodies.items[index]) == total);
+    return model->shared_bodies.items[index];
 }
 
 uint32_t model_add_unknowns(Model *model, size_t count, supinf_type type) {
@@ -107,6 +126,7 @@ TermId model_hidden_bool(Model *model, uint32_t body) {
 }
 
 void model_require(Model *model, uint32_t body, TermId formula) {
+    assert(body_is_within(model, body, term_at(model, formula)->body));
     if (formula == ONE || !rounds_of(model, body)) return;
     if ((model->instances += rounds_of(model, body)) > MOST_INSTANCES)
         model_fail(model, model->at,
@@ -118,6 +138,8 @@ void model_require(Model *model, uint32_t body, TermId formula) {
 }
 
 void model_keep(Model *model, uint32_t body, Constraint constraint) {
+    assert(body_is_within(model, body, term_at(model, constraint.term)->body));
+    assert(term_is_fixed(model, constraint.lo) && term_is_fixed(model, constraint.hi));
     if (rounds_of(model, body))
         PUSH(&model->arena, model->bodies.items[body].constraints, constraint);
 }

@@ -27,7 +27,9 @@ typedef ARRAY(Constraint) Constraints;
 
 enum { TOP_LEVEL = 0 };
 
-/* The rounds of a nested loop are those of all its runs, one run after another. */
+/* The rounds of a nested loop are those of all its runs, one run after another. Loops that run
+ * equally often in each round of one parent share a body, so the passes see their constraints
+ * together however the model groups them. */
 typedef struct {
     uint32_t parent; /* always an earlier body */
     uint32_t rounds;
@@ -97,7 +99,11 @@ typedef struct {
     IndexMap working;    /* for a function that calls nothing else that uses it */
 
     ARRAY(Body) bodies;
+    Interner body_keys;    /* a parent, and how often a loop runs in each of its rounds */
+    Indices shared_bodies; /* the body for each key */
     ARRAY(Column) columns;
+    Interner column_keys;         /* a body, and a hash of a column's entries */
+    Indices column_terms;         /* the first term with each key */
     ARRAY(Interval) limits;       /* of each unknown */
     ARRAY(Interval) inner_limits; /* of the first ones; see Network */
     ARRAY(Bound) exact_bounds;
@@ -155,6 +161,12 @@ static inline uint32_t rounds_of(const Model *model, uint32_t body) {
     return model->bodies.items[body].rounds;
 }
 
+/* Whether the body is `ancestor`, or is nested in it. */
+static inline bool body_is_within(const Model *model, uint32_t body, uint32_t ancestor) {
+    while (body > ancestor) body = model->bodies.items[body].parent;
+    return body == ancestor;
+}
+
 /* The round of `ancestor` in which a round of `body` takes place. */
 static inline uint32_t outer_round(const Model *model, uint32_t body, uint32_t round,
                                    uint32_t ancestor) {
@@ -167,6 +179,8 @@ static inline uint32_t outer_round(const Model *model, uint32_t body, uint32_t r
 
 /* A body that runs counts[r] times in round r of its parent, which is `total` times in all. */
 uint32_t model_add_body(Model *model, uint32_t parent, const uint32_t *counts, uint32_t total);
+/* Returns the body of an earlier call with this parent and these counts, or else adds one. */
+uint32_t model_shared_body(Model *model, uint32_t parent, const uint32_t *counts, uint32_t total);
 /* Adds unconstrained unknowns for `count` elements of the type, and returns the first. */
 uint32_t model_add_unknowns(Model *model, size_t count, supinf_type type);
 /* A term for unknown first + r * step in round r of the body. */

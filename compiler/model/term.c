@@ -66,6 +66,7 @@ TermId term_store(Model *model, const Term *head, const TermId *args) {
     Term stored = *head;
     unsigned contents = own_contents(model, head, args), nesting = 0;
     for (uint32_t i = 0; i < head->count; i++) {
+        assert(args[i] < model->terms.keys.count);
         const Term *arg = term_at(model, args[i]);
         contents |= arg->contents;
         if (arg->nesting > nesting) nesting = arg->nesting;
@@ -114,6 +115,7 @@ TermId term_number(Model *model, Rational number) {
 }
 
 static uint8_t mark_of(const Model *model, uint32_t unknown) {
+    assert(unknown < model->kinds.count);
     const ValueKind kind = model->kinds.items[unknown];
     return kind == VALUE_ANGLE ? OP_WRAP : kind_is_whole(kind) ? OP_WHOLE : 0;
 }
@@ -137,13 +139,36 @@ TermId term_param(Model *model, uint32_t param) {
     return leaf(model, TERM_PARAM, param, TOP_LEVEL);
 }
 
-TermId term_column(Model *model, Column column) {
+static TermId new_column(Model *model, Column column) {
     PUSH(&model->arena, model->columns, column);
     const Term head = {.kind = column.cells ? TERM_CELL : TERM_PORT,
                        .op = mark_of_column(model, column),
                        .body = column.body,
                        .payload = LAST_INDEX(model->columns)};
     return term_store(model, &head, NULL);
+}
+
+/* A big number is compared by its address, so two copies of one only miss being shared. */
+static Text bytes_of_column(const Model *model, Column column) {
+    const size_t rounds = rounds_of(model, column.body);
+    return column.cells ? (Text){(const char *)column.cells, rounds * sizeof *column.cells}
+                        : (Text){(const char *)column.unknowns, rounds * sizeof *column.unknowns};
+}
+
+TermId term_column(Model *model, Column column) {
+    assert(column.body < model->bodies.count && !(column.cells && column.unknowns));
+    const Text entries = bytes_of_column(model, column);
+    if (!entries.length) return new_column(model, column);
+    const uint64_t key[] = {column.body, entries.length,
+                            hash_bytes(0, entries.start, entries.length)};
+    const uint32_t index = intern(&model->arena, &model->column_keys, key, sizeof key);
+    if (index == model->column_terms.count) {
+        PUSH(&model->arena, model->column_terms, new_column(model, column));
+        return model->column_terms.items[index];
+    }
+    const TermId earlier = model->column_terms.items[index];
+    const Text known = bytes_of_column(model, *column_of(model, term_at(model, earlier)));
+    return memcmp(known.start, entries.start, entries.length) ? new_column(model, column) : earlier;
 }
 
 TermId term_fresh_range(Model *model, uint32_t body, TermId lo, TermId hi) {

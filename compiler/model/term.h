@@ -116,7 +116,8 @@ Rational checked_size(Model *model, Rational number);
 TermId term_number(Model *model, Rational number);
 TermId term_unknown(Model *model, uint32_t unknown);
 TermId term_param(Model *model, uint32_t param);
-/* The column's entries must last as long as the model. */
+/* The column's entries must last as long as the model, and never change. Columns of one body with
+ * equal entries are one term. */
 TermId term_column(Model *model, Column column);
 /* A number between the ends, which equals no other term and is new in each round of the body. */
 TermId term_fresh_range(Model *model, uint32_t body, TermId lo, TermId hi);

@@ -50,7 +50,7 @@ static void read_where(Reader *reader, const Syntax *statements, const Rational 
     uint32_t *counts = NEW(&reader->model->scratch, uint32_t, rounds), total = 0;
     for (uint32_t round = 0; round < rounds; round++)
         total += counts[round] = rational_equals(truths[round], wanted);
-    if (total < rounds) reader->body = model_add_body(reader->model, outer, counts, total);
+    if (total < rounds) reader->body = model_shared_body(reader->model, outer, counts, total);
     read_block(reader, statements);
     reader->body = outer;
 }
@@ -94,13 +94,10 @@ void read_redundant(Reader *reader, const Syntax *syntax) {
     reader->redundant = outer;
 }
 
-/* Which rounds are excused is part of a result, so a mark on the whole loop is dropped. */
 void read_excusable(Reader *reader, const Syntax *statements, TermId excused) {
-    const bool outer = reader->redundant;
-    reader->redundant = false;
+    assert(!reader->redundant);
     const TermId all = read_under(reader, statements, (Condition){excused, NONE, .excuses = true});
     require_with_conditions(reader, formula_excusable(reader->model, excused, all), NONE);
-    reader->redundant = outer;
 }
 
 void warn_once(Reader *reader, const char *at, const char *message) {

@@ -201,7 +201,7 @@ static void constrain_array(Reader *reader, const Syntax *syntax, uint32_t first
     const uint32_t outer = reader->body, rounds = rounds_of(model, outer);
     uint32_t *counts = NEW(&model->scratch, uint32_t, rounds);
     for (uint32_t round = 0; round < rounds; round++) counts[round] = count;
-    if (count != 1) reader->body = model_add_body(model, outer, counts, rounds * count);
+    if (count != 1) reader->body = model_shared_body(model, outer, counts, rounds * count);
     constrain_element(reader, element_from(reader, syntax->type, first), syntax->first->next);
     reader->body = outer;
 }

@@ -31,9 +31,10 @@ Counting read_counting(Reader *reader, const Syntax *syntax) {
 }
 
 /* Enters a body that counts from `from` up to `to` in each round of the present one, and returns
- * the counter. If `muted` is set, it passes over those values. */
+ * the counter. If `muted` is set, it passes over the values that are true there. A loop that may
+ * excuse rounds shares its body with no other, since a round holds or fails as a whole. */
 static TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *from,
-                         const Rational *to, const bool *muted) {
+                         const Rational *to, const bool *muted, bool may_excuse) {
     Model *model = reader->model;
     const uint32_t rounds = rounds_of(model, reader->body);
     uint32_t *counts = NEW(&model->scratch, uint32_t, rounds), total = 0;
@@ -47,7 +48,8 @@ static TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *f
     for (uint32_t round = 0; round < rounds; round++)
         for (uint32_t i = 0, left = counts[round]; left; i++)
             if (!muted || !muted[i]) *next++ = rational(from[round].numerator + i), left--;
-    reader->body = model_add_body(model, reader->body, counts, total);
+    reader->body =
+        (may_excuse ? model_add_body : model_shared_body)(model, reader->body, counts, total);
     return term_column(model, (Column){.body = reader->body, .cells = counter});
 }
 
@@ -57,7 +59,7 @@ typedef struct {
     TermId unknown;
 } Tolerance;
 
-/* Of all the rounds, also those that an explanation leaves out. */
+/* A percentage counts all the rounds, including any that an explanation leaves out. */
 static Tolerance read_share(Reader *reader, const Syntax *syntax, const Counting *counting) {
     Arena *scratch = &reader->model->scratch;
     const Rational *shares = values_of(reader, read_term(reader, syntax));
@@ -92,10 +94,17 @@ static Tolerance read_tolerance(Reader *reader, const Syntax *syntax, const Coun
     return (Tolerance){NULL, id};
 }
 
-/* Each round gets a bool that excuses it, and each run of the loop may use only so many of those.
- * Returns the formula that the round is excused. */
-static TermId add_excuses(Reader *reader, const Syntax *syntax, TermId counter,
-                          Tolerance tolerance) {
+static bool allows_failure(Tolerance tolerance, uint32_t runs) {
+    for (uint32_t run = 0; tolerance.numbers && run < runs; run++)
+        if (!rational_equals(tolerance.numbers[run], 0)) return true;
+    return !tolerance.numbers;
+}
+
+/* Gives each round a bool that excuses it, and limits how many each run of the loop may use.
+ * Returns the formula that the round is excused. Unless `may_excuse`, the bools are false and in no
+ * constraint: they are there so that results list the rounds. */
+static TermId add_excuses(Reader *reader, const Syntax *syntax, TermId counter, Tolerance tolerance,
+                          bool may_excuse) {
     Model *model = reader->model;
     const uint32_t first = (uint32_t)model->limits.count, rounds = rounds_of(model, reader->body);
     const uint32_t parent = model->bodies.items[reader->body].parent;
@@ -123,13 +132,29 @@ static TermId add_excuses(Reader *reader, const Syntax *syntax, TermId counter,
                              first + end,
                              allowed,
                              limit});
+        if (!may_excuse) continue;
         const TermId excused = sum_of_unknowns(model, first + start, end - start);
         model_require(model, TOP_LEVEL,
                       formula_compare(model, excused, NEGATIVE | NOUGHT,
                                       limit == NONE ? term_number(model, rational(allowed))
                                                     : term_unknown(model, limit)));
     }
-    return formula_bool(model, excuse, true);
+    if (may_excuse) return formula_bool(model, excuse, true);
+    for (uint32_t round = 0; round < rounds; round++)
+        model->limits.items[first + round] = interval(0, 0);
+    return NEVER;
+}
+
+/* Which rounds are excused is part of a result, so a mark on the whole loop is dropped. */
+static void read_tolerated(Reader *reader, const Syntax *statements, TermId excused,
+                           bool may_excuse) {
+    const bool outer = reader->redundant;
+    reader->redundant = false;
+    if (may_excuse)
+        read_excusable(reader, statements, excused);
+    else
+        read_block(reader, statements);
+    reader->redundant = outer;
 }
 
 void read_loop(Reader *reader, const Syntax *whole) {
@@ -139,17 +164,20 @@ void read_loop(Reader *reader, const Syntax *whole) {
     const Tolerance tolerance =
         tolerant ? read_tolerance(reader, whole->first, &counting) : (Tolerance){0};
     const uint32_t outer_body = reader->body;
+    const bool may_excuse =
+        tolerant && allows_failure(tolerance, rounds_of(reader->model, outer_body));
     const bool *muted = reader->options->muted_rows;
     Meaning variable = counting.variable;
-    variable.term =
-        enter_loop(reader, syntax, counting.starts, counting.stops,
-                   muted && variable.kind == MEANS_ROW ? &muted[variable.table->first_row] : NULL);
+    variable.term = enter_loop(
+        reader, syntax, counting.starts, counting.stops,
+        muted && variable.kind == MEANS_ROW ? &muted[variable.table->first_row] : NULL, may_excuse);
 
     const size_t outer_scope = scope_open(reader, syntax);
     bind_name(reader, syntax, variable);
     if (tolerant)
-        read_excusable(reader, syntax->first->next,
-                       add_excuses(reader, whole, variable.term, tolerance));
+        read_tolerated(reader, syntax->first->next,
+                       add_excuses(reader, whole, variable.term, tolerance, may_excuse),
+                       may_excuse);
     else
         read_statement(reader, syntax->first->next);
     scope_close(reader, outer_scope);

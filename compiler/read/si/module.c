@@ -227,7 +227,7 @@ static void read_as_loop(Reader *reader, const Calls *calls) {
     Model *model = reader->model;
     const size_t width = calls->arguments.count / calls->count;
     TermId *arguments = NEW(&model->scratch, TermId, width);
-    reader->body = model_add_body(model, TOP_LEVEL, &calls->count, calls->count);
+    reader->body = model_shared_body(model, TOP_LEVEL, &calls->count, calls->count);
     for (size_t i = 0; i < width; i++) {
         const Plain first = as_plain(model, calls->arguments.items[i], 0);
         arguments[i] = leaf_column(reader, calls, i, 0);
