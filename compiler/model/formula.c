@@ -179,13 +179,13 @@ void formula_conjuncts(Model *model, Arena *arena, TermId formula, Constraints *
     typedef struct {
         TermId id;
         bool redundant;
-    } Part;
-    ARRAY(Part) pending = {0};
-    PUSH(&model->scratch, pending, (Part){formula, false});
+    } Conjunct;
+    ARRAY(Conjunct) pending = {0};
+    PUSH(&model->scratch, pending, (Conjunct){formula, false});
     IndexMap *was_redundant = &model->working;
     map_clear(was_redundant);
     while (pending.count) {
-        const Part part = pending.items[--pending.count];
+        const Conjunct part = pending.items[--pending.count];
         const Term *term = term_at(model, part.id);
         if (part.id == ALWAYS || (map_has(was_redundant, part.id) &&
                                   (part.redundant || !map_get(was_redundant, part.id))))
@@ -200,7 +200,7 @@ void formula_conjuncts(Model *model, Arena *arena, TermId formula, Constraints *
                 PUSH(arena, *conjuncts, (Constraint){part.id, ANY, ANY, 0, part.redundant});
             for (uint32_t i = term->count; term->kind == TERM_ALL && i--;)
                 PUSH(&model->scratch, pending,
-                     (Part){term->args[i], part.redundant || term->payload});
+                     (Conjunct){term->args[i], part.redundant || term->payload});
         }
     }
 }

@@ -126,6 +126,7 @@ void introduce_unknowns(Model *model) {
         (Rewriter){.model = model, .replace = replace, .context = &introduction};
     introduction.tests =
         (Rewriter){.model = model, .replace = replace_in_test, .context = &introduction};
+    model->declared_unknowns = (uint32_t)model->limits.count;
     count_uses(&introduction);
     for (Body *body = model->bodies.items; body < model->bodies.items + model->bodies.count; body++)
         for (size_t i = 0; i < body->formulas.count; i++) {

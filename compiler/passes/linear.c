@@ -23,7 +23,7 @@ static bool add_part(Model *model, Linear *form, TermId atom, TermId coefficient
     const TermId total = term_add(model, linear_coefficient(form, atom), coefficient);
     const uint32_t place = place_of(form, atom);
     if (place == MOST_PARTS) return false;
-    form->parts[place] = (Part){atom, total};
+    form->parts[place] = (LinearAddend){atom, total};
     form->count += place == form->count;
     if (total == ZERO && !term_has(model, atom, HAS_PARTIAL)) linear_drop(form, atom);
     return true;
@@ -59,7 +59,7 @@ bool linear_add(Model *model, Linear *form, TermId factor, TermId term) {
 
 bool linear_add_form(Model *model, Linear *form, TermId factor, const Linear *other) {
     form->constant = term_add(model, form->constant, term_multiply(model, factor, other->constant));
-    for (const Part *part = other->parts; part < other->parts + other->count; part++)
+    for (const LinearAddend *part = other->parts; part < other->parts + other->count; part++)
         if (!add_part(model, form, part->atom, term_multiply(model, factor, part->coefficient)))
             return false;
     return true;

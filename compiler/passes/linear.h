@@ -7,14 +7,14 @@
 /* An atom is an unknown or a term that is not linear in its unknowns. */
 typedef struct {
     TermId atom, coefficient;
-} Part;
+} LinearAddend;
 
 enum { MOST_PARTS = 8 };
 
 /* Zero when zeroed. */
 typedef struct {
     TermId constant;
-    Part parts[MOST_PARTS];
+    LinearAddend parts[MOST_PARTS];
     uint32_t count;
 } Linear;
 

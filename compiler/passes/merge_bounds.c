@@ -1,11 +1,6 @@
 #include "compiler/passes/normalise.h"
 #include "compiler/passes/passes.h"
 
-/* `op` is OP_MAX for lower ends and OP_MIN for upper ones. */
-static TermId tighter_end(Model *model, Op op, TermId a, TermId b) {
-    return a == ANY ? b : b == ANY ? a : term_call(model, op, a, b);
-}
-
 static bool exactly_crossed(const Model *model, TermId lo, TermId hi) {
     return term_is_number(model, lo) && term_is_number(model, hi) &&
            rational_compare(number_of(model, lo), number_of(model, hi)) > 0;
@@ -95,25 +90,32 @@ static bool stays_apart(const Model *model, Constraint constraint, bool as_state
                                                         term_has(model, constraint.hi, HAS_PARAM)));
 }
 
+static bool is_repeated(Model *model, Interner *seen, Constraint constraint) {
+    const uint32_t key[] = {constraint.term, constraint.lo, constraint.hi, constraint.open,
+                            constraint.redundant};
+    const size_t known = seen->keys.count;
+    return intern(&model->arena, seen, key, sizeof key) < known;
+}
+
 /* What is stated must not take in a redundant end, so each kind has its own map of places. */
 static void merge_in_body(Model *model, uint32_t body, IndexMap places[2], bool as_stated) {
     Constraints *constraints = &model->bodies.items[body].constraints;
     uint32_t kept = 0;
+    Interner apart = {0};
     map_clear(&places[0]);
     map_clear(&places[1]);
     for (size_t i = 0; i < constraints->count; i++) {
         arena_clear(&model->scratch);
         const Constraint next = normalised(model, constraints->items[i]);
         if (stays_apart(model, next, as_stated)) {
-            constraints->items[kept++] = next;
+            if (!is_repeated(model, &apart, next)) constraints->items[kept++] = next;
             continue;
         }
         IndexMap *place = &places[as_stated && next.redundant];
         if (!map_has(place, next.term))
             constraints->items[map_put(&model->arena, place, next.term, kept++)] = next;
         Constraint *merged = &constraints->items[map_get(place, next.term)];
-        merged->lo = tighter_end(model, OP_MAX, merged->lo, next.lo);
-        merged->hi = tighter_end(model, OP_MIN, merged->hi, next.hi);
+        meet_ends(model, merged, next);
         if (exactly_crossed(model, merged->lo, merged->hi)) refute(model, body, merged->term);
     }
     constraints->count = kept;

@@ -87,3 +87,13 @@ Constraint normalised(Model *model, Constraint constraint) {
     }
     return constraint;
 }
+
+static TermId tighter_end(Model *model, Op op, TermId a, TermId b) {
+    return a == ANY ? b : b == ANY ? a : term_call(model, op, a, b);
+}
+
+void meet_ends(Model *model, Constraint *constraint, Constraint other) {
+    assert(constraint->term == other.term && !constraint->open && !other.open);
+    constraint->lo = tighter_end(model, OP_MAX, constraint->lo, other.lo);
+    constraint->hi = tighter_end(model, OP_MIN, constraint->hi, other.hi);
+}

@@ -1,44 +1,41 @@
 /* Neither cos(t) a + sin(t) b nor cos(t) b - sin(t) a bounds a or b alone. So two or three
- * residuals that are linear in as many parts of a vector are solved for those parts, by Cramer's
- * rule. */
-#include <string.h>
-
+ * residuals that are linear in as many coordinates of a vector are solved for those coordinates, by
+ * Cramer's rule. A coordinate is an unknown, or a combination such as x2 - x1.
+ *
+ * Residuals are paired by what they share, wherever they stand in their body: first by their
+ * coordinates and the atoms of their factors, and what is then left by coordinates alone. */
 #include "compiler/passes/normalise.h"
 #include "compiler/passes/passes.h"
 #include "compiler/passes/residuals.h"
 #include "compiler/passes/spheres.h"
 #include "engine/graph/scalar.h"
-#include "engine/network/names.h"
 
+/* Raising any of these solves more blocks, for more compile time and longer derived constraints. */
 enum {
-    LARGEST_BLOCK = 3,
-    FURTHEST_APART = 8, /* residuals that belong together are written together */
-    MOST_MONOMIALS = 48,
-    MOST_MONOMIALS_OF_ENTRY = 8,
-    HIGHEST_DEGREE = 6, /* each sine in a monomial can double it when squares are reduced */
-    MOST_TERMS_VISITED = 200
+    LARGEST_BLOCK = 3,           /* rows; `cofactor` has no formula for more */
+    MOST_MONOMIALS = 48,         /* in a residual, and in a solution */
+    MOST_MONOMIALS_OF_ENTRY = 8, /* in an entry of the matrix, and in its determinant */
+    HIGHEST_DEGREE = 6,      /* each sine in a monomial can double it when squares are reduced */
+    MOST_TERMS_VISITED = 200 /* in looking for a product of unknowns */
 };
 
-/* A residual as the sum of entries[i] * parts[i] and a rest, which names no unknown of a part. */
+/* A residual as the sum of entries[i] * coordinates[i] and a rest, which names no unknown of a
+ * coordinate. */
 typedef struct {
     Constraint residual;
     uint32_t size; /* zero if it has no such form */
-    TermId parts[LARGEST_BLOCK];
+    TermId coordinates[LARGEST_BLOCK];
     bool has_differences;
-} Row;
-
-typedef struct {
-    Row row;
     Expansion entries[LARGEST_BLOCK], rest;
-} FullRow;
+} MatrixRow;
 
 /* Unknowns whose factors are multiples of one polynomial. */
 typedef struct {
     Addends members;
     Expansion factor;
-} Part;
+} Coordinate;
 
-typedef ARRAY(Part) Parts;
+typedef ARRAY(Coordinate) Coordinates;
 
 static bool has_varying_product(const Model *model, TermId id, unsigned *visits) {
     const Term *term = term_at(model, id);
@@ -71,10 +68,10 @@ static bool varies(const Model *model, Expansion p) {
     return false;
 }
 
-/* Those of the unknowns that p is linear in, with a factor that varies. */
-static Parts parts_of(Model *model, Expansion p) {
+/* Groups the unknowns in which p is linear, and whose factors vary, by their factors. */
+static Coordinates coordinates_of(Model *model, Expansion p) {
     Indices atoms = {0};
-    Parts parts = {0};
+    Coordinates coordinates = {0};
     expansion_atoms(model, p, &atoms);
     if (atoms.count > 1) qsort(atoms.items, atoms.count, sizeof *atoms.items, compare_indices);
     for (size_t i = 0; i < atoms.count; i++) {
@@ -85,93 +82,81 @@ static Parts parts_of(Model *model, Expansion p) {
         if (names(factor, atom) || !varies(model, factor)) continue;
         Rational ratio = rational(1);
         size_t k = 0;
-        while (k < parts.count &&
-               !expansion_is_multiple(model, factor, parts.items[k].factor, &ratio))
+        while (k < coordinates.count &&
+               !expansion_is_multiple(model, factor, coordinates.items[k].factor, &ratio))
             k++;
-        if (k == parts.count)
-            PUSH(&model->scratch, parts, (Part){.factor = factor}), ratio = rational(1);
-        PUSH(&model->scratch, parts.items[k].members, (Addend){ratio, atom});
+        if (k == coordinates.count)
+            PUSH(&model->scratch, coordinates, (Coordinate){.factor = factor}), ratio = rational(1);
+        PUSH(&model->scratch, coordinates.items[k].members, (Addend){ratio, atom});
     }
-    return parts;
+    return coordinates;
 }
 
-/* Such as x2 - x1, if there are two. */
-static bool keep_differences(Parts *parts) {
+/* If two or more coordinates are combinations such as x2 - x1, keeps only those, and says so. */
+static bool keep_differences(Coordinates *coordinates) {
     size_t count = 0;
-    for (size_t i = 0; i < parts->count; i++) count += parts->items[i].members.count > 1;
+    for (size_t i = 0; i < coordinates->count; i++)
+        count += coordinates->items[i].members.count > 1;
     if (count < 2) return false;
     count = 0;
-    for (size_t i = 0; i < parts->count; i++)
-        if (parts->items[i].members.count > 1) parts->items[count++] = parts->items[i];
-    parts->count = count;
+    for (size_t i = 0; i < coordinates->count; i++)
+        if (coordinates->items[i].members.count > 1)
+            coordinates->items[count++] = coordinates->items[i];
+    coordinates->count = count;
     return true;
 }
 
-/* A row of a quaternion's matrix is linear in some of its components too, but those lie in [-1, 1].
- */
-static void keep_wide(Encloser *encloser, Parts *parts) {
+/* Drops the coordinates within [-1, 1]. A row of a rotation matrix is linear in some components of
+ * its quaternion, but is not to be solved for them. */
+static void keep_wide(Encloser *encloser, Coordinates *coordinates) {
     size_t count = 0;
-    for (size_t i = 0; i < parts->count; i++)
-        if (magnitude_of(enclose(encloser, parts->items[i].members.items->term)) > 1)
-            parts->items[count++] = parts->items[i];
-    parts->count = count;
+    for (size_t i = 0; i < coordinates->count; i++)
+        if (magnitude_of(enclose(encloser, coordinates->items[i].members.items->term)) > 1)
+            coordinates->items[count++] = coordinates->items[i];
+    coordinates->count = count;
 }
 
-static int by_extent(const void *key, const void *element) {
-    const uint32_t unknown = *(const uint32_t *)key;
-    const NamedUnknowns *named = element;
-    return unknown < named->first_unknown
-               ? -1
-               : unknown - named->first_unknown >=
-                     named->declaration.count * types[named->declaration.type].stride;
-}
-
-static bool is_named(const Model *model, TermId term, uint32_t body) {
-    const uint32_t unknown = unknown_in_round(model, term_at(model, term), body, 0);
-    return model->named.count && bsearch(&unknown, model->named.items, model->named.count,
-                                         sizeof *model->named.items, by_extent);
-}
-
-/* As in x2 = x1 + cos(t) a - sin(t) b, where a and b are a round's own errors. Propagation follows
- * that as it stands. */
-static bool is_solved_already(const Model *model, const FullRow *full, uint32_t body) {
+/* In x2 = x1 + cos(t) a - sin(t) b, propagation follows the step as it stands. If a and b stand for
+ * ranges in the text, and were not declared, their solution would bound nothing else. */
+static bool is_solved_already(const Model *model, const MatrixRow *row, uint32_t body) {
     size_t linear = 0;
-    for (size_t i = 0; i < full->rest.count; i++)
-        linear += full->rest.items[i].degree == 1 &&
-                  is_unknown(term_at(model, full->rest.items[i].atoms[0]));
-    const bool is_plain = is_unknown(term_at(model, full->row.parts[0]));
-    return (linear > 1 || full->row.size > 2) &&
-           !(is_plain && is_named(model, full->row.parts[0], body));
+    for (size_t i = 0; i < row->rest.count; i++)
+        linear += row->rest.items[i].degree == 1 &&
+                  is_unknown(term_at(model, row->rest.items[i].atoms[0]));
+    const Term *first = term_at(model, row->coordinates[0]);
+    const bool is_declared =
+        is_unknown(first) && unknown_in_round(model, first, body, 0) < model->declared_unknowns;
+    return (linear > 1 || row->size > 2) && !is_declared;
 }
 
-static FullRow as_row(Encloser *encloser, uint32_t body, Constraint residual) {
+static MatrixRow as_row(Encloser *encloser, uint32_t body, Constraint residual) {
     Model *model = encloser->model;
-    const FullRow none = {.row.size = 0};
-    FullRow full = {.row.residual = residual};
-    if (!expand_term(model, residual.term, MOST_MONOMIALS, &full.rest) || !full.rest.count ||
-        full.rest.items[full.rest.count - 1].degree > HIGHEST_DEGREE)
+    const MatrixRow none = {.size = 0};
+    MatrixRow row = {.residual = residual};
+    if (!expand_term(model, residual.term, MOST_MONOMIALS, &row.rest) || !row.rest.count ||
+        row.rest.items[row.rest.count - 1].degree > HIGHEST_DEGREE)
         return none;
-    Parts parts = parts_of(model, full.rest);
-    full.row.has_differences = keep_differences(&parts);
-    if (parts.count > 2 && !full.row.has_differences) keep_wide(encloser, &parts);
-    if (parts.count < 2 || parts.count > LARGEST_BLOCK) return none;
-    for (size_t i = 0; i < parts.count; i++) {
-        const Addends members = parts.items[i].members;
-        if (parts.items[i].factor.count > MOST_MONOMIALS_OF_ENTRY) return none;
+    Coordinates coordinates = coordinates_of(model, row.rest);
+    row.has_differences = keep_differences(&coordinates);
+    if (coordinates.count > 2 && !row.has_differences) keep_wide(encloser, &coordinates);
+    if (coordinates.count < 2 || coordinates.count > LARGEST_BLOCK) return none;
+    for (size_t i = 0; i < coordinates.count; i++) {
+        const Addends members = coordinates.items[i].members;
+        if (coordinates.items[i].factor.count > MOST_MONOMIALS_OF_ENTRY) return none;
         for (size_t m = 0; m < members.count; m++) {
-            for (size_t k = 0; k < parts.count; k++)
-                if (names(parts.items[k].factor, members.items[m].term)) return none;
+            for (size_t k = 0; k < coordinates.count; k++)
+                if (names(coordinates.items[k].factor, members.items[m].term)) return none;
             Expansion factor;
-            expansion_divide(model, full.rest, members.items[m].term, &factor, &full.rest);
+            expansion_divide(model, row.rest, members.items[m].term, &factor, &row.rest);
         }
-        full.entries[i] = parts.items[i].factor;
-        full.row.parts[full.row.size++] = term_sum(model, members.items, members.count);
+        row.entries[i] = coordinates.items[i].factor;
+        row.coordinates[row.size++] = term_sum(model, members.items, members.count);
     }
-    return !full.row.has_differences && is_solved_already(model, &full, body) ? none : full;
+    return !row.has_differences && is_solved_already(model, &row, body) ? none : row;
 }
 
-static Expansion cofactor(Model *model, const FullRow *rows, uint32_t row, uint32_t column) {
-    if (rows->row.size == 2)
+static Expansion cofactor(Model *model, const MatrixRow *rows, uint32_t row, uint32_t column) {
+    if (rows->size == 2)
         return expansion_add(model, (Expansion){0}, rational(row == column ? 1 : -1),
                              rows[!row].entries[!column]);
     const Expansion *a = rows[(row + 1) % 3].entries, *b = rows[(row + 2) % 3].entries;
@@ -185,14 +170,15 @@ static TermId some_value(Model *model, uint32_t body, Constraint residual) {
                                       : term_fresh_range(model, body, residual.lo, residual.hi);
 }
 
-/* determinant * part = the sum of cofactor * (value - rest) over the rows. */
-static void solve_for(Model *model, uint32_t body, const FullRow *rows, SquareRules rules,
+/* States that determinant * coordinate is the sum of cofactor * (value - rest) over the rows. False
+ * if that is too long, or says nothing. */
+static bool solve_for(Model *model, uint32_t body, const MatrixRow *rows, SquareRules rules,
                       uint32_t column) {
     Expansion determinant = {0}, rests = {0};
     Addends addends = {0};
-    for (uint32_t i = 0; i < rows->row.size; i++) {
+    for (uint32_t i = 0; i < rows->size; i++) {
         const Expansion factor = reduced_by(model, rules, cofactor(model, rows, i, column));
-        if (factor.count > MOST_MONOMIALS) return;
+        if (factor.count > MOST_MONOMIALS) return false;
         determinant = expansion_add(model, determinant, rational(1),
                                     expansion_multiply(model, factor, rows[i].entries[column]));
         rests = expansion_add(model, rests, rational(1),
@@ -200,114 +186,200 @@ static void solve_for(Model *model, uint32_t body, const FullRow *rows, SquareRu
         const TermId scale = term_of_expansion(model, factor);
         PUSH(&model->scratch, addends,
              (Addend){rational(-1),
-                      term_multiply(model, scale, some_value(model, body, rows[i].row.residual))});
+                      term_multiply(model, scale, some_value(model, body, rows[i].residual))});
     }
     determinant = reduced_by(model, rules, determinant);
     rests = reduced_by(model, rules, rests);
     if (!determinant.count || determinant.count > MOST_MONOMIALS_OF_ENTRY ||
-        rests.count > MOST_MONOMIALS || (!rows->row.has_differences && varies(model, determinant)))
-        return;
+        rests.count > MOST_MONOMIALS || (!rows->has_differences && varies(model, determinant)))
+        return false;
     PUSH(&model->scratch, addends, (Addend){rational(1), term_of_expansion(model, rests)});
     PUSH(&model->scratch, addends,
          (Addend){rational(1), term_multiply(model, term_of_expansion(model, determinant),
-                                             rows->row.parts[column])});
+                                             rows->coordinates[column])});
     const Constraint solved = normalised(
         model, (Constraint){term_sum(model, addends.items, addends.count), ZERO, ZERO, 0, true});
     model_keep(model, body, solved);
     PUSH(&model->arena, model->bodies.items[body].consequences, solved);
-}
-
-/* What is remembered of a body's last constraints. */
-typedef struct {
-    Encloser *encloser;
-    Row rows[FURTHEST_APART];
-    Constraint halves[FURTHEST_APART]; /* with one end; the term is ZERO in an empty place */
-    size_t row_count, half_count;
-    bool has_solution; /* the model states the inverse of a matrix itself */
-} Recent;
-
-/* Solves the row together with earlier ones, which it then forgets. Says whether it has. */
-static bool completes_block(Spheres *spheres, uint32_t body, FullRow last, Recent *recent) {
-    Model *model = spheres->model;
-    Row *others[LARGEST_BLOCK];
-    uint32_t count = 0;
-    for (Row *row = recent->rows; row < recent->rows + FURTHEST_APART && count + 1 < last.row.size;
-         row++)
-        if (row->size == last.row.size && !memcmp(row->parts, last.row.parts, sizeof row->parts))
-            others[count++] = row;
-    if (count + 1 < last.row.size) return false;
-    FullRow rows[LARGEST_BLOCK];
-    Indices atoms = {0};
-    for (uint32_t i = 0; i <= count; i++) {
-        rows[i] = i < count ? as_row(recent->encloser, body, others[i]->residual) : last;
-        if (i < count) others[i]->size = 0;
-        for (uint32_t k = 0; k <= count; k++) expansion_atoms(model, rows[i].entries[k], &atoms);
-    }
-    const SquareRules rules = square_rules(spheres, body, &atoms);
-    for (uint32_t column = 0; column <= count; column++)
-        solve_for(model, body, rows, rules, column);
     return true;
 }
 
-/* Gives it its other end from an earlier constraint, or else keeps it for a later one. */
-static bool has_both_ends(Recent *recent, Constraint *residual) {
-    if (residual->lo != ANY && residual->hi != ANY) return true;
-    for (Constraint *half = recent->halves; half < recent->halves + FURTHEST_APART; half++) {
-        if (half->term != residual->term || (half->lo == ANY) == (residual->lo == ANY) ||
-            (half->hi == ANY) == (residual->hi == ANY))
-            continue;
-        if (residual->lo == ANY)
-            residual->lo = half->lo;
-        else
-            residual->hi = half->hi;
-        half->term = ZERO;
-        return true;
+/* ---- Pairing the residuals of one body */
+
+/* A term that one or more constraints bound, with the tightest ends that they give it. */
+typedef struct {
+    Constraint bounds;
+    bool is_in_block;
+} Residual;
+
+/* A residual that a constraint bounds together with others, as in a sum of squares. */
+typedef struct {
+    uint32_t constraint, residual;
+} Membership;
+
+typedef struct {
+    ARRAY(Residual) residuals;
+    ARRAY(Membership) memberships; /* in order of constraint */
+    IndexMap residual_of;          /* each term */
+    IndexMap has_solution;         /* the unknowns that are addends of a redundant equation */
+} Residuals;
+
+static void note_solutions(Model *model, Residuals *all, Constraint marked) {
+    for (uint32_t i = 0; marked.lo == marked.hi && i < addend_count(model, marked.term); i++) {
+        const TermId addend = addend_of(model, marked.term, i).term;
+        if (is_unknown(term_at(model, addend)))
+            map_put(&model->arena, &all->has_solution, addend, true);
     }
-    recent->halves[recent->half_count++ % FURTHEST_APART] = *residual;
-    return false;
 }
 
-/* One that is linear, as a heading's is beside two positions, needs no solving. But a large
- * network's search could not find it inside a sum of squares. */
-static void take_residuals(Spheres *spheres, uint32_t body, Constraints residuals, Recent *recent) {
-    Model *model = spheres->model;
-    bool has_block = false;
-    for (Constraint *next = residuals.items; next && next < residuals.items + residuals.count;
-         next++) {
-        if (!has_both_ends(recent, next)) continue;
-        const FullRow full = as_row(recent->encloser, body, *next);
-        if (!full.row.size ||
-            (recent->has_solution && full.row.size > 2 && !full.row.has_differences))
-            continue;
-        if (completes_block(spheres, body, full, recent))
-            has_block = true;
-        else
-            recent->rows[recent->row_count++ % FURTHEST_APART] = full.row;
+static void gather_residuals(Encloser *encloser, Constraints constraints, Residuals *all) {
+    Model *model = encloser->model;
+    all->residuals.count = all->memberships.count = 0;
+    map_clear(&all->residual_of);
+    map_clear(&all->has_solution);
+    for (uint32_t i = 0; i < constraints.count; i++) {
+        const Constraint next = constraints.items[i];
+        if (next.redundant) note_solutions(model, all, next);
+        if (next.redundant || !has_varying_product(model, next.term, &(unsigned){0})) continue;
+        const Constraints found = residuals_of(encloser, next);
+        for (size_t k = 0; k < found.count; k++) {
+            Constraint bounds = found.items[k];
+            bounds.open = 0;
+            if (!map_has(&all->residual_of, bounds.term)) {
+                PUSH(&model->arena, all->residuals, (Residual){bounds, false});
+                map_put(&model->arena, &all->residual_of, bounds.term, LAST_INDEX(all->residuals));
+            }
+            const uint32_t index = map_get(&all->residual_of, bounds.term);
+            meet_ends(model, &all->residuals.items[index].bounds, bounds);
+            if (found.count > 1) PUSH(&model->arena, all->memberships, (Membership){i, index});
+        }
+        arena_clear(&model->scratch);
     }
-    for (Constraint *next = residuals.items; has_block && next < residuals.items + residuals.count;
-         next++)
-        if (!has_varying_product(model, next->term, &(unsigned){0}))
-            PUSH(&model->arena, model->bodies.items[body].consequences, *next);
 }
 
-/* As in `tp`. */
-static bool is_followed_by_redundant_equation(const Constraints *all, size_t index) {
-    return index + 1 < all->count && all->items[index + 1].redundant &&
-           all->items[index + 1].lo == all->items[index + 1].hi;
+/* The inverse of a 3 x 3 matrix is long, so it is not derived where the model states it. */
+static bool is_solved_by_model(const Residuals *all, const MatrixRow *row) {
+    bool is_solved = row->size > 2;
+    for (uint32_t i = 0; i < row->size; i++)
+        is_solved &= map_has(&all->has_solution, row->coordinates[i]);
+    return is_solved;
+}
+
+/* The rows that wait for the rest of a block. */
+typedef struct {
+    uint32_t residuals[LARGEST_BLOCK], count;
+    uint32_t size; /* of the block */
+    TermId coordinates[LARGEST_BLOCK];
+    bool was_tried; /* some of them were in a block that had no solution */
+} Bucket;
+
+typedef struct {
+    Interner keys;
+    ARRAY(Bucket) buckets;
+} Buckets;
+
+/* The bucket for rows with these coordinates, and these atoms in their factors. */
+static Bucket *bucket_for(Model *model, Buckets *table, const TermId *coordinates, uint32_t size,
+                          Indices atoms) {
+    Indices key = {0};
+    Bucket empty = {.size = size};
+    for (uint32_t i = 0; i < LARGEST_BLOCK; i++)
+        PUSH(&model->scratch, key, empty.coordinates[i] = i < size ? coordinates[i] : NONE);
+    if (atoms.count > 1) qsort(atoms.items, atoms.count, sizeof *atoms.items, compare_indices);
+    for (size_t i = 0; i < atoms.count; i++)
+        if (!term_is_fixed(model, atoms.items[i])) PUSH(&model->scratch, key, atoms.items[i]);
+    const uint32_t index =
+        intern(&model->arena, &table->keys, key.items, key.count * sizeof *key.items);
+    if (index == table->buckets.count) PUSH(&model->arena, table->buckets, empty);
+    return &table->buckets.items[index];
+}
+
+static Indices atoms_of_entries(Model *model, const MatrixRow *rows, uint32_t count) {
+    Indices atoms = {0};
+    for (uint32_t i = 0; i < count; i++)
+        for (uint32_t k = 0; k < rows[i].size; k++)
+            expansion_atoms(model, rows[i].entries[k], &atoms);
+    return atoms;
+}
+
+/* Adds the row to the bucket, and solves the block if it is then whole. `known` is the residual as
+ * a row, or NULL. If the rows are dependent, the oldest makes room for the next. */
+static void add_to_bucket(Spheres *spheres, Encloser *encloser, uint32_t body, Residuals *all,
+                          Bucket *bucket, uint32_t residual, const MatrixRow *known) {
+    Model *model = encloser->model;
+    assert(bucket->count < bucket->size);
+    bucket->residuals[bucket->count++] = residual;
+    if (bucket->count < bucket->size) return;
+    MatrixRow rows[LARGEST_BLOCK];
+    for (uint32_t i = 0; i < bucket->size; i++) {
+        const uint32_t member = bucket->residuals[i];
+        rows[i] = known && member == residual
+                      ? *known
+                      : as_row(encloser, body, all->residuals.items[member].bounds);
+        assert(rows[i].size == bucket->size);
+    }
+    const Indices atoms = atoms_of_entries(model, rows, bucket->size);
+    const SquareRules rules = square_rules(spheres, body, &atoms);
+    bool is_solved = false;
+    for (uint32_t column = 0; column < bucket->size; column++)
+        is_solved |= solve_for(model, body, rows, rules, column);
+    for (uint32_t i = 0; i < bucket->size; i++)
+        all->residuals.items[bucket->residuals[i]].is_in_block = true;
+    bucket->was_tried = !is_solved;
+    bucket->count = is_solved ? 0 : bucket->size - 1;
+    for (uint32_t i = 0; i < bucket->count; i++) bucket->residuals[i] = bucket->residuals[i + 1];
+}
+
+static void pair_residuals(Spheres *spheres, Encloser *encloser, uint32_t body, Residuals *all) {
+    Model *model = encloser->model;
+    Buckets by_atoms = {0}, by_coordinates = {0};
+    for (uint32_t i = 0; i < all->residuals.count; i++) {
+        const Constraint bounds = all->residuals.items[i].bounds;
+        if (bounds.lo == ANY || bounds.hi == ANY) continue;
+        const MatrixRow row = as_row(encloser, body, bounds);
+        if (row.size && !is_solved_by_model(all, &row))
+            add_to_bucket(spheres, encloser, body, all,
+                          bucket_for(model, &by_atoms, row.coordinates, row.size,
+                                     atoms_of_entries(model, &row, 1)),
+                          i, &row);
+        arena_clear(&model->scratch);
+    }
+    for (size_t i = 0; i < by_atoms.buckets.count; i++) {
+        const Bucket left = by_atoms.buckets.items[i];
+        for (uint32_t k = 0; !left.was_tried && k < left.count; k++) {
+            Bucket *bucket =
+                bucket_for(model, &by_coordinates, left.coordinates, left.size, (Indices){0});
+            add_to_bucket(spheres, encloser, body, all, bucket, left.residuals[k], NULL);
+            if (bucket->was_tried) bucket->count = 0, bucket->was_tried = false;
+            arena_clear(&model->scratch);
+        }
+    }
+}
+
+/* A linear residual needs no solving, as that of a heading does not beside two of positions. But a
+ * large network's search could not find it inside the sum of squares that bounds all three. */
+static void state_linear_residuals(Model *model, uint32_t body, const Residuals *all) {
+    const Membership *members = all->memberships.items;
+    for (size_t first = 0, end = 0; first < all->memberships.count; first = end) {
+        bool has_block = false;
+        for (; end < all->memberships.count && members[end].constraint == members[first].constraint;
+             end++)
+            has_block |= all->residuals.items[members[end].residual].is_in_block;
+        for (size_t i = first; has_block && i < end; i++) {
+            const Constraint bounds = all->residuals.items[members[i].residual].bounds;
+            if (!has_varying_product(model, bounds.term, &(unsigned){0}))
+                PUSH(&model->arena, model->bodies.items[body].consequences, bounds);
+        }
+    }
 }
 
 void solve_blocks(Model *model, Encloser *encloser) {
     Spheres spheres = {.model = model};
+    Residuals all = {0};
     for (uint32_t body = 0; body < model->bodies.count; body++) {
-        const Constraints *all = &model->bodies.items[body].constraints;
-        const size_t count = rounds_of(model, body) ? all->count : 0;
-        Recent recent = {.encloser = encloser};
-        for (size_t i = 0; i < count; i++) {
-            const Constraint next = all->items[i];
-            if (next.redundant || !has_varying_product(model, next.term, &(unsigned){0})) continue;
-            recent.has_solution = i + 1 < count && is_followed_by_redundant_equation(all, i);
-            take_residuals(&spheres, body, residuals_of(encloser, next), &recent);
-            arena_clear(&model->scratch);
-        }
+        if (!rounds_of(model, body)) continue;
+        gather_residuals(encloser, model->bodies.items[body].constraints, &all);
+        pair_residuals(&spheres, encloser, body, &all);
+        state_linear_residuals(model, body, &all);
     }
 }

@@ -38,7 +38,7 @@ static Pair pair_of(uint32_t body, TermId a, TermId b) {
 
 /* An atom is best solved for when its coefficient is a number, and not at all with a range in it.
  */
-static int merit(const Model *model, Part part) {
+static int merit(const Model *model, LinearAddend part) {
     if (part.coefficient == ZERO || term_has(model, part.coefficient, HAS_RANGE)) return 0;
     return term_is_number(model, part.coefficient) ? 2 : 1;
 }
@@ -47,7 +47,7 @@ static int merit(const Model *model, Part part) {
 static bool offer_pivot(Substitution *substitution, uint32_t body, Linear equation) {
     Model *model = substitution->model;
     if (equation.count != 2) return false;
-    const Part a = equation.parts[0], b = equation.parts[1];
+    const LinearAddend a = equation.parts[0], b = equation.parts[1];
     if (merit(model, b) > merit(model, a)) {
         equation.parts[0] = b;
         equation.parts[1] = a;
@@ -75,7 +75,7 @@ static const Linear *find_pivot(const Substitution *substitution, uint32_t body,
 /* Divides by the pivot's coefficient only if it is a number: any other might be zero. The equation
  * has both of the pivot's atoms, so it cannot grow. */
 static Linear eliminated(Model *model, const Linear *equation, const Linear *pivot) {
-    const Part solved = pivot->parts[0];
+    const LinearAddend solved = pivot->parts[0];
     const bool divides = term_is_number(model, solved.coefficient);
     TermId factor = term_negate(model, linear_coefficient(equation, solved.atom));
     if (divides) factor = term_divide(model, factor, solved.coefficient);
