@@ -10,6 +10,7 @@ Census compile(Model *model, LowerOptions options, Network *network) {
     if (census.nodes_shared > MOST_NODES)
         model_fail(model, NULL, "a model may have up to %d nodes, with its loops unrolled",
                    MOST_NODES);
+    drop_duplicates(model);
     state_cones(model, encloser.kernels);
     introduce_unknowns(model);
     hoist_invariants(model);

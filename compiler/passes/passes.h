@@ -5,6 +5,9 @@
 #include "compiler/model/enclosure.h"
 #include "compiler/model/formula.h"
 
+/* Drops the formulas that repeat earlier ones, also with ranges or local unknowns of their own. */
+void drop_duplicates(Model *model);
+
 /* States that an angle between vectors is below a right angle as a cone, which is convex where the
  * angle is not. */
 void state_cones(Model *model, const Kernels *kernels);
@@ -45,7 +48,7 @@ void name_formulas(Model *model);
 void merge_bounds(Model *model, Encloser *encloser, bool as_stated);
 
 /* Adds the solution of two or three constraints that are linear in the parts of one vector, such as
- * a step that is turned by an unknown heading. */
+ * a step that is turned by an unknown heading. They may be anywhere in one body. */
 void solve_blocks(Model *model, Encloser *encloser);
 
 /* Bounds the unknowns that have no limits by the stated linear constraints, with an exact simplex.

@@ -152,11 +152,14 @@ static Declaration shape(Reader *reader, const Syntax *syntax) {
     return declared;
 }
 
-/* The element that starts at unknown first + r * stride in round r. */
-static Meaning element_from(Reader *reader, supinf_type type, uint32_t first) {
+/* The element that starts at unknown first + r * stride in round r. `is_local` adds its
+ * fields to the model's `locals`. */
+static Meaning element_from(Reader *reader, supinf_type type, uint32_t first, bool is_local) {
     TermId fields[MOST_FIELDS] = {0};
     for (uint32_t i = 0; i < types[type].count; i++)
         fields[i] = model_unknowns_from(reader->model, reader->body, first + i, types[type].stride);
+    for (uint32_t i = 0; is_local && i < types[type].count; i++)
+        PUSH(&reader->model->arena, reader->model->locals, fields[i]);
     return means_value(reader, type, fields);
 }
 
@@ -195,18 +198,19 @@ static void constrain_element(Reader *reader, Meaning element, const Syntax *ran
                                         range));
 }
 
-/* As in a loop over the elements, so that each gets a range of its own. */
+/* Constrains the elements in a loop, so that each gets a range of its own. */
 static void constrain_array(Reader *reader, const Syntax *syntax, uint32_t first, uint32_t count) {
     Model *model = reader->model;
     const uint32_t outer = reader->body, rounds = rounds_of(model, outer);
     uint32_t *counts = NEW(&model->scratch, uint32_t, rounds);
     for (uint32_t round = 0; round < rounds; round++) counts[round] = count;
     if (count != 1) reader->body = model_shared_body(model, outer, counts, rounds * count);
-    constrain_element(reader, element_from(reader, syntax->type, first), syntax->first->next);
+    constrain_element(reader, element_from(reader, syntax->type, first, false),
+                      syntax->first->next);
     reader->body = outer;
 }
 
-/* Those that are declared in a loop, block or module are its own, and are not reported. */
+/* Unknowns that are declared in a loop, block or module are its own, and are not reported. */
 Meaning read_unknown(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     const Declaration declared = shape(reader, syntax);
@@ -222,7 +226,7 @@ Meaning read_unknown(Reader *reader, const Syntax *syntax) {
         meaning.term = counting(reader, first, declared.count * types[declared.type].stride);
         meaning.sizes = arena_copy(&model->arena, declared.sizes, declared.rank, sizeof(uint32_t));
     } else {
-        meaning = element_from(reader, declared.type, first);
+        meaning = element_from(reader, declared.type, first, reader->depth > 0);
         constrain_element(reader, meaning, syntax->first->next);
     }
     bind_name(reader, syntax, meaning);

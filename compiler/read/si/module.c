@@ -161,14 +161,6 @@ static Plain as_plain(const Model *model, TermId id, uint32_t earlier_ranges) {
     return (Plain){PLAIN_NOT, {0}};
 }
 
-/* An array's size must be the same in every round, and an argument might set it. */
-static bool declares_array(const Syntax *syntax) {
-    if (syntax->kind == SYNTAX_UNKNOWN && syntax->first && syntax->first->first) return true;
-    for (const Syntax *child = syntax->first; child; child = child->next)
-        if (declares_array(child)) return true;
-    return false;
-}
-
 /* Says whether the call has been put off. */
 static bool gather(Reader *reader, uint32_t module, const Indices *arguments,
                    uint32_t earlier_ranges) {
@@ -240,17 +232,58 @@ static void read_as_loop(Reader *reader, const Calls *calls) {
     reader->body = TOP_LEVEL;
 }
 
-static bool may_declare_array(const Reader *reader, uint32_t module) {
-    for (uint32_t i = 0; !reader->modules.items[module].standard && i <= module; i++)
-        if (declares_array(reader->modules.items[i].syntax)) return true;
+/* An array's size must be the same in every round, and an argument might set it. */
+static bool declares_array(const Syntax *syntax) {
+    return syntax->kind == SYNTAX_UNKNOWN && syntax->first && syntax->first->first;
+}
+
+/* Results list each claim and each tolerated round, however often they are repeated. */
+static bool is_listed_in_results(const Syntax *syntax) {
+    return syntax->kind == SYNTAX_CLAIM || syntax->kind == SYNTAX_TOLERATE;
+}
+
+typedef bool SyntaxTest(const Syntax *syntax);
+
+static bool contains(const Syntax *syntax, SyntaxTest *test) {
+    if (test(syntax)) return true;
+    for (const Syntax *child = syntax->first; child; child = child->next)
+        if (contains(child, test)) return true;
     return false;
+}
+
+/* Looks in the module and in all that it could call. No standard module passes either test. */
+static bool may_contain(const Reader *reader, uint32_t module, SyntaxTest *test) {
+    for (uint32_t i = 0; !reader->modules.items[module].standard && i <= module; i++)
+        if (contains(reader->modules.items[i].syntax, test)) return true;
+    return false;
+}
+
+/* As rounds of one loop, repeated calls would be past the reach of `drop_duplicates`. A
+ * measurement's range is its call's own, so only its ends are compared. */
+static void drop_repeated_calls(Model *model, Calls *calls) {
+    const size_t width = calls->arguments.count / calls->count;
+    Plain *key = NEW(&model->scratch, Plain, width + 1);
+    Interner seen = {0};
+    uint32_t kept = 0;
+    for (size_t call = 0; call < calls->count; call++) {
+        for (size_t i = 0; i < width; i++)
+            key[i] = as_plain(model, calls->arguments.items[call * width + i], 0);
+        if (intern(&model->scratch, &seen, key, width * sizeof *key) < kept) continue;
+        for (size_t i = 0; i < width; i++)
+            calls->arguments.items[kept * width + i] = calls->arguments.items[call * width + i];
+        kept++;
+    }
+    calls->count = kept;
+    calls->arguments.count = kept * width;
 }
 
 void read_gathered_calls(Reader *reader) {
     for (size_t i = 0; i < reader->calls.count; i++) {
-        const Calls *calls = &reader->calls.items[i];
+        Calls *calls = &reader->calls.items[i];
+        if (!may_contain(reader, calls->module, is_listed_in_results))
+            drop_repeated_calls(reader->model, calls);
         const bool as_loop =
-            calls->count >= FEWEST_GATHERED && !may_declare_array(reader, calls->module);
+            calls->count >= FEWEST_GATHERED && !may_contain(reader, calls->module, declares_array);
         if (as_loop) read_as_loop(reader, calls);
         for (size_t k = 0; !as_loop && k < calls->count; k++) {
             const size_t width = calls->arguments.count / calls->count;
