@@ -5,6 +5,9 @@
 /* Lowering recurses through them. */
 enum { MOST_NESTED_CONDITIONS = 2000 };
 
+/* More bytes of a column take longer to hash, and fewer leave more columns to hash whole. */
+enum { BYTES_HASHED_FIRST = 1024 };
+
 static TermId leaf(Model *model, TermKind kind, uint32_t payload, uint32_t body) {
     return term_store(model, &(Term){.kind = (uint8_t)kind, .body = body, .payload = payload},
                       NULL);
@@ -159,16 +162,20 @@ TermId term_column(Model *model, Column column) {
     assert(column.body < model->bodies.count && !(column.cells && column.unknowns));
     const Text entries = bytes_of_column(model, column);
     if (!entries.length) return new_column(model, column);
-    const uint64_t key[] = {column.body, entries.length,
-                            hash_bytes(0, entries.start, entries.length)};
-    const uint32_t index = intern(&model->arena, &model->column_keys, key, sizeof key);
-    if (index == model->column_terms.count) {
-        PUSH(&model->arena, model->column_terms, new_column(model, column));
-        return model->column_terms.items[index];
+    /* Most columns differ near the start, so only those that agree there are hashed whole. */
+    const size_t lengths[] = {min_size(entries.length, BYTES_HASHED_FIRST), entries.length};
+    for (size_t i = 0; i < LENGTH(lengths); i++) {
+        const uint64_t key[] = {column.body, entries.length,
+                                hash_bytes(i, entries.start, lengths[i])};
+        const uint32_t index = intern(&model->arena, &model->column_keys, key, sizeof key);
+        if (index == model->column_terms.count)
+            PUSH(&model->arena, model->column_terms, new_column(model, column));
+        const TermId first = model->column_terms.items[index];
+        const Text known = bytes_of_column(model, *column_of(model, term_at(model, first)));
+        if (known.start == entries.start || !memcmp(known.start, entries.start, entries.length))
+            return first;
     }
-    const TermId earlier = model->column_terms.items[index];
-    const Text known = bytes_of_column(model, *column_of(model, term_at(model, earlier)));
-    return memcmp(known.start, entries.start, entries.length) ? new_column(model, column) : earlier;
+    return new_column(model, column);
 }
 
 TermId term_fresh_range(Model *model, uint32_t body, TermId lo, TermId hi) {

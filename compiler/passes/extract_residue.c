@@ -10,11 +10,25 @@
 /* About a second. Past it, the remaining parts are left to the network. */
 enum { MOST_STEPS = 100000000 };
 
+/* A part with nonlinear constraints is only relaxed by the residue, so it need not be whole. It
+ * keeps the constraints on its integers, and this many more that are nearest to them, in all and
+ * for each integer. More would refute more, but one integer would then pay for a whole large
+ * network. */
+enum { NEIGHBOURS_OF_PART = 256, NEIGHBOURS_OF_INTEGER = 16 };
+
 /* One round of one constraint. */
 typedef struct {
-    uint32_t leader; /* of its unknowns */
+    uint32_t leader; /* the least unknown that it is connected to */
     uint32_t body, index, round;
-} Item;
+    uint32_t first_mention;
+    bool is_far; /* from the integers */
+} ConstraintInstance;
+
+/* An unknown in an instance. An instance's mentions are consecutive. */
+typedef struct {
+    uint32_t unknown, instance;
+    uint32_t previous; /* the unknown's previous mention, or NONE */
+} Mention;
 
 typedef struct {
     Model *model;
@@ -23,11 +37,13 @@ typedef struct {
     Copier copier;
     Encloser encloser;
     uint32_t *leader;
-    ARRAY(Item) items;
-    Indices parts; /* of the formula that is being put together */
+    ARRAY(ConstraintInstance) instances;
+    ARRAY(Mention) mentions;
+    IndexMap last_mention; /* of each unknown */
+    Indices conjuncts;     /* of the formula that is being put together */
 } Extraction;
 
-static void list_items(Extraction *extraction, uint32_t body, uint32_t index) {
+static void list_instances(Extraction *extraction, uint32_t body, uint32_t index) {
     Model *model = extraction->model;
     const Constraint constraint = model->bodies.items[body].constraints.items[index];
     Indices under = {0}, unknowns = {0};
@@ -39,30 +55,72 @@ static void list_items(Extraction *extraction, uint32_t body, uint32_t index) {
     for (uint32_t round = 0; round < rounds_of(model, body) && unknowns.count; round++) {
         const uint32_t first =
             unknown_in_round(model, term_at(model, unknowns.items[0]), body, round);
-        for (size_t i = 1; i < unknowns.count; i++)
-            partition_unite(
-                extraction->leader, first,
-                unknown_in_round(model, term_at(model, unknowns.items[i]), body, round));
-        PUSH(&model->arena, extraction->items, (Item){first, body, index, round});
+        PUSH(&model->arena, extraction->instances,
+             (ConstraintInstance){first, body, index, round, (uint32_t)extraction->mentions.count,
+                                  !model->all_exact});
+        for (size_t i = 0; i < unknowns.count; i++) {
+            const uint32_t unknown =
+                unknown_in_round(model, term_at(model, unknowns.items[i]), body, round);
+            partition_unite(extraction->leader, first, unknown);
+            if (model->all_exact) continue;
+            PUSH(&model->arena, extraction->mentions,
+                 (Mention){unknown, LAST_INDEX(extraction->instances),
+                           map_get(&extraction->last_mention, unknown)});
+            map_put(&model->arena, &extraction->last_mention, unknown,
+                    LAST_INDEX(extraction->mentions));
+        }
     }
     arena_clear(&model->scratch);
 }
 
-static void add_item(Extraction *extraction, Item item) {
+/* Searches breadth first from the integers, and clears `is_far` where it gets to. */
+static void find_near(Extraction *extraction, Indices integers) {
+    Arena *arena = &extraction->model->arena;
+    const size_t unknowns = extraction->model->limits.count;
+    const Mention *mentions = extraction->mentions.items;
+    size_t *room = NEW(arena, size_t, unknowns); /* for each leader */
+    bool *is_reached = NEW(arena, bool, unknowns);
+    Indices queue = {0};
+    for (size_t i = 0; i < integers.count; i++) {
+        size_t *own = &room[partition_find(extraction->leader, integers.items[i])];
+        *own += NEIGHBOURS_OF_INTEGER + (*own ? 0 : NEIGHBOURS_OF_PART);
+        is_reached[integers.items[i]] = true;
+        PUSH(arena, queue, integers.items[i]);
+    }
+    for (size_t i = 0; i < queue.count; i++) {
+        size_t *left = &room[partition_find(extraction->leader, queue.items[i])];
+        for (uint32_t at = map_get(&extraction->last_mention, queue.items[i]); at != NONE && *left;
+             at = mentions[at].previous) {
+            ConstraintInstance *instance = &extraction->instances.items[mentions[at].instance];
+            if (!instance->is_far) continue;
+            instance->is_far = false;
+            *left -= i >= integers.count;
+            for (size_t k = instance->first_mention;
+                 k < extraction->mentions.count && mentions[k].instance == mentions[at].instance;
+                 k++) {
+                if (!is_reached[mentions[k].unknown]) PUSH(arena, queue, mentions[k].unknown);
+                is_reached[mentions[k].unknown] = true;
+            }
+        }
+    }
+}
+
+static void add_instance(Extraction *extraction, ConstraintInstance instance) {
     Model *model = extraction->model;
     Translator *translator = model->translator;
-    const Constraint constraint = model->bodies.items[item.body].constraints.items[item.index];
+    const Constraint constraint =
+        model->bodies.items[instance.body].constraints.items[instance.index];
     if (term_at(model, constraint.term)->kind == TERM_GUARD) {
         translator->opaque = constraint.term;
         return;
     }
     Copier *copier = &extraction->copier;
-    InRound at = {model, item.body, item.round};
+    InRound at = {model, instance.body, instance.round};
     copier->context = &at;
-    if (item.body != TOP_LEVEL) map_clear(&copier->copies);
+    if (instance.body != TOP_LEVEL) map_clear(&copier->copies);
     const TermId formula = copy_constraint(copier, constraint);
     const Prop prop = translate_formula(translator, formula);
-    PUSH(&model->arena, extraction->parts, prop);
+    PUSH(&model->arena, extraction->conjuncts, prop);
     spend(&extraction->effort, 200);
     arena_clear(&model->scratch);
     copier->context = NULL;
@@ -84,7 +142,7 @@ static void add_leaves(Extraction *extraction, uint32_t first_variable) {
         const Interval hull =
             term->kind == TERM_RANGE ? ENTIRE : enclose(&extraction->encloser, id);
         if (!interval_is_empty(hull))
-            PUSH(&model->arena, extraction->parts,
+            PUSH(&model->arena, extraction->conjuncts,
                  prop_within(store, affine_variable(store->arena, variable), hull));
     }
 }
@@ -104,18 +162,19 @@ static bool is_needless(const Presburger *store, ResiduePart part) {
                store->sums.items[node_of(store, joined ? whole.args[0] : part.formula).subject]);
 }
 
-static void add_part(Extraction *extraction, const Item *items, size_t count) {
+static void add_part(Extraction *extraction, const ConstraintInstance *instances, size_t count) {
     Residue *residue = extraction->residue;
     Presburger *store = &residue->store;
     const Translator *translator = restarted_translator(extraction->model, store);
     const uint32_t first_variable = (uint32_t)store->variables.count,
                    first = (uint32_t)residue->leaves.count;
     map_clear(&extraction->copier.copies);
-    extraction->parts.count = 0;
-    for (size_t i = 0; i < count; i++) add_item(extraction, items[i]);
+    extraction->conjuncts.count = 0;
+    for (size_t i = 0; i < count && !(instances[i].is_far && translator->opaque); i++)
+        add_instance(extraction, instances[i]);
     add_leaves(extraction, first_variable);
     const Prop formula =
-        prop_and(store, prop_all(store, extraction->parts.items, extraction->parts.count),
+        prop_and(store, prop_all(store, extraction->conjuncts.items, extraction->conjuncts.count),
                  prop_all(store, translator->conditions.items, translator->conditions.count));
     const ResiduePart part = {formula, first, (uint32_t)residue->leaves.count, !translator->opaque};
     if (is_needless(store, part)) {
@@ -131,9 +190,10 @@ static void add_part(Extraction *extraction, const Item *items, size_t count) {
 }
 
 static int by_leader(const void *a, const void *b) {
-    const Item *left = a, *right = b;
-    const uint32_t first[] = {left->leader, left->body, left->index, left->round},
-                   second[] = {right->leader, right->body, right->index, right->round};
+    const ConstraintInstance *left = a, *right = b;
+    const uint32_t first[] = {left->leader, left->is_far, left->body, left->index, left->round},
+                   second[] = {right->leader, right->is_far, right->body, right->index,
+                               right->round};
     for (size_t i = 0; i < LENGTH(first); i++)
         if (first[i] != second[i]) return compare_indices(&first[i], &second[i]);
     return 0;
@@ -146,25 +206,29 @@ static void extract(void *context) {
     extraction->leader = partition_new(&model->arena, unknowns);
     for (uint32_t body = 0; body < model->bodies.count; body++)
         for (uint32_t i = 0; i < model->bodies.items[body].constraints.count; i++)
-            list_items(extraction, body, i);
+            list_instances(extraction, body, i);
     bool *wanted = NEW(&model->arena, bool, unknowns);
     /* The search counts outliers far faster. */
     bool *counts = NEW(&model->arena, bool, unknowns);
     for (size_t i = 0; i < model->tolerated.count; i++)
         if (model->tolerated.items[i].limit != NONE) counts[model->tolerated.items[i].limit] = true;
-    for (uint32_t i = 0; i < unknowns; i++)
-        wanted[partition_find(extraction->leader, i)] |=
-            model->all_exact || (model->kinds.items[i] == VALUE_INTEGER && !counts[i]);
-    Item *items = extraction->items.items;
-    size_t count = 0;
-    for (size_t i = 0; i < extraction->items.count; i++) {
-        items[i].leader = partition_find(extraction->leader, items[i].leader);
-        if (wanted[items[i].leader]) items[count++] = items[i];
+    Indices integers = {0};
+    for (uint32_t i = 0; i < unknowns; i++) {
+        const bool is_integer = model->kinds.items[i] == VALUE_INTEGER && !counts[i];
+        if (is_integer) PUSH(&model->arena, integers, i);
+        wanted[partition_find(extraction->leader, i)] |= model->all_exact || is_integer;
     }
-    if (count) qsort(items, count, sizeof *items, by_leader);
+    if (!model->all_exact) find_near(extraction, integers);
+    ConstraintInstance *instances = extraction->instances.items;
+    size_t count = 0;
+    for (size_t i = 0; i < extraction->instances.count; i++) {
+        instances[i].leader = partition_find(extraction->leader, instances[i].leader);
+        if (wanted[instances[i].leader]) instances[count++] = instances[i];
+    }
+    if (count) qsort(instances, count, sizeof *instances, by_leader);
     for (size_t first = 0, end = 0; first < count; first = end) {
-        while (end < count && items[end].leader == items[first].leader) end++;
-        add_part(extraction, &items[first], end - first);
+        while (end < count && instances[end].leader == instances[first].leader) end++;
+        add_part(extraction, &instances[first], end - first);
     }
 }
 

@@ -253,6 +253,14 @@ static void an_idle_integer_or_bool_switches_off_no_pass(void **state) {
     assert_as_tight(WHOLE "bool b; b implies x[5] <= 900;");
 }
 
+static void a_large_nonlinear_network_keeps_the_exact_reasoning_near_its_integers(void **state) {
+    (void)state;
+    const char *chain =
+        "real x[2000] in [-1e6, 1e6]; for i in 1..2000 { x[i]^3 - x[i - 1]^3 <= 1; }"
+        "int a, b; real s, t; s = 2 * a; t = 2 * b; s - t = x[5];";
+    assert_inconsistent(formatted("%s x[5] in [0.5, 1.5];", chain));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(loops_may_be_split_merged_and_reordered),
@@ -271,6 +279,7 @@ int main(void) {
         cmocka_unit_test(a_difference_or_a_residual_may_be_an_unknown),
         cmocka_unit_test(reporting_an_unknown_changes_nothing_that_is_derived),
         cmocka_unit_test(an_idle_integer_or_bool_switches_off_no_pass),
+        cmocka_unit_test(a_large_nonlinear_network_keeps_the_exact_reasoning_near_its_integers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
