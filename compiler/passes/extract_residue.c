@@ -83,7 +83,7 @@ static void find_near(Extraction *extraction, Indices integers) {
     Indices queue = {0};
     for (size_t i = 0; i < integers.count; i++) {
         size_t *own = &room[partition_find(extraction->leader, integers.items[i])];
-        *own += NEIGHBOURS_OF_INTEGER + (*own ? 0 : NEIGHBOURS_OF_PART);
+        *own = max_size(*own, NEIGHBOURS_OF_PART) + NEIGHBOURS_OF_INTEGER;
         is_reached[integers.items[i]] = true;
         PUSH(arena, queue, integers.items[i]);
     }

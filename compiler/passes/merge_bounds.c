@@ -90,6 +90,37 @@ static bool stays_apart(const Model *model, Constraint constraint, bool as_state
                                                         term_has(model, constraint.hi, HAS_PARAM)));
 }
 
+/* The first sum that a body has equated with each set of addends in each proportion. */
+typedef struct {
+    Interner keys;
+    Indices sums;
+} Equations;
+
+/* Scales an equation to the sum of an earlier one, if it is a multiple of that, as b = a is of a =
+ * b. The two can then be merged. Newton's method could prove no solution of both. */
+static Constraint on_earlier_sum(Model *model, Equations *equations, Constraint equation) {
+    const Term *sum = term_at(model, equation.term);
+    if (sum->kind != TERM_SUM || equation.lo != equation.hi || equation.lo == ANY ||
+        equation.open || sum->args[sum->count] == ZERO)
+        return equation;
+    const Rational first = coefficient_of(model, sum, 0),
+                   ratio = rational_divide(&model->scratch,
+                                           coefficient_of(model, sum, sum->count - 1), first);
+    size_t size;
+    const void *bytes = rational_key(&ratio, &size);
+    const uint64_t key =
+        hash_bytes(hash_bytes(0, bytes, size), sum->args, sum->count * sizeof *sum->args);
+    const uint32_t index = intern(&model->arena, &equations->keys, &key, sizeof key);
+    if (index == equations->sums.count) PUSH(&model->arena, equations->sums, equation.term);
+    const TermId earlier = equations->sums.items[index];
+    const Rational factor =
+        rational_divide(&model->scratch, coefficient_of(model, term_at(model, earlier), 0), first);
+    if (term_scale(model, factor, equation.term) != earlier) return equation;
+    equation.term = earlier;
+    equation.lo = equation.hi = term_scale(model, factor, equation.lo);
+    return equation;
+}
+
 static bool is_repeated(Model *model, Interner *seen, Constraint constraint) {
     const uint32_t key[] = {constraint.term, constraint.lo, constraint.hi, constraint.open,
                             constraint.redundant};
@@ -102,11 +133,13 @@ static void merge_in_body(Model *model, uint32_t body, IndexMap places[2], bool 
     Constraints *constraints = &model->bodies.items[body].constraints;
     uint32_t kept = 0;
     Interner apart = {0};
+    Equations equations = {0};
     map_clear(&places[0]);
     map_clear(&places[1]);
     for (size_t i = 0; i < constraints->count; i++) {
         arena_clear(&model->scratch);
-        const Constraint next = normalised(model, constraints->items[i]);
+        Constraint next = normalised(model, constraints->items[i]);
+        if (as_stated) next = on_earlier_sum(model, &equations, next);
         if (stays_apart(model, next, as_stated)) {
             if (!is_repeated(model, &apart, next)) constraints->items[kept++] = next;
             continue;

@@ -214,6 +214,14 @@ static void a_repetition_costs_no_proof(void **state) {
     }
 }
 
+static void a_multiple_of_an_equation_costs_no_proof(void **state) {
+    (void)state;
+    const char *once = "real x in [0, 3], y in [0, 3]; x^2 + y^2 = 2; x * y = 0.3;";
+    assert_feasible(formatted("%s 2 = x^2 + y^2;", once));
+    assert_feasible(formatted("%s 3 * x^2 = 6 - 3 * y^2;", once));
+    assert_inconsistent(formatted("%s 3 * x^2 = 5 - 3 * y^2;", once));
+}
+
 static void what_only_looks_repeated_is_kept(void **state) {
     (void)state;
     assert_bounds("real x; x = [0, 2]; x = [1, 3];", "x", 1, 2, 0);
@@ -275,6 +283,7 @@ int main(void) {
         cmocka_unit_test(tolerated_loops_keep_their_own_counts),
         cmocka_unit_test(a_repetition_is_dropped),
         cmocka_unit_test(a_repetition_costs_no_proof),
+        cmocka_unit_test(a_multiple_of_an_equation_costs_no_proof),
         cmocka_unit_test(what_only_looks_repeated_is_kept),
         cmocka_unit_test(a_difference_or_a_residual_may_be_an_unknown),
         cmocka_unit_test(reporting_an_unknown_changes_nothing_that_is_derived),
