@@ -157,6 +157,7 @@ static void lower_block(Lowering *lowering, uint32_t body, const Constraint *con
                         size_t count) {
     Model *model = lowering->model;
     const uint32_t rounds = rounds_of(model, body);
+    assert(count && (count == 1 || !is_guard(model, constraints[0])));
     Program program = solve_constraints(&lowering->programmer, constraints, count);
     Binding *operands = bind_operands(lowering, &program, body);
     if (lowering->timed && !is_guard(model, constraints[0]))

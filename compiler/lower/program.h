@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     Instructions steps;
     ARRAY(Store) stores;
-    ARRAY(Operand) operands; /* those that are loaded come first */
+    ARRAY(Operand) operands; /* the inputs come first */
     uint32_t inputs;
     uint32_t wait; /* the wait node of a timed guard, or NONE */
 } Program;

@@ -1,5 +1,5 @@
 /* The relaxed intersection of `tolerate`. Each round works out the bounds that an unknown would
- * have if the round held. If at most K rounds fail, the unknown lies in all but K of those.
+ * have if the round held. If at most K rounds fail, the unknown lies in all but K of those bounds.
  *
  * Taking an interval as the set of its points, meet is "and" and join is "or". So a sorting network
  * of them has, at output K from the narrowest, the points that all but K of its inputs hold. */

@@ -62,6 +62,8 @@ uint32_t *values_of_leaf(Values *values, TermId leaf, uint32_t body) {
     Model *model = values->model;
     const Term *term = term_at(model, leaf);
     const uint32_t rounds = rounds_of(model, body);
+    assert(is_fixed(term) || is_unknown(term));
+    assert(!(term->contents & HAS_CELL) || body_is_within(model, body, term->body));
     uint32_t *nodes = NEW(&model->scratch, uint32_t, rounds);
     if (!is_fixed(term)) {
         for (uint32_t round = 0; round < rounds; round++)

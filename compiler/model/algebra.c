@@ -67,6 +67,7 @@ static void collect_like_terms(Model *model, Addends *addends) {
 
 /* The addends are in order and distinct. */
 static TermId store_sum(Model *model, const Addend *addends, size_t count) {
+    for (size_t i = 1; i < count; i++) assert(addends[i - 1].term < addends[i].term);
     if (count == 0) return ZERO;
     if (count == 1 && addends->term == ONE) return term_number(model, addends->coefficient);
     if (count == 1 && rational_equals(addends->coefficient, 1)) return addends->term;

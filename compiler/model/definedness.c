@@ -61,7 +61,7 @@ static TermId of_junction(Model *model, const Term *junction, const TermId *defi
     return formula_either(model, cases, junction->count + 1);
 }
 
-/* `defined` has the condition of each argument, and room for one more. Where one of those is false,
+/* `defined` has the condition of each argument, and room for one more. Where a condition is false,
  * so is the conjunction, whatever the domain formula is. */
 static TermId from_arguments(Model *model, const Term *term, TermId *defined) {
     const TermId *args = term->args, last = args[term->count - 1];

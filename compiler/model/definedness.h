@@ -8,5 +8,5 @@
 /* A formula that is true where the term or formula is defined, and false elsewhere. It adds a
  * constant number of nodes for each argument in the shared graph. */
 TermId definedness(Model *model, TermId root);
-/* The same for one operation, whose operands are defined. */
+/* A formula that is true just where one operation is defined, given that its operands are. */
 TermId domain_of(Model *model, Op op, TermId a, TermId b);

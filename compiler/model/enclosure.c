@@ -95,7 +95,7 @@ typedef struct {
     uint32_t body;
     Indices order;
     size_t stride;
-    const Interval *hulls; /* of those that do not differ */
+    const Interval *hulls; /* for the terms that are equal in all rounds */
     Interval *values;      /* [worker][term][round of a stretch] */
     Interval *results;
 } Columns;

@@ -19,7 +19,7 @@ static inline bool is_formula(const Term *term) {
 
 /* The term is defined and has one of the signs. */
 TermId formula_signs(Model *model, TermId term, unsigned signs);
-/* The same of a - b. */
+/* a - b is defined and has one of the signs. */
 TermId formula_compare(Model *model, TermId a, unsigned signs, TermId b);
 /* lo <= term <= hi, where an end may hold unknowns or be ANY. */
 TermId formula_between(Model *model, TermId lo, TermId term, TermId hi);
@@ -32,14 +32,14 @@ TermId formula_all(Model *model, const TermId *parts, size_t count);
 TermId formula_either(Model *model, const TermId *parts, size_t count);
 TermId formula_and(Model *model, TermId a, TermId b);
 TermId formula_or(Model *model, TermId a, TermId b);
-/* The same, where `excused` is the bool of a tolerated round. */
+/* `excused` or the formula, where `excused` is the bool of a tolerated round. */
 TermId formula_excusable(Model *model, TermId excused, TermId formula);
 
 static inline bool is_excusable(const Term *term) {
     return term->kind == TERM_EITHER && term->payload;
 }
 
-/* The same formula, marked as following from the rest of the model. It is always safe to drop
+/* The formula, marked as following from the rest of the model. It is always safe to drop
  * the mark, which a negation does. */
 TermId formula_redundant(Model *model, TermId formula);
 /* `args` is a formula, and then unknowns that nothing else binds. */

@@ -36,10 +36,10 @@ typedef struct {
     const uint32_t *outer; /* the parent's round for each round; NULL under the top level */
     Indices formulas;      /* as read; the first pass turns them into constraints */
     Constraints constraints;
-    Constraints stated; /* those that say all that the model does, together with the inner limits */
+    Constraints stated; /* with the inner limits, these say all that the model does */
     Constraints
         hints; /* redundant ones that the search can use at no cost, on a function of one unknown */
-    Constraints consequences; /* of the stated ones, in forms that are nearer to linear */
+    Constraints consequences; /* they follow from `stated`, and are nearer to linear */
 } Body;
 
 typedef struct {

@@ -80,14 +80,17 @@ static inline bool is_wave(const Term *term) {
 }
 
 static inline Rational number_of(const Model *model, TermId id) {
+    assert(term_is_number(model, id));
     return model->numbers.items[term_at(model, id)->payload];
 }
 
 static inline Rational coefficient_of(const Model *model, const Term *sum, uint32_t index) {
+    assert(sum->kind == TERM_SUM && index < sum->count);
     return number_of(model, sum->args[sum->count + index]);
 }
 
 static inline const Column *column_of(const Model *model, const Term *term) {
+    assert(term->kind == TERM_CELL || term->kind == TERM_PORT);
     return &model->columns.items[term->payload];
 }
 
@@ -103,6 +106,7 @@ static inline bool is_angle(const Term *term) {
 /* The unknown that a TERM_UNKNOWN or TERM_PORT is in a round of `body`. */
 static inline uint32_t unknown_in_round(const Model *model, const Term *term, uint32_t body,
                                         uint32_t round) {
+    assert(is_unknown(term) && body_is_within(model, body, term->body));
     if (term->kind == TERM_UNKNOWN) return term->payload;
     return column_of(model, term)->unknowns[outer_round(model, body, round, term->body)];
 }

@@ -3,7 +3,7 @@
 #include "compiler/passes/passes.h"
 #include "compiler/passes/rewrite.h"
 
-/* Of a product's tree, in which the two factors are sought. */
+/* How deep in a product the two factors are sought. Each level can double the work. */
 enum { DEEPEST_PRODUCT = 3 };
 
 static void list_factors(Model *model, TermId id, unsigned depth, Indices *factors) {

@@ -2,6 +2,7 @@
 
 /* Whether the body runs at least once in each round of its ancestor. */
 static bool runs_throughout(const Model *model, uint32_t body, uint32_t ancestor) {
+    assert(body_is_within(model, body, ancestor));
     uint32_t reached = 0;
     for (uint32_t round = 0; round < rounds_of(model, body) && reached < rounds_of(model, ancestor);
          round++)

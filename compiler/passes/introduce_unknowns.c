@@ -133,6 +133,7 @@ void introduce_unknowns(Model *model) {
             TermId formula = body->formulas.items[i];
             if (term_has(model, formula, HAS_RANGE | HAS_CHOICE))
                 formula = rewrite(&introduction.formulas, formula);
+            assert(formula == ALWAYS || formula == NEVER || is_formula(term_at(model, formula)));
             formula_conjuncts(model, &model->arena, formula, &body->constraints);
             arena_clear(&model->scratch);
         }

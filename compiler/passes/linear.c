@@ -1,6 +1,7 @@
 #include "compiler/passes/linear.h"
 
-/* Of the terms visited for one form. Shared terms could otherwise take exponential time. */
+/* The most terms that are visited for one form. More would find longer forms, but shared terms can
+ * take exponential time. */
 enum { MOST_STEPS = 64 };
 
 static uint32_t place_of(const Linear *form, TermId atom) {

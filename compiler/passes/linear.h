@@ -20,7 +20,7 @@ typedef struct {
 
 /* Adds factor * term, for a fixed factor. False, with the form spoilt, if it gets too long. */
 bool linear_add(Model *model, Linear *form, TermId factor, TermId term);
-/* Adds factor * other, likewise. */
+/* Adds factor * other, for a fixed factor. False, with the form spoilt, if it gets too long. */
 bool linear_add_form(Model *model, Linear *form, TermId factor, const Linear *other);
 
 /* ZERO for an atom that the form lacks. */

@@ -19,6 +19,7 @@ static void narrow_limits(Model *model, Encloser *encloser, uint32_t body, Const
     const Interval *each =
         by_round(encloser, term_allowed(model, constraint.lo, constraint.hi), body, &all);
     const Term *unknown = term_at(model, constraint.term);
+    assert(is_unknown(unknown));
     for (uint32_t round = 0; round < rounds_of(model, body); round++) {
         Interval *limits = &model->limits.items[unknown_in_round(model, unknown, body, round)];
         *limits = interval_meet(*limits, each ? each[round] : all);

@@ -156,6 +156,7 @@ static MatrixRow as_row(Encloser *encloser, uint32_t body, Constraint residual) 
 }
 
 static Expansion cofactor(Model *model, const MatrixRow *rows, uint32_t row, uint32_t column) {
+    assert((rows->size == 2 || rows->size == 3) && row < rows->size && column < rows->size);
     if (rows->size == 2)
         return expansion_add(model, (Expansion){0}, rational(row == column ? 1 : -1),
                              rows[!row].entries[!column]);

@@ -9,7 +9,7 @@ typedef struct {
     TermId angle, factor;
 } Scaled;
 
-/* As in an angle times 180 / pi. */
+/* Takes the term apart as an angle between vectors times a factor, such as 180 / pi. */
 static Scaled as_angle(Model *model, TermId id, unsigned depth) {
     const Term *term = term_at(model, id);
     if (term_applies(term, OP_ATAN2) && !is_fixed(term) &&

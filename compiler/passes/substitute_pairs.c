@@ -75,6 +75,7 @@ static const Linear *find_pivot(const Substitution *substitution, uint32_t body,
 /* Divides by the pivot's coefficient only if it is a number: any other might be zero. The equation
  * has both of the pivot's atoms, so it cannot grow. */
 static Linear eliminated(Model *model, const Linear *equation, const Linear *pivot) {
+    assert(pivot->count == 2 && merit(model, pivot->parts[0]));
     const LinearAddend solved = pivot->parts[0];
     const bool divides = term_is_number(model, solved.coefficient);
     TermId factor = term_negate(model, linear_coefficient(equation, solved.atom));

@@ -34,14 +34,15 @@ typedef struct {
 
 /* The next record that is not empty, or false when the text holds no further whole one. */
 bool csv_line(const CsvFormat *format, CsvCursor *cursor, Record *record);
-/* The same after the header, where comments are passed over too. */
+/* The next record after the header that is neither empty nor a comment, or false if there is none.
+ */
 bool csv_record(const CsvFormat *format, CsvCursor *cursor, Record *record);
 
 /* Fills `cells` with one for each column, or fails. They point into the record or the arena. Says
  * whether the record is plain: just the cells and their separators, with no quote or space. */
 bool csv_split(Arena *arena, const CsvFormat *format, const Record *record, Text *cells);
 
-/* The same for a plain record; false for any other. */
+/* Fills `cells` with one for each column of a plain record; false for any other record. */
 bool csv_split_plain(const CsvFormat *format, Text record, Text *cells);
 
 /* From the first line that is not empty, outside its quotes. False if that line is cut off. */
@@ -55,7 +56,7 @@ Text csv_header_names(const CsvFormat *format, Text line);
 void csv_name_columns(Arena *arena, CsvFormat *format, Record record);
 const char *csv_cell_start(const CsvFormat *format, Text record, size_t column);
 
-/* As in 1,234. */
+/* Whether the mark could separate thousands in the cell, as the comma does in 1,234. */
 bool csv_may_group_thousands(Text cell, char mark);
 
 static inline bool csv_is_ambiguous(const CsvFormat *format, Text cell) {

@@ -26,7 +26,7 @@ bool decimal_within_limits(const Decimal *decimal);
 /* Both read a signed number that is the whole text, and return false if there is none within the
  * limits. They allocate only for unusual numbers. */
 bool decimal_exact(Arena *arena, Text text, char other_point, Rational *number);
-/* The same for a number of up to 18 digits and no positive exponent; false for anything else. */
+/* Reads an exact number of up to 18 digits and no positive exponent; false for anything else. */
 bool decimal_exact_if_short(Text text, char other_point, Rational *number);
 /* At most a few doubles wide, and a point where a double holds a number of 15 digits or fewer. */
 bool decimal_enclose(Arena *arena, Text text, char other_point, Interval *enclosure);

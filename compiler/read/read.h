@@ -51,8 +51,8 @@ typedef struct {
      * `statements`, if that is set; its constraints are left out if its Place is in `muted`. */
     Interner *statements;
     const Interner *muted;
-    /* Likewise, each table is added to `tables_read`, and loops pass over the rows that are muted.
-     * Those are numbered through all the tables. */
+    /* For finding a conflict among rows. Each table is added to `tables_read`, and loops pass over
+     * the muted rows. Rows are numbered through all the tables. */
     GivenTables *tables_read;
     const bool *muted_rows;
     /* For proving. The model's solutions become those in which this claim, from 1, is false or is
@@ -101,6 +101,6 @@ const char *scan_number(const Model *model, const char *at, const char *end);
 /* Fails unless each override names one of the `declared`, which the message calls a `what`. */
 void check_overrides(const Model *model, const Overrides *overrides, const Text *declared,
                      size_t count, const char *what);
-/* The same for the tables that are given. */
+/* Fails unless each table that the options give names one of the `declared`. */
 void check_given_tables(Model *model, const ReadOptions *options, const Text *declared,
                         size_t count);

@@ -10,7 +10,7 @@ typedef struct Table {
     size_t rows;
     const Record *records;    /* NULL for arrays */
     Text *cells;              /* [row * columns + column] */
-    const double *values;     /* the same for arrays */
+    const double *values;     /* in place of `cells`, for arrays */
     const Rational **numbers; /* [column][row]; NULL until read */
     size_t first_row;         /* among those of all the model's tables */
     bool is_pending;          /* it has no rows only because they are not known yet */

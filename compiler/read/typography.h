@@ -28,6 +28,7 @@ static inline size_t minus_at(const char *at, const char *end) {
     return other.ascii ? (*other.ascii == '-') * other.length : at < end && *at == '-';
 }
 
-/* The same for a name of .si or Minibex, in which every other character beyond ASCII is a letter.
+/* The length of the .si or Minibex name at `at`, in which every other character beyond ASCII is a
+ * letter.
  */
 size_t name_at(const char *at, const char *end);

@@ -51,7 +51,7 @@ static void narrow_limits(Reader *reader, Encloser *encloser) {
     }
 }
 
-/* One that an equation gives from bounded variables needs no range. */
+/* A variable that an equation gives from bounded variables needs no range. */
 static bool is_defined_by_others(Reader *reader, Encloser *encloser, TermId unknown) {
     Model *model = reader->model;
     const Indices formulas = model->bodies.items[TOP_LEVEL].formulas;

@@ -5,7 +5,7 @@
 #include "compiler/read/decimal.h"
 #include "compiler/read/minibex/reader.h"
 
-/* Of expressions, also through calls. A level of brackets can hold a few. */
+/* How deep expressions may nest, also through calls. A level of brackets can hold a few levels. */
 enum { DEEPEST = 4000 };
 
 static TermId as_scalar(const Reader *reader, Value value, const Syntax *syntax) {
@@ -35,14 +35,14 @@ int64_t mbx_read_whole(Reader *reader, const Syntax *syntax, const char *what) {
     return value.numerator;
 }
 
-Rounds mbx_read_rounds(Reader *reader, const Syntax *syntax) {
+CounterRange mbx_read_rounds(Reader *reader, const Syntax *syntax) {
     const int64_t first = mbx_read_whole(reader, syntax->first, "a counter's first value");
     const int64_t last = mbx_read_whole(reader, syntax->first->next, "a counter's last value");
-    if (last < first) return (Rounds){first, 0};
+    if (last < first) return (CounterRange){first, 0};
     if ((uint64_t)last - (uint64_t)first >= MOST_ROUNDS)
         model_fail(reader->model, syntax->at, "a loop or sum may have up to %d rounds",
                    MOST_ROUNDS);
-    return (Rounds){first, (uint32_t)(last - first + 1)};
+    return (CounterRange){first, (uint32_t)(last - first + 1)};
 }
 
 static TermId number(Reader *reader, const Syntax *syntax) {
@@ -97,7 +97,7 @@ static Value sum(Reader *reader, const Syntax *syntax) {
 }
 
 static Value series(Reader *reader, const Syntax *syntax) {
-    const Rounds rounds = mbx_read_rounds(reader, syntax);
+    const CounterRange rounds = mbx_read_rounds(reader, syntax);
     Summands summands = {0};
     for (uint32_t round = 0; round < rounds.count; round++) {
         const size_t outer = mbx_open_scope(reader);

@@ -136,10 +136,10 @@ int64_t mbx_read_whole(Reader *reader, const Syntax *syntax, const char *what);
 typedef struct {
     int64_t first;
     uint32_t count;
-} Rounds;
+} CounterRange;
 
-/* Of a loop or a series. */
-Rounds mbx_read_rounds(Reader *reader, const Syntax *syntax);
+/* Reads the values that the counter of a loop or a series takes. */
+CounterRange mbx_read_rounds(Reader *reader, const Syntax *syntax);
 
 /* ---- call.c */
 
@@ -147,7 +147,7 @@ Rounds mbx_read_rounds(Reader *reader, const Syntax *syntax);
 bool mbx_read_call(Reader *reader, const Syntax *syntax, Value *result);
 void mbx_consider_built_ins(Nearest *nearest);
 
-/* Of a base and the exponent that follows it. */
+/* Reads a base and the exponent that follows it. */
 TermId mbx_power(Reader *reader, const Syntax *base);
 
 /* ---- afterwards.c */

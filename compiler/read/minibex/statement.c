@@ -136,7 +136,7 @@ static void require_integer(Reader *reader, const Syntax *call) {
 }
 
 static void loop(Reader *reader, const Syntax *syntax) {
-    const Rounds rounds = mbx_read_rounds(reader, syntax);
+    const CounterRange rounds = mbx_read_rounds(reader, syntax);
     reader->model->at = syntax->at;
     model_spend(reader->model, rounds.count);
     for (uint32_t round = 0; round < rounds.count; round++) {

@@ -5,7 +5,7 @@
 #include "compiler/read/read.h"
 #include "compiler/read/typography.h"
 
-/* Of brackets, signs, powers and loops. It bounds the parser's stack. */
+/* How deep brackets, signs, powers and loops may nest. It bounds the parser's stack. */
 enum { MOST_NESTING = 1000 };
 
 /* Each with all its spellings. */

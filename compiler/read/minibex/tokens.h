@@ -8,7 +8,7 @@ typedef enum { TOKEN_END, TOKEN_NAME, TOKEN_NUMBER, TOKEN_KEYWORD, TOKEN_SYMBOL 
 typedef struct {
     TokenKind kind;
     Text text; /* as written */
-    /* Of a keyword or symbol: the one spelling by which the rules know it. Otherwise empty. */
+    /* The one spelling by which the rules know a keyword or symbol. Otherwise empty. */
     const char *spelling;
 } Token;
 

@@ -2,7 +2,7 @@
 #include "compiler/model/definedness.h"
 #include "compiler/read/si/reader.h"
 
-/* In a loop, each round gets a bool that implies the formula, and one of those must be true. */
+/* In a loop, each round gets a bool that implies the formula, and one of the bools must be true. */
 static void require_in_some_round(Reader *reader, TermId formula) {
     Model *model = reader->model;
     if (reader->body != TOP_LEVEL) {

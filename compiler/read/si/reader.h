@@ -214,7 +214,7 @@ Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type);
 Meaning means_value(Reader *reader, supinf_type type, const TermId *fields);
 /* The term, but undefined wherever one of the record's fields is. */
 TermId where_record_is_defined(Reader *reader, TermId term, Meaning record);
-/* The same for each of its own fields. */
+/* The record, with each field undefined wherever any of its fields is. */
 Meaning defined_as_whole(Reader *reader, Meaning record);
 TermId sum_of_unknowns(Model *model, uint32_t first, uint32_t count);
 TermId sum_of_squares(Model *model, const TermId *terms, size_t count);
@@ -229,7 +229,7 @@ static inline bool is_vector(Meaning meaning) {
 Meaning record_product(Reader *reader, Meaning left, Meaning right, const Syntax *operand);
 /* Ends with NULL. */
 extern const char *const vector_functions[];
-/* False if the call is to none of those. */
+/* False if the call is to none of `vector_functions`. */
 bool read_vector_function(Reader *reader, const Syntax *call, Meaning *result);
 Meaning mapped_by(Reader *reader, PoseFactors factors, Meaning vector);
 PoseFactors factors_of(Reader *reader, Meaning pose);
@@ -274,7 +274,8 @@ bool any_round_is_active(const Reader *reader);
 /* The exact value in each round, or NULL unless each active round has one. The others may get any.
  */
 const Rational *values_of(Reader *reader, TermId term);
-/* The same for any choice of rounds. The others repeat one of the values. */
+/* The exact value in each wanted round, or NULL unless each has one. The other rounds repeat one of
+ * the values. */
 const Rational *values_where(Reader *reader, TermId term, const bool *wanted);
 /* A column with a copy of the values. */
 TermId column_of_values(Reader *reader, const Rational *values);

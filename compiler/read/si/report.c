@@ -20,7 +20,8 @@ static bool surely_holds(Reader *reader, TermId formula) {
     return true;
 }
 
-/* Those that are defined everywhere share a group. Another would take solutions from them. */
+/* Reports that are defined everywhere share a group. A partial one would take solutions from them.
+ */
 static uint32_t group_for(Reader *reader, const TermId *fields, uint32_t count) {
     Model *model = reader->model;
     bool is_total = true;

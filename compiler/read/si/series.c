@@ -6,7 +6,7 @@ static uint32_t rounds_here(const Reader *reader) {
     return rounds_of(reader->model, reader->body);
 }
 
-/* Of each round of the present body; none in one that is not active. */
+/* The number of addends in each round of the present body, which is zero in an inactive round. */
 static uint32_t *lengths_of(Reader *reader, const Syntax *syntax, Counting counting,
                             uint32_t *most) {
     uint32_t *lengths = NEW(&reader->model->scratch, uint32_t, rounds_here(reader));

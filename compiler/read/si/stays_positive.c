@@ -8,7 +8,7 @@
 /* The degree of the Bernstein form, and so the number of pieces that [0, s] is cut into. */
 enum { PIECES = HIGHEST_DEGREE };
 
-/* Beside the ends of those, the first is sampled at its half, its quarter and so on. */
+/* Beside the ends of the pieces, the first piece is sampled at its half, its quarter and so on. */
 enum { HALVINGS = 3 };
 
 typedef struct {

@@ -17,7 +17,7 @@ typedef enum {
     SYNTAX_NEGATE,    /* operand */
     SYNTAX_POWER,     /* base, exponent */
     SYNTAX_PRODUCT,   /* operands, each after the first with its `link` */
-    SYNTAX_SUM,       /* likewise */
+    SYNTAX_SUM,       /* operands, each after the first with its `link` */
     SYNTAX_CHOICE,    /* test, term, term */
     SYNTAX_SERIES,    /* a list of a table or two ends, a term; `text` is the counter */
     SYNTAX_PERCENT,   /* term; only as the count of `tolerate` */

@@ -1,7 +1,7 @@
 #include "compiler/read/si/tokens.h"
 
-/* Of brackets, signs, powers and loops. It bounds the stack of the parser and of all that walks
- * its trees. */
+/* How deep brackets, signs, powers and loops may nest. It bounds the stack of the parser and of all
+ * that walks its trees. */
 enum { MOST_NESTING = 1000 };
 
 void advance(Parser *parser) {

@@ -4,7 +4,7 @@
 #include "compiler/model/definedness.h"
 #include "compiler/read/si/reader.h"
 
-/* Of the formulas within a test. Each level can multiply the work. */
+/* How deep the formulas within a test are followed. Each level can multiply the work. */
 enum { DEEPEST = 5 };
 
 static const Rational *truths_where(Reader *reader, TermId formula, const bool *wanted,

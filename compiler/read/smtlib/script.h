@@ -107,7 +107,8 @@ TermId read_range(Script *script, const Sexp *first, Typed unknown);
 /* Carries out a command that declares or asserts, and is false for any other. After a failure, call
  * `recover` with the frame that was present before. */
 bool read_command(Script *script, const Sexp *command);
-/* The same, where questions are passed over. It fails for a command that it does not know. */
+/* Carries out a command that declares or asserts, and passes over a question. It fails for a
+ * command that it does not know. */
 void read_declaration(Script *script, const Sexp *command);
 Frame present_frame(const Script *script);
 Harm harm_of_refusing(const Sexp *command);
