@@ -311,7 +311,7 @@ static void add_to_bucket(Spheres *spheres, Encloser *encloser, uint32_t body, R
     assert(bucket->count < bucket->size);
     bucket->residuals[bucket->count++] = residual;
     if (bucket->count < bucket->size) return;
-    MatrixRow rows[LARGEST_BLOCK];
+    MatrixRow rows[LARGEST_BLOCK] = {0};
     for (uint32_t i = 0; i < bucket->size; i++) {
         const uint32_t member = bucket->residuals[i];
         rows[i] = known && member == residual
