@@ -295,6 +295,22 @@ supinf_status supinf_set_budget(supinf_state *state, double budget);
 /* The width of `supinf_solve`'s boxes, and the relative width of an optimum; 1e-8 by default. */
 supinf_status supinf_set_precision(supinf_state *state, double precision);
 
+/* What one method has cost and gained, in all of a state's searches so far. */
+typedef struct supinf_method {
+    const char *name; /* docs/command-line.md lists them */
+    uint64_t runs;
+    uint64_t work; /* in units of which a budget of 1 has 5e9; the methods that it calls have their
+                      own */
+    double gain;   /* of an average run, from 0 to 1: the largest share of a width that it took off,
+                      or 1   for a box that it refuted or a solution that it proved */
+} supinf_method;
+
+/* The methods are numbered from 0. False past the last. */
+bool supinf_method_at(const supinf_state *state, size_t index, supinf_method *method);
+/* Switches a method off, to measure what it is worth, or on again. Bounds hold every solution all
+ * the same. BAD_ARGUMENT for an unknown name, and for "propagation" and "splitting". */
+supinf_status supinf_set_method(supinf_state *state, const char *name, bool is_on);
+
 /* Called often during a search, on the calling thread, with counts of boxes. NULL turns it off. */
 typedef void supinf_progress(void *context, uint64_t done, uint64_t open, uint64_t found);
 supinf_status supinf_set_progress(supinf_state *state, supinf_progress *progress, void *context);

@@ -16,6 +16,8 @@ typedef struct {
     struct Followers *_Atomic followers; /* runs that are cancelled with this one; or NULL */
     atomic_uint cancellers;              /* calls that may be reading `followers` */
     atomic_bool cancelled;
+    unsigned methods_off;  /* a bit for each; see graph/methods.h */
+    struct Ledger *ledger; /* if set, every search adds its accounts to it */
 } Control;
 
 static inline double seconds_now(void) {

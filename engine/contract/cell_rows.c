@@ -7,9 +7,9 @@ enum { SIZES = 32 };
 
 typedef struct {
     Arena *arena;
-    const Sheet *from;
+    const CellRows *from;
     Tier cell, into;
-    Sheet *thin;
+    CellRows *thin;
     size_t filling[SIZES]; /* one more than the last band of each size */
 } Thinning;
 
@@ -21,9 +21,9 @@ static void copy_row(const Thinning *thinning, size_t from, size_t to) {
         thinning->thin->rates[axis * room + to] = thinning->from->rates[axis * room + from];
 }
 
-/* One with a free lane, or NULL once the sheet is too long. Its spare rows always hold. */
+/* One with a free lane, or NULL once the table is too long. Its spare rows always hold. */
 static Band *band_for(Thinning *thinning, const Band *original, uint32_t rows) {
-    Sheet *thin = thinning->thin;
+    CellRows *thin = thinning->thin;
     const unsigned size = rows > 1 ? 32 - (unsigned)__builtin_clz(rows - 1) : 0;
     Band *band = thinning->filling[size] ? &thin->bands.items[thinning->filling[size] - 1] : NULL;
     if (band && band->allowance == original->allowance && (LaneMask)~band->open) return band;
@@ -65,19 +65,19 @@ static bool thin_band(Thinning *thinning, const Band *band) {
     return true;
 }
 
-bool sheet_thin(Arena *arena, const Sheet *sheet, Tier cell, size_t allowances, Sheet *thin,
-                Tier into) {
+bool thin_out_rows(Arena *arena, const CellRows *table, Tier cell, size_t allowances,
+                   CellRows *thin, Tier into) {
     if (!thin->rates) {
-        thin->rates = arena_alloc_lines(arena, sheet->room * MOST_AXES_THINNED, sizeof(double));
+        thin->rates = arena_alloc_lines(arena, table->room * MOST_AXES_THINNED, sizeof(double));
         thin->spare = NEW(arena, int64_t, allowances);
     }
-    if (sheet->axes > MOST_AXES_THINNED) return false;
-    thin->axes = sheet->axes;
-    thin->room = sheet->room;
+    if (table->axes > MOST_AXES_THINNED) return false;
+    thin->axes = table->axes;
+    thin->room = table->room;
     thin->bands.count = thin->length = 0;
-    memcpy(thin->spare, sheet->spare, allowances * sizeof *thin->spare);
-    Thinning thinning = {arena, sheet, cell, into, .thin = thin};
-    for (const Band *band = sheet->bands.items; band < sheet->bands.items + sheet->bands.count;
+    memcpy(thin->spare, table->spare, allowances * sizeof *thin->spare);
+    Thinning thinning = {arena, table, cell, into, .thin = thin};
+    for (const Band *band = table->bands.items; band < table->bands.items + table->bands.count;
          band++) {
         if (band->group != NONE) {
             if (!thin_band(&thinning, band)) return false;

@@ -18,9 +18,9 @@ typedef struct {
     size_t length, room; /* in lanes */
     double *rates;       /* [axis * room + lane] */
     int64_t *spare;      /* for each allowance, how many more of its rounds may fail */
-} Sheet;
+} CellRows;
 
-/* The values of a sheet's rows on a cell. */
+/* The values of a table's rows on a cell. */
 typedef struct {
     double *tops;    /* their greatest */
     double *reaches; /* from the cell's centre to that; the same for all cells of its shape */
@@ -28,5 +28,5 @@ typedef struct {
 
 /* Keeps only what can still tell parts of the cell apart: the rows that change sign on it, of the
  * rounds that do not fail. Their groups then mean nothing. False if that would not save enough. */
-bool sheet_thin(Arena *arena, const Sheet *sheet, Tier cell, size_t allowances, Sheet *thin,
-                Tier into);
+bool thin_out_rows(Arena *arena, const CellRows *table, Tier cell, size_t allowances,
+                   CellRows *thin, Tier into);

@@ -1,6 +1,28 @@
 /* Sequences of contractors, and the contractors that only adapt a method to the interface. */
 #include "engine/contract/contractor.h"
 
+/* A method that finds nothing to do is not entered. */
+Verdict apply(Method method, Workspace *workspace, Interval *box, Pace pace) {
+    static Contractor *const contractors[METHOD_COUNT] = {[METHOD_PROPAGATION] = by_propagation,
+                                                          [METHOD_RELAXATION] = by_relaxation,
+                                                          [METHOD_NEWTON] = by_newton,
+                                                          [METHOD_SHAVING] = by_shaving,
+                                                          [METHOD_SIFTING] = by_sifting,
+                                                          [METHOD_VOTING] = by_voting,
+                                                          [METHOD_LOGIC] = by_logic,
+                                                          [METHOD_RESIDUE] = by_residue};
+    assert(contractors[method]);
+    if (!method_is_on(workspace->outer, method)) return BOX_OPEN;
+    const uint64_t work = workspace->work, start = uncharged(&workspace->ledger, work);
+    Interval *before = borrow_box(&workspace->boxes, box);
+    const Verdict verdict = contractors[method](workspace, box, pace);
+    if (workspace->work > work)
+        ledger_charge(&workspace->ledger, method, start, workspace->work,
+                      verdict == BOX_EMPTY ? 1 : gain_between(workspace, before, box));
+    return_box(&workspace->boxes, before);
+    return verdict;
+}
+
 /* A follow-up is compared with `mark`. */
 static Verdict run_steps(Workspace *workspace, Interval *box, const Step *steps, size_t count,
                          Interval *mark) {
@@ -10,16 +32,17 @@ static Verdict run_steps(Workspace *workspace, Interval *box, const Step *steps,
         if (step->follows_up && !(gain_between(workspace, mark, box) > step->by_more_than))
             continue;
         if (!step->follows_up && step + 1 < steps + count && step[1].follows_up)
-            copy_box(workspace, mark, box);
-        verdict = step->contractor(workspace, box, step->pace);
+            copy_box(&workspace->boxes, mark, box);
+        verdict = step->strategy ? step->strategy(workspace, box, step->pace)
+                                 : apply(step->method, workspace, box, step->pace);
     }
     return verdict;
 }
 
 Verdict in_turn(Workspace *workspace, Interval *box, const Step *steps, size_t count) {
-    Interval *mark = borrow_box(workspace, NULL);
+    Interval *mark = borrow_box(&workspace->boxes, NULL);
     const Verdict verdict = run_steps(workspace, box, steps, count, mark);
-    return_box(workspace, mark);
+    return_box(&workspace->boxes, mark);
     return verdict;
 }
 
@@ -30,19 +53,19 @@ static bool only_narrows(const Workspace *workspace, const Interval *before, con
 }
 
 Verdict repeat(Workspace *workspace, Interval *box, Pace pace, const Step *steps, size_t count) {
-    Interval *before = borrow_box(workspace, NULL);
+    Interval *before = borrow_box(&workspace->boxes, NULL);
     Verdict verdict = BOX_OPEN;
     for (unsigned pass = 0, idle = 0;
          pass < MOST_REPEATS && idle <= pace.patience && !control_says_stop(workspace->outer);
          pass++) {
-        copy_box(workspace, before, box);
+        copy_box(&workspace->boxes, before, box);
         verdict = in_turn(workspace, box, steps, count);
         if (verdict != BOX_OPEN) break;
         assert(only_narrows(workspace, before, box));
         idle = gain_between(workspace, before, box) < pace.least_gain ? idle + 1 : 0;
     }
     (void)only_narrows;
-    return_box(workspace, before);
+    return_box(&workspace->boxes, before);
     return verdict;
 }
 
@@ -65,9 +88,9 @@ Verdict by_propagation(Workspace *workspace, Interval *box, Pace pace) {
 
 /* Once a step gains, a root is probably near, and the next gains more. */
 Verdict by_newton(Workspace *workspace, Interval *box, Pace pace) {
-    Newton *newton = &workspace->newton;
+    Newton *newton = &workspace->prover.newton;
     do {
-        copy_box(workspace, workspace->region, box);
+        copy_box(&workspace->boxes, workspace->region, box);
         const NewtonResult result = newton_narrow(newton, box);
         if (result == NEWTON_EMPTY) return BOX_EMPTY;
         if (result == NEWTON_FAILED || !newton_was_square(newton)) return BOX_OPEN;

@@ -20,7 +20,10 @@ typedef struct {
 
 typedef Verdict Contractor(Workspace *workspace, Interval *box, Pace pace);
 
-/* ---- The methods */
+/* Runs the method's contractor, unless it is switched off, and enters that in the ledger. */
+Verdict apply(Method method, Workspace *workspace, Interval *box, Pace pace);
+
+/* ---- The methods' contractors */
 
 /* Runs the network. */
 Verdict by_propagation(Workspace *workspace, Interval *box, Pace pace);
@@ -31,10 +34,9 @@ Verdict by_newton(Workspace *workspace, Interval *box, Pace pace);
 /* Two linear programs for each variable. */
 Verdict by_relaxation(Workspace *workspace, Interval *box, Pace pace);
 /* For a lifted `tolerate`: halves the box many times over, and counts the rounds that fail on each
- * cell to first order. It does nothing where no round can be spared. */
+ * cell to first order. Variables without limits get them first, where too many rounds fail far out.
+ * It does nothing where no round can be spared. */
 Verdict by_sifting(Workspace *workspace, Interval *box, Pace pace);
-/* Gives limits to the variables that have none, where too many rounds fail far out. */
-Verdict by_far_sifting(Workspace *workspace, Interval *box, Pace pace);
 /* Keeps what all but the tolerated number of groups of rounds allow. */
 Verdict by_voting(Workspace *workspace, Interval *box, Pace pace);
 /* Sets each bool that has one value in every choice of bools and branches. */
@@ -59,7 +61,8 @@ Verdict prune(Workspace *workspace, Interval *box, Pace pace);
 /* ---- Making a strategy */
 
 typedef struct {
-    Contractor *contractor;
+    Method method;
+    Contractor *strategy; /* if set, it stands in place of the method */
     Pace pace;
     bool follows_up; /* it runs only if the last step that is no follow-up has narrowed the box */
     double by_more_than; /* and has gained more than this */
@@ -74,5 +77,5 @@ Verdict repeat(Workspace *workspace, Interval *box, Pace pace, const Step *steps
 Sifter *sifter_on_box(Workspace *workspace, const Interval *box);
 
 static inline bool propagate_box(Workspace *workspace, Interval *box) {
-    return by_propagation(workspace, box, (Pace){0}) != BOX_EMPTY;
+    return apply(METHOD_PROPAGATION, workspace, box, (Pace){0}) != BOX_EMPTY;
 }

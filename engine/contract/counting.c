@@ -3,45 +3,31 @@
 
 Sifter *sifter_on_box(Workspace *workspace, const Interval *box) {
     if (!workspace->sifter) {
-        workspace->sifter = NEW(&workspace->arena, Sifter, 1);
-        sifter_init(workspace->sifter, &workspace->arena, &workspace->runner);
+        workspace->sifter = NEW(workspace->arena, Sifter, 1);
+        sifter_init(workspace->sifter, workspace->arena, &workspace->runner);
     }
     evaluate_values(&workspace->evaluation, box, NULL);
     return runner_write_on_box(&workspace->runner) ? workspace->sifter : NULL;
 }
 
-Verdict by_sifting(Workspace *workspace, Interval *box, Pace pace) {
-    workspace->sifted = (Sifted){0};
-    Sifter *sifter = sifter_on_box(workspace, box);
-    if (!sifter) return BOX_EMPTY;
-    if (!has_spare(&workspace->runner)) return BOX_OPEN;
-    const bool focused = workspace->focus.share > 0;
-    const uint64_t work = focused ? WORK_FOR_FOCUSED_SIFT
-                                  : WORK_FOR_SIFT * (uint64_t)workspace->problem->lifting->groups;
-    return sift_box(sifter, box, focused ? workspace->focus : (Focus){NULL, pace.least_gain}, work,
-                    &workspace->sifted)
-               ? BOX_OPEN
-               : BOX_EMPTY;
-}
-
 /* Whether no solution has that end of the cube around the anchor, or lies beyond it. */
 static bool is_side_refuted(Workspace *workspace, const Interval *box, const Interval *anchor,
                             const Interval *cube, uint32_t variable, bool upper) {
-    Interval *side = borrow_box(workspace, cube);
+    Interval *side = borrow_box(&workspace->boxes, cube);
     side[variable] = exactly(upper ? cube[variable].hi : interval_lo(cube[variable]));
     Sifter *sifter = sifter_on_box(workspace, box);
     const bool refuted =
         !sifter ||
         !sift_far_side(sifter, (FarSide){box, anchor, side},
                        WORK_FOR_FAR_SIFT * (uint64_t)workspace->problem->lifting->groups);
-    return_box(workspace, side);
+    return_box(&workspace->boxes, side);
     return refuted;
 }
 
 static bool narrow_to_cube(Workspace *workspace, const Interval *box, const Interval *anchor,
                            double radius, Interval *narrowed) {
     const uint32_t size = workspace->problem->size;
-    Interval *cube = borrow_box(workspace, box);
+    Interval *cube = borrow_box(&workspace->boxes, box);
     for (uint32_t j = 0; j < size; j++)
         if (!is_within(box[j], anchor[j]))
             cube[j] = interval_meet(box[j], plus(anchor[j], (Interval){radius, radius}));
@@ -51,18 +37,18 @@ static bool narrow_to_cube(Workspace *workspace, const Interval *box, const Inte
             (cube[j].hi == box[j].hi || is_side_refuted(workspace, box, anchor, cube, j, true)) &&
             (cube[j].neg_lo == box[j].neg_lo ||
              is_side_refuted(workspace, box, anchor, cube, j, false));
-    if (refuted) copy_box(workspace, narrowed, cube);
-    return_box(workspace, cube);
+    if (refuted) copy_box(&workspace->boxes, narrowed, cube);
+    return_box(&workspace->boxes, cube);
     return refuted;
 }
 
 /* The line from the anchor to a solution outside a cube leaves that through one of its sides. */
-Verdict by_far_sifting(Workspace *workspace, Interval *box, Pace pace) {
-    (void)pace;
+static Verdict sift_far_out(Workspace *workspace, Interval *box) {
     if (!has_open_end(workspace, box)) return BOX_OPEN;
     if (!sifter_on_box(workspace, box)) return BOX_EMPTY;
     if (!has_spare(&workspace->runner)) return BOX_OPEN;
-    Interval *whole = borrow_box(workspace, box), *anchor = borrow_box(workspace, box);
+    Interval *whole = borrow_box(&workspace->boxes, box),
+             *anchor = borrow_box(&workspace->boxes, box);
     double size = 1;
     for (uint32_t j = 0; j < workspace->problem->size; j++) {
         if (is_bounded(box[j]) || variable_is_whole(&workspace->problem->system, j)) continue;
@@ -73,7 +59,22 @@ Verdict by_far_sifting(Workspace *workspace, Interval *box, Pace pace) {
     while (radius >= 1 && size < 1e80 &&
            narrow_to_cube(workspace, whole, anchor, radius * size, box))
         radius *= SHRINK_OF_CUBE;
-    return_box(workspace, anchor);
-    return_box(workspace, whole);
+    return_box(&workspace->boxes, anchor);
+    return_box(&workspace->boxes, whole);
     return BOX_OPEN;
+}
+
+Verdict by_sifting(Workspace *workspace, Interval *box, Pace pace) {
+    workspace->sifted = (Sifted){0};
+    if (sift_far_out(workspace, box) == BOX_EMPTY) return BOX_EMPTY;
+    Sifter *sifter = sifter_on_box(workspace, box);
+    if (!sifter) return BOX_EMPTY;
+    if (!has_spare(&workspace->runner)) return BOX_OPEN;
+    const bool focused = workspace->focus.share > 0;
+    const uint64_t work = focused ? WORK_FOR_FOCUSED_SIFT
+                                  : WORK_FOR_SIFT * (uint64_t)workspace->problem->lifting->groups;
+    return sift_box(sifter, box, focused ? workspace->focus : (Focus){NULL, pace.least_gain}, work,
+                    &workspace->sifted)
+               ? BOX_OPEN
+               : BOX_EMPTY;
 }

@@ -12,13 +12,15 @@ static bool is_worth_asking(const Problem *problem, const Interval *box) {
 SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, bool greatest) {
     const Problem *problem = workspace->problem;
     const Network *network = problem->state->network;
-    if (!problem->residue_parts.count || !is_worth_asking(problem, box)) return SAT_UNKNOWN;
+    if (!problem->residue_parts.count || !method_is_on(workspace->outer, METHOD_RESIDUE) ||
+        !is_worth_asking(problem, box))
+        return SAT_UNKNOWN;
     const uint32_t *places = problem->leaf_places.items;
     for (size_t i = 0; i < problem->residue_parts.count; i++) {
         const ResiduePart part = network->residue->parts.items[problem->residue_parts.items[i]];
         const uint32_t count = part.end - part.first;
-        RESERVE(&workspace->arena, workspace->leaves, 2 * (size_t)count);
-        Interval *bounds = workspace->leaves.items, *values = bounds + count;
+        RESERVE(workspace->arena, workspace->scratch, 2 * (size_t)count);
+        Interval *bounds = workspace->scratch.items, *values = bounds + count;
         uint32_t leaf = NONE;
         for (uint32_t k = 0; k < count; k++) {
             bounds[k] = places[k] != NONE
@@ -32,7 +34,7 @@ SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, b
         Question question = {network,
                              problem->residue_parts.items[i],
                              bounds,
-                             &workspace->failure,
+                             workspace->arena->failure,
                              workspace->outer,
                              WORK_FOR_RESIDUE,
                              0};
@@ -50,8 +52,8 @@ SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, b
 Verdict by_residue(Workspace *workspace, Interval *box, Pace pace) {
     if (!workspace->problem->has_whole) return BOX_OPEN;
     if (by_propagation(workspace, box, pace) == BOX_EMPTY) return BOX_EMPTY;
-    Interval *copy = borrow_box(workspace, box);
+    Interval *copy = borrow_box(&workspace->boxes, box);
     const SatAnswer answer = choose_integers(workspace, copy, NONE, false);
-    return_box(workspace, copy);
+    return_box(&workspace->boxes, copy);
     return answer == SAT_UNSATISFIABLE ? BOX_EMPTY : BOX_OPEN;
 }

@@ -1,5 +1,7 @@
 #include "engine/contract/logic.h"
 
+#include "engine/graph/methods.h"
+
 void logic_init(Logic *logic, Arena *arena, const Problem *problem, Relaxation *relaxation,
                 const Control *control) {
     logic->arena.failure = arena->failure;
@@ -73,7 +75,8 @@ static bool gives_up(void *context) {
 
 bool logic_start(Logic *logic, const Interval *box) {
     Skeleton *skeleton = &logic->skeleton;
-    if (!skeleton->problem) return false;
+    if (!skeleton->problem || !method_is_on(evaluation_of(logic)->control, METHOD_LOGIC))
+        return false;
     arena_clear(&logic->arena);
     logic->sat = (Sat){.arena = &logic->arena};
     logic->pushes = (Indices){0};

@@ -48,7 +48,7 @@ Verdict by_shaving(Workspace *workspace, Interval *box, Pace pace) {
     const Problem *problem = workspace->problem;
     if (workspace->shaving_is_idle || !batch_has_lanes(&problem->network)) return BOX_OPEN;
     if (!workspace->batch)
-        workspace->batch = batch_new(&workspace->arena, &problem->network, &workspace->control);
+        workspace->batch = batch_new(workspace->arena, &problem->network, &workspace->control);
     score_variables(workspace, box);
     const double least_width = pass_over_narrow(workspace, box);
     workspace->shaving_is_idle = true;

@@ -3,11 +3,11 @@
 #include <string.h>
 
 void sifter_init(Sifter *sifter, Arena *arena, Runner *runner) {
-    sieve_init(&sifter->sieve, arena, runner);
-    sifter->spare = arena_alloc_lines(arena, sifter->sieve.sheet.room, sizeof(double));
+    slanted_box_init(&sifter->slanted, arena, runner);
+    sifter->spare = arena_alloc_lines(arena, sifter->slanted.table.room, sizeof(double));
     sifter->counts = NEW(arena, int64_t, runner->lifting->allowances.count);
     sifter->failing =
-        NEW(arena, LaneMask, sifter->sieve.sheet.room / LANES + runner->lifting->groups);
+        NEW(arena, LaneMask, sifter->slanted.table.room / LANES + runner->lifting->groups);
 }
 
 /* All cells at one depth have the same shape. */
@@ -40,8 +40,8 @@ typedef struct {
 } Sift;
 
 typedef struct {
-    const Sheet *sheet;
-    unsigned depth, sheets, thinned_at; /* the last is a depth */
+    const CellRows *table;
+    unsigned depth, tables, thinned_at; /* the last is a depth */
 } Cell;
 
 static bool is_spent(const Sift *sift) {
@@ -49,27 +49,27 @@ static bool is_spent(const Sift *sift) {
 }
 
 static Tier *tier_of(const Sift *sift, Cell cell) {
-    return &sift->sifter->tiers[cell.depth + cell.sheets];
+    return &sift->sifter->tiers[cell.depth + cell.tables];
 }
 
 static Tier *allocated(Sifter *sifter, Tier *tier) {
     if (!tier->tops)
         *tier = (Tier){
-            arena_alloc_lines(sifter->sieve.arena, sifter->sieve.sheet.room, sizeof(double)),
-            arena_alloc_lines(sifter->sieve.arena, sifter->sieve.sheet.room, sizeof(double))};
+            arena_alloc_lines(sifter->slanted.arena, sifter->slanted.table.room, sizeof(double)),
+            arena_alloc_lines(sifter->slanted.arena, sifter->slanted.table.room, sizeof(double))};
     return tier;
 }
 
 /* Lowers the rows, and says whether few enough rounds fail. The shared rows may be left out. */
-static bool survives(const Sift *sift, const Sheet *sheet, double *lowered, const double *tops,
+static bool survives(const Sift *sift, const CellRows *table, double *lowered, const double *tops,
                      const double *rates, double step, bool with_shared) {
     Sifter *sifter = sift->sifter;
     int64_t *counts = sifter->counts;
-    for (size_t i = 0; i < sifter->sieve.runner->lifting->allowances.count; i++)
-        counts[i] = sheet->spare[i];
+    for (size_t i = 0; i < sifter->slanted.runner->lifting->allowances.count; i++)
+        counts[i] = table->spare[i];
     *sift->evaluation->work += 15;
-    for (size_t i = 0; i < sheet->bands.count; i++) {
-        const Band *band = &sheet->bands.items[i];
+    for (size_t i = 0; i < table->bands.count; i++) {
+        const Band *band = &table->bands.items[i];
         if (band->group == NONE && !with_shared) continue;
         const LaneMask negative = sifter->failing[i] = sift->evaluation->kernels->lower_rows(
             &lowered[band->first], &tops[band->first], &rates[band->first], step, band->rows);
@@ -82,16 +82,16 @@ static bool survives(const Sift *sift, const Sheet *sheet, double *lowered, cons
 /* Moves the cell to one of its halves, if that survives. */
 static bool take_half(Sift *sift, Cell *cell, bool upper) {
     const Level *level = &sift->levels[cell->depth];
-    const Sheet *sheet = cell->sheet;
+    const CellRows *table = cell->table;
     const Tier *whole = tier_of(sift, *cell), *half = whole + 1;
-    const double *rates = &sheet->rates[level->axis * sheet->room];
-    if (!survives(sift, sheet, half->tops, whole->tops, rates, upper ? level->step : -level->step,
+    const double *rates = &table->rates[level->axis * table->room];
+    if (!survives(sift, table, half->tops, whole->tops, rates, upper ? level->step : -level->step,
                   true))
         return false;
-    if (++cell->depth + cell->sheets < sift->ready) return true;
-    for (size_t i = 0; i < sheet->length; i++)
+    if (++cell->depth + cell->tables < sift->ready) return true;
+    for (size_t i = 0; i < table->length; i++)
         half->reaches[i] = whole->reaches[i] - 0.5 * level->step * fabs(rates[i]);
-    *sift->evaluation->work += sheet->length / 2;
+    *sift->evaluation->work += table->length / 2;
     sift->ready++;
     return true;
 }
@@ -100,42 +100,42 @@ static bool centre_survives(const Sift *sift, Cell cell) {
     const Tier *tier = tier_of(sift, cell);
     for (uint32_t f = 0; f < sift->faces; f++)
         if (tier->tops[f] < tier->reaches[f]) return false;
-    return survives(sift, cell.sheet, sift->sifter->spare, tier->tops, tier->reaches, -1, false);
+    return survives(sift, cell.table, sift->sifter->spare, tier->tops, tier->reaches, -1, false);
 }
 
 /* Each level halves the axis along which the rows change most. */
 static void plan_levels(Sift *sift) {
-    const Sieve *sieve = &sift->sifter->sieve;
+    const SlantedBox *slanted = &sift->sifter->slanted;
     double widths[MOST_AXES];
-    for (uint32_t k = 0; k < sieve->sheet.axes; k++) widths[k] = 1;
-    for (; sift->last < MOST_LEVELS && sieve->sheet.axes; sift->last++) {
+    for (uint32_t k = 0; k < slanted->table.axes; k++) widths[k] = 1;
+    for (; sift->last < MOST_LEVELS && slanted->table.axes; sift->last++) {
         double change = 0;
         uint32_t axis = 0;
-        for (uint32_t k = 0; k < sieve->sheet.axes; k++) {
-            change += sieve->weights[k] * widths[k];
-            if (sieve->weights[k] * widths[k] > sieve->weights[axis] * widths[axis]) axis = k;
+        for (uint32_t k = 0; k < slanted->table.axes; k++) {
+            change += slanted->weights[k] * widths[k];
+            if (slanted->weights[k] * widths[k] > slanted->weights[axis] * widths[axis]) axis = k;
         }
-        if (!(change > FINEST_OF_SLACK * sieve->slack) || widths[axis] < 0x1p-29) break;
+        if (!(change > FINEST_OF_SLACK * slanted->slack) || widths[axis] < 0x1p-29) break;
         sift->levels[sift->last] = (Level){axis, .step = widths[axis] *= 0.5};
     }
 }
 
-/* Once the sieve is built. False if no cell can survive. */
+/* Once the slanted is built. False if no cell can survive. */
 static bool begin_sift(Sift *sift, Sifter *sifter, uint64_t work) {
-    Sieve *sieve = &sifter->sieve;
-    const Sheet *sheet = &sieve->sheet;
+    SlantedBox *slanted = &sifter->slanted;
+    const CellRows *table = &slanted->table;
 
-    Evaluation *evaluation = sieve->runner->evaluation;
+    Evaluation *evaluation = slanted->runner->evaluation;
     *sift =
-        (Sift){sifter, evaluation, *evaluation->work + work, .ready = 1, .faces = 2 * sheet->axes};
+        (Sift){sifter, evaluation, *evaluation->work + work, .ready = 1, .faces = 2 * table->axes};
     const Tier *tier = allocated(sifter, sifter->tiers);
-    if (!survives(sift, sheet, tier->tops, sieve->tops, sieve->tops, 0, true)) return false;
-    memcpy(tier->tops, sieve->tops, sheet->length * sizeof(double));
-    memset(tier->reaches, 0, sheet->length * sizeof(double));
-    for (uint32_t k = 0; k < sheet->axes; k++)
-        for (size_t i = 0; i < sheet->length; i++)
-            tier->reaches[i] += 0.5 * fabs(sheet->rates[k * sheet->room + i]);
-    *evaluation->work += sheet->length * sheet->axes / 2;
+    if (!survives(sift, table, tier->tops, slanted->tops, slanted->tops, 0, true)) return false;
+    memcpy(tier->tops, slanted->tops, table->length * sizeof(double));
+    memset(tier->reaches, 0, table->length * sizeof(double));
+    for (uint32_t k = 0; k < table->axes; k++)
+        for (size_t i = 0; i < table->length; i++)
+            tier->reaches[i] += 0.5 * fabs(table->rates[k * table->room + i]);
+    *evaluation->work += table->length * table->axes / 2;
     plan_levels(sift);
     return true;
 }
@@ -154,18 +154,18 @@ static bool has_survivor(Sift *sift, Cell cell) {
 
 bool sift_far_side(Sifter *sifter, FarSide far, uint64_t work) {
     Sift sift;
-    return sieve_build_far(&sifter->sieve, far) && begin_sift(&sift, sifter, work) &&
-           has_survivor(&sift, (Cell){.sheet = &sifter->sieve.sheet});
+    return slanted_box_build_far(&sifter->slanted, far) && begin_sift(&sift, sifter, work) &&
+           has_survivor(&sift, (Cell){.table = &sifter->slanted.table});
 }
 
 /* ---- Proving rounds wrong */
 
 /* The rounds that the last cell or point has not failed. Returns whether any is new. */
 static bool note_unrefuted(const Sift *sift, bool keep) {
-    const Sheet *sheet = &sift->sifter->sieve.sheet;
+    const CellRows *table = &sift->sifter->slanted.table;
     LaneMask fresh = 0;
-    for (size_t i = 0; i < sheet->bands.count; i++) {
-        const Band *band = &sheet->bands.items[i];
+    for (size_t i = 0; i < table->bands.count; i++) {
+        const Band *band = &table->bands.items[i];
         if (band->allowance == NO_FAILURES) continue;
         const LaneMask open = band->open & ~sift->sifter->failing[i];
         fresh |= open & ~sift->unrefuted[band->group];
@@ -188,10 +188,11 @@ static void examine_rounds(Sift *sift, Cell cell) {
 
 void sift_rounds(Sifter *sifter, const Interval *box, LaneMask *unrefuted, uint64_t work) {
     Sift sift;
-    if (!sieve_build(&sifter->sieve, box, SENSITIVITY_NEAR) || !begin_sift(&sift, sifter, work))
+    if (!slanted_box_build(&sifter->slanted, box, SENSITIVITY_NEAR) ||
+        !begin_sift(&sift, sifter, work))
         return;
     sift.unrefuted = unrefuted;
-    examine_rounds(&sift, (Cell){.sheet = &sifter->sieve.sheet});
+    examine_rounds(&sift, (Cell){.table = &sifter->slanted.table});
 }
 
 /* ---- Narrowing a box */
@@ -238,17 +239,17 @@ static void note_centre(Sift *sift, Cell cell, uint32_t face) {
 static void thin_out(Sift *sift, Cell *cell) {
     const Level *level = &sift->levels[cell->depth];
     Sifter *sifter = sift->sifter;
-    if (cell->depth < cell->thinned_at + LEVELS_FOR_THINNING || cell->sheets == MOST_SHEETS ||
-        cell->sheet->length < FEWEST_THINNED || level->parts <= PARTS_FOR_THINNING * level->cells)
+    if (cell->depth < cell->thinned_at + LEVELS_FOR_THINNING || cell->tables == MOST_THINNINGS ||
+        cell->table->length < FEWEST_THINNED || level->parts <= PARTS_FOR_THINNING * level->cells)
         return;
-    Sheet *thin = &sifter->thin[cell->sheets];
-    const bool done = sheet_thin(sifter->sieve.arena, cell->sheet, *tier_of(sift, *cell),
-                                 sifter->sieve.runner->lifting->allowances.count, thin,
-                                 *allocated(sifter, tier_of(sift, *cell) + 1));
-    *sift->evaluation->work += cell->sheet->length + thin->length * (2 + thin->axes / 2);
+    CellRows *thin = &sifter->thin[cell->tables];
+    const bool done = thin_out_rows(sifter->slanted.arena, cell->table, *tier_of(sift, *cell),
+                                    sifter->slanted.runner->lifting->allowances.count, thin,
+                                    *allocated(sifter, tier_of(sift, *cell) + 1));
+    *sift->evaluation->work += cell->table->length + thin->length * (2 + thin->axes / 2);
     cell->thinned_at = cell->depth;
-    if (done) *cell = (Cell){thin, cell->depth, cell->sheets + 1, cell->depth};
-    sift->ready = cell->depth + cell->sheets + 1;
+    if (done) *cell = (Cell){thin, cell->depth, cell->tables + 1, cell->depth};
+    sift->ready = cell->depth + cell->tables + 1;
 }
 
 /* For a cell that has survived. */
@@ -268,23 +269,23 @@ static void examine(Sift *sift, Cell cell) {
         return;
     }
     Level *level = &sift->levels[cell.depth];
-    const unsigned sheets = cell.sheets;
+    const unsigned tables = cell.tables;
     const uint64_t before = sift->halvings++;
     thin_out(sift, &cell);
     allocated(sift->sifter, tier_of(sift, cell) + 1);
     *sift->evaluation->work += 20 + 4 * sift->faces;
-    const bool upper_first = cell.sheet->rates[level->axis * cell.sheet->room + face] > 0;
+    const bool upper_first = cell.table->rates[level->axis * cell.table->room + face] > 0;
     for (int second = 0; second < 2; second++) {
         Cell half = cell;
         if (take_half(sift, &half, upper_first != second)) examine(sift, half);
     }
-    if (cell.sheets != sheets) sift->ready = cell.depth + sheets + 1;
+    if (cell.tables != tables) sift->ready = cell.depth + tables + 1;
     level->cells++;
     level->parts += sift->halvings - before;
 }
 
 static void set_focus(Sift *sift, Focus focus) {
-    const FirstOrder *forms = &sift->sifter->sieve.forms;
+    const FirstOrder *forms = &sift->sifter->slanted.forms;
     sift->tolerance = 2 * focus.share;
     for (uint32_t f = 0; f < sift->faces; f++) {
         sift->seen[f] = sift->kept[f] = sift->settled[f] = -1;
@@ -295,26 +296,27 @@ static void set_focus(Sift *sift, Focus focus) {
     }
 }
 
-static bool is_blunt(const Sieve *sieve) {
+static bool is_blunt(const SlantedBox *slanted) {
     double weight = 0;
-    for (uint32_t k = 0; k < sieve->sheet.axes; k++) weight = v_max(sieve->weights[k], weight);
-    return sieve->slack > BLUNT_SLACK * weight && sieve->slack < INFINITY;
+    for (uint32_t k = 0; k < slanted->table.axes; k++) weight = v_max(slanted->weights[k], weight);
+    return slanted->slack > BLUNT_SLACK * weight && slanted->slack < INFINITY;
 }
 
 bool sift_box(Sifter *sifter, Interval *box, Focus focus, uint64_t work, Sifted *sifted) {
-    const Sieve *sieve = &sifter->sieve;
-    const FirstOrder *forms = &sieve->forms;
+    const SlantedBox *slanted = &sifter->slanted;
+    const FirstOrder *forms = &slanted->forms;
     Sift sift;
-    if (!sieve_build(&sifter->sieve, box, focus.settled ? SENSITIVITY_NEAR : SENSITIVITY_FAR) ||
+    if (!slanted_box_build(&sifter->slanted, box,
+                           focus.settled ? SENSITIVITY_NEAR : SENSITIVITY_FAR) ||
         !begin_sift(&sift, sifter, work))
         return false;
-    if (!sieve->sheet.axes) return true;
+    if (!slanted->table.axes) return true;
     set_focus(&sift, focus);
     for (uint32_t f = 0; f < sift.faces; f++) find_enough(&sift, f);
-    examine(&sift, (Cell){.sheet = &sieve->sheet});
-    *sifted = (Sifted){true, is_blunt(sieve), is_spent(&sift), forms->variables[sieve->longest],
+    examine(&sift, (Cell){.table = &slanted->table});
+    *sifted = (Sifted){true, is_blunt(slanted), is_spent(&sift), forms->variables[slanted->longest],
                        sift.has_point};
-    for (uint32_t k = 0; k < sieve->sheet.axes; k++) {
+    for (uint32_t k = 0; k < slanted->table.axes; k++) {
         Interval *x = &box[forms->variables[k]];
         const Interval offsets = {sift.kept[2 * (size_t)k] - 1, sift.kept[2 * (size_t)k + 1] - 1};
         *x = interval_meet(*x, plus(exactly(forms->centres[k]), scaled(forms->radii[k], offsets)));
@@ -324,7 +326,7 @@ bool sift_box(Sifter *sifter, Interval *box, Focus focus, uint64_t work, Sifted 
 }
 
 bool sifted_point(const Sifter *sifter, Sifted sifted, uint32_t face, Interval *point) {
-    const FirstOrder *forms = &sifter->sieve.forms;
+    const FirstOrder *forms = &sifter->slanted.forms;
     const uint32_t axis = forms->axis_of[face / 2], own = 2 * axis + face % 2;
     if (axis == NONE || !(sifted.has_point >> own & 1)) return false;
     for (uint32_t k = 0; k < forms->axes; k++)

@@ -1,4 +1,4 @@
-/* Sifting: a search of its own within one box, on the rows of its sieve. A cell is halved by one
+/* Sifting: a search of its own within one box, on the rows of its slanted. A cell is halved by one
  * multiplication and one addition for each row, so millions are tried in a second. It is dropped
  * once more rounds fail on it than may. */
 #pragma once
@@ -6,11 +6,12 @@
 #include "engine/contract/slanted_box.h"
 
 typedef struct {
-    Sieve sieve;
-    Sheet thin[MOST_SHEETS]; /* for the cell that is being examined, and those that it is part of */
-    Tier
-        tiers[MOST_LEVELS + MOST_SHEETS + 1]; /* likewise; one for each halving and each thinning */
-    double *spare;                            /* tops */
+    SlantedBox slanted;
+    CellRows thin[MOST_THINNINGS]; /* for the cell that is being examined, and those that it is part
+                                      of */
+    Tier tiers[MOST_LEVELS + MOST_THINNINGS +
+               1];     /* likewise; one for each halving and each thinning */
+    double *spare;     /* tops */
     int64_t *counts;   /* for each allowance, how many more rounds may fail on a cell */
     LaneMask *failing; /* for each band, the rounds that do */
     double points[2 * MOST_AXES][MOST_AXES]; /* for each face, the likeliest place of a solution

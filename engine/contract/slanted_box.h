@@ -18,19 +18,19 @@ typedef struct {
     double weights[MOST_AXES]; /* how much a usual row changes along each axis */
     double slack;              /* and how much it has lost by being linear */
     uint32_t longest;          /* the axis of the box whose halves the rows tell apart best */
-    Sheet sheet;
+    CellRows table;
     double *tops; /* of its rows, on the cube */
 
     bool is_far;
     CubeForm *columns; /* of the system */
     double *column_rates;
-} Sieve;
+} SlantedBox;
 
-void sieve_init(Sieve *sieve, Arena *arena, Runner *runner);
+void slanted_box_init(SlantedBox *slanted, Arena *arena, Runner *runner);
 /* The runner has entered the box, and written its rows. False if the box is found to be empty. The
  * rows are taken to have at least that squared sensitivity to each variable, so that cells also
  * resolve the box's ends. */
-bool sieve_build(Sieve *sieve, const Interval *box, double sensitivity);
+bool slanted_box_build(SlantedBox *slanted, const Interval *box, double sensitivity);
 /* The same for what lies beyond a side, with each row scaled down to that. It has no shared
  * constraints. */
-bool sieve_build_far(Sieve *sieve, FarSide far);
+bool slanted_box_build_far(SlantedBox *slanted, FarSide far);

@@ -2,22 +2,22 @@
 #include "engine/contract/contractor.h"
 
 Verdict tighten(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{by_relaxation, .pace = {GAIN_OF_ONE_END * pace.least_gain, 0}},
-                          {by_propagation, .follows_up = true}};
+    const Step steps[] = {{METHOD_RELAXATION, .pace = {GAIN_OF_ONE_END * pace.least_gain, 0}},
+                          {METHOD_PROPAGATION, .follows_up = true}};
     return repeat(workspace, box, pace, steps, LENGTH(steps));
 }
 
 Verdict narrow_whole(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{tighten, .pace = pace},
-                          {by_voting, .pace = {GAIN_OF_VOTE_AT_ROOT, IDLE_DEALS_AT_ROOT}}};
+    const Step steps[] = {{.strategy = tighten, .pace = pace},
+                          {METHOD_VOTING, .pace = {GAIN_OF_VOTE_AT_ROOT, IDLE_DEALS_AT_ROOT}}};
     return in_turn(workspace, box, steps, LENGTH(steps));
 }
 
 Verdict narrow_whole_with_logic(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{narrow_whole, .pace = pace},
-                          {by_logic, .pace = pace},
-                          {by_propagation, .follows_up = true},
-                          {tighten, pace, .follows_up = true}};
+    const Step steps[] = {{.strategy = narrow_whole, .pace = pace},
+                          {METHOD_LOGIC, .pace = pace},
+                          {METHOD_PROPAGATION, .follows_up = true},
+                          {.strategy = tighten, .pace = pace, .follows_up = true}};
     return in_turn(workspace, box, steps, LENGTH(steps));
 }
 
@@ -27,16 +27,15 @@ static bool is_left_to_sifting(const Workspace *workspace, const Interval *box) 
     if (has_open_end(workspace, box)) return false;
     for (size_t i = 0; i < runner->count; i++)
         if (!runner->spare[runner->families[i].family->allowance]) return false;
-    return workspace->sifter->sieve.sheet.axes <= MOST_AXES_SIFTED_ALONE;
+    return workspace->sifter->slanted.table.axes <= MOST_AXES_SIFTED_ALONE;
 }
 
 Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{tighten, .pace = {pace.least_gain, 0}}, {by_voting, .pace = pace}};
+    const Step steps[] = {{.strategy = tighten, .pace = {pace.least_gain, 0}},
+                          {METHOD_VOTING, .pace = pace}};
     if (!propagate_box(workspace, box)) return BOX_EMPTY;
     if (!tolerates(workspace->problem)) return in_turn(workspace, box, steps, LENGTH(steps));
-    if (by_far_sifting(workspace, box, pace) == BOX_EMPTY ||
-        by_sifting(workspace, box, pace) == BOX_EMPTY)
-        return BOX_EMPTY;
+    if (apply(METHOD_SIFTING, workspace, box, pace) == BOX_EMPTY) return BOX_EMPTY;
     if (workspace->sifted.has_run && is_left_to_sifting(workspace, box)) return BOX_OPEN;
     runner_remember(&workspace->runner);
     const Verdict verdict = in_turn(workspace, box, steps, LENGTH(steps));
@@ -45,25 +44,28 @@ Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace) {
 }
 
 static Verdict without_relaxation(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{by_propagation, .pace = pace},
-                          {by_shaving, .pace = {GAIN_OF_SHAVING, 0}},
-                          {by_newton, .pace = {GAIN_OF_STEP, 0}},
-                          {unless_narrow, .pace = pace}};
+    const Step steps[] = {{METHOD_PROPAGATION, .pace = pace},
+                          {METHOD_SHAVING, .pace = {GAIN_OF_SHAVING, 0}},
+                          {METHOD_NEWTON, .pace = {GAIN_OF_STEP, 0}},
+                          {.strategy = unless_narrow, .pace = pace}};
     return repeat(workspace, box, pace, steps, LENGTH(steps));
 }
 
 /* The relaxation runs again only if it has gained itself. */
 static Verdict with_relaxation(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{by_relaxation, .pace = {GAIN_OF_RELAXING, 0}},
-                          {without_relaxation, {GAIN_BEFORE_RELAXING, 0}, true, pace.least_gain}};
+    const Step steps[] = {{METHOD_RELAXATION, .pace = {GAIN_OF_RELAXING, 0}},
+                          {.strategy = without_relaxation,
+                           .pace = {GAIN_BEFORE_RELAXING, 0},
+                           .follows_up = true,
+                           .by_more_than = pace.least_gain}};
     return repeat(workspace, box, pace, steps, LENGTH(steps));
 }
 
 Verdict prune(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{without_relaxation, .pace = {GAIN_BEFORE_RELAXING, 0}},
-                          {with_relaxation, .pace = pace}};
+    const Step steps[] = {{.strategy = without_relaxation, .pace = {GAIN_BEFORE_RELAXING, 0}},
+                          {.strategy = with_relaxation, .pace = pace}};
     set_pruning(workspace, true);
     const Verdict verdict = in_turn(workspace, box, steps, LENGTH(steps));
     set_pruning(workspace, false);
-    return verdict == BOX_OPEN ? by_voting(workspace, box, pace) : verdict;
+    return verdict == BOX_OPEN ? apply(METHOD_VOTING, workspace, box, pace) : verdict;
 }

@@ -2,12 +2,14 @@
 
 #include <string.h>
 
+#include "engine/graph/atom_sweep.h"
+
 void theory_init(AtomTheory *theory, Arena *arena, Relaxation *relaxation, const Control *control) {
     const System *system = relaxation->evaluation->system;
     *theory = (AtomTheory){.system = system,
                            .relaxation = relaxation,
                            .arena = arena,
-                           .value_of = NEW(arena, uint32_t, system->value_nodes + 2),
+                           .value_of = NEW(arena, uint32_t, system->value_nodes + SWEEP_EXTRAS),
                            .blocks = NEW(arena, Block, system->atoms.count),
                            .enabled = NEW(arena, bool, system->atoms.count),
                            .box = NEW(arena, Interval, system_size(system)),
@@ -21,12 +23,24 @@ void theory_init(AtomTheory *theory, Arena *arena, Relaxation *relaxation, const
                                   ? network_add_value(network, VALUE_CONSTANT, ENTIRE)
                               : system->graph.nodes.items[i].op == OP_NONE ? variable_of(system, i)
                                                                            : NONE;
-    theory->value_of[system->value_nodes] = network_add_value(network, VALUE_CONSTANT, ENTIRE);
-    theory->value_of[system->value_nodes + 1] =
+    theory->value_of[system->value_nodes + SWEEP_ANY] =
+        network_add_value(network, VALUE_CONSTANT, ENTIRE);
+    theory->value_of[system->value_nodes + SWEEP_ZERO] =
         network_add_value(network, VALUE_CONSTANT, exactly(0));
     for (size_t i = 0; i < system->atoms.count; i++) theory->blocks[i].tape = NONE;
     theory->bare = network_extent(network);
     state_init(&theory->state, arena, network, control);
+}
+
+static Block block_of_atom(AtomTheory *theory, uint32_t atom) {
+    if (theory->blocks[atom].tape != NONE) return theory->blocks[atom];
+    const AtomSweep sweep =
+        sweep_atoms(theory->arena, theory->system, (Indices){&atom, 1, 1}, &theory->node_of);
+    const uint32_t first = (uint32_t)theory->operands.count;
+    for (size_t i = 0; i < sweep.leaves.count; i++)
+        PUSH(theory->arena, theory->operands, theory->value_of[sweep.leaves.items[i]]);
+    return theory->blocks[atom] =
+               (Block){network_add_tape(&theory->network, &sweep.of_leaves), first};
 }
 
 static void enable(AtomTheory *theory, uint32_t atom) {

@@ -2,7 +2,7 @@
  * network as a block, and backtracking restores the state from before. */
 #pragma once
 
-#include "engine/graph/components.h"
+#include "engine/graph/problem.h"
 #include "engine/relax/relaxation.h"
 
 /* An atom to enable, or a bool of the box to set. */
@@ -45,6 +45,3 @@ bool theory_refutes(AtomTheory *theory, bool deep);
 
 /* For facts that conflict, with none pushed: drops as many as it can. */
 void theory_shrink_conflict(AtomTheory *theory, Facts *facts, bool deep);
-
-/* ---- atom_block.c */
-Block block_of_atom(AtomTheory *theory, uint32_t atom);

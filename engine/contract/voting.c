@@ -14,7 +14,7 @@ static int64_t list_open(Workspace *workspace, const Interval *box, Cardinality 
         const Literal literal = workspace->logic.skeleton.literals.items[i];
         const Interval value = box[literal_variable(literal)];
         if (width_of(value) > 0)
-            PUSH(&workspace->arena, workspace->open, literal);
+            PUSH(workspace->arena, workspace->open, literal);
         else
             most -= value.hi == is_positive(literal);
     }
@@ -31,7 +31,7 @@ static int64_t list_open_rounds(Workspace *workspace, const Interval *box, uint3
         for (uint32_t group = 0; run->family->allowance == allowance && group < run->family->groups;
              group++)
             FOR_EACH_LANE (lane, open_lanes(runner, run, group))
-                PUSH(&workspace->arena, workspace->open,
+                PUSH(workspace->arena, workspace->open,
                      (run->family->first_group + group) * LANES + lane);
     return runner->spare[allowance];
 }
@@ -81,11 +81,11 @@ static void narrow_as_group(Workspace *workspace, Interval *box, Poll poll, size
 
 static bool vote(Workspace *workspace, Interval *box, Poll poll, double least_gain) {
     const uint32_t size = workspace->problem->size;
-    RESERVE(&workspace->arena, workspace->votes, poll.groups * size);
-    RESERVE(&workspace->arena, workspace->ends, 2 * poll.groups);
+    RESERVE(workspace->arena, workspace->votes, poll.groups * size);
+    RESERVE(workspace->arena, workspace->ends, 2 * poll.groups);
     Interval *votes = workspace->votes.items;
     for (size_t group = 0; group < poll.groups; group++) {
-        Interval *own = copy_box(workspace, &votes[group * size], box);
+        Interval *own = copy_box(&workspace->boxes, &votes[group * size], box);
         if (!evaluation_must_stop(&workspace->evaluation))
             narrow_as_group(workspace, own, poll, group, least_gain);
     }
@@ -115,27 +115,28 @@ static bool is_worth_it(const Workspace *workspace, const Interval *box, Poll po
 /* K + 1 groups are the largest, and decide at once if each is refuted. More give a majority. */
 Verdict by_voting(Workspace *workspace, Interval *box, Pace pace) {
     const Skeleton *skeleton = &workspace->logic.skeleton;
-    const bool lifted = tolerates(workspace->problem);
-    const size_t polls =
-        lifted ? workspace->problem->lifting->allowances.count - 1 : skeleton->cardinalities.count;
-    Interval *before = borrow_box(workspace, NULL);
+    const Lifting *lifting = workspace->problem->lifting;
+    const size_t runs = lifting ? lifting->allowances.count - 1 : 0,
+                 polls = runs + skeleton->cardinalities.count;
+    Interval *before = borrow_box(&workspace->boxes, NULL);
     bool possible = true;
     for (uint32_t i = 0; i < polls; i++)
         for (uint64_t deal = 0, idle = 0;
              possible && idle <= pace.patience && !evaluation_must_stop(&workspace->evaluation);
              deal++) {
-            const int64_t most = lifted
-                                     ? list_open_rounds(workspace, box, i + 1)
-                                     : list_open(workspace, box, skeleton->cardinalities.items[i]);
+            const bool lifted = i < runs;
+            const int64_t most =
+                lifted ? list_open_rounds(workspace, box, i + 1)
+                       : list_open(workspace, box, skeleton->cardinalities.items[i - runs]);
             if (most <= 0) break;
             const Poll poll = {lifted ? i + 1 : NO_FAILURES, (size_t)most,
                                (size_t)most * (1 + deal % 2) + 1};
             if (!is_worth_it(workspace, box, poll)) break;
             shuffle(&workspace->open, deal);
-            copy_box(workspace, before, box);
+            copy_box(&workspace->boxes, before, box);
             possible = vote(workspace, box, poll, pace.least_gain);
             idle = gain_between(workspace, before, box) < pace.least_gain ? idle + 1 : 0;
         }
-    return_box(workspace, before);
+    return_box(&workspace->boxes, before);
     return possible ? BOX_OPEN : BOX_EMPTY;
 }

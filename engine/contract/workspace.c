@@ -1,41 +1,33 @@
 #include "engine/contract/workspace.h"
 
-void workspace_init(Workspace *workspace, const Problem *problem, const Control *outer) {
-    Arena *arena = &workspace->arena;
-    if (!arena->failure) arena->failure = &workspace->failure;
+void workspace_init(Workspace *workspace, Arena *arena, const Problem *problem,
+                    const Control *outer) {
+    workspace->arena = arena;
+    workspace->boxes = (BoxStack){arena, .size = problem->size};
     workspace->problem = problem;
     workspace->outer = outer;
     workspace->control = (Control){.kernels = outer->kernels,
                                    .threshold = SEARCH_THRESHOLD,
                                    .timeout = INFINITY,
-                                   .deadline = INFINITY};
+                                   .deadline = INFINITY,
+                                   .methods_off = outer->methods_off};
     state_init(&workspace->state, arena, &problem->network, &workspace->control);
     evaluation_init(&workspace->evaluation, arena, &problem->system, outer, &workspace->work);
-    if (problem->lifting) {
+    if (problem->lifting)
         runner_init(&workspace->runner, arena, problem->lifting, &workspace->evaluation);
-        workspace->tangents.of_node = NEW(arena, Form, problem->system.value_nodes);
-        workspace->of_round = NEW(arena, Workspace *, workspace->runner.count);
-    }
-    round_rows_init(&workspace->tangent_rows, arena, &workspace->runner, &workspace->tangents);
     relaxation_init(&workspace->relaxation, arena, &workspace->evaluation, &workspace->runner);
-    newton_init(&workspace->newton, arena, &workspace->evaluation);
+    prover_init(&workspace->prover, arena, problem, &workspace->evaluation, &workspace->runner);
     if (problem->has_whole || problem->system.has_choices)
         logic_init(&workspace->logic, arena, problem, &workspace->relaxation, &workspace->control);
-    workspace->local =
-        (Lp){.arena = arena, .simplex = {.kernels = outer->kernels, .work = &workspace->work}};
     workspace->region = NEW(arena, Interval, problem->size);
     workspace->scores = NEW(arena, double, problem->size);
     workspace->equations = NEW(arena, bool, problem->system.atoms.count);
-    workspace->point = NEW(arena, double, problem->size);
 }
 
 void workspace_free(Workspace *workspace) {
-    for (size_t i = 0; workspace->of_round && i < workspace->runner.count; i++)
-        if (workspace->of_round[i]) workspace_free(workspace->of_round[i]);
     state_free(&workspace->state);
-    state_free(&workspace->mark_check.state);
+    prover_free(&workspace->prover);
     logic_free(&workspace->logic);
-    arena_free(&workspace->arena);
 }
 
 static Interval bounds_in_state(const void *state, uint32_t value) {
@@ -55,7 +47,8 @@ void workspace_refresh(Workspace *workspace) {
 }
 
 void workspace_begin_task(Workspace *workspace) {
-    workspace->work = workspace->borrowed = 0;
+    workspace->work = workspace->ledger.charged = 0;
+    workspace->boxes.borrowed = workspace->prover.boxes.borrowed = 0;
     workspace->precision = 0;
     set_pruning(workspace, false);
     workspace->focus = (Focus){0};
@@ -65,25 +58,10 @@ void workspace_begin_task(Workspace *workspace) {
     allow_work(workspace, UINT64_MAX);
 }
 
-/* A range that is empty can only be in a branch that fails, and then any value will do for it. */
 void initial_box(const Workspace *workspace, Interval *box) {
     const Problem *problem = workspace->problem;
     for (uint32_t i = 0; i < problem->unknowns; i++) box[i] = problem->network.limits.items[i];
-    for (uint32_t i = problem->unknowns; i < problem->size; i++) {
-        const RangeVariable range = problem->system.ranges.items[i - problem->unknowns];
-        box[i] = interval_meet(
-            ENTIRE, allowed_by(&workspace->evaluation, &(Atom){.lo = range.lo, .hi = range.hi}));
-        if (interval_is_empty(box[i])) box[i] = exactly(0);
-    }
-}
-
-Interval *borrow_box(Workspace *workspace, const Interval *original) {
-    if (workspace->borrowed == workspace->spare_boxes.count) {
-        Interval *box = NEW(&workspace->arena, Interval, workspace->problem->size + 1);
-        PUSH(&workspace->arena, workspace->spare_boxes, box);
-    }
-    Interval *box = workspace->spare_boxes.items[workspace->borrowed++];
-    return original ? copy_box(workspace, box, original) : box;
+    fill_range_variables(&workspace->evaluation, box);
 }
 
 bool is_narrow(const Workspace *workspace, const Interval *box, double share) {

@@ -2,61 +2,50 @@
  * the next, so a result does not depend on which thread got the box. */
 #pragma once
 
-#include <assert.h>
-#include <string.h>
-
 #include "engine/contract/logic.h"
 #include "engine/contract/sifting.h"
-#include "engine/graph/marks.h"
-#include "engine/graph/tuning.h"
-#include "engine/point/newton.h"
+#include "engine/graph/methods.h"
+#include "engine/point/prover.h"
 #include "engine/schedule/batch.h"
 
-typedef ARRAY(Interval) Boxes;
-
-typedef struct Workspace {
+typedef struct {
     const Problem *problem;
     const Control *outer; /* says when to stop */
     unsigned thread;      /* from 0 */
-    Failure failure;
-    Arena arena;
+    uint64_t version;     /* of the problem that it is ready for */
+    Arena *arena;
+    BoxStack boxes;
     uint64_t work; /* of the present task */
+    Ledger ledger;
 
+    /* Each method's own state. */
     Control control;
     State state;
     Batch *batch; /* made when first needed */
     Evaluation evaluation;
+    Runner runner; /* zero for a problem that is not lifted */
     Relaxation relaxation;
-    Newton newton;
-    Logic logic;          /* zero for a problem without bools or choices */
-    Runner runner;        /* zero for a problem that is not lifted */
-    Sifter *sifter;       /* made when first needed */
-    Focus focus;          /* of sifting, if its share is not zero */
-    Sifted sifted;        /* on the last box of this task */
-    bool shaving_is_idle; /* on the present box, where it is not tried again */
-
-    /* For finding solutions. */
-    Lp local;
-    Forms tangents; /* of the system's columns */
-    RoundRows tangent_rows;
-    ARRAY(double) normal_equations;
-    MarkCheck mark_check;
-    struct Workspace **of_round; /* for each family, made when first needed */
-
-    double precision; /* of the reported unknowns, at which a box is narrow enough; or 0 */
-    Interval *region; /* after BOX_ISOLATED, a larger box that has no other root */
-
-    ARRAY(Interval *) spare_boxes;
-    size_t borrowed;        /* of those */
-    bool *equations;        /* for each atom, whether Newton has proved it */
-    double *scores, *point; /* for each part of a box */
-    Boxes votes, leaves, assignments;
+    Prover prover;
+    Logic logic;     /* zero for a problem without bools or choices */
+    Sifter *sifter;  /* made when first needed */
+    Boxes scratch;   /* for any method, until it returns or calls another that needs it */
+    double *scores;  /* of each variable, for splitting */
+    bool *equations; /* for each atom, whether Newton has proved it */
+    Boxes votes;
     ARRAY(double) ends;
     Indices open;
+
+    /* About the present box. */
+    Focus focus;          /* of sifting, if its share is not zero */
+    Sifted sifted;        /* what sifting has seen */
+    bool shaving_is_idle; /* then it is not tried again */
+    double precision;     /* of the reported unknowns, at which it is narrow enough; or 0 */
+    Interval *region;     /* after BOX_ISOLATED, a larger box that has no other root */
 } Workspace;
 
-/* Prepares a zeroed workspace, which fails through its own `failure` unless its arena has one. */
-void workspace_init(Workspace *workspace, const Problem *problem, const Control *outer);
+/* Prepares a zeroed workspace. */
+void workspace_init(Workspace *workspace, Arena *arena, const Problem *problem,
+                    const Control *outer);
 void workspace_free(Workspace *workspace);
 /* After each `problem_refresh`. */
 void workspace_refresh(Workspace *workspace);
@@ -72,20 +61,6 @@ static inline void set_pruning(Workspace *workspace, bool pruning) {
 
 /* The box that holds all the solutions. */
 void initial_box(const Workspace *workspace, Interval *box);
-
-static inline Interval *copy_box(const Workspace *workspace, Interval *to, const Interval *from) {
-    return memcpy(to, from, workspace->problem->size * sizeof *to);
-}
-
-/* A spare box, as a copy of the original unless that is NULL. The last borrowed is returned first.
- */
-Interval *borrow_box(Workspace *workspace, const Interval *original);
-
-static inline void return_box(Workspace *workspace, const Interval *box) {
-    assert(workspace->borrowed && workspace->spare_boxes.items[workspace->borrowed - 1] == box);
-    (void)box;
-    workspace->borrowed--;
-}
 
 /* The largest share of its width that an unknown has lost. */
 static inline double gain_between(const Workspace *workspace, const Interval *before,

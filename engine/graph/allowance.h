@@ -2,7 +2,8 @@
  * sum, are left out. Instead the rounds that fail on a box are counted. */
 #pragma once
 
-#include "engine/graph/components.h"
+#include "engine/graph/pattern.h"
+#include "engine/graph/problem.h"
 
 /* One run of a `tolerate` loop: of its families' rounds, at most so many fail. */
 typedef struct {
@@ -17,11 +18,8 @@ typedef ARRAY(Allowance) Allowances;
 /* The first allowance, for the rounds that all have to hold. */
 enum { NO_FAILURES = 0 };
 
-/* Whether counting is all that the contents' integers and bools are for. */
-bool only_counts_rounds(Arena *arena, const Network *running, const Contents *contents);
-/* The others of the contents' occurrences than those that count. */
-Occurrences without_counts(Arena *arena, const Network *running, Occurrences all);
-
-/* `unknowns` are those of the contents before any was dropped. The system has been begun. */
-Allowances find_allowances(Problem *problem, const IndexMap *local, Indices unknowns);
-uint32_t allowance_of(Allowances allowances, uint32_t excuse);
+/* One for each run that the patterns belong to. The problem's system has been begun, and `local`
+ * gives the places in its box. */
+Allowances find_allowances(Problem *problem, const IndexMap *local, Patterns patterns);
+/* NONE if the run has none. */
+uint32_t allowance_of(Allowances allowances, const Tolerated *run);

@@ -1,15 +1,15 @@
 /* An equation that names an own unknown once, under sums and factors that cannot be zero, defines
  * it. The definition replaces the unknown everywhere, and the equation goes. */
-#include "engine/graph/body.h"
+#include "engine/graph/pattern.h"
 #include "engine/graph/scalar.h"
 
-static bool cannot_be_zero(const Draft *draft, uint32_t node) {
-    if (!holds_zero(hull_in_draft(draft, node))) return true;
-    for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
-         atom++) {
+static bool cannot_be_zero(const Pattern *pattern, uint32_t node) {
+    if (!holds_zero(hull_in_pattern(pattern, node))) return true;
+    for (const Atom *atom = pattern->atoms.items;
+         atom < pattern->atoms.items + pattern->atoms.count; atom++) {
         if (atom->root != node) continue;
-        const double lo = interval_lo(hull_in_draft(draft, atom->lo)),
-                     hi = hull_in_draft(draft, atom->hi).hi;
+        const double lo = interval_lo(hull_in_pattern(pattern, atom->lo)),
+                     hi = hull_in_pattern(pattern, atom->hi).hi;
         if (lo > 0 || hi < 0 || (lo == 0 && atom->open & OPEN_LO) ||
             (hi == 0 && atom->open & OPEN_HI))
             return true;
@@ -18,14 +18,14 @@ static bool cannot_be_zero(const Draft *draft, uint32_t node) {
 }
 
 /* The value of the own variable at which the node equals `value`; or NONE. */
-static uint32_t solve_for(Draft *draft, uint64_t variable, uint32_t index, uint32_t value) {
-    Expressions *graph = &draft->system.graph;
+static uint32_t solve_for(Pattern *pattern, uint64_t variable, uint32_t index, uint32_t value) {
+    Expressions *graph = &pattern->system.graph;
     const Instruction node = graph->nodes.items[index];
     if (node.op == OP_NONE) return value;
-    const unsigned side = !(beneath(draft, node.in[0]).own & variable);
+    const unsigned side = !(beneath(pattern, node.in[0]).own & variable);
     const uint32_t other = node.in[!side];
     const bool scales = node.op == OP_MUL || (node.op == OP_DIV && side == 0);
-    if (scales ? !cannot_be_zero(draft, other)
+    if (scales ? !cannot_be_zero(pattern, other)
                : node.op != OP_NEG && node.op != OP_ADD && node.op != OP_SUB)
         return NONE;
     const bool from_zero = value == expression_double(graph, 0);
@@ -40,19 +40,19 @@ static uint32_t solve_for(Draft *draft, uint64_t variable, uint32_t index, uint3
                                 : node.op == OP_MUL ? OP_DIV
                                                     : OP_MUL,
                                 value, other, 0);
-    return solve_for(draft, variable, node.in[side], value);
+    return solve_for(pattern, variable, node.in[side], value);
 }
 
 typedef struct {
-    Draft *draft;
+    Pattern *pattern;
     uint64_t variable;
     uint32_t definition;
     IndexMap made;
 } Substitution;
 
 static uint32_t substituted(Substitution *in, uint32_t index) {
-    Expressions *graph = &in->draft->system.graph;
-    if (!(beneath(in->draft, index).own & in->variable)) return index;
+    Expressions *graph = &in->pattern->system.graph;
+    if (!(beneath(in->pattern, index).own & in->variable)) return index;
     if (map_has(&in->made, index)) return map_get(&in->made, index);
     const Instruction node = graph->nodes.items[index];
     if (node.op == OP_NONE) return in->definition;
@@ -62,36 +62,37 @@ static uint32_t substituted(Substitution *in, uint32_t index) {
 }
 
 static void substitute(Substitution *in) {
-    Draft *draft = in->draft;
+    Pattern *pattern = in->pattern;
     map_clear(&in->made);
-    for (size_t i = 0; i < draft->atoms.count; i++)
-        draft->atoms.items[i].root = substituted(in, draft->atoms.items[i].root);
-    for (size_t i = 0; i < draft->hints.count; i++)
-        draft->hints.items[i].root = substituted(in, draft->hints.items[i].root);
-    for (size_t i = 0; i < draft->known.count; i++)
-        draft->known.items[i].node = substituted(in, draft->known.items[i].node);
+    for (size_t i = 0; i < pattern->atoms.count; i++)
+        pattern->atoms.items[i].root = substituted(in, pattern->atoms.items[i].root);
+    for (size_t i = 0; i < pattern->hints.count; i++)
+        pattern->hints.items[i].root = substituted(in, pattern->hints.items[i].root);
+    for (size_t i = 0; i < pattern->known.count; i++)
+        pattern->known.items[i].node = substituted(in, pattern->known.items[i].node);
 }
 
 /* The own variables that have a limit. */
-static uint64_t limited(Draft *draft) {
+static uint64_t limited(Pattern *pattern) {
     uint64_t found = 0;
-    for (const Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count;
-         atom++)
-        if (draft->system.graph.nodes.items[atom->root].op == OP_NONE && !is_equation(atom) &&
+    for (const Atom *atom = pattern->atoms.items;
+         atom < pattern->atoms.items + pattern->atoms.count; atom++)
+        if (pattern->system.graph.nodes.items[atom->root].op == OP_NONE && !is_equation(atom) &&
             (atom->lo != NONE || atom->hi != NONE))
-            found |= beneath(draft, atom->root).own;
+            found |= beneath(pattern, atom->root).own;
     return found;
 }
 
 /* What is left of the equation says that the definition is defined. */
 static bool use_one(Substitution *in, uint64_t candidates) {
-    Draft *draft = in->draft;
-    for (Atom *atom = draft->atoms.items; atom < draft->atoms.items + draft->atoms.count; atom++) {
+    Pattern *pattern = in->pattern;
+    for (Atom *atom = pattern->atoms.items; atom < pattern->atoms.items + pattern->atoms.count;
+         atom++) {
         if (!is_equation(atom)) continue;
-        const Beneath under = beneath(draft, atom->root);
+        const Beneath under = beneath(pattern, atom->root);
         for (uint64_t once = under.own & ~under.twice & candidates; once; once &= once - 1) {
             in->variable = once & -once;
-            in->definition = solve_for(draft, in->variable, atom->root, atom->lo);
+            in->definition = solve_for(pattern, in->variable, atom->root, atom->lo);
             if (in->definition == NONE) continue;
             *atom = (Atom){in->definition, NONE, NONE, 0, {NULL, 0}};
             substitute(in);
@@ -102,7 +103,7 @@ static bool use_one(Substitution *in, uint64_t candidates) {
 }
 
 /* An unknown without limits goes first, since it would spoil every row that it stayed in. */
-void substitute_definitions(Draft *draft) {
-    Substitution in = {.draft = draft};
-    while (use_one(&in, ~limited(draft)) || use_one(&in, UINT64_MAX)) continue;
+void substitute_definitions(Pattern *pattern) {
+    Substitution in = {.pattern = pattern};
+    while (use_one(&in, ~limited(pattern)) || use_one(&in, UINT64_MAX)) continue;
 }

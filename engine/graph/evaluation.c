@@ -1,16 +1,22 @@
 #include "engine/graph/evaluation.h"
 
-/* A node needs one vector's lanes, so several nodes interleave in each pack. */
-enum { NODES_IN_PACK = LANES / LANES_USED };
+/* A slot needs one vector's lanes, so several slots interleave in each pack. */
+Pack **new_narrow_slots(Arena *arena, size_t count) {
+    enum { SLOTS_IN_PACK = LANES / LANES_USED };
+    char *packs = arena_alloc_lines(arena, count / SLOTS_IN_PACK + 2, sizeof(Pack));
+    Pack **slots = NEW(arena, Pack *, count);
+    for (size_t i = 0; i < count; i++)
+        slots[i] = (Pack *)(packs + i / SLOTS_IN_PACK * sizeof(Pack) +
+                            i % SLOTS_IN_PACK * LANES_USED * sizeof(double));
+    return slots;
+}
 
 void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
                      const Control *control, uint64_t *work) {
-    const size_t nodes = system->graph.nodes.count + 1;
-    char *packs = arena_alloc_lines(arena, nodes / NODES_IN_PACK + 2, sizeof(Pack));
     *evaluation = (Evaluation){system,
                                control->kernels,
                                work,
-                               NEW(arena, Pack *, nodes),
+                               new_narrow_slots(arena, system->graph.nodes.count + 1),
                                NEW(arena, uint8_t, system->value_nodes),
                                NEW(arena, bool, system->atoms.count),
                                NEW(arena, double, system->clauses.count),
@@ -19,9 +25,6 @@ void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
                                control,
                                UINT64_MAX,
                                UINT64_MAX};
-    for (size_t i = 0; i < nodes; i++)
-        evaluation->slots[i] = (Pack *)(packs + i / NODES_IN_PACK * sizeof(Pack) +
-                                        i % NODES_IN_PACK * LANES_USED * sizeof(double));
     for (size_t i = 0; i < system->atoms.count; i++) evaluation->active[i] = true;
 }
 
@@ -59,6 +62,17 @@ void evaluation_setup(Evaluation *evaluation,
     for (const Instruction *node = setup->items;
          node < setup->items + setup->count && node->out < evaluation->system->value_nodes; node++)
         if (evaluation->flaws[node->out]) evaluation->flaws[node->out] |= ALWAYS_IN_DOUBT;
+}
+
+/* A range that is empty can only be in a branch that fails, and then any value will do for it. */
+void fill_range_variables(const Evaluation *evaluation, Interval *box) {
+    const System *system = evaluation->system;
+    for (size_t i = 0; i < system->ranges.count; i++) {
+        const RangeVariable ends = system->ranges.items[i];
+        const Interval range =
+            interval_meet(ENTIRE, allowed_by(evaluation, &(Atom){.lo = ends.lo, .hi = ends.hi}));
+        box[system->unknowns + i] = interval_is_empty(range) ? exactly(0) : range;
+    }
 }
 
 void evaluate_values(Evaluation *evaluation, const Interval *box, const double *point) {

@@ -28,11 +28,17 @@ typedef struct {
     uint64_t last_work; /* at which even the relaxation does */
 } Evaluation;
 
+/* For a tape that runs on at most LANES_USED lanes. */
+Pack **new_narrow_slots(Arena *arena, size_t count);
+
 void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
                      const Control *control, uint64_t *work);
 /* Computes all that does not vary. `given` returns the bounds of a value node. */
 void evaluation_setup(Evaluation *evaluation,
                       Interval (*given)(const void *context, uint32_t value), const void *context);
+
+/* Gives the box's range variables their ranges. */
+void fill_range_variables(const Evaluation *evaluation, Interval *box);
 
 /* With no point, the box's centre is taken. */
 void evaluate_values(Evaluation *evaluation, const Interval *box, const double *point);

@@ -1,212 +1,240 @@
 #include "engine/graph/families.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "engine/base/partition.h"
 #include "engine/network/names.h"
 
-/* A hidden unknown, and the occurrences that name it. */
-typedef struct {
-    uint32_t first, last, count;
-    bool shared;
-    uint32_t number; /* in its round */
-} Hidden;
-
+/* A member is a place in the list of constraints that is being sorted. */
 typedef struct {
     Arena *arena;
-    const Network *running;
-    Occurrences all;
-    uint32_t *leader; /* of each occurrence's round */
-    Interner hidden_values;
-    ARRAY(Hidden) hidden;
-    uint32_t **hidden_of; /* each operand of each occurrence, or NONE */
-
-    Interner graphs, shapes, signatures;
-    Indices signature;
-    RoundsList families;
+    const ConstraintGraph *graph;
+    Indices constraints;
+    bool *is_shared;
+    uint32_t *leader; /* of each member's round */
 } Sorter;
 
-static bool is_written_out(const Occurrence *occurrence) {
-    return occurrence->relation->rounds == 1 && !occurrence->value_of;
+static const Occurrence *occurrence_of(const Sorter *sorter, size_t member) {
+    return graph_occurrence(sorter->graph, sorter->constraints.items[member]);
 }
 
-static void unite_bodies(Sorter *sorter) {
-    Interner bodies = {0};
-    ARRAY(uint32_t *) firsts = {0}; /* for each round of each body, one more than an occurrence */
-    uint32_t body = NONE;
-    for (uint32_t i = 0; i < sorter->all.count; i++) {
-        const Occurrence *at = &sorter->all.items[i];
-        if (is_written_out(at)) continue;
-        const uintptr_t key[] = {(uintptr_t)at->value_of, at->relation->body};
-        if (body == NONE || at->relation != at[-1].relation || at->value_of != at[-1].value_of)
-            body = intern(sorter->arena, &bodies, key, sizeof key);
-        if (body == firsts.count) {
-            uint32_t *rounds = NEW(sorter->arena, uint32_t, at->relation->rounds);
-            PUSH(sorter->arena, firsts, rounds);
+static bool is_excuse(const ConstraintGraph *graph, uint32_t variable) {
+    return network_excused_by(graph->state->network, graph->unknowns.items[variable]);
+}
+
+/* An excuse may be named by many rounds of an inner loop, which it then ties into one. The rounds
+ * of a relation are neighbours. */
+void find_plainly_shared(Arena *arena, const ConstraintGraph *graph, bool *is_shared) {
+    const Network *running = graph->state->network;
+    const Occurrence **last = NEW(arena, const Occurrence *, graph->unknowns.count);
+    for (size_t i = 0; i < graph->stated; i++) {
+        const Occurrence *now = graph_occurrence(graph, i);
+        for (uint32_t k = 0; k < now->relation->width; k++) {
+            const uint32_t j = graph_variable(graph, i, k);
+            if (j == NONE) continue;
+            is_shared[j] |= last[j] && last[j] != now && last[j]->relation == now->relation;
+            last[j] = now;
         }
-        assert(body < firsts.count);
-        uint32_t *first = &firsts.items[body][at->round];
-        if (!*first) *first = i + 1;
-        partition_unite(sorter->leader, *first - 1, i);
+    }
+    for (uint32_t j = 0; j < graph->unknowns.count; j++) {
+        const uint32_t value = graph->unknowns.items[j];
+        is_shared[j] |= value == running->objective || value_is_whole(running, value);
+        is_shared[j] &= !is_excuse(graph, j);
     }
 }
 
-/* ---- Written-out constraints belong together if one divides by what another divides by or bounds.
- */
+/* ---- Constraints belong together if one divides by what another divides by or bounds. */
 
 typedef struct {
-    uint32_t term, occurrence;
+    uint32_t term, first, end; /* the members that have the term */
 } Use;
 
 typedef struct {
     Interner terms;
-    Indices counts; /* of each one's uses */
+    Indices counts; /* of each term's uses */
     ARRAY(Use) uses;
     ARRAY(uint64_t) hashes;
 } Divisors;
 
-static void note_divisors(Sorter *sorter, Divisors *divisors, uint32_t index) {
-    const Occurrence *occurrence = &sorter->all.items[index];
-    RESERVE(sorter->arena, divisors->hashes, occurrence->relation->count);
+/* A few rounds are enough to tell columns apart. Loops have their own copies of equal constants. */
+static uint64_t hash_of_column(const Sorter *sorter, uint32_t operand, Use members) {
+    uint64_t hash = 0;
+    for (uint32_t left = members.end - members.first; left; left /= 2) {
+        const Occurrence *occurrence = occurrence_of(sorter, members.end - left);
+        const uint32_t value = occurrence_value(occurrence, operand);
+        const double key[] = {value,
+                              value == NONE ? occurrence_constant(occurrence, operand).hi : 0};
+        hash = hash_bytes(hash, key, sizeof key);
+    }
+    return hash;
+}
+
+/* The members are rounds of one relation. Terms are told apart by their operands in those, so
+ * two loops over the same rows meet, round by round. */
+static void note_divisors(Sorter *sorter, Divisors *divisors, Use members) {
+    const Relation *relation = occurrence_of(sorter, members.first)->relation;
+    RESERVE(sorter->arena, divisors->hashes, relation->count);
     uint64_t *hashes = divisors->hashes.items;
-    for (uint32_t i = 0; i < occurrence->relation->count; i++) {
-        const Instruction *node = &occurrence->relation->nodes[i];
-        uint64_t key[3] = {node->exponent, 0, 0};
-        if (node->op == OP_NONE) key[1] = occurrence_operand(occurrence, node->in[0]);
+    for (uint32_t i = 0; i < relation->count; i++) {
+        const Instruction *node = &relation->nodes[i];
+        uint64_t key[] = {node->exponent, 0, 0, members.end - members.first};
+        if (node->op == OP_NONE) key[1] = hash_of_column(sorter, node->in[0], members);
         for (unsigned k = 0; node->op < OP_COUNT && k < operations[node->op].arity; k++)
             key[k + 1] = node->in[k] == NONE ? 0 : hashes[node->in[k]];
         hashes[i] = hash_bytes(node->op, key, sizeof key);
         const bool divides = node->op == OP_DIV || node->op == OP_DIV_POSITIVE;
         if (!divides && node->op != RELATION_ATOM) continue;
-        const uint32_t term =
-            intern(sorter->arena, &divisors->terms, &hashes[node->in[divides]], sizeof *hashes);
-        if (term == divisors->counts.count) PUSH(sorter->arena, divisors->counts, 0);
-        divisors->counts.items[term]++;
-        PUSH(sorter->arena, divisors->uses, (Use){term, index});
+        const uint64_t term[] = {hashes[node->in[divides]], members.end - members.first};
+        members.term = intern(sorter->arena, &divisors->terms, term, sizeof term);
+        if (members.term == divisors->counts.count) PUSH(sorter->arena, divisors->counts, 0);
+        divisors->counts.items[members.term]++;
+        PUSH(sorter->arena, divisors->uses, members);
     }
 }
 
+/* An instance of a module is one round anyway. */
 static void unite_by_divisors(Sorter *sorter) {
     Divisors divisors = {0};
-    for (uint32_t i = 0; i < sorter->all.count; i++)
-        if (is_written_out(&sorter->all.items[i])) note_divisors(sorter, &divisors, i);
-    uint32_t *first = NEW(sorter->arena, uint32_t, divisors.counts.count);
+    for (uint32_t first = 0, end = 1; first < sorter->constraints.count; first = end++) {
+        const Occurrence *start = occurrence_of(sorter, first);
+        for (; end < sorter->constraints.count; end++) {
+            const Occurrence *next = occurrence_of(sorter, end);
+            if (next->value_of != start->value_of ||
+                (!start->value_of && next->relation != start->relation))
+                break;
+            if (start->value_of) partition_unite(sorter->leader, first, end);
+        }
+        if (!start->value_of) note_divisors(sorter, &divisors, (Use){NONE, first, end});
+    }
+    const Use **earliest = NEW(sorter->arena, const Use *, divisors.counts.count);
     for (size_t i = 0; i < divisors.uses.count; i++) {
-        const Use use = divisors.uses.items[i];
-        if (divisors.counts.items[use.term] > MOST_USES_OF_DIVISOR) continue;
-        if (!first[use.term]) first[use.term] = use.occurrence + 1;
-        partition_unite(sorter->leader, first[use.term] - 1, use.occurrence);
+        const Use *use = &divisors.uses.items[i];
+        const uint32_t rounds = use->end - use->first;
+        if (rounds == 1 && divisors.counts.items[use->term] > MOST_USES_OF_DIVISOR) continue;
+        if (!earliest[use->term]) earliest[use->term] = use;
+        for (uint32_t round = 0; round < rounds && earliest[use->term] != use; round++)
+            partition_unite(sorter->leader, earliest[use->term]->first + round, use->first + round);
     }
 }
 
-/* ---- Own unknowns */
+/* ---- They also do if they name an unknown that is not shared. */
 
-static bool is_hidden(const Network *running, uint32_t value) {
-    return value != NONE && value_is_unknown(running, value) && value != running->objective &&
-           network_reported_as(running, value) == NONE &&
-           (!value_is_whole(running, value) || network_excused_by(running, value));
+typedef struct {
+    uint32_t first, count; /* of the members that name it */
+} Naming;
+
+static void unite_by_own(Sorter *sorter, Naming *naming) {
+    memset(naming, 0, sorter->graph->unknowns.count * sizeof *naming);
+    for (uint32_t i = 0; i < sorter->constraints.count; i++)
+        for (uint32_t k = 0; k < occurrence_of(sorter, i)->relation->width; k++) {
+            const uint32_t j = graph_variable(sorter->graph, sorter->constraints.items[i], k);
+            if (j == NONE || sorter->is_shared[j]) continue;
+            if (!naming[j].count++) naming[j].first = i;
+            partition_unite(sorter->leader, naming[j].first, i);
+        }
 }
 
-/* One that two rounds of a relation name is shared, unless it excuses them together. The rounds of
- * a relation are neighbours. */
-static uint32_t note_hidden(Sorter *sorter, uint32_t value, uint32_t index) {
-    const uint32_t number = intern(sorter->arena, &sorter->hidden_values, &value, sizeof value);
-    if (number == sorter->hidden.count)
-        PUSH(sorter->arena, sorter->hidden, (Hidden){index, index, 0, false, NONE});
-    Hidden *hidden = &sorter->hidden.items[number];
-    const Occurrence *last = &sorter->all.items[hidden->last], *now = &sorter->all.items[index];
-    hidden->shared |=
-        !network_excused_by(sorter->running, value) &&
-        ((last != now && last->relation == now->relation) || ++hidden->count > MOST_IN_ROUND);
-    hidden->last = index;
-    return number;
+/* How likely a variable is to be what holds its round together. A model's hidden unknowns are
+ * nearly always local to a statement, so they are given up last. */
+static uint64_t weight_of(const Sorter *sorter, const Naming *naming, uint32_t variable) {
+    const ConstraintGraph *graph = sorter->graph;
+    if (is_excuse(graph, variable)) return 0;
+    const bool is_hidden =
+        network_reported_as(graph->state->network, graph->unknowns.items[variable]) == NONE;
+    return (uint64_t)naming[variable].count << (is_hidden ? 0 : 32);
 }
 
-static void unite_by_own(Sorter *sorter) {
-    sorter->hidden_of = NEW(sorter->arena, uint32_t *, sorter->all.count);
-    for (uint32_t i = 0; i < sorter->all.count; i++) {
-        const Occurrence *occurrence = &sorter->all.items[i];
-        sorter->hidden_of[i] = NEW(sorter->arena, uint32_t, occurrence->relation->width);
-        for (uint32_t k = 0; k < occurrence->relation->width; k++) {
-            const uint32_t value = occurrence_value(occurrence, k);
-            sorter->hidden_of[i][k] =
-                is_hidden(sorter->running, value) ? note_hidden(sorter, value, i) : NONE;
+/* A round that is too large to have another like it shares the unknowns that it names most. Says
+ * whether there was such a round. */
+static bool break_up_large_rounds(Sorter *sorter, const Naming *naming) {
+    const size_t members = sorter->constraints.count, variables = sorter->graph->unknowns.count,
+                 most = min_size(MOST_IN_ROUND, max_size(members / 2, 1));
+    uint32_t *sizes = NEW(sorter->arena, uint32_t, members);
+    uint64_t *heaviest = NEW(sorter->arena, uint64_t, members);
+    for (uint32_t i = 0; i < members; i++) sizes[partition_find(sorter->leader, i)]++;
+    bool has_changed = false;
+    for (int pass = 0; pass < 2; pass++)
+        for (uint32_t j = 0; j < variables; j++) {
+            if (naming[j].count < 2) continue;
+            const uint32_t round = partition_find(sorter->leader, naming[j].first);
+            const uint64_t weight = sizes[round] > most ? weight_of(sorter, naming, j) : 0;
+            if (!pass) heaviest[round] = max_size(heaviest[round], weight);
+            if (pass && 2 * weight > heaviest[round]) has_changed = sorter->is_shared[j] = true;
         }
-    }
-    for (uint32_t i = 0; i < sorter->all.count && sorter->hidden.count; i++)
-        for (uint32_t k = 0; k < sorter->all.items[i].relation->width; k++) {
-            const uint32_t number = sorter->hidden_of[i][k];
-            if (number != NONE && !sorter->hidden.items[number].shared)
-                partition_unite(sorter->leader, sorter->hidden.items[number].first, i);
-        }
+    return has_changed;
+}
+
+static void find_rounds(Sorter *sorter) {
+    const size_t members = sorter->constraints.count;
+    unite_by_divisors(sorter);
+    const uint32_t *by_divisors =
+        arena_copy(sorter->arena, sorter->leader, members, sizeof *sorter->leader);
+    Naming *naming = NEW(sorter->arena, Naming, sorter->graph->unknowns.count + 1);
+    for (unite_by_own(sorter, naming); break_up_large_rounds(sorter, naming);
+         unite_by_own(sorter, naming))
+        memcpy(sorter->leader, by_divisors, members * sizeof *by_divisors);
 }
 
 /* ---- Families */
 
-static uint32_t role_of(Sorter *sorter, uint32_t index, uint32_t operand, uint32_t *own) {
-    const uint32_t value = occurrence_value(&sorter->all.items[index], operand),
-                   number = sorter->hidden_of[index][operand];
+/* A signature is a round's roles, then its shapes, how many of those there are, and which run of
+ * `tolerate` it is in. Rounds with equal signatures are a family. */
+typedef struct {
+    Interner all;
+    Indices next;
+    uint32_t *numbers; /* for each own variable, one more than its number in its round */
+    Families families;
+} Signatures;
+
+static uint32_t role_of(const Sorter *sorter, Signatures *known, uint32_t constraint,
+                        uint32_t operand, uint32_t *own) {
+    const uint32_t value = occurrence_value(graph_occurrence(sorter->graph, constraint), operand);
     if (value == NONE) return ROLE_CONSTANT;
-    if (!value_is_unknown(sorter->running, value)) return ROLE_PARAM;
-    if (network_excused_by(sorter->running, value)) return ROLE_EXCUSE;
-    if (number == NONE || sorter->hidden.items[number].shared) return value;
-    Hidden *hidden = &sorter->hidden.items[number];
-    if (hidden->number == NONE) hidden->number = (*own)++;
-    return ROLE_OWN | hidden->number;
+    const uint32_t j = sorter->graph->variable_of[value];
+    if (j == NONE) return ROLE_PARAM;
+    if (sorter->is_shared[j]) return value;
+    if (is_excuse(sorter->graph, j)) return ROLE_EXCUSE;
+    if (!known->numbers[j]) known->numbers[j] = ++*own;
+    return ROLE_OWN | (known->numbers[j] - 1);
 }
 
-/* Equal shapes have the same nodes, and the same network for their constants. */
-static uint32_t shape_of(Sorter *sorter, const Occurrence *occurrence) {
-    const Relation *relation = occurrence->relation;
-    const uintptr_t key[] = {intern(sorter->arena, &sorter->graphs, relation->nodes,
-                                    relation->count * sizeof *relation->nodes),
-                             relation->is_hint, relation->excuse, (uintptr_t)occurrence->owner};
-    return intern(sorter->arena, &sorter->shapes, key, sizeof key);
-}
-
-static uint32_t *shapes_of(Sorter *sorter) {
-    const Occurrence *all = sorter->all.items;
-    uint32_t *shapes = NEW(sorter->arena, uint32_t, sorter->all.count);
-    for (size_t i = 0; i < sorter->all.count; i++)
-        shapes[i] =
-            i && all[i].relation == all[i - 1].relation ? shapes[i - 1] : shape_of(sorter, &all[i]);
-    return shapes;
-}
-
-/* A signature is the roles, then the shapes, how many of those there are, and which run of
- * `tolerate` it is in. */
-static void add_round(Sorter *sorter, uint32_t first, const uint32_t *next,
-                      const uint32_t *shapes) {
+/* `next` chains the members of a round. */
+static void add_round(const Sorter *sorter, Signatures *known, uint32_t first,
+                      const uint32_t *next) {
     Arena *arena = sorter->arena;
-    Indices *signature = &sorter->signature;
-    Rounds rounds = {0};
+    const ConstraintGraph *graph = sorter->graph;
+    const uint32_t *constraints = sorter->constraints.items;
+    Indices *signature = &known->next;
+    Family family = {.graph = graph};
     signature->count = 0;
-    for (uint32_t i = first; i != NONE; i = next[i], rounds.relations++)
-        for (uint32_t k = 0; k < sorter->all.items[i].relation->width; k++)
-            PUSH(arena, *signature, role_of(sorter, i, k, &rounds.own));
+    for (uint32_t i = first; i != NONE; i = next[i], family.size++)
+        for (uint32_t k = 0; k < graph_width(graph, constraints[i]); k++)
+            PUSH(arena, *signature, role_of(sorter, known, constraints[i], k, &family.own));
     for (uint32_t i = first; i != NONE; i = next[i]) {
-        PUSH(arena, *signature, shapes[i]);
-        if (sorter->all.items[i].relation->excuse)
-            rounds.tolerated =
-                network_excused_by(sorter->running, occurrence_value(&sorter->all.items[i], 0));
+        const Occurrence *occurrence = occurrence_of(sorter, i);
+        PUSH(arena, *signature, graph->constraints.items[constraints[i]].shape);
+        if (occurrence->relation->excuse)
+            family.tolerated =
+                network_excused_by(graph->state->network, occurrence_value(occurrence, 0));
     }
-    PUSH(arena, *signature, rounds.relations);
-    PUSH(arena, *signature, rounds.tolerated ? rounds.tolerated->excuses_end : 0);
-    const uint32_t family =
-        intern(arena, &sorter->signatures, signature->items, signature->count * sizeof(uint32_t));
-    rounds.roles = sorter->signatures.keys.items[family].bytes;
-    if (family == sorter->families.count) PUSH(arena, sorter->families, rounds);
-    sorter->families.items[family].count++;
+    PUSH(arena, *signature, family.size);
+    PUSH(arena, *signature, family.tolerated ? family.tolerated->excuses_end : 0);
+    const uint32_t index =
+        intern(arena, &known->all, signature->items, signature->count * sizeof(uint32_t));
+    family.roles = known->all.keys.items[index].bytes;
+    if (index == known->families.count) PUSH(arena, known->families, family);
+    known->families.items[index].rounds++;
     for (uint32_t i = first; i != NONE; i = next[i])
-        PUSH(arena, sorter->families.items[family].occurrences, sorter->all.items[i]);
+        PUSH(arena, known->families.items[index].constraints, constraints[i]);
 }
 
 /* The order in which a family names its shared unknowns does not matter. */
-static uint64_t hash_of_shared(const Rounds *rounds, Indices *values, Arena *arena) {
-    const uint32_t *role = rounds->roles;
+static uint64_t hash_of_shared(Arena *arena, const Family *family, Indices *values) {
+    const uint32_t *role = family->roles;
     values->count = 0;
-    for (uint32_t i = 0; i < rounds->relations; i++)
-        for (uint32_t k = 0; k < rounds->occurrences.items[i].relation->width; k++, role++)
+    for (uint32_t i = 0; i < family->size; i++)
+        for (uint32_t k = 0; k < family_occurrence(family, 0, i)->relation->width; k++, role++)
             if (!(*role & ROLE_OWN)) PUSH(arena, *values, *role);
     if (values->count) qsort(values->items, values->count, sizeof(uint32_t), compare_indices);
     uint64_t hash = 0;
@@ -217,43 +245,43 @@ static uint64_t hash_of_shared(const Rounds *rounds, Indices *values, Arena *are
 }
 
 /* Written-out rounds differ in shape wherever a number is negative, zero or one. */
-static void count_kin(Sorter *sorter) {
+static void count_alike(Arena *arena, Families families) {
     Interner sets = {0};
-    Rounds *families = sorter->families.items;
-    uint32_t *totals = NEW(sorter->arena, uint32_t, sorter->families.count);
-    for (size_t i = 0; i < sorter->families.count; i++) {
-        const uint64_t key[] = {hash_of_shared(&families[i], &sorter->signature, sorter->arena),
-                                !families[i].own};
-        families[i].kin = intern(sorter->arena, &sets, key, sizeof key);
-        totals[families[i].kin] += families[i].count;
+    Indices values = {0};
+    uint32_t *totals = NEW(arena, uint32_t, families.count);
+    for (size_t i = 0; i < families.count; i++) {
+        Family *family = &families.items[i];
+        const uint64_t key[] = {hash_of_shared(arena, family, &values), !family->own};
+        family->alike = intern(arena, &sets, key, sizeof key);
+        totals[family->alike] += family->rounds;
     }
-    for (size_t i = 0; i < sorter->families.count; i++) families[i].kin = totals[families[i].kin];
+    for (size_t i = 0; i < families.count; i++)
+        families.items[i].alike = totals[families.items[i].alike];
 }
 
-RoundsList sort_into_rounds(Arena *arena, const Network *running, Occurrences occurrences) {
-    Sorter sorter = {arena, running, occurrences,
-                     .leader = partition_new(arena, occurrences.count)};
-    unite_bodies(&sorter);
-    unite_by_divisors(&sorter);
-    unite_by_own(&sorter);
-    uint32_t *next = NEW(arena, uint32_t, occurrences.count),
-             *last = NEW(arena, uint32_t, occurrences.count);
-    for (uint32_t i = 0; i < occurrences.count; i++) {
+Families sort_into_families(Arena *arena, const ConstraintGraph *graph, Indices constraints,
+                            bool *is_shared) {
+    if (!constraints.count) return (Families){0};
+    Sorter sorter = {arena, graph, constraints, is_shared, partition_new(arena, constraints.count)};
+    find_rounds(&sorter);
+    uint32_t *next = NEW(arena, uint32_t, constraints.count),
+             *last = NEW(arena, uint32_t, constraints.count);
+    for (uint32_t i = 0; i < constraints.count; i++) {
         const uint32_t first = partition_find(sorter.leader, i);
         next[i] = NONE;
         if (first != i) next[last[first]] = i;
         last[first] = i;
     }
-    const uint32_t *shapes = shapes_of(&sorter);
-    for (uint32_t i = 0; i < occurrences.count; i++)
-        if (sorter.leader[i] == i) add_round(&sorter, i, next, shapes);
-    count_kin(&sorter);
-    return sorter.families;
+    Signatures known = {.numbers = NEW(arena, uint32_t, graph->unknowns.count)};
+    for (uint32_t i = 0; i < constraints.count; i++)
+        if (sorter.leader[i] == i) add_round(&sorter, &known, i, next);
+    count_alike(arena, known.families);
+    return known.families;
 }
 
-uint32_t excuse_of_round(const Rounds *rounds, uint32_t round) {
-    const Occurrence *first = &rounds->occurrences.items[(size_t)round * rounds->relations];
-    for (const Occurrence *at = first; at < first + rounds->relations; at++)
-        if (at->relation->excuse) return occurrence_value(at, 0);
+uint32_t excuse_of_round(const Family *family, uint32_t round) {
+    for (uint32_t i = 0; i < family->size; i++)
+        if (family_occurrence(family, round, i)->relation->excuse)
+            return occurrence_value(family_occurrence(family, round, i), 0);
     return NONE;
 }

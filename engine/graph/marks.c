@@ -1,11 +1,9 @@
 #include "engine/graph/marks.h"
 
-void marks_build(Marks *marks, Failure *failure, const State *state, Contents contents) {
+void marks_build(Marks *marks, Failure *failure, const ConstraintGraph *graph) {
     network_init(&marks->whole.network, failure);
     ProblemMaps maps = {.arena = &marks->whole.network.arena};
-    marks->whole.state = state;
-    contents.occurrences.count = 0;
-    problem_begin(&marks->whole, &maps, &contents);
+    problem_begin(&marks->whole, &maps, graph, (Contents){graph->unknowns, graph->blocks, {0}});
     marks->place = maps.local;
 }
 

@@ -3,7 +3,7 @@
  * propagation must not refute it. That shows the marks to hold there, up to rounding errors. */
 #pragma once
 
-#include "engine/graph/components.h"
+#include "engine/graph/problem.h"
 #include "engine/schedule/state.h"
 
 typedef struct Marks {
@@ -18,7 +18,7 @@ typedef struct {
 } MarkCheck;
 
 /* Fills zeroed marks, which need `marks_free` also after a failure. */
-void marks_build(Marks *marks, Failure *failure, const State *state, Contents contents);
+void marks_build(Marks *marks, Failure *failure, const ConstraintGraph *graph);
 /* Takes the state's present bounds. This and the next do nothing with NULL. */
 void marks_refresh(Marks *marks);
 void marks_free(Marks *marks);

@@ -1,37 +1,40 @@
 #include "engine/graph/neighbourhoods.h"
 
+#include "engine/graph/scalar.h"
+
 /* A mark is one more than the number of the search that has last met a variable or a link. */
 typedef struct {
-    const Sparse *sparse;
+    const ConstraintGraph *graph;
+    Grouping naming;
     Arena *arena;
     uint32_t *owner; /* of each variable: the neighbourhood whose core it is in, or NONE */
     uint32_t *variable_marks, *link_marks, mark;
     Neighbourhoods found;
 } Finder;
 
-static bool can_narrow(const Sparse *sparse, uint32_t variable) {
-    return variable != NONE && !is_thin(sparse_bounds(sparse, variable));
+static bool can_narrow(const ConstraintGraph *graph, uint32_t variable) {
+    return variable != NONE && !is_thin(graph_bounds(graph, variable));
 }
 
 /* Breadth first, until there are so many. It follows only a few links of a variable that has many.
  * Returns the owner of some variable that it has met, or NONE. */
 static uint32_t grow(Finder *finder, Indices *variables, size_t size, bool takes_owned) {
-    const Sparse *sparse = finder->sparse;
+    const ConstraintGraph *graph = finder->graph;
     uint32_t neighbour = NONE;
     finder->mark++;
     for (size_t i = 0; i < variables->count; i++)
         finder->variable_marks[variables->items[i]] = finder->mark;
     for (size_t i = 0; i < variables->count && variables->count < size; i++) {
-        const uint32_t first = sparse->naming.first[variables->items[i]],
-                       links = (uint32_t)min_size(group_size(sparse->naming, variables->items[i]),
+        const uint32_t first = finder->naming.first[variables->items[i]],
+                       links = (uint32_t)min_size(group_size(finder->naming, variables->items[i]),
                                                   MOST_LINKS_FOLLOWED);
         for (uint32_t at = first; at < first + links; at++) {
-            const Link *link = &sparse->constraints.items[sparse->naming.members[at]];
-            for (uint32_t k = 0; k < link->occurrence.relation->width &&
-                                 link->occurrence.relation->width <= MOST_AXES;
+            const uint32_t link = finder->naming.members[at];
+            for (uint32_t k = 0; k < graph_width(finder->graph, link) &&
+                                 graph_width(finder->graph, link) <= MOST_AXES;
                  k++) {
-                const uint32_t j = variable_at(sparse, link, k);
-                if (!can_narrow(sparse, j) || finder->variable_marks[j] == finder->mark) continue;
+                const uint32_t j = graph_variable(graph, link, k);
+                if (!can_narrow(graph, j) || finder->variable_marks[j] == finder->mark) continue;
                 finder->variable_marks[j] = finder->mark;
                 if (finder->owner[j] != NONE) neighbour = finder->owner[j];
                 if (takes_owned || finder->owner[j] == NONE) PUSH(finder->arena, *variables, j);
@@ -49,8 +52,8 @@ static bool has_room(const Finder *finder, uint32_t index, size_t size) {
  * other. */
 static void find_cores(Finder *finder, size_t size) {
     Indices overflow = {0}; /* of each core */
-    for (uint32_t seed = 0; seed < finder->sparse->unknowns.count; seed++) {
-        if (finder->owner[seed] != NONE || !can_narrow(finder->sparse, seed)) continue;
+    for (uint32_t seed = 0; seed < finder->graph->unknowns.count; seed++) {
+        if (finder->owner[seed] != NONE || !can_narrow(finder->graph, seed)) continue;
         Indices core = {0};
         PUSH(finder->arena, core, seed);
         const uint32_t beside = grow(finder, &core, size, false);
@@ -71,12 +74,12 @@ static void find_cores(Finder *finder, size_t size) {
     }
 }
 
-static bool is_inside(const Finder *finder, const Link *link) {
+static bool is_inside(const Finder *finder, uint32_t link) {
     uint32_t inside = 0;
     for (uint32_t k = 0;
-         k < link->occurrence.relation->width && link->occurrence.relation->width <= MOST_AXES;
+         k < graph_width(finder->graph, link) && graph_width(finder->graph, link) <= MOST_AXES;
          k++) {
-        const uint32_t j = variable_at(finder->sparse, link, k);
+        const uint32_t j = graph_variable(finder->graph, link, k);
         inside += j != NONE && finder->variable_marks[j] == finder->mark;
     }
     return inside > 1;
@@ -84,29 +87,32 @@ static bool is_inside(const Finder *finder, const Link *link) {
 
 /* After `grow`. */
 static void find_links(Finder *finder, Neighbourhood *around) {
-    const Sparse *sparse = finder->sparse;
     for (size_t i = 0; i < around->variables.count; i++) {
-        const uint32_t first = sparse->naming.first[around->variables.items[i]],
+        const uint32_t first = finder->naming.first[around->variables.items[i]],
                        links = (uint32_t)min_size(
-                           group_size(sparse->naming, around->variables.items[i]),
+                           group_size(finder->naming, around->variables.items[i]),
                            MOST_LINKS_FOLLOWED);
         for (uint32_t at = first;
              at < first + links &&
-             around->links.count < MOST_LINKS_OF_VARIABLE * around->variables.count;
+             around->constraints.count < MOST_LINKS_OF_VARIABLE * around->variables.count;
              at++) {
-            const uint32_t link = sparse->naming.members[at];
-            if (finder->link_marks[link] != finder->mark &&
-                is_inside(finder, &sparse->constraints.items[link]))
-                PUSH(finder->arena, around->links, link);
+            const uint32_t link = finder->naming.members[at];
+            if (finder->link_marks[link] != finder->mark && is_inside(finder, link))
+                PUSH(finder->arena, around->constraints, link);
             finder->link_marks[link] = finder->mark;
         }
     }
 }
 
-Neighbourhoods find_neighbourhoods(Arena *arena, const Sparse *sparse, uint32_t size) {
-    const size_t count = sparse->unknowns.count;
-    Finder finder = {sparse, arena, NEW(arena, uint32_t, count), NEW(arena, uint32_t, count),
-                     .link_marks = NEW(arena, uint32_t, sparse->constraints.count)};
+Neighbourhoods find_neighbourhoods(Arena *arena, const ConstraintGraph *graph, Grouping naming,
+                                   uint32_t size) {
+    const size_t count = graph->unknowns.count;
+    Finder finder = {graph,
+                     naming,
+                     arena,
+                     NEW(arena, uint32_t, count),
+                     NEW(arena, uint32_t, count),
+                     .link_marks = NEW(arena, uint32_t, graph->constraints.count)};
     for (size_t j = 0; j < count; j++) finder.owner[j] = NONE;
     find_cores(&finder, (size_t)(SHARE_OF_CORE * size));
     for (Neighbourhood *around = finder.found.items;

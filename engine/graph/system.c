@@ -170,7 +170,12 @@ void system_finish(System *system) {
     for (size_t i = 0; i < system->atoms.count; i++)
         system->atoms.items[i].gradient = gradients[system->atoms.items[i].root];
     const uint32_t slope_nodes = (uint32_t)graph->nodes.count;
-    for (uint32_t i = 0; i < system->value_nodes; i++)
-        if (varies(system, i) && has_curve(system, &graph->nodes.items[i])) add_curve(system, i);
+    system->is_linear = true;
+    for (uint32_t i = 0; i < system->value_nodes; i++) {
+        const Instruction node = graph->nodes.items[i];
+        if (!varies(system, i) || node.op == OP_NONE) continue;
+        system->is_linear &= is_linear_node(graph, &node);
+        if (has_curve(system, &node)) add_curve(system, i);
+    }
     write_tapes(system, slope_nodes);
 }

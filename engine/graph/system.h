@@ -40,12 +40,13 @@ typedef struct {
     ARRAY(Clause) clauses;
     Indices required; /* clauses */
     bool has_choices;
-    Indices columns; /* nodes that rows from elsewhere are written in; see lift/lifting.h */
+    Indices columns; /* nodes that rows from elsewhere are written in; see relax/lifting.h */
 
     Indices variables;         /* the leaves, for the parts of a box that the constraints name */
     uint32_t value_nodes;      /* the nodes before this are the constraints' own */
     const Gradient *gradients; /* of those */
     bool has_irregular;        /* some of those can be undefined or jump */
+    bool is_linear;
     ARRAY(Curve) curves;
     bool has_surfaces; /* curves over two operands */
     Code setup, values, slopes,
@@ -81,6 +82,12 @@ static inline uint32_t occurrence_value(const Occurrence *occurrence, uint32_t o
     return value & RELATION_CONSTANT ? NONE
            : occurrence->value_of    ? occurrence->value_of[value]
                                      : value;
+}
+
+/* For an operand that is one. */
+static inline Interval occurrence_constant(const Occurrence *occurrence, uint32_t operand) {
+    return occurrence->owner->relation_constants
+        .items[occurrence_operand(occurrence, operand) ^ RELATION_CONSTANT];
 }
 
 /* Gives the node that stands for one of an occurrence's operands. */

@@ -81,10 +81,10 @@
 #define MOST_AXES             32    /* of a box that are linearised; further variables count as ranges */
 #define MOST_AXES_SIFTED_ALONE 9    /* with more, cells are too many, and voting has to help */
 #define ROUNDS_FOR_FRAME      12    /* of a family, about, whose rows choose the slant */
-#define SENSITIVITY_FAR       1e-5  /* of the rows to each variable, at least; see sieve.h */
+#define SENSITIVITY_FAR       1e-5  /* of the rows to each variable, at least; see slanted.h */
 #define SENSITIVITY_NEAR      3e-4  /* the same near the solutions, where a box may be a sliver */
 #define MOST_LEVELS           128   /* of halving */
-#define MOST_SHEETS           8     /* of rows that are thinned out for a cell, one within the other */
+#define MOST_THINNINGS           8     /* of rows that are thinned out for a cell, one within the other */
 #define MOST_AXES_THINNED     12    /* each is a copy of the rates */
 #define FEWEST_THINNED        256   /* rows; with fewer, a halving's other costs outweigh them */
 #define MOST_OF_THINNED       0.75  /* the share of the rows that is left, for it to pay */
@@ -118,7 +118,11 @@
 
 /* ---- Large sparse components. A gain is here the mean over the variables. */
 
-#define FEWEST_SPARSE         48    /* unknowns; with fewer, one linear program is as quick */
+#define HALF_WORTH_SPLITTING 96
+#define WORK_OF_BOX_CUBED 10
+#define SHARE_FOR_OWN 0.75
+#define OWN_AT_ONCE 12
+#define OFF_CENTRE 0.0123
 #define SMALLEST_NEIGHBOURHOOD 48    /* variables */
 #define LARGEST_NEIGHBOURHOOD 384   /* whose tableau still fits a processor's cache */
 #define SHARE_OF_CORE         0.4   /* of those; the rest is the margin that makes its bounds tight */

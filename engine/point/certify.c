@@ -3,53 +3,52 @@
  * have unknowns of their own to be solved for. At the end, the other constraints are evaluated on
  * those boxes. */
 #include "engine/graph/families.h"
-#include "engine/point/existence.h"
+#include "engine/graph/marks.h"
 #include "engine/point/newton.h"
+#include "engine/point/whole_graph.h"
 
 typedef struct {
-    Evaluators *evaluators;
-    const Sparse *sparse;
-    const Interval *inner;
-    Point point;
+    ShapeEvaluators *evaluators;
+    const ConstraintGraph *graph;
+    GraphPoint point;
     Interval *boxes; /* of each variable */
     bool *is_settled;
-    uint32_t
-        *uses_left; /* by equations in later batches, to which its box would pass on its width */
-    Interner links; /* those with equations, by their occurrences */
-    Indices link_of;
+    uint32_t *uses_left; /* by later batches' equations, to which its box would pass on its width */
+    bool has_marks, holds;
 
     Arena scratch; /* for one batch */
     IndexMap local;
     Indices batch, variables;
-    bool holds;
-} Proof;
+    Marks marks;
+    MarkCheck check;
+} Certificate;
 
 static Interval given_to_batch(const void *context, uint32_t value) {
-    const Proof *proof = context;
-    const uint32_t j = proof->sparse->variable_of[value];
-    return j == NONE ? proof->sparse->state->values[value].now : proof->boxes[j];
+    const Certificate *proof = context;
+    const uint32_t j = proof->graph->variable_of[value];
+    return j == NONE ? proof->graph->state->values[value].now : proof->boxes[j];
 }
 
-static void list_variables(Proof *proof) {
-    const Sparse *sparse = proof->sparse;
+static void list_variables(Certificate *proof) {
+    const ConstraintGraph *graph = proof->graph;
     map_clear(&proof->local);
     proof->variables.count = 0;
     for (size_t i = 0; i < proof->batch.count; i++) {
-        const Link *link = &sparse->constraints.items[proof->batch.items[i]];
-        for (uint32_t k = 0; k < link->occurrence.relation->width; k++) {
-            const uint32_t j = variable_at(sparse, link, k);
+        const uint32_t link = proof->batch.items[i];
+        for (uint32_t k = 0; k < graph_width(graph, link); k++) {
+            const uint32_t j = graph_variable(graph, link, k);
             if (j != NONE) proof->uses_left[j]--;
             if (j == NONE || proof->is_settled[j]) continue;
             proof->is_settled[j] = true;
-            map_put(proof->evaluators->arena, &proof->local, sparse->unknowns.items[j],
+            map_put(proof->evaluators->arena, &proof->local, graph->unknowns.items[j],
                     (uint32_t)proof->variables.count);
             PUSH(proof->evaluators->arena, proof->variables, j);
         }
     }
 }
 
-static bool prove_batch(Proof *proof) {
-    const Sparse *sparse = proof->sparse;
+static bool prove_batch(Certificate *proof) {
+    const ConstraintGraph *graph = proof->graph;
     Arena *arena = &proof->scratch;
     arena_clear(arena);
     list_variables(proof);
@@ -58,8 +57,7 @@ static bool prove_batch(Proof *proof) {
     system_begin(&system, arena, NEW(arena, uint8_t, unknowns + 1), unknowns);
     for (size_t i = 0; i < proof->batch.count; i++) {
         const uint32_t link = proof->batch.items[i];
-        system_add(&system, &sparse->constraints.items[link].occurrence,
-                   binding_by_place(&proof->local));
+        system_add(&system, graph_occurrence(graph, link), binding_by_place(&proof->local));
         for (uint32_t place = proof->point.first_range[link];
              place < proof->point.first_range[link + 1]; place++)
             PUSH(proof->evaluators->arena, proof->variables, place);
@@ -71,12 +69,11 @@ static bool prove_batch(Proof *proof) {
     Interval *limits = NEW(arena, Interval, size + 1), *box = NEW(arena, Interval, size + 1);
     for (uint32_t j = 0; j < size; j++) {
         box[j] = exactly(point[j] = proof->point.values[proof->variables.items[j]]);
-        limits[j] =
-            j < unknowns ? proof->inner[sparse->unknowns.items[proof->variables.items[j]]] : ENTIRE;
+        limits[j] = j < unknowns ? graph_limits(graph, proof->variables.items[j]) : ENTIRE;
     }
     Evaluation evaluation;
     Newton newton;
-    evaluation_init(&evaluation, arena, &system, sparse->state->control, proof->evaluators->work);
+    evaluation_init(&evaluation, arena, &system, graph->state->control, proof->evaluators->work);
     evaluation_setup(&evaluation, given_to_batch, proof);
     newton_init(&newton, arena, &evaluation);
     bool *is_spared = NEW(arena, bool, size + 1);
@@ -93,67 +90,51 @@ static bool prove_batch(Proof *proof) {
     return holds_on_box(&evaluation, newton.granted);
 }
 
-static bool has_equation(const Sparse *sparse, size_t link) {
-    return sparse->patterns.items[sparse->constraints.items[link].pattern]->has_equation;
+static bool has_equation(const Certificate *proof, size_t link) {
+    return evaluator_of_shape(proof->evaluators, link)->has_equation;
 }
 
-static uint32_t unknowns_in(const Sparse *sparse, const Link *link) {
-    uint32_t count = 0;
-    for (uint32_t k = 0; k < link->occurrence.relation->width; k++)
-        count += variable_at(sparse, link, k) != NONE;
-    return count;
-}
-
-static void end_batch(Proof *proof) {
+static void end_batch(Certificate *proof) {
     proof->holds = proof->holds && (!proof->batch.count || prove_batch(proof));
 }
 
-static void take(Proof *proof, uint32_t link, bool ends_round) {
+static void take(Certificate *proof, uint32_t link, bool ends_round) {
     PUSH(proof->evaluators->arena, proof->batch, link);
     if (ends_round && proof->batch.count >= EQUATIONS_IN_BATCH) end_batch(proof);
 }
 
-static uint32_t number_of(Proof *proof, const Occurrence *occurrence) {
-    const uintptr_t key[] = {(uintptr_t)occurrence->relation, occurrence->round,
-                             (uintptr_t)occurrence->value_of};
-    return intern(proof->evaluators->arena, &proof->links, key, sizeof key);
-}
-
 /* An equation that fixes one unknown has no choice, and goes first. Those of one round stay
  * together. */
-static void prove_equations(void *context) {
-    Proof *proof = context;
-    const Sparse *sparse = proof->sparse;
+static void prove_equations(Certificate *proof, Indices equations) {
+    const ConstraintGraph *graph = proof->graph;
     Arena *arena = proof->evaluators->arena;
-    Occurrences others = {0};
-    for (uint32_t link = 0; link < sparse->stated; link++) {
-        const Link *constraint = &sparse->constraints.items[link];
-        if (!has_equation(sparse, link)) continue;
-        if (unknowns_in(sparse, constraint) <= 1) {
-            take(proof, link, true);
-            continue;
-        }
-        number_of(proof, &constraint->occurrence);
-        PUSH(arena, proof->link_of, link);
-        PUSH(arena, others, constraint->occurrence);
+    Indices others = {0};
+    for (size_t i = 0; i < equations.count; i++) {
+        uint32_t unknowns = 0;
+        for (uint32_t k = 0; k < graph_width(graph, equations.items[i]); k++)
+            unknowns += graph_variable(graph, equations.items[i], k) != NONE;
+        if (unknowns <= 1)
+            take(proof, equations.items[i], true);
+        else
+            PUSH(arena, others, equations.items[i]);
     }
     end_batch(proof);
-    const RoundsList families = sort_into_rounds(arena, sparse->state->network, others);
-    for (const Rounds *rounds = families.items; rounds && rounds < families.items + families.count;
-         rounds++)
-        for (size_t i = 0; i < rounds->occurrences.count && proof->holds; i++)
-            take(proof, proof->link_of.items[number_of(proof, &rounds->occurrences.items[i])],
-                 (i + 1) % rounds->relations == 0);
+    bool *is_shared = NEW(arena, bool, graph->unknowns.count);
+    find_plainly_shared(arena, graph, is_shared);
+    const Families families = sort_into_families(arena, graph, others, is_shared);
+    for (size_t f = 0; f < families.count; f++)
+        for (size_t i = 0; i < families.items[f].constraints.count && proof->holds; i++)
+            take(proof, families.items[f].constraints.items[i],
+                 (i + 1) % families.items[f].size == 0);
     end_batch(proof);
 }
 
-static bool link_holds(Proof *proof, size_t link) {
-    Evaluator *evaluator =
-        evaluator_for(proof->evaluators, &proof->sparse->constraints.items[link]);
-    const System *system = evaluator->evaluation.system;
+static bool constraint_holds(Certificate *proof, size_t link) {
+    ShapeEvaluator *evaluator = load_constraint(proof->evaluators, link);
+    const System *system = &evaluator->system;
     for (size_t i = 0; i < system->variables.count; i++) {
         const uint32_t j = variable_of(system, system->variables.items[i]),
-                       place = place_in_point(proof->sparse, proof->point, link, j);
+                       place = place_in_point(proof->graph, proof->point, link, j);
         evaluator->box[j] =
             j < system->unknowns ? proof->boxes[place] : exactly(proof->point.values[place]);
     }
@@ -161,37 +142,68 @@ static bool link_holds(Proof *proof, size_t link) {
     return holds_on_box(&evaluator->evaluation, NULL);
 }
 
-/* The arena has to be freed also after a failure, so that is caught here and passed on. */
-Interval *certify_point(Evaluators *evaluators, const Interval *inner, Point point) {
-    const Sparse *sparse = evaluators->sparse;
-    Arena *arena = evaluators->arena;
-    const size_t count = sparse->unknowns.count;
-    Proof proof = {evaluators,
-                   sparse,
-                   inner,
-                   point,
-                   NEW(arena, Interval, count),
-                   NEW(arena, bool, count),
-                   NEW(arena, uint32_t, count),
-                   .scratch = {.failure = arena->failure},
-                   .holds = true};
-    for (size_t j = 0; j < count; j++)
-        proof.boxes[j] = exactly(point.values[j] =
-                                     clamped_to(point.values[j], inner[sparse->unknowns.items[j]]));
-    for (size_t link = 0; link < sparse->stated; link++)
-        for (uint32_t k = 0; has_equation(sparse, link) &&
-                             k < sparse->constraints.items[link].occurrence.relation->width;
-             k++) {
-            const uint32_t j = variable_at(sparse, &sparse->constraints.items[link], k);
-            if (j != NONE) proof.uses_left[j]++;
-        }
-    const supinf_status status = attempt(arena->failure, prove_equations, &proof, NULL);
+static bool marks_hold_on_boxes(Certificate *proof) {
+    const ConstraintGraph *graph = proof->graph;
+    Arena *arena = proof->evaluators->arena;
+    const Grouping naming = graph_naming(arena, graph);
+    marks_build(&proof->marks, arena->failure, graph);
+    marks_refresh(&proof->marks);
+    for (uint32_t j = 0; j < graph->unknowns.count; j++)
+        if (group_size(naming, j))
+            PUSH(arena, proof->check.pinned, (Bound){graph->unknowns.items[j], proof->boxes[j]});
+    return marks_hold(&proof->marks, &proof->check, arena, graph->state->control,
+                      proof->evaluators->work);
+}
+
+/* Integers and bools are never solved for. */
+static void certify(void *context) {
+    Certificate *proof = context;
+    const ConstraintGraph *graph = proof->graph;
+    Arena *arena = proof->evaluators->arena;
+    for (size_t j = 0; j < graph->unknowns.count; j++) {
+        const double x = clamped_to(proof->point.values[j], graph_limits(graph, j));
+        proof->is_settled[j] = value_is_whole(graph->state->network, graph->unknowns.items[j]);
+        proof->boxes[j] = exactly(proof->point.values[j] = proof->is_settled[j] ? round(x) : x);
+    }
+    Indices equations = {0}, others = {0};
+    for (uint32_t link = 0; link < graph->stated; link++) {
+        if (graph_occurrence(graph, link)->relation->is_hint) continue;
+        Indices *list = has_equation(proof, link) ? &equations : &others;
+        PUSH(arena, *list, link);
+        for (uint32_t k = 0; list == &equations && k < graph_width(graph, link); k++)
+            if (graph_variable(graph, link, k) != NONE)
+                proof->uses_left[graph_variable(graph, link, k)]++;
+    }
+    prove_equations(proof, equations);
+    for (size_t j = 0; j < graph->unknowns.count && proof->holds; j++)
+        proof->holds =
+            is_bounded(proof->boxes[j]) && is_within(proof->boxes[j], graph_limits(graph, j));
+    for (size_t i = 0; i < others.count && proof->holds; i++)
+        proof->holds = constraint_holds(proof, others.items[i]);
+    proof->holds = proof->holds && (!proof->has_marks || marks_hold_on_boxes(proof));
+}
+
+/* What the proof holds has to be freed also after a failure, so that is caught here and passed on.
+ */
+bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
+                        uint64_t budget) {
+    ShapeEvaluators evaluators = {graph, arena, work, NULL};
+    GraphPoint point;
+    if (!graph_is_complete(graph) || !fit_graph(&evaluators, *work + budget, &point)) return false;
+    const size_t count = graph->unknowns.count;
+    Certificate proof = {&evaluators,
+                         graph,
+                         point,
+                         NEW(arena, Interval, count),
+                         NEW(arena, bool, count),
+                         NEW(arena, uint32_t, count),
+                         has_marks,
+                         true,
+                         .scratch = {.failure = arena->failure}};
+    const supinf_status status = attempt(arena->failure, certify, &proof, NULL);
     arena_free(&proof.scratch);
+    state_free(&proof.check.state);
+    marks_free(&proof.marks);
     if (status != SUPINF_OK) fail_as_recorded(arena->failure);
-    for (size_t j = 0; j < count && proof.holds; j++)
-        proof.holds = is_bounded(proof.boxes[j]) &&
-                      is_within(proof.boxes[j], inner[sparse->unknowns.items[j]]);
-    for (size_t link = 0; link < sparse->stated && proof.holds; link++)
-        proof.holds = has_equation(sparse, link) || link_holds(&proof, link);
-    return proof.holds ? proof.boxes : NULL;
+    return proof.holds;
 }

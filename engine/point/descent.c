@@ -1,10 +1,10 @@
 /* A local solver: damped Gauss-Newton steps on how far the constraints are from holding. It works
  * from far away, where their tangents have no common point, and only suggests where to look. */
-#include "engine/search/witness.h"
+#include "engine/point/prover.h"
 
 /* The normal equations, in units of the box's half widths. */
 typedef struct {
-    Workspace *workspace;
+    Prover *prover;
     const Interval *box;
     uint32_t size;
     double *matrix, *right; /* the first is a lower triangle */
@@ -32,19 +32,19 @@ static void add_row(Descent *descent, double rise, double weight) {
     }
     for (uint32_t i = 0; i < count; i++) row[used[i]] = 0;
     descent->rows++;
-    descent->workspace->work += 2 * descent->size + count * count;
+    *descent->prover->evaluation->work += 2 * descent->size + count * count;
 }
 
 static void add_gradient(Descent *descent, double factor, Gradient gradient) {
     for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count; slope++)
         descent->row[slope->variable] +=
-            factor * on_box(&descent->workspace->evaluation, slope->node).hi;
-    descent->workspace->work += 2 * (uint64_t)gradient.count;
+            factor * on_box(descent->prover->evaluation, slope->node).hi;
+    *descent->prover->evaluation->work += 2 * (uint64_t)gradient.count;
 }
 
 static void add_rounds(Descent *descent, const FamilyRun *run, RowKind kind,
                        const RowShape *shape) {
-    const Evaluation *evaluation = &descent->workspace->evaluation;
+    const Evaluation *evaluation = descent->prover->evaluation;
     const uint32_t *nodes = evaluation->system->columns.items, rounds = run->family->rounds;
     const PackedRows rows = rows_of_shape(run, kind, shape);
     for (size_t round = 0; round < rounds; round += 1 + rounds / ROUNDS_IN_DESCENT) {
@@ -53,7 +53,7 @@ static void add_rounds(Descent *descent, const FamilyRun *run, RowKind kind,
         for (uint32_t k = 0; k < shape->count; k++)
             value +=
                 row_cell(&rows, round, k + 1).hi * on_box(evaluation, nodes[shape->columns[k]]).hi;
-        descent->workspace->work += 2 * (uint64_t)shape->count;
+        *descent->prover->evaluation->work += 2 * (uint64_t)shape->count;
         if (!(value < 0)) continue;
         for (uint32_t k = 0; k < shape->count; k++)
             add_gradient(descent, row_cell(&rows, round, k + 1).hi,
@@ -64,11 +64,11 @@ static void add_rounds(Descent *descent, const FamilyRun *run, RowKind kind,
 
 /* A constraint on the shared unknowns outweighs all the rounds. */
 static void add_violations(Descent *descent) {
-    Workspace *workspace = descent->workspace;
-    const Evaluation *evaluation = &workspace->evaluation;
-    Runner *runner = &workspace->runner;
+    Prover *prover = descent->prover;
+    const Evaluation *evaluation = prover->evaluation;
+    Runner *runner = prover->runner;
     runner_write_tangents(runner, MARGIN_IN_DESCENT);
-    if (runner->count) skip_worst_at_point(&workspace->tangent_rows);
+    if (runner->count) skip_worst_at_point(&prover->tangent_rows);
     for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
         const RowKind kind = tangents_of(run);
         for (size_t i = 0; i < run->family->rows[kind].shapes.count; i++)
@@ -91,7 +91,7 @@ static void solve(Descent *descent, double damping) {
     const size_t size = descent->size;
     double *matrix = descent->matrix, *x = descent->right;
     for (size_t i = 0; i < size; i++) {
-        const double at = descent->workspace->point[i];
+        const double at = descent->prover->point[i];
         const bool stuck = x[i] > 0 ? at >= descent->box[i].hi : at <= interval_lo(descent->box[i]);
         matrix[i * size + i] += stuck ? 1e12 : damping;
         for (size_t j = 0; j <= i; j++) {
@@ -106,42 +106,37 @@ static void solve(Descent *descent, double damping) {
         for (size_t k = i + 1; k < size; k++) x[i] -= matrix[k * size + i] * x[k];
         x[i] /= matrix[i * size + i];
     }
-    descent->workspace->work += size * size * (size / 4 + 3);
+    *descent->prover->evaluation->work += size * size * (size / 4 + 3);
 }
 
 /* Returns the length of the step. */
 static double step(Descent *descent, double damping) {
-    Workspace *workspace = descent->workspace;
+    Prover *prover = descent->prover;
     memset(descent->matrix, 0, (size_t)descent->size * (descent->size + 1) * sizeof(double));
     descent->rows = 0;
-    evaluate_at_point(workspace);
-    evaluate_slopes(&workspace->evaluation);
+    evaluate_at_point(prover);
+    evaluate_slopes(prover->evaluation);
     add_violations(descent);
     solve(descent, damping * descent->rows + 1e-14);
     double length = 0;
     for (uint32_t j = 0; j < descent->size; j++) length = v_max(length, fabs(descent->right[j]));
     for (uint32_t j = 0; j < descent->size && length < INFINITY; j++)
-        workspace->point[j] =
-            clamped_to(workspace->point[j] +
-                           descent->right[j] / v_max(length, 1) * 0.5 * width_of(descent->box[j]),
-                       descent->box[j]);
+        prover->point[j] = clamped_to(prover->point[j] + descent->right[j] / v_max(length, 1) *
+                                                             0.5 * width_of(descent->box[j]),
+                                      descent->box[j]);
     return length;
 }
 
-bool descend_in_box(Workspace *workspace, const Interval *box) {
-    const uint32_t size = workspace->problem->size;
+bool descend_in_box(Prover *prover, const Interval *box) {
+    const uint32_t size = prover->problem->size;
     for (uint32_t j = 0; j < size; j++)
         if (!is_bounded(box[j]) || size > MOST_IN_DESCENT) return false;
-    if (!size || !enter_box(workspace, box)) return false;
-    RESERVE(&workspace->arena, workspace->normal_equations, (size_t)size * (size + 2));
-    double *matrix = workspace->normal_equations.items;
-    Descent descent = {workspace,
-                       box,
-                       size,
-                       matrix,
-                       &matrix[(size_t)size * size],
-                       &matrix[(size_t)size * (size + 1)],
-                       0};
+    if (!size || !enter_box(prover, box)) return false;
+    RESERVE(prover->arena, prover->normal_equations, (size_t)size * (size + 2));
+    double *matrix = prover->normal_equations.items;
+    Descent descent = {
+        prover, box, size, matrix, &matrix[(size_t)size * size], &matrix[(size_t)size * (size + 1)],
+        0};
     memset(descent.row, 0, size * sizeof(double));
     double length = 1;
     for (int i = 0; i < MOST_DESCENT_STEPS && length > 1e-4 && length < INFINITY; i++)

@@ -4,7 +4,7 @@
 #include "engine/graph/tuning.h"
 #include "engine/number/tableau.h"
 #include "engine/operation/definition.h"
-#include "engine/search/witness.h"
+#include "engine/point/prover.h"
 
 /* A node's value: exact in the variables, plus some number in `rest`. */
 typedef struct {
@@ -22,7 +22,7 @@ typedef struct {
 typedef enum { PINS_NOTHING, PINS_ZEROS, PINS_ANYTHING } Licence;
 
 typedef struct {
-    Workspace *workspace;
+    Prover *prover;
     const System *system;
     const Interval *box;
     Aim aim;
@@ -134,7 +134,7 @@ static void state_ready_atoms(Proof *proof) {
     const Value *values = proof->values;
     for (size_t i = 0; i < proof->system->atoms.count; i++) {
         const Atom *atom = &proof->system->atoms.items[i];
-        if (!proof->workspace->evaluation.active[i] || proof->is_stated[i] ||
+        if (!proof->prover->evaluation->active[i] || proof->is_stated[i] ||
             !values[atom->root].is_known || (atom->lo != NONE && !values[atom->lo].is_known) ||
             (atom->hi != NONE && !values[atom->hi].is_known))
             continue;
@@ -184,19 +184,19 @@ static void pin(Proof *proof, uint32_t node) {
 static Value of_leaf(const Proof *proof, const Instruction *node) {
     const System *system = proof->system;
     if (node->in[0] == LEAF_VARIABLE && variable_is_whole(system, node->in[1]))
-        return somewhere_in(proof, exactly(round(proof->workspace->point[node->in[1]])));
+        return somewhere_in(proof, exactly(round(proof->prover->point[node->in[1]])));
     if (node->in[0] == LEAF_VARIABLE)
         return known(affine_variable(proof->arena, node->in[1]), exactly(0));
     if (map_has(&system->fraction_of, node->out))
         return known(
             affine_constant(system->fractions.items[map_get(&system->fraction_of, node->out)]),
             exactly(0));
-    return somewhere_in(proof, on_box(&proof->workspace->evaluation, node->out));
+    return somewhere_in(proof, on_box(proof->prover->evaluation, node->out));
 }
 
 static Value of_constants(Proof *proof, const Instruction *node) {
     enum { MOST_BITS = 2048 };
-    Evaluation *evaluation = &proof->workspace->evaluation;
+    Evaluation *evaluation = proof->prover->evaluation;
     const Value a = proof->values[node->in[0]], b = proof->values[node->in[1]];
     Rational result;
     if (is_exact(a) && is_exact(b) &&
@@ -251,12 +251,12 @@ static void find_needed(Proof *proof) {
     for (size_t i = 0; i < system->atoms.count; i++) {
         const uint32_t nodes[] = {system->atoms.items[i].root, system->atoms.items[i].lo,
                                   system->atoms.items[i].hi};
-        for (size_t k = 0; k < LENGTH(nodes) && proof->workspace->evaluation.active[i]; k++)
+        for (size_t k = 0; k < LENGTH(nodes) && proof->prover->evaluation->active[i]; k++)
             if (nodes[k] != NONE) proof->values[nodes[k]].is_needed = true;
     }
     for (uint32_t i = system->value_nodes; i--;) {
         const Instruction *node = &system->graph.nodes.items[i];
-        proof->near[i] = centre_of(on_box(&proof->workspace->evaluation, i));
+        proof->near[i] = centre_of(on_box(proof->prover->evaluation, i));
         for (unsigned k = 0; k < arity_of(node); k++)
             proof->values[node->in[k]].is_needed |= proof->values[i].is_needed;
         if (node->op == OP_NONE && proof->values[i].is_needed)
@@ -265,12 +265,12 @@ static void find_needed(Proof *proof) {
 }
 
 static void add_variables(Proof *proof) {
-    const Problem *problem = proof->workspace->problem;
+    const Problem *problem = proof->prover->problem;
     for (uint32_t j = 0; j < problem->size; j++) {
         Interval allowed = interval_meet(proof->box[j], problem->inner[j]);
         if (variable_is_whole(proof->system, j))
-            allowed = interval_meet(allowed, exactly(round(proof->workspace->point[j])));
-        if (interval_is_empty(allowed) || !isfinite(proof->workspace->point[j]) ||
+            allowed = interval_meet(allowed, exactly(round(proof->prover->point[j])));
+        if (interval_is_empty(allowed) || !isfinite(proof->prover->point[j]) ||
             allowed.hi == -INFINITY || allowed.neg_lo == -INFINITY)
             give_up(proof);
         tableau_add_variable(&proof->tableau);
@@ -303,7 +303,7 @@ static bool make_up(Proof *proof, Condition *equation) {
         const uint32_t j = affine.terms[i].variable;
         const Interval own = negated(over(rest, rational_enclose(affine.terms[i].coefficient)));
         if (!proof->is_frozen[j] && is_bounded(own) &&
-            is_within(plus(proof->found[j], own), proof->workspace->problem->inner[j]) &&
+            is_within(plus(proof->found[j], own), proof->prover->problem->inner[j]) &&
             (best == NONE || proof->uses[j] < proof->uses[best]))
             best = j, shift = own;
     }
@@ -364,18 +364,18 @@ static void prove(void *context) {
     make_up_rests(proof);
 }
 
-bool prove_exactly(Workspace *workspace, const Interval *box, Aim aim, Interval *found) {
-    const Problem *problem = workspace->problem;
+bool prove_exactly(Prover *prover, const Interval *box, Aim aim, Interval *found) {
+    const Problem *problem = prover->problem;
     if (!problem->complete || problem->lifting || problem->system.value_nodes > MOST_EXACT_NODES)
         return false;
-    evaluate_at_point(workspace);
-    Failure *failure = workspace->arena.failure;
-    Proof proof = {workspace, &problem->system,
-                   box,       aim,
-                   found,     .effort = effort_of(failure, NULL, STEPS_FOR_EXACT_POINT)};
+    evaluate_at_point(prover);
+    Failure *failure = prover->arena->failure;
+    Proof proof = {prover, &problem->system,
+                   box,    aim,
+                   found,  .effort = effort_of(failure, NULL, STEPS_FOR_EXACT_POINT)};
     const supinf_status status = attempt(failure, prove, &proof, NULL);
-    workspace->work += 2000 + 20 * proof.effort.steps;
+    *prover->evaluation->work += 2000 + 20 * proof.effort.steps;
     effort_free(&proof.effort);
     if (status == SUPINF_NO_MEMORY) fail_as_recorded(failure);
-    return status == SUPINF_OK && marks_hold_at(workspace, found);
+    return status == SUPINF_OK && marks_hold_at(prover, found);
 }

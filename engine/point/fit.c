@@ -2,15 +2,14 @@
  * which is a least-squares fit. Then the ranges widen towards the true ones, until all are met. */
 #include <string.h>
 
-#include "engine/point/existence.h"
 #include "engine/point/normal.h"
+#include "engine/point/whole_graph.h"
 
 /* The unknowns of the normal equations are in units of `scales`. */
 typedef struct {
-    Evaluators *evaluators;
-    const Sparse *sparse;
-    const Interval *inner;
-    Point point;
+    ShapeEvaluators *evaluators;
+    const ConstraintGraph *graph;
+    GraphPoint point;
     size_t links; /* the first so many */
     uint32_t size;
     double *scales;
@@ -67,7 +66,7 @@ static void add_atom(Fit *fit, const Evaluation *evaluation, size_t link, const 
         const Interval rate = on_box(evaluation, atom->gradient.slopes[k].node);
         if (is_bounded(rate))
             rates[count++] = (Rate){
-                place_in_point(fit->sparse, fit->point, link, atom->gradient.slopes[k].variable),
+                place_in_point(fit->graph, fit->point, link, atom->gradient.slopes[k].variable),
                 centre_of(rate)};
     }
     const Interval value = on_box(evaluation, atom->root), allowed = allowed_by(evaluation, atom);
@@ -76,14 +75,19 @@ static void add_atom(Fit *fit, const Evaluation *evaluation, size_t link, const 
                  is_equation(atom), rates, count);
 }
 
+static bool is_hint(const Fit *fit, size_t link) {
+    return link < fit->graph->stated && graph_occurrence(fit->graph, link)->relation->is_hint;
+}
+
 static void add_link(Fit *fit, size_t link) {
-    Evaluator *evaluator = evaluator_for(fit->evaluators, &fit->sparse->constraints.items[link]);
+    if (is_hint(fit, link)) return;
+    ShapeEvaluator *evaluator = load_constraint(fit->evaluators, link);
     Evaluation *evaluation = &evaluator->evaluation;
     const System *system = evaluation->system;
     for (size_t i = 0; i < system->variables.count; i++) {
         const uint32_t j = variable_of(system, system->variables.items[i]);
         evaluator->box[j] =
-            exactly(fit->point.values[place_in_point(fit->sparse, fit->point, link, j)]);
+            exactly(fit->point.values[place_in_point(fit->graph, fit->point, link, j)]);
     }
     evaluate_values(evaluation, evaluator->box, NULL);
     if (system->has_choices) activate_nearest(evaluation);
@@ -100,12 +104,12 @@ static double measure(Fit *fit, bool assembles) {
     fit->residuals = 0;
     if (assembles) fit->units.count = 0;
     if (assembles) normal_clear(&fit->normal, DAMPING_OF_FIT);
-    for (uint32_t j = 0; j < fit->sparse->unknowns.count; j++) {
-        const Interval limits = fit->inner[fit->sparse->unknowns.items[j]];
+    for (uint32_t j = 0; j < fit->graph->unknowns.count; j++) {
+        const Interval limits = graph_limits(fit->graph, j);
         const double margin = 4 * fit->scales[j], x = fit->point.values[j];
         /* Limits that are far away must not pull towards their middle. */
         const Interval near =
-            interval_meet(limits, plus(sparse_bounds(fit->sparse, j), (Interval){margin, margin}));
+            interval_meet(limits, plus(graph_bounds(fit->graph, j), (Interval){margin, margin}));
         if (limits.hi < INFINITY || limits.neg_lo < INFINITY)
             add_residual(fit, x, near, !(width_of(near) > 0), &(Rate){j, 1}, 1);
     }
@@ -147,33 +151,30 @@ static bool list_places(const Fit *fit, size_t link, const System *system, Matri
             return false;
         for (uint32_t i = 0; i < gradient.count; i++)
             for (uint32_t k = 0; k < gradient.count; k++)
-                PUSH(fit->evaluators->arena, *places,
-                     (MatrixPlace){
-                         place_in_point(fit->sparse, fit->point, link, gradient.slopes[i].variable),
-                         place_in_point(fit->sparse, fit->point, link,
-                                        gradient.slopes[k].variable)});
+                PUSH(
+                    fit->evaluators->arena, *places,
+                    (MatrixPlace){
+                        place_in_point(fit->graph, fit->point, link, gradient.slopes[i].variable),
+                        place_in_point(fit->graph, fit->point, link, gradient.slopes[k].variable)});
     }
     return true;
 }
 
 static bool begin_fit(Fit *fit, double most_work) {
-    const Sparse *sparse = fit->sparse;
+    const ConstraintGraph *graph = fit->graph;
     Arena *arena = fit->evaluators->arena;
     uint32_t *first = fit->point.first_range = NEW(arena, uint32_t, fit->links + 1);
-    first[0] = (uint32_t)sparse->unknowns.count;
+    first[0] = (uint32_t)graph->unknowns.count;
     for (size_t link = 0; link < fit->links; link++)
         first[link + 1] =
-            first[link] + (uint32_t)sparse->patterns.items[sparse->constraints.items[link].pattern]
-                              ->system.ranges.count;
+            first[link] + (uint32_t)evaluator_of_shape(fit->evaluators, link)->system.ranges.count;
     fit->size = first[fit->links];
     fit->point.values = NEW(arena, double, fit->size);
     fit->scales = NEW(arena, double, fit->size);
-    for (uint32_t j = 0; j < sparse->unknowns.count; j++)
-        set_start(fit, j, sparse_bounds(sparse, j));
+    for (uint32_t j = 0; j < graph->unknowns.count; j++) set_start(fit, j, graph_bounds(graph, j));
     MatrixPlaces places = {0};
     for (size_t link = 0; link < fit->links; link++) {
-        const Evaluator *evaluator =
-            evaluator_for(fit->evaluators, &sparse->constraints.items[link]);
+        const ShapeEvaluator *evaluator = load_constraint(fit->evaluators, link);
         const System *system = evaluator->evaluation.system;
         for (uint32_t i = 0; i < system->ranges.count; i++)
             set_start(fit, first[link] + i, evaluator->box[system->unknowns + i]);
@@ -184,17 +185,17 @@ static bool begin_fit(Fit *fit, double most_work) {
     return fits;
 }
 
-static bool fit_links(Evaluators *evaluators, size_t links, const Interval *inner,
-                      uint64_t last_work, Point *point) {
+static bool fit_links(ShapeEvaluators *evaluators, size_t links, uint64_t last_work,
+                      GraphPoint *point) {
     static const double shares[] = {0, 0.7, 0.9, 0.98, 0.998, 0.99995};
-    Fit fit = {evaluators, evaluators->sparse, .inner = inner, .links = links};
+    Fit fit = {evaluators, evaluators->graph, .links = links};
     if (*evaluators->work >= last_work || !begin_fit(&fit, (double)(last_work - *evaluators->work)))
         return false;
     double *start = NEW(evaluators->arena, double, fit.size);
     for (size_t i = 0; i < LENGTH(shares) && !fit.holds; i++) {
         fit.share = shares[i];
         for (int steps = 0; steps < MOST_STEPS_OF_FIT; steps++) {
-            if (*evaluators->work >= last_work || control_says_stop(fit.sparse->state->control))
+            if (*evaluators->work >= last_work || control_says_stop(fit.graph->state->control))
                 return false;
             const double left = step(&fit, start);
             if (fit.holds || left > LEAST_LEFT_OF_COST) break;
@@ -206,9 +207,9 @@ static bool fit_links(Evaluators *evaluators, size_t links, const Interval *inne
 
 /* A squared residual has no slope at its middle, so the steps may stall on it. What the compiler
  * has derived from it has one. */
-bool fit_point(Evaluators *evaluators, const Interval *inner, uint64_t last_work, Point *point) {
-    const Sparse *sparse = evaluators->sparse;
-    return fit_links(evaluators, sparse->stated, inner, last_work, point) ||
-           (sparse->constraints.count > sparse->stated &&
-            fit_links(evaluators, sparse->constraints.count, inner, last_work, point));
+bool fit_graph(ShapeEvaluators *evaluators, uint64_t last_work, GraphPoint *point) {
+    const ConstraintGraph *graph = evaluators->graph;
+    return fit_links(evaluators, graph->stated, last_work, point) ||
+           (graph->constraints.count > graph->stated &&
+            fit_links(evaluators, graph->constraints.count, last_work, point));
 }

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "engine/graph/tuning.h"
-#include "engine/search/witness.h"
+#include "engine/point/prover.h"
 
 typedef struct {
-    Workspace *workspace;
+    Prover *prover;
     const Interval *box;
     Aim aim;
     const Atom *definition; /* the one equation, which has the objective in it linearly */
@@ -15,8 +15,8 @@ typedef struct {
     double *inverse, *gradient, *last_gradient, *last_point, *step, *bent;
 } Descent;
 
-static const Atom *definition_of_objective(const Workspace *workspace, uint32_t objective) {
-    const System *system = &workspace->problem->system;
+static const Atom *definition_of_objective(const Prover *prover, uint32_t objective) {
+    const System *system = &prover->problem->system;
     const Atom *found = NULL;
     for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
          atom++) {
@@ -34,11 +34,11 @@ static const Atom *definition_of_objective(const Workspace *workspace, uint32_t 
 /* Sets the objective to what the other variables give, and returns it so that less is better; or
  * infinity where a constraint fails. */
 static double cost_at_point(const Descent *descent) {
-    Workspace *workspace = descent->workspace;
-    Evaluation *evaluation = &workspace->evaluation;
+    Prover *prover = descent->prover;
+    Evaluation *evaluation = prover->evaluation;
     const Gradient gradient = descent->definition->gradient;
-    workspace->point[descent->aim.variable] = 0;
-    evaluate_at_point(workspace);
+    prover->point[descent->aim.variable] = 0;
+    evaluate_at_point(prover);
     for (uint32_t i = 0; i < evaluation->system->atoms.count; i++)
         if (&evaluation->system->atoms.items[i] != descent->definition &&
             truth_on_box(evaluation, i) != IS_TRUE)
@@ -55,19 +55,19 @@ static double cost_at_point(const Descent *descent) {
     const double own = descent->gradient[descent->aim.variable];
     descent->gradient[descent->aim.variable] = 0;
     for (uint32_t j = 0; j < descent->size; j++) descent->gradient[j] *= descent->aim.sign / own;
-    return -descent->aim.sign * (workspace->point[descent->aim.variable] = centre_of(miss) / own);
+    return -descent->aim.sign * (prover->point[descent->aim.variable] = centre_of(miss) / own);
 }
 
 /* A variable that is pushed against an end of the box stays there. */
 static double free_slope(const Descent *descent, uint32_t j) {
-    const double at = descent->workspace->point[j], slope = descent->gradient[j];
+    const double at = descent->prover->point[j], slope = descent->gradient[j];
     return (slope > 0 ? at <= interval_lo(descent->box[j]) : at >= descent->box[j].hi) ? 0 : slope;
 }
 
 /* Returns the new cost, or the old if no step gains. */
 static double take_step(const Descent *descent, double cost) {
     const uint32_t size = descent->size;
-    double *point = descent->workspace->point;
+    double *point = descent->prover->point;
     for (uint32_t j = 0; j < size; j++) {
         descent->step[j] = 0;
         for (uint32_t k = 0; k < size && free_slope(descent, j) != 0; k++)
@@ -93,7 +93,7 @@ static void learn_curvature(const Descent *descent) {
     double *step = descent->step, *change = descent->last_gradient, along = 0, across = 0;
     for (uint32_t j = 0; j < size; j++) {
         step[j] =
-            j == descent->aim.variable ? 0 : descent->workspace->point[j] - descent->last_point[j];
+            j == descent->aim.variable ? 0 : descent->prover->point[j] - descent->last_point[j];
         change[j] = step[j] == 0 ? 0 : descent->gradient[j] - change[j];
         along += step[j] * change[j];
     }
@@ -109,28 +109,28 @@ static void learn_curvature(const Descent *descent) {
                 ((1 + across / along) * step[j] * step[k] - descent->bent[j] * step[k] -
                  step[j] * descent->bent[k]) /
                 along;
-    descent->workspace->work += 6 * (uint64_t)size * size;
+    *descent->prover->evaluation->work += 6 * (uint64_t)size * size;
 }
 
-bool find_local_optimum(Workspace *workspace, const Interval *whole, Aim aim, Interval *found) {
-    const Problem *problem = workspace->problem;
+bool find_local_optimum(Prover *prover, const Interval *whole, Aim aim, Interval *found) {
+    const Problem *problem = prover->problem;
     const size_t size = problem->size;
     if (problem->lifting || problem->has_whole || problem->system.has_choices ||
         size > MOST_IN_DESCENT)
         return false;
-    const Atom *definition = definition_of_objective(workspace, aim.variable);
+    const Atom *definition = definition_of_objective(prover, aim.variable);
     if (!definition) return false;
-    RESERVE(&workspace->arena, workspace->normal_equations, size * (size + 5));
-    double *room = memset(workspace->normal_equations.items, 0, size * size * sizeof(double)),
+    RESERVE(prover->arena, prover->normal_equations, size * (size + 5));
+    double *room = memset(prover->normal_equations.items, 0, size * size * sizeof(double)),
            *rest = &room[size * size];
-    Interval *box = borrow_box(workspace, whole);
-    const Descent descent = {workspace,      box,  aim,         definition,      problem->size,
+    Interval *box = borrow_box(&prover->boxes, whole);
+    const Descent descent = {prover,         box,  aim,         definition,      problem->size,
                              room,           rest, rest + size, rest + 2 * size, rest + 3 * size,
                              rest + 4 * size};
     for (size_t j = 0; j < size; j++) {
         const Interval inner = interval_meet(box[j], problem->inner[j]);
         if (!interval_is_empty(inner)) box[j] = inner;
-        workspace->point[j] = clamped_to(centre_of(aim.start[j]), box[j]);
+        prover->point[j] = clamped_to(centre_of(aim.start[j]), box[j]);
         room[j * size + j] = 1;
     }
     double cost = cost_at_point(&descent);
@@ -140,8 +140,8 @@ bool find_local_optimum(Workspace *workspace, const Interval *whole, Aim aim, In
         if (!(before - cost > 1e-10 * fabs(cost))) break;
         learn_curvature(&descent);
     }
-    return_box(workspace, box);
+    return_box(&prover->boxes, box);
     return isfinite(cost) &&
-           newton_certify(&workspace->newton, workspace->point, problem->inner, found) &&
-           holds_solution(workspace, found, workspace->newton.granted);
+           newton_certify(&prover->newton, prover->point, problem->inner, found) &&
+           holds_solution(prover, found, prover->newton.granted);
 }

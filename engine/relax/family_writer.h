@@ -33,7 +33,7 @@ typedef struct {
 } NodeTraits;
 
 typedef struct {
-    Family *family;
+    LiftedFamily *family;
     const System *system; /* the round's */
     Products *products;
     Arena *arena, *scratch;

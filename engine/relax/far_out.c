@@ -12,7 +12,7 @@ typedef struct {
 
 typedef struct {
     const Runner *runner;
-    const Family *family;
+    const LiftedFamily *family;
     double least; /* of s, which is above one */
 } FarCell;
 
@@ -88,8 +88,8 @@ static void set_leaves(const FarCell *cell, const Pack *data, unsigned lane, Gro
 
 /* Each held node that has no end is tried as the largest of those, with each sign that it can have.
  */
-bool is_refuted_far_out(const Runner *runner, const Family *family, const Pack *data, unsigned lane,
-                        const Interval *held) {
+bool is_refuted_far_out(const Runner *runner, const LiftedFamily *family, const Pack *data,
+                        unsigned lane, const Interval *held) {
     FarCell cell = {runner, family, 0};
     const size_t count = family->held.count;
     for (size_t k = 0; k < count; k++)

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "engine/graph/allowance.h"
-#include "engine/graph/body.h"
+#include "engine/graph/choice.h"
 #include "engine/relax/program.h"
 
 /* constant + the sum of coefficient * column >= 0. The constant and then the coefficients are
@@ -59,20 +59,19 @@ typedef struct {
      * are that program's last results. */
     bool is_linear;
     uint32_t divisors;
-} Family;
+} LiftedFamily;
 
 typedef struct Lifting {
-    ARRAY(Family) families;
+    ARRAY(LiftedFamily) families;
     uint32_t groups;
     Allowances allowances;
     LaneMask *excused; /* for each group, the rounds that the state knows to fail */
     uint32_t slots;    /* the most that a program needs */
 } Lifting;
 
-/* Builds a problem, as `problem_begin` and `problem_finish` do, but lifted if it has loops that
- * this serves. `inner` has the true limits of each of the running network's values. */
-void problem_build_lifted(Problem *problem, ProblemMaps *maps, Arena *scratch, Contents contents,
-                          const Interval *inner);
+/* Fills a problem of which only an empty network, and any marks, are set. */
+void problem_build(Problem *problem, ProblemMaps *maps, Arena *scratch,
+                   const ConstraintGraph *graph, FamilyChoice choice);
 /* After `problem_refresh`. */
 void lifting_refresh(Lifting *lifting, const State *state, const Interval *inner);
 

@@ -2,44 +2,63 @@
 
 #include <string.h>
 
-void local_lp_init(LocalLp *local, Arena *arena, const Sparse *sparse) {
-    *local = (LocalLp){.evaluators = {sparse, arena, &local->work, NULL},
+#include "engine/graph/atom_sweep.h"
+#include "engine/relax/first_order.h"
+
+/* For the constraints of one shape in which the same atoms have to hold. */
+typedef struct Lineariser {
+    AtomSweep sweep;
+    Pack **slots;
+    Interval *nodes; /* the bounds that the sweep leaves */
+    FirstOrder forms;
+} Lineariser;
+
+void local_lp_init(LocalLp *local, Arena *arena, const ConstraintGraph *graph) {
+    *local = (LocalLp){.evaluators = {graph, arena, &local->work, NULL},
                        .lp = {.arena = arena,
-                              .simplex = {.kernels = sparse->state->control->kernels,
+                              .simplex = {.kernels = graph->state->control->kernels,
                                           .work = &local->work,
                                           .enough = ENOUGH_OF_LOCAL_BOUND}}};
 }
 
-/* One sweep back from the atoms that have to hold. A curve is then linearised only where they
- * allow. False if they cannot. */
-static bool narrow_nodes(const Evaluation *evaluation, Interval *nodes) {
-    const System *system = evaluation->system;
-    for (uint32_t i = 0; i < system->value_nodes; i++) nodes[i] = on_box(evaluation, i);
-    bool needed[system->value_nodes + 1];
-    memset(needed, false, sizeof needed);
-    for (size_t i = 0; i < system->atoms.count; i++) {
-        const Atom *atom = &system->atoms.items[i];
-        if (evaluation->active[i])
-            nodes[atom->root] = interval_meet(nodes[atom->root], allowed_by(evaluation, atom));
-        needed[atom->root] |= evaluation->active[i];
-    }
-    for (size_t i = system->values.count; i--;) {
-        const Instruction *node = &system->values.items[i];
-        if (!needed[node->out]) continue;
-        if (!(width_of(nodes[node->out]) >= 0)) return false;
-        for (unsigned side = 0; side < arity_of(node); side++) {
-            const uint32_t operand = node->in[side];
-            needed[operand] = true;
-            if (!system->graph.varies.items[operand] ||
-                !arity_of(&system->graph.nodes.items[operand]))
-                continue;
-            kernels_apply(
-                evaluation->kernels, operations[node->op].reverse[side], node->exponent,
-                (const Interval *[]){&nodes[operand], &nodes[node->out], &nodes[node->in[!side]]},
-                &nodes[operand], 1);
-            *evaluation->work += 60;
-        }
-    }
+static Lineariser *new_lineariser(Arena *arena, Evaluation *evaluation, Indices atoms) {
+    const uint32_t nodes = evaluation->system->value_nodes;
+    Lineariser *made = NEW(arena, Lineariser, 1);
+    made->sweep = sweep_atoms(arena, evaluation->system, atoms, &(IndexMap){0});
+    made->slots = new_narrow_slots(arena, made->sweep.of_nodes.slots);
+    first_order_init(&made->forms, arena, evaluation);
+    made->forms.narrowed = made->nodes = NEW(arena, Interval, nodes + SWEEP_EXTRAS);
+    made->nodes[nodes + SWEEP_ANY] = ENTIRE;
+    return made;
+}
+
+static Lineariser *lineariser_for(LocalLp *local, Evaluation *evaluation, uint32_t shape) {
+    Arena *arena = local->lp.arena;
+    local->key.count = 0;
+    for (uint32_t i = 0; i < evaluation->system->atoms.count; i++)
+        if (evaluation->active[i]) PUSH(arena, local->key, i);
+    PUSH(arena, local->key, shape);
+    const uint32_t index =
+        intern(arena, &local->keys, local->key.items, local->key.count-- * sizeof(uint32_t));
+    if (index == local->linearisers.count)
+        PUSH(arena, local->linearisers, new_lineariser(arena, evaluation, local->key));
+    return local->linearisers.items[index];
+}
+
+/* A curve is then linearised only where the atoms allow. False if they cannot hold. */
+static bool narrow_nodes(Lineariser *lineariser) {
+    const Evaluation *evaluation = lineariser->forms.evaluation;
+    const AtomSweep *sweep = &lineariser->sweep;
+    const Tape *tape = &sweep->of_nodes;
+    for (uint32_t i = 0; i < evaluation->system->value_nodes; i++)
+        lineariser->nodes[i] = on_box(evaluation, i);
+    for (size_t i = 0; i < sweep->leaves.count; i++)
+        pack_set(lineariser->slots[i], 0, lineariser->nodes[sweep->leaves.items[i]]);
+    *evaluation->work += 10 * (uint64_t)tape->length;
+    if (evaluation->kernels->run(tape->code, tape->length, lineariser->slots, 1) & 1) return false;
+    for (size_t i = 0; i < sweep->computed.count; i++)
+        lineariser->nodes[sweep->computed.items[i]] =
+            pack_get(lineariser->slots[tape->stores[i].slot], 0);
     return true;
 }
 
@@ -55,18 +74,18 @@ static uint32_t beneath_functions(const Expressions *graph, uint32_t root) {
 }
 
 /* A variable that is outside the neighbourhood takes any value within its bounds. */
-static void write_atom(LocalLp *local, const Link *link, const Evaluator *evaluator,
+static void write_atom(LocalLp *local, uint32_t constraint, const FirstOrder *forms,
                        const Atom *atom) {
-    const FirstOrder *forms = &evaluator->forms;
-    const uint32_t root = beneath_functions(&evaluator->evaluation.system->graph, atom->root);
+    const ConstraintGraph *graph = local->evaluators.graph;
+    const uint32_t root = beneath_functions(&forms->evaluation->system->graph, atom->root);
     Interval range = minus(forms->narrowed[root], forms->rests[root]);
     for (uint32_t axis = 0; axis < forms->axes; axis++) {
         const double rate = rates_of(forms, root)[axis];
         const uint32_t operand = forms->variables[axis];
         if (rate == 0) continue;
         const uint32_t column =
-            operand < link->occurrence.relation->width
-                ? map_get(&local->column_of, variable_at(local->evaluators.sparse, link, operand))
+            operand < graph_width(graph, constraint)
+                ? map_get(&local->column_of, graph_variable(graph, constraint, operand))
                 : NONE;
         if (column == NONE) {
             range = plus(range, (Interval){fabs(rate), fabs(rate)});
@@ -82,39 +101,38 @@ static void write_atom(LocalLp *local, const Link *link, const Evaluator *evalua
     lp_row(&local->lp, range);
 }
 
-static void write_link(LocalLp *local, const Link *link) {
-    Evaluator *evaluator = evaluator_for(&local->evaluators, link);
+static void write_constraint(LocalLp *local, uint32_t constraint) {
+    ShapeEvaluator *evaluator = load_constraint(&local->evaluators, constraint);
     Evaluation *evaluation = &evaluator->evaluation;
     evaluate_values(evaluation, evaluator->box, NULL);
     activate_forced(evaluation);
-    RESERVE(local->lp.arena, local->narrowed, evaluation->system->value_nodes);
-    if (evaluation->system->value_nodes > MOST_NODES_IN_ROUND ||
-        !narrow_nodes(evaluation, local->narrowed.items))
-        return;
-    evaluator->forms.narrowed = local->narrowed.items;
-    first_order_expand(&evaluator->forms, evaluator->box);
-    for (size_t i = 0; i < evaluation->system->atoms.count; i++)
-        if (evaluation->active[i])
-            write_atom(local, link, evaluator, &evaluation->system->atoms.items[i]);
+    if (evaluator->system.value_nodes > MOST_NODES_IN_ROUND) return;
+    Lineariser *lineariser = lineariser_for(
+        local, evaluation, local->evaluators.graph->constraints.items[constraint].shape);
+    if (!local->key.count || !narrow_nodes(lineariser)) return;
+    first_order_expand(&lineariser->forms, evaluator->box);
+    for (size_t i = 0; i < local->key.count; i++)
+        write_atom(local, constraint, &lineariser->forms,
+                   &evaluator->system.atoms.items[local->key.items[i]]);
 }
 
 void local_lp_write(LocalLp *local, const Neighbourhood *around) {
-    const Sparse *sparse = local->evaluators.sparse;
+    const ConstraintGraph *graph = local->evaluators.graph;
     Arena *arena = local->lp.arena;
     map_clear(&local->column_of);
     local->bounds.count = 0;
     for (uint32_t i = 0; i < around->variables.count; i++) {
         map_put(arena, &local->column_of, around->variables.items[i], i);
-        PUSH(arena, local->bounds, sparse_bounds(sparse, around->variables.items[i]));
+        PUSH(arena, local->bounds, graph_bounds(graph, around->variables.items[i]));
     }
     lp_start(&local->lp, local->bounds.items, local->bounds.count);
-    for (size_t i = 0; i < around->links.count; i++)
-        write_link(local, &sparse->constraints.items[around->links.items[i]]);
+    for (size_t i = 0; i < around->constraints.count; i++)
+        write_constraint(local, around->constraints.items[i]);
 }
 
 bool local_lp_narrow(LocalLp *local, const Neighbourhood *around, Interval *core) {
-    const Sparse *sparse = local->evaluators.sparse;
-    if (control_says_stop(sparse->state->control)) {
+    const ConstraintGraph *graph = local->evaluators.graph;
+    if (control_says_stop(graph->state->control)) {
         for (uint32_t k = 0; k < around->core; k++) core[k] = ENTIRE;
         return true;
     }
@@ -122,7 +140,7 @@ bool local_lp_narrow(LocalLp *local, const Neighbourhood *around, Interval *core
     const LpStatus status = lp_solve(&local->lp);
     const bool possible = status == LP_FEASIBLE
                               ? lp_narrow(&local->lp, around->core, local->bounds.items,
-                                          NEAR_LOCAL_BOUND, sparse->state->control, UINT64_MAX)
+                                          NEAR_LOCAL_BOUND, graph->state->control, UINT64_MAX)
                               : status != LP_PROVED_EMPTY;
     memcpy(core, local->bounds.items, around->core * sizeof *core);
     return possible;

@@ -3,18 +3,23 @@
 #pragma once
 
 #include "engine/graph/neighbourhoods.h"
+#include "engine/graph/shapes.h"
 #include "engine/relax/lp.h"
 
 /* One thread's. */
 typedef struct {
-    Evaluators evaluators;
+    ShapeEvaluators evaluators;
     uint64_t work;
     Lp lp;
-    IndexMap column_of;               /* each variable */
-    ARRAY(Interval) bounds, narrowed; /* of the columns; and of one constraint's nodes */
+    IndexMap column_of;     /* each variable */
+    ARRAY(Interval) bounds; /* of the columns */
+
+    Interner keys; /* of linearisers: the atoms that hold, and then the shape */
+    ARRAY(struct Lineariser *) linearisers;
+    Indices key;
 } LocalLp;
 
-void local_lp_init(LocalLp *local, Arena *arena, const Sparse *sparse);
+void local_lp_init(LocalLp *local, Arena *arena, const ConstraintGraph *graph);
 /* Fills `bounds` and `lp`, from the state's bounds. */
 void local_lp_write(LocalLp *local, const Neighbourhood *around);
 /* Starts from the state's bounds, and gives those of the core. False if it has proved that there is

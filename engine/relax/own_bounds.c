@@ -35,7 +35,8 @@ static double split_priority(Interval x) {
 }
 
 /* Splits the widest paved node. Bounds without an end are split ever further out. */
-static void add_halves(Runner *runner, const Family *family, Cell cell, const Interval *bounds) {
+static void add_halves(Runner *runner, const LiftedFamily *family, Cell cell,
+                       const Interval *bounds) {
     const size_t held = family->held.count;
     size_t widest = SIZE_MAX;
     for (size_t k = 0; k < min_size(held, 64); k++)
@@ -49,7 +50,7 @@ static void add_halves(Runner *runner, const Family *family, Cell cell, const In
 
 /* Runs some cells, and passes on those that survive: whole if that has narrowed them, or else
  * split. */
-static void run_cells(Runner *runner, const Family *family, const Pack *data, size_t first,
+static void run_cells(Runner *runner, const LiftedFamily *family, const Pack *data, size_t first,
                       const unsigned *counts) {
     Paving *paving = runner->paving;
     const size_t columns = family->data_columns.count, held = family->held.count;
@@ -86,7 +87,7 @@ static void run_cells(Runner *runner, const Family *family, const Pack *data, si
 
 static bool pave_group(Runner *runner, FamilyRun *run, uint32_t group) {
     Paving *paving = runner->paving;
-    const Family *family = run->family;
+    const LiftedFamily *family = run->family;
     const size_t held = family->held.count;
     Pack *hull = &run->held[group * held];
     paving->next.cells.count = paving->next.bounds.count = 0;
@@ -122,7 +123,7 @@ static bool pave_group(Runner *runner, FamilyRun *run, uint32_t group) {
 }
 
 bool pave_rounds(Runner *runner, FamilyRun *run) {
-    const Family *family = run->family;
+    const LiftedFamily *family = run->family;
     if (!runner->paving) runner->paving = NEW(runner->arena, Paving, 1);
     Paving *paving = runner->paving;
     const size_t packs = family->data_columns.count + family->held.count;

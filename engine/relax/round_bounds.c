@@ -115,7 +115,7 @@ static void add_membership(FamilyWriter *out, SweptRound *swept, uint32_t node, 
 
 static void add_memberships(FamilyWriter *out, SweptRound *swept, const uint32_t *fixed,
                             uint32_t node) {
-    const Family *family = out->family;
+    const LiftedFamily *family = out->family;
     const size_t atoms = out->system->atoms.count;
     if (out->traits[node].held != NONE && round_node(out, node)->op != OP_NONE)
         add_membership(out, swept, node, held_bounds(out, node));
@@ -207,7 +207,7 @@ static uint32_t write_coarseness(FamilyWriter *out, const uint32_t *bounds) {
 }
 
 void write_round_programs(FamilyWriter *out) {
-    Family *family = out->family;
+    LiftedFamily *family = out->family;
     find_traits(out);
     program_begin(&out->writer, out->scratch);
     const uint32_t *bounds = write_bounds(out);

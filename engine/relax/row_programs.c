@@ -311,7 +311,7 @@ static void write_claim(RowWriter *rows, Claim claim) {
 
 static void write_program(FamilyWriter *out, RowKind kind, const uint32_t *bounds,
                           const uint32_t *reference) {
-    Family *family = out->family;
+    LiftedFamily *family = out->family;
     RowWriter rows = {out, .program = &family->rows[kind]};
     expander_begin(&rows.expander, out, kind, kind == ROWS_TANGENT ? reference : bounds, reference);
     const size_t count = out->system->atoms.count;

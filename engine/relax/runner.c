@@ -29,7 +29,7 @@ void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluatio
                        .ignored = NEW(arena, LaneMask, lifting->groups),
                        .spans = NEW(arena, double, columns)};
     for (size_t i = 0; i < runner->count; i++) {
-        const Family *family = &lifting->families.items[i];
+        const LiftedFamily *family = &lifting->families.items[i];
         const size_t held = family->groups * family->held.count;
         runner->families[i] = (FamilyRun){family,
                                           NULL,
@@ -68,14 +68,14 @@ LaneMask runner_run(Runner *runner, const Program *program, const Pack *data, co
 
 static LaneMask run_group(Runner *runner, const FamilyRun *run, const Program *program,
                           uint32_t group) {
-    const Family *family = run->family;
+    const LiftedFamily *family = run->family;
     return runner_run(runner, program, &family->data[group * family->data_columns.count],
                       &run->held[group * family->held.count], lanes_of_group(family, group));
 }
 
 /* The spare lanes of the last group get rows that always hold. */
 void runner_write_rows(Runner *runner, FamilyRun *run, RowKind kind) {
-    const Family *family = run->family;
+    const LiftedFamily *family = run->family;
     const RowProgram *rows = &family->rows[kind];
     const size_t cells = rows->program.tape.store_count;
     if (!run->rows[kind]) run->rows[kind] = new_packs(runner->arena, family->groups * cells);
@@ -91,7 +91,7 @@ void runner_write_rows(Runner *runner, FamilyRun *run, RowKind kind) {
 }
 
 static bool narrow_group(Runner *runner, const FamilyRun *run, uint32_t group) {
-    const Family *family = run->family;
+    const LiftedFamily *family = run->family;
     Pack *held = &run->held[group * family->held.count];
     bool gains = true;
     for (int pass = 0; pass < MOST_PASSES_IN_ROUND && gains; pass++) {
@@ -125,7 +125,7 @@ static void load_columns(Runner *runner, Pack *packs) {
     *runner->evaluation->work += 20 * columns->count;
 }
 
-static size_t held_bytes(const Family *family) {
+static size_t held_bytes(const LiftedFamily *family) {
     return family->groups * family->held.count * sizeof(Pack);
 }
 
@@ -169,7 +169,7 @@ bool runner_enter_point(Runner *runner) {
 }
 
 static bool divisors_have_signs(const Runner *runner, const FamilyRun *run) {
-    const Family *family = run->family;
+    const LiftedFamily *family = run->family;
     const size_t cells = family->rows[ROWS_ON_BOX].program.tape.store_count;
     const PackedRows divisors = {&run->rows[ROWS_ON_BOX][cells - family->divisors],
                                  .stride = cells};
@@ -204,7 +204,7 @@ void runner_refresh(Runner *runner) {
     runner_forget(runner);
     runner->is_refuted = !runner_begin_count(runner, NULL);
     for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
-        const Family *family = run->family;
+        const LiftedFamily *family = run->family;
         run->held = run->held_on_box;
         for (size_t i = 0; i < family->groups * family->held.count; i++)
             pack_fill(&run->held[i], ENTIRE);
@@ -237,12 +237,13 @@ void runner_write_tangents(Runner *runner, double margin) {
     }
 }
 
-static Interval checked(const Runner *runner, const Family *family, uint32_t node, unsigned lane) {
+static Interval checked(const Runner *runner, const LiftedFamily *family, uint32_t node,
+                        unsigned lane) {
     return pack_get(runner_result(runner, &family->checking, node), lane);
 }
 
-static LaneMask undefined_lanes(const Runner *runner, const Family *family, const Instruction *node,
-                                unsigned lanes) {
+static LaneMask undefined_lanes(const Runner *runner, const LiftedFamily *family,
+                                const Instruction *node, unsigned lanes) {
     LaneMask undefined = 0;
     for (unsigned lane = 0; lane < lanes; lane++) {
         const NodeBounds bounds = {checked(runner, family, node->in[0], lane),
@@ -254,7 +255,7 @@ static LaneMask undefined_lanes(const Runner *runner, const Family *family, cons
 }
 
 Checked runner_check(Runner *runner, const FamilyRun *run, uint32_t group) {
-    const Family *family = run->family;
+    const LiftedFamily *family = run->family;
     const System *system = &family->round.system;
     const unsigned lanes = lanes_of_group(family, group);
     run_group(runner, run, &family->checking, group);

@@ -7,7 +7,7 @@
 /* What one family has for the present box. Each array has the same packs for each group of rounds.
  */
 typedef struct {
-    const Family *family;
+    const LiftedFamily *family;
     Pack *held; /* one of the next two */
     Pack *held_on_box, *held_at_point;
     Pack *first_held; /* for the box that holds all solutions */
@@ -118,7 +118,7 @@ static inline Interval row_cell(const PackedRows *rows, size_t round, size_t cel
     return pack_get(&rows->first[round / LANES * rows->stride + cell], round % LANES);
 }
 
-static inline unsigned lanes_of_group(const Family *family, uint32_t group) {
+static inline unsigned lanes_of_group(const LiftedFamily *family, uint32_t group) {
     return (unsigned)min_size(family->rounds - group * LANES, LANES);
 }
 
@@ -149,5 +149,5 @@ static inline const Pack *runner_result(const Runner *runner, const Program *pro
  */
 bool pave_rounds(Runner *runner, FamilyRun *run);
 /* far_out.c: for bounds on one round's held nodes, some of which have no end. */
-bool is_refuted_far_out(const Runner *runner, const Family *family, const Pack *data, unsigned lane,
-                        const Interval *held);
+bool is_refuted_far_out(const Runner *runner, const LiftedFamily *family, const Pack *data,
+                        unsigned lane, const Interval *held);

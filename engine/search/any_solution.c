@@ -31,7 +31,7 @@ static bool take_exact_solution(const Searcher *searcher, uint32_t component, In
 
 /* One part without a solution settles it, so all are tried briefly before any is tried long. */
 Witness search_witness(Searcher *searcher, double budget, supinf_interval *witness) {
-    const supinf_status status = searcher_prepare(searcher, budget, ALSO_TIGHTEN);
+    const supinf_status status = prepare_search(searcher, budget, ALSO_TIGHTEN);
     if (status != SUPINF_OK) return status == SUPINF_INCONSISTENT ? NO_SOLUTION : NO_WITNESS;
     const Network *network = searcher->state->network;
     Arena *arena = &searcher->arena;
@@ -44,13 +44,11 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
              c < searcher->components.count && !control_says_stop(searcher->state->control); c++) {
             if (!solved[c] && take_exact_solution(searcher, c, of_value)) solved[c] = true, left--;
             if (solved[c]) continue;
-            LoadedProblem *loaded = searcher_load(searcher, c, true);
+            LoadedProblem *loaded = searcher_load(searcher, c, KEEP_REPORTED);
             arena_clear(&searcher->scratch);
             Interval *boxes = NEW(&searcher->scratch, Interval, 2 * (size_t)loaded->problem.size);
-            Attempt attempt = {(uint64_t)v_min(share, 1e19), boxes, boxes + loaded->problem.size,
-                               NO_WITNESS};
-            dispatch(&searcher->dispatcher, loaded, arena->failure,
-                     &(Wave){1, &attempt, .run = find_in_whole});
+            Attempt attempt = {as_work(share), boxes, boxes + loaded->problem.size, NO_WITNESS};
+            dispatch(&searcher->dispatcher, loaded, &(Wave){1, &attempt, .run = find_in_whole});
             if (attempt.witness == NO_SOLUTION) return NO_SOLUTION;
             solved[c] = attempt.witness == PROVED_SOLUTION;
             left -= solved[c];

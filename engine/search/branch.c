@@ -42,12 +42,6 @@ struct Tree {
     bool at_limit, cut_short;
 };
 
-void append_box(Arena *arena, Boxes *boxes, const Interval *intervals, size_t count) {
-    RESERVE(arena, *boxes, count + 1);
-    memcpy(&boxes->items[boxes->count], intervals, count * sizeof *intervals);
-    boxes->count += count;
-}
-
 static void put_open(Outbox *outbox, const Interval *box, uint32_t depth) {
     append_box(&outbox->arena, &outbox->open, box, outbox->size);
     PUSH(&outbox->arena, outbox->depths, depth);
@@ -92,17 +86,18 @@ static void run_task(Workspace *workspace, void *context, size_t index) {
     const Tree *tree = context;
     Task *task = &tree->tasks.items[index];
     Outbox *outbox = tree->outboxes.items[tree->means.dispatcher ? workspace->thread : 0];
-    begin_output(task, outbox, &workspace->failure);
+    begin_output(task, outbox, workspace->arena->failure);
     put_open(outbox, &tree->taken.items[index * outbox->size], task->depth);
-    Visit visit = {workspace, borrow_box(workspace, NULL), task->queue, 0, outbox};
+    Visit visit = {workspace, borrow_box(&workspace->boxes, NULL), task->queue, 0, outbox};
     while (outbox->depths.count > task->open.first && !control_says_stop(workspace->outer) &&
            (!task->examined || workspace->work < task->work)) {
-        copy_box(workspace, visit.box, &outbox->open.items[outbox->open.count -= outbox->size]);
+        copy_box(&workspace->boxes, visit.box,
+                 &outbox->open.items[outbox->open.count -= outbox->size]);
         visit.depth = outbox->depths.items[--outbox->depths.count];
         task->examined++;
         tree->goal->examine(tree->context, &visit);
     }
-    return_box(workspace, visit.box);
+    return_box(&workspace->boxes, visit.box);
     task->done_here = !workspace->thread;
     end_output(task);
 }
@@ -199,7 +194,7 @@ static void run_round(Tree *tree) {
         PUSH(&tree->arena, tree->outboxes, outbox);
     }
     if (means->dispatcher)
-        dispatch(means->dispatcher, means->loaded, means->failure,
+        dispatch(means->dispatcher, means->loaded,
                  &(Wave){tree->tasks.count, tree, run_task, tree->goal->given ? carry_given : NULL,
                          carry_result});
     for (size_t i = 0; !means->dispatcher && i < tree->tasks.count; i++)
@@ -234,7 +229,7 @@ static void run_rounds(void *context) {
 /* The arenas have to be freed also after a failure, so that is caught here and passed on. */
 bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues) {
     assert(!means.dispatcher != !means.workspace);
-    if (means.workspace) means.failure = &means.workspace->failure;
+    if (means.workspace) means.failure = means.workspace->arena->failure;
     Tree tree = {goal, context, means, start, queues, .arena = {.failure = means.failure}};
     tree.open.arena = &tree.arena;
     tree.open.size = means.workspace ? means.workspace->problem->size : means.loaded->problem.size;

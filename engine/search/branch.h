@@ -61,8 +61,6 @@ typedef struct {
  * the goal wanted. */
 bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues);
 
-void append_box(Arena *arena, Boxes *boxes, const Interval *intervals, size_t count);
-
 /* ---- For `plan` and `finish` */
 
 OpenBoxes *tree_open_boxes(Tree *tree);

@@ -74,7 +74,7 @@ typedef struct {
     uint32_t component;
     double gap;
     uint64_t end; /* of the dispatcher's work */
-    Part part;
+    ComponentBoxes part;
 } Separation;
 
 /* The variable is NONE if there is no such plane, as far as it has looked. */
@@ -92,7 +92,7 @@ static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, con
     for (choose_planes(&slicing, arena);
          slicing.planes.count && may_go_on(separation->searcher, separation->end);
          choose_planes(&slicing, arena)) {
-        dispatch(&separation->searcher->dispatcher, loaded, arena->failure,
+        dispatch(&separation->searcher->dispatcher, loaded,
                  &(Wave){slicing.planes.count, &slicing, .run = try_plane});
         for (size_t i = 0; i < slicing.planes.count; i++) {
             if (slicing.planes.items[i].witness == NO_SOLUTION) return slicing.planes.items[i];
@@ -129,8 +129,9 @@ static void separate(Separation *separation, LoadedProblem *loaded, FaceResult r
                             ? find_empty_plane(separation, loaded, region.hull)
                             : (Plane){NONE, 0, NO_WITNESS};
     if (plane.variable == NONE) {
-        const Root cluster = {box_of_part(arena, &separation->part, &loaded->problem, region.hull),
-                              NULL, region.feasible, NULL};
+        const Root cluster = {
+            box_of_component(arena, &separation->part, &loaded->problem, region.hull), NULL,
+            region.feasible, NULL};
         PUSH(arena, clusters->roots, cluster);
         clusters->complete &= region.ending == SUPINF_CONVERGED;
         return;
@@ -140,13 +141,13 @@ static void separate(Separation *separation, LoadedProblem *loaded, FaceResult r
         side[plane.variable] = interval_meet(
             side[plane.variable], upper ? interval(nextafter(plane.at, INFINITY), INFINITY)
                                         : interval(-INFINITY, nextafter(plane.at, -INFINITY)));
-        loaded = searcher_load(separation->searcher, separation->component, true);
+        loaded = searcher_load(separation->searcher, separation->component, KEEP_REPORTED);
         const FaceResult bounded = bound_region(separation, loaded, region.hull, side);
         if (!bounded.empty) separate(separation, loaded, bounded, side, waiting + !upper);
     }
 }
 
-static bool reports_real(const Network *network, const Part *part) {
+static bool reports_real(const Network *network, const ComponentBoxes *part) {
     for (uint32_t j = 0; j < part->unknowns; j++)
         if (network_reported_as(network, part->values[j]) != NONE &&
             !value_is_whole(network, part->values[j]))
@@ -157,12 +158,12 @@ static bool reports_real(const Network *network, const Part *part) {
 /* The state's bounds are the first region. */
 static void separate_component(Separation *separation, supinf_quality quality) {
     Searcher *searcher = separation->searcher;
-    Part *part = &separation->part;
+    ComponentBoxes *part = &separation->part;
     part->roots.complete = true;
     if (group_size(searcher->components.occurrences, separation->component) &&
         reports_real(searcher->state->network, part) &&
         may_go_on(separation->searcher, separation->end)) {
-        LoadedProblem *loaded = searcher_load(searcher, separation->component, true);
+        LoadedProblem *loaded = searcher_load(searcher, separation->component, KEEP_REPORTED);
         if (!loaded->problem.too_large) {
             Interval *anywhere = NEW(&searcher->scratch, Interval, loaded->problem.size);
             for (uint32_t j = 0; j < loaded->problem.size; j++) anywhere[j] = ENTIRE;
@@ -175,23 +176,23 @@ static void separate_component(Separation *separation, supinf_quality quality) {
         }
     }
     const Root whole = {
-        box_of_part(&searcher->scratch, part, &(Problem){.state = searcher->state}, NULL), NULL,
-        quality.feasible, NULL};
+        box_of_component(&searcher->scratch, part, &(Problem){.state = searcher->state}, NULL),
+        NULL, quality.feasible, NULL};
     PUSH(&searcher->scratch, part->roots.roots, whole);
     part->roots.complete =
         quality.ending == SUPINF_CONVERGED && may_go_on(separation->searcher, separation->end);
 }
 
-Part clusters_of(Searcher *searcher, uint32_t component, double gap, supinf_quality quality,
-                 uint64_t budget) {
+ComponentBoxes clusters_of(Searcher *searcher, uint32_t component, double gap,
+                           supinf_quality quality, uint64_t budget) {
     Separation separation = {searcher, component, gap, searcher->dispatcher.work + budget,
-                             part_of_component(searcher, component)};
+                             boxes_of_component(searcher, component)};
     separate_component(&separation, quality);
     return separation.part;
 }
 
 /* The state gets their hull. */
-static void keep_hull(State *state, const Part *part) {
+static void keep_hull(State *state, const ComponentBoxes *part) {
     for (uint32_t j = 0; j < part->unknowns; j++) {
         Interval hull = EMPTY;
         for (size_t i = 0; i < part->roots.roots.count; i++)
@@ -205,7 +206,7 @@ supinf_status search_clusters(Searcher *searcher, const SearchSettings *settings
     const uint32_t count = searcher->components.count;
     const double budget = v_min(settings->budget, 1e19);
     arena_clear(&searcher->scratch);
-    Part *parts = NEW(&searcher->scratch, Part, count);
+    ComponentBoxes *parts = NEW(&searcher->scratch, ComponentBoxes, count);
     searcher->dispatcher.work = 0;
     for (uint32_t c = 0; c < count; c++) {
         /* The last component has no unknown. */

@@ -10,7 +10,7 @@ static void publish_outliers(const Network *network, const Interval *of_value, b
         outliers[i] = of_value[network->tolerated.items[i].excuse].neg_lo < 0;
 }
 
-static void publish_integers(const Network *network, Arena *arena, const Part *part,
+static void publish_integers(const Network *network, Arena *arena, const ComponentBoxes *part,
                              const Root *root, supinf_integer *integers) {
     const Rational *exact = root->exact;
     for (uint32_t j = 0; j < part->unknowns; j++) {
@@ -25,12 +25,12 @@ static void publish_integers(const Network *network, Arena *arena, const Part *p
     }
 }
 
-static void spread_box(const Part *part, const Interval *box, Interval *of_value) {
+static void spread_box(const ComponentBoxes *part, const Interval *box, Interval *of_value) {
     for (uint32_t j = 0; j < part->unknowns; j++) of_value[part->values[j]] = box[j];
 }
 
 /* Replaces the roots by their hull, when there are too many combinations to list. */
-static void collapse(Part *part) {
+static void collapse(ComponentBoxes *part) {
     Root *roots = part->roots.roots.items;
     for (size_t i = 1; i < part->roots.roots.count; i++)
         for (uint32_t j = 0; j < part->unknowns; j++)
@@ -47,7 +47,8 @@ enum { MOST_REPEATED_FOR_OWN = 100 };
 
 /* How many boxes multiplying the parts' lists out may give. A list that cannot be complete is kept
  * short enough to read. */
-static size_t most_combinations(const Part *parts, size_t part_count, size_t width, size_t most) {
+static size_t most_combinations(const ComponentBoxes *parts, size_t part_count, size_t width,
+                                size_t most) {
     size_t count = 1;
     for (size_t p = 0; p < part_count && count <= most; p++)
         count = parts[p].roots.complete ? count * parts[p].roots.roots.count : SIZE_MAX;
@@ -56,8 +57,8 @@ static size_t most_combinations(const Part *parts, size_t part_count, size_t wid
                : min_size(min_size(most, BOXES_OF_FLOOD), MOST_BOUNDS_IF_INCOMPLETE / (width + 1));
 }
 
-void combine(const Network *network, Part *parts, size_t part_count, size_t wanted, Arena *arena,
-             supinf_solutions *solutions) {
+void combine(const Network *network, ComponentBoxes *parts, size_t part_count, size_t wanted,
+             Arena *arena, supinf_solutions *solutions) {
     const size_t width = network->reported.count,
                  most = max_size(MOST_RESULT_BYTES / (sizeof(supinf_interval) * (width + 1) +
                                                       network->tolerated.count),
@@ -96,20 +97,21 @@ void combine(const Network *network, Part *parts, size_t part_count, size_t want
     solutions->outliers = outliers;
 }
 
-Part part_of_component(const Searcher *searcher, uint32_t component) {
+ComponentBoxes boxes_of_component(const Searcher *searcher, uint32_t component) {
     const Grouping unknowns = searcher->components.unknowns;
-    return (Part){.values = &unknowns.members[unknowns.first[component]],
-                  .unknowns = group_size(unknowns, component)};
+    return (ComponentBoxes){.values = &unknowns.members[unknowns.first[component]],
+                            .unknowns = group_size(unknowns, component)};
 }
 
-static void set_value(const Part *part, Interval *box, uint32_t value, Interval bounds) {
+static void set_value(const ComponentBoxes *part, Interval *box, uint32_t value, Interval bounds) {
     const uint32_t *place =
         bsearch(&value, part->values, part->unknowns, sizeof value, compare_indices);
     assert(place);
     box[place - part->values] = bounds;
 }
 
-Interval *box_of_part(Arena *arena, const Part *part, const Problem *problem, const Interval *box) {
+Interval *box_of_component(Arena *arena, const ComponentBoxes *part, const Problem *problem,
+                           const Interval *box) {
     Interval *whole = NEW(arena, Interval, part->unknowns);
     for (uint32_t j = 0; j < part->unknowns; j++)
         whole[j] = problem->state->values[part->values[j]].now;

@@ -9,20 +9,21 @@ typedef struct {
     const uint32_t *values;
     uint32_t unknowns;
     Roots roots;
-} Part;
+} ComponentBoxes;
 
 /* With all of the component's unknowns, and no box yet. */
-Part part_of_component(const Searcher *searcher, uint32_t component);
+ComponentBoxes boxes_of_component(const Searcher *searcher, uint32_t component);
 /* For such a part: the problem's box and the rounds that it has excused, and otherwise the state's
  * bounds. */
-Interval *box_of_part(Arena *arena, const Part *part, const Problem *problem, const Interval *box);
+Interval *box_of_component(Arena *arena, const ComponentBoxes *part, const Problem *problem,
+                           const Interval *box);
 
 /* Lists every combination, with the last part varying fastest. A part that would multiply them past
  * `wanted` gives its hull instead. */
-void combine(const Network *network, Part *parts, size_t part_count, size_t wanted, Arena *arena,
-             supinf_solutions *solutions);
+void combine(const Network *network, ComponentBoxes *parts, size_t part_count, size_t wanted,
+             Arena *arena, supinf_solutions *solutions);
 
 /* clusters.c: the separate pieces of a component that has been bounded with that quality, in the
  * searcher's scratch. With no budget, its bounds are the one piece. */
-Part clusters_of(Searcher *searcher, uint32_t component, double gap, supinf_quality quality,
-                 uint64_t budget);
+ComponentBoxes clusters_of(Searcher *searcher, uint32_t component, double gap,
+                           supinf_quality quality, uint64_t budget);

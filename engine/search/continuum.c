@@ -31,10 +31,10 @@ typedef struct {
 static bool plane_has_solution(Workspace *workspace, const Interval *hull, uint32_t variable,
                                double at) {
     if (!is_within(exactly(at), hull[variable])) return false;
-    Interval *found = borrow_box(workspace, NULL);
+    Interval *found = borrow_box(&workspace->boxes, NULL);
     const bool has = find_on_plane(workspace, hull, variable, at, found) == PROVED_SOLUTION &&
                      is_within(exactly(at), found[variable]);
-    return_box(workspace, found);
+    return_box(&workspace->boxes, found);
     return has;
 }
 
@@ -43,7 +43,8 @@ static void try_planes(Workspace *workspace, void *context, size_t index) {
     (void)index;
     Probe *probe = context;
     const Problem *problem = workspace->problem;
-    Interval *hull = borrow_box(workspace, NULL), *first = borrow_box(workspace, NULL);
+    Interval *hull = borrow_box(&workspace->boxes, NULL),
+             *first = borrow_box(&workspace->boxes, NULL);
     initial_box(workspace, hull);
     allow_work(workspace, WORK_FOR_CONTINUUM / 2);
     const bool has_first = find_any(workspace, hull, first) == PROVED_SOLUTION;
@@ -57,36 +58,35 @@ static void try_planes(Workspace *workspace, void *context, size_t index) {
         probe->has_solution = plane_has_solution(workspace, hull, j, at + step) ||
                               plane_has_solution(workspace, hull, j, at - step);
     }
-    return_box(workspace, first);
-    return_box(workspace, hull);
+    return_box(&workspace->boxes, first);
+    return_box(&workspace->boxes, hull);
 }
 
 /* A large component's solution is proved with room to spare in every range, so it can move if the
  * equations leave a reported unknown free. */
 static bool fills_region(Searcher *searcher, uint32_t component, double precision) {
-    LoadedProblem *loaded = searcher_load(searcher, component, true);
+    LoadedProblem *loaded = searcher_load(searcher, component, KEEP_REPORTED);
     const Problem *problem = &loaded->problem;
-    if (searcher->sparse[component].feasible &&
+    if (searcher->groundwork[component].feasible &&
         equations_of(&problem->system) < reported_in(searcher, component))
         return true;
     Probe probe = {precision, false};
     if (!problem->too_large)
-        dispatch(&searcher->dispatcher, loaded, searcher->arena.failure,
-                 &(Wave){1, &probe, .run = try_planes});
+        dispatch(&searcher->dispatcher, loaded, &(Wave){1, &probe, .run = try_planes});
     return probe.has_solution;
 }
 
 bool bound_region_of(Searcher *searcher, uint32_t component, const SearchSettings *settings,
-                     Part *pieces) {
+                     ComponentBoxes *pieces) {
     const Components *components = &searcher->components;
     const double share = (double)group_size(components->occurrences, component) /
                          (double)max_size(components->all_occurrences.count, 1);
-    const uint64_t budget = (uint64_t)v_min(
-        SHARE_FOR_REGION * share * budget_of_model(searcher, settings->budget), 1e18);
-    const FaceResult result = bound_component(
-        searcher, component, (FaceGoal){true, settings->gap, budget, .objective = NONE}, false);
+    const uint64_t budget =
+        as_work(SHARE_FOR_REGION * share * budget_of_model(searcher, settings->budget));
+    const supinf_quality result = bound_component(
+        searcher, component, (FaceGoal){true, settings->gap, budget, .objective = NONE});
     if (searcher->state->inconsistent) {
-        *pieces = part_of_component(searcher, component);
+        *pieces = boxes_of_component(searcher, component);
         return true;
     }
     if (!fills_region(searcher, component, settings->precision)) return false;

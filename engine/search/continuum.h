@@ -8,4 +8,4 @@ bool may_fill_region(const Problem *problem);
 /* Narrows the state by a component's bounds. True if its solutions turn out to fill a region, or to
  * be none; then it gives their pieces. */
 bool bound_region_of(Searcher *searcher, uint32_t component, const SearchSettings *settings,
-                     Part *pieces);
+                     ComponentBoxes *pieces);

@@ -109,7 +109,7 @@ static const Atom *lone_equation(Workspace *workspace, const Interval *box) {
                                   truth_on_box(evaluation, i) == IS_OPEN;
         if (workspace->equations[i]) chosen = i;
     }
-    return chosen != NONE && holds_solution(workspace, box, workspace->equations)
+    return chosen != NONE && holds_solution(&workspace->prover, box, workspace->equations)
                ? &system->atoms.items[chosen]
                : NULL;
 }
@@ -117,8 +117,8 @@ static const Atom *lone_equation(Workspace *workspace, const Interval *box) {
 static int sign_at(Workspace *workspace, const Atom *atom, const Interval *box, uint32_t variable,
                    double end) {
     for (uint32_t j = 0; j < workspace->problem->size; j++)
-        workspace->point[j] = j == variable ? end : centre_of(box[j]);
-    evaluate_at_point(workspace);
+        workspace->prover.point[j] = j == variable ? end : centre_of(box[j]);
+    evaluate_at_point(&workspace->prover);
     const Interval value =
         minus(on_box(&workspace->evaluation, atom->root), allowed_by(&workspace->evaluation, atom));
     return !is_bounded(value) ? 0 : (value.neg_lo < 0) - (value.hi < 0);
@@ -127,20 +127,20 @@ static int sign_at(Workspace *workspace, const Atom *atom, const Interval *box, 
 /* The box's own ends are within rounding errors of a root, so it is widened. */
 static bool changes_sign(Workspace *workspace, Interval *box) {
     const Problem *problem = workspace->problem;
-    Interval *wider = borrow_box(workspace, NULL);
+    Interval *wider = borrow_box(&workspace->boxes, NULL);
     bool changes = false;
     for (uint32_t j = 0; j < problem->size && !changes; j++) {
         if (variable_is_whole(&problem->system, j) || !is_bounded(box[j])) continue;
         const double margin = v_max(0.25 * width_of(box[j]), 0.25 * workspace->precision);
-        copy_box(workspace, wider, box)[j] = interval_join(
+        copy_box(&workspace->boxes, wider, box)[j] = interval_join(
             box[j], interval_meet(plus(box[j], (Interval){margin, margin}), problem->inner[j]));
         const Atom *atom = is_bounded(wider[j]) ? lone_equation(workspace, wider) : NULL;
         changes = atom && sign_at(workspace, atom, wider, j, interval_lo(wider[j])) *
                                   sign_at(workspace, atom, wider, j, wider[j].hi) <
                               0;
     }
-    if (changes) copy_box(workspace, box, wider);
-    return_box(workspace, wider);
+    if (changes) copy_box(&workspace->boxes, box, wider);
+    return_box(&workspace->boxes, wider);
     return changes;
 }
 
@@ -154,22 +154,20 @@ static bool take_in(Workspace *workspace, Interval *box, const Interval *found) 
 }
 
 bool finds_solution(Workspace *workspace, Interval *box) {
-    Interval *found = borrow_box(workspace, NULL);
-    const bool finds =
-        find_witness(workspace, box, (Aim){NONE, 0, -INFINITY, MARGIN_OF_SOLUTION, NULL}, found) ==
-            PROVED_SOLUTION &&
-        take_in(workspace, box, found);
-    return_box(workspace, found);
+    Interval *found = borrow_box(&workspace->boxes, NULL);
+    const bool finds = find_simple_witness(workspace, box, found) == PROVED_SOLUTION &&
+                       take_in(workspace, box, found);
+    return_box(&workspace->boxes, found);
     return finds;
 }
 
 static bool has_simple_solution(Workspace *workspace, Interval *box) {
-    Interval *found = borrow_box(workspace, NULL);
+    Interval *found = borrow_box(&workspace->boxes, NULL);
     for (uint32_t j = 0; j < workspace->problem->size; j++)
-        workspace->point[j] = simplest_member(box[j]);
-    const bool has = prove_exactly(workspace, box, (Aim){.variable = NONE}, found) &&
+        workspace->prover.point[j] = simplest_member(box[j]);
+    const bool has = prove_exactly(&workspace->prover, box, (Aim){.variable = NONE}, found) &&
                      take_in(workspace, box, found);
-    return_box(workspace, found);
+    return_box(&workspace->boxes, found);
     return has;
 }
 
@@ -196,6 +194,6 @@ void prove_crowds(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, R
     for (size_t i = 0; i < roots->roots.count && list.count < MOST_CROWDS_PROVED; i++)
         if (!roots->roots.items[i].proved) PUSH(arena, list, &roots->roots.items[i]);
     if (list.count)
-        dispatch(dispatcher, loaded, arena->failure,
+        dispatch(dispatcher, loaded,
                  &(Wave){list.count, &(Unproved){list.items, precision}, .run = prove_one});
 }

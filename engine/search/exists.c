@@ -33,7 +33,7 @@ static void split_or_give_up(Visit *visit) {
 static void collect(void *context, Report report, const Interval *boxes) {
     Existence *existence = context;
     existence->answer = report.kind;
-    if (boxes) copy_box(existence->workspace, existence->found, boxes);
+    if (boxes) copy_box(&existence->workspace->boxes, existence->found, boxes);
 }
 
 /* ---- A box in which nothing can be proved can still be refuted. Depth first, the first part that
@@ -60,11 +60,10 @@ static void examine(const void *context, Visit *visit) {
     const Existence *existence = context;
     Workspace *workspace = visit->workspace;
     if (narrow_part(workspace, visit->box, (Pace){GAIN_IN_BRANCH, 1}) == BOX_EMPTY) return;
-    Interval *found = borrow_box(workspace, NULL);
-    const Witness witness = find_witness(
-        workspace, visit->box, (Aim){NONE, 0, -INFINITY, MARGIN_OF_SOLUTION, NULL}, found);
+    Interval *found = borrow_box(&workspace->boxes, NULL);
+    const Witness witness = find_simple_witness(workspace, visit->box, found);
     if (witness == PROVED_SOLUTION) visit_report(visit, witness, found, NULL);
-    return_box(workspace, found);
+    return_box(&workspace->boxes, found);
     if (witness == PROVED_SOLUTION || witness == NO_SOLUTION) return;
     evaluate_values(&workspace->evaluation, visit->box, NULL);
     if (may_be_proved(&workspace->evaluation))
@@ -80,10 +79,10 @@ Witness find_any(Workspace *workspace, const Interval *whole, Interval *found) {
 
 Witness find_on_plane(Workspace *workspace, const Interval *whole, uint32_t variable, double at,
                       Interval *found) {
-    Interval *box = borrow_box(workspace, whole);
+    Interval *box = borrow_box(&workspace->boxes, whole);
     box[variable] = exactly(at);
     allow_work(workspace, WORK_FOR_SLICE);
     const Witness witness = find_any(workspace, box, found);
-    return_box(workspace, box);
+    return_box(&workspace->boxes, box);
     return witness;
 }

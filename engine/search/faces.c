@@ -1,5 +1,7 @@
 #include "engine/search/faces.h"
 
+#include <stdlib.h>
+
 #include "engine/contract/contractor.h"
 #include "engine/contract/split.h"
 #include "engine/network/names.h"
@@ -12,7 +14,7 @@
 typedef struct {
     uint32_t variable;
     double sign;
-    bool whole;
+    bool whole, is_sought;
     double floor;  /* how far the parts reach that have been set aside */
     double proved; /* some solution is at least this far */
     double seen; /* and this far, give or take rounding, if a point that only nearly holds counts */
@@ -29,8 +31,8 @@ typedef struct {
     const Problem *problem;
     Arena *arena;
     FaceResult result;
-    ARRAY(Face) faces; /* the two of an unknown are neighbours */
-    size_t next_face;
+    ARRAY(Face) faces;       /* the two of an unknown are neighbours */
+    size_t next_face, taken; /* the second counts boxes */
     uint64_t work_for_logic; /* in one box */
 } Search;
 
@@ -106,15 +108,15 @@ static Witness report_witness(const Search *search, const Face *face, Visit *vis
                      margin_of(search) *
                          (search->problem->lifting ? margins[visit->depth % LENGTH(margins)] : 1),
                      NULL};
-    Interval *found = borrow_box(visit->workspace, NULL);
+    Interval *found = borrow_box(&visit->workspace->boxes, NULL);
     const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
     if (witness > NO_WITNESS)
         visit_report(visit, witness == PROVED_SOLUTION ? FOUND_PROVED : FOUND_NEARLY, found, NULL);
     if (optimizing && witness != NO_SOLUTION && visit->depth <= DEEPEST_DOWNHILL &&
-        find_local_optimum(visit->workspace, search->result.hull,
+        find_local_optimum(&visit->workspace->prover, search->result.hull,
                            (Aim){face->variable, face->sign, .start = visit->box}, found))
         visit_report(visit, FOUND_PROVED, found, NULL);
-    return_box(visit->workspace, found);
+    return_box(&visit->workspace->boxes, found);
     return witness;
 }
 
@@ -123,10 +125,7 @@ static void examine(const void *context, Visit *visit) {
     const Search *search = context;
     const Face *face = &search->faces.items[visit->queue];
     Interval *box = visit->box;
-    for (uint32_t j = 0; j < search->problem->size; j++) {
-        box[j] = interval_meet(box[j], search->result.hull[j]);
-        if (interval_is_empty(box[j])) return;
-    }
+    if (!meet_boxes(box, search->result.hull, search->problem->size)) return;
     allow_work(visit->workspace, search->work_for_logic);
     visit->workspace->evaluation.last_work = WORK_FOR_WHOLE;
     if (visit->depth && narrow_beyond_target(face, visit) == BOX_EMPTY) return;
@@ -202,7 +201,7 @@ static void plan(void *context, Tree *tree) {
     Search *search = context;
     const OpenBoxes *open = tree_open_boxes(tree);
     narrow_hull(search, open);
-    size_t room = search->result.empty ? 0 : MOST_FACE_TASKS;
+    size_t room = search->result.empty ? 0 : min_size(1 + search->taken, MOST_FACE_TASKS);
     for (size_t turn = 0; turn < search->faces.count && room; turn++) {
         const uint32_t queue = (uint32_t)(search->next_face++ % search->faces.count);
         Face *face = &search->faces.items[queue];
@@ -210,14 +209,8 @@ static void plan(void *context, Tree *tree) {
              share && room && needs_work(search, face, open_first(open, queue)) &&
              tree_take(tree, queue, 0);
              share--, room--)
-            face->boxes++;
+            face->boxes++, search->taken++;
     }
-}
-
-static bool cut_to(Workspace *workspace, Interval *box, const Interval *within) {
-    for (uint32_t j = 0; j < workspace->problem->size; j++)
-        if (interval_is_empty(box[j] = interval_meet(box[j], within[j]))) return false;
-    return propagate_box(workspace, box);
 }
 
 static void tighten_whole(Workspace *workspace, void *context, size_t index) {
@@ -225,7 +218,8 @@ static void tighten_whole(Workspace *workspace, void *context, size_t index) {
     Search *search = context;
     Interval *hull = search->result.hull;
     initial_box(workspace, hull);
-    if (search->goal.within && !cut_to(workspace, hull, search->goal.within)) {
+    if (search->goal.within && !(meet_boxes(hull, search->goal.within, search->problem->size) &&
+                                 propagate_box(workspace, hull))) {
         search->result.empty = true;
         return;
     }
@@ -242,26 +236,35 @@ static void tighten_whole(Workspace *workspace, void *context, size_t index) {
                                  ? WORK_FOR_HARD_LOGIC
                                  : min_size(search->goal.budget, WORK_FOR_LOGIC);
     if (!search->result.empty && !search->problem->size)
-        search->result.feasible = holds_solution(workspace, hull, NULL);
+        search->result.feasible = holds_solution(&workspace->prover, hull, NULL);
 }
 
-/* With no reported unknown there is still the question whether a solution exists. */
+static bool is_sought(const Search *search, uint32_t variable) {
+    const Problem *problem = search->problem;
+    const FaceGoal *goal = &search->goal;
+    if (goal->objective != NONE) return variable == goal->objective;
+    if (variable >= problem->unknowns) return false;
+    const uint32_t value = problem->global.items[variable];
+    return goal->only.count ? !!bsearch(&value, goal->only.items, goal->only.count, sizeof value,
+                                        compare_indices)
+                            : network_seeks(problem->state->network, value);
+}
+
+/* With no unknown to bound there is still the question whether a solution exists. */
 static void add_faces(Search *search) {
     const Problem *problem = search->problem;
     const FaceGoal *goal = &search->goal;
     for (uint32_t j = 0; j < problem->size; j++) {
-        const bool last_chance = j + 1 == problem->size && !search->faces.count;
-        if (goal->objective != NONE ? j != goal->objective
-                                    : !last_chance && (j >= problem->unknowns ||
-                                                       !network_seeks(problem->state->network,
-                                                                      problem->global.items[j])))
-            continue;
+        const bool counts =
+            is_sought(search, j) || (j + 1 == problem->size && !search->faces.count);
+        if (!counts && !(goal->bounds_hidden && j < problem->unknowns)) continue;
         for (int sign = -1; sign <= 1; sign += 2) {
             if (goal->objective != NONE && goal->maximize != (sign > 0)) continue;
             PUSH(search->arena, search->faces,
                  (Face){.variable = j,
                         .sign = sign,
                         .whole = variable_is_whole(&problem->system, j),
+                        .is_sought = counts,
                         .floor = -INFINITY,
                         .proved = -INFINITY,
                         .seen = -INFINITY});
@@ -275,8 +278,9 @@ static double gap_left(const Search *search) {
          face < search->faces.items + search->faces.count && most < INFINITY; face++) {
         const double distance = face->bound - face->proved;
         if (search->goal.objective != NONE) return distance / v_max(fabs(face->proved), 1);
-        if (distance >
-            (face->whole && fabs(face->proved) < 0x1p53 ? 0 : rounding_allowance(face->proved)))
+        if (face->is_sought &&
+            distance >
+                (face->whole && fabs(face->proved) < 0x1p53 ? 0 : rounding_allowance(face->proved)))
             most = v_max(distance / v_max(face->proved + opposite(search, face)->proved, 0), most);
     }
     return most;
@@ -341,7 +345,7 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
                            .hull = NEW(arena, Interval, problem->size),
                            .witness = NEW(arena, Interval, problem->size)};
     uint64_t start = dispatcher->work;
-    dispatch(dispatcher, loaded, arena->failure, &(Wave){1, &search, .run = tighten_whole});
+    dispatch(dispatcher, loaded, &(Wave){1, &search, .run = tighten_whole});
     if (goal.branch && !result->empty) add_faces(&search);
     const Start boxes =
         problem->lifting && search.faces.count

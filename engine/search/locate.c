@@ -10,7 +10,7 @@
 enum { LEFT_TO_FACES = NO_WITNESS };
 
 typedef struct {
-    Scout scout;
+    Sampler sampler;
     Arena *arena;
     Interval *seen; /* the hull of the solutions */
     bool wants_one;
@@ -21,23 +21,23 @@ typedef struct {
 
 /* Sifting then spends nothing on what is near enough. */
 static Verdict narrow_beyond(const Locator *locator, Workspace *workspace, Interval *box) {
-    Interval *settled = borrow_box(workspace, NULL);
+    Interval *settled = borrow_box(&workspace->boxes, NULL);
     for (uint32_t j = 0; j < workspace->problem->size; j++) {
         const double room = locator->near * width_of(locator->seen[j]);
         settled[j] =
-            locator->scout.faces[j] ? plus(locator->seen[j], (Interval){room, room}) : ENTIRE;
+            locator->sampler.faces[j] ? plus(locator->seen[j], (Interval){room, room}) : ENTIRE;
     }
     workspace->focus = (Focus){settled, v_min(0.5 * locator->near, GAIN_IN_BRANCH)};
     const Verdict verdict = narrow_part(workspace, box, (Pace){GAIN_IN_BRANCH, 0});
     workspace->focus = (Focus){0};
-    return_box(workspace, settled);
+    return_box(&workspace->boxes, settled);
     return verdict;
 }
 
 /* False if it is empty. */
 static bool narrow(const Locator *locator, Visit *visit) {
     if (locator->near > 0)
-        return is_near(&locator->scout, locator->seen, visit->box, locator->near) ||
+        return is_near(&locator->sampler, locator->seen, visit->box, locator->near) ||
                narrow_beyond(locator, visit->workspace, visit->box) != BOX_EMPTY;
     return !visit->depth ||
            narrow_part(visit->workspace, visit->box, (Pace){GAIN_IN_BRANCH, 0}) != BOX_EMPTY;
@@ -45,26 +45,26 @@ static bool narrow(const Locator *locator, Visit *visit) {
 
 static void examine(const void *context, Visit *visit) {
     const Locator *locator = context;
-    const Scout *scout = &locator->scout;
+    const Sampler *sampler = &locator->sampler;
     Workspace *workspace = visit->workspace;
     workspace->evaluation.last_work = WORK_FOR_WHOLE;
     if (!narrow(locator, visit)) return;
     const double near = locator->near > 0           ? locator->near
                         : workspace->sifted.has_run ? NEAR_WITH_SPARE
                                                     : NEAR_SOLUTIONS;
-    Interval *seen = borrow_box(workspace, locator->seen);
+    Interval *seen = borrow_box(&workspace->boxes, locator->seen);
     if (locator->near > 0 && workspace->sifted.has_point)
-        follow_sifting(scout, visit, seen);
-    else if (!is_near(scout, seen, visit->box, near) && !workspace->sifted.is_blunt)
-        look_for_solutions(scout, visit, seen);
+        follow_sifting(sampler, visit, seen);
+    else if (!is_near(sampler, seen, visit->box, near) && !workspace->sifted.is_blunt)
+        look_for_solutions(sampler, visit, seen);
     /* A sift that has run out near a solution does better in the next pass. */
     const bool is_for_later = locator->near == 0 && workspace->sifted.ran_out &&
                               !workspace->sifted.is_blunt &&
-                              nearness(scout, seen, visit->box) < FURTHEST_FOR_PASSES;
-    const uint32_t variable = is_for_later || is_near(scout, seen, visit->box, near)
+                              nearness(sampler, seen, visit->box) < FURTHEST_FOR_PASSES;
+    const uint32_t variable = is_for_later || is_near(sampler, seen, visit->box, near)
                                   ? NONE
                                   : choose_variable(workspace, visit->box, 0, false);
-    return_box(workspace, seen);
+    return_box(&workspace->boxes, seen);
     if (variable == NONE)
         visit_report(visit, LEFT_TO_FACES, visit->box, NULL);
     else
@@ -72,7 +72,7 @@ static void examine(const void *context, Visit *visit) {
 }
 
 static void add_box(Locator *locator, Boxes *boxes, const Interval *box) {
-    for (uint32_t j = 0; j < locator->scout.problem->size; j++)
+    for (uint32_t j = 0; j < locator->sampler.problem->size; j++)
         PUSH(locator->arena, *boxes, box[j]);
 }
 
@@ -85,18 +85,18 @@ static void collect(void *context, Report report, const Interval *boxes) {
                                              : &found->near_solutions,
             boxes);
     if (report.kind == LEFT_TO_FACES) return;
-    widen_seen(&locator->scout, locator->seen, boxes);
-    locator->scout.has_solution = true;
+    widen_seen(&locator->sampler, locator->seen, boxes);
+    locator->sampler.has_solution = true;
 }
 
 /* Counting rounds takes many more boxes than linear programs do, and the faces would only repeat
  * it. */
 static bool is_better_left(const Locator *locator, Tree *tree) {
-    const Problem *problem = locator->scout.problem;
+    const Problem *problem = locator->sampler.problem;
     const size_t boxes = tree_open_boxes(tree)->count + locator->found.boxes.count / problem->size;
-    if (locator->scout.has_solution && locator->wants_one) return true;
+    if (locator->sampler.has_solution && locator->wants_one) return true;
     if (tolerates(problem)) return boxes > MOST_BOXES_COUNTED;
-    return (!locator->scout.has_solution && locator->taken > MOST_BOXES_UNSOLVED) ||
+    return (!locator->sampler.has_solution && locator->taken > MOST_BOXES_UNSOLVED) ||
            boxes > MOST_BOXES_LOCATED;
 }
 
@@ -119,9 +119,9 @@ static void finish(void *context, Tree *tree) {
 
 static void given(void *context, Parcel *parcel) {
     Locator *locator = context;
-    CARRY(parcel, locator->scout.margin);
+    CARRY(parcel, locator->sampler.margin);
     CARRY(parcel, locator->near);
-    carry(parcel, locator->seen, locator->scout.problem->size * sizeof(Interval));
+    carry(parcel, locator->seen, locator->sampler.problem->size * sizeof(Interval));
 }
 
 /* Replaces the boxes that have been found by what is left of them, and takes its work off the
@@ -132,9 +132,9 @@ static void make_pass(Locator *locator, Means *means, Start start) {
     locator->found.boxes = (Boxes){0};
     branch(&goal, locator, *means, start, 1);
     const Start left = {locator->found.boxes.items,
-                        locator->found.boxes.count / locator->scout.problem->size, 1};
-    if (tolerates(locator->scout.problem) && left.count && !locator->wants_one)
-        name_outliers(*means, locator->arena, left, locator->scout.whole);
+                        locator->found.boxes.count / locator->sampler.problem->size, 1};
+    if (tolerates(locator->sampler.problem) && left.count && !locator->wants_one)
+        name_outliers(*means, locator->arena, left, locator->sampler.whole);
     means->budget -= min_size(means->dispatcher->work - before, means->budget);
 }
 
@@ -146,9 +146,9 @@ static bool leaves_spare(const Lifting *lifting) {
 
 static double furthest(const Locator *locator) {
     double most = 0;
-    for (size_t at = 0; at < locator->found.boxes.count; at += locator->scout.problem->size)
-        most =
-            v_max(nearness(&locator->scout, locator->seen, &locator->found.boxes.items[at]), most);
+    for (size_t at = 0; at < locator->found.boxes.count; at += locator->sampler.problem->size)
+        most = v_max(nearness(&locator->sampler, locator->seen, &locator->found.boxes.items[at]),
+                     most);
     return most;
 }
 
@@ -164,7 +164,7 @@ Location locate(Means means, Arena *arena, Survey survey) {
     make_pass(&locator, &means, (Start){survey.whole, 1, 0});
     const double nearest = v_max(SHARE_OF_GAP * survey.gap, NEAREST_BY_SIFTING);
     for (double near = INFINITY; near > nearest && leaves_spare(problem->lifting) &&
-                                 locator.scout.has_solution && means.budget &&
+                                 locator.sampler.has_solution && means.budget &&
                                  !control_says_stop(means.dispatcher->control);) {
         near = v_max(SHRINK_OF_PASS * v_min(near, v_min(furthest(&locator), FURTHEST_FOR_PASSES)),
                      nearest);

@@ -37,8 +37,8 @@ static bool try_stretch(Probing *probing, Searcher *searcher, Interval *within, 
     to = probing->whole ? floor(to) : to;
     within[goal.objective] = oriented(&goal, interval(probing->from, to));
     goal.within = within;
-    const FaceResult result = search_faces(&searcher->dispatcher, searcher_load(searcher, 0, true),
-                                           &searcher->scratch, goal);
+    const FaceResult result = search_faces(
+        &searcher->dispatcher, searcher_load(searcher, 0, KEEP_REPORTED), &searcher->scratch, goal);
     probing->from = result.empty ? to + (probing->whole && fabs(to) < 0x1p52)
                                  : interval_lo(oriented(&goal, result.hull[goal.objective]));
     const bool better = result.feasible &&
@@ -82,9 +82,9 @@ static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goa
 }
 
 /* Without lifting, the solution's own excuses may be needless, so those of the hull count. */
-static Interval *box_of_optimum(Searcher *searcher, bool may_lift, const Part *part,
+static Interval *box_of_optimum(Searcher *searcher, const ComponentBoxes *part,
                                 const FaceResult *result) {
-    LoadedProblem *loaded = searcher_load(searcher, 0, may_lift);
+    LoadedProblem *loaded = searcher_load(searcher, 0, KEEP_REPORTED);
     const Problem *problem = &loaded->problem;
     Arena *arena = &searcher->scratch;
     if (tolerates(problem))
@@ -94,7 +94,7 @@ static Interval *box_of_optimum(Searcher *searcher, bool may_lift, const Part *p
     for (uint32_t j = 0; j < problem->unknowns; j++)
         if (network_excused_by(problem->state->network, problem->global.items[j]))
             box[j] = result->hull[j];
-    return box_of_part(arena, part, problem, box);
+    return box_of_component(arena, part, problem, box);
 }
 
 static FaceGoal goal_for(const Problem *problem, double precision, uint64_t budget) {
@@ -116,26 +116,8 @@ static FaceResult search_lifted(Searcher *searcher, LoadedProblem *loaded, FaceG
                : search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
 }
 
-/* With few unknowns, the rounds as they are written get a turn first, as they do for bounds. */
-static FaceResult search_either_way(Searcher *searcher, double precision, LoadedProblem **loaded) {
-    *loaded = searcher_load(searcher, 0, true);
-    if ((*loaded)->problem.lifting && (*loaded)->problem.size <= FEW_SHARED_UNKNOWNS) {
-        *loaded = searcher_load(searcher, 0, false);
-        const FaceResult plain =
-            search_faces(&searcher->dispatcher, *loaded, &searcher->scratch,
-                         goal_for(&(*loaded)->problem, precision, WORK_FOR_LIFTED_TRY));
-        if (plain.ending == SUPINF_CONVERGED || control_says_stop(searcher->state->control))
-            return plain;
-        *loaded = searcher_load(searcher, 0, true);
-    }
-    const FaceGoal goal = goal_for(&(*loaded)->problem, precision, UINT64_MAX);
-    return (*loaded)->problem.lifting
-               ? search_lifted(searcher, *loaded, goal)
-               : search_faces(&searcher->dispatcher, *loaded, &searcher->scratch, goal);
-}
-
 /* Whether the residue's one part is the whole model. */
-static bool is_all_residue(const Searcher *searcher, const Part *whole) {
+static bool is_all_residue(const Searcher *searcher, const ComponentBoxes *whole) {
     const Residue *residue = searcher->state->network->residue;
     if (!residue || residue->parts.count != 1 || residue->leaves.count != whole->unknowns ||
         !is_settled_exactly(searcher, 0, false))
@@ -157,7 +139,7 @@ static bool solve_exactly(Searcher *searcher, double budget, Arena *arena,
                           supinf_solutions *solutions) {
     const Network *network = searcher->state->network;
     Arena *scratch = &searcher->scratch;
-    Part whole = part_of_component(searcher, 0);
+    ComponentBoxes whole = boxes_of_component(searcher, 0);
     if (!is_all_residue(searcher, &whole)) return false;
     const IndexMap *places = &network->residue->places;
     Question question = {
@@ -184,9 +166,11 @@ supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings,
                              supinf_solutions *solutions) {
     const Network *network = searcher->state->network;
     assert(searcher->components.count == 1);
-    LoadedProblem *loaded;
-    const FaceResult result = search_either_way(searcher, settings->precision, &loaded);
-    const FaceGoal goal = goal_for(&loaded->problem, 0, 0);
+    LoadedProblem *loaded = searcher_load(searcher, 0, KEEP_REPORTED);
+    const FaceGoal goal = goal_for(&loaded->problem, settings->precision, UINT64_MAX);
+    const FaceResult result = loaded->problem.lifting ? search_lifted(searcher, loaded, goal)
+                                                      : search_faces(&searcher->dispatcher, loaded,
+                                                                     &searcher->scratch, goal);
     if (result.empty) return SUPINF_INCONSISTENT;
     searcher->was_too_large = loaded->problem.too_large && result.ending != SUPINF_CONVERGED;
     bool is_rough = result.ending != SUPINF_CONVERGED;
@@ -198,9 +182,8 @@ supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings,
     Interval range = oriented(&goal, result.hull[goal.objective]);
     if (result.feasible) {
         range.hi = oriented(&goal, result.witness[goal.objective]).hi;
-        Part whole = part_of_component(searcher, 0);
-        const Root best = {box_of_optimum(searcher, loaded->may_lift, &whole, &result), NULL, true,
-                           NULL};
+        ComponentBoxes whole = boxes_of_component(searcher, 0);
+        const Root best = {box_of_optimum(searcher, &whole, &result), NULL, true, NULL};
         PUSH(&searcher->scratch, whole.roots.roots, best);
         combine(network, &whole, 1, 1, arena, solutions);
     }

@@ -13,7 +13,8 @@ typedef struct {
 static void examine_box(Workspace *workspace, void *context, size_t index) {
     const Naming *naming = context;
     const uint32_t size = workspace->problem->size;
-    Interval *box = borrow_box(workspace, &naming->boxes.boxes[(naming->first + index) * size]);
+    Interval *box =
+        borrow_box(&workspace->boxes, &naming->boxes.boxes[(naming->first + index) * size]);
     bool possible = true;
     for (uint32_t j = 0; j < size; j++)
         possible &= !interval_is_empty(box[j] = interval_meet(box[j], naming->hull[j]));
@@ -21,10 +22,10 @@ static void examine_box(Workspace *workspace, void *context, size_t index) {
     if (sifter)
         sift_rounds(sifter, box, &naming->unrefuted[index * workspace->problem->lifting->groups],
                     naming->work);
-    return_box(workspace, box);
+    return_box(&workspace->boxes, box);
 }
 
-static LaneMask suspects(const Lifting *lifting, const Family *family, uint32_t group,
+static LaneMask suspects(const Lifting *lifting, const LiftedFamily *family, uint32_t group,
                          const LaneMask *unrefuted) {
     const uint32_t at = family->first_group + group;
     return family->excuses
@@ -33,7 +34,7 @@ static LaneMask suspects(const Lifting *lifting, const Family *family, uint32_t 
 }
 
 static bool has_suspects(const Lifting *lifting, const LaneMask *unrefuted) {
-    for (const Family *family = lifting->families.items;
+    for (const LiftedFamily *family = lifting->families.items;
          family < lifting->families.items + lifting->families.count; family++) {
         const Allowance *allowance = &lifting->allowances.items[family->allowance];
         for (uint32_t group = 0; group < family->groups; group++)
@@ -44,7 +45,7 @@ static bool has_suspects(const Lifting *lifting, const LaneMask *unrefuted) {
 }
 
 static void excuse_suspects(Lifting *lifting, const LaneMask *unrefuted) {
-    for (const Family *family = lifting->families.items;
+    for (const LiftedFamily *family = lifting->families.items;
          family < lifting->families.items + lifting->families.count; family++)
         for (uint32_t group = 0; group < family->groups; group++) {
             const LaneMask wrong = suspects(lifting, family, group, unrefuted);
@@ -70,8 +71,7 @@ void name_outliers(Means means, Arena *arena, Start boxes, const Interval *hull)
             min_size(min_size(naming.first + 1, MOST_FACE_TASKS), boxes.count - naming.first);
         for (size_t i = groups; i < count * groups; i++)
             naming.unrefuted[i] = naming.unrefuted[i % groups];
-        dispatch(means.dispatcher, means.loaded, means.failure,
-                 &(Wave){count, &naming, .run = examine_box});
+        dispatch(means.dispatcher, means.loaded, &(Wave){count, &naming, .run = examine_box});
         for (size_t i = groups; i < count * groups; i++)
             naming.unrefuted[i % groups] |= naming.unrefuted[i];
         naming.first += count;

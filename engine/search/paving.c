@@ -28,16 +28,16 @@ static bool covers(const Paving *paving, Workspace *workspace, const Interval *b
     double *weights = workspace->scores;
     if (problem->marks) return false; /* they can be checked only at a point */
     for (uint32_t j = 0; j < problem->size; j++) {
-        workspace->point[j] = centre_of(found[j]);
+        workspace->prover.point[j] = centre_of(found[j]);
         weights[j] =
             variable_is_whole(&problem->system, j) ? 0 : v_min(width_of(box[j]), 1e100) + 1e-200;
     }
-    evaluate_values(&workspace->evaluation, found, workspace->point);
+    evaluate_values(&workspace->evaluation, found, workspace->prover.point);
     activate_nearest(&workspace->evaluation);
     for (int k = 0; k < 2; k++)
         found[paving->axes[k]] = box[paving->axes[k]], weights[paving->axes[k]] = 0;
-    return newton_follow(&workspace->newton, weights, found) &&
-           holds_solution(workspace, found, workspace->newton.granted);
+    return newton_follow(&workspace->prover.newton, weights, found) &&
+           holds_solution(&workspace->prover, found, workspace->prover.newton.granted);
 }
 
 static supinf_cover touches(const Paving *paving, const Interval *box, const Interval *solution) {
@@ -112,7 +112,8 @@ static void split(Visit *visit, uint32_t axis) {
 /* False if the box turns out to be empty. One that is not split again gets a longer search. */
 static bool find_cover(const Paving *paving, Workspace *workspace, const Interval *box,
                        supinf_cover *cover) {
-    Interval *slice = borrow_box(workspace, NULL), *found = borrow_box(workspace, NULL);
+    Interval *slice = borrow_box(&workspace->boxes, NULL),
+             *found = borrow_box(&workspace->boxes, NULL);
     Witness witness = NO_WITNESS;
     *cover = cover_of(paving, workspace, box, slice, found);
     if (*cover == SUPINF_CELL_UNDECIDED && paving->persists && axis_to_split(paving, box) == NONE) {
@@ -120,8 +121,8 @@ static bool find_cover(const Paving *paving, Workspace *workspace, const Interva
         witness = find_any(workspace, box, found);
         if (witness == PROVED_SOLUTION) *cover = touches(paving, box, found);
     }
-    return_box(workspace, found);
-    return_box(workspace, slice);
+    return_box(&workspace->boxes, found);
+    return_box(&workspace->boxes, slice);
     return witness != NO_SOLUTION;
 }
 
@@ -177,10 +178,10 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
                             Cells *cells) {
     static const Goal goal = {BREADTH_FIRST, NULL, plan, examine, collect, finish, NULL};
     assert(searcher->components.count == 1);
-    const supinf_status status = searcher_prepare(searcher, budget, ONLY_PROPAGATE);
+    const supinf_status status = prepare_search(searcher, budget, ONLY_PROPAGATE);
     if (status == SUPINF_INCONSISTENT) return status;
     Dispatcher *dispatcher = &searcher->dispatcher;
-    LoadedProblem *loaded = searcher_load(searcher, 0, true);
+    LoadedProblem *loaded = searcher_load(searcher, 0, KEEP_REPORTED);
     /* Most of the budget is left for the boxes that are open when splitting ends. */
     Paving paving = {&loaded->problem, dispatcher,     .splitting_work = budget / 3,
                      .splits = true,   .arena = arena, .cells = cells};
@@ -192,8 +193,7 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
         paving.finest[k] =
             v_max(width_of(whole) / FINEST_CELL, 1e-13 * magnitude_of(whole) + 1e-300);
     }
-    branch(&goal, &paving,
-           (Means){dispatcher, loaded, (uint64_t)v_min(budget, 1e19), .failure = arena->failure},
+    branch(&goal, &paving, (Means){dispatcher, loaded, as_work(budget), .failure = arena->failure},
            (Start){whole_box(dispatcher, loaded, &searcher->scratch), 1, 0}, 1);
     return !cells->count                            ? SUPINF_INCONSISTENT
            : control_says_stop(dispatcher->control) ? SUPINF_STOPPED

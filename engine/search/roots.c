@@ -30,14 +30,14 @@ static void report_root(Visit *visit, const Interval *box, const Interval *regio
  * False if it is refuted. */
 static bool polish(Workspace *workspace, Interval *box, bool *proved) {
     const Problem *problem = workspace->problem;
-    Interval *before = borrow_box(workspace, NULL);
+    Interval *before = borrow_box(&workspace->boxes, NULL);
     bool possible = true;
     do {
-        copy_box(workspace, before, box);
-        possible = newton_narrow(&workspace->newton, box) != NEWTON_EMPTY;
+        copy_box(&workspace->boxes, before, box);
+        possible = newton_narrow(&workspace->prover.newton, box) != NEWTON_EMPTY;
     } while (possible && gain_between(workspace, before, box) > GAIN_OF_POLISHING);
-    return_box(workspace, before);
-    *proved = possible && holds_solution(workspace, box, workspace->equations);
+    return_box(&workspace->boxes, before);
+    *proved = possible && holds_solution(&workspace->prover, box, workspace->equations);
     if (*proved || !possible) return possible;
     for (uint32_t j = 0; j < problem->unknowns; j++)
         box[j] = interval_meet(box[j], problem->network.limits.items[j]);
@@ -47,16 +47,16 @@ static bool polish(Workspace *workspace, Interval *box, bool *proved) {
 /* A root on the edge of its limits, or where the slopes vanish, is beyond Newton; but it may be a
  * round number. */
 static bool is_exact_root(Workspace *workspace, const Interval *box) {
-    Interval *point = borrow_box(workspace, box);
-    const bool exact = try_simplest_point(workspace, point);
-    return_box(workspace, point);
+    Interval *point = borrow_box(&workspace->boxes, box);
+    const bool exact = try_simplest_point(&workspace->prover, point);
+    return_box(&workspace->boxes, point);
     return exact;
 }
 
 /* For a box that Newton's method has just isolated. Says whether it is dealt with. */
 static bool conclude(Visit *visit, Interval *box) {
     Workspace *workspace = visit->workspace;
-    const Newton *newton = &workspace->newton;
+    const Newton *newton = &workspace->prover.newton;
     memset(workspace->equations, 0, workspace->problem->system.atoms.count * sizeof(bool));
     for (size_t i = 0; i < newton->equations.count; i++)
         workspace->equations[newton->equations.items[i]] = true;
@@ -71,12 +71,13 @@ static bool conclude(Visit *visit, Interval *box) {
 
 /* Lists assignments of the reported bools, and says whether there are more. */
 static SatAnswer list_assignments(Workspace *workspace, const Interval *box) {
-    Boxes *list = &workspace->assignments;
+    Boxes *list = &workspace->scratch;
     const size_t size = workspace->problem->size;
     SatAnswer answer = SAT_SATISFIABLE;
     for (list->count = 0; list->count <= MOST_ASSIGNMENTS * size; list->count += size) {
-        RESERVE(&workspace->arena, *list, size);
-        answer = logic_next(&workspace->logic, copy_box(workspace, &list->items[list->count], box));
+        RESERVE(workspace->arena, *list, size);
+        answer = logic_next(&workspace->logic,
+                            copy_box(&workspace->boxes, &list->items[list->count], box));
         if (answer != SAT_SATISFIABLE || !workspace->logic.skeleton.open_reported) break;
     }
     return answer;
@@ -88,7 +89,7 @@ static bool split_by_logic(Visit *visit) {
     Workspace *workspace = visit->workspace;
     if (!logic_start(&workspace->logic, visit->box)) return false;
     const SatAnswer answer = list_assignments(workspace, visit->box);
-    const Boxes *list = &workspace->assignments;
+    const Boxes *list = &workspace->scratch;
     const uint32_t size = workspace->problem->size;
     for (size_t at = 0; answer == SAT_UNSATISFIABLE && at < list->count; at += size)
         visit_keep(visit, &list->items[at]);
@@ -116,12 +117,12 @@ static void settle(Visit *visit, Interval *found) {
     allow_work(workspace, UINT64_MAX);
     for (uint32_t j = 0; j < problem->size && witness == PROVED_SOLUTION; j++)
         found[j] = interval_join(found[j], box[j]);
-    const Newton *newton = &workspace->newton;
+    const Newton *newton = &workspace->prover.newton;
     const bool may_spread = witness == NO_WITNESS && !problem->has_whole &&
                             !problem->system.has_choices &&
                             newton->equations.count < newton->variables;
     const bool proved = may_spread
-                            ? finds_solution(workspace, copy_box(workspace, found, box))
+                            ? finds_solution(workspace, copy_box(&workspace->boxes, found, box))
                             : witness == PROVED_SOLUTION && is_narrow(workspace, found, ROUNDING);
     if (witness != NO_SOLUTION) report_root(visit, proved ? found : box, NULL, proved);
 }
@@ -145,7 +146,7 @@ static bool is_beyond_doubles(Workspace *workspace, const Interval *box) {
     for (uint32_t j = 0; j < size; j++)
         if (!is_bounded(box[j]) || width_of(box[j]) > WIDEST_ROOT * (1 + magnitude_of(box[j])))
             return false;
-    Interval *point = borrow_box(workspace, NULL);
+    Interval *point = borrow_box(&workspace->boxes, NULL);
     bool overflows = true;
     for (int place = 0; place < 3 && overflows; place++) {
         for (uint32_t j = 0; j < size; j++)
@@ -154,7 +155,7 @@ static bool is_beyond_doubles(Workspace *workspace, const Interval *box) {
                                             : box[j].hi);
         overflows = overflows_at(workspace, point);
     }
-    return_box(workspace, point);
+    return_box(&workspace->boxes, point);
     return overflows;
 }
 
@@ -166,11 +167,11 @@ static void examine(const void *context, Visit *visit) {
     allow_work(workspace, listing->budget);
     const Verdict verdict = prune(workspace, box, (Pace){GAIN_OF_PRUNING, 0});
     if (verdict == BOX_EMPTY || (verdict == BOX_ISOLATED && conclude(visit, box)) ||
-        by_residue(workspace, box, (Pace){0}) == BOX_EMPTY || split_by_logic(visit))
+        apply(METHOD_RESIDUE, workspace, box, (Pace){0}) == BOX_EMPTY || split_by_logic(visit))
         return;
 
-    if (!workspace->newton.equations.count && !workspace->runner.count &&
-        holds_solution(workspace, box, NULL) &&
+    if (!workspace->prover.newton.equations.count && !workspace->runner.count &&
+        holds_solution(&workspace->prover, box, NULL) &&
         (!workspace->problem->marks || is_exact_root(workspace, box))) {
         report_root(visit, box, NULL, true);
         return;
@@ -183,10 +184,11 @@ static void examine(const void *context, Visit *visit) {
             visit_split(visit, variable);
         return;
     }
-    Interval *copy = borrow_box(workspace, box);
-    if (!newton_isolate(&workspace->newton, copy, workspace->region) || !conclude(visit, copy))
+    Interval *copy = borrow_box(&workspace->boxes, box);
+    if (!newton_isolate(&workspace->prover.newton, copy, workspace->region) ||
+        !conclude(visit, copy))
         settle(visit, copy);
-    return_box(workspace, copy);
+    return_box(&workspace->boxes, copy);
 }
 
 static bool is_far(const Problem *problem, const Interval *box) {

@@ -2,36 +2,38 @@
 
 #include "engine/search/witness.h"
 
-double nearness(const Scout *scout, const Interval *seen, const Interval *box) {
+double nearness(const Sampler *sampler, const Interval *seen, const Interval *box) {
     double most = 0;
-    for (uint32_t j = 0; j < scout->problem->size; j++) {
+    for (uint32_t j = 0; j < sampler->problem->size; j++) {
         if (interval_is_empty(seen[j])) return INFINITY;
-        if (!scout->faces[j] || variable_is_whole(&scout->problem->system, j)) continue;
+        if (!sampler->faces[j] || variable_is_whole(&sampler->problem->system, j)) continue;
         const double beyond = v_max(box[j].hi - seen[j].hi, box[j].neg_lo - seen[j].neg_lo) -
-                              1e-6 * v_min(width_of(scout->whole[j]), 1 + magnitude_of(seen[j]));
+                              1e-6 * v_min(width_of(sampler->whole[j]), 1 + magnitude_of(seen[j]));
         if (beyond > 0) most = v_max(beyond / width_of(seen[j]), most);
     }
     return most;
 }
 
 /* The part of the whole that is within so many of a box's widths of a point. */
-static void surround(const Scout *scout, const Interval *point, const Interval *box, double widths,
-                     Interval *region) {
-    for (uint32_t j = 0; j < scout->problem->size; j++) {
+static void surround(const Sampler *sampler, const Interval *point, const Interval *box,
+                     double widths, uint32_t aimed, Interval *region) {
+    for (uint32_t j = 0; j < sampler->problem->size; j++) {
         const double radius = widths * width_of(box[j]);
-        region[j] = variable_is_whole(&scout->problem->system, j)
-                        ? scout->whole[j]
-                        : interval_join(point[j],
-                                        interval_meet(scout->whole[j],
-                                                      plus(point[j], (Interval){radius, radius})));
+        region[j] =
+            variable_is_whole(&sampler->problem->system, j)
+                ? (j == aimed || counts_rounds(sampler->problem, j) ? sampler->whole[j] : point[j])
+                : interval_join(
+                      point[j],
+                      interval_meet(sampler->whole[j], plus(point[j], (Interval){radius, radius})));
     }
 }
 
-static bool is_at_edge(const Scout *scout, const Interval *point, const Interval *region) {
-    for (uint32_t j = 0; j < scout->problem->size; j++) {
+static bool is_at_edge(const Sampler *sampler, const Interval *point, const Interval *region) {
+    for (uint32_t j = 0; j < sampler->problem->size; j++) {
+        if (variable_is_whole(&sampler->problem->system, j)) continue;
         const double near = 0.02 * width_of(region[j]);
-        if ((region[j].hi < scout->whole[j].hi && region[j].hi - point[j].hi < near) ||
-            (region[j].neg_lo < scout->whole[j].neg_lo &&
+        if ((region[j].hi < sampler->whole[j].hi && region[j].hi - point[j].hi < near) ||
+            (region[j].neg_lo < sampler->whole[j].neg_lo &&
              region[j].neg_lo - point[j].neg_lo < near))
             return true;
     }
@@ -40,101 +42,107 @@ static bool is_at_edge(const Scout *scout, const Interval *point, const Interval
 
 /* The region grows while it is what stops the solution, and shrinks where tangents mislead. Says
  * whether it has found one. */
-static bool push_to_face(const Scout *scout, Visit *visit, Interval *best, Witness kind, Aim aim,
-                         double *usual) {
+static bool push_to_face(const Sampler *sampler, Visit *visit, Interval *best, Witness kind,
+                         Aim aim, double *usual) {
     Workspace *workspace = visit->workspace;
-    Interval *region = borrow_box(workspace, NULL), *found = borrow_box(workspace, NULL);
+    Interval *region = borrow_box(&workspace->boxes, NULL),
+             *found = borrow_box(&workspace->boxes, NULL);
     double widths = *usual;
     aim.start = best;
     bool moved = false;
     for (int i = 0; i < MOST_WIDENINGS; i++) {
-        surround(scout, best, visit->box, widths, region);
+        surround(sampler, best, visit->box, widths, aim.variable, region);
         const double reach = aim.sign > 0 ? region[aim.variable].hi : region[aim.variable].neg_lo;
         aim.enough = reach - 3 * aim.margin * width_of(region[aim.variable]);
-        const bool further = search_locally(workspace, region, aim, found) >= kind &&
+        const bool further = find_witness(workspace, region, aim, found) >= kind &&
                              aim.sign * found[aim.variable].hi >= aim.sign * best[aim.variable].hi;
         /* Other rounds may be the ones to excuse by now. */
-        const bool goes_on = further && tolerates(scout->problem) &&
+        const bool goes_on = further && tolerates(sampler->problem) &&
                              fabs(found[aim.variable].hi - best[aim.variable].hi) >
                                  1e-3 * width_of(region[aim.variable]) &&
                              has_spare(&workspace->runner);
-        if (further) copy_box(workspace, best, found);
+        if (further) copy_box(&workspace->boxes, best, found);
         moved |= further;
-        if (further && !is_at_edge(scout, best, region)) {
+        if (further && !is_at_edge(sampler, best, region)) {
             if (goes_on) continue;
             *usual = widths;
             break;
         }
         widths *= further ? 3 : 0.2;
     }
-    return_box(workspace, found);
-    return_box(workspace, region);
+    return_box(&workspace->boxes, found);
+    return_box(&workspace->boxes, region);
     return moved;
 }
 
 /* Tangents at the middle do for a small box. On a large one, the local solver goes first. */
-static Witness find_solution(const Scout *scout, Visit *visit, Interval *found) {
+static Witness find_solution(const Sampler *sampler, Visit *visit, Interval *found) {
     Workspace *workspace = visit->workspace;
-    Aim aim = {NONE, 0, -INFINITY, scout->margin, NULL};
-    Witness witness = search_locally(workspace, visit->box, aim, found);
-    if (witness || scout->has_solution) return witness;
-    for (uint32_t j = 0; j < scout->problem->size; j++)
-        workspace->point[j] = centre_of(visit->box[j]);
-    if (!descend_in_box(workspace, scout->whole)) return NO_WITNESS;
-    Interval *start = borrow_box(workspace, NULL), *region = borrow_box(workspace, NULL);
-    for (uint32_t j = 0; j < scout->problem->size; j++) start[j] = exactly(workspace->point[j]);
-    surround(scout, start, scout->whole, 0.01, region);
+    Aim aim = {NONE, 0, -INFINITY, sampler->margin, NULL};
+    Witness witness = find_witness(workspace, visit->box, aim, found);
+    if (witness != NO_WITNESS || sampler->has_solution) return witness;
+    for (uint32_t j = 0; j < sampler->problem->size; j++)
+        workspace->prover.point[j] = centre_of(visit->box[j]);
+    if (!descend_in_box(&workspace->prover, sampler->whole)) return NO_WITNESS;
+    Interval *start = borrow_box(&workspace->boxes, NULL),
+             *region = borrow_box(&workspace->boxes, NULL);
+    for (uint32_t j = 0; j < sampler->problem->size; j++)
+        start[j] = variable_is_whole(&sampler->problem->system, j)
+                       ? visit->box[j]
+                       : exactly(workspace->prover.point[j]);
+    surround(sampler, start, sampler->whole, 0.01, NONE, region);
     aim.start = start;
-    witness = search_locally(workspace, region, aim, found);
-    return_box(workspace, region);
-    return_box(workspace, start);
+    witness = find_witness(workspace, region, aim, found);
+    return_box(&workspace->boxes, region);
+    return_box(&workspace->boxes, start);
     return witness;
 }
 
-void widen_seen(const Scout *scout, Interval *seen, const Interval *solution) {
-    for (uint32_t j = 0; j < scout->problem->size; j++)
+void widen_seen(const Sampler *sampler, Interval *seen, const Interval *solution) {
+    for (uint32_t j = 0; j < sampler->problem->size; j++)
         seen[j] = interval_join(seen[j], solution[j]);
 }
 
 /* A solution that is away from those that are known is pushed to every face. */
-void look_for_solutions(const Scout *scout, Visit *visit, Interval *seen) {
+void look_for_solutions(const Sampler *sampler, Visit *visit, Interval *seen) {
     Workspace *workspace = visit->workspace;
-    Interval *first = borrow_box(workspace, NULL), *pushed = borrow_box(workspace, NULL);
+    Interval *first = borrow_box(&workspace->boxes, NULL),
+             *pushed = borrow_box(&workspace->boxes, NULL);
     double widths = 1;
-    const Witness kind = find_solution(scout, visit, first);
-    if (kind && !is_near(scout, seen, first, 0.1 * NEAR_SOLUTIONS)) {
+    const Witness kind = find_solution(sampler, visit, first);
+    if (kind > NO_WITNESS && !is_near(sampler, seen, first, 0.1 * NEAR_SOLUTIONS)) {
         visit_report(visit, kind, first, NULL);
-        widen_seen(scout, seen, first);
+        widen_seen(sampler, seen, first);
         for (uint32_t face = 0;
-             face < 2 * scout->problem->size && !control_says_stop(workspace->outer); face++) {
-            if (!scout->faces[face / 2]) continue;
-            push_to_face(scout, visit, copy_box(workspace, pushed, first), kind,
-                         (Aim){face / 2, face % 2 ? 1 : -1, 0, scout->margin, NULL}, &widths);
+             face < 2 * sampler->problem->size && !control_says_stop(workspace->outer); face++) {
+            if (!sampler->faces[face / 2]) continue;
+            push_to_face(sampler, visit, copy_box(&workspace->boxes, pushed, first), kind,
+                         (Aim){face / 2, face % 2 ? 1 : -1, 0, sampler->margin, NULL}, &widths);
             visit_report(visit, kind, pushed, NULL);
-            widen_seen(scout, seen, pushed);
+            widen_seen(sampler, seen, pushed);
         }
     }
-    return_box(workspace, pushed);
-    return_box(workspace, first);
+    return_box(&workspace->boxes, pushed);
+    return_box(&workspace->boxes, first);
 }
 
-void follow_sifting(const Scout *scout, Visit *visit, Interval *seen) {
+void follow_sifting(const Sampler *sampler, Visit *visit, Interval *seen) {
     Workspace *workspace = visit->workspace;
-    Interval *point = borrow_box(workspace, NULL);
-    for (uint32_t face = 0; face < 2 * scout->problem->size; face++) {
+    Interval *point = borrow_box(&workspace->boxes, NULL);
+    for (uint32_t face = 0; face < 2 * sampler->problem->size; face++) {
         const uint32_t j = face / 2;
-        for (uint32_t i = 0; i < scout->problem->size; i++)
+        for (uint32_t i = 0; i < sampler->problem->size; i++)
             point[i] = exactly(centre_of(visit->box[i]));
-        if (!scout->faces[j] || !workspace->sifted.has_point ||
+        if (!sampler->faces[j] || !workspace->sifted.has_point ||
             !sifted_point(workspace->sifter, workspace->sifted, face, point) ||
             is_within(point[j], seen[j]))
             continue;
         double widths = 1;
-        if (!push_to_face(scout, visit, point, PROVED_SOLUTION,
-                          (Aim){j, face % 2 ? 1 : -1, 0, scout->margin, NULL}, &widths))
+        if (!push_to_face(sampler, visit, point, PROVED_SOLUTION,
+                          (Aim){j, face % 2 ? 1 : -1, 0, sampler->margin, NULL}, &widths))
             continue;
         visit_report(visit, PROVED_SOLUTION, point, NULL);
-        widen_seen(scout, seen, point);
+        widen_seen(sampler, seen, point);
     }
-    return_box(workspace, point);
+    return_box(&workspace->boxes, point);
 }

@@ -10,19 +10,19 @@ typedef struct {
     const bool *faces;     /* which variables have any */
     double margin;
     bool has_solution;
-} Scout;
+} Sampler;
 
 /* By what share of its width the box passes the hull of the solutions; infinite with none. Whole
  * numbers are left to the faces. */
-double nearness(const Scout *scout, const Interval *seen, const Interval *box);
+double nearness(const Sampler *sampler, const Interval *seen, const Interval *box);
 
-static inline bool is_near(const Scout *scout, const Interval *seen, const Interval *box,
+static inline bool is_near(const Sampler *sampler, const Interval *seen, const Interval *box,
                            double share) {
-    return nearness(scout, seen, box) <= share;
+    return nearness(sampler, seen, box) <= share;
 }
 
 /* Both widen `seen` by what they find. The second starts from the points that sifting has seen. */
-void look_for_solutions(const Scout *scout, Visit *visit, Interval *seen);
-void follow_sifting(const Scout *scout, Visit *visit, Interval *seen);
+void look_for_solutions(const Sampler *sampler, Visit *visit, Interval *seen);
+void follow_sifting(const Sampler *sampler, Visit *visit, Interval *seen);
 
-void widen_seen(const Scout *scout, Interval *seen, const Interval *solution);
+void widen_seen(const Sampler *sampler, Interval *seen, const Interval *solution);

@@ -7,9 +7,9 @@
 /* A component that reports nothing only has to have a solution. */
 static Roots hidden_roots(Searcher *searcher, LoadedProblem *loaded, const SearchSettings *settings,
                           Arena *arena) {
-    const FaceResult result = search_faces(
-        &searcher->dispatcher, loaded, arena,
-        (FaceGoal){true, INFINITY, (uint64_t)v_min(settings->budget, 1e19), .objective = NONE});
+    const FaceResult result =
+        search_faces(&searcher->dispatcher, loaded, arena,
+                     (FaceGoal){true, INFINITY, as_work(settings->budget), .objective = NONE});
     Roots roots = {.complete = true};
     if (!result.empty) PUSH(arena, roots.roots, (Root){result.hull, NULL, result.feasible, NULL});
     return roots;
@@ -58,25 +58,26 @@ typedef struct {
     uint32_t component;
     bool has_pieces;
     const SearchSettings *settings;
-    Part pieces;
+    ComponentBoxes pieces;
 } Region;
 
 static bool has_pieces(void *context) {
     Region *region = context;
     region->has_pieces =
         bound_region_of(region->searcher, region->component, region->settings, &region->pieces);
-    if (!region->has_pieces) searcher_load(region->searcher, region->component, false);
+    if (!region->has_pieces) searcher_load(region->searcher, region->component, KEEP_ALL);
     return region->has_pieces;
 }
 
 /* After that much work it asks whether they fill a region, if they may. */
-static Part solutions_of(Searcher *searcher, uint32_t component, const SearchSettings *settings,
-                         uint64_t patience) {
+static ComponentBoxes solutions_of(Searcher *searcher, uint32_t component,
+                                   const SearchSettings *settings, uint64_t patience) {
     Arena *arena = &searcher->scratch;
-    LoadedProblem *loaded = searcher_load(searcher, component, false);
+    LoadedProblem *loaded = searcher_load(searcher, component, KEEP_ALL);
     const Problem *problem = &loaded->problem;
-    Part part = {arena_copy(arena, problem->global.items, problem->unknowns, sizeof(uint32_t)),
-                 .unknowns = problem->unknowns};
+    ComponentBoxes part = {
+        arena_copy(arena, problem->global.items, problem->unknowns, sizeof(uint32_t)),
+        .unknowns = problem->unknowns};
     bool reports = false;
     for (uint32_t j = 0; j < problem->unknowns; j++) reports |= problem->reported[j];
     if (!reports) part.roots = hidden_roots(searcher, loaded, settings, arena);
@@ -92,8 +93,8 @@ static Part solutions_of(Searcher *searcher, uint32_t component, const SearchSet
 }
 
 /* For a component that there is no time left for. */
-static Part as_one_box(Searcher *searcher, uint32_t component) {
-    Part part = part_of_component(searcher, component);
+static ComponentBoxes as_one_box(Searcher *searcher, uint32_t component) {
+    ComponentBoxes part = boxes_of_component(searcher, component);
     Interval *box = NEW(&searcher->scratch, Interval, part.unknowns);
     for (uint32_t j = 0; j < part.unknowns; j++)
         box[j] = searcher->state->values[part.values[j]].now;
@@ -105,7 +106,7 @@ static Part as_one_box(Searcher *searcher, uint32_t component) {
 static supinf_status list_solutions(Searcher *searcher, const SearchSettings *settings,
                                     Arena *arena, supinf_solutions *solutions) {
     const Components *components = &searcher->components;
-    Part *parts = NEW(&searcher->scratch, Part, components->count);
+    ComponentBoxes *parts = NEW(&searcher->scratch, ComponentBoxes, components->count);
     bool is_complete = true;
     uint64_t start = 0;
     for (uint32_t c = 0; c < components->count; c++) {
@@ -131,7 +132,7 @@ supinf_status search_solutions(Searcher *searcher, const SearchSettings *setting
     *solutions = (supinf_solutions){
         .complete = true, .has_objective = has_objective, .objective = {INFINITY, -INFINITY}};
     supinf_status status =
-        searcher_prepare(searcher, settings->budget, has_objective ? ALSO_TIGHTEN : FIT_REGIONS);
+        prepare_search(searcher, settings->budget, has_objective ? ALSO_TIGHTEN : FIT_REGIONS);
     if (status != SUPINF_INCONSISTENT)
         status =
             (has_objective ? search_optimum : list_solutions)(searcher, settings, arena, solutions);

@@ -1,5 +1,11 @@
 #include "engine/search/subproblems.h"
 
+#include "engine/network/names.h"
+
+/* ---- Views. Each has a flag for each unknown of the problem's box. */
+
+typedef ARRAY(bool *) Views;
+
 /* How many of the first's unknowns the second lacks. */
 static uint32_t count_beyond(const bool *a, const bool *b, uint32_t size) {
     uint32_t count = 0;
@@ -7,26 +13,38 @@ static uint32_t count_beyond(const bool *a, const bool *b, uint32_t size) {
     return count;
 }
 
-/* A family joins a part if one of the two adds only a few unknowns to the other. */
-Parts find_parts(Arena *arena, const Problem *problem) {
+/* A family joins a view if one of the two adds only a few unknowns to the other. There are none if
+ * there would be one, with hardly fewer rounds than the whole. */
+static Views find_views(Arena *arena, const Problem *problem) {
     const uint32_t size = problem->unknowns;
-    Parts parts = {0};
+    Views views = {0};
     bool is_large = false;
     for (size_t i = 0; problem->lifting && i < problem->lifting->families.count; i++) {
-        const Family *family = &problem->lifting->families.items[i];
-        const Indices *shared = &family->shared;
+        const LiftedFamily *family = &problem->lifting->families.items[i];
         is_large |= !family->excuses && family->rounds > (family->is_linear ? MOST_LINEAR_ROUNDS
                                                                             : 2 * ROUNDS_IN_SAMPLE);
         bool *own = NEW(arena, bool, size);
-        for (size_t k = 0; k < shared->count; k++) own[shared->items[k]] = true;
-        size_t part = 0;
-        while (part < parts.count && count_beyond(own, parts.items[part], size) >= FEWEST_IN_PART &&
-               count_beyond(parts.items[part], own, size) >= FEWEST_IN_PART)
-            part++;
-        if (part == parts.count) PUSH(arena, parts, own);
-        for (uint32_t j = 0; j < size; j++) parts.items[part][j] |= own[j];
+        for (size_t k = 0; k < family->shared.count; k++) own[family->shared.items[k]] = true;
+        size_t view = 0;
+        while (view < views.count && count_beyond(own, views.items[view], size) >= FEWEST_IN_PART &&
+               count_beyond(views.items[view], own, size) >= FEWEST_IN_PART)
+            view++;
+        if (view == views.count) PUSH(arena, views, own);
+        for (uint32_t j = 0; j < size; j++) views.items[view][j] |= own[j];
     }
-    return parts.count > 1 || is_large ? parts : (Parts){0};
+    return views.count > 1 || is_large ? views : (Views){0};
+}
+
+/* A loop's rows are often in some order, so the stride is odd. */
+static size_t stride_of_sample(const Problem *problem, const bool *view) {
+    size_t most = 0;
+    for (size_t i = 0; i < problem->lifting->families.count; i++) {
+        const LiftedFamily *family = &problem->lifting->families.items[i];
+        bool inside = true;
+        for (size_t k = 0; k < family->shared.count; k++) inside &= view[family->shared.items[k]];
+        if (inside && !family->excuses) most = max_size(most, family->rounds);
+    }
+    return (most + ROUNDS_IN_SAMPLE - 1) / ROUNDS_IN_SAMPLE | 1;
 }
 
 static bool is_in_sample(const Occurrence *occurrence, size_t stride) {
@@ -34,46 +52,108 @@ static bool is_in_sample(const Occurrence *occurrence, size_t stride) {
            occurrence->round % stride == 0;
 }
 
-static bool names_any(const IndexMap *values, const Occurrence *occurrence) {
-    for (uint32_t k = 0; k < occurrence->relation->width; k++)
-        if (map_has(values, occurrence_value(occurrence, k))) return true;
-    return false;
-}
-
-static bool reads_any(const IndexMap *values, const Network *network, Block block) {
-    for (uint32_t k = 0; k < block_tape(network, block)->operands; k++)
-        if (map_has(values, block_operands(network, block)[k])) return true;
-    return false;
-}
-
-/* A loop's rows are often in some order, so the stride is odd. */
-static size_t stride_of_sample(const Problem *problem, const bool *part) {
-    size_t most = 0;
-    for (size_t i = 0; i < problem->lifting->families.count; i++) {
-        const Family *family = &problem->lifting->families.items[i];
-        bool inside = true;
-        for (size_t k = 0; k < family->shared.count; k++) inside &= part[family->shared.items[k]];
-        if (inside && !family->excuses) most = max_size(most, family->rounds);
-    }
-    return (most + ROUNDS_IN_SAMPLE - 1) / ROUNDS_IN_SAMPLE | 1;
-}
-
-Contents contents_of_part(Arena *arena, const Problem *problem, Contents whole, const bool *part) {
-    const size_t stride = stride_of_sample(problem, part);
-    const Network *running = problem->state->network;
-    IndexMap outside = {0};
+/* A sample of the graph's constraints that name no shared unknown outside the view. */
+static ConstraintGraph graph_of_view(Arena *arena, const ConstraintGraph *whole,
+                                     const Problem *problem, const bool *view) {
+    const Network *running = whole->state->network;
+    const size_t stride = stride_of_sample(problem, view);
+    bool *is_outside = NEW(arena, bool, whole->unknowns.count + 1);
     for (uint32_t j = 0; j < problem->unknowns; j++)
-        if (!part[j]) map_put(arena, &outside, problem->global.items[j], true);
-    Contents kept = {0};
-    for (size_t i = 0; i < whole.unknowns.count; i++)
-        if (!map_has(&outside, whole.unknowns.items[i]))
-            PUSH(arena, kept.unknowns, whole.unknowns.items[i]);
-    for (size_t i = 0; i < whole.blocks.count; i++)
-        if (!reads_any(&outside, running, running->blocks.items[whole.blocks.items[i]]))
-            PUSH(arena, kept.blocks, whole.blocks.items[i]);
-    for (size_t i = 0; i < whole.occurrences.count; i++)
-        if (is_in_sample(&whole.occurrences.items[i], stride) &&
-            !names_any(&outside, &whole.occurrences.items[i]))
-            PUSH(arena, kept.occurrences, whole.occurrences.items[i]);
-    return kept;
+        is_outside[whole->variable_of[problem->global.items[j]]] = !view[j];
+    ConstraintGraph graph = {whole->state, whole->inner, whole->unknowns,
+                             .variable_of = whole->variable_of, .shapes = whole->shapes};
+    for (size_t i = 0; i < whole->blocks.count; i++) {
+        const Block block = running->blocks.items[whole->blocks.items[i]];
+        bool is_kept = true;
+        for (uint32_t k = 0; k < block_tape(running, block)->operands; k++) {
+            const uint32_t j = whole->variable_of[block_operands(running, block)[k]];
+            is_kept &= j == NONE || !is_outside[j];
+        }
+        if (is_kept) PUSH(arena, graph.blocks, whole->blocks.items[i]);
+    }
+    for (size_t i = 0; i < whole->stated; i++) {
+        bool is_kept = is_in_sample(graph_occurrence(whole, i), stride);
+        for (uint32_t k = 0; k < graph_width(whole, i) && is_kept; k++)
+            is_kept =
+                graph_variable(whole, i, k) == NONE || !is_outside[graph_variable(whole, i, k)];
+        if (is_kept) PUSH(arena, graph.constraints, whole->constraints.items[i]);
+    }
+    graph.stated = graph.constraints.count;
+    return graph;
+}
+
+void bound_subproblems(Searcher *searcher, uint32_t component, const Problem *whole,
+                       uint64_t budget) {
+    Arena *arena = &searcher->scratch;
+    if (searcher->state->network->sought.count ||
+        !method_is_on(searcher->state->control, METHOD_SUBPROBLEMS))
+        return;
+    const Views views = find_views(arena, whole);
+    if (!views.count) return;
+    const ConstraintGraph graph = searcher_graph(searcher, arena, component);
+    const Stage stage = begin_stage(searcher, arena, component);
+    for (size_t i = 0; i < views.count && may_go_on(searcher, UINT64_MAX); i++) {
+        const ConstraintGraph view =
+            graph_of_view(&searcher->building, &graph, whole, views.items[i]);
+        bound_problem(searcher,
+                      searcher_load_subproblem(
+                          searcher, &view, NEW(&searcher->building, bool, graph.unknowns.count)),
+                      (FaceGoal){true, GAP_OF_PART, budget / (views.count + 1), .objective = NONE});
+    }
+    end_stage(searcher, stage, METHOD_SUBPROBLEMS);
+}
+
+/* ---- Own unknowns */
+
+Indices sought_outside(Arena *arena, const Searcher *searcher, uint32_t component,
+                       const Problem *problem) {
+    const Indices unknowns = group_members(searcher->components.unknowns, component);
+    Indices outside = {0};
+    for (uint32_t j = 0, next = 0; j < unknowns.count; j++) {
+        const uint32_t value = unknowns.items[j];
+        if (next < problem->unknowns && problem->global.items[next] == value)
+            next++;
+        else if (network_seeks(searcher->state->network, value) &&
+                 !is_thin(searcher->state->values[value].now))
+            PUSH(arena, outside, j);
+    }
+    return outside;
+}
+
+/* Where the shared unknowns have not converged, the rounds' rows may have lost too much by
+ * absorbing the own ones. If those are few, they all go into one box, in which they can be split.
+ */
+supinf_quality bound_own_unknowns(Searcher *searcher, uint32_t component, Indices own,
+                                  FaceGoal goal, uint64_t end, supinf_quality shared) {
+    if (!own.count) return shared;
+    const bool is_on = method_is_on(searcher->state->control, METHOD_OWN_UNKNOWNS),
+               is_one_box = goal.branch && shared.ending != SUPINF_CONVERGED &&
+                            own.count <= HALF_WORTH_SPLITTING;
+    const size_t at_once = is_one_box ? own.count : OWN_AT_ONCE;
+    const ConstraintGraph graph = searcher_graph(searcher, &searcher->scratch, component);
+    const Stage stage = begin_stage(searcher, &searcher->scratch, component);
+    supinf_quality all = shared;
+    size_t first = 0;
+    for (; first < own.count && is_on && may_go_on(searcher, end); first += at_once) {
+        uint32_t values[at_once];
+        bool *in_box = NEW(&searcher->building, bool, graph.unknowns.count);
+        const size_t count = min_size(at_once, own.count - first);
+        for (size_t k = 0; k < count; k++) {
+            in_box[own.items[first + k]] = true;
+            values[k] = graph.unknowns.items[own.items[first + k]];
+        }
+        goal.only = (Indices){values, is_one_box ? 0 : count, 0};
+        goal.bounds_hidden = false;
+        goal.budget = work_left(searcher, end) / ((own.count - first + at_once - 1) / at_once);
+        const supinf_quality found =
+            bound_problem(searcher, searcher_load_subproblem(searcher, &graph, in_box), goal);
+        if (is_one_box) all = found;
+        worsen_quality(&all, found);
+        shared.feasible |= found.feasible;
+    }
+    end_stage(searcher, stage, METHOD_OWN_UNKNOWNS);
+    if (first < own.count && !searcher->state->inconsistent)
+        all = (supinf_quality){INFINITY, is_on ? SUPINF_OUT_OF_BUDGET : SUPINF_STALLED, false};
+    all.feasible = shared.feasible;
+    return all;
 }

@@ -121,7 +121,8 @@ enum {
     THREADS,
     THRESHOLD,
     TIMEOUT,
-    VERSION
+    VERSION,
+    WITHOUT
 };
 
 static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
@@ -152,6 +153,7 @@ static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
                                              {"trace", no_argument, NULL, TRACE},
                                              {"unguarded", no_argument, NULL, UNGUARDED},
                                              {"version", no_argument, NULL, VERSION},
+                                             {"without", required_argument, NULL, WITHOUT},
                                              {0}};
 
 static void apply_option(Arguments *arguments, int option) {
@@ -178,6 +180,10 @@ static void apply_option(Arguments *arguments, int option) {
     case GUARDED:
     case UNGUARDED: arguments->guarded = option == GUARDED; break;
     case STATS: arguments->stats = true; break;
+    case WITHOUT:
+        if (arguments->without_count == MOST_METHODS) die("--without is given too often");
+        arguments->without[arguments->without_count++] = optarg;
+        break;
     case TRACE: arguments->trace = true; break;
     case OUTPUT: arguments->output = optarg; break;
     case BY: arguments->by = optarg; break;

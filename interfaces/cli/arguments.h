@@ -3,7 +3,7 @@
 
 #include <stdnoreturn.h>
 
-#include "supinf.h"
+#include "stats.h"
 
 typedef enum {
     EXIT_DONE,
@@ -43,6 +43,8 @@ typedef struct {
     double threshold, gap, budget, precision; /* negative if not given */
     double started, timeout;
     bool reads_pipe; /* an input can be read only once */
+    const char *without[MOST_METHODS];
+    size_t without_count;
     bool has_level, clusters, fused, guarded, dot, trace, stats, all, plain, pure_literals;
 } Arguments;
 

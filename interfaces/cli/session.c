@@ -9,6 +9,7 @@
 #include "commands.h"
 #include "diagnose.h"
 #include "signals.h"
+#include "stats.h"
 
 static void name_stretch(const supinf_network *network, supinf_text *names, size_t first,
                          size_t end, Buffer *storage) {
@@ -77,6 +78,11 @@ supinf_state *state_for(const Arguments *arguments, const supinf_network *networ
     if (arguments->gap >= 0) supinf_set_gap(state, arguments->gap);
     if (arguments->budget >= 0) supinf_set_budget(state, arguments->budget);
     if (arguments->precision >= 0) supinf_set_precision(state, arguments->precision);
+    for (size_t i = 0; i < arguments->without_count; i++)
+        if (supinf_set_method(state, arguments->without[i], false) != SUPINF_OK)
+            die("--without takes a method that --stats names, other than propagation and "
+                "splitting, not '%s'",
+                arguments->without[i]);
     if (!arguments->by) cancel_on_signal(cancel, state);
     return state;
 }
@@ -124,10 +130,11 @@ void session_explain(const Session *session) {
 
 ExitCode session_close(Session *session, supinf_status status, const supinf_error *error) {
     output_close(&session->output, status);
-    if (session->arguments->stats)
-        fprintf(stderr,
-                "supinf: %" PRIu64 " boxes, %" PRIu64 " of them on other threads or ranks\n",
-                supinf_boxes(session->state), supinf_shared_boxes(session->state));
+    if (session->arguments->stats) {
+        Stats stats = {0};
+        stats_add(&stats, session->state);
+        stats_print(&stats);
+    }
     cancel_on_signal(NULL, NULL);
     session_free(session);
     return conclude(status, error);

@@ -69,6 +69,7 @@ struct supinf_state {
     const supinf_network *network;
     const supinf_network *original; /* if `network` is its own, made for other tables */
     Control control;
+    Ledger ledger;
     State state;
     Exact exact;
     Interval *params;
@@ -114,8 +115,7 @@ void take_options(Recipe *recipe, Arena *arena, const supinf_options *options);
 /* Reads the model as far as that goes without the tables that are not given or are pending. */
 supinf_status check_recipe(Recipe recipe, supinf_error *error);
 
-/* live_search.c: the state's network, with the added unknowns that are numbers as params, and those
- * that are measurements hidden. */
+/* live_search.c: the state's network, with the added unknowns that are numbers as params. */
 const Network *network_for_search(Arena *arena, const supinf_state *state);
 Additions additions_of(const supinf_state *state, Arena *arena);
 

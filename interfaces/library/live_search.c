@@ -1,13 +1,11 @@
-/* A live network as the search should see it. All that a program adds is reported, also what only
- * carries a number to an instance. Taken as unknowns to bound, a few dozen measurements would put
- * the relaxation out of reach. */
+/* A live network as the search should see it. An added unknown that only carries a number to an
+ * instance is a param there, so that the instances of a module are rounds of one family. */
 #include "engine/network/names.h"
 #include "interfaces/library/handles.h"
 
 typedef struct {
     Interval given; /* what the bounds that were set allow */
     Interval sure;  /* the modules' own limits, rounded inward */
-    uint32_t instances;
 } Use;
 
 static Use *uses_of_added(Arena *arena, const supinf_state *state, size_t first, size_t count) {
@@ -27,7 +25,6 @@ static Use *uses_of_added(Arena *arena, const supinf_state *state, size_t first,
                 const uint32_t inner = module->reported.items[port->first + field];
                 if (unknown < first) continue;
                 Use *use = &uses[unknown - first];
-                use->instances++;
                 if (inner < module->inner_limits.count)
                     use->sure = interval_meet(use->sure, module->inner_limits.items[inner]);
             }
@@ -40,7 +37,7 @@ const Network *network_for_search(Arena *arena, const supinf_state *state) {
     const Network *live = state->state.network;
     const size_t first = state->network->network.reported.count,
                  added = live->reported.count - first;
-    if (added < FEWEST_ADDED_AS_DATA) return live;
+    if (!added) return live;
     const Use *uses = uses_of_added(arena, state, first, added);
     Network *view = arena_copy(arena, live, 1, sizeof *live);
     view->kinds.items =
@@ -52,7 +49,7 @@ const Network *network_for_search(Arena *arena, const supinf_state *state) {
         if (is_added && width_of(uses[i - first].given) == 0 &&
             is_within(uses[i - first].given, uses[i - first].sure))
             view->kinds.items[value] = VALUE_PARAM;
-        else if (!is_added || uses[i - first].instances != 1 || !is_bounded(uses[i - first].given))
+        else
             PUSH(arena, view->reported, value);
     }
     return view->reported.count ? view : live;

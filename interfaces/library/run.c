@@ -13,6 +13,7 @@ static void start(void *context) {
     state->control.kernels = kernels_choose(&state->failure);
     state->control.threshold = DEFAULT_THRESHOLD;
     state->control.timeout = INFINITY;
+    state->control.ledger = &state->ledger;
     state->settings =
         (SearchSettings){SUPINF_SEARCH, .gap = 0.01, .precision = 1e-8, .budget = USUAL_BUDGET};
     state->params = NEW(&state->arena, Interval, network->params.count);

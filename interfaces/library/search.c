@@ -40,6 +40,25 @@ uint64_t supinf_shared_boxes(const supinf_state *state) {
     return state ? state->shared_boxes : 0;
 }
 
+bool supinf_method_at(const supinf_state *state, size_t index, supinf_method *method) {
+    if (!state || index >= METHOD_COUNT || !method) return false;
+    const Account *account = &state->ledger.of[index];
+    *method = (supinf_method){
+        method_names[index], account->runs, account->work,
+        account->runs ? GAIN_UNIT * (double)account->gain / (double)account->runs : 0};
+    return true;
+}
+
+supinf_status supinf_set_method(supinf_state *state, const char *name, bool is_on) {
+    for (Method method = 0; state && name && method < METHOD_COUNT; method++) {
+        if (strcmp(name, method_names[method]) != 0 || !method_is_optional(method)) continue;
+        state->control.methods_off =
+            (state->control.methods_off & ~(1U << method)) | (unsigned)!is_on << method;
+        return SUPINF_OK;
+    }
+    return SUPINF_BAD_ARGUMENT;
+}
+
 static void report(void *context, const Progress *progress) {
     supinf_state *state = context;
     float_mode_leave(state->callers_mode);

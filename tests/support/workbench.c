@@ -2,7 +2,7 @@
 
 #include "tests/support/test.h"
 
-static Workbench *open_problem(const char *text, bool may_lift) {
+static Workbench *open_problem(const char *text, Keeping keeping) {
     Workbench *bench = aligned_alloc(CACHE_LINE, (sizeof *bench / CACHE_LINE + 1) * CACHE_LINE);
     assert_non_null(bench);
     *bench = (Workbench){.loaded = load_text(text, NULL)};
@@ -10,22 +10,23 @@ static Workbench *open_problem(const char *text, bool may_lift) {
     bench->callers_mode = float_mode_enter();
     begin_run(state);
     searcher_init(&bench->searcher, &state->failure, &state->exact, 1, (Additions){0}, true);
-    assert_int_equal(searcher_prepare(&bench->searcher, USUAL_BUDGET, ONLY_PROPAGATE), SUPINF_OK);
-    bench->problem = searcher_load(&bench->searcher, 0, may_lift);
-    workspace_init(&bench->workspace, &bench->problem->problem, &state->control);
+    assert_int_equal(prepare_search(&bench->searcher, USUAL_BUDGET, ONLY_PROPAGATE), SUPINF_OK);
+    bench->problem = searcher_load(&bench->searcher, 0, keeping);
+    workspace_init(&bench->workspace, &bench->searcher.arena, &bench->problem->problem,
+                   &state->control);
     workspace_refresh(&bench->workspace);
     workspace_begin_task(&bench->workspace);
-    bench->box = borrow_box(&bench->workspace, NULL);
+    bench->box = borrow_box(&bench->workspace.boxes, NULL);
     initial_box(&bench->workspace, bench->box);
     return bench;
 }
 
 Workbench *workbench_open(const char *text) {
-    return open_problem(text, false);
+    return open_problem(text, KEEP_ALL);
 }
 
 Workbench *workbench_open_lifted(const char *text) {
-    return open_problem(text, true);
+    return open_problem(text, KEEP_REPORTED);
 }
 
 void workbench_close(Workbench *bench) {

@@ -161,7 +161,7 @@ static void check_rows(Inspection *in, FamilyRun *run, RowKind kind) {
 /* The family does not say which of the model's own values a variable is, but it has to be the same
  * one in every round. */
 static void check_held(Inspection *in, const FamilyRun *run) {
-    const Family *family = run->family;
+    const LiftedFamily *family = run->family;
     const LoopModel *model = in->trial.model;
     for (size_t j = 0; j < family->round.size && family->rounds == model->rounds; j++) {
         unsigned matches = 0;
@@ -196,7 +196,7 @@ static void check_box(Inspection *in, Interval *box, double *reference) {
             interval_meet(whole, plus(x, (Interval){some_of(&in->random, whole.neg_lo - x.neg_lo),
                                                     some_of(&in->random, whole.hi - x.hi)}));
     }
-    expect(in->trial, enter_box(workspace, box), "a box around the solution is refuted");
+    expect(in->trial, enter_box(&workspace->prover, box), "a box around the solution is refuted");
     for (size_t k = 0; k < workspace->problem->system.columns.count; k++)
         reference[k] = centre_of(in->columns[k]) + ldexp(random_between(&in->random, -4, 4),
                                                          -(int)random_below(&in->random, 12));
@@ -214,14 +214,14 @@ static bool inspect(Inspection *in) {
     const Problem *problem = workspace->problem;
     const Indices *columns = &problem->system.columns;
     if (!problem->lifting || problem->size != in->trial.model->shared) return false;
-    in->point = borrow_box(workspace, NULL);
-    in->columns = NEW(&workspace->arena, Interval, columns->count);
+    in->point = borrow_box(&workspace->boxes, NULL);
+    in->columns = NEW(workspace->arena, Interval, columns->count);
     for (uint32_t j = 0; j < problem->size; j++) in->point[j] = exactly(in->trial.model->x[j]);
     evaluate_values(&workspace->evaluation, in->point, NULL);
     for (size_t k = 0; k < columns->count; k++)
         in->columns[k] = on_box(&workspace->evaluation, columns->items[k]);
-    Interval *box = borrow_box(workspace, NULL);
-    double *reference = NEW(&workspace->arena, double, columns->count);
+    Interval *box = borrow_box(&workspace->boxes, NULL);
+    double *reference = NEW(workspace->arena, double, columns->count);
     for (int i = 0; i < 20; i++) check_box(in, box, reference);
     return true;
 }

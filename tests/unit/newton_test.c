@@ -33,7 +33,7 @@ static void a_step_keeps_every_root_and_calls_only_a_single_one_unique(void **st
     for (unsigned i = 0; i < 20000; i++) {
         random_box(&random, bench->box);
         const unsigned before = roots_in(bench->box);
-        const NewtonResult result = newton_narrow(&bench->workspace.newton, bench->box);
+        const NewtonResult result = newton_narrow(&bench->workspace.prover.newton, bench->box);
         assert_int_equal(result == NEWTON_EMPTY ? 0 : roots_in(bench->box), before);
         if (result == NEWTON_UNIQUE) assert_int_equal(before, 1);
         results[result]++;
@@ -50,8 +50,8 @@ static void an_isolated_root_is_the_only_one_in_its_region(void **state) {
     for (unsigned i = 0; i < 5000; i++) {
         Interval original[2], region[2];
         random_box(&random, original);
-        copy_box(&bench->workspace, bench->box, original);
-        if (!newton_isolate(&bench->workspace.newton, bench->box, region)) continue;
+        copy_box(&bench->workspace.boxes, bench->box, original);
+        if (!newton_isolate(&bench->workspace.prover.newton, bench->box, region)) continue;
         assert_true(is_within(original[0], region[0]) && is_within(original[1], region[1]));
         assert_true(roots_in(bench->box) == 1 && roots_in(region) == 1);
         isolated++;
@@ -63,7 +63,7 @@ static void an_isolated_root_is_the_only_one_in_its_region(void **state) {
 /* Whether the one equation in x is proved to have a root near the start. */
 static bool certifies(const char *equation, double start, Interval *around) {
     Workbench *bench = workbench_open(formatted("real x; %s;", equation));
-    Newton *newton = &bench->workspace.newton;
+    Newton *newton = &bench->workspace.prover.newton;
     const bool proved = newton_certify(newton, &start, &ENTIRE, around) && newton->granted[0];
     workbench_close(bench);
     return proved;
@@ -97,7 +97,7 @@ static void no_root_is_certified_at_a_near_miss_a_jump_a_pole_or_outside_a_domai
 static void a_followed_root_exists_for_all_values_of_the_other_unknowns(void **state) {
     (void)state;
     Workbench *bench = workbench_open("real x, y; x^2 + y^2 = 1;");
-    Newton *newton = &bench->workspace.newton;
+    Newton *newton = &bench->workspace.prover.newton;
     const double only_y[] = {0, 1};
     Interval box[] = {interval(0.57, 0.6), exactly(0.81)};
     assert_true(newton_follow(newton, only_y, box) && newton->granted[0]);
@@ -112,10 +112,10 @@ static void an_equation_with_no_unknown_is_never_granted(void **state) {
     static const char *const models[] = {"tan(pi / 2) = 1;", "real x; x = 1; sin(pi) = 1e-30;"};
     for (size_t i = 0; i < LENGTH(models); i++) {
         Workbench *bench = workbench_open(models[i]);
-        Newton *newton = &bench->workspace.newton;
+        Newton *newton = &bench->workspace.prover.newton;
         double point = 1;
         assert_true(newton_certify(newton, &point, &ENTIRE, bench->box));
-        assert_false(holds_solution(&bench->workspace, bench->box, newton->granted));
+        assert_false(holds_solution(&bench->workspace.prover, bench->box, newton->granted));
         workbench_close(bench);
     }
 }

@@ -33,20 +33,21 @@ static void every_contractor_refutes_some_boxes_and_never_loses_a_solution(void 
     for (size_t i = 0; i < LENGTH(suited); i++) {
         Workbench *bench = workbench_open(suited[i].model);
         Workspace *workspace = &bench->workspace;
-        Interval *box = borrow_box(workspace, NULL), *before = borrow_box(workspace, NULL);
+        Interval *box = borrow_box(&workspace->boxes, NULL),
+                 *before = borrow_box(&workspace->boxes, NULL);
         Random random = {i};
         unsigned refuted = 0, kept = 0;
         for (unsigned round = 0; round < 300; round++) {
-            copy_box(workspace, box, bench->box);
+            copy_box(&workspace->boxes, box, bench->box);
             const double size = ldexp(16, -(int)random_below(&random, 9));
             for (int j = 0; j < 2; j++) {
                 const double lo = 3 + j + size * random_between(&random, -1.2, 0.4);
                 box[j] = interval(lo, lo + size);
             }
-            copy_box(workspace, before, box);
+            copy_box(&workspace->boxes, before, box);
             set_pruning(workspace, false);
             const bool empty = suited[i].contractor(workspace, box, (Pace){0.1, 0}) == BOX_EMPTY;
-            assert_int_equal(workspace->borrowed, 3);
+            assert_int_equal(workspace->boxes.borrowed, 3);
             for (uint32_t j = 0; j < workspace->problem->size && !empty; j++)
                 assert_true(is_within(box[j], before[j]));
             refuted += empty;
@@ -112,7 +113,7 @@ static void open_boxes_come_back_whole_and_in_order_of_rank(void **state) {
 
 static void fail_on_other_threads(Workspace *workspace, void *context, size_t index) {
     (void)context;
-    if (workspace->thread) fail(&workspace->failure, SUPINF_BAD_INPUT, "task %zu", index);
+    if (workspace->thread) fail(workspace->arena->failure, SUPINF_BAD_INPUT, "task %zu", index);
 }
 
 static void dispatch_failing_tasks(void *context) {
@@ -120,8 +121,7 @@ static void dispatch_failing_tasks(void *context) {
     Dispatcher *dispatcher = &bench->searcher.dispatcher;
     dispatcher->threads = 3;
     dispatcher->work = dispatcher->work_of_task = WORK_BEFORE_SHARING;
-    dispatch(dispatcher, bench->problem, &bench->loaded.state->failure,
-             &(Tasks){8, .run = fail_on_other_threads});
+    dispatch(dispatcher, bench->problem, &(Tasks){8, .run = fail_on_other_threads});
 }
 
 static void a_task_that_fails_on_another_thread_fails_the_round_with_its_own_cause(void **state) {

@@ -1,81 +1,57 @@
-#include "engine/contract/by_neighbourhoods.h"
+#include "engine/contract/neighbourhood_lps.h"
 
+#include "engine/parallel/workers.h"
 #include "engine/relax/link_rows.h"
 
 typedef struct {
-    Failure failure;
-    Arena arena;
-    LocalLp local;
-    struct Tightening *tightening;
-    uint64_t heaviest; /* of its neighbourhoods in this round */
-    bool is_ready, failed;
-} Slot;
-
-typedef struct Tightening {
-    const Sparse *sparse;
+    const ConstraintGraph *graph;
+    Grouping naming;
     State *state;
     Arena *arena;
     unsigned threads;
     uint64_t *work, last_work;
-    Slot **workers;
+    Workers workers;
     Arena of_size; /* for all that follows */
     bool has_ended;
-    uint64_t first_round; /* the work of that, at the present size */
+    uint64_t first_pass; /* the work of that, at the present size */
 
     Neighbourhoods all;
     Interval **cores; /* what each has found last */
     Interval **seen;  /* the bounds of each one's variables after that; NULL before it has run */
     double *patience; /* the gain of one of those that wakes it */
     Indices awake;
-    atomic_size_t next;
-    size_t end; /* of those in `awake` that are being run */
+    size_t first, end; /* of those in `awake` that are being run */
+    uint64_t costs[MOST_TASKS];
     atomic_bool is_refuted;
 } Tightening;
 
-static void take_neighbourhoods(void *context) {
-    Slot *worker = context;
-    Tightening *tightening = worker->tightening;
-    if (!worker->is_ready) local_lp_init(&worker->local, &worker->arena, tightening->sparse);
-    worker->is_ready = true;
-    for (size_t i; (i = atomic_fetch_add(&tightening->next, 1)) < tightening->end;) {
-        const uint32_t index = tightening->awake.items[i];
-        const uint64_t before = worker->local.work;
-        if (!local_lp_narrow(&worker->local, &tightening->all.items[index],
-                             tightening->cores[index]))
-            tightening->is_refuted = true;
-        worker->heaviest = max_size(worker->local.work - before, worker->heaviest);
-    }
+static void run_neighbourhood(void *context, Worker *worker, size_t task) {
+    Tightening *tightening = context;
+    if (!worker->own)
+        local_lp_init(worker->own = NEW(&worker->arena, LocalLp, 1), &worker->arena,
+                      tightening->graph);
+    LocalLp *local = worker->own;
+    const uint32_t index = tightening->awake.items[tightening->first + task];
+    local->work = 0;
+    if (!local_lp_narrow(local, &tightening->all.items[index], tightening->cores[index]))
+        tightening->is_refuted = true;
+    tightening->costs[task] = local->work;
 }
 
-static void work(void *context, unsigned thread, unsigned threads) {
-    (void)threads;
-    Slot *worker = ((Tightening *)context)->workers[thread];
-    worker->failed = attempt(&worker->failure, take_neighbourhoods, worker, NULL) != SUPINF_OK;
-}
-
-/* To an observer a batch is a cycle, whose blocks are the neighbourhoods. */
-static void run_batch(Tightening *tightening, size_t first) {
-    const State *state = tightening->state;
-    const size_t count = tightening->end - first;
+/* To an observer a wave is a cycle, whose blocks are the neighbourhoods. */
+static void run_wave(Tightening *tightening) {
+    State *state = tightening->state;
+    const size_t count = tightening->end - tightening->first;
+    const bool is_shared = *tightening->work + WORK_OF_NEIGHBOURHOOD * tightening->awake.count >=
+                               WORK_BEFORE_SHARING &&
+                           !state->observe;
+    workers_run(&tightening->workers, tightening->arena, &state->team,
+                is_shared ? (unsigned)min_size(tightening->threads, count) : 1,
+                &(Tasks){count, tightening, run_neighbourhood, NULL});
     CycleReport report = {count, false, .changed = &(Indices){0}};
-    const unsigned threads =
-        *tightening->work + WORK_OF_NEIGHBOURHOOD * tightening->awake.count < WORK_BEFORE_SHARING ||
-                state->observe
-            ? 1
-            : (unsigned)min_size(tightening->threads, count);
-    tightening->next = first;
-    if (threads > 1)
-        team_run(&tightening->state->team, threads, work, tightening);
-    else
-        work(tightening, 0, 1);
-    for (unsigned i = 0; i < threads; i++) {
-        Slot *worker = tightening->workers[i];
-        report.evaluations += worker->local.work;
-        report.critical_path = max_size(worker->heaviest, report.critical_path);
-        worker->local.work = worker->heaviest = 0;
-        if (!worker->failed) continue;
-        tightening->arena->failure->error = worker->failure.error;
-        fail_as_recorded(tightening->arena->failure);
+    for (size_t i = 0; i < count; i++) {
+        report.evaluations += tightening->costs[i];
+        report.critical_path = max_size(tightening->costs[i], report.critical_path);
     }
     *tightening->work += report.evaluations;
     if (state->observe) state->observe(state->observer, &report);
@@ -87,9 +63,9 @@ static bool run_awake(Tightening *tightening) {
     for (tightening->end = 0; tightening->end < count && !tightening->is_refuted &&
                               *tightening->work < tightening->last_work &&
                               !control_says_stop(tightening->state->control);) {
-        const size_t first = tightening->end;
-        tightening->end = min_size(first + NEIGHBOURHOODS_AT_ONCE, count);
-        run_batch(tightening, first);
+        tightening->first = tightening->end;
+        tightening->end = min_size(tightening->first + MOST_TASKS, count);
+        run_wave(tightening);
     }
     tightening->awake.count = tightening->end;
     return tightening->end == count;
@@ -104,7 +80,7 @@ static void take_results(Tightening *tightening) {
             tightening->seen[index] = NEW(&tightening->of_size, Interval, around->variables.count);
         for (size_t k = 0; k < around->variables.count; k++)
             tightening->seen[index][k] =
-                sparse_bounds(tightening->sparse, around->variables.items[k]);
+                graph_bounds(tightening->graph, around->variables.items[k]);
     }
     for (size_t i = 0; i < tightening->awake.count; i++) {
         const uint32_t index = tightening->awake.items[i];
@@ -113,7 +89,7 @@ static void take_results(Tightening *tightening) {
         for (uint32_t k = 0; k < around->core; k++) {
             gain += gain_of(tightening->seen[index][k], tightening->cores[index][k]) / around->core;
             state_meet(tightening->state,
-                       tightening->sparse->unknowns.items[around->variables.items[k]],
+                       tightening->graph->unknowns.items[around->variables.items[k]],
                        tightening->cores[index][k]);
         }
         tightening->patience[index] =
@@ -127,7 +103,7 @@ static double mean_gain(const Tightening *tightening, const Indices *variables,
                         const Interval *before) {
     double sum = 0;
     for (size_t k = 0; k < variables->count; k++)
-        sum += gain_of(before[k], sparse_bounds(tightening->sparse, variables->items[k]));
+        sum += gain_of(before[k], graph_bounds(tightening->graph, variables->items[k]));
     return sum / (double)variables->count;
 }
 
@@ -137,15 +113,15 @@ static void wake(Tightening *tightening) {
         if (!tightening->seen[i] || mean_gain(tightening, &tightening->all.items[i].variables,
                                               tightening->seen[i]) >= tightening->patience[i])
             PUSH(&tightening->of_size, tightening->awake, i);
-    *tightening->work += 20 * tightening->sparse->unknowns.count;
+    *tightening->work += 20 * tightening->graph->unknowns.count;
 }
 
 /* False if something has stopped it. */
-static bool run_rounds(Tightening *tightening, uint32_t size) {
+static bool run_passes(Tightening *tightening, uint32_t size) {
     Arena *arena = &tightening->of_size;
     State *state = tightening->state;
     arena_clear(arena);
-    tightening->all = find_neighbourhoods(arena, tightening->sparse, size);
+    tightening->all = find_neighbourhoods(arena, tightening->graph, tightening->naming, size);
     tightening->awake = (Indices){0};
     tightening->cores = NEW(arena, Interval *, tightening->all.count);
     tightening->seen = NEW(arena, Interval *, tightening->all.count);
@@ -155,7 +131,7 @@ static bool run_rounds(Tightening *tightening, uint32_t size) {
     for (wake(tightening); tightening->awake.count; wake(tightening)) {
         const uint64_t start = *tightening->work;
         const bool is_whole = run_awake(tightening);
-        if (!tightening->first_round) tightening->first_round = *tightening->work - start;
+        if (!tightening->first_pass) tightening->first_pass = *tightening->work - start;
         if (tightening->is_refuted) {
             state->inconsistent = true;
             state->crossed = NONE;
@@ -174,16 +150,16 @@ static bool run_rounds(Tightening *tightening, uint32_t size) {
 
 static void run_sizes(void *context) {
     Tightening *tightening = context;
-    const size_t count = tightening->sparse->unknowns.count;
+    const size_t count = tightening->graph->unknowns.count;
     Interval *before = NEW(tightening->arena, Interval, count);
     Indices all = {0};
     for (uint32_t j = 0; j < count; j++) PUSH(tightening->arena, all, j);
     for (uint32_t size = SMALLEST_NEIGHBOURHOOD;; size *= 2) {
-        for (uint32_t j = 0; j < count; j++) before[j] = sparse_bounds(tightening->sparse, j);
-        if (*tightening->work + COST_OF_SIZE * tightening->first_round > tightening->last_work)
+        for (uint32_t j = 0; j < count; j++) before[j] = graph_bounds(tightening->graph, j);
+        if (*tightening->work + COST_OF_SIZE * tightening->first_pass > tightening->last_work)
             return;
-        tightening->first_round = 0;
-        if (!run_rounds(tightening, size)) return;
+        tightening->first_pass = 0;
+        if (!run_passes(tightening, size)) return;
         if (size >= min_size(count, LARGEST_NEIGHBOURHOOD) ||
             (*tightening->work > WORK_FOR_ANY_SIZE &&
              mean_gain(tightening, &all, before) < GAIN_OF_SIZE))
@@ -193,23 +169,14 @@ static void run_sizes(void *context) {
 }
 
 /* The arenas have to be freed also after a failure, so that is caught here and passed on. */
-bool tighten_sparse(const Sparse *sparse, State *state, Arena *arena, unsigned threads,
-                    uint64_t *work_so_far, uint64_t last_work) {
-    Tightening tightening = {sparse,
-                             state,
-                             arena,
-                             threads,
-                             work_so_far,
-                             last_work,
-                             NEW(arena, Slot *, threads),
-                             .of_size = {.failure = arena->failure}};
-    for (unsigned i = 0; i < threads; i++) {
-        Slot *worker = tightening.workers[i] = arena_alloc_lines(arena, 1, sizeof *worker);
-        worker->arena.failure = &worker->failure;
-        worker->tightening = &tightening;
-    }
+bool narrow_neighbourhoods(const ConstraintGraph *graph, State *state, Arena *arena,
+                           unsigned threads, uint64_t *work, uint64_t budget) {
+    Tightening tightening = {graph,          graph_naming(arena, graph),
+                             state,          arena,
+                             threads,        work,
+                             *work + budget, .of_size = {.failure = arena->failure}};
     const supinf_status status = attempt(arena->failure, run_sizes, &tightening, NULL);
-    for (unsigned i = 0; i < threads; i++) arena_free(&tightening.workers[i]->arena);
+    workers_free(&tightening.workers);
     arena_free(&tightening.of_size);
     if (status != SUPINF_OK) fail_as_recorded(arena->failure);
     return tightening.has_ended;

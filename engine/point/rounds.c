@@ -1,36 +1,38 @@
 /* Whether the rounds of a lifted problem hold, given the shared unknowns. Most rounds do with their
  * own unknowns in the middle of their bounds, which is checked as lanes. Each of the others is a
  * small problem of its own, for the same local search and the same proof as the whole. */
-#include "engine/search/witness.h"
+#include "engine/point/prover.h"
 
 typedef struct {
-    const Workspace *workspace;
+    const Prover *prover;
     const Pack *data;
     unsigned lane;
-} Round;
+} Lane;
 
 static Interval given_to_round(const void *context, uint32_t index) {
-    const Round *round = context;
-    const Evaluation *shared = &round->workspace->evaluation;
+    const Lane *round = context;
+    const Evaluation *shared = round->prover->evaluation;
     return index & GIVEN_COLUMN
                ? on_box(shared, shared->system->columns.items[index ^ GIVEN_COLUMN])
                : pack_get(&round->data[index], round->lane);
 }
 
-static Workspace *workspace_of_round(Workspace *workspace, const FamilyRun *run) {
-    Workspace **inner = &workspace->of_round[run - workspace->runner.families];
+static Prover *prover_of_round(Prover *prover, const FamilyRun *run) {
+    Arena *arena = prover->arena;
+    Prover **inner = &prover->of_round[run - prover->runner->families];
     if (*inner) return *inner;
-    Problem *problem = arena_copy(&workspace->arena, &run->family->round, 1, sizeof *problem);
-    problem->inner = NEW(&workspace->arena, Interval, problem->size);
-    *inner = arena_alloc_lines(&workspace->arena, 1, sizeof **inner);
-    (*inner)->arena.failure = workspace->arena.failure;
-    workspace_init(*inner, problem, workspace->outer);
+    Problem *problem = arena_copy(arena, &run->family->round, 1, sizeof *problem);
+    problem->inner = NEW(arena, Interval, problem->size);
+    Evaluation *evaluation = NEW(arena, Evaluation, 1);
+    evaluation_init(evaluation, arena, &problem->system, prover->evaluation->control,
+                    prover->evaluation->work);
+    prover_init(*inner = NEW(arena, Prover, 1), arena, problem, evaluation, NEW(arena, Runner, 1));
     return *inner;
 }
 
 /* Other constraints than plain limits show in the bounds that the round had at first, unless
  * a hint has left those no room for a proof. */
-static void find_limits(const Workspace *inner, const Family *family, const Pack *first_held,
+static void find_limits(const Prover *inner, const LiftedFamily *family, const Pack *first_held,
                         unsigned lane) {
     const System *system = &inner->problem->system;
     Interval *limits = inner->problem->inner;
@@ -43,47 +45,47 @@ static void find_limits(const Workspace *inner, const Family *family, const Pack
         const Instruction *root = &system->graph.nodes.items[atom->root];
         if (root->op == OP_NONE && root->in[0] == LEAF_VARIABLE && !is_equation(atom))
             limits[root->in[1]] =
-                interval_meet(limits[root->in[1]], surely_allowed_by(&inner->evaluation, atom));
+                interval_meet(limits[root->in[1]], surely_allowed_by(inner->evaluation, atom));
     }
 }
 
 /* For the check of the marks: the value of one of a round's hidden unknowns, or of its excuse. */
-static void pin(Workspace *workspace, uint32_t value, Interval bounds) {
-    PUSH(&workspace->arena, workspace->mark_check.pinned, (Bound){value, bounds});
+static void pin(Prover *prover, uint32_t value, Interval bounds) {
+    PUSH(prover->arena, prover->mark_check.pinned, (Bound){value, bounds});
 }
 
-static uint32_t value_in_round(const Family *family, Known known, uint32_t group, unsigned lane) {
+static uint32_t value_in_round(const LiftedFamily *family, Known known, uint32_t group,
+                               unsigned lane) {
     return family->data_columns.items[known.column].values[group * LANES + lane];
 }
 
-static void pin_checked(Workspace *workspace, const Family *family, uint32_t group,
+static void pin_checked(Prover *prover, const LiftedFamily *family, uint32_t group,
                         LaneMask lanes) {
-    for (size_t i = 0; workspace->problem->marks && i < family->known.count; i++) {
+    for (size_t i = 0; prover->problem->marks && i < family->known.count; i++) {
         const Known known = family->known.items[i];
         FOR_EACH_LANE (lane, lanes)
-            pin(workspace, value_in_round(family, known, group, lane),
-                pack_get(runner_result(&workspace->runner, &family->checking, known.node), lane));
+            pin(prover, value_in_round(family, known, group, lane),
+                pack_get(runner_result(prover->runner, &family->checking, known.node), lane));
     }
 }
 
-static void pin_settled(Workspace *workspace, const Family *family, Evaluation *of_round,
+static void pin_settled(Prover *prover, const LiftedFamily *family, Evaluation *of_round,
                         const Interval *found, uint32_t round) {
     evaluate_values(of_round, found, NULL);
     for (size_t i = 0; i < family->known.count; i++)
-        pin(workspace, value_in_round(family, family->known.items[i], round / LANES, round % LANES),
+        pin(prover, value_in_round(family, family->known.items[i], round / LANES, round % LANES),
             on_box(of_round, family->known.items[i].node));
 }
 
-static bool settle_round(Workspace *workspace, const FamilyRun *run, uint32_t group,
-                         unsigned lane) {
-    const Family *family = run->family;
+static bool settle_round(Prover *prover, const FamilyRun *run, uint32_t group, unsigned lane) {
+    const LiftedFamily *family = run->family;
     if (!family->round.size) return false;
-    Workspace *inner = workspace_of_round(workspace, run);
-    workspace_begin_task(inner);
-    evaluation_setup(&inner->evaluation, given_to_round,
-                     &(Round){workspace, &family->data[group * family->data_columns.count], lane});
+    Prover *inner = prover_of_round(prover, run);
+    inner->boxes.borrowed = 0;
+    evaluation_setup(inner->evaluation, given_to_round,
+                     &(Lane){prover, &family->data[group * family->data_columns.count], lane});
     find_limits(inner, family, &run->first_held[group * family->held.count], lane);
-    Interval *box = borrow_box(inner, NULL), *found = borrow_box(inner, NULL);
+    Interval *box = borrow_box(&inner->boxes, NULL), *found = borrow_box(&inner->boxes, NULL);
     for (uint32_t j = 0; j < family->round.size; j++) {
         const Interval held = pack_get(&run->held[group * family->held.count + j], lane),
                        limits = inner->problem->inner[j];
@@ -91,11 +93,10 @@ static bool settle_round(Workspace *workspace, const FamilyRun *run, uint32_t gr
         box[j] = interval_meet(held, plus(limits, (Interval){inward, inward}));
         if (interval_is_empty(box[j])) box[j] = held;
     }
-    const Witness witness =
-        search_locally(inner, box, (Aim){NONE, 0, -INFINITY, MARGIN_IN_ROUND, NULL}, found);
-    workspace->work += inner->work + 500;
-    if (witness == PROVED_SOLUTION && workspace->problem->marks)
-        pin_settled(workspace, family, &inner->evaluation, found, group * LANES + lane);
+    const Witness witness = search_locally(inner, box, any_solution(MARGIN_IN_ROUND), found);
+    *prover->evaluation->work += 500;
+    if (witness == PROVED_SOLUTION && prover->problem->marks)
+        pin_settled(prover, family, inner->evaluation, found, group * LANES + lane);
     return witness == PROVED_SOLUTION;
 }
 
@@ -119,26 +120,26 @@ static bool breaks_exact_row(const Runner *runner) {
 }
 
 /* A round that cannot be shown to hold takes an excuse.  */
-static bool settle_group(Workspace *workspace, const FamilyRun *run, uint32_t group) {
-    Runner *runner = &workspace->runner;
+static bool settle_group(Prover *prover, const FamilyRun *run, uint32_t group) {
+    Runner *runner = prover->runner;
     const Checked checked = runner_check(runner, run, group);
-    pin_checked(workspace, run->family, group, open_lanes(runner, run, group) & checked.holding);
+    pin_checked(prover, run->family, group, open_lanes(runner, run, group) & checked.holding);
     FOR_EACH_LANE (lane, open_lanes(runner, run, group) & ~checked.holding)
-        if (!settle_round(workspace, run, group, lane) &&
+        if (!settle_round(prover, run, group, lane) &&
             !runner_fail(runner, run, group, (LaneMask)1 << lane))
             return false;
-    if (workspace->problem->marks && run->family->excuses)
+    if (prover->problem->marks && run->family->excuses)
         FOR_EACH_LANE (lane, first_lanes(lanes_of_group(run->family, group)) &
                                  ~open_lanes(runner, run, group))
-            pin(workspace, run->family->excuses[group * LANES + lane], exactly(1));
+            pin(prover, run->family->excuses[group * LANES + lane], exactly(1));
     return !run->family->round.size || !(checked.hollow & ~open_lanes(runner, run, group));
 }
 
-bool rounds_hold(Workspace *workspace) {
-    Runner *runner = &workspace->runner;
-    const Evaluation *evaluation = &workspace->evaluation;
+bool rounds_hold(Prover *prover) {
+    Runner *runner = prover->runner;
+    const Evaluation *evaluation = prover->evaluation;
     if (!runner->count) return true;
-    workspace->mark_check.pinned.count = 0;
+    prover->mark_check.pinned.count = 0;
     for (size_t k = 0; k < evaluation->system->columns.count; k++)
         if (evaluation->flaws[evaluation->system->columns.items[k]] & MAY_BE_UNDEFINED)
             return false;
@@ -147,6 +148,6 @@ bool rounds_hold(Workspace *workspace) {
     if (breaks_exact_row(runner)) return false;
     for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
         for (uint32_t group = 0; group < run->family->groups; group++)
-            if (!settle_group(workspace, run, group)) return false;
+            if (!settle_group(prover, run, group)) return false;
     return true;
 }

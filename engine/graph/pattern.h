@@ -1,4 +1,4 @@
-/* One round of a family as a graph, in which a leaf stands for a whole column of data. The own
+/* A family's pattern: one of its rounds, in which a leaf stands for a whole column of data. The own
  * unknowns that an equation defines are substituted away here. */
 #pragma once
 
@@ -32,7 +32,7 @@ typedef struct {
 /* Its variables are the shared unknowns, then the own ones, and then its ranges, which are own too.
  * A given leaf is a column of data. */
 typedef struct {
-    const Rounds *rounds;
+    const Family *family;
     System system;  /* which is never finished */
     Indices shared; /* the value nodes of those */
     DataColumns data;
@@ -40,29 +40,28 @@ typedef struct {
     ARRAY(Atom) hints; /* these follow from the others */
     ARRAY(Known) known;
     ARRAY(Beneath) beneath;
-} Draft;
+} Pattern;
 
-/* False if the rounds have a choice, or are too large. `inner` has the true limits of each value.
- */
-bool draft_build(Draft *draft, Arena *arena, const Rounds *rounds, const Interval *inner);
+typedef ARRAY(Pattern) Patterns;
 
-Beneath beneath(Draft *draft, uint32_t index);
+/* False if the rounds have a choice, or are too large. */
+bool pattern_build(Pattern *pattern, Arena *arena, const Family *family);
+
+Beneath beneath(Pattern *pattern, uint32_t index);
+
+/* Whether a node is the same in every round, and so belongs to the shared system. NONE is. */
+bool is_shared(Pattern *pattern, uint32_t node);
+bool is_shared_atom(Pattern *pattern, const Atom *atom);
+
+/* Otherwise some round holds, and with it all that the rounds share. */
+static inline bool may_all_fail(const Family *family) {
+    return family->tolerated && family->tolerated->most >= family->rounds;
+}
 
 /* Holds the node's value at every solution, in all rounds. */
-Interval hull_in_draft(const Draft *draft, uint32_t node);
+Interval hull_in_pattern(const Pattern *pattern, uint32_t node);
 
 /* definitions.c */
-void substitute_definitions(Draft *draft);
+void substitute_definitions(Pattern *pattern);
 /* convex.c: restates convex constraints in the forms that give the best rows. */
-void restate_convex(Draft *draft);
-
-/* ---- choice.c */
-
-typedef ARRAY(Draft) Drafts;
-
-/* Leaves in the contents only the occurrences that are not lifted. */
-Drafts choose_families(Arena *arena, const Network *running, Contents *contents,
-                       const Interval *inner);
-/* Whether it is the same in every round, and so belongs to the shared system. NONE is. */
-bool is_shared(Draft *draft, uint32_t node);
-bool is_shared_atom(Draft *draft, const Atom *atom);
+void restate_convex(Pattern *pattern);

@@ -1,0 +1,45 @@
+/* A box of a graph's unknowns to search, with the constraints that are written out on them. */
+#pragma once
+
+#include "engine/graph/graph.h"
+#include "engine/integer/residue.h"
+
+/* A box is `size` intervals: the first values of the local network, and then the range variables.
+ */
+typedef struct {
+    Network network; /* the blocks that are no guards, with the state's bounds for limits */
+    Indices global;  /* the running network's node for each of its values */
+    uint32_t unknowns, size;
+    bool *reported; /* for each unknown */
+    bool has_whole; /* some unknown is an integer or a bool */
+    Indices residue_parts;
+    Indices leaf_places; /* for the leaves of the residue's parts, a place in the box or NONE */
+    System system;
+    bool complete;   /* it has every constraint, so a solution of it is one of the model */
+    bool too_large;  /* for a system, which is then empty */
+    Interval *inner; /* limits that a solution must be proved to keep; a box */
+    const State *state;
+    struct Marks *marks;     /* if set, a solution has to pass these too; see marks.h */
+    struct Lifting *lifting; /* if set, it has the other constraints; see relax/lifting.h */
+} Problem;
+
+/* Working space for building problems. Ready once `arena` is set and the rest is zero. */
+typedef struct {
+    Arena *arena;
+    IndexMap local, tape; /* take the running network's values and tapes to the problem's */
+} ProblemMaps;
+
+/* What a problem takes from its graph. */
+typedef struct {
+    Indices unknowns, blocks; /* of the running network */
+    Indices constraints;
+} Contents;
+
+/* Fills a problem of which only an empty network is set. It is freed with that network. Between the
+ * two steps, nodes may be added to its system. */
+void problem_begin(Problem *problem, ProblemMaps *maps, const ConstraintGraph *graph,
+                   Contents contents);
+void problem_finish(Problem *problem, Arena *arena);
+/* Takes the state's present bounds. `inner` has an entry for each of the running network's values.
+ */
+void problem_refresh(Problem *problem, const Interval *inner);

@@ -1,0 +1,62 @@
+#include "engine/graph/shapes.h"
+
+static uint32_t leaf_by_kind(void *shape, System *system, const Occurrence *occurrence,
+                             uint32_t operand) {
+    (void)occurrence;
+    const OperandKind kind = ((const Shape *)shape)->kinds[operand];
+    return kind == OPERAND_ZERO
+               ? expression_double(&system->graph, 0)
+               : expression_leaf(&system->graph,
+                                 kind == OPERAND_UNKNOWN ? LEAF_VARIABLE : LEAF_GIVEN, operand);
+}
+
+static ShapeEvaluator *new_evaluator(const ShapeEvaluators *evaluators, Shape *shape) {
+    Arena *arena = evaluators->arena;
+    ShapeEvaluator *evaluator = NEW(arena, ShapeEvaluator, 1);
+    System *system = &evaluator->system;
+    const uint32_t width = shape->example.relation->width;
+    system_begin(system, arena, NEW(arena, uint8_t, width + 1), width);
+    system_add(system, &shape->example, (Binding){leaf_by_kind, shape, false});
+    system_finish(system);
+    for (size_t i = 0; i < system->atoms.count; i++)
+        evaluator->has_equation |= is_equation(&system->atoms.items[i]);
+    evaluation_init(&evaluator->evaluation, arena, system, evaluators->graph->state->control,
+                    evaluators->work);
+    evaluator->box = NEW(arena, Interval, system_size(system) + 1);
+    return evaluator;
+}
+
+ShapeEvaluator *evaluator_of_shape(ShapeEvaluators *evaluators, size_t constraint) {
+    const ConstraintGraph *graph = evaluators->graph;
+    const uint32_t shape = graph->constraints.items[constraint].shape;
+    if (!evaluators->of_shape)
+        evaluators->of_shape = NEW(evaluators->arena, ShapeEvaluator *, graph->shapes.count);
+    if (!evaluators->of_shape[shape])
+        evaluators->of_shape[shape] = new_evaluator(evaluators, &graph->shapes.items[shape]);
+    return evaluators->of_shape[shape];
+}
+
+typedef struct {
+    const State *state;
+    const Occurrence *occurrence;
+} Operands;
+
+static Interval bounds_of_operand(const void *context, uint32_t operand) {
+    const Operands *operands = context;
+    const uint32_t value = occurrence_value(operands->occurrence, operand);
+    return value == NONE ? occurrence_constant(operands->occurrence, operand)
+                         : operands->state->values[value].now;
+}
+
+ShapeEvaluator *load_constraint(ShapeEvaluators *evaluators, size_t constraint) {
+    ShapeEvaluator *evaluator = evaluator_of_shape(evaluators, constraint);
+    const System *system = &evaluator->system;
+    const Operands operands = {evaluators->graph->state,
+                               graph_occurrence(evaluators->graph, constraint)};
+    evaluation_setup(&evaluator->evaluation, bounds_of_operand, &operands);
+    for (uint32_t k = 0; k < system->unknowns; k++)
+        evaluator->box[k] = bounds_of_operand(&operands, k);
+    fill_range_variables(&evaluator->evaluation, evaluator->box);
+    *evaluators->work += 50 + 4 * system->graph.nodes.count;
+    return evaluator;
+}

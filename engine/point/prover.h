@@ -1,0 +1,105 @@
+/* Single solutions of a problem. A fit finds a point near one, linear programs along tangents push
+ * it to a face, and only interval arithmetic accepts it. */
+#pragma once
+
+#include "engine/graph/boxes.h"
+#include "engine/graph/marks.h"
+#include "engine/point/newton.h"
+#include "engine/relax/round_rows.h"
+
+/* The first is a proof too. */
+typedef enum { NO_SOLUTION = -1, NO_WITNESS, NEARLY_A_SOLUTION, PROVED_SOLUTION } Witness;
+
+/* One end of one variable, to push a solution towards. */
+typedef struct {
+    uint32_t variable; /* NONE if any solution will do */
+    double sign;
+    double enough;         /* a value of sign * variable at which to stop */
+    double margin;         /* the share of an inequality's slack to leave unused */
+    const Interval *start; /* a box around a point to start from; NULL for the middle */
+} Aim;
+
+static inline Aim any_solution(double margin) {
+    return (Aim){NONE, 0, -INFINITY, margin, NULL};
+}
+
+/* What one thread needs. */
+typedef struct Prover {
+    const Problem *problem;
+    Arena *arena;
+    Evaluation *evaluation;
+    Runner *runner; /* of a problem's lifted families, if it has any */
+    BoxStack boxes;
+    double *point;
+    Newton newton;
+
+    Lp lp;          /* of the tangents at the point */
+    Forms tangents; /* of the system's columns */
+    RoundRows tangent_rows;
+    ARRAY(double) normal_equations;
+    MarkCheck mark_check;
+    struct Prover **of_round; /* for each family, made when first needed */
+} Prover;
+
+/* ---- prover.c */
+
+void prover_init(Prover *prover, Arena *arena, const Problem *problem, Evaluation *evaluation,
+                 Runner *runner);
+void prover_free(Prover *prover);
+
+/* Evaluates the system at the prover's point. */
+void evaluate_at_point(Prover *prover);
+/* Gives the rounds of a lifted problem their own bounds on a box. False if one cannot hold there.
+ */
+bool enter_box(Prover *prover, const Interval *box);
+
+/* Whether the box is sure to hold a solution, given that it holds a root of the `granted`
+ * equations. Where the problem has marks to check, the box has to be tiny. */
+bool holds_solution(Prover *prover, const Interval *box, const bool *granted);
+/* For a tiny box that holds a solution of the unmarked constraints. A lifted problem's own unknowns
+ * have been pinned by `rounds_hold`. */
+bool marks_hold_at(Prover *prover, const Interval *box);
+/* Tries to prove a solution at the point, and leaves a tiny box around that in `around`. A point
+ * that only nearly holds has to be in the box. */
+Witness examine_point(Prover *prover, const Interval *box, Interval *around);
+
+/* The member that is a multiple of the largest power of two. */
+double simplest_member(Interval x);
+/* Tries the point of the box that has the fewest digits, and narrows the box to it if it is a
+ * solution. */
+bool try_simplest_point(Prover *prover, Interval *box);
+
+/* ---- rounds.c */
+
+/* Whether each round of a lifted problem is sure to have a solution, wherever the shared unknowns
+ * are in the box that the system has been evaluated on. */
+bool rounds_hold(Prover *prover);
+
+/* ---- push.c */
+
+/* Whether the variable limits how many rounds of a lifted `tolerate` fail. */
+bool counts_rounds(const Problem *problem, uint32_t variable);
+/* Moves the point as far towards the aim as the tangents allow, within that share of the box, which
+ * has been entered. False if they have no common point there. */
+bool step_towards(Prover *prover, const Interval *box, Aim aim, double share);
+/* Looks for a solution in or near a box in which each integer has one value, unless it counts
+ * rounds. It puts a tiny box around the best into `found`. */
+Witness search_locally(Prover *prover, const Interval *box, Aim aim, Interval *found);
+
+/* ---- exact_point.c */
+
+/* Proves a solution in fractions, in the box and near the point, and as far towards the aim as
+ * linear steps go. It may overwrite `found` in any case. */
+bool prove_exactly(Prover *prover, const Interval *box, Aim aim, Interval *found);
+
+/* ---- minimum.c */
+
+/* For an objective that is the aim and has the only equation, proves a solution at a local optimum.
+ * It goes from the aim's start, anywhere in the box. */
+bool find_local_optimum(Prover *prover, const Interval *whole, Aim aim, Interval *found);
+
+/* ---- descent.c */
+
+/* Moves the point, within the box, to where the constraints come nearest to holding. False if it
+ * has not come to rest. */
+bool descend_in_box(Prover *prover, const Interval *box);

@@ -1,0 +1,232 @@
+/* Pushes a point to a face, by successive linear programs on the tangents of the constraints. */
+#include "engine/point/prover.h"
+
+/* The tangent of an atom at the point. An inequality keeps a margin for its curvature, and an
+ * equation gets a little play, or several that say the same would disagree. */
+static void write_tangent(Prover *prover, const Atom *atom, double margin) {
+    const Evaluation *evaluation = prover->evaluation;
+    const Interval value = on_box(evaluation, atom->root);
+    double offset = centre_of(value), reach = 0, size = fabs(offset);
+    for (const Slope *slope = atom->gradient.slopes;
+         slope < atom->gradient.slopes + atom->gradient.count; slope++) {
+        const double rate = centre_of(on_box(evaluation, slope->node)),
+                     x = prover->point[slope->variable];
+        lp_term(&prover->lp, slope->variable, exactly(rate));
+        offset -= rate * x;
+        size += fabs(rate * x);
+        reach += fabs(rate) * width_of(prover->lp.columns.items[slope->variable].bounds);
+    }
+    const Interval allowed = allowed_by(evaluation, atom);
+    const double play = (prover->runner->count ? 1e-3 : 1) *
+                            (1e-6 * reach + 1e-3 * fabs(centre_of(value) - allowed.hi)) +
+                        (prover->runner->count ? 1e-14 * size : 0);
+    const double inward = is_equation(atom)
+                              ? -play
+                              : v_min(margin * v_min(reach, width_of(allowed)) + 1e-14 * size,
+                                      0.25 * width_of(allowed));
+    const Interval range = {allowed.neg_lo + offset - inward, allowed.hi - offset - inward};
+    lp_row(&prover->lp, is_bounded(value) ? range : ENTIRE);
+}
+
+/* The system's columns as linear forms in the variables, for the rounds' rows. */
+static void write_column_tangents(Prover *prover) {
+    const Evaluation *evaluation = prover->evaluation;
+    const System *system = evaluation->system;
+    Forms *tangents = &prover->tangents;
+    tangents->entries.count = 0;
+    for (size_t k = 0; k < system->columns.count; k++) {
+        const uint32_t node = system->columns.items[k], first = (uint32_t)tangents->entries.count;
+        const Gradient gradient = system->gradients[node];
+        double offset = centre_of(on_box(evaluation, node));
+        for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
+             slope++) {
+            const double rate = centre_of(on_box(evaluation, slope->node));
+            PUSH(prover->arena, tangents->entries, (Entry){slope->variable, exactly(rate)});
+            offset -= rate * prover->point[slope->variable];
+        }
+        tangents->of_node[node] = (Form){first, (uint32_t)tangents->entries.count, exactly(offset)};
+    }
+}
+
+bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
+    const Problem *problem = prover->problem;
+    const System *system = &problem->system;
+    double *point = prover->point;
+    Interval *trust = borrow_box(&prover->boxes, NULL);
+    for (uint32_t j = 0; j < problem->size; j++) {
+        const double radius =
+            share * (is_bounded(box[j]) ? width_of(box[j]) : 1e3 * (1 + fabs(point[j])));
+        const double inside =
+            prover->runner->count && is_bounded(box[j]) ? -0.1 * aim.margin * width_of(box[j]) : 0;
+        const Interval near = interval_meet(
+            interval_meet(box[j], plus(problem->inner[j], (Interval){inside, inside})),
+            plus(exactly(point[j]), (Interval){radius, radius}));
+        trust[j] = interval_is_empty(near) ? exactly(point[j]) : near;
+    }
+    evaluate_at_point(prover);
+    evaluate_slopes(prover->evaluation);
+    lp_start(&prover->lp, trust, problem->size);
+    return_box(&prover->boxes, trust);
+    for (size_t i = 0; i < system->atoms.count; i++)
+        if (prover->evaluation->active[i])
+            write_tangent(prover, &system->atoms.items[i], aim.margin);
+    write_column_tangents(prover);
+    offer_tangents(&prover->tangent_rows, &prover->lp, aim.margin, share);
+    if (lp_solve(&prover->lp) != LP_FEASIBLE ||
+        (aim.variable != NONE && !lp_move(&prover->lp, aim.variable, aim.sign)))
+        return false;
+    for (uint32_t j = 0; j < problem->size; j++)
+        if (prover->lp.columns.items[j].place != NONE) point[j] = lp_value(&prover->lp, j);
+    if (aim.variable != NONE && prover->lp.columns.items[aim.variable].place == NONE)
+        point[aim.variable] = aim.sign > 0
+                                  ? prover->lp.columns.items[aim.variable].bounds.hi
+                                  : interval_lo(prover->lp.columns.items[aim.variable].bounds);
+    return true;
+}
+
+/* From a point that nearly holds; or for a linear objective, from any. Says whether it has replaced
+ * `found`. */
+static bool finish_exactly(Prover *prover, const Interval *box, Aim aim, Witness witness,
+                           Interval *found, Interval *around) {
+    const Problem *problem = prover->problem;
+    if (!problem->state || (witness != NEARLY_A_SOLUTION &&
+                            !(problem->system.is_linear &&
+                              problem->state->network->objective != NONE && aim.variable != NONE)))
+        return false;
+    for (uint32_t j = 0; j < problem->size && witness; j++) prover->point[j] = centre_of(found[j]);
+    if (!prove_exactly(prover, box, aim, around)) return false;
+    if (witness && aim.variable != NONE &&
+        aim.sign * (around[aim.variable].hi - found[aim.variable].hi) <
+            (witness == PROVED_SOLUTION
+                 ? 0
+                 : -NEAR_FRACTION * 100 * (1 + magnitude_of(found[aim.variable]))))
+        return false;
+    copy_box(&prover->boxes, found, around);
+    return true;
+}
+
+/* `around` is working space. */
+static Witness climb(Prover *prover, const Interval *box, Aim aim, Interval *found,
+                     Interval *around) {
+    const Problem *problem = prover->problem;
+    Witness best = NO_WITNESS;
+    double furthest = -INFINITY, share = 1;
+    for (uint32_t j = 0; j < problem->size; j++)
+        prover->point[j] = centre_of(aim.start ? aim.start[j] : box[j]);
+    for (int step = 0;
+         step < MOST_LOCAL_STEPS && !(best == PROVED_SOLUTION && furthest >= aim.enough) &&
+         !control_says_stop(prover->evaluation->control);
+         step++) {
+        const double before = aim.variable == NONE ? 0 : aim.sign * prover->point[aim.variable];
+        bool moved = step_towards(prover, box, aim, share);
+        /* A start is nearly a solution, so it may be the margin that leaves no room. */
+        for (int i = 0; i < 2 && !moved && !step && aim.start; i++) {
+            aim.margin *= 0.03;
+            moved = step_towards(prover, box, aim, share);
+        }
+        if (!moved && step && prover->runner->count)
+            moved = step_towards(prover, box, aim, share *= 4);
+        const Witness witness =
+            moved || step == 0 ? examine_point(prover, box, around) : NO_WITNESS;
+        const double value = aim.variable == NONE ? 0 : aim.sign * prover->point[aim.variable];
+        if (witness > best || (witness == best && witness && value > furthest)) {
+            best = witness;
+            furthest = value;
+            copy_box(&prover->boxes, found, around);
+        }
+        if (!moved && !witness) break;
+        if (!prover->runner->count) {
+            share *= SHRINK_OF_STEP;
+            continue;
+        }
+        const double progress =
+            aim.variable == NONE ? 0 : fabs(value - before) / width_of(box[aim.variable]);
+        if (witness == PROVED_SOLUTION && progress <= LEAST_PROGRESS * aim.margin) break;
+        share *= progress < 0.01 * share ? SHRINK_AT_REST : SHRINK_OF_STEP;
+    }
+    if ((best != PROVED_SOLUTION || furthest < aim.enough) &&
+        finish_exactly(prover, box, aim, best, found, around))
+        return PROVED_SOLUTION;
+    if (best == PROVED_SOLUTION) return best;
+    copy_box(&prover->boxes, around, box);
+    if (!try_simplest_point(prover, around)) return best;
+    if (best && aim.variable != NONE &&
+        aim.sign * around[aim.variable].hi < furthest - 1e-9 * fabs(furthest))
+        return best;
+    copy_box(&prover->boxes, found, around);
+    return PROVED_SOLUTION;
+}
+
+/* ---- Unknowns that limit how many rounds fail. They are at their most while a solution is sought.
+ */
+
+bool counts_rounds(const Problem *problem, uint32_t variable) {
+    for (size_t i = 1; tolerates(problem) && i < problem->lifting->allowances.count; i++)
+        if (problem->lifting->allowances.items[i].variable == variable) return variable != NONE;
+    return false;
+}
+
+static void fix_counts(const Problem *problem, Interval *box) {
+    for (size_t i = 1; tolerates(problem) && i < problem->lifting->allowances.count; i++) {
+        const Allowance *allowance = &problem->lifting->allowances.items[i];
+        if (allowance->variable == NONE) continue;
+        const Interval x = box[allowance->variable];
+        box[allowance->variable] =
+            exactly(x.hi < INFINITY ? floor(x.hi) : v_max(ceil(interval_lo(x)), allowance->most));
+    }
+}
+
+/* At the last point that was checked. */
+static int64_t unused_of_count(const Runner *runner, uint32_t variable, double count) {
+    int64_t unused = (int64_t)v_min(count, 0x1p53);
+    for (size_t i = 1; i < runner->lifting->allowances.count; i++) {
+        const Allowance *allowance = &runner->lifting->allowances.items[i];
+        const int64_t own =
+            runner->spare_at_point[i] + (int64_t)v_min(v_max(count - allowance->most, 0), 0x1p53);
+        if (allowance->variable == variable && own < unused) unused = own;
+    }
+    return unused;
+}
+
+/* Goes down to the number of rounds that fail at the solution, and then seeks one with fewer. */
+static void lower_count(Prover *prover, Interval *box, Aim aim, uint32_t count, double least,
+                        Interval *found) {
+    Interval *around = borrow_box(&prover->boxes, NULL), *next = borrow_box(&prover->boxes, NULL);
+    for (bool proved = true; proved && found[count].hi > least;) {
+        const int64_t unused = unused_of_count(prover->runner, count, found[count].hi);
+        box[count] = exactly(v_max(found[count].hi - (double)(unused > 0 ? unused : 1), least));
+        for (uint32_t j = 0; j < prover->problem->size; j++)
+            prover->point[j] = centre_of(j == count ? box[j] : found[j]);
+        Interval *start = borrow_box(&prover->boxes, found);
+        start[count] = box[count];
+        aim.start = start;
+        proved = box[count].hi < found[count].hi &&
+                 (unused > 0 ? examine_point(prover, box, next) == PROVED_SOLUTION
+                             : enter_box(prover, box) &&
+                                   climb(prover, box, aim, next, around) == PROVED_SOLUTION);
+        return_box(&prover->boxes, start);
+        if (proved) copy_box(&prover->boxes, found, next);
+    }
+    return_box(&prover->boxes, next);
+    return_box(&prover->boxes, around);
+}
+
+Witness search_locally(Prover *prover, const Interval *box, Aim aim, Interval *found) {
+    const Problem *problem = prover->problem;
+    Interval *fixed = borrow_box(&prover->boxes, box), *around = borrow_box(&prover->boxes, NULL),
+             *start = borrow_box(&prover->boxes, aim.start);
+    fix_counts(problem, fixed);
+    for (uint32_t j = 0; j < problem->size && aim.start; j++)
+        if (variable_is_whole(&problem->system, j)) start[j] = fixed[j];
+    const uint32_t count = counts_rounds(problem, aim.variable) ? aim.variable : NONE;
+    if (aim.start) aim.start = start;
+    if (count != NONE) aim.variable = NONE, aim.enough = -INFINITY;
+    const Witness witness =
+        enter_box(prover, fixed) ? climb(prover, fixed, aim, found, around) : NO_WITNESS;
+    if (witness == PROVED_SOLUTION && count != NONE && aim.sign < 0)
+        lower_count(prover, fixed, aim, count, ceil(interval_lo(box[count])), found);
+    return_box(&prover->boxes, start);
+    return_box(&prover->boxes, around);
+    return_box(&prover->boxes, fixed);
+    return witness;
+}

@@ -1,0 +1,151 @@
+#include "engine/search/plan.h"
+
+#include "engine/contract/neighbourhood_lps.h"
+#include "engine/network/names.h"
+#include "engine/point/whole_graph.h"
+#include "engine/search/continuum.h"
+#include "engine/search/subproblems.h"
+
+/* The share of a budget that splitting deserves. It falls smoothly with the size of the box,
+ * because a box's linear programs soon cost more than all the neighbourhoods'. */
+static double worth_of_splitting(double unknowns) {
+    const double ratio = unknowns / HALF_WORTH_SPLITTING, cube = ratio * ratio * ratio;
+    return 1 / (1 + cube * cube);
+}
+
+static uint64_t share_of(uint64_t work, double share) {
+    return (uint64_t)(share * (double)work);
+}
+
+/* ---- Before the search */
+
+/* The real unknowns in the component's box, if one neighbourhood cannot hold them all; or zero. */
+static size_t size_for_neighbourhoods(Searcher *searcher, uint32_t component,
+                                      Preparation preparation) {
+    if (!is_sought(searcher, component) ||
+        group_size(searcher->components.unknowns, component) < SMALLEST_NEIGHBOURHOOD)
+        return 0;
+    if (is_beyond_a_problem(searcher, component)) return reported_in(searcher, component);
+    if (preparation == FIT_REGIONS &&
+        !may_fill_region(&searcher_load(searcher, component, KEEP_ALL)->problem))
+        return 0;
+    const Problem *problem = &searcher_load(searcher, component, KEEP_NO_MORE)->problem;
+    size_t reals = 0;
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        reals += !variable_is_whole(&problem->system, j);
+    return reals >= SMALLEST_NEIGHBOURHOOD || !can_relax(problem) ? max_size(reals, 1) : 0;
+}
+
+static void lay_groundwork(Searcher *searcher, uint32_t component, uint64_t budget, bool fits) {
+    Dispatcher *dispatcher = &searcher->dispatcher;
+    Groundwork *done = &searcher->groundwork[component];
+    Arena *arena = &searcher->scratch;
+    arena_clear(arena);
+    const ConstraintGraph graph = searcher_graph(searcher, arena, component);
+    Stage stage = begin_stage(searcher, arena, component);
+    if (method_is_on(dispatcher->control, METHOD_NEIGHBOURHOODS)) {
+        done->has_rested =
+            narrow_neighbourhoods(&graph, searcher->state, arena, dispatcher->threads,
+                                  &dispatcher->work, share_of(budget, 1 - SHARE_FOR_EXISTENCE));
+        done->has_gained = end_stage(searcher, stage, METHOD_NEIGHBOURHOODS).most >= GAIN_TO_WAKE;
+    }
+    if (!fits || searcher->state->inconsistent ||
+        !method_is_on(dispatcher->control, METHOD_LEAST_SQUARES))
+        return;
+    const uint64_t start = uncharged(&dispatcher->ledger, dispatcher->work);
+    done->feasible = graph_has_solution(&graph, arena, searcher->has_marks, &dispatcher->work,
+                                        share_of(budget, SHARE_FOR_EXISTENCE));
+    ledger_charge(&dispatcher->ledger, METHOD_LEAST_SQUARES, start, dispatcher->work,
+                  done->feasible);
+}
+
+/* The components share the budget by their numbers of constraints. */
+static void lay_all_groundwork(Searcher *searcher, double budget, Preparation preparation) {
+    const Components *components = &searcher->components;
+    double total = 0;
+    for (uint32_t c = 0; c < components->count; c++) {
+        searcher->groundwork[c] =
+            (Groundwork){.size = size_for_neighbourhoods(searcher, c, preparation)};
+        if (searcher->groundwork[c].size) total += group_size(components->occurrences, c);
+    }
+    for (uint32_t c = 0; c < components->count && total > 0 && may_go_on(searcher, UINT64_MAX); c++)
+        if (searcher->groundwork[c].size)
+            lay_groundwork(searcher, c,
+                           as_work(budget * group_size(components->occurrences, c) / total),
+                           preparation != ALSO_TIGHTEN);
+}
+
+/* Any cut will do for an angle that has none after the neighbourhoods, which find better ones. */
+supinf_status prepare_search(Searcher *searcher, double budget, Preparation preparation) {
+    State *state = searcher->state;
+    const Network *network = state->network;
+    for (size_t i = 0; i < network->exact_bounds.count; i++)
+        state_narrow(state, network->exact_bounds.items[i].value,
+                     network->exact_bounds.items[i].bounds);
+    const supinf_status status = state_propagate(state, searcher->dispatcher.threads);
+    if (status != SUPINF_OK) return status;
+    if (preparation != ONLY_PROPAGATE)
+        lay_all_groundwork(searcher, budget_of_model(searcher, budget), preparation);
+    if (state->inconsistent) return SUPINF_INCONSISTENT;
+    for (uint32_t value = 0; value < network->limits.count; value++)
+        if (network->kinds.items[value] == VALUE_CUT && state->values[value].now.hi == INFINITY)
+            state_narrow(state, value, interval(-INFINITY, -OFF_CENTRE));
+    return propagate_exactly(searcher->exact, searcher->dispatcher.threads, budget);
+}
+
+/* ---- The search */
+
+/* It starts with the goal's budget, and gets twice as much again for as long as it gains. */
+static supinf_quality search_while_it_gains(Searcher *searcher, uint32_t component, FaceGoal goal,
+                                            uint64_t end) {
+    supinf_quality best = {INFINITY, SUPINF_OUT_OF_BUDGET, false};
+    for (bool gains = true;
+         gains && best.ending == SUPINF_OUT_OF_BUDGET && may_go_on(searcher, end);
+         goal.budget = 2 * min_size(goal.budget, end / 2)) {
+        goal.budget = min_size(goal.budget, work_left(searcher, end));
+        const Stage stage = begin_stage(searcher, &searcher->scratch, component);
+        const supinf_quality found =
+            bound_problem(searcher, searcher_load(searcher, component, KEEP_NO_MORE), goal);
+        best = (supinf_quality){v_min(found.gap, best.gap), found.ending,
+                                found.feasible || best.feasible};
+        gains = end_stage(searcher, stage, METHOD_SPLITTING).mean >= GAIN_OF_SIZE;
+    }
+    return best;
+}
+
+/* Where no solution is proved, or the neighbourhoods have gained nothing, splitting is all that is
+ * left, so it is worth more. */
+static uint64_t work_for_splitting(Groundwork done, uint64_t budget) {
+    const double size = (double)done.size;
+    if (!done.feasible || !done.has_gained)
+        return share_of(
+            budget, worth_of_splitting(size * HALF_WORTH_SPLITTING / LARGEST_NEIGHBOURHOOD / 2));
+    const uint64_t work = share_of(budget, worth_of_splitting(size));
+    return (double)work < WORK_OF_BOX_CUBED * size * size * size ? 0 : work;
+}
+
+supinf_quality bound_component(Searcher *searcher, uint32_t component, FaceGoal goal) {
+    const Groundwork done = searcher->groundwork[component];
+    const uint64_t end = searcher->dispatcher.work + goal.budget;
+    if (!may_go_on(searcher, end)) goal.budget = 0;
+    supinf_quality quality = {
+        INFINITY, done.has_rested && goal.budget ? SUPINF_STALLED : SUPINF_OUT_OF_BUDGET, false};
+    goal.budget = done.size > MOST_SYSTEM_UNKNOWNS ? 0 : work_for_splitting(done, goal.budget);
+    LoadedProblem *loaded = goal.budget ? searcher_load(searcher, component, KEEP_NO_MORE) : NULL;
+    const bool is_too_large = done.size && (!loaded || !can_relax(&loaded->problem));
+    if (loaded && loaded->problem.unknowns <= MOST_SYSTEM_UNKNOWNS) {
+        const Indices own =
+            sought_outside(&searcher->scratch, searcher, component, &loaded->problem);
+        if (goal.branch) bound_subproblems(searcher, component, &loaded->problem, goal.budget);
+        /* Own unknowns that are few may do better in the box, so some work is left for that. */
+        if (own.count)
+            goal.budget =
+                share_of(goal.budget, 1 - SHARE_FOR_OWN * worth_of_splitting((double)own.count));
+        goal.bounds_hidden = own.count;
+        quality = search_while_it_gains(searcher, component, goal, end);
+        quality = bound_own_unknowns(searcher, component, own, goal, end, quality);
+    }
+    searcher->was_too_large |= is_too_large && quality.ending != SUPINF_CONVERGED;
+    quality.feasible |= done.feasible;
+    return quality;
+}
