@@ -15,7 +15,7 @@ $(UNIT_TESTS): $(BUILD)/tests/%: $(CHECKED)/obj/tests/unit/%.o $(SUPPORT_OBJECTS
 	@mkdir -p $(@D)
 	$(LINK) $^ -lcmocka -lmpfr $(LIBS) -o $@
 
-$(BUILD)/tests/worker_failure_test: private LIBS += -Wl,--wrap=row_runner_run
+$(BUILD)/tests/worker_failure_test: private LIBS += -Wl,--wrap=row_bounder_run
 
 # As many test programs run at once as make has jobs; a bare -j means all.
 JOBS = $(if $(filter -j%,$(MAKEFLAGS)),$(or $(patsubst -j%,%,$(lastword $(filter -j%,$(MAKEFLAGS)))),0),1)

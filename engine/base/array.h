@@ -46,6 +46,11 @@ static inline void *array_with_room(Arena *arena, void *items, size_t *capacity,
 #define PUSH(arena, array, ...) \
     (RESERVE(arena, array, 1), (array).items[(array).count] = (__VA_ARGS__), (void)(array).count++)
 
+/* Runs a statement with a pointer to each item in turn. The statement must not grow the array. */
+#define FOR_EACH(item, array)                            \
+    for (__typeof__(&*(array).items) item = (array).items; \
+         item && item < (array).items + (array).count; item++)
+
 /* The index of the newest item. */
 #define LAST_INDEX(array) ((uint32_t)(array).count - 1)
 

@@ -19,7 +19,7 @@ static bool is_side_refuted(Workspace *workspace, const Interval *box, const Int
     const bool refuted =
         !sifter ||
         !sift_far_side(sifter, (FarSide){box, anchor, side},
-                       WORK_FOR_FAR_SIFT * (uint64_t)workspace->problem->lifting->groups);
+                       WORK_OF_SHORT_TASK * (uint64_t)workspace->problem->lifting->groups);
     return_box(&workspace->boxes, side);
     return refuted;
 }
@@ -55,10 +55,10 @@ static Verdict sift_far_out(Workspace *workspace, Interval *box) {
         anchor[j] = exactly(centre_of(box[j]));
         size = v_max(fabs(anchor[j].hi), size);
     }
-    double radius = FURTHEST_CUBE;
-    while (radius >= 1 && size < 1e80 &&
+    double radius = FAR_OUT * FAR_OUT;
+    while (radius >= 1 && size < 1e100 / FAR_OUT / FAR_OUT &&
            narrow_to_cube(workspace, whole, anchor, radius * size, box))
-        radius *= SHRINK_OF_CUBE;
+        radius *= SHRINK * SHRINK * SHRINK;
     return_box(&workspace->boxes, anchor);
     return_box(&workspace->boxes, whole);
     return BOX_OPEN;
@@ -71,8 +71,8 @@ Verdict by_sifting(Workspace *workspace, Interval *box, Pace pace) {
     if (!sifter) return BOX_EMPTY;
     if (!has_spare(&workspace->runner)) return BOX_OPEN;
     const bool focused = workspace->focus.share > 0;
-    const uint64_t work = focused ? WORK_FOR_FOCUSED_SIFT
-                                  : WORK_FOR_SIFT * (uint64_t)workspace->problem->lifting->groups;
+    const uint64_t work =
+        focused ? WORK_OF_TRY : WORK_OF_SHORT_TASK * (uint64_t)workspace->problem->lifting->groups;
     return sift_box(sifter, box, focused ? workspace->focus : (Focus){NULL, pace.least_gain}, work,
                     &workspace->sifted)
                ? BOX_OPEN

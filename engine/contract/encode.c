@@ -130,7 +130,7 @@ static void encode_cardinality(Skeleton *skeleton, Sat *sat, Cardinality count) 
     if (open->count == count.most + 1) {
         for (size_t i = 0; i < open->count; i++) open->items[i] = opposite_of(open->items[i]);
         sat_add_clause(sat, open->items, open->count, false);
-    } else if (open->count * count.most <= MOST_COUNTER_CLAUSES) {
+    } else if (open->count * count.most <= MOST_NODES) {
         sat_at_most(sat, open->items, (uint32_t)open->count, count.most);
     }
 }

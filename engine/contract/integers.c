@@ -36,7 +36,7 @@ SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, b
                              bounds,
                              workspace->arena->failure,
                              workspace->outer,
-                             WORK_FOR_RESIDUE,
+                             WORK_OF_BRIEF_SEARCH,
                              0};
         const SatAnswer answer = choose_in_part(&question, leaf, greatest, values);
         workspace->work += question.work;

@@ -42,12 +42,12 @@ static void run_neighbourhood(void *context, Worker *worker, size_t task) {
 static void run_wave(Tightening *tightening) {
     State *state = tightening->state;
     const size_t count = tightening->end - tightening->first;
-    const bool is_shared = *tightening->work + WORK_OF_NEIGHBOURHOOD * tightening->awake.count >=
-                               WORK_BEFORE_SHARING &&
+    const bool is_shared = *tightening->work + 2 * WORK_OF_SHORT_TASK * tightening->awake.count >=
+                               WORK_OF_BRIEF_SEARCH &&
                            !state->observe;
     workers_run(&tightening->workers, tightening->arena, &state->team,
                 is_shared ? (unsigned)min_size(tightening->threads, count) : 1,
-                &(Tasks){count, tightening, run_neighbourhood, NULL});
+                &(Tasks){count, tightening, .run = run_neighbourhood});
     CycleReport report = {count, false, .changed = &(Indices){0}};
     for (size_t i = 0; i < count; i++) {
         report.evaluations += tightening->costs[i];
@@ -93,9 +93,10 @@ static void take_results(Tightening *tightening) {
                        tightening->cores[index][k]);
         }
         tightening->patience[index] =
-            gain >= GAIN_TO_WAKE
-                ? GAIN_TO_WAKE
-                : v_min(2 * v_max(tightening->patience[index], GAIN_TO_WAKE), MOST_GAIN_TO_WAKE);
+            gain >= 2 * GAIN_WITHOUT_SPLITTING
+                ? 2 * GAIN_WITHOUT_SPLITTING
+                : v_min(2 * v_max(tightening->patience[index], 2 * GAIN_WITHOUT_SPLITTING),
+                        GAIN_IN_BRANCH);
     }
 }
 
@@ -161,8 +162,8 @@ static void run_sizes(void *context) {
         tightening->first_pass = 0;
         if (!run_passes(tightening, size)) return;
         if (size >= min_size(count, LARGEST_NEIGHBOURHOOD) ||
-            (*tightening->work > WORK_FOR_ANY_SIZE &&
-             mean_gain(tightening, &all, before) < GAIN_OF_SIZE))
+            (*tightening->work > 2 * WORK_OF_TRY &&
+             mean_gain(tightening, &all, before) < GAIN_OF_PASS))
             break;
     }
     tightening->has_ended = true;

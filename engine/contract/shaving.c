@@ -57,7 +57,7 @@ Verdict by_shaving(Workspace *workspace, Interval *box, Pace pace) {
         const unsigned taken = slice_variables(workspace, box);
         if (!taken) break;
         const LaneMask alive =
-            batch_settle(workspace->batch, taken * SLICES, CYCLES_FOR_SLICE, &workspace->work);
+            batch_settle(workspace->batch, taken * SLICES, MOST_ATTEMPTS, &workspace->work);
         gain = 0;
         for (uint32_t j = 0; j < problem->unknowns; j++) {
             const Interval before = box[j];

@@ -4,28 +4,25 @@
 
 void sifter_init(Sifter *sifter, Arena *arena, Runner *runner) {
     slanted_box_init(&sifter->slanted, arena, runner);
-    sifter->spare = arena_alloc_lines(arena, sifter->slanted.table.room, sizeof(double));
+    sifter->spare = arena_alloc_lines(arena, sifter->slanted.room, sizeof(double));
     sifter->counts = NEW(arena, int64_t, runner->lifting->allowances.count);
-    sifter->failing =
-        NEW(arena, LaneMask, sifter->slanted.table.room / LANES + runner->lifting->groups);
+    sifter->failing = NEW(arena, LaneMask, sifter->slanted.room / LANES + runner->lifting->groups);
 }
 
 /* All cells at one depth have the same shape. */
 typedef struct {
     uint32_t axis; /* along which they are halved */
     double step;   /* half of their width there */
-    uint64_t cells,
-        parts; /* that have been halved so far, and how many halvings they took in all */
-} Level;
+} Halving;
 
 /* A face's reach is the top of its row: from 0 at the opposite end of the box to 2 at its own. */
 typedef struct {
     Sifter *sifter;
     Evaluation *evaluation;
-    uint64_t last_work, halvings;
-    Level levels[MOST_LEVELS];
+    uint64_t last_work;
+    Halving levels[MOST_LEVELS];
     unsigned last;  /* the depth at which no cell is halved */
-    unsigned ready; /* tiers, whose reaches are known */
+    unsigned ready; /* depths, whose reaches are known */
 
     uint32_t faces;
     double seen[2 * MOST_AXES];    /* by a point at which the rows hold */
@@ -39,151 +36,134 @@ typedef struct {
     LaneMask *unrefuted;
 } Sift;
 
-typedef struct {
-    const CellRows *table;
-    unsigned depth, tables, thinned_at; /* the last is a depth */
-} Cell;
-
 static bool is_spent(const Sift *sift) {
     return *sift->evaluation->work >= sift->last_work;
 }
 
-static Tier *tier_of(const Sift *sift, Cell cell) {
-    return &sift->sifter->tiers[cell.depth + cell.tables];
-}
-
-static Tier *allocated(Sifter *sifter, Tier *tier) {
-    if (!tier->tops)
-        *tier = (Tier){
-            arena_alloc_lines(sifter->slanted.arena, sifter->slanted.table.room, sizeof(double)),
-            arena_alloc_lines(sifter->slanted.arena, sifter->slanted.table.room, sizeof(double))};
-    return tier;
+static CellValues *cell_at(const Sift *sift, unsigned depth) {
+    CellValues *cell = &sift->sifter->cells[depth];
+    const SlantedBox *slanted = &sift->sifter->slanted;
+    if (!cell->tops)
+        *cell = (CellValues){arena_alloc_lines(slanted->arena, slanted->room, sizeof(double)),
+                             arena_alloc_lines(slanted->arena, slanted->room, sizeof(double))};
+    return cell;
 }
 
 /* Lowers the rows, and says whether few enough rounds fail. The shared rows may be left out. */
-static bool survives(const Sift *sift, const CellRows *table, double *lowered, const double *tops,
-                     const double *rates, double step, bool with_shared) {
+static bool survives(const Sift *sift, double *lowered, const double *tops, const double *rates,
+                     double step, bool with_shared) {
     Sifter *sifter = sift->sifter;
+    const Runner *runner = sifter->slanted.runner;
     int64_t *counts = sifter->counts;
-    for (size_t i = 0; i < sifter->slanted.runner->lifting->allowances.count; i++)
-        counts[i] = table->spare[i];
+    for (size_t i = 0; i < runner->lifting->allowances.count; i++) counts[i] = runner->spare[i];
     *sift->evaluation->work += 15;
-    for (size_t i = 0; i < table->bands.count; i++) {
-        const Band *band = &table->bands.items[i];
-        if (band->group == NONE && !with_shared) continue;
+    for (size_t i = 0; i < sifter->slanted.groups.count; i++) {
+        const RowGroup *group = &sifter->slanted.groups.items[i];
+        if (group->group == NONE && !with_shared) continue;
         const LaneMask negative = sifter->failing[i] = sift->evaluation->kernels->lower_rows(
-            &lowered[band->first], &tops[band->first], &rates[band->first], step, band->rows);
-        *sift->evaluation->work += 8 + 5 * (uint64_t)band->rows;
-        if ((counts[band->allowance] -= count_lanes(negative & band->open)) < 0) return false;
+            &lowered[group->first], &tops[group->first], &rates[group->first], step, group->rows);
+        *sift->evaluation->work += 8 + 5 * (uint64_t)group->rows;
+        if ((counts[group->allowance] -= count_lanes(negative & group->open)) < 0) return false;
     }
     return true;
 }
 
-/* Moves the cell to one of its halves, if that survives. */
-static bool take_half(Sift *sift, Cell *cell, bool upper) {
-    const Level *level = &sift->levels[cell->depth];
-    const CellRows *table = cell->table;
-    const Tier *whole = tier_of(sift, *cell), *half = whole + 1;
-    const double *rates = &table->rates[level->axis * table->room];
-    if (!survives(sift, table, half->tops, whole->tops, rates, upper ? level->step : -level->step,
-                  true))
+/* Makes one half of the cell at a depth the cell at the next, if it survives. */
+static bool take_half(Sift *sift, unsigned depth, bool upper) {
+    const Halving *level = &sift->levels[depth];
+    const SlantedBox *slanted = &sift->sifter->slanted;
+    const CellValues *whole = cell_at(sift, depth), *half = cell_at(sift, depth + 1);
+    const double *rates = &slanted->rates[level->axis * slanted->room];
+    if (!survives(sift, half->tops, whole->tops, rates, upper ? level->step : -level->step, true))
         return false;
-    if (++cell->depth + cell->tables < sift->ready) return true;
-    for (size_t i = 0; i < table->length; i++)
+    if (depth + 1 < sift->ready) return true;
+    for (size_t i = 0; i < slanted->length; i++)
         half->reaches[i] = whole->reaches[i] - 0.5 * level->step * fabs(rates[i]);
-    *sift->evaluation->work += table->length / 2;
+    *sift->evaluation->work += slanted->length / 2;
     sift->ready++;
     return true;
 }
 
-static bool centre_survives(const Sift *sift, Cell cell) {
-    const Tier *tier = tier_of(sift, cell);
+static bool centre_survives(const Sift *sift, unsigned depth) {
+    const CellValues *cell = cell_at(sift, depth);
     for (uint32_t f = 0; f < sift->faces; f++)
-        if (tier->tops[f] < tier->reaches[f]) return false;
-    return survives(sift, cell.table, sift->sifter->spare, tier->tops, tier->reaches, -1, false);
+        if (cell->tops[f] < cell->reaches[f]) return false;
+    return survives(sift, sift->sifter->spare, cell->tops, cell->reaches, -1, false);
 }
 
 /* Each level halves the axis along which the rows change most. */
 static void plan_levels(Sift *sift) {
     const SlantedBox *slanted = &sift->sifter->slanted;
     double widths[MOST_AXES];
-    for (uint32_t k = 0; k < slanted->table.axes; k++) widths[k] = 1;
-    for (; sift->last < MOST_LEVELS && slanted->table.axes; sift->last++) {
+    for (uint32_t k = 0; k < slanted->axes; k++) widths[k] = 1;
+    for (; sift->last < MOST_LEVELS && slanted->axes; sift->last++) {
         double change = 0;
         uint32_t axis = 0;
-        for (uint32_t k = 0; k < slanted->table.axes; k++) {
+        for (uint32_t k = 0; k < slanted->axes; k++) {
             change += slanted->weights[k] * widths[k];
             if (slanted->weights[k] * widths[k] > slanted->weights[axis] * widths[axis]) axis = k;
         }
-        if (!(change > FINEST_OF_SLACK * slanted->slack) || widths[axis] < 0x1p-29) break;
-        sift->levels[sift->last] = (Level){axis, .step = widths[axis] *= 0.5};
+        if (!(change > FINE_ENOUGH * slanted->slack) || widths[axis] < 0x1p-29) break;
+        sift->levels[sift->last] = (Halving){axis, .step = widths[axis] *= 0.5};
     }
 }
 
 /* Once the slanted is built. False if no cell can survive. */
 static bool begin_sift(Sift *sift, Sifter *sifter, uint64_t work) {
     SlantedBox *slanted = &sifter->slanted;
-    const CellRows *table = &slanted->table;
-
     Evaluation *evaluation = slanted->runner->evaluation;
-    *sift =
-        (Sift){sifter, evaluation, *evaluation->work + work, .ready = 1, .faces = 2 * table->axes};
-    const Tier *tier = allocated(sifter, sifter->tiers);
-    if (!survives(sift, table, tier->tops, slanted->tops, slanted->tops, 0, true)) return false;
-    memcpy(tier->tops, slanted->tops, table->length * sizeof(double));
-    memset(tier->reaches, 0, table->length * sizeof(double));
-    for (uint32_t k = 0; k < table->axes; k++)
-        for (size_t i = 0; i < table->length; i++)
-            tier->reaches[i] += 0.5 * fabs(table->rates[k * table->room + i]);
-    *evaluation->work += table->length * table->axes / 2;
+    *sift = (Sift){sifter, evaluation, *evaluation->work + work, .ready = 1,
+                   .faces = 2 * slanted->axes};
+    const CellValues *cell = cell_at(sift, 0);
+    if (!survives(sift, cell->tops, slanted->tops, slanted->tops, 0, true)) return false;
+    memcpy(cell->tops, slanted->tops, slanted->length * sizeof(double));
+    memset(cell->reaches, 0, slanted->length * sizeof(double));
+    for (uint32_t k = 0; k < slanted->axes; k++)
+        for (size_t i = 0; i < slanted->length; i++)
+            cell->reaches[i] += 0.5 * fabs(slanted->rates[k * slanted->room + i]);
+    *evaluation->work += slanted->length * slanted->axes / 2;
     plan_levels(sift);
     return true;
 }
 
 /* ---- Refuting */
 
-static bool has_survivor(Sift *sift, Cell cell) {
-    if (cell.depth == sift->last || is_spent(sift) || centre_survives(sift, cell)) return true;
-    allocated(sift->sifter, tier_of(sift, cell) + 1);
-    for (int upper = 0; upper < 2; upper++) {
-        Cell half = cell;
-        if (take_half(sift, &half, upper) && has_survivor(sift, half)) return true;
-    }
+static bool has_survivor(Sift *sift, unsigned depth) {
+    if (depth == sift->last || is_spent(sift) || centre_survives(sift, depth)) return true;
+    for (int upper = 0; upper < 2; upper++)
+        if (take_half(sift, depth, upper) && has_survivor(sift, depth + 1)) return true;
     return false;
 }
 
 bool sift_far_side(Sifter *sifter, FarSide far, uint64_t work) {
     Sift sift;
     return slanted_box_build_far(&sifter->slanted, far) && begin_sift(&sift, sifter, work) &&
-           has_survivor(&sift, (Cell){.table = &sifter->slanted.table});
+           has_survivor(&sift, 0);
 }
 
 /* ---- Proving rounds wrong */
 
 /* The rounds that the last cell or point has not failed. Returns whether any is new. */
 static bool note_unrefuted(const Sift *sift, bool keep) {
-    const CellRows *table = &sift->sifter->slanted.table;
+    const SlantedBox *slanted = &sift->sifter->slanted;
     LaneMask fresh = 0;
-    for (size_t i = 0; i < table->bands.count; i++) {
-        const Band *band = &table->bands.items[i];
-        if (band->allowance == NO_FAILURES) continue;
-        const LaneMask open = band->open & ~sift->sifter->failing[i];
-        fresh |= open & ~sift->unrefuted[band->group];
-        if (keep) sift->unrefuted[band->group] |= open;
+    for (size_t i = 0; i < slanted->groups.count; i++) {
+        const RowGroup *group = &slanted->groups.items[i];
+        if (group->allowance == NO_FAILURES) continue;
+        const LaneMask open = group->open & ~sift->sifter->failing[i];
+        fresh |= open & ~sift->unrefuted[group->group];
+        if (keep) sift->unrefuted[group->group] |= open;
     }
     return fresh;
 }
 
 /* For the cell that has just survived. */
-static void examine_rounds(Sift *sift, Cell cell) {
-    const bool is_last = cell.depth == sift->last || is_spent(sift);
+static void examine_rounds(Sift *sift, unsigned depth) {
+    const bool is_last = depth == sift->last || is_spent(sift);
     if (!note_unrefuted(sift, is_last) || is_last) return;
-    if (centre_survives(sift, cell)) note_unrefuted(sift, true);
-    allocated(sift->sifter, tier_of(sift, cell) + 1);
-    for (int upper = 0; upper < 2; upper++) {
-        Cell half = cell;
-        if (take_half(sift, &half, upper)) examine_rounds(sift, half);
-    }
+    if (centre_survives(sift, depth)) note_unrefuted(sift, true);
+    for (int upper = 0; upper < 2; upper++)
+        if (take_half(sift, depth, upper)) examine_rounds(sift, depth + 1);
 }
 
 void sift_rounds(Sifter *sifter, const Interval *box, LaneMask *unrefuted, uint64_t work) {
@@ -192,7 +172,7 @@ void sift_rounds(Sifter *sifter, const Interval *box, LaneMask *unrefuted, uint6
         !begin_sift(&sift, sifter, work))
         return;
     sift.unrefuted = unrefuted;
-    examine_rounds(&sift, (Cell){.table = &sifter->slanted.table});
+    examine_rounds(&sift, 0);
 }
 
 /* ---- Narrowing a box */
@@ -214,50 +194,33 @@ static uint32_t open_face(const Sift *sift, const double *tops) {
     return face;
 }
 
-static void keep_point(Sift *sift, const Tier *tier, uint32_t face, unsigned depth) {
+static void keep_point(Sift *sift, const CellValues *cell, uint32_t face, unsigned depth) {
     sift->has_point |= UINT64_C(1) << face;
     sift->deepest[face] = depth;
     for (uint32_t k = 0; k < sift->faces / 2; k++)
-        sift->sifter->points[face][k] = tier->tops[2 * k + 1] - tier->reaches[2 * k + 1] - 1;
+        sift->sifter->points[face][k] = cell->tops[2 * k + 1] - cell->reaches[2 * k + 1] - 1;
 }
 
 /* No centre may hit a thin spike of solutions, so failing that the smallest cell that survives has
  * to do. */
-static void note_centre(Sift *sift, Cell cell, uint32_t face) {
-    const Tier *tier = tier_of(sift, cell);
-    if (cell.depth > sift->deepest[face]) keep_point(sift, tier, face, cell.depth);
-    if (!centre_survives(sift, cell)) return;
+static void note_centre(Sift *sift, unsigned depth, uint32_t face) {
+    const CellValues *cell = cell_at(sift, depth);
+    if (depth > sift->deepest[face]) keep_point(sift, cell, face, depth);
+    if (!centre_survives(sift, depth)) return;
     for (uint32_t f = 0; f < sift->faces; f++) {
-        if (tier->tops[f] - tier->reaches[f] <= sift->seen[f]) continue;
-        sift->seen[f] = tier->tops[f] - tier->reaches[f];
+        if (cell->tops[f] - cell->reaches[f] <= sift->seen[f]) continue;
+        sift->seen[f] = cell->tops[f] - cell->reaches[f];
         find_enough(sift, f);
-        if (sift->seen[f] > sift->settled[f]) keep_point(sift, tier, f, MOST_LEVELS);
+        if (sift->seen[f] > sift->settled[f]) keep_point(sift, cell, f, MOST_LEVELS);
     }
 }
 
-/* It pays if the cells at this depth have had many parts so far. */
-static void thin_out(Sift *sift, Cell *cell) {
-    const Level *level = &sift->levels[cell->depth];
-    Sifter *sifter = sift->sifter;
-    if (cell->depth < cell->thinned_at + LEVELS_FOR_THINNING || cell->tables == MOST_THINNINGS ||
-        cell->table->length < FEWEST_THINNED || level->parts <= PARTS_FOR_THINNING * level->cells)
-        return;
-    CellRows *thin = &sifter->thin[cell->tables];
-    const bool done = thin_out_rows(sifter->slanted.arena, cell->table, *tier_of(sift, *cell),
-                                    sifter->slanted.runner->lifting->allowances.count, thin,
-                                    *allocated(sifter, tier_of(sift, *cell) + 1));
-    *sift->evaluation->work += cell->table->length + thin->length * (2 + thin->axes / 2);
-    cell->thinned_at = cell->depth;
-    if (done) *cell = (Cell){thin, cell->depth, cell->tables + 1, cell->depth};
-    sift->ready = cell->depth + cell->tables + 1;
-}
-
 /* For a cell that has survived. */
-static void examine(Sift *sift, Cell cell) {
-    const double *tops = tier_of(sift, cell)->tops;
-    uint32_t face = cell.depth == sift->last || is_spent(sift) ? NONE : open_face(sift, tops);
+static void examine(Sift *sift, unsigned depth) {
+    const double *tops = cell_at(sift, depth)->tops;
+    uint32_t face = depth == sift->last || is_spent(sift) ? NONE : open_face(sift, tops);
     if (face != NONE) {
-        note_centre(sift, cell, face);
+        note_centre(sift, depth, face);
         face = open_face(sift, tops);
     }
     if (face == NONE) {
@@ -268,20 +231,11 @@ static void examine(Sift *sift, Cell cell) {
         }
         return;
     }
-    Level *level = &sift->levels[cell.depth];
-    const unsigned tables = cell.tables;
-    const uint64_t before = sift->halvings++;
-    thin_out(sift, &cell);
-    allocated(sift->sifter, tier_of(sift, cell) + 1);
+    const SlantedBox *slanted = &sift->sifter->slanted;
     *sift->evaluation->work += 20 + 4 * sift->faces;
-    const bool upper_first = cell.table->rates[level->axis * cell.table->room + face] > 0;
-    for (int second = 0; second < 2; second++) {
-        Cell half = cell;
-        if (take_half(sift, &half, upper_first != second)) examine(sift, half);
-    }
-    if (cell.tables != tables) sift->ready = cell.depth + tables + 1;
-    level->cells++;
-    level->parts += sift->halvings - before;
+    const bool upper_first = slanted->rates[sift->levels[depth].axis * slanted->room + face] > 0;
+    for (int second = 0; second < 2; second++)
+        if (take_half(sift, depth, upper_first != second)) examine(sift, depth + 1);
 }
 
 static void set_focus(Sift *sift, Focus focus) {
@@ -292,13 +246,14 @@ static void set_focus(Sift *sift, Focus focus) {
         if (!focus.settled) continue;
         const Interval offsets =
             minus(focus.settled[forms->variables[f / 2]], exactly(forms->centres[f / 2]));
-        sift->settled[f] = 1 + (f % 2 ? offsets.hi : offsets.neg_lo) / forms->radii[f / 2] - 1e-6;
+        sift->settled[f] =
+            1 + (f % 2 ? offsets.hi : offsets.neg_lo) / forms->radii[f / 2] - 1 / FAR_OUT;
     }
 }
 
 static bool is_blunt(const SlantedBox *slanted) {
     double weight = 0;
-    for (uint32_t k = 0; k < slanted->table.axes; k++) weight = v_max(slanted->weights[k], weight);
+    for (uint32_t k = 0; k < slanted->axes; k++) weight = v_max(slanted->weights[k], weight);
     return slanted->slack > BLUNT_SLACK * weight && slanted->slack < INFINITY;
 }
 
@@ -310,13 +265,13 @@ bool sift_box(Sifter *sifter, Interval *box, Focus focus, uint64_t work, Sifted 
                            focus.settled ? SENSITIVITY_NEAR : SENSITIVITY_FAR) ||
         !begin_sift(&sift, sifter, work))
         return false;
-    if (!slanted->table.axes) return true;
+    if (!slanted->axes) return true;
     set_focus(&sift, focus);
     for (uint32_t f = 0; f < sift.faces; f++) find_enough(&sift, f);
-    examine(&sift, (Cell){.table = &slanted->table});
+    examine(&sift, 0);
     *sifted = (Sifted){true, is_blunt(slanted), is_spent(&sift), forms->variables[slanted->longest],
                        sift.has_point};
-    for (uint32_t k = 0; k < slanted->table.axes; k++) {
+    for (uint32_t k = 0; k < slanted->axes; k++) {
         Interval *x = &box[forms->variables[k]];
         const Interval offsets = {sift.kept[2 * (size_t)k] - 1, sift.kept[2 * (size_t)k + 1] - 1};
         *x = interval_meet(*x, plus(exactly(forms->centres[k]), scaled(forms->radii[k], offsets)));

@@ -1,19 +1,23 @@
-/* Sifting: a search of its own within one box, on the rows of its slanted. A cell is halved by one
- * multiplication and one addition for each row, so millions are tried in a second. It is dropped
- * once more rounds fail on it than may. */
+/* Sifting: a search of its own within one box, on the rows of a slanted box. A cell is halved by
+ * one multiplication and one addition for each row, so millions are tried in a second. It is
+ * dropped once more rounds fail on it than may. */
 #pragma once
 
 #include "engine/contract/slanted_box.h"
 
+/* The values of the rows on a cell. */
+typedef struct {
+    double *tops;    /* their greatest */
+    double *reaches; /* from the cell's centre to that; the same for all cells of its shape */
+} CellValues;
+
 typedef struct {
     SlantedBox slanted;
-    CellRows thin[MOST_THINNINGS]; /* for the cell that is being examined, and those that it is part
-                                      of */
-    Tier tiers[MOST_LEVELS + MOST_THINNINGS +
-               1];     /* likewise; one for each halving and each thinning */
-    double *spare;     /* tops */
-    int64_t *counts;   /* for each allowance, how many more rounds may fail on a cell */
-    LaneMask *failing; /* for each band, the rounds that do */
+    CellValues
+        cells[MOST_LEVELS + 1]; /* of the cell that is being examined, and those it is part of */
+    double *spare;              /* tops */
+    int64_t *counts;            /* for each allowance, how many more rounds may fail on a cell */
+    LaneMask *failing;          /* for each group, the rounds that do */
     double points[2 * MOST_AXES][MOST_AXES]; /* for each face, the likeliest place of a solution
                                                 beyond what is settled */
 } Sifter;

@@ -42,8 +42,7 @@ void skeleton_init(Skeleton *skeleton, Arena *arena, const Problem *problem,
         skeleton->sole[i] = is_bool(problem, sole[system->atoms.items[i].root])
                                 ? sole[system->atoms.items[i].root]
                                 : NONE;
-    for (const Clause *clause = system->clauses.items;
-         clause < system->clauses.items + system->clauses.count; clause++)
+    FOR_EACH (clause, system->clauses)
         if (clause->op != OP_NONE) skeleton->uses[clause->a]++, skeleton->uses[clause->b]++;
 }
 

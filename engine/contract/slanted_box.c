@@ -11,15 +11,15 @@ void slanted_box_init(SlantedBox *slanted, Arena *arena, Runner *runner) {
     for (size_t i = 0; i < runner->count; i++)
         rows += runner->families[i].family->groups *
                 runner->families[i].family->rows[ROWS_ON_BOX].shapes.count;
-    *slanted = (SlantedBox){
-        arena,
-        runner,
+    *slanted =
+        (SlantedBox){arena,
+                     runner,
 
-        .tops = arena_alloc_lines(arena, rows * LANES, sizeof(double)),
-        .table = {.room = rows * LANES,
-                  .rates = arena_alloc_lines(arena, rows * LANES * axes + 1, sizeof(double))},
-        .columns = NEW(arena, CubeForm, system->columns.count),
-        .column_rates = NEW(arena, double, axes * system->columns.count + 1)};
+                     .tops = arena_alloc_lines(arena, rows * LANES, sizeof(double)),
+                     .room = rows * LANES,
+                     .rates = arena_alloc_lines(arena, rows * LANES * axes + 1, sizeof(double)),
+                     .columns = NEW(arena, CubeForm, system->columns.count),
+                     .column_rates = NEW(arena, double, axes * system->columns.count + 1)};
     first_order_init(&slanted->forms, arena, runner->evaluation);
 }
 
@@ -73,7 +73,7 @@ static void sample_rounds(const SlantedBox *slanted, Sample *sample, double sens
         }
     }
     for (uint32_t axis = 0; axis < slanted->forms.axes; axis++)
-        sample->gram[axis][axis] += sensitivity * sample->rows + 1e-12;
+        sample->gram[axis][axis] += sensitivity * sample->rows + ROUNDING_OF_ROOT;
 }
 
 static bool binds(const Evaluation *evaluation, size_t atom) {
@@ -119,7 +119,7 @@ static bool choose_frame(SlantedBox *slanted, Frame *frame, double sensitivity) 
     sample_rounds(slanted, &sample, sensitivity);
     Square gram;
     memcpy(gram, sample.gram, sizeof gram);
-    add_equations(forms, gram, 1e4 * (sample.rows + 1));
+    add_equations(forms, gram, OUTWEIGHS * (sample.rows + 1));
     frame_fit(frame, axes, gram);
     for (size_t i = 0; i < system->atoms.count; i++)
         if (binds(forms->evaluation, i) && !cut_frame(forms, frame, &system->atoms.items[i]))
@@ -159,29 +159,28 @@ static Interval form_on_cube(const Frame *frame, const double *rates, Interval r
     return rest;
 }
 
-/* For sign * the function + constant >= 0. A band of these has one row in each lane. */
+/* For sign * the function + constant >= 0. A group of these has one row in each lane. */
 static void write_shared_row(SlantedBox *slanted, const Frame *frame, const double *rates,
                              Interval rest, double sign, double constant) {
-    if (slanted->table.length % LANES == 0)
-        PUSH(slanted->arena, slanted->table.bands,
-             (Band){(uint32_t)slanted->table.length, 1, NO_FAILURES, 0, NONE});
+    if (slanted->length % LANES == 0)
+        PUSH(slanted->arena, slanted->groups,
+             (RowGroup){(uint32_t)slanted->length, 1, NO_FAILURES, 0, NONE});
     double signed_rates[MOST_AXES] = {0}, on_cube[MOST_AXES] = {0};
-    for (uint32_t k = 0; k < slanted->table.axes; k++) signed_rates[k] = sign * rates[k];
+    for (uint32_t k = 0; k < slanted->axes; k++) signed_rates[k] = sign * rates[k];
     double top = form_on_cube(frame, signed_rates, scaled(sign, rest), on_cube).hi + constant;
-    for (uint32_t k = 0; k < slanted->table.axes; k++) top += v_max(0, on_cube[k]);
+    for (uint32_t k = 0; k < slanted->axes; k++) top += v_max(0, on_cube[k]);
     const bool finite = fabs(top) < 1e200;
-    for (uint32_t k = 0; k < slanted->table.axes; k++)
-        slanted->table.rates[k * slanted->table.room + slanted->table.length] =
-            finite ? on_cube[k] : 0;
-    slanted->tops[slanted->table.length] = finite ? top : INFINITY;
-    slanted->table.bands.items[LAST_INDEX(slanted->table.bands)].open |=
-        (LaneMask)1 << slanted->table.length++ % LANES;
+    for (uint32_t k = 0; k < slanted->axes; k++)
+        slanted->rates[k * slanted->room + slanted->length] = finite ? on_cube[k] : 0;
+    slanted->tops[slanted->length] = finite ? top : INFINITY;
+    slanted->groups.items[LAST_INDEX(slanted->groups)].open |= (LaneMask)1
+                                                               << slanted->length++ % LANES;
 }
 
 static void write_shared_rows(SlantedBox *slanted, const Frame *frame) {
     const FirstOrder *forms = &slanted->forms;
     const System *system = forms->evaluation->system;
-    for (uint32_t axis = 0; axis < slanted->table.axes; axis++) {
+    for (uint32_t axis = 0; axis < slanted->axes; axis++) {
         double rates[MOST_AXES] = {0};
         rates[axis] = 1;
         write_shared_row(slanted, frame, rates, exactly(0), -1, 1);
@@ -195,10 +194,10 @@ static void write_shared_rows(SlantedBox *slanted, const Frame *frame) {
             write_shared_row(slanted, frame, rates_of(forms, atom->root), forms->rests[atom->root],
                              sign, sign < 0 ? allowed.hi : allowed.neg_lo);
     }
-    for (; slanted->table.length % LANES; slanted->table.length++) {
-        slanted->tops[slanted->table.length] = INFINITY;
-        for (uint32_t k = 0; k < slanted->table.axes; k++)
-            slanted->table.rates[k * slanted->table.room + slanted->table.length] = 0;
+    for (; slanted->length % LANES; slanted->length++) {
+        slanted->tops[slanted->length] = INFINITY;
+        for (uint32_t k = 0; k < slanted->axes; k++)
+            slanted->rates[k * slanted->room + slanted->length] = 0;
     }
 }
 
@@ -207,7 +206,7 @@ static void write_columns(SlantedBox *slanted, const Frame *frame) {
     const Indices *nodes = &forms->evaluation->system->columns;
     for (size_t k = 0; k < nodes->count; k++) {
         const uint32_t node = nodes->items[k];
-        double *rates = &slanted->column_rates[k * slanted->table.axes];
+        double *rates = &slanted->column_rates[k * slanted->axes];
         const Interval rest = form_on_cube(frame, rates_of(forms, node), forms->rests[node], rates);
         double below = rest.neg_lo;
         for (uint32_t axis = 0; axis < frame->axes; axis++) below += v_max(-rates[axis], 0);
@@ -215,62 +214,60 @@ static void write_columns(SlantedBox *slanted, const Frame *frame) {
             rest, v_max(0, slanted->is_far ? below : on_box(forms->evaluation, node).neg_lo),
             rates};
     }
-    *forms->evaluation->work += (nodes->count + 2 * (uint64_t)slanted->table.axes) *
-                                slanted->table.axes * (slanted->table.axes + 6);
+    *forms->evaluation->work +=
+        (nodes->count + 2 * (uint64_t)slanted->axes) * slanted->axes * (slanted->axes + 6);
 }
 
 /* Whether none of the lanes' rows can be negative. */
 static bool is_idle(const SlantedBox *slanted, size_t first, LaneMask lanes) {
     FOR_EACH_LANE (lane, lanes) {
         double depth = -slanted->tops[first + lane];
-        for (uint32_t k = 0; k < slanted->table.axes; k++)
-            depth += fabs(slanted->table.rates[k * slanted->table.room + first + lane]);
+        for (uint32_t k = 0; k < slanted->axes; k++)
+            depth += fabs(slanted->rates[k * slanted->room + first + lane]);
         if (depth > 0) return false;
     }
     return true;
 }
 
-static bool write_band(SlantedBox *slanted, const FamilyRun *run, uint32_t group) {
+static bool write_group(SlantedBox *slanted, const FamilyRun *run, uint32_t group) {
     const LiftedFamily *family = run->family;
     const RowProgram *program = &family->rows[ROWS_ON_BOX];
     Evaluation *evaluation = slanted->runner->evaluation;
     const LaneMask all = open_lanes(slanted->runner, run, group);
-    Band band = {(uint32_t)slanted->table.length, 0, family->allowance, all,
-                 family->first_group + group};
+    RowGroup written = {(uint32_t)slanted->length, 0, family->allowance, all,
+                        family->first_group + group};
     for (const RowShape *shape = program->shapes.items;
-         shape && shape < program->shapes.items + program->shapes.count && band.open; shape++) {
+         shape && shape < program->shapes.items + program->shapes.count && written.open; shape++) {
         const PackedRows rows = rows_of_shape(run, ROWS_ON_BOX, shape);
         const CubeForm *forms[shape->count];
         for (uint32_t k = 0; k < shape->count; k++) forms[k] = &slanted->columns[shape->columns[k]];
-        double *tops = &slanted->tops[slanted->table.length];
-        evaluation->kernels->substitute(&rows.first[group * rows.stride], forms, shape->count,
-                                        &(CubeRows){tops,
-                                                    &slanted->table.rates[slanted->table.length],
-                                                    slanted->table.axes, slanted->table.room});
+        double *tops = &slanted->tops[slanted->length];
+        evaluation->kernels->substitute(
+            &rows.first[group * rows.stride], forms, shape->count,
+            &(CubeRows){tops, &slanted->rates[slanted->length], slanted->axes, slanted->room});
         for (unsigned lane = 0; lane < LANES && slanted->is_far; lane++)
             tops[lane] += v_max(-rows.first[group * rows.stride].hi[lane], 0);
-        band.open &= ~evaluation->kernels->lower_rows(tops, tops, tops, 0, 1);
-        *evaluation->work += 50 + (uint64_t)(shape->count + 2) * (slanted->table.axes + 5) * 3;
-        if (is_idle(slanted, slanted->table.length, band.open)) continue;
-        slanted->table.length += LANES;
-        band.rows++;
+        written.open &= ~evaluation->kernels->lower_rows(tops, tops, tops, 0, 1);
+        *evaluation->work += 50 + (uint64_t)(shape->count + 2) * (slanted->axes + 5) * 3;
+        if (is_idle(slanted, slanted->length, written.open)) continue;
+        slanted->length += LANES;
+        written.rows++;
     }
-    PUSH(slanted->arena, slanted->table.bands, band);
-    return runner_fail(slanted->runner, run, group, all & ~band.open);
+    PUSH(slanted->arena, slanted->groups, written);
+    return runner_fail(slanted->runner, run, group, all & ~written.open);
 }
 
-static bool write_table(SlantedBox *slanted, double sensitivity) {
+static bool write_rows(SlantedBox *slanted, double sensitivity) {
     const Runner *runner = slanted->runner;
-    slanted->table.axes = slanted->forms.axes;
-    slanted->table.bands.count = slanted->table.length = 0;
-    slanted->table.spare = runner->spare;
+    slanted->axes = slanted->forms.axes;
+    slanted->groups.count = slanted->length = 0;
     Frame frame;
     if (!choose_frame(slanted, &frame, sensitivity)) return false;
     write_shared_rows(slanted, &frame);
     write_columns(slanted, &frame);
     for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
         for (uint32_t group = 0; group < run->family->groups; group++)
-            if (!write_band(slanted, run, group)) return false;
+            if (!write_group(slanted, run, group)) return false;
     return true;
 }
 
@@ -278,7 +275,7 @@ bool slanted_box_build(SlantedBox *slanted, const Interval *box, double sensitiv
     slanted->is_far = false;
     first_order_expand(&slanted->forms, box);
     activate_forced(slanted->runner->evaluation);
-    return write_table(slanted, sensitivity);
+    return write_rows(slanted, sensitivity);
 }
 
 bool slanted_box_build_far(SlantedBox *slanted, FarSide far) {
@@ -286,5 +283,5 @@ bool slanted_box_build_far(SlantedBox *slanted, FarSide far) {
     slanted->is_far = true;
     first_order_far(&slanted->forms, far);
     memset(evaluation->active, false, evaluation->system->atoms.count);
-    return write_table(slanted, SENSITIVITY_FAR);
+    return write_rows(slanted, SENSITIVITY_FAR);
 }

@@ -5,8 +5,16 @@
  * in the box is round in the cube, and few cells cover it. */
 #pragma once
 
-#include "engine/contract/cell_rows.h"
 #include "engine/relax/first_order.h"
+#include "engine/relax/runner.h"
+
+/* As many rounds as there are lanes. A round holds only where none of its rows is negative. */
+typedef struct {
+    uint32_t first, rows; /* the first counts lanes */
+    uint32_t allowance;
+    LaneMask open;  /* the lanes that have a round, which is not refuted on the whole cube */
+    uint32_t group; /* among those of all families; NONE for a group of the shared constraints */
+} RowGroup;
 
 /* The first rows are the offsets from the box's ends, in half widths: for each of its axes the one
  * from the upper end, and then from the lower. */
@@ -18,8 +26,13 @@ typedef struct {
     double weights[MOST_AXES]; /* how much a usual row changes along each axis */
     double slack;              /* and how much it has lost by being linear */
     uint32_t longest;          /* the axis of the box whose halves the rows tell apart best */
-    CellRows table;
-    double *tops; /* of its rows, on the cube */
+
+    /* The rows, with rounds as lanes. The groups of the shared constraints come first. */
+    ARRAY(RowGroup) groups;
+    uint32_t axes;
+    size_t length, room; /* in lanes */
+    double *rates;       /* [axis * room + lane] */
+    double *tops;        /* each row's greatest value on the cube */
 
     bool is_far;
     CubeForm *columns; /* of the system */

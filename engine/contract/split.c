@@ -31,9 +31,9 @@ static double loss_by(const Workspace *workspace, const Interval *box, Slope slo
 static void score_columns(Workspace *workspace, const Interval *box) {
     const System *system = workspace->evaluation.system;
     const Runner *runner = &workspace->runner;
-    double of_smear = LOSS_OF_EXACT_ROW, total = 1e-300;
+    double of_smear = 1 / OUTWEIGHS, total = 1e-300;
     for (size_t i = 0; i < runner->count; i++)
-        of_smear = runner->families[i].is_exact ? of_smear : LOSS_OF_OTHER_ROW;
+        of_smear = runner->families[i].is_exact ? of_smear : LOSS_OF_ROW;
     for (size_t k = 0; k < system->columns.count; k++) {
         const Gradient gradient = system->gradients[system->columns.items[k]];
         for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
@@ -44,8 +44,7 @@ static void score_columns(Workspace *workspace, const Interval *box) {
             total += loss;
         }
     }
-    for (uint32_t j = 0; j < workspace->problem->size; j++)
-        workspace->scores[j] *= WEIGHT_OF_ROUNDS / total;
+    for (uint32_t j = 0; j < workspace->problem->size; j++) workspace->scores[j] /= total;
 }
 
 void score_variables(Workspace *workspace, const Interval *box) {
@@ -58,8 +57,7 @@ void score_variables(Workspace *workspace, const Interval *box) {
         scores[j] =
             system->atoms.count || workspace->runner.count ? 0 : share_left(workspace, box, j);
     if (workspace->runner.count) score_columns(workspace, box);
-    for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
-         atom++) {
+    FOR_EACH (atom, system->atoms) {
         const bool flawed = flaws_of(evaluation, atom);
         if (!flawed &&
             is_within(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom)))
@@ -74,7 +72,7 @@ void score_variables(Workspace *workspace, const Interval *box) {
     }
     for (size_t i = 0; i < system->variables.count; i++) {
         const uint32_t j = variable_of(system, system->variables.items[i]);
-        scores[j] += 1e-3 * share_left(workspace, box, j) + 1e-300;
+        scores[j] += share_left(workspace, box, j) / OUTWEIGHS + 1e-300;
     }
 }
 
@@ -105,6 +103,7 @@ uint32_t choose_variable(Workspace *workspace, const Interval *box, double least
 }
 
 uint32_t choose_curved_variable(Workspace *workspace, const Interval *box) {
+    if (X("curved")) return choose_variable(workspace, box, 0, false);
     const System *system = &workspace->problem->system;
     uint32_t best = NONE;
     const uint32_t usual = choose_variable(workspace, box, 0, false);

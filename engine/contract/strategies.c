@@ -2,14 +2,14 @@
 #include "engine/contract/contractor.h"
 
 Verdict tighten(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{METHOD_RELAXATION, .pace = {GAIN_OF_ONE_END * pace.least_gain, 0}},
+    const Step steps[] = {{METHOD_RELAXATION, .pace = {GAIN_OF_PASS * pace.least_gain, 0}},
                           {METHOD_PROPAGATION, .follows_up = true}};
     return repeat(workspace, box, pace, steps, LENGTH(steps));
 }
 
 Verdict narrow_whole(Workspace *workspace, Interval *box, Pace pace) {
     const Step steps[] = {{.strategy = tighten, .pace = pace},
-                          {METHOD_VOTING, .pace = {GAIN_OF_VOTE_AT_ROOT, IDLE_DEALS_AT_ROOT}}};
+                          {METHOD_VOTING, .pace = {GAIN_OF_CHEAP_STEP, MOST_ATTEMPTS - 1}}};
     return in_turn(workspace, box, steps, LENGTH(steps));
 }
 
@@ -27,7 +27,7 @@ static bool is_left_to_sifting(const Workspace *workspace, const Interval *box) 
     if (has_open_end(workspace, box)) return false;
     for (size_t i = 0; i < runner->count; i++)
         if (!runner->spare[runner->families[i].family->allowance]) return false;
-    return workspace->sifter->slanted.table.axes <= MOST_AXES_SIFTED_ALONE;
+    return workspace->sifter->slanted.axes <= MOST_AXES_SIFTED_ALONE;
 }
 
 Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace) {
@@ -45,24 +45,24 @@ Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace) {
 
 static Verdict without_relaxation(Workspace *workspace, Interval *box, Pace pace) {
     const Step steps[] = {{METHOD_PROPAGATION, .pace = pace},
-                          {METHOD_SHAVING, .pace = {GAIN_OF_SHAVING, 0}},
-                          {METHOD_NEWTON, .pace = {GAIN_OF_STEP, 0}},
+                          {METHOD_SHAVING, .pace = {GAIN_IN_PRUNING, 0}},
+                          {METHOD_NEWTON, .pace = {GAIN_OF_CHEAP_STEP, 0}},
                           {.strategy = unless_narrow, .pace = pace}};
     return repeat(workspace, box, pace, steps, LENGTH(steps));
 }
 
 /* The relaxation runs again only if it has gained itself. */
 static Verdict with_relaxation(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{METHOD_RELAXATION, .pace = {GAIN_OF_RELAXING, 0}},
+    const Step steps[] = {{METHOD_RELAXATION, .pace = {GAIN_OF_PASS, 0}},
                           {.strategy = without_relaxation,
-                           .pace = {GAIN_BEFORE_RELAXING, 0},
+                           .pace = {GAIN_IN_PRUNING, 0},
                            .follows_up = true,
                            .by_more_than = pace.least_gain}};
     return repeat(workspace, box, pace, steps, LENGTH(steps));
 }
 
 Verdict prune(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{.strategy = without_relaxation, .pace = {GAIN_BEFORE_RELAXING, 0}},
+    const Step steps[] = {{.strategy = without_relaxation, .pace = {GAIN_IN_PRUNING, 0}},
                           {.strategy = with_relaxation, .pace = pace}};
     set_pruning(workspace, true);
     const Verdict verdict = in_turn(workspace, box, steps, LENGTH(steps));

@@ -108,9 +108,9 @@ bool theory_refutes(AtomTheory *theory, bool deep) {
     save(theory);
     read_box(theory, theory->box);
     bool refuted = false;
-    for (int turn = 0; turn < MOST_THEORY_REPEATS && theory->order.count && !refuted; turn++) {
+    for (int turn = 0; turn < MOST_REPEATS && theory->order.count && !refuted; turn++) {
         memcpy(theory->before, theory->box, size * sizeof *theory->box);
-        refuted = !relax(theory->relaxation, theory->box, GAIN_OF_ONE_END * GAIN_IN_BRANCH);
+        refuted = !relax(theory->relaxation, theory->box, GAIN_OF_PASS * GAIN_IN_BRANCH);
         for (uint32_t j = 0; j < size && !refuted; j++)
             state_meet(&theory->state, j, theory->box[j]);
         propagate(theory);

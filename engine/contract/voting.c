@@ -107,9 +107,9 @@ static bool is_worth_it(const Workspace *workspace, const Interval *box, Poll po
     const size_t open = workspace->open.count;
     if (2 * (poll.most + 1) > open) return false;
     if (!poll.allowance)
-        return poll.groups <= MOST_GROUPS &&
+        return poll.groups <= FEW_BOXES + 1 &&
                workspace->logic.skeleton.bools.count < workspace->problem->size;
-    return poll.groups * (has_open_end(workspace, box) ? 2 : FEWEST_IN_GROUP) <= open;
+    return poll.groups * (has_open_end(workspace, box) ? 2 : FEWEST_ROUNDS) <= open;
 }
 
 /* K + 1 groups are the largest, and decide at once if each is refuted. More give a majority. */

@@ -7,7 +7,7 @@ void workspace_init(Workspace *workspace, Arena *arena, const Problem *problem,
     workspace->problem = problem;
     workspace->outer = outer;
     workspace->control = (Control){.kernels = outer->kernels,
-                                   .threshold = SEARCH_THRESHOLD,
+                                   .threshold = GAIN_OF_PASS,
                                    .timeout = INFINITY,
                                    .deadline = INFINITY,
                                    .methods_off = outer->methods_off};

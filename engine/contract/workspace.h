@@ -54,7 +54,7 @@ void workspace_begin_task(Workspace *workspace);
 
 /* Around isolated roots, splitting and Newton's method soon make up for what rough steps leave. */
 static inline void set_pruning(Workspace *workspace, bool pruning) {
-    workspace->control.threshold = pruning ? PRUNING_THRESHOLD : SEARCH_THRESHOLD;
+    workspace->control.threshold = pruning ? GAIN_IN_PRUNING : GAIN_OF_PASS;
     workspace->relaxation.is_rough = pruning;
     workspace->shaving_is_idle = false;
 }

@@ -98,8 +98,7 @@ static bool is_served(Pattern *pattern) {
     }
     uint64_t own = 0, solvable = 0;
     int equations = 0;
-    for (const Atom *atom = pattern->atoms.items;
-         atom < pattern->atoms.items + pattern->atoms.count; atom++) {
+    FOR_EACH (atom, pattern->atoms) {
         const uint64_t its_own = beneath(pattern, atom->root).own;
         own |= its_own;
         if (!is_equation(atom) || is_shared_atom(pattern, atom)) continue;
@@ -303,7 +302,7 @@ static uint8_t *find_places(Arena *arena, const ConstraintGraph *graph, const Fa
     for (size_t j = 0; j < graph->unknowns.count; j++)
         if (is_kept[j] || (!places[j] && interval_is_empty(graph_limits(graph, j))))
             places[j] = IN_BOX;
-    for (const Pattern *pattern = lifted.items; pattern < lifted.items + lifted.count; pattern++) {
+    FOR_EACH (pattern, lifted) {
         for (size_t k = 0; k < pattern->shared.count; k++)
             places[graph->variable_of[pattern->shared.items[k]]] = IN_BOX_AND_ROUNDS;
         const Tolerated *run = pattern->family->tolerated;

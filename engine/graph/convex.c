@@ -30,7 +30,7 @@ static bool split_addend(Pattern *pattern, uint32_t index, int sign, unsigned de
                          uint32_t parts[2]) {
     Expressions *graph = &pattern->system.graph;
     const Instruction node = graph->nodes.items[index];
-    if (!beneath(pattern, index).shared || is_shared(pattern, index) || depth > MOST_DEPTH_OF_SUM)
+    if (!beneath(pattern, index).shared || is_shared(pattern, index) || depth > MOST_STEPS)
         return false;
     if (sign > 0 && depth && node.op == OP_ABS) {
         parts[0] = node.in[0];

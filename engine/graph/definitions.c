@@ -5,8 +5,7 @@
 
 static bool cannot_be_zero(const Pattern *pattern, uint32_t node) {
     if (!holds_zero(hull_in_pattern(pattern, node))) return true;
-    for (const Atom *atom = pattern->atoms.items;
-         atom < pattern->atoms.items + pattern->atoms.count; atom++) {
+    FOR_EACH (atom, pattern->atoms) {
         if (atom->root != node) continue;
         const double lo = interval_lo(hull_in_pattern(pattern, atom->lo)),
                      hi = hull_in_pattern(pattern, atom->hi).hi;
@@ -75,8 +74,7 @@ static void substitute(Substitution *in) {
 /* The own variables that have a limit. */
 static uint64_t limited(Pattern *pattern) {
     uint64_t found = 0;
-    for (const Atom *atom = pattern->atoms.items;
-         atom < pattern->atoms.items + pattern->atoms.count; atom++)
+    FOR_EACH (atom, pattern->atoms)
         if (pattern->system.graph.nodes.items[atom->root].op == OP_NONE && !is_equation(atom) &&
             (atom->lo != NONE || atom->hi != NONE))
             found |= beneath(pattern, atom->root).own;
@@ -86,8 +84,7 @@ static uint64_t limited(Pattern *pattern) {
 /* What is left of the equation says that the definition is defined. */
 static bool use_one(Substitution *in, uint64_t candidates) {
     Pattern *pattern = in->pattern;
-    for (Atom *atom = pattern->atoms.items; atom < pattern->atoms.items + pattern->atoms.count;
-         atom++) {
+    FOR_EACH (atom, pattern->atoms) {
         if (!is_equation(atom)) continue;
         const Beneath under = beneath(pattern, atom->root);
         for (uint64_t once = under.own & ~under.twice & candidates; once; once &= once - 1) {

@@ -47,8 +47,7 @@ static void find_flaws(Evaluation *evaluation, const Code *code, unsigned that_m
 void evaluation_setup(Evaluation *evaluation,
                       Interval (*given)(const void *context, uint32_t value), const void *context) {
     const Expressions *graph = &evaluation->system->graph;
-    for (const Instruction *node = graph->nodes.items;
-         node < graph->nodes.items + graph->nodes.count; node++) {
+    FOR_EACH (node, graph->nodes) {
         if (node->op != OP_NONE || graph->varies.items[node->out]) continue;
         const Interval value = node->in[0] == LEAF_NUMBER ? graph->numbers.items[node->in[1]]
                                                           : given(context, node->in[1]);
@@ -148,7 +147,7 @@ static double distance_at_point(const Evaluation *evaluation, uint32_t index, co
     const Interval value = value_of_node(evaluation, atom->root, AT_POINT);
     if (!is_bounded(value) || flaws_of(evaluation, atom) & MAY_BE_UNDEFINED) return INFINITY;
     const double distance = fabs(value.hi - clamped_to(value.hi, allowed_by(evaluation, atom)));
-    return distance + (cannot_hold(evaluation, index, NULL) > 0 ? 1e-9 : 0);
+    return distance + (cannot_hold(evaluation, index, NULL) > 0 ? ROUNDING_OF_LP : 0);
 }
 
 static double is_not_among(const Evaluation *evaluation, uint32_t index, const bool *granted) {

@@ -27,7 +27,7 @@ static uint32_t grow(Finder *finder, Indices *variables, size_t size, bool takes
     for (size_t i = 0; i < variables->count && variables->count < size; i++) {
         const uint32_t first = finder->naming.first[variables->items[i]],
                        links = (uint32_t)min_size(group_size(finder->naming, variables->items[i]),
-                                                  MOST_LINKS_FOLLOWED);
+                                                  LARGEST_NEIGHBOURHOOD);
         for (uint32_t at = first; at < first + links; at++) {
             const uint32_t link = finder->naming.members[at];
             for (uint32_t k = 0; k < graph_width(finder->graph, link) &&
@@ -45,7 +45,7 @@ static uint32_t grow(Finder *finder, Indices *variables, size_t size, bool takes
 }
 
 static bool has_room(const Finder *finder, uint32_t index, size_t size) {
-    return index != NONE && 2 * finder->found.items[index].variables.count <= 3 * size;
+    return index != NONE && finder->found.items[index].variables.count <= size + size / 2;
 }
 
 /* What is left over between cores joins one of them. Beside a full one, the leftovers join each
@@ -57,7 +57,8 @@ static void find_cores(Finder *finder, size_t size) {
         Indices core = {0};
         PUSH(finder->arena, core, seed);
         const uint32_t beside = grow(finder, &core, size, false);
-        const bool is_leftover = beside != NONE && 3 * core.count <= size;
+        const bool is_leftover =
+            beside != NONE && (double)core.count <= SHARE_OF_CORE * (double)size;
         uint32_t owner = !is_leftover                     ? NONE
                          : has_room(finder, beside, size) ? beside
                                                           : overflow.items[beside];
@@ -91,10 +92,10 @@ static void find_links(Finder *finder, Neighbourhood *around) {
         const uint32_t first = finder->naming.first[around->variables.items[i]],
                        links = (uint32_t)min_size(
                            group_size(finder->naming, around->variables.items[i]),
-                           MOST_LINKS_FOLLOWED);
+                           LARGEST_NEIGHBOURHOOD);
         for (uint32_t at = first;
              at < first + links &&
-             around->constraints.count < MOST_LINKS_OF_VARIABLE * around->variables.count;
+             around->constraints.count < LINKS_OF_VARIABLE * around->variables.count;
              at++) {
             const uint32_t link = finder->naming.members[at];
             if (finder->link_marks[link] != finder->mark && is_inside(finder, link))
@@ -115,8 +116,7 @@ Neighbourhoods find_neighbourhoods(Arena *arena, const ConstraintGraph *graph, G
                      .link_marks = NEW(arena, uint32_t, graph->constraints.count)};
     for (size_t j = 0; j < count; j++) finder.owner[j] = NONE;
     find_cores(&finder, (size_t)(SHARE_OF_CORE * size));
-    for (Neighbourhood *around = finder.found.items;
-         around && around < finder.found.items + finder.found.count; around++) {
+    FOR_EACH (around, finder.found) {
         around->core = (uint32_t)around->variables.count;
         grow(&finder, &around->variables, size, true);
         find_links(&finder, around);

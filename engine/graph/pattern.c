@@ -147,7 +147,7 @@ bool pattern_build(Pattern *pattern, Arena *arena, const Family *family) {
     for (size_t i = pattern->atoms.count; i < system->atoms.count; i++)
         PUSH(arena, pattern->hints, system->atoms.items[i]);
     if (system->has_choices || family->own + system->ranges.count > MOST_IN_ROUND ||
-        system->graph.nodes.count > MOST_NODES_IN_ROUND)
+        system->graph.nodes.count > MOST_SMALL_NODES)
         return false;
     for (uint32_t j = 0; j < family->own; j++) add_limits(pattern, j, reader.own_values[j]);
     substitute_definitions(pattern);
@@ -212,8 +212,7 @@ static Interval hull_within(const Pattern *pattern, uint32_t index, unsigned dep
                : node->op == OP_MUL ? times(a, b)
                                     : over(a, b);
     }
-    for (const Atom *atom = pattern->atoms.items;
-         atom < pattern->atoms.items + pattern->atoms.count; atom++)
+    FOR_EACH (atom, pattern->atoms)
         if (atom->root == index && !is_equation(atom))
             hull = interval_meet(hull, (Interval){hull_within(pattern, atom->lo, depth > 1).neg_lo,
                                                   hull_within(pattern, atom->hi, depth > 1).hi});
@@ -221,5 +220,5 @@ static Interval hull_within(const Pattern *pattern, uint32_t index, unsigned dep
 }
 
 Interval hull_in_pattern(const Pattern *pattern, uint32_t node) {
-    return hull_within(pattern, node, MOST_DEPTH_OF_SUM);
+    return hull_within(pattern, node, MOST_STEPS);
 }

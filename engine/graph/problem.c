@@ -74,7 +74,7 @@ void problem_begin(Problem *problem, ProblemMaps *maps, const ConstraintGraph *g
     size_t nodes = 0;
     for (size_t i = 0; i < contents.constraints.count; i++)
         nodes += graph_occurrence(graph, contents.constraints.items[i])->relation->count;
-    problem->too_large = problem->unknowns > MOST_SYSTEM_UNKNOWNS || nodes > MOST_SYSTEM_NODES;
+    problem->too_large = problem->unknowns > MOST_UNKNOWNS || nodes > MOST_NODES;
     problem->complete = graph_is_complete(graph) && !problem->too_large;
     system_begin(&problem->system, arena, problem->network.kinds.items, problem->unknowns);
     for (size_t i = 0; i < contents.constraints.count && !problem->too_large; i++)

@@ -1,6 +1,7 @@
 /* Interval arithmetic on one interval at a time, by the plain C form of the kernels. */
 #pragma once
 
+#include "engine/graph/tuning.h"
 #include "engine/operation/arithmetic.h"
 
 INLINE Span as_span(Interval x) {
@@ -73,14 +74,14 @@ INLINE double centre_of(Interval x) {
 
 /* Hardly wider than rounding errors make it, so that there is nothing left to gain. */
 static inline bool is_thin(Interval x) {
-    return is_bounded(x) && width_of(x) <= 1e-11 * magnitude_of(x);
+    return is_bounded(x) && width_of(x) <= ROUNDING_OF_ROOT * magnitude_of(x);
 }
 
 /* The share of its width that an interval has lost. */
 static inline double gain_of(Interval before, Interval after) {
     const int infinite_ends = (before.neg_lo == INFINITY) + (before.hi == INFINITY);
     if (infinite_ends) return infinite_ends > (after.neg_lo == INFINITY) + (after.hi == INFINITY);
-    return width_of(before) > 1e-13 * magnitude_of(before) + 1e-30
+    return width_of(before) > ROUNDING_OF_TERM * magnitude_of(before) + 1e-30
                ? 1 - width_of(after) / width_of(before)
                : 0;
 }
@@ -96,9 +97,9 @@ static inline double largest_gain(const Interval *before, const Interval *after,
 static inline double split_point(Interval x) {
     const double lo = interval_lo(x), hi = x.hi;
     if (hi < -lo) return -split_point(negated(x));
-    if (lo < 0 && hi == INFINITY) return lo < -1 ? -0.0123 : 1.0123;
+    if (lo < 0 && hi == INFINITY) return lo < -1 ? -OFF_CENTRE : 1 + OFF_CENTRE;
     const double near = v_max(lo, 1);
-    if (hi == INFINITY) return v_min(near * (near + 1.0123), DBL_MAX);
-    if (lo >= -1 && hi > 1e3 * near) return sqrt(near) * sqrt(hi);
-    return 0.5123 * lo + 0.4877 * hi;
+    if (hi == INFINITY) return v_min(near * (near + 1 + OFF_CENTRE), DBL_MAX);
+    if (lo >= -1 && hi > OUTWEIGHS * near) return sqrt(near) * sqrt(hi);
+    return (0.5 + OFF_CENTRE) * lo + (0.5 - OFF_CENTRE) * hi;
 }

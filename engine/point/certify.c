@@ -100,7 +100,7 @@ static void end_batch(Certificate *proof) {
 
 static void take(Certificate *proof, uint32_t link, bool ends_round) {
     PUSH(proof->evaluators->arena, proof->batch, link);
-    if (ends_round && proof->batch.count >= EQUATIONS_IN_BATCH) end_batch(proof);
+    if (ends_round && proof->batch.count >= HANDFUL) end_batch(proof);
 }
 
 /* An equation that fixes one unknown has no choice, and goes first. Those of one round stay

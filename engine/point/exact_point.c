@@ -73,7 +73,7 @@ static Value multiplied(const Proof *proof, Rational factor, Value b) {
 /* The first convergent of its continued fraction that is near enough. */
 static Rational simple_fraction(Arena *arena, double x, double tolerance) {
     double above[] = {1, floor(x)}, below[] = {0, 1};
-    for (double rest = x - floor(x); fabs(above[1]) < 1e15 && below[1] < 1e15;) {
+    for (double rest = x - floor(x); fabs(above[1]) < 0x1p50 && below[1] < 0x1p50;) {
         if (fabs(above[1] / below[1] - x) <= tolerance || !(rest > 0))
             return rational_fraction((int64_t)above[1], (int64_t)below[1]);
         const double whole = floor(1 / rest),
@@ -165,7 +165,7 @@ static void pin(Proof *proof, uint32_t node) {
     const double reach = NEAR_FRACTION * (1 + fabs(proof->near[node]));
     freeze(proof, value->affine);
     const uint32_t row = row_of(proof, value->affine);
-    const Rational radius = rational_of_double(arena, ldexp(1, ilogb(reach) + 8));
+    const Rational radius = rational_of_double(arena, ldexp(1, ilogb(OUTWEIGHS * reach)));
     Rational wanted = rational_subtract(arena, simple_fraction(arena, proof->near[node], reach),
                                         value->affine.constant);
     if (!confine(proof, row, wanted, wanted)) {
@@ -366,13 +366,13 @@ static void prove(void *context) {
 
 bool prove_exactly(Prover *prover, const Interval *box, Aim aim, Interval *found) {
     const Problem *problem = prover->problem;
-    if (!problem->complete || problem->lifting || problem->system.value_nodes > MOST_EXACT_NODES)
+    if (!problem->complete || problem->lifting || problem->system.value_nodes > MOST_SMALL_NODES)
         return false;
     evaluate_at_point(prover);
     Failure *failure = prover->arena->failure;
     Proof proof = {prover, &problem->system,
                    box,    aim,
-                   found,  .effort = effort_of(failure, NULL, STEPS_FOR_EXACT_POINT)};
+                   found,  .effort = effort_of(failure, NULL, 2 * WORK_OF_SHORT_TASK)};
     const supinf_status status = attempt(failure, prove, &proof, NULL);
     *prover->evaluation->work += 2000 + 20 * proof.effort.steps;
     effort_free(&proof.effort);

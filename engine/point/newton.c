@@ -45,7 +45,7 @@ static bool make_room(Newton *newton) {
     assert(size && newton->equations.count);
     newton->stride = dense_stride(size);
     const size_t cells = newton->stride * max_size(newton->equations.count, size);
-    if (cells > MOST_NEWTON_CELLS) return false;
+    if (cells > 4 * (size_t)MOST_CELLS) return false;
     if (cells <= newton->room) return true;
     double **matrices[] = {&newton->matrix,         &newton->inverse, &newton->product_hi,
                            &newton->product_neg_lo, &newton->step_hi, &newton->step_neg_lo};
@@ -84,7 +84,7 @@ static void invert(Newton *newton) {
     for (size_t i = 0; i < count; i++) sizes[i] = load_row(newton, i);
     for (uint32_t i = 0; i < count; i++) {
         const double *row = &newton->matrix[i * stride];
-        double largest = 1e-13 * sizes[i];
+        double largest = ROUNDING_OF_TERM * sizes[i];
         uint32_t best = NONE;
         for (uint32_t j = 0; j < size; j++)
             if (fabs(row[j]) * newton->weights[j] > largest && !newton->is_solved[j])
@@ -248,7 +248,7 @@ bool newton_isolate(Newton *newton, Interval *box, Interval *region) {
     const System *system = newton->evaluation->system;
     const size_t bytes = system_size(system) * sizeof *box;
     memcpy(region, box, bytes);
-    for (int attempt = 0; attempt < 5; attempt++) {
+    for (int attempt = 0; attempt <= MOST_ATTEMPTS; attempt++) {
         for (size_t i = 0; i < system->variables.count; i++) {
             const uint32_t j = variable_of(system, system->variables.items[i]);
             if (!variable_is_whole(system, j))
@@ -279,15 +279,17 @@ static bool approach(Newton *newton, double *point, const Interval *limits, Inte
         const double room = v_min(limits[j].hi - point[j], point[j] + limits[j].neg_lo);
         box[j] = exactly(point[j]);
         const double scale = 1 + fabs(point[j]),
-                     least = 1e-6 * v_min(v_max(width_of(limits[j]), 0), scale) + 1e-200;
+                     least = v_min(v_max(width_of(limits[j]), 0), scale) / FAR_OUT + 1e-200;
         newton->weights[j] =
             variable_is_whole(newton->evaluation->system, j)
                 ? 0
-                : v_min((newton->evaluation->system->columns.count ? ROOM_IN_PROOF : 1) *
+                : v_min(((X("room") || newton->evaluation->system->columns.count) && !X("noroom")
+                             ? OUTWEIGHS
+                             : 1) *
                             v_max(room, 0),
                         scale) +
                       least;
-        if (newton->is_spared && newton->is_spared[j]) newton->weights[j] *= WEIGHT_OF_SPARED;
+        if (newton->is_spared && newton->is_spared[j]) newton->weights[j] /= OUTWEIGHS;
     }
     evaluate_values(newton->evaluation, box, point);
     evaluate_slopes(newton->evaluation);
@@ -298,8 +300,9 @@ static bool approach(Newton *newton, double *point, const Interval *limits, Inte
         const uint32_t j = newton->solved.items[k];
         const Interval change = {newton->step_hi[k], newton->step_neg_lo[k]};
         *failed = !is_bounded(change);
-        still &= fabs(centre_of(change)) <= 4 * width_of(change) + 1e-12 * fabs(point[j]) + 1e-60;
-        box[j] = inflated(interval_join(plus(box[j], change), box[j]), 4);
+        still &= fabs(centre_of(change)) <=
+                 width_of(change) / SHRINK + ROUNDING_OF_ROOT * fabs(point[j]) + 1e-60;
+        box[j] = inflated(interval_join(plus(box[j], change), box[j]), 1 / SHRINK);
         point[j] += centre_of(change);
     }
     return still;
@@ -330,11 +333,12 @@ bool newton_certify(Newton *newton, double *point, const Interval *limits, Inter
     if (!newton->equations.count) return true;
     if (!make_room(newton)) return false;
     bool failed = false, still = false;
-    for (int i = 0; i < 10 && !still && !failed && !control_says_stop(newton->evaluation->control);
+    for (int i = 0;
+         i <= MOST_STEPS && !still && !failed && !control_says_stop(newton->evaluation->control);
          i++)
         still = approach(newton, point, limits, box, &failed);
     if (failed || !still) return false;
-    return enclose_root(newton, box, 3, 4);
+    return enclose_root(newton, box, MOST_ATTEMPTS, 1 / SHRINK);
 }
 
 bool newton_follow(Newton *newton, const double *weights, Interval *box) {
@@ -346,5 +350,5 @@ bool newton_follow(Newton *newton, const double *weights, Interval *box) {
     evaluate_around_centre(newton, box);
     evaluate_slopes(newton->evaluation);
     invert(newton);
-    return enclose_root(newton, box, 6, 0.2);
+    return enclose_root(newton, box, MOST_STEPS, SHRINK);
 }

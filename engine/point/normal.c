@@ -54,8 +54,8 @@ bool normal_begin(Normal *normal, Arena *arena, uint32_t size, MatrixPlaces plac
     normal->diagonal = NEW(arena, double, size);
     normal->spare = NEW(arena, double, size);
     const double iterations = 0.5 * about[AMD_NMULTSUBS_LDL] / (normal->starts[size] + 6.0 * size);
-    if (iterations >= FEWEST_ITERATIONS) {
-        normal->most_iterations = (int)fmin(iterations, 1e6);
+    if (iterations >= MOST_REPEATS) {
+        normal->most_iterations = (int)fmin(iterations, size);
         normal->vectors = NEW(arena, double, 4 * (size_t)size);
     }
     return true;
@@ -68,10 +68,11 @@ void normal_clear(Normal *normal, double damping) {
 }
 
 void normal_add(Normal *normal, uint32_t row, uint32_t column, double entry) {
-    const int first = normal->starts[column];
-    const int *place =
-        bsearch(&(int){(int)row}, &normal->rows[first],
-                (size_t)(normal->starts[column + 1] - first), sizeof(int), by_number);
+    const int *rows = &normal->rows[normal->starts[column]],
+              count = normal->starts[column + 1] - normal->starts[column];
+    const int *place = count == normal->size
+                           ? &rows[row]
+                           : bsearch(&(int){(int)row}, rows, (size_t)count, sizeof(int), by_number);
     assert(place);
     normal->cells[place - normal->rows] += entry;
 }
@@ -98,7 +99,7 @@ static bool iterate(Normal *normal) {
         for (int j = 0; j < size; j++) scaled[j] = rest[j] / diagonal[j];
         const double left = dot(rest, scaled, size);
         if (!step) first = left;
-        if (left <= LEFT_OF_ITERATION * first)
+        if (left <= ROUNDING_OF_LP * first)
             return memcpy(normal->right, x, (size_t)size * sizeof *x);
         for (int j = 0; j < size; j++) direction[j] = scaled[j] + left / last * direction[j];
         for (int j = 0; j < size; j++) {

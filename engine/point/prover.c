@@ -99,7 +99,7 @@ static bool nearly_holds(Prover *prover, const Interval *box) {
     const System *system = evaluation->system;
     for (uint32_t j = 0; j < prover->problem->size; j++) {
         const double x = prover->point[j];
-        if (!(fabs(x - clamped_to(x, box[j])) <= 1e-9 * (1 + fabs(x)))) return false;
+        if (!(fabs(x - clamped_to(x, box[j])) <= ROUNDING_OF_LP * (1 + fabs(x)))) return false;
     }
     evaluate_at_point(prover);
     for (uint32_t i = 0; i < system->atoms.count; i++) {
@@ -107,7 +107,8 @@ static bool nearly_holds(Prover *prover, const Interval *box) {
         const Interval value = on_box(evaluation, atom->root);
         const double miss = fabs(value.hi - clamped_to(value.hi, allowed_by(evaluation, atom)));
         const bool near = atom->open ? truth_on_box(evaluation, i) == IS_TRUE
-                                     : is_bounded(value) && miss <= 1e-11 + 1e3 * width_of(value);
+                                     : is_bounded(value) &&
+                                           miss <= ROUNDING_OF_ROOT + OUTWEIGHS * width_of(value);
         if (evaluation->active[i] && (!near || flaws_of(evaluation, atom) & MAY_BE_UNDEFINED))
             return false;
     }

@@ -4,6 +4,7 @@
 
 #include "engine/graph/boxes.h"
 #include "engine/graph/marks.h"
+#include "engine/point/fit.h"
 #include "engine/point/newton.h"
 #include "engine/relax/round_rows.h"
 
@@ -36,7 +37,7 @@ typedef struct Prover {
     Lp lp;          /* of the tangents at the point */
     Forms tangents; /* of the system's columns */
     RoundRows tangent_rows;
-    ARRAY(double) normal_equations;
+    Fit *fit; /* made when first needed */
     MarkCheck mark_check;
     struct Prover **of_round; /* for each family, made when first needed */
 } Prover;
@@ -92,14 +93,8 @@ Witness search_locally(Prover *prover, const Interval *box, Aim aim, Interval *f
  * linear steps go. It may overwrite `found` in any case. */
 bool prove_exactly(Prover *prover, const Interval *box, Aim aim, Interval *found);
 
-/* ---- minimum.c */
-
-/* For an objective that is the aim and has the only equation, proves a solution at a local optimum.
- * It goes from the aim's start, anywhere in the box. */
-bool find_local_optimum(Prover *prover, const Interval *whole, Aim aim, Interval *found);
-
-/* ---- descent.c */
+/* ---- fit_box.c */
 
 /* Moves the point, within the box, to where the constraints come nearest to holding. False if it
- * has not come to rest. */
-bool descend_in_box(Prover *prover, const Interval *box);
+ * cannot start. */
+bool fit_in_box(Prover *prover, const Interval *box);

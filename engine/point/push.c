@@ -17,13 +17,13 @@ static void write_tangent(Prover *prover, const Atom *atom, double margin) {
         reach += fabs(rate) * width_of(prover->lp.columns.items[slope->variable].bounds);
     }
     const Interval allowed = allowed_by(evaluation, atom);
-    const double play = (prover->runner->count ? 1e-3 : 1) *
-                            (1e-6 * reach + 1e-3 * fabs(centre_of(value) - allowed.hi)) +
-                        (prover->runner->count ? 1e-14 * size : 0);
-    const double inward = is_equation(atom)
-                              ? -play
-                              : v_min(margin * v_min(reach, width_of(allowed)) + 1e-14 * size,
-                                      0.25 * width_of(allowed));
+    const double noise = ROUNDING_OF_TERM * size,
+                 play = ROUNDING_OF_LP * (reach + OUTWEIGHS * fabs(centre_of(value) - allowed.hi)) +
+                        noise;
+    const double inward =
+        is_equation(atom)
+            ? -play
+            : v_min(margin * v_min(reach, width_of(allowed)) + noise, SHRINK * width_of(allowed));
     const Interval range = {allowed.neg_lo + offset - inward, allowed.hi - offset - inward};
     lp_row(&prover->lp, is_bounded(value) ? range : ENTIRE);
 }
@@ -55,9 +55,10 @@ bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
     Interval *trust = borrow_box(&prover->boxes, NULL);
     for (uint32_t j = 0; j < problem->size; j++) {
         const double radius =
-            share * (is_bounded(box[j]) ? width_of(box[j]) : 1e3 * (1 + fabs(point[j])));
-        const double inside =
-            prover->runner->count && is_bounded(box[j]) ? -0.1 * aim.margin * width_of(box[j]) : 0;
+            share * (is_bounded(box[j]) ? width_of(box[j]) : OUTWEIGHS * (1 + fabs(point[j])));
+        const double inside = !X("noinside") && prover->runner->count && is_bounded(box[j])
+                                  ? -0.1 * aim.margin * width_of(box[j])
+                                  : 0;
         const Interval near = interval_meet(
             interval_meet(box[j], plus(problem->inner[j], (Interval){inside, inside})),
             plus(exactly(point[j]), (Interval){radius, radius}));
@@ -99,7 +100,7 @@ static bool finish_exactly(Prover *prover, const Interval *box, Aim aim, Witness
         aim.sign * (around[aim.variable].hi - found[aim.variable].hi) <
             (witness == PROVED_SOLUTION
                  ? 0
-                 : -NEAR_FRACTION * 100 * (1 + magnitude_of(found[aim.variable]))))
+                 : -NEAR_FRACTION * OUTWEIGHS * (1 + magnitude_of(found[aim.variable]))))
         return false;
     copy_box(&prover->boxes, found, around);
     return true;
@@ -113,19 +114,17 @@ static Witness climb(Prover *prover, const Interval *box, Aim aim, Interval *fou
     double furthest = -INFINITY, share = 1;
     for (uint32_t j = 0; j < problem->size; j++)
         prover->point[j] = centre_of(aim.start ? aim.start[j] : box[j]);
-    for (int step = 0;
-         step < MOST_LOCAL_STEPS && !(best == PROVED_SOLUTION && furthest >= aim.enough) &&
-         !control_says_stop(prover->evaluation->control);
+    for (int step = 0; step < MOST_STEPS && !(best == PROVED_SOLUTION && furthest >= aim.enough) &&
+                       !control_says_stop(prover->evaluation->control);
          step++) {
         const double before = aim.variable == NONE ? 0 : aim.sign * prover->point[aim.variable];
         bool moved = step_towards(prover, box, aim, share);
         /* A start is nearly a solution, so it may be the margin that leaves no room. */
-        for (int i = 0; i < 2 && !moved && !step && aim.start; i++) {
-            aim.margin *= 0.03;
+        for (int i = 0; i < MOST_ATTEMPTS / 2 && !moved && !step && aim.start; i++) {
+            aim.margin *= SHRINK * SHRINK;
             moved = step_towards(prover, box, aim, share);
         }
-        if (!moved && step && prover->runner->count)
-            moved = step_towards(prover, box, aim, share *= 4);
+        if (!moved && step) moved = step_towards(prover, box, aim, share /= SHRINK);
         const Witness witness =
             moved || step == 0 ? examine_point(prover, box, around) : NO_WITNESS;
         const double value = aim.variable == NONE ? 0 : aim.sign * prover->point[aim.variable];
@@ -135,14 +134,10 @@ static Witness climb(Prover *prover, const Interval *box, Aim aim, Interval *fou
             copy_box(&prover->boxes, found, around);
         }
         if (!moved && !witness) break;
-        if (!prover->runner->count) {
-            share *= SHRINK_OF_STEP;
-            continue;
-        }
         const double progress =
             aim.variable == NONE ? 0 : fabs(value - before) / width_of(box[aim.variable]);
         if (witness == PROVED_SOLUTION && progress <= LEAST_PROGRESS * aim.margin) break;
-        share *= progress < 0.01 * share ? SHRINK_AT_REST : SHRINK_OF_STEP;
+        share *= progress < GAIN_WITHOUT_SPLITTING * share ? SHRINK * SHRINK : SHRINK;
     }
     if ((best != PROVED_SOLUTION || furthest < aim.enough) &&
         finish_exactly(prover, box, aim, best, found, around))
@@ -151,7 +146,7 @@ static Witness climb(Prover *prover, const Interval *box, Aim aim, Interval *fou
     copy_box(&prover->boxes, around, box);
     if (!try_simplest_point(prover, around)) return best;
     if (best && aim.variable != NONE &&
-        aim.sign * around[aim.variable].hi < furthest - 1e-9 * fabs(furthest))
+        aim.sign * around[aim.variable].hi < furthest - ROUNDING_OF_LP * fabs(furthest))
         return best;
     copy_box(&prover->boxes, found, around);
     return PROVED_SOLUTION;

@@ -40,8 +40,7 @@ static void find_limits(const Prover *inner, const LiftedFamily *family, const P
         limits[j] = family->hints.count || is_thin(pack_get(&first_held[j], lane))
                         ? ENTIRE
                         : pack_get(&first_held[j], lane);
-    for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
-         atom++) {
+    FOR_EACH (atom, system->atoms) {
         const Instruction *root = &system->graph.nodes.items[atom->root];
         if (root->op == OP_NONE && root->in[0] == LEAF_VARIABLE && !is_equation(atom))
             limits[root->in[1]] =
@@ -112,7 +111,7 @@ static bool breaks_exact_row(const Runner *runner) {
                     on_box(evaluation, evaluation->system->columns.items[shape->columns[k]]));
                 size += fabs(x[k]);
             }
-            least = -1e-12 * size;
+            least = -ROUNDING_OF_ROOT * size;
             if (lowest_of_shape(runner, run, ROWS_ON_BOX, shape, x, &least) != SIZE_MAX)
                 return true;
         }

@@ -14,11 +14,12 @@ typedef struct {
     uint32_t *first_range; /* of each constraint, and then the number of values */
 } GraphPoint;
 
-/* fit.c: moves to where the constraints hold with room to spare, as far as doubles show. False if
- * it has not by `last_work`. */
+/* fit_graph.c: moves to where the constraints hold with room to spare, as far as doubles show.
+ * False if it has not by `last_work`. */
 bool fit_graph(ShapeEvaluators *evaluators, uint64_t last_work, GraphPoint *point);
 
-/* The place among the point's values of a variable of a constraint's shape, which occurs in it. */
+/* The place among the point's values of a variable of a constraint's shape; NONE for an operand
+ * that is no unknown. */
 static inline uint32_t place_in_point(const ConstraintGraph *graph, GraphPoint point,
                                       size_t constraint, uint32_t variable) {
     const uint32_t width = graph_width(graph, constraint);

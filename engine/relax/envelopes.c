@@ -34,18 +34,9 @@ static void write_pair(Relaxation *relaxation, uint32_t z, Interval x, uint32_t 
 
 #define NOT_NEGATIVE ((Interval){0, INFINITY})
 
-/* z = a b. At a corner (p, q) of their bounds, (a - p)(b - q) has a known sign. At their centres it
- * is small. Returns the slack. */
-static double write_product(Relaxation *relaxation, uint32_t z, uint32_t a, uint32_t b) {
+/* z = a b. At a corner (p, q) of their bounds, (a - p)(b - q) has a known sign. */
+static void write_product(Relaxation *relaxation, uint32_t z, uint32_t a, uint32_t b) {
     const Interval left = relaxation->node_bounds[a], right = relaxation->node_bounds[b];
-    const double area = width_of(left) * width_of(right);
-    if (relaxation->is_rough && is_bounded(left) && is_bounded(right) &&
-        area < FLAT_PRODUCT * width_of(times(left, right))) {
-        const Interval p = exactly(centre_of(left)), q = exactly(centre_of(right));
-        write_row(relaxation, z, negated(q), a, negated(p), b,
-                  minus(times(minus(left, p), minus(right, q)), times(p, q)));
-        return 0.5 * area;
-    }
     for (unsigned corner = 0; corner < 4; corner++) {
         const double p = corner & 1 ? left.hi : interval_lo(left),
                      q = corner & 2 ? right.hi : interval_lo(right);
@@ -54,7 +45,6 @@ static double write_product(Relaxation *relaxation, uint32_t z, uint32_t a, uint
         write_row(relaxation, z, exactly(-q), a, exactly(-p), b,
                   minus(sign, times(exactly(p), exactly(q))));
     }
-    return 0.5 * area;
 }
 
 /* A quotient that only a constraint uses needs no column if its divisor has one sign: then its
@@ -115,8 +105,7 @@ static void probe_surface(Relaxation *relaxation, const Curve *curve) {
 
 static void probe_curves(Relaxation *relaxation) {
     const System *system = relaxation->evaluation->system;
-    for (const Curve *curve = system->curves.items;
-         curve < system->curves.items + system->curves.count; curve++)
+    FOR_EACH (curve, system->curves)
         if (curve->count == 1)
             probe_curve(relaxation, curve);
         else
@@ -134,7 +123,7 @@ static bool is_broken(const Evaluation *evaluation, const Instruction *copy) {
 /* By Taylor's theorem, f(u) - f(p) - f'(p) (u - p) is f''(v) (u - p)^2 / 2 for some v; and f(u) is
  * below its secant by f''(v) (u - lo) (hi - u) / 2. Where f'' has one sign, these are its tangents
  * and its secant. For a parabola the secant is parallel to the middle tangent. */
-static double write_curve(Relaxation *relaxation, const Curve *curve) {
+static void write_curve(Relaxation *relaxation, const Curve *curve) {
     const Evaluation *evaluation = relaxation->evaluation;
     const Instruction *copy = &evaluation->system->graph.nodes.items[curve->value];
     const uint32_t operand = curve->operands[0];
@@ -144,7 +133,7 @@ static double write_curve(Relaxation *relaxation, const Curve *curve) {
                               : scaled(0.5, value_of_node(evaluation, curve->bend, OVER_ALL));
     if (interval_is_empty(u) || !(width_of(bend) >= 0) || curve->slopes[0] == NONE ||
         is_broken(evaluation, copy))
-        return INFINITY;
+        return;
 
     const double width = width_of(u), curved = magnitude_of(bend) * width * width;
     const bool rough = relaxation->is_rough && is_bounded(u);
@@ -165,18 +154,17 @@ static double write_curve(Relaxation *relaxation, const Curve *curve) {
         write_pair(relaxation, curve->node, negated(slope), operand,
                    plus(minus(value, times(slope, p)), error));
     }
-    if (flat) return 0.3 * curved;
+    if (flat) return;
     const Interval first = value_of_node(evaluation, curve->value, AT_LO),
                    last = value_of_node(evaluation, curve->value, AT_HI);
     const double slope = (last.hi - first.hi) / width;
     if (!is_bounded(u) || !is_bounded(first) || !is_bounded(last) || !(fabs(slope) < INFINITY))
-        return INFINITY;
+        return;
     const Interval ends =
         interval_join(minus(first, times(exactly(slope), exactly(interval_lo(u)))),
                       minus(last, times(exactly(slope), exactly(u.hi))));
     const Interval sag = times(bend, (Interval){0, one_sided ? INFINITY : 0.25 * width * width});
     write_pair(relaxation, curve->node, exactly(-slope), operand, minus(ends, sag));
-    return 0.3 * curved;
 }
 
 /* f(p, q) - x p - y q, at one probed point of a surface. */
@@ -225,7 +213,7 @@ static void write_surface(Relaxation *relaxation, const Curve *curve) {
 
 /* The greater of two is at least each. With d = b - a it is a + max(d, 0), which is below that
  * function's secant. */
-static double write_extreme(Relaxation *relaxation, const Instruction *node) {
+static void write_extreme(Relaxation *relaxation, const Instruction *node) {
     const uint32_t a = node->in[0], b = node->in[1];
     const double sign = node->op == OP_MAX ? 1 : -1;
     for (unsigned side = 0; side < 2; side++)
@@ -233,57 +221,25 @@ static double write_extreme(Relaxation *relaxation, const Instruction *node) {
     const Interval ahead =
         scaled(sign, minus(relaxation->node_bounds[b], relaxation->node_bounds[a]));
     const double share = ahead.hi <= 0 ? 0 : ahead.neg_lo <= 0 ? 1 : ahead.hi / width_of(ahead);
-    if (!(width_of(ahead) >= 0 && share >= 0 && share <= 1)) return INFINITY;
+    if (!(width_of(ahead) >= 0 && share >= 0 && share <= 1)) return;
     const Interval rest = minus(exactly(1), exactly(share));
     const double most = v_max(v_max(scaled(-share, ahead).hi, times(rest, ahead).hi), 0);
     write_row(relaxation, node->out, negated(rest), a, exactly(-share), b,
               scaled(sign, (Interval){INFINITY, most}));
-    return most;
 }
 
-/* Returns the slack that the node's own rows leave. */
-static double write_envelope(Relaxation *relaxation, const Instruction *node) {
+static void write_envelope(Relaxation *relaxation, const Instruction *node) {
     const uint32_t z = node->out, a = node->in[0], b = node->in[1];
     if (is_cleared(relaxation, z)) {
         write_cleared(relaxation, node);
-        return 0;
-    }
-    if (relaxation->curve_of[z] != NONE) {
+    } else if (relaxation->curve_of[z] != NONE) {
         const Curve *curve = &relaxation->evaluation->system->curves.items[relaxation->curve_of[z]];
-        if (curve->count == 1) return write_curve(relaxation, curve);
-        write_surface(relaxation, curve);
-        return INFINITY;
+        (curve->count == 1 ? write_curve : write_surface)(relaxation, curve);
+    } else if (node->op == OP_MUL || node->op == OP_DIV) {
+        write_product(relaxation, node->op == OP_MUL ? z : a, node->op == OP_MUL ? a : z, b);
+    } else if (node->op == OP_MIN || node->op == OP_MAX) {
+        write_extreme(relaxation, node);
     }
-    if (node->op == OP_MUL) return write_product(relaxation, z, a, b);
-    if (node->op == OP_DIV)
-        return write_product(relaxation, a, z, b) / fabs(centre_of(relaxation->node_bounds[b]));
-    return node->op == OP_MIN || node->op == OP_MAX ? write_extreme(relaxation, node) : INFINITY;
-}
-
-static double slack_of_form(const Relaxation *relaxation, uint32_t node) {
-    const Form form = relaxation->forms.of_node[node];
-    double slack = 0;
-    for (const Entry *entry = &relaxation->forms.entries.items[form.first];
-         entry < relaxation->forms.entries.items + form.end; entry++)
-        slack += magnitude_of(entry->coefficient) * relaxation->slack[entry->column];
-    return slack;
-}
-
-/* f(x) is in f(c) + f'(box) (x - c). The row is written only if it is the narrower of the two. */
-static void write_taylor(Relaxation *relaxation, const Atom *atom, const Interval *box) {
-    const Evaluation *evaluation = relaxation->evaluation;
-    Interval rest = value_of_node(evaluation, atom->root, AT_POINT);
-    for (const Slope *slope = atom->gradient.slopes;
-         slope < atom->gradient.slopes + atom->gradient.count; slope++) {
-        const Interval derivative = on_box(evaluation, slope->node), x = box[slope->variable];
-        const Interval middle = exactly(centre_of(derivative)), centre = exactly(centre_of(x));
-        rest = plus(
-            rest, minus(times(minus(derivative, middle), minus(x, centre)), times(middle, centre)));
-        lp_term(&relaxation->lp, slope->variable, middle);
-    }
-    const bool stronger =
-        is_bounded(rest) && width_of(rest) < slack_of_form(relaxation, atom->root);
-    lp_row(&relaxation->lp, stronger ? minus(allowed_by(evaluation, atom), rest) : ENTIRE);
 }
 
 /* Only what an active atom uses has to be defined. An atom's range also narrows the sums above its
@@ -339,22 +295,12 @@ void relaxation_write(Relaxation *relaxation, const Interval *box) {
     bound_nodes(relaxation);
     probe_curves(relaxation);
     start_lp(relaxation, box);
-    for (const Instruction *node = system->values.items;
-         node < system->values.items + system->values.count; node++) {
-        const uint32_t column = relaxation->column_of[node->out];
-        if (column == NONE || !relaxation->needed[node->out]) continue;
-        const double width = width_of(relaxation->node_bounds[node->out]),
-                     own = write_envelope(relaxation, node);
-        relaxation->slack[column] = v_min(own, width);
-    }
-    bool has_slopes = false;
+    FOR_EACH (node, system->values)
+        if (relaxation->column_of[node->out] != NONE && relaxation->needed[node->out])
+            write_envelope(relaxation, node);
     for (size_t i = 0; i < system->atoms.count; i++) {
         const Atom *atom = &system->atoms.items[i];
-        if (!evaluation->active[i] || is_cleared(relaxation, atom->root)) continue;
-        write_pair(relaxation, atom->root, ENTIRE, NONE, allowed_by(evaluation, atom));
-        if (flaws_of(evaluation, atom) || !(slack_of_form(relaxation, atom->root) > 0)) continue;
-        if (!has_slopes) evaluate_slopes(evaluation);
-        has_slopes = true;
-        write_taylor(relaxation, atom, box);
+        if (evaluation->active[i] && !is_cleared(relaxation, atom->root))
+            write_pair(relaxation, atom->root, ENTIRE, NONE, allowed_by(evaluation, atom));
     }
 }

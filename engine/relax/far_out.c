@@ -60,8 +60,7 @@ static bool breaks_an_atom(const FarCell *cell, Growth *nodes, const bool *is_se
          node < system->graph.nodes.items + system->value_nodes; node++)
         if (!is_set[node->out])
             nodes[node->out] = grown(cell, node, nodes[node->in[0]], nodes[node->in[1]]);
-    for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
-         atom++) {
+    FOR_EACH (atom, system->atoms) {
         const Interval allowed = {atom->lo == NONE ? INFINITY : nodes[atom->lo].factor.neg_lo,
                                   atom->hi == NONE ? INFINITY : nodes[atom->hi].factor.hi};
         if (interval_is_empty(interval_meet(factor_at(cell, nodes[atom->root], 0), allowed)))

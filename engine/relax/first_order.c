@@ -106,8 +106,7 @@ enum { CORNERS = 4 };
 static void probe_curves(const FirstOrder *forms) {
     Evaluation *evaluation = forms->evaluation;
     const System *system = evaluation->system;
-    for (const Curve *curve = system->curves.items;
-         curve < system->curves.items + system->curves.count; curve++)
+    FOR_EACH (curve, system->curves)
         for (unsigned k = 0; k < curve->count; k++) {
             const Interval x = operand_of(forms, curve, k), u = is_bounded(x) ? x : exactly(0);
             Pack *probe = evaluation->slots[curve->probes[k]];

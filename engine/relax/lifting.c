@@ -72,23 +72,20 @@ static void divide(Divider *divider, Arena *arena) {
     network_init(&round->network, arena->failure);
     system_begin(&round->system, arena, NULL, 0);
     uint64_t own = 0;
-    for (const Atom *atom = pattern->atoms.items;
-         atom < pattern->atoms.items + pattern->atoms.count; atom++) {
+    FOR_EACH (atom, pattern->atoms) {
         const bool shared = is_shared_atom(pattern, atom);
         const Atom copy = moved(divider, atom, shared ? to_shared : to_round);
         system_add_atom(shared ? divider->products->system : &round->system, copy.root, copy.lo,
                         copy.hi, copy.open);
         own |= beneath(pattern, atom->root).own;
     }
-    for (const Atom *hint = pattern->hints.items;
-         hint < pattern->hints.items + pattern->hints.count; hint++) {
+    FOR_EACH (hint, pattern->hints) {
         const Beneath under = beneath(pattern, hint->root);
         if (under.shared || !under.own || under.own & ~own) continue;
         const Atom copy = moved(divider, hint, to_round);
         PUSH(arena, family->hints, copy);
     }
-    for (const Known *known = pattern->known.items;
-         known && known < pattern->known.items + pattern->known.count; known++)
+    FOR_EACH (known, pattern->known)
         if (map_has(&divider->in_round, known->node) ||
             (divider->keeps_all_known && beneath(pattern, known->node).own)) {
             const Known copy = {to_round(divider, known->node), known->column};
@@ -182,15 +179,13 @@ static Interval datum(const DataColumn *column, uint32_t round, const State *sta
 }
 
 static void find_excused(Lifting *lifting, const State *state) {
-    for (Allowance *allowance = lifting->allowances.items;
-         allowance < lifting->allowances.items + lifting->allowances.count; allowance++) {
+    FOR_EACH (allowance, lifting->allowances) {
         allowance->excused = 0;
         for (uint32_t excuse = allowance->first; excuse < allowance->end; excuse++)
             allowance->excused += state->values[excuse].now.neg_lo < 0;
     }
     memset(lifting->excused, 0, lifting->groups * sizeof *lifting->excused);
-    for (const LiftedFamily *family = lifting->families.items;
-         family < lifting->families.items + lifting->families.count; family++)
+    FOR_EACH (family, lifting->families)
         for (uint32_t round = 0; family->excuses && round < family->rounds; round++)
             lifting->excused[family->first_group + round / LANES] |=
                 (LaneMask)(state->values[family->excuses[round]].now.neg_lo < 0) << round % LANES;
@@ -198,8 +193,7 @@ static void find_excused(Lifting *lifting, const State *state) {
 
 void lifting_refresh(Lifting *lifting, const State *state, const Interval *inner) {
     find_excused(lifting, state);
-    for (LiftedFamily *family = lifting->families.items;
-         family < lifting->families.items + lifting->families.count; family++)
+    FOR_EACH (family, lifting->families)
         for (size_t k = 0; k < family->data_columns.count; k++) {
             const DataColumn *column = &family->data_columns.items[k];
             for (uint32_t i = 0; column->values && i < family->groups * LANES; i++)

@@ -18,7 +18,7 @@ void local_lp_init(LocalLp *local, Arena *arena, const ConstraintGraph *graph) {
                        .lp = {.arena = arena,
                               .simplex = {.kernels = graph->state->control->kernels,
                                           .work = &local->work,
-                                          .enough = ENOUGH_OF_LOCAL_BOUND}}};
+                                          .enough = GAIN_WITHOUT_SPLITTING}}};
 }
 
 static Lineariser *new_lineariser(Arena *arena, Evaluation *evaluation, Indices atoms) {
@@ -106,7 +106,7 @@ static void write_constraint(LocalLp *local, uint32_t constraint) {
     Evaluation *evaluation = &evaluator->evaluation;
     evaluate_values(evaluation, evaluator->box, NULL);
     activate_forced(evaluation);
-    if (evaluator->system.value_nodes > MOST_NODES_IN_ROUND) return;
+    if (evaluator->system.value_nodes > MOST_SMALL_NODES) return;
     Lineariser *lineariser = lineariser_for(
         local, evaluation, local->evaluators.graph->constraints.items[constraint].shape);
     if (!local->key.count || !narrow_nodes(lineariser)) return;
@@ -138,10 +138,11 @@ bool local_lp_narrow(LocalLp *local, const Neighbourhood *around, Interval *core
     }
     local_lp_write(local, around);
     const LpStatus status = lp_solve(&local->lp);
-    const bool possible = status == LP_FEASIBLE
-                              ? lp_narrow(&local->lp, around->core, local->bounds.items,
-                                          NEAR_LOCAL_BOUND, graph->state->control, UINT64_MAX)
-                              : status != LP_PROVED_EMPTY;
+    const bool possible =
+        status == LP_FEASIBLE
+            ? lp_narrow(&local->lp, around->core, local->bounds.items, 2 * GAIN_WITHOUT_SPLITTING,
+                        graph->state->control, UINT64_MAX)
+            : status != LP_PROVED_EMPTY;
     memcpy(core, local->bounds.items, around->core * sizeof *core);
     return possible;
 }

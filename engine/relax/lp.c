@@ -107,8 +107,7 @@ static void add_multiple(Lp *lp, uint32_t variable, double weight, Interval *tot
 /* An upper bound on `total` plus the residuals times their columns, which it clears. */
 static LpBound settle_residuals(Lp *lp, Interval total) {
     LpBound result = {total.hi, 0};
-    for (LpColumn *column = lp->columns.items; column < lp->columns.items + lp->columns.count;
-         column++) {
+    FOR_EACH (column, lp->columns) {
         const Interval residual = column->residual;
         if (residual.neg_lo == 0 && residual.hi == 0) continue;
         column->residual = (Interval){0, 0};
@@ -186,7 +185,7 @@ LpStatus lp_solve(Lp *lp) {
                  rows = lp->source.write_violated
                             ? dense_stride(lp->written + columns + MOST_ROWS_AT_ONCE + 1) - 1
                             : lp->written;
-    if (rows * columns > MOST_LP_CELLS) return LP_UNSOLVED;
+    if (rows * columns > MOST_CELLS) return LP_UNSOLVED;
     simplex_start(simplex, lp->arena, (uint32_t)rows, (uint32_t)columns);
     RESERVE(lp->arena, lp->cells, columns + 1);
     RESERVE(lp->arena, lp->row_of, rows);
@@ -204,7 +203,7 @@ LpStatus lp_solve(Lp *lp) {
     uint32_t culprit;
     const Feasibility found = simplex_find_feasible(simplex, &culprit);
     LpStatus status = status_of(lp, found, culprit);
-    for (int i = 0; i < MOST_GENERATIONS && status == LP_FEASIBLE && take_violated(lp); i++)
+    for (int i = 0; i < MOST_REPEATS && status == LP_FEASIBLE && take_violated(lp); i++)
         status = restore(lp, NONE);
     return status;
 }
@@ -213,7 +212,7 @@ LpStatus lp_solve(Lp *lp) {
 static LpStatus climb(Lp *lp, uint32_t place, double sign, double near, bool *optimal) {
     for (int i = 0;; i++) {
         *optimal = simplex_maximize(&lp->simplex, place, sign, near);
-        if (i == MOST_GENERATIONS || !take_violated(lp)) return LP_FEASIBLE;
+        if (i == MOST_REPEATS || !take_violated(lp)) return LP_FEASIBLE;
         const LpStatus status = restore(lp, place);
         if (status != LP_FEASIBLE) return status;
     }
@@ -294,8 +293,7 @@ static double without_leak(Lp *lp, uint32_t index, double sign) {
     Interval ranges[simplex->columns + 1];
     double rates[simplex->columns + 1], most = 0, end;
     memset(rates, 0, sizeof rates);
-    for (LpColumn *column = lp->columns.items; column < lp->columns.items + lp->columns.count;
-         column++) {
+    FOR_EACH (column, lp->columns) {
         if (is_bounded(column->bounds) || column->place == NONE) continue;
         if (simplex->place[column->place] >= simplex->stride) return INFINITY;
         for (int side = -1; side <= 1; side += 2) {
@@ -340,7 +338,7 @@ bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Co
         faces->items[nearest] = faces->items[faces->count = kept - 1];
         LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, near);
         if (found.bound == -INFINITY) return false;
-        if (found.leak > 0 && found.leak < 0.5 && lp->placed.count <= MOST_COLUMNS_UNBOUNDED)
+        if (found.leak > 0 && found.leak < 0.5 && lp->placed.count <= DENSE_UNKNOWNS)
             found = (LpBound){without_leak(lp, face / 2, face % 2 ? 1 : -1), 0};
         Interval *x = &bounds[face / 2];
         if (found.leak == 0 && found.bound < INFINITY)

@@ -39,7 +39,7 @@ static void add_halves(Runner *runner, const LiftedFamily *family, Cell cell,
                        const Interval *bounds) {
     const size_t held = family->held.count;
     size_t widest = SIZE_MAX;
-    for (size_t k = 0; k < min_size(held, 64); k++)
+    for (size_t k = 0; k < min_size(held, MOST_IN_ROUND); k++)
         if (family->paved >> k & 1 &&
             (widest == SIZE_MAX || split_priority(bounds[k]) > split_priority(bounds[widest])))
             widest = k;
@@ -76,9 +76,9 @@ static void run_cells(Runner *runner, const LiftedFamily *family, const Pack *da
         if (is_refuted_far_out(runner, family, data, cells[lane].lane, own)) continue;
         const bool fine =
             runner_result(runner, &family->narrowing, held)->hi[lane] <= FINE_ENOUGH ||
-            counts[cells[lane].lane] > MOST_CELLS_IN_ROUND;
-        const Cell cell = {cells[lane].lane, fine && gain <= GAIN_IN_ROUND};
-        if (fine || gain > 3 * GAIN_IN_ROUND)
+            counts[cells[lane].lane] > MOST_REPEATS;
+        const Cell cell = {cells[lane].lane, fine && gain <= GAIN_OF_CHEAP_STEP};
+        if (fine || gain > GAIN_IN_PRUNING)
             add_cell(runner->arena, &paving->next, cell, own, held);
         else
             add_halves(runner, family, cell, own);
@@ -103,7 +103,7 @@ static bool pave_group(Runner *runner, FamilyRun *run, uint32_t group) {
             const Cell cell = paving->next.cells.items[i];
             const Interval *bounds = &paving->next.bounds.items[i * held];
             counts[cell.lane]++;
-            if (!cell.is_fine && generation < MOST_CELLS_IN_ROUND) {
+            if (!cell.is_fine && generation < MOST_REPEATS) {
                 add_cell(runner->arena, &paving->now, cell, bounds, held);
                 continue;
             }

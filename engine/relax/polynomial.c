@@ -17,8 +17,7 @@ void expander_begin(Expander *expander, FamilyWriter *out, RowKind kind, const u
 
 static void add_term(Expander *expander, Polynomial *sum, Term added) {
     if (added.step == ZERO) return;
-    for (Term *term = sum->terms.items; term && term < sum->terms.items + sum->terms.count;
-         term++) {
+    FOR_EACH (term, sum->terms) {
         if (term->monomial != added.monomial || term->factor != added.factor) continue;
         term->step = DO(ADD, term->step, added.step);
         return;

@@ -38,7 +38,6 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
     for (uint32_t i = 0; i < system->curves.count; i++)
         relaxation->curve_of[system->curves.items[i].node] = i;
     relaxation->column_bounds = NEW(arena, Interval, relaxation->columns);
-    relaxation->slack = NEW(arena, double, relaxation->columns);
 }
 
 /* x * a + y * b, with the entries of each form in order of column. */
@@ -134,7 +133,7 @@ bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
         if (is_spent(relaxation->evaluation)) return true;
         relaxation_write(relaxation, box);
         if (!offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
-                               LEAST_VIOLATION * least_gain + 1e-8))
+                               LEAST_VIOLATION * least_gain + ROUNDING_OF_LP))
             return false;
         const LpStatus status = lp_solve(&relaxation->lp);
         if (status != LP_FEASIBLE) return status != LP_PROVED_EMPTY;

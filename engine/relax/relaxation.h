@@ -19,8 +19,7 @@ typedef struct {
     /* For the present box. */
     Interval *node_bounds, *column_bounds;
     bool *needed;  /* by an active atom */
-    double *slack; /* for each column, about how far its rows let it stray from its true value */
-    bool is_rough; /* then a curve gets one tangent, and a nearly linear node one row */
+    bool is_rough; /* then a curve gets one tangent, and a nearly linear one no secant */
 } Relaxation;
 
 void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner);

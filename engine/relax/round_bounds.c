@@ -54,7 +54,7 @@ static void find_traits(FamilyWriter *out) {
     for (uint32_t i = 0; i < system->value_nodes; i++) {
         if (!traits[i].is_quotient || !traits[i].under_curve) continue;
         hold(out, i);
-        if (traits[i].held < 64) out->family->paved |= UINT64_C(1) << traits[i].held;
+        if (traits[i].held < MOST_IN_ROUND) out->family->paved |= UINT64_C(1) << traits[i].held;
     }
 }
 
@@ -192,8 +192,7 @@ static uint32_t write_coarseness(FamilyWriter *out, const uint32_t *bounds) {
         curved[i] =
             !given && (out->traits[i].is_curve || curved[node->in[0]] || curved[node->in[1]]);
     }
-    for (const Atom *atom = out->system->atoms.items;
-         atom < out->system->atoms.items + out->system->atoms.count; atom++) {
+    FOR_EACH (atom, out->system->atoms) {
         if (!curved[atom->root] || atom->lo == NONE || atom->hi == NONE || atom->lo == atom->hi)
             continue;
         const uint32_t allowed = write_allowed(out, bounds, atom);

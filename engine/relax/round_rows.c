@@ -98,7 +98,7 @@ static void write_violated(void *context, Lp *lp) {
         const RowKind kind = rows->kind == ROWS_TANGENT ? ROWS_TANGENT : ROWS_CUTTING;
         runner_set_reference(runner, rows->values);
         runner_write_rows(runner, run, kind);
-        find_violations(rows, run, kind, LEAST_DEPTH_OF_CUT, &deepest);
+        find_violations(rows, run, kind, GAIN_WITHOUT_SPLITTING, &deepest);
     }
     for (size_t i = 0; i < deepest.count; i++) write_row(rows, lp, &deepest.found[i]);
 }
@@ -140,6 +140,6 @@ void offer_tangents(RoundRows *rows, Lp *lp, double margin, double share) {
     if (!runner->count) return;
     runner_write_tangents(runner, margin);
     skip_worst_at_point(rows);
-    const double of_reach = v_min(MARGIN_OF_REACH * margin / share, MOST_MARGIN_OF_REACH);
+    const double of_reach = v_min(MARGIN_OF_REACH * margin / share, MARGIN_OF_SOLUTION);
     offer(rows, lp, ROWS_TANGENT, of_reach, 0.5 * of_reach);
 }

@@ -94,15 +94,15 @@ static bool narrow_group(Runner *runner, const FamilyRun *run, uint32_t group) {
     const LiftedFamily *family = run->family;
     Pack *held = &run->held[group * family->held.count];
     bool gains = true;
-    for (int pass = 0; pass < MOST_PASSES_IN_ROUND && gains; pass++) {
+    for (int pass = 0; pass < MOST_STEPS && gains; pass++) {
         if (!runner_fail(runner, run, group, run_group(runner, run, &family->narrowing, group)))
             return false;
         gains = false;
         for (size_t i = 0; i < family->held.count; i++) {
             const Pack *after = runner_result(runner, &family->narrowing, i);
             FOR_EACH_LANE (lane, gains ? 0 : open_lanes(runner, run, group))
-                if ((gains =
-                         gain_of(pack_get(&held[i], lane), pack_get(after, lane)) > GAIN_IN_ROUND))
+                if ((gains = gain_of(pack_get(&held[i], lane), pack_get(after, lane)) >
+                             GAIN_OF_CHEAP_STEP))
                     break;
             if (after != &held[i]) held[i] = *after;
         }
@@ -264,8 +264,7 @@ Checked runner_check(Runner *runner, const FamilyRun *run, uint32_t group) {
          node < system->graph.nodes.items + system->value_nodes; node++)
         if (node->op != OP_NONE && op_is(node->op, IRREGULAR))
             failing |= undefined_lanes(runner, family, node, lanes);
-    for (const Atom *atom = system->atoms.items; atom < system->atoms.items + system->atoms.count;
-         atom++)
+    FOR_EACH (atom, system->atoms)
         for (unsigned lane = 0; lane < lanes; lane++) {
             const Interval range = {
                 atom->lo == NONE ? INFINITY : -checked(runner, family, atom->lo, lane).hi,

@@ -5,12 +5,6 @@
 
 #include "engine/graph/scalar.h"
 
-/* Rows and columns come scaled to about one. */
-#define FEASIBLE_WITHIN 1e-9
-#define OPTIMAL_WITHIN 1e-9
-#define SMALLEST_PIVOT 1e-9
-#define NEGLIGIBLE 1e-12
-
 static void make_room(Simplex *simplex, Arena *arena, size_t cells, size_t places) {
     if (cells >= simplex->cell_room) {
         simplex->cell_room = cells + cells / 2 + 1;
@@ -59,8 +53,9 @@ static void swap_reals(double *reals, uint32_t a, uint32_t b) {
 
 /* The row's variable has reached one of its bounds, and leaves the basis. */
 static void pivot(Simplex *simplex, uint32_t row, uint32_t column, bool at_hi) {
-    *simplex->work += simplex->kernels->exchange(simplex->tableau, simplex->columns,
-                                                 simplex->stride, column, row, NEGLIGIBLE);
+    *simplex->work +=
+        simplex->kernels->exchange(simplex->tableau, simplex->columns, simplex->stride, column, row,
+                                   ROUNDING_OF_LP / OUTWEIGHS);
     const uint32_t outside = simplex->stride + column, entering = simplex->variable[outside],
                    leaving = simplex->variable[row];
     simplex->value[row] = at_hi ? simplex->hi[row] : simplex->lo[row];
@@ -94,7 +89,7 @@ static void start_at_a_corner(Simplex *simplex) {
 /* The row that is furthest out of bounds, and how far its variable has to move; or NONE. */
 static uint32_t worst_row(const Simplex *simplex, double *change) {
     const Ray point = {simplex->value, NULL, 1, simplex->lo, simplex->hi, simplex->stride};
-    const size_t worst = simplex->kernels->furthest_outside(&point, FEASIBLE_WITHIN);
+    const size_t worst = simplex->kernels->furthest_outside(&point, ROUNDING_OF_LP);
     if (worst >= simplex->rows) return NONE;
     *change = (simplex->value[worst] < simplex->lo[worst] ? simplex->lo : simplex->hi)[worst] -
               simplex->value[worst];
@@ -111,13 +106,13 @@ static uint32_t dual_entering(const Simplex *simplex, uint32_t row, double chang
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const double rate = sign * simplex_entry(simplex, row, j);
         candidates[count] = j;
-        count += ((rate > SMALLEST_PIVOT) & (value[j] < hi[j])) |
-                 ((rate < -SMALLEST_PIVOT) & (value[j] > lo[j]));
+        count += ((rate > ROUNDING_OF_LP) & (value[j] < hi[j])) |
+                 ((rate < -ROUNDING_OF_LP) & (value[j] > lo[j]));
     }
     double limit = INFINITY, largest = 0;
     /* NOLINTBEGIN(clang-analyzer-core.CallAndMessage): the first `count` are set. */
     for (uint32_t k = 0; k < count; k++)
-        limit = v_min((fabs(simplex_entry(simplex, simplex->rows, candidates[k])) + 1e-4) /
+        limit = v_min((fabs(simplex_entry(simplex, simplex->rows, candidates[k])) + 1 / OUTWEIGHS) /
                           fabs(simplex_entry(simplex, row, candidates[k])),
                       limit);
     for (uint32_t k = 0; k < count; k++) {
@@ -132,8 +127,9 @@ static uint32_t dual_entering(const Simplex *simplex, uint32_t row, double chang
     return best;
 }
 
+/* Far more than a solve takes unless it cycles. */
 static uint32_t most_steps(const Simplex *simplex) {
-    return 20 + 5 * simplex->columns + simplex->rows / 2;
+    return MOST_ATTEMPTS * (MOST_STEPS + simplex->columns) + simplex->rows / 2;
 }
 
 static Feasibility run_dual(Simplex *simplex, uint32_t *culprit) {
@@ -181,7 +177,7 @@ Feasibility simplex_restore(Simplex *simplex, uint32_t variable, uint32_t *culpr
     for (uint32_t j = 0; j < simplex->columns && place != NONE; j++) {
         const double rate = place < simplex->stride ? fabs(simplex_entry(simplex, place, j))
                                                     : place == simplex->stride + j;
-        const double cost = rate + 1e-7 * uneven_cost(j);
+        const double cost = rate + uneven_cost(j) / FAR_OUT;
         simplex_set(simplex, simplex->rows, j, can_move(simplex, j, 1) ? cost : -cost);
     }
     return run_dual(simplex, culprit);
@@ -198,8 +194,8 @@ static uint32_t primal_entering(const Simplex *simplex, uint32_t place, double s
     double most = 0;
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const double gain = sign * simplex_entry(simplex, place, j);
-        const int can = ((gain > OPTIMAL_WITHIN) & (value[j] < hi[j])) |
-                        ((gain < -OPTIMAL_WITHIN) & (value[j] > lo[j]));
+        const int can = ((gain > ROUNDING_OF_LP) & (value[j] < hi[j])) |
+                        ((gain < -ROUNDING_OF_LP) & (value[j] > lo[j]));
         const double merit = can * (gain * gain / simplex->weight[j]);
         best = merit > most ? j : best;
         most = v_max(merit, most);
@@ -213,7 +209,7 @@ static double most_gain(const Simplex *simplex, uint32_t place, double sign) {
     double sum = 0;
     for (uint32_t j = 0; j < simplex->columns; j++) {
         const double gain = sign * simplex_entry(simplex, place, j);
-        if (fabs(gain) > OPTIMAL_WITHIN)
+        if (fabs(gain) > ROUNDING_OF_LP)
             sum += fabs(gain) * simplex_room(simplex, simplex->stride + j, gain);
     }
     *simplex->work += 2 * (uint64_t)simplex->columns;
@@ -247,7 +243,7 @@ bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign, double n
                          -direction,     simplex->lo,
                          simplex->hi,    simplex->stride};
         const size_t row =
-            simplex->kernels->first_obstacle(&ray, 2 * FEASIBLE_WITHIN, SMALLEST_PIVOT, &length);
+            simplex->kernels->first_obstacle(&ray, 2 * ROUNDING_OF_LP, ROUNDING_OF_LP, &length);
         if (length == INFINITY) return false;
         move(simplex, column, direction * length);
         if (row < simplex->rows) update_weights(simplex, (uint32_t)row, column);

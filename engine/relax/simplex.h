@@ -1,5 +1,5 @@
 /* A dense simplex tableau in plain floating point. Nothing that it finds is trusted; lp.h checks
- * it.
+ * it. Rows and columns come scaled to about one.
  *
  * Variables 0 to n - 1 are the columns, and n + i is row i of the matrix times the columns. Each
  * has a lower and an upper bound, which may be infinite. The tableau gives the m basic variables in

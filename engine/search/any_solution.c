@@ -39,7 +39,7 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
     bool *solved = NEW(arena, bool, searcher->components.count);
     uint32_t left = searcher->components.count;
     for (int pass = 0; pass < 2 && left; pass++) {
-        const double share = pass ? budget / left : SHARE_OF_FIRST_TRY * budget;
+        const double share = pass ? budget / left : SHARE_OF_GLANCE * budget;
         for (uint32_t c = 0;
              c < searcher->components.count && !control_says_stop(searcher->state->control); c++) {
             if (!solved[c] && take_exact_solution(searcher, c, of_value)) solved[c] = true, left--;

@@ -105,7 +105,7 @@ static void run_task(Workspace *workspace, void *context, size_t index) {
 static void carry_given(Parcel *parcel, void *context) {
     Tree *tree = context;
     tree->goal->given(tree->context, parcel);
-    for (Task *task = tree->tasks.items; task < tree->tasks.items + tree->tasks.count; task++) {
+    FOR_EACH (task, tree->tasks) {
         CARRY(parcel, task->queue);
         CARRY(parcel, task->depth);
         CARRY(parcel, task->work);
@@ -178,7 +178,7 @@ bool tree_take(Tree *tree, uint32_t queue, uint64_t work) {
 /* A search inside a task examines its first box in any case. */
 static bool is_at_limit(const Tree *tree, bool first_round) {
     const Dispatcher *dispatcher = tree->means.dispatcher;
-    if (open_bytes(&tree->open) > MOST_OPEN_BYTES) return true;
+    if (open_bytes(&tree->open) > MOST_BYTES / 2) return true;
     if (!dispatcher)
         return !first_round && evaluation_must_stop(&tree->means.workspace->evaluation);
     return dispatcher->work - tree->first_work >= tree->means.budget ||

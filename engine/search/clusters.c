@@ -31,15 +31,14 @@ static bool can_separate(const Slicing *slicing, uint32_t j) {
     const bool is_angle =
         problem->state->network->kinds.items[problem->global.items[j]] == VALUE_ANGLE;
     return problem->reported[j] && !variable_is_whole(&problem->system, j) &&
-           width_of(x) > 1e-8 * v_min(magnitude_of(x), DBL_MAX) + 1e-13 &&
-           !(is_angle && width_of(x) > 2 * M_PI - 1e-9);
+           width_of(x) > NEAR_FRACTION * v_min(magnitude_of(x), DBL_MAX) + ROUNDING_OF_TERM &&
+           !(is_angle && width_of(x) > 2 * M_PI - ROUNDING_OF_LP);
 }
 
 /* A variable without an end gets only a few planes. */
 static void choose_planes(Slicing *slicing, Arena *arena) {
     slicing->planes.count = 0;
-    for (uint32_t j = 0; j < slicing->problem->unknowns && slicing->planes.count < PLANES_AT_ONCE;
-         j++) {
+    for (uint32_t j = 0; j < slicing->problem->unknowns && slicing->planes.count < HANDFUL; j++) {
         const Positions *marks = &slicing->marks[j];
         if (!marks->count) continue;
         qsort(marks->items, marks->count, sizeof(double), compare_doubles);
@@ -83,7 +82,7 @@ static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, con
     const Problem *problem = &loaded->problem;
     Slicing slicing = {
         problem, hull, NEW(arena, Positions, problem->unknowns),
-        .found = NEW(arena, Interval, min_size(problem->unknowns, PLANES_AT_ONCE) * problem->size)};
+        .found = NEW(arena, Interval, min_size(problem->unknowns, HANDFUL) * problem->size)};
     for (uint32_t j = 0; j < problem->unknowns; j++) {
         if (!can_separate(&slicing, j)) continue;
         PUSH(arena, slicing.marks[j], interval_lo(hull[j]));
@@ -113,7 +112,8 @@ static FaceResult bound_region(const Separation *separation, LoadedProblem *load
     const uint64_t left = separation->end - min_size(searcher->dispatcher.work, separation->end);
     FaceResult result =
         search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
-                     (FaceGoal){true, separation->gap, left / 3, NONE, .within = region});
+                     (FaceGoal){true, separation->gap, as_work(SHARE_OF_SIDE_TASK * (double)left),
+                                NONE, .within = region});
     for (uint32_t j = 0; j < loaded->problem.size; j++)
         result.feasible &= is_within(result.witness[j], sides[j]);
     return result;
@@ -125,7 +125,7 @@ static void separate(Separation *separation, LoadedProblem *loaded, FaceResult r
                      const Interval *sides, size_t waiting) {
     Arena *arena = &separation->searcher->scratch;
     Roots *clusters = &separation->part.roots;
-    const Plane plane = clusters->roots.count + waiting + 1 < MOST_CLUSTERS
+    const Plane plane = clusters->roots.count + waiting + 1 < MOST_LISTED
                             ? find_empty_plane(separation, loaded, region.hull)
                             : (Plane){NONE, 0, NO_WITNESS};
     if (plane.variable == NONE) {
@@ -217,7 +217,7 @@ supinf_status search_clusters(Searcher *searcher, const SearchSettings *settings
         parts[c].roots.complete |= !parts[c].unknowns;
         keep_hull(searcher->state, &parts[c]);
     }
-    combine(searcher->state->network, parts, count, MOST_CLUSTERS, arena, clusters);
+    combine(searcher->state->network, parts, count, MOST_LISTED, arena, clusters);
     return !clusters->complete && control_says_stop(searcher->state->control) ? SUPINF_STOPPED
                                                                               : SUPINF_OK;
 }

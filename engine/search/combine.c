@@ -41,10 +41,6 @@ static void collapse(ComponentBoxes *part) {
     part->roots.complete = false;
 }
 
-/* A part keeps its whole list if each box repeats at most so many other bounds for one of its own.
- */
-enum { MOST_REPEATED_FOR_OWN = 100 };
-
 /* How many boxes multiplying the parts' lists out may give. A list that cannot be complete is kept
  * short enough to read. */
 static size_t most_combinations(const ComponentBoxes *parts, size_t part_count, size_t width,
@@ -52,23 +48,22 @@ static size_t most_combinations(const ComponentBoxes *parts, size_t part_count, 
     size_t count = 1;
     for (size_t p = 0; p < part_count && count <= most; p++)
         count = parts[p].roots.complete ? count * parts[p].roots.roots.count : SIZE_MAX;
-    return count <= most
-               ? most
-               : min_size(min_size(most, BOXES_OF_FLOOD), MOST_BOUNDS_IF_INCOMPLETE / (width + 1));
+    return count <= most ? most : min_size(min_size(most, MOST_LISTED), FIRST_FLOOD / (width + 1));
 }
 
 void combine(const Network *network, ComponentBoxes *parts, size_t part_count, size_t wanted,
              Arena *arena, supinf_solutions *solutions) {
     const size_t width = network->reported.count,
-                 most = max_size(MOST_RESULT_BYTES / (sizeof(supinf_interval) * (width + 1) +
-                                                      network->tolerated.count),
+                 most = max_size(MOST_BYTES / (sizeof(supinf_interval) * (width + 1) +
+                                               network->tolerated.count),
                                  1);
     wanted = most_combinations(parts, part_count, width, min_size(most, wanted));
     size_t count = 1;
     solutions->complete = true;
     for (size_t p = 0; p < part_count; p++) {
         const size_t own = parts[p].roots.roots.count;
-        const bool is_main = count == 1 && parts[p].unknowns >= width / MOST_REPEATED_FOR_OWN;
+        /* A list stays whole if its boxes repeat few other bounds for each of their own. */
+        const bool is_main = count == 1 && parts[p].unknowns >= width / MOST_CROWDS;
         if (own > 1 && count * own > (is_main ? most : wanted)) collapse(&parts[p]);
         count *= parts[p].roots.roots.count;
         solutions->complete &= parts[p].roots.complete;

@@ -46,15 +46,16 @@ static void try_planes(Workspace *workspace, void *context, size_t index) {
     Interval *hull = borrow_box(&workspace->boxes, NULL),
              *first = borrow_box(&workspace->boxes, NULL);
     initial_box(workspace, hull);
-    allow_work(workspace, WORK_FOR_CONTINUUM / 2);
+    allow_work(workspace, WORK_OF_LONG_TRY / 2);
     const bool has_first = find_any(workspace, hull, first) == PROVED_SOLUTION;
     for (uint32_t j = 0; j < problem->unknowns && has_first && !probe->has_solution &&
-                         workspace->work < WORK_FOR_CONTINUUM;
+                         workspace->work < WORK_OF_LONG_TRY;
          j++) {
         if (!problem->reported[j] || variable_is_whole(&problem->system, j)) continue;
         const double at = centre_of(first[j]),
-                     step = DISTANCE_OF_PLANE * v_min(width_of(hull[j]), 1 + fabs(at)) +
-                            2 * probe->precision + 1e-9 * fabs(at);
+                     step =
+                         OFF_CENTRE * FINEST_SEPARATION * v_min(width_of(hull[j]), 1 + fabs(at)) +
+                         2 * probe->precision + ROUNDING_OF_LP * fabs(at);
         probe->has_solution = plane_has_solution(workspace, hull, j, at + step) ||
                               plane_has_solution(workspace, hull, j, at - step);
     }
@@ -82,7 +83,7 @@ bool bound_region_of(Searcher *searcher, uint32_t component, const SearchSetting
     const double share = (double)group_size(components->occurrences, component) /
                          (double)max_size(components->all_occurrences.count, 1);
     const uint64_t budget =
-        as_work(SHARE_FOR_REGION * share * budget_of_model(searcher, settings->budget));
+        as_work(SHARE_OF_SIDE_TASK * share * budget_of_model(searcher, settings->budget));
     const supinf_quality result = bound_component(
         searcher, component, (FaceGoal){true, settings->gap, budget, .objective = NONE});
     if (searcher->state->inconsistent) {
@@ -92,7 +93,7 @@ bool bound_region_of(Searcher *searcher, uint32_t component, const SearchSetting
     if (!fills_region(searcher, component, settings->precision)) return false;
     *pieces = clusters_of(searcher, component, settings->gap,
                           (supinf_quality){result.gap, result.ending, true},
-                          reported_in(searcher, component) <= PLANES_AT_ONCE ? budget : 0);
+                          reported_in(searcher, component) <= HANDFUL ? budget : 0);
     pieces->roots.complete = false;
     return true;
 }

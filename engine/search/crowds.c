@@ -26,9 +26,8 @@ double reported_width(const Problem *problem, const Interval *box) {
 /* A crowd's fringe has holes. */
 static double reach_of(const Nearness *nearness, const Root *root, uint32_t j) {
     if (!is_compared(nearness->problem, j)) return nearness->is_coarse ? nearness->gap : 0;
-    return nearness->gap + (root->proved || !is_bounded(root->box[j])
-                                ? 0
-                                : FRINGE_OF_CROWD * width_of(root->box[j]));
+    return nearness->gap +
+           (root->proved || !is_bounded(root->box[j]) ? 0 : SHRINK * width_of(root->box[j]));
 }
 
 static bool are_near(const Nearness *nearness, const Root *a, const Root *b) {
@@ -42,12 +41,11 @@ static bool are_near(const Nearness *nearness, const Root *a, const Root *b) {
 
 /* One sweep. The box that has last taken another in is compared first. */
 static size_t merge_along(const Nearness *nearness, Root *all, size_t count, uint32_t axis) {
-    enum { MOST_COMPARED = 32 };
     sort_roots(all, count, nearness->problem, axis);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
         Root next = all[i];
-        for (size_t k = kept; k && kept - k < MOST_COMPARED;) {
+        for (size_t k = kept; k && kept - k < FEW_BOXES / 2;) {
             if (!are_near(nearness, &all[--k], &next)) continue;
             for (uint32_t j = 0; j < nearness->problem->size; j++)
                 next.box[j] = interval_join(next.box[j], all[k].box[j]);
@@ -60,10 +58,9 @@ static size_t merge_along(const Nearness *nearness, Root *all, size_t count, uin
 }
 
 static size_t merge_near(const Nearness *nearness, Root *all, size_t count) {
-    enum { MOST_SWEEPS = 8 };
     const Problem *problem = nearness->problem;
     for (size_t sweep = 0, before = SIZE_MAX, axis = most_spread(all, count, problem);
-         sweep < MOST_SWEEPS && count < before && count > 1; sweep++) {
+         sweep < MOST_STEPS && count < before && count > 1; sweep++) {
         before = count;
         count = merge_along(nearness, all, count, (uint32_t)axis);
         do axis = (axis + 1) % problem->unknowns;
@@ -77,18 +74,18 @@ void merge_crowds(Roots *roots, const Problem *problem, double precision) {
     size_t first = 0;
     for (size_t i = 0; i < roots->roots.count; i++) {
         const Root next = all[i];
-        if (!next.region &&
-            (!next.proved || reported_width(problem, next.box) > SHARE_OF_CONTINUUM * precision))
+        if (!next.region && (!next.proved || reported_width(problem, next.box) >
+                                                 GAIN_WITHOUT_SPLITTING * precision))
             continue;
         all[i] = all[first];
         all[first++] = next;
     }
     Nearness nearness = {problem, precision, false};
     size_t count = merge_near(&nearness, all + first, roots->roots.count - first);
-    const size_t most =
-        min_size(MOST_CROWDS, 1 + MOST_BOUNDS_IF_INCOMPLETE / (problem->unknowns + 1));
+    const size_t most = min_size(MOST_CROWDS, 1 + FIRST_FLOOD / (problem->unknowns + 1));
     while (!roots->complete && count > most && nearness.gap < INFINITY) {
-        nearness = (Nearness){problem, v_max(64 * nearness.gap, nearness.gap * nearness.gap), true};
+        nearness =
+            (Nearness){problem, v_max(FEW_BOXES * nearness.gap, nearness.gap * nearness.gap), true};
         count = merge_near(&nearness, all + first, count);
     }
     roots->roots.count = first + count;
@@ -131,7 +128,7 @@ static bool changes_sign(Workspace *workspace, Interval *box) {
     bool changes = false;
     for (uint32_t j = 0; j < problem->size && !changes; j++) {
         if (variable_is_whole(&problem->system, j) || !is_bounded(box[j])) continue;
-        const double margin = v_max(0.25 * width_of(box[j]), 0.25 * workspace->precision);
+        const double margin = SHRINK * v_max(width_of(box[j]), workspace->precision);
         copy_box(&workspace->boxes, wider, box)[j] = interval_join(
             box[j], interval_meet(plus(box[j], (Interval){margin, margin}), problem->inner[j]));
         const Atom *atom = is_bounded(wider[j]) ? lone_equation(workspace, wider) : NULL;
@@ -180,7 +177,7 @@ static void prove_one(Workspace *workspace, void *context, size_t index) {
     const Unproved *unproved = context;
     Root *root = unproved->roots[index];
     workspace->precision = unproved->precision;
-    allow_work(workspace, WORK_FOR_CELL);
+    allow_work(workspace, 2 * WORK_OF_SHORT_TASK);
     root->proved =
         !control_says_stop(workspace->outer) &&
         (has_simple_solution(workspace, root->box) || finds_solution(workspace, root->box) ||
@@ -191,7 +188,7 @@ static void prove_one(Workspace *workspace, void *context, size_t index) {
 void prove_crowds(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, Roots *roots,
                   double precision) {
     ARRAY(Root *) list = {0};
-    for (size_t i = 0; i < roots->roots.count && list.count < MOST_CROWDS_PROVED; i++)
+    for (size_t i = 0; i < roots->roots.count && list.count < MOST_TASKS; i++)
         if (!roots->roots.items[i].proved) PUSH(arena, list, &roots->roots.items[i]);
     if (list.count)
         dispatch(dispatcher, loaded,

@@ -48,7 +48,7 @@ static size_t claim_from_peers(void *context) {
 }
 
 static bool is_worth(const Running *running, uint64_t work_of_task) {
-    return running->wave->count > 1 && running->dispatcher->work >= WORK_BEFORE_SHARING &&
+    return running->wave->count > 1 && running->dispatcher->work >= WORK_OF_BRIEF_SEARCH &&
            running->dispatcher->work_of_task > work_of_task;
 }
 
@@ -58,8 +58,7 @@ static void run_tasks(Running *running) {
                                  : 1;
     workers_run(&running->loaded->workers, &running->loaded->problem.network.arena,
                 running->dispatcher->team, threads,
-                &(Tasks){running->wave->count, running, run_task,
-                         running->peers ? claim_from_peers : NULL});
+                &(Tasks){running->wave->count, running, run_task, .claim = running->peers ? claim_from_peers : NULL});
 }
 
 /* ---- Waves on several processes */
@@ -131,7 +130,7 @@ void dispatch(Dispatcher *dispatcher, LoadedProblem *loaded, const Wave *wave) {
     assert(wave->count && wave->count <= MOST_TASKS && loaded->version);
     Running running = {.dispatcher = dispatcher, .loaded = loaded, .wave = wave};
     if (wave->given && dispatcher->peers && dispatcher->peers->claim &&
-        is_worth(&running, WORK_WORTH_A_MESSAGE))
+        is_worth(&running, WORK_OF_SHORT_TASK))
         share_with_peers(&running);
     if (memchr(running.done, false, wave->count)) run_tasks(&running);
     uint64_t total = 0;

@@ -81,7 +81,7 @@ Witness find_on_plane(Workspace *workspace, const Interval *whole, uint32_t vari
                       Interval *found) {
     Interval *box = borrow_box(&workspace->boxes, whole);
     box[variable] = exactly(at);
-    allow_work(workspace, WORK_FOR_SLICE);
+    allow_work(workspace, WORK_OF_TRY);
     const Witness witness = find_any(workspace, box, found);
     return_box(&workspace->boxes, box);
     return witness;

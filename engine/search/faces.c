@@ -56,7 +56,7 @@ static const Face *opposite(const Search *search, const Face *face) {
 
 /* A solution that is one point has no width to take a share of. */
 static double rounding_allowance(double value) {
-    return 1e-9 * fabs(value) + 1e-14;
+    return ROUNDING_OF_LP * fabs(value) + ROUNDING_OF_TERM;
 }
 
 /* How far the face may stay out, given how far solutions have been seen. */
@@ -74,7 +74,7 @@ static double target_of(const Search *search, const Face *face) {
 
 static bool needs_work(const Search *search, const Face *face, const OpenBox *first) {
     if (!first || v_min(face->bound, first->rank) <= v_max(face->target, face->floor)) return false;
-    return face->bound < INFINITY || face->boxes < MOST_BOXES_AT_INFINITY ||
+    return face->bound < INFINITY || face->boxes < MOST_TASKS ||
            (search->goal.objective != NONE && face->seen < 1e100);
 }
 
@@ -92,30 +92,22 @@ static Verdict narrow_beyond_target(const Face *face, Visit *visit) {
 }
 
 static double margin_of(const Search *search) {
-    return search->goal.objective != NONE ? MARGIN_OF_OPTIMUM
-                                          : v_min(0.1 * search->goal.gap, MARGIN_OF_SOLUTION);
+    return search->goal.objective != NONE
+               ? MARGIN_OF_OPTIMUM
+               : v_min((1 - SHARE_OF_GAP) * search->goal.gap, MARGIN_OF_SOLUTION);
 }
 
-/* A round's margin does not shrink with the box. It may be too wide for a thin set of solutions, or
- * too narrow for a strong curve, so the levels of the tree take turns. */
 static Witness report_witness(const Search *search, const Face *face, Visit *visit) {
-    static const double margins[] = {1, 1, 0.1, 8, 0.01};
     const bool optimizing = search->goal.objective != NONE;
     const double gap = search->goal.gap, reach = reach_of(face, visit->box);
     const double allowance =
         gap * (optimizing ? v_max(fabs(reach), 1) : width_of(search->result.hull[face->variable]));
     const Aim aim = {face->variable, face->sign, reach - 0.5 * v_min(allowance, 1e300),
-                     margin_of(search) *
-                         (search->problem->lifting ? margins[visit->depth % LENGTH(margins)] : 1),
-                     NULL};
+                     margin_of(search), NULL};
     Interval *found = borrow_box(&visit->workspace->boxes, NULL);
     const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
     if (witness > NO_WITNESS)
         visit_report(visit, witness == PROVED_SOLUTION ? FOUND_PROVED : FOUND_NEARLY, found, NULL);
-    if (optimizing && witness != NO_SOLUTION && visit->depth <= DEEPEST_DOWNHILL &&
-        find_local_optimum(&visit->workspace->prover, search->result.hull,
-                           (Aim){face->variable, face->sign, .start = visit->box}, found))
-        visit_report(visit, FOUND_PROVED, found, NULL);
     return_box(&visit->workspace->boxes, found);
     return witness;
 }
@@ -127,7 +119,7 @@ static void examine(const void *context, Visit *visit) {
     Interval *box = visit->box;
     if (!meet_boxes(box, search->result.hull, search->problem->size)) return;
     allow_work(visit->workspace, search->work_for_logic);
-    visit->workspace->evaluation.last_work = WORK_FOR_WHOLE;
+    visit->workspace->evaluation.last_work = WORK_OF_TRY;
     if (visit->depth && narrow_beyond_target(face, visit) == BOX_EMPTY) return;
     if (report_witness(search, face, visit) == NO_SOLUTION) return;
     if (!visit->depth) {
@@ -157,8 +149,7 @@ static void given(void *context, Parcel *parcel) {
 /* Where rounds are lifted and proofs succeed, one that only fails is no reason to stop short. */
 static void note_witness(Search *search, const Interval *found, bool proved) {
     if (!proved && search->result.feasible && search->problem->lifting) return;
-    for (Face *face = search->faces.items; face < search->faces.items + search->faces.count;
-         face++) {
+    FOR_EACH (face, search->faces) {
         const double least =
             face->sign > 0 ? interval_lo(found[face->variable]) : -found[face->variable].hi;
         if (proved &&
@@ -201,11 +192,11 @@ static void plan(void *context, Tree *tree) {
     Search *search = context;
     const OpenBoxes *open = tree_open_boxes(tree);
     narrow_hull(search, open);
-    size_t room = search->result.empty ? 0 : min_size(1 + search->taken, MOST_FACE_TASKS);
+    size_t room = search->result.empty ? 0 : min_size(1 + search->taken, MOST_RIVAL_TASKS);
     for (size_t turn = 0; turn < search->faces.count && room; turn++) {
         const uint32_t queue = (uint32_t)(search->next_face++ % search->faces.count);
         Face *face = &search->faces.items[queue];
-        for (size_t share = min_size(1 + face->boxes / BOXES_FOR_TASK, MOST_TASKS_OF_FACE);
+        for (size_t share = min_size(1 + face->boxes / BOXES_FOR_TASK, MOST_RIVAL_TASKS / 2);
              share && room && needs_work(search, face, open_first(open, queue)) &&
              tree_take(tree, queue, 0);
              share--, room--)
@@ -223,18 +214,15 @@ static void tighten_whole(Workspace *workspace, void *context, size_t index) {
         search->result.empty = true;
         return;
     }
-    allow_work(workspace, min_size(search->goal.budget, WORK_FOR_WHOLE_LOGIC));
-    workspace->evaluation.last_work = max_size(search->goal.budget, WORK_FOR_WHOLE);
+    allow_work(workspace, min_size(search->goal.budget, WORK_OF_LONG_TRY / 2));
+    workspace->evaluation.last_work = max_size(search->goal.budget, WORK_OF_TRY);
     search->result.empty =
-        (search->goal.branch
-             ? narrow_whole_with_logic(
-                   workspace, hull,
-                   (Pace){search->problem->lifting ? GAIN_AT_LIFTED_ROOT : GAIN_AT_ROOT, 0})
-             : narrow_whole(workspace, hull, (Pace){GAIN_TO_RELAX, 0})) == BOX_EMPTY;
+        (search->goal.branch ? narrow_whole_with_logic(workspace, hull, (Pace){GAIN_IN_PRUNING, 0})
+                             : narrow_whole(workspace, hull, (Pace){GAIN_AT_LAST, 0})) == BOX_EMPTY;
     /* Where it is too much for the whole, splitting is the better way to make it less. */
     search->work_for_logic = evaluation_must_stop(&workspace->evaluation)
-                                 ? WORK_FOR_HARD_LOGIC
-                                 : min_size(search->goal.budget, WORK_FOR_LOGIC);
+                                 ? WORK_OF_LONG_TASK
+                                 : min_size(search->goal.budget, WORK_OF_TRY);
     if (!search->result.empty && !search->problem->size)
         search->result.feasible = holds_solution(&workspace->prover, hull, NULL);
 }
@@ -327,7 +315,8 @@ static Start locate_solutions(Search *search, Means means) {
     }
     const Start boxes = {found.boxes.items, found.boxes.count / size,
                          found.solutions.count || found.near_solutions.count};
-    if (boxes.count * search->faces.count * size * sizeof(Interval) < MOST_OPEN_BYTES / 4)
+    if ((double)(boxes.count * search->faces.count * size * sizeof(Interval)) <
+        SHRINK * MOST_BYTES / 2)
         return boxes;
     for (size_t at = size; at < found.boxes.count; at++)
         found.boxes.items[at % size] =

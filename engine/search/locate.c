@@ -47,7 +47,7 @@ static void examine(const void *context, Visit *visit) {
     const Locator *locator = context;
     const Sampler *sampler = &locator->sampler;
     Workspace *workspace = visit->workspace;
-    workspace->evaluation.last_work = WORK_FOR_WHOLE;
+    workspace->evaluation.last_work = WORK_OF_TRY;
     if (!narrow(locator, visit)) return;
     const double near = locator->near > 0           ? locator->near
                         : workspace->sifted.has_run ? NEAR_WITH_SPARE
@@ -95,8 +95,8 @@ static bool is_better_left(const Locator *locator, Tree *tree) {
     const Problem *problem = locator->sampler.problem;
     const size_t boxes = tree_open_boxes(tree)->count + locator->found.boxes.count / problem->size;
     if (locator->sampler.has_solution && locator->wants_one) return true;
-    if (tolerates(problem)) return boxes > MOST_BOXES_COUNTED;
-    return (!locator->sampler.has_solution && locator->taken > MOST_BOXES_UNSOLVED) ||
+    if (tolerates(problem)) return boxes > MOST_BOXES;
+    return (!locator->sampler.has_solution && locator->taken > MOST_BOXES_LOCATED) ||
            boxes > MOST_BOXES_LOCATED;
 }
 
@@ -105,8 +105,8 @@ static void plan(void *context, Tree *tree) {
     Locator *locator = context;
     if (is_better_left(locator, tree)) return;
     for (size_t room = locator->near > 0
-                           ? MOST_SIFTS_AT_ONCE
-                           : min_size(1 + locator->taken / BOXES_FOR_TASK, MOST_FACE_TASKS);
+                           ? BOXES_FOR_TASK
+                           : min_size(1 + locator->taken / BOXES_FOR_TASK, MOST_RIVAL_TASKS);
          room && tree_take(tree, 0, 0); room--)
         locator->taken++;
 }
@@ -162,12 +162,11 @@ Location locate(Means means, Arena *arena, Survey survey) {
                        .wants_one = survey.gap == INFINITY};
     for (uint32_t j = 0; j < problem->size; j++) locator.seen[j] = EMPTY;
     make_pass(&locator, &means, (Start){survey.whole, 1, 0});
-    const double nearest = v_max(SHARE_OF_GAP * survey.gap, NEAREST_BY_SIFTING);
+    const double nearest = v_max(SHARE_OF_GAP * survey.gap, GAIN_AT_LAST);
     for (double near = INFINITY; near > nearest && leaves_spare(problem->lifting) &&
                                  locator.sampler.has_solution && means.budget &&
                                  !control_says_stop(means.dispatcher->control);) {
-        near = v_max(SHRINK_OF_PASS * v_min(near, v_min(furthest(&locator), FURTHEST_FOR_PASSES)),
-                     nearest);
+        near = v_max(0.5 * v_min(near, v_min(furthest(&locator), FURTHEST_FOR_PASSES)), nearest);
         locator.near = near;
         make_pass(&locator, &means,
                   (Start){locator.found.boxes.items, locator.found.boxes.count / problem->size, 1});

@@ -67,7 +67,6 @@ uint32_t most_spread(const Root *roots, size_t count, const Problem *problem) {
 }
 
 void merge_roots(Roots *roots, const Problem *problem, double precision) {
-    enum { MOST_COMPARED = 2000 };
     Root *all = roots->roots.items;
     if (roots->roots.count < 2) return;
     const uint32_t axis = most_spread(all, roots->roots.count, problem);
@@ -76,9 +75,10 @@ void merge_roots(Roots *roots, const Problem *problem, double precision) {
     for (size_t i = 0; i < roots->roots.count; i++) {
         Root next = all[i];
         bool needless = false;
-        for (size_t k = kept; k-- && kept - k < MOST_COMPARED && !needless &&
-                              all[k].box[axis].neg_lo - next.box[axis].neg_lo <=
-                                  2 * precision + 1e-14 * magnitude_of(next.box[axis]);) {
+        for (size_t k = kept;
+             k-- && kept - k < MOST_BOXES_LOCATED && !needless &&
+             all[k].box[axis].neg_lo - next.box[axis].neg_lo <=
+                 2 * precision + ROUNDING_OF_TERM * magnitude_of(next.box[axis]);) {
             needless = absorb(problem, &all[k], &next, precision);
             if (needless || !next.region || !absorb(problem, &next, &all[k], precision)) continue;
             all[k] = next;

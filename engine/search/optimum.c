@@ -57,10 +57,10 @@ static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goa
     const Interval all = oriented(&goal, within[goal.objective]);
     Probing probing = {goal, variable_is_whole(&problem->system, goal.objective), interval_lo(all),
                        all.hi, .best = {.hull = within}};
-    probing.goal.budget = WORK_AFTER_PROBE;
-    probing.goal.patience = WORK_FOR_PROBE;
-    double length = is_bounded(all) ? FIRST_PROBE * width_of(all) : v_max(fabs(probing.from), 1);
-    const double longest = ldexp(length, MOST_DOUBLINGS);
+    probing.goal.budget = 2 * WORK_OF_TRY;
+    probing.goal.patience = 2 * (uint64_t)WORK_OF_LONG_TRY;
+    double length = is_bounded(all) ? width_of(all) / MOST_REPEATS : v_max(fabs(probing.from), 1);
+    const double longest = length * MOST_REPEATS * MOST_REPEATS;
     for (bool gains = true, ended = false; !ended;) {
         double to = probing.best.feasible ? 0.5 * (probing.from + best_value(&probing))
                                           : v_min(interval_lo(all) + length, all.hi);
@@ -107,9 +107,8 @@ static FaceGoal goal_for(const Problem *problem, double precision, uint64_t budg
 /* A stretch without solutions is hard to refute while unknowns have no limits, so the whole is
  * relaxed first. */
 static FaceResult search_lifted(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
-    const FaceResult relaxed =
-        search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
-                     (FaceGoal){false, 0, WORK_FOR_WHOLE, .objective = NONE});
+    const FaceResult relaxed = search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
+                                            (FaceGoal){false, 0, WORK_OF_TRY, .objective = NONE});
     if (relaxed.empty) return relaxed;
     return oriented(&goal, relaxed.hull[goal.objective]).neg_lo < INFINITY
                ? probe(searcher, &loaded->problem, goal, relaxed.hull)

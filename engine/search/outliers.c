@@ -34,8 +34,7 @@ static LaneMask suspects(const Lifting *lifting, const LiftedFamily *family, uin
 }
 
 static bool has_suspects(const Lifting *lifting, const LaneMask *unrefuted) {
-    for (const LiftedFamily *family = lifting->families.items;
-         family < lifting->families.items + lifting->families.count; family++) {
+    FOR_EACH (family, lifting->families) {
         const Allowance *allowance = &lifting->allowances.items[family->allowance];
         for (uint32_t group = 0; group < family->groups; group++)
             if (allowance->excused < allowance->most && suspects(lifting, family, group, unrefuted))
@@ -45,8 +44,7 @@ static bool has_suspects(const Lifting *lifting, const LaneMask *unrefuted) {
 }
 
 static void excuse_suspects(Lifting *lifting, const LaneMask *unrefuted) {
-    for (const LiftedFamily *family = lifting->families.items;
-         family < lifting->families.items + lifting->families.count; family++)
+    FOR_EACH (family, lifting->families)
         for (uint32_t group = 0; group < family->groups; group++) {
             const LaneMask wrong = suspects(lifting, family, group, unrefuted);
             lifting->excused[family->first_group + group] |= wrong;
@@ -58,8 +56,8 @@ static void excuse_suspects(Lifting *lifting, const LaneMask *unrefuted) {
 void name_outliers(Means means, Arena *arena, Start boxes, const Interval *hull) {
     Lifting *lifting = means.loaded->problem.lifting;
     const size_t groups = lifting->groups;
-    Naming naming = {boxes, hull, 0, WORK_FOR_NAMING * groups / boxes.count,
-                     NEW(arena, LaneMask, MOST_FACE_TASKS * groups)};
+    Naming naming = {boxes, hull, 0, WORK_OF_BRIEF_SEARCH * groups / boxes.count,
+                     NEW(arena, LaneMask, MOST_RIVAL_TASKS * groups)};
     while (has_suspects(lifting, naming.unrefuted) &&
            !control_says_stop(means.dispatcher->control)) {
         if (naming.first == boxes.count) {
@@ -68,7 +66,7 @@ void name_outliers(Means means, Arena *arena, Start boxes, const Interval *hull)
             return;
         }
         const size_t count =
-            min_size(min_size(naming.first + 1, MOST_FACE_TASKS), boxes.count - naming.first);
+            min_size(min_size(naming.first + 1, MOST_RIVAL_TASKS), boxes.count - naming.first);
         for (size_t i = groups; i < count * groups; i++)
             naming.unrefuted[i] = naming.unrefuted[i % groups];
         dispatch(means.dispatcher, means.loaded, &(Wave){count, &naming, .run = examine_box});

@@ -77,7 +77,7 @@ static supinf_cover cover_of(const Paving *paving, Workspace *workspace, const I
     for (int k = 0; k < 2; k++) slice[paving->axes[k]] = exactly(centre_of(box[paving->axes[k]]));
     if (!propagate_box(workspace, slice)) return SUPINF_CELL_UNDECIDED;
     if (centre_covers(paving, workspace, box, slice, found)) return SUPINF_CELL_INSIDE;
-    for (int halvings = 2; halvings < 7; halvings++) {
+    for (int halvings = 2; halvings <= 2 + MOST_ATTEMPTS; halvings++) {
         const Witness witness =
             find_witness(workspace, slice,
                          (Aim){paving->axes[0], 1, -INFINITY, ldexp(1, -halvings), NULL}, found);
@@ -85,7 +85,7 @@ static supinf_cover cover_of(const Paving *paving, Workspace *workspace, const I
         if (witness == PROVED_SOLUTION && touches(paving, box, found))
             return covers(paving, workspace, box, found) ? SUPINF_CELL_INSIDE : SUPINF_CELL_TOUCHED;
     }
-    for (int i = 0; i < MOST_HALVINGS && halve(workspace, slice, found); i++)
+    for (int i = 0; i < MOST_ATTEMPTS && halve(workspace, slice, found); i++)
         if (centre_covers(paving, workspace, box, slice, found)) return SUPINF_CELL_INSIDE;
     return SUPINF_CELL_UNDECIDED;
 }
@@ -117,7 +117,7 @@ static bool find_cover(const Paving *paving, Workspace *workspace, const Interva
     Witness witness = NO_WITNESS;
     *cover = cover_of(paving, workspace, box, slice, found);
     if (*cover == SUPINF_CELL_UNDECIDED && paving->persists && axis_to_split(paving, box) == NONE) {
-        allow_work(workspace, WORK_FOR_CELL);
+        allow_work(workspace, 2 * WORK_OF_SHORT_TASK);
         witness = find_any(workspace, box, found);
         if (witness == PROVED_SOLUTION) *cover = touches(paving, box, found);
     }
@@ -130,8 +130,8 @@ static bool find_cover(const Paving *paving, Workspace *workspace, const Interva
 static void examine(const void *context, Visit *visit) {
     const Paving *paving = context;
     Workspace *workspace = visit->workspace;
-    allow_work(workspace, WORK_FOR_CELL);
-    const Verdict verdict = narrow_part(workspace, visit->box, (Pace){GAIN_IN_PICTURE, 0});
+    allow_work(workspace, 2 * WORK_OF_SHORT_TASK);
+    const Verdict verdict = narrow_part(workspace, visit->box, (Pace){GAIN_IN_PRUNING, 0});
     workspace->work += WORK_FOR_VARIABLE * (uint64_t)paving->problem->size;
     supinf_cover cover = SUPINF_CELL_UNDECIDED;
     if (verdict == BOX_EMPTY ||
@@ -148,9 +148,9 @@ static void examine(const void *context, Visit *visit) {
 static void plan(void *context, Tree *tree) {
     Paving *paving = context;
     paving->splits &= (double)paving->dispatcher->work <= paving->splitting_work &&
-                      open_bytes(tree_open_boxes(tree)) <= MOST_OPEN_BYTES / 2;
-    paving->persists = paving->has_proof || paving->cells->count < MOST_FRUITLESS_CELLS;
-    for (int i = 0; i < MOST_CELL_TASKS && tree_take(tree, 0, 0); i++) continue;
+                      open_bytes(tree_open_boxes(tree)) <= MOST_BYTES / 2 / 2;
+    paving->persists = paving->has_proof || paving->cells->count < FEW_BOXES;
+    for (int i = 0; i < MOST_RIVAL_TASKS && tree_take(tree, 0, 0); i++) continue;
 }
 
 static void collect(void *context, Report report, const Interval *boxes) {
@@ -183,15 +183,16 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
     Dispatcher *dispatcher = &searcher->dispatcher;
     LoadedProblem *loaded = searcher_load(searcher, 0, KEEP_REPORTED);
     /* Most of the budget is left for the boxes that are open when splitting ends. */
-    Paving paving = {&loaded->problem, dispatcher,     .splitting_work = budget / 3,
-                     .splits = true,   .arena = arena, .cells = cells};
+    Paving paving = {
+        &loaded->problem, dispatcher,     .splitting_work = SHARE_OF_SIDE_TASK * budget,
+        .splits = true,   .arena = arena, .cells = cells};
     for (int k = 0; k < 2; k++) {
         while (loaded->problem.global.items[paving.axes[k]] != axes[k]) paving.axes[k]++;
         const Interval whole = searcher->state->values[axes[k]].now;
         if (searcher->state->network->kinds.items[axes[k]] == VALUE_ANGLE)
             paving.turns[k] = round((whole.neg_lo - first_turn(whole).neg_lo) / (2 * PI_BELOW));
         paving.finest[k] =
-            v_max(width_of(whole) / FINEST_CELL, 1e-13 * magnitude_of(whole) + 1e-300);
+            v_max(width_of(whole) / FINEST_CELL, ROUNDING_OF_TERM * magnitude_of(whole) + 1e-300);
     }
     branch(&goal, &paving, (Means){dispatcher, loaded, as_work(budget), .failure = arena->failure},
            (Start){whole_box(dispatcher, loaded, &searcher->scratch), 1, 0}, 1);

@@ -9,7 +9,7 @@
 /* The share of a budget that splitting deserves. It falls smoothly with the size of the box,
  * because a box's linear programs soon cost more than all the neighbourhoods'. */
 static double worth_of_splitting(double unknowns) {
-    const double ratio = unknowns / HALF_WORTH_SPLITTING, cube = ratio * ratio * ratio;
+    const double ratio = unknowns / DENSE_UNKNOWNS, cube = ratio * ratio * ratio;
     return 1 / (1 + cube * cube);
 }
 
@@ -46,15 +46,16 @@ static void lay_groundwork(Searcher *searcher, uint32_t component, uint64_t budg
     if (method_is_on(dispatcher->control, METHOD_NEIGHBOURHOODS)) {
         done->has_rested =
             narrow_neighbourhoods(&graph, searcher->state, arena, dispatcher->threads,
-                                  &dispatcher->work, share_of(budget, 1 - SHARE_FOR_EXISTENCE));
-        done->has_gained = end_stage(searcher, stage, METHOD_NEIGHBOURHOODS).most >= GAIN_TO_WAKE;
+                                  &dispatcher->work, share_of(budget, 1 - SHARE_OF_SIDE_TASK));
+        done->has_gained =
+            end_stage(searcher, stage, METHOD_NEIGHBOURHOODS).most >= GAIN_WITHOUT_SPLITTING;
     }
     if (!fits || searcher->state->inconsistent ||
         !method_is_on(dispatcher->control, METHOD_LEAST_SQUARES))
         return;
     const uint64_t start = uncharged(&dispatcher->ledger, dispatcher->work);
     done->feasible = graph_has_solution(&graph, arena, searcher->has_marks, &dispatcher->work,
-                                        share_of(budget, SHARE_FOR_EXISTENCE));
+                                        share_of(budget, SHARE_OF_SIDE_TASK));
     ledger_charge(&dispatcher->ledger, METHOD_LEAST_SQUARES, start, dispatcher->work,
                   done->feasible);
 }
@@ -108,7 +109,7 @@ static supinf_quality search_while_it_gains(Searcher *searcher, uint32_t compone
             bound_problem(searcher, searcher_load(searcher, component, KEEP_NO_MORE), goal);
         best = (supinf_quality){v_min(found.gap, best.gap), found.ending,
                                 found.feasible || best.feasible};
-        gains = end_stage(searcher, stage, METHOD_SPLITTING).mean >= GAIN_OF_SIZE;
+        gains = end_stage(searcher, stage, METHOD_SPLITTING).mean >= GAIN_OF_PASS;
     }
     return best;
 }
@@ -119,9 +120,9 @@ static uint64_t work_for_splitting(Groundwork done, uint64_t budget) {
     const double size = (double)done.size;
     if (!done.feasible || !done.has_gained)
         return share_of(
-            budget, worth_of_splitting(size * HALF_WORTH_SPLITTING / LARGEST_NEIGHBOURHOOD / 2));
+            budget, worth_of_splitting(size * DENSE_UNKNOWNS / MOST_UNKNOWNS / SHARE_OF_SIDE_TASK));
     const uint64_t work = share_of(budget, worth_of_splitting(size));
-    return (double)work < WORK_OF_BOX_CUBED * size * size * size ? 0 : work;
+    return (double)work < WORK_OF_BOX * size * size * size ? 0 : work;
 }
 
 supinf_quality bound_component(Searcher *searcher, uint32_t component, FaceGoal goal) {
@@ -130,17 +131,17 @@ supinf_quality bound_component(Searcher *searcher, uint32_t component, FaceGoal 
     if (!may_go_on(searcher, end)) goal.budget = 0;
     supinf_quality quality = {
         INFINITY, done.has_rested && goal.budget ? SUPINF_STALLED : SUPINF_OUT_OF_BUDGET, false};
-    goal.budget = done.size > MOST_SYSTEM_UNKNOWNS ? 0 : work_for_splitting(done, goal.budget);
+    goal.budget = done.size > MOST_UNKNOWNS ? 0 : work_for_splitting(done, goal.budget);
     LoadedProblem *loaded = goal.budget ? searcher_load(searcher, component, KEEP_NO_MORE) : NULL;
     const bool is_too_large = done.size && (!loaded || !can_relax(&loaded->problem));
-    if (loaded && loaded->problem.unknowns <= MOST_SYSTEM_UNKNOWNS) {
+    if (loaded && loaded->problem.unknowns <= MOST_UNKNOWNS) {
         const Indices own =
             sought_outside(&searcher->scratch, searcher, component, &loaded->problem);
         if (goal.branch) bound_subproblems(searcher, component, &loaded->problem, goal.budget);
         /* Own unknowns that are few may do better in the box, so some work is left for that. */
         if (own.count)
-            goal.budget =
-                share_of(goal.budget, 1 - SHARE_FOR_OWN * worth_of_splitting((double)own.count));
+            goal.budget = share_of(goal.budget, 1 - (1 - SHARE_OF_SIDE_TASK) *
+                                                        worth_of_splitting((double)own.count));
         goal.bounds_hidden = own.count;
         quality = search_while_it_gains(searcher, component, goal, end);
         quality = bound_own_unknowns(searcher, component, own, goal, end, quality);

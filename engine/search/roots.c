@@ -5,9 +5,6 @@
 #include "engine/contract/split.h"
 #include "engine/search/witness.h"
 
-/* The share of its size at which doubles may leave an unknown short of the precision. */
-#define ROUNDING 1e-11
-
 typedef struct {
     const Problem *problem;
     double precision;
@@ -35,7 +32,7 @@ static bool polish(Workspace *workspace, Interval *box, bool *proved) {
     do {
         copy_box(&workspace->boxes, before, box);
         possible = newton_narrow(&workspace->prover.newton, box) != NEWTON_EMPTY;
-    } while (possible && gain_between(workspace, before, box) > GAIN_OF_POLISHING);
+    } while (possible && gain_between(workspace, before, box) > GAIN_WITHOUT_SPLITTING);
     return_box(&workspace->boxes, before);
     *proved = possible && holds_solution(&workspace->prover, box, workspace->equations);
     if (*proved || !possible) return possible;
@@ -62,8 +59,8 @@ static bool conclude(Visit *visit, Interval *box) {
         workspace->equations[newton->equations.items[i]] = true;
     bool proved = false;
     if (!polish(workspace, box, &proved)) return true;
-    if (!is_narrow(workspace, box, ROUNDING) && newton->rows.count &&
-        gain_between(workspace, workspace->region, box) < 0.999)
+    if (!is_narrow(workspace, box, ROUNDING_OF_ROOT) && newton->rows.count &&
+        gain_between(workspace, workspace->region, box) < 1 - GAIN_AT_LAST)
         return false;
     report_root(visit, box, workspace->region, proved || is_exact_root(workspace, box));
     return true;
@@ -74,7 +71,7 @@ static SatAnswer list_assignments(Workspace *workspace, const Interval *box) {
     Boxes *list = &workspace->scratch;
     const size_t size = workspace->problem->size;
     SatAnswer answer = SAT_SATISFIABLE;
-    for (list->count = 0; list->count <= MOST_ASSIGNMENTS * size; list->count += size) {
+    for (list->count = 0; list->count <= MOST_TASKS * size; list->count += size) {
         RESERVE(workspace->arena, *list, size);
         answer = logic_next(&workspace->logic,
                             copy_box(&workspace->boxes, &list->items[list->count], box));
@@ -110,7 +107,7 @@ static void settle(Visit *visit, Interval *found) {
     bool open = false;
     for (uint32_t j = 0; j < problem->unknowns; j++)
         open |= !problem->reported[j] && width_of(box[j]) > workspace->precision;
-    allow_work(workspace, open ? WORK_FOR_HIDDEN : WORK_OF_SHORT_TASK);
+    allow_work(workspace, open ? WORK_OF_TRY : WORK_OF_SHORT_TASK);
     const Witness witness = problem->has_whole || problem->system.has_choices
                                 ? find_any(workspace, box, found)
                                 : NO_WITNESS;
@@ -121,9 +118,9 @@ static void settle(Visit *visit, Interval *found) {
     const bool may_spread = witness == NO_WITNESS && !problem->has_whole &&
                             !problem->system.has_choices &&
                             newton->equations.count < newton->variables;
-    const bool proved = may_spread
-                            ? finds_solution(workspace, copy_box(&workspace->boxes, found, box))
-                            : witness == PROVED_SOLUTION && is_narrow(workspace, found, ROUNDING);
+    const bool proved =
+        may_spread ? finds_solution(workspace, copy_box(&workspace->boxes, found, box))
+                   : witness == PROVED_SOLUTION && is_narrow(workspace, found, ROUNDING_OF_ROOT);
     if (witness != NO_SOLUTION) report_root(visit, proved ? found : box, NULL, proved);
 }
 
@@ -165,7 +162,7 @@ static void examine(const void *context, Visit *visit) {
     const Listing *listing = context;
     workspace->precision = listing->grain;
     allow_work(workspace, listing->budget);
-    const Verdict verdict = prune(workspace, box, (Pace){GAIN_OF_PRUNING, 0});
+    const Verdict verdict = prune(workspace, box, (Pace){GAIN_IN_PRUNING, 0});
     if (verdict == BOX_EMPTY || (verdict == BOX_ISOLATED && conclude(visit, box)) ||
         apply(METHOD_RESIDUE, workspace, box, (Pace){0}) == BOX_EMPTY || split_by_logic(visit))
         return;
@@ -200,25 +197,25 @@ static bool is_far(const Problem *problem, const Interval *box) {
 }
 
 static bool seems_endless(const Listing *listing, const OpenBoxes *open) {
-    for (size_t i = 0; listing->roots.roots.count >= ROOTS_OF_ENDLESS && i < open->count; i++)
+    for (size_t i = 0; listing->roots.roots.count >= FIRST_FLOOD && i < open->count; i++)
         if (is_far(listing->problem,
                    &open->store.items[open->queues.items->items[i].place * open->size]))
             return true;
-    return listing->far >= BOXES_OF_CONTINUUM;
+    return listing->far >= FEW_BOXES;
 }
 
 static void plan(void *context, Tree *tree) {
     Listing *listing = context;
     const size_t found = listing->roots.roots.count;
-    if (found >= MOST_ROOTS || seems_endless(listing, tree_open_boxes(tree)) ||
-        2 * found * listing->problem->size * sizeof(Interval) > MOST_OPEN_BYTES)
+    if (found >= MOST_BOXES || seems_endless(listing, tree_open_boxes(tree)) ||
+        2 * found * listing->problem->size * sizeof(Interval) > MOST_BYTES / 2)
         return;
     const bool is_coarse = listing->grain > listing->precision;
     const bool is_brief =
-        tree_open_boxes(tree)->count < FEW_BOXES || is_coarse || found > BOXES_OF_FLOOD;
-    if (listing->in_continuum >= BOXES_OF_CONTINUUM ||
-        listing->unproved >= (is_coarse ? BOXES_OF_FLOOD : BOXES_OF_FIRST_FLOOD)) {
-        listing->grain *= v_max(GROWTH_OF_GRAIN, listing->grain);
+        tree_open_boxes(tree)->count < FEW_BOXES || is_coarse || found > MOST_LISTED;
+    if (listing->in_continuum >= FEW_BOXES ||
+        listing->unproved >= (is_coarse ? MOST_LISTED : FIRST_FLOOD)) {
+        listing->grain *= v_max(2 / SHRINK, listing->grain);
         listing->unproved = listing->in_continuum = 0;
     }
     while (tree_take(tree, 0, is_brief ? WORK_OF_SHORT_TASK : WORK_OF_LONG_TASK)) continue;
@@ -232,7 +229,7 @@ static void collect(void *context, Report report, const Interval *boxes) {
          (Root){copy, report.boxes == 2 ? copy + size : NULL, report.kind, NULL});
     listing->dispatcher->progress.solutions++;
     const double width = report.boxes == 1 ? reported_width(listing->problem, boxes) : 0;
-    const bool is_wide = width > SHARE_OF_CONTINUUM * listing->grain;
+    const bool is_wide = width > GAIN_WITHOUT_SPLITTING * listing->grain;
     listing->far += is_far(listing->problem, boxes);
     listing->unproved += is_wide && !report.kind;
     listing->in_continuum += is_wide && report.kind;
@@ -260,7 +257,7 @@ static bool is_continuum(const Listing *listing, const Root *root) {
     for (uint32_t j = 0; j < problem->unknowns && !root->region; j++) {
         const Interval x = root->box[j];
         const double allowed =
-            root->proved ? 2 * listing->precision + ROUNDING * magnitude_of(x)
+            root->proved ? 2 * listing->precision + ROUNDING_OF_ROOT * magnitude_of(x)
                          : v_max(WIDEST_ROOT * (1 + magnitude_of(x)), 2 * listing->precision);
         if (problem->reported[j] && (width_of(x) > allowed || (!is_bounded(x) && root->proved)))
             return true;

@@ -7,8 +7,9 @@ double nearness(const Sampler *sampler, const Interval *seen, const Interval *bo
     for (uint32_t j = 0; j < sampler->problem->size; j++) {
         if (interval_is_empty(seen[j])) return INFINITY;
         if (!sampler->faces[j] || variable_is_whole(&sampler->problem->system, j)) continue;
-        const double beyond = v_max(box[j].hi - seen[j].hi, box[j].neg_lo - seen[j].neg_lo) -
-                              1e-6 * v_min(width_of(sampler->whole[j]), 1 + magnitude_of(seen[j]));
+        const double beyond =
+            v_max(box[j].hi - seen[j].hi, box[j].neg_lo - seen[j].neg_lo) -
+            v_min(width_of(sampler->whole[j]), 1 + magnitude_of(seen[j])) / FAR_OUT;
         if (beyond > 0) most = v_max(beyond / width_of(seen[j]), most);
     }
     return most;
@@ -31,7 +32,7 @@ static void surround(const Sampler *sampler, const Interval *point, const Interv
 static bool is_at_edge(const Sampler *sampler, const Interval *point, const Interval *region) {
     for (uint32_t j = 0; j < sampler->problem->size; j++) {
         if (variable_is_whole(&sampler->problem->system, j)) continue;
-        const double near = 0.02 * width_of(region[j]);
+        const double near = 2 * GAIN_WITHOUT_SPLITTING * width_of(region[j]);
         if ((region[j].hi < sampler->whole[j].hi && region[j].hi - point[j].hi < near) ||
             (region[j].neg_lo < sampler->whole[j].neg_lo &&
              region[j].neg_lo - point[j].neg_lo < near))
@@ -50,16 +51,16 @@ static bool push_to_face(const Sampler *sampler, Visit *visit, Interval *best, W
     double widths = *usual;
     aim.start = best;
     bool moved = false;
-    for (int i = 0; i < MOST_WIDENINGS; i++) {
+    for (int i = 0; i <= MOST_ATTEMPTS; i++) {
         surround(sampler, best, visit->box, widths, aim.variable, region);
         const double reach = aim.sign > 0 ? region[aim.variable].hi : region[aim.variable].neg_lo;
-        aim.enough = reach - 3 * aim.margin * width_of(region[aim.variable]);
+        aim.enough = reach - LEAST_PROGRESS * aim.margin * width_of(region[aim.variable]);
         const bool further = find_witness(workspace, region, aim, found) >= kind &&
                              aim.sign * found[aim.variable].hi >= aim.sign * best[aim.variable].hi;
         /* Other rounds may be the ones to excuse by now. */
         const bool goes_on = further && tolerates(sampler->problem) &&
                              fabs(found[aim.variable].hi - best[aim.variable].hi) >
-                                 1e-3 * width_of(region[aim.variable]) &&
+                                 GAIN_AT_LAST * width_of(region[aim.variable]) &&
                              has_spare(&workspace->runner);
         if (further) copy_box(&workspace->boxes, best, found);
         moved |= further;
@@ -68,7 +69,7 @@ static bool push_to_face(const Sampler *sampler, Visit *visit, Interval *best, W
             *usual = widths;
             break;
         }
-        widths *= further ? 3 : 0.2;
+        widths *= further ? 1 / SHRINK : SHRINK;
     }
     return_box(&workspace->boxes, found);
     return_box(&workspace->boxes, region);
@@ -83,14 +84,14 @@ static Witness find_solution(const Sampler *sampler, Visit *visit, Interval *fou
     if (witness != NO_WITNESS || sampler->has_solution) return witness;
     for (uint32_t j = 0; j < sampler->problem->size; j++)
         workspace->prover.point[j] = centre_of(visit->box[j]);
-    if (!descend_in_box(&workspace->prover, sampler->whole)) return NO_WITNESS;
+    if (!fit_in_box(&workspace->prover, sampler->whole)) return NO_WITNESS;
     Interval *start = borrow_box(&workspace->boxes, NULL),
              *region = borrow_box(&workspace->boxes, NULL);
     for (uint32_t j = 0; j < sampler->problem->size; j++)
         start[j] = variable_is_whole(&sampler->problem->system, j)
                        ? visit->box[j]
                        : exactly(workspace->prover.point[j]);
-    surround(sampler, start, sampler->whole, 0.01, NONE, region);
+    surround(sampler, start, sampler->whole, UNIT_OF_RESIDUAL, NONE, region);
     aim.start = start;
     witness = find_witness(workspace, region, aim, found);
     return_box(&workspace->boxes, region);
@@ -110,7 +111,7 @@ void look_for_solutions(const Sampler *sampler, Visit *visit, Interval *seen) {
              *pushed = borrow_box(&workspace->boxes, NULL);
     double widths = 1;
     const Witness kind = find_solution(sampler, visit, first);
-    if (kind > NO_WITNESS && !is_near(sampler, seen, first, 0.1 * NEAR_SOLUTIONS)) {
+    if (kind > NO_WITNESS && !is_near(sampler, seen, first, GAIN_OF_PASS)) {
         visit_report(visit, kind, first, NULL);
         widen_seen(sampler, seen, first);
         for (uint32_t face = 0;

@@ -90,14 +90,14 @@ bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight
 }
 
 bool is_beyond_a_problem(Searcher *searcher, uint32_t component) {
-    if (reported_in(searcher, component) <= MOST_SYSTEM_UNKNOWNS) return false;
+    if (reported_in(searcher, component) <= MOST_UNKNOWNS) return false;
     const ConstraintGraph graph = searcher_graph(searcher, &searcher->building, component);
     bool *is_shared = NEW(&searcher->building, bool, graph.unknowns.count);
     find_plainly_shared(&searcher->building, &graph, is_shared);
     size_t count = 0;
     for (size_t j = 0; j < graph.unknowns.count; j++) count += is_shared[j];
     arena_clear(&searcher->building);
-    return count > MOST_SYSTEM_UNKNOWNS;
+    return count > MOST_UNKNOWNS;
 }
 
 /* ---- Problems */
@@ -172,11 +172,9 @@ LoadedProblem *searcher_load_subproblem(Searcher *searcher, const ConstraintGrap
 bool can_relax(const Problem *problem) {
     const System *system = &problem->system;
     size_t curved = 0;
-    for (const Instruction *node = system->values.items;
-         node && node < system->values.items + system->values.count; node++)
-        curved += !is_linear_node(&system->graph, node);
+    FOR_EACH (node, system->values) curved += !is_linear_node(&system->graph, node);
     return !problem->too_large &&
-           (problem->size + curved) * (system->atoms.count + 3 * curved) <= MOST_LP_CELLS;
+           (problem->size + curved) * (system->atoms.count + 3 * curved) <= MOST_CELLS;
 }
 
 supinf_quality bound_problem(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {

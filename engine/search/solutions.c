@@ -40,7 +40,7 @@ static bool list_exactly(Searcher *searcher, uint32_t component, const Problem *
         network, part, &searcher->exact->bounds[first], arena->failure, searcher->state->control,
         budget,  0};
     Rationals values = {0};
-    if (!list_in_part(&question, &leaves, MOST_ROOTS, arena, &values)) return false;
+    if (!list_in_part(&question, &leaves, MOST_BOXES, arena, &values)) return false;
     *roots = (Roots){.complete = true};
     for (size_t at = 0; at < values.count;) {
         const Root root = {
@@ -112,16 +112,15 @@ static supinf_status list_solutions(Searcher *searcher, const SearchSettings *se
     for (uint32_t c = 0; c < components->count; c++) {
         if (is_complete) start = searcher->dispatcher.work;
         const uint64_t spent = searcher->dispatcher.work - start;
-        parts[c] =
-            c && control_says_stop(searcher->state->control)
-                ? as_one_box(searcher, c)
-                : solutions_of(searcher, c, settings,
-                               WORK_FOR_FIRST_LIST -
-                                   min_size(spent, WORK_FOR_FIRST_LIST - WORK_OF_SHORT_TASK));
+        parts[c] = c && control_says_stop(searcher->state->control)
+                       ? as_one_box(searcher, c)
+                       : solutions_of(searcher, c, settings,
+                                      2 * WORK_OF_TRY -
+                                          min_size(spent, 2 * WORK_OF_TRY - WORK_OF_SHORT_TASK));
         if (!parts[c].roots.roots.count) return SUPINF_INCONSISTENT;
         is_complete &= parts[c].roots.complete;
     }
-    combine(searcher->state->network, parts, components->count, 2 * (size_t)MOST_ROOTS, arena,
+    combine(searcher->state->network, parts, components->count, 2 * (size_t)MOST_BOXES, arena,
             solutions);
     return SUPINF_OK;
 }

@@ -26,8 +26,8 @@ static Views find_views(Arena *arena, const Problem *problem) {
         bool *own = NEW(arena, bool, size);
         for (size_t k = 0; k < family->shared.count; k++) own[family->shared.items[k]] = true;
         size_t view = 0;
-        while (view < views.count && count_beyond(own, views.items[view], size) >= FEWEST_IN_PART &&
-               count_beyond(views.items[view], own, size) >= FEWEST_IN_PART)
+        while (view < views.count && count_beyond(own, views.items[view], size) >= FEWEST_IN_VIEW &&
+               count_beyond(views.items[view], own, size) >= FEWEST_IN_VIEW)
             view++;
         if (view == views.count) PUSH(arena, views, own);
         for (uint32_t j = 0; j < size; j++) views.items[view][j] |= own[j];
@@ -95,10 +95,11 @@ void bound_subproblems(Searcher *searcher, uint32_t component, const Problem *wh
     for (size_t i = 0; i < views.count && may_go_on(searcher, UINT64_MAX); i++) {
         const ConstraintGraph view =
             graph_of_view(&searcher->building, &graph, whole, views.items[i]);
-        bound_problem(searcher,
-                      searcher_load_subproblem(
-                          searcher, &view, NEW(&searcher->building, bool, graph.unknowns.count)),
-                      (FaceGoal){true, GAP_OF_PART, budget / (views.count + 1), .objective = NONE});
+        bound_problem(
+            searcher,
+            searcher_load_subproblem(searcher, &view,
+                                     NEW(&searcher->building, bool, graph.unknowns.count)),
+            (FaceGoal){true, NEAR_SOLUTIONS, budget / (views.count + 1), .objective = NONE});
     }
     end_stage(searcher, stage, METHOD_SUBPROBLEMS);
 }
@@ -127,9 +128,9 @@ supinf_quality bound_own_unknowns(Searcher *searcher, uint32_t component, Indice
                                   FaceGoal goal, uint64_t end, supinf_quality shared) {
     if (!own.count) return shared;
     const bool is_on = method_is_on(searcher->state->control, METHOD_OWN_UNKNOWNS),
-               is_one_box = goal.branch && shared.ending != SUPINF_CONVERGED &&
-                            own.count <= HALF_WORTH_SPLITTING;
-    const size_t at_once = is_one_box ? own.count : OWN_AT_ONCE;
+               is_one_box =
+                   goal.branch && shared.ending != SUPINF_CONVERGED && own.count <= DENSE_UNKNOWNS;
+    const size_t at_once = is_one_box ? own.count : HANDFUL;
     const ConstraintGraph graph = searcher_graph(searcher, &searcher->scratch, component);
     const Stage stage = begin_stage(searcher, &searcher->scratch, component);
     supinf_quality all = shared;

@@ -18,13 +18,13 @@ static bool fix_integers(Workspace *workspace, Interval *box, Aim aim) {
         prover->point[j] = clamped_to(centre_of(aim.start ? aim.start[j] : box[j]), box[j]);
     for (uint32_t j = 0; j < problem->unknowns; j++) {
         if (!has_to_be_chosen(problem, j) || width_of(box[j]) == 0) continue;
-        if (fixed < MOST_FIXED_SINGLY && enter_box(prover, box)) step_towards(prover, box, aim, 1);
+        if (fixed < HANDFUL && enter_box(prover, box)) step_towards(prover, box, aim, 1);
         box[j] = exactly(clamped_to(round(prover->point[j]), box[j]));
-        if (++fixed <= MOST_FIXED_SINGLY && !propagate_box(workspace, box)) return false;
-        for (uint32_t k = 0; k < problem->size && fixed < MOST_FIXED_SINGLY; k++)
+        if (++fixed <= HANDFUL && !propagate_box(workspace, box)) return false;
+        for (uint32_t k = 0; k < problem->size && fixed < HANDFUL; k++)
             prover->point[k] = clamped_to(prover->point[k], box[k]);
     }
-    return fixed <= MOST_FIXED_SINGLY || propagate_box(workspace, box);
+    return fixed <= HANDFUL || propagate_box(workspace, box);
 }
 
 /* A point with few digits makes the best counterexample, so one is sought ever nearer to a

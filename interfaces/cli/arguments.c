@@ -181,7 +181,8 @@ static void apply_option(Arguments *arguments, int option) {
     case UNGUARDED: arguments->guarded = option == GUARDED; break;
     case STATS: arguments->stats = true; break;
     case WITHOUT:
-        if (arguments->without_count == MOST_METHODS) die("--without is given too often");
+        if (arguments->without_count == sizeof arguments->without / sizeof *arguments->without)
+            die("--without is given too often");
         arguments->without[arguments->without_count++] = optarg;
         break;
     case TRACE: arguments->trace = true; break;

@@ -3,7 +3,7 @@
 
 #include <stdnoreturn.h>
 
-#include "stats.h"
+#include "supinf.h"
 
 typedef enum {
     EXIT_DONE,
@@ -42,8 +42,8 @@ typedef struct {
     supinf_level level;
     double threshold, gap, budget, precision; /* negative if not given */
     double started, timeout;
-    bool reads_pipe; /* an input can be read only once */
-    const char *without[MOST_METHODS];
+    bool reads_pipe;         /* an input can be read only once */
+    const char *without[32]; /* methods */
     size_t without_count;
     bool has_level, clusters, fused, guarded, dot, trace, stats, all, plain, pure_literals;
 } Arguments;

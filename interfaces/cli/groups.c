@@ -9,6 +9,7 @@
 #include "commands.h"
 #include "overwrite.h"
 #include "signals.h"
+#include "stats.h"
 
 typedef struct {
     const Arguments *arguments;
@@ -152,8 +153,7 @@ ExitCode run_groups(const Arguments *arguments) {
     if (status == SUPINF_STOPPED && !ranks_is_helper())
         fprintf(stderr, "supinf: of the %zu groups, any that had not begun are missing\n",
                 supinf_group_count(report.groups));
-    if (arguments->stats)
-        fprintf(stderr, "supinf: %llu boxes\n", (unsigned long long)supinf_boxes(report.settings));
+    if (arguments->stats) print_stats(report.settings);
     supinf_state_free(report.settings);
     supinf_network_free(empty);
     session_free(&report.first);

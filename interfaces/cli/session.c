@@ -130,11 +130,7 @@ void session_explain(const Session *session) {
 
 ExitCode session_close(Session *session, supinf_status status, const supinf_error *error) {
     output_close(&session->output, status);
-    if (session->arguments->stats) {
-        Stats stats = {0};
-        stats_add(&stats, session->state);
-        stats_print(&stats);
-    }
+    if (session->arguments->stats) print_stats(session->state);
     cancel_on_signal(NULL, NULL);
     session_free(session);
     return conclude(status, error);

@@ -119,7 +119,7 @@ static supinf_status examine_constraints(supinf_state *state, const Rerun *watch
     enum { TIMES_WORK_OF_CLAIMS = 4 };
     const double budget = state->settings.budget;
     Doubt doubt = {state, watched, state->network->claims.count,
-                   .budget = v_min(budget, SHARE_OF_FIRST_TRY * budget +
+                   .budget = v_min(budget, SHARE_OF_GLANCE * budget +
                                                TIMES_WORK_OF_CLAIMS * (double)state->work)};
     const supinf_status status = settle(&doubt, error);
     if (status != SUPINF_OK || doubt.answer != NO_SOLUTION) return status;

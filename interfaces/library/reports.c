@@ -126,7 +126,7 @@ void reporter_fill_rows(Reporter *reporter, const Rows *rows, supinf_quality *qu
     if (!reporter->groups.count) return;
     const Network *network = &reporter->state->network->network;
     SearchSettings settings = reporter->state->settings;
-    settings.budget *= SHARE_OF_ROW;
+    settings.budget *= SHARE_OF_GLANCE;
     for (size_t row = 0; row < rows->count; row++)
         if (rows->statuses[row] == SUPINF_OK)
             rows->statuses[row] =

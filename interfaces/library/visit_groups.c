@@ -67,6 +67,8 @@ static void *visit_state(GroupJob *job, unsigned thread, size_t group, supinf_st
     supinf_state *leader = job->state;
     follower->settings = leader->settings;
     follower->control.threshold = leader->control.threshold;
+    follower->control.methods_off = leader->control.methods_off;
+    follower->control.ledger = &leader->ledger;
     follower->control.threads = job->threads_of_run;
     follower->control.timeout = fmax(leader->control.deadline - seconds_now(), 0);
     job->followers.states[thread] = follower;

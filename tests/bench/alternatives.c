@@ -25,7 +25,7 @@ static double radius_of(Interval x) {
 }
 
 /* The linear program of the model's largest component, as if that were one neighbourhood. */
-static void write_whole(Trial *trial, Sparse *sparse, LocalLp *local) {
+static void write_whole(Trial *trial, ConstraintGraph *graph, LocalLp *local) {
     Arena *arena = &trial->arena;
     const State *state = &trial->state->state;
     const Components components = find_components(arena, state->network, NULL, 0, false);
@@ -33,14 +33,13 @@ static void write_whole(Trial *trial, Sparse *sparse, LocalLp *local) {
     for (uint32_t c = 0; c < components.count; c++)
         if (group_size(components.unknowns, c) > group_size(components.unknowns, largest))
             largest = c;
-    const Contents contents = component_contents(arena, &components, largest);
     const FloatMode mode = float_mode_enter();
-    const SparseIndex index = sparse_index(arena, state, &components);
-    sparse_build(sparse, arena, &index, largest, &contents);
+    *graph = graph_of_component(arena, state, NULL, &components, largest);
     Neighbourhood all = {0};
-    for (uint32_t j = 0; j < sparse->unknowns.count; j++) PUSH(arena, all.variables, j);
-    for (uint32_t i = 0; i < sparse->constraints.count; i++) PUSH(arena, all.links, i);
-    local_lp_init(local, arena, sparse);
+    for (uint32_t j = 0; j < graph->unknowns.count; j++) PUSH(arena, all.variables, j);
+    for (uint32_t i = 0; i < graph->constraints.count; i++)
+ if (i >= graph->stated || !graph_occurrence(graph, i)->relation->is_hint) PUSH(arena, all.constraints, i);
+    local_lp_init(local, arena, graph);
     local_lp_write(local, &all);
     float_mode_leave(mode);
 }
@@ -133,12 +132,12 @@ static double preconditioned_width(Arena *arena, const Lp *lp, uint32_t column) 
 static void compare(void *context) {
     Trial *trial = context;
     const Network *network = trial->state->state.network;
-    Sparse sparse;
+    ConstraintGraph graph;
     LocalLp local;
-    write_whole(trial, &sparse, &local);
+    write_whole(trial, &graph, &local);
     Indices reported = {0};
-    for (uint32_t j = 0; j < sparse.unknowns.count; j++)
-        if (network_reported_as(network, sparse.unknowns.items[j]) != NONE &&
+    for (uint32_t j = 0; j < graph.unknowns.count; j++)
+        if (network_reported_as(network, graph.unknowns.items[j]) != NONE &&
             width_of(local.bounds.items[j]) > 1e-6)
             PUSH(&trial->arena, reported, j);
     check(reported.count / 4 >= SAMPLED, trial->name);

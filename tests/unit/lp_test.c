@@ -258,7 +258,7 @@ static void a_few_of_many_tangents_to_a_circle_bound_each_of_its_faces(void **st
         const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, 0);
         assert_true(found.bound >= 1 && found.bound < 1.0001 && found.leak == 0);
     }
-    assert_in_range(offer.written, lp->simplex.rows + 1, 4 * MOST_GENERATIONS);
+    assert_in_range(offer.written, lp->simplex.rows + 1, 4 * MOST_REPEATS);
 }
 
 int main(void) {

@@ -77,8 +77,8 @@ static void steps_repeat_while_they_gain_and_a_follow_up_runs_only_after_a_chang
     Workbench *bench = workbench_open("real x in [0, 8];");
     for (unsigned patience = 0; patience < 3; patience++)
         for (int follows_up = 0; follows_up < 2; follows_up++) {
-            const Step steps[] = {{.contractor = halve_first},
-                                  {count_calls, .follows_up = follows_up}};
+            const Step steps[] = {{.strategy = halve_first},
+                                  {.strategy = count_calls, .follows_up = follows_up}};
             bench->box[0] = interval(0, 8);
             bench->workspace.work = 0;
             repeat(&bench->workspace, bench->box, (Pace){0.1, patience}, steps, 2);
@@ -120,11 +120,11 @@ static void dispatch_failing_tasks(void *context) {
     Workbench *bench = context;
     Dispatcher *dispatcher = &bench->searcher.dispatcher;
     dispatcher->threads = 3;
-    dispatcher->work = dispatcher->work_of_task = WORK_BEFORE_SHARING;
-    dispatch(dispatcher, bench->problem, &(Tasks){8, .run = fail_on_other_threads});
+    dispatcher->work = dispatcher->work_of_task = WORK_OF_BRIEF_SEARCH;
+    dispatch(dispatcher, bench->problem, &(Wave){8, .run = fail_on_other_threads});
 }
 
-static void a_task_that_fails_on_another_thread_fails_the_round_with_its_own_cause(void **state) {
+static void a_task_that_fails_on_another_thread_fails_the_wave_with_its_own_cause(void **state) {
     (void)state;
     Workbench *bench = workbench_open("real x in [0, 1];");
     supinf_error error;
@@ -159,7 +159,7 @@ int main(void) {
         cmocka_unit_test(every_contractor_refutes_some_boxes_and_never_loses_a_solution),
         cmocka_unit_test(steps_repeat_while_they_gain_and_a_follow_up_runs_only_after_a_change),
         cmocka_unit_test(open_boxes_come_back_whole_and_in_order_of_rank),
-        cmocka_unit_test(a_task_that_fails_on_another_thread_fails_the_round_with_its_own_cause),
+        cmocka_unit_test(a_task_that_fails_on_another_thread_fails_the_wave_with_its_own_cause),
         cmocka_unit_test(a_constraint_with_no_unknown_proves_nothing_that_it_leaves_in_doubt),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,8 +1,8 @@
 /* What goes wrong in a worker reaches the caller as it was. The linker puts `run_or_fail` in the
- * place of the workers' `row_runner_run`. */
+ * place of the workers' `row_bounder_run`. */
 #include <string.h>
 
-#include "engine/search/row_runner.h"
+#include "interfaces/library/row_bounder.h"
 #include "tests/support/files.h"
 #include "tests/support/models.h"
 #include "tests/support/program.h"
@@ -10,12 +10,12 @@
 
 enum { FATAL_PARAM = 7, ROWS = 3000 };
 
-void really_run(RowRunner *runner, const Rows *rows,
-                supinf_quality *qualities) __asm__("__real_row_runner_run");
-void run_or_fail(RowRunner *runner, const Rows *rows,
-                 supinf_quality *qualities) __asm__("__wrap_row_runner_run");
+void really_run(RowBounder *runner, const Rows *rows,
+                supinf_quality *qualities) __asm__("__real_row_bounder_run");
+void run_or_fail(RowBounder *runner, const Rows *rows,
+                 supinf_quality *qualities) __asm__("__wrap_row_bounder_run");
 
-void run_or_fail(RowRunner *runner, const Rows *rows, supinf_quality *qualities) {
+void run_or_fail(RowBounder *runner, const Rows *rows, supinf_quality *qualities) {
     for (size_t row = 0; row < rows->count; row++)
         if (rows->params[row].hi == FATAL_PARAM)
             fail(runner->state.arena->failure, SUPINF_BAD_INPUT, "error: its own cause");
