@@ -103,7 +103,6 @@ uint32_t choose_variable(Workspace *workspace, const Interval *box, double least
 }
 
 uint32_t choose_curved_variable(Workspace *workspace, const Interval *box) {
-    if (X("curved")) return choose_variable(workspace, box, 0, false);
     const System *system = &workspace->problem->system;
     uint32_t best = NONE;
     const uint32_t usual = choose_variable(workspace, box, 0, false);

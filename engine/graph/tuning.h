@@ -136,7 +136,3 @@
 #define MOST_BOXES_LOCATED     4096 /* that are split for all faces at once; past that, each face gains more alone */
 
 // clang-format on
-
-#include <stdlib.h>
-#include <string.h>
-#define X(name) (getenv("X") && strstr(getenv("X"), name))

@@ -280,15 +280,9 @@ static bool approach(Newton *newton, double *point, const Interval *limits, Inte
         box[j] = exactly(point[j]);
         const double scale = 1 + fabs(point[j]),
                      least = v_min(v_max(width_of(limits[j]), 0), scale) / FAR_OUT + 1e-200;
-        newton->weights[j] =
-            variable_is_whole(newton->evaluation->system, j)
-                ? 0
-                : v_min(((X("room") || newton->evaluation->system->columns.count) && !X("noroom")
-                             ? OUTWEIGHS
-                             : 1) *
-                            v_max(room, 0),
-                        scale) +
-                      least;
+        newton->weights[j] = variable_is_whole(newton->evaluation->system, j)
+                                 ? 0
+                                 : v_min(OUTWEIGHS * v_max(room, 0), scale) + least;
         if (newton->is_spared && newton->is_spared[j]) newton->weights[j] /= OUTWEIGHS;
     }
     evaluate_values(newton->evaluation, box, point);

@@ -98,3 +98,8 @@ bool prove_exactly(Prover *prover, const Interval *box, Aim aim, Interval *found
 /* Moves the point, within the box, to where the constraints come nearest to holding. False if it
  * cannot start. */
 bool fit_in_box(Prover *prover, const Interval *box);
+
+/* ---- minimum.c */
+
+/* Goes downhill from the aim's start, within the box, and proves a solution where that ends. */
+bool find_local_minimum(Prover *prover, const Interval *box, Aim aim, Interval *found);

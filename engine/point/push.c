@@ -56,8 +56,10 @@ bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
     for (uint32_t j = 0; j < problem->size; j++) {
         const double radius =
             share * (is_bounded(box[j]) ? width_of(box[j]) : OUTWEIGHS * (1 + fabs(point[j])));
-        const double inside = !X("noinside") && prover->runner->count && is_bounded(box[j])
-                                  ? -0.1 * aim.margin * width_of(box[j])
+        /* A round's own unknowns are proved around the point, which needs room inside the limits.
+         */
+        const double inside = prover->runner->count && is_bounded(box[j])
+                                  ? (SHARE_OF_GAP - 1) * aim.margin * width_of(box[j])
                                   : 0;
         const Interval near = interval_meet(
             interval_meet(box[j], plus(problem->inner[j], (Interval){inside, inside})),

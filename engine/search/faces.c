@@ -6,7 +6,6 @@
 #include "engine/contract/split.h"
 #include "engine/network/names.h"
 #include "engine/search/locate.h"
-
 #include "engine/search/witness.h"
 
 /* All values here are of sign * the unknown, so further is greater. A face's number is that of its
@@ -108,6 +107,11 @@ static Witness report_witness(const Search *search, const Face *face, Visit *vis
     const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
     if (witness > NO_WITNESS)
         visit_report(visit, witness == PROVED_SOLUTION ? FOUND_PROVED : FOUND_NEARLY, found, NULL);
+    if (optimizing && witness != NO_SOLUTION && visit->depth <= MOST_STEPS &&
+        method_is_on(visit->workspace->outer, METHOD_LOCAL_SEARCH) &&
+        find_local_minimum(&visit->workspace->prover, search->result.hull,
+                           (Aim){face->variable, face->sign, .start = visit->box}, found))
+        visit_report(visit, FOUND_PROVED, found, NULL);
     return_box(&visit->workspace->boxes, found);
     return witness;
 }

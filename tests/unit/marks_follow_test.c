@@ -11,7 +11,7 @@
 #include "tests/support/models.h"
 #include "tests/support/test.h"
 
-enum { MOST_UNKNOWNS = 32, MOST_EQUATIONS = 16, MOST_NODES = 256, MOST_STEPS = 30 };
+enum { ROOM_FOR_UNKNOWNS = 32, ROOM_FOR_EQUATIONS = 16, ROOM_FOR_NODES = 256, NEWTON_STEPS = 30 };
 
 #define RESIDUAL 1e-13
 #define DOUBT 1e-7
@@ -20,12 +20,12 @@ typedef struct {
     const Network *network;
     const Kernels *kernels;
     uint32_t unknowns;
-    double point[MOST_UNKNOWNS];
+    double point[ROOM_FOR_UNKNOWNS];
 } Sample;
 
 typedef struct {
     size_t count;
-    double of[MOST_EQUATIONS];
+    double of[ROOM_FOR_EQUATIONS];
     bool inequalities_hold;
 } Residuals;
 
@@ -33,7 +33,7 @@ static void judge_atom(Instruction atom, const Interval *values, Residuals *resi
     const Interval value = values[atom.in[0]];
     const uint32_t lo = atom.in[1], hi = atom.in[2];
     if (lo == hi && lo != NONE) {
-        assert_true(residuals->count < MOST_EQUATIONS);
+        assert_true(residuals->count < ROOM_FOR_EQUATIONS);
         residuals->of[residuals->count++] = value.hi - values[lo].hi;
         return;
     }
@@ -45,8 +45,8 @@ static void judge_atom(Instruction atom, const Interval *values, Residuals *resi
 }
 
 static void evaluate(const Sample *sample, const Relation *relation, Residuals *residuals) {
-    Interval values[MOST_NODES];
-    assert_true(relation->count <= MOST_NODES && relation->rounds == 1);
+    Interval values[ROOM_FOR_NODES];
+    assert_true(relation->count <= ROOM_FOR_NODES && relation->rounds == 1);
     for (uint32_t i = 0; i < relation->count; i++) {
         const Instruction node = relation->nodes[i];
         assert_int_not_equal(node.op, OP_OR);
@@ -89,14 +89,14 @@ static Residuals residuals_at(const Sample *sample) {
 
 static double dot(const double *a, const double *b) {
     double sum = 0;
-    for (size_t j = 0; j < MOST_UNKNOWNS; j++) sum += a[j] * b[j];
+    for (size_t j = 0; j < ROOM_FOR_UNKNOWNS; j++) sum += a[j] * b[j];
     return sum;
 }
 
 /* The shortest step to where the tangents vanish, by Gram-Schmidt. Says whether they are
  * independent. */
 static bool newton_step(Sample *sample, Residuals residuals) {
-    double rows[MOST_EQUATIONS][MOST_UNKNOWNS] = {{0}};
+    double rows[ROOM_FOR_EQUATIONS][ROOM_FOR_UNKNOWNS] = {{0}};
     for (uint32_t j = 0; j < sample->unknowns; j++) {
         Sample right = *sample, left = *sample;
         right.point[j] += 1e-6, left.point[j] -= 1e-6;
@@ -109,10 +109,10 @@ static bool newton_step(Sample *sample, Residuals residuals) {
         if (!(square > 1e-10)) return false;
         for (size_t k = i + 1; k < residuals.count; k++) {
             const double share = dot(rows[k], rows[i]) / square;
-            for (size_t j = 0; j < MOST_UNKNOWNS; j++) rows[k][j] -= share * rows[i][j];
+            for (size_t j = 0; j < ROOM_FOR_UNKNOWNS; j++) rows[k][j] -= share * rows[i][j];
             residuals.of[k] -= share * residuals.of[i];
         }
-        for (size_t j = 0; j < MOST_UNKNOWNS; j++)
+        for (size_t j = 0; j < ROOM_FOR_UNKNOWNS; j++)
             sample->point[j] -= residuals.of[i] / square * rows[i][j];
     }
     return true;
@@ -127,7 +127,7 @@ static bool sample_solution(Sample *sample, Random *random, bool degenerate) {
         const double whole = (double[]){0, 0, 1, -1}[random_below(random, 4)];
         sample->point[j] = degenerate ? fmax(lo, fmin(whole, hi)) : random_between(random, lo, hi);
     }
-    for (int step = 0; step < MOST_STEPS; step++) {
+    for (int step = 0; step < NEWTON_STEPS; step++) {
         const Residuals residuals = residuals_at(sample);
         bool solved = true;
         for (size_t i = 0; i < residuals.count; i++) solved &= fabs(residuals.of[i]) < RESIDUAL;
@@ -187,7 +187,7 @@ static void solutions_of_the_unmarked_constraints_meet_the_marked_ones(void **st
                  at++)
                 if (!(*at & RELATION_CONSTANT) && *at >= sample.unknowns) sample.unknowns = *at + 1;
         }
-        assert_true(sample.unknowns <= MOST_UNKNOWNS);
+        assert_true(sample.unknowns <= ROOM_FOR_UNKNOWNS);
         const unsigned wanted = quick_or_soak(30, 1000);
         for (unsigned found = 0, tries = 0; found < wanted; tries++) {
             if (tries > 100 * wanted)
