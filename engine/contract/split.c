@@ -27,7 +27,8 @@ static double loss_by(const Workspace *workspace, const Interval *box, Slope slo
            of_smear * smear(&workspace->evaluation, box, slope);
 }
 
-/* The scores are zero before. */
+/* The scores are zero before. A row says nothing of a divisor that has neither sign nor ends, so
+ * variables without ends go first, and take turns by how far out they begin. */
 static void score_columns(Workspace *workspace, const Interval *box) {
     const System *system = workspace->evaluation.system;
     const Runner *runner = &workspace->runner;
@@ -44,7 +45,11 @@ static void score_columns(Workspace *workspace, const Interval *box) {
             total += loss;
         }
     }
-    for (uint32_t j = 0; j < workspace->problem->size; j++) workspace->scores[j] /= total;
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        workspace->scores[j] = is_bounded(box[j]) || workspace->scores[j] == 0
+                                   ? workspace->scores[j] / total
+                                   : OUTWEIGHS * (1 + 1 / (1 + log1p(fabs(centre_of(box[j]))))) +
+                                         OUTWEIGHS * (box[j].hi == box[j].neg_lo);
 }
 
 void score_variables(Workspace *workspace, const Interval *box) {
@@ -91,6 +96,9 @@ uint32_t choose_variable(Workspace *workspace, const Interval *box, double least
                          bool reported_only) {
     const Problem *problem = workspace->problem;
     const Sifted *sifted = &workspace->sifted;
+    for (uint32_t j = 0; j < problem->unknowns && tolerates(problem) && !reported_only; j++)
+        if (is_limit_of_failures(problem, j) && !counts_rounds(problem, j) && is_wide(box[j], 0))
+            return j;
     if (sifted->ran_out && is_wide(box[sifted->suggested], least_width)) return sifted->suggested;
     score_variables(workspace, box);
     uint32_t best = NONE;

@@ -102,5 +102,7 @@ static bool use_one(Substitution *in, uint64_t candidates) {
 /* An unknown without limits goes first, since it would spoil every row that it stayed in. */
 void substitute_definitions(Pattern *pattern) {
     Substitution in = {.pattern = pattern};
-    while (use_one(&in, ~limited(pattern)) || use_one(&in, UINT64_MAX)) continue;
+    while (pattern->system.graph.nodes.count <= MOST_SMALL_NODES &&
+           (use_one(&in, ~limited(pattern)) || use_one(&in, UINT64_MAX)))
+        continue;
 }

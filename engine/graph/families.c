@@ -44,10 +44,12 @@ void find_plainly_shared(Arena *arena, const ConstraintGraph *graph, bool *is_sh
     }
 }
 
-/* ---- Constraints belong together if one divides by what another divides by or bounds. */
+/* ---- Constraints belong together if one divides by what another divides by or bounds. A factor of
+ * an unknown that is not shared is a divisor in disguise, if some constraint has it as one. */
 
 typedef struct {
     uint32_t term, first, end; /* the members that have the term */
+    bool is_factor;
 } Use;
 
 typedef struct {
@@ -70,6 +72,24 @@ static uint64_t hash_of_column(const Sorter *sorter, uint32_t operand, Use membe
     return hash;
 }
 
+static bool may_be_own(const Sorter *sorter, const Instruction *node, Use members) {
+    if (node->op != OP_NONE) return false;
+    const uint32_t j =
+        graph_variable(sorter->graph, sorter->constraints.items[members.first], node->in[0]);
+    return j != NONE && !sorter->is_shared[j];
+}
+
+/* The operand that a node divides by, bounds or multiplies such an unknown by; or NONE. */
+static uint32_t term_of(const Sorter *sorter, const Instruction *nodes, uint32_t index,
+                        Use members) {
+    const Instruction *node = &nodes[index];
+    if (node->op == RELATION_ATOM) return node->in[0];
+    if (node->op == OP_DIV || node->op == OP_DIV_POSITIVE) return node->in[1];
+    for (unsigned side = 0; side < 2 && (node->op == OP_MUL || node->op == OP_MUL_POSITIVE); side++)
+        if (may_be_own(sorter, &nodes[node->in[side]], members)) return node->in[!side];
+    return NONE;
+}
+
 /* The members are rounds of one relation. Terms are told apart by their operands in those, so
  * two loops over the same rows meet, round by round. */
 static void note_divisors(Sorter *sorter, Divisors *divisors, Use members) {
@@ -83,9 +103,10 @@ static void note_divisors(Sorter *sorter, Divisors *divisors, Use members) {
         for (unsigned k = 0; node->op < OP_COUNT && k < operations[node->op].arity; k++)
             key[k + 1] = node->in[k] == NONE ? 0 : hashes[node->in[k]];
         hashes[i] = hash_bytes(node->op, key, sizeof key);
-        const bool divides = node->op == OP_DIV || node->op == OP_DIV_POSITIVE;
-        if (!divides && node->op != RELATION_ATOM) continue;
-        const uint64_t term[] = {hashes[node->in[divides]], members.end - members.first};
+        const uint32_t operand = term_of(sorter, relation->nodes, i, members);
+        if (operand == NONE) continue;
+        const uint64_t term[] = {hashes[operand], members.end - members.first};
+        members.is_factor = node->op == OP_MUL || node->op == OP_MUL_POSITIVE;
         members.term = intern(sorter->arena, &divisors->terms, term, sizeof term);
         if (members.term == divisors->counts.count) PUSH(sorter->arena, divisors->counts, 0);
         divisors->counts.items[members.term]++;
@@ -105,15 +126,15 @@ static void unite_by_divisors(Sorter *sorter) {
                 break;
             if (start->value_of) partition_unite(sorter->leader, first, end);
         }
-        if (!start->value_of) note_divisors(sorter, &divisors, (Use){NONE, first, end});
+        if (!start->value_of) note_divisors(sorter, &divisors, (Use){NONE, first, end, false});
     }
     const Use **earliest = NEW(sorter->arena, const Use *, divisors.counts.count);
-    for (size_t i = 0; i < divisors.uses.count; i++) {
-        const Use *use = &divisors.uses.items[i];
+    FOR_EACH (use, divisors.uses)
+        if (!earliest[use->term] && !use->is_factor) earliest[use->term] = use;
+    FOR_EACH (use, divisors.uses) {
         const uint32_t rounds = use->end - use->first;
-        if (rounds == 1 && divisors.counts.items[use->term] > MOST_USES_OF_DIVISOR) continue;
-        if (!earliest[use->term]) earliest[use->term] = use;
-        for (uint32_t round = 0; round < rounds && earliest[use->term] != use; round++)
+        if (rounds == 1 && divisors.counts.items[use->term] > MOST_USES_IN_ROUND) continue;
+        for (uint32_t round = 0; round < rounds && earliest[use->term]; round++)
             partition_unite(sorter->leader, earliest[use->term]->first + round, use->first + round);
     }
 }
@@ -145,11 +166,10 @@ static uint64_t weight_of(const Sorter *sorter, const Naming *naming, uint32_t v
     return (uint64_t)naming[variable].count << (is_hidden ? 0 : 32);
 }
 
-/* A round that is too large to have another like it shares the unknowns that it names most. Says
- * whether there was such a round. */
+/* A round shares the unknowns that it names most, if it names them often or is too large to have
+ * others like it. Says whether there was such a round. */
 static bool break_up_large_rounds(Sorter *sorter, const Naming *naming) {
-    const size_t members = sorter->constraints.count, variables = sorter->graph->unknowns.count,
-                 most = min_size(MOST_IN_ROUND, max_size(members / 2, 1));
+    const size_t members = sorter->constraints.count, variables = sorter->graph->unknowns.count;
     uint32_t *sizes = NEW(sorter->arena, uint32_t, members);
     uint64_t *heaviest = NEW(sorter->arena, uint64_t, members);
     for (uint32_t i = 0; i < members; i++) sizes[partition_find(sorter->leader, i)]++;
@@ -158,7 +178,10 @@ static bool break_up_large_rounds(Sorter *sorter, const Naming *naming) {
         for (uint32_t j = 0; j < variables; j++) {
             if (naming[j].count < 2) continue;
             const uint32_t round = partition_find(sorter->leader, naming[j].first);
-            const uint64_t weight = sizes[round] > most ? weight_of(sorter, naming, j) : 0;
+            uint64_t weight = weight_of(sorter, naming, j);
+            if (naming[j].count <= MOST_USES_IN_ROUND && sizes[round] <= MOST_IN_ROUND &&
+                sizes[round] * (weight >> 32 ? FEWEST_ROUNDS : 2) <= members)
+                weight = 0;
             if (!pass) heaviest[round] = max_size(heaviest[round], weight);
             if (pass && 2 * weight > heaviest[round]) has_changed = sorter->is_shared[j] = true;
         }

@@ -152,7 +152,7 @@ bool pattern_build(Pattern *pattern, Arena *arena, const Family *family) {
     for (uint32_t j = 0; j < family->own; j++) add_limits(pattern, j, reader.own_values[j]);
     substitute_definitions(pattern);
     restate_convex(pattern);
-    return true;
+    return system->graph.nodes.count <= MOST_SMALL_NODES;
 }
 
 Beneath beneath(Pattern *pattern, uint32_t index) {

@@ -63,7 +63,7 @@
 #define FEWEST_ROUNDS          4    /* in a family or a voting group; fewer say little, and are as cheap written out */
 #define MOST_FAMILIES          512  /* in a component; with more, the rounds share too little */
 #define MOST_IN_ROUND          64   /* constraints, and own unknowns, which are the bits of a word */
-#define MOST_USES_OF_DIVISOR   8    /* that puts written-out constraints into one round */
+#define MOST_USES_IN_ROUND     8    /* of an own unknown or a divisor; more are of several rounds */
 #define MOST_DEGREE            4    /* of a product of columns */
 #define MOST_NEW_PRODUCTS      32   /* from multiplying two sums out; otherwise they are linearised */
 #define MOST_TERMS_SQUARED     2    /* of a square that is multiplied out; tangents keep more of its convexity */

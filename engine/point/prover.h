@@ -78,7 +78,9 @@ bool rounds_hold(Prover *prover);
 
 /* ---- push.c */
 
-/* Whether the variable limits how many rounds of a lifted `tolerate` fail. */
+/* Whether the variable limits how many rounds of a lifted `tolerate` fail; and does nothing else.
+ */
+bool is_limit_of_failures(const Problem *problem, uint32_t variable);
 bool counts_rounds(const Problem *problem, uint32_t variable);
 /* Moves the point as far towards the aim as the tangents allow, within that share of the box, which
  * has been entered. False if they have no common point there. */

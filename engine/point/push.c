@@ -157,16 +157,24 @@ static Witness climb(Prover *prover, const Interval *box, Aim aim, Interval *fou
 /* ---- Unknowns that limit how many rounds fail. They are at their most while a solution is sought.
  */
 
-bool counts_rounds(const Problem *problem, uint32_t variable) {
+bool is_limit_of_failures(const Problem *problem, uint32_t variable) {
     for (size_t i = 1; tolerates(problem) && i < problem->lifting->allowances.count; i++)
         if (problem->lifting->allowances.items[i].variable == variable) return variable != NONE;
     return false;
 }
 
+bool counts_rounds(const Problem *problem, uint32_t variable) {
+    if (!is_limit_of_failures(problem, variable)) return false;
+    FOR_EACH (atom, problem->system.atoms)
+        for (uint32_t k = 0; k < atom->gradient.count; k++)
+            if (atom->gradient.slopes[k].variable == variable) return false;
+    return true;
+}
+
 static void fix_counts(const Problem *problem, Interval *box) {
     for (size_t i = 1; tolerates(problem) && i < problem->lifting->allowances.count; i++) {
         const Allowance *allowance = &problem->lifting->allowances.items[i];
-        if (allowance->variable == NONE) continue;
+        if (!counts_rounds(problem, allowance->variable)) continue;
         const Interval x = box[allowance->variable];
         box[allowance->variable] =
             exactly(x.hi < INFINITY ? floor(x.hi) : v_max(ceil(interval_lo(x)), allowance->most));

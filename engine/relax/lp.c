@@ -12,7 +12,7 @@ void lp_start(Lp *lp, const Interval *bounds, size_t columns) {
     for (size_t j = 0; j < columns; j++) {
         const double radius = is_bounded(bounds[j]) ? 0.5 * width_of(bounds[j]) : 1;
         lp->columns.items[lp->columns.count++] =
-            (LpColumn){bounds[j], NONE, centre_of(bounds[j]), radius, 0, {0, 0}};
+            (LpColumn){bounds[j], NONE, centre_of(bounds[j]), radius, 0, {0, 0}, false};
     }
 }
 
@@ -21,13 +21,16 @@ void lp_row(Lp *lp, Interval range) {
     bool usable = range.neg_lo > -INFINITY && range.hi > -INFINITY;
     bool moves = false;
     Interval activity = {0, 0};
+    double at_centre = 0;
     for (const Entry *entry = &lp->entries.items[first];
          entry < lp->entries.items + lp->entries.count; entry++) {
         usable &= is_bounded(entry->coefficient);
         moves |= !is_thin(lp->columns.items[entry->column].bounds);
         activity =
             plus(activity, times(entry->coefficient, lp->columns.items[entry->column].bounds));
+        at_centre += entry->coefficient.hi * lp->columns.items[entry->column].centre;
     }
+    if (lp->is_loose) range = interval_join(range, exactly(at_centre));
     *lp->simplex.work += 12 * (lp->entries.count - first);
     if (usable &&
         (moves ? !is_within(activity, range) : interval_is_empty(interval_meet(activity, range))))
@@ -95,6 +98,8 @@ static void add_multiple(Lp *lp, uint32_t variable, double weight, Interval *tot
     if (!(fabs(weight) < INFINITY) || weight == 0) return;
     const Interval part = scaled(weight, row->range);
     if (part.hi == INFINITY) return; /* its sign is wrong by a rounding error */
+    for (uint32_t i = row->first; i < row->end; i++)
+        if (lp->columns.items[lp->entries.items[i].column].is_free) return;
     *total = plus(*total, part);
     for (const Entry *entry = &lp->entries.items[row->first]; entry < lp->entries.items + row->end;
          entry++) {
@@ -115,7 +120,7 @@ static LpBound settle_residuals(Lp *lp, Interval total) {
         if (most < INFINITY && is_bounded(residual))
             result.bound += most;
         else
-            result.leak += is_bounded(residual) && !is_bounded(column->bounds)
+            result.leak += is_bounded(residual) && !is_bounded(column->bounds) && !column->is_free
                                ? magnitude_of(residual)
                                : INFINITY;
     }

@@ -25,6 +25,7 @@ typedef struct {
     double centre, radius;
     double cell; /* these two are working space, and zero between uses */
     Interval residual;
+    bool is_free; /* the rows leave it unbounded, so those that name it are of no use in a proof */
 } LpColumn;
 
 typedef struct Lp Lp;
@@ -45,6 +46,7 @@ struct Lp {
     ARRAY(LpColumn) columns;
     ARRAY(Entry) entries;
     ARRAY(Row) rows;
+    bool is_loose;       /* then rows are widened until the centre satisfies them */
     Indices placed;      /* the column of each of the simplex's */
     ARRAY(double) cells; /* one row, as the simplex sees it */
     Indices faces;       /* left to narrow: twice the column, and one more for its upper end */

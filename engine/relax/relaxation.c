@@ -96,25 +96,33 @@ void relaxation_setup(Relaxation *relaxation) {
 }
 
 /* No residual is exactly zero, so a bound on one unbounded column leans a little on the largest of
- * them all. If each of them has such bounds, the largest bounds itself: M <= b + leak M. */
+ * them all. If each of them has such bounds, the largest bounds itself: M <= b + leak M. A column
+ * that has none is left out, and the others are bounded again without it. */
 static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
-    double most = 0, leak = 0;
-    for (uint32_t j = 0; j < lp->columns.count; j++) {
-        if (is_bounded(lp->columns.items[j].bounds) || lp->columns.items[j].place == NONE) continue;
-        for (int sign = -1; sign <= 1; sign += 2) {
-            const LpBound found = lp_maximize(lp, j, sign, 0);
-            if (!(fabs(found.bound) < INFINITY && found.leak < 0.5)) return false;
-            most = v_max(found.bound, most);
-            leak = v_max(found.leak, leak);
+    double most = INFINITY, leak = 0;
+    for (int pass = 0; pass < MOST_ATTEMPTS && most == INFINITY; pass++) {
+        most = leak = 0;
+        for (uint32_t j = 0; j < lp->columns.count; j++) {
+            LpColumn *column = &lp->columns.items[j];
+            if (is_bounded(column->bounds) || column->place == NONE) continue;
+            for (int sign = -1; sign <= 1 && !column->is_free; sign += 2) {
+                const LpBound found = lp_maximize(lp, j, sign, 0);
+                column->is_free = !(fabs(found.bound) < INFINITY && found.leak < 0.5);
+                most = column->is_free ? INFINITY : v_max(found.bound, most);
+                leak = v_max(found.leak, leak);
+            }
         }
     }
     const double largest = leak > 0 ? 2 * most : most;
     bool changed = false;
     for (uint32_t j = 0; j < variables; j++) {
-        if (is_bounded(box[j]) || lp->columns.items[j].place == NONE) continue;
+        const LpColumn *column = &lp->columns.items[j];
+        if (is_bounded(box[j]) || column->place == NONE || column->is_free || largest == INFINITY)
+            continue;
         box[j] = interval_meet(box[j], (Interval){largest, largest});
         changed = true;
     }
+    FOR_EACH (column, lp->columns) column->is_free = false;
     return changed;
 }
 
@@ -127,17 +135,36 @@ static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
                      relaxation->evaluation->control, relaxation->evaluation->last_work);
 }
 
+static LpStatus solve_on_box(Relaxation *relaxation, Interval *box, double least_gain) {
+    relaxation_write(relaxation, box);
+    return offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
+                             LEAST_VIOLATION * least_gain + ROUNDING_OF_LP)
+               ? lp_solve(&relaxation->lp)
+               : LP_PROVED_EMPTY;
+}
+
+/* The same leak spoils a proof that a box without ends is empty. Looser rows, which have solutions,
+ * give it ends first. */
+static bool give_ends(Relaxation *relaxation, Interval *box, double least_gain) {
+    const uint32_t variables = system_size(relaxation->evaluation->system);
+    bool is_open = false;
+    for (uint32_t j = 0; j < variables; j++) is_open |= !is_bounded(box[j]);
+    relaxation->lp.is_loose = true;
+    const bool gives = is_open && solve_on_box(relaxation, box, least_gain) == LP_FEASIBLE &&
+                       bound_unbounded(&relaxation->lp, box, variables);
+    relaxation->lp.is_loose = false;
+    return gives;
+}
+
 bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
     const uint32_t variables = system_size(relaxation->evaluation->system);
     for (int attempt = 0;; attempt++) {
         if (is_spent(relaxation->evaluation)) return true;
-        relaxation_write(relaxation, box);
-        if (!offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
-                               LEAST_VIOLATION * least_gain + ROUNDING_OF_LP))
-            return false;
-        const LpStatus status = lp_solve(&relaxation->lp);
-        if (status != LP_FEASIBLE) return status != LP_PROVED_EMPTY;
-        if (attempt || !bound_unbounded(&relaxation->lp, box, variables))
+        const LpStatus status = solve_on_box(relaxation, box, least_gain);
+        if (status == LP_PROVED_EMPTY) return false;
+        if (status != LP_FEASIBLE && (attempt || !give_ends(relaxation, box, least_gain)))
+            return true;
+        if (status == LP_FEASIBLE && (attempt || !bound_unbounded(&relaxation->lp, box, variables)))
             return narrow_faces(relaxation, box, 2 * least_gain);
         for (uint32_t j = 0; j < variables; j++)
             if (interval_is_empty(box[j])) return false;

@@ -291,7 +291,8 @@ static bool visit_convex_addends(RowWriter *rows, uint32_t index, bool bound) {
         if (!rows->out->traits[operand].shared) continue;
         if (!rows->out->traits[index].bends)
             found |= visit_convex_addends(rows, operand, bound);
-        else if (convex && bound && rows->out->traits[operand].held == NONE)
+        else if ((convex || (node->op == OP_POWN && rows->out->family->excuses)) && bound &&
+                 rows->out->traits[operand].held == NONE)
             write_rows(rows, expand(&rows->expander, operand), rows->expander.bounds[operand],
                        BOTH_SIDES);
     }

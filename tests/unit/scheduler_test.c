@@ -134,7 +134,7 @@ static void states_run_side_by_side_inside_a_callers_parallel_region(void **stat
     unload(grid);
 }
 
-#define CREEPING "real x, y; x >= 0; y = x + 1; x = y + 1;"
+#define CREEPING "real x, y; x >= 0; y >= x + 1; x >= y + 1;"
 
 /* Returns the cycles. */
 static uint64_t creep(const char *text, double threshold) {
