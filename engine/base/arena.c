@@ -1,9 +1,6 @@
 #include "engine/base/arena.h"
 
-#include <assert.h>
 #include <stdalign.h>
-#include <stdint.h>
-#include <string.h>
 
 #include "engine/base/pages.h"
 

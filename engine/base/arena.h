@@ -2,8 +2,6 @@
  * its `failure`, so callers never test for NULL. */
 #pragma once
 
-#include <stddef.h>
-
 #include "engine/base/error.h"
 
 enum { CACHE_LINE = 64 };

@@ -2,8 +2,6 @@
  * once, and growing moves the items. */
 #pragma once
 
-#include <stdint.h>
-
 #include "engine/base/arena.h"
 
 #define ARRAY(Type)             \
@@ -16,8 +14,7 @@
 #define NONE UINT32_MAX
 typedef ARRAY(uint32_t) Indices;
 
-/* Of an input's size. A fuzzer gets a thousandth, or it would spend its time on a few huge ones.
- */
+/* Of an input's size. A fuzzer gets a thousandth, or a few huge ones would take its time. */
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 #define SIZE_LIMIT(limit) ((limit) >> 10)
 #else
@@ -47,9 +44,9 @@ static inline void *array_with_room(Arena *arena, void *items, size_t *capacity,
     (RESERVE(arena, array, 1), (array).items[(array).count] = (__VA_ARGS__), (void)(array).count++)
 
 /* Runs a statement with a pointer to each item in turn. The statement must not grow the array. */
-#define FOR_EACH(item, array)                            \
-    for (__typeof__(&*(array).items) item = (array).items; \
-         item && item < (array).items + (array).count; item++)
+#define FOR_EACH_OF(item, first, count) \
+    for (__typeof__(&*(first)) item = (first); item && item < (first) + (count); item++)
+#define FOR_EACH(item, array) FOR_EACH_OF (item, (array).items, (array).count)
 
 /* The index of the newest item. */
 #define LAST_INDEX(array) ((uint32_t)(array).count - 1)

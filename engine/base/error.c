@@ -1,6 +1,5 @@
 #include "engine/base/error.h"
 
-#include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
 

@@ -2,8 +2,14 @@
  * is acquired in between belongs to an arena. A jump never crosses a parallel region. */
 #pragma once
 
+#include <assert.h>
 #include <setjmp.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
 #include <stdnoreturn.h>
+#include <string.h>
 
 #include "supinf.h"
 

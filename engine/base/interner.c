@@ -1,8 +1,5 @@
 #include "engine/base/interner.h"
 
-#include <assert.h>
-#include <string.h>
-
 static uint64_t mix(uint64_t hash, uint64_t word) {
     hash = (hash ^ word) * UINT64_C(0x9e3779b97f4a7c15);
     return hash ^ (hash >> 32);

@@ -14,12 +14,11 @@ Verdict apply(Method method, Workspace *workspace, Interval *box, Pace pace) {
     assert(contractors[method]);
     if (!method_is_on(workspace->outer, method)) return BOX_OPEN;
     const uint64_t work = workspace->work, start = uncharged(&workspace->ledger, work);
-    Interval *before = borrow_box(&workspace->boxes, box);
+    BORROWED Interval *before = borrow_box(&workspace->boxes, box);
     const Verdict verdict = contractors[method](workspace, box, pace);
     if (workspace->work > work)
         ledger_charge(&workspace->ledger, method, start, workspace->work,
                       verdict == BOX_EMPTY ? 1 : gain_between(workspace, before, box));
-    return_box(&workspace->boxes, before);
     return verdict;
 }
 
@@ -40,20 +39,12 @@ static Verdict run_steps(Workspace *workspace, Interval *box, const Step *steps,
 }
 
 Verdict in_turn(Workspace *workspace, Interval *box, const Step *steps, size_t count) {
-    Interval *mark = borrow_box(&workspace->boxes, NULL);
-    const Verdict verdict = run_steps(workspace, box, steps, count, mark);
-    return_box(&workspace->boxes, mark);
-    return verdict;
-}
-
-static bool only_narrows(const Workspace *workspace, const Interval *before, const Interval *box) {
-    for (uint32_t j = 0; j < workspace->problem->size; j++)
-        if (interval_is_empty(box[j]) || !is_within(box[j], before[j])) return false;
-    return true;
+    BORROWED Interval *mark = borrow_box(&workspace->boxes, NULL);
+    return run_steps(workspace, box, steps, count, mark);
 }
 
 Verdict repeat(Workspace *workspace, Interval *box, Pace pace, const Step *steps, size_t count) {
-    Interval *before = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *before = borrow_box(&workspace->boxes, NULL);
     Verdict verdict = BOX_OPEN;
     for (unsigned pass = 0, idle = 0;
          pass < MOST_REPEATS && idle <= pace.patience && !control_says_stop(workspace->outer);
@@ -61,11 +52,9 @@ Verdict repeat(Workspace *workspace, Interval *box, Pace pace, const Step *steps
         copy_box(&workspace->boxes, before, box);
         verdict = in_turn(workspace, box, steps, count);
         if (verdict != BOX_OPEN) break;
-        assert(only_narrows(workspace, before, box));
+        assert(box_is_within(box, before, workspace->problem->size));
         idle = gain_between(workspace, before, box) < pace.least_gain ? idle + 1 : 0;
     }
-    (void)only_narrows;
-    return_box(&workspace->boxes, before);
     return verdict;
 }
 
@@ -79,9 +68,7 @@ Verdict by_propagation(Workspace *workspace, Interval *box, Pace pace) {
         if (interval_is_empty(box[i])) return BOX_EMPTY;
         state_set(state, i, box[i]);
     }
-    state->workplaces.items[0]->operations = 0;
-    const supinf_status status = state_propagate(state, 1);
-    workspace->work += 100 + 10 * state->workplaces.items[0]->operations;
+    const supinf_status status = propagate_counting(state, &workspace->work);
     for (uint32_t i = 0; i < unknowns; i++) box[i] = state->values[i].now;
     return status == SUPINF_INCONSISTENT ? BOX_EMPTY : BOX_OPEN;
 }

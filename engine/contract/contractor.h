@@ -72,10 +72,27 @@ typedef struct {
 Verdict in_turn(Workspace *workspace, Interval *box, const Step *steps, size_t count);
 Verdict repeat(Workspace *workspace, Interval *box, Pace pace, const Step *steps, size_t count);
 
-/* The workspace's, with the rounds' rows written for the box; NULL if too many rounds fail there.
- */
+/* The workspace's, with the rounds' rows written for the box; NULL if too many fail there. */
 Sifter *sifter_on_box(Workspace *workspace, const Interval *box);
 
 static inline bool propagate_box(Workspace *workspace, Interval *box) {
     return apply(METHOD_PROPAGATION, workspace, box, (Pace){0}) != BOX_EMPTY;
 }
+
+/* ---- integers.c: the residue on one box */
+
+/* Asks the residue for a solution in the box, and narrows the integers to it. It takes the greatest
+ * or the least value of the variable `aimed`, unless that is NONE. */
+SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, bool greatest);
+
+/* ---- split.c: where to split a box */
+
+/* Fills `scores` with each variable's smear: its summed share in the active atoms' widths. */
+void score_variables(Workspace *workspace, const Interval *box);
+/* The best variable that is wider than `least_width` and has a number inside it, or NONE. */
+uint32_t choose_variable(Workspace *workspace, const Interval *box, double least_width,
+                         bool reported_only);
+/* One of the two parts that the variable's range is split into. */
+Interval half_of(const System *system, uint32_t variable, Interval x, bool upper);
+/* The same among all variables, but for those in which the relaxation loses nothing. */
+uint32_t choose_curved_variable(Workspace *workspace, const Interval *box);

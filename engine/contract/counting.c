@@ -13,21 +13,18 @@ Sifter *sifter_on_box(Workspace *workspace, const Interval *box) {
 /* Whether no solution has that end of the cube around the anchor, or lies beyond it. */
 static bool is_side_refuted(Workspace *workspace, const Interval *box, const Interval *anchor,
                             const Interval *cube, uint32_t variable, bool upper) {
-    Interval *side = borrow_box(&workspace->boxes, cube);
+    BORROWED Interval *side = borrow_box(&workspace->boxes, cube);
     side[variable] = exactly(upper ? cube[variable].hi : interval_lo(cube[variable]));
     Sifter *sifter = sifter_on_box(workspace, box);
-    const bool refuted =
-        !sifter ||
-        !sift_far_side(sifter, (FarSide){box, anchor, side},
-                       WORK_OF_SHORT_TASK * (uint64_t)workspace->problem->lifting->groups);
-    return_box(&workspace->boxes, side);
-    return refuted;
+    return !sifter ||
+           !sift_far_side(sifter, (FarSide){box, anchor, side},
+                          WORK_OF_SHORT_TASK * (uint64_t)workspace->problem->lifting->groups);
 }
 
 static bool narrow_to_cube(Workspace *workspace, const Interval *box, const Interval *anchor,
                            double radius, Interval *narrowed) {
     const uint32_t size = workspace->problem->size;
-    Interval *cube = borrow_box(&workspace->boxes, box);
+    BORROWED Interval *cube = borrow_box(&workspace->boxes, box);
     for (uint32_t j = 0; j < size; j++)
         if (!is_within(box[j], anchor[j]))
             cube[j] = interval_meet(box[j], plus(anchor[j], (Interval){radius, radius}));
@@ -38,7 +35,6 @@ static bool narrow_to_cube(Workspace *workspace, const Interval *box, const Inte
             (cube[j].neg_lo == box[j].neg_lo ||
              is_side_refuted(workspace, box, anchor, cube, j, false));
     if (refuted) copy_box(&workspace->boxes, narrowed, cube);
-    return_box(&workspace->boxes, cube);
     return refuted;
 }
 
@@ -47,8 +43,8 @@ static Verdict sift_far_out(Workspace *workspace, Interval *box) {
     if (!has_open_end(workspace, box)) return BOX_OPEN;
     if (!sifter_on_box(workspace, box)) return BOX_EMPTY;
     if (!has_spare(&workspace->runner)) return BOX_OPEN;
-    Interval *whole = borrow_box(&workspace->boxes, box),
-             *anchor = borrow_box(&workspace->boxes, box);
+    BORROWED Interval *whole = borrow_box(&workspace->boxes, box),
+                      *anchor = borrow_box(&workspace->boxes, box);
     double size = 1;
     for (uint32_t j = 0; j < workspace->problem->size; j++) {
         if (is_bounded(box[j]) || variable_is_whole(&workspace->problem->system, j)) continue;
@@ -59,8 +55,6 @@ static Verdict sift_far_out(Workspace *workspace, Interval *box) {
     while (radius >= 1 && size < 1e100 / FAR_OUT / FAR_OUT &&
            narrow_to_cube(workspace, whole, anchor, radius * size, box))
         radius *= SHRINK * SHRINK * SHRINK;
-    return_box(&workspace->boxes, anchor);
-    return_box(&workspace->boxes, whole);
     return BOX_OPEN;
 }
 

@@ -146,7 +146,6 @@ void skeleton_encode(Skeleton *skeleton, const Interval *box, Sat *sat) {
         imply_part(skeleton, sat, SURELY_TRUE, system->required.items[i]);
         imply_pending(skeleton, sat);
     }
-    for (size_t i = 0; i < skeleton->cardinalities.count; i++)
-        encode_cardinality(skeleton, sat, skeleton->cardinalities.items[i]);
+    FOR_EACH (count, skeleton->cardinalities) encode_cardinality(skeleton, sat, *count);
     *evaluation->work += 20 * system->clauses.count + 15 * sat->store.count;
 }

@@ -1,4 +1,4 @@
-#include "engine/contract/frame.h"
+#include "engine/contract/slanted_box.h"
 
 /* Cholesky's method without roots, taking the largest pivot each time. Then w[k] is near the sum of
  * sums[k][j] * u[j], where sums[k] is one at order[k] and zero at those before. */
@@ -23,7 +23,7 @@ static void factorise(uint32_t axes, Square gram, uint32_t *order, Square sums) 
 
 /* The edges invert the sums only as well as rounding allows. Both are triangular, so what is left
  * over in one range comes from the later ones. */
-void frame_fit(Frame *frame, uint32_t axes, Square gram) {
+void frame_fit(Slant *frame, uint32_t axes, Square gram) {
     uint32_t order[MOST_AXES];
     Square sums;
     frame->axes = axes;
@@ -46,7 +46,7 @@ void frame_fit(Frame *frame, uint32_t axes, Square gram) {
     }
 }
 
-void frame_rates(const Frame *frame, const double *rates, Interval *along) {
+void frame_rates(const Slant *frame, const double *rates, Interval *along) {
     for (uint32_t k = 0; k < frame->axes; k++) {
         along[k] = exactly(0);
         for (uint32_t j = 0; j < frame->axes; j++) {

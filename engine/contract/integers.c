@@ -1,4 +1,3 @@
-#include "engine/contract/integers.h"
 
 #include "engine/contract/contractor.h"
 
@@ -16,8 +15,8 @@ SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, b
         !is_worth_asking(problem, box))
         return SAT_UNKNOWN;
     const uint32_t *places = problem->leaf_places.items;
-    for (size_t i = 0; i < problem->residue_parts.count; i++) {
-        const ResiduePart part = network->residue->parts.items[problem->residue_parts.items[i]];
+    FOR_EACH (residue_part, problem->residue_parts) {
+        const ResiduePart part = network->residue->parts.items[*residue_part];
         const uint32_t count = part.end - part.first;
         RESERVE(workspace->arena, workspace->scratch, 2 * (size_t)count);
         Interval *bounds = workspace->scratch.items, *values = bounds + count;
@@ -31,13 +30,9 @@ SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, b
                                   .now;
             if (places[k] != NONE && places[k] == aimed) leaf = k;
         }
-        Question question = {network,
-                             problem->residue_parts.items[i],
-                             bounds,
-                             workspace->arena->failure,
-                             workspace->outer,
-                             WORK_OF_BRIEF_SEARCH,
-                             0};
+        Question question = {
+            network,          *residue_part,        bounds, workspace->arena->failure,
+            workspace->outer, WORK_OF_BRIEF_SEARCH, 0};
         const SatAnswer answer = choose_in_part(&question, leaf, greatest, values);
         workspace->work += question.work;
         if (answer != SAT_SATISFIABLE) return answer;
@@ -52,8 +47,7 @@ SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, b
 Verdict by_residue(Workspace *workspace, Interval *box, Pace pace) {
     if (!workspace->problem->has_whole) return BOX_OPEN;
     if (by_propagation(workspace, box, pace) == BOX_EMPTY) return BOX_EMPTY;
-    Interval *copy = borrow_box(&workspace->boxes, box);
+    BORROWED Interval *copy = borrow_box(&workspace->boxes, box);
     const SatAnswer answer = choose_integers(workspace, copy, NONE, false);
-    return_box(&workspace->boxes, copy);
     return answer == SAT_UNSATISFIABLE ? BOX_EMPTY : BOX_OPEN;
 }

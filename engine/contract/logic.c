@@ -48,8 +48,7 @@ static void learn_conflict(Logic *logic, bool deep) {
     theory_shrink_conflict(&logic->theory, facts, deep);
     Indices *clause = &logic->skeleton.clause;
     clause->count = 0;
-    for (size_t i = 0; i < facts->count; i++)
-        PUSH(logic->skeleton.arena, *clause, opposite_of(facts->items[i].literal));
+    FOR_EACH (fact, *facts) PUSH(logic->skeleton.arena, *clause, opposite_of(fact->literal));
     sat_add_clause(&logic->sat, clause->items, clause->count, false);
 }
 

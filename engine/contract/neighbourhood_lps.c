@@ -73,13 +73,12 @@ static bool run_awake(Tightening *tightening) {
 
 /* One that has gained little waits for more before it runs again. */
 static void take_results(Tightening *tightening) {
-    for (size_t i = 0; i < tightening->awake.count; i++) {
-        const uint32_t index = tightening->awake.items[i];
-        const Neighbourhood *around = &tightening->all.items[index];
-        if (!tightening->seen[index])
-            tightening->seen[index] = NEW(&tightening->of_size, Interval, around->variables.count);
+    FOR_EACH (index, tightening->awake) {
+        const Neighbourhood *around = &tightening->all.items[*index];
+        if (!tightening->seen[*index])
+            tightening->seen[*index] = NEW(&tightening->of_size, Interval, around->variables.count);
         for (size_t k = 0; k < around->variables.count; k++)
-            tightening->seen[index][k] =
+            tightening->seen[*index][k] =
                 graph_bounds(tightening->graph, around->variables.items[k]);
     }
     for (size_t i = 0; i < tightening->awake.count; i++) {

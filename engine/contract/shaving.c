@@ -1,7 +1,6 @@
 /* Shaving: slices of a few variables run as the lanes of one batch. Whatever all the surviving
  * slices of one variable exclude is excluded. */
 #include "engine/contract/contractor.h"
-#include "engine/contract/split.h"
 
 enum { SHAVED_AT_ONCE = LANES / SLICES };
 

@@ -1,7 +1,5 @@
 #include "engine/contract/sifting.h"
 
-#include <string.h>
-
 void sifter_init(Sifter *sifter, Arena *arena, Runner *runner) {
     slanted_box_init(&sifter->slanted, arena, runner);
     sifter->spare = arena_alloc_lines(arena, sifter->slanted.room, sizeof(double));

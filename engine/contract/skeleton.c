@@ -46,8 +46,7 @@ void skeleton_init(Skeleton *skeleton, Arena *arena, const Problem *problem,
         if (clause->op != OP_NONE) skeleton->uses[clause->a]++, skeleton->uses[clause->b]++;
 }
 
-/* An atom on one bool is a literal if it surely holds at one value and surely fails at the other.
- */
+/* An atom on one bool is a literal if it is sure to hold at one value and fail at the other. */
 static void find_literals(Skeleton *skeleton, Interval *box) {
     Evaluation *evaluation = skeleton->relaxation->evaluation;
     const System *system = evaluation->system;

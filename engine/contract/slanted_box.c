@@ -1,9 +1,5 @@
 #include "engine/contract/slanted_box.h"
 
-#include <string.h>
-
-#include "engine/contract/frame.h"
-
 void slanted_box_init(SlantedBox *slanted, Arena *arena, Runner *runner) {
     const System *system = runner->evaluation->system;
     const size_t axes = min_size(system->variables.count, MOST_AXES);
@@ -62,7 +58,7 @@ static void sample_row(const SlantedBox *slanted, Sample *sample, const PackedRo
 
 static void sample_rounds(const SlantedBox *slanted, Sample *sample, double sensitivity) {
     const Runner *runner = slanted->runner;
-    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
+    FOR_EACH_OF (run, runner->families, runner->count) {
         const RowProgram *program = &run->family->rows[ROWS_ON_BOX];
         const size_t stride = run->family->rounds / ROUNDS_FOR_FRAME | 1;
         for (size_t i = 0; i < program->shapes.count; i++) {
@@ -82,8 +78,7 @@ static bool binds(const Evaluation *evaluation, size_t atom) {
                       allowed_by(evaluation, &evaluation->system->atoms.items[atom]));
 }
 
-/* An equation outweighs the rounds, so that it gets an edge of its own, which it then cuts short.
- */
+/* An equation outweighs the rounds, so it gets an edge of its own, which it then cuts short. */
 static void add_equations(const FirstOrder *forms, Square gram, double weight) {
     const System *system = forms->evaluation->system;
     for (size_t i = 0; i < system->atoms.count; i++) {
@@ -96,7 +91,7 @@ static void add_equations(const FirstOrder *forms, Square gram, double weight) {
     }
 }
 
-static bool cut_frame(const FirstOrder *forms, Frame *frame, const Atom *atom) {
+static bool cut_frame(const FirstOrder *forms, Slant *frame, const Atom *atom) {
     Interval along[MOST_AXES];
     frame_rates(frame, rates_of(forms, atom->root), along);
     for (uint32_t k = 0; k < frame->axes; k++) {
@@ -111,7 +106,7 @@ static bool cut_frame(const FirstOrder *forms, Frame *frame, const Atom *atom) {
     return true;
 }
 
-static bool choose_frame(SlantedBox *slanted, Frame *frame, double sensitivity) {
+static bool choose_frame(SlantedBox *slanted, Slant *frame, double sensitivity) {
     const FirstOrder *forms = &slanted->forms;
     const System *system = forms->evaluation->system;
     const uint32_t axes = forms->axes;
@@ -146,7 +141,7 @@ static bool choose_frame(SlantedBox *slanted, Frame *frame, double sensitivity) 
 /* ---- Writing the rows */
 
 /* Fills `on_cube` with the rates, and returns the rest. */
-static Interval form_on_cube(const Frame *frame, const double *rates, Interval rest,
+static Interval form_on_cube(const Slant *frame, const double *rates, Interval rest,
                              double *on_cube) {
     Interval along[MOST_AXES];
     frame_rates(frame, rates, along);
@@ -160,7 +155,7 @@ static Interval form_on_cube(const Frame *frame, const double *rates, Interval r
 }
 
 /* For sign * the function + constant >= 0. A group of these has one row in each lane. */
-static void write_shared_row(SlantedBox *slanted, const Frame *frame, const double *rates,
+static void write_shared_row(SlantedBox *slanted, const Slant *frame, const double *rates,
                              Interval rest, double sign, double constant) {
     if (slanted->length % LANES == 0)
         PUSH(slanted->arena, slanted->groups,
@@ -177,7 +172,7 @@ static void write_shared_row(SlantedBox *slanted, const Frame *frame, const doub
                                                                << slanted->length++ % LANES;
 }
 
-static void write_shared_rows(SlantedBox *slanted, const Frame *frame) {
+static void write_shared_rows(SlantedBox *slanted, const Slant *frame) {
     const FirstOrder *forms = &slanted->forms;
     const System *system = forms->evaluation->system;
     for (uint32_t axis = 0; axis < slanted->axes; axis++) {
@@ -201,7 +196,7 @@ static void write_shared_rows(SlantedBox *slanted, const Frame *frame) {
     }
 }
 
-static void write_columns(SlantedBox *slanted, const Frame *frame) {
+static void write_columns(SlantedBox *slanted, const Slant *frame) {
     const FirstOrder *forms = &slanted->forms;
     const Indices *nodes = &forms->evaluation->system->columns;
     for (size_t k = 0; k < nodes->count; k++) {
@@ -261,13 +256,12 @@ static bool write_rows(SlantedBox *slanted, double sensitivity) {
     const Runner *runner = slanted->runner;
     slanted->axes = slanted->forms.axes;
     slanted->groups.count = slanted->length = 0;
-    Frame frame;
+    Slant frame;
     if (!choose_frame(slanted, &frame, sensitivity)) return false;
     write_shared_rows(slanted, &frame);
     write_columns(slanted, &frame);
-    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
-        for (uint32_t group = 0; group < run->family->groups; group++)
-            if (!write_group(slanted, run, group)) return false;
+    FOR_EACH_GROUP (run, group, runner)
+        if (!write_group(slanted, run, group)) return false;
     return true;
 }
 

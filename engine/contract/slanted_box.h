@@ -47,3 +47,21 @@ bool slanted_box_build(SlantedBox *slanted, const Interval *box, double sensitiv
 /* The same for what lies beyond a side, with each row scaled down to that. It has no shared
  * constraints. */
 bool slanted_box_build_far(SlantedBox *slanted, FarSide far);
+
+/* ---- frame.c: a slanted box that holds the cube from -1 to 1, and suits linear functions on it */
+
+typedef double Square[MOST_AXES][MOST_AXES];
+
+/* Each point of the cube is the sum of w[k] * edges[k], for some w within the ranges. */
+typedef struct {
+    uint32_t axes;
+    Square edges;
+    Interval ranges[MOST_AXES];
+} Slant;
+
+/* `gram` is the sum of each function's outer product with itself, and is positive definite. It is
+ * overwritten. The edges are orthogonal in it. */
+void frame_fit(Slant *frame, uint32_t axes, Square gram);
+
+/* Encloses how much a function with these rates changes along each edge. */
+void frame_rates(const Slant *frame, const double *rates, Interval *along);

@@ -1,4 +1,4 @@
-#include "engine/contract/split.h"
+#include "engine/contract/contractor.h"
 
 static double smear(const Evaluation *evaluation, const Interval *box, Slope slope) {
     const double size = magnitude_of(on_box(evaluation, slope.node));
@@ -37,8 +37,7 @@ static void score_columns(Workspace *workspace, const Interval *box) {
         of_smear = runner->families[i].is_exact ? of_smear : LOSS_OF_ROW;
     for (size_t k = 0; k < system->columns.count; k++) {
         const Gradient gradient = system->gradients[system->columns.items[k]];
-        for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
-             slope++) {
+        FOR_EACH_OF (slope, gradient.slopes, gradient.count) {
             const double loss = (v_min(runner->weights[k], 1e50) + 1e-50) *
                                 loss_by(workspace, box, *slope, of_smear);
             workspace->scores[slope->variable] += loss;
@@ -70,13 +69,12 @@ void score_variables(Workspace *workspace, const Interval *box) {
         double total = 1e-300;
         for (uint32_t k = 0; k < atom->gradient.count; k++)
             total += smear(evaluation, box, atom->gradient.slopes[k]);
-        for (const Slope *slope = atom->gradient.slopes;
-             slope < atom->gradient.slopes + atom->gradient.count; slope++)
+        FOR_EACH_OF (slope, atom->gradient.slopes, atom->gradient.count)
             scores[slope->variable] += flawed ? share_left(workspace, box, slope->variable)
                                               : smear(evaluation, box, *slope) / total;
     }
-    for (size_t i = 0; i < system->variables.count; i++) {
-        const uint32_t j = variable_of(system, system->variables.items[i]);
+    FOR_EACH (variable, system->variables) {
+        const uint32_t j = variable_of(system, *variable);
         scores[j] += share_left(workspace, box, j) / OUTWEIGHS + 1e-300;
     }
 }
@@ -116,8 +114,8 @@ uint32_t choose_curved_variable(Workspace *workspace, const Interval *box) {
     const uint32_t usual = choose_variable(workspace, box, 0, false);
     if (usual == NONE || workspace->runner.count || system->has_choices || !is_bounded(box[usual]))
         return usual;
-    for (size_t i = 0; i < system->variables.count; i++) {
-        const uint32_t leaf = system->variables.items[i], j = variable_of(system, leaf);
+    FOR_EACH (variable, system->variables) {
+        const uint32_t leaf = *variable, j = variable_of(system, leaf);
         if ((workspace->relaxation.is_curved[leaf] || variable_is_whole(system, j)) &&
             is_wide(box[j], 0) && !is_thin(box[j]) &&
             (best == NONE || workspace->scores[j] > workspace->scores[best]))

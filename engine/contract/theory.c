@@ -1,7 +1,5 @@
 #include "engine/contract/theory.h"
 
-#include <string.h>
-
 #include "engine/graph/atom_sweep.h"
 
 void theory_init(AtomTheory *theory, Arena *arena, Relaxation *relaxation, const Control *control) {
@@ -37,8 +35,7 @@ static Block block_of_atom(AtomTheory *theory, uint32_t atom) {
     const AtomSweep sweep =
         sweep_atoms(theory->arena, theory->system, (Indices){&atom, 1, 1}, &theory->node_of);
     const uint32_t first = (uint32_t)theory->operands.count;
-    for (size_t i = 0; i < sweep.leaves.count; i++)
-        PUSH(theory->arena, theory->operands, theory->value_of[sweep.leaves.items[i]]);
+    FOR_EACH (leaf, sweep.leaves) PUSH(theory->arena, theory->operands, theory->value_of[*leaf]);
     return theory->blocks[atom] =
                (Block){network_add_tape(&theory->network, &sweep.of_leaves), first};
 }
@@ -56,13 +53,6 @@ static void enable(AtomTheory *theory, uint32_t atom) {
 static void disable_from(AtomTheory *theory, size_t kept) {
     while (theory->order.count > kept)
         theory->enabled[theory->order.items[--theory->order.count]] = false;
-}
-
-static void propagate(AtomTheory *theory) {
-    Workplace *workplace = theory->state.workplaces.items[0];
-    workplace->operations = 0;
-    state_propagate(&theory->state, 1);
-    *theory->relaxation->evaluation->work += 100 + 10 * workplace->operations;
 }
 
 void theory_start(AtomTheory *theory, const Interval *box) {
@@ -89,7 +79,7 @@ void theory_push(AtomTheory *theory, const Fact *facts, size_t count) {
             enable(theory, facts[i].index);
         else
             state_meet(&theory->state, facts[i].index, exactly(facts[i].kind == FACT_TRUE));
-    propagate(theory);
+    propagate_counting(&theory->state, theory->relaxation->evaluation->work);
 }
 
 void theory_pop(AtomTheory *theory) {
@@ -113,7 +103,7 @@ bool theory_refutes(AtomTheory *theory, bool deep) {
         refuted = !relax(theory->relaxation, theory->box, GAIN_OF_PASS * GAIN_IN_BRANCH);
         for (uint32_t j = 0; j < size && !refuted; j++)
             state_meet(&theory->state, j, theory->box[j]);
-        propagate(theory);
+        propagate_counting(&theory->state, theory->relaxation->evaluation->work);
         refuted |= theory->state.inconsistent;
         read_box(theory, theory->box);
         if (largest_gain(theory->before, theory->box, size) < GAIN_IN_BRANCH) break;

@@ -2,7 +2,6 @@
  * network as a block, and backtracking restores the state from before. */
 #pragma once
 
-#include "engine/graph/problem.h"
 #include "engine/relax/relaxation.h"
 
 /* An atom to enable, or a bool of the box to set. */

@@ -1,33 +1,17 @@
 /* The relaxed intersection, over groups. One tolerated round says little, but several together may
- * say much through the relaxation. If at most K of the literals are true, then however they are
- * dealt into groups, all but K groups have none. So each group narrows a box of its own as if its
+ * say much through the relaxation. If at most K rounds fail, then however they are dealt into
+ * groups, all but K groups have none that does. So each group narrows a box of its own as if its
  * rounds held, and a solution lies in all but K of those boxes. */
-#include <stdlib.h>
 
 #include "engine/contract/contractor.h"
 
-/* Lists the literals that the box leaves open, and returns how many of them may be true. */
-static int64_t list_open(Workspace *workspace, const Interval *box, Cardinality count) {
-    int64_t most = count.most;
-    workspace->open.count = 0;
-    for (uint32_t i = count.first; i < count.end; i++) {
-        const Literal literal = workspace->logic.skeleton.literals.items[i];
-        const Interval value = box[literal_variable(literal)];
-        if (width_of(value) > 0)
-            PUSH(workspace->arena, workspace->open, literal);
-        else
-            most -= value.hi == is_positive(literal);
-    }
-    return most;
-}
-
-/* The same for the rounds of a lifted problem, as lanes. */
+/* Lists the rounds that may hold on the box, as lanes, and returns how many more may fail. */
 static int64_t list_open_rounds(Workspace *workspace, const Interval *box, uint32_t allowance) {
     Runner *runner = &workspace->runner;
     workspace->open.count = 0;
     evaluate_values(&workspace->evaluation, box, NULL);
     if (!runner_write_on_box(runner)) return -1;
-    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+    FOR_EACH_OF (run, runner->families, runner->count)
         for (uint32_t group = 0; run->family->allowance == allowance && group < run->family->groups;
              group++)
             FOR_EACH_LANE (lane, open_lanes(runner, run, group))
@@ -59,7 +43,7 @@ static bool is_possible(Workspace *workspace, Interval *box, double least_gain) 
 }
 
 typedef struct {
-    uint32_t allowance; /* whose rounds vote; zero if they are literals */
+    uint32_t allowance; /* whose rounds vote */
     size_t most, groups;
 } Poll;
 
@@ -67,12 +51,9 @@ static void narrow_as_group(Workspace *workspace, Interval *box, Poll poll, size
                             double least_gain) {
     const Indices *open = &workspace->open;
     Runner *runner = &workspace->runner;
-    if (poll.allowance) memset(runner->ignored, 0xff, runner->lifting->groups * sizeof(LaneMask));
+    memset(runner->ignored, 0xff, runner->lifting->groups * sizeof(LaneMask));
     for (size_t i = group; i < open->count; i += poll.groups)
-        if (poll.allowance)
-            runner->ignored[open->items[i] / LANES] ^= (LaneMask)1 << open->items[i] % LANES;
-        else
-            box[literal_variable(open->items[i])] = exactly(!is_positive(open->items[i]));
+        runner->ignored[open->items[i] / LANES] ^= (LaneMask)1 << open->items[i] % LANES;
     runner->supposed = poll.allowance;
     const bool possible = is_possible(workspace, box, least_gain);
     runner->supposed = NO_FAILURES;
@@ -102,41 +83,24 @@ static bool vote(Workspace *workspace, Interval *box, Poll poll, double least_ga
     return is_possible(workspace, box, least_gain);
 }
 
-/* Small groups of lifted rounds are only worth it for giving an unknown its first limits. */
-static bool is_worth_it(const Workspace *workspace, const Interval *box, Poll poll) {
-    const size_t open = workspace->open.count;
-    if (2 * (poll.most + 1) > open) return false;
-    if (!poll.allowance)
-        return poll.groups <= FEW_BOXES + 1 &&
-               workspace->logic.skeleton.bools.count < workspace->problem->size;
-    return poll.groups * (has_open_end(workspace, box) ? 2 : FEWEST_ROUNDS) <= open;
-}
-
-/* K + 1 groups are the largest, and decide at once if each is refuted. More give a majority. */
+/* K + 1 groups are the largest, and decide at once if each is refuted. More give a majority. Small
+ * groups are only worth it for giving an unknown its first limits. */
 Verdict by_voting(Workspace *workspace, Interval *box, Pace pace) {
-    const Skeleton *skeleton = &workspace->logic.skeleton;
     const Lifting *lifting = workspace->problem->lifting;
-    const size_t runs = lifting ? lifting->allowances.count - 1 : 0,
-                 polls = runs + skeleton->cardinalities.count;
-    Interval *before = borrow_box(&workspace->boxes, NULL);
-    bool possible = true;
-    for (uint32_t i = 0; i < polls; i++)
+    BORROWED Interval *before = borrow_box(&workspace->boxes, NULL);
+    for (uint32_t allowance = 1; lifting && allowance < lifting->allowances.count; allowance++)
         for (uint64_t deal = 0, idle = 0;
-             possible && idle <= pace.patience && !evaluation_must_stop(&workspace->evaluation);
-             deal++) {
-            const bool lifted = i < runs;
-            const int64_t most =
-                lifted ? list_open_rounds(workspace, box, i + 1)
-                       : list_open(workspace, box, skeleton->cardinalities.items[i - runs]);
+             idle <= pace.patience && !evaluation_must_stop(&workspace->evaluation); deal++) {
+            const int64_t most = list_open_rounds(workspace, box, allowance);
             if (most <= 0) break;
-            const Poll poll = {lifted ? i + 1 : NO_FAILURES, (size_t)most,
-                               (size_t)most * (1 + deal % 2) + 1};
-            if (!is_worth_it(workspace, box, poll)) break;
+            const Poll poll = {allowance, (size_t)most, (size_t)most * (1 + deal % 2) + 1};
+            if (poll.groups * (has_open_end(workspace, box) ? 2 : FEWEST_ROUNDS) >
+                workspace->open.count)
+                break;
             shuffle(&workspace->open, deal);
             copy_box(&workspace->boxes, before, box);
-            possible = vote(workspace, box, poll, pace.least_gain);
+            if (!vote(workspace, box, poll, pace.least_gain)) return BOX_EMPTY;
             idle = gain_between(workspace, before, box) < pace.least_gain ? idle + 1 : 0;
         }
-    return_box(&workspace->boxes, before);
-    return possible ? BOX_OPEN : BOX_EMPTY;
+    return BOX_OPEN;
 }

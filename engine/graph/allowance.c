@@ -4,8 +4,8 @@ Allowances find_allowances(Problem *problem, const IndexMap *local, Patterns pat
     Arena *arena = &problem->network.arena;
     Allowances found = {0};
     PUSH(arena, found, (Allowance){0, 0, 0, NONE, NONE, 0});
-    for (size_t i = 0; i < patterns.count; i++) {
-        const Tolerated *run = patterns.items[i].family->tolerated;
+    FOR_EACH (pattern, patterns) {
+        const Tolerated *run = pattern->family->tolerated;
         if (!run || allowance_of(found, run) != NONE) continue;
         const uint32_t limit = map_get(local, run->limit);
         assert(run->limit == NONE || limit < problem->unknowns);

@@ -1,8 +1,5 @@
 #include "engine/graph/atom_sweep.h"
 
-#include <assert.h>
-#include <stdlib.h>
-
 /* The sweep's nodes are the leaves and then the computed ones. */
 typedef struct {
     Arena *arena;

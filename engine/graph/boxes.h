@@ -1,11 +1,8 @@
-/* Boxes for working space, which are borrowed and returned in the order of a stack. */
+/* Boxes for working space, which are borrowed from a stack. */
 #pragma once
 
-#include <assert.h>
-#include <string.h>
-
 #include "engine/base/array.h"
-#include "engine/number/interval.h"
+#include "engine/graph/scalar.h"
 
 typedef ARRAY(Interval) Boxes;
 
@@ -21,21 +18,25 @@ static inline Interval *copy_box(const BoxStack *stack, Interval *to, const Inte
     return memcpy(to, from, stack->size * sizeof *to);
 }
 
-/* The box is a copy of the original, unless that is NULL. */
+/* The box is a copy of the original, unless that is NULL. Its stack is stored just before it. */
 static inline Interval *borrow_box(BoxStack *stack, const Interval *original) {
     if (stack->borrowed == stack->boxes.count) {
-        Interval *box = NEW(stack->arena, Interval, stack->size + 1);
-        PUSH(stack->arena, stack->boxes, box);
+        Interval *room = NEW(stack->arena, Interval, stack->size + 2);
+        PUSH(stack->arena, stack->boxes, room + 1);
     }
     Interval *box = stack->boxes.items[stack->borrowed++];
+    memcpy(box - 1, &(void *){stack}, sizeof(void *));
     return original ? copy_box(stack, box, original) : box;
 }
 
-static inline void return_box(BoxStack *stack, const Interval *box) {
-    assert(stack->borrowed && stack->boxes.items[stack->borrowed - 1] == box);
-    (void)box;
-    stack->borrowed--;
+static inline void return_box(Interval *const *box) {
+    void *stack;
+    memcpy(&stack, *box - 1, sizeof stack);
+    ((BoxStack *)stack)->borrowed--;
 }
+
+/* Declares borrowed boxes, which are returned at the end of their scope. */
+#define BORROWED __attribute__((cleanup(return_box)))
 
 static inline void append_box(Arena *arena, Boxes *boxes, const Interval *intervals, size_t count) {
     RESERVE(arena, *boxes, count + 1);
@@ -52,4 +53,10 @@ static inline bool meet_boxes(Interval *box, const Interval *other, uint32_t siz
 
 static inline void join_boxes(Interval *box, const Interval *other, uint32_t size) {
     for (uint32_t j = 0; j < size; j++) box[j] = interval_join(box[j], other[j]);
+}
+
+static inline bool box_is_within(const Interval *inner, const Interval *outer, uint32_t size) {
+    for (uint32_t j = 0; j < size; j++)
+        if (!is_within(inner[j], outer[j])) return false;
+    return true;
 }

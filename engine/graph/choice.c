@@ -47,8 +47,7 @@ static bool only_gives_range(const Occurrence *occurrence, const uint32_t *roles
     return !(before & own) && limits.neg_lo == INFINITY && limits.hi == INFINITY;
 }
 
-/* Whether one excuse lets a round off all that it states, but for the ranges of its own unknowns.
- */
+/* Whether one excuse lets a round off all that it states, but for its own unknowns' ranges. */
 static bool is_excused_whole(const Family *family) {
     for (uint32_t round = 0; round < family->rounds; round++) {
         const uint32_t *roles = family->roles, excuse = excuse_of_round(family, round);
@@ -212,11 +211,10 @@ static Indices set_counts_apart(Chooser *chooser) {
 }
 
 static void write_out(Chooser *chooser, const Family *family) {
-    for (size_t i = 0; i < family->constraints.count; i++) {
-        const uint32_t constraint = family->constraints.items[i];
-        PUSH(chooser->arena, chooser->choice.written_out.constraints, constraint);
+    FOR_EACH (constraint, family->constraints) {
+        PUSH(chooser->arena, chooser->choice.written_out.constraints, *constraint);
         note_runs(chooser->arena, &chooser->unlifted_runs, chooser->graph->state->network,
-                  graph_occurrence(chooser->graph, constraint));
+                  graph_occurrence(chooser->graph, *constraint));
     }
 }
 
@@ -248,7 +246,7 @@ static bool is_candidate(const Family *family) {
 static void lift_families(Chooser *chooser, Families families) {
     Patterns *lifted = &chooser->choice.lifted;
     size_t candidates = 0;
-    for (size_t i = 0; i < families.count; i++) candidates += is_candidate(&families.items[i]);
+    FOR_EACH (family, families) candidates += is_candidate(family);
     for (size_t i = 0; i < families.count; i++) {
         Pattern pattern;
         if (candidates <= MOST_FAMILIES && is_candidate(&families.items[i]) &&
@@ -268,12 +266,11 @@ static void write_out_other_counts(Chooser *chooser) {
     for (size_t i = 0; i < lifted.count; i++)
         if (lifted.items[i].family->tolerated)
             map_put(chooser->arena, &counted, lifted.items[i].family->tolerated->excuses_end, true);
-    for (size_t i = 0; i < chooser->counts.count; i++) {
-        const uint32_t count = chooser->counts.items[i];
+    FOR_EACH (count, chooser->counts) {
         const Tolerated *run =
-            run_named(chooser->graph->state->network, graph_occurrence(chooser->graph, count), 0);
+            run_named(chooser->graph->state->network, graph_occurrence(chooser->graph, *count), 0);
         if (!map_has(&counted, run->excuses_end))
-            PUSH(chooser->arena, chooser->choice.written_out.constraints, count);
+            PUSH(chooser->arena, chooser->choice.written_out.constraints, *count);
     }
 }
 
@@ -283,9 +280,9 @@ typedef enum { UNNAMED, IN_ROUNDS, IN_BOX, IN_BOX_AND_ROUNDS } Place;
 
 static void place_unknowns(const ConstraintGraph *graph, Indices constraints, uint8_t *places,
                            Place place) {
-    for (size_t i = 0; i < constraints.count; i++)
-        for (uint32_t k = 0; k < graph_width(graph, constraints.items[i]); k++) {
-            const uint32_t j = graph_variable(graph, constraints.items[i], k);
+    FOR_EACH (constraint, constraints)
+        for (uint32_t k = 0; k < graph_width(graph, *constraint); k++) {
+            const uint32_t j = graph_variable(graph, *constraint, k);
             if (j != NONE) places[j] = place;
         }
 }

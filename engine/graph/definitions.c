@@ -63,10 +63,8 @@ static uint32_t substituted(Substitution *in, uint32_t index) {
 static void substitute(Substitution *in) {
     Pattern *pattern = in->pattern;
     map_clear(&in->made);
-    for (size_t i = 0; i < pattern->atoms.count; i++)
-        pattern->atoms.items[i].root = substituted(in, pattern->atoms.items[i].root);
-    for (size_t i = 0; i < pattern->hints.count; i++)
-        pattern->hints.items[i].root = substituted(in, pattern->hints.items[i].root);
+    FOR_EACH (atom, pattern->atoms) atom->root = substituted(in, atom->root);
+    FOR_EACH (hint, pattern->hints) hint->root = substituted(in, hint->root);
     for (size_t i = 0; i < pattern->known.count; i++)
         pattern->known.items[i].node = substituted(in, pattern->known.items[i].node);
 }

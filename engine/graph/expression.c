@@ -1,7 +1,5 @@
 #include "engine/graph/expression.h"
 
-#include <assert.h>
-
 static uint32_t store(Expressions *graph, Instruction node, bool varies) {
     const uint32_t index = intern(graph->arena, &graph->keys, &node, sizeof node);
     if (index < graph->nodes.count) return index;

@@ -28,8 +28,7 @@ typedef struct {
 
 uint32_t expression_leaf(Expressions *graph, LeafKind kind, uint32_t index);
 uint32_t expression_double(Expressions *graph, double value);
-/* Two numbers with one enclosure may differ, so unless it is a point this always makes a new node.
- */
+/* Two numbers with one enclosure may differ, so unless it is a point this makes a new node. */
 uint32_t expression_number(Expressions *graph, Interval enclosure);
 /* `b` is ignored by a unary operation. */
 uint32_t expression_node(Expressions *graph, Op op, uint32_t a, uint32_t b, uint32_t exponent);

@@ -1,8 +1,5 @@
 #include "engine/graph/families.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 #include "engine/base/partition.h"
 #include "engine/network/names.h"
 
@@ -272,8 +269,7 @@ static void count_alike(Arena *arena, Families families) {
     Interner sets = {0};
     Indices values = {0};
     uint32_t *totals = NEW(arena, uint32_t, families.count);
-    for (size_t i = 0; i < families.count; i++) {
-        Family *family = &families.items[i];
+    FOR_EACH (family, families) {
         const uint64_t key[] = {hash_of_shared(arena, family, &values), !family->own};
         family->alike = intern(arena, &sets, key, sizeof key);
         totals[family->alike] += family->rounds;

@@ -1,7 +1,5 @@
 #include "engine/graph/graph.h"
 
-#include <string.h>
-
 #include "engine/graph/scalar.h"
 
 /* The constraints of one relation are neighbours, and nearly always have one shape. */
@@ -74,8 +72,8 @@ ConstraintGraph graph_of_component(Arena *arena, const State *state, const Inter
 
 bool graph_is_complete(const ConstraintGraph *graph) {
     const Network *running = graph->state->network;
-    for (size_t i = 0; i < graph->blocks.count; i++)
-        if (block_tape(running, running->blocks.items[graph->blocks.items[i]])->gates) return false;
+    FOR_EACH (block, graph->blocks)
+        if (block_tape(running, running->blocks.items[*block])->gates) return false;
     return running->searchable;
 }
 

@@ -31,16 +31,14 @@ typedef struct {
     Indices unknowns, blocks;    /* of the running network */
     const uint32_t *variable_of; /* for each of the network's values; NONE if it is no unknown */
     ARRAY(Link) constraints;
-    size_t
-        stated; /* the first so many constraints; the compiler has derived the others from them */
+    size_t stated; /* the first so many constraints; the compiler has derived the others */
     ARRAY(Shape) shapes;
 } ConstraintGraph;
 
 ConstraintGraph graph_of_component(Arena *arena, const State *state, const Interval *inner,
                                    const Components *components, uint32_t component);
 
-/* Whether a solution of its constraints is one of the model. A guard's statements are none of them.
- */
+/* Whether a solution of its constraints is one of the model. A guard's statements are not there. */
 bool graph_is_complete(const ConstraintGraph *graph);
 
 /* For each variable, the constraints that name it, without the hints. */

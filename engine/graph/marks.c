@@ -27,8 +27,5 @@ bool marks_hold(const Marks *marks, MarkCheck *check, Arena *arena, const Contro
         if (interval_is_empty(bounds)) return false;
         state_set(state, place, bounds);
     }
-    state->workplaces.items[0]->operations = 0;
-    const supinf_status status = state_propagate(state, 1);
-    *work += 100 + 10 * state->workplaces.items[0]->operations;
-    return status == SUPINF_OK;
+    return propagate_counting(state, work) == SUPINF_OK;
 }

@@ -4,7 +4,6 @@
 #pragma once
 
 #include "engine/graph/problem.h"
-#include "engine/schedule/state.h"
 
 typedef struct Marks {
     Problem whole;  /* all of a component's blocks, and no system */

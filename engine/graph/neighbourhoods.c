@@ -22,8 +22,7 @@ static uint32_t grow(Finder *finder, Indices *variables, size_t size, bool takes
     const ConstraintGraph *graph = finder->graph;
     uint32_t neighbour = NONE;
     finder->mark++;
-    for (size_t i = 0; i < variables->count; i++)
-        finder->variable_marks[variables->items[i]] = finder->mark;
+    FOR_EACH (variable, *variables) finder->variable_marks[*variable] = finder->mark;
     for (size_t i = 0; i < variables->count && variables->count < size; i++) {
         const uint32_t first = finder->naming.first[variables->items[i]],
                        links = (uint32_t)min_size(group_size(finder->naming, variables->items[i]),

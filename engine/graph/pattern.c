@@ -141,8 +141,7 @@ bool pattern_build(Pattern *pattern, Arena *arena, const Family *family) {
     system_begin(system, arena, NULL, (uint32_t)pattern->shared.count + family->own);
     PatternReader reader = {pattern, arena, .operands = NEW(arena, uint32_t, family->rounds)};
     read_relations(&reader, false);
-    for (size_t i = 0; i < system->atoms.count; i++)
-        PUSH(arena, pattern->atoms, system->atoms.items[i]);
+    FOR_EACH (atom, system->atoms) PUSH(arena, pattern->atoms, *atom);
     read_relations(&reader, true);
     for (size_t i = pattern->atoms.count; i < system->atoms.count; i++)
         PUSH(arena, pattern->hints, system->atoms.items[i]);

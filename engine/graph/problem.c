@@ -66,14 +66,13 @@ void problem_begin(Problem *problem, ProblemMaps *maps, const ConstraintGraph *g
         problem->reported[local_value(problem, maps, value)] =
             network_reported_as(running, value) != NONE;
     }
-    for (size_t i = 0; i < contents.blocks.count; i++)
-        copy_block(problem, maps, running->blocks.items[contents.blocks.items[i]]);
+    FOR_EACH (block, contents.blocks) copy_block(problem, maps, running->blocks.items[*block]);
     network_link(&problem->network);
     find_residue_parts(problem, maps);
 
     size_t nodes = 0;
-    for (size_t i = 0; i < contents.constraints.count; i++)
-        nodes += graph_occurrence(graph, contents.constraints.items[i])->relation->count;
+    FOR_EACH (constraint, contents.constraints)
+        nodes += graph_occurrence(graph, *constraint)->relation->count;
     problem->too_large = problem->unknowns > MOST_UNKNOWNS || nodes > MOST_NODES;
     problem->complete = graph_is_complete(graph) && !problem->too_large;
     system_begin(&problem->system, arena, problem->network.kinds.items, problem->unknowns);

@@ -4,8 +4,7 @@
 #include "engine/graph/graph.h"
 #include "engine/integer/residue.h"
 
-/* A box is `size` intervals: the first values of the local network, and then the range variables.
- */
+/* A box is `size` intervals: the first values of the local network, then the range variables. */
 typedef struct {
     Network network; /* the blocks that are no guards, with the state's bounds for limits */
     Indices global;  /* the running network's node for each of its values */
@@ -40,6 +39,13 @@ typedef struct {
 void problem_begin(Problem *problem, ProblemMaps *maps, const ConstraintGraph *graph,
                    Contents contents);
 void problem_finish(Problem *problem, Arena *arena);
-/* Takes the state's present bounds. `inner` has an entry for each of the running network's values.
- */
+/* Takes the state's present bounds. `inner` has an entry for each value of the running network. */
 void problem_refresh(Problem *problem, const Interval *inner);
+
+/* Propagates on one thread, and adds what that took to `*work`. */
+static inline supinf_status propagate_counting(State *state, uint64_t *work) {
+    state->workplaces.items[0]->operations = 0;
+    const supinf_status status = state_propagate(state, 1);
+    *work += 100 + 10 * state->workplaces.items[0]->operations;
+    return status;
+}

@@ -18,8 +18,7 @@ static ShapeEvaluator *new_evaluator(const ShapeEvaluators *evaluators, Shape *s
     system_begin(system, arena, NEW(arena, uint8_t, width + 1), width);
     system_add(system, &shape->example, (Binding){leaf_by_kind, shape, false});
     system_finish(system);
-    for (size_t i = 0; i < system->atoms.count; i++)
-        evaluator->has_equation |= is_equation(&system->atoms.items[i]);
+    FOR_EACH (atom, system->atoms) evaluator->has_equation |= is_equation(atom);
     evaluation_init(&evaluator->evaluation, arena, system, evaluators->graph->state->control,
                     evaluators->work);
     evaluator->box = NEW(arena, Interval, system_size(system) + 1);

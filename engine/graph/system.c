@@ -167,8 +167,7 @@ void system_finish(System *system) {
     system->value_nodes = (uint32_t)graph->nodes.count;
     const Gradient *gradients = system->gradients =
         expression_gradients(graph, 0, system->value_nodes);
-    for (size_t i = 0; i < system->atoms.count; i++)
-        system->atoms.items[i].gradient = gradients[system->atoms.items[i].root];
+    FOR_EACH (atom, system->atoms) atom->gradient = gradients[atom->root];
     const uint32_t slope_nodes = (uint32_t)graph->nodes.count;
     system->is_linear = true;
     for (uint32_t i = 0; i < system->value_nodes; i++) {

@@ -2,12 +2,10 @@
  * This is what the relaxation, Newton's method and the proofs read. */
 #pragma once
 
-#include "engine/base/index_map.h"
 #include "engine/graph/expression.h"
 #include "engine/network/network.h"
 
-/* lo <= root <= hi, where the ends do not vary and a missing one is NONE. An equation has lo == hi.
- */
+/* lo <= root <= hi, where no end varies and a missing one is NONE. An equation has lo == hi. */
 typedef struct {
     uint32_t root, lo, hi;
     unsigned open;
@@ -100,8 +98,7 @@ typedef struct {
 /* The usual one. Its context takes the running network's unknowns to their places in a box. */
 Binding binding_by_place(IndexMap *local);
 
-/* A zeroed system is begun, given its constraints, and finished, which adds derivatives and tapes.
- */
+/* A zeroed system is begun, given constraints, and finished, which adds derivatives and tapes. */
 void system_begin(System *system, Arena *arena, const uint8_t *kinds, uint32_t unknowns);
 void system_add(System *system, const Occurrence *occurrence, Binding binding);
 void system_add_atom(System *system, uint32_t root, uint32_t lo, uint32_t hi, unsigned open);

@@ -6,14 +6,11 @@
  * is. */
 #pragma once
 
-#include <assert.h>
-
 #include "engine/integer/valuation.h"
 #include "engine/logic/sat.h"
 #include "engine/number/tableau.h"
 
-/* What the decider knows of one of the store's nodes. It is numbered as the solver's variable is.
- */
+/* What the decider knows of a node of the store, numbered as the solver's variable is. */
 typedef struct {
     Prop prop;
     bool used[2];     /* whether a formula needs it true, and false */

@@ -1,5 +1,4 @@
 /* A node gets clauses only for the truth values that some formula needs of it. */
-#include <string.h>
 
 #include "engine/integer/decider.h"
 

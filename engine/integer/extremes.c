@@ -1,5 +1,4 @@
 /* The least and greatest values of integer terms, and their congruences. */
-#include <assert.h>
 
 #include "engine/integer/decider.h"
 
@@ -7,8 +6,7 @@ bool find_model(RangeFinder *finder, const Prop *assumptions, size_t count) {
     Decider *decider = finder->decider;
     Arena *arena = decider->store->arena;
     if (!decide(decider, assumptions, count)) return false;
-    for (SeenValues *values = finder->seen_values; values != finder->seen_values + finder->count;
-         values++) {
+    FOR_EACH_OF (values, finder->seen_values, finder->count) {
         const Rational value = rational_keep(arena, term_value(&decider->model, values->term));
         if (!values->seen) *values = (SeenValues){values->term, {value, value}, rational(0), true};
         values->step =

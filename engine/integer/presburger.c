@@ -1,11 +1,7 @@
 #include "engine/integer/presburger.h"
 
-#include <assert.h>
-#include <stdlib.h>
-
 /* The algorithms recurse through formulas, so DEEPEST guards the stack. A conjunction of more than
- * MOST_FLATTENED parts stays one part of another, which saves copying it and hides its duplicates.
- */
+ * MOST_FLATTENED parts stays one part of another, which saves a copy and hides its duplicates. */
 enum { DEEPEST = 5000, MOST_FLATTENED = 32 };
 
 void presburger_init(Presburger *store, Arena *arena, Effort *effort) {
@@ -137,7 +133,7 @@ static bool clear_quotient(Presburger *store, Affine *term, Rational *factor) {
 static Affine whole_quotient(Presburger *store, Affine dividend, Rational divisor) {
     Arena *arena = store->arena;
     Monomials multiples = {0};
-    for (const Monomial *term = dividend.terms; term != dividend.terms + dividend.count; term++)
+    FOR_EACH_OF (term, dividend.terms, dividend.count)
         PUSH(arena, multiples,
              (Monomial){
                  term->variable,

@@ -1,7 +1,5 @@
 #include "engine/integer/project.h"
 
-#include <assert.h>
-
 #include "engine/integer/lattice.h"
 
 typedef struct {
@@ -231,8 +229,7 @@ static ProjectionStep narrowest_range(Projection *projection) {
  * many plain ones. A higher cost prefers more cases that are simpler. */
 enum { COST_OF_REMAINDER = 4 };
 
-/* The smaller of the two sets of boundary points, each with as many remainders as its coefficient.
- */
+/* The smaller set of boundary points, each with as many remainders as its coefficient. */
 static ProjectionStep cheapest_step(Projection *projection) {
     ProjectionStep best = narrowest_range(projection);
     for (uint32_t j = 0; j < projection->columns; j++)
@@ -318,7 +315,7 @@ static bool eliminate_one(Projection *projection, bool shortened) {
 void project(Presburger *store, Arena *scratch, const Premise *premises, size_t count,
              uint32_t columns, Indices *results) {
     Projection projection = {store, store->arena, scratch, .columns = columns, .results = results};
-    for (const Premise *premise = premises; premise != premises + count; premise++) {
+    FOR_EACH_OF (premise, premises, count) {
         Line line = new_line(&projection, premise->comparison);
         for (uint32_t i = 0; i < premise->inner.count; i++)
             line.inner[premise->inner.terms[i].variable] = premise->inner.terms[i].coefficient;

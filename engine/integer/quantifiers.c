@@ -1,7 +1,5 @@
 /* Quantifiers that have to be false. Each has a decider of its own for its body, which is asked
- * about one model at a time, so the disjuncts of its elimination are made only as they are needed.
- */
-#include <assert.h>
+ * about one model at a time, so the disjuncts of its elimination are made only as needed. */
 
 #include "engine/integer/decider.h"
 

@@ -2,8 +2,7 @@
 #include "engine/integer/decider.h"
 #include "engine/integer/residue.h"
 
-/* Rough costs: of a step in the search's units of work, and of setting a question up in steps.
- */
+/* Rough costs: of a step in the search's units, and of setting a question up in steps. */
 enum { WORK_FOR_STEP = 10, STEPS_FOR_SETUP = 1000 };
 
 typedef struct PartSolver PartSolver;

@@ -1,6 +1,5 @@
 /* From a model of a quantifier's body to a region of its free variables: the atoms that make the
  * body true are collected, and the bound variables are projected out of them. */
-#include <stdlib.h>
 
 #include "engine/integer/decider.h"
 #include "engine/integer/project.h"
@@ -93,7 +92,7 @@ static uint32_t column_of(Region *region, uint32_t variable) {
 static void add_premise(Region *region, Comparison comparison, Affine term) {
     Arena *arena = region->store->arena;
     Monomials inner = {0}, outer = {0};
-    for (const Monomial *own = term.terms; own != term.terms + term.count; own++) {
+    FOR_EACH_OF (own, term.terms, term.count) {
         if (scope_of_variable(region, own->variable) & ON_BOUND) {
             const Monomial renamed = {column_of(region, own->variable), own->coefficient};
             PUSH(region->scratch, inner, renamed);

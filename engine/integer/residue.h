@@ -56,8 +56,7 @@ typedef struct {
     bool only_decides;
 } Exact;
 
-/* Propagates, and runs the residue, in turn until neither has news. Work is in the search's units.
- */
+/* Propagates and runs the residue until neither has news. Work is in the search's units. */
 supinf_status propagate_exactly(Exact *exact, unsigned threads, double work);
 
 /* So that the next run does not depend on the last. */

@@ -1,5 +1,4 @@
 /* Free variables, quantifiers, and copying. */
-#include <stdlib.h>
 
 #include "engine/base/partition.h"
 #include "engine/integer/presburger.h"
@@ -76,7 +75,7 @@ static Prop split_conjunction(Presburger *store, Binder binder, PropNode all, un
         Indices *group = &groups[partition_find(leader, i)];
         PUSH(store->arena, *group, all.args[i]);
     }
-    for (const Indices *group = groups; group < groups + all.count; group++) {
+    FOR_EACH_OF (group, groups, all.count) {
         if (!group->count) continue;
         const Prop part = prop_all(store, group->items, group->count);
         PUSH(store->arena, results,
@@ -98,8 +97,7 @@ static Prop push_inward(Presburger *store, Binder binder, Prop body, unsigned le
 }
 
 Prop prop_exists(Presburger *store, const uint32_t *variables, size_t count, Prop body) {
-    /* Pushing a quantifier deeper makes its scopes smaller, and visits shared parts more often.
-     */
+    /* Pushing a quantifier deeper shrinks its scopes, and visits shared parts more often. */
     enum { LEVELS = 4 };
     uint32_t *sorted = arena_copy(store->arena, variables, count, sizeof *variables);
     qsort(sorted, count, sizeof *sorted, compare_indices);
@@ -109,7 +107,7 @@ Prop prop_exists(Presburger *store, const uint32_t *variables, size_t count, Pro
 static Affine import_term(Importer *importer, Affine term) {
     Arena *arena = importer->to->arena;
     Monomials terms = {0};
-    for (const Monomial *own = term.terms; own != term.terms + term.count; own++) {
+    FOR_EACH_OF (own, term.terms, term.count) {
         const Affine part =
             affine_scale(arena, own->coefficient, import_variable(importer, own->variable));
         for (uint32_t i = 0; i < part.count; i++) PUSH(arena, terms, part.terms[i]);

@@ -1,6 +1,5 @@
 /* Learning. The conflict is resolved with the reasons of its literals until one literal of the last
  * level is left, the first unique implication point. */
-#include <assert.h>
 
 #include "engine/logic/clause.h"
 
@@ -29,8 +28,7 @@ static void resolve_to_first_point(Sat *sat) {
         assert(place < sat->store.count); /* only the first literal of a level has no reason */
         StoredClause *clause = clause_at(sat, place);
         if (clause->redundant) bump_clause(sat, clause);
-        for (const Literal *next = clause->literals; next < clause->literals + clause->size;
-             next++) {
+        FOR_EACH_OF (next, clause->literals, clause->size) {
             const uint32_t variable = literal_variable(*next), level = level_of(sat, *next);
             if (sat->marks[variable] || !level) continue;
             mark(sat, variable, SEEN);

@@ -1,8 +1,6 @@
 /* What the parts of the solver share. */
 #pragma once
 
-#include <assert.h>
-
 #include "engine/logic/sat.h"
 
 /* The first two literals are the watched ones. */

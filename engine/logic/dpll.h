@@ -5,8 +5,7 @@
 
 #include "engine/logic/literal.h"
 
-/* Ready once the fields up to `gives_up` are set and the rest is zero. The functions may be NULL.
- */
+/* Ready once the fields up to `gives_up` are set and the rest is zero. Functions may be NULL. */
 typedef struct {
     Arena *arena;
     const Cnf *given;

@@ -1,7 +1,5 @@
 #include "engine/logic/eliminate.h"
 
-#include <stdlib.h>
-
 /* Higher limits remove more variables, and take longer and leave longer clauses. */
 enum { LONGEST_RESOLVENT = 20, MOST_PAIRS = 1000, MOST_PASSES = 6 };
 /* In literals looked at: about a second. */

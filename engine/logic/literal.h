@@ -1,8 +1,6 @@
 /* Literals and lists of clauses. */
 #pragma once
 
-#include <stdbool.h>
-
 #include "engine/base/array.h"
 
 /* Twice the variable, plus one if it is negated. */

@@ -1,6 +1,5 @@
 /* Decisions follow activity: a variable gains some in each conflict that it takes part in, and
  * later conflicts count for more. */
-#include <assert.h>
 #include <math.h>
 
 #include "engine/logic/clause.h"

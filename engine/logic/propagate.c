@@ -1,7 +1,5 @@
 /* Unit propagation. A clause is visited only when one of its two watched literals becomes false,
  * and backtracking leaves the watches where they are. */
-#include <assert.h>
-#include <string.h>
 
 #include "engine/logic/clause.h"
 

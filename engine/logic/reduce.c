@@ -1,7 +1,5 @@
 /* Forgetting. A learned clause stays while it takes part in conflicts, or if it spans few levels.
  */
-#include <stdlib.h>
-#include <string.h>
 
 #include "engine/logic/clause.h"
 

@@ -1,8 +1,7 @@
 /* Conflict-driven clause learning, with a theory if there is one.
  *
  * propagate.c has Chaff's two watched literals, analyze.c learns a clause from each conflict,
- * order.c picks the decisions, and reduce.c forgets clauses again. sat.c is the loop around them.
- */
+ * order.c picks the decisions, and reduce.c forgets clauses again. sat.c is the main loop. */
 #pragma once
 
 #include "engine/logic/literal.h"

@@ -1,6 +1,5 @@
 /* Register allocation by linear scan. Nothing is ever spilled, since there is no end of slots; the
  * aim is to keep the live ones few and the reused ones warm. */
-#include <assert.h>
 
 #include "engine/network/tape_writer.h"
 

@@ -1,7 +1,5 @@
 #include "engine/network/live.h"
 
-#include <assert.h>
-
 #define OWN_COPY(arena, array)                                                               \
     ((array).items = arena_copy(arena, (array).items, (array).count, sizeof *(array).items), \
      (array).capacity = (array).count)

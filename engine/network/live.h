@@ -18,8 +18,7 @@ void network_shrink(Network *network, Extent extent);
 /* Lets blocks use a module's tapes, which stay the module's. Returns the number of the first. */
 uint32_t network_borrow_tapes(Network *network, const Network *module);
 
-/* Binds one of the network's tapes to these operands, taken through `value_of` unless that is NULL.
- */
+/* Binds a tape of the network to these operands, taken through `value_of` unless that is NULL. */
 void network_add_block(Network *network, uint32_t tape, const uint32_t *operands,
                        const uint32_t *value_of);
 

@@ -1,8 +1,5 @@
 #include "engine/network/names.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 const Type types[TYPE_COUNT] = {
     [SUPINF_REAL] = {"real", 1, 1, {NULL}},
     [SUPINF_BOOL] = {"bool", 1, 1, {NULL}},

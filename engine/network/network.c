@@ -1,9 +1,5 @@
 #include "engine/network/network.h"
 
-#include <assert.h>
-#include <stdlib.h>
-#include <string.h>
-
 void network_init(Network *network, Failure *failure) {
     network->arena.failure = failure;
     network->setup.tape = network->objective = network->suspect = NONE;

@@ -2,7 +2,6 @@
  * expressions of all the unknowns share their steps, so the code is linear in the graph: every
  * node runs forward once, when first needed, and in reverse once, when all that use it have
  * narrowed it. Each step reads the narrowest version of its operands so far. */
-#include <assert.h>
 
 #include "engine/network/tape_writer.h"
 

@@ -1,7 +1,5 @@
 #include "engine/network/tape_writer.h"
 
-#include <assert.h>
-
 static uint32_t append(TapeWriter *writer, Instruction step) {
     step.out = (uint32_t)writer->steps.count;
     PUSH(writer->arena, writer->steps, step);

@@ -17,16 +17,14 @@ struct TapeWriter {
     uint32_t inputs;
     uint16_t flags; /* for every step that is no load and has no default */
 
-    /* The step that has a leaf's narrowest version. What a leaf's number means is up to the owner.
-     */
+    /* The step that has a leaf's narrowest version. The owner says what a leaf's number means. */
     uint32_t (*step_of_leaf)(TapeWriter *writer, uint32_t leaf);
     uint32_t zero; /* the leaf that is that number */
     /* The owner sees to it that an unknown's last version is checked for emptiness, which is enough
      * because within a tape an empty one stays empty. */
     bool checks_last_versions;
 
-    /* In a branch, a failure is no inconsistency. It makes `dead` true, a step or NONE for false.
-     */
+    /* In a branch, a failure is no inconsistency. It sets `dead`, a step or NONE for false. */
     bool in_branch;
     uint32_t dead;
 };

@@ -1,8 +1,5 @@
 #include "engine/number/affine.h"
 
-#include <assert.h>
-#include <stdlib.h>
-
 Affine affine_variable(Arena *arena, uint32_t variable) {
     return (Affine){arena_copy(arena, &(Monomial){variable, rational(1)}, 1, sizeof(Monomial)), 1,
                     rational(0)};

@@ -1,7 +1,5 @@
 #include "engine/number/effort.h"
 
-#include <stdlib.h>
-
 /* In steps. Looking more often stops sooner after a timeout, and reads the clock more. */
 enum { BETWEEN_LOOKS = 20000 };
 

@@ -1,9 +1,6 @@
 #include "engine/number/rational.h"
 
-#include <assert.h>
 #include <float.h>
-#include <stdlib.h>
-#include <string.h>
 
 _Static_assert(sizeof(mp_limb_t) == sizeof(int64_t) && sizeof(long) == sizeof(int64_t),
                "a small numerator is read as one limb, and as a long");

@@ -2,9 +2,7 @@
  * GMP's limbs, kept in an arena. Both forms are in lowest terms, and no number has both. */
 #pragma once
 
-#include <assert.h>
 #include <gmp.h>
-#include <stdlib.h>
 
 #include "engine/base/arena.h"
 #include "engine/number/interval.h"

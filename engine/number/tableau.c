@@ -1,9 +1,5 @@
 #include "engine/number/tableau.h"
 
-#include <assert.h>
-#include <stdlib.h>
-#include <string.h>
-
 void tableau_init(Tableau *tableau, Effort *effort, Arena *arena) {
     *tableau = (Tableau){effort, arena, effort_arena(effort), .spare = effort_arena(effort)};
 }

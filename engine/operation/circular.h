@@ -14,8 +14,7 @@
 #define NEAR_QUARTER_TURN 0x1p-30
 #define LONG_REDUCTION 15.0
 
-/* Takes SLEEF's enclosure y of sin, cos or tan at x. Near a zero or a pole, only its sign is kept.
- */
+/* Takes SLEEF's enclosure y of sin, cos or tan at x. Near a zero or pole, only its sign stays. */
 OUTLINE Span mended_near_quarter_turns(Vector x, Span y) {
     const Mask zero = v_less(v_abs(y.hi), v_all(NEAR_QUARTER_TURN));
     const Mask pole = v_less(v_all(1 / NEAR_QUARTER_TURN), v_abs(y.hi));

@@ -2,8 +2,6 @@
  * smoothness, its derivative and its exact values. define.h has the means to write one. */
 #pragma once
 
-#include <assert.h>
-
 #include "engine/base/array.h"
 #include "engine/number/rational.h"
 #include "engine/operation/operation.h"

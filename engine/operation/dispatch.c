@@ -1,6 +1,4 @@
 /* Chooses among the compiled kernels, and applies one operation outside any tape. */
-#include <stdlib.h>
-#include <string.h>
 
 #include "engine/base/array.h"
 #include "engine/operation/kernel.h"

@@ -68,7 +68,7 @@ INLINE void withhold(Pack *results, LaneMask ready, unsigned lanes) {
 
 static LaneMask run(const Instruction *code, size_t length, Pack *const *slots, unsigned lanes) {
     LaneMask refuted = 0;
-    for (const Instruction *next = code; next < code + length; next++) {
+    FOR_EACH_OF (next, code, length) {
         const LaneMask ready =
             next->flags & PATIENT ? lanes_with_values(next, slots, lanes) : ~(LaneMask)0;
         execute(next, slots, lanes);

@@ -2,8 +2,6 @@
  * Every function here needs the mode that rounding.h sets. */
 #pragma once
 
-#include <stddef.h>
-
 #include "engine/base/error.h"
 #include "engine/number/interval.h"
 #include "engine/operation/operation.h"

@@ -39,8 +39,7 @@ Interval distance_to_quarter_turn(double x) {
     const Wide fraction = fraction_of_quarter_turns(x),
                gap = fraction >> 127 ? -fraction : fraction;
 
-    /* No double comes within 2^-62 quarter turns of a multiple, so the gap has over 64 good bits.
-     */
+    /* No double comes within 2^-62 quarter turns of a multiple, so the gap has 64 good bits. */
     assert(gap >> 64);
     const int zeros = __builtin_clzll((uint64_t)(gap >> 64));
     const int64_t size = (int64_t)((gap << zeros >> 64) * HALF_PI_BITS >> 66);

@@ -3,8 +3,7 @@
  *
  * Unless it says otherwise, a function takes operands that are not empty and may return a result
  * that is. Given an empty operand it may return anything: the true result is empty then, so
- * anything encloses it. A lane's result never depends on its neighbours or on the sign of a zero.
- */
+ * anything encloses it. A lane's result never depends on its neighbours or a zero's sign. */
 #pragma once
 
 #include <stddef.h>

@@ -1,8 +1,6 @@
 /* Data on its way between processes. One function describes it for both directions. */
 #pragma once
 
-#include <string.h>
-
 #include "engine/base/array.h"
 
 /* Packs into `bytes`; or if `next` is set, unpacks from there. */

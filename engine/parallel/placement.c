@@ -2,7 +2,6 @@
 
 #include <hwloc.h>
 #include <limits.h>
-#include <stdlib.h>
 
 struct Placement {
     hwloc_topology_t topology; /* cut down to `allowed` */

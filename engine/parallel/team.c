@@ -1,10 +1,8 @@
 #include "engine/parallel/team.h"
 
-#include <assert.h>
 #include <omp.h>
 #include <pthread.h>
 #include <sched.h>
-#include <stdlib.h>
 
 #include "engine/operation/rounding.h"
 #include "engine/parallel/placement.h"

@@ -2,8 +2,6 @@
  * never forks never pays for it. */
 #pragma once
 
-#include <stdbool.h>
-
 #include "engine/base/array.h"
 #include "engine/base/control.h"
 

@@ -1,7 +1,5 @@
 #include "engine/parallel/workers.h"
 
-#include <stdlib.h>
-
 typedef struct {
     const Tasks *tasks;
     const Workers *workers;
@@ -90,9 +88,9 @@ void workers_run(Workers *workers, Arena *arena, Team *team, unsigned threads, c
 }
 
 void workers_free(Workers *workers) {
-    for (size_t i = 0; i < workers->count; i++) {
-        arena_free(&workers->items[i]->arena);
-        free(workers->items[i]);
+    FOR_EACH (worker, *workers) {
+        arena_free(&(*worker)->arena);
+        free(*worker);
     }
     free(workers->items);
     *workers = (Workers){0};

@@ -33,10 +33,9 @@ static void list_variables(Certificate *proof) {
     const ConstraintGraph *graph = proof->graph;
     map_clear(&proof->local);
     proof->variables.count = 0;
-    for (size_t i = 0; i < proof->batch.count; i++) {
-        const uint32_t link = proof->batch.items[i];
-        for (uint32_t k = 0; k < graph_width(graph, link); k++) {
-            const uint32_t j = graph_variable(graph, link, k);
+    FOR_EACH (link, proof->batch)
+        for (uint32_t k = 0; k < graph_width(graph, *link); k++) {
+            const uint32_t j = graph_variable(graph, *link, k);
             if (j != NONE) proof->uses_left[j]--;
             if (j == NONE || proof->is_settled[j]) continue;
             proof->is_settled[j] = true;
@@ -44,7 +43,6 @@ static void list_variables(Certificate *proof) {
                     (uint32_t)proof->variables.count);
             PUSH(proof->evaluators->arena, proof->variables, j);
         }
-    }
 }
 
 static bool prove_batch(Certificate *proof) {
@@ -55,11 +53,10 @@ static bool prove_batch(Certificate *proof) {
     const uint32_t unknowns = (uint32_t)proof->variables.count;
     System system = {0};
     system_begin(&system, arena, NEW(arena, uint8_t, unknowns + 1), unknowns);
-    for (size_t i = 0; i < proof->batch.count; i++) {
-        const uint32_t link = proof->batch.items[i];
-        system_add(&system, graph_occurrence(graph, link), binding_by_place(&proof->local));
-        for (uint32_t place = proof->point.first_range[link];
-             place < proof->point.first_range[link + 1]; place++)
+    FOR_EACH (link, proof->batch) {
+        system_add(&system, graph_occurrence(graph, *link), binding_by_place(&proof->local));
+        for (uint32_t place = proof->point.first_range[*link];
+             place < proof->point.first_range[*link + 1]; place++)
             PUSH(proof->evaluators->arena, proof->variables, place);
     }
     system_finish(&system);
@@ -109,31 +106,30 @@ static void prove_equations(Certificate *proof, Indices equations) {
     const ConstraintGraph *graph = proof->graph;
     Arena *arena = proof->evaluators->arena;
     Indices others = {0};
-    for (size_t i = 0; i < equations.count; i++) {
+    FOR_EACH (equation, equations) {
         uint32_t unknowns = 0;
-        for (uint32_t k = 0; k < graph_width(graph, equations.items[i]); k++)
-            unknowns += graph_variable(graph, equations.items[i], k) != NONE;
+        for (uint32_t k = 0; k < graph_width(graph, *equation); k++)
+            unknowns += graph_variable(graph, *equation, k) != NONE;
         if (unknowns <= 1)
-            take(proof, equations.items[i], true);
+            take(proof, *equation, true);
         else
-            PUSH(arena, others, equations.items[i]);
+            PUSH(arena, others, *equation);
     }
     end_batch(proof);
     bool *is_shared = NEW(arena, bool, graph->unknowns.count);
     find_plainly_shared(arena, graph, is_shared);
     const Families families = sort_into_families(arena, graph, others, is_shared);
-    for (size_t f = 0; f < families.count; f++)
-        for (size_t i = 0; i < families.items[f].constraints.count && proof->holds; i++)
-            take(proof, families.items[f].constraints.items[i],
-                 (i + 1) % families.items[f].size == 0);
+    FOR_EACH (family, families)
+        for (size_t i = 0; i < family->constraints.count && proof->holds; i++)
+            take(proof, family->constraints.items[i], (i + 1) % family->size == 0);
     end_batch(proof);
 }
 
 static bool constraint_holds(Certificate *proof, size_t link) {
     ShapeEvaluator *evaluator = load_constraint(proof->evaluators, link);
     const System *system = &evaluator->system;
-    for (size_t i = 0; i < system->variables.count; i++) {
-        const uint32_t j = variable_of(system, system->variables.items[i]),
+    FOR_EACH (variable, system->variables) {
+        const uint32_t j = variable_of(system, *variable),
                        place = place_in_point(proof->graph, proof->point, link, j);
         evaluator->box[j] =
             j < system->unknowns ? proof->boxes[place] : exactly(proof->point.values[place]);
@@ -183,8 +179,7 @@ static void certify(void *context) {
     proof->holds = proof->holds && (!proof->has_marks || marks_hold_on_boxes(proof));
 }
 
-/* What the proof holds has to be freed also after a failure, so that is caught here and passed on.
- */
+/* The proof has to be freed also after a failure, so that is caught here and passed on. */
 bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
                         uint64_t budget) {
     ShapeEvaluators evaluators = {graph, arena, work, NULL};

@@ -1,9 +1,7 @@
 /* Solutions that Newton's test cannot prove: at a degenerate vertex, a multiple root or the edge of
  * a domain. The operands of each nonlinear node are pinned to simple fractions, which leaves a
  * linear problem for the exact simplex. */
-#include "engine/graph/tuning.h"
 #include "engine/number/tableau.h"
-#include "engine/operation/definition.h"
 #include "engine/point/prover.h"
 
 /* A node's value: exact in the variables, plus some number in `rest`. */
@@ -346,8 +344,7 @@ static void prove(void *context) {
     add_variables(proof);
     find_needed(proof);
     for (Licence licence = PINS_NOTHING; licence <= PINS_ANYTHING; licence++) {
-        for (const Instruction *node = system->graph.nodes.items;
-             node < system->graph.nodes.items + system->value_nodes; node++)
+        FOR_EACH_OF (node, system->graph.nodes.items, system->value_nodes)
             if (proof->values[node->out].is_needed && !proof->values[node->out].is_known &&
                 proof->values[node->in[0]].is_known && proof->values[node->in[1]].is_known)
                 compute(proof, node, licence);

@@ -1,9 +1,5 @@
 #include "engine/point/fit.h"
 
-#include <string.h>
-
-#include "engine/graph/tuning.h"
-
 static double unit_of(const Fit *fit, Residual residual, bool has_width) {
     if (residual.unit > 0) return residual.unit;
     if (has_width) return 0.5 * width_of(residual.range);

@@ -2,8 +2,7 @@
  */
 #include "engine/point/prover.h"
 
-/* A row's unit is how much it can change over the box. Only one that is violated needs its rates.
- */
+/* A row's unit is how much it can change over the box. Only a violated one needs its rates. */
 static void list_row(Prover *prover, Fit *fit, const PackedRows *rows, const RowShape *shape,
                      size_t round) {
     const Evaluation *evaluation = prover->evaluation;
@@ -20,8 +19,7 @@ static void list_row(Prover *prover, Fit *fit, const PackedRows *rows, const Row
     for (uint32_t j = 0; j < count; j++) rates[j] = (Rate){j, 0};
     for (uint32_t k = 0; k < shape->count && count; k++) {
         const Gradient gradient = evaluation->system->gradients[nodes[shape->columns[k]]];
-        for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
-             slope++)
+        FOR_EACH_OF (slope, gradient.slopes, gradient.count)
             rates[slope->variable].rate +=
                 row_cell(rows, round, k + 1).hi * on_box(evaluation, slope->node).hi;
     }
@@ -37,7 +35,7 @@ static void list_residuals(void *context, Fit *fit) {
     if (fit->assembles) evaluate_slopes(evaluation);
     runner_write_tangents(runner, 1 - fit->share);
     if (runner->count) skip_worst_at_point(&prover->tangent_rows);
-    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+    FOR_EACH_OF (run, runner->families, runner->count)
         FOR_EACH (shape, run->family->rows[tangents_of(run)].shapes) {
             const PackedRows rows = rows_of_shape(run, tangents_of(run), shape);
             const size_t rounds = run->family->rounds;

@@ -110,12 +110,10 @@ bool find_local_minimum(Prover *prover, const Interval *whole, Aim aim, Interval
         return false;
     const Atom *definition = definition_of_objective(&problem->system, aim.variable);
     if (!definition) return false;
-    Interval *box = borrow_box(&prover->boxes, whole);
-    bool proved = meet_boxes(box, problem->inner, problem->size);
-    for (uint32_t j = 0; j < problem->size && proved; j++)
+    BORROWED Interval *box = borrow_box(&prover->boxes, whole);
+    if (!meet_boxes(box, problem->inner, problem->size)) return false;
+    for (uint32_t j = 0; j < problem->size; j++)
         prover->point[j] = clamped_to(centre_of(aim.start[j]), box[j]);
-    proved = proved && descend(&(Valley){prover, box, aim, definition}, problem->size) &&
-             examine_point(prover, box, found) == PROVED_SOLUTION;
-    return_box(&prover->boxes, box);
-    return proved;
+    return descend(&(Valley){prover, box, aim, definition}, problem->size) &&
+           examine_point(prover, box, found) == PROVED_SOLUTION;
 }

@@ -1,10 +1,5 @@
 #include "engine/point/newton.h"
 
-#include <assert.h>
-#include <string.h>
-
-#include "engine/graph/tuning.h"
-
 void newton_init(Newton *newton, Arena *arena, Evaluation *evaluation) {
     const uint32_t size = system_size(evaluation->system);
     *newton = (Newton){.evaluation = evaluation,
@@ -65,7 +60,7 @@ static double load_row(Newton *newton, size_t index) {
     if (flaws_of(newton->evaluation, equation(newton, index))) return 0;
     for (uint32_t k = 0; k < gradient.count; k++)
         if (!is_bounded(on_box(newton->evaluation, gradient.slopes[k].node))) return 0;
-    for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count; slope++) {
+    FOR_EACH_OF (slope, gradient.slopes, gradient.count) {
         row[slope->variable] = centre_of(on_box(newton->evaluation, slope->node));
         largest = v_max(fabs(row[slope->variable]) * newton->weights[slope->variable], largest);
     }
@@ -141,8 +136,7 @@ static void multiply_slopes(Newton *newton) {
     memset(newton->product_neg_lo, 0, cells * sizeof(double));
     for (size_t i = 0; i < newton->rows.count; i++) {
         const Gradient gradient = equation(newton, newton->rows.items[i])->gradient;
-        for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
-             slope++)
+        FOR_EACH_OF (slope, gradient.slopes, gradient.count)
             evaluation->kernels->accumulate(products_of(newton, slope->variable),
                                             &newton->inverse[i * stride],
                                             on_box(evaluation, slope->node), length);
@@ -164,8 +158,8 @@ static void add_terms(Newton *newton, const Interval *box, uint32_t variable, si
 static NewtonResult sweep(Newton *newton, Interval *box, Interval *image) {
     const System *system = newton->evaluation->system;
     const size_t rows = newton->rows.count;
-    for (size_t i = 0; i < system->variables.count; i++) {
-        const uint32_t j = variable_of(system, system->variables.items[i]);
+    FOR_EACH (variable, system->variables) {
+        const uint32_t j = variable_of(system, *variable);
         if (!newton->is_solved[j]) add_terms(newton, box, j, 0, rows);
     }
     for (size_t k = 1; k < rows; k++) add_terms(newton, box, newton->solved.items[k], 0, k);
@@ -218,8 +212,8 @@ static NewtonResult forced_step(Newton *newton, Interval *box, Interval *image) 
     activate_forced(newton->evaluation);
     list_equations(newton);
     newton->variables = 0;
-    for (size_t i = 0; i < system->variables.count; i++) {
-        const uint32_t j = variable_of(system, system->variables.items[i]);
+    FOR_EACH (variable, system->variables) {
+        const uint32_t j = variable_of(system, *variable);
         newton->variables += !variable_is_whole(system, j) || width_of(box[j]) > 0;
     }
     const bool all = newton->equations.count >= newton->variables;
@@ -240,8 +234,7 @@ static Interval inflated(Interval x, double factor) {
 }
 
 static void grant_rows(Newton *newton) {
-    for (size_t i = 0; i < newton->rows.count; i++)
-        newton->granted[newton->equations.items[newton->rows.items[i]]] = true;
+    FOR_EACH (row, newton->rows) newton->granted[newton->equations.items[*row]] = true;
 }
 
 bool newton_isolate(Newton *newton, Interval *box, Interval *region) {
@@ -249,8 +242,8 @@ bool newton_isolate(Newton *newton, Interval *box, Interval *region) {
     const size_t bytes = system_size(system) * sizeof *box;
     memcpy(region, box, bytes);
     for (int attempt = 0; attempt <= MOST_ATTEMPTS; attempt++) {
-        for (size_t i = 0; i < system->variables.count; i++) {
-            const uint32_t j = variable_of(system, system->variables.items[i]);
+        FOR_EACH (variable, system->variables) {
+            const uint32_t j = variable_of(system, *variable);
             if (!variable_is_whole(system, j))
                 region[j] = inflated(interval_join(region[j], box[j]), 1);
         }

@@ -1,10 +1,7 @@
 #include "engine/point/normal.h"
 
-#include <assert.h>
 #include <limits.h>
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 #include <suitesparse/amd.h>
 #include <suitesparse/ldl.h>
 
@@ -18,7 +15,7 @@ static void find_structure(Normal *normal, Arena *arena, MatrixPlaces places) {
     const size_t size = (size_t)normal->size;
     int *ends = NEW(arena, int, size + 1),
         *rows = normal->rows = NEW(arena, int, places.count + size);
-    for (size_t i = 0; i < places.count; i++) ends[places.items[i].column + 1]++;
+    FOR_EACH (place, places) ends[place->column + 1]++;
     for (size_t j = 0; j < size; j++) ends[j + 1] += ends[j] + 1;
     for (size_t j = 0; j < size; j++) rows[ends[j]++] = (int)j;
     for (size_t i = 0; i < places.count; i++)

@@ -1,6 +1,5 @@
 /* Sparse normal equations, solved by SuiteSparse's LDL in the order that its AMD finds. The cost of
- * that grows faster than a planar network does, so where it is high, conjugate gradients go first.
- */
+ * that grows faster than a planar network does, so where it is high, conjugate gradients lead. */
 #pragma once
 
 #include "engine/base/array.h"

@@ -30,8 +30,8 @@ bool marks_hold_at(Prover *prover, const Interval *box) {
     for (uint32_t j = 0; j < problem->unknowns; j++)
         if (problem->reported[j])
             PUSH(prover->arena, check->pinned, (Bound){problem->global.items[j], box[j]});
-    for (size_t i = 0; i < system->variables.count; i++) {
-        const uint32_t j = variable_of(system, system->variables.items[i]);
+    FOR_EACH (variable, system->variables) {
+        const uint32_t j = variable_of(system, *variable);
         if (j < problem->unknowns)
             PUSH(prover->arena, check->pinned, (Bound){problem->global.items[j], box[j]});
     }
@@ -67,14 +67,11 @@ double simplest_member(Interval x) {
 
 bool try_simplest_point(Prover *prover, Interval *box) {
     const Problem *problem = prover->problem;
-    for (uint32_t j = 0; j < problem->size; j++)
-        if (interval_is_empty(interval_meet(box[j], problem->inner[j]))) return false;
-    Interval *point = borrow_box(&prover->boxes, NULL);
-    for (uint32_t j = 0; j < problem->size; j++)
-        point[j] = exactly(simplest_member(interval_meet(box[j], problem->inner[j])));
+    BORROWED Interval *point = borrow_box(&prover->boxes, box);
+    if (!meet_boxes(point, problem->inner, problem->size)) return false;
+    for (uint32_t j = 0; j < problem->size; j++) point[j] = exactly(simplest_member(point[j]));
     const bool holds = holds_solution(prover, point, NULL);
     if (holds) copy_box(&prover->boxes, box, point);
-    return_box(&prover->boxes, point);
     return holds;
 }
 
@@ -85,11 +82,10 @@ bool enter_box(Prover *prover, const Interval *box) {
 }
 
 void evaluate_at_point(Prover *prover) {
-    Interval *box = borrow_box(&prover->boxes, NULL);
+    BORROWED Interval *box = borrow_box(&prover->boxes, NULL);
     for (uint32_t j = 0; j < prover->problem->size; j++) box[j] = exactly(prover->point[j]);
     evaluate_values(prover->evaluation, box, prover->point);
     activate_nearest(prover->evaluation);
-    return_box(&prover->boxes, box);
 }
 
 /* Equations that repeat one another cannot be proved to agree, but a point can be seen to meet

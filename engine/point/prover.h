@@ -48,10 +48,13 @@ void prover_init(Prover *prover, Arena *arena, const Problem *problem, Evaluatio
                  Runner *runner);
 void prover_free(Prover *prover);
 
+static inline void move_to_centre(Prover *prover, const Interval *box) {
+    for (uint32_t j = 0; j < prover->problem->size; j++) prover->point[j] = centre_of(box[j]);
+}
+
 /* Evaluates the system at the prover's point. */
 void evaluate_at_point(Prover *prover);
-/* Gives the rounds of a lifted problem their own bounds on a box. False if one cannot hold there.
- */
+/* Gives the rounds of a lifted problem their own bounds on a box. False if one fails there. */
 bool enter_box(Prover *prover, const Interval *box);
 
 /* Whether the box is sure to hold a solution, given that it holds a root of the `granted`
@@ -78,8 +81,7 @@ bool rounds_hold(Prover *prover);
 
 /* ---- push.c */
 
-/* Whether the variable limits how many rounds of a lifted `tolerate` fail; and does nothing else.
- */
+/* Whether the variable limits how many rounds of a lifted `tolerate` fail; and nothing else. */
 bool is_limit_of_failures(const Problem *problem, uint32_t variable);
 bool counts_rounds(const Problem *problem, uint32_t variable);
 /* Moves the point as far towards the aim as the tangents allow, within that share of the box, which

@@ -7,8 +7,7 @@ static void write_tangent(Prover *prover, const Atom *atom, double margin) {
     const Evaluation *evaluation = prover->evaluation;
     const Interval value = on_box(evaluation, atom->root);
     double offset = centre_of(value), reach = 0, size = fabs(offset);
-    for (const Slope *slope = atom->gradient.slopes;
-         slope < atom->gradient.slopes + atom->gradient.count; slope++) {
+    FOR_EACH_OF (slope, atom->gradient.slopes, atom->gradient.count) {
         const double rate = centre_of(on_box(evaluation, slope->node)),
                      x = prover->point[slope->variable];
         lp_term(&prover->lp, slope->variable, exactly(rate));
@@ -34,12 +33,11 @@ static void write_column_tangents(Prover *prover) {
     const System *system = evaluation->system;
     Forms *tangents = &prover->tangents;
     tangents->entries.count = 0;
-    for (size_t k = 0; k < system->columns.count; k++) {
-        const uint32_t node = system->columns.items[k], first = (uint32_t)tangents->entries.count;
+    FOR_EACH (column, system->columns) {
+        const uint32_t node = *column, first = (uint32_t)tangents->entries.count;
         const Gradient gradient = system->gradients[node];
         double offset = centre_of(on_box(evaluation, node));
-        for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
-             slope++) {
+        FOR_EACH_OF (slope, gradient.slopes, gradient.count) {
             const double rate = centre_of(on_box(evaluation, slope->node));
             PUSH(prover->arena, tangents->entries, (Entry){slope->variable, exactly(rate)});
             offset -= rate * prover->point[slope->variable];
@@ -52,12 +50,11 @@ bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
     const Problem *problem = prover->problem;
     const System *system = &problem->system;
     double *point = prover->point;
-    Interval *trust = borrow_box(&prover->boxes, NULL);
+    BORROWED Interval *trust = borrow_box(&prover->boxes, NULL);
     for (uint32_t j = 0; j < problem->size; j++) {
         const double radius =
             share * (is_bounded(box[j]) ? width_of(box[j]) : OUTWEIGHS * (1 + fabs(point[j])));
-        /* A round's own unknowns are proved around the point, which needs room inside the limits.
-         */
+        /* A round's own unknowns are proved around the point, so it needs some room. */
         const double inside = prover->runner->count && is_bounded(box[j])
                                   ? (SHARE_OF_GAP - 1) * aim.margin * width_of(box[j])
                                   : 0;
@@ -69,7 +66,6 @@ bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
     evaluate_at_point(prover);
     evaluate_slopes(prover->evaluation);
     lp_start(&prover->lp, trust, problem->size);
-    return_box(&prover->boxes, trust);
     for (size_t i = 0; i < system->atoms.count; i++)
         if (prover->evaluation->active[i])
             write_tangent(prover, &system->atoms.items[i], aim.margin);
@@ -154,8 +150,7 @@ static Witness climb(Prover *prover, const Interval *box, Aim aim, Interval *fou
     return PROVED_SOLUTION;
 }
 
-/* ---- Unknowns that limit how many rounds fail. They are at their most while a solution is sought.
- */
+/* ---- Unknowns that limit how many rounds fail. They are at their most during a climb. */
 
 bool is_limit_of_failures(const Problem *problem, uint32_t variable) {
     for (size_t i = 1; tolerates(problem) && i < problem->lifting->allowances.count; i++)
@@ -196,30 +191,29 @@ static int64_t unused_of_count(const Runner *runner, uint32_t variable, double c
 /* Goes down to the number of rounds that fail at the solution, and then seeks one with fewer. */
 static void lower_count(Prover *prover, Interval *box, Aim aim, uint32_t count, double least,
                         Interval *found) {
-    Interval *around = borrow_box(&prover->boxes, NULL), *next = borrow_box(&prover->boxes, NULL);
+    BORROWED Interval *around = borrow_box(&prover->boxes, NULL),
+                      *next = borrow_box(&prover->boxes, NULL);
     for (bool proved = true; proved && found[count].hi > least;) {
         const int64_t unused = unused_of_count(prover->runner, count, found[count].hi);
         box[count] = exactly(v_max(found[count].hi - (double)(unused > 0 ? unused : 1), least));
         for (uint32_t j = 0; j < prover->problem->size; j++)
             prover->point[j] = centre_of(j == count ? box[j] : found[j]);
-        Interval *start = borrow_box(&prover->boxes, found);
+        BORROWED Interval *start = borrow_box(&prover->boxes, found);
         start[count] = box[count];
         aim.start = start;
         proved = box[count].hi < found[count].hi &&
                  (unused > 0 ? examine_point(prover, box, next) == PROVED_SOLUTION
                              : enter_box(prover, box) &&
                                    climb(prover, box, aim, next, around) == PROVED_SOLUTION);
-        return_box(&prover->boxes, start);
         if (proved) copy_box(&prover->boxes, found, next);
     }
-    return_box(&prover->boxes, next);
-    return_box(&prover->boxes, around);
 }
 
 Witness search_locally(Prover *prover, const Interval *box, Aim aim, Interval *found) {
     const Problem *problem = prover->problem;
-    Interval *fixed = borrow_box(&prover->boxes, box), *around = borrow_box(&prover->boxes, NULL),
-             *start = borrow_box(&prover->boxes, aim.start);
+    BORROWED Interval *fixed = borrow_box(&prover->boxes, box),
+                      *around = borrow_box(&prover->boxes, NULL),
+                      *start = borrow_box(&prover->boxes, aim.start);
     fix_counts(problem, fixed);
     for (uint32_t j = 0; j < problem->size && aim.start; j++)
         if (variable_is_whole(&problem->system, j)) start[j] = fixed[j];
@@ -230,8 +224,5 @@ Witness search_locally(Prover *prover, const Interval *box, Aim aim, Interval *f
         enter_box(prover, fixed) ? climb(prover, fixed, aim, found, around) : NO_WITNESS;
     if (witness == PROVED_SOLUTION && count != NONE && aim.sign < 0)
         lower_count(prover, fixed, aim, count, ceil(interval_lo(box[count])), found);
-    return_box(&prover->boxes, start);
-    return_box(&prover->boxes, around);
-    return_box(&prover->boxes, fixed);
     return witness;
 }

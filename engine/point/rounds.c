@@ -80,11 +80,11 @@ static bool settle_round(Prover *prover, const FamilyRun *run, uint32_t group, u
     const LiftedFamily *family = run->family;
     if (!family->round.size) return false;
     Prover *inner = prover_of_round(prover, run);
-    inner->boxes.borrowed = 0;
     evaluation_setup(inner->evaluation, given_to_round,
                      &(Lane){prover, &family->data[group * family->data_columns.count], lane});
     find_limits(inner, family, &run->first_held[group * family->held.count], lane);
-    Interval *box = borrow_box(&inner->boxes, NULL), *found = borrow_box(&inner->boxes, NULL);
+    BORROWED Interval *box = borrow_box(&inner->boxes, NULL),
+                      *found = borrow_box(&inner->boxes, NULL);
     for (uint32_t j = 0; j < family->round.size; j++) {
         const Interval held = pack_get(&run->held[group * family->held.count + j], lane),
                        limits = inner->problem->inner[j];
@@ -102,7 +102,7 @@ static bool settle_round(Prover *prover, const FamilyRun *run, uint32_t group, u
 /* A quick look, in floating point, which turns most wrong points away. */
 static bool breaks_exact_row(const Runner *runner) {
     const Evaluation *evaluation = runner->evaluation;
-    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+    FOR_EACH_OF (run, runner->families, runner->count)
         for (size_t i = 0; run->is_exact && i < run->family->rows[ROWS_ON_BOX].shapes.count; i++) {
             const RowShape *shape = &run->family->rows[ROWS_ON_BOX].shapes.items[i];
             double x[shape->count], size = 0, least;
@@ -139,14 +139,12 @@ bool rounds_hold(Prover *prover) {
     const Evaluation *evaluation = prover->evaluation;
     if (!runner->count) return true;
     prover->mark_check.pinned.count = 0;
-    for (size_t k = 0; k < evaluation->system->columns.count; k++)
-        if (evaluation->flaws[evaluation->system->columns.items[k]] & MAY_BE_UNDEFINED)
-            return false;
+    FOR_EACH (column, evaluation->system->columns)
+        if (evaluation->flaws[*column] & MAY_BE_UNDEFINED) return false;
     if (!runner_enter_point(runner)) return false;
     runner_skip_doubtful(runner);
     if (breaks_exact_row(runner)) return false;
-    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
-        for (uint32_t group = 0; group < run->family->groups; group++)
-            if (!settle_group(prover, run, group)) return false;
+    FOR_EACH_GROUP (run, group, runner)
+        if (!settle_group(prover, run, group)) return false;
     return true;
 }

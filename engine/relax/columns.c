@@ -1,6 +1,4 @@
 /* The shared system's columns, and their products. */
-#include <stdlib.h>
-#include <string.h>
 
 #include "engine/relax/family_writer.h"
 

@@ -1,12 +1,10 @@
 /* The rows of the relaxation for one box. */
-#include "engine/graph/tuning.h"
 #include "engine/relax/relaxation.h"
 
 /* The lanes of a probe. */
 enum { AT_LO, AT_MIDDLE, AT_HI, OVER_ALL, PROBE_LANES };
 
-/* A row that is being written: its terms are in the LP, and this is the constant that they leave.
- */
+/* A row that is being written: its terms are in the LP, and they leave this constant. */
 typedef struct {
     Relaxation *relaxation;
     Interval constant;
@@ -258,8 +256,7 @@ static void bound_nodes(Relaxation *relaxation) {
         bounds[atom->root] = interval_meet(bounds[atom->root], allowed_by(evaluation, atom));
         relaxation->needed[atom->root] = true;
     }
-    for (size_t i = 0; i < system->columns.count; i++)
-        relaxation->needed[system->columns.items[i]] = true;
+    FOR_EACH (column, system->columns) relaxation->needed[*column] = true;
     const Instruction *first = system->values.items, *end = first + system->values.count;
     for (const Instruction *node = end; node != first;) {
         node--;

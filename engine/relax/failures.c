@@ -1,5 +1,4 @@
 /* Which rounds fail, and whether those are more than may. */
-#include <string.h>
 
 #include "engine/relax/runner.h"
 
@@ -18,13 +17,12 @@ bool runner_begin_count(Runner *runner, const LaneMask *known) {
         possible &= runner->spare[i] >= 0;
     }
     memcpy(runner->failed, lifting->excused, lifting->groups * sizeof(LaneMask));
-    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
-        for (uint32_t group = 0; group < run->family->groups; group++) {
-            const uint32_t at = run->family->first_group + group;
-            if (runner->supposed && run->family->allowance == runner->supposed)
-                runner->failed[at] |= runner->ignored[at];
-            possible &= !known || runner_fail(runner, run, group, known[at]);
-        }
+    FOR_EACH_GROUP (run, group, runner) {
+        const uint32_t at = run->family->first_group + group;
+        if (runner->supposed && run->family->allowance == runner->supposed)
+            runner->failed[at] |= runner->ignored[at];
+        possible &= !known || runner_fail(runner, run, group, known[at]);
+    }
     if (runner->supposed) runner->spare[runner->supposed] = 0;
     return possible;
 }
@@ -43,7 +41,7 @@ void runner_remember(Runner *runner) {
 }
 
 void runner_skip_doubtful(Runner *runner) {
-    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+    FOR_EACH_OF (run, runner->families, runner->count)
         for (uint32_t at = run->family->first_group;
              at < run->family->first_group + run->family->groups; at++)
             runner->skipped[at] =
@@ -58,8 +56,7 @@ static void score_group(const Runner *runner, const FamilyRun *run, uint32_t gro
     const RowKind kind = tangents_of(run);
     const RowProgram *program = &run->family->rows[kind];
     for (unsigned lane = 0; lane < LANES; lane++) scores[lane] = DBL_MAX;
-    for (size_t i = 0; i < program->shapes.count; i++) {
-        const RowShape *shape = &program->shapes.items[i];
+    FOR_EACH (shape, program->shapes) {
         const PackedRows rows = rows_of_shape(run, kind, shape);
         const Pack *cells = &rows.first[group * rows.stride];
         double sums[LANES], reaches[LANES];
@@ -102,7 +99,7 @@ static void select_lowest(ScoredRound *rounds, size_t count, size_t wanted) {
 
 static void skip_worst(Runner *runner, uint32_t allowance, const double *values) {
     runner->scored.count = 0;
-    for (const FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+    FOR_EACH_OF (run, runner->families, runner->count)
         for (uint32_t group = 0; run->family->allowance == allowance && group < run->family->groups;
              group++) {
             const uint32_t at = run->family->first_group + group;
@@ -113,8 +110,7 @@ static void skip_worst(Runner *runner, uint32_t allowance, const double *values)
         }
     const size_t wanted = min_size((size_t)runner->spare[allowance], runner->scored.count);
     select_lowest(runner->scored.items, runner->scored.count, wanted);
-    for (const ScoredRound *round = runner->scored.items;
-         round && round < runner->scored.items + wanted; round++)
+    FOR_EACH_OF (round, runner->scored.items, wanted)
         runner->skipped[round->lane / LANES] |= (LaneMask)1 << round->lane % LANES;
     *runner->evaluation->work += 15 * runner->scored.count;
 }

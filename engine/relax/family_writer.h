@@ -22,8 +22,7 @@ uint32_t monomial_degree(const Products *products, uint32_t monomial);
 /* Of a node of the round. */
 typedef struct {
     bool shared, own; /* a column, or an own unknown, lies beneath it */
-    bool
-        is_quotient; /* of two polynomials in the columns, and rows are multiplied by its divisor */
+    bool is_quotient; /* of two polynomials in the columns; rows are multiplied by its divisor */
     bool has_quotient;
     bool bends;    /* it is nonlinear in what lies beneath it */
     bool is_curve; /* it is nonlinear in own unknowns and quotients */
@@ -49,7 +48,7 @@ static inline bool is_fixed(const FamilyWriter *out, uint32_t node) {
     return !out->traits[node].shared && !out->traits[node].own;
 }
 
-/* bounds.c: these give a step for each value node. */
+/* round_bounds.c: these give a step for each value node. */
 
 /* The nodes' bounds on the box, after a sweep forwards and back. */
 const uint32_t *write_bounds(FamilyWriter *out);
@@ -60,5 +59,5 @@ uint32_t write_allowed(FamilyWriter *out, const uint32_t *steps, const Atom *ato
 /* Sets the traits and the held nodes, and writes the programs for narrowing and checking. */
 void write_round_programs(FamilyWriter *out);
 
-/* rows.c */
+/* row_programs.c */
 void write_row_programs(FamilyWriter *out);

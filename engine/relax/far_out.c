@@ -1,7 +1,6 @@
 /* Refuting a cell that has no end. On intervals, a polynomial there is infinity minus infinity. So
  * each node is kept as a power of s times an interval, where s is the size of the largest quotient,
  * and the highest power decides. */
-#include <stdlib.h>
 
 #include "engine/relax/runner.h"
 
@@ -56,8 +55,7 @@ static Growth grown(const FarCell *cell, const Instruction *node, Growth a, Grow
 /* The held nodes have been set, and are marked. */
 static bool breaks_an_atom(const FarCell *cell, Growth *nodes, const bool *is_set) {
     const System *system = &cell->family->round.system;
-    for (const Instruction *node = system->graph.nodes.items;
-         node < system->graph.nodes.items + system->value_nodes; node++)
+    FOR_EACH_OF (node, system->graph.nodes.items, system->value_nodes)
         if (!is_set[node->out])
             nodes[node->out] = grown(cell, node, nodes[node->in[0]], nodes[node->in[1]]);
     FOR_EACH (atom, system->atoms) {
@@ -85,8 +83,7 @@ static void set_leaves(const FarCell *cell, const Pack *data, unsigned lane, Gro
     }
 }
 
-/* Each held node that has no end is tried as the largest of those, with each sign that it can have.
- */
+/* Each held node that has no end is tried as the largest, with each sign that it can have. */
 bool is_refuted_far_out(const Runner *runner, const LiftedFamily *family, const Pack *data,
                         unsigned lane, const Interval *held) {
     FarCell cell = {runner, family, 0};

@@ -264,17 +264,15 @@ void first_order_far(FirstOrder *forms, FarSide far) {
     const System *system = evaluation->system;
     choose_axes(forms, far.side, far.anchor);
     evaluate_values(evaluation, far.anchor, NULL);
-    for (size_t k = 0; k < system->columns.count; k++)
-        forms->rests[system->columns.items[k]] =
-            interval_join(on_box(evaluation, system->columns.items[k]), exactly(0));
+    FOR_EACH (column, system->columns)
+        forms->rests[*column] = interval_join(on_box(evaluation, *column), exactly(0));
     evaluate_values(evaluation, far.box, NULL);
     evaluate_slopes(evaluation);
     for (size_t k = 0; k < system->columns.count; k++) {
         const uint32_t node = system->columns.items[k];
         const Gradient gradient = system->gradients[node];
         Exact form = {.rest = evaluation->flaws[node] ? ENTIRE : forms->rests[node]};
-        for (const Slope *slope = gradient.slopes; slope < gradient.slopes + gradient.count;
-             slope++) {
+        FOR_EACH_OF (slope, gradient.slopes, gradient.count) {
             const uint32_t j = slope->variable, axis = forms->axis_of[j];
             const Interval rate = on_box(evaluation, slope->node);
             if (is_within(far.box[j], far.anchor[j])) continue;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "engine/graph/evaluation.h"
-#include "engine/graph/tuning.h"
 
 /* The axes are the variables that are bounded and wide. Each offset runs from -1 to 1. */
 typedef struct {

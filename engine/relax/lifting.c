@@ -1,6 +1,5 @@
 /* Builds a lifted problem, by dividing each family's nodes between the shared system and a round.
  */
-#include <string.h>
 
 #include "engine/relax/family_writer.h"
 
@@ -156,9 +155,9 @@ void problem_build(Problem *problem, ProblemMaps *maps, Arena *scratch,
         products_begin(&products, &problem->system);
         RESERVE(arena, lifting->families, patterns.count);
         lifting->allowances = find_allowances(problem, &maps->local, patterns);
-        for (size_t i = 0; i < patterns.count; i++)
+        FOR_EACH (pattern, patterns)
             add_family(lifting,
-                       (Divider){&patterns.items[i], NULL, &products, &maps->local, scratch,
+                       (Divider){pattern, NULL, &products, &maps->local, scratch,
                                  .keeps_all_known = problem->marks},
                        arena);
         lifting->excused = NEW(arena, LaneMask, lifting->groups);

@@ -3,8 +3,7 @@
  * Its box and its system have only the shared unknowns. The system also has columns: the terms in
  * those unknowns that the rounds use, and their products. Each family of rounds has programs that
  * turn a round into linear rows over the columns, with the round's own unknowns absorbed. So the
- * linear program is as small for 5,000 rounds as for five, and takes only the rows that it needs.
- */
+ * linear program is as small for 5,000 rounds as for five, and takes only the rows it needs. */
 #pragma once
 
 #include "engine/graph/allowance.h"

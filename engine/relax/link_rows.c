@@ -1,7 +1,5 @@
 #include "engine/relax/link_rows.h"
 
-#include <string.h>
-
 #include "engine/graph/atom_sweep.h"
 #include "engine/relax/first_order.h"
 
@@ -126,8 +124,7 @@ void local_lp_write(LocalLp *local, const Neighbourhood *around) {
         PUSH(arena, local->bounds, graph_bounds(graph, around->variables.items[i]));
     }
     lp_start(&local->lp, local->bounds.items, local->bounds.count);
-    for (size_t i = 0; i < around->constraints.count; i++)
-        write_constraint(local, around->constraints.items[i]);
+    FOR_EACH (constraint, around->constraints) write_constraint(local, *constraint);
 }
 
 bool local_lp_narrow(LocalLp *local, const Neighbourhood *around, Interval *core) {

@@ -1,10 +1,5 @@
 #include "engine/relax/lp.h"
 
-#include <assert.h>
-#include <string.h>
-
-#include "engine/graph/tuning.h"
-
 void lp_start(Lp *lp, const Interval *bounds, size_t columns) {
     lp->columns.count = lp->entries.count = lp->rows.count = lp->placed.count = 0;
     lp->source = (RowSource){0};
@@ -184,7 +179,7 @@ static LpStatus restore(Lp *lp, uint32_t variable) {
 
 LpStatus lp_solve(Lp *lp) {
     Simplex *simplex = &lp->simplex;
-    for (size_t i = 0; i < lp->entries.count; i++) lp_expect(lp, lp->entries.items[i].column);
+    FOR_EACH (entry, lp->entries) lp_expect(lp, entry->column);
     lp->written = (uint32_t)lp->rows.count;
     const size_t columns = lp->placed.count,
                  rows = lp->source.write_violated
@@ -250,78 +245,6 @@ LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
     return bound_by_row(lp, simplex->place[column->place], sign * column->radius);
 }
 
-/* ---- A finite side of an unbounded set. M then has no bound, but it grows only with the slacks of
- * the vertex's rows, and those take from the objective faster than the leak can add. */
-
-/* The row that is outside the basis at this place, with the end of it that the vertex has; or NULL.
- */
-static const Row *open_row_at(const Lp *lp, uint32_t place, double *end) {
-    const uint32_t variable = lp->simplex.variable[lp->simplex.stride + place];
-    const uint32_t index =
-        variable < lp->simplex.columns ? NONE : lp->row_of.items[variable - lp->simplex.columns];
-    if (index == NONE || is_bounded(lp->rows.items[index].range)) return NULL;
-    const Row *row = &lp->rows.items[index];
-    *end = row->range.hi < INFINITY ? row->range.hi : interval_lo(row->range);
-    return row;
-}
-
-/* As `bound_by_row` for a column, with each open row held at its end. */
-static LpBound bound_at_vertex(Lp *lp, LpColumn *column, double sign, Interval *ranges) {
-    double end;
-    for (uint32_t j = 0; j < lp->simplex.columns; j++) {
-        Row *row = (Row *)open_row_at(lp, j, &end);
-        ranges[j] = row ? row->range : EMPTY;
-        if (row) row->range = exactly(end);
-    }
-    column->residual = exactly(sign);
-    const LpBound found = bound_by_row(lp, lp->simplex.place[column->place], sign * column->radius);
-    for (uint32_t j = 0; j < lp->simplex.columns; j++)
-        if (!interval_is_empty(ranges[j]))
-            lp->rows
-                .items[lp->row_of.items[lp->simplex.variable[lp->simplex.stride + j] -
-                                        lp->simplex.columns]]
-                .range = ranges[j];
-    return found;
-}
-
-/* What `bound_by_row` takes the row at this place times, for a basic column. */
-static double weight_of(const Lp *lp, const LpColumn *column, double sign, uint32_t place,
-                        const Row *row) {
-    return sign * column->radius *
-           simplex_entry(&lp->simplex, lp->simplex.place[column->place], place) * row->scale;
-}
-
-/* At the vertex that has just given the leaking bound. With s for the slacks, M <= 2 (most + the
- * sum of rate * s). */
-static double without_leak(Lp *lp, uint32_t index, double sign) {
-    const Simplex *simplex = &lp->simplex;
-    Interval ranges[simplex->columns + 1];
-    double rates[simplex->columns + 1], most = 0, end;
-    memset(rates, 0, sizeof rates);
-    FOR_EACH (column, lp->columns) {
-        if (is_bounded(column->bounds) || column->place == NONE) continue;
-        if (simplex->place[column->place] >= simplex->stride) return INFINITY;
-        for (int side = -1; side <= 1; side += 2) {
-            const LpBound size = bound_at_vertex(lp, column, side, ranges);
-            if (!(size.leak < 0.5)) return INFINITY;
-            most = v_max(size.bound, most);
-            for (uint32_t j = 0; j < simplex->columns; j++) {
-                const Row *row = open_row_at(lp, j, &end);
-                if (row) rates[j] = v_max(fabs(weight_of(lp, column, side, j, row)), rates[j]);
-            }
-        }
-    }
-    LpColumn *column = &lp->columns.items[index];
-    const LpBound found = bound_at_vertex(lp, column, sign, ranges);
-    for (uint32_t j = 0; j < simplex->columns; j++) {
-        const Row *row = open_row_at(lp, j, &end);
-        const double cost =
-            row ? (row->range.hi < INFINITY ? 1 : -1) * weight_of(lp, column, sign, j, row) : 0;
-        if (!(cost >= 2 * found.leak * rates[j] && cost < INFINITY)) return INFINITY;
-    }
-    return found.bound + 2 * found.leak * most;
-}
-
 /* The end that is nearest to the present vertex goes next, since it takes the fewest pivots. */
 bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Control *control,
                uint64_t last_work) {
@@ -331,20 +254,17 @@ bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Co
     for (;;) {
         size_t kept = 0, nearest = 0;
         double least = INFINITY;
-        for (size_t i = 0; i < faces->count; i++) {
-            const uint32_t face = faces->items[i];
-            const double distance = lp_room(lp, face / 2, face % 2 ? 1 : -1);
+        FOR_EACH (face, *faces) {
+            const double distance = lp_room(lp, *face / 2, *face % 2 ? 1 : -1);
             if (distance <= near) continue;
             if (distance < least) least = distance, nearest = kept;
-            faces->items[kept++] = face;
+            faces->items[kept++] = *face;
         }
         if (!kept || *lp->simplex.work >= last_work || control_says_stop(control)) return true;
         const uint32_t face = faces->items[nearest];
         faces->items[nearest] = faces->items[faces->count = kept - 1];
-        LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, near);
+        const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, near);
         if (found.bound == -INFINITY) return false;
-        if (found.leak > 0 && found.leak < 0.5 && lp->placed.count <= DENSE_UNKNOWNS)
-            found = (LpBound){without_leak(lp, face / 2, face % 2 ? 1 : -1), 0};
         Interval *x = &bounds[face / 2];
         if (found.leak == 0 && found.bound < INFINITY)
             *x = interval_meet(*x, face % 2 ? (Interval){INFINITY, found.bound}

@@ -33,8 +33,7 @@ typedef struct Lp Lp;
 /* Rows that are too many to write out. The LP asks for them at each point that it would end at, and
  * keeps only as many as a vertex needs. */
 typedef struct {
-    /* Writes at most MOST_ROWS_AT_ONCE that the present point violates, or none if there are none.
-     */
+    /* Writes at most MOST_ROWS_AT_ONCE that the present point violates, if any. */
     void (*write_violated)(void *context, Lp *lp);
     void *context;
 } RowSource;

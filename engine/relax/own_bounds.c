@@ -1,6 +1,5 @@
 /* Inverts a curve, such as a lens, round by round. The bounds of the quotients that go into it are
  * split into cells, the cells run as lanes, and the hull of those that survive is kept. */
-#include <string.h>
 
 #include "engine/relax/runner.h"
 

@@ -2,8 +2,7 @@
  *
  * A term is a coefficient, times a product of columns, times at most one own unknown or quotient.
  * What does not fit that is linearised, and its error goes to an interval, the rest. At every
- * solution in the box, a node equals its polynomial for some choice within each of those intervals.
- */
+ * solution in the box, a node equals its polynomial for some choice within those intervals. */
 #pragma once
 
 #include "engine/relax/family_writer.h"

@@ -82,7 +82,7 @@ static unsigned arity_of_step(const Instruction *step) {
 static const bool *needed_steps(const ProgramWriter *writer, bool refutes) {
     const Instructions *steps = &writer->tape.steps;
     bool *needed = NEW(writer->tape.arena, bool, steps->count);
-    for (size_t i = 0; i < writer->results.count; i++) needed[writer->results.items[i]] = true;
+    FOR_EACH (result, writer->results) needed[*result] = true;
     for (size_t i = steps->count; i--;) {
         needed[i] |= refutes && steps->items[i].flags & REQUIRED;
         for (unsigned k = 0; k < arity_of_step(&steps->items[i]); k++)

@@ -32,8 +32,7 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
             relaxation->is_curved[node->in[k]] |=
                 relaxation->is_curved[i] || relaxation->column_of[i] != NONE;
     }
-    for (size_t i = 0; i < system->columns.count; i++)
-        relaxation->is_operand[system->columns.items[i]] = true;
+    FOR_EACH (column, system->columns) relaxation->is_operand[*column] = true;
     round_rows_init(&relaxation->rounds, arena, runner, &relaxation->forms);
     for (uint32_t i = 0; i < system->curves.count; i++)
         relaxation->curve_of[system->curves.items[i].node] = i;
@@ -130,11 +129,6 @@ static bool is_spent(const Evaluation *evaluation) {
     return *evaluation->work >= evaluation->last_work || control_says_stop(evaluation->control);
 }
 
-static bool narrow_faces(Relaxation *relaxation, Interval *box, double near) {
-    return lp_narrow(&relaxation->lp, system_size(relaxation->evaluation->system), box, near,
-                     relaxation->evaluation->control, relaxation->evaluation->last_work);
-}
-
 static LpStatus solve_on_box(Relaxation *relaxation, Interval *box, double least_gain) {
     relaxation_write(relaxation, box);
     return offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
@@ -165,7 +159,8 @@ bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
         if (status != LP_FEASIBLE && (attempt || !give_ends(relaxation, box, least_gain)))
             return true;
         if (status == LP_FEASIBLE && (attempt || !bound_unbounded(&relaxation->lp, box, variables)))
-            return narrow_faces(relaxation, box, 2 * least_gain);
+            return lp_narrow(&relaxation->lp, variables, box, 2 * least_gain,
+                             relaxation->evaluation->control, relaxation->evaluation->last_work);
         for (uint32_t j = 0; j < variables; j++)
             if (interval_is_empty(box[j])) return false;
     }

@@ -36,10 +36,9 @@ static void find_traits(FamilyWriter *out) {
     NodeTraits *traits = out->traits = NEW(out->scratch, NodeTraits, system->value_nodes);
     for (uint32_t i = 0; i < system->value_nodes; i++)
         traits[i] = traits_of(out, round_node(out, i));
-    for (size_t i = 0; i < out->family->hints.count; i++) {
-        const Instruction *root = round_node(out, out->family->hints.items[i].root);
-        if (root->op != OP_NONE && is_equation(&out->family->hints.items[i]))
-            traits[root->in[0]].has_hint = true;
+    FOR_EACH (hint, out->family->hints) {
+        const Instruction *root = round_node(out, hint->root);
+        if (root->op != OP_NONE && is_equation(hint)) traits[root->in[0]].has_hint = true;
     }
     for (uint32_t i = 0; i < system->value_nodes; i++)
         for (unsigned k = 0; k < arity_of(round_node(out, i)); k++) {
@@ -50,7 +49,7 @@ static void find_traits(FamilyWriter *out) {
         for (unsigned k = 0; k < arity_of(round_node(out, i)) && !traits[i].is_quotient; k++)
             traits[round_node(out, i)->in[k]].under_curve |=
                 traits[i].is_curve || traits[i].under_curve;
-    for (size_t j = 0; j < system->variables.count; j++) hold(out, system->variables.items[j]);
+    FOR_EACH (variable, system->variables) hold(out, *variable);
     for (uint32_t i = 0; i < system->value_nodes; i++) {
         if (!traits[i].is_quotient || !traits[i].under_curve) continue;
         hold(out, i);
@@ -170,8 +169,7 @@ const uint32_t *write_bounds(FamilyWriter *out) {
                         node->exponent,
                         .narrows = narrows[i]});
     }
-    for (size_t i = 0; i < swept.memberships.count; i++)
-        swept.memberships.items[i].root = swept.place[swept.memberships.items[i].root];
+    FOR_EACH (membership, swept.memberships) membership->root = swept.place[membership->root];
     const Solved solved = write_constraints(&out->writer.tape, swept.nodes.items, swept.nodes.count,
                                             swept.memberships.items, swept.memberships.count);
     for (uint32_t i = 0; i < count; i++)

@@ -63,8 +63,8 @@ typedef struct {
 static void find_violations(const RoundRows *rows, const FamilyRun *run, RowKind kind,
                             double least_depth, Violations *deepest) {
     const RowProgram *program = &run->family->rows[kind];
-    for (size_t i = 0; i < program->shapes.count; i++) {
-        const Violation worst = worst_of_shape(rows, run, kind, &program->shapes.items[i]);
+    FOR_EACH (shape, program->shapes) {
+        const Violation worst = worst_of_shape(rows, run, kind, shape);
         if (!(worst.depth > least_depth)) continue;
         size_t at = deepest->count;
         for (; at && deepest->found[at - 1].depth < worst.depth; at--)
@@ -82,14 +82,13 @@ static RowKind kind_for(const RoundRows *rows, const FamilyRun *run) {
     return run->is_exact ? ROWS_ON_BOX : rows->kind;
 }
 
-/* A convex constraint has a row for every point, so those are computed last, when no other is left.
- */
+/* A convex constraint has a row for every point, so those come last, when no other is left. */
 static void write_violated(void *context, Lp *lp) {
     RoundRows *rows = context;
     Runner *runner = rows->runner;
     Violations deepest = {.count = 0};
     find_values(rows, lp);
-    for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+    FOR_EACH_OF (run, runner->families, runner->count)
         find_violations(rows, run, kind_for(rows, run), 0, &deepest);
     const bool needs_cuts = !deepest.count;
     for (FamilyRun *run = runner->families; needs_cuts && run < runner->families + runner->count;

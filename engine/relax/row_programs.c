@@ -109,8 +109,8 @@ static bool is_quotient(const RowWriter *rows, uint32_t factor) {
 /* The divisor that all of its quotients have, or NONE. */
 static uint32_t common_divisor(const RowWriter *rows, const Polynomial *polynomial) {
     uint32_t divisor = NONE;
-    for (size_t i = 0; i < polynomial->terms.count; i++) {
-        const uint32_t factor = polynomial->terms.items[i].factor;
+    FOR_EACH (term, polynomial->terms) {
+        const uint32_t factor = term->factor;
         if (!is_quotient(rows, factor)) continue;
         if (divisor != NONE && divisor != round_node(rows->out, factor)->in[1]) return NONE;
         divisor = round_node(rows->out, factor)->in[1];
@@ -239,8 +239,7 @@ static bool find_weights(RowWriter *rows, const Claim pair[2], const uint32_t pl
 
 /* Each row lets an own unknown take the value that suits it, but two constraints need one value.
  * The combination of them in which that unknown cancels says so. Under a divisor the weights depend
- * a little on the place in the ranges, so they are found again at the corner that the row touches.
- */
+ * a little on the place in the ranges, so they are found again at the row's own corner. */
 static void write_pair(RowWriter *rows, const Claim pair[2], uint32_t own) {
     uint32_t first[2], weights[2], corner[2];
     if (!find_weights(rows, pair, (uint32_t[]){pair[0].range, pair[1].range}, own, first)) return;

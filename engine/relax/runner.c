@@ -1,7 +1,5 @@
 #include "engine/relax/runner.h"
 
-#include <string.h>
-
 static Pack *new_packs(Arena *arena, size_t count) {
     return arena_alloc_lines(arena, count + 1, sizeof(Pack));
 }
@@ -84,9 +82,9 @@ void runner_write_rows(Runner *runner, FamilyRun *run, RowKind kind) {
         if (kind == ROWS_ON_BOX && family->excuses) runner_fail(runner, run, group, refuted);
         Pack *packs = &run->rows[kind][group * cells];
         for (size_t i = 0; i < cells; i++) packs[i] = *runner_result(runner, &rows->program, i);
-        for (size_t i = 0; i < rows->shapes.count; i++)
+        FOR_EACH (shape, rows->shapes)
             for (unsigned lane = lanes_of_group(family, group); lane < LANES; lane++)
-                packs[rows->shapes.items[i].first].hi[lane] = INFINITY;
+                packs[shape->first].hi[lane] = INFINITY;
     }
 }
 
@@ -143,7 +141,7 @@ static bool enter(Runner *runner, bool at_point) {
         !runner_begin_count(runner,
                             runner->knows_more ? runner->known_failed : runner->first_failed))
         return false;
-    for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
+    FOR_EACH_OF (run, runner->families, runner->count) {
         run->held = at_point ? run->held_at_point : run->held_on_box;
         memcpy(run->held, run->first_held, held_bytes(run->family));
         if (!narrow_family(runner, run)) return false;
@@ -157,7 +155,7 @@ bool runner_enter_box(Runner *runner) {
 
 bool runner_write_on_box(Runner *runner) {
     if (!runner_enter_box(runner)) return false;
-    for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++)
+    FOR_EACH_OF (run, runner->families, runner->count)
         if (!run->is_exact) runner_write_rows(runner, run, ROWS_ON_BOX);
     for (size_t i = 0; i < runner->lifting->allowances.count; i++)
         if (runner->spare[i] < 0) return false;
@@ -186,8 +184,7 @@ static bool divisors_have_signs(const Runner *runner, const FamilyRun *run) {
 static void add_weights(Runner *runner, const FamilyRun *run) {
     const RowProgram *program = &run->family->rows[ROWS_ON_BOX];
     const unsigned lanes = lanes_of_group(run->family, 0);
-    for (size_t i = 0; i < program->shapes.count; i++) {
-        const RowShape *shape = &program->shapes.items[i];
+    FOR_EACH (shape, program->shapes) {
         const PackedRows rows = rows_of_shape(run, ROWS_ON_BOX, shape);
         for (uint32_t k = 0; k < shape->count; k++)
             for (unsigned round = 0; round < lanes; round++) {
@@ -203,7 +200,7 @@ void runner_refresh(Runner *runner) {
     use_counts(runner, false);
     runner_forget(runner);
     runner->is_refuted = !runner_begin_count(runner, NULL);
-    for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
+    FOR_EACH_OF (run, runner->families, runner->count) {
         const LiftedFamily *family = run->family;
         run->held = run->held_on_box;
         for (size_t i = 0; i < family->groups * family->held.count; i++)
@@ -227,7 +224,7 @@ void runner_set_reference(Runner *runner, const double *values) {
 void runner_write_tangents(Runner *runner, double margin) {
     bool loaded = false;
     use_counts(runner, false);
-    for (FamilyRun *run = runner->families; run < runner->families + runner->count; run++) {
+    FOR_EACH_OF (run, runner->families, runner->count) {
         if (run->is_exact) continue;
         if (!loaded) load_columns(runner, runner->reference);
         loaded = true;
@@ -260,8 +257,7 @@ Checked runner_check(Runner *runner, const FamilyRun *run, uint32_t group) {
     const unsigned lanes = lanes_of_group(family, group);
     run_group(runner, run, &family->checking, group);
     LaneMask failing = ~open_lanes(runner, run, group), hollow = 0;
-    for (const Instruction *node = system->graph.nodes.items;
-         node < system->graph.nodes.items + system->value_nodes; node++)
+    FOR_EACH_OF (node, system->graph.nodes.items, system->value_nodes)
         if (node->op != OP_NONE && op_is(node->op, IRREGULAR))
             failing |= undefined_lanes(runner, family, node, lanes);
     FOR_EACH (atom, system->atoms)

@@ -4,8 +4,7 @@
 #include "engine/graph/evaluation.h"
 #include "engine/relax/lifting.h"
 
-/* What one family has for the present box. Each array has the same packs for each group of rounds.
- */
+/* What one family has for the present box. Each array has the same packs for each group. */
 typedef struct {
     const LiftedFamily *family;
     Pack *held; /* one of the next two */
@@ -39,14 +38,18 @@ typedef struct {
     LaneMask *known_failed; /* in the box that is being narrowed, while `knows_more` */
     bool knows_more;
     LaneMask *failed, *failed_on_box, *failed_at_point; /* the first is one of the others */
-    int64_t *spare, *spare_on_box,
-        *spare_at_point; /* likewise; for each allowance, how many more may fail */
-    LaneMask *skipped;   /* their rows are not to be used */
-    uint32_t supposed;   /* if not zero, an allowance whose rounds all hold, but for the ignored */
+    int64_t *spare, *spare_on_box, *spare_at_point;     /* likewise; of each allowance */
+    LaneMask *skipped;                                  /* their rows are not to be used */
+    uint32_t supposed; /* if not zero, an allowance whose rounds all hold, but for the ignored */
     LaneMask *ignored;
     double *spans; /* of each column, on the box */
     ARRAY(ScoredRound) scored;
 } Runner;
+
+/* Runs a statement for each group of rounds of each family. */
+#define FOR_EACH_GROUP(run, group, runner)                 \
+    FOR_EACH_OF (run, (runner)->families, (runner)->count) \
+        for (uint32_t group = 0; group < run->family->groups; group++)
 
 void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluation *evaluation);
 /* The evaluation is on the box that holds all solutions. */
@@ -68,9 +71,8 @@ void runner_write_rows(Runner *runner, FamilyRun *run, RowKind kind);
 void runner_write_tangents(Runner *runner, double margin);
 
 typedef struct {
-    LaneMask
-        holding;     /* surely, on the box, with their own unknowns in the middle of their bounds */
-    LaneMask hollow; /* one of their ranges may be empty, which no excuse makes up for */
+    LaneMask holding; /* surely, with their own unknowns in the middle of their bounds */
+    LaneMask hollow;  /* one of their ranges may be empty, which no excuse makes up for */
 } Checked;
 
 Checked runner_check(Runner *runner, const FamilyRun *run, uint32_t group);
@@ -145,8 +147,7 @@ static inline const Pack *runner_result(const Runner *runner, const Program *pro
     return runner->slots[program->tape.stores[index].slot];
 }
 
-/* Narrows the held nodes of each round further, by splitting their bounds. False if too many fail.
- */
+/* Narrows each round's held nodes further, by splitting their bounds. False if too many fail. */
 bool pave_rounds(Runner *runner, FamilyRun *run);
 /* far_out.c: for bounds on one round's held nodes, some of which have no end. */
 bool is_refuted_far_out(const Runner *runner, const LiftedFamily *family, const Pack *data,

@@ -1,8 +1,5 @@
 #include "engine/relax/simplex.h"
 
-#include <assert.h>
-#include <string.h>
-
 #include "engine/graph/scalar.h"
 
 static void make_room(Simplex *simplex, Arena *arena, size_t cells, size_t places) {

@@ -15,8 +15,7 @@ typedef struct {
     const Kernels *kernels;
     uint64_t *work;
     uint32_t rows, columns, stride;
-    /* Negated and by columns, since those are the longer. One more row has the dual method's costs.
-     */
+    /* Negated and by columns, since those are the longer. One more row has the dual costs. */
     double *tableau;
     double *lo, *hi, *value; /* at each place */
     double *weight;          /* Devex's estimate of the squared length of each column's edge */

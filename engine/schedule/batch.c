@@ -1,7 +1,5 @@
 #include "engine/schedule/batch.h"
 
-#include <assert.h>
-
 #include "engine/operation/rounding.h"
 #include "engine/schedule/guards.h"
 #include "engine/schedule/publish.h"
@@ -77,7 +75,7 @@ static void run_setup(Batch *batch) {
     if (setup.tape == NONE) return;
     run_tape(batch, setup, batch->busy);
     const Tape *tape = block_tape(batch->network, setup);
-    for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
+    FOR_EACH_OF (store, tape->stores, tape->store_count)
         batch->now[block_operands(batch->network, setup)[store->operand]] =
             batch->slots.packs[store->slot];
 }
@@ -126,7 +124,7 @@ static void run_block(Batch *batch, uint32_t index) {
     run_tape(batch, block, lanes);
     const Tape *tape = block_tape(batch->network, block);
     batch->evaluations += (uint64_t)tape->length * (unsigned)__builtin_popcount(lanes);
-    for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++) {
+    FOR_EACH_OF (store, tape->stores, tape->store_count) {
         const uint32_t value = block_operands(batch->network, block)[store->operand];
         const Kernels *kernels = batch->control->kernels;
         const Pack *results = &batch->slots.packs[store->slot];

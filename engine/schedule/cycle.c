@@ -1,5 +1,4 @@
 /* Runs cycles until nothing is listed, on one thread or on a team as the lists grow and shrink. */
-#include <assert.h>
 
 #include "engine/operation/rounding.h"
 #include "engine/schedule/guards.h"

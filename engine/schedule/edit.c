@@ -1,5 +1,4 @@
 /* Changes to a state between runs. Each costs in proportion to what it touches. */
-#include <assert.h>
 
 #include "engine/schedule/state.h"
 

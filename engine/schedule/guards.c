@@ -1,7 +1,5 @@
 #include "engine/schedule/guards.h"
 
-#include <assert.h>
-
 typedef struct {
     LaneMask moved, kept;
 } Moves;

@@ -6,8 +6,6 @@
  * `shared` says that other threads are at it too. It is a constant wherever these are inlined. */
 #pragma once
 
-#include <assert.h>
-
 #include "engine/operation/threshold.h"
 #include "engine/schedule/state.h"
 
@@ -69,7 +67,7 @@ INLINE void refute(State *state, uint32_t crossed, bool shared) {
 OUTLINE uint32_t blamed(const State *state, const Tape *tape, const Lanes *lanes, unsigned lane,
                         Slots slots) {
     const uint32_t *operands = lanes->operands[lane];
-    for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
+    FOR_EACH_OF (store, tape->stores, tape->store_count)
         if (value_is_unknown(state->network, operands[store->operand]) &&
             interval_is_empty(pack_get(&slots.packs[store->slot], lane)))
             return operands[store->operand];
@@ -131,7 +129,7 @@ INLINE void run_lanes(State *state, Lanes *lanes, Workplace *own, bool shared) {
     if (refuted)
         refute(state, blamed(state, tape, lanes, (unsigned)__builtin_ctz(refuted), own->slots),
                shared);
-    for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
+    FOR_EACH_OF (store, tape->stores, tape->store_count)
         if (store->replaces)
             replace_results(state, lanes, *store, own, shared);
         else

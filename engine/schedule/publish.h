@@ -1,8 +1,6 @@
 /* Bounds as users see them. */
 #pragma once
 
-#include <string.h>
-
 #include "engine/network/network.h"
 
 /* By its bits, because under a caller's flush-to-zero a subnormal compares equal to zero. */

@@ -1,7 +1,5 @@
 #include "engine/schedule/state.h"
 
-#include <assert.h>
-
 #include "engine/operation/rounding.h"
 
 void state_init(State *state, Arena *arena, const Network *network, const Control *control) {
@@ -87,7 +85,7 @@ static bool run_setup(State *state) {
     for (uint32_t i = 0; i < tape->inputs; i++)
         pack_set(&slots.packs[i], 0, state->values[operands[i]].now);
     if (state->control->kernels->run(tape->code, tape->length, slots.table, 1)) return false;
-    for (const Store *store = tape->stores; store < tape->stores + tape->store_count; store++)
+    FOR_EACH_OF (store, tape->stores, tape->store_count)
         state_set(state, operands[store->operand], pack_get(&slots.packs[store->slot], 0));
     return true;
 }

@@ -2,8 +2,6 @@
  * lanes of a tape are the blocks that share it; batch.h has them be rows instead. */
 #pragma once
 
-#include <assert.h>
-
 #include "engine/base/control.h"
 #include "engine/network/live.h"
 #include "engine/operation/kernel.h"

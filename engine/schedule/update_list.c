@@ -1,8 +1,5 @@
 #include "engine/schedule/update_list.h"
 
-#include <assert.h>
-#include <stdlib.h>
-
 UpdateList update_list_new(Arena *arena, size_t capacity) {
     const size_t words = (capacity + PAGE - 1) / PAGE;
     return (UpdateList){arena_alloc_lines(arena, words, sizeof(uint64_t)),

@@ -2,8 +2,6 @@
  * non-zero words, called pages: its cost follows its size, and it can be walked in index order. */
 #pragma once
 
-#include <assert.h>
-
 #include "engine/base/array.h"
 
 enum { PAGE = 64 };

@@ -1,8 +1,8 @@
 #include "engine/search/branch.h"
 
-#include "engine/contract/split.h"
+#include "engine/contract/contractor.h"
 
-/* What one thread's tasks have made in this round. */
+/* What one thread's tasks have made in this wave. */
 typedef struct Outbox {
     Arena arena;
     size_t size;    /* of a box */
@@ -88,7 +88,8 @@ static void run_task(Workspace *workspace, void *context, size_t index) {
     Outbox *outbox = tree->outboxes.items[tree->means.dispatcher ? workspace->thread : 0];
     begin_output(task, outbox, workspace->arena->failure);
     put_open(outbox, &tree->taken.items[index * outbox->size], task->depth);
-    Visit visit = {workspace, borrow_box(&workspace->boxes, NULL), task->queue, 0, outbox};
+    BORROWED Interval *box = borrow_box(&workspace->boxes, NULL);
+    Visit visit = {workspace, box, task->queue, 0, outbox};
     while (outbox->depths.count > task->open.first && !control_says_stop(workspace->outer) &&
            (!task->examined || workspace->work < task->work)) {
         copy_box(&workspace->boxes, visit.box,
@@ -97,7 +98,6 @@ static void run_task(Workspace *workspace, void *context, size_t index) {
         task->examined++;
         tree->goal->examine(tree->context, &visit);
     }
-    return_box(&workspace->boxes, visit.box);
     task->done_here = !workspace->thread;
     end_output(task);
 }
@@ -127,7 +127,7 @@ static void carry_given(Parcel *parcel, void *context) {
 static void carry_result(Parcel *parcel, void *context, size_t index) {
     Tree *tree = context;
     Task *task = &tree->tasks.items[index];
-    if (parcel->next) begin_output(task, tree->outboxes.items[0], tree->means.failure);
+    if (parcel->next) begin_output(task, tree->outboxes.items[0], tree->arena.failure);
     Outbox *outbox = task->outbox;
     CARRY(parcel, task->examined);
     CARRY_STRETCH(parcel, &outbox->arena, outbox->open, task->open, outbox->size);
@@ -176,16 +176,15 @@ bool tree_take(Tree *tree, uint32_t queue, uint64_t work) {
 }
 
 /* A search inside a task examines its first box in any case. */
-static bool is_at_limit(const Tree *tree, bool first_round) {
+static bool is_at_limit(const Tree *tree, bool is_first) {
     const Dispatcher *dispatcher = tree->means.dispatcher;
     if (open_bytes(&tree->open) > MOST_BYTES / 2) return true;
-    if (!dispatcher)
-        return !first_round && evaluation_must_stop(&tree->means.workspace->evaluation);
+    if (!dispatcher) return !is_first && evaluation_must_stop(&tree->means.workspace->evaluation);
     return dispatcher->work - tree->first_work >= tree->means.budget ||
            control_says_stop(dispatcher->control);
 }
 
-static void run_round(Tree *tree) {
+static void run_wave(Tree *tree) {
     const Means *means = &tree->means;
     const size_t threads = means->dispatcher ? min_size(means->dispatcher->threads, MOST_TASKS) : 1;
     while (tree->outboxes.count < threads) {
@@ -199,7 +198,7 @@ static void run_round(Tree *tree) {
                          carry_result});
     for (size_t i = 0; !means->dispatcher && i < tree->tasks.count; i++)
         run_task(means->workspace, tree, i);
-    for (size_t i = 0; i < tree->tasks.count; i++) collect(tree, &tree->tasks.items[i]);
+    FOR_EACH (task, tree->tasks) collect(tree, task);
     for (size_t i = 0; i < threads; i++) {
         Outbox *outbox = tree->outboxes.items[i];
         outbox->open.count = outbox->depths.count = 0;
@@ -207,18 +206,18 @@ static void run_round(Tree *tree) {
     }
 }
 
-static void run_rounds(void *context) {
+static void run_waves(void *context) {
     Tree *tree = context;
     Dispatcher *dispatcher = tree->means.dispatcher;
     for (uint32_t queue = 0; queue < tree->queues; queue++)
         for (size_t i = 0; i < tree->start.count; i++)
             open_box(tree, queue, &tree->start.boxes[i * tree->open.size], tree->start.depth);
-    for (bool first_round = true;; first_round = false) {
+    for (bool is_first = true;; is_first = false) {
         tree->tasks.count = tree->taken.count = 0;
-        tree->at_limit = is_at_limit(tree, first_round);
+        tree->at_limit = is_at_limit(tree, is_first);
         tree->goal->plan(tree->context, tree);
         if (!tree->tasks.count) break;
-        run_round(tree);
+        run_wave(tree);
         if (!dispatcher || !dispatcher->report) continue;
         dispatcher->progress.open = tree->open.count;
         dispatcher->report(dispatcher->context, &dispatcher->progress);
@@ -229,14 +228,15 @@ static void run_rounds(void *context) {
 /* The arenas have to be freed also after a failure, so that is caught here and passed on. */
 bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues) {
     assert(!means.dispatcher != !means.workspace);
-    if (means.workspace) means.failure = means.workspace->arena->failure;
-    Tree tree = {goal, context, means, start, queues, .arena = {.failure = means.failure}};
+    Failure *failure =
+        (means.workspace ? means.workspace->arena : &means.loaded->problem.network.arena)->failure;
+    Tree tree = {goal, context, means, start, queues, .arena = {.failure = failure}};
     tree.open.arena = &tree.arena;
     tree.open.size = means.workspace ? means.workspace->problem->size : means.loaded->problem.size;
     tree.first_work = means.dispatcher ? means.dispatcher->work : 0;
-    const supinf_status status = attempt(means.failure, run_rounds, &tree, NULL);
-    for (size_t i = 0; i < tree.outboxes.count; i++) arena_free(&tree.outboxes.items[i]->arena);
+    const supinf_status status = attempt(failure, run_waves, &tree, NULL);
+    FOR_EACH (outbox, tree.outboxes) arena_free(&(*outbox)->arena);
     arena_free(&tree.arena);
-    if (status != SUPINF_OK) fail_as_recorded(means.failure);
+    if (status != SUPINF_OK) fail_as_recorded(failure);
     return !tree.cut_short;
 }

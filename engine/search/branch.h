@@ -1,4 +1,4 @@
-/* The one branching loop. It keeps the open boxes and has them examined in rounds, within limits of
+/* The one branching loop. It keeps the open boxes and has them examined in waves, within limits of
  * work, memory and time. A goal says which boxes are wanted, and what becomes of each: faces.c
  * bounds unknowns, roots.c lists solutions, exists.c looks for one, and paving.c draws them. */
 #pragma once
@@ -28,11 +28,11 @@ typedef struct {
     enum { DEPTH_FIRST, BREADTH_FIRST, BEST_FIRST } order;
     double (*rank)(const void *context, uint32_t queue, const Interval *box);
 
-    /* Before each round: picks its boxes with `tree_take`. With none, the search ends. */
+    /* Before each wave: picks its boxes with `tree_take`. With none, the search ends. */
     void (*plan)(void *context, Tree *tree);
     /* On any thread: narrows a box, and splits, keeps or reports it. Otherwise it is dropped. */
     void (*examine)(const void *context, Visit *visit);
-    /* After each round: takes in its reports, in an order that no thread has changed. */
+    /* After each wave: takes in its reports, in an order that no thread has changed. */
     void (*collect)(void *context, Report report, const Interval *boxes);
     /* At the end, if set: the boxes that are still open are its to take. */
     void (*finish)(void *context, Tree *tree);
@@ -47,7 +47,6 @@ typedef struct {
     Dispatcher *dispatcher;
     LoadedProblem *loaded;
     uint64_t budget;
-    Failure *failure;
     Workspace *workspace;
 } Means;
 
@@ -64,7 +63,7 @@ bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t 
 /* ---- For `plan` and `finish` */
 
 OpenBoxes *tree_open_boxes(Tree *tree);
-/* Makes a task of a queue's first box; false if there is none, or a limit or a full round forbids
+/* Makes a task of a queue's first box; false if there is none, or a limit or a full wave forbids
  * it. The task goes on depth first with that box's parts until it has done this much work. */
 bool tree_take(Tree *tree, uint32_t queue, uint64_t work);
 

@@ -1,11 +1,9 @@
 /* Separating a component's solutions. Where a plane across one unknown has no solution, each side
  * is bounded by itself, and then tried again. The planes go through the widest spaces between the
  * solutions that are known. */
-#include <stdlib.h>
 
 #include "engine/network/names.h"
 #include "engine/search/combine.h"
-#include "engine/search/faces.h"
 
 typedef struct {
     uint32_t variable;
@@ -106,16 +104,14 @@ static Plane find_empty_plane(Separation *separation, LoadedProblem *loaded, con
 static FaceResult bound_region(const Separation *separation, LoadedProblem *loaded,
                                const Interval *hull, const Interval *sides) {
     Searcher *searcher = separation->searcher;
-    Interval *region = NEW(&searcher->scratch, Interval, loaded->problem.size);
-    for (uint32_t j = 0; j < loaded->problem.size; j++)
-        region[j] = interval_meet(hull[j], sides[j]);
-    const uint64_t left = separation->end - min_size(searcher->dispatcher.work, separation->end);
+    Interval *region = arena_copy(&searcher->scratch, hull, loaded->problem.size, sizeof *hull);
+    meet_boxes(region, sides, loaded->problem.size);
+    const uint64_t left = work_left(searcher, separation->end);
     FaceResult result =
         search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
                      (FaceGoal){true, separation->gap, as_work(SHARE_OF_SIDE_TASK * (double)left),
                                 NONE, .within = region});
-    for (uint32_t j = 0; j < loaded->problem.size; j++)
-        result.feasible &= is_within(result.witness[j], sides[j]);
+    result.feasible &= box_is_within(result.witness, sides, loaded->problem.size);
     return result;
 }
 
@@ -195,8 +191,7 @@ ComponentBoxes clusters_of(Searcher *searcher, uint32_t component, double gap,
 static void keep_hull(State *state, const ComponentBoxes *part) {
     for (uint32_t j = 0; j < part->unknowns; j++) {
         Interval hull = EMPTY;
-        for (size_t i = 0; i < part->roots.roots.count; i++)
-            hull = interval_join(hull, part->roots.roots.items[i].box[j]);
+        FOR_EACH (root, part->roots.roots) hull = interval_join(hull, root->box[j]);
         state_meet(state, part->values[j], hull);
     }
 }

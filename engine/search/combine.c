@@ -1,7 +1,5 @@
 #include "engine/search/combine.h"
 
-#include <stdlib.h>
-
 #include "engine/network/names.h"
 #include "engine/schedule/publish.h"
 
@@ -33,8 +31,7 @@ static void spread_box(const ComponentBoxes *part, const Interval *box, Interval
 static void collapse(ComponentBoxes *part) {
     Root *roots = part->roots.roots.items;
     for (size_t i = 1; i < part->roots.roots.count; i++)
-        for (uint32_t j = 0; j < part->unknowns; j++)
-            roots[0].box[j] = interval_join(roots[0].box[j], roots[i].box[j]);
+        join_boxes(roots[0].box, roots[i].box, part->unknowns);
     roots[0].proved = false;
     roots[0].exact = NULL;
     part->roots.roots.count = 1;
@@ -93,9 +90,8 @@ void combine(const Network *network, ComponentBoxes *parts, size_t part_count, s
 }
 
 ComponentBoxes boxes_of_component(const Searcher *searcher, uint32_t component) {
-    const Grouping unknowns = searcher->components.unknowns;
-    return (ComponentBoxes){.values = &unknowns.members[unknowns.first[component]],
-                            .unknowns = group_size(unknowns, component)};
+    const Indices unknowns = group_members(searcher->components.unknowns, component);
+    return (ComponentBoxes){.values = unknowns.items, .unknowns = (uint32_t)unknowns.count};
 }
 
 static void set_value(const ComponentBoxes *part, Interval *box, uint32_t value, Interval bounds) {
@@ -113,6 +109,6 @@ Interval *box_of_component(Arena *arena, const ComponentBoxes *part, const Probl
     for (uint32_t j = 0; j < problem->unknowns; j++)
         set_value(part, whole, problem->global.items[j], box[j]);
     const Indices excuses = lifting_excused(arena, problem->lifting);
-    for (size_t i = 0; i < excuses.count; i++) set_value(part, whole, excuses.items[i], exactly(1));
+    FOR_EACH (excuse, excuses) set_value(part, whole, *excuse, exactly(1));
     return whole;
 }

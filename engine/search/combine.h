@@ -27,3 +27,12 @@ void combine(const Network *network, ComponentBoxes *parts, size_t part_count, s
  * searcher's scratch. With no budget, its bounds are the one piece. */
 ComponentBoxes clusters_of(Searcher *searcher, uint32_t component, double gap,
                            supinf_quality quality, uint64_t budget);
+
+/* ---- continuum.c: telling solutions that fill a region from those that can be listed */
+
+/* By counting its equations. */
+bool may_fill_region(const Problem *problem);
+/* Narrows the state by a component's bounds. True if its solutions turn out to fill a region, or to
+ * be none; then it gives their pieces. */
+bool bound_region_of(Searcher *searcher, uint32_t component, const SearchSettings *settings,
+                     ComponentBoxes *pieces);

@@ -1,10 +1,10 @@
 /* Solutions that fill a region of many dimensions. Splitting would never come to boxes as narrow as
  * the precision, so `solve` gives the bounds of their pieces instead. */
-#include "engine/search/continuum.h"
+#include "engine/search/combine.h"
 
 static size_t equations_of(const System *system) {
     size_t count = 0;
-    for (size_t i = 0; i < system->atoms.count; i++) count += is_equation(&system->atoms.items[i]);
+    FOR_EACH (atom, system->atoms) count += is_equation(atom);
     return count;
 }
 
@@ -31,11 +31,9 @@ typedef struct {
 static bool plane_has_solution(Workspace *workspace, const Interval *hull, uint32_t variable,
                                double at) {
     if (!is_within(exactly(at), hull[variable])) return false;
-    Interval *found = borrow_box(&workspace->boxes, NULL);
-    const bool has = find_on_plane(workspace, hull, variable, at, found) == PROVED_SOLUTION &&
-                     is_within(exactly(at), found[variable]);
-    return_box(&workspace->boxes, found);
-    return has;
+    BORROWED Interval *found = borrow_box(&workspace->boxes, NULL);
+    return find_on_plane(workspace, hull, variable, at, found) == PROVED_SOLUTION &&
+           is_within(exactly(at), found[variable]);
 }
 
 /* A plane that passes a solution at a small, odd distance misses all that are isolated. */
@@ -43,8 +41,8 @@ static void try_planes(Workspace *workspace, void *context, size_t index) {
     (void)index;
     Probe *probe = context;
     const Problem *problem = workspace->problem;
-    Interval *hull = borrow_box(&workspace->boxes, NULL),
-             *first = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *hull = borrow_box(&workspace->boxes, NULL),
+                      *first = borrow_box(&workspace->boxes, NULL);
     initial_box(workspace, hull);
     allow_work(workspace, WORK_OF_LONG_TRY / 2);
     const bool has_first = find_any(workspace, hull, first) == PROVED_SOLUTION;
@@ -59,8 +57,6 @@ static void try_planes(Workspace *workspace, void *context, size_t index) {
         probe->has_solution = plane_has_solution(workspace, hull, j, at + step) ||
                               plane_has_solution(workspace, hull, j, at - step);
     }
-    return_box(&workspace->boxes, first);
-    return_box(&workspace->boxes, hull);
 }
 
 /* A large component's solution is proved with room to spare in every range, so it can move if the

@@ -1,8 +1,6 @@
 /* Boxes that Newton's method has not isolated come in crowds: around a multiple root or a pole, or
  * along a continuum. Each crowd becomes one box, in which a solution is then sought. */
-#include <string.h>
 
-#include "engine/graph/tuning.h"
 #include "engine/search/roots.h"
 #include "engine/search/witness.h"
 
@@ -47,8 +45,7 @@ static size_t merge_along(const Nearness *nearness, Root *all, size_t count, uin
         Root next = all[i];
         for (size_t k = kept; k && kept - k < FEW_BOXES / 2;) {
             if (!are_near(nearness, &all[--k], &next)) continue;
-            for (uint32_t j = 0; j < nearness->problem->size; j++)
-                next.box[j] = interval_join(next.box[j], all[k].box[j]);
+            join_boxes(next.box, all[k].box, nearness->problem->size);
             next.proved |= all[k].proved;
             memmove(&all[k], &all[k + 1], (--kept - k) * sizeof *all);
         }
@@ -124,7 +121,7 @@ static int sign_at(Workspace *workspace, const Atom *atom, const Interval *box, 
 /* The box's own ends are within rounding errors of a root, so it is widened. */
 static bool changes_sign(Workspace *workspace, Interval *box) {
     const Problem *problem = workspace->problem;
-    Interval *wider = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *wider = borrow_box(&workspace->boxes, NULL);
     bool changes = false;
     for (uint32_t j = 0; j < problem->size && !changes; j++) {
         if (variable_is_whole(&problem->system, j) || !is_bounded(box[j])) continue;
@@ -137,7 +134,6 @@ static bool changes_sign(Workspace *workspace, Interval *box) {
                               0;
     }
     if (changes) copy_box(&workspace->boxes, box, wider);
-    return_box(&workspace->boxes, wider);
     return changes;
 }
 
@@ -145,27 +141,22 @@ static bool changes_sign(Workspace *workspace, Interval *box) {
 static bool take_in(Workspace *workspace, Interval *box, const Interval *found) {
     for (uint32_t j = 0; j < workspace->problem->size; j++)
         if (interval_is_empty(interval_meet(box[j], found[j]))) return false;
-    for (uint32_t j = 0; j < workspace->problem->size; j++)
-        box[j] = interval_join(box[j], found[j]);
+    join_boxes(box, found, workspace->problem->size);
     return true;
 }
 
 bool finds_solution(Workspace *workspace, Interval *box) {
-    Interval *found = borrow_box(&workspace->boxes, NULL);
-    const bool finds = find_simple_witness(workspace, box, found) == PROVED_SOLUTION &&
-                       take_in(workspace, box, found);
-    return_box(&workspace->boxes, found);
-    return finds;
+    BORROWED Interval *found = borrow_box(&workspace->boxes, NULL);
+    return find_simple_witness(workspace, box, found) == PROVED_SOLUTION &&
+           take_in(workspace, box, found);
 }
 
 static bool has_simple_solution(Workspace *workspace, Interval *box) {
-    Interval *found = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *found = borrow_box(&workspace->boxes, NULL);
     for (uint32_t j = 0; j < workspace->problem->size; j++)
         workspace->prover.point[j] = simplest_member(box[j]);
-    const bool has = prove_exactly(&workspace->prover, box, (Aim){.variable = NONE}, found) &&
-                     take_in(workspace, box, found);
-    return_box(&workspace->boxes, found);
-    return has;
+    return prove_exactly(&workspace->prover, box, (Aim){.variable = NONE}, found) &&
+           take_in(workspace, box, found);
 }
 
 typedef struct {

@@ -58,7 +58,8 @@ static void run_tasks(Running *running) {
                                  : 1;
     workers_run(&running->loaded->workers, &running->loaded->problem.network.arena,
                 running->dispatcher->team, threads,
-                &(Tasks){running->wave->count, running, run_task, .claim = running->peers ? claim_from_peers : NULL});
+                &(Tasks){running->wave->count, running, run_task,
+                         .claim = running->peers ? claim_from_peers : NULL});
 }
 
 /* ---- Waves on several processes */
@@ -138,8 +139,8 @@ void dispatch(Dispatcher *dispatcher, LoadedProblem *loaded, const Wave *wave) {
         total += running.work[i];
         dispatcher->ledger.charged += running.charged[i];
     }
-    for (size_t i = 0; i < loaded->workers.count; i++) {
-        Workspace *workspace = loaded->workers.items[i]->own;
+    FOR_EACH (worker, loaded->workers) {
+        Workspace *workspace = (*worker)->own;
         if (workspace) ledger_move(&dispatcher->ledger, &workspace->ledger);
     }
     dispatcher->work += total;
@@ -158,8 +159,8 @@ Interval *whole_box(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena)
 }
 
 void unload_problem(LoadedProblem *loaded) {
-    for (size_t i = 0; i < loaded->workers.count; i++)
-        if (loaded->workers.items[i]->own) workspace_free(loaded->workers.items[i]->own);
+    FOR_EACH (worker, loaded->workers)
+        if ((*worker)->own) workspace_free((*worker)->own);
     workers_free(&loaded->workers);
     marks_free(loaded->problem.marks);
     network_free(&loaded->problem.network);

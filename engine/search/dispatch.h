@@ -41,8 +41,7 @@ typedef struct {
 /* A task may fail through its workspace's arena, and the wave then fails with the same cause.
  *
  * With `given` and `result`, other processes can take tasks too. Every process runs the whole
- * search, and a wave is shared only for as long as they all turn out to have been given the same.
- */
+ * search, and a wave is shared only while they all turn out to have been given the same. */
 typedef struct {
     size_t count;
     void *context;

@@ -1,6 +1,5 @@
 /* The goal of any one solution in a box, breadth first and inside one task. */
 #include "engine/contract/contractor.h"
-#include "engine/contract/split.h"
 #include "engine/search/branch.h"
 #include "engine/search/witness.h"
 
@@ -60,10 +59,9 @@ static void examine(const void *context, Visit *visit) {
     const Existence *existence = context;
     Workspace *workspace = visit->workspace;
     if (narrow_part(workspace, visit->box, (Pace){GAIN_IN_BRANCH, 1}) == BOX_EMPTY) return;
-    Interval *found = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *found = borrow_box(&workspace->boxes, NULL);
     const Witness witness = find_simple_witness(workspace, visit->box, found);
     if (witness == PROVED_SOLUTION) visit_report(visit, witness, found, NULL);
-    return_box(&workspace->boxes, found);
     if (witness == PROVED_SOLUTION || witness == NO_SOLUTION) return;
     evaluate_values(&workspace->evaluation, visit->box, NULL);
     if (may_be_proved(&workspace->evaluation))
@@ -79,10 +77,8 @@ Witness find_any(Workspace *workspace, const Interval *whole, Interval *found) {
 
 Witness find_on_plane(Workspace *workspace, const Interval *whole, uint32_t variable, double at,
                       Interval *found) {
-    Interval *box = borrow_box(&workspace->boxes, whole);
+    BORROWED Interval *box = borrow_box(&workspace->boxes, whole);
     box[variable] = exactly(at);
     allow_work(workspace, WORK_OF_TRY);
-    const Witness witness = find_any(workspace, box, found);
-    return_box(&workspace->boxes, box);
-    return witness;
+    return find_any(workspace, box, found);
 }

@@ -1,9 +1,6 @@
 #include "engine/search/faces.h"
 
-#include <stdlib.h>
-
 #include "engine/contract/contractor.h"
-#include "engine/contract/split.h"
 #include "engine/network/names.h"
 #include "engine/search/locate.h"
 #include "engine/search/witness.h"
@@ -17,7 +14,7 @@ typedef struct {
     double floor;  /* how far the parts reach that have been set aside */
     double proved; /* some solution is at least this far */
     double seen; /* and this far, give or take rounding, if a point that only nearly holds counts */
-    double target; /* in this round, only what lies beyond this is searched */
+    double target; /* in this wave, only what lies beyond this is searched */
     double bound;  /* no solution lies beyond this */
     uint64_t boxes;
 } Face;
@@ -103,7 +100,7 @@ static Witness report_witness(const Search *search, const Face *face, Visit *vis
         gap * (optimizing ? v_max(fabs(reach), 1) : width_of(search->result.hull[face->variable]));
     const Aim aim = {face->variable, face->sign, reach - 0.5 * v_min(allowance, 1e300),
                      margin_of(search), NULL};
-    Interval *found = borrow_box(&visit->workspace->boxes, NULL);
+    BORROWED Interval *found = borrow_box(&visit->workspace->boxes, NULL);
     const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
     if (witness > NO_WITNESS)
         visit_report(visit, witness == PROVED_SOLUTION ? FOUND_PROVED : FOUND_NEARLY, found, NULL);
@@ -112,7 +109,6 @@ static Witness report_witness(const Search *search, const Face *face, Visit *vis
         find_local_minimum(&visit->workspace->prover, search->result.hull,
                            (Aim){face->variable, face->sign, .start = visit->box}, found))
         visit_report(visit, FOUND_PROVED, found, NULL);
-    return_box(&visit->workspace->boxes, found);
     return witness;
 }
 
@@ -141,9 +137,9 @@ static void examine(const void *context, Visit *visit) {
 
 static void given(void *context, Parcel *parcel) {
     Search *search = context;
-    for (size_t i = 0; i < search->faces.count; i++) {
-        CARRY(parcel, search->faces.items[i].sign);
-        CARRY(parcel, search->faces.items[i].target);
+    FOR_EACH (face, search->faces) {
+        CARRY(parcel, face->sign);
+        CARRY(parcel, face->target);
     }
     CARRY(parcel, search->goal.gap);
     CARRY(parcel, search->work_for_logic);
@@ -190,8 +186,7 @@ static void narrow_hull(Search *search, const OpenBoxes *open) {
     }
 }
 
-/* Faces take turns. One gets more boxes at once only as its search grows, since each may be wasted.
- */
+/* Faces take turns. One gets more boxes at once only as its search grows: each may be wasted. */
 static void plan(void *context, Tree *tree) {
     Search *search = context;
     const OpenBoxes *open = tree_open_boxes(tree);
@@ -283,8 +278,7 @@ static Means means_left(const Search *search, Dispatcher *dispatcher, LoadedProb
     const uint64_t budget = search->goal.patience && !search->result.feasible
                                 ? search->goal.patience
                                 : search->goal.budget;
-    return (Means){dispatcher, loaded, budget - min_size(dispatcher->work - start, budget),
-                   .failure = search->arena->failure};
+    return (Means){dispatcher, loaded, budget - min_size(dispatcher->work - start, budget), NULL};
 }
 
 /* An objective needs only one solution to start from, unless rounds can be proved wrong whatever
@@ -295,7 +289,7 @@ static Survey survey_for(const Search *search) {
     const bool names =
         objective != NONE && tolerates(problem) && !variable_is_whole(&problem->system, objective);
     bool *faces = NEW(search->arena, bool, problem->size);
-    for (size_t i = 0; i < search->faces.count; i++) faces[search->faces.items[i].variable] = true;
+    FOR_EACH (face, search->faces) faces[face->variable] = true;
     for (uint32_t j = 0; j < problem->unknowns && names; j++) faces[j] |= problem->reported[j];
     return (Survey){search->result.hull, faces, margin_of(search),
                     objective == NONE ? search->goal.gap
@@ -311,12 +305,10 @@ static Start locate_solutions(Search *search, Means means) {
         note_witness(search, &found.solutions.items[at], true);
     for (size_t at = 0; at < found.near_solutions.count; at += size)
         note_witness(search, &found.near_solutions.items[at], false);
-    for (size_t i = 0; i < search->problem->lifting->allowances.count; i++) {
-        const Allowance *allowance = &search->problem->lifting->allowances.items[i];
+    FOR_EACH (allowance, search->problem->lifting->allowances)
         if (allowance->variable != NONE)
             search->result.hull[allowance->variable].neg_lo =
                 v_min(search->result.hull[allowance->variable].neg_lo, -(double)allowance->excused);
-    }
     const Start boxes = {found.boxes.items, found.boxes.count / size,
                          found.solutions.count || found.near_solutions.count};
     if ((double)(boxes.count * search->faces.count * size * sizeof(Interval)) <

@@ -16,8 +16,7 @@ typedef struct {
     const Interval *within; /* if set, a box outside which nothing is searched */
     uint64_t patience;      /* if not zero, a budget that comes first, for finding a solution */
     Indices only;           /* if there are any, the sorted values that have faces */
-    bool bounds_hidden; /* all unknowns have faces, but the gap speaks only of those that are sought
-                         */
+    bool bounds_hidden;     /* all unknowns have faces, but the gap is only of the sought ones */
 } FaceGoal;
 
 typedef struct {

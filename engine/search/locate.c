@@ -1,8 +1,6 @@
 #include "engine/search/locate.h"
 
 #include "engine/contract/contractor.h"
-#include "engine/contract/split.h"
-#include "engine/search/outliers.h"
 #include "engine/search/sampling.h"
 #include "engine/search/witness.h"
 
@@ -21,7 +19,7 @@ typedef struct {
 
 /* Sifting then spends nothing on what is near enough. */
 static Verdict narrow_beyond(const Locator *locator, Workspace *workspace, Interval *box) {
-    Interval *settled = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *settled = borrow_box(&workspace->boxes, NULL);
     for (uint32_t j = 0; j < workspace->problem->size; j++) {
         const double room = locator->near * width_of(locator->seen[j]);
         settled[j] =
@@ -30,7 +28,6 @@ static Verdict narrow_beyond(const Locator *locator, Workspace *workspace, Inter
     workspace->focus = (Focus){settled, v_min(0.5 * locator->near, GAIN_IN_BRANCH)};
     const Verdict verdict = narrow_part(workspace, box, (Pace){GAIN_IN_BRANCH, 0});
     workspace->focus = (Focus){0};
-    return_box(&workspace->boxes, settled);
     return verdict;
 }
 
@@ -52,7 +49,7 @@ static void examine(const void *context, Visit *visit) {
     const double near = locator->near > 0           ? locator->near
                         : workspace->sifted.has_run ? NEAR_WITH_SPARE
                                                     : NEAR_SOLUTIONS;
-    Interval *seen = borrow_box(&workspace->boxes, locator->seen);
+    BORROWED Interval *seen = borrow_box(&workspace->boxes, locator->seen);
     if (locator->near > 0 && workspace->sifted.has_point)
         follow_sifting(sampler, visit, seen);
     else if (!is_near(sampler, seen, visit->box, near) && !workspace->sifted.is_blunt)
@@ -64,28 +61,22 @@ static void examine(const void *context, Visit *visit) {
     const uint32_t variable = is_for_later || is_near(sampler, seen, visit->box, near)
                                   ? NONE
                                   : choose_variable(workspace, visit->box, 0, false);
-    return_box(&workspace->boxes, seen);
     if (variable == NONE)
         visit_report(visit, LEFT_TO_FACES, visit->box, NULL);
     else
         visit_split(visit, variable);
 }
 
-static void add_box(Locator *locator, Boxes *boxes, const Interval *box) {
-    for (uint32_t j = 0; j < locator->sampler.problem->size; j++)
-        PUSH(locator->arena, *boxes, box[j]);
-}
-
 static void collect(void *context, Report report, const Interval *boxes) {
     Locator *locator = context;
     Location *found = &locator->found;
-    add_box(locator,
-            report.kind == LEFT_TO_FACES     ? &found->boxes
-            : report.kind == PROVED_SOLUTION ? &found->solutions
-                                             : &found->near_solutions,
-            boxes);
+    append_box(locator->arena,
+               report.kind == LEFT_TO_FACES     ? &found->boxes
+               : report.kind == PROVED_SOLUTION ? &found->solutions
+                                                : &found->near_solutions,
+               boxes, locator->sampler.problem->size);
     if (report.kind == LEFT_TO_FACES) return;
-    widen_seen(&locator->sampler, locator->seen, boxes);
+    join_boxes(locator->seen, boxes, locator->sampler.problem->size);
     locator->sampler.has_solution = true;
 }
 
@@ -113,8 +104,8 @@ static void plan(void *context, Tree *tree) {
 
 static void finish(void *context, Tree *tree) {
     Locator *locator = context;
-    while (open_first(tree_open_boxes(tree), 0))
-        add_box(locator, &locator->found.boxes, open_pop(tree_open_boxes(tree), 0));
+    for (OpenBoxes *open = tree_open_boxes(tree); open->count;)
+        append_box(locator->arena, &locator->found.boxes, open_pop(open, 0), open->size);
 }
 
 static void given(void *context, Parcel *parcel) {
@@ -139,8 +130,8 @@ static void make_pass(Locator *locator, Means *means, Start start) {
 }
 
 static bool leaves_spare(const Lifting *lifting) {
-    for (size_t i = 0; i < lifting->allowances.count; i++)
-        if (lifting->allowances.items[i].excused < lifting->allowances.items[i].most) return true;
+    FOR_EACH (allowance, lifting->allowances)
+        if (allowance->excused < allowance->most) return true;
     return false;
 }
 

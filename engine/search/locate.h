@@ -19,3 +19,9 @@ typedef struct {
 
 /* The results are in the arena. */
 Location locate(Means means, Arena *arena, Survey survey);
+
+/* ---- outliers.c: proving which tolerated rounds are wrong */
+
+/* Finds rounds that fail in every solution within the boxes and the hull, and has the problem take
+ * them as excused until it is next refreshed. */
+void name_outliers(Means means, Arena *arena, Start boxes, const Interval *hull);

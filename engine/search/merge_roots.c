@@ -1,6 +1,5 @@
 /* A root on a split is found from both sides, and the boxes of a proof reach a little past their
  * own. */
-#include <stdlib.h>
 
 #include "engine/search/roots.h"
 
@@ -24,18 +23,12 @@ static int by_position(const void *a, const void *b, void *context) {
     return result ? result : ((const Root *)b)->proved - ((const Root *)a)->proved;
 }
 
-static bool lies_within(const Problem *problem, const Interval *inner, const Interval *outer) {
-    for (uint32_t j = 0; j < problem->size; j++)
-        if (!is_within(inner[j], outer[j])) return false;
-    return true;
-}
-
 /* A box within a root's region can hold no solution but that root. Two boxes that touch, and
  * together are still narrow enough, become one if that claims nothing new. Says whether `other` is
  * now needless. */
 static bool absorb(const Problem *problem, Root *root, const Root *other, double precision) {
     if (root->region && (root->proved || !other->proved) &&
-        lies_within(problem, other->box, root->region))
+        box_is_within(other->box, root->region, problem->size))
         return true;
     for (uint32_t j = 0; j < problem->size; j++) {
         if (j >= problem->unknowns || !problem->reported[j]) continue;
@@ -43,8 +36,7 @@ static bool absorb(const Problem *problem, Root *root, const Root *other, double
             width_of(interval_join(root->box[j], other->box[j])) > precision)
             return false;
     }
-    for (uint32_t j = 0; j < problem->size; j++)
-        root->box[j] = interval_join(root->box[j], other->box[j]);
+    join_boxes(root->box, other->box, problem->size);
     root->proved |= other->proved;
     root->region = NULL;
     return true;

@@ -1,9 +1,6 @@
 /* Each queue is a binary heap. */
 #include "engine/search/open_boxes.h"
 
-#include <assert.h>
-#include <string.h>
-
 static bool comes_first(OpenBox a, OpenBox b) {
     return a.rank != b.rank ? a.rank > b.rank : a.depth > b.depth;
 }

@@ -2,16 +2,14 @@
 #include "engine/network/names.h"
 #include "engine/schedule/publish.h"
 #include "engine/search/combine.h"
-#include "engine/search/faces.h"
-#include "engine/search/outliers.h"
+#include "engine/search/locate.h"
 
 /* Turns bounds on the objective so that less is better, or back. */
 static Interval oriented(const FaceGoal *goal, Interval x) {
     return goal->maximize ? negated(x) : x;
 }
 
-/* The optimum is sought in a stretch of the objective's values, from the best that is not refuted.
- */
+/* The optimum is sought in a stretch of the objective's values, from the best not refuted. */
 typedef struct {
     FaceGoal goal;
     bool whole;
@@ -88,7 +86,7 @@ static Interval *box_of_optimum(Searcher *searcher, const ComponentBoxes *part,
     const Problem *problem = &loaded->problem;
     Arena *arena = &searcher->scratch;
     if (tolerates(problem))
-        name_outliers((Means){&searcher->dispatcher, loaded, .failure = arena->failure}, arena,
+        name_outliers((Means){&searcher->dispatcher, loaded, 0, NULL}, arena,
                       (Start){result->witness, 1, 0}, result->witness);
     Interval *box = arena_copy(arena, result->witness, problem->size, sizeof *box);
     for (uint32_t j = 0; j < problem->unknowns; j++)
@@ -121,8 +119,7 @@ static bool is_all_residue(const Searcher *searcher, const ComponentBoxes *whole
     if (!residue || residue->parts.count != 1 || residue->leaves.count != whole->unknowns ||
         !is_settled_exactly(searcher, 0, false))
         return false;
-    for (size_t i = 0; i < searcher->components.all_occurrences.count; i++) {
-        const Occurrence *next = &searcher->components.all_occurrences.items[i];
+    FOR_EACH (next, searcher->components.all_occurrences) {
         bool has_leaf = false;
         for (uint32_t k = 0; k < next->relation->width; k++)
             has_leaf |= map_has(&residue->places, occurrence_value(next, k));

@@ -1,4 +1,4 @@
-#include "engine/search/outliers.h"
+#include "engine/search/locate.h"
 
 #include "engine/contract/contractor.h"
 
@@ -13,16 +13,12 @@ typedef struct {
 static void examine_box(Workspace *workspace, void *context, size_t index) {
     const Naming *naming = context;
     const uint32_t size = workspace->problem->size;
-    Interval *box =
+    BORROWED Interval *box =
         borrow_box(&workspace->boxes, &naming->boxes.boxes[(naming->first + index) * size]);
-    bool possible = true;
-    for (uint32_t j = 0; j < size; j++)
-        possible &= !interval_is_empty(box[j] = interval_meet(box[j], naming->hull[j]));
-    Sifter *sifter = possible ? sifter_on_box(workspace, box) : NULL;
+    Sifter *sifter = meet_boxes(box, naming->hull, size) ? sifter_on_box(workspace, box) : NULL;
     if (sifter)
         sift_rounds(sifter, box, &naming->unrefuted[index * workspace->problem->lifting->groups],
                     naming->work);
-    return_box(&workspace->boxes, box);
 }
 
 static LaneMask suspects(const Lifting *lifting, const LiftedFamily *family, uint32_t group,

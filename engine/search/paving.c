@@ -1,7 +1,6 @@
 /* The goal of a picture: the solution set projected on two unknowns, by splitting those two,
  * breadth first. */
 #include "engine/contract/contractor.h"
-#include "engine/contract/split.h"
 #include "engine/schedule/publish.h"
 #include "engine/search/search.h"
 
@@ -112,8 +111,8 @@ static void split(Visit *visit, uint32_t axis) {
 /* False if the box turns out to be empty. One that is not split again gets a longer search. */
 static bool find_cover(const Paving *paving, Workspace *workspace, const Interval *box,
                        supinf_cover *cover) {
-    Interval *slice = borrow_box(&workspace->boxes, NULL),
-             *found = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *slice = borrow_box(&workspace->boxes, NULL),
+                      *found = borrow_box(&workspace->boxes, NULL);
     Witness witness = NO_WITNESS;
     *cover = cover_of(paving, workspace, box, slice, found);
     if (*cover == SUPINF_CELL_UNDECIDED && paving->persists && axis_to_split(paving, box) == NONE) {
@@ -121,8 +120,6 @@ static bool find_cover(const Paving *paving, Workspace *workspace, const Interva
         witness = find_any(workspace, box, found);
         if (witness == PROVED_SOLUTION) *cover = touches(paving, box, found);
     }
-    return_box(&workspace->boxes, found);
-    return_box(&workspace->boxes, slice);
     return witness != NO_SOLUTION;
 }
 
@@ -194,7 +191,7 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
         paving.finest[k] =
             v_max(width_of(whole) / FINEST_CELL, ROUNDING_OF_TERM * magnitude_of(whole) + 1e-300);
     }
-    branch(&goal, &paving, (Means){dispatcher, loaded, as_work(budget), .failure = arena->failure},
+    branch(&goal, &paving, (Means){dispatcher, loaded, as_work(budget), NULL},
            (Start){whole_box(dispatcher, loaded, &searcher->scratch), 1, 0}, 1);
     return !cells->count                            ? SUPINF_INCONSISTENT
            : control_says_stop(dispatcher->control) ? SUPINF_STOPPED

@@ -3,7 +3,7 @@
 #include "engine/contract/neighbourhood_lps.h"
 #include "engine/network/names.h"
 #include "engine/point/whole_graph.h"
-#include "engine/search/continuum.h"
+#include "engine/search/combine.h"
 #include "engine/search/subproblems.h"
 
 /* The share of a budget that splitting deserves. It falls smoothly with the size of the box,
@@ -80,9 +80,8 @@ static void lay_all_groundwork(Searcher *searcher, double budget, Preparation pr
 supinf_status prepare_search(Searcher *searcher, double budget, Preparation preparation) {
     State *state = searcher->state;
     const Network *network = state->network;
-    for (size_t i = 0; i < network->exact_bounds.count; i++)
-        state_narrow(state, network->exact_bounds.items[i].value,
-                     network->exact_bounds.items[i].bounds);
+    FOR_EACH (exact_bound, network->exact_bounds)
+        state_narrow(state, exact_bound->value, exact_bound->bounds);
     const supinf_status status = state_propagate(state, searcher->dispatcher.threads);
     if (status != SUPINF_OK) return status;
     if (preparation != ONLY_PROPAGATE)

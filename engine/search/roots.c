@@ -1,8 +1,8 @@
-/* The goal of all solutions, depth first. */
+/* The goal of all solutions, depth first. A report has a root's box, and its region if it has one.
+ * Its kind says whether it is proved. */
 #include "engine/search/roots.h"
 
 #include "engine/contract/contractor.h"
-#include "engine/contract/split.h"
 #include "engine/search/witness.h"
 
 typedef struct {
@@ -18,22 +18,16 @@ typedef struct {
     size_t unproved, in_continuum; /* boxes at this grain */
 } Listing;
 
-/* A report has a root's box, and its region if it has one. Its kind says whether it is proved. */
-static void report_root(Visit *visit, const Interval *box, const Interval *region, bool proved) {
-    visit_report(visit, proved, box, region);
-}
-
 /* The box holds exactly one root of the equations. It may still be too wide, or fail an inequality.
  * False if it is refuted. */
 static bool polish(Workspace *workspace, Interval *box, bool *proved) {
     const Problem *problem = workspace->problem;
-    Interval *before = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *before = borrow_box(&workspace->boxes, NULL);
     bool possible = true;
     do {
         copy_box(&workspace->boxes, before, box);
         possible = newton_narrow(&workspace->prover.newton, box) != NEWTON_EMPTY;
     } while (possible && gain_between(workspace, before, box) > GAIN_WITHOUT_SPLITTING);
-    return_box(&workspace->boxes, before);
     *proved = possible && holds_solution(&workspace->prover, box, workspace->equations);
     if (*proved || !possible) return possible;
     for (uint32_t j = 0; j < problem->unknowns; j++)
@@ -44,10 +38,8 @@ static bool polish(Workspace *workspace, Interval *box, bool *proved) {
 /* A root on the edge of its limits, or where the slopes vanish, is beyond Newton; but it may be a
  * round number. */
 static bool is_exact_root(Workspace *workspace, const Interval *box) {
-    Interval *point = borrow_box(&workspace->boxes, box);
-    const bool exact = try_simplest_point(&workspace->prover, point);
-    return_box(&workspace->boxes, point);
-    return exact;
+    BORROWED Interval *point = borrow_box(&workspace->boxes, box);
+    return try_simplest_point(&workspace->prover, point);
 }
 
 /* For a box that Newton's method has just isolated. Says whether it is dealt with. */
@@ -55,14 +47,13 @@ static bool conclude(Visit *visit, Interval *box) {
     Workspace *workspace = visit->workspace;
     const Newton *newton = &workspace->prover.newton;
     memset(workspace->equations, 0, workspace->problem->system.atoms.count * sizeof(bool));
-    for (size_t i = 0; i < newton->equations.count; i++)
-        workspace->equations[newton->equations.items[i]] = true;
+    FOR_EACH (equation, newton->equations) workspace->equations[*equation] = true;
     bool proved = false;
     if (!polish(workspace, box, &proved)) return true;
     if (!is_narrow(workspace, box, ROUNDING_OF_ROOT) && newton->rows.count &&
         gain_between(workspace, workspace->region, box) < 1 - GAIN_AT_LAST)
         return false;
-    report_root(visit, box, workspace->region, proved || is_exact_root(workspace, box));
+    visit_report(visit, proved || is_exact_root(workspace, box), box, workspace->region);
     return true;
 }
 
@@ -121,7 +112,7 @@ static void settle(Visit *visit, Interval *found) {
     const bool proved =
         may_spread ? finds_solution(workspace, copy_box(&workspace->boxes, found, box))
                    : witness == PROVED_SOLUTION && is_narrow(workspace, found, ROUNDING_OF_ROOT);
-    if (witness != NO_SOLUTION) report_root(visit, proved ? found : box, NULL, proved);
+    if (witness != NO_SOLUTION) visit_report(visit, proved, proved ? found : box, NULL);
 }
 
 /* Whether a constraint overflows at the point, and none rules the point out. */
@@ -143,7 +134,7 @@ static bool is_beyond_doubles(Workspace *workspace, const Interval *box) {
     for (uint32_t j = 0; j < size; j++)
         if (!is_bounded(box[j]) || width_of(box[j]) > WIDEST_ROOT * (1 + magnitude_of(box[j])))
             return false;
-    Interval *point = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *point = borrow_box(&workspace->boxes, NULL);
     bool overflows = true;
     for (int place = 0; place < 3 && overflows; place++) {
         for (uint32_t j = 0; j < size; j++)
@@ -152,7 +143,6 @@ static bool is_beyond_doubles(Workspace *workspace, const Interval *box) {
                                             : box[j].hi);
         overflows = overflows_at(workspace, point);
     }
-    return_box(&workspace->boxes, point);
     return overflows;
 }
 
@@ -170,22 +160,21 @@ static void examine(const void *context, Visit *visit) {
     if (!workspace->prover.newton.equations.count && !workspace->runner.count &&
         holds_solution(&workspace->prover, box, NULL) &&
         (!workspace->problem->marks || is_exact_root(workspace, box))) {
-        report_root(visit, box, NULL, true);
+        visit_report(visit, true, box, NULL);
         return;
     }
     const uint32_t variable = choose_variable(workspace, box, workspace->precision, true);
     if (variable != NONE) {
         if (!workspace->problem->has_whole && is_beyond_doubles(workspace, box))
-            report_root(visit, box, NULL, false);
+            visit_report(visit, false, box, NULL);
         else
             visit_split(visit, variable);
         return;
     }
-    Interval *copy = borrow_box(&workspace->boxes, box);
+    BORROWED Interval *copy = borrow_box(&workspace->boxes, box);
     if (!newton_isolate(&workspace->prover.newton, copy, workspace->region) ||
         !conclude(visit, copy))
         settle(visit, copy);
-    return_box(&workspace->boxes, copy);
 }
 
 static bool is_far(const Problem *problem, const Interval *box) {
@@ -271,11 +260,8 @@ static Start waiting_within(const Listing *listing, const Interval *whole) {
     Interval *boxes = NEW(listing->arena, Interval, listing->waiting.count);
     size_t count = 0;
     for (size_t end = listing->waiting.count; end; end -= size) {
-        bool is_empty = false;
-        for (size_t j = 0; j < size; j++)
-            is_empty |= interval_is_empty(boxes[count * size + j] = interval_meet(
-                                              listing->waiting.items[end - size + j], whole[j]));
-        count += !is_empty;
+        memcpy(&boxes[count * size], &listing->waiting.items[end - size], size * sizeof *boxes);
+        count += meet_boxes(&boxes[count * size], whole, (uint32_t)size);
     }
     return (Start){boxes, count, 0};
 }
@@ -286,7 +272,7 @@ Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, do
     const Start start = {whole_box(dispatcher, loaded, arena), 1, 0};
     Listing listing = {&loaded->problem, precision,        precision,     dispatcher,
                        pause.after,      dispatcher->work, .arena = arena};
-    Means means = {dispatcher, loaded, pause.after, .failure = arena->failure};
+    Means means = {dispatcher, loaded, pause.after, NULL};
     branch(&goal, &listing, means, start, 1);
     if (listing.waiting.count) {
         if (pause.ends_listing(pause.context)) return (Roots){.complete = false};
@@ -295,8 +281,7 @@ Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, do
                waiting_within(&listing, whole_box(dispatcher, loaded, arena)), 1);
     }
     merge_crowds(&listing.roots, &loaded->problem, precision);
-    for (size_t i = 0; i < listing.roots.roots.count; i++)
-        listing.roots.complete &= !is_continuum(&listing, &listing.roots.roots.items[i]);
+    FOR_EACH (root, listing.roots.roots) listing.roots.complete &= !is_continuum(&listing, root);
     merge_roots(&listing.roots, &loaded->problem, precision);
     prove_crowds(dispatcher, loaded, arena, &listing.roots, precision);
     return listing.roots;

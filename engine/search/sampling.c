@@ -46,8 +46,8 @@ static bool is_at_edge(const Sampler *sampler, const Interval *point, const Inte
 static bool push_to_face(const Sampler *sampler, Visit *visit, Interval *best, Witness kind,
                          Aim aim, double *usual) {
     Workspace *workspace = visit->workspace;
-    Interval *region = borrow_box(&workspace->boxes, NULL),
-             *found = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *region = borrow_box(&workspace->boxes, NULL),
+                      *found = borrow_box(&workspace->boxes, NULL);
     double widths = *usual;
     aim.start = best;
     bool moved = false;
@@ -71,8 +71,6 @@ static bool push_to_face(const Sampler *sampler, Visit *visit, Interval *best, W
         }
         widths *= further ? 1 / SHRINK : SHRINK;
     }
-    return_box(&workspace->boxes, found);
-    return_box(&workspace->boxes, region);
     return moved;
 }
 
@@ -82,11 +80,10 @@ static Witness find_solution(const Sampler *sampler, Visit *visit, Interval *fou
     Aim aim = {NONE, 0, -INFINITY, sampler->margin, NULL};
     Witness witness = find_witness(workspace, visit->box, aim, found);
     if (witness != NO_WITNESS || sampler->has_solution) return witness;
-    for (uint32_t j = 0; j < sampler->problem->size; j++)
-        workspace->prover.point[j] = centre_of(visit->box[j]);
+    move_to_centre(&workspace->prover, visit->box);
     if (!fit_in_box(&workspace->prover, sampler->whole)) return NO_WITNESS;
-    Interval *start = borrow_box(&workspace->boxes, NULL),
-             *region = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *start = borrow_box(&workspace->boxes, NULL),
+                      *region = borrow_box(&workspace->boxes, NULL);
     for (uint32_t j = 0; j < sampler->problem->size; j++)
         start[j] = variable_is_whole(&sampler->problem->system, j)
                        ? visit->box[j]
@@ -94,42 +91,33 @@ static Witness find_solution(const Sampler *sampler, Visit *visit, Interval *fou
     surround(sampler, start, sampler->whole, UNIT_OF_RESIDUAL, NONE, region);
     aim.start = start;
     witness = find_witness(workspace, region, aim, found);
-    return_box(&workspace->boxes, region);
-    return_box(&workspace->boxes, start);
     return witness;
-}
-
-void widen_seen(const Sampler *sampler, Interval *seen, const Interval *solution) {
-    for (uint32_t j = 0; j < sampler->problem->size; j++)
-        seen[j] = interval_join(seen[j], solution[j]);
 }
 
 /* A solution that is away from those that are known is pushed to every face. */
 void look_for_solutions(const Sampler *sampler, Visit *visit, Interval *seen) {
     Workspace *workspace = visit->workspace;
-    Interval *first = borrow_box(&workspace->boxes, NULL),
-             *pushed = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *first = borrow_box(&workspace->boxes, NULL),
+                      *pushed = borrow_box(&workspace->boxes, NULL);
     double widths = 1;
     const Witness kind = find_solution(sampler, visit, first);
     if (kind > NO_WITNESS && !is_near(sampler, seen, first, GAIN_OF_PASS)) {
         visit_report(visit, kind, first, NULL);
-        widen_seen(sampler, seen, first);
+        join_boxes(seen, first, sampler->problem->size);
         for (uint32_t face = 0;
              face < 2 * sampler->problem->size && !control_says_stop(workspace->outer); face++) {
             if (!sampler->faces[face / 2]) continue;
             push_to_face(sampler, visit, copy_box(&workspace->boxes, pushed, first), kind,
                          (Aim){face / 2, face % 2 ? 1 : -1, 0, sampler->margin, NULL}, &widths);
             visit_report(visit, kind, pushed, NULL);
-            widen_seen(sampler, seen, pushed);
+            join_boxes(seen, pushed, sampler->problem->size);
         }
     }
-    return_box(&workspace->boxes, pushed);
-    return_box(&workspace->boxes, first);
 }
 
 void follow_sifting(const Sampler *sampler, Visit *visit, Interval *seen) {
     Workspace *workspace = visit->workspace;
-    Interval *point = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *point = borrow_box(&workspace->boxes, NULL);
     for (uint32_t face = 0; face < 2 * sampler->problem->size; face++) {
         const uint32_t j = face / 2;
         for (uint32_t i = 0; i < sampler->problem->size; i++)
@@ -143,7 +131,6 @@ void follow_sifting(const Sampler *sampler, Visit *visit, Interval *seen) {
                           (Aim){j, face % 2 ? 1 : -1, 0, sampler->margin, NULL}, &widths))
             continue;
         visit_report(visit, PROVED_SOLUTION, point, NULL);
-        widen_seen(sampler, seen, point);
+        join_boxes(seen, point, sampler->problem->size);
     }
-    return_box(&workspace->boxes, point);
 }

@@ -24,5 +24,3 @@ static inline bool is_near(const Sampler *sampler, const Interval *seen, const I
 /* Both widen `seen` by what they find. The second starts from the points that sifting has seen. */
 void look_for_solutions(const Sampler *sampler, Visit *visit, Interval *seen);
 void follow_sifting(const Sampler *sampler, Visit *visit, Interval *seen);
-
-void widen_seen(const Sampler *sampler, Interval *seen, const Interval *solution);

@@ -38,6 +38,5 @@ supinf_status search_clusters(Searcher *searcher, const SearchSettings *settings
 supinf_status search_paving(Searcher *searcher, double budget, const uint32_t axes[2], Arena *arena,
                             Cells *cells);
 
-/* any_solution.c: whether there is a solution. With a proved one, `witness` gets a box around it.
- */
+/* any_solution.c: whether there is a solution. `witness` gets a box around a proved one. */
 Witness search_witness(Searcher *searcher, double budget, supinf_interval *witness);

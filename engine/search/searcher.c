@@ -9,8 +9,7 @@ static Interval *find_inner_limits(Arena *arena, const Network *network, Additio
     Interval *inner = NEW(arena, Interval, network->limits.count);
     for (size_t i = 0; i < network->limits.count; i++)
         inner[i] = i < network->inner_limits.count ? network->inner_limits.items[i] : ENTIRE;
-    for (const Instance *instance = additions.instances;
-         instance && instance < additions.instances + additions.instance_count; instance++)
+    FOR_EACH_OF (instance, additions.instances, additions.instance_count)
         for (size_t i = 0; i < instance->module->inner_limits.count; i++)
             inner[instance->value_of[i]] = interval_meet(inner[instance->value_of[i]],
                                                          instance->module->inner_limits.items[i]);
@@ -61,8 +60,8 @@ void searcher_free(Searcher *searcher) {
 size_t reported_in(const Searcher *searcher, uint32_t component) {
     const Indices unknowns = group_members(searcher->components.unknowns, component);
     size_t count = 0;
-    for (size_t j = 0; j < unknowns.count; j++)
-        count += network_reported_as(searcher->state->network, unknowns.items[j]) != NONE;
+    FOR_EACH (unknown, unknowns)
+        count += network_reported_as(searcher->state->network, *unknown) != NONE;
     return count;
 }
 
@@ -79,13 +78,11 @@ bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight
     const Indices unknowns = group_members(searcher->components.unknowns, component);
     const Network *network = searcher->state->network;
     if (!network->residue || searcher->has_instances || !unknowns.count) return false;
-    for (size_t j = 0; j < unknowns.count; j++) {
-        const uint32_t value = unknowns.items[j];
-        if (network_reported_as(network, value) != NONE &&
-            (!map_has(&network->residue->places, value) ||
-             (tight && !value_is_whole(network, value))))
+    FOR_EACH (value, unknowns)
+        if (network_reported_as(network, *value) != NONE &&
+            (!map_has(&network->residue->places, *value) ||
+             (tight && !value_is_whole(network, *value))))
             return false;
-    }
     return is_solved_exactly(searcher->exact, unknowns.items[0], tight);
 }
 

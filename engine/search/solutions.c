@@ -1,8 +1,6 @@
 /* The solutions of a whole model: every combination of those of its components, or its optimum. */
 
 #include "engine/search/combine.h"
-#include "engine/search/continuum.h"
-#include "engine/search/faces.h"
 
 /* A component that reports nothing only has to have a solution. */
 static Roots hidden_roots(Searcher *searcher, LoadedProblem *loaded, const SearchSettings *settings,

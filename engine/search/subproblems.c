@@ -38,8 +38,7 @@ static Views find_views(Arena *arena, const Problem *problem) {
 /* A loop's rows are often in some order, so the stride is odd. */
 static size_t stride_of_sample(const Problem *problem, const bool *view) {
     size_t most = 0;
-    for (size_t i = 0; i < problem->lifting->families.count; i++) {
-        const LiftedFamily *family = &problem->lifting->families.items[i];
+    FOR_EACH (family, problem->lifting->families) {
         bool inside = true;
         for (size_t k = 0; k < family->shared.count; k++) inside &= view[family->shared.items[k]];
         if (inside && !family->excuses) most = max_size(most, family->rounds);
@@ -122,8 +121,7 @@ Indices sought_outside(Arena *arena, const Searcher *searcher, uint32_t componen
 }
 
 /* Where the shared unknowns have not converged, the rounds' rows may have lost too much by
- * absorbing the own ones. If those are few, they all go into one box, in which they can be split.
- */
+ * absorbing the own ones. If those are few, they all go into one box, to be split. */
 supinf_quality bound_own_unknowns(Searcher *searcher, uint32_t component, Indices own,
                                   FaceGoal goal, uint64_t end, supinf_quality shared) {
     if (!own.count) return shared;

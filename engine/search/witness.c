@@ -1,7 +1,6 @@
 #include "engine/search/witness.h"
 
 #include "engine/contract/contractor.h"
-#include "engine/contract/integers.h"
 
 static bool has_to_be_chosen(const Problem *problem, uint32_t variable) {
     return variable_is_whole(&problem->system, variable) && !counts_rounds(problem, variable);
@@ -79,13 +78,12 @@ static Witness search_by_logic(Workspace *workspace, Interval *part, Wish wish, 
 static Witness find(Workspace *workspace, const Interval *box, Wish wish, Interval *found) {
     if (!method_is_on(workspace->outer, METHOD_LOCAL_SEARCH)) return NO_WITNESS;
     const uint64_t start = uncharged(&workspace->ledger, workspace->work);
-    Interval *part = borrow_box(&workspace->boxes, box);
+    BORROWED Interval *part = borrow_box(&workspace->boxes, box);
     const SatAnswer answer = choose_integers(workspace, part, wish.aim.variable, wish.aim.sign > 0);
     Witness witness = NO_SOLUTION;
     if (answer == SAT_SATISFIABLE) witness = search_by_logic(workspace, part, wish, found);
     if (answer != SAT_UNSATISFIABLE && witness != PROVED_SOLUTION)
         witness = search_by_logic(workspace, copy_box(&workspace->boxes, part, box), wish, found);
-    return_box(&workspace->boxes, part);
     ledger_charge(&workspace->ledger, METHOD_LOCAL_SEARCH, start, workspace->work,
                   witness == PROVED_SOLUTION);
     return witness;

@@ -220,7 +220,7 @@ static bool inspect(Inspection *in) {
     evaluate_values(&workspace->evaluation, in->point, NULL);
     for (size_t k = 0; k < columns->count; k++)
         in->columns[k] = on_box(&workspace->evaluation, columns->items[k]);
-    Interval *box = borrow_box(&workspace->boxes, NULL);
+    BORROWED Interval *box = borrow_box(&workspace->boxes, NULL);
     double *reference = NEW(workspace->arena, double, columns->count);
     for (int i = 0; i < 20; i++) check_box(in, box, reference);
     return true;

@@ -33,8 +33,8 @@ static void every_contractor_refutes_some_boxes_and_never_loses_a_solution(void 
     for (size_t i = 0; i < LENGTH(suited); i++) {
         Workbench *bench = workbench_open(suited[i].model);
         Workspace *workspace = &bench->workspace;
-        Interval *box = borrow_box(&workspace->boxes, NULL),
-                 *before = borrow_box(&workspace->boxes, NULL);
+        BORROWED Interval *box = borrow_box(&workspace->boxes, NULL),
+                          *before = borrow_box(&workspace->boxes, NULL);
         Random random = {i};
         unsigned refuted = 0, kept = 0;
         for (unsigned round = 0; round < 300; round++) {
