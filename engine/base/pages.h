@@ -15,8 +15,7 @@
 
 enum { HUGE_PAGE = 2 << 20 };
 
-/* Stand-ins for calloc or malloc, for realloc to a larger size, and for free. Each has to be told
- * the sizes. */
+/* Stand-ins for calloc or malloc, a growing realloc, and free. Each is told the sizes. */
 void *pages_get(size_t size, bool zeroed);
 void *pages_grow(void *memory, size_t old_size, size_t size);
 void pages_free(void *memory, size_t size);

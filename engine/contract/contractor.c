@@ -23,8 +23,8 @@ Verdict apply(Method method, Workspace *workspace, Interval *box, Pace pace) {
 }
 
 /* A follow-up is compared with `mark`. */
-static Verdict run_steps(Workspace *workspace, Interval *box, const Step *steps, size_t count,
-                         Interval *mark) {
+Verdict in_turn(Workspace *workspace, Interval *box, const Step *steps, size_t count) {
+    BORROWED Interval *mark = borrow_box(&workspace->boxes, NULL);
     Verdict verdict = BOX_OPEN;
     assert(count && !steps->follows_up);
     for (const Step *step = steps; step < steps + count && verdict == BOX_OPEN; step++) {
@@ -36,11 +36,6 @@ static Verdict run_steps(Workspace *workspace, Interval *box, const Step *steps,
                                  : apply(step->method, workspace, box, step->pace);
     }
     return verdict;
-}
-
-Verdict in_turn(Workspace *workspace, Interval *box, const Step *steps, size_t count) {
-    BORROWED Interval *mark = borrow_box(&workspace->boxes, NULL);
-    return run_steps(workspace, box, steps, count, mark);
 }
 
 Verdict repeat(Workspace *workspace, Interval *box, Pace pace, const Step *steps, size_t count) {

@@ -96,3 +96,10 @@ uint32_t choose_variable(Workspace *workspace, const Interval *box, double least
 Interval half_of(const System *system, uint32_t variable, Interval x, bool upper);
 /* The same among all variables, but for those in which the relaxation loses nothing. */
 uint32_t choose_curved_variable(Workspace *workspace, const Interval *box);
+
+/* ---- neighbourhood_lps.c: narrows a whole graph by overlapping linear programs */
+
+/* Narrows the state, which is the graph's and has been propagated. Adds to `*work`, and starts no
+ * pass once it has added the budget. Says whether it came to rest. */
+bool narrow_neighbourhoods(const ConstraintGraph *graph, State *state, Arena *arena,
+                           unsigned threads, uint64_t *work, uint64_t budget);

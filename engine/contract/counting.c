@@ -27,15 +27,14 @@ static bool narrow_to_cube(Workspace *workspace, const Interval *box, const Inte
     BORROWED Interval *cube = borrow_box(&workspace->boxes, box);
     for (uint32_t j = 0; j < size; j++)
         if (!is_within(box[j], anchor[j]))
-            cube[j] = interval_meet(box[j], plus(anchor[j], (Interval){radius, radius}));
-    bool refuted = true;
-    for (uint32_t j = 0; j < size && refuted; j++)
-        refuted =
-            (cube[j].hi == box[j].hi || is_side_refuted(workspace, box, anchor, cube, j, true)) &&
-            (cube[j].neg_lo == box[j].neg_lo ||
-             is_side_refuted(workspace, box, anchor, cube, j, false));
-    if (refuted) copy_box(&workspace->boxes, narrowed, cube);
-    return refuted;
+            cube[j] = interval_meet(box[j], plus(anchor[j], around_zero(radius)));
+    for (uint32_t j = 0; j < size; j++)
+        if ((cube[j].hi < box[j].hi && !is_side_refuted(workspace, box, anchor, cube, j, true)) ||
+            (cube[j].neg_lo < box[j].neg_lo &&
+             !is_side_refuted(workspace, box, anchor, cube, j, false)))
+            return false;
+    copy_box(&workspace->boxes, narrowed, cube);
+    return true;
 }
 
 /* The line from the anchor to a solution outside a cube leaves that through one of its sides. */

@@ -42,7 +42,7 @@ void frame_fit(Slant *frame, uint32_t axes, Square gram) {
         for (uint32_t j = 0; j < axes; j++) radius += fabs(sums[k][j]);
         for (uint32_t j = k + 1; j < axes; j++)
             radius += magnitude_of(along[j]) * frame->ranges[j].hi;
-        frame->ranges[k] = (Interval){radius, radius};
+        frame->ranges[k] = around_zero(radius);
     }
 }
 

@@ -15,8 +15,8 @@ SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, b
         !is_worth_asking(problem, box))
         return SAT_UNKNOWN;
     const uint32_t *places = problem->leaf_places.items;
-    FOR_EACH (residue_part, problem->residue_parts) {
-        const ResiduePart part = network->residue->parts.items[*residue_part];
+    FOR_EACH (part_number, problem->residue_parts) {
+        const ResiduePart part = network->residue->parts.items[*part_number];
         const uint32_t count = part.end - part.first;
         RESERVE(workspace->arena, workspace->scratch, 2 * (size_t)count);
         Interval *bounds = workspace->scratch.items, *values = bounds + count;
@@ -30,9 +30,8 @@ SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, b
                                   .now;
             if (places[k] != NONE && places[k] == aimed) leaf = k;
         }
-        Question question = {
-            network,          *residue_part,        bounds, workspace->arena->failure,
-            workspace->outer, WORK_OF_BRIEF_SEARCH, 0};
+        Question question = question_to(problem->state, *part_number, bounds,
+                                        workspace->arena->failure, WORK_OF_BRIEF_SEARCH);
         const SatAnswer answer = choose_in_part(&question, leaf, greatest, values);
         workspace->work += question.work;
         if (answer != SAT_SATISFIABLE) return answer;

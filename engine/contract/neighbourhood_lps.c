@@ -1,4 +1,8 @@
-#include "engine/contract/neighbourhood_lps.h"
+/* Tight bounds for a large sparse component, at a cost in proportion to its size. Each
+ * neighbourhood bounds its core by a linear program. In a pass, those that are awake run side by
+ * side on the same bounds. Their results are propagated, and what has moved wakes the
+ * neighbourhoods that it is in. Once all are at rest they are made larger, while that pays. */
+#include "engine/contract/contractor.h"
 
 #include "engine/parallel/workers.h"
 #include "engine/relax/link_rows.h"

@@ -199,8 +199,7 @@ static void keep_point(Sift *sift, const CellValues *cell, uint32_t face, unsign
         sift->sifter->points[face][k] = cell->tops[2 * k + 1] - cell->reaches[2 * k + 1] - 1;
 }
 
-/* No centre may hit a thin spike of solutions, so failing that the smallest cell that survives has
- * to do. */
+/* No centre may hit a thin spike of solutions; then the smallest surviving cell has to do. */
 static void note_centre(Sift *sift, unsigned depth, uint32_t face) {
     const CellValues *cell = cell_at(sift, depth);
     if (depth > sift->deepest[face]) keep_point(sift, cell, face, depth);

@@ -10,7 +10,6 @@ void slanted_box_init(SlantedBox *slanted, Arena *arena, Runner *runner) {
     *slanted =
         (SlantedBox){arena,
                      runner,
-
                      .tops = arena_alloc_lines(arena, rows * LANES, sizeof(double)),
                      .room = rows * LANES,
                      .rates = arena_alloc_lines(arena, rows * LANES * axes + 1, sizeof(double)),

@@ -44,8 +44,7 @@ void slanted_box_init(SlantedBox *slanted, Arena *arena, Runner *runner);
  * rows are taken to have at least that squared sensitivity to each variable, so that cells also
  * resolve the box's ends. */
 bool slanted_box_build(SlantedBox *slanted, const Interval *box, double sensitivity);
-/* The same for what lies beyond a side, with each row scaled down to that. It has no shared
- * constraints. */
+/* The same beyond a side, with each row scaled down to that. It has no shared constraints. */
 bool slanted_box_build_far(SlantedBox *slanted, FarSide far);
 
 /* ---- frame.c: a slanted box that holds the cube from -1 to 1, and suits linear functions on it */

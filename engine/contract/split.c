@@ -73,10 +73,7 @@ void score_variables(Workspace *workspace, const Interval *box) {
             scores[slope->variable] += flawed ? share_left(workspace, box, slope->variable)
                                               : smear(evaluation, box, *slope) / total;
     }
-    FOR_EACH (variable, system->variables) {
-        const uint32_t j = variable_of(system, *variable);
-        scores[j] += share_left(workspace, box, j) / OUTWEIGHS + 1e-300;
-    }
+    FOR_EACH (j, system->named) scores[*j] += share_left(workspace, box, *j) / OUTWEIGHS + 1e-300;
 }
 
 Interval half_of(const System *system, uint32_t variable, Interval x, bool upper) {

@@ -8,9 +8,8 @@ Verdict tighten(Workspace *workspace, Interval *box, Pace pace) {
 }
 
 Verdict narrow_whole(Workspace *workspace, Interval *box, Pace pace) {
-    const Step steps[] = {{.strategy = tighten, .pace = pace},
-                          {METHOD_VOTING, .pace = {GAIN_OF_CHEAP_STEP, MOST_ATTEMPTS - 1}}};
-    return in_turn(workspace, box, steps, LENGTH(steps));
+    if (tighten(workspace, box, pace) == BOX_EMPTY) return BOX_EMPTY;
+    return apply(METHOD_VOTING, workspace, box, (Pace){GAIN_OF_CHEAP_STEP, MOST_ATTEMPTS - 1});
 }
 
 Verdict narrow_whole_with_logic(Workspace *workspace, Interval *box, Pace pace) {
@@ -34,7 +33,7 @@ Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace) {
     const Step steps[] = {{.strategy = tighten, .pace = {pace.least_gain, 0}},
                           {METHOD_VOTING, .pace = pace}};
     if (!propagate_box(workspace, box)) return BOX_EMPTY;
-    if (!tolerates(workspace->problem)) return in_turn(workspace, box, steps, LENGTH(steps));
+    if (!tolerates(workspace->problem)) return in_turn(workspace, box, steps, 1);
     if (apply(METHOD_SIFTING, workspace, box, pace) == BOX_EMPTY) return BOX_EMPTY;
     if (workspace->sifted.has_run && is_left_to_sifting(workspace, box)) return BOX_OPEN;
     runner_remember(&workspace->runner);
@@ -67,5 +66,5 @@ Verdict prune(Workspace *workspace, Interval *box, Pace pace) {
     set_pruning(workspace, true);
     const Verdict verdict = in_turn(workspace, box, steps, LENGTH(steps));
     set_pruning(workspace, false);
-    return verdict == BOX_OPEN ? apply(METHOD_VOTING, workspace, box, pace) : verdict;
+    return verdict;
 }

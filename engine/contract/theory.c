@@ -87,16 +87,12 @@ void theory_pop(AtomTheory *theory) {
     disable_from(theory, theory->at_saves.items[--theory->at_saves.count]);
 }
 
-static void read_box(const AtomTheory *theory, Interval *box) {
-    for (uint32_t j = 0; j < system_size(theory->system); j++) box[j] = theory->state.values[j].now;
-}
-
 bool theory_refutes(AtomTheory *theory, bool deep) {
     if (theory->state.inconsistent || !deep) return theory->state.inconsistent;
     const uint32_t size = system_size(theory->system);
     theory->relaxation->evaluation->assumed = theory->enabled;
     save(theory);
-    read_box(theory, theory->box);
+    for (uint32_t j = 0; j < size; j++) theory->box[j] = theory->state.values[j].now;
     bool refuted = false;
     for (int turn = 0; turn < MOST_REPEATS && theory->order.count && !refuted; turn++) {
         memcpy(theory->before, theory->box, size * sizeof *theory->box);
@@ -105,7 +101,7 @@ bool theory_refutes(AtomTheory *theory, bool deep) {
             state_meet(&theory->state, j, theory->box[j]);
         propagate_counting(&theory->state, theory->relaxation->evaluation->work);
         refuted |= theory->state.inconsistent;
-        read_box(theory, theory->box);
+        for (uint32_t j = 0; j < size; j++) theory->box[j] = theory->state.values[j].now;
         if (largest_gain(theory->before, theory->box, size) < GAIN_IN_BRANCH) break;
     }
     theory_pop(theory);
@@ -134,8 +130,7 @@ static size_t keep_needed(AtomTheory *theory, Fact *facts, size_t count, bool de
     return earlier + later;
 }
 
-/* Propagation stops at a threshold, so more facts may refute less, and the result has to be
- * checked. */
+/* Propagation stops at a threshold, so more facts may refute less: the result is checked. */
 void theory_shrink_conflict(AtomTheory *theory, Facts *facts, bool deep) {
     const size_t needed = keep_needed(theory, facts->items, facts->count, deep);
     if (needed == facts->count) return;

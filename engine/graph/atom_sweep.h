@@ -1,5 +1,4 @@
-/* Hands some atoms of a system to the network's sweep, which solves them for all that is in them.
- */
+/* Hands some atoms of a system to the network's sweep, which solves them for all their nodes. */
 #pragma once
 
 #include "engine/graph/system.h"

@@ -81,8 +81,7 @@ static uint32_t company_of(const Family *family) {
     return family->own ? family->alike : family->rounds;
 }
 
-/* Each equation needs an own unknown to be solved for. A few own unknowns are better split than
- * absorbed. */
+/* Each equation needs an own unknown to be solved for. A few own unknowns are better split. */
 static bool is_served(Pattern *pattern) {
     const Family *family = pattern->family;
     if (!pattern->atoms.count ||
@@ -223,16 +222,12 @@ static bool is_of_lifted_run(const Chooser *chooser, Pattern *pattern) {
     return !run || !map_has(&chooser->unlifted_runs, run->excuses_end);
 }
 
-static bool suits_lifting(const Chooser *chooser, Pattern *pattern) {
-    (void)chooser;
-    return is_served(pattern);
-}
-
-static void keep_lifted(Chooser *chooser, bool (*stays)(const Chooser *, Pattern *)) {
+/* A pattern that is written out takes the others of its run along, so this needs two calls. */
+static void keep_lifted(Chooser *chooser) {
     Patterns *lifted = &chooser->choice.lifted;
     size_t kept = 0;
     for (size_t i = 0; i < lifted->count; i++)
-        if (stays(chooser, &lifted->items[i]))
+        if (is_of_lifted_run(chooser, &lifted->items[i]) && is_served(&lifted->items[i]))
             lifted->items[kept++] = lifted->items[i];
         else
             write_out(chooser, lifted->items[i].family);
@@ -256,8 +251,7 @@ static void lift_families(Chooser *chooser, Families families) {
             write_out(chooser, &families.items[i]);
     }
     if (lifted->count > 1) keep_rare_terms_in_rounds(chooser->arena, *lifted);
-    keep_lifted(chooser, suits_lifting);
-    keep_lifted(chooser, is_of_lifted_run);
+    for (int pass = 0; pass < 2; pass++) keep_lifted(chooser);
 }
 
 static void write_out_other_counts(Chooser *chooser) {

@@ -29,8 +29,7 @@ static uint32_t *connect_all(Arena *arena, uint32_t *leader, const Network *netw
     return anchors;
 }
 
-/* `anchor` has a value of each member, or NONE. With `unanchored` at `count`, those are in no
- * component. */
+/* `anchor` has a value of each member, or NONE; those go to `unanchored`, where `count` is none. */
 static Grouping group(Arena *arena, const uint32_t *anchor, size_t members,
                       const uint32_t *component_of, uint32_t count, uint32_t unanchored) {
     const Grouping grouping = {NEW(arena, uint32_t, count + 3), NEW(arena, uint32_t, members)};

@@ -13,18 +13,13 @@ Pack **new_narrow_slots(Arena *arena, size_t count) {
 
 void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
                      const Control *control, uint64_t *work) {
-    *evaluation = (Evaluation){system,
-                               control->kernels,
-                               work,
-                               new_narrow_slots(arena, system->graph.nodes.count + 1),
-                               NEW(arena, uint8_t, system->value_nodes),
-                               NEW(arena, bool, system->atoms.count),
-                               NEW(arena, double, system->clauses.count),
-                               NEW(arena, bool, system->clauses.count),
-                               NULL,
-                               control,
-                               UINT64_MAX,
-                               UINT64_MAX};
+    *evaluation = (Evaluation){system, control->kernels, work, .control = control};
+    evaluation->slots = new_narrow_slots(arena, system->graph.nodes.count + 1);
+    evaluation->flaws = NEW(arena, uint8_t, system->value_nodes);
+    evaluation->active = NEW(arena, bool, system->atoms.count);
+    evaluation->score = NEW(arena, double, system->clauses.count);
+    evaluation->chosen = NEW(arena, bool, system->clauses.count);
+    evaluation->most_work = evaluation->last_work = UINT64_MAX;
     for (size_t i = 0; i < system->atoms.count; i++) evaluation->active[i] = true;
 }
 

@@ -59,6 +59,10 @@ bool may_be_proved(Evaluation *evaluation);
 /* Whether every constraint holds throughout the box, supposing that the atoms in `granted` do. */
 bool holds_on_box(Evaluation *evaluation, const bool *granted);
 
+#define FOR_EACH_ACTIVE(atom, evaluation)        \
+    FOR_EACH (atom, (evaluation)->system->atoms) \
+        if ((evaluation)->active[atom - (evaluation)->system->atoms.items])
+
 static inline bool evaluation_must_stop(const Evaluation *evaluation) {
     return *evaluation->work >= evaluation->most_work || control_says_stop(evaluation->control);
 }

@@ -9,8 +9,7 @@
 #include "engine/graph/tuning.h"
 #include "engine/schedule/state.h"
 
-/* What an operand is in all constraints of one shape. An equation on a remainder is recognised by
- * its zero. */
+/* What an operand is throughout one shape. An equation on a remainder is known by its zero. */
 typedef enum { OPERAND_GIVEN, OPERAND_UNKNOWN, OPERAND_ZERO } OperandKind;
 
 /* Constraints of one shape have the same nodes, and differ only in their numbers and unknowns. */

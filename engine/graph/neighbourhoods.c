@@ -47,8 +47,7 @@ static bool has_room(const Finder *finder, uint32_t index, size_t size) {
     return index != NONE && finder->found.items[index].variables.count <= size + size / 2;
 }
 
-/* What is left over between cores joins one of them. Beside a full one, the leftovers join each
- * other. */
+/* What is left between cores joins one. Beside a full one, the leftovers join each other. */
 static void find_cores(Finder *finder, size_t size) {
     Indices overflow = {0}; /* of each core */
     for (uint32_t seed = 0; seed < finder->graph->unknowns.count; seed++) {

@@ -16,6 +16,10 @@ INLINE Interval exactly(double x) {
     return (Interval){-x, x};
 }
 
+INLINE Interval around_zero(double radius) {
+    return (Interval){radius, radius};
+}
+
 INLINE Interval negated(Interval x) {
     return (Interval){x.hi, x.neg_lo};
 }
@@ -92,8 +96,7 @@ static inline double largest_gain(const Interval *before, const Interval *after,
     return most;
 }
 
-/* A little off the middle, where roots like to be. A range of many magnitudes is split by
- * magnitude. */
+/* A little off the middle, where roots like to be; or by magnitude, if the range spans many. */
 static inline double split_point(Interval x) {
     const double lo = interval_lo(x), hi = x.hi;
     if (hi < -lo) return -split_point(negated(x));

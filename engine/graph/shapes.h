@@ -23,6 +23,5 @@ typedef struct {
 } ShapeEvaluators;
 
 ShapeEvaluator *evaluator_of_shape(ShapeEvaluators *evaluators, size_t constraint);
-/* The evaluator of the constraint's shape, with the constraint's numbers set, and the state's
- * bounds in its box. */
+/* The same, with the constraint's numbers set, and the state's bounds in its box. */
 ShapeEvaluator *load_constraint(ShapeEvaluators *evaluators, size_t constraint);

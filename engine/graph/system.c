@@ -144,6 +144,7 @@ static void write_tapes(System *system, uint32_t slope_nodes) {
         const Instruction node = system->graph.nodes.items[i];
         if (node.op == OP_NONE) {
             if (node.in[0] == LEAF_VARIABLE) PUSH(arena, system->variables, i);
+            if (node.in[0] == LEAF_VARIABLE) PUSH(arena, system->named, node.in[1]);
             continue;
         }
         Code *code = !varies(system, i)        ? &system->setup

@@ -41,6 +41,7 @@ typedef struct {
     Indices columns; /* nodes that rows from elsewhere are written in; see relax/lifting.h */
 
     Indices variables;         /* the leaves, for the parts of a box that the constraints name */
+    Indices named;             /* the variable of each of those */
     uint32_t value_nodes;      /* the nodes before this are the constraints' own */
     const Gradient *gradients; /* of those */
     bool has_irregular;        /* some of those can be undefined or jump */

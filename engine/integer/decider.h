@@ -128,6 +128,5 @@ static inline Literal literal_of_prop(const Decider *decider, Prop prop) {
 /* For a decider with a model of a quantifier's body: a formula in the quantifier's free variables
  * that is true in that model, and implies the quantifier. */
 Prop region_of_model(Decider *decider, Prop body, const uint32_t *free, size_t free_count);
-/* For a quantifier that is false in the model: formulas that are true in it, and together imply
- * that. */
+/* For a quantifier that is false in the model: formulas true in it that together imply that. */
 Indices region_outside(Valuation *model, Prop quantifier);

@@ -105,10 +105,8 @@ static void find_needs(Decider *decider) {
     map_clear(&decider->needed_props);
     map_clear(&decider->needed_variables);
     decider->needed_literals.count = decider->variables.count = decider->denied.count = 0;
-    for (size_t i = 0; i < decider->assumed.count; i++)
-        need_prop(decider, decider->assumed.items[i]);
-    for (size_t i = 0; i < decider->asserted.count; i++)
-        need_prop(decider, decider->asserted.items[i]);
+    FOR_EACH (prop, decider->assumed) need_prop(decider, *prop);
+    FOR_EACH (prop, decider->asserted) need_prop(decider, *prop);
 }
 
 /* ---- Integers */
@@ -177,11 +175,9 @@ static Groups form_groups(Decider *decider) {
         PUSH(arena, groups.conjunctions[leader].whole, whole);
     }
     map_clear(&decider->band_of);
-    for (size_t i = 0; i < decider->needed_literals.count; i++) {
-        const Literal literal = decider->needed_literals.items[i];
-        add_limit(decider, groups, decider->encoded.items[literal_variable(literal)].subject,
-                  !is_positive(literal), limit_of(decider, literal));
-    }
+    FOR_EACH (literal, decider->needed_literals)
+        add_limit(decider, groups, decider->encoded.items[literal_variable(*literal)].subject,
+                  !is_positive(*literal), limit_of(decider, *literal));
     for (size_t i = 0; i < 2 * count; i++) {
         const uint32_t variable = decider->variables.items[i / 2],
                        subject = map_get(&decider->remainder_of, variable);

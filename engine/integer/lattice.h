@@ -14,6 +14,5 @@ typedef struct {
 /* Column `to` gains a multiple of column `from`. */
 void add_column(Arena *arena, Matrix matrix, size_t to, Rational factor, size_t from);
 
-/* Lengths are taken with a weight on each row. The shortest columns come first, and some may be
- * zero. */
+/* Lengths are weighted by row. The shortest columns come first, and some may be zero. */
 void reduce_columns(Effort *effort, Arena *arena, Matrix matrix, const long double *weights);

@@ -37,8 +37,7 @@ static Premise *nearest_bound(const RealProjection *elimination, uint32_t column
     Premise *nearest[2] = {NULL, NULL};
     Rational distances[2] = {rational(0), rational(0)};
     size_t counts[2] = {0, 0};
-    for (size_t i = 0; i < elimination->premises->count; i++) {
-        Premise *premise = &elimination->premises->items[i];
+    FOR_EACH (premise, *elimination->premises) {
         if (!rational_sign(coefficient_in(premise, column))) continue;
         choose_side(arena, premise);
         const Rational own = coefficient_in(premise, column),
@@ -104,8 +103,7 @@ static void round_outer(const RealProjection *elimination, Premise *premise, Ind
 void project_reals(Presburger *store, Premises *premises, const Indices *real_columns,
                    Indices *results) {
     const RealProjection elimination = {store, store->arena, premises};
-    for (size_t i = 0; i < real_columns->count; i++)
-        eliminate(&elimination, real_columns->items[i]);
+    FOR_EACH (column, *real_columns) eliminate(&elimination, *column);
     size_t kept = 0;
     for (size_t i = 0; i < premises->count; i++) {
         Premise next = premises->items[i];

@@ -46,9 +46,8 @@ static double run_part(Exact *exact, uint32_t index, double work) {
         exact->findings[leaf] =
             (Finding){exact->bounds[leaf], .modulus = rational(1), .remainder = rational(0)};
     }
-    Question question = {
-        state->network, index, &exact->bounds[part.first], state->arena->failure, state->control,
-        work,           0};
+    Question question =
+        question_to(state, index, &exact->bounds[part.first], state->arena->failure, work);
     PartFindings *result = &exact->parts[index];
     const SatAnswer answer = examine_part(&question, state->arena, exact->only_decides,
                                           &exact->findings[part.first], &result->finished);

@@ -84,6 +84,11 @@ typedef struct {
     uint64_t work; /* set to the work that answering took */
 } Question;
 
+static inline Question question_to(const State *state, uint32_t part, const Interval *bounds,
+                                   Failure *failure, double most_work) {
+    return (Question){state->network, part, bounds, failure, state->control, most_work, 0};
+}
+
 /* Fills in as much as the work allows. */
 SatAnswer examine_part(Question *question, Arena *keep, bool only_examples, Finding *findings,
                        bool *finished);
@@ -95,7 +100,6 @@ typedef ARRAY(Rational) Rationals;
 /* Appends the values of these leaves in each solution, in order. False if there are too many. */
 bool list_in_part(Question *question, const Indices *leaves, size_t most, Arena *keep,
                   Rationals *values);
-/* Appends each leaf's value in a solution where that leaf is at its optimum. False unless there is
- * one. */
+/* Appends each leaf's value in a solution where that leaf is optimal. False if there is none. */
 bool optimize_in_part(Question *question, uint32_t leaf, bool upward, Arena *keep,
                       Rationals *values);

@@ -3,8 +3,7 @@
 
 #include "engine/logic/clause.h"
 
-/* MiniSat's rates. Nearer to 1, activity remembers more conflicts and follows the search more
- * slowly. */
+/* MiniSat's rates. Nearer to 1, activity remembers more conflicts and adapts more slowly. */
 #define VARIABLE_DECAY 0.95
 #define CLAUSE_DECAY 0.999F
 

@@ -84,8 +84,7 @@ static void propagate_next(Dpll *dpll) {
     clauses->count = kept;
 }
 
-/* The first unassigned literal that occurs in the clauses that are left, while its opposite does
- * not. */
+/* The first unassigned literal that occurs in the remaining clauses while its opposite does not. */
 static Literal pure_literal(Dpll *dpll) {
     const Cnf *cnf = &dpll->cnf;
     const Literal end = 2 * dpll->given->variables;

@@ -195,8 +195,7 @@ void eliminate_variables(Arena *arena, const Cnf *given, Cnf *kept, Cnf *removed
         }
     }
     kept->variables = given->variables;
-    for (size_t i = 0; i < simplifier.clauses.count; i++) {
-        const Candidate *clause = &simplifier.clauses.items[i];
+    FOR_EACH (clause, simplifier.clauses) {
         for (uint32_t k = 0; k < clause->size && !clause->gone; k++)
             PUSH(arena, kept->literals, clause->literals[k]);
         if (!clause->gone) cnf_end_clause(arena, kept);

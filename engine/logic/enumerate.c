@@ -6,12 +6,10 @@
 static void follow_model(Sat *sat, Enumeration *enumeration) {
     Indices *model = &sat->clause;
     model->count = 0;
-    for (size_t at = 0; at < sat->trail.count; at++) {
-        const Literal literal = sat->trail.items[at];
-        if (literal_variable(literal) < enumeration->variables &&
-            level_of(sat, literal) > enumeration->path.count)
-            PUSH(sat->arena, *model, literal);
-    }
+    FOR_EACH (literal, sat->trail)
+        if (literal_variable(*literal) < enumeration->variables &&
+            level_of(sat, *literal) > enumeration->path.count)
+            PUSH(sat->arena, *model, *literal);
     backtrack(sat, (uint32_t)enumeration->path.count);
     for (size_t i = 0; i < model->count; i++) {
         if (sat_is_true(sat, model->items[i])) continue;

@@ -43,8 +43,7 @@ uint32_t sat_add_variable(Sat *sat) {
     return variable;
 }
 
-/* Copies the clause to `pending`, without repeats and what is false for good. False if it holds
- * already. */
+/* Copies the clause to `pending`, less repeats and fixed false literals. False if it holds. */
 static bool simplify(Sat *sat, const Literal *literals, size_t count) {
     Indices *clause = &sat->pending;
     clause->count = 0;

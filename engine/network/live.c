@@ -35,8 +35,7 @@ void network_shrink(Network *network, Extent extent) {
 
 uint32_t network_borrow_tapes(Network *network, const Network *module) {
     const uint32_t first = (uint32_t)network->tapes.count;
-    for (size_t i = 0; i < module->tapes.count; i++)
-        PUSH(&network->arena, network->tapes, module->tapes.items[i]);
+    FOR_EACH (tape, module->tapes) PUSH(&network->arena, network->tapes, *tape);
     if (module->slots > network->slots) network->slots = module->slots;
     network->has_guards |= module->has_guards;
     return first;
@@ -69,9 +68,7 @@ void network_add_instance(Network *network, const Network *module, uint32_t firs
         if (value_of[i] == NONE)
             value_of[i] = network_add_value(network, module->kinds.items[i],
                                             module->refuted ? ENTIRE : module->limits.items[i]);
-    for (size_t b = 0; b < module->blocks.count; b++) {
-        const Block block = module->blocks.items[b];
-        network_add_block(network, first_tape + block.tape, block_operands(module, block),
+    FOR_EACH (block, module->blocks)
+        network_add_block(network, first_tape + block->tape, block_operands(module, *block),
                           value_of);
-    }
 }

@@ -135,8 +135,7 @@ uint64_t network_fingerprint(const Network *network) {
     uint64_t hash = hash_bytes(0, network->limits.items, network->limits.count * sizeof(Interval));
     hash = hash_bytes(hash, network->operands.items, network->operands.count * sizeof(uint32_t));
     hash = hash_bytes(hash, network->blocks.items, network->blocks.count * sizeof(Block));
-    for (size_t i = 0; i < network->tape_keys.keys.count; i++)
-        hash = hash_bytes(hash, &network->tape_keys.keys.items[i].hash, sizeof(uint32_t));
+    FOR_EACH (key, network->tape_keys.keys) hash = hash_bytes(hash, &key->hash, sizeof(uint32_t));
     return hash;
 }
 

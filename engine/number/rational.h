@@ -43,8 +43,7 @@ static inline bool rational_is_unit(Rational a) {
     return rational_equals(a, 1) || rational_equals(a, -1);
 }
 
-/* A copy that lasts as long as the arena. A result may share its operands' memory, which this never
- * does. */
+/* A copy that lasts as long as the arena. Unlike other results, it never shares memory. */
 Rational rational_keep(Arena *arena, Rational a);
 /* For a finite double. */
 Rational rational_of_double(Arena *arena, double value);

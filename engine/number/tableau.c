@@ -44,17 +44,14 @@ static void collect_numbers(Tableau *tableau) {
     enum { GARBAGE_BYTES = 4 << 20 };
     if (tableau->numbers->bytes < GARBAGE_BYTES + 2 * tableau->live_bytes) return;
     Arena *fresh = tableau->spare;
-    for (size_t v = 0; v < tableau->variables.count; v++) {
-        TableauVariable *variable = &tableau->variables.items[v];
+    FOR_EACH (variable, tableau->variables) {
         keep_level(fresh, &variable->value);
         for (int upper = 0; upper < 2; upper++) keep_level(fresh, &variable->limits[upper].level);
     }
-    for (size_t i = 0; i < tableau->trail.count; i++)
-        keep_level(fresh, &tableau->trail.items[i].before.level);
+    FOR_EACH (change, tableau->trail) keep_level(fresh, &change->before.level);
     for (size_t r = 0; r < tableau->rows.count; r++) {
         const Monomials terms = tableau->rows.items[r].terms;
-        for (size_t i = 0; i < terms.count; i++)
-            terms.items[i].coefficient = rational_keep(fresh, terms.items[i].coefficient);
+        FOR_EACH (term, terms) term->coefficient = rational_keep(fresh, term->coefficient);
     }
     arena_free(tableau->numbers);
     tableau->spare = tableau->numbers;

@@ -17,8 +17,7 @@ static bool is_inside(Interval x, const Domain *domain) {
            (x.hi < domain->hi || domain->hi == INFINITY);
 }
 
-/* A fixed whole exponent would allow any base, but its slope is written with a division by the
- * base. */
+/* A fixed whole exponent would allow any base, but its slope divides by the base. */
 static unsigned flaws_of_power(const NodeBounds *on) {
     const Interval a = on->a, b = on->b;
     const double lo = interval_lo(a);

@@ -56,8 +56,7 @@ typedef struct Kernels {
     LaneMask (*narrowed)(const Pack *before, const Pack *after, unsigned lanes);
     /* Meets `from` into the given lanes of `into`. */
     void (*merge)(Pack *into, const Pack *from, LaneMask lanes);
-    /* Copies the given lanes of `from`, for an operation node's result. Returns the lanes that
-     * changed. */
+    /* Copies the given lanes of `from`, an operation node's result. Returns those that changed. */
     LaneMask (*replace)(Pack *into, const Pack *from, LaneMask lanes);
     /* Copies `next` over `now`. */
     Changes (*commit)(Pack *now, const Pack *next, double threshold);

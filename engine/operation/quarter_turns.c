@@ -24,8 +24,7 @@ static uint64_t bits_after(unsigned skipped) {
     return (uint64_t)(((Wide)words[0] << 64 | words[1]) >> (64 - skipped % 64));
 }
 
-/* The fraction of |x| * 2 / pi, times 2^128, to within two. Earlier bits of the table add only
- * whole numbers. */
+/* The fraction of |x| * 2 / pi, times 2^128, within two. Earlier bits add only whole numbers. */
 static Wide fraction_of_quarter_turns(double x) {
     int exponent;
     const Wide whole = (uint64_t)ldexp(frexp(fabs(x), &exponent), 53);

@@ -23,8 +23,7 @@ typedef struct {
     size_t count;
     void *context;
     void (*run)(void *context, Worker *worker, size_t task);
-    /* If set, it hands out the tasks' numbers, and one from `count` on ends a thread's loop. It
-     * must not fail. */
+    /* If set, it hands out task numbers; one from `count` on ends a loop. It must not fail. */
     size_t (*claim)(void *context);
     bool may_be_brief; /* so the calling thread works alone for SECONDS_BEFORE_FORK first */
 } Tasks;

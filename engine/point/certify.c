@@ -5,7 +5,7 @@
 #include "engine/graph/families.h"
 #include "engine/graph/marks.h"
 #include "engine/point/newton.h"
-#include "engine/point/whole_graph.h"
+#include "engine/point/prover.h"
 
 typedef struct {
     ShapeEvaluators *evaluators;
@@ -100,8 +100,7 @@ static void take(Certificate *proof, uint32_t link, bool ends_round) {
     if (ends_round && proof->batch.count >= HANDFUL) end_batch(proof);
 }
 
-/* An equation that fixes one unknown has no choice, and goes first. Those of one round stay
- * together. */
+/* An equation that fixes one unknown has no choice, and goes first. A round stays together. */
 static void prove_equations(Certificate *proof, Indices equations) {
     const ConstraintGraph *graph = proof->graph;
     Arena *arena = proof->evaluators->arena;
@@ -185,16 +184,11 @@ bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_mar
     ShapeEvaluators evaluators = {graph, arena, work, NULL};
     GraphPoint point;
     if (!graph_is_complete(graph) || !fit_graph(&evaluators, *work + budget, &point)) return false;
-    const size_t count = graph->unknowns.count;
-    Certificate proof = {&evaluators,
-                         graph,
-                         point,
-                         NEW(arena, Interval, count),
-                         NEW(arena, bool, count),
-                         NEW(arena, uint32_t, count),
-                         has_marks,
-                         true,
-                         .scratch = {.failure = arena->failure}};
+    Certificate proof = {&evaluators, graph, point, .has_marks = has_marks, .holds = true};
+    proof.boxes = NEW(arena, Interval, graph->unknowns.count);
+    proof.is_settled = NEW(arena, bool, graph->unknowns.count);
+    proof.uses_left = NEW(arena, uint32_t, graph->unknowns.count);
+    proof.scratch.failure = arena->failure;
     const supinf_status status = attempt(arena->failure, certify, &proof, NULL);
     arena_free(&proof.scratch);
     state_free(&proof.check.state);

@@ -246,10 +246,9 @@ static void compute(Proof *proof, const Instruction *node, Licence licence) {
 
 static void find_needed(Proof *proof) {
     const System *system = proof->system;
-    for (size_t i = 0; i < system->atoms.count; i++) {
-        const uint32_t nodes[] = {system->atoms.items[i].root, system->atoms.items[i].lo,
-                                  system->atoms.items[i].hi};
-        for (size_t k = 0; k < LENGTH(nodes) && proof->prover->evaluation->active[i]; k++)
+    FOR_EACH_ACTIVE (atom, proof->prover->evaluation) {
+        const uint32_t nodes[] = {atom->root, atom->lo, atom->hi};
+        for (size_t k = 0; k < LENGTH(nodes); k++)
             if (nodes[k] != NONE) proof->values[nodes[k]].is_needed = true;
     }
     for (uint32_t i = system->value_nodes; i--;) {
@@ -279,8 +278,7 @@ static void add_variables(Proof *proof) {
     }
 }
 
-/* ---- The rests. One variable of an equation makes up for its rest, and hands that on to its other
- * equations. */
+/* ---- The rests. One variable of an equation makes up for its rest, and hands that on. */
 
 static Interval drift_of(const Proof *proof, Affine affine) {
     Interval drift = exactly(0);

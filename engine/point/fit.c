@@ -20,8 +20,7 @@ void fit_residual(Fit *fit, Residual residual) {
                               ? 0
                               : -margin * (has_width ? 0.5 * width_of(residual.range) : unit),
                  miss =
-                     (clamped_to(value, plus(residual.range, (Interval){inward, inward})) - value) /
-                     unit;
+                     (clamped_to(value, plus(residual.range, around_zero(inward))) - value) / unit;
     fit->residuals++;
     fit->cost += fabs(value) < INFINITY ? miss * miss : INFINITY;
     fit->holds &= residual.is_equation

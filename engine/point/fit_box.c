@@ -1,5 +1,4 @@
-/* The residuals of a problem in a box: its own atoms, and the tangents of a sample of its rounds.
- */
+/* The residuals of a problem in a box: its atoms, and the tangents of a sample of its rounds. */
 #include "engine/point/prover.h"
 
 /* A row's unit is how much it can change over the box. Only a violated one needs its rates. */
@@ -42,23 +41,18 @@ static void list_residuals(void *context, Fit *fit) {
             for (size_t round = 0; round < rounds; round += 1 + rounds / ROUNDS_IN_SAMPLE)
                 list_row(prover, fit, &rows, shape, round);
         }
-    for (size_t i = 0; i < evaluation->system->atoms.count; i++)
-        if (evaluation->active[i])
-            fit_atom(fit, evaluation, &evaluation->system->atoms.items[i], NULL, 0);
+    FOR_EACH_ACTIVE (atom, evaluation) fit_atom(fit, evaluation, atom, NULL, 0);
 }
 
 static Fit *new_fit(Prover *prover) {
     Arena *arena = prover->arena;
     const uint32_t size = prover->problem->size;
     Fit *fit = NEW(arena, Fit, 1);
-    *fit = (Fit){arena,
-                 prover->evaluation->control,
-                 prover->evaluation->work,
-                 list_residuals,
-                 prover,
-                 size,
-                 prover->point,
-                 .scales = NEW(arena, double, size)};
+    const Evaluation *evaluation = prover->evaluation;
+    *fit =
+        (Fit){arena, evaluation->control, evaluation->work, list_residuals, prover, .size = size};
+    fit->values = prover->point;
+    fit->scales = NEW(arena, double, size);
     MatrixPlaces cells = {0};
     for (uint32_t k = 0; k < size * size; k++)
         PUSH(arena, cells, (MatrixPlace){k / size, k % size});

@@ -1,7 +1,7 @@
 /* The residuals of a whole graph. At first each range is narrowed to its middle, which gives a
  * least-squares fit. Then the ranges widen towards the true ones, until all are met. */
 #include "engine/point/fit.h"
-#include "engine/point/whole_graph.h"
+#include "engine/point/prover.h"
 
 typedef struct {
     ShapeEvaluators *evaluators;
@@ -28,8 +28,8 @@ static void list_limits(const GraphFit *of, Fit *fit) {
     for (uint32_t j = 0; j < graph->unknowns.count; j++) {
         const double margin = fit->scales[j] / SHRINK;
         const Interval limits = graph_limits(graph, j),
-                       near = interval_meet(
-                           limits, plus(graph_bounds(graph, j), (Interval){margin, margin}));
+                       near =
+                           interval_meet(limits, plus(graph_bounds(graph, j), around_zero(margin)));
         if ((limits.hi < INFINITY || limits.neg_lo < INFINITY) && fit->scales[j] > 0)
             fit_residual(
                 fit, (Residual){fit->values[j], near, !(width_of(near) > 0), 0, &(Rate){j, 1}, 1});
@@ -42,16 +42,13 @@ static void list_residuals(void *context, Fit *fit) {
     for (size_t constraint = 0; constraint < of->constraints; constraint++) {
         ShapeEvaluator *evaluator = enter_constraint(of, constraint);
         if (!evaluator) continue;
-        const System *system = &evaluator->system;
-        FOR_EACH (leaf, system->variables)
-            evaluator->box[variable_of(system, *leaf)] =
-                exactly(fit->values[of->places.items[variable_of(system, *leaf)]]);
+        FOR_EACH (j, evaluator->system.named)
+            evaluator->box[*j] = exactly(fit->values[of->places.items[*j]]);
         evaluate_values(&evaluator->evaluation, evaluator->box, NULL);
         activate_nearest(&evaluator->evaluation);
         if (fit->assembles) evaluate_slopes(&evaluator->evaluation);
-        for (size_t i = 0; i < system->atoms.count; i++)
-            if (evaluator->evaluation.active[i])
-                fit_atom(fit, &evaluator->evaluation, &system->atoms.items[i], of->places.items, 0);
+        FOR_EACH_ACTIVE (atom, &evaluator->evaluation)
+            fit_atom(fit, &evaluator->evaluation, atom, of->places.items, 0);
     }
 }
 

@@ -51,8 +51,7 @@ static bool make_room(Newton *newton) {
     return true;
 }
 
-/* The middle of the equation's slopes; all zero unless they are all bounded. Returns its largest
- * entry. */
+/* The middle of the equation's slopes, or zeros if one is unbounded. Returns the largest. */
 static double load_row(Newton *newton, size_t index) {
     const Gradient gradient = equation(newton, index)->gradient;
     double *row = &newton->matrix[index * newton->stride], largest = 0;
@@ -158,10 +157,8 @@ static void add_terms(Newton *newton, const Interval *box, uint32_t variable, si
 static NewtonResult sweep(Newton *newton, Interval *box, Interval *image) {
     const System *system = newton->evaluation->system;
     const size_t rows = newton->rows.count;
-    FOR_EACH (variable, system->variables) {
-        const uint32_t j = variable_of(system, *variable);
-        if (!newton->is_solved[j]) add_terms(newton, box, j, 0, rows);
-    }
+    FOR_EACH (j, system->named)
+        if (!newton->is_solved[*j]) add_terms(newton, box, *j, 0, rows);
     for (size_t k = 1; k < rows; k++) add_terms(newton, box, newton->solved.items[k], 0, k);
     bool inside = true;
     for (size_t k = 0; k < rows; k++) {
@@ -204,18 +201,15 @@ static NewtonResult step(Newton *newton, Interval *box, Interval *image) {
     return sweep(newton, box, image);
 }
 
-/* The widest variables are the ones to solve for. With as many equations, all are, and only
- * stability counts. */
+/* The widest variables are solved for. With as many equations all are, and stability decides. */
 static NewtonResult forced_step(Newton *newton, Interval *box, Interval *image) {
     const System *system = newton->evaluation->system;
     evaluate_around_centre(newton, box);
     activate_forced(newton->evaluation);
     list_equations(newton);
     newton->variables = 0;
-    FOR_EACH (variable, system->variables) {
-        const uint32_t j = variable_of(system, *variable);
-        newton->variables += !variable_is_whole(system, j) || width_of(box[j]) > 0;
-    }
+    FOR_EACH (j, system->named)
+        newton->variables += !variable_is_whole(system, *j) || width_of(box[*j]) > 0;
     const bool all = newton->equations.count >= newton->variables;
     for (uint32_t j = 0; j < system_size(system); j++)
         newton->weights[j] = variable_is_whole(system, j) ? 0
@@ -230,7 +224,7 @@ NewtonResult newton_narrow(Newton *newton, Interval *box) {
 
 static Interval inflated(Interval x, double factor) {
     const double margin = factor * (0.5 * width_of(x) + 0x1p-50 * magnitude_of(x)) + 0x1p-900;
-    return plus(x, (Interval){margin, margin});
+    return plus(x, around_zero(margin));
 }
 
 static void grant_rows(Newton *newton) {
@@ -242,11 +236,9 @@ bool newton_isolate(Newton *newton, Interval *box, Interval *region) {
     const size_t bytes = system_size(system) * sizeof *box;
     memcpy(region, box, bytes);
     for (int attempt = 0; attempt <= MOST_ATTEMPTS; attempt++) {
-        FOR_EACH (variable, system->variables) {
-            const uint32_t j = variable_of(system, *variable);
-            if (!variable_is_whole(system, j))
-                region[j] = inflated(interval_join(region[j], box[j]), 1);
-        }
+        FOR_EACH (j, system->named)
+            if (!variable_is_whole(system, *j))
+                region[*j] = inflated(interval_join(region[*j], box[*j]), 1);
         memcpy(newton->trial, region, bytes);
         memcpy(newton->image, region, bytes);
         const NewtonResult result = forced_step(newton, newton->trial, newton->image);

@@ -80,8 +80,7 @@ static double dot(const double *a, const double *b, int size) {
     return sum;
 }
 
-/* Conjugate gradients, scaled by the diagonal. False, with `right` as it was, if they do not
- * converge. */
+/* Jacobi-scaled conjugate gradients. False, with `right` as it was, if they do not converge. */
 static bool iterate(Normal *normal) {
     const int size = normal->size;
     double *x = normal->vectors, *rest = x + size, *direction = rest + size,

@@ -2,18 +2,11 @@
 
 void prover_init(Prover *prover, Arena *arena, const Problem *problem, Evaluation *evaluation,
                  Runner *runner) {
-    *prover =
-        (Prover){problem,
-                 arena,
-                 evaluation,
-                 runner,
-                 .boxes = {arena, .size = problem->size},
-                 .point = NEW(arena, double, problem->size),
-                 .lp = {.arena = arena,
-                        .simplex = {.kernels = evaluation->kernels, .work = evaluation->work}},
-                 .tangents.of_node = NEW(
-                     arena, Form, problem->system.columns.count ? problem->system.value_nodes : 0),
-                 .of_round = NEW(arena, Prover *, runner->count)};
+    *prover = (Prover){problem, arena, evaluation, runner, .boxes = {arena, .size = problem->size}};
+    prover->point = NEW(arena, double, problem->size);
+    prover->lp = lp_for(arena, evaluation->kernels, evaluation->work);
+    if (runner->count) prover->tangents.of_node = NEW(arena, Form, problem->system.value_nodes);
+    prover->of_round = NEW(arena, Prover *, runner->count);
     newton_init(&prover->newton, arena, evaluation);
     round_rows_init(&prover->tangent_rows, arena, runner, &prover->tangents);
 }
@@ -30,11 +23,9 @@ bool marks_hold_at(Prover *prover, const Interval *box) {
     for (uint32_t j = 0; j < problem->unknowns; j++)
         if (problem->reported[j])
             PUSH(prover->arena, check->pinned, (Bound){problem->global.items[j], box[j]});
-    FOR_EACH (variable, system->variables) {
-        const uint32_t j = variable_of(system, *variable);
-        if (j < problem->unknowns)
-            PUSH(prover->arena, check->pinned, (Bound){problem->global.items[j], box[j]});
-    }
+    FOR_EACH (j, system->named)
+        if (*j < problem->unknowns)
+            PUSH(prover->arena, check->pinned, (Bound){problem->global.items[*j], box[*j]});
     const bool hold = marks_hold(problem->marks, check, prover->arena, prover->evaluation->control,
                                  prover->evaluation->work);
     check->pinned.count = 0;

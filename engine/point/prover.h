@@ -4,6 +4,7 @@
 
 #include "engine/graph/boxes.h"
 #include "engine/graph/marks.h"
+#include "engine/graph/shapes.h"
 #include "engine/point/fit.h"
 #include "engine/point/newton.h"
 #include "engine/relax/round_rows.h"
@@ -69,8 +70,7 @@ Witness examine_point(Prover *prover, const Interval *box, Interval *around);
 
 /* The member that is a multiple of the largest power of two. */
 double simplest_member(Interval x);
-/* Tries the point of the box that has the fewest digits, and narrows the box to it if it is a
- * solution. */
+/* Tries the box's point with the fewest digits, and narrows the box to it if it is a solution. */
 bool try_simplest_point(Prover *prover, Interval *box);
 
 /* ---- rounds.c */
@@ -99,11 +99,34 @@ bool prove_exactly(Prover *prover, const Interval *box, Aim aim, Interval *found
 
 /* ---- fit_box.c */
 
-/* Moves the point, within the box, to where the constraints come nearest to holding. False if it
- * cannot start. */
+/* Moves the point in the box to where the constraints most nearly hold. False if it cannot. */
 bool fit_in_box(Prover *prover, const Interval *box);
 
 /* ---- minimum.c */
 
 /* Goes downhill from the aim's start, within the box, and proves a solution where that ends. */
 bool find_local_minimum(Prover *prover, const Interval *box, Aim aim, Interval *found);
+
+/* ---- A solution of a whole graph, at any size */
+
+/* certify.c. It adds to `*work`, and gives the fit that budget. */
+bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
+                        uint64_t budget);
+
+/* A value for each variable, and then for the ranges of each constraint. */
+typedef struct {
+    double *values;
+    uint32_t *first_range; /* of each constraint, and then the number of values */
+} GraphPoint;
+
+/* fit_graph.c: moves to where the constraints hold with room to spare, as far as doubles show.
+ * False if it has not by `last_work`. */
+bool fit_graph(ShapeEvaluators *evaluators, uint64_t last_work, GraphPoint *point);
+
+/* The place in the point of a variable of a constraint's shape; NONE if it is no unknown. */
+static inline uint32_t place_in_point(const ConstraintGraph *graph, GraphPoint point,
+                                      size_t constraint, uint32_t variable) {
+    const uint32_t width = graph_width(graph, constraint);
+    return variable < width ? graph_variable(graph, constraint, variable)
+                            : point.first_range[constraint] + (variable - width);
+}

@@ -48,7 +48,6 @@ static void write_column_tangents(Prover *prover) {
 
 bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
     const Problem *problem = prover->problem;
-    const System *system = &problem->system;
     double *point = prover->point;
     BORROWED Interval *trust = borrow_box(&prover->boxes, NULL);
     for (uint32_t j = 0; j < problem->size; j++) {
@@ -58,17 +57,15 @@ bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
         const double inside = prover->runner->count && is_bounded(box[j])
                                   ? (SHARE_OF_GAP - 1) * aim.margin * width_of(box[j])
                                   : 0;
-        const Interval near = interval_meet(
-            interval_meet(box[j], plus(problem->inner[j], (Interval){inside, inside})),
-            plus(exactly(point[j]), (Interval){radius, radius}));
+        const Interval near =
+            interval_meet(interval_meet(box[j], plus(problem->inner[j], around_zero(inside))),
+                          plus(exactly(point[j]), around_zero(radius)));
         trust[j] = interval_is_empty(near) ? exactly(point[j]) : near;
     }
     evaluate_at_point(prover);
     evaluate_slopes(prover->evaluation);
     lp_start(&prover->lp, trust, problem->size);
-    for (size_t i = 0; i < system->atoms.count; i++)
-        if (prover->evaluation->active[i])
-            write_tangent(prover, &system->atoms.items[i], aim.margin);
+    FOR_EACH_ACTIVE (atom, prover->evaluation) write_tangent(prover, atom, aim.margin);
     write_column_tangents(prover);
     offer_tangents(&prover->tangent_rows, &prover->lp, aim.margin, share);
     if (lp_solve(&prover->lp) != LP_FEASIBLE ||
@@ -83,8 +80,7 @@ bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
     return true;
 }
 
-/* From a point that nearly holds; or for a linear objective, from any. Says whether it has replaced
- * `found`. */
+/* From a point that nearly holds, or any for a linear objective. True if it replaces `found`. */
 static bool finish_exactly(Prover *prover, const Interval *box, Aim aim, Witness witness,
                            Interval *found, Interval *around) {
     const Problem *problem = prover->problem;

@@ -89,7 +89,7 @@ static bool settle_round(Prover *prover, const FamilyRun *run, uint32_t group, u
         const Interval held = pack_get(&run->held[group * family->held.count + j], lane),
                        limits = inner->problem->inner[j];
         const double inward = is_bounded(limits) ? -MARGIN_IN_ROUND * width_of(limits) : 0;
-        box[j] = interval_meet(held, plus(limits, (Interval){inward, inward}));
+        box[j] = interval_meet(held, plus(limits, around_zero(inward)));
         if (interval_is_empty(box[j])) box[j] = held;
     }
     const Witness witness = search_locally(inner, box, any_solution(MARGIN_IN_ROUND), found);
@@ -99,26 +99,7 @@ static bool settle_round(Prover *prover, const FamilyRun *run, uint32_t group, u
     return witness == PROVED_SOLUTION;
 }
 
-/* A quick look, in floating point, which turns most wrong points away. */
-static bool breaks_exact_row(const Runner *runner) {
-    const Evaluation *evaluation = runner->evaluation;
-    FOR_EACH_OF (run, runner->families, runner->count)
-        for (size_t i = 0; run->is_exact && i < run->family->rows[ROWS_ON_BOX].shapes.count; i++) {
-            const RowShape *shape = &run->family->rows[ROWS_ON_BOX].shapes.items[i];
-            double x[shape->count], size = 0, least;
-            for (uint32_t k = 0; k < shape->count; k++) {
-                x[k] = centre_of(
-                    on_box(evaluation, evaluation->system->columns.items[shape->columns[k]]));
-                size += fabs(x[k]);
-            }
-            least = -ROUNDING_OF_ROOT * size;
-            if (lowest_of_shape(runner, run, ROWS_ON_BOX, shape, x, &least) != SIZE_MAX)
-                return true;
-        }
-    return false;
-}
-
-/* A round that cannot be shown to hold takes an excuse.  */
+/* A round that cannot be shown to hold takes an excuse. */
 static bool settle_group(Prover *prover, const FamilyRun *run, uint32_t group) {
     Runner *runner = prover->runner;
     const Checked checked = runner_check(runner, run, group);
@@ -142,8 +123,6 @@ bool rounds_hold(Prover *prover) {
     FOR_EACH (column, evaluation->system->columns)
         if (evaluation->flaws[*column] & MAY_BE_UNDEFINED) return false;
     if (!runner_enter_point(runner)) return false;
-    runner_skip_doubtful(runner);
-    if (breaks_exact_row(runner)) return false;
     FOR_EACH_GROUP (run, group, runner)
         if (!settle_group(prover, run, group)) return false;
     return true;

@@ -45,26 +45,6 @@ static void write_product(Relaxation *relaxation, uint32_t z, uint32_t a, uint32
     }
 }
 
-/* A quotient that only a constraint uses needs no column if its divisor has one sign: then its
- * bounds are linear in its operands, and nothing is lost. */
-static bool is_cleared(const Relaxation *relaxation, uint32_t index) {
-    const Instruction *node = &relaxation->evaluation->system->graph.nodes.items[index];
-    if (node->op != OP_DIV || relaxation->column_of[index] == NONE || relaxation->is_operand[index])
-        return false;
-    const Interval divisor = relaxation->node_bounds[node->in[1]];
-    return divisor.neg_lo <= 0 || divisor.hi <= 0;
-}
-
-static void write_cleared(Relaxation *relaxation, const Instruction *node) {
-    const Interval quotient = relaxation->node_bounds[node->out];
-    const Interval sign =
-        relaxation->node_bounds[node->in[1]].neg_lo <= 0 ? NOT_NEGATIVE : negated(NOT_NEGATIVE);
-    if (quotient.neg_lo < INFINITY)
-        write_pair(relaxation, node->in[0], exactly(quotient.neg_lo), node->in[1], sign);
-    if (quotient.hi < INFINITY)
-        write_pair(relaxation, node->in[0], exactly(-quotient.hi), node->in[1], negated(sign));
-}
-
 /* The lower end, the middle or the upper end; for a missing end, a point on that side. */
 static Interval probe_point(Interval u, unsigned which) {
     const double middle = centre_of(u);
@@ -228,9 +208,7 @@ static void write_extreme(Relaxation *relaxation, const Instruction *node) {
 
 static void write_envelope(Relaxation *relaxation, const Instruction *node) {
     const uint32_t z = node->out, a = node->in[0], b = node->in[1];
-    if (is_cleared(relaxation, z)) {
-        write_cleared(relaxation, node);
-    } else if (relaxation->curve_of[z] != NONE) {
+    if (relaxation->curve_of[z] != NONE) {
         const Curve *curve = &relaxation->evaluation->system->curves.items[relaxation->curve_of[z]];
         (curve->count == 1 ? write_curve : write_surface)(relaxation, curve);
     } else if (node->op == OP_MUL || node->op == OP_DIV) {
@@ -240,8 +218,7 @@ static void write_envelope(Relaxation *relaxation, const Instruction *node) {
     }
 }
 
-/* Only what an active atom uses has to be defined. An atom's range also narrows the sums above its
- * root. */
+/* Only what an active atom uses has to be defined. Its range also narrows the sums above it. */
 static void bound_nodes(Relaxation *relaxation) {
     const Evaluation *evaluation = relaxation->evaluation;
     const System *system = evaluation->system;
@@ -250,9 +227,7 @@ static void bound_nodes(Relaxation *relaxation) {
         bounds[i] = interval_meet(ENTIRE, on_box(evaluation, i));
         relaxation->needed[i] = false;
     }
-    for (size_t i = 0; i < system->atoms.count; i++) {
-        const Atom *atom = &system->atoms.items[i];
-        if (!evaluation->active[i]) continue;
+    FOR_EACH_ACTIVE (atom, evaluation) {
         bounds[atom->root] = interval_meet(bounds[atom->root], allowed_by(evaluation, atom));
         relaxation->needed[atom->root] = true;
     }
@@ -295,9 +270,6 @@ void relaxation_write(Relaxation *relaxation, const Interval *box) {
     FOR_EACH (node, system->values)
         if (relaxation->column_of[node->out] != NONE && relaxation->needed[node->out])
             write_envelope(relaxation, node);
-    for (size_t i = 0; i < system->atoms.count; i++) {
-        const Atom *atom = &system->atoms.items[i];
-        if (evaluation->active[i] && !is_cleared(relaxation, atom->root))
-            write_pair(relaxation, atom->root, ENTIRE, NONE, allowed_by(evaluation, atom));
-    }
+    FOR_EACH_ACTIVE (atom, evaluation)
+        write_pair(relaxation, atom->root, ENTIRE, NONE, allowed_by(evaluation, atom));
 }

@@ -36,10 +36,6 @@ typedef struct {
     Interval rates[MOST_AXES], rest;
 } Exact;
 
-static Interval around_zero(double radius) {
-    return (Interval){radius, radius};
-}
-
 static void add_multiple(const FirstOrder *forms, Exact *sum, Interval factor, uint32_t node) {
     const double *rates = rates_of(forms, node);
     for (uint32_t axis = 0; axis < forms->axes; axis++)

@@ -1,5 +1,4 @@
-/* Builds a lifted problem, by dividing each family's nodes between the shared system and a round.
- */
+/* Builds a lifted problem, dividing each family's nodes between the shared system and a round. */
 
 #include "engine/relax/family_writer.h"
 

@@ -10,8 +10,7 @@
 #include "engine/graph/choice.h"
 #include "engine/relax/program.h"
 
-/* constant + the sum of coefficient * column >= 0. The constant and then the coefficients are
- * results of a program. */
+/* constant + the sum of coefficient * column >= 0. Those numbers are results of a program. */
 typedef struct {
     uint32_t first, count;   /* the constant's result, and how many coefficients follow */
     const uint32_t *columns; /* places in the system's list */
@@ -29,8 +28,7 @@ typedef enum {
     ROW_KINDS
 } RowKind;
 
-/* A given leaf of a round's system is a column of data; or with this flag, a column of the shared
- * system. */
+/* A given leaf of a round is a column of data; or with this flag, one of the shared system. */
 #define GIVEN_COLUMN (UINT32_C(1) << 31)
 
 typedef struct {

@@ -12,11 +12,9 @@ typedef struct Lineariser {
 } Lineariser;
 
 void local_lp_init(LocalLp *local, Arena *arena, const ConstraintGraph *graph) {
-    *local = (LocalLp){.evaluators = {graph, arena, &local->work, NULL},
-                       .lp = {.arena = arena,
-                              .simplex = {.kernels = graph->state->control->kernels,
-                                          .work = &local->work,
-                                          .enough = GAIN_WITHOUT_SPLITTING}}};
+    *local = (LocalLp){.evaluators = {graph, arena, &local->work, NULL}};
+    local->lp = lp_for(arena, graph->state->control->kernels, &local->work);
+    local->lp.simplex.enough = GAIN_WITHOUT_SPLITTING;
 }
 
 static Lineariser *new_lineariser(Arena *arena, Evaluation *evaluation, Indices atoms) {
@@ -93,7 +91,7 @@ static void write_atom(LocalLp *local, uint32_t constraint, const FirstOrder *fo
         const double lost = magnitude_of(
             minus(times(exactly(coefficient), exactly(forms->radii[axis])), exactly(rate)));
         lp_term(&local->lp, column, exactly(coefficient));
-        range = plus(plus(range, (Interval){lost, lost}),
+        range = plus(plus(range, around_zero(lost)),
                      times(exactly(coefficient), exactly(forms->centres[axis])));
     }
     lp_row(&local->lp, range);

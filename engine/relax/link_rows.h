@@ -22,6 +22,5 @@ typedef struct {
 void local_lp_init(LocalLp *local, Arena *arena, const ConstraintGraph *graph);
 /* Fills `bounds` and `lp`, from the state's bounds. */
 void local_lp_write(LocalLp *local, const Neighbourhood *around);
-/* Starts from the state's bounds, and gives those of the core. False if it has proved that there is
- * no solution. */
+/* Gives the core's bounds, starting from the state's. False if it proves that there are none. */
 bool local_lp_narrow(LocalLp *local, const Neighbourhood *around, Interval *core);

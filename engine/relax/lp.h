@@ -38,7 +38,6 @@ typedef struct {
     void *context;
 } RowSource;
 
-/* Ready once `arena` and the simplex's first two fields are set and the rest is zero. */
 struct Lp {
     Arena *arena;
     Simplex simplex;
@@ -54,6 +53,10 @@ struct Lp {
     Indices row_of;   /* each row of the simplex: one of `rows`, or NONE while it is spare */
     uint32_t written; /* the rows before this are not from the source, and stay */
 };
+
+static inline Lp lp_for(Arena *arena, const Kernels *kernels, uint64_t *work) {
+    return (Lp){.arena = arena, .simplex = {.kernels = kernels, .work = work}};
+}
 
 void lp_start(Lp *lp, const Interval *bounds, size_t columns);
 
@@ -97,3 +100,27 @@ bool lp_move(Lp *lp, uint32_t index, double sign);
 double lp_value(const Lp *lp, uint32_t index);
 /* How far the column is from its bound on one side, in half widths. */
 double lp_room(const Lp *lp, uint32_t index, double sign);
+
+/* ---- Nodes of a system as linear forms in the columns */
+
+typedef struct {
+    uint32_t first, end; /* in Forms.entries */
+    Interval constant;
+} Form;
+
+typedef struct {
+    Form *of_node;
+    ARRAY(Entry) entries;
+} Forms;
+
+/* Adds a multiple of a node to the row being written, and returns the constant that is left. */
+static inline Interval lp_node_term(Lp *lp, const Forms *forms, Interval factor, uint32_t node) {
+    const Form form = forms->of_node[node];
+    const bool point = factor.hi == interval_lo(factor) && fabs(factor.hi) < INFINITY;
+    if (point && factor.hi == 0) return factor;
+    for (const Entry *entry = &forms->entries.items[form.first];
+         entry < forms->entries.items + form.end; entry++)
+        lp_term(lp, entry->column,
+                point ? scaled(factor.hi, entry->coefficient) : times(factor, entry->coefficient));
+    return times(factor, form.constant);
+}

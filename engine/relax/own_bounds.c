@@ -47,8 +47,7 @@ static void add_halves(Runner *runner, const LiftedFamily *family, Cell cell,
     add_cell(runner->arena, &runner->paving->next, cell, bounds, held)[widest].neg_lo = -point;
 }
 
-/* Runs some cells, and passes on those that survive: whole if that has narrowed them, or else
- * split. */
+/* Runs some cells, and passes on the survivors: whole if they have narrowed, or else split. */
 static void run_cells(Runner *runner, const LiftedFamily *family, const Pack *data, size_t first,
                       const unsigned *counts) {
     Paving *paving = runner->paving;

@@ -42,11 +42,9 @@ void add_multiple_of(Expander *expander, Polynomial *sum, uint32_t step, const P
 
 Polynomial cofactor(Expander *expander, const Polynomial *polynomial, uint32_t factor) {
     Polynomial part = {0};
-    for (size_t i = 0; i < polynomial->terms.count; i++) {
-        const Term term = polynomial->terms.items[i];
-        if (term.factor == factor)
-            PUSH(expander->out->scratch, part.terms, (Term){term.monomial, NONE, term.step});
-    }
+    FOR_EACH (term, polynomial->terms)
+        if (term->factor == factor)
+            PUSH(expander->out->scratch, part.terms, (Term){term->monomial, NONE, term->step});
     return part;
 }
 
@@ -76,8 +74,7 @@ uint32_t enclose_polynomial(Expander *expander, const Polynomial *polynomial) {
 
 /* ---- Products */
 
-/* A polynomial with each own unknown and quotient at its middle, and bounds on what that leaves
- * out. */
+/* A polynomial with each own unknown and quotient at its middle, and bounds on what that drops. */
 typedef struct {
     Polynomial centre;
     uint32_t spread;
@@ -112,14 +109,11 @@ static bool is_plain(const Polynomial *polynomial) {
 /* The first has neither factors nor a rest. */
 static void add_plain_product(Expander *expander, Polynomial *sum, const Polynomial *plain,
                               const Polynomial *other) {
-    for (size_t i = 0; i < plain->terms.count; i++)
-        for (size_t k = 0; k < other->terms.count; k++) {
-            const Term left = plain->terms.items[i], right = other->terms.items[k];
-            add_term(
-                expander, sum,
-                (Term){monomial_product(expander->out->products, left.monomial, right.monomial),
-                       right.factor, DO(MUL, left.step, right.step)});
-        }
+    FOR_EACH (a, plain->terms)
+        FOR_EACH (b, other->terms)
+            add_term(expander, sum,
+                     (Term){monomial_product(expander->out->products, a->monomial, b->monomial),
+                            b->factor, DO(MUL, a->step, b->step)});
     if (other->rest != ZERO)
         add_rest(expander, sum, DO(MUL, other->rest, enclose_polynomial(expander, plain)));
 }

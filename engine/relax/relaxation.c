@@ -4,21 +4,17 @@
 void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner) {
     const System *system = evaluation->system;
     const uint32_t nodes = system->value_nodes;
-    *relaxation =
-        (Relaxation){.evaluation = evaluation,
-                     .lp = {.arena = arena,
-                            .simplex = {.kernels = evaluation->kernels, .work = evaluation->work}},
-                     .forms = {.of_node = NEW(arena, Form, nodes)},
-                     .column_of = NEW(arena, uint32_t, nodes),
-                     .curve_of = NEW(arena, uint32_t, nodes),
-                     .columns = system_size(system),
-                     .is_operand = NEW(arena, bool, nodes),
-                     .is_curved = NEW(arena, bool, nodes),
-                     .node_bounds = NEW(arena, Interval, nodes),
-                     .needed = NEW(arena, bool, nodes)};
+    *relaxation = (Relaxation){.evaluation = evaluation,
+                               .lp = lp_for(arena, evaluation->kernels, evaluation->work),
+                               .forms = {.of_node = NEW(arena, Form, nodes)},
+                               .column_of = NEW(arena, uint32_t, nodes),
+                               .curve_of = NEW(arena, uint32_t, nodes),
+                               .columns = system_size(system),
+                               .is_curved = NEW(arena, bool, nodes),
+                               .node_bounds = NEW(arena, Interval, nodes),
+                               .needed = NEW(arena, bool, nodes)};
     for (uint32_t i = 0; i < nodes; i++) {
         const Instruction *node = &system->graph.nodes.items[i];
-        for (unsigned k = 0; k < arity_of(node); k++) relaxation->is_operand[node->in[k]] = true;
         const bool has_column =
             system->graph.varies.items[i] && !is_linear_node(&system->graph, node);
         relaxation->column_of[i] = !has_column           ? NONE
@@ -32,7 +28,6 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
             relaxation->is_curved[node->in[k]] |=
                 relaxation->is_curved[i] || relaxation->column_of[i] != NONE;
     }
-    FOR_EACH (column, system->columns) relaxation->is_operand[*column] = true;
     round_rows_init(&relaxation->rounds, arena, runner, &relaxation->forms);
     for (uint32_t i = 0; i < system->curves.count; i++)
         relaxation->curve_of[system->curves.items[i].node] = i;
@@ -118,7 +113,7 @@ static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
         const LpColumn *column = &lp->columns.items[j];
         if (is_bounded(box[j]) || column->place == NONE || column->is_free || largest == INFINITY)
             continue;
-        box[j] = interval_meet(box[j], (Interval){largest, largest});
+        box[j] = interval_meet(box[j], around_zero(largest));
         changed = true;
     }
     FOR_EACH (column, lp->columns) column->is_free = false;

@@ -13,8 +13,7 @@ typedef struct {
     uint32_t *column_of; /* each value node, or NONE */
     uint32_t *curve_of;  /* likewise */
     uint32_t columns;
-    bool *is_operand; /* of another node */
-    bool *is_curved;  /* it lies under a node that is not linear */
+    bool *is_curved; /* it lies under a node that is not linear */
 
     /* For the present box. */
     Interval *node_bounds, *column_bounds;

@@ -35,7 +35,8 @@ static Violation worst_of_shape(const RoundRows *rows, const FamilyRun *run, Row
     Violation worst = {rows_of_shape(run, kind, shape), shape, 0, 0, 0};
     double x[shape->count], least = rows->margin > 0 ? INFINITY : 0;
     for (uint32_t k = 0; k < shape->count; k++) x[k] = rows->values[shape->columns[k]];
-    worst.round = lowest_of_shape(rows->runner, run, kind, shape, x, &least);
+    *rows->runner->evaluation->work += 20 + (uint64_t)run->family->groups * (3 * shape->count + 6);
+    worst.round = rows->runner->evaluation->kernels->lowest_row(&worst.packed, x, &least);
     if (worst.round == SIZE_MAX) return worst;
     for (uint32_t k = 0; k < shape->count; k++)
         worst.reach +=

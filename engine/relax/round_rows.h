@@ -1,7 +1,7 @@
 /* The rounds of a lifted problem, as a source of rows for a linear program. */
 #pragma once
 
-#include "engine/relax/forms.h"
+#include "engine/relax/lp.h"
 #include "engine/relax/runner.h"
 
 typedef struct {

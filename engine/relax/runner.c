@@ -6,35 +6,28 @@ static Pack *new_packs(Arena *arena, size_t count) {
 
 void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluation *evaluation) {
     const size_t columns = evaluation->system->columns.count;
-    *runner = (Runner){evaluation,
-                       lifting,
-                       arena,
-                       NEW(arena, FamilyRun, lifting->families.count),
-                       lifting->families.count,
-                       new_packs(arena, columns),
-                       new_packs(arena, columns),
-                       NEW(arena, double, columns),
-                       new_packs(arena, 1),
-                       NEW(arena, Pack *, lifting->slots + 1),
-                       new_packs(arena, lifting->slots),
-                       .first_failed = NEW(arena, LaneMask, lifting->groups),
-                       .known_failed = NEW(arena, LaneMask, lifting->groups),
-                       .failed_on_box = NEW(arena, LaneMask, lifting->groups),
-                       .failed_at_point = NEW(arena, LaneMask, lifting->groups),
-                       .spare_on_box = NEW(arena, int64_t, lifting->allowances.count),
-                       .spare_at_point = NEW(arena, int64_t, lifting->allowances.count),
-                       .skipped = NEW(arena, LaneMask, lifting->groups),
-                       .ignored = NEW(arena, LaneMask, lifting->groups),
-                       .spans = NEW(arena, double, columns)};
+    *runner = (Runner){evaluation, lifting, arena, .count = lifting->families.count};
+    runner->families = NEW(arena, FamilyRun, runner->count);
+    runner->bounds = new_packs(arena, columns);
+    runner->reference = new_packs(arena, columns);
+    runner->weights = NEW(arena, double, columns);
+    runner->spans = NEW(arena, double, columns);
+    runner->kept = new_packs(arena, 1);
+    runner->slots = NEW(arena, Pack *, lifting->slots + 1);
+    runner->own_slots = new_packs(arena, lifting->slots);
+    runner->spare_on_box = NEW(arena, int64_t, lifting->allowances.count);
+    runner->spare_at_point = NEW(arena, int64_t, lifting->allowances.count);
+    LaneMask **masks[] = {&runner->first_failed,    &runner->known_failed, &runner->failed_on_box,
+                          &runner->failed_at_point, &runner->skipped,      &runner->ignored};
+    for (size_t i = 0; i < LENGTH(masks); i++) *masks[i] = NEW(arena, LaneMask, lifting->groups);
     for (size_t i = 0; i < runner->count; i++) {
         const LiftedFamily *family = &lifting->families.items[i];
         const size_t held = family->groups * family->held.count;
-        runner->families[i] = (FamilyRun){family,
-                                          NULL,
-                                          new_packs(arena, held),
-                                          new_packs(arena, held),
-                                          .first_held = new_packs(arena, held),
-                                          .skipped = &runner->skipped[family->first_group]};
+        FamilyRun *run = &runner->families[i];
+        *run = (FamilyRun){family, .skipped = &runner->skipped[family->first_group]};
+        run->held_on_box = new_packs(arena, held);
+        run->held_at_point = new_packs(arena, held);
+        run->first_held = new_packs(arena, held);
     }
 }
 

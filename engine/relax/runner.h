@@ -55,8 +55,7 @@ void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluatio
 /* The evaluation is on the box that holds all solutions. */
 void runner_refresh(Runner *runner);
 
-/* Takes the box that the evaluation is on, and narrows what each round holds. False if too many
- * cannot hold there. */
+/* Narrows what each round holds, on the box of the evaluation. False if too many fail there. */
 bool runner_enter_box(Runner *runner);
 /* The same, and writes the rows that hold on that box. */
 bool runner_write_on_box(Runner *runner);
@@ -83,8 +82,7 @@ Checked runner_check(Runner *runner, const FamilyRun *run, uint32_t group);
  * and the next say whether few enough do. */
 bool runner_begin_count(Runner *runner, const LaneMask *known);
 bool runner_fail(Runner *runner, const FamilyRun *run, uint32_t group, LaneMask lanes);
-/* Until `runner_forget`, every box that is entered lies within the last, and starts with its
- * failures. */
+/* Until `runner_forget`, each box entered lies within the last, and starts with its failures. */
 void runner_remember(Runner *runner);
 
 static inline void runner_forget(Runner *runner) {
@@ -105,14 +103,6 @@ static inline RowKind tangents_of(const FamilyRun *run) {
 static inline PackedRows rows_of_shape(const FamilyRun *run, RowKind kind, const RowShape *shape) {
     return (PackedRows){&run->rows[kind][shape->first], shape->count, run->family->groups,
                         run->family->rows[kind].program.tape.store_count, run->skipped};
-}
-
-/* The kernel `lowest_row`, on those. */
-static inline size_t lowest_of_shape(const Runner *runner, const FamilyRun *run, RowKind kind,
-                                     const RowShape *shape, const double *x, double *least) {
-    const PackedRows rows = rows_of_shape(run, kind, shape);
-    *runner->evaluation->work += 20 + (uint64_t)run->family->groups * (3 * shape->count + 6);
-    return runner->evaluation->kernels->lowest_row(&rows, x, least);
 }
 
 /* The constant at 0, and then the coefficients. */

@@ -37,8 +37,7 @@ uint64_t batch_evaluations(const Batch *batch);
 
 /* ---- The lanes as boxes of a search, in a network that has no guards */
 
-/* Starts every lane with these bounds on the first values, and their limits on the others. Nothing
- * is listed. */
+/* Starts every lane with these bounds on the first values, and their limits on the others. */
 void batch_load(Batch *batch, const Interval *first_values, size_t count);
 /* Gives a value narrower bounds in one lane, and lists its readers there. */
 void batch_narrow(Batch *batch, uint32_t value, unsigned lane, Interval bounds);

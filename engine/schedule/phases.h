@@ -176,8 +176,7 @@ INLINE void commit_value(State *state, uint32_t value, UpdateList *woken, bool s
     for_each_dependent(network, value, wake, woken);
 }
 
-/* A worker commits the pages that it owns, which are still in its cache. The first one lists blocks
- * in place. */
+/* A worker commits its own pages, which are still in its cache. The first lists blocks in place. */
 INLINE void commit_values(State *state, Workplace *own, bool shared) {
     UpdateList *list = own->number == 1 ? &state->blocks : &own->woken, woken = *list;
     woken.page_count = 0;

@@ -10,8 +10,7 @@ static inline double plain_zero(double x) {
     return bits << 1 ? x : 0.0;
 }
 
-/* The arc, turned to have its lower end in [0, 2 pi), or the whole turn. Any floating-point mode
- * will do. */
+/* The arc, turned to start in [0, 2 pi), or the whole turn. Any floating-point mode will do. */
 Interval first_turn(Interval arc);
 
 /* Empty when inconsistent, and with no negative zero. */

@@ -13,8 +13,7 @@ typedef struct {
 
 /* With all of the component's unknowns, and no box yet. */
 ComponentBoxes boxes_of_component(const Searcher *searcher, uint32_t component);
-/* For such a part: the problem's box and the rounds that it has excused, and otherwise the state's
- * bounds. */
+/* For such a part: the problem's box and its excused rounds, and otherwise the state's bounds. */
 Interval *box_of_component(Arena *arena, const ComponentBoxes *part, const Problem *problem,
                            const Interval *box);
 

@@ -127,7 +127,7 @@ static bool changes_sign(Workspace *workspace, Interval *box) {
         if (variable_is_whole(&problem->system, j) || !is_bounded(box[j])) continue;
         const double margin = SHRINK * v_max(width_of(box[j]), workspace->precision);
         copy_box(&workspace->boxes, wider, box)[j] = interval_join(
-            box[j], interval_meet(plus(box[j], (Interval){margin, margin}), problem->inner[j]));
+            box[j], interval_meet(plus(box[j], around_zero(margin)), problem->inner[j]));
         const Atom *atom = is_bounded(wider[j]) ? lone_equation(workspace, wider) : NULL;
         changes = atom && sign_at(workspace, atom, wider, j, interval_lo(wider[j])) *
                                   sign_at(workspace, atom, wider, j, wider[j].hi) <
@@ -151,14 +151,6 @@ bool finds_solution(Workspace *workspace, Interval *box) {
            take_in(workspace, box, found);
 }
 
-static bool has_simple_solution(Workspace *workspace, Interval *box) {
-    BORROWED Interval *found = borrow_box(&workspace->boxes, NULL);
-    for (uint32_t j = 0; j < workspace->problem->size; j++)
-        workspace->prover.point[j] = simplest_member(box[j]);
-    return prove_exactly(&workspace->prover, box, (Aim){.variable = NONE}, found) &&
-           take_in(workspace, box, found);
-}
-
 typedef struct {
     Root **roots;
     double precision;
@@ -167,13 +159,17 @@ typedef struct {
 static void prove_one(Workspace *workspace, void *context, size_t index) {
     const Unproved *unproved = context;
     Root *root = unproved->roots[index];
+    BORROWED Interval *found = borrow_box(&workspace->boxes, NULL);
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        workspace->prover.point[j] = simplest_member(root->box[j]);
     workspace->precision = unproved->precision;
     allow_work(workspace, 2 * WORK_OF_SHORT_TASK);
-    root->proved =
-        !control_says_stop(workspace->outer) &&
-        (has_simple_solution(workspace, root->box) || finds_solution(workspace, root->box) ||
-         (!workspace->problem->lifting && !workspace->problem->marks &&
-          changes_sign(workspace, root->box)));
+    root->proved = !control_says_stop(workspace->outer) &&
+                   ((prove_exactly(&workspace->prover, root->box, (Aim){.variable = NONE}, found) &&
+                     take_in(workspace, root->box, found)) ||
+                    finds_solution(workspace, root->box) ||
+                    (!workspace->problem->lifting && !workspace->problem->marks &&
+                     changes_sign(workspace, root->box)));
 }
 
 void prove_crowds(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, Roots *roots,

@@ -5,12 +5,14 @@
 
 typedef struct {
     const Workspace *workspace;
-    Witness answer; /* unless a box that is still open has a solution */
-    Interval *found;
+    Witness answer;  /* unless a box that is still open has a solution */
+    Interval *found; /* NULL if only a refutation is wanted */
 } Existence;
 
 static void plan(void *context, Tree *tree) {
-    if (((Existence *)context)->answer != PROVED_SOLUTION) tree_take(tree, 0, 0);
+    const Existence *existence = context;
+    if (existence->answer != (existence->found ? PROVED_SOLUTION : NO_WITNESS))
+        tree_take(tree, 0, 0);
 }
 
 static Witness branch_for_witness(const Goal *goal, Workspace *workspace, const Interval *whole,
@@ -38,10 +40,6 @@ static void collect(void *context, Report report, const Interval *boxes) {
 /* ---- A box in which nothing can be proved can still be refuted. Depth first, the first part that
  * withstands that is soon reached. */
 
-static void plan_refutation(void *context, Tree *tree) {
-    if (((Existence *)context)->answer == NO_SOLUTION) tree_take(tree, 0, 0);
-}
-
 static void try_to_refute(const void *context, Visit *visit) {
     (void)context;
     if (narrow_part(visit->workspace, visit->box, (Pace){GAIN_IN_BRANCH, 1}) != BOX_EMPTY)
@@ -49,7 +47,7 @@ static void try_to_refute(const void *context, Visit *visit) {
 }
 
 static bool is_refuted(Workspace *workspace, const Interval *box) {
-    static const Goal goal = {DEPTH_FIRST, .plan = plan_refutation, .examine = try_to_refute,
+    static const Goal goal = {DEPTH_FIRST, .plan = plan, .examine = try_to_refute,
                               .collect = collect};
     return branch_for_witness(&goal, workspace, box, NULL) == NO_SOLUTION;
 }

@@ -5,8 +5,7 @@
 #include "engine/search/locate.h"
 #include "engine/search/witness.h"
 
-/* All values here are of sign * the unknown, so further is greater. A face's number is that of its
- * queue. */
+/* Values are of sign * the unknown, so further is greater. A face's number is its queue's. */
 typedef struct {
     uint32_t variable;
     double sign;
@@ -281,8 +280,7 @@ static Means means_left(const Search *search, Dispatcher *dispatcher, LoadedProb
     return (Means){dispatcher, loaded, budget - min_size(dispatcher->work - start, budget), NULL};
 }
 
-/* An objective needs only one solution to start from, unless rounds can be proved wrong whatever
- * its value. */
+/* An objective needs only one solution to start from, unless rounds can be proved wrong anyway. */
 static Survey survey_for(const Search *search) {
     const Problem *problem = search->problem;
     const uint32_t objective = search->goal.objective;

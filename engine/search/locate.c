@@ -1,7 +1,6 @@
 #include "engine/search/locate.h"
 
 #include "engine/contract/contractor.h"
-#include "engine/search/sampling.h"
 #include "engine/search/witness.h"
 
 /* A report is this, or else a Witness. */
@@ -22,8 +21,7 @@ static Verdict narrow_beyond(const Locator *locator, Workspace *workspace, Inter
     BORROWED Interval *settled = borrow_box(&workspace->boxes, NULL);
     for (uint32_t j = 0; j < workspace->problem->size; j++) {
         const double room = locator->near * width_of(locator->seen[j]);
-        settled[j] =
-            locator->sampler.faces[j] ? plus(locator->seen[j], (Interval){room, room}) : ENTIRE;
+        settled[j] = locator->sampler.faces[j] ? plus(locator->seen[j], around_zero(room)) : ENTIRE;
     }
     workspace->focus = (Focus){settled, v_min(0.5 * locator->near, GAIN_IN_BRANCH)};
     const Verdict verdict = narrow_part(workspace, box, (Pace){GAIN_IN_BRANCH, 0});
@@ -80,8 +78,7 @@ static void collect(void *context, Report report, const Interval *boxes) {
     locator->sampler.has_solution = true;
 }
 
-/* Counting rounds takes many more boxes than linear programs do, and the faces would only repeat
- * it. */
+/* Counting rounds takes many more boxes than linear programs, and the faces would repeat it. */
 static bool is_better_left(const Locator *locator, Tree *tree) {
     const Problem *problem = locator->sampler.problem;
     const size_t boxes = tree_open_boxes(tree)->count + locator->found.boxes.count / problem->size;
@@ -115,8 +112,7 @@ static void given(void *context, Parcel *parcel) {
     carry(parcel, locator->seen, locator->sampler.problem->size * sizeof(Interval));
 }
 
-/* Replaces the boxes that have been found by what is left of them, and takes its work off the
- * budget. */
+/* Replaces the boxes found so far by what is left of them, and takes its work off the budget. */
 static void make_pass(Locator *locator, Means *means, Start start) {
     static const Goal goal = {BREADTH_FIRST, NULL, plan, examine, collect, finish, given};
     const uint64_t before = means->dispatcher->work;

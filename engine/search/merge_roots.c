@@ -1,5 +1,4 @@
-/* A root on a split is found from both sides, and the boxes of a proof reach a little past their
- * own. */
+/* A root on a split is found from both sides, and a proof's box reaches a little past its own. */
 
 #include "engine/search/roots.h"
 

@@ -102,8 +102,7 @@ static FaceGoal goal_for(const Problem *problem, double precision, uint64_t budg
     return goal;
 }
 
-/* A stretch without solutions is hard to refute while unknowns have no limits, so the whole is
- * relaxed first. */
+/* A stretch is hard to refute while unknowns have no limits, so the whole is relaxed first. */
 static FaceResult search_lifted(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
     const FaceResult relaxed = search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
                                             (FaceGoal){false, 0, WORK_OF_TRY, .objective = NONE});
@@ -138,8 +137,8 @@ static bool solve_exactly(Searcher *searcher, double budget, Arena *arena,
     ComponentBoxes whole = boxes_of_component(searcher, 0);
     if (!is_all_residue(searcher, &whole)) return false;
     const IndexMap *places = &network->residue->places;
-    Question question = {
-        network, 0, searcher->exact->bounds, scratch->failure, searcher->state->control, budget, 0};
+    Question question =
+        question_to(searcher->state, 0, searcher->exact->bounds, scratch->failure, budget);
     Rationals values = {0}, reported = {0};
     if (!optimize_in_part(&question, map_get(places, network->objective), network->maximize,
                           scratch, &values))

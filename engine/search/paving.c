@@ -1,5 +1,4 @@
-/* The goal of a picture: the solution set projected on two unknowns, by splitting those two,
- * breadth first. */
+/* The goal of a picture: the solutions projected on two unknowns, by splitting those two. */
 #include "engine/contract/contractor.h"
 #include "engine/schedule/publish.h"
 #include "engine/search/search.h"
@@ -54,8 +53,7 @@ static bool centre_covers(const Paving *paving, Workspace *workspace, const Inte
     return covers(paving, workspace, box, found);
 }
 
-/* Keeps a half that propagation does not refute, since the middle of a slice may lie between its
- * solutions. */
+/* Keeps a half that propagation does not refute: a slice's middle may lie between its solutions. */
 static bool halve(Workspace *workspace, Interval *slice, Interval *half) {
     const size_t bytes = workspace->problem->size * sizeof *slice;
     const uint32_t j = choose_variable(workspace, slice, 0, false);
@@ -71,7 +69,6 @@ static bool halve(Workspace *workspace, Interval *slice, Interval *half) {
  * middle, and with wide margins first. */
 static supinf_cover cover_of(const Paving *paving, Workspace *workspace, const Interval *box,
                              Interval *slice, Interval *found) {
-
     memcpy(slice, box, paving->problem->size * sizeof *box);
     for (int k = 0; k < 2; k++) slice[paving->axes[k]] = exactly(centre_of(box[paving->axes[k]]));
     if (!propagate_box(workspace, slice)) return SUPINF_CELL_UNDECIDED;

@@ -1,10 +1,9 @@
 #include "engine/search/plan.h"
 
-#include "engine/contract/neighbourhood_lps.h"
+#include "engine/contract/contractor.h"
 #include "engine/network/names.h"
-#include "engine/point/whole_graph.h"
+#include "engine/point/prover.h"
 #include "engine/search/combine.h"
-#include "engine/search/subproblems.h"
 
 /* The share of a budget that splitting deserves. It falls smoothly with the size of the box,
  * because a box's linear programs soon cost more than all the neighbourhoods'. */

@@ -23,16 +23,13 @@ typedef struct {
 static bool polish(Workspace *workspace, Interval *box, bool *proved) {
     const Problem *problem = workspace->problem;
     BORROWED Interval *before = borrow_box(&workspace->boxes, NULL);
-    bool possible = true;
     do {
         copy_box(&workspace->boxes, before, box);
-        possible = newton_narrow(&workspace->prover.newton, box) != NEWTON_EMPTY;
-    } while (possible && gain_between(workspace, before, box) > GAIN_WITHOUT_SPLITTING);
-    *proved = possible && holds_solution(&workspace->prover, box, workspace->equations);
-    if (*proved || !possible) return possible;
-    for (uint32_t j = 0; j < problem->unknowns; j++)
-        box[j] = interval_meet(box[j], problem->network.limits.items[j]);
-    return propagate_box(workspace, box);
+        if (newton_narrow(&workspace->prover.newton, box) == NEWTON_EMPTY) return false;
+    } while (gain_between(workspace, before, box) > GAIN_WITHOUT_SPLITTING);
+    *proved = holds_solution(&workspace->prover, box, workspace->equations);
+    return *proved || (meet_boxes(box, problem->network.limits.items, problem->unknowns) &&
+                       propagate_box(workspace, box));
 }
 
 /* A root on the edge of its limits, or where the slopes vanish, is beyond Newton; but it may be a
@@ -135,15 +132,14 @@ static bool is_beyond_doubles(Workspace *workspace, const Interval *box) {
         if (!is_bounded(box[j]) || width_of(box[j]) > WIDEST_ROOT * (1 + magnitude_of(box[j])))
             return false;
     BORROWED Interval *point = borrow_box(&workspace->boxes, NULL);
-    bool overflows = true;
-    for (int place = 0; place < 3 && overflows; place++) {
+    for (int place = 0; place < 3; place++) {
         for (uint32_t j = 0; j < size; j++)
             point[j] = exactly(place == 0   ? centre_of(box[j])
                                : place == 1 ? interval_lo(box[j])
                                             : box[j].hi);
-        overflows = overflows_at(workspace, point);
+        if (!overflows_at(workspace, point)) return false;
     }
-    return overflows;
+    return true;
 }
 
 static void examine(const void *context, Visit *visit) {
@@ -239,8 +235,7 @@ static void given(void *context, Parcel *parcel) {
     CARRY(parcel, listing->budget);
 }
 
-/* Before the crowds have their proofs. One that has a proof by then was not held up by rounding
- * errors. */
+/* Before the crowds have their proofs. One that has a proof by then was not held up by rounding. */
 static bool is_continuum(const Listing *listing, const Root *root) {
     const Problem *problem = listing->problem;
     for (uint32_t j = 0; j < problem->unknowns && !root->region; j++) {

@@ -1,4 +1,4 @@
-#include "engine/search/sampling.h"
+#include "engine/search/locate.h"
 
 #include "engine/search/witness.h"
 
@@ -23,9 +23,8 @@ static void surround(const Sampler *sampler, const Interval *point, const Interv
         region[j] =
             variable_is_whole(&sampler->problem->system, j)
                 ? (j == aimed || counts_rounds(sampler->problem, j) ? sampler->whole[j] : point[j])
-                : interval_join(
-                      point[j],
-                      interval_meet(sampler->whole[j], plus(point[j], (Interval){radius, radius})));
+                : interval_join(point[j], interval_meet(sampler->whole[j],
+                                                        plus(point[j], around_zero(radius))));
     }
 }
 

@@ -53,8 +53,7 @@ static inline ConstraintGraph searcher_graph(const Searcher *searcher, Arena *ar
 size_t reported_in(const Searcher *searcher, uint32_t component);
 /* False if the network seeks only some unknowns, and none of them is in the component. */
 bool is_sought(const Searcher *searcher, uint32_t component);
-/* Whether the residue has a solution for the component; and if `tight`, exact bounds for all that
- * it reports. */
+/* Whether the residue has a solution for the component; and if `tight`, its exact bounds. */
 bool is_settled_exactly(const Searcher *searcher, uint32_t component, bool tight);
 /* True if it plainly shares too many unknowns for a box. That spares building one. */
 bool is_beyond_a_problem(Searcher *searcher, uint32_t component);

@@ -13,8 +13,7 @@ static Roots hidden_roots(Searcher *searcher, LoadedProblem *loaded, const Searc
     return roots;
 }
 
-/* Boxes of doubles cannot tell large integers apart. Where the residue is all there is, it lists
- * them. */
+/* Doubles cannot tell large integers apart. Where the residue is all there is, it lists them. */
 static bool list_exactly(Searcher *searcher, uint32_t component, const Problem *problem,
                          double budget, Roots *roots) {
     const Network *network = searcher->state->network;
@@ -34,9 +33,8 @@ static bool list_exactly(Searcher *searcher, uint32_t component, const Problem *
             return false;
         if (problem->reported[j]) PUSH(arena, leaves, leaf - first);
     }
-    Question question = {
-        network, part, &searcher->exact->bounds[first], arena->failure, searcher->state->control,
-        budget,  0};
+    Question question =
+        question_to(searcher->state, part, &searcher->exact->bounds[first], arena->failure, budget);
     Rationals values = {0};
     if (!list_in_part(&question, &leaves, MOST_BOXES, arena, &values)) return false;
     *roots = (Roots){.complete = true};

@@ -1,4 +1,6 @@
-#include "engine/search/subproblems.h"
+/* Problems that are bounded before and after the one that a component's rounds share. What one of
+ * them rules out is no solution of the whole. */
+#include "engine/search/plan.h"
 
 #include "engine/network/names.h"
 

@@ -26,15 +26,14 @@ static bool fix_integers(Workspace *workspace, Interval *box, Aim aim) {
     return fixed <= HANDFUL || propagate_box(workspace, box);
 }
 
-/* A point with few digits makes the best counterexample, so one is sought ever nearer to a
- * solution. */
+/* A point with few digits makes the best counterexample, so one is sought near a solution. */
 static void simplify_solution(Prover *prover, Interval *found, Interval *near) {
     for (int digits = 0; digits < FLT_MANT_DIG; digits += 2) {
         for (uint32_t j = 0; j < prover->problem->size; j++) {
             const double radius = ldexp(magnitude_of(found[j]), -digits);
             near[j] = variable_is_whole(&prover->problem->system, j)
                           ? found[j]
-                          : plus(found[j], (Interval){radius, radius});
+                          : plus(found[j], around_zero(radius));
         }
         if (!try_simplest_point(prover, near)) continue;
         copy_box(&prover->boxes, found, near);

@@ -31,7 +31,8 @@ static const struct {
 static void every_contractor_refutes_some_boxes_and_never_loses_a_solution(void **state) {
     (void)state;
     for (size_t i = 0; i < LENGTH(suited); i++) {
-        Workbench *bench = workbench_open(suited[i].model);
+        Workbench *bench = (suited[i].contractor == by_voting ? workbench_open_lifted
+                                                              : workbench_open)(suited[i].model);
         Workspace *workspace = &bench->workspace;
         BORROWED Interval *box = borrow_box(&workspace->boxes, NULL),
                           *before = borrow_box(&workspace->boxes, NULL);
