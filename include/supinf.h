@@ -435,6 +435,11 @@ supinf_status supinf_set_bounds(supinf_state *state, size_t unknown, double lo, 
 supinf_status supinf_add_unknown(supinf_state *state, supinf_type type, size_t *first,
                                  supinf_error *error);
 
+/* The same for a quantity that is only there to be given bounds, as `u +/- 1` is in a model.
+ * `supinf_bound` spends no search on narrowing it, and the gap does not speak of it. */
+supinf_status supinf_add_measurement(supinf_state *state, supinf_type type, size_t *first,
+                                     supinf_error *error);
+
 /* A module that is compiled once, for any number of instances, states and threads. */
 typedef struct supinf_module supinf_module;
 
@@ -446,11 +451,7 @@ void supinf_module_free(supinf_module *module);
 
 /* Adds an instance of the module. `unknowns` has one entry for each of its ports: for a point,
  * direction or pose, the first field. Instances come from a pool, to which restoring and resetting
- * return them. OK or INCONSISTENT.
- *
- * Once 32 unknowns have been added, `supinf_bound` takes one with finite bounds that only one
- * instance names as a measurement. It is narrowed by propagation alone, and the gap does not speak
- * of it. */
+ * return them. OK or INCONSISTENT. */
 supinf_status supinf_bind(supinf_state *state, const supinf_module *module, size_t count,
                           const size_t *unknowns, supinf_error *error);
 

@@ -68,3 +68,8 @@ static inline int compare_indices(const void *a, const void *b) {
 static inline int compare_doubles(const void *a, const void *b) {
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
+
+/* For a sorted list. */
+static inline bool is_listed(Indices list, uint32_t index) {
+    return list.count && bsearch(&index, list.items, list.count, sizeof index, compare_indices);
+}

@@ -25,6 +25,7 @@ static void encode_bools(Skeleton *skeleton, const Interval *box, Sat *sat) {
                                            (Fact){j, .kind = skeleton->counted[j] ? FACT_TRUE : FACT_NONE})
             : box[j].hi >= 1 ? SURELY_TRUE
                              : SURELY_FALSE;
+        skeleton->open_choices += open && skeleton->counted[j];
         skeleton->open_reported += open && skeleton->problem->reported[j];
     }
     skeleton->open_bools = sat->variables;

@@ -61,7 +61,8 @@ static void check(void *context, bool complete) {
     }
     logic->told = logic->sat.trail.count;
     const bool shallow = theory_refutes(&logic->theory, false);
-    if (shallow || (complete && theory_refutes(&logic->theory, true)))
+    if (shallow ||
+        (complete && logic->skeleton.open_choices && theory_refutes(&logic->theory, true)))
         learn_conflict(logic, !shallow);
 }
 

@@ -28,9 +28,9 @@ typedef struct {
 
     /* For the present box. The solver's first variables are the open bools. */
     Literal *of_place, *of_clause;
-    Facts facts; /* what each variable's being true means */
-    uint32_t open_bools, open_reported, open_choices;
-    Indices pending, parts, clause; /* working space */
+    Facts facts;                                      /* what each variable's being true means */
+    uint32_t open_bools, open_reported, open_choices; /* the last: disjunctions and counted bools */
+    Indices pending, parts, clause;                   /* working space */
 } Skeleton;
 
 void skeleton_init(Skeleton *skeleton, Arena *arena, const Problem *problem,

@@ -61,7 +61,8 @@ void theory_start(AtomTheory *theory, const Interval *box) {
     network_shrink(&theory->network, theory->bare);
     disable_from(theory, theory->at_saves.count = 0);
     state_reset(&theory->state, NULL);
-    for (uint32_t j = 0; j < system_size(system); j++) state_set(&theory->state, j, box[j]);
+    for (uint32_t j = 0; j < system_size(system); j++)
+        state_set(&theory->state, j, theory->box[j] = box[j]);
     for (uint32_t i = 0; i < system->value_nodes; i++)
         if (!system->graph.varies.items[i])
             state_set(&theory->state, theory->value_of[i], on_box(evaluation, i));

@@ -31,6 +31,8 @@ void network_shrink(Network *network, Extent extent) {
     network->blocks.count = extent.blocks;
     network->operands.count = extent.operands;
     network->reported.count = extent.reported;
+    Indices *added = &network->measurements;
+    while (added->count && added->items[added->count - 1] >= extent.values) added->count--;
 }
 
 uint32_t network_borrow_tapes(Network *network, const Network *module) {

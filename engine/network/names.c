@@ -97,7 +97,6 @@ bool network_reports_integers(const Network *network) {
 }
 
 bool network_seeks(const Network *network, uint32_t value) {
-    if (!network->sought.count) return network_reported_as(network, value) != NONE;
-    return bsearch(&value, network->sought.items, network->sought.count, sizeof value,
-                   compare_indices);
+    if (network->sought.count) return is_listed(network->sought, value);
+    return network_reported_as(network, value) != NONE && !is_listed(network->measurements, value);
 }

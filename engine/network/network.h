@@ -139,8 +139,9 @@ typedef struct {
     uint32_t objective; /* a value node, or NONE */
     bool maximize;
 
-    Indices reported; /* the value node of each unknown that users see */
-    Indices sought;   /* if there are any, those of them that the search is to bound */
+    Indices reported;     /* the value node of each unknown that users see */
+    Indices sought;       /* if there are any, those of them that the search is to bound */
+    Indices measurements; /* added ones that it is not to bound, in order */
     ARRAY(Declaration) declarations;
     Interner declared_names; /* numbered as the declarations are */
     ARRAY(Tolerated) tolerated;

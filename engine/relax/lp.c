@@ -218,11 +218,26 @@ static LpStatus climb(Lp *lp, uint32_t place, double sign, double near, bool *op
     }
 }
 
+/* The rows so far may leave a way out that others block. Those show at a point far along it. */
+static LpStatus climb_fenced(Lp *lp, uint32_t place, double sign, double near, bool *optimal) {
+    Simplex *simplex = &lp->simplex;
+    const uint32_t at = simplex->place[place];
+    const double lo = simplex->lo[at], hi = simplex->hi[at],
+                 fence = simplex->value[at] + sign * FAR_OUT * (1 + fabs(simplex->value[at]));
+    simplex_bound(simplex, place, sign > 0 ? lo : fence, sign > 0 ? fence : hi);
+    const LpStatus status = climb(lp, place, sign, near, optimal);
+    simplex_bound(simplex, place, lo, hi);
+    return status;
+}
+
 LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
     LpColumn *column = &lp->columns.items[index];
     Simplex *simplex = &lp->simplex;
     bool optimal = false;
     if (column->place != NONE && climb(lp, column->place, sign, near, &optimal) == LP_PROVED_EMPTY)
+        return (LpBound){-INFINITY, 0};
+    if (!optimal && lp->source.write_violated && lp_room(lp, index, sign) == INFINITY &&
+        climb_fenced(lp, column->place, sign, near, &optimal) == LP_PROVED_EMPTY)
         return (LpBound){-INFINITY, 0};
     if (!optimal || simplex->place[column->place] >= simplex->stride)
         return (LpBound){sign > 0 ? column->bounds.hi : column->bounds.neg_lo, 0};

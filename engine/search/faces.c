@@ -231,8 +231,7 @@ static bool is_sought(const Search *search, uint32_t variable) {
     if (goal->objective != NONE) return variable == goal->objective;
     if (variable >= problem->unknowns) return false;
     const uint32_t value = problem->global.items[variable];
-    return goal->only.count ? !!bsearch(&value, goal->only.items, goal->only.count, sizeof value,
-                                        compare_indices)
+    return goal->only.count ? is_listed(goal->only, value)
                             : network_seeks(problem->state->network, value);
 }
 

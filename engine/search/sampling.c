@@ -105,7 +105,11 @@ void look_for_solutions(const Sampler *sampler, Visit *visit, Interval *seen) {
         join_boxes(seen, first, sampler->problem->size);
         for (uint32_t face = 0;
              face < 2 * sampler->problem->size && !control_says_stop(workspace->outer); face++) {
-            if (!sampler->faces[face / 2]) continue;
+            const Interval whole = sampler->whole[face / 2], known = seen[face / 2];
+            const double room = face % 2 ? whole.hi - known.hi : whole.neg_lo - known.neg_lo;
+            if (!sampler->faces[face / 2] ||
+                room < LEAST_PROGRESS * sampler->margin * width_of(known))
+                continue;
             push_to_face(sampler, visit, copy_box(&workspace->boxes, pushed, first), kind,
                          (Aim){face / 2, face % 2 ? 1 : -1, 0, sampler->margin, NULL}, &widths);
             visit_report(visit, kind, pushed, NULL);

@@ -115,31 +115,31 @@ static void build(Searcher *searcher, LoadedProblem *loaded, const ConstraintGra
     arena_clear(scratch);
 }
 
-static LoadedProblem *refreshed(const Searcher *searcher, LoadedProblem *loaded) {
-    problem_refresh(&loaded->problem, searcher->inner);
-    marks_refresh(loaded->problem.marks);
-    if (loaded->problem.lifting)
-        lifting_refresh(loaded->problem.lifting, searcher->state, searcher->inner);
+/* It is charged as if it had just been built, since no row of a batch may depend on those before.
+ */
+static LoadedProblem *refreshed(Searcher *searcher, LoadedProblem *loaded) {
+    Problem *problem = &loaded->problem;
+    problem_refresh(problem, searcher->inner);
+    marks_refresh(problem->marks);
     loaded->version++;
+    searcher->dispatcher.work +=
+        WORK_FOR_PROBLEM + WORK_FOR_NODE * problem->system.graph.nodes.count;
+    if (!problem->lifting) return loaded;
+    lifting_refresh(problem->lifting, searcher->state, searcher->inner);
+    FOR_EACH (family, problem->lifting->families)
+        searcher->dispatcher.work +=
+            WORK_FOR_NODE * (uint64_t)family->rows[ROWS_ON_BOX].program.tape.length +
+            WORK_FOR_OPERAND * (uint64_t)family->rounds * family->round.system.value_nodes;
     return loaded;
-}
-
-/* Not for a problem that is kept, since no row of a batch may depend on those before it. */
-static void charge_building(Searcher *searcher, const Problem *problem) {
-    uint64_t work = WORK_FOR_PROBLEM + WORK_FOR_NODE * problem->system.graph.nodes.count;
-    for (size_t i = 0; problem->lifting && i < problem->lifting->families.count; i++) {
-        const LiftedFamily *family = &problem->lifting->families.items[i];
-        work += WORK_FOR_NODE * (uint64_t)family->rows[ROWS_ON_BOX].program.tape.length +
-                WORK_FOR_OPERAND * (uint64_t)family->rounds * family->round.system.value_nodes;
-    }
-    searcher->dispatcher.work += work;
 }
 
 static bool *flags_for(Arena *arena, const ConstraintGraph *graph, Keeping keeping) {
     if (keeping == KEEP_ALL) return NULL;
+    const Network *network = graph->state->network;
     bool *in_box = NEW(arena, bool, graph->unknowns.count + 1);
     for (size_t j = 0; j < graph->unknowns.count && keeping == KEEP_REPORTED; j++)
-        in_box[j] = network_reported_as(graph->state->network, graph->unknowns.items[j]) != NONE;
+        in_box[j] = network_reported_as(network, graph->unknowns.items[j]) != NONE &&
+                    !is_listed(network->measurements, graph->unknowns.items[j]);
     return in_box;
 }
 
@@ -153,7 +153,6 @@ LoadedProblem *searcher_load(Searcher *searcher, uint32_t component, Keeping kee
         const ConstraintGraph graph = searcher_graph(searcher, &searcher->building, component);
         build(searcher, loaded, &graph, flags_for(&searcher->building, &graph, keeping));
     }
-    if (!is_kept) charge_building(searcher, &loaded->problem);
     return refreshed(searcher, loaded);
 }
 
@@ -161,7 +160,6 @@ LoadedProblem *searcher_load_subproblem(Searcher *searcher, const ConstraintGrap
                                         bool *in_box) {
     unload_problem(&searcher->subproblem);
     build(searcher, &searcher->subproblem, graph, in_box);
-    charge_building(searcher, &searcher->subproblem.problem);
     return refreshed(searcher, &searcher->subproblem);
 }
 

@@ -54,6 +54,7 @@ typedef struct {
     size_t unknown; /* or where an instance's unknowns start in `ports` */
     supinf_interval bounds;
     supinf_type type;
+    bool is_measurement;
     const supinf_module *module;
     size_t first_value; /* where an instance's nodes start in `value_of` */
 } Edit;

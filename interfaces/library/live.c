@@ -28,7 +28,7 @@ static void set_bounds(supinf_state *state, Edit edit) {
     state_narrow(&state->state, value, interval(edit.bounds.lo, edit.bounds.hi));
 }
 
-static void add_unknown(supinf_state *state, supinf_type type) {
+static void add_unknown(supinf_state *state, supinf_type type, bool is_measurement) {
     if ((unsigned)type >= TYPE_COUNT)
         fail(&state->failure, SUPINF_BAD_ARGUMENT, "error: there is no type %d", (int)type);
     Network *network = state_live_network(&state->state);
@@ -37,6 +37,7 @@ static void add_unknown(supinf_state *state, supinf_type type) {
         const uint32_t value =
             network_add_value(network, kind_of_value(type, i), limits_of_type(type));
         if (i < types[type].count) PUSH(&network->arena, network->reported, value);
+        if (is_measurement) PUSH(&network->arena, network->measurements, value);
     }
     state_adopt(&state->state, before);
 }
@@ -99,7 +100,7 @@ static void change(void *context) {
     Edit edit = wanted->edit;
     RESERVE(&state->arena, state->edits, 1);
     if (edit.kind == EDIT_BOUNDS) set_bounds(state, edit);
-    if (edit.kind == EDIT_UNKNOWN) add_unknown(state, edit.type);
+    if (edit.kind == EDIT_UNKNOWN) add_unknown(state, edit.type, edit.is_measurement);
     if (edit.kind == EDIT_INSTANCE) {
         edit.unknown = state->ports.count;
         edit.first_value = state->value_of.count;
@@ -146,13 +147,22 @@ supinf_status supinf_set_bounds(supinf_state *state, size_t unknown, double lo, 
     return apply_edit(state, (Edit){EDIT_BOUNDS, unknown, .bounds = {lo, hi}}, NULL, error);
 }
 
-supinf_status supinf_add_unknown(supinf_state *state, supinf_type type, size_t *first,
-                                 supinf_error *error) {
+static supinf_status add(supinf_state *state, Edit edit, size_t *first, supinf_error *error) {
     if (!state || !first) return null_argument(error);
     const size_t next = state->state.network->reported.count;
-    const supinf_status status = apply_edit(state, (Edit){EDIT_UNKNOWN, .type = type}, NULL, error);
+    const supinf_status status = apply_edit(state, edit, NULL, error);
     *first = status == SUPINF_OK ? next : SUPINF_NOT_FOUND;
     return status;
+}
+
+supinf_status supinf_add_unknown(supinf_state *state, supinf_type type, size_t *first,
+                                 supinf_error *error) {
+    return add(state, (Edit){EDIT_UNKNOWN, .type = type}, first, error);
+}
+
+supinf_status supinf_add_measurement(supinf_state *state, supinf_type type, size_t *first,
+                                     supinf_error *error) {
+    return add(state, (Edit){EDIT_UNKNOWN, .type = type, .is_measurement = true}, first, error);
 }
 
 supinf_status supinf_bind(supinf_state *state, const supinf_module *module, size_t count,

@@ -21,7 +21,7 @@ bool read_corners(const char *path, Corner corners[CORNERS]) {
 
 static size_t add_number(supinf_state *state, double value, double error) {
     size_t unknown = 0;
-    supinf_add_unknown(state, SUPINF_REAL, &unknown, NULL);
+    supinf_add_measurement(state, SUPINF_REAL, &unknown, NULL);
     supinf_set_bounds(state, unknown, value - error, value + error, NULL);
     return unknown;
 }
@@ -31,7 +31,7 @@ bool bind_corners(supinf_state *state, const supinf_module *sees, const Corner c
     for (int i = 0; i < 4; i++) ports[4 + i] = add_number(state, chessboard_camera[i], 0);
     for (const Corner *corner = corners; corner < corners + CORNERS; corner++) {
         const double place[] = {corner->x, corner->y, 0};
-        supinf_add_unknown(state, SUPINF_POINT, &ports[1], NULL);
+        supinf_add_measurement(state, SUPINF_POINT, &ports[1], NULL);
         for (size_t i = 0; i < 3; i++)
             supinf_set_bounds(state, ports[1] + i, place[i], place[i], NULL);
         ports[2] = add_number(state, corner->u, 1);

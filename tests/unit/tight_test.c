@@ -77,7 +77,6 @@ static void a_curved_round_refutes_a_box(void **state) {
         "a", -most, most);
 }
 
-/* The line is within 1 of 3 i at i = 0 and i = 40. */
 /* The rays may be parallel, so the depth has a lower bound alone. */
 static void the_finite_sides_of_an_unbounded_set_are_found(void **state) {
     (void)state;
@@ -89,6 +88,7 @@ static void the_finite_sides_of_an_unbounded_set_are_found(void **state) {
     unload(loaded);
 }
 
+/* The line is within 1 of 3 i at i = 0 and i = 40. */
 static void rounds_bound_unknowns_that_have_no_limits(void **state) {
     (void)state;
     assert_converges("real a, b; for i in 0..41 { a * i + b = 3 * i +/- 1; }", "a", 2.9500001,
@@ -104,6 +104,21 @@ static void rounds_may_divide_by_an_unknown_with_no_sign(void **state) {
     assert_converges(
         "real x, y in [-4, 2]; for i in 1..9 { real z; z / y = i; x * i / z = 2 +/- 0.1; }", "x",
         -8.3999999, 4.1999999);
+}
+
+/* a = c = 0.5 fits exactly, and the search has to rule out every other sign of the divisors. */
+static void rounds_may_divide_by_unknowns_that_have_no_limits(void **state) {
+    (void)state;
+    for (int tolerated = 0; tolerated < 2; tolerated++) {
+        const Loaded loaded = load_text(
+            formatted("real a, b, c; tolerate %d for i in 0..11 { (a * i + b) / (c * i + 1) = i / "
+                      "(i + 2) +/- 0.01; }",
+                      tolerated),
+            NULL);
+        assert_int_equal(searched(loaded).ending, SUPINF_CONVERGED);
+        assert_near(bounds_named(loaded, "c"), 0.5, 0.5, 0.21);
+        unload(loaded);
+    }
 }
 
 /* The camera is at (1, 2, -5) and not turned. */
@@ -215,6 +230,7 @@ int main(void) {
         cmocka_unit_test(the_finite_sides_of_an_unbounded_set_are_found),
         cmocka_unit_test(rounds_bound_unknowns_that_have_no_limits),
         cmocka_unit_test(rounds_may_divide_by_an_unknown_with_no_sign),
+        cmocka_unit_test(rounds_may_divide_by_unknowns_that_have_no_limits),
         cmocka_unit_test(a_mapped_point_that_is_data_gives_the_inverse_pose),
         cmocka_unit_test(a_spent_budget_is_said_so),
         cmocka_unit_test(a_near_miss_is_not_called_feasible),
