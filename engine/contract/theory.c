@@ -1,6 +1,6 @@
 #include "engine/contract/theory.h"
 
-#include "engine/graph/atom_sweep.h"
+#include "engine/graph/evaluation.h"
 
 void theory_init(AtomTheory *theory, Arena *arena, Relaxation *relaxation, const Control *control) {
     const System *system = relaxation->evaluation->system;

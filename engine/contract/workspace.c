@@ -26,7 +26,7 @@ void workspace_init(Workspace *workspace, Arena *arena, const Problem *problem,
 
 void workspace_free(Workspace *workspace) {
     state_free(&workspace->state);
-    prover_free(&workspace->prover);
+    state_free(&workspace->prover.mark_check.state);
     logic_free(&workspace->logic);
 }
 

@@ -1,4 +1,4 @@
-#include "engine/graph/atom_sweep.h"
+#include "engine/graph/evaluation.h"
 
 /* The sweep's nodes are the leaves and then the computed ones. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "engine/graph/choice.h"
+#include "engine/graph/pattern.h"
 
 #include "engine/operation/definition.h"
 

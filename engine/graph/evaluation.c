@@ -50,12 +50,10 @@ void evaluation_setup(Evaluation *evaluation,
             pack_set(evaluation->slots[node->out], lane, value);
     }
     evaluate_code(evaluation, &evaluation->system->setup, LANES_USED);
-    find_flaws(evaluation, &evaluation->system->setup,
-               MAY_BE_UNDEFINED); /* a constant has no slope to lack */
-    const Code *setup = &evaluation->system->setup;
-    for (const Instruction *node = setup->items;
-         node < setup->items + setup->count && node->out < evaluation->system->value_nodes; node++)
-        if (evaluation->flaws[node->out]) evaluation->flaws[node->out] |= ALWAYS_IN_DOUBT;
+    find_flaws(evaluation, &evaluation->system->setup, MAY_BE_UNDEFINED); /* they need no slope */
+    FOR_EACH (node, evaluation->system->setup)
+        if (node->out < evaluation->system->value_nodes && evaluation->flaws[node->out])
+            evaluation->flaws[node->out] |= ALWAYS_IN_DOUBT;
 }
 
 /* A range that is empty can only be in a branch that fails, and then any value will do for it. */

@@ -5,6 +5,7 @@
 #include "engine/graph/scalar.h"
 #include "engine/graph/system.h"
 #include "engine/logic/literal.h"
+#include "engine/network/tape_writer.h"
 #include "engine/operation/definition.h"
 #include "engine/operation/kernel.h"
 
@@ -113,3 +114,18 @@ static inline unsigned flaws_of(const Evaluation *evaluation, const Atom *atom) 
     return flaws[atom->root] | (atom->lo == NONE ? 0U : flaws[atom->lo]) |
            (atom->hi == NONE ? 0U : flaws[atom->hi]);
 }
+
+/* ---- atom_sweep.c: hands some atoms to the network's sweep, which solves them for their nodes */
+
+/* Two more nodes than a system has stand for a missing end and for zero. */
+enum { SWEEP_ANY, SWEEP_ZERO, SWEEP_EXTRAS };
+
+typedef struct {
+    Indices leaves;   /* the system's nodes that the tape loads, in order */
+    Indices computed; /* the other nodes under the atoms, in order */
+    Tape of_leaves;   /* it narrows its inputs */
+    Tape of_nodes;    /* its results are the narrowest versions of the computed nodes */
+} AtomSweep;
+
+/* `place` is working space. */
+AtomSweep sweep_atoms(Arena *arena, const System *system, Indices atoms, IndexMap *place);

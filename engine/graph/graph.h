@@ -1,7 +1,7 @@
 /* A component as a graph of constraints and unknowns. Every method reads this one graph.
  *
  * families.h sorts its constraints into rounds and families, and problem.h makes a box to search of
- * the unknowns that those share. neighbourhoods.h cuts it into overlapping pieces, and shapes.h
+ * the unknowns that those share. neighbourhoods.c cuts it into overlapping pieces, and shapes.h
  * evaluates its constraints one at a time. It takes a few words for each constraint. */
 #pragma once
 
@@ -65,3 +65,17 @@ static inline Interval graph_bounds(const ConstraintGraph *graph, size_t variabl
 static inline Interval graph_limits(const ConstraintGraph *graph, size_t variable) {
     return graph->inner[graph->unknowns.items[variable]];
 }
+
+/* ---- neighbourhoods.c: overlapping parts, each small enough for a dense linear program */
+
+typedef struct {
+    Indices variables; /* the first are its core, which is in no other's */
+    uint32_t core;
+    Indices constraints; /* that name at least two of its variables */
+} Neighbourhood;
+
+typedef ARRAY(Neighbourhood) Neighbourhoods;
+
+/* Each has at most about `size` variables. Those that are thin are in none. */
+Neighbourhoods find_neighbourhoods(Arena *arena, const ConstraintGraph *graph, Grouping naming,
+                                   uint32_t size);

@@ -1,4 +1,4 @@
-#include "engine/graph/neighbourhoods.h"
+#include "engine/graph/graph.h"
 
 #include "engine/graph/scalar.h"
 

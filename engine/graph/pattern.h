@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/graph/families.h"
+#include "engine/graph/problem.h"
 
 /* Numbers that differ from round to round, or from run to run. */
 typedef struct {
@@ -65,3 +66,14 @@ Interval hull_in_pattern(const Pattern *pattern, uint32_t node);
 void substitute_definitions(Pattern *pattern);
 /* convex.c: restates convex constraints in the forms that give the best rows. */
 void restate_convex(Pattern *pattern);
+
+/* ---- choice.c: chooses, family by family, what is lifted and what is written out */
+
+typedef struct {
+    Patterns lifted;
+    Contents written_out;
+} FamilyChoice;
+
+/* `in_box` has a flag for each variable, which keeps it in the box. It is overwritten. With NULL,
+ * all is written out. */
+FamilyChoice choose_families(Arena *arena, const ConstraintGraph *graph, bool *in_box);

@@ -135,6 +135,7 @@ static bool has_curve(const System *system, const Instruction *node) {
 static void add_curve(System *system, uint32_t node) {
     const Curve curve = expression_curve(&system->graph, node);
     PUSH(system->graph.arena, system->curves, curve);
+    system->curve_of[node] = LAST_INDEX(system->curves);
     system->has_surfaces |= curve.count == 2;
 }
 
@@ -171,8 +172,10 @@ void system_finish(System *system) {
     FOR_EACH (atom, system->atoms) atom->gradient = gradients[atom->root];
     const uint32_t slope_nodes = (uint32_t)graph->nodes.count;
     system->is_linear = true;
+    system->curve_of = NEW(graph->arena, uint32_t, system->value_nodes);
     for (uint32_t i = 0; i < system->value_nodes; i++) {
         const Instruction node = graph->nodes.items[i];
+        system->curve_of[i] = NONE;
         if (!varies(system, i) || node.op == OP_NONE) continue;
         system->is_linear &= is_linear_node(graph, &node);
         if (has_curve(system, &node)) add_curve(system, i);

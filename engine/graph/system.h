@@ -47,7 +47,8 @@ typedef struct {
     bool has_irregular;        /* some of those can be undefined or jump */
     bool is_linear;
     ARRAY(Curve) curves;
-    bool has_surfaces; /* curves over two operands */
+    uint32_t *curve_of; /* each value node, or NONE */
+    bool has_surfaces;  /* curves over two operands */
     Code setup, values, slopes,
         probes; /* tapes: what does not vary, and then the three stretches */
 

@@ -87,10 +87,6 @@ static bool prove_batch(Certificate *proof) {
     return holds_on_box(&evaluation, newton.granted);
 }
 
-static bool has_equation(const Certificate *proof, size_t link) {
-    return evaluator_of_shape(proof->evaluators, link)->has_equation;
-}
-
 static void end_batch(Certificate *proof) {
     proof->holds = proof->holds && (!proof->batch.count || prove_batch(proof));
 }
@@ -163,7 +159,8 @@ static void certify(void *context) {
     Indices equations = {0}, others = {0};
     for (uint32_t link = 0; link < graph->stated; link++) {
         if (graph_occurrence(graph, link)->relation->is_hint) continue;
-        Indices *list = has_equation(proof, link) ? &equations : &others;
+        Indices *list =
+            evaluator_of_shape(proof->evaluators, link)->has_equation ? &equations : &others;
         PUSH(arena, *list, link);
         for (uint32_t k = 0; list == &equations && k < graph_width(graph, link); k++)
             if (graph_variable(graph, link, k) != NONE)

@@ -11,10 +11,6 @@ void prover_init(Prover *prover, Arena *arena, const Problem *problem, Evaluatio
     round_rows_init(&prover->tangent_rows, arena, runner, &prover->tangents);
 }
 
-void prover_free(Prover *prover) {
-    state_free(&prover->mark_check.state);
-}
-
 bool marks_hold_at(Prover *prover, const Interval *box) {
     const Problem *problem = prover->problem;
     const System *system = &problem->system;
@@ -69,7 +65,7 @@ bool try_simplest_point(Prover *prover, Interval *box) {
 bool enter_box(Prover *prover, const Interval *box) {
     if (!prover->runner->count) return true;
     evaluate_values(prover->evaluation, box, NULL);
-    return runner_enter_box(prover->runner);
+    return runner_enter(prover->runner, false);
 }
 
 void evaluate_at_point(Prover *prover) {

@@ -7,7 +7,7 @@
 #include "engine/graph/shapes.h"
 #include "engine/point/fit.h"
 #include "engine/point/newton.h"
-#include "engine/relax/round_rows.h"
+#include "engine/relax/runner.h"
 
 /* The first is a proof too. */
 typedef enum { NO_SOLUTION = -1, NO_WITNESS, NEARLY_A_SOLUTION, PROVED_SOLUTION } Witness;
@@ -19,10 +19,11 @@ typedef struct {
     double enough;         /* a value of sign * variable at which to stop */
     double margin;         /* the share of an inequality's slack to leave unused */
     const Interval *start; /* a box around a point to start from; NULL for the middle */
+    bool wants_few_digits;
 } Aim;
 
-static inline Aim any_solution(double margin) {
-    return (Aim){NONE, 0, -INFINITY, margin, NULL};
+static inline Aim any_solution(double margin, bool wants_few_digits) {
+    return (Aim){NONE, 0, -INFINITY, margin, NULL, wants_few_digits};
 }
 
 /* What one thread needs. */
@@ -47,11 +48,6 @@ typedef struct Prover {
 
 void prover_init(Prover *prover, Arena *arena, const Problem *problem, Evaluation *evaluation,
                  Runner *runner);
-void prover_free(Prover *prover);
-
-static inline void move_to_centre(Prover *prover, const Interval *box) {
-    for (uint32_t j = 0; j < prover->problem->size; j++) prover->point[j] = centre_of(box[j]);
-}
 
 /* Evaluates the system at the prover's point. */
 void evaluate_at_point(Prover *prover);

@@ -92,7 +92,7 @@ static bool settle_round(Prover *prover, const FamilyRun *run, uint32_t group, u
         box[j] = interval_meet(held, plus(limits, around_zero(inward)));
         if (interval_is_empty(box[j])) box[j] = held;
     }
-    const Witness witness = search_locally(inner, box, any_solution(MARGIN_IN_ROUND), found);
+    const Witness witness = search_locally(inner, box, any_solution(MARGIN_IN_ROUND, false), found);
     *prover->evaluation->work += 500;
     if (witness == PROVED_SOLUTION && prover->problem->marks)
         pin_settled(prover, family, inner->evaluation, found, group * LANES + lane);
@@ -122,7 +122,7 @@ bool rounds_hold(Prover *prover) {
     prover->mark_check.pinned.count = 0;
     FOR_EACH (column, evaluation->system->columns)
         if (evaluation->flaws[*column] & MAY_BE_UNDEFINED) return false;
-    if (!runner_enter_point(runner)) return false;
+    if (!runner_enter(runner, true)) return false;
     FOR_EACH_GROUP (run, group, runner)
         if (!settle_group(prover, run, group)) return false;
     return true;

@@ -8,9 +8,9 @@ enum { AT_LO, AT_MIDDLE, AT_HI, OVER_ALL, PROBE_LANES };
 typedef struct {
     Relaxation *relaxation;
     Interval constant;
-} Line;
+} OpenRow;
 
-static void add(Line *line, Interval factor, uint32_t node) {
+static void add(OpenRow *line, Interval factor, uint32_t node) {
     line->constant = plus(line->constant, lp_node_term(&line->relaxation->lp,
                                                        &line->relaxation->forms, factor, node));
 }
@@ -19,7 +19,7 @@ static void add(Line *line, Interval factor, uint32_t node) {
 static void write_row(Relaxation *relaxation, uint32_t z, Interval x, uint32_t a, Interval y,
                       uint32_t b, Interval range) {
     if (range.neg_lo == INFINITY && range.hi == INFINITY) return;
-    Line line = {relaxation, {0, 0}};
+    OpenRow line = {relaxation, {0, 0}};
     add(&line, exactly(1), z);
     if (a != NONE) add(&line, x, a);
     if (b != NONE) add(&line, y, b);
@@ -208,8 +208,9 @@ static void write_extreme(Relaxation *relaxation, const Instruction *node) {
 
 static void write_envelope(Relaxation *relaxation, const Instruction *node) {
     const uint32_t z = node->out, a = node->in[0], b = node->in[1];
-    if (relaxation->curve_of[z] != NONE) {
-        const Curve *curve = &relaxation->evaluation->system->curves.items[relaxation->curve_of[z]];
+    const System *system = relaxation->evaluation->system;
+    if (system->curve_of[z] != NONE) {
+        const Curve *curve = &system->curves.items[system->curve_of[z]];
         (curve->count == 1 ? write_curve : write_surface)(relaxation, curve);
     } else if (node->op == OP_MUL || node->op == OP_DIV) {
         write_product(relaxation, node->op == OP_MUL ? z : a, node->op == OP_MUL ? a : z, b);

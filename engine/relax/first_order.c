@@ -7,12 +7,7 @@ void first_order_init(FirstOrder *forms, Arena *arena, Evaluation *evaluation) {
         .axis_of = NEW(arena, uint32_t, system_size(system)),
         .rates = NEW(arena, double,
                      system->value_nodes *min_size(system->variables.count, MOST_AXES) + 1),
-        .rests = NEW(arena, Interval, system->value_nodes),
-        .curve_of = NEW(arena, uint32_t, system->value_nodes)};
-    for (uint32_t i = 0; i < system->value_nodes; i++) forms->curve_of[i] = NONE;
-    for (uint32_t i = 0; i < system->curves.count; i++)
-        if (system->curves.items[i].slopes[0] != NONE)
-            forms->curve_of[system->curves.items[i].node] = i;
+        .rests = NEW(arena, Interval, system->value_nodes)};
 }
 
 static void choose_axes(FirstOrder *forms, const Interval *box, const Interval *anchor) {
@@ -34,9 +29,9 @@ static void choose_axes(FirstOrder *forms, const Interval *box, const Interval *
 /* A form whose rates are not yet rounded. */
 typedef struct {
     Interval rates[MOST_AXES], rest;
-} Exact;
+} Unrounded;
 
-static void add_multiple(const FirstOrder *forms, Exact *sum, Interval factor, uint32_t node) {
+static void add_multiple(const FirstOrder *forms, Unrounded *sum, Interval factor, uint32_t node) {
     const double *rates = rates_of(forms, node);
     for (uint32_t axis = 0; axis < forms->axes; axis++)
         if (rates[axis] != 0)
@@ -51,7 +46,7 @@ static double reach_of(const FirstOrder *forms, uint32_t node) {
 }
 
 /* The rests multiply the rates as intervals, and only the product of the linear parts is lost. */
-static void add_product(const FirstOrder *forms, Exact *sum, uint32_t a, uint32_t b) {
+static void add_product(const FirstOrder *forms, Unrounded *sum, uint32_t a, uint32_t b) {
     const Interval left = forms->rests[a], right = forms->rests[b];
     const double lost = reach_of(forms, a) * reach_of(forms, b);
     add_multiple(forms, sum, right, a);
@@ -60,7 +55,8 @@ static void add_product(const FirstOrder *forms, Exact *sum, uint32_t a, uint32_
 }
 
 /* By the mean value theorem. */
-static void add_slopes(const FirstOrder *forms, Exact *sum, uint32_t node, const Interval *box) {
+static void add_slopes(const FirstOrder *forms, Unrounded *sum, uint32_t node,
+                       const Interval *box) {
     const Evaluation *evaluation = forms->evaluation;
     const Gradient gradient = evaluation->system->gradients[node];
     sum->rest = evaluation->flaws[node] ? ENTIRE : value_of_node(evaluation, node, AT_POINT);
@@ -117,7 +113,7 @@ static void probe_curves(const FirstOrder *forms) {
 }
 
 /* Less a plane, it is still convex or concave. So it lies between its tangent and its corners. */
-static bool add_surface(const FirstOrder *forms, Exact *sum, const Curve *curve) {
+static bool add_surface(const FirstOrder *forms, Unrounded *sum, const Curve *curve) {
     const Evaluation *evaluation = forms->evaluation;
     Interval heights = EMPTY, off_tangent = exactly(0), slopes[2];
     for (unsigned k = 0; k < 2; k++) {
@@ -146,7 +142,7 @@ static bool add_surface(const FirstOrder *forms, Exact *sum, const Curve *curve)
 
 /* On a piece, f(u) - slope u is below its own secant by f''(v) (u - lo) (hi - u) / 2, for some v.
  * False for a curve that is not smooth there. */
-static bool add_curve(const FirstOrder *forms, Exact *sum, const Curve *curve) {
+static bool add_curve(const FirstOrder *forms, Unrounded *sum, const Curve *curve) {
     const Evaluation *evaluation = forms->evaluation;
     if (curve->count == 2) return add_surface(forms, sum, curve);
     const Interval u = operand_of(forms, curve, 0);
@@ -176,7 +172,7 @@ static bool add_curve(const FirstOrder *forms, Exact *sum, const Curve *curve) {
 }
 
 /* False if it takes slopes. */
-static bool add_polynomial(const FirstOrder *forms, Exact *sum, const Instruction *node) {
+static bool add_polynomial(const FirstOrder *forms, Unrounded *sum, const Instruction *node) {
     const uint32_t a = node->in[0], b = node->in[1];
     const Interval one = exactly(1);
     if (node->op == OP_ADD || node->op == OP_SUB || node->op == OP_NEG) {
@@ -200,7 +196,7 @@ static bool add_polynomial(const FirstOrder *forms, Exact *sum, const Instructio
 }
 
 /* What the rates lose by being numbers goes into the rest. */
-static void keep_rates(FirstOrder *forms, uint32_t node, Exact *form) {
+static void keep_rates(FirstOrder *forms, uint32_t node, Unrounded *form) {
     double *rates = &forms->rates[(size_t)node * forms->axes];
     for (uint32_t axis = 0; axis < forms->axes; axis++) {
         rates[axis] = centre_of(form->rates[axis]);
@@ -213,7 +209,7 @@ static void keep_rates(FirstOrder *forms, uint32_t node, Exact *form) {
 }
 
 /* Where the rest is as wide as the node's bounds, those say more. */
-static void keep(FirstOrder *forms, uint32_t node, Exact *form) {
+static void keep(FirstOrder *forms, uint32_t node, Unrounded *form) {
     const Interval bounds = on_box(forms->evaluation, node);
     keep_rates(forms, node, form);
     const bool helps = is_bounded(form->rest) && width_of(form->rest) < width_of(bounds);
@@ -229,7 +225,7 @@ void first_order_expand(FirstOrder *forms, const Interval *box) {
     choose_axes(forms, box, NULL);
     for (uint32_t i = 0; i < system->value_nodes; i++) {
         const Instruction *node = &system->graph.nodes.items[i];
-        Exact form;
+        Unrounded form;
         for (uint32_t axis = 0; axis < forms->axes; axis++) form.rates[axis] = exactly(0);
         form.rest = ENTIRE;
         if (system->graph.varies.items[i] && node->op == OP_NONE) {
@@ -239,7 +235,8 @@ void first_order_expand(FirstOrder *forms, const Interval *box) {
                 form.rest = exactly(forms->centres[axis]);
             }
         } else if (system->graph.varies.items[i] && !add_polynomial(forms, &form, node)) {
-            const uint32_t curve = forms->curve_of[i];
+            uint32_t curve = system->curve_of[i];
+            if (curve != NONE && system->curves.items[curve].slopes[0] == NONE) curve = NONE;
             if (curve != NONE && !has_probes) probe_curves(forms);
             has_probes |= curve != NONE;
             if (curve == NONE || !add_curve(forms, &form, &system->curves.items[curve])) {
@@ -267,7 +264,7 @@ void first_order_far(FirstOrder *forms, FarSide far) {
     for (size_t k = 0; k < system->columns.count; k++) {
         const uint32_t node = system->columns.items[k];
         const Gradient gradient = system->gradients[node];
-        Exact form = {.rest = evaluation->flaws[node] ? ENTIRE : forms->rests[node]};
+        Unrounded form = {.rest = evaluation->flaws[node] ? ENTIRE : forms->rests[node]};
         FOR_EACH_OF (slope, gradient.slopes, gradient.count) {
             const uint32_t j = slope->variable, axis = forms->axis_of[j];
             const Interval rate = on_box(evaluation, slope->node);

@@ -10,7 +10,6 @@ typedef struct {
     uint32_t variables[MOST_AXES];
     double centres[MOST_AXES], radii[MOST_AXES];
     uint32_t *axis_of;        /* each variable, or NONE */
-    uint32_t *curve_of;       /* each node, or NONE */
     const Interval *narrowed; /* if set, bounds on each node at the points that matter */
     double *rates;            /* [node * axes + axis] */
     Interval *rests;          /* of each node */

@@ -6,9 +6,22 @@
  * linear program is as small for 5,000 rounds as for five, and takes only the rows it needs. */
 #pragma once
 
-#include "engine/graph/allowance.h"
-#include "engine/graph/choice.h"
+#include "engine/graph/pattern.h"
 #include "engine/relax/program.h"
+
+/* One run of a `tolerate` loop: of its families' rounds, at most so many fail. The bools that
+ * excuse them are left out, and the rounds that fail on a box are counted instead. */
+typedef struct {
+    uint32_t first, end; /* its excuses, as values of the running network */
+    uint32_t most;
+    uint32_t variable, leaf; /* of an unknown that limits them too, in the box and in the system */
+    uint32_t excused;        /* how many of its rounds the state knows to fail */
+} Allowance;
+
+typedef ARRAY(Allowance) Allowances;
+
+/* The first allowance, for the rounds that all have to hold. */
+enum { NO_FAILURES = 0 };
 
 /* constant + the sum of coefficient * column >= 0. Those numbers are results of a program. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "engine/relax/link_rows.h"
 
-#include "engine/graph/atom_sweep.h"
+#include "engine/graph/evaluation.h"
 #include "engine/relax/first_order.h"
 
 /* For the constraints of one shape in which the same atoms have to hold. */

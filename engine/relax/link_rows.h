@@ -2,7 +2,7 @@
  * atom: the atom to first order, with a range that is wider by what that leaves out. */
 #pragma once
 
-#include "engine/graph/neighbourhoods.h"
+#include "engine/graph/graph.h"
 #include "engine/graph/shapes.h"
 #include "engine/relax/lp.h"
 

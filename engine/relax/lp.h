@@ -60,10 +60,7 @@ static inline Lp lp_for(Arena *arena, const Kernels *kernels, uint64_t *work) {
 
 void lp_start(Lp *lp, const Interval *bounds, size_t columns);
 
-/* Before `lp_solve`: sets the source, and names each column that its rows may have. */
-static inline void lp_generate(Lp *lp, RowSource source) {
-    lp->source = source;
-}
+/* Before `lp_solve`: names a column that the source's rows may have. */
 void lp_expect(Lp *lp, uint32_t index);
 
 /* Adds to the row that is being written. */

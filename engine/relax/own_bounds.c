@@ -11,16 +11,16 @@ typedef struct {
 typedef struct {
     ARRAY(Cell) cells;
     ARRAY(Interval) bounds; /* of each cell's held nodes */
-} Cells;
+} CellList;
 
 typedef struct Paving {
-    Cells now, next;
+    CellList now, next;
     ARRAY(Interval) before; /* one cell's */
     Pack *packs;            /* the data and then the held nodes, of the cells that are running */
     size_t room;
 } Paving;
 
-static Interval *add_cell(Arena *arena, Cells *cells, Cell cell, const Interval *bounds,
+static Interval *add_cell(Arena *arena, CellList *cells, Cell cell, const Interval *bounds,
                           size_t held) {
     PUSH(arena, cells->cells, cell);
     RESERVE(arena, cells->bounds, held);

@@ -8,7 +8,6 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
                                .lp = lp_for(arena, evaluation->kernels, evaluation->work),
                                .forms = {.of_node = NEW(arena, Form, nodes)},
                                .column_of = NEW(arena, uint32_t, nodes),
-                               .curve_of = NEW(arena, uint32_t, nodes),
                                .columns = system_size(system),
                                .is_curved = NEW(arena, bool, nodes),
                                .node_bounds = NEW(arena, Interval, nodes),
@@ -20,7 +19,6 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
         relaxation->column_of[i] = !has_column           ? NONE
                                    : node->op == OP_NONE ? node->in[1]
                                                          : relaxation->columns++;
-        relaxation->curve_of[i] = NONE;
     }
     for (uint32_t i = nodes; i--;) {
         const Instruction *node = &system->graph.nodes.items[i];
@@ -29,8 +27,6 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
                 relaxation->is_curved[i] || relaxation->column_of[i] != NONE;
     }
     round_rows_init(&relaxation->rounds, arena, runner, &relaxation->forms);
-    for (uint32_t i = 0; i < system->curves.count; i++)
-        relaxation->curve_of[system->curves.items[i].node] = i;
     relaxation->column_bounds = NEW(arena, Interval, relaxation->columns);
 }
 

@@ -3,7 +3,7 @@
  * tangents and a secant for a curve. Linear nodes need no column, being forms in the others. */
 #pragma once
 
-#include "engine/relax/round_rows.h"
+#include "engine/relax/runner.h"
 
 typedef struct {
     Evaluation *evaluation;
@@ -11,7 +11,6 @@ typedef struct {
     Forms forms; /* of each value node */
     RoundRows rounds;
     uint32_t *column_of; /* each value node, or NONE */
-    uint32_t *curve_of;  /* likewise */
     uint32_t columns;
     bool *is_curved; /* it lies under a node that is not linear */
 

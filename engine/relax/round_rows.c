@@ -1,4 +1,4 @@
-#include "engine/relax/round_rows.h"
+#include "engine/relax/runner.h"
 
 void round_rows_init(RoundRows *rows, Arena *arena, Runner *runner, const Forms *forms) {
     const size_t columns = runner->count ? runner->evaluation->system->columns.count : 0;
@@ -117,7 +117,7 @@ static void offer(RoundRows *rows, Lp *lp, RowKind kind, double margin, double t
                 fabs(entry->coefficient.hi) * lp->columns.items[entry->column].radius;
         }
     }
-    lp_generate(lp, (RowSource){write_violated, rows});
+    lp->source = (RowSource){write_violated, rows};
 }
 
 bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance) {

@@ -125,7 +125,7 @@ static void use_counts(Runner *runner, bool at_point) {
     runner->spare = at_point ? runner->spare_at_point : runner->spare_on_box;
 }
 
-static bool enter(Runner *runner, bool at_point) {
+bool runner_enter(Runner *runner, bool at_point) {
     load_columns(runner, runner->bounds);
     for (size_t k = 0; k < runner->evaluation->system->columns.count && !at_point; k++)
         runner->spans[k] = v_min(width_of(pack_get(&runner->bounds[k], 0)), 1e100);
@@ -142,21 +142,13 @@ static bool enter(Runner *runner, bool at_point) {
     return true;
 }
 
-bool runner_enter_box(Runner *runner) {
-    return enter(runner, false);
-}
-
 bool runner_write_on_box(Runner *runner) {
-    if (!runner_enter_box(runner)) return false;
+    if (!runner_enter(runner, false)) return false;
     FOR_EACH_OF (run, runner->families, runner->count)
         if (!run->is_exact) runner_write_rows(runner, run, ROWS_ON_BOX);
     for (size_t i = 0; i < runner->lifting->allowances.count; i++)
         if (runner->spare[i] < 0) return false;
     return true;
-}
-
-bool runner_enter_point(Runner *runner) {
-    return enter(runner, true);
 }
 
 static bool divisors_have_signs(const Runner *runner, const FamilyRun *run) {

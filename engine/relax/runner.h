@@ -3,6 +3,7 @@
 
 #include "engine/graph/evaluation.h"
 #include "engine/relax/lifting.h"
+#include "engine/relax/lp.h"
 
 /* What one family has for the present box. Each array has the same packs for each group. */
 typedef struct {
@@ -55,12 +56,11 @@ void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluatio
 /* The evaluation is on the box that holds all solutions. */
 void runner_refresh(Runner *runner);
 
-/* Narrows what each round holds, on the box of the evaluation. False if too many fail there. */
-bool runner_enter_box(Runner *runner);
+/* Narrows what each round holds, on the box of the evaluation. False if too many fail there. A
+ * tiny box around a point leaves the last box's bounds for the tangents. */
+bool runner_enter(Runner *runner, bool at_point);
 /* The same, and writes the rows that hold on that box. */
 bool runner_write_on_box(Runner *runner);
-/* The same for a tiny box around a point, which leaves the last box's bounds for the tangents. */
-bool runner_enter_point(Runner *runner);
 /* `values` has one for each column. */
 void runner_set_reference(Runner *runner, const double *values);
 void runner_write_rows(Runner *runner, FamilyRun *run, RowKind kind);
@@ -142,3 +142,27 @@ bool pave_rounds(Runner *runner, FamilyRun *run);
 /* far_out.c: for bounds on one round's held nodes, some of which have no end. */
 bool is_refuted_far_out(const Runner *runner, const LiftedFamily *family, const Pack *data,
                         unsigned lane, const Interval *held);
+
+/* ---- round_rows.c: hands the rows to a linear program, as it asks for them */
+
+typedef struct {
+    Runner *runner;
+    const Forms *forms;       /* that give the system's columns in terms of the LP's */
+    double *values, *reaches; /* of each of those: at the LP's point, and how far it can move */
+    RowKind kind;
+    /* As shares of a row's reach: by how much it is to hold, and how far it may fall short. */
+    double margin, tolerance;
+} RoundRows;
+
+void round_rows_init(RoundRows *rows, Arena *arena, Runner *runner, const Forms *forms);
+
+/* After `runner_write_tangents`: excuses the rounds that are worst at the point. */
+void skip_worst_at_point(RoundRows *rows);
+
+/* After `lp_start`, these set the LP's source. Without rounds they do nothing. */
+
+/* Rows that hold on the box of the last evaluation. False if too many rounds cannot. */
+bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance);
+/* Tangents at the point that it has been evaluated at, which keep this share of each range unused.
+ * The rounds' own bounds are those of the last box, and the LP's are that share of it. */
+void offer_tangents(RoundRows *rows, Lp *lp, double margin, double share);

@@ -6,11 +6,11 @@ typedef struct {
     uint64_t budget;
     Interval *box, *found;
     Witness witness;
-} Attempt;
+} WitnessTask;
 
 static void find_in_whole(Workspace *workspace, void *context, size_t index) {
     (void)index;
-    Attempt *attempt = context;
+    WitnessTask *attempt = context;
     initial_box(workspace, attempt->box);
     allow_work(workspace, attempt->budget);
     attempt->witness = find_any(workspace, attempt->box, attempt->found);
@@ -47,7 +47,7 @@ Witness search_witness(Searcher *searcher, double budget, supinf_interval *witne
             LoadedProblem *loaded = searcher_load(searcher, c, KEEP_REPORTED);
             arena_clear(&searcher->scratch);
             Interval *boxes = NEW(&searcher->scratch, Interval, 2 * (size_t)loaded->problem.size);
-            Attempt attempt = {as_work(share), boxes, boxes + loaded->problem.size, NO_WITNESS};
+            WitnessTask attempt = {as_work(share), boxes, boxes + loaded->problem.size, NO_WITNESS};
             dispatch(&searcher->dispatcher, loaded, &(Wave){1, &attempt, .run = find_in_whole});
             if (attempt.witness == NO_SOLUTION) return NO_SOLUTION;
             solved[c] = attempt.witness == PROVED_SOLUTION;

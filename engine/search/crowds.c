@@ -147,7 +147,8 @@ static bool take_in(Workspace *workspace, Interval *box, const Interval *found) 
 
 bool finds_solution(Workspace *workspace, Interval *box) {
     BORROWED Interval *found = borrow_box(&workspace->boxes, NULL);
-    return find_simple_witness(workspace, box, found) == PROVED_SOLUTION &&
+    return find_witness(workspace, box, any_solution(MARGIN_OF_SOLUTION, true), found) ==
+               PROVED_SOLUTION &&
            take_in(workspace, box, found);
 }
 

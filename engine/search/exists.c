@@ -58,7 +58,8 @@ static void examine(const void *context, Visit *visit) {
     Workspace *workspace = visit->workspace;
     if (narrow_part(workspace, visit->box, (Pace){GAIN_IN_BRANCH, 1}) == BOX_EMPTY) return;
     BORROWED Interval *found = borrow_box(&workspace->boxes, NULL);
-    const Witness witness = find_simple_witness(workspace, visit->box, found);
+    const Witness witness =
+        find_witness(workspace, visit->box, any_solution(MARGIN_OF_SOLUTION, true), found);
     if (witness == PROVED_SOLUTION) visit_report(visit, witness, found, NULL);
     if (witness == PROVED_SOLUTION || witness == NO_SOLUTION) return;
     evaluate_values(&workspace->evaluation, visit->box, NULL);

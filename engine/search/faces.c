@@ -98,7 +98,7 @@ static Witness report_witness(const Search *search, const Face *face, Visit *vis
     const double allowance =
         gap * (optimizing ? v_max(fabs(reach), 1) : width_of(search->result.hull[face->variable]));
     const Aim aim = {face->variable, face->sign, reach - 0.5 * v_min(allowance, 1e300),
-                     margin_of(search), NULL};
+                     margin_of(search), .start = NULL};
     BORROWED Interval *found = borrow_box(&visit->workspace->boxes, NULL);
     const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
     if (witness > NO_WITNESS)

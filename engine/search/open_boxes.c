@@ -1,5 +1,5 @@
 /* Each queue is a binary heap. */
-#include "engine/search/open_boxes.h"
+#include "engine/search/branch.h"
 
 static bool comes_first(OpenBox a, OpenBox b) {
     return a.rank != b.rank ? a.rank > b.rank : a.depth > b.depth;

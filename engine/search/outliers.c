@@ -8,17 +8,17 @@ typedef struct {
     size_t first;        /* the box of the first task */
     uint64_t work;       /* for each box */
     LaneMask *unrefuted; /* [task * groups + group] */
-} Naming;
+} Inquiry;
 
 static void examine_box(Workspace *workspace, void *context, size_t index) {
-    const Naming *naming = context;
+    const Inquiry *inquiry = context;
     const uint32_t size = workspace->problem->size;
     BORROWED Interval *box =
-        borrow_box(&workspace->boxes, &naming->boxes.boxes[(naming->first + index) * size]);
-    Sifter *sifter = meet_boxes(box, naming->hull, size) ? sifter_on_box(workspace, box) : NULL;
+        borrow_box(&workspace->boxes, &inquiry->boxes.boxes[(inquiry->first + index) * size]);
+    Sifter *sifter = meet_boxes(box, inquiry->hull, size) ? sifter_on_box(workspace, box) : NULL;
     if (sifter)
-        sift_rounds(sifter, box, &naming->unrefuted[index * workspace->problem->lifting->groups],
-                    naming->work);
+        sift_rounds(sifter, box, &inquiry->unrefuted[index * workspace->problem->lifting->groups],
+                    inquiry->work);
 }
 
 static LaneMask suspects(const Lifting *lifting, const LiftedFamily *family, uint32_t group,
@@ -52,22 +52,22 @@ static void excuse_suspects(Lifting *lifting, const LaneMask *unrefuted) {
 void name_outliers(Means means, Arena *arena, Start boxes, const Interval *hull) {
     Lifting *lifting = means.loaded->problem.lifting;
     const size_t groups = lifting->groups;
-    Naming naming = {boxes, hull, 0, WORK_OF_BRIEF_SEARCH * groups / boxes.count,
-                     NEW(arena, LaneMask, MOST_RIVAL_TASKS * groups)};
-    while (has_suspects(lifting, naming.unrefuted) &&
+    Inquiry inquiry = {boxes, hull, 0, WORK_OF_BRIEF_SEARCH * groups / boxes.count,
+                       NEW(arena, LaneMask, MOST_RIVAL_TASKS * groups)};
+    while (has_suspects(lifting, inquiry.unrefuted) &&
            !control_says_stop(means.dispatcher->control)) {
-        if (naming.first == boxes.count) {
-            excuse_suspects(lifting, naming.unrefuted);
+        if (inquiry.first == boxes.count) {
+            excuse_suspects(lifting, inquiry.unrefuted);
             means.loaded->version++;
             return;
         }
         const size_t count =
-            min_size(min_size(naming.first + 1, MOST_RIVAL_TASKS), boxes.count - naming.first);
+            min_size(min_size(inquiry.first + 1, MOST_RIVAL_TASKS), boxes.count - inquiry.first);
         for (size_t i = groups; i < count * groups; i++)
-            naming.unrefuted[i] = naming.unrefuted[i % groups];
-        dispatch(means.dispatcher, means.loaded, &(Wave){count, &naming, .run = examine_box});
+            inquiry.unrefuted[i] = inquiry.unrefuted[i % groups];
+        dispatch(means.dispatcher, means.loaded, &(Wave){count, &inquiry, .run = examine_box});
         for (size_t i = groups; i < count * groups; i++)
-            naming.unrefuted[i % groups] |= naming.unrefuted[i];
-        naming.first += count;
+            inquiry.unrefuted[i % groups] |= inquiry.unrefuted[i];
+        inquiry.first += count;
     }
 }

@@ -17,12 +17,12 @@ typedef struct {
     bool has_proof, persists; /* some cell is proved; the finest ones get a longer search */
     Arena *arena;
     Cells *cells;
-} Paving;
+} Picture;
 
 /* Whether the solution in `found` can be kept up while the axes go all over the box. */
-static bool covers(const Paving *paving, Workspace *workspace, const Interval *box,
+static bool covers(const Picture *picture, Workspace *workspace, const Interval *box,
                    Interval *found) {
-    const Problem *problem = paving->problem;
+    const Problem *problem = picture->problem;
     double *weights = workspace->scores;
     if (problem->marks) return false; /* they can be checked only at a point */
     for (uint32_t j = 0; j < problem->size; j++) {
@@ -33,24 +33,24 @@ static bool covers(const Paving *paving, Workspace *workspace, const Interval *b
     evaluate_values(&workspace->evaluation, found, workspace->prover.point);
     activate_nearest(&workspace->evaluation);
     for (int k = 0; k < 2; k++)
-        found[paving->axes[k]] = box[paving->axes[k]], weights[paving->axes[k]] = 0;
+        found[picture->axes[k]] = box[picture->axes[k]], weights[picture->axes[k]] = 0;
     return newton_follow(&workspace->prover.newton, weights, found) &&
            holds_solution(&workspace->prover, found, workspace->prover.newton.granted);
 }
 
-static supinf_cover touches(const Paving *paving, const Interval *box, const Interval *solution) {
-    const uint32_t x = paving->axes[0], y = paving->axes[1];
+static supinf_cover touches(const Picture *picture, const Interval *box, const Interval *solution) {
+    const uint32_t x = picture->axes[0], y = picture->axes[1];
     return is_within(solution[x], box[x]) && is_within(solution[y], box[y]) ? SUPINF_CELL_TOUCHED
                                                                             : SUPINF_CELL_UNDECIDED;
 }
 
-static bool centre_covers(const Paving *paving, Workspace *workspace, const Interval *box,
+static bool centre_covers(const Picture *picture, Workspace *workspace, const Interval *box,
                           const Interval *slice, Interval *found) {
-    const Problem *problem = paving->problem;
+    const Problem *problem = picture->problem;
     for (uint32_t j = 0; j < problem->size; j++)
         found[j] = exactly(variable_is_whole(&problem->system, j) ? floor(centre_of(slice[j]))
                                                                   : centre_of(slice[j]));
-    return covers(paving, workspace, box, found);
+    return covers(picture, workspace, box, found);
 }
 
 /* Keeps a half that propagation does not refute: a slice's middle may lie between its solutions. */
@@ -67,30 +67,31 @@ static bool halve(Workspace *workspace, Interval *slice, Interval *half) {
 
 /* A solution with room to spare is the likeliest to cover the box, so it looks over the box's
  * middle, and with wide margins first. */
-static supinf_cover cover_of(const Paving *paving, Workspace *workspace, const Interval *box,
+static supinf_cover cover_of(const Picture *picture, Workspace *workspace, const Interval *box,
                              Interval *slice, Interval *found) {
-    memcpy(slice, box, paving->problem->size * sizeof *box);
-    for (int k = 0; k < 2; k++) slice[paving->axes[k]] = exactly(centre_of(box[paving->axes[k]]));
+    memcpy(slice, box, picture->problem->size * sizeof *box);
+    for (int k = 0; k < 2; k++) slice[picture->axes[k]] = exactly(centre_of(box[picture->axes[k]]));
     if (!propagate_box(workspace, slice)) return SUPINF_CELL_UNDECIDED;
-    if (centre_covers(paving, workspace, box, slice, found)) return SUPINF_CELL_INSIDE;
+    if (centre_covers(picture, workspace, box, slice, found)) return SUPINF_CELL_INSIDE;
     for (int halvings = 2; halvings <= 2 + MOST_ATTEMPTS; halvings++) {
-        const Witness witness =
-            find_witness(workspace, slice,
-                         (Aim){paving->axes[0], 1, -INFINITY, ldexp(1, -halvings), NULL}, found);
+        const Witness witness = find_witness(
+            workspace, slice,
+            (Aim){picture->axes[0], 1, -INFINITY, ldexp(1, -halvings), .start = NULL}, found);
         if (witness == NO_SOLUTION) return SUPINF_CELL_UNDECIDED;
-        if (witness == PROVED_SOLUTION && touches(paving, box, found))
-            return covers(paving, workspace, box, found) ? SUPINF_CELL_INSIDE : SUPINF_CELL_TOUCHED;
+        if (witness == PROVED_SOLUTION && touches(picture, box, found))
+            return covers(picture, workspace, box, found) ? SUPINF_CELL_INSIDE
+                                                          : SUPINF_CELL_TOUCHED;
     }
     for (int i = 0; i < MOST_ATTEMPTS && halve(workspace, slice, found); i++)
-        if (centre_covers(paving, workspace, box, slice, found)) return SUPINF_CELL_INSIDE;
+        if (centre_covers(picture, workspace, box, slice, found)) return SUPINF_CELL_INSIDE;
     return SUPINF_CELL_UNDECIDED;
 }
 
 /* The axis that is furthest from its finest, or NONE. */
-static uint32_t axis_to_split(const Paving *paving, const Interval *box) {
-    const double first = width_of(box[paving->axes[0]]) / paving->finest[0],
-                 second = width_of(box[paving->axes[1]]) / paving->finest[1];
-    return v_max(first, second) > 1 ? paving->axes[second > first] : NONE;
+static uint32_t axis_to_split(const Picture *picture, const Interval *box) {
+    const double first = width_of(box[picture->axes[0]]) / picture->finest[0],
+                 second = width_of(box[picture->axes[1]]) / picture->finest[1];
+    return v_max(first, second) > 1 ? picture->axes[second > first] : NONE;
 }
 
 /* In the very middle, so that the cells line up. */
@@ -106,33 +107,34 @@ static void split(Visit *visit, uint32_t axis) {
 }
 
 /* False if the box turns out to be empty. One that is not split again gets a longer search. */
-static bool find_cover(const Paving *paving, Workspace *workspace, const Interval *box,
+static bool find_cover(const Picture *picture, Workspace *workspace, const Interval *box,
                        supinf_cover *cover) {
     BORROWED Interval *slice = borrow_box(&workspace->boxes, NULL),
                       *found = borrow_box(&workspace->boxes, NULL);
     Witness witness = NO_WITNESS;
-    *cover = cover_of(paving, workspace, box, slice, found);
-    if (*cover == SUPINF_CELL_UNDECIDED && paving->persists && axis_to_split(paving, box) == NONE) {
+    *cover = cover_of(picture, workspace, box, slice, found);
+    if (*cover == SUPINF_CELL_UNDECIDED && picture->persists &&
+        axis_to_split(picture, box) == NONE) {
         allow_work(workspace, 2 * WORK_OF_SHORT_TASK);
         witness = find_any(workspace, box, found);
-        if (witness == PROVED_SOLUTION) *cover = touches(paving, box, found);
+        if (witness == PROVED_SOLUTION) *cover = touches(picture, box, found);
     }
     return witness != NO_SOLUTION;
 }
 
 /* It reports a cell, with its supinf_cover. */
 static void examine(const void *context, Visit *visit) {
-    const Paving *paving = context;
+    const Picture *picture = context;
     Workspace *workspace = visit->workspace;
     allow_work(workspace, 2 * WORK_OF_SHORT_TASK);
     const Verdict verdict = narrow_part(workspace, visit->box, (Pace){GAIN_IN_PRUNING, 0});
-    workspace->work += WORK_FOR_VARIABLE * (uint64_t)paving->problem->size;
+    workspace->work += WORK_FOR_VARIABLE * (uint64_t)picture->problem->size;
     supinf_cover cover = SUPINF_CELL_UNDECIDED;
     if (verdict == BOX_EMPTY ||
-        (paving->problem->complete && !find_cover(paving, workspace, visit->box, &cover)))
+        (picture->problem->complete && !find_cover(picture, workspace, visit->box, &cover)))
         return;
     const uint32_t axis =
-        paving->splits && cover != SUPINF_CELL_INSIDE ? axis_to_split(paving, visit->box) : NONE;
+        picture->splits && cover != SUPINF_CELL_INSIDE ? axis_to_split(picture, visit->box) : NONE;
     if (axis == NONE)
         visit_report(visit, (int)cover, visit->box, NULL);
     else
@@ -140,26 +142,26 @@ static void examine(const void *context, Visit *visit) {
 }
 
 static void plan(void *context, Tree *tree) {
-    Paving *paving = context;
-    paving->splits &= (double)paving->dispatcher->work <= paving->splitting_work &&
-                      open_bytes(tree_open_boxes(tree)) <= MOST_BYTES / 2 / 2;
-    paving->persists = paving->has_proof || paving->cells->count < FEW_BOXES;
+    Picture *picture = context;
+    picture->splits &= (double)picture->dispatcher->work <= picture->splitting_work &&
+                       open_bytes(tree_open_boxes(tree)) <= MOST_BYTES / 2 / 2;
+    picture->persists = picture->has_proof || picture->cells->count < FEW_BOXES;
     for (int i = 0; i < MOST_RIVAL_TASKS && tree_take(tree, 0, 0); i++) continue;
 }
 
 static void collect(void *context, Report report, const Interval *boxes) {
-    Paving *paving = context;
+    Picture *picture = context;
     supinf_interval sides[2];
-    paving->has_proof |= report.kind != SUPINF_CELL_UNDECIDED;
+    picture->has_proof |= report.kind != SUPINF_CELL_UNDECIDED;
     for (int k = 0; k < 2; k++) {
-        const Interval side = boxes[paving->axes[k]],
-                       turned = paving->turns[k] == 0
+        const Interval side = boxes[picture->axes[k]],
+                       turned = picture->turns[k] == 0
                                     ? side
-                                    : plus(side, times(exactly(2 * paving->turns[k]),
+                                    : plus(side, times(exactly(2 * picture->turns[k]),
                                                        interval(PI_BELOW, PI_ABOVE)));
         sides[k] = (supinf_interval){plain_zero(interval_lo(turned)), plain_zero(turned.hi)};
     }
-    PUSH(paving->arena, *paving->cells,
+    PUSH(picture->arena, *picture->cells,
          (supinf_cell){sides[0], sides[1], (supinf_cover)report.kind});
 }
 
@@ -177,18 +179,18 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
     Dispatcher *dispatcher = &searcher->dispatcher;
     LoadedProblem *loaded = searcher_load(searcher, 0, KEEP_REPORTED);
     /* Most of the budget is left for the boxes that are open when splitting ends. */
-    Paving paving = {
+    Picture picture = {
         &loaded->problem, dispatcher,     .splitting_work = SHARE_OF_SIDE_TASK * budget,
         .splits = true,   .arena = arena, .cells = cells};
     for (int k = 0; k < 2; k++) {
-        while (loaded->problem.global.items[paving.axes[k]] != axes[k]) paving.axes[k]++;
+        while (loaded->problem.global.items[picture.axes[k]] != axes[k]) picture.axes[k]++;
         const Interval whole = searcher->state->values[axes[k]].now;
         if (searcher->state->network->kinds.items[axes[k]] == VALUE_ANGLE)
-            paving.turns[k] = round((whole.neg_lo - first_turn(whole).neg_lo) / (2 * PI_BELOW));
-        paving.finest[k] =
+            picture.turns[k] = round((whole.neg_lo - first_turn(whole).neg_lo) / (2 * PI_BELOW));
+        picture.finest[k] =
             v_max(width_of(whole) / FINEST_CELL, ROUNDING_OF_TERM * magnitude_of(whole) + 1e-300);
     }
-    branch(&goal, &paving, (Means){dispatcher, loaded, as_work(budget), NULL},
+    branch(&goal, &picture, (Means){dispatcher, loaded, as_work(budget), NULL},
            (Start){whole_box(dispatcher, loaded, &searcher->scratch), 1, 0}, 1);
     return !cells->count                            ? SUPINF_INCONSISTENT
            : control_says_stop(dispatcher->control) ? SUPINF_STOPPED

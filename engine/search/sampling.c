@@ -76,10 +76,11 @@ static bool push_to_face(const Sampler *sampler, Visit *visit, Interval *best, W
 /* Tangents at the middle do for a small box. On a large one, the local solver goes first. */
 static Witness find_solution(const Sampler *sampler, Visit *visit, Interval *found) {
     Workspace *workspace = visit->workspace;
-    Aim aim = {NONE, 0, -INFINITY, sampler->margin, NULL};
+    Aim aim = {NONE, 0, -INFINITY, sampler->margin, .start = NULL};
     Witness witness = find_witness(workspace, visit->box, aim, found);
     if (witness != NO_WITNESS || sampler->has_solution) return witness;
-    move_to_centre(&workspace->prover, visit->box);
+    for (uint32_t j = 0; j < workspace->problem->size; j++)
+        workspace->prover.point[j] = centre_of(visit->box[j]);
     if (!fit_in_box(&workspace->prover, sampler->whole)) return NO_WITNESS;
     BORROWED Interval *start = borrow_box(&workspace->boxes, NULL),
                       *region = borrow_box(&workspace->boxes, NULL);
@@ -111,7 +112,8 @@ void look_for_solutions(const Sampler *sampler, Visit *visit, Interval *seen) {
                 room < LEAST_PROGRESS * sampler->margin * width_of(known))
                 continue;
             push_to_face(sampler, visit, copy_box(&workspace->boxes, pushed, first), kind,
-                         (Aim){face / 2, face % 2 ? 1 : -1, 0, sampler->margin, NULL}, &widths);
+                         (Aim){face / 2, face % 2 ? 1 : -1, 0, sampler->margin, .start = NULL},
+                         &widths);
             visit_report(visit, kind, pushed, NULL);
             join_boxes(seen, pushed, sampler->problem->size);
         }
@@ -131,7 +133,7 @@ void follow_sifting(const Sampler *sampler, Visit *visit, Interval *seen) {
             continue;
         double widths = 1;
         if (!push_to_face(sampler, visit, point, PROVED_SOLUTION,
-                          (Aim){j, face % 2 ? 1 : -1, 0, sampler->margin, NULL}, &widths))
+                          (Aim){j, face % 2 ? 1 : -1, 0, sampler->margin, .start = NULL}, &widths))
             continue;
         visit_report(visit, PROVED_SOLUTION, point, NULL);
         join_boxes(seen, point, sampler->problem->size);

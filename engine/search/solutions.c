@@ -55,10 +55,10 @@ typedef struct {
     bool has_pieces;
     const SearchSettings *settings;
     ComponentBoxes pieces;
-} Region;
+} Continuum;
 
 static bool has_pieces(void *context) {
-    Region *region = context;
+    Continuum *region = context;
     region->has_pieces =
         bound_region_of(region->searcher, region->component, region->settings, &region->pieces);
     if (!region->has_pieces) searcher_load(region->searcher, region->component, KEEP_ALL);
@@ -80,7 +80,7 @@ static ComponentBoxes solutions_of(Searcher *searcher, uint32_t component,
     if (!reports || list_exactly(searcher, component, problem, settings->budget, &part.roots))
         return part;
     const bool was_too_large = searcher->was_too_large;
-    Region region = {searcher, component, .settings = settings};
+    Continuum region = {searcher, component, .settings = settings};
     part.roots =
         find_roots(&searcher->dispatcher, loaded, arena, settings->precision,
                    (Pause){may_fill_region(problem) ? patience : UINT64_MAX, has_pieces, &region});

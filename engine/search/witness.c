@@ -41,57 +41,43 @@ static void simplify_solution(Prover *prover, Interval *found, Interval *near) {
     }
 }
 
-typedef struct {
-    Aim aim;
-    bool wants_few_digits;
-} Wish;
-
-static Witness search_branch(Workspace *workspace, Interval *part, Wish wish, Interval *found) {
+static Witness search_branch(Workspace *workspace, Interval *part, Aim aim, Interval *found) {
     Prover *prover = &workspace->prover;
-    if (wish.wants_few_digits && try_simplest_point(prover, copy_box(&prover->boxes, found, part)))
+    if (aim.wants_few_digits && try_simplest_point(prover, copy_box(&prover->boxes, found, part)))
         return PROVED_SOLUTION;
-    if (workspace->problem->has_whole && !fix_integers(workspace, part, wish.aim))
-        return NO_WITNESS;
-    const Witness witness = search_locally(prover, part, wish.aim, found);
-    if (wish.wants_few_digits && witness == PROVED_SOLUTION) simplify_solution(prover, found, part);
+    if (workspace->problem->has_whole && !fix_integers(workspace, part, aim)) return NO_WITNESS;
+    const Witness witness = search_locally(prover, part, aim, found);
+    if (aim.wants_few_digits && witness == PROVED_SOLUTION) simplify_solution(prover, found, part);
     return witness;
 }
 
-static Witness search_by_logic(Workspace *workspace, Interval *part, Wish wish, Interval *found) {
+static Witness search_by_logic(Workspace *workspace, Interval *part, Aim aim, Interval *found) {
     Logic *logic = &workspace->logic;
     const uint64_t start = uncharged(&workspace->ledger, workspace->work);
     SatAnswer answer = SAT_UNKNOWN;
     if (logic_start(logic, part)) {
-        answer = logic_choose(logic, part, wish.aim.variable, wish.aim.sign > 0);
+        answer = logic_choose(logic, part, aim.variable, aim.sign > 0);
         ledger_charge(&workspace->ledger, METHOD_LOGIC, start, workspace->work,
                       answer == SAT_UNSATISFIABLE);
     }
     if (answer == SAT_UNSATISFIABLE) return NO_SOLUTION;
     workspace->evaluation.assumed = answer == SAT_SATISFIABLE ? logic->chosen : NULL;
-    const Witness witness = search_branch(workspace, part, wish, found);
+    const Witness witness = search_branch(workspace, part, aim, found);
     workspace->evaluation.assumed = NULL;
     return witness;
 }
 
 /* The residue's integers may fail a nonlinear constraint, and then the whole box is tried. */
-static Witness find(Workspace *workspace, const Interval *box, Wish wish, Interval *found) {
+Witness find_witness(Workspace *workspace, const Interval *box, Aim aim, Interval *found) {
     if (!method_is_on(workspace->outer, METHOD_LOCAL_SEARCH)) return NO_WITNESS;
     const uint64_t start = uncharged(&workspace->ledger, workspace->work);
     BORROWED Interval *part = borrow_box(&workspace->boxes, box);
-    const SatAnswer answer = choose_integers(workspace, part, wish.aim.variable, wish.aim.sign > 0);
+    const SatAnswer answer = choose_integers(workspace, part, aim.variable, aim.sign > 0);
     Witness witness = NO_SOLUTION;
-    if (answer == SAT_SATISFIABLE) witness = search_by_logic(workspace, part, wish, found);
+    if (answer == SAT_SATISFIABLE) witness = search_by_logic(workspace, part, aim, found);
     if (answer != SAT_UNSATISFIABLE && witness != PROVED_SOLUTION)
-        witness = search_by_logic(workspace, copy_box(&workspace->boxes, part, box), wish, found);
+        witness = search_by_logic(workspace, copy_box(&workspace->boxes, part, box), aim, found);
     ledger_charge(&workspace->ledger, METHOD_LOCAL_SEARCH, start, workspace->work,
                   witness == PROVED_SOLUTION);
     return witness;
-}
-
-Witness find_witness(Workspace *workspace, const Interval *box, Aim aim, Interval *found) {
-    return find(workspace, box, (Wish){aim, false}, found);
-}
-
-Witness find_simple_witness(Workspace *workspace, const Interval *box, Interval *found) {
-    return find(workspace, box, (Wish){any_solution(MARGIN_OF_SOLUTION), true}, found);
 }

@@ -5,8 +5,6 @@
 
 /* Looks for a solution in or near the box, and puts a tiny box around the best into `found`. */
 Witness find_witness(Workspace *workspace, const Interval *box, Aim aim, Interval *found);
-/* Looks for any solution in or near the box, with as few digits as it can find. */
-Witness find_simple_witness(Workspace *workspace, const Interval *box, Interval *found);
 
 /* exists.c: branches until a solution is proved or refuted, or the work is spent. */
 Witness find_any(Workspace *workspace, const Interval *whole, Interval *found);

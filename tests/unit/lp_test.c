@@ -217,7 +217,7 @@ static LpStatus solve_offer(Lp *lp, const Interval bounds[2], Offer *offer) {
     lp_start(lp, bounds, 2);
     lp_expect(lp, 0);
     lp_expect(lp, 1);
-    lp_generate(lp, (RowSource){write_most_violated, offer});
+    lp->source = (RowSource){write_most_violated, offer};
     return lp_solve(lp);
 }
 
