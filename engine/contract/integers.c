@@ -36,7 +36,8 @@ SatAnswer choose_integers(Workspace *workspace, Interval *box, uint32_t aimed, b
         workspace->work += question.work;
         if (answer != SAT_SATISFIABLE) return answer;
         for (uint32_t k = 0; k < count; k++)
-            if (places[k] != NONE && variable_is_whole(&problem->system, places[k]))
+            if (places[k] != NONE && variable_is_whole(&problem->system, places[k]) &&
+                !counts_rounds(problem, places[k]))
                 box[places[k]] = values[k];
         places += count;
     }

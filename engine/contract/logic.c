@@ -10,11 +10,6 @@ void logic_init(Logic *logic, Arena *arena, const Problem *problem, Relaxation *
     theory_init(&logic->theory, arena, relaxation, control);
 }
 
-void logic_free(Logic *logic) {
-    arena_free(&logic->arena);
-    state_free(&logic->theory.state);
-}
-
 static Evaluation *evaluation_of(const Logic *logic) {
     return logic->skeleton.relaxation->evaluation;
 }

@@ -21,7 +21,6 @@ typedef struct {
 /* Prepares a zeroed one. */
 void logic_init(Logic *logic, Arena *arena, const Problem *problem, Relaxation *relaxation,
                 const Control *control);
-void logic_free(Logic *logic);
 
 /* The rest need this first. False if too little is open for them to be worth it. Each of them gives
  * up at the evaluation's limit of work. */

@@ -63,8 +63,9 @@ void score_variables(Workspace *workspace, const Interval *box) {
     if (workspace->runner.count) score_columns(workspace, box);
     FOR_EACH (atom, system->atoms) {
         const bool flawed = flaws_of(evaluation, atom);
-        if (!flawed &&
-            is_within(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom)))
+        if (truth_on_box(evaluation, (uint32_t)(atom - system->atoms.items)) == IS_FALSE ||
+            (!flawed &&
+             is_within(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom))))
             continue;
         double total = 1e-300;
         for (uint32_t k = 0; k < atom->gradient.count; k++)

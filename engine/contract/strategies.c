@@ -36,7 +36,7 @@ Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace) {
     if (!tolerates(workspace->problem)) return in_turn(workspace, box, steps, 1);
     if (apply(METHOD_SIFTING, workspace, box, pace) == BOX_EMPTY) return BOX_EMPTY;
     if (workspace->sifted.has_run && is_left_to_sifting(workspace, box)) return BOX_OPEN;
-    runner_remember(&workspace->runner);
+    if (method_is_on(workspace->outer, METHOD_SIFTING)) runner_remember(&workspace->runner);
     const Verdict verdict = in_turn(workspace, box, steps, LENGTH(steps));
     runner_forget(&workspace->runner);
     return verdict;

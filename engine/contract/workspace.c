@@ -27,7 +27,8 @@ void workspace_init(Workspace *workspace, Arena *arena, const Problem *problem,
 void workspace_free(Workspace *workspace) {
     state_free(&workspace->state);
     state_free(&workspace->prover.mark_check.state);
-    logic_free(&workspace->logic);
+    state_free(&workspace->logic.theory.state);
+    arena_free(&workspace->logic.arena);
 }
 
 static Interval bounds_in_state(const void *state, uint32_t value) {

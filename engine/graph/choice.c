@@ -217,20 +217,17 @@ static void write_out(Chooser *chooser, const Family *family) {
     }
 }
 
-static bool is_of_lifted_run(const Chooser *chooser, Pattern *pattern) {
-    const Tolerated *run = pattern->family->tolerated;
-    return !run || !map_has(&chooser->unlifted_runs, run->excuses_end);
-}
-
 /* A pattern that is written out takes the others of its run along, so this needs two calls. */
 static void keep_lifted(Chooser *chooser) {
     Patterns *lifted = &chooser->choice.lifted;
     size_t kept = 0;
-    for (size_t i = 0; i < lifted->count; i++)
-        if (is_of_lifted_run(chooser, &lifted->items[i]) && is_served(&lifted->items[i]))
-            lifted->items[kept++] = lifted->items[i];
+    FOR_EACH (pattern, *lifted) {
+        const Tolerated *run = pattern->family->tolerated;
+        if (!(run && map_has(&chooser->unlifted_runs, run->excuses_end)) && is_served(pattern))
+            lifted->items[kept++] = *pattern;
         else
-            write_out(chooser, lifted->items[i].family);
+            write_out(chooser, pattern->family);
+    }
     lifted->count = kept;
 }
 

@@ -86,13 +86,14 @@ void evaluate_slopes(Evaluation *evaluation) {
 
 /* Scores each clause by how badly it fails, and returns the worst that is required. */
 static double score_clauses(Evaluation *evaluation,
-                            double (*score_atom)(const Evaluation *, uint32_t, const bool *),
+                            double (*score_atom)(const Evaluation *, uint32_t),
                             const bool *granted) {
     const System *system = evaluation->system;
     double *score = evaluation->score, worst = 0;
     for (size_t i = 0; i < system->clauses.count; i++) {
         const Clause clause = system->clauses.items[i];
-        score[i] = clause.op == OP_NONE  ? score_atom(evaluation, clause.a, granted)
+        score[i] = clause.op == OP_NONE
+                       ? (granted && granted[clause.a] ? 0 : score_atom(evaluation, clause.a))
                    : clause.op == OP_AND ? v_max(score[clause.a], score[clause.b])
                                          : v_min(score[clause.a], score[clause.b]);
     }
@@ -117,8 +118,7 @@ static void activate(Evaluation *evaluation, bool break_ties) {
     }
 }
 
-static double cannot_hold(const Evaluation *evaluation, uint32_t index, const bool *granted) {
-    (void)granted;
+static double cannot_hold(const Evaluation *evaluation, uint32_t index) {
     const Atom *atom = &evaluation->system->atoms.items[index];
     const Interval value = on_box(evaluation, atom->root), allowed = allowed_by(evaluation, atom);
     return interval_is_empty(interval_meet(allowed, value)) ||
@@ -134,39 +134,35 @@ void activate_forced(Evaluation *evaluation) {
         evaluation->active[i] |= evaluation->assumed[i];
 }
 
-static double distance_at_point(const Evaluation *evaluation, uint32_t index, const bool *granted) {
-    (void)granted;
+static double distance_at_point(const Evaluation *evaluation, uint32_t index) {
     const Atom *atom = &evaluation->system->atoms.items[index];
     const Interval value = value_of_node(evaluation, atom->root, AT_POINT);
     if (!is_bounded(value) || flaws_of(evaluation, atom) & MAY_BE_UNDEFINED) return INFINITY;
     const double distance = fabs(value.hi - clamped_to(value.hi, allowed_by(evaluation, atom)));
-    return distance + (cannot_hold(evaluation, index, NULL) > 0 ? ROUNDING_OF_LP : 0);
+    return distance + (cannot_hold(evaluation, index) > 0 ? ROUNDING_OF_LP : 0);
 }
 
-static double is_not_among(const Evaluation *evaluation, uint32_t index, const bool *granted) {
-    (void)evaluation;
-    return !granted[index];
+static double is_not_assumed(const Evaluation *evaluation, uint32_t index) {
+    return !evaluation->assumed[index];
 }
 
 void activate_nearest(Evaluation *evaluation) {
     if (!evaluation->system->has_choices) return;
-    score_clauses(evaluation, evaluation->assumed ? is_not_among : distance_at_point,
-                  evaluation->assumed);
+    score_clauses(evaluation, evaluation->assumed ? is_not_assumed : distance_at_point, NULL);
     activate(evaluation, true);
 }
 
-static double may_fail(const Evaluation *evaluation, uint32_t index, const bool *granted) {
-    if (granted && granted[index]) return false;
+static double may_fail(const Evaluation *evaluation, uint32_t index) {
     const Atom *atom = &evaluation->system->atoms.items[index];
     return flaws_of(evaluation, atom) & MAY_BE_UNDEFINED ||
            !is_inside_range(on_box(evaluation, atom->root), surely_allowed_by(evaluation, atom),
                             atom->open);
 }
 
-static double is_beyond_proof(const Evaluation *evaluation, uint32_t index, const bool *granted) {
+static double is_beyond_proof(const Evaluation *evaluation, uint32_t index) {
     return flaws_of(evaluation, &evaluation->system->atoms.items[index]) & ALWAYS_IN_DOUBT
                ? 1
-               : cannot_hold(evaluation, index, granted);
+               : cannot_hold(evaluation, index);
 }
 
 bool may_be_proved(Evaluation *evaluation) {
@@ -174,9 +170,9 @@ bool may_be_proved(Evaluation *evaluation) {
 }
 
 int truth_on_box(const Evaluation *evaluation, uint32_t atom) {
-    return cannot_hold(evaluation, atom, NULL) > 0 ? IS_FALSE
-           : may_fail(evaluation, atom, NULL) > 0  ? IS_OPEN
-                                                   : IS_TRUE;
+    return cannot_hold(evaluation, atom) > 0 ? IS_FALSE
+           : may_fail(evaluation, atom) > 0  ? IS_OPEN
+                                             : IS_TRUE;
 }
 
 bool holds_on_box(Evaluation *evaluation, const bool *granted) {

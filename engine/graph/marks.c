@@ -7,10 +7,6 @@ void marks_build(Marks *marks, Failure *failure, const ConstraintGraph *graph) {
     marks->place = maps.local;
 }
 
-void marks_refresh(Marks *marks) {
-    if (marks) problem_refresh(&marks->whole, NULL);
-}
-
 void marks_free(Marks *marks) {
     if (marks) network_free(&marks->whole.network);
 }

@@ -16,11 +16,10 @@ typedef struct {
     ARRAY(Bound) pinned; /* values of the running network */
 } MarkCheck;
 
-/* Fills zeroed marks, which need `marks_free` also after a failure. */
+/* Fills zeroed marks, which need `marks_free` also after a failure. `problem_refresh` on
+ * `whole` gives them the state's present bounds. */
 void marks_build(Marks *marks, Failure *failure, const ConstraintGraph *graph);
-/* Takes the state's present bounds. This and the next do nothing with NULL. */
-void marks_refresh(Marks *marks);
-void marks_free(Marks *marks);
+void marks_free(Marks *marks); /* which may be NULL */
 
 /* Whether they hold at what is pinned. The check needs `state_free` afterwards. */
 bool marks_hold(const Marks *marks, MarkCheck *check, Arena *arena, const Control *control,

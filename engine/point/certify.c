@@ -138,7 +138,7 @@ static bool marks_hold_on_boxes(Certificate *proof) {
     Arena *arena = proof->evaluators->arena;
     const Grouping naming = graph_naming(arena, graph);
     marks_build(&proof->marks, arena->failure, graph);
-    marks_refresh(&proof->marks);
+    problem_refresh(&proof->marks.whole, NULL);
     for (uint32_t j = 0; j < graph->unknowns.count; j++)
         if (group_size(naming, j))
             PUSH(arena, proof->check.pinned, (Bound){graph->unknowns.items[j], proof->boxes[j]});

@@ -162,6 +162,9 @@ static void add_family(Lifting *lifting, Divider divider, Arena *arena) {
     divide(&divider, arena);
     FamilyWriter out = {family, &family->round.system, divider.products, arena,
                         .scratch = divider.scratch};
+    FOR_EACH (value, divider.pattern->shared)
+        out.has_open_column |=
+            !is_bounded(divider.pattern->family->graph->state->values[*value].now);
     write_round_programs(&out);
     write_row_programs(&out);
     size_t slots = max_size(family->narrowing.tape.slots, family->checking.tape.slots);

@@ -116,10 +116,6 @@ static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
     return changed;
 }
 
-static bool is_spent(const Evaluation *evaluation) {
-    return *evaluation->work >= evaluation->last_work || control_says_stop(evaluation->control);
-}
-
 static LpStatus solve_on_box(Relaxation *relaxation, Interval *box, double least_gain) {
     relaxation_write(relaxation, box);
     return offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
@@ -142,16 +138,18 @@ static bool give_ends(Relaxation *relaxation, Interval *box, double least_gain) 
 }
 
 bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
-    const uint32_t variables = system_size(relaxation->evaluation->system);
+    const Evaluation *evaluation = relaxation->evaluation;
+    const uint32_t variables = system_size(evaluation->system);
     for (int attempt = 0;; attempt++) {
-        if (is_spent(relaxation->evaluation)) return true;
+        if (*evaluation->work >= evaluation->last_work || control_says_stop(evaluation->control))
+            return true;
         const LpStatus status = solve_on_box(relaxation, box, least_gain);
         if (status == LP_PROVED_EMPTY) return false;
         if (status != LP_FEASIBLE && (attempt || !give_ends(relaxation, box, least_gain)))
             return true;
         if (status == LP_FEASIBLE && (attempt || !bound_unbounded(&relaxation->lp, box, variables)))
-            return lp_narrow(&relaxation->lp, variables, box, 2 * least_gain,
-                             relaxation->evaluation->control, relaxation->evaluation->last_work);
+            return lp_narrow(&relaxation->lp, variables, box, 2 * least_gain, evaluation->control,
+                             evaluation->last_work);
         for (uint32_t j = 0; j < variables; j++)
             if (interval_is_empty(box[j])) return false;
     }

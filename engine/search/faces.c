@@ -29,6 +29,7 @@ typedef struct {
     ARRAY(Face) faces;       /* the two of an unknown are neighbours */
     size_t next_face, taken; /* the second counts boxes */
     uint64_t work_for_logic; /* in one box */
+    bool has_choices;        /* that only a face's own search decides, so locating gains nothing */
 } Search;
 
 static double reach_of(const Face *face, const Interval *box) {
@@ -217,6 +218,7 @@ static void tighten_whole(Workspace *workspace, void *context, size_t index) {
     search->result.empty =
         (search->goal.branch ? narrow_whole_with_logic(workspace, hull, (Pace){GAIN_IN_PRUNING, 0})
                              : narrow_whole(workspace, hull, (Pace){GAIN_AT_LAST, 0})) == BOX_EMPTY;
+    search->has_choices = workspace->logic.skeleton.open_choices >= FEWEST_CHOICES;
     /* Where it is too much for the whole, splitting is the better way to make it less. */
     search->work_for_logic = evaluation_must_stop(&workspace->evaluation)
                                  ? WORK_OF_LONG_TASK
@@ -258,9 +260,9 @@ static void add_faces(Search *search) {
 }
 
 static double gap_left(const Search *search) {
-    double most = search->result.feasible ? 0 : INFINITY;
-    for (const Face *face = search->faces.items;
-         face < search->faces.items + search->faces.count && most < INFINITY; face++) {
+    if (!search->result.feasible) return INFINITY;
+    double most = 0;
+    FOR_EACH (face, search->faces) {
         const double distance = face->bound - face->proved;
         if (search->goal.objective != NONE) return distance / v_max(fabs(face->proved), 1);
         if (face->is_sought &&
@@ -330,7 +332,7 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
     dispatch(dispatcher, loaded, &(Wave){1, &search, .run = tighten_whole});
     if (goal.branch && !result->empty) add_faces(&search);
     const Start boxes =
-        problem->lifting && search.faces.count
+        problem->lifting && search.faces.count && !search.has_choices
             ? locate_solutions(&search, means_left(&search, dispatcher, loaded, start))
             : (Start){result->hull, 1, 0};
     if (goal.patience && result->feasible) start = dispatcher->work;

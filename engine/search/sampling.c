@@ -101,9 +101,11 @@ void look_for_solutions(const Sampler *sampler, Visit *visit, Interval *seen) {
                       *pushed = borrow_box(&workspace->boxes, NULL);
     double widths = 1;
     const Witness kind = find_solution(sampler, visit, first);
-    if (kind > NO_WITNESS && !is_near(sampler, seen, first, GAIN_OF_PASS)) {
+    if (kind > NO_WITNESS && !is_near(sampler, seen, first, 0)) {
+        const bool is_away = !is_near(sampler, seen, first, GAIN_OF_PASS);
         visit_report(visit, kind, first, NULL);
         join_boxes(seen, first, sampler->problem->size);
+        if (!is_away) return;
         for (uint32_t face = 0;
              face < 2 * sampler->problem->size && !control_says_stop(workspace->outer); face++) {
             const Interval whole = sampler->whole[face / 2], known = seen[face / 2];
@@ -123,19 +125,22 @@ void look_for_solutions(const Sampler *sampler, Visit *visit, Interval *seen) {
 void follow_sifting(const Sampler *sampler, Visit *visit, Interval *seen) {
     Workspace *workspace = visit->workspace;
     BORROWED Interval *point = borrow_box(&workspace->boxes, NULL);
+    const Witness kind = sampler->problem->complete ? PROVED_SOLUTION : NEARLY_A_SOLUTION;
     for (uint32_t face = 0; face < 2 * sampler->problem->size; face++) {
         const uint32_t j = face / 2;
         for (uint32_t i = 0; i < sampler->problem->size; i++)
-            point[i] = exactly(centre_of(visit->box[i]));
+            point[i] = variable_is_whole(&sampler->problem->system, i)
+                           ? visit->box[i]
+                           : exactly(centre_of(visit->box[i]));
         if (!sampler->faces[j] || !workspace->sifted.has_point ||
             !sifted_point(workspace->sifter, workspace->sifted, face, point) ||
             is_within(point[j], seen[j]))
             continue;
         double widths = 1;
-        if (!push_to_face(sampler, visit, point, PROVED_SOLUTION,
+        if (!push_to_face(sampler, visit, point, kind,
                           (Aim){j, face % 2 ? 1 : -1, 0, sampler->margin, .start = NULL}, &widths))
             continue;
-        visit_report(visit, PROVED_SOLUTION, point, NULL);
+        visit_report(visit, kind, point, NULL);
         join_boxes(seen, point, sampler->problem->size);
     }
 }

@@ -120,7 +120,7 @@ static void build(Searcher *searcher, LoadedProblem *loaded, const ConstraintGra
 static LoadedProblem *refreshed(Searcher *searcher, LoadedProblem *loaded) {
     Problem *problem = &loaded->problem;
     problem_refresh(problem, searcher->inner);
-    marks_refresh(problem->marks);
+    if (problem->marks) problem_refresh(&problem->marks->whole, NULL);
     loaded->version++;
     searcher->dispatcher.work +=
         WORK_FOR_PROBLEM + WORK_FOR_NODE * problem->system.graph.nodes.count;

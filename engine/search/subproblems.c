@@ -48,11 +48,6 @@ static size_t stride_of_sample(const Problem *problem, const bool *view) {
     return (most + ROUNDS_IN_SAMPLE - 1) / ROUNDS_IN_SAMPLE | 1;
 }
 
-static bool is_in_sample(const Occurrence *occurrence, size_t stride) {
-    return occurrence->relation->excuse || occurrence->relation->rounds <= ROUNDS_IN_SAMPLE ||
-           occurrence->round % stride == 0;
-}
-
 /* A sample of the graph's constraints that name no shared unknown outside the view. */
 static ConstraintGraph graph_of_view(Arena *arena, const ConstraintGraph *whole,
                                      const Problem *problem, const bool *view) {
@@ -73,7 +68,9 @@ static ConstraintGraph graph_of_view(Arena *arena, const ConstraintGraph *whole,
         if (is_kept) PUSH(arena, graph.blocks, whole->blocks.items[i]);
     }
     for (size_t i = 0; i < whole->stated; i++) {
-        bool is_kept = is_in_sample(graph_occurrence(whole, i), stride);
+        const Occurrence *at = graph_occurrence(whole, i);
+        bool is_kept = at->relation->excuse || at->relation->rounds <= ROUNDS_IN_SAMPLE ||
+                       at->round % stride == 0;
         for (uint32_t k = 0; k < graph_width(whole, i) && is_kept; k++)
             is_kept =
                 graph_variable(whole, i, k) == NONE || !is_outside[graph_variable(whole, i, k)];
@@ -122,14 +119,14 @@ Indices sought_outside(Arena *arena, const Searcher *searcher, uint32_t componen
     return outside;
 }
 
-/* Where the shared unknowns have not converged, the rounds' rows may have lost too much by
- * absorbing the own ones. If those are few, they all go into one box, to be split. */
+/* Where the shared unknowns or a handful do not converge, the rounds' rows may have lost too much
+ * by absorbing the own ones. If those are few, they all go into one box, to be split. */
 supinf_quality bound_own_unknowns(Searcher *searcher, uint32_t component, Indices own,
                                   FaceGoal goal, uint64_t end, supinf_quality shared) {
     if (!own.count) return shared;
     const bool is_on = method_is_on(searcher->state->control, METHOD_OWN_UNKNOWNS),
-               is_one_box =
-                   goal.branch && shared.ending != SUPINF_CONVERGED && own.count <= DENSE_UNKNOWNS;
+               fits_one_box = goal.branch && own.count <= DENSE_UNKNOWNS,
+               is_one_box = fits_one_box && shared.ending != SUPINF_CONVERGED;
     const size_t at_once = is_one_box ? own.count : HANDFUL;
     const ConstraintGraph graph = searcher_graph(searcher, &searcher->scratch, component);
     const Stage stage = begin_stage(searcher, &searcher->scratch, component);
@@ -146,8 +143,15 @@ supinf_quality bound_own_unknowns(Searcher *searcher, uint32_t component, Indice
         goal.only = (Indices){values, is_one_box ? 0 : count, 0};
         goal.bounds_hidden = false;
         goal.budget = work_left(searcher, end) / ((own.count - first + at_once - 1) / at_once);
+        if (fits_one_box && !is_one_box)
+            goal.budget = min_size(goal.budget, 2 * WORK_OF_BRIEF_SEARCH);
         const supinf_quality found =
             bound_problem(searcher, searcher_load_subproblem(searcher, &graph, in_box), goal);
+        if (fits_one_box && !is_one_box && found.ending != SUPINF_CONVERGED) {
+            end_stage(searcher, stage, METHOD_OWN_UNKNOWNS);
+            shared.ending = found.ending;
+            return bound_own_unknowns(searcher, component, own, goal, end, shared);
+        }
         if (is_one_box) all = found;
         worsen_quality(&all, found);
         shared.feasible |= found.feasible;

@@ -2,10 +2,6 @@
 
 #include "engine/contract/contractor.h"
 
-static bool has_to_be_chosen(const Problem *problem, uint32_t variable) {
-    return variable_is_whole(&problem->system, variable) && !counts_rounds(problem, variable);
-}
-
 /* Gives each integer the value nearest to the tangents' answer. The first few are propagated one by
  * one, so that the later ones can make up for the rounding. */
 static bool fix_integers(Workspace *workspace, Interval *box, Aim aim) {
@@ -16,7 +12,9 @@ static bool fix_integers(Workspace *workspace, Interval *box, Aim aim) {
     for (uint32_t j = 0; j < problem->size; j++)
         prover->point[j] = clamped_to(centre_of(aim.start ? aim.start[j] : box[j]), box[j]);
     for (uint32_t j = 0; j < problem->unknowns; j++) {
-        if (!has_to_be_chosen(problem, j) || width_of(box[j]) == 0) continue;
+        if (!variable_is_whole(&problem->system, j) || counts_rounds(problem, j) ||
+            width_of(box[j]) == 0)
+            continue;
         if (fixed < HANDFUL && enter_box(prover, box)) step_towards(prover, box, aim, 1);
         box[j] = exactly(clamped_to(round(prover->point[j]), box[j]));
         if (++fixed <= HANDFUL && !propagate_box(workspace, box)) return false;

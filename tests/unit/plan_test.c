@@ -222,7 +222,63 @@ static void every_added_unknown_is_bounded_unless_it_is_a_measurement(void **sta
     }
 }
 
+/* ---- Mixtures of lifted and written-out families */
+
+static void mixed_models_converge_on_a_small_budget(void **state) {
+    (void)state;
+    static const char *const models[] = {
+        /* own unknowns multiply shared ones that have no limits */
+        "real b, d; for i in 1..21 { real u; u = i / 8 +/- 0.05;"
+        "b * u^2 + d = 2 * (i / 8)^2 + 3 +/- 0.1; }",
+        /* an idle integer beside one that counts rounds */
+        "real a in [-10, 10], b in [-10, 10]; int k in [0, 6], z in [0, 3]; a <= 100 + z;"
+        "tolerate k for i in 0..30 { real u; u = i / 5 +/- 0.05;"
+        "a * u + b = 0.4 * i + 1 + 0.08 * sin(i^2) + 3 * floor((i mod 7) / 6) +/- 0.1; }",
+        /* reported own unknowns that have to be split together with the shared ones */
+        "real a in [-5, 5], b in [-5, 5], c in [0, 5], u[30]; for i in 0..30 { u[i] = i / 5 +/- "
+        "0.2;"
+        "a + c * cos(u[i]) = 1 + 3 * cos(i / 5) + 0.04 * sin(i^2) +/- 0.05;"
+        "b + c * sin(u[i]) = 2 + 3 * sin(i / 5) + 0.04 * cos(i^2) +/- 0.05; }",
+        /* a branch that cannot hold */
+        "real a in [-5, 5], b in [0, 4], c in [-5, 5]; a * b <= 1.25 or c >= 4.5;"
+        "for i in 1..9 { b * i + c * i^2 = i + 1.5 * i^2 +/- 0.5; }"};
+    FOR_EACH_OF (model, models, LENGTH(models))
+        if (answer_to(*model, 0.1).quality.ending != SUPINF_CONVERGED) fail_msg("%s", *model);
+}
+
 /* ---- Measuring */
+
+/* With row 7 as the outlier, a = 1.28, b = 0.6 and d = 1.0782 is a solution. */
+static void no_solution_is_lost_without_any_one_method(void **state) {
+    (void)state;
+    temporary_file("rows.csv", "x,z,y\n"
+                               "2.015000,0.461000,1.213885\n"
+                               "2.688000,0.930000,1.317544\n"
+                               "2.945000,1.362000,1.087298\n"
+                               "0.614000,0.569000,0.869904\n"
+                               "1.633000,0.666000,0.987188\n"
+                               "1.183000,0.846000,0.813399\n"
+                               "0.899000,0.661000,0.860961\n"
+                               "1.583000,1.175000,0.951960\n"
+                               "1.026000,0.280000,1.029196\n"
+                               "0.805000,1.194000,0.703108\n"
+                               "1.099000,0.280000,1.133066\n"
+                               "1.947000,1.284000,0.976046\n");
+    const Loaded loaded =
+        load_text("table t = \"rows.csv\"; real a in [0, 5], b in [-5, 5], d in [-5, 5];"
+                  "tolerate 1 for r in t { (b * r.x + d) / (a + r.z) = r.y +/- 0.1; }",
+                  NULL);
+    supinf_set_budget(loaded.state, 0.01);
+    supinf_method method;
+    for (size_t i = 0; supinf_method_at(loaded.state, i, &method); i++) {
+        supinf_reset(loaded.state);
+        supinf_set_method(loaded.state, method.name, false);
+        assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+        if (!(bounds_named(loaded, "a").lo <= 1.28)) fail_msg("without %s", method.name);
+        supinf_set_method(loaded.state, method.name, true);
+    }
+    unload(loaded);
+}
 
 static void a_method_that_is_switched_off_does_no_work(void **state) {
     (void)state;
@@ -257,6 +313,8 @@ int main(void) {
         cmocka_unit_test(one_more_unknown_never_loosens_the_others_much),
         cmocka_unit_test(twice_the_budget_is_twice_the_work),
         cmocka_unit_test(every_added_unknown_is_bounded_unless_it_is_a_measurement),
+        cmocka_unit_test(mixed_models_converge_on_a_small_budget),
+        cmocka_unit_test(no_solution_is_lost_without_any_one_method),
         cmocka_unit_test(a_method_that_is_switched_off_does_no_work),
         cmocka_unit_test(the_program_shows_what_each_method_did),
     };
