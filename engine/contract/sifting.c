@@ -3,21 +3,24 @@
 void sifter_init(Sifter *sifter, Arena *arena, Runner *runner) {
     slanted_box_init(&sifter->slanted, arena, runner);
     sifter->spare = arena_alloc_lines(arena, sifter->slanted.room, sizeof(double));
+    sifter->sources = NEW(arena, uint32_t, sifter->slanted.room);
     sifter->counts = NEW(arena, int64_t, runner->lifting->allowances.count);
     sifter->failing = NEW(arena, LaneMask, sifter->slanted.room / LANES + runner->lifting->groups);
 }
 
 /* All cells at one depth have the same shape. */
 typedef struct {
-    uint32_t axis; /* along which they are halved */
-    double step;   /* half of their width there */
+    uint32_t axis;         /* along which they are halved */
+    double step;           /* half of their width there */
+    uint64_t cells, parts; /* that have been examined, and that those were halved into */
 } Halving;
 
 /* A face's reach is the top of its row: from 0 at the opposite end of the box to 2 at its own. */
 typedef struct {
     Sifter *sifter;
     Evaluation *evaluation;
-    uint64_t last_work;
+    uint64_t last_work, halvings;
+    RowTable table;
     Halving levels[MOST_LEVELS];
     unsigned last;  /* the depth at which no cell is halved */
     unsigned ready; /* depths, whose reaches are known */
@@ -53,10 +56,10 @@ static bool survives(const Sift *sift, double *lowered, const double *tops, cons
     Sifter *sifter = sift->sifter;
     const Runner *runner = sifter->slanted.runner;
     int64_t *counts = sifter->counts;
-    for (size_t i = 0; i < runner->lifting->allowances.count; i++) counts[i] = runner->spare[i];
+    for (size_t i = 0; i < runner->lifting->allowances.count; i++) counts[i] = sift->table.spare[i];
     *sift->evaluation->work += 15;
-    for (size_t i = 0; i < sifter->slanted.groups.count; i++) {
-        const RowGroup *group = &sifter->slanted.groups.items[i];
+    for (size_t i = 0; i < sift->table.count; i++) {
+        const RowGroup *group = &sift->table.groups[i];
         if (group->group == NONE && !with_shared) continue;
         const LaneMask negative = sifter->failing[i] = sift->evaluation->kernels->lower_rows(
             &lowered[group->first], &tops[group->first], &rates[group->first], step, group->rows);
@@ -69,15 +72,14 @@ static bool survives(const Sift *sift, double *lowered, const double *tops, cons
 /* Makes one half of the cell at a depth the cell at the next, if it survives. */
 static bool take_half(Sift *sift, unsigned depth, bool upper) {
     const Halving *level = &sift->levels[depth];
-    const SlantedBox *slanted = &sift->sifter->slanted;
     const CellValues *whole = cell_at(sift, depth), *half = cell_at(sift, depth + 1);
-    const double *rates = &slanted->rates[level->axis * slanted->room];
+    const double *rates = &sift->table.rates[level->axis * sift->sifter->slanted.room];
     if (!survives(sift, half->tops, whole->tops, rates, upper ? level->step : -level->step, true))
         return false;
     if (depth + 1 < sift->ready) return true;
-    for (size_t i = 0; i < slanted->length; i++)
+    for (size_t i = 0; i < sift->table.length; i++)
         half->reaches[i] = whole->reaches[i] - 0.5 * level->step * fabs(rates[i]);
-    *sift->evaluation->work += slanted->length / 2;
+    *sift->evaluation->work += sift->table.length / 2;
     sift->ready++;
     return true;
 }
@@ -106,12 +108,14 @@ static void plan_levels(Sift *sift) {
     }
 }
 
-/* Once the slanted is built. False if no cell can survive. */
+/* Once the slanted box is built. False if no cell can survive. */
 static bool begin_sift(Sift *sift, Sifter *sifter, uint64_t work) {
     SlantedBox *slanted = &sifter->slanted;
     Evaluation *evaluation = slanted->runner->evaluation;
     *sift = (Sift){sifter, evaluation, *evaluation->work + work, .ready = 1,
                    .faces = 2 * slanted->axes};
+    sift->table = (RowTable){slanted->groups.items, slanted->groups.count, slanted->length,
+                             slanted->rates, slanted->runner->spare};
     const CellValues *cell = cell_at(sift, 0);
     if (!survives(sift, cell->tops, slanted->tops, slanted->tops, 0, true)) return false;
     memcpy(cell->tops, slanted->tops, slanted->length * sizeof(double));
@@ -212,7 +216,84 @@ static void note_centre(Sift *sift, unsigned depth, uint32_t face) {
     }
 }
 
-/* For a cell that has survived. */
+/* Lists the rows of a round that change sign on the cell. NONE if the round fails there. */
+static uint32_t open_rows(const CellValues *cell, const RowGroup *group, unsigned lane,
+                          uint32_t *rows) {
+    uint32_t count = 0;
+    for (uint32_t at = group->first + lane; at < group->first + group->rows * LANES; at += LANES) {
+        if (cell->tops[at] < 0) return NONE;
+        if (cell->tops[at] < 2 * cell->reaches[at]) rows[count++] = at;
+    }
+    return count;
+}
+
+/* Deep in a sift most rows keep their sign, so the others are packed into fewer groups. `sources`
+ * says where each lane comes from. False if that would not save enough. */
+static bool pack_rows(const Sift *sift, const CellValues *cell, RowTable *thin, uint32_t *sources) {
+    const RowTable *table = &sift->table;
+    uint32_t most = 1;
+    FOR_EACH_OF (group, table->groups, table->count)
+        FOR_EACH_LANE (lane, group->group == NONE ? 0 : group->open)
+            most = (uint32_t)max_size(most, open_rows(cell, group, lane, sources) + 1U);
+    most -= most > 1;
+    thin->count = thin->length = 0;
+    memset(sources, 0xff, table->length * sizeof *sources);
+    FOR_EACH_OF (group, table->groups, table->count) {
+        if (group->group == NONE) thin->groups[thin->count++] = *group;
+        for (; group->group == NONE && thin->length < group->first + LANES; thin->length++)
+            sources[thin->length] = (uint32_t)thin->length;
+        FOR_EACH_LANE (lane, group->group == NONE ? 0 : group->open) {
+            RowGroup *last = &thin->groups[thin->count - 1];
+            if (last->group == NONE || last->allowance != group->allowance ||
+                !(LaneMask)~last->open) {
+                if ((double)(thin->length + (size_t)most * LANES) >
+                    (1 - SHRINK) * (double)table->length)
+                    return false;
+                *(last = &thin->groups[thin->count++]) =
+                    (RowGroup){(uint32_t)thin->length, most, group->allowance, 0, 0};
+                thin->length += (size_t)most * LANES;
+            }
+            uint32_t found[group->rows + 1], free = count_lanes(last->open);
+            const uint32_t count = open_rows(cell, group, lane, found);
+            thin->spare[group->allowance] -= count == NONE;
+            if (!count || count == NONE) continue;
+            for (size_t k = 0; k < count; k++) sources[last->first + free + k * LANES] = found[k];
+            last->open |= (LaneMask)1 << free;
+        }
+    }
+    return true;
+}
+
+static bool thin_out(Sift *sift, unsigned depth) {
+    const SlantedBox *slanted = &sift->sifter->slanted;
+    const size_t room = slanted->room, allowances = slanted->runner->lifting->allowances.count;
+    RowTable *thin = &sift->sifter->thinned[depth];
+    const CellValues *cell = cell_at(sift, depth);
+    if (!thin->groups)
+        *thin = (RowTable){NEW(slanted->arena, RowGroup, room / LANES),
+                           .rates = arena_alloc_lines(slanted->arena, room * MOST_AXES_SIFTED_ALONE,
+                                                      sizeof(double)),
+                           NEW(slanted->arena, int64_t, allowances)};
+    memcpy(thin->spare, sift->table.spare, allowances * sizeof *thin->spare);
+    const uint32_t *sources = sift->sifter->sources;
+    *sift->evaluation->work += 2 * sift->table.length;
+    if (!pack_rows(sift, cell, thin, sift->sifter->sources)) return false;
+    for (size_t k = 0; k < slanted->axes + 2; k++) {
+        double *own = k < slanted->axes ? &sift->table.rates[k * room]
+                      : k % 2           ? cell->tops
+                                        : cell->reaches;
+        double *to = k < slanted->axes ? &thin->rates[k * room] : sift->sifter->spare;
+        for (size_t i = 0; i < thin->length; i++)
+            to[i] = sources[i] != NONE ? own[sources[i]] : own == cell->tops ? INFINITY : 0;
+        if (k >= slanted->axes) memcpy(own, to, thin->length * sizeof *own);
+    }
+    *sift->evaluation->work += thin->length * (2 + slanted->axes / 2);
+    sift->table = *thin;
+    sift->ready = depth + 1;
+    return true;
+}
+
+/* For a cell that has survived. Thinning pays if the cells at its depth have had many parts. */
 static void examine(Sift *sift, unsigned depth) {
     const double *tops = cell_at(sift, depth)->tops;
     uint32_t face = depth == sift->last || is_spent(sift) ? NONE : open_face(sift, tops);
@@ -228,11 +309,19 @@ static void examine(Sift *sift, unsigned depth) {
         }
         return;
     }
-    const SlantedBox *slanted = &sift->sifter->slanted;
+    Halving *level = &sift->levels[depth];
+    const RowTable whole = sift->table;
+    const uint64_t before = sift->halvings++;
+    const bool is_thinned = depth && depth % LEVELS_FOR_THINNING == 0 &&
+                            whole.length >= FEWEST_THINNED &&
+                            level->parts > PARTS_FOR_THINNING * level->cells &&
+                            sift->faces <= 2 * MOST_AXES_SIFTED_ALONE && thin_out(sift, depth);
     *sift->evaluation->work += 20 + 4 * sift->faces;
-    const bool upper_first = slanted->rates[sift->levels[depth].axis * slanted->room + face] > 0;
+    const bool upper_first = sift->table.rates[level->axis * sift->sifter->slanted.room + face] > 0;
     for (int second = 0; second < 2; second++)
         if (take_half(sift, depth, upper_first != second)) examine(sift, depth + 1);
+    if (is_thinned) sift->table = whole, sift->ready = depth;
+    level->cells++, level->parts += sift->halvings - before;
 }
 
 static void set_focus(Sift *sift, Focus focus) {

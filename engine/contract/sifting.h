@@ -11,13 +11,22 @@ typedef struct {
     double *reaches; /* from the cell's centre to that; the same for all cells of its shape */
 } CellValues;
 
+/* The slanted box's rows, or those of them that still change sign on some cell. */
+typedef struct {
+    RowGroup *groups;
+    size_t count, length; /* of groups, and in lanes */
+    double *rates;
+    int64_t *spare; /* for each allowance, how many of these rounds may fail */
+} RowTable;
+
 typedef struct {
     SlantedBox slanted;
-    CellValues
-        cells[MOST_LEVELS + 1]; /* of the cell that is being examined, and those it is part of */
-    double *spare;              /* tops */
-    int64_t *counts;            /* for each allowance, how many more rounds may fail on a cell */
-    LaneMask *failing;          /* for each group, the rounds that do */
+    CellValues cells[MOST_LEVELS + 1]; /* of the cell being examined, and those it is part of */
+    RowTable thinned[MOST_LEVELS];     /* for those cells; made when first needed */
+    uint32_t *sources;                 /* of a thinned table's lanes */
+    double *spare;                     /* tops */
+    int64_t *counts;   /* for each allowance, how many more rounds may fail on a cell */
+    LaneMask *failing; /* for each group, the rounds that do */
     double points[2 * MOST_AXES][MOST_AXES]; /* for each face, the likeliest place of a solution
                                                 beyond what is settled */
 } Sifter;

@@ -85,6 +85,9 @@
 #define SENSITIVITY_FAR        1e-5 /* of the rows to each variable, at least; see contract/slanted_box.h */
 #define SENSITIVITY_NEAR       3e-4 /* that least sensitivity near the solutions, where a box may be a sliver */
 #define MOST_LEVELS            128  /* of halving */
+#define LEVELS_FOR_THINNING    4    /* between two tries at leaving out the rows that keep their sign */
+#define FEWEST_THINNED         256  /* rows; with fewer, a halving's other costs outweigh them */
+#define PARTS_FOR_THINNING     40   /* that a cell is expected to be halved into, for that to pay */
 #define BLUNT_SLACK            0.025 /* of a row's change, past which no solution is sought in the box */
 #define NEAR_WITH_SPARE        2    /* as NEAR_SOLUTIONS, where rounds may yet be proved wrong */
 #define FURTHEST_FOR_PASSES    100  /* the nearness at which passes start that each halve it */
