@@ -1,6 +1,6 @@
 /* A system's clauses on a box, in conjunctive normal form. A part that is shared, or is a
  * conjunction within a disjunction, gets a variable that implies it (Plaisted and Greenbaum). */
-#include "engine/contract/skeleton.h"
+#include "engine/contract/theory.h"
 
 static Literal new_literal(Skeleton *skeleton, Sat *sat, Fact fact) {
     fact.literal = literal_of(sat_add_variable(sat), true);

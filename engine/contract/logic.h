@@ -3,7 +3,7 @@
  * box alone. */
 #pragma once
 
-#include "engine/contract/skeleton.h"
+#include "engine/contract/theory.h"
 
 typedef struct {
     Skeleton skeleton;

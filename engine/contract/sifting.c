@@ -337,12 +337,6 @@ static void set_focus(Sift *sift, Focus focus) {
     }
 }
 
-static bool is_blunt(const SlantedBox *slanted) {
-    double weight = 0;
-    for (uint32_t k = 0; k < slanted->axes; k++) weight = v_max(slanted->weights[k], weight);
-    return slanted->slack > BLUNT_SLACK * weight && slanted->slack < INFINITY;
-}
-
 bool sift_box(Sifter *sifter, Interval *box, Focus focus, uint64_t work, Sifted *sifted) {
     const SlantedBox *slanted = &sifter->slanted;
     const FirstOrder *forms = &slanted->forms;
@@ -355,7 +349,10 @@ bool sift_box(Sifter *sifter, Interval *box, Focus focus, uint64_t work, Sifted 
     set_focus(&sift, focus);
     for (uint32_t f = 0; f < sift.faces; f++) find_enough(&sift, f);
     examine(&sift, 0);
-    *sifted = (Sifted){true, is_blunt(slanted), is_spent(&sift), forms->variables[slanted->longest],
+    double weight = 0;
+    for (uint32_t k = 0; k < slanted->axes; k++) weight = v_max(slanted->weights[k], weight);
+    const bool is_blunt = slanted->slack > BLUNT_SLACK * weight && slanted->slack < INFINITY;
+    *sifted = (Sifted){true, is_blunt, is_spent(&sift), forms->variables[slanted->longest],
                        sift.has_point};
     for (uint32_t k = 0; k < slanted->axes; k++) {
         Interval *x = &box[forms->variables[k]];

@@ -1,4 +1,4 @@
-#include "engine/contract/skeleton.h"
+#include "engine/contract/theory.h"
 
 #define SEVERAL (NONE - 1)
 

@@ -7,14 +7,11 @@ void slanted_box_init(SlantedBox *slanted, Arena *arena, Runner *runner) {
     for (size_t i = 0; i < runner->count; i++)
         rows += runner->families[i].family->groups *
                 runner->families[i].family->rows[ROWS_ON_BOX].shapes.count;
-    *slanted =
-        (SlantedBox){arena,
-                     runner,
-                     .tops = arena_alloc_lines(arena, rows * LANES, sizeof(double)),
-                     .room = rows * LANES,
-                     .rates = arena_alloc_lines(arena, rows * LANES * axes + 1, sizeof(double)),
-                     .columns = NEW(arena, CubeForm, system->columns.count),
-                     .column_rates = NEW(arena, double, axes * system->columns.count + 1)};
+    *slanted = (SlantedBox){arena, runner, .room = rows * LANES};
+    slanted->tops = arena_alloc_lines(arena, slanted->room, sizeof(double));
+    slanted->rates = arena_alloc_lines(arena, slanted->room * axes + 1, sizeof(double));
+    slanted->columns = NEW(arena, CubeForm, system->columns.count);
+    slanted->column_rates = NEW(arena, double, axes * system->columns.count + 1);
     first_order_init(&slanted->forms, arena, runner->evaluation);
 }
 
@@ -85,7 +82,6 @@ static void add_equations(const FirstOrder *forms, Square gram, double weight) {
         const double *rates = rates_of(forms, system->atoms.items[i].root);
         double square = 1e-200;
         for (uint32_t axis = 0; axis < forms->axes; axis++) square += rates[axis] * rates[axis];
-
         add_outer_product(gram, forms->axes, rates, weight / square);
     }
 }

@@ -31,12 +31,6 @@ static void shuffle(Indices *list, uint64_t seed) {
     }
 }
 
-/* The furthest that all but `most` of the ends reach. */
-static double reach_of_all_but(double *ends, size_t count, size_t most) {
-    qsort(ends, count, sizeof *ends, compare_doubles);
-    return ends[most];
-}
-
 static bool is_possible(Workspace *workspace, Interval *box, double least_gain) {
     return propagate_box(workspace, box) &&
            tighten(workspace, box, (Pace){least_gain, 0}) != BOX_EMPTY;
@@ -76,8 +70,9 @@ static bool vote(Workspace *workspace, Interval *box, Poll poll, double least_ga
             neg_lo[group] = votes[group * size + j].neg_lo;
             hi[group] = votes[group * size + j].hi;
         }
-        box[j] = (Interval){reach_of_all_but(neg_lo, poll.groups, poll.most),
-                            reach_of_all_but(hi, poll.groups, poll.most)};
+        qsort(neg_lo, poll.groups, sizeof *neg_lo, compare_doubles);
+        qsort(hi, poll.groups, sizeof *hi, compare_doubles);
+        box[j] = (Interval){neg_lo[poll.most], hi[poll.most]}; /* as far as all but K reach */
         if (interval_is_empty(box[j])) return false;
     }
     return is_possible(workspace, box, least_gain);

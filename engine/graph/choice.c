@@ -26,8 +26,7 @@ static bool has_only_quotients(Pattern *pattern) {
     return true;
 }
 
-/* Whether the relation only gives an own unknown a range that nothing else limits. `seen` has those
- * that have got one. */
+/* Whether it only gives an own unknown its one range. `seen` has those that have got one. */
 static bool only_gives_range(const Occurrence *occurrence, const uint32_t *roles,
                              const Interval *inner, uint64_t *seen) {
     const Relation *relation = occurrence->relation;
@@ -170,12 +169,6 @@ static const Tolerated *run_named(const Network *running, const Occurrence *occu
     return NULL;
 }
 
-static bool has_choice(const Relation *relation) {
-    for (uint32_t i = 0; i < relation->count; i++)
-        if (relation->nodes[i].op == OP_OR) return true;
-    return false;
-}
-
 static void note_runs(Arena *arena, IndexMap *runs, const Network *running,
                       const Occurrence *occurrence) {
     for (uint32_t k = 0; running->tolerated.count && k < occurrence->relation->width; k++) {
@@ -199,8 +192,11 @@ static Indices set_counts_apart(Chooser *chooser) {
     Indices others = {0};
     for (uint32_t i = 0; i < chooser->graph->stated; i++) {
         const Occurrence *occurrence = graph_occurrence(chooser->graph, i);
+        bool has_choice = false;
+        FOR_EACH_OF (node, occurrence->relation->nodes, occurrence->relation->count)
+            has_choice |= node->op == OP_OR;
         const bool names_excuse = run_named(running, occurrence, occurrence->relation->excuse > 0),
-                   is_count = names_excuse && !has_choice(occurrence->relation);
+                   is_count = names_excuse && !has_choice;
         if (names_excuse && !is_count)
             note_runs(chooser->arena, &chooser->unlifted_runs, running, occurrence);
         Indices *list = is_count ? &chooser->counts : &others;

@@ -24,8 +24,7 @@ static uint32_t as_hypot(Expressions *graph, uint32_t index, bool whole) {
     return a == NONE || b == NONE ? NONE : expression_node(graph, OP_HYPOT, a, b, 0);
 }
 
-/* Rewrites the first convex addend that has this sign, into two nodes whose greater it is. False if
- * there is none. */
+/* Rewrites the first convex addend of this sign as the greater of two nodes. False if none is. */
 static bool split_addend(Pattern *pattern, uint32_t index, int sign, unsigned depth,
                          uint32_t parts[2]) {
     Expressions *graph = &pattern->system.graph;

@@ -47,8 +47,7 @@ typedef struct {
  * and no earlier node may lie over one that matters. */
 Gradient *expression_gradients(Expressions *graph, uint32_t first, uint32_t end);
 
-/* A copy of a node with a probe for each operand that varies, and the copy's derivatives, where
- * NONE stands for zero. */
+/* A node's copy with a probe for each varying operand, and its derivatives; NONE is zero. */
 typedef struct {
     uint32_t node, count; /* of those operands */
     uint32_t operands[2], probes[2], value, slopes[2];

@@ -1,4 +1,4 @@
-#include "engine/graph/marks.h"
+#include "engine/graph/problem.h"
 
 void marks_build(Marks *marks, Failure *failure, const ConstraintGraph *graph) {
     network_init(&marks->whole.network, failure);

@@ -54,8 +54,7 @@ static inline uint64_t uncharged(const Ledger *ledger, uint64_t work) {
     return work - ledger->charged;
 }
 
-/* Enters one run, which began when `uncharged` was `start`. Its gain is from 0 to 1. Only one
- * thread may use the ledger. */
+/* Enters a run that began when `uncharged` was `start`, with a gain up to 1. For one thread. */
 void ledger_charge(Ledger *ledger, Method method, uint64_t start, uint64_t work, double gain);
 /* Moves one ledger's accounts to another, to which several threads may do that at once. */
 void ledger_move(Ledger *to, Ledger *from);

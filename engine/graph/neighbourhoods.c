@@ -16,29 +16,32 @@ static bool can_narrow(const ConstraintGraph *graph, uint32_t variable) {
     return variable != NONE && !is_thin(graph_bounds(graph, variable));
 }
 
-/* Breadth first, until there are so many. It follows only a few links of a variable that has many.
- * Returns the owner of some variable that it has met, or NONE. */
+/* The first few constraints that name a variable. */
+static Indices links_of(const Finder *finder, uint32_t variable) {
+    const Indices all = group_members(finder->naming, variable);
+    return (Indices){all.items, min_size(all.count, LARGEST_NEIGHBOURHOOD), 0};
+}
+
+static uint32_t width_of_link(const Finder *finder, uint32_t link) {
+    return graph_width(finder->graph, link) <= MOST_AXES ? graph_width(finder->graph, link) : 0;
+}
+
+/* Breadth first, until there are so many. Returns the owner of a variable that it met, or NONE. */
 static uint32_t grow(Finder *finder, Indices *variables, size_t size, bool takes_owned) {
     const ConstraintGraph *graph = finder->graph;
     uint32_t neighbour = NONE;
     finder->mark++;
     FOR_EACH (variable, *variables) finder->variable_marks[*variable] = finder->mark;
     for (size_t i = 0; i < variables->count && variables->count < size; i++) {
-        const uint32_t first = finder->naming.first[variables->items[i]],
-                       links = (uint32_t)min_size(group_size(finder->naming, variables->items[i]),
-                                                  LARGEST_NEIGHBOURHOOD);
-        for (uint32_t at = first; at < first + links; at++) {
-            const uint32_t link = finder->naming.members[at];
-            for (uint32_t k = 0; k < graph_width(finder->graph, link) &&
-                                 graph_width(finder->graph, link) <= MOST_AXES;
-                 k++) {
-                const uint32_t j = graph_variable(graph, link, k);
+        const Indices links = links_of(finder, variables->items[i]);
+        FOR_EACH (link, links)
+            for (uint32_t k = 0; k < width_of_link(finder, *link); k++) {
+                const uint32_t j = graph_variable(graph, *link, k);
                 if (!can_narrow(graph, j) || finder->variable_marks[j] == finder->mark) continue;
                 finder->variable_marks[j] = finder->mark;
                 if (finder->owner[j] != NONE) neighbour = finder->owner[j];
                 if (takes_owned || finder->owner[j] == NONE) PUSH(finder->arena, *variables, j);
             }
-        }
     }
     return neighbour;
 }
@@ -75,9 +78,7 @@ static void find_cores(Finder *finder, size_t size) {
 
 static bool is_inside(const Finder *finder, uint32_t link) {
     uint32_t inside = 0;
-    for (uint32_t k = 0;
-         k < graph_width(finder->graph, link) && graph_width(finder->graph, link) <= MOST_AXES;
-         k++) {
+    for (uint32_t k = 0; k < width_of_link(finder, link); k++) {
         const uint32_t j = graph_variable(finder->graph, link, k);
         inside += j != NONE && finder->variable_marks[j] == finder->mark;
     }
@@ -86,19 +87,13 @@ static bool is_inside(const Finder *finder, uint32_t link) {
 
 /* After `grow`. */
 static void find_links(Finder *finder, Neighbourhood *around) {
-    for (size_t i = 0; i < around->variables.count; i++) {
-        const uint32_t first = finder->naming.first[around->variables.items[i]],
-                       links = (uint32_t)min_size(
-                           group_size(finder->naming, around->variables.items[i]),
-                           LARGEST_NEIGHBOURHOOD);
-        for (uint32_t at = first;
-             at < first + links &&
-             around->constraints.count < LINKS_OF_VARIABLE * around->variables.count;
-             at++) {
-            const uint32_t link = finder->naming.members[at];
-            if (finder->link_marks[link] != finder->mark && is_inside(finder, link))
-                PUSH(finder->arena, around->constraints, link);
-            finder->link_marks[link] = finder->mark;
+    FOR_EACH (variable, around->variables) {
+        const Indices links = links_of(finder, *variable);
+        FOR_EACH (link, links) {
+            if (around->constraints.count >= LINKS_OF_VARIABLE * around->variables.count) return;
+            if (finder->link_marks[*link] != finder->mark && is_inside(finder, *link))
+                PUSH(finder->arena, around->constraints, *link);
+            finder->link_marks[*link] = finder->mark;
         }
     }
 }

@@ -74,6 +74,5 @@ typedef struct {
     Contents written_out;
 } FamilyChoice;
 
-/* `in_box` has a flag for each variable, which keeps it in the box. It is overwritten. With NULL,
- * all is written out. */
+/* `in_box` flags the variables to keep in the box, and is overwritten. NULL writes all out. */
 FamilyChoice choose_families(Arena *arena, const ConstraintGraph *graph, bool *in_box);

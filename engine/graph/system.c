@@ -119,8 +119,7 @@ void system_add_atom(System *system, uint32_t root, uint32_t lo, uint32_t hi, un
     PUSH(system->graph.arena, system->required, required);
 }
 
-/* The relaxation has exact rows for what is linear or made of two planes, and McCormick's for
- * products and quotients. */
+/* The relaxation has rows of its own for sums, products, quotients, `min` and `max`. */
 static bool has_curve(const System *system, const Instruction *node) {
     const Op op = node->op;
     if (op == OP_NONE || op == OP_NEG || op == OP_ADD || op == OP_SUB || op == OP_MUL ||
@@ -130,13 +129,6 @@ static bool has_curve(const System *system, const Instruction *node) {
     if (arity_of(node) == 1 || !varies(system, node->in[0]) || !varies(system, node->in[1]))
         return smoothness != HAS_JUMPS;
     return !op_is(op, PARTIAL) && (smoothness == KINKED_CONVEX || smoothness == KINKED_CONCAVE);
-}
-
-static void add_curve(System *system, uint32_t node) {
-    const Curve curve = expression_curve(&system->graph, node);
-    PUSH(system->graph.arena, system->curves, curve);
-    system->curve_of[node] = LAST_INDEX(system->curves);
-    system->has_surfaces |= curve.count == 2;
 }
 
 static void write_tapes(System *system, uint32_t slope_nodes) {
@@ -178,7 +170,11 @@ void system_finish(System *system) {
         system->curve_of[i] = NONE;
         if (!varies(system, i) || node.op == OP_NONE) continue;
         system->is_linear &= is_linear_node(graph, &node);
-        if (has_curve(system, &node)) add_curve(system, i);
+        if (!has_curve(system, &node)) continue;
+        const Curve curve = expression_curve(graph, i);
+        PUSH(graph->arena, system->curves, curve);
+        system->curve_of[i] = LAST_INDEX(system->curves);
+        system->has_surfaces |= curve.count == 2;
     }
     write_tapes(system, slope_nodes);
 }

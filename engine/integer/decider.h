@@ -77,8 +77,7 @@ typedef struct {
 } RangeFinder;
 
 bool find_model(RangeFinder *finder, const Prop *assumptions, size_t count);
-/* After a model: takes an end as far as it goes. False if there is no end. The model is then the
- * last that was found. */
+/* After a model: takes an end as far as it goes, and leaves that model. False if it has none. */
 bool find_end(RangeFinder *finder, size_t index, bool upper, const Prop *assumptions, size_t count);
 /* After a model: makes `step` the greatest number that divides every difference of values. */
 void find_step(RangeFinder *finder, size_t index);
@@ -90,8 +89,7 @@ typedef struct {
     bool has_end, is_reached;
 } Optimum;
 
-/* For formulas without quantifiers that have a model. It asserts that the term is at its optimum,
- * and leaves such a model. */
+/* For satisfiable formulas without quantifiers. It asserts the optimum, and leaves its model. */
 Optimum find_optimum(Decider *decider, Affine objective, bool greatest);
 
 /* ---- Between the parts */

@@ -121,8 +121,7 @@ Indices free_variables(Presburger *store, Prop prop);
 /* The quantifier is pushed as far inward as it will go. No other may bind the same variables. */
 Prop prop_exists(Presburger *store, const uint32_t *variables, size_t count, Prop body);
 
-/* Copies formulas without quantifiers into another store. Ready once `to` and `from` are set and
- * the rest is zero. */
+/* Copies formulas without quantifiers to another store. Zero it, and set `to` and `from`. */
 typedef struct {
     Presburger *to;
     const Presburger *from;

@@ -3,8 +3,7 @@
 
 #include "engine/integer/presburger.h"
 
-/* Ready once `store` and `arena` are set and the rest is zero. A variable that was given no value
- * is zero, or false. */
+/* Zero it, and set `store` and `arena`. A variable that was given no value is zero, or false. */
 typedef struct {
     Presburger *store;
     Arena *arena;

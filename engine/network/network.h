@@ -83,8 +83,7 @@ typedef struct {
     Interval bounds;
 } Bound;
 
-/* A round of a `tolerate` loop. The excuses of a run are consecutive unknowns, of which at most so
- * many are true. */
+/* A round of a `tolerate`. A run's excuses are consecutive unknowns, at most so many true. */
 typedef struct {
     supinf_round round;
     uint32_t excuse, excuses_end, most;

@@ -28,8 +28,7 @@ INLINE Span rough_inverse_erf(Span t) {
     return span_range(span_div_positive(root, SPAN_ERF_SLOPE), root);
 }
 
-/* For t that is not negative; from 1 on, infinity. Each lane takes interval Newton steps for as
- * long as they gain. */
+/* For t >= 0; from 1 on, infinity. Each lane takes interval Newton steps while they gain. */
 OUTLINE Span inverse_erf(Vector t) {
     const Mask reached = v_less(t, V_ONE);
     const Span value = span_point(v_or_zero(reached, t));

@@ -3,7 +3,7 @@
  * have unknowns of their own to be solved for. At the end, the other constraints are evaluated on
  * those boxes. */
 #include "engine/graph/families.h"
-#include "engine/graph/marks.h"
+#include "engine/graph/problem.h"
 #include "engine/point/newton.h"
 #include "engine/point/prover.h"
 

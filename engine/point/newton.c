@@ -255,8 +255,7 @@ bool newton_isolate(Newton *newton, Interval *box, Interval *region) {
     return false;
 }
 
-/* One floating-point step. Returns whether the point has stopped moving, which beside a root at
- * zero it never quite does. */
+/* One floating-point step. Returns whether the point has all but stopped moving. */
 static bool approach(Newton *newton, double *point, const Interval *limits, Interval *box,
                      bool *failed) {
     const uint32_t size = system_size(newton->evaluation->system);

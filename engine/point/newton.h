@@ -36,8 +36,7 @@ typedef enum {
 /* One step on a box, with the atoms that it forces. */
 NewtonResult newton_narrow(Newton *newton, Interval *box);
 
-/* Whether every variable and every active equation took part in the last step. An integer with one
- * value is a constant here. */
+/* Whether the last step had every variable, but for fixed integers, and every active equation. */
 static inline bool newton_was_square(const Newton *newton) {
     return newton->rows.count == newton->variables && newton->equations.count == newton->variables;
 }

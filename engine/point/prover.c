@@ -79,21 +79,19 @@ void evaluate_at_point(Prover *prover) {
  * them. A strict inequality has no such excuse. */
 static bool nearly_holds(Prover *prover, const Interval *box) {
     const Evaluation *evaluation = prover->evaluation;
-    const System *system = evaluation->system;
     for (uint32_t j = 0; j < prover->problem->size; j++) {
         const double x = prover->point[j];
         if (!(fabs(x - clamped_to(x, box[j])) <= ROUNDING_OF_LP * (1 + fabs(x)))) return false;
     }
     evaluate_at_point(prover);
-    for (uint32_t i = 0; i < system->atoms.count; i++) {
-        const Atom *atom = &system->atoms.items[i];
+    FOR_EACH_ACTIVE (atom, evaluation) {
+        const uint32_t i = (uint32_t)(atom - evaluation->system->atoms.items);
         const Interval value = on_box(evaluation, atom->root);
         const double miss = fabs(value.hi - clamped_to(value.hi, allowed_by(evaluation, atom)));
         const bool near = atom->open ? truth_on_box(evaluation, i) == IS_TRUE
                                      : is_bounded(value) &&
                                            miss <= ROUNDING_OF_ROOT + OUTWEIGHS * width_of(value);
-        if (evaluation->active[i] && (!near || flaws_of(evaluation, atom) & MAY_BE_UNDEFINED))
-            return false;
+        if (!near || flaws_of(evaluation, atom) & MAY_BE_UNDEFINED) return false;
     }
     return rounds_hold(prover);
 }

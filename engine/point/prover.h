@@ -3,7 +3,7 @@
 #pragma once
 
 #include "engine/graph/boxes.h"
-#include "engine/graph/marks.h"
+#include "engine/graph/problem.h"
 #include "engine/graph/shapes.h"
 #include "engine/point/fit.h"
 #include "engine/point/newton.h"

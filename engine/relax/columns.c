@@ -1,5 +1,4 @@
 /* The shared system's columns, and their products. */
-
 #include "engine/relax/family_writer.h"
 
 static uint32_t monomial_of(Products *products, const uint32_t *factors, size_t count) {

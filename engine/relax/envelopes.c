@@ -67,8 +67,7 @@ static void probe_curve(Relaxation *relaxation, const Curve *curve) {
     pack_set(probe, OVER_ALL, u);
 }
 
-/* A surface is probed at the corners of its operands' bounds, in order around them, and then at the
- * middles of the sides. */
+/* A surface is probed at its operands' corners, in order, and then at the middles of the sides. */
 enum { CORNERS = 4, SURFACE_LANES = 8 };
 
 static void probe_surface(Relaxation *relaxation, const Curve *curve) {
@@ -189,8 +188,7 @@ static void write_surface(Relaxation *relaxation, const Curve *curve) {
     }
 }
 
-/* The greater of two is at least each. With d = b - a it is a + max(d, 0), which is below that
- * function's secant. */
+/* The greater is at least each. It is also a + max(b - a, 0), which is below its secant. */
 static void write_extreme(Relaxation *relaxation, const Instruction *node) {
     const uint32_t a = node->in[0], b = node->in[1];
     const double sign = node->op == OP_MAX ? 1 : -1;

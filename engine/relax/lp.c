@@ -17,8 +17,7 @@ void lp_row(Lp *lp, Interval range) {
     bool moves = false;
     Interval activity = {0, 0};
     double at_centre = 0;
-    for (const Entry *entry = &lp->entries.items[first];
-         entry < lp->entries.items + lp->entries.count; entry++) {
+    FOR_EACH_OF (entry, &lp->entries.items[first], lp->entries.count - first) {
         usable &= is_bounded(entry->coefficient);
         moves |= !is_thin(lp->columns.items[entry->column].bounds);
         activity =
@@ -96,8 +95,7 @@ static void add_multiple(Lp *lp, uint32_t variable, double weight, Interval *tot
     for (uint32_t i = row->first; i < row->end; i++)
         if (lp->columns.items[lp->entries.items[i].column].is_free) return;
     *total = plus(*total, part);
-    for (const Entry *entry = &lp->entries.items[row->first]; entry < lp->entries.items + row->end;
-         entry++) {
+    FOR_EACH_OF (entry, &lp->entries.items[row->first], row->end - row->first) {
         Interval *residual = &lp->columns.items[entry->column].residual;
         *residual = minus(*residual, scaled(weight, entry->coefficient));
     }

@@ -115,8 +115,7 @@ static inline Interval lp_node_term(Lp *lp, const Forms *forms, Interval factor,
     const Form form = forms->of_node[node];
     const bool point = factor.hi == interval_lo(factor) && fabs(factor.hi) < INFINITY;
     if (point && factor.hi == 0) return factor;
-    for (const Entry *entry = &forms->entries.items[form.first];
-         entry < forms->entries.items + form.end; entry++)
+    FOR_EACH_OF (entry, &forms->entries.items[form.first], form.end - form.first)
         lp_term(lp, entry->column,
                 point ? scaled(factor.hi, entry->coefficient) : times(factor, entry->coefficient));
     return times(factor, form.constant);

@@ -1,4 +1,4 @@
-#include "engine/relax/polynomial.h"
+#include "engine/relax/family_writer.h"
 
 #include "engine/graph/scalar.h"
 #include "engine/operation/definition.h"

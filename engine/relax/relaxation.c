@@ -124,8 +124,7 @@ static LpStatus solve_on_box(Relaxation *relaxation, Interval *box, double least
                : LP_PROVED_EMPTY;
 }
 
-/* The same leak spoils a proof that a box without ends is empty. Looser rows, which have solutions,
- * give it ends first. */
+/* A leak also spoils a proof that a box without ends is empty. Looser rows give it ends first. */
 static bool give_ends(Relaxation *relaxation, Interval *box, double least_gain) {
     const uint32_t variables = system_size(relaxation->evaluation->system);
     bool is_open = false;

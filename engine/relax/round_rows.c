@@ -14,8 +14,7 @@ static void find_values(RoundRows *rows, const Lp *lp) {
     for (size_t k = 0; k < columns_of(rows)->count; k++) {
         const Form form = rows->forms->of_node[columns_of(rows)->items[k]];
         double value = form.constant.hi;
-        for (const Entry *entry = &rows->forms->entries.items[form.first];
-             entry < rows->forms->entries.items + form.end; entry++)
+        FOR_EACH_OF (entry, &rows->forms->entries.items[form.first], form.end - form.first)
             value += entry->coefficient.hi * lp_value(lp, entry->column);
         rows->values[k] = value;
     }
@@ -75,14 +74,6 @@ static void find_violations(const RoundRows *rows, const FamilyRun *run, RowKind
     }
 }
 
-static bool has_cuts(const FamilyRun *run) {
-    return run->family->rows[ROWS_CUTTING].shapes.count;
-}
-
-static RowKind kind_for(const RoundRows *rows, const FamilyRun *run) {
-    return run->is_exact ? ROWS_ON_BOX : rows->kind;
-}
-
 /* A convex constraint has a row for every point, so those come last, when no other is left. */
 static void write_violated(void *context, Lp *lp) {
     RoundRows *rows = context;
@@ -90,11 +81,10 @@ static void write_violated(void *context, Lp *lp) {
     Violations deepest = {.count = 0};
     find_values(rows, lp);
     FOR_EACH_OF (run, runner->families, runner->count)
-        find_violations(rows, run, kind_for(rows, run), 0, &deepest);
-    const bool needs_cuts = !deepest.count;
-    for (FamilyRun *run = runner->families; needs_cuts && run < runner->families + runner->count;
-         run++) {
-        if (!has_cuts(run)) continue;
+        find_violations(rows, run, run->is_exact ? ROWS_ON_BOX : rows->kind, 0, &deepest);
+    const size_t families_to_cut = deepest.count ? 0 : runner->count;
+    FOR_EACH_OF (run, runner->families, families_to_cut) {
+        if (!run->family->rows[ROWS_CUTTING].shapes.count) continue;
         const RowKind kind = rows->kind == ROWS_TANGENT ? ROWS_TANGENT : ROWS_CUTTING;
         runner_set_reference(runner, rows->values);
         runner_write_rows(runner, run, kind);
@@ -110,8 +100,7 @@ static void offer(RoundRows *rows, Lp *lp, RowKind kind, double margin, double t
     for (size_t k = 0; k < columns_of(rows)->count; k++) {
         const Form form = rows->forms->of_node[columns_of(rows)->items[k]];
         rows->reaches[k] = 0;
-        for (const Entry *entry = &rows->forms->entries.items[form.first];
-             entry < rows->forms->entries.items + form.end; entry++) {
+        FOR_EACH_OF (entry, &rows->forms->entries.items[form.first], form.end - form.first) {
             lp_expect(lp, entry->column);
             rows->reaches[k] +=
                 fabs(entry->coefficient.hi) * lp->columns.items[entry->column].radius;

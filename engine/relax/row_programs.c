@@ -4,7 +4,7 @@
  * with their divisor. Then each own unknown, and the place in the range, is given the value that is
  * most favourable, which leaves an inequality in the columns alone. */
 #include "engine/graph/scalar.h"
-#include "engine/relax/polynomial.h"
+#include "engine/relax/family_writer.h"
 
 #define DO(OP, a, b) STEP(&rows->out->writer, OP, a, b)
 
@@ -279,8 +279,7 @@ static void write_pairs(RowWriter *rows, const Claim *claims, size_t count) {
 
 /* ---- Convex constraints */
 
-/* Calls for the rows of each operand of the convex functions that the node is a sum of, if `bound`.
- * Says whether there is any. */
+/* Whether the node is a sum with convex functions. If `bound`, their operands get rows. */
 static bool visit_convex_addends(RowWriter *rows, uint32_t index, bool bound) {
     const Instruction *node = round_node(rows->out, index);
     const bool convex = is_cut_by_tangents(&rows->expander, index);

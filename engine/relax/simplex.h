@@ -54,9 +54,7 @@ Feasibility simplex_find_feasible(Simplex *simplex, uint32_t *culprit);
 /* Gives a row's variable, which is basic, a new meaning: the sum of these multiples of the columns.
  * The caller sets its bounds. */
 void simplex_redefine(Simplex *simplex, uint32_t variable, const double *multiples);
-/* Gets back to a feasible point after that, giving up as little of a variable's value as it can.
- * That variable may be NONE. */
+/* Gets back to a feasible point, giving up little of a variable's value, unless that is NONE. */
 Feasibility simplex_restore(Simplex *simplex, uint32_t variable, uint32_t *culprit);
-/* From a feasible point, maximises sign * the variable. False if that has no bound, or comes within
- * `near` of its own. */
+/* Maximises sign * the variable. False if that has no bound, or comes within `near` of its own. */
 bool simplex_maximize(Simplex *simplex, uint32_t variable, double sign, double near);

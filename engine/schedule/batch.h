@@ -21,8 +21,7 @@ typedef struct {
 
 typedef struct Batch Batch;
 
-/* A value takes 1 KiB here. A larger network has blocks enough to fill its lanes with, and is
- * better off in a State. */
+/* A value takes 1 KiB here. A larger network fills its lanes with blocks, in a State. */
 static inline bool batch_has_lanes(const Network *network) {
     enum { MOST_VALUES = 1 << 15 };
     return network->limits.count <= MOST_VALUES;

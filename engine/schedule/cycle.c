@@ -99,8 +99,7 @@ static uint32_t share_of(uint32_t count, unsigned worker, unsigned workers) {
     return (uint32_t)((uint64_t)count * worker / workers);
 }
 
-/* The first cycle has begun. The list is sorted and cut evenly, so a worker keeps meeting the same
- * stretch of the network. */
+/* The first cycle has begun. The sorted list is cut evenly, so a worker keeps its stretch. */
 static void run_cycles_together(void *context, unsigned worker, unsigned workers) {
     assert(rounds_upward() && workers <= ((Run *)context)->state->workplaces.count);
     Run *run = context;

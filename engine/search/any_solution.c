@@ -18,13 +18,11 @@ static void find_in_whole(Workspace *workspace, void *context, size_t index) {
 
 static bool take_exact_solution(const Searcher *searcher, uint32_t component, Interval *of_value) {
     if (!is_settled_exactly(searcher, component, false)) return false;
-    const Grouping unknowns = searcher->components.unknowns;
-    for (uint32_t i = unknowns.first[component]; i < unknowns.first[component + 1]; i++) {
-        const uint32_t leaf =
-            map_get(&searcher->state->network->residue->places, unknowns.members[i]);
+    const Indices unknowns = group_members(searcher->components.unknowns, component);
+    FOR_EACH (value, unknowns) {
+        const uint32_t leaf = map_get(&searcher->state->network->residue->places, *value);
         if (leaf != NONE)
-            of_value[unknowns.members[i]] =
-                rational_enclose(searcher->exact->findings[leaf].example);
+            of_value[*value] = rational_enclose(searcher->exact->findings[leaf].example);
     }
     return true;
 }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "engine/base/array.h"
+#include "engine/contract/workspace.h"
 #include "engine/number/interval.h"
 #include "engine/search/dispatch.h"
 
@@ -89,8 +90,7 @@ typedef struct {
     uint32_t depth; /* that they are given */
 } Start;
 
-/* Starts with those boxes in each of the queues. Returns false if a limit has withheld a box that
- * the goal wanted. */
+/* Starts each queue with those boxes. False if a limit has withheld a box that the goal wanted. */
 bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues);
 
 /* ---- For `plan` and `finish` */
@@ -108,3 +108,14 @@ void visit_keep(Visit *visit, const Interval *box);
 void visit_split(Visit *visit, uint32_t variable);
 /* Either box may be NULL, and the second has to be if the first is. */
 void visit_report(Visit *visit, int kind, const Interval *first, const Interval *second);
+
+/* ---- witness.c. Finding solutions where integers, bools and branches have to be chosen too. */
+
+/* Looks for a solution in or near the box, and puts a tiny box around the best into `found`. */
+Witness find_witness(Workspace *workspace, const Interval *box, Aim aim, Interval *found);
+
+/* exists.c: branches until a solution is proved or refuted, or the work is spent. */
+Witness find_any(Workspace *workspace, const Interval *whole, Interval *found);
+/* exists.c: `find_any` where one variable has that value, with a plane's allowance of work. */
+Witness find_on_plane(Workspace *workspace, const Interval *whole, uint32_t variable, double at,
+                      Interval *found);

@@ -115,8 +115,7 @@ static FaceResult bound_region(const Separation *separation, LoadedProblem *load
     return result;
 }
 
-/* `sides` is the box that the planes so far leave. Loading again forgets the rounds that were
- * excused in another region. */
+/* `sides` is what the planes leave. Loading again forgets rounds excused in another region. */
 static void separate(Separation *separation, LoadedProblem *loaded, FaceResult region,
                      const Interval *sides, size_t waiting) {
     Arena *arena = &separation->searcher->scratch;

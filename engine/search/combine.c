@@ -3,11 +3,6 @@
 #include "engine/network/names.h"
 #include "engine/schedule/publish.h"
 
-static void publish_outliers(const Network *network, const Interval *of_value, bool *outliers) {
-    for (size_t i = 0; i < network->tolerated.count; i++)
-        outliers[i] = of_value[network->tolerated.items[i].excuse].neg_lo < 0;
-}
-
 static void publish_integers(const Network *network, Arena *arena, const ComponentBoxes *part,
                              const Root *root, supinf_integer *integers) {
     const Rational *exact = root->exact;
@@ -23,10 +18,6 @@ static void publish_integers(const Network *network, Arena *arena, const Compone
     }
 }
 
-static void spread_box(const ComponentBoxes *part, const Interval *box, Interval *of_value) {
-    for (uint32_t j = 0; j < part->unknowns; j++) of_value[part->values[j]] = box[j];
-}
-
 /* Replaces the roots by their hull, when there are too many combinations to list. */
 static void collapse(ComponentBoxes *part) {
     Root *roots = part->roots.roots.items;
@@ -38,8 +29,7 @@ static void collapse(ComponentBoxes *part) {
     part->roots.complete = false;
 }
 
-/* How many boxes multiplying the parts' lists out may give. A list that cannot be complete is kept
- * short enough to read. */
+/* How many boxes the parts' lists may multiply out to. An incomplete list is kept readable. */
 static size_t most_combinations(const ComponentBoxes *parts, size_t part_count, size_t width,
                                 size_t most) {
     size_t count = 1;
@@ -75,12 +65,14 @@ void combine(const Network *network, ComponentBoxes *parts, size_t part_count, s
         proved[i] = true;
         for (size_t p = part_count, rest = i; p--; rest /= parts[p].roots.roots.count) {
             const Root *root = &parts[p].roots.roots.items[rest % parts[p].roots.roots.count];
-            spread_box(&parts[p], root->box, of_value);
+            for (uint32_t j = 0; j < parts[p].unknowns; j++)
+                of_value[parts[p].values[j]] = root->box[j];
             proved[i] &= root->proved;
             if (integers) publish_integers(network, arena, &parts[p], root, &integers[i * width]);
         }
         publish_box(network, of_value, &bounds[i * width]);
-        publish_outliers(network, of_value, &outliers[i * network->tolerated.count]);
+        for (size_t k = 0, rounds = network->tolerated.count; k < rounds; k++)
+            outliers[i * rounds + k] = of_value[network->tolerated.items[k].excuse].neg_lo < 0;
     }
     solutions->count = count;
     solutions->bounds = bounds;

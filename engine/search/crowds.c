@@ -1,8 +1,8 @@
 /* Boxes that Newton's method has not isolated come in crowds: around a multiple root or a pole, or
  * along a continuum. Each crowd becomes one box, in which a solution is then sought. */
 
+#include "engine/search/branch.h"
 #include "engine/search/roots.h"
-#include "engine/search/witness.h"
 
 typedef struct {
     const Problem *problem;

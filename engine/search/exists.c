@@ -1,7 +1,6 @@
 /* The goal of any one solution in a box, breadth first and inside one task. */
 #include "engine/contract/contractor.h"
 #include "engine/search/branch.h"
-#include "engine/search/witness.h"
 
 typedef struct {
     const Workspace *workspace;

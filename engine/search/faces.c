@@ -2,8 +2,8 @@
 
 #include "engine/contract/contractor.h"
 #include "engine/network/names.h"
+#include "engine/search/branch.h"
 #include "engine/search/locate.h"
-#include "engine/search/witness.h"
 
 /* Values are of sign * the unknown, so further is greater. A face's number is its queue's. */
 typedef struct {

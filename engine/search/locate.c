@@ -1,7 +1,7 @@
 #include "engine/search/locate.h"
 
 #include "engine/contract/contractor.h"
-#include "engine/search/witness.h"
+#include "engine/search/branch.h"
 
 /* A report is this, or else a Witness. */
 enum { LEFT_TO_FACES = NO_WITNESS };
@@ -139,8 +139,7 @@ static double furthest(const Locator *locator) {
     return most;
 }
 
-/* While rounds can be spared no linear program applies, and one sift serves all faces. So further
- * passes come ever nearer. */
+/* While rounds can be spared one sift serves all faces, so further passes come ever nearer. */
 Location locate(Means means, Arena *arena, Survey survey) {
     const Problem *problem = &means.loaded->problem;
     Locator locator = {{problem, survey.whole, survey.faces, survey.margin, false},

@@ -95,13 +95,6 @@ static Interval *box_of_optimum(Searcher *searcher, const ComponentBoxes *part,
     return box_of_component(arena, part, problem, box);
 }
 
-static FaceGoal goal_for(const Problem *problem, double precision, uint64_t budget) {
-    const Network *network = problem->state->network;
-    FaceGoal goal = {true, precision, budget, 0, .maximize = network->maximize};
-    while (problem->global.items[goal.objective] != network->objective) goal.objective++;
-    return goal;
-}
-
 /* A stretch is hard to refute while unknowns have no limits, so the whole is relaxed first. */
 static FaceResult search_lifted(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
     const FaceResult relaxed = search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
@@ -162,7 +155,8 @@ supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings,
     const Network *network = searcher->state->network;
     assert(searcher->components.count == 1);
     LoadedProblem *loaded = searcher_load(searcher, 0, KEEP_REPORTED);
-    const FaceGoal goal = goal_for(&loaded->problem, settings->precision, UINT64_MAX);
+    FaceGoal goal = {true, settings->precision, UINT64_MAX, 0, .maximize = network->maximize};
+    while (loaded->problem.global.items[goal.objective] != network->objective) goal.objective++;
     const FaceResult result = loaded->problem.lifting ? search_lifted(searcher, loaded, goal)
                                                       : search_faces(&searcher->dispatcher, loaded,
                                                                      &searcher->scratch, goal);

@@ -112,8 +112,7 @@ static supinf_quality search_while_it_gains(Searcher *searcher, uint32_t compone
     return best;
 }
 
-/* Where no solution is proved, or the neighbourhoods have gained nothing, splitting is all that is
- * left, so it is worth more. */
+/* Splitting is worth more where no solution is proved, or the neighbourhoods gained nothing. */
 static uint64_t work_for_splitting(Groundwork done, uint64_t budget) {
     const double size = (double)done.size;
     if (!done.feasible || !done.has_gained)

@@ -3,7 +3,7 @@
 #include "engine/search/roots.h"
 
 #include "engine/contract/contractor.h"
-#include "engine/search/witness.h"
+#include "engine/search/branch.h"
 
 typedef struct {
     const Problem *problem;
@@ -18,8 +18,7 @@ typedef struct {
     size_t unproved, in_continuum; /* boxes at this grain */
 } Listing;
 
-/* The box holds exactly one root of the equations. It may still be too wide, or fail an inequality.
- * False if it is refuted. */
+/* The box has exactly one root, but may be too wide or fail an inequality. False if refuted. */
 static bool polish(Workspace *workspace, Interval *box, bool *proved) {
     const Problem *problem = workspace->problem;
     BORROWED Interval *before = borrow_box(&workspace->boxes, NULL);
@@ -32,8 +31,7 @@ static bool polish(Workspace *workspace, Interval *box, bool *proved) {
                        propagate_box(workspace, box));
 }
 
-/* A root on the edge of its limits, or where the slopes vanish, is beyond Newton; but it may be a
- * round number. */
+/* A root at a limit, or a multiple one, is beyond Newton's method but may be a round number. */
 static bool is_exact_root(Workspace *workspace, const Interval *box) {
     BORROWED Interval *point = borrow_box(&workspace->boxes, box);
     return try_simplest_point(&workspace->prover, point);
@@ -86,8 +84,7 @@ static bool split_by_logic(Visit *visit) {
     return answer == SAT_UNSATISFIABLE;
 }
 
-/* The reported unknowns are narrow. Whether that is a solution may still be up to hidden ones, or
- * to a choice of branches. */
+/* The reported unknowns are narrow, but hidden ones or branches may still decide the matter. */
 static void settle(Visit *visit, Interval *found) {
     Workspace *workspace = visit->workspace;
     const Problem *problem = workspace->problem;

@@ -39,8 +39,7 @@ uint32_t most_spread(const Root *roots, size_t count, const Problem *problem);
 double reported_width(const Problem *problem, const Interval *box);
 /* Whether it proves a solution in the box, which may grow by rounding errors. */
 bool finds_solution(Workspace *workspace, Interval *box);
-/* Joins the boxes that touch and are not isolated; and if the roots are not complete, further ones
- * until they are few. */
+/* Joins touching boxes that are not isolated; in an incomplete list, more until few are left. */
 void merge_crowds(Roots *roots, const Problem *problem, double precision);
 void prove_crowds(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, Roots *roots,
                   double precision);

@@ -1,6 +1,6 @@
 #include "engine/search/locate.h"
 
-#include "engine/search/witness.h"
+#include "engine/search/branch.h"
 
 double nearness(const Sampler *sampler, const Interval *seen, const Interval *box) {
     double most = 0;
@@ -40,8 +40,7 @@ static bool is_at_edge(const Sampler *sampler, const Interval *point, const Inte
     return false;
 }
 
-/* The region grows while it is what stops the solution, and shrinks where tangents mislead. Says
- * whether it has found one. */
+/* Whether it finds one. The region grows if it stops the push, and shrinks if tangents mislead. */
 static bool push_to_face(const Sampler *sampler, Visit *visit, Interval *best, Witness kind,
                          Aim aim, double *usual) {
     Workspace *workspace = visit->workspace;

@@ -5,8 +5,8 @@
  * is the loop that splits boxes, and dispatch.h shares those among threads. */
 #pragma once
 
+#include "engine/search/branch.h"
 #include "engine/search/plan.h"
-#include "engine/search/witness.h"
 
 typedef struct {
     supinf_level level;

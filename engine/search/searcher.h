@@ -24,7 +24,7 @@ typedef struct {
     State *state;
     Exact *exact;
     bool has_instances; /* of which the residue knows nothing */
-    bool has_marks;     /* to check at each solution; see graph/marks.h */
+    bool has_marks;     /* to check at each solution; see graph/problem.h */
     Arena arena, scratch, building;
     Dispatcher dispatcher;
     Components components;

@@ -1,5 +1,4 @@
 /* The solutions of a whole model: every combination of those of its components, or its optimum. */
-
 #include "engine/search/combine.h"
 
 /* A component that reports nothing only has to have a solution. */

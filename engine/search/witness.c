@@ -1,4 +1,4 @@
-#include "engine/search/witness.h"
+#include "engine/search/branch.h"
 
 #include "engine/contract/contractor.h"
 

@@ -2,7 +2,7 @@
  * other models. */
 #include <string.h>
 
-#include "engine/search/witness.h"
+#include "engine/search/branch.h"
 #include "tests/support/files.h"
 #include "tests/support/loop_model.h"
 #include "tests/support/test.h"
