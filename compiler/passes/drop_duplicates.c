@@ -210,7 +210,7 @@ static void drop_repeated_groups(Model *model, Statements statements, bool with_
             key = hash_bytes(key + statements.items[i].body, &hashes[*statements.items[i].formula],
                              sizeof *hashes);
         const uint32_t index = intern(arena, &keys, &key, sizeof key);
-        if (index == first_with_key.count)
+        if (index >= first_with_key.count)
             PUSH(arena, first_with_key, group);
         else if (repeats(&rewriter, statements, groups, group, first_with_key.items[index]))
             drop_group(model, statements, groups, group);

@@ -83,6 +83,7 @@ static bool is_whole_sphere(Spheres *spheres, uint32_t body, const Indices *memb
 
 /* The first member's. */
 static SquareRule rule_for(Model *model, const TermId *members, size_t count) {
+    assert(members && count);
     SquareRule rule = {.atom = members[0]};
     expand_term(model, ONE, 1, &rule.square);
     for (size_t i = 1; i < count; i++) {

@@ -45,7 +45,7 @@ static inline void *array_with_room(Arena *arena, void *items, size_t *capacity,
 
 /* Runs a statement with a pointer to each item in turn. The statement must not grow the array. */
 #define FOR_EACH_OF(item, first, count) \
-    for (__typeof__(&*(first)) item = (first); item && item < (first) + (count); item++)
+    for (__typeof__ (&*(first))(item) = (first); (item) && (item) < (first) + (count); (item)++)
 #define FOR_EACH(item, array) FOR_EACH_OF (item, (array).items, (array).count)
 
 /* The index of the newest item. */

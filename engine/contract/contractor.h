@@ -62,10 +62,10 @@ Verdict prune(Workspace *workspace, Interval *box, Pace pace);
 
 typedef struct {
     Method method;
+    bool follows_up; /* it runs only if the last step that is no follow-up has narrowed the box */
+    double by_more_than;  /* and has gained more than this */
     Contractor *strategy; /* if set, it stands in place of the method */
     Pace pace;
-    bool follows_up; /* it runs only if the last step that is no follow-up has narrowed the box */
-    double by_more_than; /* and has gained more than this */
 } Step;
 
 /* Runs the steps once; or again and again, until that is idle. */

@@ -266,7 +266,7 @@ static void write_out_other_counts(Chooser *chooser) {
 typedef enum { UNNAMED, IN_ROUNDS, IN_BOX, IN_BOX_AND_ROUNDS } Place;
 
 static void place_unknowns(const ConstraintGraph *graph, Indices constraints, uint8_t *places,
-                           Place place) {
+                           uint8_t place) {
     FOR_EACH (constraint, constraints)
         for (uint32_t k = 0; k < graph_width(graph, *constraint); k++) {
             const uint32_t j = graph_variable(graph, *constraint, k);

@@ -62,7 +62,7 @@ bool holds_on_box(Evaluation *evaluation, const bool *granted);
 
 #define FOR_EACH_ACTIVE(atom, evaluation)        \
     FOR_EACH (atom, (evaluation)->system->atoms) \
-        if ((evaluation)->active[atom - (evaluation)->system->atoms.items])
+        if ((evaluation)->active[(atom) - (evaluation)->system->atoms.items])
 
 static inline bool evaluation_must_stop(const Evaluation *evaluation) {
     return *evaluation->work >= evaluation->most_work || control_says_stop(evaluation->control);

@@ -177,7 +177,7 @@ static bool break_up_large_rounds(Sorter *sorter, const Naming *naming) {
             const uint32_t round = partition_find(sorter->leader, naming[j].first);
             uint64_t weight = weight_of(sorter, naming, j);
             if (naming[j].count <= MOST_USES_IN_ROUND && sizes[round] <= MOST_IN_ROUND &&
-                sizes[round] * (weight >> 32 ? FEWEST_ROUNDS : 2) <= members)
+                (size_t)sizes[round] * (weight >> 32 ? FEWEST_ROUNDS : 2) <= members)
                 weight = 0;
             if (!pass) heaviest[round] = max_size(heaviest[round], weight);
             if (pass && 2 * weight > heaviest[round]) has_changed = sorter->is_shared[j] = true;

@@ -38,7 +38,8 @@ static OperandKind kind_of(const Builder *builder, const Occurrence *occurrence,
 
 static void add_constraint(Builder *builder, const Occurrence *occurrence) {
     ConstraintGraph *graph = builder->graph;
-    if (occurrence->relation != builder->last) enter_relation(builder, occurrence);
+    if (!builder->last || occurrence->relation != builder->last)
+        enter_relation(builder, occurrence);
     const uint32_t width = occurrence->relation->width;
     uint32_t *key = builder->key.items;
     for (uint32_t k = 0; k < width; k++) key[k] = kind_of(builder, occurrence, k);

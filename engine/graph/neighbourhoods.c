@@ -47,7 +47,8 @@ static uint32_t grow(Finder *finder, Indices *variables, size_t size, bool takes
 }
 
 static bool has_room(const Finder *finder, uint32_t index, size_t size) {
-    return index != NONE && finder->found.items[index].variables.count <= size + size / 2;
+    return index < finder->found.count &&
+           finder->found.items[index].variables.count <= size + size / 2;
 }
 
 /* What is left between cores joins one. Beside a full one, the leftovers join each other. */

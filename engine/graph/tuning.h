@@ -47,11 +47,11 @@
 
 /* ---- Work */
 
-#define WORK_OF_SHORT_TASK     150000     /* that repays a message; and for sifting a group of 32 rounds */
-#define WORK_OF_LONG_TASK      1500000    /* longer ones meet at fewer barriers, and balance worse */
-#define WORK_OF_BRIEF_SEARCH   15000000   /* that repays starting threads; and for the residue, or naming outliers */
-#define WORK_OF_TRY            150000000  /* for one method on one box, or for a side question such as a plane */
-#define WORK_OF_LONG_TRY       1500000000 /* for a side question that is asked only once */
+#define WORK_OF_SHORT_TASK     150000UL     /* that repays a message; and for sifting a group of 32 rounds */
+#define WORK_OF_LONG_TASK      1500000UL    /* longer ones meet at fewer barriers, and balance worse */
+#define WORK_OF_BRIEF_SEARCH   15000000UL   /* that repays starting threads; and for the residue, or naming outliers */
+#define WORK_OF_TRY            150000000UL  /* for one method on one box, or for a side question such as a plane */
+#define WORK_OF_LONG_TRY       1500000000UL /* for a side question that is asked only once */
 #define WORK_WORTH_A_THREAD    20000      /* of one task */
 #define WORK_OF_BOX            10         /* about, over the cube of its unknowns; less is not worth starting on */
 #define CONSTRAINTS_OF_BUDGET  4000       /* with more, the budget grows in proportion */

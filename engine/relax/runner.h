@@ -50,7 +50,7 @@ typedef struct {
 /* Runs a statement for each group of rounds of each family. */
 #define FOR_EACH_GROUP(run, group, runner)                 \
     FOR_EACH_OF (run, (runner)->families, (runner)->count) \
-        for (uint32_t group = 0; group < run->family->groups; group++)
+        for (uint32_t(group) = 0; (group) < (run)->family->groups; (group)++)
 
 void runner_init(Runner *runner, Arena *arena, const Lifting *lifting, Evaluation *evaluation);
 /* The evaluation is on the box that holds all solutions. */

@@ -144,7 +144,7 @@ void dispatch(Dispatcher *dispatcher, LoadedProblem *loaded, const Wave *wave) {
         if (workspace) ledger_move(&dispatcher->ledger, &workspace->ledger);
     }
     dispatcher->work += total;
-    dispatcher->work_of_task = total / wave->count;
+    dispatcher->work_of_task = total / max_size(wave->count, 1);
 }
 
 static void fill_whole_box(Workspace *workspace, void *box, size_t index) {

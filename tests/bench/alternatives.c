@@ -38,7 +38,8 @@ static void write_whole(Trial *trial, ConstraintGraph *graph, LocalLp *local) {
     Neighbourhood all = {0};
     for (uint32_t j = 0; j < graph->unknowns.count; j++) PUSH(arena, all.variables, j);
     for (uint32_t i = 0; i < graph->constraints.count; i++)
- if (i >= graph->stated || !graph_occurrence(graph, i)->relation->is_hint) PUSH(arena, all.constraints, i);
+        if (i >= graph->stated || !graph_occurrence(graph, i)->relation->is_hint)
+            PUSH(arena, all.constraints, i);
     local_lp_init(local, arena, graph);
     local_lp_write(local, &all);
     float_mode_leave(mode);

@@ -122,6 +122,7 @@ static TermId comparison(Reader *reader, const Syntax *syntax) {
     Arena *scratch = &reader->model->scratch;
     ARRAY(Meaning) sides = {0};
     const Syntax *operand = syntax->first;
+    assert(operand);
     for (; operand && (operand->link != LINK_IN || operand->next); operand = operand->next) {
         const Meaning next = side_of_formula(reader, operand);
         PUSH(scratch, sides, next);
