@@ -34,8 +34,8 @@ static void every_contractor_refutes_some_boxes_and_never_loses_a_solution(void 
         Workbench *bench = (suited[i].contractor == by_voting ? workbench_open_lifted
                                                               : workbench_open)(suited[i].model);
         Workspace *workspace = &bench->workspace;
-        BORROWED Interval *box = borrow_box(&workspace->boxes, NULL),
-                          *before = borrow_box(&workspace->boxes, NULL);
+        Interval *box = borrow_box(&workspace->boxes, NULL),
+                 *before = borrow_box(&workspace->boxes, NULL);
         Random random = {i};
         unsigned refuted = 0, kept = 0;
         for (unsigned round = 0; round < 300; round++) {
