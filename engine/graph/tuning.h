@@ -69,6 +69,7 @@
 #define MOST_TERMS_SQUARED     2    /* of a square that is multiplied out; tangents keep more of its convexity */
 #define MOST_PAIRS             18   /* of a round's constraints that are combined */
 #define FEWEST_IN_VIEW         3    /* unknowns that set a family apart, to be bounded by itself first */
+#define OWN_AT_ONCE            4    /* reported own unknowns in one box; fewer mean more problems to build */
 #define ROUNDS_IN_SAMPLE       64   /* of a family, for a view or a fit */
 #define MOST_LINEAR_ROUNDS     1024 /* without a sample; their rows are only looked through */
 #define MOST_ROWS_AT_ONCE      6    /* that are generated at one point; more are mostly idle at the next */

@@ -119,7 +119,7 @@ Indices sought_outside(Arena *arena, const Searcher *searcher, uint32_t componen
     return outside;
 }
 
-/* Where the shared unknowns or a handful do not converge, the rounds' rows may have lost too much
+/* Where the shared unknowns or a few own do not converge, the rounds' rows may have lost too much
  * by absorbing the own ones. If those are few, they all go into one box, to be split. */
 supinf_quality bound_own_unknowns(Searcher *searcher, uint32_t component, Indices own,
                                   FaceGoal goal, uint64_t end, supinf_quality shared) {
@@ -127,7 +127,7 @@ supinf_quality bound_own_unknowns(Searcher *searcher, uint32_t component, Indice
     const bool is_on = method_is_on(searcher->state->control, METHOD_OWN_UNKNOWNS),
                fits_one_box = goal.branch && own.count <= DENSE_UNKNOWNS,
                is_one_box = fits_one_box && shared.ending != SUPINF_CONVERGED;
-    const size_t at_once = is_one_box ? own.count : HANDFUL;
+    const size_t at_once = is_one_box ? own.count : OWN_AT_ONCE;
     const ConstraintGraph graph = searcher_graph(searcher, &searcher->scratch, component);
     const Stage stage = begin_stage(searcher, &searcher->scratch, component);
     supinf_quality all = shared;
