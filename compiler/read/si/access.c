@@ -1,5 +1,6 @@
 /* Picking from arrays, tables and records, and writing records down. */
 #include "compiler/model/definedness.h"
+#include "compiler/model/polynomial.h"
 #include "compiler/read/nearest.h"
 #include "compiler/read/si/reader.h"
 
@@ -165,6 +166,33 @@ static bool has_length(const Model *model, const TermId *fields, size_t count) {
     return positive;
 }
 
+/* Sines and cosines may make it one, as in a quaternion of Euler's angles. */
+static TermId length_of(Reader *reader, const TermId *fields, size_t count) {
+    enum { MOST_MONOMIALS = 64 };
+    Model *model = reader->model;
+    const TermId square =
+        count == 3 ? squared_length(reader, fields) : sum_of_squares(model, fields, count);
+    Expansion expanded, one;
+    Indices atoms = {0};
+    if (term_is_fixed(model, square) || term_has(model, square, HAS_PARTIAL) ||
+        !expand_term(model, square, MOST_MONOMIALS, &expanded))
+        return term_call(model, OP_SQRT, square, NONE);
+    expand_term(model, ONE, 1, &one);
+    expansion_atoms(model, expanded, &atoms);
+    FOR_EACH (atom, atoms) {
+        const Term *sine = term_at(model, *atom);
+        if (!term_applies(sine, OP_SIN)) continue;
+        const Expansion cosine =
+            expansion_of_atom(model, term_call(model, OP_COS, sine->args[0], NONE));
+        expanded = expansion_reduce(
+            model, expanded, *atom,
+            expansion_add(model, one, rational(-1), expansion_multiply(model, cosine, cosine)));
+    }
+    return expansion_add(model, expanded, rational(-1), one).count
+               ? term_call(model, OP_SQRT, square, NONE)
+               : ONE;
+}
+
 /* A quaternion is normalised as a direction is, since its decimals are seldom exactly of length
  * one. */
 Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
@@ -185,8 +213,7 @@ Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
         reader->in_quaternion = outer;
     }
     const size_t unit = type == SUPINF_POSE ? 4 : type == SUPINF_DIRECTION ? 3 : 0;
-    const TermId length =
-        unit ? term_call(model, OP_SQRT, sum_of_squares(model, fields, unit), NONE) : ONE;
+    const TermId length = unit ? length_of(reader, fields, unit) : ONE;
     if (length == ZERO && any_round_is_active(reader))
         model_fail(model, call->at, "this has length zero, and cannot be normalised");
     const bool defined = has_length(model, fields, unit);

@@ -168,12 +168,16 @@ static Meaning element_from(Reader *reader, supinf_type type, uint32_t first, bo
 static void require_unit_length(Reader *reader, Meaning record) {
     Model *model = reader->model;
     const size_t count = record.type == SUPINF_POSE ? 4 : 3;
+    const Indices *formulas = &model->bodies.items[reader->body].formulas;
+    const size_t before = formulas->count;
     for (size_t i = 0; i < count; i++) {
         const TermId least = record.type == SUPINF_POSE && i == 0 ? ZERO : term_negate(model, ONE);
         require(reader, formula_between(model, least, record.fields[i], ONE));
     }
     require(reader,
             formula_compare(model, sum_of_squares(model, record.fields, count), NOUGHT, ONE));
+    if (record.type == SUPINF_DIRECTION && formulas->count == before + FORMULAS_OF_DIRECTION)
+        map_put(&model->arena, &reader->unit_length_of, record.fields[0], (uint32_t)before);
 }
 
 /* A range on a point is on each of its coordinates. */

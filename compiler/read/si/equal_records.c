@@ -63,6 +63,30 @@ static void solve_for_factors(Reader *reader, PoseFactors all) {
     }
 }
 
+/* A declared direction that equals one made of older unknowns has length one already. Its own
+ * statement of that becomes redundant. False if it is not such a case. */
+static bool define_direction(Reader *reader, Meaning own, Meaning value) {
+    Model *model = reader->model;
+    const uint32_t place = map_get(&reader->unit_length_of, own.fields[0]);
+    if (own.type != SUPINF_DIRECTION || place == NONE || reader->condition || reader->muted ||
+        term_at(model, own.fields[0])->body != reader->body)
+        return false;
+    Indices under = {0};
+    map_clear(&model->working);
+    for (int i = 0; i < 3; i++)
+        terms_under(model, &model->scratch, value.fields[i], is_fixed, &model->working, &under);
+    FOR_EACH (term, under)
+        if (is_unknown(term_at(model, *term)) && *term >= own.fields[0]) return false;
+    for (uint32_t i = place; i < place + FORMULAS_OF_DIRECTION; i++) {
+        const TermId marked =
+            formula_redundant(model, model->bodies.items[reader->body].formulas.items[i]);
+        model->bodies.items[reader->body].formulas.items[i] = marked;
+    }
+    map_put(&model->arena, &reader->unit_length_of, own.fields[0], NONE);
+    require(reader, equal_fields(model, own.fields, ONE, value.fields, 3));
+    return true;
+}
+
 /* Equal fields would repeat that both sides have length one, and equations that repeat one another
  * cannot be proved. With a free scale they do not. */
 bool require_equal_units(Reader *reader, Meaning a, Meaning b) {
@@ -75,6 +99,7 @@ bool require_equal_units(Reader *reader, Meaning a, Meaning b) {
         !(has_any(model, a.fields, count, HAS_UNKNOWN | HAS_RANGE) ||
           has_any(model, b.fields, count, HAS_UNKNOWN | HAS_RANGE)))
         return false;
+    if (define_direction(reader, a, b) || define_direction(reader, b, a)) return true;
     const bool keeps_a =
         is_unknown(term_at(model, a.fields[0])) || !is_unknown(term_at(model, b.fields[0]));
     const TermId scale = model_hidden_unknown(model, reader->body, ENTIRE),

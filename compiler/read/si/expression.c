@@ -60,7 +60,13 @@ static Meaning sum(Reader *reader, const Syntax *syntax) {
     for (const Syntax *operand = syntax->first; operand; operand = operand->next)
         add_to_total(reader, &total, operand->link == LINK_MINUS ? -1 : 1,
                      read_expression(reader, operand), operand);
-    return total_of(reader, &total);
+    if (!total.is_vector || total.addends[0].count != 2 || syntax->first->next->link != LINK_MINUS)
+        return total_of(reader, &total);
+    TermId sides[2][3], difference[3];
+    for (int i = 0; i < 6; i++) sides[i / 3][i % 3] = total.addends[i % 3].items[i / 3].term;
+    return subtract_images(reader, sides[0], sides[1], difference)
+               ? means_value(reader, SUPINF_POINT, difference)
+               : total_of(reader, &total);
 }
 
 /* Rounding would blur a jump, so a function with jumps is evaluated exactly where that can be. */

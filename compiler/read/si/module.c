@@ -277,9 +277,12 @@ static void drop_repeated_calls(Model *model, Calls *calls) {
     calls->arguments.count = kept * width;
 }
 
-void read_gathered_calls(Reader *reader) {
+void read_gathered_calls(Reader *reader, bool clears_scratch) {
+    const char *statement = reader->model->statement;
+    reader->model->statement = NULL;
     for (size_t i = 0; i < reader->calls.count; i++) {
         Calls *calls = &reader->calls.items[i];
+        if (!calls->count) continue;
         if (!may_contain(reader, calls->module, is_listed_in_results))
             drop_repeated_calls(reader->model, calls);
         const bool as_loop =
@@ -289,10 +292,13 @@ void read_gathered_calls(Reader *reader) {
             const size_t width = calls->arguments.count / calls->count;
             instantiate(reader, calls->module, width ? &calls->arguments.items[k * width] : NULL,
                         NULL);
-            arena_clear(&reader->model->scratch);
+            if (clears_scratch) arena_clear(&reader->model->scratch);
         }
-        arena_clear(&reader->model->scratch);
+        if (clears_scratch) arena_clear(&reader->model->scratch);
+        calls->count = 0;
+        calls->arguments.count = 0;
     }
+    reader->model->statement = statement;
 }
 
 void read_lone_instance(Reader *reader, const char *name) {

@@ -76,7 +76,7 @@ void read_si(Model *model, Source source, const ReadOptions *options) {
     if (options->doubted) model->question_work = options->work_for_doubt;
     is_first_use_of_file(&reader, source.name);
     read_source(&reader, source, false);
-    read_gathered_calls(&reader);
+    read_gathered_calls(&reader, true);
     if (options->lone_module) read_lone_instance(&reader, options->lone_module);
     if (!options->reads_only_tables)
         check_overrides(model, &options->consts, reader.consts.items, reader.consts.count, "const");

@@ -28,6 +28,18 @@ typedef struct {
     size_t count;
 } PoseFactors;
 
+/* A vector that has been turned, and perhaps shifted. */
+typedef struct {
+    PoseFactors factors;
+    TermId original[3];
+    bool is_shifted;
+} Image;
+
+/* A point, and where a factor maps it. */
+typedef struct {
+    TermId point[3], image[3];
+} Centre;
+
 /* What a name or an expression stands for. */
 typedef struct {
     MeaningKind kind;
@@ -78,7 +90,8 @@ struct Condition {
 
 typedef ARRAY(Text) Texts;
 
-enum { BUILT_IN_NAMES = 2 }; /* pi and inf */
+enum { FORMULAS_OF_DIRECTION = 4 }; /* a range for each field, and the length */
+enum { BUILT_IN_NAMES = 2 };        /* pi and inf */
 
 typedef struct {
     Model *model;
@@ -121,6 +134,12 @@ typedef struct {
     Indices column_terms;
 
     IndexMap square_of_norm;
+    IndexMap
+        unit_length_of;  /* a direction's x: where its body's formulas say so, if they still do */
+    Interner image_keys; /* the fields of an image, or of a product of poses */
+    ARRAY(Image) images;
+    Interner centre_keys; /* the fields of a pose */
+    ARRAY(Centre) centres;
     IndexMap
         of_either_sign; /* the qw of a product of poses, which is negated only if it is looked at */
     uint32_t total_reports; /* their group, or 0 */
@@ -232,12 +251,31 @@ extern const char *const vector_functions[];
 /* False if the call is to none of `vector_functions`. */
 bool read_vector_function(Reader *reader, const Syntax *call, Meaning *result);
 Meaning mapped_by(Reader *reader, PoseFactors factors, Meaning vector);
-PoseFactors factors_of(Reader *reader, Meaning pose);
+TermId dot_of(Model *model, const TermId *a, const TermId *b);
+void cross_of(Model *model, const TermId *a, const TermId *b, TermId *normal);
+/* In place. */
+void apply_factor(Reader *reader, PoseFactor factor, bool shifts, TermId *vector);
 PoseFactors inverse_of(Reader *reader, PoseFactors factors);
 PoseFactors joined_factors(Reader *reader, PoseFactors a, PoseFactors b);
 Meaning product_of_poses(Reader *reader, PoseFactors factors);
 /* 1 or -1, whichever makes qw no less than zero. */
 TermId sign_of_quaternion(Reader *reader, TermId qw);
+
+/* images.c */
+void remember_factors(Reader *reader, Meaning pose);
+PoseFactors factors_of(Reader *reader, Meaning pose);
+void image_fields(Reader *reader, Image image, TermId *fields);
+/* False unless a - b is the image of a difference. */
+bool subtract_images(Reader *reader, const TermId *a, const TermId *b, TermId *difference);
+TermId dot_product(Reader *reader, const TermId *a, const TermId *b);
+void cross_product(Reader *reader, const TermId *a, const TermId *b, TermId *normal);
+TermId squared_length(Reader *reader, const TermId *vector);
+
+/* centres.c */
+/* The one to apply the factor to a point by: the origin, unless the pose has a better one. */
+Centre centre_for(Reader *reader, PoseFactor factor, const TermId *vector);
+/* The point that the factor turns about, so far. */
+void centre_of_factor(const Reader *reader, PoseFactor factor, TermId *point);
 
 /* ---- equal_records.c */
 TermId equal_records(Model *model, Meaning a, Meaning b);
@@ -343,7 +381,7 @@ void read_claim(Reader *reader, const Syntax *syntax);
 void declare_module(Reader *reader, const Syntax *syntax);
 void read_call(Reader *reader, const Syntax *call);
 /* Reads the calls that have been put off. */
-void read_gathered_calls(Reader *reader);
+void read_gathered_calls(Reader *reader, bool clears_scratch);
 /* Makes the model one instance of a module, with its ports as the only reported unknowns. */
 void read_lone_instance(Reader *reader, const char *name);
 

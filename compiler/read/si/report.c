@@ -49,6 +49,7 @@ static uint32_t fields_to_report(Reader *reader, Meaning meaning, const Syntax *
 void read_report(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     require_top_level(reader, syntax, "report");
+    read_gathered_calls(reader, false); /* they may give a pose its centre */
     bool shows_remainder = false;
     reader->takes_remainders = true;
     reader->shows_remainder = &shows_remainder;

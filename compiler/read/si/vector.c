@@ -3,7 +3,7 @@
 #include "compiler/read/si/reader.h"
 
 /* A longer product of poses counts as one pose. */
-enum { MOST_FACTORS = 6 };
+enum { MOST_FACTORS = 16 };
 
 static bool is_pose(Meaning meaning) {
     return meaning.kind == MEANS_RECORD && meaning.type == SUPINF_POSE;
@@ -25,11 +25,11 @@ static TermId signed_products(Model *model, size_t count, const int *signs, cons
     return term_sum(model, addends, count);
 }
 
-static TermId dot_of(Model *model, const TermId *a, const TermId *b) {
+TermId dot_of(Model *model, const TermId *a, const TermId *b) {
     return signed_products(model, 3, (int[]){1, 1, 1}, a, b);
 }
 
-static void cross_of(Model *model, const TermId *a, const TermId *b, TermId *normal) {
+void cross_of(Model *model, const TermId *a, const TermId *b, TermId *normal) {
     for (int i = 0; i < 3; i++) {
         const int j = (i + 1) % 3, k = (i + 2) % 3;
         normal[i] = signed_products(model, 2, (int[]){1, -1}, (TermId[]){a[j], a[k]},
@@ -39,7 +39,7 @@ static void cross_of(Model *model, const TermId *a, const TermId *b, TermId *nor
 
 static TermId norm_of(Reader *reader, const TermId *vector) {
     Model *model = reader->model;
-    const TermId square = sum_of_squares(model, vector, 3),
+    const TermId square = squared_length(reader, vector),
                  norm = term_call(model, OP_SQRT, square, NONE);
     map_put(&model->arena, &reader->square_of_norm, norm, square);
     return norm;
@@ -59,28 +59,19 @@ static TermId matrix_entry(Model *model, const TermId *q, int row, int column) {
                                       (TermId[]){axis[column], axis[3 - row - column]}));
 }
 
-/* In place. A direction is only turned. */
-static void apply_factor(Model *model, PoseFactor factor, bool shifts, TermId *vector) {
-    const TermId *shift = factor.fields + 4;
+void apply_factor(Reader *reader, PoseFactor factor, bool shifts, TermId *vector) {
+    Model *model = reader->model;
+    const Centre centre = shifts ? centre_for(reader, factor, vector)
+                                 : (Centre){{ZERO, ZERO, ZERO}, {ZERO, ZERO, ZERO}};
     TermId given[3];
-    for (int i = 0; i < 3; i++)
-        given[i] =
-            shifts && factor.is_inverse ? term_subtract(model, vector[i], shift[i]) : vector[i];
+    for (int i = 0; i < 3; i++) given[i] = term_subtract(model, vector[i], centre.point[i]);
     for (int i = 0; i < 3; i++) {
         TermId entries[3];
         for (int k = 0; k < 3; k++)
             entries[k] = factor.is_inverse ? matrix_entry(model, factor.fields, k, i)
                                            : matrix_entry(model, factor.fields, i, k);
-        vector[i] = dot_of(model, entries, given);
-        if (shifts && !factor.is_inverse) vector[i] = term_add(model, vector[i], shift[i]);
+        vector[i] = term_add(model, dot_of(model, entries, given), centre.image[i]);
     }
-}
-
-PoseFactors factors_of(Reader *reader, Meaning pose) {
-    if (pose.factors.count) return pose.factors;
-    PoseFactor *only = NEW(&reader->model->arena, PoseFactor, 1);
-    only->fields = pose.fields;
-    return (PoseFactors){only, 1};
 }
 
 static void quaternion_of(Model *model, PoseFactor factor, TermId *q) {
@@ -105,7 +96,7 @@ Meaning product_of_poses(Reader *reader, PoseFactors factors) {
         TermId q[4];
         quaternion_of(model, factors.items[i], q);
         multiply_quaternions(model, q, fields);
-        apply_factor(model, factors.items[i], true, fields + 4);
+        apply_factor(reader, factors.items[i], true, fields + 4);
     }
     for (size_t i = 0; i < factors.count; i++) is_new &= fields[0] != factors.items[i].fields[0];
     if (is_new && term_is_number(model, fields[0])) {
@@ -116,6 +107,7 @@ Meaning product_of_poses(Reader *reader, PoseFactors factors) {
     }
     Meaning pose = means_value(reader, SUPINF_POSE, fields);
     if (factors.count <= MOST_FACTORS) pose.factors = factors;
+    remember_factors(reader, pose);
     return pose;
 }
 
@@ -147,9 +139,12 @@ TermId sign_of_quaternion(Reader *reader, TermId qw) {
 }
 
 Meaning mapped_by(Reader *reader, PoseFactors factors, Meaning vector) {
-    TermId fields[] = {vector.fields[0], vector.fields[1], vector.fields[2]};
-    for (size_t i = factors.count; i--;)
-        apply_factor(reader->model, factors.items[i], vector.type == SUPINF_POINT, fields);
+    TermId fields[3];
+    image_fields(reader,
+                 (Image){factors,
+                         {vector.fields[0], vector.fields[1], vector.fields[2]},
+                         vector.type == SUPINF_POINT},
+                 fields);
     Meaning image = means_value(reader, vector.type, fields);
     image.factors = factors;
     image.mapped = vector.fields;
@@ -221,9 +216,9 @@ static TermId angle_between(Reader *reader, Meaning a, Meaning b, const Syntax *
         model_fail(model, call->at, "'angle_between' takes two directions or two poses");
     TermId turn[] = {b.fields[0], b.fields[1], b.fields[2], is_pose(b) ? b.fields[3] : NONE};
     if (!is_pose(a)) {
-        cross_of(model, a.fields, b.fields, turn);
+        cross_product(reader, a.fields, b.fields, turn);
         const TermId sine = norm_of(reader, turn);
-        return term_call(model, OP_ATAN2, sine, dot_of(model, a.fields, b.fields));
+        return term_call(model, OP_ATAN2, sine, dot_product(reader, a.fields, b.fields));
     }
     TermId back[4];
     quaternion_of(model, (PoseFactor){a.fields, true}, back);
@@ -287,10 +282,10 @@ bool read_vector_function(Reader *reader, const Syntax *call, Meaning *result) {
         *result = means_term(norm_of(reader, as_vector(reader, a, first)));
     } else if (function == DOT) {
         *result = means_term(
-            dot_of(reader->model, as_vector(reader, a, first), as_vector(reader, b, second)));
+            dot_product(reader, as_vector(reader, a, first), as_vector(reader, b, second)));
     } else {
         TermId normal[3];
-        cross_of(reader->model, as_vector(reader, a, first), as_vector(reader, b, second), normal);
+        cross_product(reader, as_vector(reader, a, first), as_vector(reader, b, second), normal);
         *result = means_value(reader, SUPINF_POINT, normal);
     }
     return true;
