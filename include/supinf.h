@@ -299,7 +299,7 @@ supinf_status supinf_set_precision(supinf_state *state, double precision);
 typedef struct supinf_method {
     const char *name; /* docs/command-line.md lists them */
     uint64_t runs;
-    /* A budget of 1 is 5e9 of these. The methods that it calls have their own. */
+    /* A budget of 1 is 1e10 of these. The methods that it calls have their own. */
     uint64_t work;
     /* Of an average run, from 0 to 1: the largest share of a width that it took off, or 1 for a box
      * that it refuted or a solution that it proved. */

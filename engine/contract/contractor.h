@@ -58,6 +58,9 @@ Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace);
 /* For a part in which they are isolated roots. */
 Verdict prune(Workspace *workspace, Interval *box, Pace pace);
 
+/* Narrows a box and the cell that goes with it. `workspace->cells` then has what it has seen. */
+Verdict narrow_cell(Workspace *workspace, Interval *box, Interval *cell, CellAim aim);
+
 /* ---- Making a strategy */
 
 typedef struct {

@@ -27,8 +27,23 @@ static double loss_by(const Workspace *workspace, const Interval *box, Slope slo
            of_smear * smear(&workspace->evaluation, box, slope);
 }
 
+static bool had_limits(const Workspace *workspace, uint32_t variable) {
+    const Problem *problem = workspace->problem;
+    return variable >= problem->unknowns || is_bounded(problem->network.limits.items[variable]);
+}
+
+/* The largest share of its first width that a variable with limits still has. */
+static double coarseness(const Workspace *workspace, const Interval *box) {
+    double most = 0;
+    FOR_EACH (j, workspace->problem->system.named)
+        if (had_limits(workspace, *j) && workspace->scores[*j] > 0)
+            most = v_max(share_left(workspace, box, *j), most);
+    return most;
+}
+
 /* The scores are zero before. A row says nothing of a divisor that has neither sign nor ends, so
- * variables without ends go first, and take turns by how far out they begin. */
+ * variables without ends go first, and take turns by how far out they begin. That could go on for
+ * ever, so from far out it waits until the variables with limits have become finer. */
 static void score_columns(Workspace *workspace, const Interval *box) {
     const System *system = workspace->evaluation.system;
     const Runner *runner = &workspace->runner;
@@ -44,11 +59,22 @@ static void score_columns(Workspace *workspace, const Interval *box) {
             total += loss;
         }
     }
+    const double coarse = coarseness(workspace, box), furthest = OUTWEIGHS / (coarse * coarse);
+    bool is_far = false;
     for (uint32_t j = 0; j < workspace->problem->size; j++)
-        workspace->scores[j] = is_bounded(box[j]) || workspace->scores[j] == 0
-                                   ? workspace->scores[j] / total
-                                   : OUTWEIGHS * (1 + 1 / (1 + log1p(fabs(centre_of(box[j]))))) +
-                                         OUTWEIGHS * (box[j].hi == box[j].neg_lo);
+        is_far |= workspace->scores[j] > 0 && !had_limits(workspace, j) &&
+                  fabs(clamped_to(0, box[j])) > furthest;
+    for (uint32_t j = 0; j < workspace->problem->size; j++) {
+        const double near = fabs(clamped_to(0, box[j]));
+        double *score = &workspace->scores[j];
+        if (*score == 0) continue;
+        if (!is_bounded(box[j]) && near <= furthest)
+            *score = OUTWEIGHS * (1 + 1 / (1 + log1p(near)) + (box[j].hi == box[j].neg_lo));
+        else if (is_far)
+            *score = had_limits(workspace, j) ? OUTWEIGHS * share_left(workspace, box, j) : 1e-300;
+        else
+            *score /= total;
+    }
 }
 
 void score_variables(Workspace *workspace, const Interval *box) {

@@ -42,6 +42,32 @@ Verdict narrow_part(Workspace *workspace, Interval *box, Pace pace) {
     return verdict;
 }
 
+static void prepare_cells(Workspace *workspace) {
+    Arena *arena = &workspace->of_cells;
+    arena->failure = workspace->arena->failure;
+    arena_clear(arena);
+    BORROWED Interval *whole = borrow_box(&workspace->boxes, NULL);
+    initial_box(workspace, whole);
+    CellWorker *cells = NEW(arena, CellWorker, 1);
+    cells_init(cells, arena, workspace->problem, &workspace->evaluation, &workspace->runner, whole);
+    workspace->cells = cells;
+}
+
+/* Only the network rounds integers and settles choices. */
+Verdict narrow_cell(Workspace *workspace, Interval *box, Interval *cell, CellAim aim) {
+    const Problem *problem = workspace->problem;
+    if (!workspace->cells) prepare_cells(workspace);
+    if ((problem->has_whole || problem->system.has_choices) && !propagate_box(workspace, box))
+        return BOX_EMPTY;
+    const uint64_t start = uncharged(&workspace->ledger, workspace->work);
+    BORROWED Interval *before = borrow_box(&workspace->boxes, box);
+    const bool is_open =
+        !workspace->runner.is_refuted && cell_narrow(workspace->cells, box, cell, aim);
+    ledger_charge(&workspace->ledger, METHOD_CELLS, start, workspace->work,
+                  is_open ? gain_between(workspace, before, box) : 1);
+    return is_open ? BOX_OPEN : BOX_EMPTY;
+}
+
 static Verdict without_relaxation(Workspace *workspace, Interval *box, Pace pace) {
     const Step steps[] = {{METHOD_PROPAGATION, .pace = pace},
                           {METHOD_SHAVING, .pace = {GAIN_IN_PRUNING, 0}},

@@ -29,6 +29,7 @@ void workspace_free(Workspace *workspace) {
     state_free(&workspace->prover.mark_check.state);
     state_free(&workspace->logic.theory.state);
     arena_free(&workspace->logic.arena);
+    arena_free(&workspace->of_cells);
 }
 
 static Interval bounds_in_state(const void *state, uint32_t value) {
@@ -37,6 +38,7 @@ static Interval bounds_in_state(const void *state, uint32_t value) {
 
 void workspace_refresh(Workspace *workspace) {
     workspace->control.deadline = workspace->outer->deadline;
+    workspace->cells = NULL;
     evaluation_setup(&workspace->evaluation, bounds_in_state, workspace->problem->state);
     relaxation_setup(&workspace->relaxation);
     if (workspace->logic.skeleton.problem)

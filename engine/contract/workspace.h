@@ -2,6 +2,7 @@
  * the next, so a result does not depend on which thread got the box. */
 #pragma once
 
+#include "engine/cell/cell.h"
 #include "engine/contract/logic.h"
 #include "engine/contract/sifting.h"
 #include "engine/graph/methods.h"
@@ -26,8 +27,10 @@ typedef struct {
     Runner runner; /* zero for a problem that is not lifted */
     Relaxation relaxation;
     Prover prover;
-    Logic logic;     /* zero for a problem without bools or choices */
-    Sifter *sifter;  /* made when first needed */
+    Logic logic;       /* zero for a problem without bools or choices */
+    Sifter *sifter;    /* made when first needed */
+    CellWorker *cells; /* made when first needed after a refresh, in its own arena */
+    Arena of_cells;
     Boxes scratch;   /* for any method, until it returns or calls another that needs it */
     double *scores;  /* of each variable, for splitting */
     bool *equations; /* for each atom, whether Newton has proved it */

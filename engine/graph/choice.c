@@ -103,9 +103,10 @@ static bool is_served(Pattern *pattern) {
         solvable |= its_own;
         equations++;
     }
+    if (equations > __builtin_popcountll(solvable)) return false;
     if (!family->tolerated && company_of(family) < FEWEST_ROUNDS)
         return !own && (family->own || has_only_quotients(pattern));
-    return equations <= __builtin_popcountll(solvable);
+    return true;
 }
 
 /* Equal terms of different patterns get equal numbers. */

@@ -104,3 +104,48 @@ void substitute_definitions(Pattern *pattern) {
            (use_one(&in, ~limited(pattern)) || use_one(&in, UINT64_MAX)))
         continue;
 }
+
+static bool is_measurement(Pattern *pattern, const Atom *atom) {
+    const Beneath under = beneath(pattern, atom->root);
+    return under.own && !under.shared && atom->lo != NONE && atom->hi != NONE && !is_equation(atom);
+}
+
+/* False for a limit on a depth, which has become one on a reciprocal. */
+static bool is_of_own_scale(Pattern *pattern, uint32_t root) {
+    const Instruction *node = &pattern->system.graph.nodes.items[root];
+    return node->op != OP_DIV || !beneath(pattern, node->in[1]).own;
+}
+
+static uint32_t leaf_of_own(Pattern *pattern, uint64_t variable) {
+    return expression_leaf(&pattern->system.graph, LEAF_VARIABLE,
+                           (uint32_t)pattern->shared.count + (uint32_t)__builtin_ctzll(variable));
+}
+
+/* The rows take each own unknown anywhere within its bounds. A measurement of two of them leaves a
+ * slanted set, which that would widen to its box. */
+void use_measurements(Pattern *pattern) {
+    Substitution in = {.pattern = pattern};
+    uint64_t measured = 0;
+    FOR_EACH (atom, pattern->atoms) {
+        const uint64_t own = beneath(pattern, atom->root).own;
+        if (is_measurement(pattern, atom) && !(own & (own - 1)) &&
+            is_of_own_scale(pattern, atom->root))
+            measured |= own;
+    }
+    for (size_t i = 0, count = pattern->atoms.count; i < count; i++) {
+        Atom *atom = &pattern->atoms.items[i];
+        const Beneath under = beneath(pattern, atom->root);
+        const uint64_t free = under.own & ~measured;
+        if (!is_measurement(pattern, atom) || !free || free & (free - 1) || free == under.own ||
+            free & under.twice)
+            continue;
+        in.variable = free;
+        in.definition = solve_for(pattern, free, atom->root, leaf_of_own(pattern, free));
+        if (in.definition == NONE) continue;
+        substitute(&in);
+        atom->root = leaf_of_own(pattern, free);
+        measured |= free;
+        PUSH(pattern->system.graph.arena, pattern->atoms,
+             (Atom){in.definition, NONE, NONE, 0, {NULL, 0}});
+    }
+}

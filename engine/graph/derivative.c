@@ -93,10 +93,9 @@ Curve expression_curve(Expressions *graph, uint32_t index) {
         curve.slopes[k] = expression_partial(graph, curve.value, side);
     }
     const Smoothness smoothness = definition_of(node.op)->smoothness;
-    assert(curve.count == 1 || smoothness == KINKED_CONVEX || smoothness == KINKED_CONCAVE);
-    curve.bend = smoothness == KINKED_CONVEX ? expression_number(graph, interval(0, INFINITY))
-                 : smoothness == KINKED_CONCAVE
-                     ? expression_number(graph, interval(-INFINITY, 0))
-                     : only_slope(graph, curve.probes[0], curve.slopes[0]);
+    curve.bend = smoothness == KINKED_CONVEX    ? expression_number(graph, interval(0, INFINITY))
+                 : smoothness == KINKED_CONCAVE ? expression_number(graph, interval(-INFINITY, 0))
+                 : curve.count == 2             ? expression_number(graph, ENTIRE)
+                                    : only_slope(graph, curve.probes[0], curve.slopes[0]);
     return curve;
 }

@@ -54,7 +54,7 @@ typedef struct {
     uint32_t bend; /* the second derivative; with a kink, only its sign */
 } Curve;
 
-/* Two operands may vary only if the function is convex or concave. */
+/* Where two operands vary, the bend says something only of a convex or concave function. */
 Curve expression_curve(Expressions *graph, uint32_t index);
 
 static inline unsigned arity_of(const Instruction *node) {

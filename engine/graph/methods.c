@@ -8,6 +8,7 @@ const char *const method_names[METHOD_COUNT] = {[METHOD_NEIGHBOURHOODS] = "neigh
                                                 [METHOD_OWN_UNKNOWNS] = "own-unknowns",
                                                 [METHOD_PROPAGATION] = "propagation",
                                                 [METHOD_RELAXATION] = "relaxation",
+                                                [METHOD_CELLS] = "cells",
                                                 [METHOD_NEWTON] = "newton",
                                                 [METHOD_SHAVING] = "shaving",
                                                 [METHOD_SIFTING] = "sifting",

@@ -150,6 +150,10 @@ bool pattern_build(Pattern *pattern, Arena *arena, const Family *family) {
         return false;
     for (uint32_t j = 0; j < family->own; j++) add_limits(pattern, j, reader.own_values[j]);
     substitute_definitions(pattern);
+    homogenise(pattern);
+    use_measurements(pattern);
+    centre_data(pattern);
+    clear_divisors(pattern);
     restate_convex(pattern);
     return system->graph.nodes.count <= MOST_SMALL_NODES;
 }
@@ -186,11 +190,14 @@ bool is_shared_atom(Pattern *pattern, const Atom *atom) {
 
 static Interval hull_of_leaf(const Pattern *pattern, const Instruction *leaf) {
     if (leaf->in[0] == LEAF_NUMBER) return pattern->system.graph.numbers.items[leaf->in[1]];
-    if (leaf->in[0] != LEAF_GIVEN || pattern->data.items[leaf->in[1]].kind != DATA_CONSTANTS)
-        return ENTIRE;
+    if (leaf->in[0] != LEAF_GIVEN) return ENTIRE;
+    const DataColumn *column = &pattern->data.items[leaf->in[1]];
+    const Interval *limits = pattern->family->graph->state->network->limits.items;
+    if (column->kind == DATA_BOUNDS) return ENTIRE;
     Interval hull = EMPTY;
     for (uint32_t round = 0; round < pattern->family->rounds; round++)
-        hull = interval_join(hull, pattern->data.items[leaf->in[1]].constants[round]);
+        hull = interval_join(hull, column->constants ? column->constants[round]
+                                                     : limits[column->values[round]]);
     return hull;
 }
 

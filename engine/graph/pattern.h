@@ -64,6 +64,13 @@ Interval hull_in_pattern(const Pattern *pattern, uint32_t node);
 
 /* definitions.c */
 void substitute_definitions(Pattern *pattern);
+/* What a round measures of its own unknowns alone takes the place of one of them. */
+void use_measurements(Pattern *pattern);
+/* coordinates.c */
+void centre_data(Pattern *pattern);
+void homogenise(Pattern *pattern);
+/* divisors.c */
+void clear_divisors(Pattern *pattern);
 /* convex.c: restates convex constraints in the forms that give the best rows. */
 void restate_convex(Pattern *pattern);
 

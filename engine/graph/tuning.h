@@ -37,6 +37,7 @@
 #define SHRINK                 0.25   /* of a region or margin, from one step or attempt to the next */
 #define OUTWEIGHS              1e3    /* a factor by which one thing decides and another only breaks ties */
 #define FAR_OUT                1e6    /* times its size, where a variable without limits is looked at */
+#define FAR_IN_SPREADS         30     /* from which data are far from their origin, and are taken from their middle */
 #define OFF_CENTRE             0.0123 /* by which splits and cuts avoid round numbers, where roots like to be */
 
 /* ---- Rounding errors, as shares of a number's size */
@@ -77,6 +78,12 @@
 #define LOSS_OF_ROW            0.1  /* that is not exact, as a share of a variable's smear, in choosing what to split */
 #define FINE_ENOUGH            3    /* times its slack that a row changes by, on a cell that is not split again */
 #define FLAT_CURVE             0.3  /* its sag over its width, below which a curve has one row while pruning */
+
+/* ---- Cells */
+#define MOST_CELL_AXES         48   /* further variables count as ranges */
+#define SHARP_CELL             0.5  /* its atoms' mean loss, below which solutions are sought in it; see cell/jet_run.c */
+#define CELL_FOR_ALL_ROUNDS    0.7  /* that loss, above which a sample of the rounds says as much */
+#define LEAD_OF_BOXES          45000000UL /* the work that they get alone, within which most models are done */
 
 /* ---- Sifting */
 

@@ -75,6 +75,25 @@ OUTLINE void add_multiple(double *sum, const double *x, double factor, size_t le
         v_store(&sum[j], v_load(&sum[j]) + v_all(factor) * v_load(&x[j]));
 }
 
+OUTLINE void times_matrix(double *product, const double *factors, const double *matrix, size_t rows,
+                          size_t stride) {
+    for (size_t j = 0; j < stride; j += WIDTH) {
+        Vector sum = V_ZERO;
+        for (size_t i = 0; i < rows; i++)
+            sum = sum + v_all(factors[i]) * v_load(&matrix[i * stride + j]);
+        v_store(&product[j], sum);
+    }
+}
+
+OUTLINE void eliminate(double *matrix, size_t rows, size_t stride, const double *by, size_t column,
+                       double scale) {
+    for (double *row = matrix; row < matrix + rows * stride; row += stride) {
+        const Vector factor = v_all(row[column] * scale);
+        for (size_t j = 0; j < stride; j += WIDTH)
+            v_store(&row[j], v_load(&row[j]) - factor * v_load(&by[j]));
+    }
+}
+
 INLINE Vector room_along(const Ray *ray, size_t at) {
     const Vector from = v_load(&ray->from[at]);
     return v_select(v_positive(v_all(ray->sign) * v_load(&ray->rate[at])),

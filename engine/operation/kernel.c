@@ -5,6 +5,7 @@
 #include "engine/operation/control_nodes.h"
 #include "engine/operation/dense.h"
 #include "engine/operation/functions.h"
+#include "engine/operation/jet_kernels.h"
 #include "engine/operation/linearise.h"
 #include "engine/operation/threshold.h"
 
@@ -116,7 +117,9 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
     return changes;
 }
 
-const Kernels KERNELS = {KERNEL_NAME,      run,          narrowed,       merge,
-                         replace,          commit,       exchange,       accumulate,
-                         accumulate_spans, add_multiple, first_obstacle, furthest_outside,
-                         lowest_row,       substitute,   lower_rows};
+const Kernels KERNELS = {
+    KERNEL_NAME, run,         narrowed,         merge,        replace,        commit,
+    exchange,    accumulate,  accumulate_spans, add_multiple, first_obstacle, furthest_outside,
+    lowest_row,  substitute,  lower_rows,       times_matrix, eliminate,      expand_jet,
+    spread_jet,  jet_changes, narrow_addends,   pass_blame,   write_slabs,    worst_slab,
+    weigh_slabs};

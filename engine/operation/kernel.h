@@ -4,6 +4,7 @@
 
 #include "engine/base/error.h"
 #include "engine/number/interval.h"
+#include "engine/operation/jet.h"
 #include "engine/operation/operation.h"
 
 typedef struct {
@@ -89,6 +90,33 @@ typedef struct Kernels {
      * lanes in which one is then negative. */
     LaneMask (*lower_rows)(double *lowered, const double *tops, const double *rates, double step,
                            size_t rows);
+    /* `product` is the sum of factors[i] times row i. */
+    void (*times_matrix)(double *product, const double *factors, const double *matrix, size_t rows,
+                         size_t stride);
+    /* Takes its entry in the column, times `scale`, times `by` from each row. */
+    void (*eliminate)(double *matrix, size_t rows, size_t stride, const double *by, size_t column,
+                      double scale);
+
+    /* Jets; see jet.h. */
+
+    /* Computes a jet and its bounds from its terms; or for a given one, from its rates and rest. */
+    void (*expand_jet)(const Jet *jet, const JetShape *shape);
+    /* Gives every lane the same rates and rest. */
+    void (*spread_jet)(const Jet *jet, const JetShape *shape, const double *rates, Interval rest);
+    /* What has become of its bounds since it was expanded. */
+    Changes (*jet_changes)(const Jet *jet, const JetShape *shape);
+    /* Narrows the bounds of a sum's operands by its own. */
+    void (*narrow_addends)(const Jet *sum, const JetShape *shape);
+    /* Hands its blame on to its operands, and to the axes, at [axis * width + lane]. */
+    void (*pass_blame)(const Jet *jet, const JetShape *shape, double *of_axes);
+    /* Appends what its bounds say about the cube, as far as there is room. */
+    void (*write_slabs)(const Jet *jet, const JetShape *shape, Slabs *slabs);
+    /* The first of the slabs that the point is furthest outside, if that is by more than `least`
+     * times its reach; or SIZE_MAX. */
+    size_t (*worst_slab)(const Slabs *slabs, const double *point, double least);
+    /* Adds each slab's outer product, over its squared distance from the point, to a lower triangle
+     * with a block's lanes in each cell. The distance is more by that share of its width. */
+    void (*weigh_slabs)(const Slabs *slabs, const double *point, double least_share, double *sums);
 } Kernels;
 
 /* A whole number of the widest vectors. */

@@ -258,12 +258,16 @@ static void start_lp(Relaxation *relaxation, const Interval *box) {
     lp_start(&relaxation->lp, relaxation->column_bounds, relaxation->columns);
 }
 
-void relaxation_write(Relaxation *relaxation, const Interval *box) {
+void relaxation_write(Relaxation *relaxation, const Interval *box, const Interval *ends) {
     Evaluation *evaluation = relaxation->evaluation;
     const System *system = evaluation->system;
     evaluate_values(evaluation, box, NULL);
     activate_forced(evaluation);
     bound_nodes(relaxation);
+    for (uint32_t i = 0; ends && i < system->value_nodes; i++)
+        if (relaxation->column_of[i] != NONE)
+            relaxation->node_bounds[i] =
+                interval_meet(relaxation->node_bounds[i], ends[relaxation->column_of[i]]);
     probe_curves(relaxation);
     start_lp(relaxation, box);
     FOR_EACH (node, system->values)

@@ -5,9 +5,10 @@ void lp_start(Lp *lp, const Interval *bounds, size_t columns) {
     lp->source = (RowSource){0};
     RESERVE(lp->arena, lp->columns, columns);
     for (size_t j = 0; j < columns; j++) {
-        const double radius = is_bounded(bounds[j]) ? 0.5 * width_of(bounds[j]) : 1;
+        const double centre = centre_of(bounds[j]),
+                     radius = is_bounded(bounds[j]) ? 0.5 * width_of(bounds[j]) : 1 + fabs(centre);
         lp->columns.items[lp->columns.count++] =
-            (LpColumn){bounds[j], NONE, centre_of(bounds[j]), radius, 0, {0, 0}, false};
+            (LpColumn){bounds[j], NONE, centre, radius, 0, {0, 0}, false};
     }
 }
 

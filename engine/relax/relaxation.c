@@ -28,6 +28,7 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
     }
     round_rows_init(&relaxation->rounds, arena, runner, &relaxation->forms);
     relaxation->column_bounds = NEW(arena, Interval, relaxation->columns);
+    relaxation->ends = NEW(arena, Interval, relaxation->columns);
 }
 
 /* x * a + y * b, with the entries of each form in order of column. */
@@ -88,7 +89,8 @@ void relaxation_setup(Relaxation *relaxation) {
 /* No residual is exactly zero, so a bound on one unbounded column leans a little on the largest of
  * them all. If each of them has such bounds, the largest bounds itself: M <= b + leak M. A column
  * that has none is left out, and the others are bounded again without it. */
-static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
+static bool bound_unbounded(Relaxation *relaxation, Interval *box, uint32_t variables) {
+    Lp *lp = &relaxation->lp;
     double most = INFINITY, leak = 0;
     for (int pass = 0; pass < MOST_ATTEMPTS && most == INFINITY; pass++) {
         most = leak = 0;
@@ -105,11 +107,13 @@ static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
     }
     const double largest = leak > 0 ? 2 * most : most;
     bool changed = false;
-    for (uint32_t j = 0; j < variables; j++) {
+    for (uint32_t j = 0; j < lp->columns.count; j++) {
         const LpColumn *column = &lp->columns.items[j];
-        if (is_bounded(box[j]) || column->place == NONE || column->is_free || largest == INFINITY)
+        if (is_bounded(column->bounds) || column->place == NONE || column->is_free ||
+            largest == INFINITY)
             continue;
-        box[j] = interval_meet(box[j], around_zero(largest));
+        relaxation->ends[j] = around_zero(largest);
+        if (j < variables) box[j] = interval_meet(box[j], relaxation->ends[j]);
         changed = true;
     }
     FOR_EACH (column, lp->columns) column->is_free = false;
@@ -117,7 +121,7 @@ static bool bound_unbounded(Lp *lp, Interval *box, uint32_t variables) {
 }
 
 static LpStatus solve_on_box(Relaxation *relaxation, Interval *box, double least_gain) {
-    relaxation_write(relaxation, box);
+    relaxation_write(relaxation, box, relaxation->ends);
     return offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
                              LEAST_VIOLATION * least_gain + ROUNDING_OF_LP)
                ? lp_solve(&relaxation->lp)
@@ -131,7 +135,7 @@ static bool give_ends(Relaxation *relaxation, Interval *box, double least_gain) 
     for (uint32_t j = 0; j < variables; j++) is_open |= !is_bounded(box[j]);
     relaxation->lp.is_loose = true;
     const bool gives = is_open && solve_on_box(relaxation, box, least_gain) == LP_FEASIBLE &&
-                       bound_unbounded(&relaxation->lp, box, variables);
+                       bound_unbounded(relaxation, box, variables);
     relaxation->lp.is_loose = false;
     return gives;
 }
@@ -139,6 +143,7 @@ static bool give_ends(Relaxation *relaxation, Interval *box, double least_gain) 
 bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
     const Evaluation *evaluation = relaxation->evaluation;
     const uint32_t variables = system_size(evaluation->system);
+    for (uint32_t j = 0; j < relaxation->columns; j++) relaxation->ends[j] = ENTIRE;
     for (int attempt = 0;; attempt++) {
         if (*evaluation->work >= evaluation->last_work || control_says_stop(evaluation->control))
             return true;
@@ -146,7 +151,7 @@ bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
         if (status == LP_PROVED_EMPTY) return false;
         if (status != LP_FEASIBLE && (attempt || !give_ends(relaxation, box, least_gain)))
             return true;
-        if (status == LP_FEASIBLE && (attempt || !bound_unbounded(&relaxation->lp, box, variables)))
+        if (status == LP_FEASIBLE && (attempt || !bound_unbounded(relaxation, box, variables)))
             return lp_narrow(&relaxation->lp, variables, box, 2 * least_gain, evaluation->control,
                              evaluation->last_work);
         for (uint32_t j = 0; j < variables; j++)

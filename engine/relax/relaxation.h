@@ -16,15 +16,16 @@ typedef struct {
 
     /* For the present box. */
     Interval *node_bounds, *column_bounds;
-    bool *needed;  /* by an active atom */
-    bool is_rough; /* then a curve gets one tangent, and a nearly linear one no secant */
+    Interval *ends; /* that the rows have given to columns without any */
+    bool *needed;   /* by an active atom */
+    bool is_rough;  /* then a curve gets one tangent, and a nearly linear one no secant */
 } Relaxation;
 
 void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner);
 /* After `evaluation_setup`. */
 void relaxation_setup(Relaxation *relaxation);
-/* Writes the LP's rows for the box. */
-void relaxation_write(Relaxation *relaxation, const Interval *box);
+/* Writes the LP's rows for the box. `ends` has further bounds on each column, unless it is NULL. */
+void relaxation_write(Relaxation *relaxation, const Interval *box, const Interval *ends);
 
 /* Narrows each variable by two LPs, but for ends that would gain less than that share of the width.
  * False if the box is proved empty. */

@@ -5,7 +5,8 @@
 /* What one thread's tasks have made in this wave. */
 typedef struct Outbox {
     Arena arena;
-    size_t size;    /* of a box */
+    size_t size;    /* of a box, with any cell */
+    Boxes visited;  /* working space for two of those */
     Boxes open;     /* the last task's are a stack */
     Indices depths; /* of those */
     ARRAY(Report) reports;
@@ -33,13 +34,14 @@ struct Tree {
     Start start;
     uint32_t queues;
 
+    const Problem *problem;
     Arena arena;
     OpenBoxes open;
     uint64_t opened, first_work;
     ARRAY(Task) tasks;
     Boxes taken; /* each task's box */
     ARRAY(Outbox *) outboxes;
-    bool at_limit, cut_short;
+    bool has_begun, has_ended, at_limit, cut_short;
 };
 
 static void put_open(Outbox *outbox, const Interval *box, uint32_t depth) {
@@ -60,12 +62,43 @@ void visit_split(Visit *visit, uint32_t variable) {
     visit->box[variable] = whole;
 }
 
+/* A cell knows nothing of integers and choices, and has no axis for a variable without ends. */
+bool split_cell(Visit *visit) {
+    Workspace *workspace = visit->workspace;
+    const Problem *problem = workspace->problem;
+    const size_t size = visit->outbox->size;
+    const bool needs_box =
+        workspace->cells->axis == NONE ||
+        (visit->depth % 2 && (problem->has_whole || problem->system.has_choices));
+    const uint32_t variable = needs_box || has_open_end(workspace, visit->box)
+                                  ? choose_variable(workspace, visit->box, 0, false)
+                                  : NONE;
+    if (needs_box || (variable != NONE && !is_bounded(visit->box[variable]))) {
+        if (variable != NONE) visit_split(visit, variable);
+        return variable != NONE;
+    }
+    for (int upper = 0; upper < 2; upper++) {
+        Interval *half = memcpy(visit->box + size, visit->box, size * sizeof *half);
+        cell_halve(workspace->cells, visit->cell + size, upper);
+        visit_keep(visit, half);
+    }
+    return true;
+}
+
+static void report_box(const Visit *visit, const Interval *box) {
+    Outbox *outbox = visit->outbox;
+    const size_t size = visit->workspace->problem->size;
+    append_box(&outbox->arena, &outbox->reported, box, size);
+    append_box(&outbox->arena, &outbox->reported, visit->box + size, outbox->size - size);
+}
+
 void visit_report(Visit *visit, int kind, const Interval *first, const Interval *second) {
     Outbox *outbox = visit->outbox;
     assert(first || !second);
-    PUSH(&outbox->arena, outbox->reports, (Report){visit->queue, kind, second ? 2 : first != NULL});
-    if (first) append_box(&outbox->arena, &outbox->reported, first, outbox->size);
-    if (second) append_box(&outbox->arena, &outbox->reported, second, outbox->size);
+    PUSH(&outbox->arena, outbox->reports,
+         (Report){visit->queue, kind, second ? 2 : first != NULL, visit->cell});
+    if (first) report_box(visit, first);
+    if (second) report_box(visit, second);
 }
 
 static void begin_output(Task *task, Outbox *outbox, Failure *failure) {
@@ -88,12 +121,14 @@ static void run_task(Workspace *workspace, void *context, size_t index) {
     Outbox *outbox = tree->outboxes.items[tree->means.dispatcher ? workspace->thread : 0];
     begin_output(task, outbox, workspace->arena->failure);
     put_open(outbox, &tree->taken.items[index * outbox->size], task->depth);
-    BORROWED Interval *box = borrow_box(&workspace->boxes, NULL);
-    Visit visit = {workspace, box, task->queue, 0, outbox};
+    RESERVE(&outbox->arena, outbox->visited, 2 * outbox->size + 1);
+    Interval *box = outbox->visited.items;
+    Visit visit = {workspace,   box, tree_has_cells(tree) ? box + tree->problem->size : NULL,
+                   task->queue, 0,   outbox};
     while (outbox->depths.count > task->open.first && !control_says_stop(workspace->outer) &&
            (!task->examined || workspace->work < task->work)) {
-        copy_box(&workspace->boxes, visit.box,
-                 &outbox->open.items[outbox->open.count -= outbox->size]);
+        memcpy(box, &outbox->open.items[outbox->open.count -= outbox->size],
+               outbox->size * sizeof *box);
         visit.depth = outbox->depths.items[--outbox->depths.count];
         task->examined++;
         tree->goal->examine(tree->context, &visit);
@@ -162,6 +197,10 @@ static void collect(Tree *tree, const Task *task) {
     if (!task->done_here) dispatcher->shared_boxes += task->examined;
 }
 
+bool tree_has_cells(const Tree *tree) {
+    return tree->open.size > tree->problem->size;
+}
+
 OpenBoxes *tree_open_boxes(Tree *tree) {
     return &tree->open;
 }
@@ -206,37 +245,83 @@ static void run_wave(Tree *tree) {
     }
 }
 
-static void run_waves(void *context) {
-    Tree *tree = context;
-    Dispatcher *dispatcher = tree->means.dispatcher;
+static void plant(Tree *tree) {
+    const Start *start = &tree->start;
+    const size_t size = start->are_cells ? tree->open.size : tree->problem->size;
+    Interval *box = NEW(&tree->arena, Interval, tree->open.size + 1);
     for (uint32_t queue = 0; queue < tree->queues; queue++)
-        for (size_t i = 0; i < tree->start.count; i++)
-            open_box(tree, queue, &tree->start.boxes[i * tree->open.size], tree->start.depth);
-    for (bool is_first = true;; is_first = false) {
-        tree->tasks.count = tree->taken.count = 0;
-        tree->at_limit = is_at_limit(tree, is_first);
-        tree->goal->plan(tree->context, tree);
-        if (!tree->tasks.count) break;
-        run_wave(tree);
-        if (!dispatcher || !dispatcher->report) continue;
-        dispatcher->progress.open = tree->open.count;
-        dispatcher->report(dispatcher->context, &dispatcher->progress);
-    }
-    if (tree->goal->finish) tree->goal->finish(tree->context, tree);
+        for (size_t i = 0; i < start->count; i++)
+            open_box(tree, queue, memcpy(box, &start->boxes[i * size], size * sizeof *box),
+                     start->depth);
+}
+
+/* Returns the work that the wave has taken. */
+static uint64_t advance(Tree *tree) {
+    Dispatcher *dispatcher = tree->means.dispatcher;
+    const uint64_t before = dispatcher ? dispatcher->work : 0;
+    if (!tree->has_begun) plant(tree);
+    tree->tasks.count = tree->taken.count = 0;
+    tree->at_limit = is_at_limit(tree, !tree->has_begun);
+    tree->has_begun = true;
+    tree->goal->plan(tree->context, tree);
+    if ((tree->has_ended = !tree->tasks.count)) return 0;
+    run_wave(tree);
+    if (!dispatcher) return 0;
+    dispatcher->progress.open = tree->open.count;
+    if (dispatcher->report) dispatcher->report(dispatcher->context, &dispatcher->progress);
+    return dispatcher->work - before;
+}
+
+typedef struct {
+    Tree boxes, cells;
+    int64_t lead;
+} Trees;
+
+static void run_waves(void *context) {
+    Trees *trees = context;
+    Tree *boxes = &trees->boxes, *cells = &trees->cells;
+    while (!boxes->has_ended || (cells->has_begun && !cells->has_ended))
+        if (cells->has_ended || (!boxes->has_ended && (trees->lead >= 0 || !boxes->has_begun)))
+            trees->lead -= (int64_t)advance(boxes);
+        else
+            trees->lead += (int64_t)advance(cells);
+    if (boxes->goal->finish) boxes->goal->finish(boxes->context, boxes);
+    if (boxes->goal->finish && cells->has_begun) boxes->goal->finish(boxes->context, cells);
+}
+
+static void prepare_tree(Tree *tree, Failure *failure, Start start, bool has_cells) {
+    const Means *means = &tree->means;
+    tree->problem = means->workspace ? means->workspace->problem : &means->loaded->problem;
+    tree->start = start;
+    tree->arena.failure = failure;
+    tree->open = (OpenBoxes){&tree->arena, .size = tree->problem->size +
+                                                   (has_cells ? cell_size(tree->problem) : 0)};
+    tree->first_work = means->dispatcher ? means->dispatcher->work : 0;
+    tree->has_ended = has_cells && !start.count;
+}
+
+static void free_tree(Tree *tree) {
+    FOR_EACH (outbox, tree->outboxes) arena_free(&(*outbox)->arena);
+    arena_free(&tree->arena);
 }
 
 /* The arenas have to be freed also after a failure, so that is caught here and passed on. */
-bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues) {
+bool race(const Goal *goal, void *context, Means means, Race starts, uint32_t queues) {
     assert(!means.dispatcher != !means.workspace);
     Failure *failure =
         (means.workspace ? means.workspace->arena : &means.loaded->problem.network.arena)->failure;
-    Tree tree = {goal, context, means, start, queues, .arena = {.failure = failure}};
-    tree.open.arena = &tree.arena;
-    tree.open.size = means.workspace ? means.workspace->problem->size : means.loaded->problem.size;
-    tree.first_work = means.dispatcher ? means.dispatcher->work : 0;
-    const supinf_status status = attempt(failure, run_waves, &tree, NULL);
-    FOR_EACH (outbox, tree.outboxes) arena_free(&(*outbox)->arena);
-    arena_free(&tree.arena);
+    const Tree tree = {goal, context, means, .queues = queues};
+    Trees trees = {tree, tree, (int64_t)*starts.lead};
+    prepare_tree(&trees.boxes, failure, starts.boxes, false);
+    prepare_tree(&trees.cells, failure, starts.cells, true);
+    const supinf_status status = attempt(failure, run_waves, &trees, NULL);
+    free_tree(&trees.boxes);
+    free_tree(&trees.cells);
     if (status != SUPINF_OK) fail_as_recorded(failure);
-    return !tree.cut_short;
+    *starts.lead = trees.lead > 0 ? (uint64_t)trees.lead : 0;
+    return !trees.boxes.cut_short && !trees.cells.cut_short;
+}
+
+bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues) {
+    return race(goal, context, means, (Race){start, .lead = &(uint64_t){0}}, queues);
 }

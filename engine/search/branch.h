@@ -45,7 +45,8 @@ typedef struct Tree Tree;
 /* One box, while it is being examined. */
 typedef struct {
     Workspace *workspace;
-    Interval *box; /* a copy, to narrow */
+    Interval *box;  /* a copy, to narrow */
+    Interval *cell; /* that goes with it, or NULL */
     uint32_t queue, depth;
     struct Outbox *outbox;
 } Visit;
@@ -55,6 +56,7 @@ typedef struct {
     uint32_t queue;
     int kind;       /* the goal's own */
     uint32_t boxes; /* how many go with it */
+    bool is_of_cell;
 } Report;
 
 typedef struct {
@@ -88,13 +90,25 @@ typedef struct {
     const Interval *boxes;
     size_t count;
     uint32_t depth; /* that they are given */
+    bool are_cells; /* then each box is followed by its cell */
 } Start;
 
 /* Starts each queue with those boxes. False if a limit has withheld a box that the goal wanted. */
 bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues);
 
+/* Two searches for one goal: one splits boxes, and the other cells. Each covers all the solutions
+ * by itself. The cells get as much work as the boxes have had beyond their lead, which is used up
+ * as they go. Each ends when its plan does. */
+typedef struct {
+    Start boxes, cells;
+    uint64_t *lead;
+} Race;
+
+bool race(const Goal *goal, void *context, Means means, Race starts, uint32_t queues);
+
 /* ---- For `plan` and `finish` */
 
+bool tree_has_cells(const Tree *tree);
 OpenBoxes *tree_open_boxes(Tree *tree);
 /* Makes a task of a queue's first box; false if there is none, or a limit or a full wave forbids
  * it. The task goes on depth first with that box's parts until it has done this much work. */
@@ -106,7 +120,10 @@ bool tree_take(Tree *tree, uint32_t queue, uint64_t work);
 void visit_keep(Visit *visit, const Interval *box);
 /* Opens the two halves of the visit's box. */
 void visit_split(Visit *visit, uint32_t variable);
-/* Either box may be NULL, and the second has to be if the first is. */
+/* Opens the two halves of a cell that has just been narrowed. False if it has none. */
+bool split_cell(Visit *visit);
+/* Either box may be NULL, and the second has to be if the first is. The visit's own takes its cell
+ * along. */
 void visit_report(Visit *visit, int kind, const Interval *first, const Interval *second);
 
 /* ---- witness.c. Finding solutions where integers, bools and branches have to be chosen too. */

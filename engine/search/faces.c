@@ -10,12 +10,13 @@ typedef struct {
     uint32_t variable;
     double sign;
     bool whole, is_sought;
-    double floor;  /* how far the parts reach that have been set aside */
-    double proved; /* some solution is at least this far */
+    double floor[2]; /* how far the boxes reach that have been set aside; and the cells */
+    double proved;   /* some solution is at least this far */
     double seen; /* and this far, give or take rounding, if a point that only nearly holds counts */
     double target; /* in this wave, only what lies beyond this is searched */
     double bound;  /* no solution lies beyond this */
-    uint64_t boxes;
+    uint64_t boxes[2];
+    Patience with_cells; /* for finding further solutions in them */
 } Face;
 
 /* The kinds of report. The last three come with a box. */
@@ -26,8 +27,10 @@ typedef struct {
     const Problem *problem;
     Arena *arena;
     FaceResult result;
-    ARRAY(Face) faces;       /* the two of an unknown are neighbours */
-    size_t next_face, taken; /* the second counts boxes */
+    ARRAY(Face) faces;             /* the two of an unknown are neighbours */
+    size_t next_face[2], taken[2]; /* for boxes and for cells; the second counts those */
+    uint64_t lead;                 /* of boxes over cells */
+    bool has_cells, boxes_have_ended;
     uint64_t work_for_logic; /* in one box */
     bool has_choices;        /* that only a face's own search decides, so locating gains nothing */
 } Search;
@@ -68,9 +71,11 @@ static double target_of(const Search *search, const Face *face) {
                              : v_max(allowance, SHARE_OF_GAP * rounding_allowance(face->seen)));
 }
 
-static bool needs_work(const Search *search, const Face *face, const OpenBox *first) {
-    if (!first || v_min(face->bound, first->rank) <= v_max(face->target, face->floor)) return false;
-    return face->bound < INFINITY || face->boxes < MOST_TASKS ||
+static bool needs_work(const Search *search, const Face *face, const OpenBox *first,
+                       bool of_cells) {
+    if (!first || v_min(face->bound, first->rank) <= v_max(face->target, face->floor[of_cells]))
+        return false;
+    return face->bound < INFINITY || face->boxes[of_cells] < MOST_TASKS ||
            (search->goal.objective != NONE && face->seen < 1e100);
 }
 
@@ -82,9 +87,10 @@ static Verdict narrow_beyond_target(const Face *face, Visit *visit) {
     if (-reach_of(&(Face){.variable = face->variable, .sign = -face->sign}, box) < beyond)
         visit_report(visit, BELOW_TARGET, NULL, NULL);
     if (beyond > -INFINITY) cut(face, box, beyond, true);
-    return interval_is_empty(box[face->variable])
-               ? BOX_EMPTY
-               : narrow_part(visit->workspace, box, (Pace){GAIN_IN_BRANCH, 0});
+    return interval_is_empty(box[face->variable]) ? BOX_EMPTY
+           : visit->cell                          ? narrow_cell(visit->workspace, box, visit->cell,
+                                                                (CellAim){face->variable, face->sign})
+                         : narrow_part(visit->workspace, box, (Pace){GAIN_IN_BRANCH, 0});
 }
 
 static double margin_of(const Search *search) {
@@ -98,10 +104,17 @@ static Witness report_witness(const Search *search, const Face *face, Visit *vis
     const double gap = search->goal.gap, reach = reach_of(face, visit->box);
     const double allowance =
         gap * (optimizing ? v_max(fabs(reach), 1) : width_of(search->result.hull[face->variable]));
-    const Aim aim = {face->variable, face->sign, reach - 0.5 * v_min(allowance, 1e300),
-                     margin_of(search), .start = NULL};
+    Aim aim = {face->variable, face->sign, reach - 0.5 * v_min(allowance, 1e300), margin_of(search),
+               .start = visit->cell ? visit->workspace->cells->point : NULL};
     BORROWED Interval *found = borrow_box(&visit->workspace->boxes, NULL);
-    const Witness witness = find_witness(visit->workspace, visit->box, aim, found);
+    BORROWED Interval *region = borrow_box(&visit->workspace->boxes, visit->box);
+    for (uint32_t j = 0; j < search->problem->size && visit->cell; j++)
+        if (!variable_is_whole(&search->problem->system, j))
+            region[j] = interval_meet(search->result.hull[j],
+                                      plus(region[j], around_zero(width_of(region[j]))));
+    if (visit->cell) aim.enough = reach_of(face, region);
+    const Witness witness = find_witness(visit->workspace, region, aim, found);
+    if (visit->cell && witness == NO_SOLUTION) return witness;
     if (witness > NO_WITNESS)
         visit_report(visit, witness == PROVED_SOLUTION ? FOUND_PROVED : FOUND_NEARLY, found, NULL);
     if (optimizing && witness != NO_SOLUTION && visit->depth <= MOST_STEPS &&
@@ -120,7 +133,12 @@ static void examine(const void *context, Visit *visit) {
     if (!meet_boxes(box, search->result.hull, search->problem->size)) return;
     allow_work(visit->workspace, search->work_for_logic);
     visit->workspace->evaluation.last_work = WORK_OF_TRY;
-    if (visit->depth && narrow_beyond_target(face, visit) == BOX_EMPTY) return;
+    if ((visit->depth || visit->cell) && narrow_beyond_target(face, visit) == BOX_EMPTY) return;
+    if (visit->cell) {
+        if (face->with_cells.tries && report_witness(search, face, visit) == NO_SOLUTION) return;
+        if (!split_cell(visit)) visit_report(visit, CANNOT_SPLIT, box, NULL);
+        return;
+    }
     if (report_witness(search, face, visit) == NO_SOLUTION) return;
     if (!visit->depth) {
         visit_keep(visit, box);
@@ -140,6 +158,7 @@ static void given(void *context, Parcel *parcel) {
     FOR_EACH (face, search->faces) {
         CARRY(parcel, face->sign);
         CARRY(parcel, face->target);
+        CARRY(parcel, face->with_cells.tries);
     }
     CARRY(parcel, search->goal.gap);
     CARRY(parcel, search->work_for_logic);
@@ -164,20 +183,21 @@ static void note_witness(Search *search, const Interval *found, bool proved) {
 static void collect(void *context, Report report, const Interval *boxes) {
     Search *search = context;
     Face *face = &search->faces.items[report.queue];
+    double *floor = &face->floor[report.is_of_cell];
     if (report.kind == BELOW_TARGET)
-        face->floor = v_max(face->target, face->floor);
+        *floor = v_max(face->target, *floor);
     else if (report.kind == CANNOT_SPLIT)
-        face->floor = v_max(reach_of(face, boxes), face->floor);
+        *floor = v_max(reach_of(face, boxes), *floor);
     else
         note_witness(search, boxes, report.kind == FOUND_PROVED);
 }
 
 /* What a face has found holds for all of them. */
-static void narrow_hull(Search *search, const OpenBoxes *open) {
+static void narrow_hull(Search *search, const OpenBoxes *open, bool of_cells) {
     for (uint32_t i = 0; i < search->faces.count; i++) {
         Face *face = &search->faces.items[i];
         const OpenBox *first = open_first(open, i);
-        face->bound = v_min(v_max(first ? first->rank : -INFINITY, face->floor),
+        face->bound = v_min(v_max(first ? first->rank : -INFINITY, face->floor[of_cells]),
                             reach_of(face, search->result.hull));
         face->target = target_of(search, face);
         if (face->bound > -INFINITY) cut(face, search->result.hull, face->bound, false);
@@ -190,17 +210,26 @@ static void narrow_hull(Search *search, const OpenBoxes *open) {
 static void plan(void *context, Tree *tree) {
     Search *search = context;
     const OpenBoxes *open = tree_open_boxes(tree);
-    narrow_hull(search, open);
-    size_t room = search->result.empty ? 0 : min_size(1 + search->taken, MOST_RIVAL_TASKS);
+    const bool of_cells = tree_has_cells(tree);
+    const size_t before = search->taken[of_cells];
+    narrow_hull(search, open, of_cells);
+    size_t room = search->result.empty || search->boxes_have_ended
+                      ? 0
+                      : min_size(1 + before, MOST_RIVAL_TASKS);
     for (size_t turn = 0; turn < search->faces.count && room; turn++) {
-        const uint32_t queue = (uint32_t)(search->next_face++ % search->faces.count);
+        const uint32_t queue = (uint32_t)(search->next_face[of_cells]++ % search->faces.count);
         Face *face = &search->faces.items[queue];
-        for (size_t share = min_size(1 + face->boxes / BOXES_FOR_TASK, MOST_RIVAL_TASKS / 2);
-             share && room && needs_work(search, face, open_first(open, queue)) &&
+        if (of_cells)
+            decide_to_try(&face->with_cells, face->boxes[1], face->seen > face->with_cells.mark);
+        if (of_cells && face->with_cells.tries) face->with_cells.mark = face->target;
+        for (size_t share =
+                 min_size(1 + face->boxes[of_cells] / BOXES_FOR_TASK, MOST_RIVAL_TASKS / 2);
+             share && room && needs_work(search, face, open_first(open, queue), of_cells) &&
              tree_take(tree, queue, 0);
              share--, room--)
-            face->boxes++, search->taken++;
+            face->boxes[of_cells]++, search->taken[of_cells]++;
     }
+    search->boxes_have_ended |= !of_cells && search->taken[0] == before;
 }
 
 static void tighten_whole(Workspace *workspace, void *context, size_t index) {
@@ -252,7 +281,7 @@ static void add_faces(Search *search) {
                         .sign = sign,
                         .whole = variable_is_whole(&problem->system, j),
                         .is_sought = counts,
-                        .floor = -INFINITY,
+                        .floor = {-INFINITY, -INFINITY},
                         .proved = -INFINITY,
                         .seen = -INFINITY});
         }
@@ -282,7 +311,7 @@ static Means means_left(const Search *search, Dispatcher *dispatcher, LoadedProb
 }
 
 /* An objective needs only one solution to start from, unless rounds can be proved wrong anyway. */
-static Survey survey_for(const Search *search) {
+static Survey survey_for(Search *search) {
     const Problem *problem = search->problem;
     const uint32_t objective = search->goal.objective;
     const bool names =
@@ -293,37 +322,74 @@ static Survey survey_for(const Search *search) {
     return (Survey){search->result.hull, faces, margin_of(search),
                     objective == NONE ? search->goal.gap
                     : names           ? NEAR_WITH_SPARE
-                                      : INFINITY};
+                                      : INFINITY,
+                    search->has_cells ? &search->lead : NULL};
 }
 
 /* Many boxes would be copied into each face's queue, so those give way to their hull. */
-static Start locate_solutions(Search *search, Means means) {
-    const uint32_t size = search->problem->size;
+static Start few_enough(const Search *search, Start start, size_t size) {
+    if ((double)(start.count * search->faces.count * size * sizeof(Interval)) <
+        SHRINK * MOST_BYTES / 2)
+        return start;
+    return (Start){search->result.hull, 1, start.depth};
+}
+
+/* Narrows the hull to that of boxes that hold every solution. Each takes so many intervals. */
+static Start covered_by(Search *search, Boxes boxes, size_t size, uint32_t depth) {
+    for (uint32_t j = 0; j < search->problem->size; j++) {
+        Interval hull = EMPTY;
+        for (size_t at = j; at < boxes.count; at += size)
+            hull = interval_join(hull, boxes.items[at]);
+        search->result.empty |=
+            interval_is_empty(search->result.hull[j] = interval_meet(search->result.hull[j], hull));
+    }
+    return few_enough(search,
+                      (Start){boxes.items, boxes.count / size, depth, size > search->problem->size},
+                      size);
+}
+
+static Race locate_solutions(Search *search, Means means) {
+    const Problem *problem = search->problem;
+    const uint32_t size = problem->size;
     const Location found = locate(means, search->arena, survey_for(search));
     for (size_t at = 0; at < found.solutions.count; at += size)
         note_witness(search, &found.solutions.items[at], true);
     for (size_t at = 0; at < found.near_solutions.count; at += size)
         note_witness(search, &found.near_solutions.items[at], false);
-    FOR_EACH (allowance, search->problem->lifting->allowances)
+    for (size_t i = 0; problem->lifting && i < problem->lifting->allowances.count; i++) {
+        const Allowance *allowance = &problem->lifting->allowances.items[i];
         if (allowance->variable != NONE)
             search->result.hull[allowance->variable].neg_lo =
                 v_min(search->result.hull[allowance->variable].neg_lo, -(double)allowance->excused);
-    const Start boxes = {found.boxes.items, found.boxes.count / size,
-                         found.solutions.count || found.near_solutions.count};
-    if ((double)(boxes.count * search->faces.count * size * sizeof(Interval)) <
-        SHRINK * MOST_BYTES / 2)
-        return boxes;
-    for (size_t at = size; at < found.boxes.count; at++)
-        found.boxes.items[at % size] =
-            interval_join(found.boxes.items[at % size], found.boxes.items[at]);
-    return (Start){boxes.boxes, 1, boxes.depth};
+    }
+    const uint32_t depth = found.solutions.count || found.near_solutions.count;
+    Race starts = {covered_by(search, found.boxes, size, depth), .lead = &search->lead};
+    if (search->has_cells)
+        starts.cells = few_enough(search, starts.boxes, size + cell_size(problem));
+    if (!found.has_cells) return starts;
+    const Start cells = covered_by(search, found.cells, size + cell_size(problem), depth);
+    return found.cells_are_near ? (Race){{search->result.hull, 1, depth}, cells, &search->lead}
+                                : starts;
 }
 
+/* False if a limit has cut it short. */
+static bool push_faces(Search *search, Means means, Race starts) {
+    static const Goal faces = {BEST_FIRST, rank, plan, examine, collect, NULL, given};
+    search->boxes_have_ended = false;
+    FOR_EACH (face, search->faces) face->floor[0] = face->floor[1] = -INFINITY;
+    return race(&faces, search, means, starts, (uint32_t)search->faces.count);
+}
+
+static Means at_most(Means means, uint64_t budget) {
+    means.budget = min_size(means.budget, budget);
+    return means;
+}
+
+/* A problem that is not lifted has cheap boxes, and mostly needs no locating. */
 FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena,
                         FaceGoal goal) {
-    static const Goal faces = {BEST_FIRST, rank, plan, examine, collect, NULL, given};
     const Problem *problem = &loaded->problem;
-    Search search = {.goal = goal, .problem = problem, .arena = arena};
+    Search search = {.goal = goal, .problem = problem, .arena = arena, .lead = LEAD_OF_BOXES};
     FaceResult *result = &search.result;
     *result = (FaceResult){.ending = SUPINF_STALLED,
                            .hull = NEW(arena, Interval, problem->size),
@@ -331,15 +397,26 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
     uint64_t start = dispatcher->work;
     dispatch(dispatcher, loaded, &(Wave){1, &search, .run = tighten_whole});
     if (goal.branch && !result->empty) add_faces(&search);
-    const Start boxes =
-        problem->lifting && search.faces.count && !search.has_choices
-            ? locate_solutions(&search, means_left(&search, dispatcher, loaded, start))
-            : (Start){result->hull, 1, 0};
+    const bool locates = search.faces.count && !search.has_choices;
+    search.has_cells = locates && goal.objective == NONE && suits_cells(problem) &&
+                       method_is_on(dispatcher->control, METHOD_CELLS);
+    Race starts = {{result->hull, 1, 0}, .lead = &search.lead};
+    bool is_done =
+        search.has_cells && !problem->lifting &&
+        push_faces(&search, at_most(means_left(&search, dispatcher, loaded, start), search.lead),
+                   starts);
+    if (!is_done && locates && (problem->lifting || search.has_cells)) {
+        const Means means = means_left(&search, dispatcher, loaded, start);
+        starts = locate_solutions(
+            &search,
+            search.has_cells
+                ? at_most(means, (uint64_t)((1 - SHARE_OF_SIDE_TASK / 2) * (double)means.budget))
+                : means);
+    }
     if (goal.patience && result->feasible) start = dispatcher->work;
-    if (!branch(&faces, &search, means_left(&search, dispatcher, loaded, start), boxes,
-                (uint32_t)search.faces.count) ||
-        control_says_stop(dispatcher->control))
-        result->ending = SUPINF_OUT_OF_BUDGET;
+    is_done =
+        is_done || push_faces(&search, means_left(&search, dispatcher, loaded, start), starts);
+    if (!is_done || control_says_stop(dispatcher->control)) result->ending = SUPINF_OUT_OF_BUDGET;
     result->gap = gap_left(&search);
     if (result->empty || result->gap <= goal.gap) result->ending = SUPINF_CONVERGED;
     return *result;

@@ -3,16 +3,19 @@
 #include "engine/contract/contractor.h"
 #include "engine/search/branch.h"
 
-/* A report is this, or else a Witness. */
-enum { LEFT_TO_FACES = NO_WITNESS };
+/* A report is one of these, or else a Witness. */
+enum { LEFT_TO_FACES = NO_WITNESS, HAS_NO_END = NO_SOLUTION };
 
 typedef struct {
     Sampler sampler;
     Arena *arena;
     Interval *seen; /* the hull of the solutions */
     bool wants_one;
-    double near; /* after the first pass, the share of that hull by which a box may pass it */
-    uint64_t taken;
+    double near;       /* after the first pass, the share of that hull by which a box may pass it */
+    uint64_t taken[2]; /* boxes, and cells */
+    bool has_ended;    /* one of the two searches has no box left open */
+    bool cells_are_lost; /* they go on without end, where only the relaxation can refute */
+    Patience patience;   /* with cells that are not nearly linear */
     Location found;
 } Locator;
 
@@ -38,8 +41,28 @@ static bool narrow(const Locator *locator, Visit *visit) {
            narrow_part(visit->workspace, visit->box, (Pace){GAIN_IN_BRANCH, 0}) != BOX_EMPTY;
 }
 
+/* Only the first cell of a task is searched for solutions, since the others would not know them. */
+static void examine_cell(const Locator *locator, Visit *visit) {
+    const Sampler *sampler = &locator->sampler;
+    Workspace *workspace = visit->workspace;
+    const bool is_first = !workspace->work;
+    if (narrow_cell(workspace, visit->box, visit->cell, (CellAim){NONE, 0}) == BOX_EMPTY) return;
+    if (visit->depth > HANDFUL && has_open_end(workspace, visit->box))
+        visit_report(visit, HAS_NO_END, NULL, NULL);
+    BORROWED Interval *seen = borrow_box(&workspace->boxes, locator->seen);
+    if (!is_near(sampler, seen, visit->box, NEAR_SOLUTIONS) && is_first &&
+        (workspace->cells->is_sharp || locator->patience.tries))
+        look_for_solutions(sampler, visit, seen);
+    if (is_near(sampler, seen, visit->box, NEAR_SOLUTIONS) || !split_cell(visit))
+        visit_report(visit, LEFT_TO_FACES, visit->box, NULL);
+}
+
 static void examine(const void *context, Visit *visit) {
     const Locator *locator = context;
+    if (visit->cell) {
+        examine_cell(locator, visit);
+        return;
+    }
     const Sampler *sampler = &locator->sampler;
     Workspace *workspace = visit->workspace;
     workspace->evaluation.last_work = WORK_OF_TRY;
@@ -68,6 +91,13 @@ static void examine(const void *context, Visit *visit) {
 static void collect(void *context, Report report, const Interval *boxes) {
     Locator *locator = context;
     Location *found = &locator->found;
+    locator->cells_are_lost |= report.kind == HAS_NO_END;
+    if (report.kind == HAS_NO_END) return;
+    if (report.kind == LEFT_TO_FACES && report.is_of_cell) {
+        append_box(locator->arena, &found->cells, boxes,
+                   locator->sampler.problem->size + cell_size(locator->sampler.problem));
+        return;
+    }
     append_box(locator->arena,
                report.kind == LEFT_TO_FACES     ? &found->boxes
                : report.kind == PROVED_SOLUTION ? &found->solutions
@@ -83,41 +113,58 @@ static bool is_better_left(const Locator *locator, Tree *tree) {
     const Problem *problem = locator->sampler.problem;
     const size_t boxes = tree_open_boxes(tree)->count + locator->found.boxes.count / problem->size;
     if (locator->sampler.has_solution && locator->wants_one) return true;
+    if (tree_has_cells(tree))
+        return locator->cells_are_lost ||
+               locator->found.cells.count > MOST_BOXES_LOCATED * tree_open_boxes(tree)->size;
     if (tolerates(problem)) return boxes > MOST_BOXES;
-    return (!locator->sampler.has_solution && locator->taken > MOST_BOXES_LOCATED) ||
+    return (!locator->sampler.has_solution && locator->taken[0] > MOST_BOXES_LOCATED) ||
            boxes > MOST_BOXES_LOCATED;
 }
 
 /* Until a solution is known each box may spend much on one, so they go singly at first. */
 static void plan(void *context, Tree *tree) {
     Locator *locator = context;
-    if (is_better_left(locator, tree)) return;
-    for (size_t room = locator->near > 0
-                           ? BOXES_FOR_TASK
-                           : min_size(1 + locator->taken / BOXES_FOR_TASK, MOST_RIVAL_TASKS);
-         room && tree_take(tree, 0, 0); room--)
-        locator->taken++;
+    const bool of_cells = tree_has_cells(tree);
+    uint64_t *taken = &locator->taken[of_cells];
+    if (!locator->has_ended && !tree_open_boxes(tree)->count)
+        locator->found.cells_are_near = of_cells;
+    locator->has_ended |= !tree_open_boxes(tree)->count;
+    if (locator->has_ended || is_better_left(locator, tree)) return;
+    if (of_cells)
+        decide_to_try(&locator->patience, *taken,
+                      (double)locator->found.solutions.count > locator->patience.mark);
+    if (of_cells) locator->patience.mark = (double)locator->found.solutions.count;
+    for (size_t room = locator->near > 0 ? BOXES_FOR_TASK
+                                         : min_size(1 + *taken / BOXES_FOR_TASK, MOST_RIVAL_TASKS);
+         room && tree_take(tree, 0, of_cells ? 2 * WORK_OF_SHORT_TASK : 0); room--)
+        ++*taken;
 }
 
 static void finish(void *context, Tree *tree) {
     Locator *locator = context;
+    Location *found = &locator->found;
+    found->has_cells = tree_has_cells(tree);
     for (OpenBoxes *open = tree_open_boxes(tree); open->count;)
-        append_box(locator->arena, &locator->found.boxes, open_pop(open, 0), open->size);
+        append_box(locator->arena, found->has_cells ? &found->cells : &found->boxes,
+                   open_pop(open, 0), open->size);
 }
 
 static void given(void *context, Parcel *parcel) {
     Locator *locator = context;
     CARRY(parcel, locator->sampler.margin);
     CARRY(parcel, locator->near);
+    CARRY(parcel, locator->patience.tries);
     carry(parcel, locator->seen, locator->sampler.problem->size * sizeof(Interval));
 }
 
 /* Replaces the boxes found so far by what is left of them, and takes its work off the budget. */
-static void make_pass(Locator *locator, Means *means, Start start) {
+static void make_pass(Locator *locator, Means *means, Start start, uint64_t *lead) {
     static const Goal goal = {BREADTH_FIRST, NULL, plan, examine, collect, finish, given};
     const uint64_t before = means->dispatcher->work;
     locator->found.boxes = (Boxes){0};
-    branch(&goal, locator, *means, start, 1);
+    locator->has_ended = false;
+    race(&goal, locator, *means,
+         lead ? (Race){start, start, lead} : (Race){start, .lead = &(uint64_t){0}}, 1);
     const Start left = {locator->found.boxes.items,
                         locator->found.boxes.count / locator->sampler.problem->size, 1};
     if (tolerates(locator->sampler.problem) && left.count && !locator->wants_one)
@@ -126,6 +173,7 @@ static void make_pass(Locator *locator, Means *means, Start start) {
 }
 
 static bool leaves_spare(const Lifting *lifting) {
+    if (!lifting) return false;
     FOR_EACH (allowance, lifting->allowances)
         if (allowance->excused < allowance->most) return true;
     return false;
@@ -147,7 +195,7 @@ Location locate(Means means, Arena *arena, Survey survey) {
                        NEW(arena, Interval, problem->size),
                        .wants_one = survey.gap == INFINITY};
     for (uint32_t j = 0; j < problem->size; j++) locator.seen[j] = EMPTY;
-    make_pass(&locator, &means, (Start){survey.whole, 1, 0});
+    make_pass(&locator, &means, (Start){survey.whole, 1, 0}, survey.lead);
     const double nearest = v_max(SHARE_OF_GAP * survey.gap, GAIN_AT_LAST);
     for (double near = INFINITY; near > nearest && leaves_spare(problem->lifting) &&
                                  locator.sampler.has_solution && means.budget &&
@@ -155,7 +203,8 @@ Location locate(Means means, Arena *arena, Survey survey) {
         near = v_max(0.5 * v_min(near, v_min(furthest(&locator), FURTHEST_FOR_PASSES)), nearest);
         locator.near = near;
         make_pass(&locator, &means,
-                  (Start){locator.found.boxes.items, locator.found.boxes.count / problem->size, 1});
+                  (Start){locator.found.boxes.items, locator.found.boxes.count / problem->size, 1},
+                  NULL);
     }
     return locator.found;
 }

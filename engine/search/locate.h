@@ -5,7 +5,10 @@
 #include "engine/search/branch.h"
 
 typedef struct {
-    Boxes boxes;          /* together they hold every solution */
+    Boxes boxes; /* together they hold every solution */
+    Boxes cells; /* so do these, each after its box, if `has_cells` */
+    bool has_cells;
+    bool cells_are_near;  /* all of them, to the solutions */
     Boxes solutions;      /* each is proved to hold one */
     Boxes near_solutions; /* these hold but for rounding, where equations repeat one another */
 } Location;
@@ -15,10 +18,25 @@ typedef struct {
     const bool *faces;     /* which variables have any */
     double margin;         /* of the solutions */
     double gap;            /* that the faces will aim for; infinite if one solution is enough */
+    uint64_t *lead;        /* of boxes over cells; NULL for no cells */
 } Survey;
 
 /* The results are in the arena. */
 Location locate(Means means, Arena *arena, Survey survey);
+
+/* A local search costs as much as many cells. The longer those have been tried in vain, the more
+ * rarely they are. */
+typedef struct {
+    bool tries;          /* in this wave */
+    uint64_t last, next; /* counts of cells: at the last success, and for the next try */
+    double mark;         /* that a solution has to pass to be a success */
+} Patience;
+
+static inline void decide_to_try(Patience *patience, uint64_t cells, bool has_succeeded) {
+    if (has_succeeded) patience->last = patience->next = cells;
+    patience->tries = cells >= patience->next;
+    if (patience->tries) patience->next = cells + 1 + (cells - patience->last) / 2;
+}
 
 /* ---- outliers.c: proving which tolerated rounds are wrong */
 

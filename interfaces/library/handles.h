@@ -9,7 +9,7 @@
 #include "engine/search/search.h"
 
 /* Of work, for one run. */
-#define USUAL_BUDGET 5e9
+#define USUAL_BUDGET 1e10
 
 /* The bounds for a bad argument. NaN would fail every test, also one for danger. */
 #define WHOLE_LINE ((supinf_interval){-INFINITY, INFINITY})
