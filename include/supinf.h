@@ -319,7 +319,8 @@ supinf_status supinf_set_progress(supinf_state *state, supinf_progress *progress
 typedef enum supinf_ending {
     SUPINF_CONVERGED, /* every bound is within the gap of a proved solution */
     SUPINF_STALLED, /* more work would not help: a bound is infinite, or near a point that cannot be
-                       proved, or a part is too large to branch on */
+                       proved, or a part is too large to branch on; or the last three quarters of
+                       the work have gained nothing */
     SUPINF_OUT_OF_BUDGET, /* or stopped, if the status says so */
     SUPINF_NOT_SEARCHED
 } supinf_ending;
@@ -333,6 +334,9 @@ typedef struct supinf_quality {
 /* Narrows the state's bounds at its level, with the statuses of `supinf_propagate`. `quality` may
  * be NULL. */
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error);
+/* True if the last `supinf_bound` has shown both bounds of this unknown to be within the gap of
+ * proved solutions. Some may be, where the search as a whole has not converged. */
+bool supinf_is_tight(const supinf_state *state, size_t unknown);
 /* True if the last `supinf_bound` did not converge, and a part of the model was too large for one
  * linear program. Such a part is tightened in overlapping neighbourhoods, and its gap is unknown.
  * After `supinf_solve`, true if a part was too large for Newton's method, so that it was only

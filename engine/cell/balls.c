@@ -76,7 +76,7 @@ bool polytope_cut_balls(Polytope *polytope) {
         if (!(square > least * ball->square) || polytope->slabs.count == polytope->slabs.room)
             continue;
         add_tangent(polytope, ball, values);
-        if (polytope->slabs.count - before > MOST_ROWS_AT_ONCE) least = square / ball->square;
+        if (polytope->slabs.count - before > FEWEST_ROWS_AT_ONCE) least = square / ball->square;
     }
     *polytope->work += polytope->radii.count * (8 + polytope->slabs.axes);
     return polytope->slabs.count > before;

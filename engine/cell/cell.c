@@ -20,7 +20,9 @@ bool suits_cells(const Problem *problem) {
 
 void cells_init(CellWorker *cells, Arena *arena, const Problem *problem, Evaluation *evaluation,
                 Runner *runner, const Interval *whole) {
-    *cells = (CellWorker){.problem = problem, .point = NEW(arena, Interval, problem->size)};
+    *cells = (CellWorker){.problem = problem,
+                          .corner = NEW(arena, Interval, problem->size),
+                          .point = NEW(arena, Interval, problem->size)};
     cell_model_init(&cells->model, arena, evaluation, runner, whole, most_free(problem));
 }
 
@@ -266,6 +268,20 @@ static bool is_worth_halving(const CellWorker *cells, CellFrame frame, const Int
     return false;
 }
 
+static bool narrow_to_extreme(CellWorker *cells, Interval *box, CellAim aim) {
+    const JetProgram *shared = &cells->model.shared;
+    uint32_t top = 0;
+    while (top < shared->steps.count && shared->steps.items[top].variable != aim.variable) top++;
+    if (top == shared->steps.count || shared->steps.items[top].jet->kind == JET_GIVEN) return true;
+    memcpy(cells->corner, box, cells->problem->size * sizeof *box);
+    const Interval within = {INFINITY,
+                             cell_model_extreme(&cells->model, top, aim.sign,
+                                                interval_lo(scaled(aim.sign, box[aim.variable])),
+                                                cells->corner)};
+    return !interval_is_empty(box[aim.variable] =
+                                  interval_meet(box[aim.variable], scaled(aim.sign, within)));
+}
+
 bool cell_narrow(CellWorker *cells, Interval *box, Interval *cell, CellAim aim) {
     CellModel *model = &cells->model;
     const CellFrame frame = frame_of(cells, cell);
@@ -284,6 +300,7 @@ bool cell_narrow(CellWorker *cells, Interval *box, Interval *cell, CellAim aim) 
         if (left < 0) return false;
         if (left > 1 - GAIN_IN_BRANCH) break;
     }
+    if (aim.variable != NONE && !narrow_to_extreme(cells, box, aim)) return false;
     if (cells->axis != NONE && !is_worth_halving(cells, frame, box)) cells->axis = NONE;
     return true;
 }

@@ -17,9 +17,10 @@ bool suits_cells(const Problem *problem);
 typedef struct {
     CellModel model;
     const Problem *problem;
-    uint32_t axis;   /* that is best halved; NONE if the box has to be split instead */
-    bool is_sharp;   /* the constraints are nearly linear on it */
-    Interval *point; /* near which solutions are likeliest: the furthest towards the aim, if any */
+    uint32_t axis;    /* that is best halved; NONE if the box has to be split instead */
+    bool is_sharp;    /* the constraints are nearly linear on it */
+    Interval *corner; /* working space */
+    Interval *point;  /* near which solutions are likeliest: the furthest towards the aim, if any */
 } CellWorker;
 
 /* One end of one variable. */

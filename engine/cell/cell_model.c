@@ -102,6 +102,7 @@ void cell_model_init(CellModel *model, Arena *arena, Evaluation *evaluation, Run
                            MOST_CELLS / (axes_of(model) + SLAB_RATES)),
                   evaluation->work);
     model->blame = (Blame){NEW(arena, double, axes_of(model) + 1), axes_of(model)};
+    cell_model_prepare_slopes(model, arena);
     take_samples(model);
 }
 
@@ -113,8 +114,7 @@ Interval read_jet(const CellModel *model, const JetStep *step, double *rates) {
     return (Interval){table[(size_t)JET_REST_NEG_LO * NARROW], table[(size_t)JET_REST_HI * NARROW]};
 }
 
-/* Gives a bounded rest an axis. */
-static Interval put_on_axis(Interval rest, double *rate) {
+Interval put_on_axis(Interval rest, double *rate) {
     if (!(width_of(rest) < 1e100 && width_of(rest) > 0)) return rest;
     const Interval centre = exactly(centre_of(rest));
     *rate = magnitude_of(minus(rest, centre));

@@ -27,6 +27,8 @@ typedef struct {
     Pack **of_box; /* for each variable, its limits */
     Polytope polytope;
     Blame blame;
+    Jet *slopes;      /* monotony.c's working space */
+    Pack **steepness; /* likewise */
 } CellModel;
 
 /* The jets of the free variables, at [variable * axes + axis] and [variable]. There are as many
@@ -46,3 +48,14 @@ bool cell_model_expand(CellModel *model, CellFrame frame, Interval *box, bool al
 
 /* Reads the jet of one of the shared program's steps. Returns its rest. */
 Interval read_jet(const CellModel *model, const JetStep *step, double *rates);
+/* Gives a bounded rest an axis with that rate, and returns what is left of it. */
+Interval put_on_axis(Interval rest, double *rate);
+
+/* ---- monotony.c */
+
+void cell_model_prepare_slopes(CellModel *model, Arena *arena);
+/* An upper bound on the sign times a shared step, wherever the given variables are in
+ * the box. It narrows them to where that is greatest, as far as it can tell, or until the bound is
+ * `enough`. */
+double cell_model_extreme(CellModel *model, uint32_t top, double sign, double enough,
+                          Interval *corner);

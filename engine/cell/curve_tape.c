@@ -83,6 +83,8 @@ static void write_tape(Writer *writer, CurveTape *tape, Arena *arena) {
     const Expressions *graph = &writer->graph;
     bool *is_used = NEW(arena, bool, graph->nodes.count);
     is_used[tape->bounds] = is_used[tape->offset] = true;
+    if (tape->bend != NONE) is_used[tape->bend] = true;
+    for (unsigned k = 0; k < writer->curve.count; k++) is_used[tape->steepness[k]] = true;
     for (size_t i = graph->nodes.count; i--;)
         for (unsigned k = 0; is_used[i] && k < arity_of(&graph->nodes.items[i]); k++)
             is_used[graph->nodes.items[i].in[k]] = true;
@@ -122,8 +124,12 @@ CurveTape write_curve_tape(Arena *arena, const Instruction *node, const bool var
         const uint32_t slope = has_bend && curve.count == 1 ? secant_slope(writer)
                                                             : at(writer, curve.slopes[k], middles);
         tape.slopes[k] = DO(NEAREST, slope, slope);
+        tape.steepness[k] = at(writer, curve.slopes[k], writer->ranges);
     }
     tape.bounds = whole;
+    tape.bend = curve.count == 1 && definition->smoothness == SMOOTH_INSIDE
+                    ? at(writer, curve.bend, writer->ranges)
+                    : NONE;
     tape.offset = has_bend ? offset_by_bend(writer, tape.slopes, middles) : NONE;
     if (!has_bend || curve.count == 2) {
         const uint32_t by_mean_value = from_middle(writer, tape.slopes, middles, writer->ranges);

@@ -121,7 +121,7 @@ static void write_sum(Builder *builder, JetStep *step, Addends addends) {
     for (uint32_t i = 0; i < addends.count;) {
         const Addend addend = addends.items[i];
         const Instruction *node = &builder->nodes[addend.node];
-        const bool opens = addend.node == step->node || !builder->is_kept[addend.node];
+        const bool opens = addend.node == step->node.out || !builder->is_kept[addend.node];
         const uint32_t side = opens ? side_of_factor(builder, node) : NONE;
         if (!builder->varies[addend.node]) {
             add_term(builder, step, NONE,
@@ -165,7 +165,7 @@ static uint32_t step_of(Builder *builder, uint32_t index) {
     JetProgram *program = builder->program;
     if (program->step_of[index] != NONE) return program->step_of[index];
     const Instruction *node = &builder->nodes[index];
-    JetStep step = {NEW(builder->arena, Jet, 1), index,
+    JetStep step = {NEW(builder->arena, Jet, 1), *node,
                     .variable =
                         node->op == OP_NONE && node->in[0] == LEAF_VARIABLE ? node->in[1] : NONE};
     *step.jet = (Jet){.terms = NEW(builder->arena, JetTerm, MOST_JET_TERMS),

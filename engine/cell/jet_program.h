@@ -4,6 +4,7 @@
 
 #include "engine/cell/polytope.h"
 #include "engine/graph/system.h"
+#include "engine/operation/definition.h"
 #include "engine/operation/kernel.h"
 
 /* A tape that linearises one function. Its first slots are the operands' bounds. */
@@ -11,12 +12,14 @@ typedef struct {
     Code code;
     Pack **slots;
     uint32_t bounds, offset, slopes[2]; /* slots; the last for each operand that varies */
-    bool may_break;                     /* in a way that the tape does not see */
+    uint32_t steepness[2];              /* slots that hold the true slopes */
+    uint32_t bend;  /* and the second derivative of a smooth function of one operand; or NONE */
+    bool may_break; /* in a way that the tape does not see */
 } CurveTape;
 
 typedef struct {
     Jet *jet;
-    uint32_t node;
+    Instruction node;
     uint32_t variable; /* that the node is, or NONE */
     const CurveTape *curve;
     Indices operands; /* steps */
@@ -31,7 +34,7 @@ typedef struct {
     const Kernels *kernels;
     uint64_t *work;
     JetShape shape;
-    Pack **slots;      /* the bounds of each node. The caller sets those that are fixed. */
+    Pack **slots;      /* the bounds of each node, which the caller sets for those that are fixed */
     uint32_t *step_of; /* each node, or NONE */
     ARRAY(JetStep) steps;
     Code fixed;     /* computes the fixed nodes from their leaves */
@@ -61,12 +64,22 @@ typedef struct {
 } Blame;
 
 void jets_find_needed(const JetProgram *program, const bool *active);
+/* All that lies beneath a needed step is needed too. */
+void jets_need_operands(const JetProgram *program);
+/* One step, with no constraint applied. False if it is undefined throughout some lane. */
+bool jet_expand(const JetProgram *program, const JetStep *step);
+NodeBounds operands_in_lane(const JetProgram *program, const JetStep *step, unsigned lane);
+/* With its sign. */
+Interval factor_in_lane(const JetTerm *term, unsigned lane);
 /* The caller has set the given jets' rates and rests. False if an atom fails in some lane. */
 bool jets_forward(const JetProgram *program, const bool *active);
 /* Between the two sweeps: adds to the blame. */
 void jets_blame(const JetProgram *program, const bool *active, Blame *blame);
 /* Narrows each node by those above it, and writes the slabs. False if one has no value left. */
 bool jets_backward(const JetProgram *program, Polytope *polytope);
+
+/* removable.c: bounds on a quotient in a lane where its divisor may be zero; often none. */
+Interval bound_removable(const JetProgram *program, const JetStep *quotient, unsigned lane);
 
 /* ---- curve_tape.c */
 

@@ -3,29 +3,35 @@
 #include "engine/graph/scalar.h"
 #include "engine/operation/definition.h"
 
-static const Instruction *node_of(const JetProgram *program, const JetStep *step) {
-    return &program->system->graph.nodes.items[step->node];
-}
-
 static uint64_t vectors_of(const JetProgram *program) {
     return (program->shape.lanes + 7) / 8;
+}
+
+NodeBounds operands_in_lane(const JetProgram *program, const JetStep *step, unsigned lane) {
+    const uint32_t *in = step->node.in;
+    return (NodeBounds){pack_get(program->slots[in[0]], lane),
+                        pack_get(program->slots[in[1]], lane), pack_get(step->jet->bounds, lane),
+                        program->step_of[in[0]] != NONE, program->step_of[in[1]] != NONE};
+}
+
+Interval factor_in_lane(const JetTerm *term, unsigned lane) {
+    const Interval given = term->factor ? pack_get(term->factor, lane) : exactly(1),
+                   factor = term->divides ? over(exactly(1), given) : given;
+    return term->negates ? negated(factor) : factor;
 }
 
 /* False if the function is undefined throughout some lane. */
 static bool linearise_curve(const JetProgram *program, const JetStep *step) {
     const CurveTape *tape = step->curve;
-    const Instruction *node = node_of(program, step);
-    Pack *a = tape->slots[0] = program->slots[node->in[0]],
-         *b = tape->slots[1] = program->slots[node->in[1]];
+    const Instruction *node = &step->node;
+    for (unsigned side = 0; side < 2; side++) tape->slots[side] = program->slots[node->in[side]];
     tape->slots[tape->bounds] = step->jet->bounds;
     *program->work += tape->code.count * (4 + 8 * vectors_of(program));
     if (program->kernels->run(tape->code.items, tape->code.count, tape->slots,
                               program->shape.lanes))
         return false;
     for (unsigned lane = 0; lane < program->shape.lanes && tape->may_break; lane++) {
-        const NodeBounds on = {
-            pack_get(a, lane), pack_get(b, lane), pack_get(step->jet->bounds, lane),
-            program->step_of[node->in[0]] != NONE, program->step_of[node->in[1]] != NONE};
+        const NodeBounds on = operands_in_lane(program, step, lane);
         if (step->jet->count == 1 ? op_may_break(node->op, &on) : op_flaws(node->op, &on))
             pack_set(tape->slots[tape->offset], lane, ENTIRE);
     }
@@ -51,14 +57,37 @@ static const Pack *end_of(const JetProgram *program, uint32_t end) {
     return end == NONE ? NULL : program->slots[end];
 }
 
+/* A jet without bounds has no rates either. Most divisors are nothing of the kind, which the first
+ * lane shows. */
+static void mend_quotient(const JetProgram *program, const JetStep *step) {
+    const Jet *jet = step->jet;
+    for (unsigned lane = 0; lane < program->shape.lanes; lane++) {
+        const Interval before = pack_get(jet->bounds, lane);
+        if (width_of(before) < INFINITY || jet->table[JET_REACH * program->shape.width + lane] != 0)
+            continue;
+        const Interval bounds = interval_meet(before, bound_removable(program, step, lane));
+        if (!is_bounded(bounds)) return;
+        pack_set(jet->bounds, lane, bounds);
+        for (size_t row = JET_REST_NEG_LO; row <= JET_FIRST_HI; row++)
+            jet->table[row * program->shape.width + lane] =
+                (row - JET_REST_NEG_LO) % 2 ? bounds.hi : bounds.neg_lo;
+    }
+}
+
+bool jet_expand(const JetProgram *program, const JetStep *step) {
+    if (step->curve && !linearise_curve(program, step)) return false;
+    program->kernels->expand_jet(step->jet, &program->shape);
+    *program->work +=
+        10 + vectors_of(program) * (12 + (step->jet->count + 1) * (4 + program->shape.axes) / 2);
+    return true;
+}
+
 bool jets_forward(const JetProgram *program, const bool *active) {
     FOR_EACH (step, program->steps) {
         const Jet *jet = step->jet;
         if (!step->is_needed) continue;
-        if (step->curve && !linearise_curve(program, step)) return false;
-        program->kernels->expand_jet(jet, &program->shape);
-        *program->work +=
-            10 + vectors_of(program) * (12 + (jet->count + 1) * (4 + program->shape.axes) / 2);
+        if (!jet_expand(program, step)) return false;
+        if (jet->kind == JET_QUOTIENT) mend_quotient(program, step);
         if (step->jet->limits &&
             !restrict_bounds(program, jet->bounds, step->jet->limits, step->jet->limits))
             return false;
@@ -78,13 +107,17 @@ void jets_find_needed(const JetProgram *program, const bool *active) {
         step->is_needed = step->is_wanted || step->variable != NONE;
         FOR_EACH (atom, step->atoms) step->is_needed |= !active || active[*atom];
     }
+    jets_need_operands(program);
+}
+
+void jets_need_operands(const JetProgram *program) {
     for (size_t i = program->steps.count; i--;)
         FOR_EACH (operand, program->steps.items[i].operands)
             program->steps.items[*operand].is_needed |= program->steps.items[i].is_needed;
 }
 
 static void narrow_operands(const JetProgram *program, const JetStep *step) {
-    const Instruction *node = node_of(program, step);
+    const Instruction *node = &step->node;
     *program->work += 10 + 12 * step->jet->count * vectors_of(program);
     if (step->jet->kind == JET_SUM) {
         program->kernels->narrow_addends(step->jet, &program->shape);
@@ -131,9 +164,7 @@ static void write_ball_of_sum(const JetProgram *program, Polytope *polytope, con
     const size_t before = polytope->radii.count;
     double square = scaled(sign, pack_get(sum->bounds, lane)).hi;
     FOR_EACH_OF (term, sum->terms, sum->count) {
-        Interval factor = term->factor ? pack_get(term->factor, lane) : exactly(1);
-        factor =
-            scaled(term->negates ? -sign : sign, term->divides ? over(exactly(1), factor) : factor);
+        const Interval factor = scaled(sign, factor_in_lane(term, lane));
         if (term->jet && term->jet->kind == JET_SQUARE && factor.neg_lo < 0)
             add_to_ball(program, polytope, term->jet->terms->jet, lane, interval_lo(factor));
         else
@@ -146,7 +177,7 @@ static void write_ball_of_sum(const JetProgram *program, Polytope *polytope, con
 static void write_balls(const JetProgram *program, Polytope *polytope, const JetStep *step,
                         LaneMask lanes) {
     const Jet *jet = step->jet;
-    const bool is_hypot = node_of(program, step)->op == OP_HYPOT && jet->count == 2;
+    const bool is_hypot = step->node.op == OP_HYPOT && jet->count == 2;
     if (!is_hypot && !has_squares(jet)) return;
     FOR_EACH_LANE (lane, lanes) {
         const Interval bounds = pack_get(jet->bounds, lane);

@@ -33,6 +33,7 @@ void polytope_start(Polytope *polytope, uint32_t axes) {
     memset(polytope->rates, 0, axes * stride * sizeof(double));
     memset(polytope->inverse, 0, axes * stride * sizeof(double));
     memset(polytope->entering, 0, stride * sizeof(double));
+    memset(polytope->point, 0, stride * sizeof(double));
     for (size_t k = 0; k < axes; k++) {
         double *slab = slab_at(slabs, k);
         slab[SLAB_LO] = polytope->lo[k] = -1;
@@ -48,15 +49,20 @@ static void in_basis(const Polytope *polytope, const double *function, double *a
                                     polytope->stride);
 }
 
+static double dot(const double *a, const double *b, uint32_t length) {
+    double sum = 0;
+    for (uint32_t j = 0; j < length; j++) sum += a[j] * b[j];
+    return sum;
+}
+
 static void find_point(const Polytope *polytope) {
     const uint32_t axes = polytope->slabs.axes;
-    double *point = polytope->point;
-    memset(point, 0, axes * sizeof *point);
-    for (uint32_t k = 0; k < axes; k++) {
-        const double value = polytope->sides[k] > 0 ? polytope->hi[k] : polytope->lo[k];
-        for (uint32_t j = 0; j < axes; j++)
-            point[j] += polytope->inverse[j * polytope->stride + k] * value;
-    }
+    double *values = polytope->along;
+    for (uint32_t k = 0; k < axes; k++)
+        values[k] = 0.5 * (polytope->hi[k] + polytope->lo[k] +
+                           polytope->sides[k] * (polytope->hi[k] - polytope->lo[k]));
+    for (uint32_t j = 0; j < axes; j++)
+        polytope->point[j] = dot(&polytope->inverse[j * polytope->stride], values, axes);
 }
 
 /* The function is a combination of the basis, but for a residual, which the cube bounds. */
@@ -82,17 +88,17 @@ static double proved_bound(const Polytope *polytope, const double *function, dou
  * of them together cannot. */
 static uint32_t leaving_place(const Polytope *polytope, double sign, double excess) {
     const uint32_t axes = polytope->slabs.axes;
-    double *ratios = polytope->residuals;
-    for (uint32_t k = 0; k < axes; k++) {
-        const double rate = sign * polytope->sides[k] * polytope->along[k];
-        ratios[k] = rate > ROUNDING_OF_TERM ? fabs(polytope->multipliers[k]) / rate : INFINITY;
-    }
+    double *yields = polytope->residuals; /* for what they cost the objective */
+#pragma omp simd
+    for (uint32_t k = 0; k < axes; k++)
+        yields[k] = (sign * polytope->sides[k] * polytope->along[k] - ROUNDING_OF_TERM) /
+                    (fabs(polytope->multipliers[k]) + 1e-200);
     for (;;) {
         uint32_t best = NONE;
-        double least = INFINITY;
+        double most = 0;
         for (uint32_t k = 0; k < axes; k++) {
-            best = ratios[k] < least ? k : best;
-            least = v_min(ratios[k], least);
+            best ^= (best ^ k) & -(uint32_t)(yields[k] > most);
+            most = v_max(yields[k], most);
         }
         if (best == NONE) return NONE;
         const double width = polytope->hi[best] - polytope->lo[best];
@@ -102,14 +108,8 @@ static uint32_t leaving_place(const Polytope *polytope, double sign, double exce
             polytope->point[j] -=
                 polytope->sides[best] * width * polytope->inverse[j * polytope->stride + best];
         polytope->sides[best] = -polytope->sides[best];
-        ratios[best] = INFINITY;
+        yields[best] = 0;
     }
-}
-
-static double value_at_point(const Polytope *polytope, const double *function) {
-    double value = 0;
-    for (uint32_t j = 0; j < polytope->slabs.axes; j++) value += function[j] * polytope->point[j];
-    return value;
 }
 
 static void exchange(const Polytope *polytope, uint32_t place, Interval range, double sign) {
@@ -117,7 +117,7 @@ static void exchange(const Polytope *polytope, uint32_t place, Interval range, d
     const size_t stride = polytope->stride;
     double *along = polytope->along;
     const double scale = 1 / along[place], step = ((sign > 0 ? range.hi : interval_lo(range)) -
-                                                   value_at_point(polytope, polytope->entering)) *
+                                                   dot(polytope->entering, polytope->point, axes)) *
                                                   scale;
     for (uint32_t j = 0; j < axes; j++)
         polytope->point[j] += step * polytope->inverse[j * stride + place];
@@ -137,9 +137,9 @@ static void start_climb(const Polytope *polytope, const double *objective) {
     for (uint32_t j = 0; j < axes; j++) size += fabs(objective[j]);
     for (uint32_t j = 0; j < axes; j++)
         polytope->entering[j] = objective[j] + size * (1 + (j * 2654435761U >> 22) / 1024.0) *
-                                                   (polytope->point[j] > 0 ? -1 : 1) / FAR_OUT;
+                                                   copysign(1, -polytope->point[j]) / FAR_OUT;
     in_basis(polytope, polytope->entering, polytope->multipliers);
-    for (uint32_t k = 0; k < axes; k++) polytope->sides[k] = polytope->multipliers[k] > 0 ? 1 : -1;
+    for (uint32_t k = 0; k < axes; k++) polytope->sides[k] = copysign(1, polytope->multipliers[k]);
     find_point(polytope);
 }
 
@@ -160,7 +160,7 @@ static Interval take_slab(const Polytope *polytope, const double *slab) {
 double polytope_maximize(Polytope *polytope, const double *objective) {
     const Slabs *slabs = &polytope->slabs;
     const uint32_t axes = slabs->axes;
-    const uint64_t work_of_step = 60 + (slabs->count / 8 + 10 + polytope->stride / 4) * axes;
+    const uint64_t work_of_step = 60 + (slabs->count / 16 + 4 + polytope->stride / 4) * axes;
     start_climb(polytope, objective);
     *polytope->work += 100 + (uint64_t)axes * axes * 2;
     for (uint32_t step = 0, cuts = 0; step < MOST_STEPS * (axes + 2) * (cuts + 1); step++) {
@@ -171,8 +171,8 @@ double polytope_maximize(Polytope *polytope, const double *objective) {
         const double *slab = slab_at(slabs, worst);
         const Interval range = take_slab(polytope, slab);
         if (interval_is_empty(range)) return -INFINITY;
-        const double value = value_at_point(polytope, polytope->entering),
-                     sign = value > range.hi ? 1 : -1;
+        const double value = dot(polytope->entering, polytope->point, axes),
+                     sign = copysign(1, value - range.hi);
         in_basis(polytope, polytope->entering, polytope->along);
         const uint32_t place =
             leaving_place(polytope, sign, fabs(value - clamped_to(value, range)));

@@ -7,7 +7,10 @@ Verdict tighten(Workspace *workspace, Interval *box, Pace pace) {
     return repeat(workspace, box, pace, steps, LENGTH(steps));
 }
 
+/* The more variables there are, the less a split would do for what this leaves. */
 Verdict narrow_whole(Workspace *workspace, Interval *box, Pace pace) {
+    pace.least_gain *=
+        v_min(MOST_AXES_SIFTED_ALONE / (double)workspace->problem->system.variables.count, 1);
     if (tighten(workspace, box, pace) == BOX_EMPTY) return BOX_EMPTY;
     return apply(METHOD_VOTING, workspace, box, (Pace){GAIN_OF_CHEAP_STEP, MOST_ATTEMPTS - 1});
 }

@@ -73,7 +73,10 @@
 #define OWN_AT_ONCE            4    /* reported own unknowns in one box; fewer mean more problems to build */
 #define ROUNDS_IN_SAMPLE       64   /* of a family, for a view or a fit */
 #define MOST_LINEAR_ROUNDS     1024 /* without a sample; their rows are only looked through */
-#define MOST_ROWS_AT_ONCE      6    /* that are generated at one point; more are mostly idle at the next */
+#define FEWEST_ROWS_AT_ONCE    6    /* that may be generated at one point; more are mostly idle at the next */
+#define MOST_ROWS_AT_ONCE      24   /* of those, for a linear program with many columns */
+#define PIVOTS_OF_FRESH_TABLEAU 500 /* within which a weak bound is not put down to rounding */
+#define LOOSENESS_OF_RATIO     1e-5 /* in the dual simplex; more takes larger pivots, and leaves the primal more to mend */
 #define LEAST_VIOLATION        0.1  /* of a generated row: a share of its reach, times the least gain of an end */
 #define LOSS_OF_ROW            0.1  /* that is not exact, as a share of a variable's smear, in choosing what to split */
 #define FINE_ENOUGH            3    /* times its slack that a row changes by, on a cell that is not split again */
@@ -83,6 +86,7 @@
 #define MOST_CELL_AXES         48   /* further variables count as ranges */
 #define SHARP_CELL             0.5  /* its atoms' mean loss, below which solutions are sought in it; see cell/jet_run.c */
 #define CELL_FOR_ALL_ROUNDS    0.7  /* that loss, above which a sample of the rounds says as much */
+#define SHARE_OF_LEADER        4    /* times the work, for boxes or cells while they are well ahead of the other */
 #define LEAD_OF_BOXES          45000000UL /* the work that they get alone, within which most models are done */
 
 /* ---- Sifting */
@@ -127,6 +131,7 @@
 #define LEAST_PROGRESS         5    /* margins, for which a solution is moved again */
 #define NEAR_FRACTION          1e-7 /* of its size, by which an operand moves to a simple one */
 #define NEAR_SOLUTIONS         0.5  /* of their width, by which a box that is left to the faces may pass them */
+#define NEARLY_CONVERGED       5    /* times the gap, within which a search that has stalled ends early */
 #define SHARE_OF_GAP           0.9  /* that a face may stay out; the rest covers a solution's own width */
 
 /* ---- Lists of boxes, clusters and pictures */

@@ -405,28 +405,33 @@ INLINE Vector slab_values(const double *block, const double *point, uint32_t axe
     return value;
 }
 
+/* The numbers of the slabs in a vector. */
+INLINE Vector slab_numbers(size_t first) {
+    static const alignas(64) double places[SLABS_IN_BLOCK] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return v_load(places) + v_all((double)first);
+}
+
+/* Which slab is worst is too random for branches. */
 OUTLINE size_t worst_slab(const Slabs *slabs, const double *point, double least) {
-    size_t worst = SIZE_MAX;
+    const Vector count = v_all((double)slabs->count);
+    Vector most = v_all(least), which = count;
     for (size_t first = 0; first < slabs->count; first += WIDTH) {
         const double *block = slab_at(slabs, first);
-        const Vector value = slab_values(block, point, slabs->axes);
+        const Vector value = slab_values(block, point, slabs->axes), numbers = slab_numbers(first);
         const Vector excess =
             v_max(value - v_load(&block[(size_t)SLAB_HI * SLABS_IN_BLOCK]), v_load(block) - value) *
             v_load(&block[(size_t)SLAB_SCALE * SLABS_IN_BLOCK]);
-        const unsigned worse = m_bits(v_less(v_all(least), excess));
-        if (!worse) continue;
-        alignas(64) double excesses[WIDTH];
-        v_store(excesses, excess);
-        FOR_EACH_LANE (lane, worse)
-            if (excesses[lane] > least && first + lane < slabs->count)
-                least = excesses[lane], worst = first + lane;
+        const Mask is_worse = m_and(v_less(most, excess), v_less(numbers, count));
+        most = v_select(is_worse, excess, most);
+        which = v_select(is_worse, numbers, which);
     }
-    return worst;
+    const double worst =
+        -v_greatest(-v_select(v_equal(most, v_all(v_greatest(most))), which, count));
+    return worst < (double)slabs->count ? (size_t)worst : SIZE_MAX;
 }
 
 OUTLINE void weigh_slabs(const Slabs *slabs, const double *point, double least_share,
                          double *sums) {
-    static const alignas(64) double places[SLABS_IN_BLOCK] = {0, 1, 2, 3, 4, 5, 6, 7};
     for (size_t first = 0; first < slabs->count; first += WIDTH) {
         const double *block = slab_at(slabs, first),
                      *rates = &block[(size_t)SLAB_RATES * SLABS_IN_BLOCK];
@@ -435,7 +440,7 @@ OUTLINE void weigh_slabs(const Slabs *slabs, const double *point, double least_s
         const Vector room = v_max(v_min(hi - value, value - lo), V_ZERO) +
                             v_all(least_share) * (hi - lo) +
                             v_all(1e-7) / v_load(&block[(size_t)SLAB_SCALE * SLABS_IN_BLOCK]);
-        const Mask exists = v_less(v_load(places), v_all((double)(slabs->count - first)));
+        const Mask exists = v_less(slab_numbers(first), v_all((double)slabs->count));
         const Vector weight = v_or_zero(exists, V_ONE / (room * room));
         double *sum = &sums[first % SLABS_IN_BLOCK];
         for (size_t i = 0; i < slabs->axes; i++) {

@@ -23,6 +23,7 @@ INLINE Vector v_load(const double *from) { return _mm512_load_pd(from); }
 INLINE void v_store(double *to, Vector x) { _mm512_store_pd(to, x); }
 INLINE Vector v_min(Vector a, Vector b) { return _mm512_min_pd(a, b); }
 INLINE Vector v_max(Vector a, Vector b) { return _mm512_max_pd(a, b); }
+INLINE double v_greatest(Vector x) { return _mm512_reduce_max_pd(x); }
 INLINE Vector v_abs(Vector x) { return _mm512_abs_pd(x); }
 INLINE Vector v_sqrt(Vector x) { return _mm512_sqrt_pd(x); }
 INLINE Mask v_less(Vector a, Vector b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
@@ -48,6 +49,7 @@ INLINE Vector v_load(const double *from) { return _mm256_load_pd(from); }
 INLINE void v_store(double *to, Vector x) { _mm256_store_pd(to, x); }
 INLINE Vector v_min(Vector a, Vector b) { return _mm256_min_pd(a, b); }
 INLINE Vector v_max(Vector a, Vector b) { return _mm256_max_pd(a, b); }
+INLINE double v_greatest(Vector x) { x = v_max(x, _mm256_permute2f128_pd(x, x, 1)); return v_max(x, _mm256_permute_pd(x, 1))[0]; }
 INLINE Vector v_abs(Vector x) { return _mm256_andnot_pd(v_all(-0.0), x); }
 INLINE Vector v_sqrt(Vector x) { return _mm256_sqrt_pd(x); }
 INLINE Mask v_less(Vector a, Vector b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
@@ -76,6 +78,7 @@ INLINE Vector v_load(const double *from) { return _mm_load_pd(from); }
 INLINE void v_store(double *to, Vector x) { _mm_store_pd(to, x); }
 INLINE Vector v_min(Vector a, Vector b) { return _mm_min_pd(a, b); }
 INLINE Vector v_max(Vector a, Vector b) { return _mm_max_pd(a, b); }
+INLINE double v_greatest(Vector x) { return v_max(x, _mm_unpackhi_pd(x, x))[0]; }
 INLINE Vector v_abs(Vector x) { return _mm_andnot_pd(v_all(-0.0), x); }
 INLINE Vector v_sqrt(Vector x) { return _mm_sqrt_pd(x); }
 INLINE Mask v_less(Vector a, Vector b) { return _mm_cmplt_pd(a, b); }
@@ -102,6 +105,7 @@ INLINE Vector v_load(const double *from) { return *from; }
 INLINE void v_store(double *to, Vector x) { *to = x; }
 INLINE Vector v_min(Vector a, Vector b) { return a < b ? a : b; }
 INLINE Vector v_max(Vector a, Vector b) { return a > b ? a : b; }
+INLINE double v_greatest(Vector x) { return x; }
 INLINE Vector v_abs(Vector x) { return fabs(x); }
 INLINE Vector v_sqrt(Vector x) { return sqrt(x); }
 INLINE Mask v_less(Vector a, Vector b) { return a < b; }

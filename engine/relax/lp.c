@@ -165,7 +165,7 @@ static uint32_t idlest_row(const Lp *lp, uint32_t first_new) {
 static bool take_violated(Lp *lp) {
     const uint32_t first = (uint32_t)lp->rows.count;
     if (lp->source.write_violated) lp->source.write_violated(lp->source.context, lp);
-    assert(lp->rows.count - first <= MOST_ROWS_AT_ONCE);
+    assert(lp->rows.count - first <= rows_at_once(lp));
     for (uint32_t i = first; i < lp->rows.count; i++) load_row(lp, i, idlest_row(lp, first));
     return lp->rows.count > first;
 }
@@ -182,7 +182,7 @@ LpStatus lp_solve(Lp *lp) {
     lp->written = (uint32_t)lp->rows.count;
     const size_t columns = lp->placed.count,
                  rows = lp->source.write_violated
-                            ? dense_stride(lp->written + columns + MOST_ROWS_AT_ONCE + 1) - 1
+                            ? dense_stride(lp->written + columns + rows_at_once(lp) + 1) - 1
                             : lp->written;
     if (rows * columns > MOST_CELLS) return LP_UNSOLVED;
     simplex_start(simplex, lp->arena, (uint32_t)rows, (uint32_t)columns);
@@ -244,6 +244,28 @@ LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
     return bound_by_row(lp, simplex->place[column->place], sign * column->radius);
 }
 
+/* After thousands of pivots a large tableau is spoilt by rounding, and its bounds are far from what
+ * it claims. It is then built anew from the written rows. */
+static LpBound maximize_afresh(Lp *lp, uint32_t index, double sign, double near) {
+    const LpBound found = lp_maximize(lp, index, sign, near);
+    const LpColumn *column = &lp->columns.items[index];
+    const double claimed =
+        column->place == NONE
+            ? INFINITY
+            : sign * (column->centre +
+                      column->radius * lp->simplex.value[lp->simplex.place[column->place]]);
+    if (lp->simplex.pivots < PIVOTS_OF_FRESH_TABLEAU || !is_bounded(column->bounds) ||
+        found.bound == -INFINITY ||
+        fabs(found.bound - claimed) <= (near + GAIN_OF_PASS) * column->radius)
+        return found;
+    lp->rows.count = lp->written;
+    lp->entries.count = lp->written ? lp->rows.items[lp->written - 1].end : 0;
+    const LpStatus status = lp_solve(lp);
+    return status == LP_PROVED_EMPTY ? (LpBound){-INFINITY, 0}
+           : status == LP_FEASIBLE   ? lp_maximize(lp, index, sign, near)
+                                     : found;
+}
+
 /* The end that is nearest to the present vertex goes next, since it takes the fewest pivots. */
 bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Control *control,
                uint64_t last_work) {
@@ -262,7 +284,7 @@ bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Co
         if (!kept || *lp->simplex.work >= last_work || control_says_stop(control)) return true;
         const uint32_t face = faces->items[nearest];
         faces->items[nearest] = faces->items[faces->count = kept - 1];
-        const LpBound found = lp_maximize(lp, face / 2, face % 2 ? 1 : -1, near);
+        const LpBound found = maximize_afresh(lp, face / 2, face % 2 ? 1 : -1, near);
         if (found.bound == -INFINITY) return false;
         Interval *x = &bounds[face / 2];
         if (found.leak == 0 && found.bound < INFINITY)

@@ -6,6 +6,7 @@
 
 #include "engine/base/control.h"
 #include "engine/graph/scalar.h"
+#include "engine/graph/tuning.h"
 #include "engine/relax/simplex.h"
 
 typedef struct {
@@ -33,7 +34,7 @@ typedef struct Lp Lp;
 /* Rows that are too many to write out. The LP asks for them at each point that it would end at, and
  * keeps only as many as a vertex needs. */
 typedef struct {
-    /* Writes at most MOST_ROWS_AT_ONCE that the present point violates, if any. */
+    /* Writes at most `rows_at_once` that the present point violates, if any. */
     void (*write_violated)(void *context, Lp *lp);
     void *context;
 } RowSource;
@@ -56,6 +57,11 @@ struct Lp {
 
 static inline Lp lp_for(Arena *arena, const Kernels *kernels, uint64_t *work) {
     return (Lp){.arena = arena, .simplex = {.kernels = kernels, .work = work}};
+}
+
+static inline size_t rows_at_once(const Lp *lp) {
+    return min_size(max_size(lp->placed.count / MOST_STEPS, FEWEST_ROWS_AT_ONCE),
+                    MOST_ROWS_AT_ONCE);
 }
 
 void lp_start(Lp *lp, const Interval *bounds, size_t columns);

@@ -57,7 +57,7 @@ static void write_row(const RoundRows *rows, Lp *lp, const Violation *row) {
 /* The deepest violations so far, in order. */
 typedef struct {
     Violation found[MOST_ROWS_AT_ONCE + 1];
-    size_t count;
+    size_t count, room;
 } Violations;
 
 static void find_violations(const RoundRows *rows, const FamilyRun *run, RowKind kind,
@@ -70,7 +70,7 @@ static void find_violations(const RoundRows *rows, const FamilyRun *run, RowKind
         for (; at && deepest->found[at - 1].depth < worst.depth; at--)
             deepest->found[at] = deepest->found[at - 1];
         deepest->found[at] = worst;
-        deepest->count = min_size(deepest->count + 1, MOST_ROWS_AT_ONCE);
+        deepest->count = min_size(deepest->count + 1, deepest->room);
     }
 }
 
@@ -78,7 +78,7 @@ static void find_violations(const RoundRows *rows, const FamilyRun *run, RowKind
 static void write_violated(void *context, Lp *lp) {
     RoundRows *rows = context;
     Runner *runner = rows->runner;
-    Violations deepest = {.count = 0};
+    Violations deepest = {.room = rows_at_once(lp)};
     find_values(rows, lp);
     FOR_EACH_OF (run, runner->families, runner->count)
         find_violations(rows, run, run->is_exact ? ROWS_ON_BOX : rows->kind, 0, &deepest);

@@ -17,6 +17,7 @@ static void make_room(Simplex *simplex, Arena *arena, size_t cells, size_t place
 }
 
 void simplex_start(Simplex *simplex, Arena *arena, uint32_t rows, uint32_t columns) {
+    simplex->pivots = 0;
     simplex->rows = rows;
     simplex->columns = columns;
     simplex->stride = (uint32_t)dense_stride(rows + 1);
@@ -53,6 +54,7 @@ static void pivot(Simplex *simplex, uint32_t row, uint32_t column, bool at_hi) {
     *simplex->work +=
         simplex->kernels->exchange(simplex->tableau, simplex->columns, simplex->stride, column, row,
                                    ROUNDING_OF_LP / OUTWEIGHS);
+    simplex->pivots++;
     const uint32_t outside = simplex->stride + column, entering = simplex->variable[outside],
                    leaving = simplex->variable[row];
     simplex->value[row] = at_hi ? simplex->hi[row] : simplex->lo[row];
@@ -109,9 +111,10 @@ static uint32_t dual_entering(const Simplex *simplex, uint32_t row, double chang
     double limit = INFINITY, largest = 0;
     /* NOLINTBEGIN(clang-analyzer-core.CallAndMessage): the first `count` are set. */
     for (uint32_t k = 0; k < count; k++)
-        limit = v_min((fabs(simplex_entry(simplex, simplex->rows, candidates[k])) + 1 / OUTWEIGHS) /
-                          fabs(simplex_entry(simplex, row, candidates[k])),
-                      limit);
+        limit = v_min(
+            (fabs(simplex_entry(simplex, simplex->rows, candidates[k])) + LOOSENESS_OF_RATIO) /
+                fabs(simplex_entry(simplex, row, candidates[k])),
+            limit);
     for (uint32_t k = 0; k < count; k++) {
         const double size = fabs(simplex_entry(simplex, row, candidates[k]));
         const bool better =

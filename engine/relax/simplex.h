@@ -15,6 +15,7 @@ typedef struct {
     const Kernels *kernels;
     uint64_t *work;
     uint32_t rows, columns, stride;
+    uint64_t pivots; /* since the start */
     /* Negated and by columns, since those are the longer. One more row has the dual costs. */
     double *tableau;
     double *lo, *hi, *value; /* at each place */

@@ -37,7 +37,8 @@ struct Tree {
     const Problem *problem;
     Arena arena;
     OpenBoxes open;
-    uint64_t opened, first_work;
+    uint64_t opened, first_work, work;
+    double progress[64]; /* that it had made when its work reached each power of two */
     ARRAY(Task) tasks;
     Boxes taken; /* each task's box */
     ARRAY(Outbox *) outboxes;
@@ -201,6 +202,10 @@ bool tree_has_cells(const Tree *tree) {
     return tree->open.size > tree->problem->size;
 }
 
+double tree_spent(const Tree *tree) {
+    return (double)(tree->means.dispatcher->work - tree->first_work) / (double)tree->means.budget;
+}
+
 OpenBoxes *tree_open_boxes(Tree *tree) {
     return &tree->open;
 }
@@ -251,8 +256,27 @@ static void plant(Tree *tree) {
     Interval *box = NEW(&tree->arena, Interval, tree->open.size + 1);
     for (uint32_t queue = 0; queue < tree->queues; queue++)
         for (size_t i = 0; i < start->count; i++)
-            open_box(tree, queue, memcpy(box, &start->boxes[i * size], size * sizeof *box),
-                     start->depth);
+            if (!tree->goal->sets_aside ||
+                !tree->goal->sets_aside(tree->context, tree, queue, &start->boxes[i * size]))
+                open_box(tree, queue, memcpy(box, &start->boxes[i * size], size * sizeof *box),
+                         start->depth);
+}
+
+static unsigned magnitude(uint64_t work) {
+    return 63 - (unsigned)__builtin_clzll(work | 1);
+}
+
+bool tree_is_gaining(const Tree *tree) {
+    const unsigned now = magnitude(tree->work);
+    return tree->work < WORK_OF_TRY ||
+           tree->progress[now] > tree->progress[now - 2] + GAIN_IN_PRUNING;
+}
+
+static void add_work(Tree *tree, uint64_t work) {
+    const unsigned before = magnitude(tree->work), after = magnitude(tree->work += work);
+    const double progress =
+        after > before && tree->goal->progress ? tree->goal->progress(tree->context, tree) : 0;
+    for (unsigned i = before + 1; i <= after; i++) tree->progress[i] = progress;
 }
 
 /* Returns the work that the wave has taken. */
@@ -269,6 +293,7 @@ static uint64_t advance(Tree *tree) {
     if (!dispatcher) return 0;
     dispatcher->progress.open = tree->open.count;
     if (dispatcher->report) dispatcher->report(dispatcher->context, &dispatcher->progress);
+    add_work(tree, dispatcher->work - before);
     return dispatcher->work - before;
 }
 
@@ -277,14 +302,21 @@ typedef struct {
     int64_t lead;
 } Trees;
 
+/* The work of a tree that was well behind the other, after as much work, counts for more. */
+static int64_t advance_beside(Tree *tree, const Tree *other) {
+    const unsigned both = magnitude(min_size(tree->work, other->work));
+    const bool is_behind = tree->progress[both] + 1 < other->progress[both];
+    return (int64_t)advance(tree) * (is_behind ? SHARE_OF_LEADER : 1);
+}
+
 static void run_waves(void *context) {
     Trees *trees = context;
     Tree *boxes = &trees->boxes, *cells = &trees->cells;
     while (!boxes->has_ended || (cells->has_begun && !cells->has_ended))
         if (cells->has_ended || (!boxes->has_ended && (trees->lead >= 0 || !boxes->has_begun)))
-            trees->lead -= (int64_t)advance(boxes);
+            trees->lead -= advance_beside(boxes, cells);
         else
-            trees->lead += (int64_t)advance(cells);
+            trees->lead += advance_beside(cells, boxes);
     if (boxes->goal->finish) boxes->goal->finish(boxes->context, boxes);
     if (boxes->goal->finish && cells->has_begun) boxes->goal->finish(boxes->context, cells);
 }

@@ -75,6 +75,10 @@ typedef struct {
 
     /* If set, other processes take part. It packs all of the context that `examine` reads. */
     void (*given)(void *context, Parcel *parcel);
+    /* For a race: how often the search has halved what is left to do, roughly. */
+    double (*progress)(const void *context, Tree *tree);
+    /* If set, a queue starts without the boxes that this takes instead. */
+    bool (*sets_aside)(void *context, const Tree *tree, uint32_t queue, const Interval *box);
 } Goal;
 
 /* Where a search runs: on a dispatcher's threads, within a budget; or else inside a task, on that
@@ -97,8 +101,8 @@ typedef struct {
 bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t queues);
 
 /* Two searches for one goal: one splits boxes, and the other cells. Each covers all the solutions
- * by itself. The cells get as much work as the boxes have had beyond their lead, which is used up
- * as they go. Each ends when its plan does. */
+ * by itself. After a lead for the boxes, which is used up as they go, they share the work; the one
+ * that is well ahead gets more. Each ends when its plan does. */
 typedef struct {
     Start boxes, cells;
     uint64_t *lead;
@@ -109,6 +113,11 @@ bool race(const Goal *goal, void *context, Means means, Race starts, uint32_t qu
 /* ---- For `plan` and `finish` */
 
 bool tree_has_cells(const Tree *tree);
+/* False if its work is large, and made hardly any progress while it last grew fourfold. */
+bool tree_is_gaining(const Tree *tree);
+
+/* The share of the budget that has been spent. */
+double tree_spent(const Tree *tree);
 OpenBoxes *tree_open_boxes(Tree *tree);
 /* Makes a task of a queue's first box; false if there is none, or a limit or a full wave forbids
  * it. The task goes on depth first with that box's parts until it has done this much work. */

@@ -15,7 +15,7 @@ typedef struct {
     double seen; /* and this far, give or take rounding, if a point that only nearly holds counts */
     double target; /* in this wave, only what lies beyond this is searched */
     double bound;  /* no solution lies beyond this */
-    uint64_t boxes[2];
+    uint64_t boxes[2], turns;
     Patience with_cells; /* for finding further solutions in them */
 } Face;
 
@@ -31,8 +31,9 @@ typedef struct {
     size_t next_face[2], taken[2]; /* for boxes and for cells; the second counts those */
     uint64_t lead;                 /* of boxes over cells */
     bool has_cells, boxes_have_ended;
-    uint64_t work_for_logic; /* in one box */
-    bool has_choices;        /* that only a face's own search decides, so locating gains nothing */
+    bool is_gaining[2], locating_gained; /* the second, when a limit ended that */
+    uint64_t work_for_logic;             /* in one box */
+    bool has_choices; /* that only a face's own search decides, so locating gains nothing */
 } Search;
 
 static double reach_of(const Face *face, const Interval *box) {
@@ -206,6 +207,37 @@ static void narrow_hull(Search *search, const OpenBoxes *open, bool of_cells) {
     }
 }
 
+/* As a share of the width of the solutions; or for an objective, of its size. */
+static double gap_of(const Search *search, const Face *face) {
+    const double distance = face->bound - face->proved;
+    if (!search->result.feasible) return INFINITY;
+    if (search->goal.objective != NONE) return distance / v_max(fabs(face->proved), 1);
+    return distance > (face->whole && fabs(face->proved) < 0x1p53
+                           ? 0
+                           : rounding_allowance(face->proved))
+               ? distance / v_max(face->proved + opposite(search, face)->proved, 0)
+               : 0;
+}
+
+static double gap_left(const Search *search) {
+    double most = search->result.feasible ? 0 : INFINITY;
+    FOR_EACH (face, search->faces)
+        if (face->is_sought) most = v_max(gap_of(search, face), most);
+    return most;
+}
+
+/* Further work then narrows nothing, as far as one can tell. */
+static bool has_stalled(const Search *search) {
+    return search->result.feasible && search->goal.objective == NONE && !search->is_gaining[0] &&
+           !search->is_gaining[1];
+}
+
+/* A face that is much tighter than the worst misses most of its turns. */
+static bool misses_turn(const Search *search, Face *face, double worst) {
+    return worst < INFINITY && gap_of(search, face) < SHRINK * worst &&
+           ++face->turns % MOST_ATTEMPTS;
+}
+
 /* Faces take turns. One gets more boxes at once only as its search grows: each may be wasted. */
 static void plan(void *context, Tree *tree) {
     Search *search = context;
@@ -213,12 +245,19 @@ static void plan(void *context, Tree *tree) {
     const bool of_cells = tree_has_cells(tree);
     const size_t before = search->taken[of_cells];
     narrow_hull(search, open, of_cells);
-    size_t room = search->result.empty || search->boxes_have_ended
-                      ? 0
-                      : min_size(1 + before, MOST_RIVAL_TASKS);
-    for (size_t turn = 0; turn < search->faces.count && room; turn++) {
+    search->is_gaining[of_cells] = tree_is_gaining(tree);
+    const double worst = gap_left(search);
+    const bool is_over = search->result.empty || search->boxes_have_ended ||
+                         (has_stalled(search) && worst <= NEARLY_CONVERGED * search->goal.gap &&
+                          tree_spent(tree) > SHARE_OF_SIDE_TASK / 2);
+    size_t room = is_over ? 0 : min_size(1 + before, MOST_RIVAL_TASKS);
+    for (size_t turn = 0;
+         room && (turn < search->faces.count || (search->taken[of_cells] == before &&
+                                                 turn < MOST_ATTEMPTS * search->faces.count));
+         turn++) {
         const uint32_t queue = (uint32_t)(search->next_face[of_cells]++ % search->faces.count);
         Face *face = &search->faces.items[queue];
+        if (misses_turn(search, face, worst)) continue;
         if (of_cells)
             decide_to_try(&face->with_cells, face->boxes[1], face->seen > face->with_cells.mark);
         if (of_cells && face->with_cells.tries) face->with_cells.mark = face->target;
@@ -230,6 +269,19 @@ static void plan(void *context, Tree *tree) {
             face->boxes[of_cells]++, search->taken[of_cells]++;
     }
     search->boxes_have_ended |= !of_cells && search->taken[0] == before;
+}
+
+static double progress(const void *context, Tree *tree) {
+    const Search *search = context;
+    double sum = 0;
+    for (uint32_t i = 0; i < search->faces.count && search->goal.objective == NONE; i++) {
+        const Face *face = &search->faces.items[i];
+        const OpenBox *first = open_first(tree_open_boxes(tree), i);
+        const double excess =
+            first ? (first->rank - face->target) / (face->seen + opposite(search, face)->seen) : 0;
+        if (excess > 0) sum -= log2(1 + v_min(excess / search->goal.gap, FAR_OUT));
+    }
+    return sum;
 }
 
 static void tighten_whole(Workspace *workspace, void *context, size_t index) {
@@ -288,20 +340,6 @@ static void add_faces(Search *search) {
     }
 }
 
-static double gap_left(const Search *search) {
-    if (!search->result.feasible) return INFINITY;
-    double most = 0;
-    FOR_EACH (face, search->faces) {
-        const double distance = face->bound - face->proved;
-        if (search->goal.objective != NONE) return distance / v_max(fabs(face->proved), 1);
-        if (face->is_sought &&
-            distance >
-                (face->whole && fabs(face->proved) < 0x1p53 ? 0 : rounding_allowance(face->proved)))
-            most = v_max(distance / v_max(face->proved + opposite(search, face)->proved, 0), most);
-    }
-    return most;
-}
-
 static Means means_left(const Search *search, Dispatcher *dispatcher, LoadedProblem *loaded,
                         uint64_t start) {
     const uint64_t budget = search->goal.patience && !search->result.feasible
@@ -326,12 +364,31 @@ static Survey survey_for(Search *search) {
                     search->has_cells ? &search->lead : NULL};
 }
 
-/* Many boxes would be copied into each face's queue, so those give way to their hull. */
+static bool is_within_target(const Search *search, const Face *face, const Interval *box) {
+    return reach_of(face, box) <= target_of(search, face);
+}
+
+static bool sets_aside(void *context, const Tree *tree, uint32_t queue, const Interval *box) {
+    Search *search = context;
+    Face *face = &search->faces.items[queue];
+    double *floor = &face->floor[tree_has_cells(tree)];
+    if (!is_within_target(search, face, box)) return false;
+    *floor = v_max(reach_of(face, box), *floor);
+    return true;
+}
+
+/* A box is copied into the queue of each face that it passes. Too many give way to their hull. */
 static Start few_enough(const Search *search, Start start, size_t size) {
-    if ((double)(start.count * search->faces.count * size * sizeof(Interval)) <
-        SHRINK * MOST_BYTES / 2)
-        return start;
-    return (Start){search->result.hull, 1, start.depth};
+    const size_t stride = start.are_cells ? size : search->problem->size;
+    size_t bytes = 0;
+    FOR_EACH (face, search->faces)
+        for (size_t i = 0; i < start.count; i++)
+            bytes += is_within_target(search, face, &start.boxes[i * stride])
+                         ? 0
+                         : size * sizeof(Interval);
+    return (double)bytes < SHRINK * MOST_BYTES
+               ? start
+               : (Start){search->result.hull, 1, start.depth, false};
 }
 
 /* Narrows the hull to that of boxes that hold every solution. Each takes so many intervals. */
@@ -362,6 +419,7 @@ static Race locate_solutions(Search *search, Means means) {
             search->result.hull[allowance->variable].neg_lo =
                 v_min(search->result.hull[allowance->variable].neg_lo, -(double)allowance->excused);
     }
+    search->locating_gained = found.was_gaining;
     const uint32_t depth = found.solutions.count || found.near_solutions.count;
     Race starts = {covered_by(search, found.boxes, size, depth), .lead = &search->lead};
     if (search->has_cells)
@@ -374,7 +432,8 @@ static Race locate_solutions(Search *search, Means means) {
 
 /* False if a limit has cut it short. */
 static bool push_faces(Search *search, Means means, Race starts) {
-    static const Goal faces = {BEST_FIRST, rank, plan, examine, collect, NULL, given};
+    static const Goal faces = {BEST_FIRST, rank,  plan,     examine,   collect,
+                               NULL,       given, progress, sets_aside};
     search->boxes_have_ended = false;
     FOR_EACH (face, search->faces) face->floor[0] = face->floor[1] = -INFINITY;
     return race(&faces, search, means, starts, (uint32_t)search->faces.count);
@@ -416,8 +475,16 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
     if (goal.patience && result->feasible) start = dispatcher->work;
     is_done =
         is_done || push_faces(&search, means_left(&search, dispatcher, loaded, start), starts);
-    if (!is_done || control_says_stop(dispatcher->control)) result->ending = SUPINF_OUT_OF_BUDGET;
+    if ((!is_done && (!has_stalled(&search) || search.locating_gained)) ||
+        control_says_stop(dispatcher->control))
+        result->ending = SUPINF_OUT_OF_BUDGET;
     result->gap = gap_left(&search);
+    result->is_tight = NEW(arena, bool, problem->size);
+    for (const Face *face = search.faces.items;
+         goal.objective == NONE && face && face < search.faces.items + search.faces.count;
+         face += 2)
+        result->is_tight[face->variable] =
+            v_max(gap_of(&search, face), gap_of(&search, face + 1)) <= goal.gap;
     if (result->empty || result->gap <= goal.gap) result->ending = SUPINF_CONVERGED;
     return *result;
 }

@@ -16,6 +16,7 @@ typedef struct {
     const Interval *within; /* if set, a box outside which nothing is searched */
     uint64_t patience;      /* if not zero, a budget that comes first, for finding a solution */
     Indices only;           /* if there are any, the sorted values that have faces */
+    bool is_of_view;        /* the problem lacks some constraints */
     bool bounds_hidden;     /* all unknowns have faces, but the gap is only of the sought ones */
 } FaceGoal;
 
@@ -24,6 +25,7 @@ typedef struct {
     supinf_ending ending;
     double gap;        /* the largest that is left; infinite with no proved solution */
     Interval *hull;    /* of all solutions; for an objective, only its own face is */
+    bool *is_tight;    /* for each variable: both its faces are within the gap */
     Interval *witness; /* a box that holds the best solution, if `feasible` */
 } FaceResult;
 

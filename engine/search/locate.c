@@ -115,7 +115,7 @@ static bool is_better_left(const Locator *locator, Tree *tree) {
     if (locator->sampler.has_solution && locator->wants_one) return true;
     if (tree_has_cells(tree))
         return locator->cells_are_lost ||
-               locator->found.cells.count > MOST_BOXES_LOCATED * tree_open_boxes(tree)->size;
+               (double)(locator->found.cells.count * sizeof(Interval)) > SHRINK * MOST_BYTES;
     if (tolerates(problem)) return boxes > MOST_BOXES;
     return (!locator->sampler.has_solution && locator->taken[0] > MOST_BOXES_LOCATED) ||
            boxes > MOST_BOXES_LOCATED;
@@ -140,10 +140,18 @@ static void plan(void *context, Tree *tree) {
         ++*taken;
 }
 
+static double progress(const void *context, Tree *tree) {
+    (void)context;
+    double share = DBL_MIN;
+    FOR_EACH (box, tree_open_boxes(tree)->queues.items[0]) share += ldexp(1, -(int)box->depth);
+    return -log2(share);
+}
+
 static void finish(void *context, Tree *tree) {
     Locator *locator = context;
     Location *found = &locator->found;
     found->has_cells = tree_has_cells(tree);
+    found->was_gaining |= !locator->has_ended && tree_is_gaining(tree);
     for (OpenBoxes *open = tree_open_boxes(tree); open->count;)
         append_box(locator->arena, found->has_cells ? &found->cells : &found->boxes,
                    open_pop(open, 0), open->size);
@@ -159,7 +167,8 @@ static void given(void *context, Parcel *parcel) {
 
 /* Replaces the boxes found so far by what is left of them, and takes its work off the budget. */
 static void make_pass(Locator *locator, Means *means, Start start, uint64_t *lead) {
-    static const Goal goal = {BREADTH_FIRST, NULL, plan, examine, collect, finish, given};
+    static const Goal goal = {BREADTH_FIRST, NULL,  plan,     examine, collect,
+                              finish,        given, progress, NULL};
     const uint64_t before = means->dispatcher->work;
     locator->found.boxes = (Boxes){0};
     locator->has_ended = false;

@@ -8,6 +8,7 @@ typedef struct {
     Boxes boxes; /* together they hold every solution */
     Boxes cells; /* so do these, each after its box, if `has_cells` */
     bool has_cells;
+    bool was_gaining;     /* when a limit ended it */
     bool cells_are_near;  /* all of them, to the solutions */
     Boxes solutions;      /* each is proved to hold one */
     Boxes near_solutions; /* these hold but for rounding, where equations repeat one another */

@@ -30,6 +30,7 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
     searcher->dispatcher.work = 0;
     searcher->was_too_large = false;
+    searcher->tight.count = 0;
     const supinf_status status = prepare_search(
         searcher, settings->budget, settings->level == SUPINF_SEARCH ? ALSO_FIT : ALSO_TIGHTEN);
     if (status != SUPINF_OK) return status;
@@ -38,7 +39,11 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     uint32_t left = 0;
     for (uint32_t c = 0; c < components->count; c++) left += !settle_trivial(searcher, c, &found);
     for (uint32_t c = 0; c < components->count && !state->inconsistent; c++) {
-        if (settle_trivial(searcher, c, &found)) continue;
+        if (settle_trivial(searcher, c, &found)) {
+            const Indices unknowns = group_members(components->unknowns, c);
+            FOR_EACH (value, unknowns) PUSH(&searcher->arena, searcher->tight, *value);
+            continue;
+        }
         arena_clear(&searcher->scratch);
         const uint64_t share = as_work((budget - (double)searcher->dispatcher.work) / left--);
         worsen_quality(&found,

@@ -34,6 +34,7 @@ typedef struct {
     size_t problem_count;
     LoadedProblem subproblem; /* while one is being bounded */
     Groundwork *groundwork;   /* for each component */
+    Indices tight;            /* values whose bounds are within the gap of proved solutions */
     bool was_too_large;       /* a limit on size has left a method out where that may matter */
 } Searcher;
 

@@ -19,15 +19,19 @@ static bool is_unbounded(supinf_interval bounds, supinf_interval limits) {
 
 static bool fills_its_limits(supinf_interval bounds, supinf_interval limits) {
     const double room = limits.hi - limits.lo;
-    return isfinite(room) && room > 0 && bounds.hi - bounds.lo >= 0.9 * room;
+    return isfinite(room) && room > 1e-9 * fmax(fabs(limits.lo), fabs(limits.hi)) &&
+           bounds.hi - bounds.lo >= 0.9 * room;
 }
 
-/* Lists the unknowns that have the symptom, as in "a, b, c and 4 more", and counts them. */
-static size_t put_unknowns_with(Buffer *buffer, const Layout *layout, Box box, Symptom symptom) {
+/* Lists the unknowns that have the symptom and are not tight, as in "a, b, c and 4 more", and
+ * counts them. */
+static size_t put_unknowns_with(Buffer *buffer, const Session *session, Box box, Symptom symptom) {
     enum { MOST_NAMED = 3 };
+    const Layout *layout = &session->layout;
     size_t named[MOST_NAMED], count = 0;
     for (size_t i = 0; i < layout->unknown_count; i++) {
         if (box.bounds[i].hi - box.bounds[i].lo < symptom.least_width ||
+            supinf_is_tight(session->state, i) ||
             !symptom.is_shown(box.bounds[i], supinf_limits(layout->network, i)))
             continue;
         if (count < MOST_NAMED) named[count] = i;
@@ -42,8 +46,8 @@ static size_t put_unknowns_with(Buffer *buffer, const Layout *layout, Box box, S
     return count;
 }
 
-static bool advise_on_infinities(Buffer *buffer, const Layout *layout, Box box) {
-    const size_t count = put_unknowns_with(buffer, layout, box, (Symptom){is_unbounded, 0});
+static bool advise_on_infinities(Buffer *buffer, const Session *session, Box box) {
+    const size_t count = put_unknowns_with(buffer, session, box, (Symptom){is_unbounded, 0});
     if (count)
         put_format(buffer,
                    " %s unbounded. Give %s limits, or fix any scale or origin that the constraints "
@@ -54,7 +58,8 @@ static bool advise_on_infinities(Buffer *buffer, const Layout *layout, Box box) 
 
 /* In a large network, limits that are narrower than the other results are measurements, such as an
  * anchor's. */
-static void advise_on_limits(Buffer *buffer, const Layout *layout, Box box, bool is_large) {
+static void advise_on_limits(Buffer *buffer, const Session *session, Box box, bool is_large) {
+    const Layout *layout = &session->layout;
     double widest = 0;
     for (size_t i = 0; i < layout->unknown_count && is_large; i++) {
         const double width = box.bounds[i].hi - box.bounds[i].lo;
@@ -62,7 +67,7 @@ static void advise_on_limits(Buffer *buffer, const Layout *layout, Box box, bool
             widest = fmax(width, widest);
     }
     const size_t count =
-        put_unknowns_with(buffer, layout, box, (Symptom){fills_its_limits, widest});
+        put_unknowns_with(buffer, session, box, (Symptom){fills_its_limits, widest});
     if (count)
         put_format(buffer,
                    " still %s. Narrower limits help the search, and so do measurements that fix "
@@ -92,7 +97,7 @@ void put_advice(Buffer *buffer, const Session *session, const Result *result) {
     }
     if (result->status != SUPINF_OK || quality->ending == SUPINF_CONVERGED) return;
 
-    const bool unbounded = advise_on_infinities(buffer, &session->layout, result->box);
+    const bool unbounded = advise_on_infinities(buffer, session, result->box);
     const bool too_large = supinf_was_too_large(session->state);
     if (too_large)
         put_format(buffer,
@@ -102,11 +107,14 @@ void put_advice(Buffer *buffer, const Session *session, const Result *result) {
     if (quality->ending == SUPINF_OUT_OF_BUDGET)
         advise_on_budget(buffer, session->arguments, quality->gap);
     if (!quality->feasible)
-        put(buffer, "No solution was proved, so there may be none. Check the error bounds, allow "
-                    "outliers with 'tolerate', or mark equations that follow from others "
-                    "'redundant'.\n");
+        put(buffer, quality->ending == SUPINF_STALLED && !too_large
+                        ? "No solution was proved, and none was ruled out. Where some equations "
+                          "follow from others, "
+                          "mark them 'redundant'.\n"
+                        : "No solution was proved, and none was ruled out. If there are any, the "
+                          "bounds hold them.\n");
     else if (quality->ending == SUPINF_STALLED && !unbounded && !too_large)
-        put(buffer, "No solution can be proved nearer to some bound, whatever the budget. Mark "
+        put(buffer, "More work would not bring a bound and a proved solution nearer. Mark any "
                     "equations that follow from others 'redundant', or accept a larger --gap.\n");
-    advise_on_limits(buffer, &session->layout, result->box, too_large);
+    advise_on_limits(buffer, session, result->box, too_large);
 }

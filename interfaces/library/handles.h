@@ -96,6 +96,7 @@ struct supinf_state {
     supinf_quality quality;
     uint64_t work; /* of the last search */
     bool was_too_large;
+    Indices tight; /* the sorted values that the last search has bounded within the gap */
     supinf_solutions solutions;
     supinf_proof proof;
 

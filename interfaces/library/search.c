@@ -110,6 +110,12 @@ typedef struct {
     supinf_status outcome;
 } Run;
 
+static void keep_tight(supinf_state *state, Indices tight) {
+    if (!tight.count) return;
+    FOR_EACH (value, tight) PUSH(&state->arena, state->tight, *value);
+    qsort(state->tight.items, state->tight.count, sizeof(uint32_t), compare_indices);
+}
+
 static void run_search(void *context) {
     Run *run = context;
     supinf_state *state = run->state;
@@ -133,6 +139,7 @@ static void run_search(void *context) {
             : search_bounds(searcher, &state->settings, &state->quality);
     if (run->kind == SOLVING || (run->kind == BOUNDING && run->outcome == SUPINF_OK))
         state->was_too_large = searcher->was_too_large;
+    if (run->kind == BOUNDING && run->outcome == SUPINF_OK) keep_tight(state, searcher->tight);
     if (run->separates && run->outcome != SUPINF_INCONSISTENT) {
         const supinf_status status = search_clusters(searcher, &state->settings, state->quality,
                                                      &state->found, &state->solutions);
@@ -197,6 +204,7 @@ supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_
     if (!state) return null_argument(error);
     state->quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
     state->was_too_large = false;
+    state->tight.count = 0;
     const supinf_status status =
         state->settings.level == SUPINF_PROPAGATE
             ? supinf_propagate(state, error)
@@ -214,6 +222,7 @@ supinf_status supinf_bound_clusters(supinf_state *state, supinf_quality *quality
         return error_set(error, SUPINF_BAD_ARGUMENT,
                          "error: clusters are found at the level of the search");
     state->was_too_large = false;
+    state->tight.count = 0;
     state->solutions = (supinf_solutions){.complete = true, .objective = {INFINITY, -INFINITY}};
     supinf_status status = search(&(Run){state, BOUNDING, .separates = true}, error);
     status = report_state(state, SUPINF_SEARCH, status, error);
@@ -221,6 +230,12 @@ supinf_status supinf_bound_clusters(supinf_state *state, supinf_quality *quality
     if (quality) *quality = state->quality;
     if (status <= SUPINF_STOPPED) *clusters = &state->solutions;
     return status;
+}
+
+bool supinf_is_tight(const supinf_state *state, size_t unknown) {
+    return state && unknown < state->state.network->reported.count &&
+           (state->quality.ending == SUPINF_CONVERGED ||
+            is_listed(state->tight, state->state.network->reported.items[unknown]));
 }
 
 bool supinf_was_too_large(const supinf_state *state) {
