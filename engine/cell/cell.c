@@ -22,6 +22,7 @@ void cells_init(CellWorker *cells, Arena *arena, const Problem *problem, Evaluat
                 Runner *runner, const Interval *whole) {
     *cells = (CellWorker){.problem = problem,
                           .corner = NEW(arena, Interval, problem->size),
+                          .middle = NEW(arena, Interval, problem->size),
                           .point = NEW(arena, Interval, problem->size)};
     cell_model_init(&cells->model, arena, evaluation, runner, whole, most_free(problem));
 }
@@ -239,6 +240,7 @@ static double reshape(CellWorker *cells, CellFrame frame, Interval *box, CellAim
     if (!survey.is_empty && model->polytope.slabs.count > model->polytope.slabs.axes)
         shear_axes(&survey, &shear);
     if (!survey.is_empty) note_point(cells, box, survey.sum, 1.0 / survey.points);
+    memcpy(cells->middle, cells->point, cells->problem->size * sizeof *box);
     narrow_box(cells, &survey, box, aim);
     if (survey.is_empty) return -1;
     double before = 1e-300, after = 1e-300;
@@ -287,7 +289,7 @@ bool cell_narrow(CellWorker *cells, Interval *box, Interval *cell, CellAim aim) 
     const CellFrame frame = frame_of(cells, cell);
     cells->axis = NONE;
     for (uint32_t j = 0; j < cells->problem->size; j++)
-        cells->point[j] = exactly(centre_of(box[j]));
+        cells->middle[j] = cells->point[j] = exactly(centre_of(box[j]));
     for (int pass = 0; pass < MOST_STEPS; pass++) {
         ensure_frame(cells, cell, box);
         const bool had_all_rounds = cell->hi != 0;

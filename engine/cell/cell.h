@@ -20,7 +20,8 @@ typedef struct {
     uint32_t axis;    /* that is best halved; NONE if the box has to be split instead */
     bool is_sharp;    /* the constraints are nearly linear on it */
     Interval *corner; /* working space */
-    Interval *point;  /* near which solutions are likeliest: the furthest towards the aim, if any */
+    Interval *middle; /* a point amid those that the slabs allow */
+    Interval *point;  /* the furthest of those towards the aim; or else the middle */
 } CellWorker;
 
 /* One end of one variable. */

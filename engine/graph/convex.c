@@ -49,6 +49,55 @@ static bool split_addend(Pattern *pattern, uint32_t index, int sign, unsigned de
     return false;
 }
 
+/* The node with another in place of the length that it has as an addend of that sign; or NONE. */
+static uint32_t with_length_replaced(Pattern *pattern, uint32_t index, int sign, unsigned depth,
+                                     unsigned which) {
+    Expressions *graph = &pattern->system.graph;
+    const Instruction node = graph->nodes.items[index];
+    if (is_shared(pattern, index) || depth > MOST_STEPS) return NONE;
+    if (node.op == OP_HYPOT && sign > 0) {
+        uint32_t rest = index;
+        for (unsigned skipped = 0; skipped < which / 2; skipped++) {
+            if (graph->nodes.items[rest].op != OP_HYPOT) return NONE;
+            rest = graph->nodes.items[rest]
+                       .in[graph->nodes.items[graph->nodes.items[rest].in[1]].op == OP_HYPOT];
+        }
+        const Instruction length = graph->nodes.items[rest];
+        const uint32_t part = length.op == OP_HYPOT
+                                  ? length.in[graph->nodes.items[length.in[1]].op != OP_HYPOT]
+                                  : rest;
+        return which % 2 ? expression_node(graph, OP_NEG, part, 0, 0) : part;
+    }
+    for (unsigned side = 0; side < arity_of(&node); side++) {
+        const int inner = sign * sign_of_operand(pattern, &node, side);
+        const uint32_t made =
+            inner ? with_length_replaced(pattern, node.in[side], inner, depth + 1, which) : NONE;
+        if (made != NONE)
+            return expression_node(graph, node.op, side ? node.in[0] : made,
+                                   side ? made : node.in[1], 0);
+    }
+    return NONE;
+}
+
+/* A cone has no tangent to start from on a box without ends. So it also gets the pyramid around
+ * it, in which each part of the length stands for the whole. */
+static void add_pyramids(Pattern *pattern) {
+    const Interval *limits = pattern->family->graph->state->network->limits.items;
+    bool is_open = false;
+    FOR_EACH (value, pattern->shared) is_open |= !is_bounded(limits[*value]);
+    for (size_t i = is_open ? pattern->atoms.count : 0; i--;)
+        for (unsigned which = 0; which < MOST_STEPS; which++) {
+            Atom atom = pattern->atoms.items[i];
+            if ((atom.lo == NONE) == (atom.hi == NONE) ||
+                pattern->system.graph.nodes.items[atom.root].op == OP_HYPOT)
+                break;
+            atom.root =
+                with_length_replaced(pattern, atom.root, atom.lo == NONE ? 1 : -1, 0, which);
+            if (atom.root == NONE) break;
+            PUSH(pattern->system.graph.arena, pattern->atoms, atom);
+        }
+}
+
 void restate_convex(Pattern *pattern) {
     const size_t most = pattern->atoms.count + MOST_PAIRS;
     for (size_t i = 0; i < pattern->atoms.count && pattern->atoms.count < most;) {
@@ -63,4 +112,5 @@ void restate_convex(Pattern *pattern) {
         atom.root = parts[1];
         if (parts[1] != parts[0]) PUSH(pattern->system.graph.arena, pattern->atoms, atom);
     }
+    add_pyramids(pattern);
 }

@@ -47,6 +47,7 @@ typedef struct {
     uint64_t variable;
     uint32_t definition;
     IndexMap made;
+    bool needs_shared;
 } Substitution;
 
 static uint32_t substituted(Substitution *in, uint32_t index) {
@@ -83,8 +84,8 @@ static uint64_t limited(Pattern *pattern) {
 static bool use_one(Substitution *in, uint64_t candidates) {
     Pattern *pattern = in->pattern;
     FOR_EACH (atom, pattern->atoms) {
-        if (!is_equation(atom)) continue;
         const Beneath under = beneath(pattern, atom->root);
+        if (!is_equation(atom) || (in->needs_shared && !under.shared)) continue;
         for (uint64_t once = under.own & ~under.twice & candidates; once; once &= once - 1) {
             in->variable = once & -once;
             in->definition = solve_for(pattern, in->variable, atom->root, atom->lo);
@@ -98,8 +99,8 @@ static bool use_one(Substitution *in, uint64_t candidates) {
 }
 
 /* An unknown without limits goes first, since it would spoil every row that it stayed in. */
-void substitute_definitions(Pattern *pattern) {
-    Substitution in = {.pattern = pattern};
+void substitute_definitions(Pattern *pattern, bool needs_shared) {
+    Substitution in = {.pattern = pattern, .needs_shared = needs_shared};
     while (pattern->system.graph.nodes.count <= MOST_SMALL_NODES &&
            (use_one(&in, ~limited(pattern)) || use_one(&in, UINT64_MAX)))
         continue;

@@ -149,8 +149,9 @@ bool pattern_build(Pattern *pattern, Arena *arena, const Family *family) {
         system->graph.nodes.count > MOST_SMALL_NODES)
         return false;
     for (uint32_t j = 0; j < family->own; j++) add_limits(pattern, j, reader.own_values[j]);
-    substitute_definitions(pattern);
+    substitute_definitions(pattern, true);
     homogenise(pattern);
+    substitute_definitions(pattern, false);
     use_measurements(pattern);
     centre_data(pattern);
     clear_divisors(pattern);

@@ -63,7 +63,7 @@ static inline bool may_all_fail(const Family *family) {
 Interval hull_in_pattern(const Pattern *pattern, uint32_t node);
 
 /* definitions.c */
-void substitute_definitions(Pattern *pattern);
+void substitute_definitions(Pattern *pattern, bool needs_shared); /* in the equation, if set */
 /* What a round measures of its own unknowns alone takes the place of one of them. */
 void use_measurements(Pattern *pattern);
 /* coordinates.c */

@@ -86,6 +86,7 @@
 #define MOST_CELL_AXES         48   /* further variables count as ranges */
 #define SHARP_CELL             0.5  /* its atoms' mean loss, below which solutions are sought in it; see cell/jet_run.c */
 #define CELL_FOR_ALL_ROUNDS    0.7  /* that loss, above which a sample of the rounds says as much */
+#define LARGE_RELAXATION       50000 /* entries of a tableau, from which cells have a try before it */
 #define SHARE_OF_LEADER        4    /* times the work, for boxes or cells while they are well ahead of the other */
 #define LEAD_OF_BOXES          45000000UL /* the work that they get alone, within which most models are done */
 

@@ -61,12 +61,12 @@ static Fit *new_fit(Prover *prover) {
 
 bool fit_in_box(Prover *prover, const Interval *box) {
     const uint32_t size = prover->problem->size;
-    for (uint32_t j = 0; j < size; j++)
-        if (!is_bounded(box[j])) return false;
     if (!size || size > DENSE_UNKNOWNS || !enter_box(prover, box)) return false;
     Fit *fit = prover->fit = prover->fit ? prover->fit : new_fit(prover);
     if (!fit) return false;
     fit->box = box;
-    for (uint32_t j = 0; j < size; j++) fit->scales[j] = 0.5 * width_of(box[j]);
+    for (uint32_t j = 0; j < size; j++)
+        fit->scales[j] =
+            is_bounded(box[j]) ? 0.5 * width_of(box[j]) : HANDFUL * (1 + fabs(prover->point[j]));
     return fit_towards(fit, SHARE_OF_GAP, UINT64_MAX);
 }

@@ -20,6 +20,8 @@ typedef struct {
     double margin;         /* the share of an inequality's slack to leave unused */
     const Interval *start; /* a box around a point to start from; NULL for the middle */
     bool wants_few_digits;
+    const Interval
+        *middle; /* if set, a point that is less far than the start, and likelier to hold */
 } Aim;
 
 static inline Aim any_solution(double margin, bool wants_few_digits) {

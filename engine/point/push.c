@@ -100,6 +100,24 @@ static bool finish_exactly(Prover *prover, const Interval *box, Aim aim, Witness
     return true;
 }
 
+/* The tangents of rounds with own unknowns allow a little more than the rounds do, so every vertex
+ * may fail. Then it tries ever nearer to the middle, as long as that would be further than `least`.
+ */
+static bool fall_back(Prover *prover, const Interval *box, Aim aim, double least,
+                      Interval *around) {
+    for (int i = MOST_ATTEMPTS - 1; i >= 0 && aim.middle && prover->runner->count; i--) {
+        const double share = 1 - ldexp(1, -i);
+        for (uint32_t j = 0; j < prover->problem->size; j++)
+            prover->point[j] =
+                variable_is_whole(&prover->problem->system, j)
+                    ? box[j].hi
+                    : aim.middle[j].hi + share * (aim.start[j].hi - aim.middle[j].hi);
+        if (!(aim.sign * prover->point[aim.variable] > least)) return false;
+        if (examine_point(prover, box, around) == PROVED_SOLUTION) return true;
+    }
+    return false;
+}
+
 /* `around` is working space. */
 static Witness climb(Prover *prover, const Interval *box, Aim aim, Interval *found,
                      Interval *around) {
@@ -132,6 +150,10 @@ static Witness climb(Prover *prover, const Interval *box, Aim aim, Interval *fou
             aim.variable == NONE ? 0 : fabs(value - before) / width_of(box[aim.variable]);
         if (witness == PROVED_SOLUTION && progress <= LEAST_PROGRESS * aim.margin) break;
         share *= progress < GAIN_WITHOUT_SPLITTING * share ? SHRINK * SHRINK : SHRINK;
+    }
+    if (fall_back(prover, box, aim, best == PROVED_SOLUTION ? furthest : -INFINITY, around)) {
+        copy_box(&prover->boxes, found, around);
+        return PROVED_SOLUTION;
     }
     if ((best != PROVED_SOLUTION || furthest < aim.enough) &&
         finish_exactly(prover, box, aim, best, found, around))

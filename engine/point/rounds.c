@@ -93,7 +93,7 @@ static bool settle_round(Prover *prover, const FamilyRun *run, uint32_t group, u
         if (interval_is_empty(box[j])) box[j] = held;
     }
     const Witness witness = search_locally(inner, box, any_solution(MARGIN_IN_ROUND, false), found);
-    *prover->evaluation->work += 500;
+    *prover->evaluation->work += 1500;
     if (witness == PROVED_SOLUTION && prover->problem->marks)
         pin_settled(prover, family, inner->evaluation, found, group * LANES + lane);
     return witness == PROVED_SOLUTION;

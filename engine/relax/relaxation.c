@@ -31,6 +31,14 @@ void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluatio
     relaxation->ends = NEW(arena, Interval, relaxation->columns);
 }
 
+/* Each curved node has a column and about three rows. */
+size_t size_of_relaxation(const Problem *problem) {
+    const System *system = &problem->system;
+    size_t curved = 0;
+    FOR_EACH (node, system->values) curved += !is_linear_node(&system->graph, node);
+    return (problem->size + curved) * (system->atoms.count + 3 * curved);
+}
+
 /* x * a + y * b, with the entries of each form in order of column. */
 static Form combined(Relaxation *relaxation, Interval x, Form a, Interval y, Form b) {
     RESERVE(relaxation->lp.arena, relaxation->forms.entries, (a.end - a.first) + (b.end - b.first));

@@ -22,6 +22,8 @@ typedef struct {
 } Relaxation;
 
 void relaxation_init(Relaxation *relaxation, Arena *arena, Evaluation *evaluation, Runner *runner);
+/* About how large its tableau is. */
+size_t size_of_relaxation(const Problem *problem);
 /* After `evaluation_setup`. */
 void relaxation_setup(Relaxation *relaxation);
 /* Writes the LP's rows for the box. `ends` has further bounds on each column, unless it is NULL. */

@@ -312,12 +312,12 @@ static int64_t advance_beside(Tree *tree, const Tree *other) {
 static void run_waves(void *context) {
     Trees *trees = context;
     Tree *boxes = &trees->boxes, *cells = &trees->cells;
-    while (!boxes->has_ended || (cells->has_begun && !cells->has_ended))
+    while (!boxes->has_ended || (!cells->has_ended && (cells->has_begun || !boxes->has_begun)))
         if (cells->has_ended || (!boxes->has_ended && (trees->lead >= 0 || !boxes->has_begun)))
             trees->lead -= advance_beside(boxes, cells);
         else
             trees->lead += advance_beside(cells, boxes);
-    if (boxes->goal->finish) boxes->goal->finish(boxes->context, boxes);
+    if (boxes->goal->finish && boxes->has_begun) boxes->goal->finish(boxes->context, boxes);
     if (boxes->goal->finish && cells->has_begun) boxes->goal->finish(boxes->context, cells);
 }
 
@@ -346,11 +346,12 @@ bool race(const Goal *goal, void *context, Means means, Race starts, uint32_t qu
     Trees trees = {tree, tree, (int64_t)*starts.lead};
     prepare_tree(&trees.boxes, failure, starts.boxes, false);
     prepare_tree(&trees.cells, failure, starts.cells, true);
+    trees.boxes.has_ended = starts.cells_are_alone;
     const supinf_status status = attempt(failure, run_waves, &trees, NULL);
     free_tree(&trees.boxes);
     free_tree(&trees.cells);
     if (status != SUPINF_OK) fail_as_recorded(failure);
-    *starts.lead = trees.lead > 0 ? (uint64_t)trees.lead : 0;
+    if (!starts.cells_are_alone) *starts.lead = trees.lead > 0 ? (uint64_t)trees.lead : 0;
     return !trees.boxes.cut_short && !trees.cells.cut_short;
 }
 

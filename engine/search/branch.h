@@ -106,6 +106,7 @@ bool branch(const Goal *goal, void *context, Means means, Start start, uint32_t 
 typedef struct {
     Start boxes, cells;
     uint64_t *lead;
+    bool cells_are_alone;
 } Race;
 
 bool race(const Goal *goal, void *context, Means means, Race starts, uint32_t queues);

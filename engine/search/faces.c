@@ -1,40 +1,10 @@
-#include "engine/search/faces.h"
+/* The goal of pushing each face in, once the solutions have been located. */
+#include "engine/search/face_search.h"
 
 #include "engine/contract/contractor.h"
-#include "engine/network/names.h"
-#include "engine/search/branch.h"
-#include "engine/search/locate.h"
-
-/* Values are of sign * the unknown, so further is greater. A face's number is its queue's. */
-typedef struct {
-    uint32_t variable;
-    double sign;
-    bool whole, is_sought;
-    double floor[2]; /* how far the boxes reach that have been set aside; and the cells */
-    double proved;   /* some solution is at least this far */
-    double seen; /* and this far, give or take rounding, if a point that only nearly holds counts */
-    double target; /* in this wave, only what lies beyond this is searched */
-    double bound;  /* no solution lies beyond this */
-    uint64_t boxes[2], turns;
-    Patience with_cells; /* for finding further solutions in them */
-} Face;
 
 /* The kinds of report. The last three come with a box. */
 enum { BELOW_TARGET, CANNOT_SPLIT, FOUND_NEARLY, FOUND_PROVED };
-
-typedef struct {
-    FaceGoal goal;
-    const Problem *problem;
-    Arena *arena;
-    FaceResult result;
-    ARRAY(Face) faces;             /* the two of an unknown are neighbours */
-    size_t next_face[2], taken[2]; /* for boxes and for cells; the second counts those */
-    uint64_t lead;                 /* of boxes over cells */
-    bool has_cells, boxes_have_ended;
-    bool is_gaining[2], locating_gained; /* the second, when a limit ended that */
-    uint64_t work_for_logic;             /* in one box */
-    bool has_choices; /* that only a face's own search decides, so locating gains nothing */
-} Search;
 
 static double reach_of(const Face *face, const Interval *box) {
     return face->sign > 0 ? box[face->variable].hi : box[face->variable].neg_lo;
@@ -55,8 +25,9 @@ static const Face *opposite(const Search *search, const Face *face) {
 }
 
 /* A solution that is one point has no width to take a share of. */
-static double rounding_allowance(double value) {
-    return ROUNDING_OF_LP * fabs(value) + ROUNDING_OF_TERM;
+static double rounding_allowance(double value, double width) {
+    const double of_point = ROUNDING_OF_LP * fabs(value);
+    return (width > of_point ? ROUNDING_OF_ROOT * fabs(value) : of_point) + ROUNDING_OF_TERM;
 }
 
 /* How far the face may stay out, given how far solutions have been seen. */
@@ -67,9 +38,12 @@ static double target_of(const Search *search, const Face *face) {
         SHARE_OF_GAP * search->goal.gap *
         (optimizing ? v_max(fabs(face->seen), 1) : face->seen + opposite(search, face)->seen);
     if (face->whole) return floor(face->seen + (optimizing ? 0 : v_max(allowance, 0)));
-    return face->seen + (optimizing
-                             ? allowance
-                             : v_max(allowance, SHARE_OF_GAP * rounding_allowance(face->seen)));
+    return face->seen +
+           (optimizing
+                ? allowance
+                : v_max(allowance,
+                        SHARE_OF_GAP * rounding_allowance(
+                                           face->seen, face->seen + opposite(search, face)->seen)));
 }
 
 static bool needs_work(const Search *search, const Face *face, const OpenBox *first,
@@ -94,7 +68,7 @@ static Verdict narrow_beyond_target(const Face *face, Visit *visit) {
                          : narrow_part(visit->workspace, box, (Pace){GAIN_IN_BRANCH, 0});
 }
 
-static double margin_of(const Search *search) {
+double margin_of(const Search *search) {
     return search->goal.objective != NONE
                ? MARGIN_OF_OPTIMUM
                : v_min((1 - SHARE_OF_GAP) * search->goal.gap, MARGIN_OF_SOLUTION);
@@ -113,9 +87,9 @@ static Witness report_witness(const Search *search, const Face *face, Visit *vis
         if (!variable_is_whole(&search->problem->system, j))
             region[j] = interval_meet(search->result.hull[j],
                                       plus(region[j], around_zero(width_of(region[j]))));
-    if (visit->cell) aim.enough = reach_of(face, region);
+    if (visit->cell)
+        aim.enough = reach_of(face, region), aim.middle = visit->workspace->cells->middle;
     const Witness witness = find_witness(visit->workspace, region, aim, found);
-    if (visit->cell && witness == NO_SOLUTION) return witness;
     if (witness > NO_WITNESS)
         visit_report(visit, witness == PROVED_SOLUTION ? FOUND_PROVED : FOUND_NEARLY, found, NULL);
     if (optimizing && witness != NO_SOLUTION && visit->depth <= MOST_STEPS &&
@@ -167,7 +141,7 @@ static void given(void *context, Parcel *parcel) {
 }
 
 /* Where rounds are lifted and proofs succeed, one that only fails is no reason to stop short. */
-static void note_witness(Search *search, const Interval *found, bool proved) {
+void note_witness(Search *search, const Interval *found, bool proved) {
     if (!proved && search->result.feasible && search->problem->lifting) return;
     FOR_EACH (face, search->faces) {
         const double least =
@@ -214,22 +188,30 @@ static double gap_of(const Search *search, const Face *face) {
     if (search->goal.objective != NONE) return distance / v_max(fabs(face->proved), 1);
     return distance > (face->whole && fabs(face->proved) < 0x1p53
                            ? 0
-                           : rounding_allowance(face->proved))
+                           : rounding_allowance(face->proved,
+                                                face->proved + opposite(search, face)->proved))
                ? distance / v_max(face->proved + opposite(search, face)->proved, 0)
                : 0;
 }
 
-static double gap_left(const Search *search) {
+double gap_left(const Search *search) {
     double most = search->result.feasible ? 0 : INFINITY;
     FOR_EACH (face, search->faces)
         if (face->is_sought) most = v_max(gap_of(search, face), most);
     return most;
 }
 
-/* Further work then narrows nothing, as far as one can tell. */
-static bool has_stalled(const Search *search) {
+bool has_stalled(const Search *search) {
     return search->result.feasible && search->goal.objective == NONE && !search->is_gaining[0] &&
            !search->is_gaining[1];
+}
+
+void find_tight(const Search *search, bool *is_tight) {
+    for (size_t i = 0; search->goal.objective == NONE && i < search->faces.count; i += 2) {
+        const Face *pair = &search->faces.items[i];
+        is_tight[pair->variable] =
+            v_max(gap_of(search, pair), gap_of(search, pair + 1)) <= search->goal.gap;
+    }
 }
 
 /* A face that is much tighter than the worst misses most of its turns. */
@@ -284,87 +266,7 @@ static double progress(const void *context, Tree *tree) {
     return sum;
 }
 
-static void tighten_whole(Workspace *workspace, void *context, size_t index) {
-    (void)index;
-    Search *search = context;
-    Interval *hull = search->result.hull;
-    initial_box(workspace, hull);
-    if (search->goal.within && !(meet_boxes(hull, search->goal.within, search->problem->size) &&
-                                 propagate_box(workspace, hull))) {
-        search->result.empty = true;
-        return;
-    }
-    allow_work(workspace, min_size(search->goal.budget, WORK_OF_LONG_TRY / 2));
-    workspace->evaluation.last_work = max_size(search->goal.budget, WORK_OF_TRY);
-    search->result.empty =
-        (search->goal.branch ? narrow_whole_with_logic(workspace, hull, (Pace){GAIN_IN_PRUNING, 0})
-                             : narrow_whole(workspace, hull, (Pace){GAIN_AT_LAST, 0})) == BOX_EMPTY;
-    search->has_choices = workspace->logic.skeleton.open_choices >= FEWEST_CHOICES;
-    /* Where it is too much for the whole, splitting is the better way to make it less. */
-    search->work_for_logic = evaluation_must_stop(&workspace->evaluation)
-                                 ? WORK_OF_LONG_TASK
-                                 : min_size(search->goal.budget, WORK_OF_TRY);
-    if (!search->result.empty && !search->problem->size)
-        search->result.feasible = holds_solution(&workspace->prover, hull, NULL);
-}
-
-static bool is_sought(const Search *search, uint32_t variable) {
-    const Problem *problem = search->problem;
-    const FaceGoal *goal = &search->goal;
-    if (goal->objective != NONE) return variable == goal->objective;
-    if (variable >= problem->unknowns) return false;
-    const uint32_t value = problem->global.items[variable];
-    return goal->only.count ? is_listed(goal->only, value)
-                            : network_seeks(problem->state->network, value);
-}
-
-/* With no unknown to bound there is still the question whether a solution exists. */
-static void add_faces(Search *search) {
-    const Problem *problem = search->problem;
-    const FaceGoal *goal = &search->goal;
-    for (uint32_t j = 0; j < problem->size; j++) {
-        const bool counts =
-            is_sought(search, j) || (j + 1 == problem->size && !search->faces.count);
-        if (!counts && !(goal->bounds_hidden && j < problem->unknowns)) continue;
-        for (int sign = -1; sign <= 1; sign += 2) {
-            if (goal->objective != NONE && goal->maximize != (sign > 0)) continue;
-            PUSH(search->arena, search->faces,
-                 (Face){.variable = j,
-                        .sign = sign,
-                        .whole = variable_is_whole(&problem->system, j),
-                        .is_sought = counts,
-                        .floor = {-INFINITY, -INFINITY},
-                        .proved = -INFINITY,
-                        .seen = -INFINITY});
-        }
-    }
-}
-
-static Means means_left(const Search *search, Dispatcher *dispatcher, LoadedProblem *loaded,
-                        uint64_t start) {
-    const uint64_t budget = search->goal.patience && !search->result.feasible
-                                ? search->goal.patience
-                                : search->goal.budget;
-    return (Means){dispatcher, loaded, budget - min_size(dispatcher->work - start, budget), NULL};
-}
-
-/* An objective needs only one solution to start from, unless rounds can be proved wrong anyway. */
-static Survey survey_for(Search *search) {
-    const Problem *problem = search->problem;
-    const uint32_t objective = search->goal.objective;
-    const bool names =
-        objective != NONE && tolerates(problem) && !variable_is_whole(&problem->system, objective);
-    bool *faces = NEW(search->arena, bool, problem->size);
-    FOR_EACH (face, search->faces) faces[face->variable] = true;
-    for (uint32_t j = 0; j < problem->unknowns && names; j++) faces[j] |= problem->reported[j];
-    return (Survey){search->result.hull, faces, margin_of(search),
-                    objective == NONE ? search->goal.gap
-                    : names           ? NEAR_WITH_SPARE
-                                      : INFINITY,
-                    search->has_cells ? &search->lead : NULL};
-}
-
-static bool is_within_target(const Search *search, const Face *face, const Interval *box) {
+bool is_within_target(const Search *search, const Face *face, const Interval *box) {
     return reach_of(face, box) <= target_of(search, face);
 }
 
@@ -377,114 +279,10 @@ static bool sets_aside(void *context, const Tree *tree, uint32_t queue, const In
     return true;
 }
 
-/* A box is copied into the queue of each face that it passes. Too many give way to their hull. */
-static Start few_enough(const Search *search, Start start, size_t size) {
-    const size_t stride = start.are_cells ? size : search->problem->size;
-    size_t bytes = 0;
-    FOR_EACH (face, search->faces)
-        for (size_t i = 0; i < start.count; i++)
-            bytes += is_within_target(search, face, &start.boxes[i * stride])
-                         ? 0
-                         : size * sizeof(Interval);
-    return (double)bytes < SHRINK * MOST_BYTES
-               ? start
-               : (Start){search->result.hull, 1, start.depth, false};
-}
-
-/* Narrows the hull to that of boxes that hold every solution. Each takes so many intervals. */
-static Start covered_by(Search *search, Boxes boxes, size_t size, uint32_t depth) {
-    for (uint32_t j = 0; j < search->problem->size; j++) {
-        Interval hull = EMPTY;
-        for (size_t at = j; at < boxes.count; at += size)
-            hull = interval_join(hull, boxes.items[at]);
-        search->result.empty |=
-            interval_is_empty(search->result.hull[j] = interval_meet(search->result.hull[j], hull));
-    }
-    return few_enough(search,
-                      (Start){boxes.items, boxes.count / size, depth, size > search->problem->size},
-                      size);
-}
-
-static Race locate_solutions(Search *search, Means means) {
-    const Problem *problem = search->problem;
-    const uint32_t size = problem->size;
-    const Location found = locate(means, search->arena, survey_for(search));
-    for (size_t at = 0; at < found.solutions.count; at += size)
-        note_witness(search, &found.solutions.items[at], true);
-    for (size_t at = 0; at < found.near_solutions.count; at += size)
-        note_witness(search, &found.near_solutions.items[at], false);
-    for (size_t i = 0; problem->lifting && i < problem->lifting->allowances.count; i++) {
-        const Allowance *allowance = &problem->lifting->allowances.items[i];
-        if (allowance->variable != NONE)
-            search->result.hull[allowance->variable].neg_lo =
-                v_min(search->result.hull[allowance->variable].neg_lo, -(double)allowance->excused);
-    }
-    search->locating_gained = found.was_gaining;
-    const uint32_t depth = found.solutions.count || found.near_solutions.count;
-    Race starts = {covered_by(search, found.boxes, size, depth), .lead = &search->lead};
-    if (search->has_cells)
-        starts.cells = few_enough(search, starts.boxes, size + cell_size(problem));
-    if (!found.has_cells) return starts;
-    const Start cells = covered_by(search, found.cells, size + cell_size(problem), depth);
-    return found.cells_are_near ? (Race){{search->result.hull, 1, depth}, cells, &search->lead}
-                                : starts;
-}
-
-/* False if a limit has cut it short. */
-static bool push_faces(Search *search, Means means, Race starts) {
+bool push_faces(Search *search, Means means, Race starts) {
     static const Goal faces = {BEST_FIRST, rank,  plan,     examine,   collect,
                                NULL,       given, progress, sets_aside};
-    search->boxes_have_ended = false;
+    search->boxes_have_ended = search->is_gaining[0] = search->is_gaining[1] = false;
     FOR_EACH (face, search->faces) face->floor[0] = face->floor[1] = -INFINITY;
     return race(&faces, search, means, starts, (uint32_t)search->faces.count);
-}
-
-static Means at_most(Means means, uint64_t budget) {
-    means.budget = min_size(means.budget, budget);
-    return means;
-}
-
-/* A problem that is not lifted has cheap boxes, and mostly needs no locating. */
-FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena,
-                        FaceGoal goal) {
-    const Problem *problem = &loaded->problem;
-    Search search = {.goal = goal, .problem = problem, .arena = arena, .lead = LEAD_OF_BOXES};
-    FaceResult *result = &search.result;
-    *result = (FaceResult){.ending = SUPINF_STALLED,
-                           .hull = NEW(arena, Interval, problem->size),
-                           .witness = NEW(arena, Interval, problem->size)};
-    uint64_t start = dispatcher->work;
-    dispatch(dispatcher, loaded, &(Wave){1, &search, .run = tighten_whole});
-    if (goal.branch && !result->empty) add_faces(&search);
-    const bool locates = search.faces.count && !search.has_choices;
-    search.has_cells = locates && goal.objective == NONE && suits_cells(problem) &&
-                       method_is_on(dispatcher->control, METHOD_CELLS);
-    Race starts = {{result->hull, 1, 0}, .lead = &search.lead};
-    bool is_done =
-        search.has_cells && !problem->lifting &&
-        push_faces(&search, at_most(means_left(&search, dispatcher, loaded, start), search.lead),
-                   starts);
-    if (!is_done && locates && (problem->lifting || search.has_cells)) {
-        const Means means = means_left(&search, dispatcher, loaded, start);
-        starts = locate_solutions(
-            &search,
-            search.has_cells
-                ? at_most(means, (uint64_t)((1 - SHARE_OF_SIDE_TASK / 2) * (double)means.budget))
-                : means);
-    }
-    if (goal.patience && result->feasible) start = dispatcher->work;
-    is_done =
-        is_done || push_faces(&search, means_left(&search, dispatcher, loaded, start), starts);
-    if ((!is_done && (!has_stalled(&search) || search.locating_gained)) ||
-        control_says_stop(dispatcher->control))
-        result->ending = SUPINF_OUT_OF_BUDGET;
-    result->gap = gap_left(&search);
-    result->is_tight = NEW(arena, bool, problem->size);
-    for (const Face *face = search.faces.items;
-         goal.objective == NONE && face && face < search.faces.items + search.faces.count;
-         face += 2)
-        result->is_tight[face->variable] =
-            v_max(gap_of(&search, face), gap_of(&search, face + 1)) <= goal.gap;
-    if (result->empty || result->gap <= goal.gap) result->ending = SUPINF_CONVERGED;
-    return *result;
 }

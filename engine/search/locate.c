@@ -166,14 +166,13 @@ static void given(void *context, Parcel *parcel) {
 }
 
 /* Replaces the boxes found so far by what is left of them, and takes its work off the budget. */
-static void make_pass(Locator *locator, Means *means, Start start, uint64_t *lead) {
+static void make_pass(Locator *locator, Means *means, Race starts) {
     static const Goal goal = {BREADTH_FIRST, NULL,  plan,     examine, collect,
                               finish,        given, progress, NULL};
     const uint64_t before = means->dispatcher->work;
     locator->found.boxes = (Boxes){0};
     locator->has_ended = false;
-    race(&goal, locator, *means,
-         lead ? (Race){start, start, lead} : (Race){start, .lead = &(uint64_t){0}}, 1);
+    race(&goal, locator, *means, starts, 1);
     const Start left = {locator->found.boxes.items,
                         locator->found.boxes.count / locator->sampler.problem->size, 1};
     if (tolerates(locator->sampler.problem) && left.count && !locator->wants_one)
@@ -204,7 +203,11 @@ Location locate(Means means, Arena *arena, Survey survey) {
                        NEW(arena, Interval, problem->size),
                        .wants_one = survey.gap == INFINITY};
     for (uint32_t j = 0; j < problem->size; j++) locator.seen[j] = EMPTY;
-    make_pass(&locator, &means, (Start){survey.whole, 1, 0}, survey.lead);
+    const Start whole = {survey.whole, 1, 0};
+    uint64_t no_lead = 0;
+    make_pass(&locator, &means,
+              survey.lead ? (Race){whole, whole, survey.lead, survey.cells_are_alone}
+                          : (Race){whole, .lead = &no_lead});
     const double nearest = v_max(SHARE_OF_GAP * survey.gap, GAIN_AT_LAST);
     for (double near = INFINITY; near > nearest && leaves_spare(problem->lifting) &&
                                  locator.sampler.has_solution && means.budget &&
@@ -212,8 +215,8 @@ Location locate(Means means, Arena *arena, Survey survey) {
         near = v_max(0.5 * v_min(near, v_min(furthest(&locator), FURTHEST_FOR_PASSES)), nearest);
         locator.near = near;
         make_pass(&locator, &means,
-                  (Start){locator.found.boxes.items, locator.found.boxes.count / problem->size, 1},
-                  NULL);
+                  (Race){{locator.found.boxes.items, locator.found.boxes.count / problem->size, 1},
+                         .lead = &no_lead});
     }
     return locator.found;
 }

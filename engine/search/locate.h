@@ -20,6 +20,7 @@ typedef struct {
     double margin;         /* of the solutions */
     double gap;            /* that the faces will aim for; infinite if one solution is enough */
     uint64_t *lead;        /* of boxes over cells; NULL for no cells */
+    bool cells_are_alone;
 } Survey;
 
 /* The results are in the arena. */

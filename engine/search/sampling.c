@@ -9,7 +9,7 @@ double nearness(const Sampler *sampler, const Interval *seen, const Interval *bo
         if (!sampler->faces[j] || variable_is_whole(&sampler->problem->system, j)) continue;
         const double beyond =
             v_max(box[j].hi - seen[j].hi, box[j].neg_lo - seen[j].neg_lo) -
-            v_min(width_of(sampler->whole[j]), 1 + magnitude_of(seen[j])) / FAR_OUT;
+            v_min(width_of(sampler->whole[j]), 1 + magnitude_of(seen[j]) / OUTWEIGHS) / FAR_OUT;
         if (beyond > 0) most = v_max(beyond / width_of(seen[j]), most);
     }
     return most;

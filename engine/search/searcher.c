@@ -163,13 +163,8 @@ LoadedProblem *searcher_load_subproblem(Searcher *searcher, const ConstraintGrap
     return refreshed(searcher, &searcher->subproblem);
 }
 
-/* Each curved node has a column and about three rows. */
 bool can_relax(const Problem *problem) {
-    const System *system = &problem->system;
-    size_t curved = 0;
-    FOR_EACH (node, system->values) curved += !is_linear_node(&system->graph, node);
-    return !problem->too_large &&
-           (problem->size + curved) * (system->atoms.count + 3 * curved) <= MOST_CELLS;
+    return !problem->too_large && size_of_relaxation(problem) <= MOST_CELLS;
 }
 
 supinf_quality bound_problem(Searcher *searcher, LoadedProblem *loaded, FaceGoal goal) {
