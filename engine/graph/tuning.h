@@ -37,7 +37,7 @@
 #define SHRINK                 0.25   /* of a region or margin, from one step or attempt to the next */
 #define OUTWEIGHS              1e3    /* a factor by which one thing decides and another only breaks ties */
 #define FAR_OUT                1e6    /* times its size, where a variable without limits is looked at */
-#define FAR_IN_SPREADS         30     /* from which data are far from their origin, and are taken from their middle */
+#define FAR_IN_SPREADS         8      /* from which data are far from their origin, and are taken from their middle */
 #define OFF_CENTRE             0.0123 /* by which splits and cuts avoid round numbers, where roots like to be */
 
 /* ---- Rounding errors, as shares of a number's size */

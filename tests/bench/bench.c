@@ -19,6 +19,7 @@ static const struct {
              {"lp", bench_lp},
              {"pose", bench_pose},
              {"cameras", bench_cameras},
+             {"spellings", bench_spellings},
              {"systems", bench_systems},
              {"optima", bench_optima},
              {"outliers", bench_outliers},

@@ -63,15 +63,15 @@ static void print_job(const char *name) {
               ms.of[BASE] / ms.of[OURS]);
 }
 
-static void print_jobs(void) {
+static void print_jobs(const char *wanted) {
     FILE *list = fopen(JOBS "/jobs.csv", "r");
     if (!list) {
-        fputs("bench: " JOBS " is absent, so its camera jobs are skipped\n", stderr);
+        fputs("bench: " JOBS " is absent, so its jobs are skipped\n", stderr);
         return;
     }
-    start_table("cameras", "job | converged | width | ms | width, base | ms, base | times as fast");
+    start_table(wanted, "job | converged | width | ms | width, base | ms, base | times as fast");
     for (char line[256], name[64], group[64]; fgets(line, sizeof line, list);)
-        if (sscanf(line, "%63[^,],%63[^,]", name, group) == 2 && !strcmp(group, "cameras"))
+        if (sscanf(line, "%63[^,],%63[^,]", name, group) == 2 && !strcmp(group, wanted))
             print_job(name);
     fclose(list);
 }
@@ -125,8 +125,14 @@ static void print_threads(void) {
 }
 
 void bench_cameras(void) {
-    print_jobs();
+    print_jobs("cameras");
     print_chessboards();
     print_growth();
     print_threads();
+}
+
+void bench_spellings(void) {
+    print_jobs("fits");
+    print_comparison();
+    print_jobs("spellings");
 }

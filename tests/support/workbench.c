@@ -36,3 +36,30 @@ void workbench_close(Workbench *bench) {
     unload(bench->loaded);
     free(bench);
 }
+
+/* The cell follows its box. */
+static bool keeps(Workspace *workspace, Interval *box, const Interval *point, Random *random,
+                  unsigned levels) {
+    const uint32_t size = workspace->problem->size, aimed = random_below(random, size + 1);
+    const size_t length = size + cell_size(workspace->problem);
+    const CellAim aim = {aimed < size ? aimed : NONE, random_below(random, 2) ? 1 : -1};
+    if (narrow_cell(workspace, box, box + size, aim) == BOX_EMPTY) return false;
+    for (uint32_t j = 0; j < size; j++)
+        if (interval_is_empty(interval_meet(box[j], point[j]))) return false;
+    if (!levels || workspace->cells->axis == NONE) return true;
+    Interval upper[length];
+    memcpy(upper, box, sizeof upper);
+    cell_halve(workspace->cells, upper + size, true);
+    cell_halve(workspace->cells, box + size, false);
+    return keeps(workspace, box, point, random, levels - 1) ||
+           keeps(workspace, upper, point, random, levels - 1);
+}
+
+bool cells_keep(Workbench *bench, const Interval *box, const Interval *point, Random *random,
+                unsigned levels) {
+    const Problem *problem = bench->workspace.problem;
+    Interval both[problem->size + cell_size(problem)];
+    memset(both, 0, sizeof both);
+    memcpy(both, box, problem->size * sizeof *box);
+    return keeps(&bench->workspace, both, point, random, levels);
+}

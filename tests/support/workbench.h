@@ -4,6 +4,7 @@
 #include "engine/contract/contractor.h"
 #include "interfaces/library/handles.h"
 #include "tests/support/models.h"
+#include "tests/support/random.h"
 
 typedef struct {
     Loaded loaded;
@@ -20,6 +21,11 @@ Workbench *workbench_open(const char *text);
 /* The same, but lifted if the model has loops that this serves. */
 Workbench *workbench_open_lifted(const char *text);
 void workbench_close(Workbench *bench);
+
+/* Narrows the box as a cell and halves it, so many times over, with a random aim each time. Says
+ * whether the point is in some box that is left. */
+bool cells_keep(Workbench *bench, const Interval *box, const Interval *point, Random *random,
+                unsigned levels);
 
 static inline bool holds(Interval x, double member) {
     return interval_lo(x) <= member && member <= x.hi;

@@ -48,10 +48,24 @@ static void unknowns_without_bounds_are_named(void **state) {
 
 static void a_spent_budget_comes_with_a_larger_one_to_try(void **state) {
     (void)state;
-    const char *advice = advice_on(RUGGED, "--gap 1e-9 --budget 0.002");
-    assert_contains(advice, "Try --budget 0.02.\n");
+    assert_contains(advice_on(RUGGED, "--gap 1e-9 --budget 0.0002"), "Try --budget 0.002.\n");
+    const char *advice = advice_on(RUGGED, "--budget 0");
+    assert_contains(advice, "Try --budget 1.\n");
     assert_contains(advice, "'p[0]', 'p[1]', 'p[2]' and 3 more still span their limits.");
-    assert_contains(advice_on(RUGGED, "--budget 0"), "Try --budget 1.\n");
+}
+
+/* Solutions reach the limits of each p, and nothing is loose about a fixed unknown. */
+static void unknowns_that_are_tight_or_fixed_are_not_told_to_narrow(void **state) {
+    (void)state;
+    const char *model =
+        "real k in [2, 2], p in [0, 1], x in [0, 3]; (x^2 - 2)^2 * (x - 1) * k <= 0;";
+    assert_null(strstr(advice_on(model, ""), "limits"));
+    const Loaded loaded = load_text(model, NULL);
+    assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+    assert_true(supinf_is_tight(loaded.state, 1));
+    assert_false(supinf_is_tight(loaded.state, 2) || supinf_is_tight(loaded.state, 3) ||
+                 supinf_is_tight(NULL, 0));
+    unload(loaded);
 }
 
 static void a_part_that_is_too_large_is_not_told_to_spend_more(void **state) {
@@ -121,6 +135,7 @@ int main(void) {
         cmocka_unit_test(a_run_that_converges_or_does_not_search_gets_no_advice),
         cmocka_unit_test(unknowns_without_bounds_are_named),
         cmocka_unit_test(a_spent_budget_comes_with_a_larger_one_to_try),
+        cmocka_unit_test(unknowns_that_are_tight_or_fixed_are_not_told_to_narrow),
         cmocka_unit_test(a_part_that_is_too_large_is_not_told_to_spend_more),
         cmocka_unit_test(equations_that_repeat_are_told_to_be_marked_and_then_converge),
         cmocka_unit_test(a_bound_at_a_point_without_proof_is_told_to_accept_the_gap),

@@ -206,6 +206,10 @@ static void check_box(Inspection *in, Interval *box, double *reference) {
         check_rows(in, run, ROWS_ON_BOX);
         check_rows(in, run, ROWS_CUTTING);
     }
+    expect(in->trial,
+           !suits_cells(workspace->problem) ||
+               cells_keep(in->bench, box, in->point, &in->random, 4),
+           "the cells have lost the solution");
 }
 
 /* False for a problem that is not lifted, or has a hidden unknown in its box. */

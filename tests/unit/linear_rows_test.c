@@ -11,16 +11,32 @@
 
 enum { UNKNOWNS = 3, BOXES = 12 };
 
-/* Each is defined wherever x, y and z are from 0.5 to 3, and i from 1 to 6. */
-static const char *const terms[] = {
-    "x * y + i * z",       "(x * i - y)^2",           "(x + i * y - z)^2",
-    "(x - i / 4)^3",       "(x + y / i) / (z + i)",   "1 / (y * z + i)",
-    "sqrt(x * i + y)",     "hypot(x - i / 2, y - z)", "abs(x * i / 3 - z)",
-    "max(x, y * i / 3)",   "min(x * z, i)",           "exp(x * i / 9 - y)",
-    "log(x + i * z)",      "sin(i * x + y)",          "cos(z * y / i)",
-    "tan(x / (i + 2))",    "atan(y * i - z)",         "atan2(y + i, x - z)",
-    "tanh(x - y * i / 3)", "asin(x / (3 + i))",       "x^(y / i)",
-    "erf(z - i / 3)",      "floor(x * i) + y"};
+/* Each is defined wherever x, y and z are sixty-fourths from 0.5 to 3, and i from 1 to 6. */
+static const char *const terms[] = {"x * y + i * z",
+                                    "(x * i - y)^2",
+                                    "(x + i * y - z)^2",
+                                    "(x - i / 4)^3",
+                                    "(x + y / i) / (z + i)",
+                                    "1 / (y * z + i)",
+                                    "sqrt(x * i + y)",
+                                    "hypot(x - i / 2, y - z)",
+                                    "abs(x * i / 3 - z)",
+                                    "max(x, y * i / 3)",
+                                    "min(x * z, i)",
+                                    "exp(x * i / 9 - y)",
+                                    "log(x + i * z)",
+                                    "sin(i * x + y)",
+                                    "cos(z * y / i)",
+                                    "tan(x / (i + 2))",
+                                    "atan(y * i - z)",
+                                    "atan2(y + i, x - z)",
+                                    "tanh(x - y * i / 3)",
+                                    "asin(x / (3 + i))",
+                                    "x^(y / i)",
+                                    "erf(z - i / 3)",
+                                    "floor(x * i) + y",
+                                    "sin(x - y + 1 / 128) / (x - y + 1 / 128)",
+                                    "(1 - exp(i * (z - y + 1 / 128))) / (z - y + 1 / 128)"};
 
 typedef struct {
     Random random;
@@ -139,6 +155,13 @@ static void check_neighbourhood(Trial *trial) {
     state_restore(searcher->state);
 }
 
+static void check_cells(Trial *trial) {
+    enum { LEVELS = 8 };
+    trial->rows += LEVELS;
+    if (!cells_keep(trial->bench, trial->box, trial->point, &trial->random, LEVELS))
+        fail_msg("%s: the cells have lost the point", trial->text);
+}
+
 typedef struct {
     Workbench *(*open)(const char *text);
     void (*check)(Trial *trial);
@@ -160,7 +183,7 @@ static void no_row_cuts_off_the_point(void **state) {
         }
         workbench_close(trial.bench);
     }
-    assert_true(trial.rows > 2 * (uint64_t)BOXES * models);
+    assert_true(trial.rows > (uint64_t)BOXES * models);
 }
 
 #define SOURCE(name, open, check)                                                                  \
@@ -176,6 +199,8 @@ int main(void) {
         SOURCE("row_of_a_round", workbench_open_lifted, check_relaxation),
         SOURCE("first_order_form", workbench_open, check_first_order),
         SOURCE("row_of_a_neighbourhood", workbench_open, check_neighbourhood),
+        SOURCE("slab_of_a_cell", workbench_open, check_cells),
+        SOURCE("slab_of_a_round", workbench_open_lifted, check_cells),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

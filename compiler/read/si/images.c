@@ -45,8 +45,10 @@ static size_t newest_of(const TermId *vector) {
  * which a partial pose had dropped out would be defined where that is not. */
 void image_fields(Reader *reader, Image image, TermId *fields) {
     for (int i = 0; i < 3; i++) fields[i] = image.original[i];
-    for (size_t i = image.factors.count; i--;)
-        apply_factor(reader, image.factors.items[i], image.is_shifted, fields);
+    if (image.is_shifted)
+        map_by(reader, image.factors, fields);
+    else
+        turn_by(reader->model, image.factors, fields);
     if (newest_of(fields) > newest_of(image.original) &&
         has_field_with(reader->model, image.factors, 4, HAS_UNKNOWN) &&
         !has_field_with(reader->model, image.factors, MOST_FIELDS, HAS_PARTIAL))
@@ -89,7 +91,7 @@ static bool as_pair(Reader *reader, const TermId *a, const TermId *b, Pair *pair
     const PoseFactors factors = pair->of[0].factors;
     if (!same_factors(factors, pair->of[1].factors)) return false;
     Image centre = {factors, .is_shifted = true};
-    centre_of_factor(reader, factors.items[factors.count - 1], centre.original);
+    centre_of_factors(reader, factors, centre.original);
     image_fields(reader, centre, pair->shift);
     for (int k = 0; k < 2; k++)
         if (pair->of[k].is_shifted)

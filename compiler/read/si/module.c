@@ -136,7 +136,8 @@ typedef struct {
         PLAIN_WHOLE,
         PLAIN_ANGLE,
         PLAIN_NUMBER,
-        PLAIN_MEASUREMENT
+        PLAIN_MEASUREMENT,
+        PLAIN_KINDS
     } kind;
     TermId leaves[3];
 } Plain;
@@ -158,19 +159,24 @@ static Plain as_plain(const Model *model, TermId id, uint32_t earlier_ranges) {
     if (term->kind == TERM_RANGE && term->payload > earlier_ranges &&
         term_is_number(model, term->args[0]) && term_is_number(model, term->args[1]))
         return (Plain){PLAIN_MEASUREMENT, {centre, term->args[0], term->args[1]}};
-    return (Plain){PLAIN_NOT, {0}};
+    return (Plain){PLAIN_NOT, {id}};
 }
 
-/* Says whether the call has been put off. */
+/* Says whether the call has been put off. A pose may be any term that all the calls share. */
 static bool gather(Reader *reader, uint32_t module, const Indices *arguments,
                    uint32_t earlier_ranges) {
     Model *model = reader->model;
     if (reader->depth || reader->redundant) return false;
     uint32_t *key = NEW(&model->scratch, uint32_t, arguments->count + 1);
     key[0] = module;
-    for (size_t i = 0; i < arguments->count; i++)
-        if ((key[i + 1] = as_plain(model, arguments->items[i], earlier_ranges).kind) == PLAIN_NOT)
-            return false;
+    size_t at = 0;
+    for (const Syntax *port = ports_of(reader, module); port; port = port->next)
+        for (uint32_t i = 0; i < types[port->type].count; i++) {
+            const TermId term = arguments->items[at++];
+            if ((key[at] = as_plain(model, term, earlier_ranges).kind) != PLAIN_NOT) continue;
+            if (port->type != SUPINF_POSE || term_has(model, term, HAS_RANGE)) return false;
+            key[at] = PLAIN_KINDS + term;
+        }
     const uint32_t index =
         intern(&model->arena, &reader->call_keys, key, (arguments->count + 1) * sizeof *key);
     if (index == reader->calls.count) PUSH(&model->arena, reader->calls, (Calls){.module = module});

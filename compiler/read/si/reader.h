@@ -40,6 +40,17 @@ typedef struct {
     TermId point[3], image[3];
 } Centre;
 
+typedef struct {
+    Interval along[3];
+} Cloud;
+
+/* What a pose has been seen to map, and the centre that it has got for that. */
+typedef struct {
+    Cloud seen;
+    Centre centre;
+    TermId tie; /* the formula that defines the centre's image; NONE while there is none */
+} Pivot;
+
 /* What a name or an expression stands for. */
 typedef struct {
     MeaningKind kind;
@@ -138,8 +149,8 @@ typedef struct {
         unit_length_of;  /* a direction's x: where its body's formulas say so, if they still do */
     Interner image_keys; /* the fields of an image, or of a product of poses */
     ARRAY(Image) images;
-    Interner centre_keys; /* the fields of a pose */
-    ARRAY(Centre) centres;
+    Interner pivot_keys; /* the fields of a pose */
+    ARRAY(Pivot) pivots;
     IndexMap
         of_either_sign; /* the qw of a product of poses, which is negated only if it is looked at */
     uint32_t total_reports; /* their group, or 0 */
@@ -253,8 +264,8 @@ bool read_vector_function(Reader *reader, const Syntax *call, Meaning *result);
 Meaning mapped_by(Reader *reader, PoseFactors factors, Meaning vector);
 TermId dot_of(Model *model, const TermId *a, const TermId *b);
 void cross_of(Model *model, const TermId *a, const TermId *b, TermId *normal);
-/* In place. */
-void apply_factor(Reader *reader, PoseFactor factor, bool shifts, TermId *vector);
+/* In place, and without the translations. */
+void turn_by(Model *model, PoseFactors factors, TermId *vector);
 PoseFactors inverse_of(Reader *reader, PoseFactors factors);
 PoseFactors joined_factors(Reader *reader, PoseFactors a, PoseFactors b);
 Meaning product_of_poses(Reader *reader, PoseFactors factors);
@@ -272,10 +283,12 @@ void cross_product(Reader *reader, const TermId *a, const TermId *b, TermId *nor
 TermId squared_length(Reader *reader, const TermId *vector);
 
 /* centres.c */
-/* The one to apply the factor to a point by: the origin, unless the pose has a better one. */
-Centre centre_for(Reader *reader, PoseFactor factor, const TermId *vector);
-/* The point that the factor turns about, so far. */
-void centre_of_factor(const Reader *reader, PoseFactor factor, TermId *point);
+/* In place. */
+void map_by(Reader *reader, PoseFactors factors, TermId *vector);
+/* The point that they turn about, so far. */
+void centre_of_factors(Reader *reader, PoseFactors factors, TermId *point);
+/* Once all is read. A pose that may be undefined has a centre only where it is not. */
+void tie_partial_centres(Reader *reader);
 
 /* ---- equal_records.c */
 TermId equal_records(Model *model, Meaning a, Meaning b);

@@ -59,18 +59,16 @@ static TermId matrix_entry(Model *model, const TermId *q, int row, int column) {
                                       (TermId[]){axis[column], axis[3 - row - column]}));
 }
 
-void apply_factor(Reader *reader, PoseFactor factor, bool shifts, TermId *vector) {
-    Model *model = reader->model;
-    const Centre centre = shifts ? centre_for(reader, factor, vector)
-                                 : (Centre){{ZERO, ZERO, ZERO}, {ZERO, ZERO, ZERO}};
-    TermId given[3];
-    for (int i = 0; i < 3; i++) given[i] = term_subtract(model, vector[i], centre.point[i]);
-    for (int i = 0; i < 3; i++) {
-        TermId entries[3];
-        for (int k = 0; k < 3; k++)
-            entries[k] = factor.is_inverse ? matrix_entry(model, factor.fields, k, i)
-                                           : matrix_entry(model, factor.fields, i, k);
-        vector[i] = term_add(model, dot_of(model, entries, given), centre.image[i]);
+void turn_by(Model *model, PoseFactors factors, TermId *vector) {
+    for (const PoseFactor *factor = factors.items + factors.count; factor-- > factors.items;) {
+        const TermId given[] = {vector[0], vector[1], vector[2]};
+        for (int i = 0; i < 3; i++) {
+            TermId entries[3];
+            for (int k = 0; k < 3; k++)
+                entries[k] = factor->is_inverse ? matrix_entry(model, factor->fields, k, i)
+                                                : matrix_entry(model, factor->fields, i, k);
+            vector[i] = dot_of(model, entries, given);
+        }
     }
 }
 
@@ -96,8 +94,8 @@ Meaning product_of_poses(Reader *reader, PoseFactors factors) {
         TermId q[4];
         quaternion_of(model, factors.items[i], q);
         multiply_quaternions(model, q, fields);
-        apply_factor(reader, factors.items[i], true, fields + 4);
     }
+    map_by(reader, factors, fields + 4);
     for (size_t i = 0; i < factors.count; i++) is_new &= fields[0] != factors.items[i].fields[0];
     if (is_new && term_is_number(model, fields[0])) {
         const bool flips = rational_sign(number_of(model, fields[0])) < 0;
