@@ -126,9 +126,10 @@ static uint32_t leaf_of_own(Pattern *pattern, uint64_t variable) {
  * slanted set, which that would widen to its box. */
 void use_measurements(Pattern *pattern) {
     Substitution in = {.pattern = pattern};
-    uint64_t measured = 0;
+    uint64_t measured = 0, in_rows = 0;
     FOR_EACH (atom, pattern->atoms) {
         const uint64_t own = beneath(pattern, atom->root).own;
+        if (beneath(pattern, atom->root).shared) in_rows |= own;
         if (is_measurement(pattern, atom) && !(own & (own - 1)) &&
             is_of_own_scale(pattern, atom->root))
             measured |= own;
@@ -137,8 +138,8 @@ void use_measurements(Pattern *pattern) {
         Atom *atom = &pattern->atoms.items[i];
         const Beneath under = beneath(pattern, atom->root);
         const uint64_t free = under.own & ~measured;
-        if (!is_measurement(pattern, atom) || !free || free & (free - 1) || free == under.own ||
-            free & under.twice)
+        if (!is_measurement(pattern, atom) || !free || free & (free - 1) ||
+            !(under.own & measured & in_rows) || free & under.twice)
             continue;
         in.variable = free;
         in.definition = solve_for(pattern, free, atom->root, leaf_of_own(pattern, free));

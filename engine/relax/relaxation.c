@@ -105,6 +105,10 @@ static bool bound_unbounded(Relaxation *relaxation, Interval *box, uint32_t vari
         for (uint32_t j = 0; j < lp->columns.count; j++) {
             LpColumn *column = &lp->columns.items[j];
             if (is_bounded(column->bounds) || column->place == NONE) continue;
+            if (control_says_stop(relaxation->evaluation->control)) {
+                most = INFINITY;
+                break;
+            }
             for (int sign = -1; sign <= 1 && !column->is_free; sign += 2) {
                 const LpBound found = lp_maximize(lp, j, sign, 0);
                 column->is_free = !(fabs(found.bound) < INFINITY && found.leak < 0.5);

@@ -23,15 +23,15 @@ static bool fills_its_limits(supinf_interval bounds, supinf_interval limits) {
            bounds.hi - bounds.lo >= 0.9 * room;
 }
 
-/* Lists the unknowns that have the symptom and are not tight, as in "a, b, c and 4 more", and
- * counts them. */
+/* Lists the unknowns that have the symptom, unless it is finite bounds that are tight, as in "a, b,
+ * c and 4 more", and counts them. */
 static size_t put_unknowns_with(Buffer *buffer, const Session *session, Box box, Symptom symptom) {
     enum { MOST_NAMED = 3 };
     const Layout *layout = &session->layout;
     size_t named[MOST_NAMED], count = 0;
     for (size_t i = 0; i < layout->unknown_count; i++) {
         if (box.bounds[i].hi - box.bounds[i].lo < symptom.least_width ||
-            supinf_is_tight(session->state, i) ||
+            (symptom.is_shown != is_unbounded && supinf_is_tight(session->state, i)) ||
             !symptom.is_shown(box.bounds[i], supinf_limits(layout->network, i)))
             continue;
         if (count < MOST_NAMED) named[count] = i;
@@ -114,7 +114,7 @@ void put_advice(Buffer *buffer, const Session *session, const Result *result) {
                         : "No solution was proved, and none was ruled out. If there are any, the "
                           "bounds hold them.\n");
     else if (quality->ending == SUPINF_STALLED && !unbounded && !too_large)
-        put(buffer, "More work would not bring a bound and a proved solution nearer. Mark any "
+        put(buffer, "More work is unlikely to bring a bound and a proved solution nearer. Mark any "
                     "equations that follow from others 'redundant', or accept a larger --gap.\n");
     advise_on_limits(buffer, session, result->box, too_large);
 }

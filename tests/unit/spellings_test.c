@@ -149,6 +149,12 @@ static void a_far_centre_does_not_make_an_undefined_pose_defined(void **state) {
                   "w", -1, 1, 0);
 }
 
+static void a_far_point_that_nothing_uses_adds_nothing(void **state) {
+    (void)state;
+    assert_int_equal(size_of("pose t; let p = t * point(20000, 0, 0);", SUPINF_OPERATION_NODES),
+                     size_of("pose t;", SUPINF_OPERATION_NODES));
+}
+
 /* ---- Unknowns without limits */
 
 static void data_bound_unknowns_that_have_no_limits(void **state) {
@@ -181,6 +187,7 @@ int main(void) {
         cmocka_unit_test(a_moved_turned_and_scaled_world_has_the_same_bounds_in_any_spelling),
         cmocka_unit_test(a_rotation_keeps_lengths_and_products),
         cmocka_unit_test(a_far_centre_does_not_make_an_undefined_pose_defined),
+        cmocka_unit_test(a_far_point_that_nothing_uses_adds_nothing),
         cmocka_unit_test(data_bound_unknowns_that_have_no_limits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -131,12 +131,12 @@ static void add_centre(Reader *reader, PoseFactors factors, Pivot *pivot) {
                                       unit * round(centre_of(pivot->seen.along[i]) / unit)));
         pivot->centre.image[i] = model_hidden_unknown(model, TOP_LEVEL, ENTIRE);
     }
+    PUSH(&model->arena, reader->ties, (uint32_t)(pivot - reader->pivots.items));
     pivot->tie = maps(model, factors, pivot->centre);
     if (factors.count == 1 && factors.items->is_inverse)
         pivot->tie =
             formula_and(model, maps(model, inverse_of(reader, factors), reversed(pivot->centre)),
                         formula_redundant(model, pivot->tie));
-    if (!term_has(model, pivot->tie, HAS_PARTIAL)) model_require(model, TOP_LEVEL, pivot->tie);
 }
 
 /* Statements that map one point each show their spread only one by one. */
@@ -174,7 +174,8 @@ static bool choose_centre(Reader *reader, PoseFactors factors, const TermId *vec
                             known_centre(reader, inverse_of(reader, factors));
     if (!comes_back) note_points(reader, factors, cloud);
     const Centre *own = known_centre(reader, factors);
-    if (own && is_nearer_than_origin(reader->model, own, cloud))
+    if (own && ((factors.items->is_inverse && !comes_back) ||
+                is_nearer_than_origin(reader->model, own, cloud)))
         *centre = *own;
     else if (comes_back)
         *centre = reversed(*known_centre(reader, inverse_of(reader, factors)));
@@ -200,7 +201,7 @@ void centre_of_factors(Reader *reader, PoseFactors factors, TermId *point) {
     for (int i = 0; i < 3; i++) point[i] = centre ? centre->point[i] : ZERO;
 }
 
-/* ---- Poses that may be undefined */
+/* ---- Tying the images to their poses */
 
 static Constraints conjuncts_of(Model *model, TermId formula) {
     Constraints conjuncts = {0};
@@ -237,15 +238,29 @@ static bool is_defined_with(Model *model, TermId formula, const IndexMap *define
     return true;
 }
 
-void tie_partial_centres(Reader *reader) {
+static TermId where_defined(Model *model, TermId tie) {
+    if (!term_has(model, tie, HAS_PARTIAL)) return tie;
+    const IndexMap defined = terms_in_atoms(model);
+    return is_defined_with(model, tie, &defined)
+               ? tie
+               : formula_or(model, formula_not(model, definedness(model, tie)), tie);
+}
+
+/* A tie can name the images of earlier centres. */
+void tie_centres(Reader *reader) {
     Model *model = reader->model;
-    FOR_EACH (pivot, reader->pivots) {
-        if (pivot->tie == NONE || !term_has(model, pivot->tie, HAS_PARTIAL)) continue;
-        const IndexMap defined = terms_in_atoms(model);
-        model_require(model, TOP_LEVEL,
-                      is_defined_with(model, pivot->tie, &defined)
-                          ? pivot->tie
-                          : formula_or(model, formula_not(model, definedness(model, pivot->tie)),
-                                       pivot->tie));
+    IndexMap used = {0};
+    Indices order = {0};
+    if (!reader->ties.count) return;
+    FOR_EACH (body, model->bodies)
+        FOR_EACH (formula, body->formulas)
+            terms_under(model, &model->scratch, *formula, NULL, &used, &order);
+    for (size_t i = reader->ties.count; i--;) {
+        const Pivot *pivot = &reader->pivots.items[reader->ties.items[i]];
+        const TermId *image = pivot->centre.image;
+        if (!map_has(&used, image[0]) && !map_has(&used, image[1]) && !map_has(&used, image[2]))
+            continue;
+        terms_under(model, &model->scratch, pivot->tie, NULL, &used, &order);
+        model_require(model, TOP_LEVEL, where_defined(model, pivot->tie));
     }
 }

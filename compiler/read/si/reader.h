@@ -151,6 +151,7 @@ typedef struct {
     ARRAY(Image) images;
     Interner pivot_keys; /* the fields of a pose */
     ARRAY(Pivot) pivots;
+    Indices ties; /* those that have a centre, in the order that they got it */
     IndexMap
         of_either_sign; /* the qw of a product of poses, which is negated only if it is looked at */
     uint32_t total_reports; /* their group, or 0 */
@@ -287,8 +288,8 @@ TermId squared_length(Reader *reader, const TermId *vector);
 void map_by(Reader *reader, PoseFactors factors, TermId *vector);
 /* The point that they turn about, so far. */
 void centre_of_factors(Reader *reader, PoseFactors factors, TermId *point);
-/* Once all is read. A pose that may be undefined has a centre only where it is not. */
-void tie_partial_centres(Reader *reader);
+/* Once all is read: defines the images that some formula has come to use. */
+void tie_centres(Reader *reader);
 
 /* ---- equal_records.c */
 TermId equal_records(Model *model, Meaning a, Meaning b);
