@@ -68,17 +68,20 @@ static void sample_rounds(const SlantedBox *slanted, Sample *sample, double sens
         sample->gram[axis][axis] += sensitivity * sample->rows + ROUNDING_OF_ROOT;
 }
 
-static bool binds(const Evaluation *evaluation, size_t atom) {
-    return evaluation->active[atom] &&
+/* Far out, only the columns have forms. */
+static bool binds(const SlantedBox *slanted, size_t atom) {
+    const Evaluation *evaluation = slanted->forms.evaluation;
+    return !slanted->is_far && evaluation->active[atom] &&
            !is_within(on_box(evaluation, evaluation->system->atoms.items[atom].root),
                       allowed_by(evaluation, &evaluation->system->atoms.items[atom]));
 }
 
 /* An equation outweighs the rounds, so it gets an edge of its own, which it then cuts short. */
-static void add_equations(const FirstOrder *forms, Square gram, double weight) {
+static void add_equations(const SlantedBox *slanted, Square gram, double weight) {
+    const FirstOrder *forms = &slanted->forms;
     const System *system = forms->evaluation->system;
     for (size_t i = 0; i < system->atoms.count; i++) {
-        if (!binds(forms->evaluation, i) || !is_equation(&system->atoms.items[i])) continue;
+        if (!binds(slanted, i) || !is_equation(&system->atoms.items[i])) continue;
         const double *rates = rates_of(forms, system->atoms.items[i].root);
         double square = 1e-200;
         for (uint32_t axis = 0; axis < forms->axes; axis++) square += rates[axis] * rates[axis];
@@ -109,11 +112,10 @@ static bool choose_frame(SlantedBox *slanted, Slant *frame, double sensitivity) 
     sample_rounds(slanted, &sample, sensitivity);
     Square gram;
     memcpy(gram, sample.gram, sizeof gram);
-    add_equations(forms, gram, OUTWEIGHS * (sample.rows + 1));
+    add_equations(slanted, gram, OUTWEIGHS * (sample.rows + 1));
     frame_fit(frame, axes, gram);
     for (size_t i = 0; i < system->atoms.count; i++)
-        if (binds(forms->evaluation, i) && !cut_frame(forms, frame, &system->atoms.items[i]))
-            return false;
+        if (binds(slanted, i) && !cut_frame(forms, frame, &system->atoms.items[i])) return false;
     double vagueness[MOST_AXES] = {0};
     for (uint32_t k = 0; k < axes; k++) {
         double square = 0;
@@ -179,7 +181,7 @@ static void write_shared_rows(SlantedBox *slanted, const Slant *frame) {
     for (size_t i = 0; i < system->atoms.count; i++) {
         const Atom *atom = &system->atoms.items[i];
         const Interval allowed = allowed_by(forms->evaluation, atom);
-        if (!binds(forms->evaluation, i)) continue;
+        if (!binds(slanted, i)) continue;
         for (int sign = -1; sign <= 1; sign += 2)
             write_shared_row(slanted, frame, rates_of(forms, atom->root), forms->rests[atom->root],
                              sign, sign < 0 ? allowed.hi : allowed.neg_lo);
@@ -268,9 +270,7 @@ bool slanted_box_build(SlantedBox *slanted, const Interval *box, double sensitiv
 }
 
 bool slanted_box_build_far(SlantedBox *slanted, FarSide far) {
-    Evaluation *evaluation = slanted->runner->evaluation;
     slanted->is_far = true;
     first_order_far(&slanted->forms, far);
-    memset(evaluation->active, false, evaluation->system->atoms.count);
     return write_rows(slanted, SENSITIVITY_FAR);
 }

@@ -353,11 +353,28 @@ static void rows_of_two_tables_conflict(void **state) {
                                            temporary_path("low.csv"), temporary_path("high.csv")));
 }
 
+/* The pose has no limits, so some of its boxes are sifted far out. */
+static void sifting_far_out_leaves_nothing_behind_for_the_next_box(void **state) {
+    (void)state;
+    temporary_file("far.csv",
+                   "x,y,z,u,v\n-0.0316,0.0574,0.1,5.12,13.9\n0.0179,-0.0157,0.01,10.85,0.73\n"
+                   "0.0789,0.0292,-0.1,3.43,-3.78\n0.0443,0.0771,-0.0005,5.74,5.16\n"
+                   "0.1,-0.0978,-0.0416,18.75,-7.75\n");
+    const char *model = temporary_file(
+        "far.si", "pose t; table rays = \"far.csv\";"
+                  "tolerate 1 for m in rays { let c = t * point(m.x, m.y, m.z);"
+                  "max(abs(500 * (c.x / c.z) - m.u), abs(500 * (c.y / c.z) - m.v)) <= 1; }");
+    const char *command =
+        formatted("supinf bound %s --budget 0.005 --format json --threads", model);
+    assert_string_equal(shell("%s 2", command).out, shell("%s 1", command).out);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(small_problems_agree_with_every_subset_of_their_rounds),
         cmocka_unit_test(with_the_true_count_a_pose_is_that_of_the_right_matches),
         cmocka_unit_test(rounds_to_spare_converge_alike_on_two_threads),
+        cmocka_unit_test(sifting_far_out_leaves_nothing_behind_for_the_next_box),
         cmocka_unit_test(no_budget_loses_the_true_pose),
         cmocka_unit_test(the_least_error_is_where_solutions_begin),
         cmocka_unit_test(the_count_is_a_constant_or_one_integer),
