@@ -20,12 +20,11 @@ static JetStep *step_at(const JetProgram *program, uint32_t node) {
 
 static void add_family(CellModel *model, Arena *arena, const FamilyRun *run, Indices *columns) {
     const System *round = &run->family->round.system;
-    FamilyJets family = {run,
-                         {round,
-                          model->evaluation->kernels,
-                          model->evaluation->work,
-                          {.width = LANES},
-                          .slots = NEW(arena, Pack *, round->value_nodes + 1)}};
+    FamilyJets family = {run, .program = {round,
+                                          model->evaluation->kernels,
+                                          model->evaluation->work,
+                                          {.width = LANES},
+                                          .slots = NEW(arena, Pack *, round->value_nodes + 1)}};
     JetRequest request = {.substitutes = false};
     FOR_EACH (node, run->family->held) PUSH(arena, request.wanted, *node);
     Pack *packs = arena_alloc_lines(arena, round->value_nodes + 1, sizeof(Pack));
@@ -101,7 +100,7 @@ void cell_model_init(CellModel *model, Arena *arena, Evaluation *evaluation, Run
                   min_size(room + MOST_TASKS * (size_t)MOST_ATTEMPTS,
                            MOST_CELLS / (axes_of(model) + SLAB_RATES)),
                   evaluation->work);
-    model->blame = (Blame){NEW(arena, double, axes_of(model) + 1), axes_of(model)};
+    model->blame = (Blame){NEW(arena, double, axes_of(model) + 1), .axes = axes_of(model)};
     cell_model_prepare_slopes(model, arena);
     take_samples(model);
 }

@@ -25,7 +25,7 @@ typedef struct {
 } Aim;
 
 static inline Aim any_solution(double margin, bool wants_few_digits) {
-    return (Aim){NONE, 0, -INFINITY, margin, NULL, wants_few_digits};
+    return (Aim){NONE, 0, -INFINITY, margin, .wants_few_digits = wants_few_digits};
 }
 
 /* What one thread needs. */

@@ -18,7 +18,7 @@ static Witness branch_for_witness(const Goal *goal, Workspace *workspace, const 
                                   Interval *found) {
     Existence existence = {workspace, NO_SOLUTION, found};
     const bool ended =
-        branch(goal, &existence, (Means){.workspace = workspace}, (Start){whole, 1, 0}, 1);
+        branch(goal, &existence, (Means){.workspace = workspace}, (Start){whole, 1, .depth = 0}, 1);
     return ended ? existence.answer : NO_WITNESS;
 }
 

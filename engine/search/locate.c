@@ -174,7 +174,7 @@ static void make_pass(Locator *locator, Means *means, Race starts) {
     locator->has_ended = false;
     race(&goal, locator, *means, starts, 1);
     const Start left = {locator->found.boxes.items,
-                        locator->found.boxes.count / locator->sampler.problem->size, 1};
+                        locator->found.boxes.count / locator->sampler.problem->size, .depth = 1};
     if (tolerates(locator->sampler.problem) && left.count && !locator->wants_one)
         name_outliers(*means, locator->arena, left, locator->sampler.whole);
     means->budget -= min_size(means->dispatcher->work - before, means->budget);
@@ -203,7 +203,7 @@ Location locate(Means means, Arena *arena, Survey survey) {
                        NEW(arena, Interval, problem->size),
                        .wants_one = survey.gap == INFINITY};
     for (uint32_t j = 0; j < problem->size; j++) locator.seen[j] = EMPTY;
-    const Start whole = {survey.whole, 1, 0};
+    const Start whole = {survey.whole, 1, .depth = 0};
     uint64_t no_lead = 0;
     make_pass(&locator, &means,
               survey.lead ? (Race){whole, whole, survey.lead, survey.cells_are_alone}
@@ -215,7 +215,8 @@ Location locate(Means means, Arena *arena, Survey survey) {
         near = v_max(0.5 * v_min(near, v_min(furthest(&locator), FURTHEST_FOR_PASSES)), nearest);
         locator.near = near;
         make_pass(&locator, &means,
-                  (Race){{locator.found.boxes.items, locator.found.boxes.count / problem->size, 1},
+                  (Race){{locator.found.boxes.items, locator.found.boxes.count / problem->size,
+                          .depth = 1},
                          .lead = &no_lead});
     }
     return locator.found;

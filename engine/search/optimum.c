@@ -87,7 +87,7 @@ static Interval *box_of_optimum(Searcher *searcher, const ComponentBoxes *part,
     Arena *arena = &searcher->scratch;
     if (tolerates(problem))
         name_outliers((Means){&searcher->dispatcher, loaded, 0, NULL}, arena,
-                      (Start){result->witness, 1, 0}, result->witness);
+                      (Start){result->witness, 1, .depth = 0}, result->witness);
     Interval *box = arena_copy(arena, result->witness, problem->size, sizeof *box);
     for (uint32_t j = 0; j < problem->unknowns; j++)
         if (network_excused_by(problem->state->network, problem->global.items[j]))

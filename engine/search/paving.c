@@ -172,7 +172,7 @@ static void finish(void *context, Tree *tree) {
 
 supinf_status search_paving(Searcher *searcher, double budget, const uint32_t axes[2], Arena *arena,
                             Cells *cells) {
-    static const Goal goal = {BREADTH_FIRST, NULL, plan, examine, collect, finish, NULL};
+    static const Goal goal = {BREADTH_FIRST, NULL, plan, examine, collect, .finish = finish};
     assert(searcher->components.count == 1);
     const supinf_status status = prepare_search(searcher, budget, ONLY_PROPAGATE);
     if (status == SUPINF_INCONSISTENT) return status;
@@ -191,7 +191,7 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
             v_max(width_of(whole) / FINEST_CELL, ROUNDING_OF_TERM * magnitude_of(whole) + 1e-300);
     }
     branch(&goal, &picture, (Means){dispatcher, loaded, as_work(budget), NULL},
-           (Start){whole_box(dispatcher, loaded, &searcher->scratch), 1, 0}, 1);
+           (Start){whole_box(dispatcher, loaded, &searcher->scratch), 1, .depth = 0}, 1);
     return !cells->count                            ? SUPINF_INCONSISTENT
            : control_says_stop(dispatcher->control) ? SUPINF_STOPPED
                                                     : SUPINF_OK;

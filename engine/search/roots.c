@@ -255,12 +255,12 @@ static Start waiting_within(const Listing *listing, const Interval *whole) {
         memcpy(&boxes[count * size], &listing->waiting.items[end - size], size * sizeof *boxes);
         count += meet_boxes(&boxes[count * size], whole, (uint32_t)size);
     }
-    return (Start){boxes, count, 0};
+    return (Start){boxes, count, .depth = 0};
 }
 
 Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision,
                  Pause pause) {
-    static const Goal goal = {DEPTH_FIRST, NULL, plan, examine, collect, finish, given};
+    static const Goal goal = {DEPTH_FIRST, NULL, plan, examine, collect, finish, .given = given};
     const Start start = {whole_box(dispatcher, loaded, arena), 1, 0};
     Listing listing = {&loaded->problem, precision,        precision,     dispatcher,
                        pause.after,      dispatcher->work, .arena = arena};

@@ -180,7 +180,7 @@ static bool run_stages(Search *search) {
     dispatch(search->dispatcher, search->loaded, &(Wave){1, search, .run = tighten_whole});
     if (search->result.empty || !search->faces.count) return true;
     search->has_cells &= !search->has_choices;
-    Race starts = {{search->result.hull, 1, 0}, .lead = &search->lead};
+    Race starts = {{search->result.hull, 1, .depth = 0}, .lead = &search->lead};
     if (search->has_cells && !problem->lifting) {
         Means brief = means_left(search);
         brief.budget = min_size(search->lead, brief.budget);
