@@ -261,7 +261,7 @@ static Start waiting_within(const Listing *listing, const Interval *whole) {
 Roots find_roots(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *arena, double precision,
                  Pause pause) {
     static const Goal goal = {DEPTH_FIRST, NULL, plan, examine, collect, finish, .given = given};
-    const Start start = {whole_box(dispatcher, loaded, arena), 1, 0};
+    const Start start = {whole_box(dispatcher, loaded, arena), 1, .depth = 0};
     Listing listing = {&loaded->problem, precision,        precision,     dispatcher,
                        pause.after,      dispatcher->work, .arena = arena};
     Means means = {dispatcher, loaded, pause.after, NULL};
