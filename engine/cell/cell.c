@@ -12,7 +12,7 @@ size_t cell_size(const Problem *problem) {
 }
 
 bool suits_cells(const Problem *problem) {
-    return problem->system.variables.count <= 2 * DENSE_UNKNOWNS && !problem->too_large &&
+    return problem->system.variables.count <= 2 * (size_t)DENSE_UNKNOWNS && !problem->too_large &&
            !tolerates(problem) && problem->system.variables.count &&
            (problem->lifting || !problem->system.is_linear) &&
            problem->system.value_nodes <= MOST_SMALL_NODES;
@@ -121,8 +121,7 @@ static Interval range_of(Survey *survey, const double *function) {
 
 /* An end that some point has come near is left as it is. */
 static void narrow_axes(Survey *survey, Shear *shear) {
-    double function[survey->polytope->slabs.axes];
-    memset(function, 0, sizeof function);
+    double function[MOST_CELL_AXES] = {0};
     for (uint32_t k = 0; k < shear->axes; k++) shear->ranges[k] = around_zero(1);
     for (uint32_t face = 0; face < 2 * shear->axes; face++) {
         const uint32_t k = face % shear->axes;

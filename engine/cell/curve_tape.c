@@ -49,7 +49,7 @@ static uint32_t from_middle(Writer *writer, const uint32_t *slopes, const uint32
 static uint32_t at_corners(Writer *writer, const uint32_t *slopes) {
     uint32_t hull = NONE;
     for (unsigned corner = 0; corner < 1U << writer->curve.count; corner++) {
-        uint32_t ends[2];
+        uint32_t ends[2] = {0};
         for (unsigned k = 0; k < writer->curve.count; k++)
             ends[k] = expression_node(&writer->graph, corner >> k & 1 ? OP_SUP : OP_INF,
                                       writer->ranges[k], 0, 0);
@@ -61,8 +61,8 @@ static uint32_t at_corners(Writer *writer, const uint32_t *slopes) {
 
 static uint32_t secant_slope(Writer *writer) {
     const uint32_t lo = DO(INF, writer->ranges[0], 0), hi = DO(SUP, writer->ranges[0], 0),
-                   first = at(writer, writer->curve.value, &lo),
-                   last = at(writer, writer->curve.value, &hi);
+                   first = at(writer, writer->curve.value, (uint32_t[]){lo, lo}),
+                   last = at(writer, writer->curve.value, (uint32_t[]){hi, hi});
     return DO(DIV, DO(SUB, last, first), DO(SUB, hi, lo));
 }
 
@@ -97,7 +97,7 @@ static void write_tape(Writer *writer, CurveTape *tape, Arena *arena) {
         else if (node->in[0] == LEAF_NUMBER)
             pack_fill(tape->slots[node->out], graph->numbers.items[node->in[1]]);
     }
-    assert(tape->code.items->out == tape->bounds);
+    assert(tape->code.items && tape->code.items->out == tape->bounds);
     tape->code.items->flags = REQUIRED;
 }
 
@@ -113,7 +113,8 @@ CurveTape write_curve_tape(Arena *arena, const Instruction *node, const bool var
     CurveTape tape = {.may_break = definition->smoothness == HAS_JUMPS ||
                                    definition->domain.kind == DOMAIN_OF_POWER ||
                                    (curve.count == 2 && op_is(node->op, IRREGULAR))};
-    uint32_t middles[2];
+    uint32_t middles[2] = {0};
+    assert(curve.count <= 2);
     for (unsigned k = 0; k < curve.count; k++) {
         const Interval domain =
             curve.operands[k] ? ENTIRE : interval(definition->domain.lo, definition->domain.hi);

@@ -49,7 +49,7 @@ static bool restrict_bounds(const JetProgram *program, Pack *bounds, const Pack 
         pack_set(bounds, lane, x);
         is_empty |= interval_is_empty(x);
     }
-    *program->work += 2 * program->shape.lanes;
+    *program->work += 2 * (uint64_t)program->shape.lanes;
     return !is_empty;
 }
 
@@ -111,14 +111,14 @@ void jets_find_needed(const JetProgram *program, const bool *active) {
 }
 
 void jets_need_operands(const JetProgram *program) {
-    for (size_t i = program->steps.count; i--;)
+    for (size_t i = program->steps.items ? program->steps.count : 0; i--;)
         FOR_EACH (operand, program->steps.items[i].operands)
             program->steps.items[*operand].is_needed |= program->steps.items[i].is_needed;
 }
 
 static void narrow_operands(const JetProgram *program, const JetStep *step) {
     const Instruction *node = &step->node;
-    *program->work += 10 + 12 * step->jet->count * vectors_of(program);
+    *program->work += 10 + 12 * (uint64_t)step->jet->count * vectors_of(program);
     if (step->jet->kind == JET_SUM) {
         program->kernels->narrow_addends(step->jet, &program->shape);
         return;

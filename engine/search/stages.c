@@ -110,6 +110,7 @@ static Start few_enough(const Search *search, Start start, size_t size) {
 
 /* Narrows the hull to that of boxes that hold every solution. Each takes so many intervals. */
 static Start covered_by(Search *search, Boxes boxes, size_t size, uint32_t depth) {
+    assert(size);
     for (uint32_t j = 0; j < search->problem->size; j++) {
         Interval hull = EMPTY;
         for (size_t at = j; at < boxes.count; at += size)

@@ -104,7 +104,7 @@ static void move_into(supinf_state *state, supinf_state *fresh) {
     memset(&state->ports, 0, sizeof state->ports);
     memset(&state->modules, 0, sizeof state->modules);
     memset(&state->traced, 0, sizeof state->traced);
-    state->edits_at_save = state->value_of = (Indices){0};
+    state->edits_at_save = state->value_of = state->tight = (Indices){0};
     supinf_set_trace(state, state->trace, state->trace_context);
 }
 

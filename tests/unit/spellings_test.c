@@ -62,11 +62,11 @@ static Measure *const jobs[] = {pixel, scan, ball};
 /* Each declares the pose m, from the world to the sensor. */
 static const char *const rotations[] = {
     "pose m;", "pose back; let m = inverse(back);",
-    "real a in [-pi, pi], b in [-pi / 2, pi / 2], c in [-pi, pi]; point t;"
-    "let m = pose(cos(a / 2), 0, 0, sin(a / 2), t.x, t.y, t.z) *"
-    "pose(cos(b / 2), 0, sin(b / 2), 0, 0, 0, 0) * pose(cos(c / 2), sin(c / 2), 0, 0, 0, 0, 0);",
-    "point w in [-pi, pi], t; norm(w) <= pi; let n = norm(w), v = sin(n / 2) / n * w;"
-    "let m = pose(cos(n / 2), v.x, v.y, v.z, t.x, t.y, t.z);"};
+    ("real a in [-pi, pi], b in [-pi / 2, pi / 2], c in [-pi, pi]; point t;"
+     "let m = pose(cos(a / 2), 0, 0, sin(a / 2), t.x, t.y, t.z) *"
+     "pose(cos(b / 2), 0, sin(b / 2), 0, 0, 0, 0) * pose(cos(c / 2), sin(c / 2), 0, 0, 0, 0, 0);"),
+    ("point w in [-pi, pi], t; norm(w) <= pi; let n = norm(w), v = sin(n / 2) / n * w;"
+     "let m = pose(cos(n / 2), v.x, v.y, v.z, t.x, t.y, t.z);")};
 
 typedef struct {
     supinf_interval of[3];

@@ -60,7 +60,8 @@ static Meaning sum(Reader *reader, const Syntax *syntax) {
     for (const Syntax *operand = syntax->first; operand; operand = operand->next)
         add_to_total(reader, &total, operand->link == LINK_MINUS ? -1 : 1,
                      read_expression(reader, operand), operand);
-    if (!total.is_vector || total.addends[0].count != 2 || syntax->first->next->link != LINK_MINUS)
+    if (!total.is_vector || total.addends[0].count != 2 || !syntax->first->next ||
+        syntax->first->next->link != LINK_MINUS)
         return total_of(reader, &total);
     TermId sides[2][3], difference[3];
     for (int i = 0; i < 6; i++) sides[i / 3][i % 3] = total.addends[i % 3].items[i / 3].term;
