@@ -1,6 +1,7 @@
 /* Modules. A call reads the module's body with its ports bound to the arguments. In a loop that
  * happens once for all rounds; and calls that are written out are gathered and read as a loop too.
  */
+#include <stdio.h>
 #include <string.h>
 
 #include "compiler/read/nearest.h"
@@ -89,21 +90,47 @@ static TermId whole_argument(Reader *reader, TermId term, const Syntax *call, co
     return term;
 }
 
-/* A direction will do for a point. An angle port takes any term. */
-static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t module, bool **angles) {
+/* A standard module may have a twin, whose name ends in `_by_axis`, for a call that gives it a
+ * point in place of a number. */
+static uint32_t module_for(const Reader *reader, uint32_t module, const Meaning *meanings) {
+    bool has_point = false;
+    for (const Syntax *port = ports_of(reader, module); port; port = port->next, meanings++)
+        has_point |= port->type == SUPINF_REAL && meanings->kind == MEANS_RECORD;
+    if (!has_point || !reader->modules.items[module].standard) return module;
+    char name[64];
+    snprintf(name, sizeof name, "%.*s_by_axis", SHOWN(name_of(reader, module)));
+    const uint32_t twin = find_module(reader, text_of(name), true);
+    return twin == NONE ? module : twin;
+}
+
+/* A direction will do for a point, and so will a number in a twin. An angle port takes any term. */
+static Indices read_arguments(Reader *reader, const Syntax *call, uint32_t *called, bool **angles) {
     size_t arity = 0;
-    for (const Syntax *port = ports_of(reader, module); port; port = port->next) arity++;
+    for (const Syntax *port = ports_of(reader, *called); port; port = port->next) arity++;
     check_arity(reader, call, arity, false);
-    Indices terms = {0};
+    Meaning *meanings = NEW(&reader->model->scratch, Meaning, arity + 1), *next = meanings;
     const Syntax *argument = call->first;
+    for (const Syntax *port = ports_of(reader, *called); port;
+         port = port->next, argument = argument->next)
+        *next++ = port->type == SUPINF_BOOL ? means_term(read_formula(reader, argument))
+                                            : read_expression(reader, argument);
+    const uint32_t module = module_for(reader, *called, meanings);
+    const bool is_twin = module != *called;
+    *called = module;
+    Indices terms = {0};
+    argument = call->first;
     size_t index = 0;
     for (const Syntax *port = ports_of(reader, module); port;
          port = port->next, argument = argument->next, index++) {
         if (port->type == SUPINF_BOOL) {
-            PUSH(&reader->model->scratch, terms, read_formula(reader, argument));
+            PUSH(&reader->model->scratch, terms, meanings[index].term);
             continue;
         }
-        const Meaning meaning = read_expression(reader, argument);
+        Meaning meaning = meanings[index];
+        if (is_twin && port->type == SUPINF_POINT && meaning.kind != MEANS_RECORD) {
+            const TermId each = as_term(reader, meaning, argument);
+            meaning = means_value(reader, SUPINF_POINT, (TermId[]){each, each, each});
+        }
         if (types[port->type].count == 1) {
             const TermId term =
                 (port->type == SUPINF_INT ? as_term : as_term_or_angle)(reader, meaning, argument);
@@ -189,10 +216,10 @@ static bool gather(Reader *reader, uint32_t module, const Indices *arguments,
 
 /* A call that never runs is not read, which is how a recursion ends. */
 void read_call(Reader *reader, const Syntax *call) {
-    const uint32_t module = module_named(reader, call->text, call->at),
-                   earlier_ranges = reader->model->fresh_ranges;
+    uint32_t module = module_named(reader, call->text, call->at);
+    const uint32_t earlier_ranges = reader->model->fresh_ranges;
     bool *angles = NULL;
-    const Indices arguments = read_arguments(reader, call, module, &angles);
+    const Indices arguments = read_arguments(reader, call, &module, &angles);
     if (!rounds_of(reader->model, reader->body) || reader->muted ||
         (!angles && gather(reader, module, &arguments, earlier_ranges)))
         return;
