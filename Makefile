@@ -38,7 +38,7 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -Iinclude -fopenmp -fno-fast-math -fround
 COMPILE = $(CC) $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(LANGUAGE) -fno-math-errno -fPIC \
           -fvisibility=hidden -MMD -MP
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -fopenmp
-LIBS := -lgmp -lsleef -lhwloc -lldl -lamd -lm
+LIBS := -lgmp -lsleef -lhwloc -lklu -lldl -lamd -lm
 
 ISAS := generic $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),sse2 avx2 avx512)
 ISA_FLAGS_avx2 := -mavx2 -mfma

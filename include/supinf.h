@@ -214,6 +214,14 @@ supinf_status supinf_set_timeout(supinf_state *state, double seconds);
  * number. */
 supinf_status supinf_set_params(supinf_state *state, const supinf_interval *params);
 
+/* Says where the search starts to look for a solution, as `guess` does in a model. It constrains
+ * nothing, and lasts until `supinf_set_tables`. NaN goes back to the model's own guess, if any. */
+supinf_status supinf_set_guess(supinf_state *state, size_t unknown, double guess);
+/* Writes a least-squares estimate of each unknown, from the guesses: every range is aimed at its
+ * middle, whether or not it can be met. Nothing is proved, and the state's bounds are neither used
+ * nor changed. A report gets NaN. */
+supinf_status supinf_fit(supinf_state *state, double *values, supinf_error *error);
+
 /* Replaces the tables and consts that the state's network was loaded with by those of `options`,
  * and resets the state. The number of rows may differ each time. Only files that the options name
  * are read, and a failure leaves the state as it was. */

@@ -8,6 +8,7 @@ Values values_start(Model *model, Encloser *encloser, Network *network) {
     network_expect_values(network, model->limits.count);
     for (size_t i = 0; i < model->limits.count; i++)
         network_add_value(network, model->kinds.items[i], model->limits.items[i]);
+    FOR_EACH (guess, model->guesses) PUSH(&network->arena, network->guesses, *guess);
     for (size_t i = 0; i < model->named.count; i++)
         network_declare(network, model->named.items[i].declaration,
                         model->named.items[i].first_unknown);

@@ -109,6 +109,7 @@ typedef struct {
     ARRAY(Bound) exact_bounds;
     ARRAY(uint8_t) kinds; /* and its ValueKind */
     ARRAY(NamedUnknowns) named;
+    Guesses guesses;
     Indices
         locals; /* the terms of the unknowns that a loop, block or module declares, but no arrays */
     uint32_t declared_unknowns; /* how many there were before `introduce_unknowns` added its own */

@@ -26,6 +26,11 @@ void network_expect_values(Network *network, size_t count) {
     RESERVE(&network->arena, network->kinds, count);
 }
 
+void guesses_set(Arena *arena, Guesses *guesses, uint32_t value, double guess) {
+    while (guesses->count <= value) PUSH(arena, *guesses, NAN);
+    guesses->items[value] = guess;
+}
+
 #ifndef NDEBUG
 /* It keeps to its slots and operands, and never writes to an input's slot. */
 static bool is_well_formed(const Tape *tape) {

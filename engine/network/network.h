@@ -90,6 +90,15 @@ typedef struct {
     uint32_t limit; /* an integer unknown that their number does not exceed either, or NONE */
 } Tolerated;
 
+/* Where the local solver starts, for each of the first values; NaN for none. */
+typedef ARRAY(double) Guesses;
+
+void guesses_set(Arena *arena, Guesses *guesses, uint32_t value, double guess);
+
+static inline double guesses_get(const Guesses *guesses, uint32_t value) {
+    return value < guesses->count ? guesses->items[value] : NAN;
+}
+
 /* A link in the list of a value's readers. */
 typedef struct {
     uint32_t value, block, next;
@@ -137,6 +146,7 @@ typedef struct {
     exact_bounds;       /* what exact linear programming adds to the limits; one may be empty */
     uint32_t objective; /* a value node, or NONE */
     bool maximize;
+    Guesses guesses;
 
     Indices reported;     /* the value node of each unknown that users see */
     Indices sought;       /* if there are any, those of them that the search is to bound */

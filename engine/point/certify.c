@@ -177,7 +177,8 @@ static void certify(void *context) {
 
 /* The proof has to be freed also after a failure, so that is caught here and passed on. */
 bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
-                        uint64_t budget) {
+                        uint64_t budget, const double *start, Interval **solution) {
+    (void)start;
     ShapeEvaluators evaluators = {graph, arena, work, NULL};
     GraphPoint point;
     if (!graph_is_complete(graph) || !fit_graph(&evaluators, *work + budget, &point)) return false;
@@ -191,5 +192,6 @@ bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_mar
     state_free(&proof.check.state);
     marks_free(&proof.marks);
     if (status != SUPINF_OK) fail_as_recorded(arena->failure);
+    if (solution) *solution = proof.boxes;
     return proof.holds;
 }

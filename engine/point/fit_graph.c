@@ -73,6 +73,9 @@ static bool begin_fit(GraphFit *of, Fit *fit, double most_work) {
     fit->values = of->point.values = NEW(arena, double, fit->size);
     fit->scales = NEW(arena, double, fit->size);
     for (uint32_t j = 0; j < graph->unknowns.count; j++) set_start(fit, j, graph_bounds(graph, j));
+    for (uint32_t j = 0; j < graph->unknowns.count; j++)
+        if (!isnan(state_guess(graph->state, graph->unknowns.items[j])))
+            fit->values[j] = state_guess(graph->state, graph->unknowns.items[j]);
     MatrixPlaces cells = {0};
     for (size_t i = 0; i < of->constraints; i++) {
         const ShapeEvaluator *evaluator = enter_constraint(of, i);
@@ -130,4 +133,12 @@ bool fit_graph(ShapeEvaluators *evaluators, uint64_t last_work, GraphPoint *poin
     return fit_constraints(evaluators, graph->stated, last_work, point) ||
            (graph->constraints.count > graph->stated &&
             fit_constraints(evaluators, graph->constraints.count, last_work, point));
+}
+
+const double *estimate_graph(const ConstraintGraph *graph, Arena *arena) {
+    uint64_t work = 0;
+    GraphFit of = {&(ShapeEvaluators){graph, arena, &work, NULL}, .constraints = graph->stated};
+    Fit fit = {arena, graph->state->control, &work, list_residuals, .context = &of};
+    if (begin_fit(&of, &fit, INFINITY)) fit_towards(&fit, 0, UINT64_MAX);
+    return fit.values;
 }

@@ -107,9 +107,15 @@ bool find_local_minimum(Prover *prover, const Interval *box, Aim aim, Interval *
 
 /* ---- A solution of a whole graph, at any size */
 
-/* certify.c. It adds to `*work`, and gives the fit that budget. */
+/* certify.c. It adds to `*work`, and gives the fit that budget. `start` has a value or NaN for each
+ * of the graph's unknowns, and is moved as little as it takes; NULL means the guesses. Unless
+ * `solution` is NULL, it gets a tiny box around the proved solution, in the arena. Threads may call
+ * it at once, each with its own arena and work. */
 bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
-                        uint64_t budget);
+                        uint64_t budget, const double *start, Interval **solution);
+
+/* fit_graph.c: the least-squares estimate of each unknown, from the guesses. */
+const double *estimate_graph(const ConstraintGraph *graph, Arena *arena);
 
 /* A value for each variable, and then for the ranges of each constraint. */
 typedef struct {

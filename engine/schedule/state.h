@@ -71,6 +71,7 @@ typedef struct {
     uint64_t evaluations; /* of operation nodes; no reset clears it */
     atomic_bool inconsistent;
     uint32_t crossed; /* the unknown where that showed, if known; kept on one thread only */
+    Guesses guesses;  /* that replace the network's; no reset clears them */
 
     ARRAY(Save) saves;
     ARRAY(Undo) undos;
@@ -135,6 +136,12 @@ static inline void state_remember(State *state, uint32_t value, bool shared) {
 static inline bool state_has_outlier(const State *state, size_t round) {
     return !state->inconsistent &&
            state->values[state->network->tolerated.items[round].excuse].now.neg_lo < 0;
+}
+
+/* NaN if it has none. */
+static inline double state_guess(const State *state, uint32_t value) {
+    const double own = guesses_get(&state->guesses, value);
+    return isnan(own) ? guesses_get(&state->network->guesses, value) : own;
 }
 
 static inline void state_set(State *state, uint32_t value, Interval bounds) {

@@ -54,7 +54,7 @@ static void lay_groundwork(Searcher *searcher, uint32_t component, uint64_t budg
         return;
     const uint64_t start = uncharged(&dispatcher->ledger, dispatcher->work);
     done->feasible = graph_has_solution(&graph, arena, searcher->has_marks, &dispatcher->work,
-                                        share_of(budget, SHARE_OF_SIDE_TASK));
+                                        share_of(budget, SHARE_OF_SIDE_TASK), NULL, NULL);
     ledger_charge(&dispatcher->ledger, METHOD_LEAST_SQUARES, start, dispatcher->work,
                   done->feasible);
 }

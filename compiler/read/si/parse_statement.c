@@ -27,6 +27,15 @@ static Syntax *report_definition(Parser *parser) {
     return definition(parser, SYNTAX_REPORT);
 }
 
+/* guess = term "=" term */
+static Syntax *guess(Parser *parser) {
+    Syntax *whole = node_here(parser, SYNTAX_GUESS, NULL);
+    whole->first = parse_term(parser);
+    expect(parser, "=");
+    whole->first->next = parse_term(parser);
+    return whole;
+}
+
 /* param = name */
 static Syntax *param(Parser *parser) {
     return take_name(parser, SYNTAX_PARAM, NULL);
@@ -165,8 +174,13 @@ static Syntax *use(Parser *parser) {
 static const struct {
     const char *word;
     Rule *item;
-} declarations[] = {{"const", const_definition},   {"let", let_definition}, {"param", param},
-                    {"report", report_definition}, {"table", table},        {"use", use}};
+} declarations[] = {{"const", const_definition},
+                    {"let", let_definition},
+                    {"param", param},
+                    {"report", report_definition},
+                    {"table", table},
+                    {"use", use},
+                    {"guess", guess}};
 
 /* No expression has a name and then a name, number or string. So words such as `table` and `angle`
  * start a statement only then, and remain free as names. */

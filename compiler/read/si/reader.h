@@ -399,6 +399,9 @@ void read_gathered_calls(Reader *reader, bool clears_scratch);
 /* Makes the model one instance of a module, with its ports as the only reported unknowns. */
 void read_lone_instance(Reader *reader, const char *name);
 
+/* ---- guess.c */
+void read_guess(Reader *reader, const Syntax *syntax);
+
 /* ---- stays_positive.c */
 void read_stays_positive(Reader *reader, const Syntax *call);
 

@@ -50,6 +50,7 @@ void read_statement(Reader *reader, const Syntax *syntax) {
     case SYNTAX_CONST:
     case SYNTAX_LET: read_definition(reader, syntax); break;
     case SYNTAX_REPORT: read_report(reader, syntax); break;
+    case SYNTAX_GUESS: read_guess(reader, syntax); break;
     case SYNTAX_PARAM: read_param(reader, syntax); break;
     case SYNTAX_TABLE: read_table(reader, syntax); break;
     case SYNTAX_MODULE: declare_module(reader, syntax); break;

@@ -35,6 +35,7 @@ typedef enum {
     SYNTAX_CONST,  /* value */
     SYNTAX_LET,    /* value */
     SYNTAX_REPORT, /* value */
+    SYNTAX_GUESS,  /* unknown, value */
     SYNTAX_PARAM,
     SYNTAX_TABLE,     /* file */
     SYNTAX_UNKNOWN,   /* a list of sizes, and perhaps a range; it has a `type` */
