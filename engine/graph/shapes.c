@@ -16,7 +16,7 @@ static ShapeEvaluator *new_evaluator(const ShapeEvaluators *evaluators, Shape *s
     System *system = &evaluator->system;
     const uint32_t width = shape->example.relation->width;
     system_begin(system, arena, NEW(arena, uint8_t, width + 1), width);
-    system_add(system, &shape->example, (Binding){leaf_by_kind, shape, false});
+    system_add(system, &shape->example, (Binding){leaf_by_kind, shape, evaluators->unexcused});
     system_finish(system);
     FOR_EACH (atom, system->atoms) evaluator->has_equation |= is_equation(atom);
     evaluation_init(&evaluator->evaluation, arena, system, evaluators->graph->state->control,
@@ -58,4 +58,23 @@ ShapeEvaluator *load_constraint(ShapeEvaluators *evaluators, size_t constraint) 
     fill_range_variables(&evaluator->evaluation, evaluator->box);
     *evaluators->work += 50 + 4 * system->graph.nodes.count;
     return evaluator;
+}
+
+void load_lanes(ShapeEvaluators *evaluators, Indices constraints) {
+    ShapeEvaluator *evaluator = evaluator_of_shape(evaluators, constraints.items[0]);
+    const Expressions *graph = &evaluator->system.graph;
+    FOR_EACH (node, graph->nodes) {
+        if (node->op != OP_NONE || graph->varies.items[node->out]) continue;
+        Interval value = node->in[0] == LEAF_NUMBER ? graph->numbers.items[node->in[1]] : ENTIRE;
+        for (unsigned lane = 0; lane < LANES_USED; lane++) {
+            if (node->in[0] == LEAF_GIVEN && lane < constraints.count)
+                value = bounds_of_operand(
+                    &(Operands){evaluators->graph->state,
+                                graph_occurrence(evaluators->graph, constraints.items[lane])},
+                    node->in[1]);
+            pack_set(evaluator->evaluation.slots[node->out], lane, value);
+        }
+    }
+    evaluate_code(&evaluator->evaluation, &evaluator->system.setup, LANES_USED);
+    *evaluators->work += 50 * constraints.count + 4 * graph->nodes.count;
 }

@@ -20,8 +20,12 @@ typedef struct {
     Arena *arena;
     uint64_t *work;
     ShapeEvaluator **of_shape;
+    bool unexcused; /* tolerated rounds are taken to hold */
 } ShapeEvaluators;
 
 ShapeEvaluator *evaluator_of_shape(ShapeEvaluators *evaluators, size_t constraint);
 /* The same, with the constraint's numbers set, and the state's bounds in its box. */
 ShapeEvaluator *load_constraint(ShapeEvaluators *evaluators, size_t constraint);
+/* Sets the numbers of up to LANES_USED constraints of one shape, each in its lane. The last fills
+ * the lanes that are left. Flaws are not looked for, so this is no ground for a proof. */
+void load_lanes(ShapeEvaluators *evaluators, Indices constraints);

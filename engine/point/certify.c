@@ -10,6 +10,8 @@
 typedef struct {
     ShapeEvaluators *evaluators;
     const ConstraintGraph *graph;
+    const double *start;
+    uint64_t last_work; /* of the fit */
     GraphPoint point;
     Interval *boxes; /* of each variable */
     bool *is_settled;
@@ -137,7 +139,8 @@ static bool marks_hold_on_boxes(Certificate *proof) {
     const ConstraintGraph *graph = proof->graph;
     Arena *arena = proof->evaluators->arena;
     const Grouping naming = graph_naming(arena, graph);
-    marks_build(&proof->marks, arena->failure, graph);
+    proof->check.pinned.count = 0;
+    if (!proof->marks.whole.state) marks_build(&proof->marks, arena->failure, graph);
     problem_refresh(&proof->marks.whole, NULL);
     for (uint32_t j = 0; j < graph->unknowns.count; j++)
         if (group_size(naming, j))
@@ -146,43 +149,64 @@ static bool marks_hold_on_boxes(Certificate *proof) {
                       proof->evaluators->work);
 }
 
-/* Integers and bools are never solved for. */
-static void certify(void *context) {
-    Certificate *proof = context;
+/* Each round's equations in turn, at the fitted point. Integers and bools are never solved for. */
+static void prove_in_batches(Certificate *proof, Indices equations) {
     const ConstraintGraph *graph = proof->graph;
-    Arena *arena = proof->evaluators->arena;
     for (size_t j = 0; j < graph->unknowns.count; j++) {
         const double x = clamped_to(proof->point.values[j], graph_limits(graph, j));
         proof->is_settled[j] = value_is_whole(graph->state->network, graph->unknowns.items[j]);
         proof->boxes[j] = exactly(proof->point.values[j] = proof->is_settled[j] ? round(x) : x);
     }
+    FOR_EACH (link, equations)
+        for (uint32_t k = 0; k < graph_width(graph, *link); k++)
+            if (graph_variable(graph, *link, k) != NONE)
+                proof->uses_left[graph_variable(graph, *link, k)]++;
+    proof->holds = true;
+    prove_equations(proof, equations);
+}
+
+/* For boxes that hold a root of the equations. */
+static bool rest_holds(Certificate *proof, Indices others) {
+    const ConstraintGraph *graph = proof->graph;
+    for (size_t j = 0; j < graph->unknowns.count; j++)
+        if (!is_bounded(proof->boxes[j]) || !is_within(proof->boxes[j], graph_limits(graph, j)))
+            return false;
+    FOR_EACH (link, others)
+        if (!constraint_holds(proof, *link)) return false;
+    return !proof->has_marks || marks_hold_on_boxes(proof);
+}
+
+static void certify(void *context) {
+    Certificate *proof = context;
+    const ConstraintGraph *graph = proof->graph;
+    ShapeEvaluators *evaluators = proof->evaluators;
     Indices equations = {0}, others = {0};
+    bool has_ranges = false;
     for (uint32_t link = 0; link < graph->stated; link++) {
         if (graph_occurrence(graph, link)->relation->is_hint) continue;
-        Indices *list =
-            evaluator_of_shape(proof->evaluators, link)->has_equation ? &equations : &others;
-        PUSH(arena, *list, link);
-        for (uint32_t k = 0; list == &equations && k < graph_width(graph, link); k++)
-            if (graph_variable(graph, link, k) != NONE)
-                proof->uses_left[graph_variable(graph, link, k)]++;
+        const ShapeEvaluator *evaluator = evaluator_of_shape(evaluators, link);
+        Indices *list = evaluator->has_equation ? &equations : &others;
+        PUSH(evaluators->arena, *list, link);
+        has_ranges |= evaluator->system.ranges.count > 0;
     }
-    prove_equations(proof, equations);
-    for (size_t j = 0; j < graph->unknowns.count && proof->holds; j++)
-        proof->holds =
-            is_bounded(proof->boxes[j]) && is_within(proof->boxes[j], graph_limits(graph, j));
-    for (size_t i = 0; i < others.count && proof->holds; i++)
-        proof->holds = constraint_holds(proof, others.items[i]);
-    proof->holds = proof->holds && (!proof->has_marks || marks_hold_on_boxes(proof));
+    proof->holds =
+        !has_ranges &&
+        prove_sparse_root(evaluators, equations, proof->last_work, proof->start, proof->boxes) &&
+        rest_holds(proof, others);
+    if (proof->holds ||
+        !fit_graph(evaluators, &proof->scratch, proof->last_work, proof->start, &proof->point))
+        return;
+    prove_in_batches(proof, equations);
+    proof->holds = proof->holds && rest_holds(proof, others);
 }
 
 /* The proof has to be freed also after a failure, so that is caught here and passed on. */
 bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
                         uint64_t budget, const double *start, Interval **solution) {
-    (void)start;
-    ShapeEvaluators evaluators = {graph, arena, work, NULL};
-    GraphPoint point;
-    if (!graph_is_complete(graph) || !fit_graph(&evaluators, *work + budget, &point)) return false;
-    Certificate proof = {&evaluators, graph, point, .has_marks = has_marks, .holds = true};
+    if (!graph_is_complete(graph)) return false;
+    ShapeEvaluators evaluators = {graph, arena, .work = work};
+    Certificate proof = {&evaluators, graph, start, *work + min_size(budget, UINT64_MAX - *work),
+                         .has_marks = has_marks};
     proof.boxes = NEW(arena, Interval, graph->unknowns.count);
     proof.is_settled = NEW(arena, bool, graph->unknowns.count);
     proof.uses_left = NEW(arena, uint32_t, graph->unknowns.count);
@@ -192,6 +216,6 @@ bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_mar
     state_free(&proof.check.state);
     marks_free(&proof.marks);
     if (status != SUPINF_OK) fail_as_recorded(arena->failure);
-    if (solution) *solution = proof.boxes;
+    if (solution && proof.holds) *solution = proof.boxes;
     return proof.holds;
 }

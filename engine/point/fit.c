@@ -28,34 +28,34 @@ void fit_residual(Fit *fit, Residual residual) {
                             fabs(miss) * unit <= ROUNDING_OF_TERM * (1 + fabs(value))
                       : fabs(miss) < SHARE_OF_GAP * margin;
     const double weight = residual.is_equation || miss != 0 ? 1 : WEIGHT_WITHIN_RANGE * margin;
-    const Rate *rates = residual.rates;
     const uint32_t count = fit->assembles && fabs(miss) < INFINITY ? residual.count : 0;
+    RESERVE(fit->arena, fit->row, count);
+    Rate *row = fit->row.items;
     for (uint32_t i = 0; i < count; i++) {
-        const double own = rates[i].rate * fit->scales[rates[i].place] / unit;
-        fit->normal.right[rates[i].place] += own * miss;
-        for (uint32_t k = 0; k < count; k++)
-            normal_add(&fit->normal, rates[i].place, rates[k].place,
-                       weight * own * rates[k].rate * fit->scales[rates[k].place] / unit);
+        const uint32_t place = residual.rates[i].place;
+        const double own = residual.rates[i].rate * fit->scales[place] / unit;
+        fit->normal.right[place] += own * miss;
+        uint32_t at = i;
+        for (; at && row[at - 1].place > place; at--) row[at] = row[at - 1];
+        row[at] = (Rate){place, own};
     }
-    *fit->work += 20 + 6 * (uint64_t)count * count;
+    normal_add_row(&fit->normal, row, count, weight);
+    *fit->work += 20 + 3 * (uint64_t)count * count;
 }
 
-void fit_atom(Fit *fit, const Evaluation *evaluation, const Atom *atom, const uint32_t *places,
-              double unit) {
+void fit_atom(Fit *fit, const Evaluation *evaluation, const Atom *atom) {
     Rate rates[atom->gradient.count + 1];
     uint32_t count = 0;
     for (uint32_t k = 0; k < atom->gradient.count && fit->assembles; k++) {
         const Slope slope = atom->gradient.slopes[k];
         const Interval rate = on_box(evaluation, slope.node);
-        if (is_bounded(rate))
-            rates[count++] =
-                (Rate){places ? places[slope.variable] : slope.variable, centre_of(rate)};
+        if (is_bounded(rate)) rates[count++] = (Rate){slope.variable, centre_of(rate)};
     }
     const Interval value = on_box(evaluation, atom->root);
     fit_residual(fit,
                  (Residual){is_bounded(value) ? centre_of(value) : INFINITY,
                             (is_equation(atom) ? allowed_by : surely_allowed_by)(evaluation, atom),
-                            is_equation(atom), unit, rates, count});
+                            is_equation(atom), 0, rates, count});
 }
 
 static double measure(Fit *fit, bool assembles) {
@@ -69,37 +69,68 @@ static double measure(Fit *fit, bool assembles) {
     return fit->cost;
 }
 
-/* A value that is pushed against an end of the box stays there, and no step crosses the box.
- * Returns the share of the cost that the step takes off. */
-static double step(Fit *fit) {
-    const double cost = measure(fit, true);
+/* Solves the normal equations that have been assembled, for a change that does not cross the box. A
+ * value that is pushed against an end of the box stays there. */
+static bool find_change(Fit *fit) {
     double *change = fit->normal.right, length = 1;
     for (uint32_t j = 0; j < fit->size && fit->box; j++)
         if (change[j] > 0 ? fit->values[j] >= fit->box[j].hi
                           : fit->values[j] <= interval_lo(fit->box[j]))
             normal_add(&fit->normal, j, j, 1e100);
-    *fit->work += (uint64_t)fit->normal.work;
-    if (!normal_solve(&fit->normal)) return 0;
+    const bool is_solved = normal_solve(&fit->normal);
+    *fit->work += (uint64_t)fit->normal.spent;
     for (uint32_t j = 0; j < fit->size && fit->box; j++) length = v_max(fabs(change[j]), length);
-    memcpy(fit->start, fit->values, fit->size * sizeof(double));
-    for (int halvings = 0; halvings <= MOST_STEPS; halvings++) {
-        for (uint32_t j = 0; j < fit->size; j++)
-            fit->values[j] =
-                clamped_to(fit->start[j] + ldexp(change[j] / length, -halvings) * fit->scales[j],
-                           fit->box ? fit->box[j] : ENTIRE);
-        if (measure(fit, false) < cost) return 1 - fit->cost / cost;
+    for (uint32_t j = 0; j < fit->size; j++) change[j] = change[j] / length * fit->scales[j];
+    return is_solved;
+}
+
+/* Returns the cost there. */
+static double move(Fit *fit, const double *from, const double *change, int halvings) {
+    for (uint32_t j = 0; j < fit->size; j++)
+        fit->values[j] =
+            clamped_to(from[j] + ldexp(change[j], -halvings), fit->box ? fit->box[j] : ENTIRE);
+    return measure(fit, false);
+}
+
+/* A good step along a curved equation leaves it, and costs more until the next comes back. So whole
+ * steps get a few tries before the first is shortened. */
+static bool comes_back(Fit *fit, double cost) {
+    for (int i = 1; i < MOST_ATTEMPTS && fit->cost < INFINITY &&
+                    fit->cost > (1 + GAIN_OF_PASS) * cost && !control_says_stop(fit->control);
+         i++) {
+        measure(fit, true);
+        if (!find_change(fit)) return false;
+        if (move(fit, fit->values, fit->normal.right, 0) < cost) return true;
     }
-    memcpy(fit->values, fit->start, fit->size * sizeof(double));
+    return false;
+}
+
+/* Returns the share of the cost that the step takes off. */
+static double step(Fit *fit) {
+    const size_t bytes = fit->size * sizeof(double);
+    const double cost = measure(fit, true);
+    if ((fit->holds && !fit->goes_on) || !find_change(fit)) return 0;
+    memcpy(fit->start, fit->values, bytes);
+    memcpy(fit->change, fit->normal.right, bytes);
+    for (int halvings = 0; halvings <= MOST_STEPS; halvings++) {
+        if (move(fit, fit->start, fit->change, halvings) < cost) return 1 - fit->cost / cost;
+        if (halvings || fit->box) continue;
+        if (comes_back(fit, cost)) return 1 - fit->cost / cost;
+        memcpy(fit->values, fit->start, bytes);
+        measure(fit, true);
+    }
+    memcpy(fit->values, fit->start, bytes);
     measure(fit, false);
     return 0;
 }
 
 bool fit_towards(Fit *fit, double share, uint64_t last_work) {
     if (!fit->start) fit->start = NEW(fit->arena, double, fit->size);
+    if (!fit->change) fit->change = NEW(fit->arena, double, fit->size);
     fit->share = share;
     for (int steps = 0; steps < MOST_REPEATS; steps++) {
         if (*fit->work >= last_work || control_says_stop(fit->control)) return false;
-        if (step(fit) < GAIN_OF_PASS || fit->holds) break;
+        if (step(fit) < fit->least_gain || (fit->holds && !fit->goes_on)) break;
     }
     return true;
 }

@@ -8,11 +8,6 @@
 #include "engine/point/normal.h"
 
 typedef struct {
-    uint32_t place;
-    double rate;
-} Rate;
-
-typedef struct {
     double value;
     Interval range;
     bool is_equation;
@@ -33,6 +28,8 @@ typedef struct Fit {
     double *values, *scales; /* the second are the unknowns' units in the normal equations */
     const Interval *box;     /* if set, the values stay within it */
     Normal normal;
+    double least_gain; /* of a step, as a share of the cost, for there to be another */
+    bool goes_on;      /* also once all residuals hold */
 
     double share;   /* of each range, that is aimed for */
     bool assembles; /* then `list` has to give the rates */
@@ -40,14 +37,13 @@ typedef struct Fit {
     double cost;
     ARRAY(double) units; /* of each residual, as they were at the start of the step */
     size_t residuals;
-    double *start;
+    ARRAY(Rate) row; /* of one residual, scaled and in order */
+    double *start, *change;
 } Fit;
 
 void fit_residual(Fit *fit, Residual residual);
-/* For an atom of a system that has been evaluated at the values. `places` takes the system's
- * variables to the fit's, unless it is NULL. */
-void fit_atom(Fit *fit, const Evaluation *evaluation, const Atom *atom, const uint32_t *places,
-              double unit);
+/* For an atom of a system that has been evaluated at the values. */
+void fit_atom(Fit *fit, const Evaluation *evaluation, const Atom *atom);
 
 /* Takes steps towards that share of each range, until all hold or a step gains little. False if the
  * work or the time has run out. */

@@ -41,7 +41,7 @@ static void list_residuals(void *context, Fit *fit) {
             for (size_t round = 0; round < rounds; round += 1 + rounds / ROUNDS_IN_SAMPLE)
                 list_row(prover, fit, &rows, shape, round);
         }
-    FOR_EACH_ACTIVE (atom, evaluation) fit_atom(fit, evaluation, atom, NULL, 0);
+    FOR_EACH_ACTIVE (atom, evaluation) fit_atom(fit, evaluation, atom);
 }
 
 static Fit *new_fit(Prover *prover) {
@@ -52,6 +52,7 @@ static Fit *new_fit(Prover *prover) {
     *fit =
         (Fit){arena, evaluation->control, evaluation->work, list_residuals, prover, .size = size};
     fit->values = prover->point;
+    fit->least_gain = GAIN_OF_PASS;
     fit->scales = NEW(arena, double, size);
     MatrixPlaces cells = {0};
     for (uint32_t k = 0; k < size * size; k++)

@@ -1,144 +1,222 @@
-/* The residuals of a whole graph. At first each range is narrowed to its middle, which gives a
+/* The fit of a whole graph. At first each range is narrowed to its middle, which gives a
  * least-squares fit. Then the ranges widen towards the true ones, until all are met. */
-#include "engine/point/fit.h"
 #include "engine/point/prover.h"
 
-typedef struct {
-    ShapeEvaluators *evaluators;
-    size_t constraints; /* the first so many */
-    GraphPoint point;
-    Indices places; /* of one constraint's variables */
-} GraphFit;
-
-/* NULL for a hint. It sets the places, and the constraint's numbers. */
-static ShapeEvaluator *enter_constraint(GraphFit *of, size_t constraint) {
-    const ConstraintGraph *graph = of->evaluators->graph;
-    if (constraint < graph->stated && graph_occurrence(graph, constraint)->relation->is_hint)
-        return NULL;
-    ShapeEvaluator *evaluator = load_constraint(of->evaluators, constraint);
-    RESERVE(of->evaluators->arena, of->places, system_size(&evaluator->system) + 1);
-    for (uint32_t j = 0; j < system_size(&evaluator->system); j++)
-        of->places.items[j] = place_in_point(graph, of->point, constraint, j);
-    return evaluator;
+/* An angle goes to the turn that its bounds are in. */
+static double in_own_turn(const ConstraintGraph *graph, uint32_t variable, double value) {
+    const Interval bounds = graph_bounds(graph, variable);
+    if (graph->state->network->kinds.items[graph->unknowns.items[variable]] != VALUE_ANGLE ||
+        !is_bounded(bounds) || is_within(exactly(value), bounds))
+        return value;
+    return value + 2 * M_PI * round((centre_of(bounds) - value) / (2 * M_PI));
 }
 
-/* Limits that are far away must not pull towards their middle. */
-static void list_limits(const GraphFit *of, Fit *fit) {
-    const ConstraintGraph *graph = of->evaluators->graph;
-    for (uint32_t j = 0; j < graph->unknowns.count; j++) {
-        const double margin = fit->scales[j] / SHRINK;
-        const Interval limits = graph_limits(graph, j),
-                       near =
-                           interval_meet(limits, plus(graph_bounds(graph, j), around_zero(margin)));
-        if ((limits.hi < INFINITY || limits.neg_lo < INFINITY) && fit->scales[j] > 0)
-            fit_residual(
-                fit, (Residual){fit->values[j], near, !(width_of(near) > 0), 0, &(Rate){j, 1}, 1});
-    }
+double start_of_unknown(const ConstraintGraph *graph, const double *start, uint32_t variable) {
+    const double value =
+        start ? start[variable] : state_guess(graph->state, graph->unknowns.items[variable]);
+    return isnan(value) ? value : in_own_turn(graph, variable, value);
 }
 
-static void list_residuals(void *context, Fit *fit) {
-    GraphFit *of = context;
-    list_limits(of, fit);
-    for (size_t constraint = 0; constraint < of->constraints; constraint++) {
-        ShapeEvaluator *evaluator = enter_constraint(of, constraint);
-        if (!evaluator) continue;
-        FOR_EACH (j, evaluator->system.named)
-            evaluator->box[*j] = exactly(fit->values[of->places.items[*j]]);
-        evaluate_values(&evaluator->evaluation, evaluator->box, NULL);
-        activate_nearest(&evaluator->evaluation);
-        if (fit->assembles) evaluate_slopes(&evaluator->evaluation);
-        FOR_EACH_ACTIVE (atom, &evaluator->evaluation)
-            fit_atom(fit, &evaluator->evaluation, atom, of->places.items, 0);
-    }
+/* ---- The first point */
+
+static void start_in_middle(GraphFit *of, uint32_t place, Interval bounds) {
+    if (interval_is_empty(bounds)) bounds = ENTIRE;
+    of->point.values[place] = centre_of(bounds);
+    of->scales[place] = is_bounded(bounds) ? 0.5 * width_of(bounds) : 1 + fabs(centre_of(bounds));
+    if (is_thin(bounds)) of->flags[place] = IS_HELD | IS_PLACED;
 }
 
-static void set_start(Fit *fit, uint32_t place, Interval bounds) {
-    fit->values[place] = centre_of(bounds);
-    fit->scales[place] =
-        is_bounded(bounds)
-            ? 0.5 * width_of(bounds) + ROUNDING_OF_LP * magnitude_of(bounds) + ROUNDING_OF_TERM
-            : 1 + fabs(centre_of(bounds));
+static bool is_hint(const ConstraintGraph *graph, size_t constraint) {
+    return constraint < graph->stated && graph_occurrence(graph, constraint)->relation->is_hint;
 }
 
-/* False if the constraints are too wide for a sparse matrix, or it would take too much work. */
-static bool begin_fit(GraphFit *of, Fit *fit, double most_work) {
-    const ConstraintGraph *graph = of->evaluators->graph;
-    Arena *arena = fit->arena;
-    uint32_t *first = of->point.first_range = NEW(arena, uint32_t, of->constraints + 1);
+static void make_point(GraphFit *of, size_t constraints, const double *start) {
+    const ConstraintGraph *graph = of->graph;
+    uint32_t *first = of->point.first_range = NEW(of->arena, uint32_t, constraints + 1);
     first[0] = (uint32_t)graph->unknowns.count;
-    for (size_t i = 0; i < of->constraints; i++)
+    for (size_t i = 0; i < constraints; i++)
         first[i + 1] =
-            first[i] + (uint32_t)evaluator_of_shape(of->evaluators, i)->system.ranges.count;
-    fit->size = first[of->constraints];
-    fit->values = of->point.values = NEW(arena, double, fit->size);
-    fit->scales = NEW(arena, double, fit->size);
-    for (uint32_t j = 0; j < graph->unknowns.count; j++) set_start(fit, j, graph_bounds(graph, j));
-    for (uint32_t j = 0; j < graph->unknowns.count; j++)
-        if (!isnan(state_guess(graph->state, graph->unknowns.items[j])))
-            fit->values[j] = state_guess(graph->state, graph->unknowns.items[j]);
-    MatrixPlaces cells = {0};
-    for (size_t i = 0; i < of->constraints; i++) {
-        const ShapeEvaluator *evaluator = enter_constraint(of, i);
-        if (!evaluator) continue;
-        for (uint32_t j = evaluator->system.unknowns; j < system_size(&evaluator->system); j++)
-            set_start(fit, of->places.items[j], evaluator->box[j]);
-        FOR_EACH (atom, evaluator->system.atoms) {
-            const size_t count = atom->gradient.count;
-            if (cells.count + count * count > LARGEST_NEIGHBOURHOOD * (size_t)fit->size)
-                return false;
-            for (size_t k = 0; k < count * count; k++)
-                PUSH(arena, cells,
-                     (MatrixPlace){of->places.items[atom->gradient.slopes[k / count].variable],
-                                   of->places.items[atom->gradient.slopes[k % count].variable]});
-        }
+            first[i] + (uint32_t)evaluator_of_shape(&of->evaluators, i)->system.ranges.count;
+    of->point.values = NEW(of->arena, double, first[constraints] + 1);
+    of->scales = NEW(of->arena, double, first[constraints] + 1);
+    of->flags = NEW(of->arena, uint8_t, first[constraints] + 1);
+    for (uint32_t j = 0; j < graph->unknowns.count; j++) {
+        start_in_middle(of, j, graph_bounds(graph, j));
+        const double value = start_of_unknown(graph, start, j);
+        if (isnan(value) || of->flags[j] & IS_HELD) continue;
+        of->point.values[j] = value;
+        of->flags[j] = IS_PLACED;
+        if (!is_bounded(graph_bounds(graph, j))) of->scales[j] += fabs(value);
     }
-    const bool fits = normal_begin(&fit->normal, arena, fit->size, cells, most_work);
-    arena_release(arena, cells.items, cells.capacity, sizeof *cells.items);
-    return fits;
+    for (size_t i = 0; i < constraints; i++) {
+        if (first[i] == first[i + 1]) continue;
+        const ShapeEvaluator *evaluator = load_constraint(&of->evaluators, i);
+        for (uint32_t place = first[i]; place < first[i + 1]; place++)
+            start_in_middle(of, place, evaluator->box[graph_width(graph, i) + place - first[i]]);
+    }
 }
 
-/* Integers and bools are fitted as reals first. Says whether there are any. */
-static bool round_integers(const ConstraintGraph *graph, Fit *fit) {
-    bool has_any = false;
+static void list_constraints(GraphFit *of, size_t constraints) {
+    for (uint32_t i = 0; i < constraints; i++) {
+        bool moves = of->point.first_range[i] < of->point.first_range[i + 1];
+        for (uint32_t k = 0; k < graph_width(of->graph, i) && !moves; k++) {
+            const uint32_t j = graph_variable(of->graph, i, k);
+            moves = j != NONE && !(of->flags[j] & IS_HELD);
+        }
+        if (moves && !is_hint(of->graph, i)) PUSH(of->arena, of->constraints, i);
+    }
+}
+
+/* ---- Spheres. Of a quaternion and its negative, the limit qw >= 0 allows one. A fit would stop at
+ * that limit on a U-turn, so it passes through, and the quaternion is negated afterwards. */
+
+static bool is_unit_sphere(GraphFit *of, uint32_t constraint) {
+    const System *system = &evaluator_of_shape(&of->evaluators, constraint)->system;
+    if (system->atoms.count != 1 || !is_equation(system->atoms.items) || system->ranges.count ||
+        system->named.count < 2 || system->values.count != 2 * system->named.count - 1)
+        return false;
+    FOR_EACH (node, system->values)
+        if (node->op != OP_ADD && !(node->op == OP_POWN && node->exponent == 2)) return false;
+    const Evaluation *evaluation = &load_constraint(&of->evaluators, constraint)->evaluation;
+    return is_within(allowed_by(evaluation, system->atoms.items), exactly(1));
+}
+
+static void find_spheres(GraphFit *of, bool mirrors) {
+    const ConstraintGraph *graph = of->graph;
+    FOR_EACH (constraint, of->constraints) {
+        if (!is_unit_sphere(of, *constraint)) continue;
+        const Indices members = evaluator_of_shape(&of->evaluators, *constraint)->system.named;
+        uint32_t halved = NONE, whole = 0;
+        FOR_EACH (member, members) {
+            const uint32_t j = graph_variable(graph, *constraint, *member);
+            of->flags[j] |= ON_SPHERE;
+            whole += is_within(around_zero(1), graph_limits(graph, j)) && !(of->flags[j] & IS_HELD);
+            if (graph_limits(graph, j).neg_lo == 0 && graph_bounds(graph, j).neg_lo == 0)
+                halved = j;
+        }
+        if (!mirrors || members.count != 4 || whole != 3 || halved == NONE) continue;
+        of->flags[halved] |= MAY_MIRROR;
+        PUSH(of->arena, of->quaternions, *constraint);
+    }
+}
+
+/* Says whether any was negated. The rounds' own signs then have to follow. */
+static bool mirror_quaternions(GraphFit *of) {
+    bool has_mirrored = false;
+    FOR_EACH (constraint, of->quaternions) {
+        const Indices members = evaluator_of_shape(&of->evaluators, *constraint)->system.named;
+        bool mirrors = false;
+        FOR_EACH (member, members) {
+            const uint32_t j = graph_variable(of->graph, *constraint, *member);
+            mirrors |= of->flags[j] & MAY_MIRROR && of->point.values[j] < 0;
+        }
+        for (size_t k = 0; k < members.count && mirrors; k++)
+            of->point.values[graph_variable(of->graph, *constraint, members.items[k])] *= -1;
+        has_mirrored |= mirrors;
+    }
+    return has_mirrored;
+}
+
+/* ---- The stages */
+
+/* One way to go about it. */
+typedef struct {
+    bool reckons; /* and lets quaternions pass their limit; or else it starts in the middle */
+    bool takes_derived;
+} Approach;
+
+/* It ends with the excuses chosen, by steps of least trimmed squares. */
+static bool find_start(GraphFit *of, const double *start, Approach approach) {
+    const size_t count = approach.takes_derived ? of->graph->constraints.count : of->graph->stated;
+    make_point(of, count, start);
+    const Indices open = hold_excuses(of);
+    list_constraints(of, count);
+    find_spheres(of, approach.reckons);
+    const Families rounds = find_graph_rounds(of);
+    choose_unit(of);
+    if (approach.reckons && !reckon(of, rounds)) return false;
+    if (!fit_to_middles(of, of->constraints, IS_SHARED | IS_PLACED)) return false;
+    choose_unit(of);
+    for (int step = 0; open.count && step < MOST_STEPS && excuse_worst(of, open); step++)
+        if (!start && !(fit_to_middles(of, unexcused_constraints(of), 0) &&
+                        fit_to_middles(of, of->constraints, IS_SHARED)))
+            return false;
+    return true;
+}
+
+/* Integers and bools are fitted as reals first. */
+static void round_integers(GraphFit *of) {
+    const ConstraintGraph *graph = of->graph;
     for (uint32_t j = 0; j < graph->unknowns.count; j++) {
         if (!value_is_whole(graph->state->network, graph->unknowns.items[j])) continue;
-        fit->values[j] = clamped_to(round(fit->values[j]), graph_bounds(graph, j));
-        fit->scales[j] = 0;
-        has_any = true;
+        of->point.values[j] = clamped_to(round(of->point.values[j]), graph_bounds(graph, j));
+        of->flags[j] |= IS_HELD;
     }
-    return has_any;
 }
 
-static bool fit_constraints(ShapeEvaluators *evaluators, size_t constraints, uint64_t last_work,
-                            GraphPoint *point) {
-    GraphFit of = {.evaluators = evaluators, .constraints = constraints};
-    Fit fit = {evaluators->arena, evaluators->graph->state->control, evaluators->work,
-               list_residuals, .context = &of};
-    if (*fit.work >= last_work || !begin_fit(&of, &fit, (double)(last_work - *fit.work)) ||
-        !fit_towards(&fit, 0, last_work))
-        return false;
-    fit.holds &= !round_integers(evaluators->graph, &fit);
-    double margin = 1;
-    while (!fit.holds)
-        if ((margin *= SHRINK) < MARGIN_IN_ROUND || !fit_towards(&fit, 1 - margin, last_work))
-            return false;
-    *point = of.point;
-    return true;
+/* Aims at ever smaller margins, from that one on. */
+static bool meet_ranges(GraphFit *of, Indices constraints, double margin) {
+    GraphPart part;
+    round_integers(of);
+    for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+        if (!part_begin(&part, of, constraints, 0) || !part_fit(&part, 1 - margin)) return false;
+        while (!part.fit.holds)
+            if ((margin *= SHRINK) < MARGIN_IN_ROUND || !part_fit(&part, 1 - margin)) return false;
+        if (!mirror_quaternions(of)) return true;
+        if (!fit_to_middles(of, constraints, IS_SHARED)) return false;
+    }
+    return false;
+}
+
+static void turn_angles(GraphFit *of) {
+    for (uint32_t j = 0; j < of->graph->unknowns.count; j++)
+        of->point.values[j] = in_own_turn(of->graph, j, of->point.values[j]);
+}
+
+static bool find_point(GraphFit *of, const double *start, Approach approach) {
+    if (!find_start(of, start, approach)) return false;
+    const Indices constraints = unexcused_constraints(of);
+    if (start) return meet_ranges(of, constraints, MARGIN_OF_START);
+    return fit_to_middles(of, constraints, 0) && meet_ranges(of, constraints, SHRINK);
+}
+
+static GraphFit graph_fit(const ConstraintGraph *graph, Arena *arena, Arena *scratch,
+                          uint64_t *work, uint64_t last_work) {
+    return (GraphFit){
+        graph, {graph, arena, work, .unexcused = true}, arena, scratch, .last_work = last_work};
 }
 
 /* A squared residual has no slope at its middle, so the steps may stall on it. What the compiler
  * has derived from it has one. */
-bool fit_graph(ShapeEvaluators *evaluators, uint64_t last_work, GraphPoint *point) {
+bool fit_graph(ShapeEvaluators *evaluators, Arena *scratch, uint64_t last_work, const double *start,
+               GraphPoint *point) {
+    static const Approach approaches[] = {{true, false}, {false, false}, {false, true}};
     const ConstraintGraph *graph = evaluators->graph;
-    return fit_constraints(evaluators, graph->stated, last_work, point) ||
-           (graph->constraints.count > graph->stated &&
-            fit_constraints(evaluators, graph->constraints.count, last_work, point));
+    const size_t count =
+        start ? 1 : LENGTH(approaches) - (graph->constraints.count == graph->stated);
+    for (size_t i = 0; i < count && *evaluators->work < last_work; i++) {
+        GraphFit of = graph_fit(graph, evaluators->arena, scratch, evaluators->work, last_work);
+        if (!find_point(&of, start, approaches[i])) continue;
+        turn_angles(&of);
+        *point = of.point;
+        return true;
+    }
+    return false;
 }
 
-const double *estimate_graph(const ConstraintGraph *graph, Arena *arena) {
+/* Equations give a little at first, and are then made stiff. */
+const double *estimate_graph(const ConstraintGraph *graph, Arena *arena, Arena *scratch) {
     uint64_t work = 0;
-    GraphFit of = {&(ShapeEvaluators){graph, arena, &work, NULL}, .constraints = graph->stated};
-    Fit fit = {arena, graph->state->control, &work, list_residuals, .context = &of};
-    if (begin_fit(&of, &fit, INFINITY)) fit_towards(&fit, 0, UINT64_MAX);
-    return fit.values;
+    GraphFit of = graph_fit(graph, arena, scratch, &work, UINT64_MAX);
+    GraphPart part;
+    if (!find_start(&of, NULL, (Approach){true, false}) ||
+        !part_begin(&part, &of, unexcused_constraints(&of), 0))
+        return NULL;
+    part.fit.least_gain = MARGIN_IN_ROUND;
+    part.fit.goes_on = true;
+    for (int stage = 0; stage < 2; stage++, of.unit *= SHRINK * SHRINK * SHRINK)
+        if (!part_fit(&part, 0)) return NULL;
+    mirror_quaternions(&of);
+    round_integers(&of);
+    return of.point.values;
 }

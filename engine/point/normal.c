@@ -64,14 +64,33 @@ void normal_clear(Normal *normal, double damping) {
     for (uint32_t j = 0; j < (uint32_t)normal->size; j++) normal_add(normal, j, j, damping);
 }
 
+/* The first cell from `at` on whose row is no less. It is mostly that one or the next. */
+static inline int find_cell(const int *rows, int at, int end, int row) {
+    if (rows[at] >= row) return at;
+    if (rows[++at] >= row) return at;
+    for (int count = end - at; count > 1; count -= count / 2)
+        at += rows[at + count / 2] <= row ? count / 2 : 0;
+    return at;
+}
+
 void normal_add(Normal *normal, uint32_t row, uint32_t column, double entry) {
-    const int *rows = &normal->rows[normal->starts[column]],
-              count = normal->starts[column + 1] - normal->starts[column];
-    const int *place = count == normal->size
-                           ? &rows[row]
-                           : bsearch(&(int){(int)row}, rows, (size_t)count, sizeof(int), by_number);
-    assert(place);
-    normal->cells[place - normal->rows] += entry;
+    const int at =
+        find_cell(normal->rows, normal->starts[column], normal->starts[column + 1], (int)row);
+    assert(normal->rows[at] == (int)row);
+    normal->cells[at] += entry;
+}
+
+void normal_add_row(Normal *normal, const Rate *row, uint32_t count, double weight) {
+    for (uint32_t i = 0; i < count; i++) {
+        const double own = weight * row[i].rate;
+        const int end = normal->starts[row[i].place + 1];
+        int at = normal->starts[row[i].place];
+        for (uint32_t k = 0; k < count; k++) {
+            at = find_cell(normal->rows, at, end, (int)row[k].place);
+            assert(normal->rows[at] == (int)row[k].place);
+            normal->cells[at] += own * row[k].rate * (k == i ? 1 + DAMPING_OF_DIAGONAL : 1);
+        }
+    }
 }
 
 static double dot(const double *a, const double *b, int size) {
@@ -92,6 +111,7 @@ static bool iterate(Normal *normal) {
         for (int at = normal->starts[j]; at < normal->starts[j + 1]; at++)
             if (normal->rows[at] == j) diagonal[j] = normal->cells[at];
     for (int step = 0; step < normal->most_iterations; step++) {
+        normal->spent += 2.0 * normal->starts[size] + 12.0 * size;
         for (int j = 0; j < size; j++) scaled[j] = rest[j] / diagonal[j];
         const double left = dot(rest, scaled, size);
         if (!step) first = left;
@@ -114,7 +134,9 @@ static bool iterate(Normal *normal) {
 
 bool normal_solve(Normal *normal) {
     const int size = normal->size;
+    normal->spent = 0;
     if (normal->most_iterations && iterate(normal)) return true;
+    normal->spent += normal->work;
     if (ldl_numeric(size, normal->starts, normal->rows, normal->cells, normal->factor_starts,
                     normal->parents, normal->counts, normal->factor_rows, normal->factor,
                     normal->diagonal, normal->spare, normal->pattern, normal->flags, normal->order,

@@ -10,6 +10,11 @@ typedef struct {
 
 typedef ARRAY(MatrixPlace) MatrixPlaces;
 
+typedef struct {
+    uint32_t place;
+    double rate;
+} Rate;
+
 /* The matrix is symmetric and stored whole, by columns. */
 typedef struct {
     int size;
@@ -20,7 +25,8 @@ typedef struct {
     double *factor, *diagonal, *spare;
     double *vectors;
     int most_iterations; /* zero once they have failed */
-    double work;         /* of one solution */
+    double work;         /* of one factorisation */
+    double spent;        /* the work of the last solution */
 } Normal;
 
 /* For entries at those places, which may repeat and need not have the diagonal. False if a solution
@@ -30,5 +36,8 @@ bool normal_begin(Normal *normal, Arena *arena, uint32_t size, MatrixPlaces plac
 /* The matrix becomes that multiple of the identity, and the right side zero. */
 void normal_clear(Normal *normal, double damping);
 void normal_add(Normal *normal, uint32_t row, uint32_t column, double entry);
+/* Adds that multiple of a row's outer product with itself. The row is in order of place. The
+ * diagonal gets a rounding error more, which keeps the pivots positive. */
+void normal_add_row(Normal *normal, const Rate *row, uint32_t count, double weight);
 /* Replaces `right` by the solution. False if the matrix is singular. */
 bool normal_solve(Normal *normal);

@@ -4,8 +4,7 @@
 
 #include "engine/graph/boxes.h"
 #include "engine/graph/problem.h"
-#include "engine/graph/shapes.h"
-#include "engine/point/fit.h"
+#include "engine/point/graph_point.h"
 #include "engine/point/newton.h"
 #include "engine/relax/runner.h"
 
@@ -114,23 +113,6 @@ bool find_local_minimum(Prover *prover, const Interval *box, Aim aim, Interval *
 bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
                         uint64_t budget, const double *start, Interval **solution);
 
-/* fit_graph.c: the least-squares estimate of each unknown, from the guesses. */
-const double *estimate_graph(const ConstraintGraph *graph, Arena *arena);
-
-/* A value for each variable, and then for the ranges of each constraint. */
-typedef struct {
-    double *values;
-    uint32_t *first_range; /* of each constraint, and then the number of values */
-} GraphPoint;
-
-/* fit_graph.c: moves to where the constraints hold with room to spare, as far as doubles show.
- * False if it has not by `last_work`. */
-bool fit_graph(ShapeEvaluators *evaluators, uint64_t last_work, GraphPoint *point);
-
-/* The place in the point of a variable of a constraint's shape; NONE if it is no unknown. */
-static inline uint32_t place_in_point(const ConstraintGraph *graph, GraphPoint point,
-                                      size_t constraint, uint32_t variable) {
-    const uint32_t width = graph_width(graph, constraint);
-    return variable < width ? graph_variable(graph, constraint, variable)
-                            : point.first_range[constraint] + (variable - width);
-}
+/* fit_graph.c: the least-squares estimate of each unknown, from the guesses. NULL if it is stopped,
+ * or the constraints are too wide for a sparse matrix. It clears `scratch` as it goes. */
+const double *estimate_graph(const ConstraintGraph *graph, Arena *arena, Arena *scratch);

@@ -46,9 +46,12 @@ static void estimate(void *context) {
     for (uint32_t c = 0; c < searcher->components.count; c++) {
         arena_clear(&searcher->scratch);
         const ConstraintGraph graph = searcher_graph(searcher, &searcher->scratch, c);
-        const double *fitted = estimate_graph(&graph, &searcher->scratch);
+        const double *fitted = estimate_graph(&graph, &searcher->scratch, &searcher->building);
+        if (!fitted && !control_says_stop(&state->control))
+            fail(&state->failure, SUPINF_BAD_ARGUMENT,
+                 "error: the constraints name too many unknowns at once to be fitted");
         for (size_t j = 0; j < graph.unknowns.count; j++)
-            of_value[graph.unknowns.items[j]] = fitted[j];
+            of_value[graph.unknowns.items[j]] = fitted ? fitted[j] : NAN;
     }
     for (size_t i = 0; i < network->reported.count; i++) {
         const uint32_t value = network->reported.items[i];
