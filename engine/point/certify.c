@@ -17,6 +17,8 @@ typedef struct {
     bool *is_settled;
     uint32_t *uses_left; /* by later batches' equations, to which its box would pass on its width */
     bool has_marks, holds;
+    bool wants_root; /* of a square system, and no fitted point */
+    RootProof root;
 
     Arena scratch; /* for one batch */
     IndexMap local;
@@ -189,11 +191,11 @@ static void certify(void *context) {
         PUSH(evaluators->arena, *list, link);
         has_ranges |= evaluator->system.ranges.count > 0;
     }
-    proof->holds =
-        !has_ranges &&
-        prove_sparse_root(evaluators, equations, proof->last_work, proof->start, proof->boxes) &&
-        rest_holds(proof, others);
-    if (proof->holds ||
+    if (!has_ranges)
+        proof->root =
+            prove_sparse_root(evaluators, equations, proof->last_work, proof->start, proof->boxes);
+    proof->holds = proof->root && rest_holds(proof, others);
+    if (proof->holds || proof->wants_root ||
         !fit_graph(evaluators, &proof->scratch, proof->last_work, proof->start, &proof->point))
         return;
     prove_in_batches(proof, equations);
@@ -201,21 +203,35 @@ static void certify(void *context) {
 }
 
 /* The proof has to be freed also after a failure, so that is caught here and passed on. */
+static bool run_proof(Certificate *proof, uint64_t budget, Interval **solution) {
+    const ConstraintGraph *graph = proof->graph = proof->evaluators->graph;
+    Arena *arena = proof->evaluators->arena;
+    const uint64_t work = *proof->evaluators->work;
+    if (!graph_is_complete(graph)) return false;
+    proof->last_work = work + min_size(budget, UINT64_MAX - work);
+    proof->boxes = NEW(arena, Interval, graph->unknowns.count);
+    proof->is_settled = NEW(arena, bool, graph->unknowns.count);
+    proof->uses_left = NEW(arena, uint32_t, graph->unknowns.count);
+    proof->scratch.failure = arena->failure;
+    const supinf_status status = attempt(arena->failure, certify, proof, NULL);
+    arena_free(&proof->scratch);
+    state_free(&proof->check.state);
+    marks_free(&proof->marks);
+    if (status != SUPINF_OK) fail_as_recorded(arena->failure);
+    if (solution && proof->holds) *solution = proof->boxes;
+    return proof->holds;
+}
+
 bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
                         uint64_t budget, const double *start, Interval **solution) {
-    if (!graph_is_complete(graph)) return false;
-    ShapeEvaluators evaluators = {graph, arena, .work = work};
-    Certificate proof = {&evaluators, graph, start, *work + min_size(budget, UINT64_MAX - *work),
+    Certificate proof = {&(ShapeEvaluators){graph, arena, .work = work}, .start = start,
                          .has_marks = has_marks};
-    proof.boxes = NEW(arena, Interval, graph->unknowns.count);
-    proof.is_settled = NEW(arena, bool, graph->unknowns.count);
-    proof.uses_left = NEW(arena, uint32_t, graph->unknowns.count);
-    proof.scratch.failure = arena->failure;
-    const supinf_status status = attempt(arena->failure, certify, &proof, NULL);
-    arena_free(&proof.scratch);
-    state_free(&proof.check.state);
-    marks_free(&proof.marks);
-    if (status != SUPINF_OK) fail_as_recorded(arena->failure);
-    if (solution && proof.holds) *solution = proof.boxes;
-    return proof.holds;
+    return run_proof(&proof, budget, solution);
+}
+
+RootProof graph_has_root(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
+                         uint64_t budget, Interval **solution) {
+    Certificate proof = {&(ShapeEvaluators){graph, arena, .work = work}, .wants_root = true,
+                         .has_marks = has_marks};
+    return run_proof(&proof, budget, solution) ? proof.root : NO_ROOT_PROVED;
 }

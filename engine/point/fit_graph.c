@@ -2,13 +2,16 @@
  * least-squares fit. Then the ranges widen towards the true ones, until all are met. */
 #include "engine/point/prover.h"
 
-/* An angle goes to the turn that its bounds are in. */
-static double in_own_turn(const ConstraintGraph *graph, uint32_t variable, double value) {
-    const Interval bounds = graph_bounds(graph, variable);
-    if (graph->state->network->kinds.items[graph->unknowns.items[variable]] != VALUE_ANGLE ||
-        !is_bounded(bounds) || is_within(exactly(value), bounds))
-        return value;
-    return value + 2 * M_PI * round((centre_of(bounds) - value) / (2 * M_PI));
+double in_turn_of(const State *state, uint32_t value, double number, Interval bounds) {
+    if (state->network->kinds.items[value] != VALUE_ANGLE || !is_bounded(bounds) ||
+        is_within(exactly(number), bounds))
+        return number;
+    return number + 2 * M_PI * round((centre_of(bounds) - number) / (2 * M_PI));
+}
+
+static double in_own_turn(const ConstraintGraph *graph, uint32_t variable, double number) {
+    return in_turn_of(graph->state, graph->unknowns.items[variable], number,
+                      graph_bounds(graph, variable));
 }
 
 double start_of_unknown(const ConstraintGraph *graph, const double *start, uint32_t variable) {

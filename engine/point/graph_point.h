@@ -90,6 +90,8 @@ bool excuse_worst(GraphFit *of, Indices open);
 
 /* ---- fit_graph.c */
 
+/* For an angle, the equal one that is nearest to the bounds; otherwise the number itself. */
+double in_turn_of(const State *state, uint32_t value, double number, Interval bounds);
 /* The unknown's start, or with no start its guess; NaN if it has none. */
 double start_of_unknown(const ConstraintGraph *graph, const double *start, uint32_t variable);
 /* Moves to where the constraints hold with room to spare, as far as doubles show. False if it has
@@ -99,7 +101,10 @@ bool fit_graph(ShapeEvaluators *evaluators, Arena *scratch, uint64_t last_work, 
 
 /* ---- sparse_root.c */
 
+/* The last is within the state's bounds. */
+typedef enum { NO_ROOT_PROVED, ONE_ROOT, THE_ONLY_ROOT } RootProof;
+
 /* If the equations are as many as the reals that they name, finds a root of them all near the
  * start, and proves that it is in the boxes, which it fills for every unknown. */
-bool prove_sparse_root(ShapeEvaluators *evaluators, Indices equations, uint64_t last_work,
-                       const double *start, Interval *boxes);
+RootProof prove_sparse_root(ShapeEvaluators *evaluators, Indices equations, uint64_t last_work,
+                            const double *start, Interval *boxes);

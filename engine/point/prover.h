@@ -112,6 +112,9 @@ bool find_local_minimum(Prover *prover, const Interval *box, Aim aim, Interval *
  * it at once, each with its own arena and work. */
 bool graph_has_solution(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
                         uint64_t budget, const double *start, Interval **solution);
+/* The same from the guesses, but only for an isolated root of as many equations as reals. */
+RootProof graph_has_root(const ConstraintGraph *graph, Arena *arena, bool has_marks, uint64_t *work,
+                         uint64_t budget, Interval **solution);
 
 /* fit_graph.c: the least-squares estimate of each unknown, from the guesses. NULL if it is stopped,
  * or the constraints are too wide for a sparse matrix. It clears `scratch` as it goes. */

@@ -30,7 +30,7 @@ typedef struct {
     klu_common common;
     klu_symbolic *symbolic;
     klu_numeric *numeric;
-    bool is_proved;
+    RootProof proof;
 } SparseRoot;
 
 static int size_of(const SparseRoot *root) {
@@ -128,6 +128,7 @@ static bool factorise(SparseRoot *root) {
 /* Damped steps, until none gains. It leaves the residuals and the factors of the last point. */
 static bool approach_root(SparseRoot *root) {
     const int size = size_of(root);
+    for (int j = 0; j < size; j++) root->point[j] = root->boxes[root->solved.items[j]].hi;
     double cost = measure_at_point(root);
     for (int steps = 0; steps < MOST_REPEATS && cost < INFINITY && factorise(root); steps++) {
         for (int i = 0; i < size; i++) root->step[i] = centre_of(root->residuals[i]);
@@ -224,32 +225,63 @@ static void bound_inverse(const Factors *factors, int size, double *bounds) {
     for (int k = size; k--;) substitute(factors->lower, k, bounds);
 }
 
+/* Bounds |inverse(M)| (misses + |M - J| radii), and says whether that is within the radii. */
+static bool maps_inside(const SparseRoot *root, const Factors *factors, const double *misses,
+                        const double *radii, double *image) {
+    const int size = size_of(root);
+    for (int k = 0; k < size; k++) image[k] = misses[k] + error_of_factors(root, factors, k, radii);
+    *root->evaluators->work += 10 * (uint64_t)root->common.flops;
+    bound_inverse(factors, size, image);
+    for (int k = 0; k < size; k++)
+        if (!(image[k] <= radii[k])) return false;
+    return true;
+}
+
 /* The boxes round outward, so the image has to keep within the radii that they were made from. */
-static bool enclose_root(SparseRoot *root) {
+static bool enclose_root(SparseRoot *root, const Factors *factors) {
     Arena *arena = root->evaluators->arena;
     const int size = size_of(root);
-    Factors factors;
-    if (!extract_factors(root, &factors)) return false;
     double *misses = NEW(arena, double, (size_t)size), *image = root->step, *radii = root->earlier;
     for (int k = 0; k < size; k++)
-        image[k] = misses[k] = magnitude_of(root->residuals[factors.equation_at[k]]);
-    bound_inverse(&factors, size, image);
+        image[k] = misses[k] = magnitude_of(root->residuals[factors->equation_at[k]]);
+    bound_inverse(factors, size, image);
     for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
         for (int k = 0; k < size; k++) {
-            const double centre = root->point[factors.unknown_at[k]];
+            const double centre = root->point[factors->unknown_at[k]];
             radii[k] = (1 + SHRINK) * image[k] + (image[k] > 0 ? DBL_EPSILON * fabs(centre) : 0);
             if (!(radii[k] <= (1 + fabs(centre)) / OUTWEIGHS)) return false;
-            root->boxes[root->solved.items[factors.unknown_at[k]]] =
+            root->boxes[root->solved.items[factors->unknown_at[k]]] =
                 plus(exactly(centre), around_zero(radii[k]));
         }
         if (!linearise(root)) return false;
-        for (int k = 0; k < size; k++)
-            image[k] = misses[k] + error_of_factors(root, &factors, k, radii);
-        *root->evaluators->work += 10 * (uint64_t)root->common.flops;
-        bound_inverse(&factors, size, image);
-        bool is_inside = true;
-        for (int k = 0; k < size; k++) is_inside &= image[k] <= radii[k];
-        if (is_inside) return true;
+        if (maps_inside(root, factors, misses, radii, image)) return true;
+    }
+    return false;
+}
+
+/* If |inverse(M)| |M - J| shrinks some positive vector, then no slopes J on the state's bounds are
+ * singular, and two roots there would be one. The tiny misses make the comparison strict. */
+static bool is_only_root(SparseRoot *root, const Factors *factors) {
+    const ConstraintGraph *graph = root->evaluators->graph;
+    const size_t size = root->solved.count;
+    Interval *proved = root->boxes,
+             *whole = NEW(root->evaluators->arena, Interval, graph->unknowns.count);
+    for (size_t j = 0; j < graph->unknowns.count; j++) {
+        whole[j] = interval_join(graph_bounds(graph, j), proved[j]);
+        if (root->place_of[j] == NONE && width_of(whole[j]) != 0) return false;
+    }
+    root->boxes = whole;
+    const bool is_smooth = linearise(root);
+    root->boxes = proved;
+    double *misses = NEW(root->evaluators->arena, double, size), *image = root->step,
+           *radii = root->earlier;
+    for (size_t k = 0; k < size; k++) radii[k] = 1, misses[k] = ROUNDING_OF_TERM;
+    for (int attempt = 0; attempt < MOST_ATTEMPTS && is_smooth; attempt++) {
+        if (maps_inside(root, factors, misses, radii, image)) return true;
+        for (size_t k = 0; k < size; k++) {
+            radii[k] = 1 + image[k];
+            if (!(radii[k] < FAR_OUT)) return false;
+        }
     }
     return false;
 }
@@ -269,9 +301,32 @@ static bool set_start(SparseRoot *root, double usual) {
         value = clamped_to(value, bounds);
         if (value_is_whole(graph->state->network, graph->unknowns.items[j])) value = round(value);
         root->boxes[j] = exactly(value);
-        if (root->place_of[j] != NONE) root->point[root->place_of[j]] = value;
     }
     return has_choice;
+}
+
+/* KLU prefers pivots on the diagonal, and the bound on the inverse is best if those are dominant.
+ * So each equation in turn gives its number to the unknown with the largest slope that has none. */
+static void match_unknowns(SparseRoot *root) {
+    const Columns matrix = root->middles;
+    const size_t size = root->solved.count;
+    uint32_t *matched = NEW(root->evaluators->arena, uint32_t, size);
+    bool *is_taken = NEW(root->evaluators->arena, bool, size);
+    for (size_t i = 0; i < size; i++) {
+        int best = -1;
+        for (int at = matrix.starts[i]; at < matrix.starts[i + 1]; at++)
+            if (!is_taken[matrix.rows[at]] &&
+                (best < 0 || fabs(matrix.cells[at]) > fabs(matrix.cells[best])))
+                best = at;
+        matched[i] = best < 0 ? NONE : root->solved.items[matrix.rows[best]];
+        if (best >= 0) is_taken[matrix.rows[best]] = true;
+    }
+    for (uint32_t i = 0, spare = 0; i < size; i++) {
+        while (matched[i] == NONE && is_taken[spare]) spare++;
+        if (matched[i] == NONE) matched[i] = root->solved.items[spare++];
+        root->place_of[matched[i]] = i;
+    }
+    root->solved.items = matched;
 }
 
 static bool keeps_limits(const SparseRoot *root) {
@@ -292,22 +347,31 @@ static void find_root(void *context) {
     root->point = NEW(arena, double, size);
     root->step = NEW(arena, double, size);
     root->earlier = NEW(arena, double, size);
-    for (size_t i = 0; i < LENGTH(usual) && !root->is_proved && (set_start(root, usual[i]) || !i);
-         i++)
-        root->is_proved = approach_root(root) && enclose_root(root) && keeps_limits(root);
+    for (size_t i = 0; i < LENGTH(usual) && !root->proof && (set_start(root, usual[i]) || !i);
+         i++) {
+        if (!linearise(root)) continue;
+        match_unknowns(root);
+        klu_free_numeric(&root->numeric, &root->common);
+        klu_free_symbolic(&root->symbolic, &root->common);
+        Factors factors;
+        if (approach_root(root) && extract_factors(root, &factors) &&
+            enclose_root(root, &factors) && keeps_limits(root))
+            root->proof = is_only_root(root, &factors) ? THE_ONLY_ROOT : ONE_ROOT;
+    }
 }
 
 /* Without blocks or scaling, the factors are of the whole matrix. KLU's memory is not the arena's,
  * so a failure is caught here and passed on. */
-bool prove_sparse_root(ShapeEvaluators *evaluators, Indices equations, uint64_t last_work,
-                       const double *start, Interval *boxes) {
+RootProof prove_sparse_root(ShapeEvaluators *evaluators, Indices equations, uint64_t last_work,
+                            const double *start, Interval *boxes) {
     SparseRoot root = {evaluators, equations, start, last_work, .boxes = boxes};
     klu_defaults(&root.common);
     root.common.btf = 0;
     root.common.scale = 0;
+    root.common.tol = SHRINK;
     const supinf_status status = attempt(evaluators->arena->failure, find_root, &root, NULL);
     klu_free_numeric(&root.numeric, &root.common);
     klu_free_symbolic(&root.symbolic, &root.common);
     if (status != SUPINF_OK) fail_as_recorded(evaluators->arena->failure);
-    return root.is_proved;
+    return root.proof;
 }

@@ -140,6 +140,9 @@ void visit_report(Visit *visit, int kind, const Interval *first, const Interval 
 
 /* Looks for a solution in or near the box, and puts a tiny box around the best into `found`. */
 Witness find_witness(Workspace *workspace, const Interval *box, Aim aim, Interval *found);
+/* The same near where the local solver ends, which starts in `box` and moves within `whole`. */
+Witness find_witness_after_fit(Workspace *workspace, const Interval *box, const Interval *whole,
+                               Aim aim, Interval *found);
 
 /* exists.c: branches until a solution is proved or refuted, or the work is spent. */
 Witness find_any(Workspace *workspace, const Interval *whole, Interval *found);

@@ -75,23 +75,11 @@ static bool push_to_face(const Sampler *sampler, Visit *visit, Interval *best, W
 /* Tangents at the middle do for a small box. On a large one, the local solver goes first. */
 static Witness find_solution(const Sampler *sampler, Visit *visit, Interval *found) {
     Workspace *workspace = visit->workspace;
-    Aim aim = {NONE, 0, -INFINITY, sampler->margin,
-               .start = visit->cell ? workspace->cells->point : NULL};
-    Witness witness = find_witness(workspace, visit->box, aim, found);
+    const Aim aim = {NONE, 0, -INFINITY, sampler->margin,
+                     .start = visit->cell ? workspace->cells->point : NULL};
+    const Witness witness = find_witness(workspace, visit->box, aim, found);
     if (witness != NO_WITNESS || sampler->has_solution) return witness;
-    for (uint32_t j = 0; j < workspace->problem->size; j++)
-        workspace->prover.point[j] = centre_of(aim.start ? aim.start[j] : visit->box[j]);
-    if (!fit_in_box(&workspace->prover, sampler->whole)) return NO_WITNESS;
-    BORROWED Interval *start = borrow_box(&workspace->boxes, NULL),
-                      *region = borrow_box(&workspace->boxes, NULL);
-    for (uint32_t j = 0; j < sampler->problem->size; j++)
-        start[j] = variable_is_whole(&sampler->problem->system, j)
-                       ? visit->box[j]
-                       : exactly(workspace->prover.point[j]);
-    surround(sampler, start, sampler->whole, UNIT_OF_RESIDUAL, NONE, region);
-    aim.start = start;
-    witness = find_witness(workspace, region, aim, found);
-    return witness;
+    return find_witness_after_fit(workspace, visit->box, sampler->whole, aim, found);
 }
 
 /* A solution that is away from those that are known is pushed to every face. */

@@ -48,16 +48,85 @@ static bool list_exactly(Searcher *searcher, uint32_t component, const Problem *
     return true;
 }
 
+/* For a component that is not split: there is no time left, or it is too large. */
+static ComponentBoxes as_one_box(Searcher *searcher, uint32_t component) {
+    ComponentBoxes part = boxes_of_component(searcher, component);
+    Interval *box = NEW(&searcher->scratch, Interval, part.unknowns);
+    for (uint32_t j = 0; j < part.unknowns; j++)
+        box[j] = searcher->state->values[part.values[j]].now;
+    PUSH(&searcher->scratch, part.roots.roots, (Root){box, NULL, false, NULL});
+    return part;
+}
+
+/* ---- One root, that is found without splitting */
+
+/* It is sought where a guess points to it, or where dense matrices are slow. The box is in the
+ * order of the component's unknowns. */
+static RootProof find_one_root(Searcher *searcher, uint32_t component, const Problem *problem,
+                               double budget, Interval **box) {
+    bool is_wanted = problem->unknowns > DENSE_UNKNOWNS;
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        is_wanted |= !isnan(state_guess(searcher->state, problem->global.items[j]));
+    Dispatcher *dispatcher = &searcher->dispatcher;
+    if (!is_wanted || !method_is_on(dispatcher->control, METHOD_LEAST_SQUARES))
+        return NO_ROOT_PROVED;
+    const ConstraintGraph graph = searcher_graph(searcher, &searcher->building, component);
+    const uint64_t start = uncharged(&dispatcher->ledger, dispatcher->work);
+    const RootProof proof =
+        graph_has_root(&graph, &searcher->building, searcher->has_marks, &dispatcher->work,
+                       as_work(SHARE_OF_SIDE_TASK * budget_of_model(searcher, budget)), box);
+    ledger_charge(&dispatcher->ledger, METHOD_LEAST_SQUARES, start, dispatcher->work, proof > 0);
+    if (proof) *box = arena_copy(&searcher->scratch, *box, graph.unknowns.count, sizeof **box);
+    arena_clear(&searcher->building);
+    return proof;
+}
+
+static bool overlap(const Interval *a, const Interval *b, uint32_t size) {
+    for (uint32_t j = 0; j < size; j++)
+        if (interval_is_empty(interval_meet(a[j], b[j]))) return false;
+    return true;
+}
+
+/* A box of the list that is about that root takes over its proof. Otherwise the root is a box of
+ * its own, which a wider one also covers. */
+static void add_root(Searcher *searcher, ComponentBoxes *part, const Interval *box) {
+    Arena *arena = &searcher->scratch;
+    const Root root = {NEW(arena, Interval, part->unknowns), NULL, true, NULL};
+    for (uint32_t j = 0; j < part->unknowns; j++)
+        root.box[j] = box[searcher->components.variable_of[part->values[j]]];
+    FOR_EACH (other, part->roots.roots) {
+        if (!(part->roots.complete || other->region) ||
+            !overlap(other->box, root.box, part->unknowns))
+            continue;
+        if (!other->proved) join_boxes(other->box, root.box, part->unknowns);
+        other->proved = true;
+        return;
+    }
+    if (part->roots.complete) return;
+    PUSH(arena, part->roots.roots, root);
+    Root *roots = part->roots.roots.items;
+    memmove(roots + 1, roots, (part->roots.roots.count - 1) * sizeof root);
+    roots[0] = root;
+}
+
+/* ---- All of them */
+
 typedef struct {
     Searcher *searcher;
     uint32_t component;
     bool has_pieces;
+    bool is_beyond_listing; /* it has an isolated root, and is too large for Newton's method on
+                               boxes */
     const SearchSettings *settings;
     ComponentBoxes pieces;
 } Continuum;
 
 static bool has_pieces(void *context) {
     Continuum *region = context;
+    if (region->is_beyond_listing) {
+        region->pieces = as_one_box(region->searcher, region->component);
+        return region->has_pieces = true;
+    }
     region->has_pieces =
         bound_region_of(region->searcher, region->component, region->settings, &region->pieces);
     if (!region->has_pieces) searcher_load(region->searcher, region->component, KEEP_ALL);
@@ -79,21 +148,22 @@ static ComponentBoxes solutions_of(Searcher *searcher, uint32_t component,
     if (!reports || list_exactly(searcher, component, problem, settings->budget, &part.roots))
         return part;
     const bool was_too_large = searcher->was_too_large;
-    Continuum region = {searcher, component, .settings = settings};
+    Interval *root = NULL;
+    const RootProof proof = find_one_root(searcher, component, problem, settings->budget, &root);
+    if (proof == THE_ONLY_ROOT) {
+        add_root(searcher, &part, root);
+        part.roots.complete = true;
+        return part;
+    }
+    Continuum region = {searcher, component, .is_beyond_listing = proof && problem->too_large,
+                        .settings = settings};
     part.roots =
         find_roots(&searcher->dispatcher, loaded, arena, settings->precision,
                    (Pause){may_fill_region(problem) ? patience : UINT64_MAX, has_pieces, &region});
-    searcher->was_too_large = was_too_large || (!region.has_pieces && problem->too_large);
-    return region.has_pieces ? region.pieces : part;
-}
-
-/* For a component that there is no time left for. */
-static ComponentBoxes as_one_box(Searcher *searcher, uint32_t component) {
-    ComponentBoxes part = boxes_of_component(searcher, component);
-    Interval *box = NEW(&searcher->scratch, Interval, part.unknowns);
-    for (uint32_t j = 0; j < part.unknowns; j++)
-        box[j] = searcher->state->values[part.values[j]].now;
-    PUSH(&searcher->scratch, part.roots.roots, (Root){box, NULL, false, NULL});
+    searcher->was_too_large =
+        was_too_large || (problem->too_large && (proof || !region.has_pieces));
+    if (region.has_pieces) part = region.pieces;
+    if (proof) add_root(searcher, &part, root);
     return part;
 }
 

@@ -129,6 +129,7 @@ supinf_status replay(const supinf_state *original, const supinf_network *network
     supinf_status status = supinf_state_new(network, copy, error);
     if (status != SUPINF_OK) return status;
     for (size_t i = 0; i < first->params.count; i++) (*copy)->params[i] = original->params[i];
+    (*copy)->state.guesses = original->state.guesses;
     if (supinf_reset(*copy) != SUPINF_OK) return no_memory(error);
     for (size_t i = 0; i < original->edits.count && status <= SUPINF_INCONSISTENT; i++) {
         Edit edit = original->edits.items[i];

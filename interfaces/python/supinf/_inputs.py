@@ -86,3 +86,25 @@ def param_ranges(names: list[str], params: Mapping[str, ArrayLike], dimensions: 
             raise ValueError(f"the param '{name}' cannot have the shape {given.shape}")
         ranges.append(given)
     return np.ascontiguousarray(np.stack(ranges, axis=-2) if ranges else np.empty((0, 2)))
+
+
+def guess_numbers(names: list[str], guess: Mapping[str, ArrayLike]) -> list[tuple[int, float]]:
+    """Each guessed unknown's place in `names`, and its number. An array or a record takes its
+    numbers in order, and a pose's quaternion may have either sign."""
+    places: dict[str, list[int]] = {}
+    for place, name in enumerate(names):
+        for end in [end for end, sign in enumerate(name) if sign in "[."] + [len(name)]:
+            places.setdefault(name[:end], []).append(place)
+    pairs: list[tuple[int, float]] = []
+    for name, given in guess.items():
+        if name not in places:
+            raise ValueError(f"the model has no unknown {name!r} to guess")
+        numbers = np.array(given, dtype=float).ravel()
+        if len(numbers) != len(places[name]):
+            raise ValueError(f"the guess for {name} takes {len(places[name])} numbers, "
+                             f"not {len(numbers)}")
+        for at, place in enumerate(places[name]):
+            if names[place].endswith(".qw") and len(numbers) > 1 and numbers[at] < 0:
+                numbers[at:at + 4] *= -1
+        pairs += zip(places[name], numbers.tolist())
+    return pairs

@@ -73,6 +73,7 @@ _PROTOTYPES: dict[str, list[Any]] = {  # the result, and then the arguments
     "set_budget": [c_int, _ANY, c_double],
     "set_precision": [c_int, _ANY, c_double],
     "set_params": [c_int, _ANY, _ANY],
+    "set_guess": [c_int, _ANY, c_size_t, c_double],
     "cancel": [None, _ANY],
     "bound": [c_int, _ANY, _ANY, _ANY],
     "bound_batch": [c_int, _ANY, c_size_t, _ANY, _ANY, _ANY, _ANY, _ANY],

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._float_mode import standard_floats
-from ._inputs import Const, Table, const_text, give_table, param_ranges
+from ._inputs import Const, Table, const_text, give_table, guess_numbers, param_ranges
 from ._interrupt import interruptibly
 from ._library import (INCONSISTENT, OK, STOPPED, Quality, SolutionList, c_text, call, library,
                        setting)
@@ -22,6 +22,7 @@ from ._results import Bounds, Result, RowResults, Solution, Solutions
 Tables = Optional[Mapping[str, Table]]
 Consts = Optional[Mapping[str, Const]]
 Params = Optional[Mapping[str, ArrayLike]]
+Guess = Optional[Mapping[str, ArrayLike]]
 
 _LEVELS = ["propagate", "relax", "search"]
 _ENDINGS = ["converged", "stalled", "budget", None]
@@ -86,6 +87,12 @@ class _Run(ExitStack):
             ranges = self.ranges(params, 0)
             setting(library.supinf_set_params, "a param", self.state, ranges.ctypes.data)
 
+    def set_guess(self, guess: Guess) -> None:
+        names = self.names() if guess else []
+        for unknown, number in guess_numbers(names, guess or {}):
+            setting(library.supinf_set_guess, f"the guess for {names[unknown]}", self.state, unknown,
+                    number)
+
     def cancel(self) -> None:
         library.supinf_cancel(self.state)
 
@@ -119,6 +126,7 @@ class Model:
     In each method, `tables` and `consts` replace those of the model by name. A float is taken as
     exactly the number that it is, and a string as an expression. The settings are those of the
     command line, and `threads` = 0 means all. `encoding` is that of the tables' files.
+    `guess` has the numbers at which to start looking, by the name of an unknown, record or array.
     """
 
     def __init__(self, name: str, text: Optional[str] = None, encoding: str = "UTF-8") -> None:
@@ -128,12 +136,13 @@ class Model:
 
     @standard_floats()
     def bound(self, tables: Tables = None, consts: Consts = None, params: Params = None, *,
-              level: str = "search", gap: float = 0.01, budget: float = 1,
+              guess: Guess = None, level: str = "search", gap: float = 0.01, budget: float = 1,
               timeout: float = math.inf, threads: int = 0) -> Result:
         """Bounds every unknown. A param is a number or (lo, hi)."""
         with _Run() as run:
             run.start(self, tables, consts, threads, level, gap=gap, budget=budget, timeout=timeout)
             run.set_params(params)
+            run.set_guess(guess)
             quality, bounds = Quality(), Bounds()
             start, job = time.monotonic(), (library.supinf_bound, byref(quality))
             status = run.go_briefly(timeout, *job) if self._was_brief else None
@@ -170,13 +179,14 @@ class Model:
 
     @standard_floats()
     def solve(self, tables: Tables = None, consts: Consts = None, params: Params = None, *,
-              precision: float = 1e-8, budget: float = 1, timeout: float = math.inf,
-              threads: int = 0) -> Solutions:
+              guess: Guess = None, precision: float = 1e-8, budget: float = 1,
+              timeout: float = math.inf, threads: int = 0) -> Solutions:
         """Lists boxes that hold every solution, or finds the optimum."""
         with _Run() as run:
             run.start(self, tables, consts, threads, "search", precision=precision, budget=budget,
                       timeout=timeout)
             run.set_params(params)
+            run.set_guess(guess)
             pointer = ctypes.POINTER(SolutionList)()
             run.go(library.supinf_solve, byref(pointer))
             found, names = pointer.contents, run.names()

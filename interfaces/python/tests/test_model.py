@@ -30,6 +30,18 @@ class Models(unittest.TestCase):
         np.testing.assert_allclose(result.bounds.array("board"), from_file.bounds.array("board"),
                                    atol=0.05)
 
+    def test_a_guess_leads_to_its_root(self):
+        model = supinf.parse("""real x[2500] in [-3, 3]; x[0]^2 + x[2499] / 100 = 1;
+                                for i in 1..2500 { x[i]^2 + x[i - 1] / 100 = 1; }""")
+        signs = np.resize([1, -1, -1], 2500)
+        found = model.solve(guess={"x": signs, "x[7]": 1}, budget=0.02, threads=1)
+        signs[7] = 1
+        root = next(solution for solution in found.solutions if solution.proved)
+        np.testing.assert_allclose(root.bounds.array("x")[:, 0], signs, atol=0.01)
+        for guess in [{"y": 1}, {"x": [1, 2]}, {"x[0]": math.inf}]:
+            with self.assertRaises(ValueError):
+                model.bound(guess=guess)
+
     def test_each_call_has_its_own_rows(self):
         model = supinf.parse(MEAN)
         structured = np.array([("a", 1), ("b", 2)], dtype=[("name", "U4"), ("x", "i4")])
