@@ -54,7 +54,8 @@ PROGRAMS := supinf $(if $(HAVE_MPI),supinf-mpi)
 KERNEL := engine/operation/kernel.c
 LIBRARY_SOURCES := $(filter-out $(KERNEL),$(wildcard engine/*/*.c compiler/*.c compiler/*/*.c compiler/*/*/*.c \
                      interfaces/smt/*.c interfaces/library/*.c))
-PROGRAM_SOURCES := $(wildcard $(addprefix interfaces/cli/,*.c bench/*.c colmap/*.c))
+IMPORTER_SOURCES := $(wildcard $(patsubst %,interfaces/cli/%/*.c,import colmap bal g2o))
+PROGRAM_SOURCES := $(wildcard interfaces/cli/*.c interfaces/cli/bench/*.c) $(IMPORTER_SOURCES)
 MPI_SOURCES := $(filter-out interfaces/cli/alone.c,$(PROGRAM_SOURCES)) $(wildcard interfaces/cli/mpi/*.c)
 
 # The library never exits, so $(BUILD) has no asserts. The tests use a second build that has them.

@@ -51,7 +51,7 @@ cross: $(BUILD)/tests/cases_test | have-cross
 # ---- Fuzzing. `make fuzz` runs each reader for FUZZ_SECONDS, and leaves any finding in its folder.
 
 FUZZ_SECONDS ?= 600
-READERS ?= si minibex smtlib dimacs csv colmap
+READERS ?= si minibex smtlib dimacs csv colmap g2o bal
 SEEDS = $(shell find examples modules tests/cases tests/fuzz/seeds -name '*.$1')
 ENDING_minibex := bch
 ENDING_smtlib := smt2
@@ -67,7 +67,7 @@ $(BUILD)/%/fuzzer: $(call objects,$(BUILD),tests/fuzz/%_fuzz.c tests/fuzz/harnes
 	@mkdir -p $(@D)/corpus
 	$(LINK) -fsanitize=fuzzer $^ $(LIBS) -o $@
 
-$(BUILD)/colmap/fuzzer: $(call objects,$(BUILD),$(wildcard interfaces/cli/colmap/*.c) interfaces/cli/buffer.c interfaces/cli/csv_cell.c tests/fuzz/die.c)
+$(patsubst %,$(BUILD)/%/fuzzer,colmap g2o bal): $(call objects,$(BUILD),$(IMPORTER_SOURCES) interfaces/cli/buffer.c interfaces/cli/csv_cell.c tests/fuzz/die.c)
 
 fuzz-%: $(BUILD)/%/fuzzer
 	@for seed in $(call SEEDS,$(or $(ENDING_$*),$*)); do cp $$seed $(<D)/corpus/$$(echo $$seed | tr / -); done

@@ -220,7 +220,7 @@ static void apply_operand(Arguments *arguments, const char *word, int index) {
     } else if (index == 1) {
         arguments->model = word;
     } else if (arguments->command == COMMAND_IMPORT) {
-        if (index > 3) die("the command is: supinf import colmap SOURCE FOLDER");
+        if (index > 3) die("the command is: supinf import colmap|g2o|bal SOURCE FOLDER");
         arguments->imported[index - 2] = word;
     } else {
         die("one model at a time: '%s' comes after '%s'", word, arguments->model);
@@ -301,9 +301,8 @@ Arguments parse_arguments(int count, char **words) {
         fputs(help, stderr);
         exit(EXIT_BAD_INPUT);
     }
-    if (arguments.command == COMMAND_IMPORT &&
-        (operands < 4 || strcmp(arguments.model, "colmap") != 0))
-        die("the command is: supinf import colmap SOURCE FOLDER");
+    if (arguments.command == COMMAND_IMPORT && operands < 4)
+        die("the command is: supinf import colmap|g2o|bal SOURCE FOLDER");
     if (!arguments.model) die("name a model file; try --help");
     check_combination(&arguments);
     arguments.reads_pipe |=

@@ -22,7 +22,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     }
     if (finish_scene(&scene)) {
         Written written = write_scene(&scene);
-        for (size_t i = 0; i < WRITTEN_FILES; i++) buffer_free(&written.files[i]);
+        written_free(&written);
     }
     scene_free(&scene);
     for (SceneFile which = CAMERAS; which < SCENE_FILES; which++) free(copies[which]);

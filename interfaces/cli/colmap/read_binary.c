@@ -19,7 +19,7 @@ static bool is_fine(const Cursor *cursor) {
 
 static uint64_t whole(Cursor *cursor, size_t size) {
     if (cursor->bytes.length - cursor->at < size)
-        refuse(cursor->scene, "%s is cut short: it ends after %zu bytes, with more to come",
+        refuse(&cursor->scene->fault, "%s is cut short: it ends after %zu bytes, with more to come",
                cursor->path, cursor->bytes.length);
     if (!is_fine(cursor)) return 0;
     uint64_t value = 0;
@@ -34,7 +34,7 @@ static void reals(Cursor *cursor, double *values, size_t count) {
         const uint64_t bits = whole(cursor, sizeof bits);
         memcpy(&values[i], &bits, sizeof bits);
         if (!isfinite(values[i]))
-            refuse(cursor->scene, "%s: the number at byte %zu is not finite", cursor->path,
+            refuse(&cursor->scene->fault, "%s: the number at byte %zu is not finite", cursor->path,
                    cursor->at - sizeof bits);
     }
 }
@@ -110,6 +110,7 @@ bool read_binary(Scene *scene, SceneFile which, const char *path, supinf_text by
     for (uint64_t left = whole(&cursor, 8); left && is_fine(&cursor); left--)
         readers[which](&cursor);
     if (cursor.at < bytes.length)
-        refuse(scene, "%s has %zu bytes after its last record", path, bytes.length - cursor.at);
+        refuse(&scene->fault, "%s has %zu bytes after its last record", path,
+               bytes.length - cursor.at);
     return is_fine(&cursor);
 }

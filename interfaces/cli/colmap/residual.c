@@ -3,19 +3,6 @@
 
 #include "interfaces/cli/colmap/scene.h"
 
-static void to_camera(const double pose[7], const double place[3], double seen[3]) {
-    const double length = hypot(hypot(pose[0], pose[1]), hypot(pose[2], pose[3])),
-                 w = pose[0] / length,
-                 axis[] = {pose[1] / length, pose[2] / length, pose[3] / length};
-    double twice_normal[3];
-    for (int i = 0; i < 3; i++)
-        twice_normal[i] =
-            2 * (axis[(i + 1) % 3] * place[(i + 2) % 3] - axis[(i + 2) % 3] * place[(i + 1) % 3]);
-    for (int i = 0; i < 3; i++)
-        seen[i] = place[i] + w * twice_normal[i] + axis[(i + 1) % 3] * twice_normal[(i + 2) % 3] -
-                  axis[(i + 2) % 3] * twice_normal[(i + 1) % 3] + pose[4 + i];
-}
-
 /* What a ray at that radius is scaled by. NaN past a pole. */
 static double radial_at(const Camera *camera, double radius) {
     const double *k = camera->intrinsics;
@@ -48,8 +35,9 @@ double residual_of(const Scene *scene, const Sighting *feature) {
     const Camera *camera = &scene->cameras.items[PLACE_OF(scene->cameras, image->camera)];
     const double *k = camera->intrinsics;
     double seen[3];
-    to_camera(image->pose, scene->points.items[PLACE_OF(scene->points, feature->point)].place,
-              seen);
+    rigid_move(rigid_of(image->pose),
+               scene->points.items[PLACE_OF(scene->points, feature->point)].place, seen);
+    if (scene->is_bal) seen[2] = -seen[2];
     const double x = seen[0] / seen[2], y = seen[1] / seen[2], radius = hypot(x, y);
     /* COLMAP projects no point at 90 degrees or more from the axis, even through a fisheye. */
     if (!(seen[2] > 0) || !is_before_fold(camera, radius)) return NAN;

@@ -2,8 +2,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 const CameraModel *camera_model(uint64_t number) {
@@ -29,35 +27,15 @@ const CameraModel *camera_model(uint64_t number) {
     return number < sizeof models / sizeof *models ? &models[number] : NULL;
 }
 
-bool refuse(Scene *scene, const char *format, ...) {
-    enum { LONGEST = 1024 };
-    if (scene->fault.length) return false;
-    va_list values;
-    va_start(values, format);
-    vsnprintf(buffer_room(&scene->fault, LONGEST), LONGEST, format, values);
-    va_end(values);
-    scene->fault.length = strlen(scene->fault.bytes);
-    return false;
-}
-
 static bool refuse_model(Scene *scene, const Camera *camera) {
     Buffer known = {0};
     for (uint64_t i = 0; camera_model(i); i++)
         if (camera_model(i)->lens != LENS_REFUSED)
             put_format(&known, "%s%s", i ? ", " : "", camera_model(i)->name);
-    refuse(scene, "camera %" PRIu64 " has the model %s, and supinf has lenses only for %s",
+    refuse(&scene->fault, "camera %" PRIu64 " has the model %s, and supinf has lenses only for %s",
            camera->id, camera->model_name, known.bytes);
     buffer_free(&known);
     return false;
-}
-
-/* The room doubles whenever the count reaches a power of two. */
-void *grown(void *items, size_t count, size_t size) {
-    if (count & (count - 1)) return items;
-    void *larger = allocate(count ? 2 * count : 1, size);
-    if (count) memcpy(larger, items, count * size);
-    free(items);
-    return larger;
 }
 
 void add_camera(Scene *scene, uint64_t id, const CameraModel *model, const double *parameters) {
@@ -74,19 +52,9 @@ void add_foreign_camera(Scene *scene, uint64_t id, supinf_text model) {
     APPEND(scene->cameras, camera);
 }
 
-static int by_id(const void *a, const void *b) {
-    const uint64_t left = *(const uint64_t *)a, right = *(const uint64_t *)b;
-    return (left > right) - (left < right);
-}
-
 static int by_feature(const void *left, const void *right) {
     const Sighting *a = left, *b = right;
     return a->image != b->image ? by_id(&a->image, &b->image) : by_id(&a->feature, &b->feature);
-}
-
-size_t place_of(const void *items, size_t count, size_t size, uint64_t id) {
-    const char *found = count ? bsearch(&id, items, count, size, by_id) : NULL;
-    return found ? (size_t)(found - (const char *)items) / size : count;
 }
 
 static bool sort_by_id(Scene *scene, void *items, size_t count, size_t size, const char *what) {
@@ -94,7 +62,7 @@ static bool sort_by_id(Scene *scene, void *items, size_t count, size_t size, con
     for (size_t i = 1; i < count; i++) {
         const char *item = (const char *)items + i * size;
         if (!by_id(item - size, item))
-            return refuse(scene, "two %s have the id %" PRIu64, what,
+            return refuse(&scene->fault, "two %s have the id %" PRIu64, what,
                           *(const uint64_t *)(const void *)item);
     }
     return true;
@@ -104,13 +72,13 @@ static bool check_images(Scene *scene) {
     for (size_t i = 0; i < scene->images.count; i++) {
         const Image *image = &scene->images.items[i];
         if (PLACE_OF(scene->cameras, image->camera) == scene->cameras.count)
-            return refuse(scene,
+            return refuse(&scene->fault,
                           "image %" PRIu64 " has camera %" PRIu64
                           ", which is not there; is a file cut short?",
                           image->id, image->camera);
-        if (!isnormal(hypot(hypot(image->pose[0], image->pose[1]),
-                            hypot(image->pose[2], image->pose[3]))))
-            return refuse(scene, "the quaternion of image %" PRIu64 " has no length", image->id);
+        if (!isnormal(quaternion_length(image->pose)))
+            return refuse(&scene->fault, "the quaternion of image %" PRIu64 " has no length",
+                          image->id);
     }
     return true;
 }
@@ -132,7 +100,8 @@ static bool check_cameras(Scene *scene) {
         const Camera *camera = &scene->cameras.items[i];
         if (!camera->model) return refuse_model(scene, camera);
         if (camera->intrinsics[FX] == 0 || camera->intrinsics[FY] == 0)
-            return refuse(scene, "camera %" PRIu64 " has a focal length of zero", camera->id);
+            return refuse(&scene->fault, "camera %" PRIu64 " has a focal length of zero",
+                          camera->id);
     }
     return true;
 }
@@ -150,14 +119,14 @@ static bool check_tracks(Scene *scene) {
                                                        : by_feature(&features[i], &tracks[i]);
         if (!order && features[i].point == tracks[i].point) continue;
         const Sighting *odd = order <= 0 ? &features[i] : &tracks[i];
-        return refuse(scene,
+        return refuse(&scene->fault,
                       "the %s say that feature %" PRIu64 " of image %" PRIu64
                       " shows point %" PRIu64 ", and the %s do not; is a file cut short?",
                       order <= 0 ? "images" : "points", odd->feature, odd->image, odd->point,
                       order <= 0 ? "points" : "images");
     }
     return scene->features.count ||
-           refuse(scene, "no image sees any point, so there is nothing to bound");
+           refuse(&scene->fault, "no image sees any point, so there is nothing to bound");
 }
 
 #define SORT_BY_ID(scene, list) \

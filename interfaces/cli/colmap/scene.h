@@ -1,12 +1,10 @@
-/* A sparse model of COLMAP's, as far as bounds need it. read_text.c and read_binary.c fill it,
- * scene.c checks it, write.c turns it into tables and models, and store.c puts those in a folder.
- */
+/* A reconstruction, as far as bounds need it. read_text.c and read_binary.c fill it from COLMAP's
+ * files, scene.c checks it, and write.c turns it into tables and models. */
 #pragma once
 
-#include <stdbool.h>
-
-#include "interfaces/cli/buffer.h"
-#include "supinf.h"
+#include "interfaces/cli/import/records.h"
+#include "interfaces/cli/import/rigid.h"
+#include "interfaces/cli/import/written.h"
 
 typedef enum { LENS_NONE, LENS_DISTORTED, LENS_RATIONAL, LENS_FISHEYE, LENS_REFUSED } Lens;
 
@@ -33,7 +31,7 @@ typedef struct {
 
 typedef struct {
     uint64_t id, camera;
-    double pose[7]; /* world to camera, as supinf has one */
+    double pose[POSE_FIELDS]; /* world to camera, as supinf has one */
     supinf_text name;
 } Image;
 
@@ -48,18 +46,13 @@ typedef struct {
     double pixel[2];
 } Sighting;
 
-#define LIST(Type)    \
-    struct {          \
-        Type *items;  \
-        size_t count; \
-    }
-
 /* Starts zeroed. The names point into the files' bytes. */
 typedef struct {
     LIST(Camera) cameras;
     LIST(Image) images;
     LIST(Point) points;
     LIST(Sighting) features, tracks;
+    bool is_bal;  /* then its cameras look along -z, and its lenses have not been fitted */
     Buffer fault; /* the first; empty if there is none */
 } Scene;
 
@@ -76,44 +69,22 @@ void scene_free(Scene *scene);
 
 /* ---- For the readers */
 
-bool refuse(Scene *scene, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Takes a model's parameters in its own order. */
 void add_camera(Scene *scene, uint64_t id, const CameraModel *model, const double *parameters);
 /* For a model that has no lens here. Such a model is a fault only if an image has the camera. */
 void add_foreign_camera(Scene *scene, uint64_t id, supinf_text model);
-void *grown(void *items, size_t count, size_t size);
-
-#define APPEND(list, ...)                                                    \
-    ((list).items = grown((list).items, (list).count, sizeof *(list).items), \
-     (void)((list).items[(list).count++] = (__VA_ARGS__)))
 
 /* ---- For a finished scene */
-
-/* The place of the item with that id in a sorted list, or its count. */
-size_t place_of(const void *items, size_t count, size_t size, uint64_t id);
-#define PLACE_OF(list, id) place_of((list).items, (list).count, sizeof *(list).items, id)
 
 /* residual.c: how far the scene's own estimate is from the feature, along the worse axis. NaN if
  * the point is behind the camera or past the fold of its lens. */
 double residual_of(const Scene *scene, const Sighting *feature);
 
-/* error_bound.c: a bound on each pixel's error along an axis, from the residuals of all features.
- * Infinite if the estimates could fit any pixels, since the residuals then say nothing. */
-double error_bound(const Scene *scene, const double *residuals);
+/* freedom.c: sums up the residuals of all features. */
+Residuals sum_up(const Scene *scene, const double *residuals);
 
-enum { WRITTEN_FILES = 6 };
-extern const char *const written_names[WRITTEN_FILES];
-
-typedef struct {
-    Buffer files[WRITTEN_FILES];
-    size_t left_out; /* features without a residual */
-    bool has_error;
-    char error[SUPINF_NUMBER_SIZE], largest_residual[SUPINF_NUMBER_SIZE];
-} Written;
+/* gauge.c: statements that fix a camera and a scale in each connected part. */
+void put_gauge(Buffer *model, const Scene *scene, const double *residuals);
 
 /* write.c */
 Written write_scene(const Scene *scene);
-
-/* store.c: puts all the files in the folder, or else none and exits. Whatever else has one of their
- * names is kept, with a number after it. */
-void store_written(const Written *written, const char *folder);

@@ -1,29 +1,10 @@
-/* Four tables, and two models that read them. A table names a row of another by its place. */
-#include <float.h>
+/* Four tables, and the models that read them. A table names a row of another by its place. */
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "interfaces/cli/colmap/scene.h"
 #include "interfaces/cli/csv_cell.h"
-
-enum { CAMERA_TABLE, IMAGE_TABLE, POINT_TABLE, OBSERVATION_TABLE, POSE_MODEL, POINT_MODEL };
-
-const char *const written_names[WRITTEN_FILES] = {"cameras.csv",      "images.csv", "points.csv",
-                                                  "observations.csv", "poses.si",   "points.si"};
-
-/* Each after a comma, with the fewest digits from 15 on that give it back. */
-static void put_reals(Buffer *table, const double *values, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        char text[32];
-        for (int digits = 15; digits <= DBL_DECIMAL_DIG; digits++) {
-            snprintf(text, sizeof text, "%.*g", digits, values[i]);
-            if (strtod(text, NULL) == values[i]) break;
-        }
-        put_format(table, ",%s", text);
-    }
-}
 
 /* A name is for people, so a byte that is no text becomes a question mark. */
 static void put_name(Buffer *table, supinf_text name) {
@@ -36,47 +17,46 @@ static void put_name(Buffer *table, supinf_text name) {
     buffer_free(&text);
 }
 
-static void write_estimates(const Scene *scene, Buffer *files) {
-    put(&files[CAMERA_TABLE], "camera,model,lens,fx,fy,cx,cy,k1,k2,p1,p2,k3,k4,k5,k6\n");
+static void write_estimates(const Scene *scene, Written *written) {
+    Buffer *cameras = add_file(written, "cameras.csv"), *images = add_file(written, "images.csv"),
+           *points = add_file(written, "points.csv");
+    put(cameras, "camera,model,lens,fx,fy,cx,cy,k1,k2,p1,p2,k3,k4,k5,k6\n");
     for (const Camera *camera = scene->cameras.items;
          camera < scene->cameras.items + scene->cameras.count; camera++) {
-        put_format(&files[CAMERA_TABLE], "%" PRIu64 ",%s,%d", camera->id, camera->model->name,
+        put_format(cameras, "%" PRIu64 ",%s,%d", camera->id, camera->model->name,
                    (int)camera->model->lens);
-        put_reals(&files[CAMERA_TABLE], camera->intrinsics, INTRINSICS);
-        put(&files[CAMERA_TABLE], "\n");
+        put_reals(cameras, camera->intrinsics, INTRINSICS);
+        put(cameras, "\n");
     }
-    put(&files[IMAGE_TABLE], "image,name,camera,qw,qx,qy,qz,tx,ty,tz\n");
+    put(images, "image,name,camera,qw,qx,qy,qz,tx,ty,tz\n");
     for (const Image *image = scene->images.items;
          image < scene->images.items + scene->images.count; image++) {
         double pose[7];
         for (int i = 0; i < 7; i++)
             pose[i] = i < 4 && image->pose[0] < 0 ? 0 - image->pose[i] : image->pose[i];
-        put_count(&files[IMAGE_TABLE], image->id);
-        put_name(&files[IMAGE_TABLE], image->name);
-        put_format(&files[IMAGE_TABLE], ",%" PRIu64, image->camera);
-        put_reals(&files[IMAGE_TABLE], pose, 7);
-        put(&files[IMAGE_TABLE], "\n");
+        put_count(images, image->id);
+        put_name(images, image->name);
+        put_format(images, ",%" PRIu64, image->camera);
+        put_reals(images, pose, 7);
+        put(images, "\n");
     }
-    put(&files[POINT_TABLE], "point,x,y,z\n");
+    put(points, "point,x,y,z\n");
     for (const Point *point = scene->points.items;
          point < scene->points.items + scene->points.count; point++) {
-        put_count(&files[POINT_TABLE], point->id);
-        put_reals(&files[POINT_TABLE], point->place, 3);
-        put(&files[POINT_TABLE], "\n");
+        put_count(points, point->id);
+        put_reals(points, point->place, 3);
+        put(points, "\n");
     }
 }
 
-static void write_observations(const Scene *scene, Written *written) {
-    Buffer *table = &written->files[OBSERVATION_TABLE];
-    double largest = 0, *residuals = allocate(scene->features.count, sizeof *residuals);
+static void write_observations(const Scene *scene, const double *residuals, Written *written) {
+    Buffer *table = add_file(written, "observations.csv");
     put(table, "image,point,camera_row,image_row,point_row,u,v\n");
     for (const Sighting *feature = scene->features.items;
          feature < scene->features.items + scene->features.count; feature++) {
-        const double residual = residual_of(scene, feature);
-        residuals[feature - scene->features.items] = residual;
+        const double residual = residuals[feature - scene->features.items];
         written->left_out += isnan(residual) != 0;
         if (isnan(residual)) continue;
-        largest = fmax(residual, largest);
         const size_t image = PLACE_OF(scene->images, feature->image);
         put_format(table, "%" PRIu64 ",%" PRIu64 ",%zu,%zu,%zu", feature->image, feature->point,
                    PLACE_OF(scene->cameras, scene->images.items[image].camera), image,
@@ -84,11 +64,6 @@ static void write_observations(const Scene *scene, Written *written) {
         put_reals(table, feature->pixel, 2);
         put(table, "\n");
     }
-    const double error = error_bound(scene, residuals);
-    free(residuals);
-    written->has_error = isfinite(error);
-    supinf_format_upper(error, 3, written->error);
-    supinf_format_upper(largest, 3, written->largest_residual);
 }
 
 static void put_call(Buffer *model, Lens lens, const char *pose, const char *point, int indent) {
@@ -123,35 +98,69 @@ static void put_tables(Buffer *model, const Written *written, const char *first,
                        const char *second) {
     put_format(model,
                "use vision;\n\n"
-               "const error = %s;  # pixels on each axis; COLMAP's largest residual is %s\n"
+               "const error = %s;  # pixels on each axis; the largest residual is %s\n"
                "table %s = \"%s.csv\", %s = \"%s.csv\";\n"
                "table cameras = \"cameras.csv\", observations = \"observations.csv\";\n\n",
                written->error, written->largest_residual, first, first, second, second);
 }
 
-Written write_scene(const Scene *scene) {
-    Written written = {0};
-    write_estimates(scene, written.files);
-    write_observations(scene, &written);
-
-    Buffer *model = &written.files[POSE_MODEL];
+static void write_halves(const Scene *scene, Written *written) {
+    Buffer *model = add_file(written, "poses.si");
     put(model, "# Every pose of one image's camera that agrees with COLMAP's points and lenses.\n"
                "#   supinf bound poses.si --by image\n");
-    put_tables(model, &written, "images", "points");
+    put_tables(model, written, "images", "points");
     put(model, "pose camera;  # from the world's frame to the camera's, as in COLMAP\n"
                "# For its place in the world: report centre = inverse(camera) * point(0, 0, 0);\n\n"
                "for o in observations {\n"
                "    let c = cameras[o.camera_row], p = points[o.point_row];\n");
     put_calls(model, scene, "camera", "point(p.x, p.y, p.z)");
 
-    model = &written.files[POINT_MODEL];
+    model = add_file(written, "points.si");
     put(model, "# Every place of one point that agrees with COLMAP's poses and lenses.\n"
                "#   supinf bound points.si --by point\n");
-    put_tables(model, &written, "points", "images");
+    put_tables(model, written, "points", "images");
     put(model, "point p;\n\n"
                "for o in observations {\n"
                "    let c = cameras[o.camera_row], i = images[o.image_row];\n"
                "    let camera = pose(i.qw, i.qx, i.qy, i.qz, i.tx, i.ty, i.tz);\n");
     put_calls(model, scene, "camera", "p");
+}
+
+static void write_joint(const Scene *scene, const double *residuals, Written *written) {
+    Buffer *model = add_file(written, scene->is_bal ? "model.si" : "joint.si");
+    put(model,
+        "# All poses and points that agree with the observations together, given the lenses.\n");
+    put_tables(model, written, "images", "points");
+    put(model, "pose camera[rows(images)];  # from the world's frame to the camera's\n"
+               "point p[rows(points)];\n"
+               "for i in images {\n"
+               "    guess camera[i.index] = pose(i.qw, i.qx, i.qy, i.qz, i.tx, i.ty, i.tz);\n"
+               "}\n"
+               "for r in points {\n"
+               "    guess p[r.index] = point(r.x, r.y, r.z);\n"
+               "}\n\n");
+    put_gauge(model, scene, residuals);
+    put(model, "\nfor o in observations {\n"
+               "    let c = cameras[o.camera_row];\n");
+    if (scene->is_bal) {
+        put(model, "    let seen = camera[o.image_row] * p[o.point_row];  # BAL's cameras look "
+                   "along -z\n");
+        put_calls(model, scene, "pose(1, 0, 0, 0, 0, 0, 0)", "point(seen.x, seen.y, -seen.z)");
+    } else {
+        put_calls(model, scene, "camera[o.image_row]", "p[o.point_row]");
+    }
+}
+
+Written write_scene(const Scene *scene) {
+    Written written = {0};
+    double *residuals = allocate(scene->features.count, sizeof *residuals);
+    for (size_t i = 0; i < scene->features.count; i++)
+        residuals[i] = residual_of(scene, &scene->features.items[i]);
+    choose_error(&written, sum_up(scene, residuals));
+    write_estimates(scene, &written);
+    write_observations(scene, residuals, &written);
+    if (!scene->is_bal) write_halves(scene, &written);
+    write_joint(scene, residuals, &written);
+    free(residuals);
     return written;
 }

@@ -36,7 +36,8 @@ FOREIGN = {"FOV": (7, 5), "THIN_PRISM_FISHEYE": (10, 12), "RAD_TAN_THIN_PRISM_FI
            "SIMPLE_DIVISION": (12, 4), "DIVISION": (13, 5), "EUCM": (16, 6),
            "EQUIRECTANGULAR": (17, 2), "NEWER": (99, 7)}
 COUNT = 12  # of points
-FILES = {"cameras.csv", "images.csv", "points.csv", "observations.csv", "poses.si", "points.si"}
+FILES = {"cameras.csv", "images.csv", "points.csv", "observations.csv", "poses.si", "points.si",
+         "joint.si"}
 
 
 def supinf(*words, **settings):

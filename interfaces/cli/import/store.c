@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "interfaces/cli/arguments.h"
-#include "interfaces/cli/colmap/scene.h"
+#include "interfaces/cli/import/written.h"
 
 /* One file on its way. */
 typedef struct {
@@ -61,24 +61,24 @@ static void undo(Move *move) {
 
 /* A failure leaves its cause in errno. */
 static bool make_moves(Move *moves, const Written *written) {
-    for (size_t i = 0; i < WRITTEN_FILES; i++)
+    for (size_t i = 0; i < written->count; i++)
         if (moves[i].is_needed && !write_whole(moves[i].staged.bytes, &written->files[i]))
             return false;
-    for (size_t i = 0; i < WRITTEN_FILES; i++)
+    for (size_t i = 0; i < written->count; i++)
         if (moves[i].is_needed && !place(&moves[i])) return false;
     return true;
 }
 
 /* Returns zero, or the cause of a failure. */
 static int store_by_way_of(const char *stage, const Written *written, const char *folder) {
-    Move moves[WRITTEN_FILES] = {0};
-    for (size_t i = 0; i < WRITTEN_FILES; i++) {
-        put_format(&moves[i].staged, "%s/%s", stage, written_names[i]);
-        put_format(&moves[i].final, "%s/%s", folder, written_names[i]);
+    Move moves[MOST_FILES] = {0};
+    for (size_t i = 0; i < written->count; i++) {
+        put_format(&moves[i].staged, "%s/%s", stage, written->names[i]);
+        put_format(&moves[i].final, "%s/%s", folder, written->names[i]);
         moves[i].is_needed = !holds(moves[i].final.bytes, &written->files[i]);
     }
     const int cause = make_moves(moves, written) ? 0 : errno;
-    for (Move *move = moves; move < moves + WRITTEN_FILES; move++) {
+    for (Move *move = moves; move < moves + written->count; move++) {
         if (cause) undo(move);
         if (move->has_moved_other)
             fprintf(stderr, "supinf: the earlier %s is kept as %s\n", move->final.bytes,

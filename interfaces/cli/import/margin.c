@@ -1,0 +1,33 @@
+/* Chooses the models' `error`. A fit follows the noise, so its residuals are smaller than the
+ * errors, and a bound that only just holds them gives a tiny box in the wrong place.
+ *
+ * One unknown has too few measurements to tell their errors, so all are taken to share one bound.
+ */
+#include <math.h>
+
+#include "interfaces/cli/import/written.h"
+
+/* With f degrees of freedom, the margin is LEAST_MARGIN * (1 + FEW_DEGREES / f). One pose from
+ * exact points would do with 1.5, but a model also inherits the errors of what it takes as exact.
+ */
+#define LEAST_MARGIN 2.0
+#define FEW_DEGREES 8.0
+
+/* In the residuals' unit. It covers the rounding of the residuals and of the tables. */
+#define LEAST_ERROR 1e-5
+
+static double error_bound(Residuals residuals) {
+    if (residuals.count <= residuals.fitted) return INFINITY;
+    const double freedom = (double)(residuals.count - residuals.fitted);
+
+    /* Least squares leaves the share freedom / count of the errors' sum of squares. */
+    const double unfitted = residuals.largest * sqrt((double)residuals.count / freedom);
+    return unfitted * LEAST_MARGIN * (1 + FEW_DEGREES / freedom) + LEAST_ERROR;
+}
+
+void choose_error(Written *written, Residuals residuals) {
+    const double error = error_bound(residuals);
+    written->has_error = isfinite(error);
+    supinf_format_upper(error, 3, written->error);
+    supinf_format_upper(residuals.largest, 3, written->largest_residual);
+}
