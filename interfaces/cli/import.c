@@ -1,5 +1,6 @@
 /* supinf import. Nothing is written until all has been read and checked. */
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -62,7 +63,7 @@ static void store_scene(const Scene *scene, const char *folder) {
                 "supinf: %zu observations are left out, since their points are not in front of the "
                 "camera or are past the fold of its lens\n",
                 written.left_out);
-    if (!written.has_error)
+    if (isinf(written.margins[0].error))
         fputs("supinf: there are too few observations to tell how large their errors are; give a "
               "bound in pixels, as in -D error=2\n",
               stderr);
@@ -70,7 +71,8 @@ static void store_scene(const Scene *scene, const char *folder) {
         "%zu images, %zu points and %zu observations. The largest residual is %s pixels, and the "
         "%s %s.\nBound them with:\n",
         scene->images.count, scene->points.count, scene->features.count - written.left_out,
-        written.largest_residual, scene->is_bal ? "model allows" : "models allow", written.error);
+        written.margins[0].largest_residual, scene->is_bal ? "model allows" : "models allow",
+        written.margins[0].error_text);
 }
 
 static void import_colmap(const char *source, const char *folder) {
@@ -106,9 +108,9 @@ static void remark_on_graph(const Graph *graph, const Written *written) {
                 "supinf: the graph has %zu parts that no edge joins, and each is bounded "
                 "relative to its own fixed pose\n",
                 graph->parts);
-    if (!written->has_error)
-        fputs("supinf: the graph has no loop to tell how large its errors are; give a bound in "
-              "standard deviations, as in -D error=3\n",
+    if (isinf(written->margins[SHIFT_MARGIN].error))
+        fputs("supinf: the graph has no loop to tell how large its errors are; give bounds in "
+              "standard deviations, as in -D shift_error=3 -D turn_error=3\n",
               stderr);
 }
 
@@ -125,8 +127,9 @@ static void import_g2o(const char *path, const char *folder, Effort effort) {
     written_free(&written);
     remark_on_graph(&graph, &written);
     printf("%zu poses and %zu edges. The largest residual is %s standard deviations, and the model "
-           "allows %s.\nBound them with:\n  supinf bound %s/model.si\n",
-           graph.vertices.count, graph.edges.count, written.largest_residual, written.error,
+           "allows %s for shifts and %s for turns.\nBound them with:\n  supinf bound %s/model.si\n",
+           graph.vertices.count, graph.edges.count, written.margins[SHIFT_MARGIN].largest_residual,
+           written.margins[SHIFT_MARGIN].error_text, written.margins[TURN_MARGIN].error_text,
            folder);
     graph_free(&graph);
 }

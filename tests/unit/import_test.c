@@ -207,14 +207,25 @@ static void deviations_are_marginal_and_along_the_first_poses_axes(void **state)
                     ",1,1,0,0,4,5,6,0.707107,0.447214,0.577351,0.816497,0.755929,0.707107\n");
 }
 
+/* The edges between two poses disagree by one standard deviation ahead, and a hundredth in turn. */
+static void turns_that_agree_in_many_loops_get_their_own_error(void **state) {
+    (void)state;
+    const char *pair =
+        "EDGE_SE2 0 1 1.1 0 0.001 100 0 0 100 0 100\nEDGE_SE2 0 1 0.9 0 -0.001 100 0 0 100 0 100\n";
+    assert_contains(file_of(imported("g2o", repeated(pair, 20)), "model.si"),
+                    "shift_error = 2.17, turn_error = 0.0245;");
+    assert_contains(file_of(imported("g2o", repeated(pair, 2)), "model.si"),
+                    "shift_error = 4.37, turn_error = 4.37;");
+}
+
 static void each_part_has_its_fixed_poses_or_else_its_first(void **state) {
     (void)state;
-    const Import import = imported("g2o", "\xef\xbb\xbf# two parts\r\n\r\nFIX 1 1 # twice\n"
+    const Import import = imported("g2o", "\xef\xbb\xbf# two parts\r\n\r\nFIX 1 1 # twice\r"
                                           "VERTEX_SE2 1 7 8 0\nVERTEX_SE2 2 -3 0 0 # a note\n"
                                           "EDGE_SE2 0 1" STEP "EDGE_SE2 3 2" STEP);
     assert_contains(import.outcome.err, "has 2 parts");
-    assert_contains(import.outcome.err, "-D error=");
-    const char *json = bounds_of(import, "-D error=1");
+    assert_contains(import.outcome.err, "-D shift_error=");
+    const char *json = bounds_of(import, "-D shift_error=1 -D turn_error=1");
     assert_holds(json, "x[1]", 7, 0);
     assert_holds(json, "x[2]", -3, 0);
     assert_holds(json, "x[0]", 6.09, 0.3);
@@ -346,6 +357,7 @@ int main(void) {
         cmocka_unit_test(a_planar_u_turn_is_feasible_and_holds_the_truth),
         cmocka_unit_test(a_u_turn_in_space_is_feasible_and_holds_the_truth),
         cmocka_unit_test(deviations_are_marginal_and_along_the_first_poses_axes),
+        cmocka_unit_test(turns_that_agree_in_many_loops_get_their_own_error),
         cmocka_unit_test(each_part_has_its_fixed_poses_or_else_its_first),
         cmocka_unit_test(a_faulty_graph_is_refused_with_its_line_and_leaves_nothing),
         cmocka_unit_test(another_import_keeps_an_edited_model),

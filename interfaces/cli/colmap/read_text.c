@@ -67,7 +67,7 @@ bool read_text(Scene *scene, SceneFile which, const char *path, supinf_text text
     uint64_t promised = 0, records = 0;
     for (; has_text(&cursor); next_line(&cursor)) {
         if (!has_word(&cursor)) continue;
-        const char *colon = cursor.at + strcspn(cursor.at, ":\n");
+        const char *colon = cursor.at + strcspn(cursor.at, ":\r\n");
         if (!strncmp(cursor.at, count_comment, strlen(count_comment)) && *colon == ':')
             promised = strtoull(colon + 1, NULL, 10);
         if (*cursor.at == '#') continue;
@@ -79,7 +79,7 @@ bool read_text(Scene *scene, SceneFile which, const char *path, supinf_text text
                "%s is cut short: it has %" PRIu64 " of the %" PRIu64
                " records that its comment counts",
                path, records, promised);
-    if (promised && text.start[text.length - 1] != '\n')
+    if (promised && !strchr("\r\n", text.start[text.length - 1]))
         refuse(&scene->fault, "%s is cut short, or else lacks the line break at its end", path);
     return !scene->fault.length;
 }

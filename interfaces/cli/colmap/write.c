@@ -101,7 +101,8 @@ static void put_tables(Buffer *model, const Written *written, const char *first,
                "const error = %s;  # pixels on each axis; the largest residual is %s\n"
                "table %s = \"%s.csv\", %s = \"%s.csv\";\n"
                "table cameras = \"cameras.csv\", observations = \"observations.csv\";\n\n",
-               written->error, written->largest_residual, first, first, second, second);
+               written->margins[0].error_text, written->margins[0].largest_residual, first, first,
+               second, second);
 }
 
 static void write_halves(const Scene *scene, Written *written) {
@@ -156,7 +157,7 @@ Written write_scene(const Scene *scene) {
     double *residuals = allocate(scene->features.count, sizeof *residuals);
     for (size_t i = 0; i < scene->features.count; i++)
         residuals[i] = residual_of(scene, &scene->features.items[i]);
-    choose_error(&written, sum_up(scene, residuals));
+    written.margins[0] = choose_margin("error", sum_up(scene, residuals));
     write_estimates(scene, &written);
     write_observations(scene, residuals, &written);
     if (!scene->is_bal) write_halves(scene, &written);

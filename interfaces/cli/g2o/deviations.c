@@ -31,7 +31,7 @@ static double deviation_along(double factor[][MOST_AXES], size_t size, double *w
 }
 
 bool set_deviations(const Graph *graph, Edge *edge, const double *triangle) {
-    const size_t size = edge_axes(graph), shifts = graph->is_planar ? 2 : 3;
+    const size_t size = edge_axes(graph), shifts = shift_axes(graph);
     double factor[MOST_AXES][MOST_AXES] = {0};
     if (!factorise(triangle, size, factor)) return false;
     const Rigid back = rigid_inverse(rigid_in(graph, edge->motion));

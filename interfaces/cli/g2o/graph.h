@@ -46,6 +46,10 @@ static inline size_t edge_axes(const Graph *graph) {
     return graph->is_planar ? PLANAR_AXES : MOST_AXES;
 }
 
+static inline size_t shift_axes(const Graph *graph) {
+    return graph->is_planar ? 2 : 3;
+}
+
 /* read.c: reads and finishes the graph, and returns whether it is without a fault. The text has a
  * zero byte after it. */
 bool read_graph(Graph *graph, const char *path, supinf_text text);
@@ -67,6 +71,10 @@ bool set_deviations(const Graph *graph, Edge *edge, const double *triangle);
 
 /* adjust.c */
 void adjust_graph(Graph *graph, Effort effort);
+
+/* errors.c: sets the margins of the shifts and the turns. */
+enum { SHIFT_MARGIN, TURN_MARGIN };
+void choose_errors(const Graph *graph, Margin margins[MOST_MARGINS]);
 
 /* write.c */
 Written write_graph(const Graph *graph);

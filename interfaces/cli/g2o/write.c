@@ -1,6 +1,5 @@
 /* Two tables, and the model that reads them. An edge names a pose by its row. */
 #include <inttypes.h>
-#include <math.h>
 
 #include "interfaces/cli/g2o/graph.h"
 
@@ -21,8 +20,9 @@ static const Form planar = {
     "}\n\n"
     "for e in edges {\n"
     "    let a = e.from_row, b = e.to_row;\n"
-    "    planar_motion(x[a], y[a], th[a], x[b], y[b], th[b], e.ahead +/- error * e.sd_ahead,\n"
-    "                  e.left +/- error * e.sd_left, e.turn +/- error * e.sd_turn);\n"
+    "    planar_motion(x[a], y[a], th[a], x[b], y[b], th[b], e.ahead +/- shift_error * "
+    "e.sd_ahead,\n"
+    "                  e.left +/- shift_error * e.sd_left, e.turn +/- turn_error * e.sd_turn);\n"
     "}\n"};
 
 static const Form spatial = {
@@ -35,21 +35,9 @@ static const Form spatial = {
     "}\n\n"
     "for e in edges {\n"
     "    motion(p[e.from_row], p[e.to_row], pose(e.qw, e.qx, e.qy, e.qz, e.tx, e.ty, e.tz),\n"
-    "           error * point(e.sd_x, e.sd_y, e.sd_z), error * point(e.sd_rx, e.sd_ry, e.sd_rz));\n"
+    "           shift_error * point(e.sd_x, e.sd_y, e.sd_z),\n"
+    "           turn_error * point(e.sd_rx, e.sd_ry, e.sd_rz));\n"
     "}\n"};
-
-static Residuals sum_up(const Graph *graph) {
-    Residuals all = {.count = graph->edges.count * edge_axes(graph)};
-    for (size_t i = 0; i < graph->vertices.count; i++)
-        all.fitted += graph->vertices.items[i].is_fixed ? 0 : edge_axes(graph);
-    for (size_t i = 0; i < graph->edges.count; i++) {
-        double residuals[MOST_AXES];
-        edge_residuals(graph, &graph->edges.items[i], residuals);
-        for (size_t axis = 0; axis < edge_axes(graph); axis++)
-            all.largest = fmax(fabs(residuals[axis]), all.largest);
-    }
-    return all;
-}
 
 static void write_poses(const Graph *graph, const Form *form, Buffer *table) {
     put_format(table, "row,id,fixed,%s\n", form->pose_columns);
@@ -80,15 +68,18 @@ static void write_edges(const Graph *graph, const Form *form, Buffer *table) {
 Written write_graph(const Graph *graph) {
     const Form *form = graph->is_planar ? &planar : &spatial;
     Written written = {0};
-    choose_error(&written, sum_up(graph));
+    choose_errors(graph, written.margins);
     write_poses(graph, form, add_file(&written, "poses.csv"));
     write_edges(graph, form, add_file(&written, "edges.csv"));
     put_format(add_file(&written, "model.si"),
                "# All poses that agree with every edge of a pose graph.\n"
                "use geometry;\n\n"
-               "const error = %s;  # standard deviations on each axis; the largest residual is %s\n"
+               "# In standard deviations, on each axis. The largest residual is %s.\n"
+               "const shift_error = %s, turn_error = %s;\n"
                "table poses = \"poses.csv\", edges = \"edges.csv\";\n"
                "const n = rows(poses);\n\n%s",
-               written.error, written.largest_residual, form->statements);
+               written.margins[SHIFT_MARGIN].largest_residual,
+               written.margins[SHIFT_MARGIN].error_text, written.margins[TURN_MARGIN].error_text,
+               form->statements);
     return written;
 }

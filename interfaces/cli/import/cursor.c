@@ -4,7 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define BLANKS " \t\r"
+#define BLANKS " \t"
+#define BREAKS "\r\n"
 
 /* Below this, products and squares of the numbers cannot overflow. */
 #define LARGEST 1e50
@@ -21,7 +22,7 @@ bool has_text(const Cursor *cursor) {
 
 bool has_word(Cursor *cursor) {
     cursor->at += strspn(cursor->at, BLANKS);
-    return has_text(cursor) && *cursor->at != '\n';
+    return has_text(cursor) && !strchr(BREAKS, *cursor->at);
 }
 
 supinf_text word(Cursor *cursor, const char *what) {
@@ -30,7 +31,7 @@ supinf_text word(Cursor *cursor, const char *what) {
                cursor->path, cursor->line, what);
         return (supinf_text){"", 0};
     }
-    const supinf_text text = {cursor->at, strcspn(cursor->at, BLANKS "\n")};
+    const supinf_text text = {cursor->at, strcspn(cursor->at, BLANKS BREAKS)};
     cursor->at += text.length;
     return text;
 }
@@ -64,8 +65,11 @@ void reals(Cursor *cursor, double *values, size_t count, const char *what) {
     }
 }
 
+/* A line ends in CR, or in LF with up to two CRs before it, as text mode on Windows may leave. */
 void next_line(Cursor *cursor) {
-    cursor->at += strcspn(cursor->at, "\n");
-    cursor->at += *cursor->at == '\n';
+    cursor->at += strcspn(cursor->at, BREAKS);
+    size_t returns = 0;
+    while (returns < 2 && cursor->at[returns] == '\r') returns++;
+    cursor->at += cursor->at[returns] == '\n' ? returns + 1 : returns > 0;
     cursor->line++;
 }

@@ -22,11 +22,13 @@ static FILE *lend_table(supinf_options *options, const char *file_name, const Bu
     return file;
 }
 
-/* Only the ratios of the errors matter to a fit. */
+/* With the errors all alike, the fit weighs the measurements as their file does. */
 static supinf_network *load(const Written *written, Effort effort) {
     const size_t tables = written->count - 1;
     supinf_options *options = supinf_options_new();
-    if (!options || supinf_options_define(options, "error", "1")) die("out of memory");
+    if (!options) die("out of memory");
+    for (size_t i = 0; i < MOST_MARGINS && written->margins[i].name; i++)
+        if (supinf_options_define(options, written->margins[i].name, "1")) die("out of memory");
     supinf_options_threads(options, effort.threads);
     FILE *files[MOST_FILES];
     for (size_t i = 0; i < tables; i++)

@@ -1,11 +1,11 @@
-/* Chooses the models' `error`. A fit follows the noise, so its residuals are smaller than the
+/* A fit follows the noise, so its residuals are smaller than the
  * errors, and a bound that only just holds them gives a tiny box in the wrong place.
  *
  * One unknown has too few measurements to tell their errors, so all are taken to share one bound.
  */
-#include <math.h>
+#include "interfaces/cli/import/margin.h"
 
-#include "interfaces/cli/import/written.h"
+#include <math.h>
 
 /* With f degrees of freedom, the margin is LEAST_MARGIN * (1 + FEW_DEGREES / f). One pose from
  * exact points would do with 1.5, but a model also inherits the errors of what it takes as exact.
@@ -25,9 +25,9 @@ static double error_bound(Residuals residuals) {
     return unfitted * LEAST_MARGIN * (1 + FEW_DEGREES / freedom) + LEAST_ERROR;
 }
 
-void choose_error(Written *written, Residuals residuals) {
-    const double error = error_bound(residuals);
-    written->has_error = isfinite(error);
-    supinf_format_upper(error, 3, written->error);
-    supinf_format_upper(residuals.largest, 3, written->largest_residual);
+Margin choose_margin(const char *name, Residuals residuals) {
+    Margin margin = {name, .error = error_bound(residuals)};
+    supinf_format_upper(margin.error, 3, margin.error_text);
+    supinf_format_upper(residuals.largest, 3, margin.largest_residual);
+    return margin;
 }
