@@ -55,7 +55,7 @@ static bool read_scene(Scene *scene, const char *folder, Buffer bytes[SCENE_FILE
 
 static void store_scene(const Scene *scene, const char *folder) {
     static Written written;
-    written = write_scene(scene);
+    written = write_scene(scene, NULL);
     store_written(&written, folder);
     written_free(&written);
     if (written.left_out)

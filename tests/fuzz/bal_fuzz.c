@@ -9,7 +9,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     Scene scene = {0};
     char *copy = memcpy(allocate(size + 1, 1), data, size);
     if (read_bal(&scene, "file", (supinf_text){copy, size}) && adjust_scene(&scene, effort)) {
-        Written written = write_scene(&scene);
+        Written written = write_scene(&scene, NULL);
         written_free(&written);
     }
     scene_free(&scene);

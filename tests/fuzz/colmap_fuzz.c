@@ -21,7 +21,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         at = stop ? stop + strlen(FILE_BREAK) : end;
     }
     if (finish_scene(&scene)) {
-        Written written = write_scene(&scene);
+        Written written = write_scene(&scene, NULL);
         written_free(&written);
     }
     scene_free(&scene);

@@ -316,7 +316,7 @@ static void a_bundle_is_fitted_from_afar_and_holds_the_truth(void **state) {
         if (!(error_of(import) > 0.75 && error_of(import) < 3)) fail_msg("%s", import.outcome.out);
         const char *json = bounds_of(import, "");
         assert_contains(json, "\"feasible\"");
-        assert_holds(json, "camera[0].qw", 1, 1e-9);
+        assert_holds(json, "camera[0].qx", 0, 0);
         for (int j = 0; j < POINTS; j++)
             assert_holds(json, formatted("p[%d].z", j), points[j].z, INFINITY);
     }

@@ -86,5 +86,6 @@ Residuals sum_up(const Scene *scene, const double *residuals);
 /* gauge.c: statements that fix a camera and a scale in each connected part. */
 void put_gauge(Buffer *model, const Scene *scene, const double *residuals);
 
-/* write.c */
-Written write_scene(const Scene *scene);
+/* write.c: `sighting` is NULL, or what the joint model is to say of the observation `o` through the
+ * lens `c`, in place of the standard modules. */
+Written write_scene(const Scene *scene, const char *sighting);

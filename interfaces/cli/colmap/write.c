@@ -91,7 +91,6 @@ static void put_calls(Buffer *model, const Scene *scene, const char *pose, const
         put_call(model, lens, pose, point, are_several ? 8 : 4);
         if (are_several) put(model, "    }\n");
     }
-    put(model, "}\n");
 }
 
 static void put_tables(Buffer *model, const Written *written, const char *first,
@@ -115,6 +114,7 @@ static void write_halves(const Scene *scene, Written *written) {
                "for o in observations {\n"
                "    let c = cameras[o.camera_row], p = points[o.point_row];\n");
     put_calls(model, scene, "camera", "point(p.x, p.y, p.z)");
+    put(model, "}\n");
 
     model = add_file(written, "points.si");
     put(model, "# Every place of one point that agrees with COLMAP's poses and lenses.\n"
@@ -125,9 +125,22 @@ static void write_halves(const Scene *scene, Written *written) {
                "    let c = cameras[o.camera_row], i = images[o.image_row];\n"
                "    let camera = pose(i.qw, i.qx, i.qy, i.qz, i.tx, i.ty, i.tz);\n");
     put_calls(model, scene, "camera", "p");
+    put(model, "}\n");
 }
 
-static void write_joint(const Scene *scene, const double *residuals, Written *written) {
+static void put_sighting(Buffer *model, const Scene *scene) {
+    if (scene->is_bal) {
+        put(model,
+            "    let s = camera[o.image_row] * p[o.point_row];  # BAL's cameras look along -z\n"
+            "    let unmoved = pose(1, 0, 0, 0, 0, 0, 0);\n");
+        put_calls(model, scene, "unmoved", "point(s.x, s.y, -s.z)");
+    } else {
+        put_calls(model, scene, "camera[o.image_row]", "p[o.point_row]");
+    }
+}
+
+static void write_joint(const Scene *scene, const double *residuals, const char *sighting,
+                        Written *written) {
     Buffer *model = add_file(written, scene->is_bal ? "model.si" : "joint.si");
     put(model,
         "# All poses and points that agree with the observations together, given the lenses.\n");
@@ -143,16 +156,14 @@ static void write_joint(const Scene *scene, const double *residuals, Written *wr
     put_gauge(model, scene, residuals);
     put(model, "\nfor o in observations {\n"
                "    let c = cameras[o.camera_row];\n");
-    if (scene->is_bal) {
-        put(model, "    let seen = camera[o.image_row] * p[o.point_row];  # BAL's cameras look "
-                   "along -z\n");
-        put_calls(model, scene, "pose(1, 0, 0, 0, 0, 0, 0)", "point(seen.x, seen.y, -seen.z)");
-    } else {
-        put_calls(model, scene, "camera[o.image_row]", "p[o.point_row]");
-    }
+    if (sighting)
+        put(model, sighting);
+    else
+        put_sighting(model, scene);
+    put(model, "}\n");
 }
 
-Written write_scene(const Scene *scene) {
+Written write_scene(const Scene *scene, const char *sighting) {
     Written written = {0};
     double *residuals = allocate(scene->features.count, sizeof *residuals);
     for (size_t i = 0; i < scene->features.count; i++)
@@ -161,7 +172,7 @@ Written write_scene(const Scene *scene) {
     write_estimates(scene, &written);
     write_observations(scene, residuals, &written);
     if (!scene->is_bal) write_halves(scene, &written);
-    write_joint(scene, residuals, &written);
+    write_joint(scene, residuals, sighting, &written);
     free(residuals);
     return written;
 }

@@ -22,13 +22,14 @@ static FILE *lend_table(supinf_options *options, const char *file_name, const Bu
     return file;
 }
 
-/* With the errors all alike, the fit weighs the measurements as their file does. */
+/* With the errors all alike, the fit weighs the measurements as their file does. They are small,
+ * since a bound on a turn is in proportion to its angle only then. */
 static supinf_network *load(const Written *written, Effort effort) {
     const size_t tables = written->count - 1;
     supinf_options *options = supinf_options_new();
     if (!options) die("out of memory");
     for (size_t i = 0; i < MOST_MARGINS && written->margins[i].name; i++)
-        if (supinf_options_define(options, written->margins[i].name, "1")) die("out of memory");
+        if (supinf_options_define(options, written->margins[i].name, "0.01")) die("out of memory");
     supinf_options_threads(options, effort.threads);
     FILE *files[MOST_FILES];
     for (size_t i = 0; i < tables; i++)
