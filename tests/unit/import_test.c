@@ -86,9 +86,9 @@ static const char *bounds_of(Import import, const char *flags) {
 static supinf_interval range_of(const char *json, const char *name) {
     const char *key = formatted("\"%s\": [", name);
     assert_contains(json, key);
-    char *end;
-    const double lo = strtod(strstr(json, key) + strlen(key), &end);
-    return (supinf_interval){lo, strtod(end + 1, NULL)};
+    const char *lo = strstr(json, key) + strlen(key), *hi = strchr(lo, ',') + 1;
+    return (supinf_interval){strtod(lo + strspn(lo, "\""), NULL),
+                             strtod(hi + strspn(hi, " \""), NULL)};
 }
 
 static void assert_holds(const char *json, const char *name, double truth, double widest) {
@@ -261,6 +261,14 @@ static void a_faulty_graph_is_refused_with_its_line_and_leaves_nothing(void **st
     assert_refused_as("toro", "", "colmap, g2o and bal, not 'toro'");
 }
 
+static void the_example_ends_in_a_map_with_a_box_for_each_pose(void **state) {
+    (void)state;
+    const Import import = import_file("g2o", "examples/graph/aisles.g2o");
+    const char *map = temporary_path("map.svg");
+    assert_contains(bounds_of(import, formatted("--svg %s --axes x,y", map)), "\"feasible\"");
+    assert_string_equal(shell("sed -n '/\"positions\"/,$p' %s | grep -c '<rect'", map).out, "60\n");
+}
+
 static void another_import_keeps_an_edited_model(void **state) {
     (void)state;
     const char *path = "examples/graph/aisles.g2o";
@@ -360,6 +368,7 @@ int main(void) {
         cmocka_unit_test(turns_that_agree_in_many_loops_get_their_own_error),
         cmocka_unit_test(each_part_has_its_fixed_poses_or_else_its_first),
         cmocka_unit_test(a_faulty_graph_is_refused_with_its_line_and_leaves_nothing),
+        cmocka_unit_test(the_example_ends_in_a_map_with_a_box_for_each_pose),
         cmocka_unit_test(another_import_keeps_an_edited_model),
         cmocka_unit_test(a_bundle_is_fitted_from_afar_and_holds_the_truth),
         cmocka_unit_test(a_faulty_bundle_is_refused_with_its_line_and_leaves_nothing),

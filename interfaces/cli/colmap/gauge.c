@@ -39,14 +39,6 @@ static void find_baselines(const Scene *scene, const double *residuals, Baseline
     free(forest);
 }
 
-static void put_arguments(Buffer *model, const double *values, size_t count) {
-    for (size_t i = 0; i < count; i++) {
-        put(model, i ? ", " : "(");
-        put_real(model, values[i]);
-    }
-    put(model, ")");
-}
-
 void put_gauge(Buffer *model, const Scene *scene, const double *residuals) {
     Baseline *baselines = allocate(scene->images.count, sizeof *baselines);
     find_baselines(scene, residuals, baselines);

@@ -30,3 +30,11 @@ void put_reals(Buffer *table, const double *values, size_t count) {
         put_real(table, values[i]);
     }
 }
+
+void put_arguments(Buffer *model, const double *values, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        put(model, i ? ", " : "(");
+        put_real(model, values[i]);
+    }
+    put(model, ")");
+}

@@ -22,6 +22,8 @@ void written_free(Written *written);
 void put_real(Buffer *text, double value);
 /* Each after a comma. */
 void put_reals(Buffer *table, const double *values, size_t count);
+/* In brackets, with commas between. */
+void put_arguments(Buffer *model, const double *values, size_t count);
 
 /* store.c: puts all the files in the folder, or else none and exits. Whatever else has one of their
  * names is kept, with a number after it. */

@@ -231,6 +231,27 @@ class Colmap(unittest.TestCase):
                 self.assertTrue(np.all((boxes[..., 0] <= truth) & (truth <= boxes[..., 1])))
                 self.assertLess(np.median(boxes[..., 1] - boxes[..., 0]), 0.5)
 
+    def test_the_joint_model_fixes_a_camera_and_a_scale_and_holds_the_truth_in_that_frame(self):
+        poses, points = write_adjusted_scene(self.folder, np.random.default_rng(3), 3, 20)
+        model = self.folder / "out/joint.si"
+        supinf("import", "colmap", self.folder, model.parent)
+        text = model.read_text()
+        first = np.array(re.search(r"camera\[0\] = pose\((.*)\)", text)[1].split(","), float)
+        (far, length), = re.findall(r"norm\(camera\[(\d+)\].* = (.*);", text)
+
+        def turn(pose):
+            sine = np.linalg.norm(pose[1:4])
+            return cv2.Rodrigues(2 * np.arctan2(sine, pose[0]) * pose[1:4] / sine)[0]
+
+        centres = [-turn(pose).T @ pose[4:] for pose in poses]
+        scale = float(length) / np.linalg.norm(centres[int(far)] - centres[0])
+        truth = (scale * (points - centres[0]) @ turn(poses[0]).T - first[4:]) @ turn(first)
+        pins = [f"p[{j}] = point({x:.9f}, {y:.9f}, {z:.9f});" for j, (x, y, z) in enumerate(truth)]
+        for extra in ("", "".join(pins)):
+            model.write_text(text + extra)
+            run = supinf("bound", model, "--budget", "0.05", "--format", "json")
+            self.assertEqual(json.loads(run.stdout)["status"], "feasible")
+
     def test_the_error_is_asked_for_where_the_estimates_could_fit_any_pixels(self):
         write_adjusted_scene(self.folder, np.random.default_rng(1), 2, 8)
         run = supinf("import", "colmap", self.folder, self.folder / "out")
