@@ -1,6 +1,5 @@
 /* supinf import. Nothing is written until all has been read and checked. */
 #include <errno.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -63,7 +62,7 @@ static void store_scene(const Scene *scene, const char *folder) {
                 "supinf: %zu observations are left out, since their points are not in front of the "
                 "camera or are past the fold of its lens\n",
                 written.left_out);
-    if (isinf(written.margins[0].error))
+    if (written.margins[0].is_assumed)
         fputs("supinf: there are too few observations to tell how large their errors are; give a "
               "bound in pixels, as in -D error=2\n",
               stderr);
@@ -108,9 +107,10 @@ static void remark_on_graph(const Graph *graph, const Written *written) {
                 "supinf: the graph has %zu parts that no edge joins, and each is bounded "
                 "relative to its own fixed pose\n",
                 graph->parts);
-    if (isinf(written->margins[SHIFT_MARGIN].error))
-        fputs("supinf: the graph has no loop to tell how large its errors are; give bounds in "
-              "standard deviations, as in -D shift_error=3 -D turn_error=3\n",
+    if (written->margins[SHIFT_MARGIN].is_assumed)
+        fputs("supinf: the graph has no loop to tell how large its errors are, so the model trusts "
+              "its "
+              "information matrices; give your own bounds as in -D shift_error=3 -D turn_error=3\n",
               stderr);
 }
 

@@ -225,6 +225,7 @@ static void each_part_has_its_fixed_poses_or_else_its_first(void **state) {
                                           "EDGE_SE2 0 1" STEP "EDGE_SE2 3 2" STEP);
     assert_contains(import.outcome.err, "has 2 parts");
     assert_contains(import.outcome.err, "-D shift_error=");
+    assert_contains(bounds_of(import, ""), "\"feasible\"");
     const char *json = bounds_of(import, "-D shift_error=1 -D turn_error=1");
     assert_holds(json, "x[1]", 7, 0);
     assert_holds(json, "x[2]", -3, 0);

@@ -93,22 +93,22 @@ static void put_calls(Buffer *model, const Scene *scene, const char *pose, const
     }
 }
 
-static void put_tables(Buffer *model, const Written *written, const char *first,
+static void put_tables(Buffer *model, const Scene *scene, const Written *written, const char *first,
                        const char *second) {
     put_format(model,
                "use vision;\n\n"
-               "const error = %s;  # pixels on each axis; the largest residual is %s\n"
+               "const error = %s;  # pixels on each axis; %s largest residual is %s\n"
                "table %s = \"%s.csv\", %s = \"%s.csv\";\n"
                "table cameras = \"cameras.csv\", observations = \"observations.csv\";\n\n",
-               written->margins[0].error_text, written->margins[0].largest_residual, first, first,
-               second, second);
+               written->margins[0].error_text, scene->is_bal ? "the" : "COLMAP's",
+               written->margins[0].largest_residual, first, first, second, second);
 }
 
 static void write_halves(const Scene *scene, Written *written) {
     Buffer *model = add_file(written, "poses.si");
     put(model, "# Every pose of one image's camera that agrees with COLMAP's points and lenses.\n"
                "#   supinf bound poses.si --by image\n");
-    put_tables(model, written, "images", "points");
+    put_tables(model, scene, written, "images", "points");
     put(model, "pose camera;  # from the world's frame to the camera's, as in COLMAP\n"
                "# For its place in the world: report centre = inverse(camera) * point(0, 0, 0);\n\n"
                "for o in observations {\n"
@@ -119,7 +119,7 @@ static void write_halves(const Scene *scene, Written *written) {
     model = add_file(written, "points.si");
     put(model, "# Every place of one point that agrees with COLMAP's poses and lenses.\n"
                "#   supinf bound points.si --by point\n");
-    put_tables(model, written, "points", "images");
+    put_tables(model, scene, written, "points", "images");
     put(model, "point p;\n\n"
                "for o in observations {\n"
                "    let c = cameras[o.camera_row], i = images[o.image_row];\n"
@@ -144,7 +144,7 @@ static void write_joint(const Scene *scene, const double *residuals, const char 
     Buffer *model = add_file(written, scene->is_bal ? "model.si" : "joint.si");
     put(model,
         "# All poses and points that agree with the observations together, given the lenses.\n");
-    put_tables(model, written, "images", "points");
+    put_tables(model, scene, written, "images", "points");
     put(model, "pose camera[rows(images)];  # from the world's frame to the camera's\n"
                "point p[rows(points)];\n"
                "for i in images {\n"
@@ -168,7 +168,7 @@ Written write_scene(const Scene *scene, const char *sighting) {
     double *residuals = allocate(scene->features.count, sizeof *residuals);
     for (size_t i = 0; i < scene->features.count; i++)
         residuals[i] = residual_of(scene, &scene->features.items[i]);
-    written.margins[0] = choose_margin("error", sum_up(scene, residuals));
+    written.margins[0] = choose_margin("error", sum_up(scene, residuals), INFINITY);
     write_estimates(scene, &written);
     write_observations(scene, residuals, &written);
     if (!scene->is_bal) write_halves(scene, &written);

@@ -8,6 +8,10 @@
 /* Degrees of freedom. With fewer, the turns' residuals may be small by chance. */
 enum { ENOUGH_FOR_TURNS = 30 };
 
+/* Standard deviations. Without a loop there is only the file's word, and this is twice the usual 3.
+ */
+#define ASSUMED_ERROR 6.0
+
 /* On the axes from `first` on. */
 static Residuals sum_up(const Graph *graph, size_t first) {
     const size_t axes = edge_axes(graph) - first;
@@ -25,7 +29,7 @@ static Residuals sum_up(const Graph *graph, size_t first) {
 
 void choose_errors(const Graph *graph, Margin margins[MOST_MARGINS]) {
     const Residuals all = sum_up(graph, 0), turns = sum_up(graph, shift_axes(graph));
-    margins[SHIFT_MARGIN] = choose_margin("shift_error", all);
-    margins[TURN_MARGIN] =
-        choose_margin("turn_error", turns.count >= turns.fitted + ENOUGH_FOR_TURNS ? turns : all);
+    margins[SHIFT_MARGIN] = choose_margin("shift_error", all, ASSUMED_ERROR);
+    margins[TURN_MARGIN] = choose_margin(
+        "turn_error", turns.count >= turns.fitted + ENOUGH_FOR_TURNS ? turns : all, ASSUMED_ERROR);
 }

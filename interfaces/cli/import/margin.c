@@ -17,7 +17,6 @@
 #define LEAST_ERROR 1e-5
 
 static double error_bound(Residuals residuals) {
-    if (residuals.count <= residuals.fitted) return INFINITY;
     const double freedom = (double)(residuals.count - residuals.fitted);
 
     /* Least squares leaves the share freedom / count of the errors' sum of squares. */
@@ -25,9 +24,9 @@ static double error_bound(Residuals residuals) {
     return unfitted * LEAST_MARGIN * (1 + FEW_DEGREES / freedom) + LEAST_ERROR;
 }
 
-Margin choose_margin(const char *name, Residuals residuals) {
-    Margin margin = {name, .error = error_bound(residuals)};
-    supinf_format_upper(margin.error, 3, margin.error_text);
+Margin choose_margin(const char *name, Residuals residuals, double assumed) {
+    Margin margin = {name, .is_assumed = residuals.count <= residuals.fitted};
+    supinf_format_upper(margin.is_assumed ? assumed : error_bound(residuals), 3, margin.error_text);
     supinf_format_upper(residuals.largest, 3, margin.largest_residual);
     return margin;
 }
