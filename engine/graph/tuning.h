@@ -114,10 +114,13 @@
 #define COST_OF_SIZE           5    /* how many times longer a pass takes with neighbourhoods twice as large */
 #define UNIT_OF_RESIDUAL       0.01 /* of an atom without a width, in its reach over the bounds */
 #define WEIGHT_WITHIN_RANGE    0.01 /* of a residual in a step, times its margin */
+#define WEIGHT_WITHOUT_BOX     1e-4 /* the same on a whole graph, where thousands of them add up */
+#define REACH_OF_STEP          0.05 /* times the worst miss, within which a residual is near its end; less zigzags */
 #define DAMPING_OF_FIT         1e-6 /* more keeps a step nearer, and takes more steps */
 #define DAMPING_OF_DIAGONAL    1e-14 /* of each diagonal entry; more slows a long chain, whose ends are loosely held */
 #define UNIT_OF_EQUATION       0.25 /* in a graph, times a typical range; less is met sooner, but takes shorter steps */
 #define UNIT_FROM_AFAR         0.05 /* of an equation, while unknowns get their first values; less takes wilder steps */
+#define MOST_STARTS            32   /* for the unknowns of one round; more find a narrower basin */
 #define MARGIN_OF_START        1e-3 /* of each range, by which a start that nearly holds is moved in */
 
 /* ---- Shaving, logic and integers */

@@ -9,7 +9,14 @@ static double unit_of(const Fit *fit, Residual residual, bool has_width) {
     return UNIT_OF_RESIDUAL * reach;
 }
 
-/* A residual that is within its range still steadies the step a little. */
+/* A residual that is within its range still steadies the step a little. One that has no more room
+ * than others miss by would be the next to fail, and counts nearly in full. */
+static double weight_within(const Fit *fit, double room) {
+    const double least = (fit->box ? WEIGHT_WITHIN_RANGE : WEIGHT_WITHOUT_BOX) * (1 - fit->share),
+                 ratio = room / fit->reach;
+    return fit->reach > 0 ? least + 1 / (1 + ratio * ratio) : least;
+}
+
 void fit_residual(Fit *fit, Residual residual) {
     const double value = residual.value, margin = 1 - fit->share;
     const bool has_width =
@@ -18,16 +25,20 @@ void fit_residual(Fit *fit, Residual residual) {
     const double unit = fit->residuals < fit->units.count ? fit->units.items[fit->residuals] : 1,
                  inward = residual.is_equation
                               ? 0
-                              : -margin * (has_width ? 0.5 * width_of(residual.range) : unit),
-                 miss =
-                     (clamped_to(value, plus(residual.range, around_zero(inward))) - value) / unit;
+                              : -margin * (has_width ? 0.5 * width_of(residual.range) : unit);
+    const Interval aim = plus(residual.range, around_zero(inward));
+    const double miss = (clamped_to(value, aim) - value) / unit;
     fit->residuals++;
+    fit->ranges += has_width;
+    fit->wrong_sides += residual.is_side && !is_within(exactly(value), residual.range);
     fit->cost += fabs(value) < INFINITY ? miss * miss : INFINITY;
     fit->holds &= residual.is_equation
                       ? fabs(miss) <= MARGIN_IN_ROUND ||
                             fabs(miss) * unit <= ROUNDING_OF_TERM * (1 + fabs(value))
                       : fabs(miss) < SHARE_OF_GAP * margin;
-    const double weight = residual.is_equation || miss != 0 ? 1 : WEIGHT_WITHIN_RANGE * margin;
+    if (fabs(miss) < INFINITY) fit->worst_miss = v_max(fabs(miss), fit->worst_miss);
+    const double room = v_min(aim.hi - value, aim.neg_lo + value) / unit,
+                 weight = residual.is_equation || miss != 0 ? 1 : weight_within(fit, room);
     const uint32_t count = fit->assembles && fabs(miss) < INFINITY ? residual.count : 0;
     RESERVE(fit->arena, fit->row, count);
     Rate *row = fit->row.items;
@@ -55,17 +66,20 @@ void fit_atom(Fit *fit, const Evaluation *evaluation, const Atom *atom) {
     fit_residual(fit,
                  (Residual){is_bounded(value) ? centre_of(value) : INFINITY,
                             (is_equation(atom) ? allowed_by : surely_allowed_by)(evaluation, atom),
-                            is_equation(atom), 0, rates, count});
+                            is_equation(atom), 0, rates, count, false});
 }
 
 static double measure(Fit *fit, bool assembles) {
     fit->assembles = assembles;
-    fit->cost = 0;
+    if (assembles) fit->reach = fit->box ? 0 : REACH_OF_STEP * fit->worst_miss;
+    fit->cost = fit->worst_miss = 0;
     fit->holds = true;
-    fit->residuals = 0;
+    fit->residuals = fit->ranges = fit->wrong_sides = 0;
     if (assembles) fit->units.count = 0;
     if (assembles) normal_clear(&fit->normal, DAMPING_OF_FIT);
     fit->list(fit->context, fit);
+    if (assembles) fit->most_wrong_sides = fit->wrong_sides;
+    if (fit->keeps_sides && fit->wrong_sides > fit->most_wrong_sides) fit->cost = INFINITY;
     return fit->cost;
 }
 
@@ -124,13 +138,19 @@ static double step(Fit *fit) {
     return 0;
 }
 
+/* While the residuals that miss keep changing, a few steps in a row may gain little. */
 bool fit_towards(Fit *fit, double share, uint64_t last_work) {
     if (!fit->start) fit->start = NEW(fit->arena, double, fit->size);
     if (!fit->change) fit->change = NEW(fit->arena, double, fit->size);
     fit->share = share;
-    for (int steps = 0; steps < MOST_REPEATS; steps++) {
+    fit->worst_miss = 0;
+    for (int steps = 0, slow = 0; steps < MOST_REPEATS; steps++) {
         if (*fit->work >= last_work || control_says_stop(fit->control)) return false;
-        if (step(fit) < fit->least_gain || (fit->holds && !fit->goes_on)) break;
+        const double gain = step(fit);
+        slow = gain < fit->least_gain ? slow + 1 : 0;
+        if (!(gain > 0) || slow >= (share > 0 && !fit->box ? MOST_ATTEMPTS : 1) ||
+            (fit->holds && !fit->goes_on))
+            break;
     }
     return true;
 }

@@ -23,7 +23,8 @@ static void list_row(Prover *prover, Fit *fit, const PackedRows *rows, const Row
                 row_cell(rows, round, k + 1).hi * on_box(evaluation, slope->node).hi;
     }
     *fit->work += (uint64_t)shape->count * (count ? 8 : 2);
-    fit_residual(fit, (Residual){is_violated ? value : 0, exactly(0), true, unit, rates, count});
+    fit_residual(fit,
+                 (Residual){is_violated ? value : 0, exactly(0), true, unit, rates, count, false});
 }
 
 static void list_residuals(void *context, Fit *fit) {

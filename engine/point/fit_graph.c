@@ -73,7 +73,7 @@ static void list_constraints(GraphFit *of, size_t constraints) {
 /* ---- Spheres. Of a quaternion and its negative, the limit qw >= 0 allows one. A fit would stop at
  * that limit on a U-turn, so it passes through, and the quaternion is negated afterwards. */
 
-static bool is_unit_sphere(GraphFit *of, uint32_t constraint) {
+bool is_unit_sphere(GraphFit *of, uint32_t constraint) {
     const System *system = &evaluator_of_shape(&of->evaluators, constraint)->system;
     if (system->atoms.count != 1 || !is_equation(system->atoms.items) || system->ranges.count ||
         system->named.count < 2 || system->values.count != 2 * system->named.count - 1)
@@ -135,9 +135,9 @@ static bool find_start(GraphFit *of, const double *start, Approach approach) {
     const Indices open = hold_excuses(of);
     list_constraints(of, count);
     find_spheres(of, approach.reckons);
-    const Families rounds = find_graph_rounds(of);
+    flag_shared(of);
     choose_unit(of);
-    if (approach.reckons && !reckon(of, rounds)) return false;
+    if (approach.reckons && !reckon(of)) return false;
     if (!fit_to_middles(of, of->constraints, IS_SHARED | IS_PLACED)) return false;
     choose_unit(of);
     for (int step = 0; open.count && step < MOST_STEPS && excuse_worst(of, open); step++)
@@ -157,14 +157,18 @@ static void round_integers(GraphFit *of) {
     }
 }
 
-/* Aims at ever smaller margins, from that one on. */
+/* Aims at ever smaller margins, from that one on, while it is the margin that makes the cost. */
 static bool meet_ranges(GraphFit *of, Indices constraints, double margin) {
     GraphPart part;
     round_integers(of);
     for (int attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
         if (!part_begin(&part, of, constraints, 0) || !part_fit(&part, 1 - margin)) return false;
-        while (!part.fit.holds)
-            if ((margin *= SHRINK) < MARGIN_IN_ROUND || !part_fit(&part, 1 - margin)) return false;
+        while (!part.fit.holds) {
+            const double before = part.fit.cost;
+            if ((margin *= SHRINK) < MARGIN_IN_ROUND || !part_fit(&part, 1 - margin) ||
+                (!part.fit.holds && !(part.fit.cost < (1 - GAIN_OF_CHEAP_STEP) * before)))
+                return false;
+        }
         if (!mirror_quaternions(of)) return true;
         if (!fit_to_middles(of, constraints, IS_SHARED)) return false;
     }

@@ -1,7 +1,6 @@
 /* A point of a whole graph, and the steps that fit it. fit_graph.c has their order. */
 #pragma once
 
-#include "engine/graph/families.h"
 #include "engine/graph/shapes.h"
 #include "engine/point/fit.h"
 
@@ -21,11 +20,12 @@ static inline uint32_t place_in_point(const ConstraintGraph *graph, GraphPoint p
 
 /* What is known of a place in the point. */
 enum {
-    IS_HELD = 1,    /* no fit moves it */
-    IS_PLACED = 2,  /* its value is a guess, or has been fitted */
-    IS_SHARED = 4,  /* it is no round's own */
-    ON_SPHERE = 8,  /* its limits are no measurement, and do not pull it to their middle */
-    MAY_MIRROR = 16 /* it may go below zero, since its sphere is then negated */
+    IS_HELD = 1,      /* no fit moves it */
+    IS_PLACED = 2,    /* its value is a guess or a start */
+    IS_SHARED = 4,    /* it is no round's own */
+    ON_SPHERE = 8,    /* its limits are no measurement, and do not pull it to their middle */
+    IS_RECKONED = 16, /* it is shared, and reckoning has given it a value */
+    MAY_MIRROR = 32   /* it may go below zero, since its sphere is then negated */
 };
 
 typedef struct {
@@ -67,15 +67,18 @@ typedef struct {
 bool part_begin(GraphPart *part, GraphFit *of, Indices constraints, unsigned fixed);
 /* As `fit_towards`. */
 bool part_fit(GraphPart *part, double share);
-/* Both, for a least-squares fit. */
+/* To the middles, with equations that are soft at first. From afar, stiff ones would allow only
+ * short steps, and drag the measurements along. */
+bool part_fit_from_afar(GraphPart *part);
+/* A least-squares fit of a new part. */
 bool fit_to_middles(GraphFit *of, Indices constraints, unsigned fixed);
 
 /* ---- reckoning.c */
 
-/* Flags the shared places, and sorts the constraints into rounds. */
-Families find_graph_rounds(GraphFit *of);
+/* An unknown is shared unless it is hidden, and belongs to one statement or round. */
+void flag_shared(GraphFit *of);
 /* Gives a value to each shared unknown that is not placed, outwards from those that are. */
-bool reckon(GraphFit *of, Families families);
+bool reckon(GraphFit *of);
 
 /* ---- excuses.c */
 
@@ -90,6 +93,8 @@ bool excuse_worst(GraphFit *of, Indices open);
 
 /* ---- fit_graph.c */
 
+/* Whether it says that the squares of some unknowns add up to 1. */
+bool is_unit_sphere(GraphFit *of, uint32_t constraint);
 /* For an angle, the equal one that is nearest to the bounds; otherwise the number itself. */
 double in_turn_of(const State *state, uint32_t value, double number, Interval bounds);
 /* The unknown's start, or with no start its guess; NaN if it has none. */

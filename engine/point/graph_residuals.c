@@ -37,7 +37,8 @@ static Residual residual_in_lane(const GraphFit *of, const Evaluation *evaluatio
         {atom->lo == NONE ? INFINITY : -value_of_node(evaluation, atom->lo, lane).hi,
          atom->hi == NONE ? INFINITY : -value_of_node(evaluation, atom->hi, lane).neg_lo},
         is_equation(atom),
-        .rates = rates};
+        .rates = rates,
+        .is_side = atom->open && (atom->lo == NONE || atom->hi == NONE)};
     if (residual.is_equation) residual.range = value_of_node(evaluation, atom->lo, lane);
     for (uint32_t k = 0; k < atom->gradient.count && rates; k++) {
         const Slope slope = atom->gradient.slopes[k];
@@ -77,7 +78,7 @@ static void visit_limits(const GraphFit *of, uint32_t place, ResidualVisitor *vi
     if (place >= of->graph->unknowns.count) return;
     const Interval limits = graph_limits(of->graph, place);
     const unsigned flags = of->flags[place];
-    Residual residual = {of->point.values[place], limits, false, 0, &(Rate){place, 1}, 1};
+    Residual residual = {of->point.values[place], limits, false, 0, &(Rate){place, 1}, 1, false};
     if (!(flags & ON_SPHERE)) {
         if (limits.hi < INFINITY || limits.neg_lo < INFINITY) visit(context, NONE, residual);
         return;
@@ -229,7 +230,19 @@ bool part_fit(GraphPart *part, double share) {
     return !part->fit.size || fit_towards(&part->fit, share, part->of->last_work);
 }
 
+bool part_fit_from_afar(GraphPart *part) {
+    GraphFit *of = part->of;
+    const double last = of->unit;
+    bool has_time = true;
+    part->fit.least_gain = GAIN_WITHOUT_SPLITTING;
+    for (of->unit = UNIT_FROM_AFAR; of->unit > last && has_time; of->unit *= SHRINK * SHRINK)
+        has_time = part_fit(part, 0);
+    of->unit = last;
+    return has_time && part_fit(part, 0);
+}
+
 bool fit_to_middles(GraphFit *of, Indices constraints, unsigned fixed) {
     GraphPart part;
-    return part_begin(&part, of, constraints, fixed) && part_fit(&part, 0);
+    return part_begin(&part, of, constraints, fixed) && part_fit(&part, 0) &&
+           (fixed || fit_is_near(&part.fit) || part_fit_from_afar(&part));
 }
