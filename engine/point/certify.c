@@ -1,7 +1,8 @@
-/* The equations are proved a few at a time. Newton's method solves each batch for unknowns that no
- * earlier batch has named, whatever values the others have within their tiny boxes. Measurements
- * have unknowns of their own to be solved for. At the end, the other constraints are evaluated on
- * those boxes. */
+/* The proof of a solution of a whole graph. A square system is left to sparse_root.c. Otherwise
+ * the point is fitted, and the equations are proved a few at a time. Newton's method solves each
+ * batch for unknowns that no earlier batch has named, whatever values the others have within their
+ * tiny boxes. Measurements have unknowns of their own to be solved for. At the end, the other
+ * constraints are evaluated on those boxes. */
 #include "engine/graph/families.h"
 #include "engine/graph/problem.h"
 #include "engine/point/newton.h"

@@ -221,8 +221,9 @@ const double *estimate_graph(const ConstraintGraph *graph, Arena *arena, Arena *
         return NULL;
     part.fit.least_gain = MARGIN_IN_ROUND;
     part.fit.goes_on = true;
-    for (int stage = 0; stage < 2; stage++, of.unit *= SHRINK * SHRINK * SHRINK)
-        if (!part_fit(&part, 0)) return NULL;
+    if (!part_fit(&part, 0)) return NULL;
+    of.unit *= SHRINK * SHRINK * SHRINK;
+    if (!part_fit(&part, 0)) return NULL;
     mirror_quaternions(&of);
     round_integers(&of);
     return of.point.values;

@@ -235,8 +235,11 @@ bool part_fit_from_afar(GraphPart *part) {
     const double last = of->unit;
     bool has_time = true;
     part->fit.least_gain = GAIN_WITHOUT_SPLITTING;
-    for (of->unit = UNIT_FROM_AFAR; of->unit > last && has_time; of->unit *= SHRINK * SHRINK)
+    of->unit = UNIT_FROM_AFAR;
+    for (int step = 0; step < MOST_STEPS && of->unit > last && has_time; step++) {
         has_time = part_fit(part, 0);
+        of->unit *= SHRINK * SHRINK;
+    }
     of->unit = last;
     return has_time && part_fit(part, 0);
 }

@@ -195,6 +195,7 @@ static bool take_leg(Reckoning *reckoning, const Leg *leg) {
     take_unknowns(reckoning, leg);
     for (size_t i = 0, count = reckoning->nearly.count; i < count; i++)
         take_unknowns(reckoning, &reckoning->legs.items[reckoning->nearly.items[i]]);
+    if (!completed->count) return true;
     qsort(completed->items, completed->count, sizeof(uint32_t), compare_indices);
     GraphPart part;
     if (!part_begin(&part, of, *completed, IS_PLACED | IS_RECKONED) ||

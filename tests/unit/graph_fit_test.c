@@ -100,8 +100,8 @@ static void a_pose_graph_is_solved_through_its_half_turns(void **state) {
     (void)state;
     static const char *const guesses[] = {
         "",
-        "for i in 0..40 { let h = pi * i / 8 + 0.01 * sin(i);"
-        " guess p[i] = pose(cos(h), 0, 0, sin(h), 5 * sin(2 * h), 5 - 5 * cos(2 * h), 0); }",
+        ("for i in 0..40 { let h = pi * i / 8 + 0.01 * sin(i);"
+         " guess p[i] = pose(cos(h), 0, 0, sin(h), 5 * sin(2 * h), 5 - 5 * cos(2 * h), 0); }"),
         "guess p[20].tx = 0.1;"};
     for (unsigned seed = 0; seed < quick_or_soak(6, 300); seed++) {
         Whole *whole = open_whole(laps(seed, 0, 0, guesses[seed % 3]));
@@ -139,6 +139,25 @@ static void a_start_that_nearly_holds_does_not_go_back_to_the_middle(void **stat
     }
     assert_true(box[pulled].hi > first + 0.015);
     close_whole(whole);
+}
+
+/* Three cameras in a row see points at many depths, and nothing is guessed. */
+static void a_stereo_window_finds_its_own_start(void **state) {
+    (void)state;
+    for (unsigned seed = 1; seed <= quick_or_soak(3, 50); seed++) {
+        Whole *whole = open_whole(formatted(
+            "use vision; pose cam[3]; point p[12] in [-100, 100]; cam[0] = pose(1, 0, 0, 0, 0, 0, "
+            "0);"
+            "for c in 0..3 { for i in 0..12 {"
+            " let x = 4 * sin(%u + 7 * i), y = 2 * cos(3 * i), z = 8 + i - c, e = sin(i * c) / 2;"
+            " stereo(cam[c] * p[i], 700 * x / z + e +/- 1, 700 * (x - 0.5) / z - e +/- 1,"
+            "        700 * y / z +/- 1, 700, 0, 0, 0.5); } }",
+            seed));
+        const Interval *box = solution_of(whole, NULL);
+        assert_non_null(box);
+        assert_true(fabs(box[variable_at(whole, 3 * FIELDS - 1)].hi + 2) < 0.3);
+        close_whole(whole);
+    }
 }
 
 /* ---- Square systems */
@@ -222,6 +241,7 @@ int main(void) {
         cmocka_unit_test(a_pose_graph_is_solved_through_its_half_turns),
         cmocka_unit_test(false_closures_are_excused),
         cmocka_unit_test(a_start_that_nearly_holds_does_not_go_back_to_the_middle),
+        cmocka_unit_test(a_stereo_window_finds_its_own_start),
         cmocka_unit_test(bratu_s_root_is_proved_to_be_the_only_one_below_1),
         cmocka_unit_test(the_guessed_root_is_listed_and_the_others_are_covered),
         cmocka_unit_test(a_proved_box_holds_the_planted_root),
