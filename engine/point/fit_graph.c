@@ -194,7 +194,7 @@ static GraphFit graph_fit(const ConstraintGraph *graph, Arena *arena, Arena *scr
 }
 
 /* A squared residual has no slope at its middle, so the steps may stall on it. What the compiler
- * has derived from it has one. */
+ * has derived from it has one. Each approach leaves half of the work to those after it. */
 bool fit_graph(ShapeEvaluators *evaluators, Arena *scratch, uint64_t last_work, const double *start,
                GraphPoint *point) {
     static const Approach approaches[] = {{true, false}, {false, false}, {false, true}};
@@ -202,7 +202,9 @@ bool fit_graph(ShapeEvaluators *evaluators, Arena *scratch, uint64_t last_work, 
     const size_t count =
         start ? 1 : LENGTH(approaches) - (graph->constraints.count == graph->stated);
     for (size_t i = 0; i < count && *evaluators->work < last_work; i++) {
-        GraphFit of = graph_fit(graph, evaluators->arena, scratch, evaluators->work, last_work);
+        const uint64_t kept = i + 1 < count ? (last_work - *evaluators->work) / 2 : 0;
+        GraphFit of =
+            graph_fit(graph, evaluators->arena, scratch, evaluators->work, last_work - kept);
         if (!find_point(&of, start, approaches[i])) continue;
         turn_angles(&of);
         *point = of.point;

@@ -35,10 +35,10 @@ typedef struct {
     Indices nearly;        /* legs that lack one unknown since the last step */
 } Reckoning;
 
-/* A round with no foothold could be anywhere, and one that measures nothing says even less. */
+/* A round with no foothold could be anywhere, and one that only bounds a term says little. */
 static uint64_t rank_of(const Reckoning *reckoning, uint32_t index) {
     const Leg *leg = &reckoning->legs.items[index];
-    const uint64_t tier = !leg->measures ? 2 : !leg->has_foothold && leg->lacks > 1;
+    const uint64_t tier = (!leg->has_foothold && leg->lacks > 1 ? 2U : 0U) + !leg->measures;
     return tier << 62 | (uint64_t)leg->lacks << 32 | index;
 }
 

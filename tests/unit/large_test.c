@@ -166,14 +166,14 @@ static void prove_knows_what_the_neighbourhoods_do(void **state) {
 static void solve_names_the_size_that_newtons_method_cannot_take(void **state) {
     (void)state;
     const char *model =
-        "const n = %d; real x[n] in [-2, 0]; x[0] = 0; x[n - 1] = 0; for i in 1..n - 1 {"
+        "const n = %d; real x[n] in [-2, %d]; x[0] = 0; x[n - 1] = 0; for i in 1..n - 1 {"
         "(3 - 2 * x[i]) * x[i] - x[i - 1] - 2 * x[i + 1] + 1 = 0; }";
     const Outcome small =
-        shell("supinf solve %s", temporary_file("chain.si", formatted(model, 100)));
+        shell("supinf solve %s", temporary_file("chain.si", formatted(model, 100, 0)));
     assert_contains(small.out, "complete: 1 proved");
     assert_string_equal(small.err, "");
     assert_contains(
-        shell("supinf solve %s", temporary_file("chain.si", formatted(model, 2100))).err,
+        shell("supinf solve %s", temporary_file("chain.si", formatted(model, 2100, 2))).err,
         "too large for Newton's method");
 }
 
