@@ -345,8 +345,21 @@ supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_
 /* True if the last `supinf_bound` has shown both bounds of this unknown to be within the gap of
  * proved solutions. Some may be, where the search as a whole has not converged. */
 bool supinf_is_tight(const supinf_state *state, size_t unknown);
+/* These bounds hold only the solutions that are connected to the one that was found, from the
+ * guesses if there are any. Others may lie anywhere within the state's own bounds. */
+typedef struct supinf_local {
+    const supinf_interval *bounds; /* of each unknown */
+    double gap;                    /* at a sample of the faces; infinite if it is not known */
+} supinf_local;
+
+/* NULL unless the last `supinf_bound` did not converge, and proved such a part to be cut off from
+ * all other solutions. It lasts until the state's next run. */
+const supinf_local *supinf_local_bounds(const supinf_state *state);
+/* The gap of the last `supinf_bound`, but for a large part only that at a sample of its faces.
+ * Other faces may be looser. Infinite if it is not known. */
+double supinf_sampled_gap(const supinf_state *state);
 /* True if the last `supinf_bound` did not converge, and a part of the model was too large for one
- * linear program. Such a part is tightened in overlapping neighbourhoods, and its gap is unknown.
+ * linear program. Such a part is not split, and only a sample of its gap is known.
  * After `supinf_solve`, true if a part was too large for Newton's method, so that it was only
  * split. */
 bool supinf_was_too_large(const supinf_state *state);

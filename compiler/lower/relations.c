@@ -115,6 +115,8 @@ static uint32_t write_constraint(Writer *writer, Constraint constraint) {
         return add_node(writer, RELATION_ATOM, root, lo, write_term(writer, constraint.hi),
                         constraint.open);
     }
+    if (term->kind == TERM_ALL || term->kind == TERM_SIGNS)
+        return write_formula(writer, constraint.term);
     uint32_t whole = write_formula(writer, term->args[0]);
     for (uint32_t i = 1; i < term->count; i++)
         whole = add_node(writer, OP_OR, whole, write_formula(writer, term->args[i]), NONE, 0);

@@ -171,38 +171,58 @@ static TermId some_value(Model *model, uint32_t body, Constraint residual) {
                                       : term_fresh_range(model, body, residual.lo, residual.hi);
 }
 
-/* States that determinant * coordinate is the sum of cofactor * (value - rest) over the rows. False
- * if that is too long, or says nothing. */
-static bool solve_for(Model *model, uint32_t body, const MatrixRow *rows, SquareRules rules,
-                      uint32_t column) {
+/* The term that is zero if determinant * coordinate is the sum of cofactor * (value - rest) over
+ * the rows. NONE if that is too long, or says nothing. */
+static TermId solved_for(Model *model, const MatrixRow *rows, const TermId *values,
+                         SquareRules rules, uint32_t column) {
     Expansion determinant = {0}, rests = {0};
     Addends addends = {0};
     for (uint32_t i = 0; i < rows->size; i++) {
         const Expansion factor = reduced_by(model, rules, cofactor(model, rows, i, column));
-        if (factor.count > MOST_MONOMIALS) return false;
+        if (factor.count > MOST_MONOMIALS) return NONE;
         determinant = expansion_add(model, determinant, rational(1),
                                     expansion_multiply(model, factor, rows[i].entries[column]));
         rests = expansion_add(model, rests, rational(1),
                               expansion_multiply(model, factor, rows[i].rest));
         const TermId scale = term_of_expansion(model, factor);
         PUSH(&model->scratch, addends,
-             (Addend){rational(-1),
-                      term_multiply(model, scale, some_value(model, body, rows[i].residual))});
+             (Addend){rational(-1), term_multiply(model, scale, values[i])});
     }
     determinant = reduced_by(model, rules, determinant);
     rests = reduced_by(model, rules, rests);
     if (!determinant.count || determinant.count > MOST_MONOMIALS_OF_ENTRY ||
         rests.count > MOST_MONOMIALS || (!rows->has_differences && varies(model, determinant)))
-        return false;
+        return NONE;
     PUSH(&model->scratch, addends, (Addend){rational(1), term_of_expansion(model, rests)});
     PUSH(&model->scratch, addends,
          (Addend){rational(1), term_multiply(model, term_of_expansion(model, determinant),
                                              rows->coordinates[column])});
-    const Constraint solved = normalised(
-        model, (Constraint){term_sum(model, addends.items, addends.count), ZERO, ZERO, 0, true});
-    model_keep(model, body, solved);
-    PUSH(&model->arena, model->bodies.items[body].consequences, solved);
-    return true;
+    return term_sum(model, addends.items, addends.count);
+}
+
+/* Propagation gets each coordinate alone, except in a tolerated round. A large network's search
+ * gets them together, with the same value for each residual. False if there are none. */
+static bool solve_block(Model *model, uint32_t body, const MatrixRow *rows, SquareRules rules,
+                        bool is_tolerated) {
+    TermId common[LARGEST_BLOCK], own[LARGEST_BLOCK], equations[LARGEST_BLOCK];
+    size_t count = 0;
+    for (uint32_t i = 0; i < rows->size; i++) common[i] = some_value(model, body, rows[i].residual);
+    for (uint32_t column = 0; column < rows->size; column++) {
+        const TermId zero = solved_for(model, rows, common, rules, column);
+        if (zero == NONE) continue;
+        equations[count++] = formula_signs(model, zero, NOUGHT);
+        for (uint32_t i = 0; i < rows->size; i++)
+            own[i] = some_value(model, body, rows[i].residual);
+        if (!is_tolerated)
+            model_keep(model, body,
+                       normalised(model, (Constraint){solved_for(model, rows, own, rules, column),
+                                                      ZERO, ZERO, 0, true}));
+    }
+    const TermId all = formula_all(model, equations, count);
+    if (is_formula(term_at(model, all)))
+        PUSH(&model->arena, model->bodies.items[body].consequences,
+             (Constraint){all, ANY, ANY, 0, false});
+    return count;
 }
 
 /* ---- Pairing the residuals of one body */
@@ -223,6 +243,7 @@ typedef struct {
     ARRAY(Membership) memberships; /* in order of constraint */
     IndexMap residual_of;          /* each term */
     IndexMap has_solution;         /* the unknowns that are addends of a redundant equation */
+    bool is_tolerated;
 } Residuals;
 
 static void note_solutions(Model *model, Residuals *all, Constraint marked) {
@@ -321,9 +342,7 @@ static void add_to_bucket(Spheres *spheres, Encloser *encloser, uint32_t body, R
     }
     const Indices atoms = atoms_of_entries(model, rows, bucket->size);
     const SquareRules rules = square_rules(spheres, body, &atoms);
-    bool is_solved = false;
-    for (uint32_t column = 0; column < bucket->size; column++)
-        is_solved |= solve_for(model, body, rows, rules, column);
+    const bool is_solved = solve_block(model, body, rows, rules, all->is_tolerated);
     for (uint32_t i = 0; i < bucket->size; i++)
         all->residuals.items[bucket->residuals[i]].is_in_block = true;
     bucket->was_tried = !is_solved;
@@ -374,13 +393,44 @@ static void state_linear_residuals(Model *model, uint32_t body, const Residuals 
     }
 }
 
+static void derive(Spheres *spheres, Encloser *encloser, uint32_t body, Residuals *all,
+                   Constraints constraints) {
+    gather_residuals(encloser, constraints, all);
+    pair_residuals(spheres, encloser, body, all);
+    state_linear_residuals(encloser->model, body, all);
+}
+
+/* What follows from a round's statements holds unless the round is excused. */
+static void derive_in_round(Spheres *spheres, Encloser *encloser, uint32_t body, Residuals *all,
+                            const Term *round) {
+    Model *model = encloser->model;
+    const Constraints *derived = &model->bodies.items[body].consequences;
+    const size_t first = derived->count;
+    Constraints statements = {0};
+    formula_conjuncts(model, &model->arena, round->args[1], &statements);
+    FOR_EACH (next, statements) *next = normalised(model, *next);
+    derive(spheres, encloser, body, all, statements);
+    for (size_t i = first; i < derived->count; i++) {
+        const Constraint next = derived->items[i];
+        derived->items[i] = (Constraint){
+            formula_excusable(model, round->args[0],
+                              is_formula(term_at(model, next.term))
+                                  ? next.term
+                                  : formula_between(model, next.lo, next.term, next.hi)),
+            ANY, ANY, 0, false};
+    }
+}
+
 void solve_blocks(Model *model, Encloser *encloser) {
     Spheres spheres = {.model = model};
     Residuals all = {0};
     for (uint32_t body = 0; body < model->bodies.count; body++) {
         if (!rounds_of(model, body)) continue;
-        gather_residuals(encloser, model->bodies.items[body].constraints, &all);
-        pair_residuals(&spheres, encloser, body, &all);
-        state_linear_residuals(model, body, &all);
+        all.is_tolerated = false;
+        derive(&spheres, encloser, body, &all, model->bodies.items[body].constraints);
+        all.is_tolerated = true;
+        FOR_EACH (stated, model->bodies.items[body].stated)
+            if (is_excusable(term_at(model, stated->term)))
+                derive_in_round(&spheres, encloser, body, &all, term_at(model, stated->term));
     }
 }

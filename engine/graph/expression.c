@@ -51,3 +51,13 @@ uint32_t expression_node(Expressions *graph, Op op, uint32_t a, uint32_t b, uint
     return store(graph, (Instruction){(uint16_t)op, 0, 0, {swap ? b : a, swap ? a : b}, exponent},
                  graph->varies.items[a] || graph->varies.items[b]);
 }
+
+uint32_t beneath_functions(const Expressions *graph, uint32_t root) {
+    for (;;) {
+        const Instruction *node = &graph->nodes.items[root];
+        const bool *varies = graph->varies.items;
+        if (!arity_of(node) || (arity_of(node) == 2 && varies[node->in[0]] == varies[node->in[1]]))
+            return root;
+        root = node->in[arity_of(node) == 2 && !varies[node->in[0]]];
+    }
+}

@@ -68,3 +68,7 @@ static inline bool is_linear_node(const Expressions *graph, const Instruction *n
            (node->op == OP_MUL && !varies[node->in[0]]) ||
            ((node->op == OP_MUL || node->op == OP_DIV) && !varies[node->in[1]]);
 }
+
+/* The node under any functions of one varying operand. A sweep back undoes those and loses nothing.
+ */
+uint32_t beneath_functions(const Expressions *graph, uint32_t root);

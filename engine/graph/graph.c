@@ -84,7 +84,7 @@ Grouping graph_naming(Arena *arena, const ConstraintGraph *graph) {
     Grouping naming = {NEW(arena, uint32_t, count + 2), NULL};
     for (int pass = 0; pass < 2; pass++) {
         for (uint32_t i = 0; i < graph->constraints.count; i++) {
-            if (i < graph->stated && graph_occurrence(graph, i)->relation->is_hint) continue;
+            if (graph_occurrence(graph, i)->relation->is_hint) continue;
             for (uint32_t k = 0; k < graph_width(graph, i); k++) {
                 const uint32_t j = graph_variable(graph, i, k);
                 if (j != NONE && pass) naming.members[naming.first[j + 1]++] = i;

@@ -2,6 +2,7 @@
 
 const char *const method_names[METHOD_COUNT] = {[METHOD_NEIGHBOURHOODS] = "neighbourhoods",
                                                 [METHOD_LEAST_SQUARES] = "least-squares",
+                                                [METHOD_ELIMINATION] = "elimination",
                                                 [METHOD_LIFTING] = "lifting",
                                                 [METHOD_SUBPROBLEMS] = "subproblems",
                                                 [METHOD_SPLITTING] = "splitting",

@@ -123,6 +123,18 @@
 #define MOST_STARTS            32   /* for the unknowns of one round; more find a narrower basin */
 #define MARGIN_OF_START        1e-3 /* of each range, by which a start that nearly holds is moved in */
 
+/* ---- The linear program of a whole graph. A loss is a remainder over the slack of a row that has it. */
+
+#define MOST_FLAT_NODES        2000000 /* each with bounds, a form and a role */
+#define LOSS_FOR_COLUMN        0.2  /* of a shared node, from which its remainder is worth cancelling */
+#define LOSS_FOR_OBJECTIVE     0.02 /* of an operand's users together, from which it is bounded */
+#define NEGLIGIBLE_TERM        1e-3 /* of a row's range, into which it then goes */
+#define ROOM_IN_EQUATION       1e-6 /* of its reach; less spoils the factor, and more the multipliers */
+#define ROOM_SUPPOSED          1.6  /* times the width that tangents give; more has larger remainders to overcome */
+#define BUDGET_OF_WHOLE        1.6  /* times that of a small model */
+#define LOOSE_FOR_LOCAL        0.5  /* the gap from which local bounds are sought */
+#define PRECISION_OF_WHOLE     5e-3 /* of a width, to which it is solved */
+
 /* ---- Shaving, logic and integers */
 
 #define SLICES                 8    /* of a variable; more cut finer, and fewer variables fit the lanes */

@@ -5,6 +5,7 @@
 #include "engine/operation/control_nodes.h"
 #include "engine/operation/dense.h"
 #include "engine/operation/functions.h"
+#include "engine/operation/interior.h"
 #include "engine/operation/jet_kernels.h"
 #include "engine/operation/linearise.h"
 #include "engine/operation/threshold.h"
@@ -122,4 +123,4 @@ const Kernels KERNELS = {
     exchange,    accumulate,  accumulate_spans, add_multiple, first_obstacle, furthest_outside,
     lowest_row,  substitute,  lower_rows,       times_matrix, eliminate,      expand_jet,
     spread_jet,  jet_changes, narrow_addends,   pass_blame,   write_slabs,    worst_slab,
-    weigh_slabs};
+    weigh_slabs, centre_lp,   maximize_lanes};

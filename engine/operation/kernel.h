@@ -6,6 +6,7 @@
 #include "engine/number/interval.h"
 #include "engine/operation/jet.h"
 #include "engine/operation/operation.h"
+#include "engine/operation/sparse_lp.h"
 
 typedef struct {
     LaneMask moved; /* by at least the threshold */
@@ -117,6 +118,13 @@ typedef struct Kernels {
     /* Adds each slab's outer product, over its squared distance from the point, to a lower triangle
      * with a block's lanes in each cell. The distance is more by that share of its width. */
     void (*weigh_slabs)(const Slabs *slabs, const double *point, double least_share, double *sums);
+
+    /* Sparse linear programs; see sparse_lp.h. `space` is as `sparse_lp_space` says. */
+
+    /* Moves the start to the middle of the rows. */
+    Centring (*centre_lp)(SparseLp *lp, double *space);
+    /* For up to OBJECTIVES aims. */
+    void (*maximize_lanes)(const SparseLp *lp, double *space, LpAim *aims, unsigned count);
 } Kernels;
 
 /* A whole number of the widest vectors. */

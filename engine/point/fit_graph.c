@@ -30,7 +30,7 @@ static void start_in_middle(GraphFit *of, uint32_t place, Interval bounds) {
 }
 
 static bool is_hint(const ConstraintGraph *graph, size_t constraint) {
-    return constraint < graph->stated && graph_occurrence(graph, constraint)->relation->is_hint;
+    return graph_occurrence(graph, constraint)->relation->is_hint;
 }
 
 static void make_point(GraphFit *of, size_t constraints, const double *start) {

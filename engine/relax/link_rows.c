@@ -58,17 +58,6 @@ static bool narrow_nodes(Lineariser *lineariser) {
     return true;
 }
 
-/* A function of one varying operand has been undone by that sweep, which loses nothing. */
-static uint32_t beneath_functions(const Expressions *graph, uint32_t root) {
-    for (;;) {
-        const Instruction *node = &graph->nodes.items[root];
-        const bool *varies = graph->varies.items;
-        if (!arity_of(node) || (arity_of(node) == 2 && varies[node->in[0]] == varies[node->in[1]]))
-            return root;
-        root = node->in[arity_of(node) == 2 && !varies[node->in[0]]];
-    }
-}
-
 /* A variable that is outside the neighbourhood takes any value within its bounds. */
 static void write_atom(LocalLp *local, uint32_t constraint, const FirstOrder *forms,
                        const Atom *atom) {

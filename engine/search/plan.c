@@ -35,6 +35,27 @@ static size_t size_for_neighbourhoods(Searcher *searcher, uint32_t component,
     return reals >= SMALLEST_NEIGHBOURHOOD || !can_relax(problem) ? max_size(reals, 1) : 0;
 }
 
+/* Supposes each tolerated round in turn to hold, and excuses it if propagation refutes that. Says
+ * whether it has excused any. */
+static bool name_outliers(Searcher *searcher, const ConstraintGraph *graph, uint64_t end) {
+    State *state = searcher->state;
+    bool has_named = false;
+    FOR_EACH (value, graph->unknowns) {
+        if (!network_excused_by(state->network, *value) ||
+            width_of(state->values[*value].now) == 0 || !may_go_on(searcher, end))
+            continue;
+        const uint64_t before = state->evaluations;
+        state_save(state);
+        state_meet(state, *value, exactly(0));
+        const bool is_wrong = state_propagate(state, 1) == SUPINF_INCONSISTENT;
+        state_restore(state);
+        if (is_wrong) state_meet(state, *value, exactly(1)), state_propagate(state, 1);
+        has_named |= is_wrong;
+        searcher->dispatcher.work += state->evaluations - before;
+    }
+    return has_named && may_go_on(searcher, end);
+}
+
 static void lay_groundwork(Searcher *searcher, uint32_t component, uint64_t budget, bool fits) {
     Dispatcher *dispatcher = &searcher->dispatcher;
     Groundwork *done = &searcher->groundwork[component];
@@ -43,9 +64,12 @@ static void lay_groundwork(Searcher *searcher, uint32_t component, uint64_t budg
     const ConstraintGraph graph = searcher_graph(searcher, arena, component);
     Stage stage = begin_stage(searcher, arena, component);
     if (method_is_on(dispatcher->control, METHOD_NEIGHBOURHOODS)) {
-        done->has_rested =
-            narrow_neighbourhoods(&graph, searcher->state, arena, dispatcher->threads,
-                                  &dispatcher->work, share_of(budget, 1 - SHARE_OF_SIDE_TASK));
+        const uint64_t end = dispatcher->work + share_of(budget, 1 - SHARE_OF_SIDE_TASK);
+        do
+            done->has_rested =
+                narrow_neighbourhoods(&graph, searcher->state, arena, dispatcher->threads,
+                                      &dispatcher->work, work_left(searcher, end));
+        while (name_outliers(searcher, &graph, end));
         done->has_gained =
             end_stage(searcher, stage, METHOD_NEIGHBOURHOODS).most >= GAIN_WITHOUT_SPLITTING;
     }
@@ -53,8 +77,12 @@ static void lay_groundwork(Searcher *searcher, uint32_t component, uint64_t budg
         !method_is_on(dispatcher->control, METHOD_LEAST_SQUARES))
         return;
     const uint64_t start = uncharged(&dispatcher->ledger, dispatcher->work);
+    Interval *solution;
     done->feasible = graph_has_solution(&graph, arena, searcher->has_marks, &dispatcher->work,
-                                        share_of(budget, SHARE_OF_SIDE_TASK), NULL, NULL);
+                                        share_of(budget, SHARE_OF_SIDE_TASK), NULL, &solution);
+    if (done->feasible)
+        done->solution =
+            arena_copy(&searcher->arena, solution, graph.unknowns.count, sizeof *solution);
     ledger_charge(&dispatcher->ledger, METHOD_LEAST_SQUARES, start, dispatcher->work,
                   done->feasible);
 }

@@ -17,6 +17,24 @@ supinf_status prepare_search(Searcher *searcher, double budget, Preparation prep
 /* Narrows the state by a component's bounds, once the search is prepared. */
 supinf_quality bound_component(Searcher *searcher, uint32_t component, FaceGoal goal);
 
+/* ---- elimination.c: for a component that `bound_component` has left with a gap */
+
+typedef struct {
+    double gap;
+    uint64_t budget;
+    bool is_large; /* it has had neighbourhoods; a small one has been searched better than this
+                      would */
+    bool proves;   /* local bounds and a sampled gap are wanted */
+} Leftover;
+
+typedef struct {
+    bool feasible, has_rested;
+    double sampled_gap, local_gap; /* infinite where they are not known */
+} Eliminated;
+
+/* Narrows the state, and adds any local bounds to the searcher's. */
+Eliminated eliminate_in(Searcher *searcher, uint32_t component, Leftover left);
+
 /* ---- subproblems.c: problems with some or all of a component's constraints */
 
 /* Before: each set of families that name the same unknowns, such as one view of a camera. Splitting

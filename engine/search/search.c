@@ -22,6 +22,31 @@ static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_
     return true;
 }
 
+/* A pass over a whole graph takes the square of its size, so this budget does not grow with that.
+ * `share` is the component's of the model's budget. */
+static supinf_quality after_elimination(Searcher *searcher, const SearchSettings *settings,
+                                        uint32_t component, supinf_quality quality, double share) {
+    const bool is_large = searcher->groundwork[component].size;
+    const double part = is_large ? (double)group_size(searcher->components.occurrences, component) /
+                                       (double)searcher->components.all_occurrences.count
+                                 : share;
+    Eliminated done = {false, true, INFINITY, INFINITY};
+    if (settings->level == SUPINF_SEARCH && quality.ending != SUPINF_CONVERGED &&
+        (is_large || settings->finds_local) &&
+        method_is_on(searcher->state->control, METHOD_ELIMINATION) &&
+        may_go_on(searcher, UINT64_MAX))
+        done = eliminate_in(searcher, component,
+                            (Leftover){quality.gap,
+                                       as_work(settings->budget * part *
+                                               (is_large ? BUDGET_OF_WHOLE : SHARE_OF_SIDE_TASK)),
+                                       is_large, settings->finds_local});
+    searcher->sampled_gap = v_max(v_min(done.sampled_gap, quality.gap), searcher->sampled_gap);
+    searcher->local_gap = v_max(v_min(done.local_gap, quality.gap), searcher->local_gap);
+    quality.feasible |= done.feasible;
+    if (!done.has_rested) quality.ending = SUPINF_OUT_OF_BUDGET;
+    return quality;
+}
+
 supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
                             supinf_quality *quality) {
     State *state = searcher->state;
@@ -30,7 +55,8 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
     searcher->dispatcher.work = 0;
     searcher->was_too_large = false;
-    searcher->tight.count = 0;
+    searcher->tight.count = searcher->local.count = 0;
+    searcher->sampled_gap = searcher->local_gap = 0;
     const supinf_status status = prepare_search(
         searcher, settings->budget, settings->level == SUPINF_SEARCH ? ALSO_FIT : ALSO_TIGHTEN);
     if (status != SUPINF_OK) return status;
@@ -46,10 +72,11 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
         }
         arena_clear(&searcher->scratch);
         const uint64_t share = as_work((budget - (double)searcher->dispatcher.work) / left--);
+        const supinf_quality own = bound_component(
+            searcher, c,
+            (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap, share, .objective = NONE});
         worsen_quality(&found,
-                       bound_component(searcher, c,
-                                       (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap,
-                                                  share, .objective = NONE}));
+                       after_elimination(searcher, settings, c, own, (double)share / budget));
     }
     if (settings->level == SUPINF_SEARCH && !state->inconsistent) *quality = found;
     if (found.ending != SUPINF_CONVERGED && !state->inconsistent &&

@@ -11,7 +11,8 @@
 typedef struct {
     supinf_level level;
     double gap, precision;
-    double budget; /* of work, for one run */
+    double budget;    /* of work, for one run */
+    bool finds_local; /* bounds, and a sampled gap, where it does not converge */
 } SearchSettings;
 
 typedef ARRAY(supinf_cell) Cells;

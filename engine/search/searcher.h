@@ -17,6 +17,7 @@ typedef struct {
     bool has_gained; /* the neighbourhoods have, on some unknown */
     bool has_rested; /* more work on them would gain nothing */
     bool feasible;
+    const Interval *solution; /* then a tiny box of its unknowns that holds one */
 } Groundwork;
 
 /* For any number of runs of one state whose network stays the same, as the rows of a batch are. */
@@ -35,7 +36,9 @@ typedef struct {
     LoadedProblem subproblem; /* while one is being bounded */
     Groundwork *groundwork;   /* for each component */
     Indices tight;            /* values whose bounds are within the gap of proved solutions */
-    bool was_too_large;       /* a limit on size has left a method out where that may matter */
+    ARRAY(Bound) local; /* on the solutions that are connected to one, where those are narrower */
+    double sampled_gap, local_gap; /* of the state's bounds, and of those */
+    bool was_too_large;            /* a limit on size has left a method out where that may matter */
 } Searcher;
 
 /* Prepares a zeroed searcher. With `as_one` the whole model is one component. */

@@ -100,10 +100,8 @@ void put_advice(Buffer *buffer, const Session *session, const Result *result) {
     const bool unbounded = advise_on_infinities(buffer, session, result->box);
     const bool too_large = supinf_was_too_large(session->state);
     if (too_large)
-        put_format(buffer,
-                   "A connected part is too large for one linear program. It was tightened piece "
-                   "by piece%s.\n",
-                   isfinite(quality->gap) ? "" : ", so its gap is not known");
+        put_format(buffer, "A connected part is too large to split%s.\n",
+                   isfinite(quality->gap) ? "" : ", so its gap is not known at every face");
     if (quality->ending == SUPINF_OUT_OF_BUDGET)
         advise_on_budget(buffer, session->arguments, quality->gap);
     if (!quality->feasible)

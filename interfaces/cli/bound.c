@@ -78,6 +78,9 @@ supinf_status bound_and_write(Session *session, Result result, ResultWriter *wri
     result.box = (Box){bounds, integers};
     result.outliers = outliers;
     result.clusters = clusters;
+    result.local = supinf_local_bounds(session->state);
+    const double sampled_gap = supinf_sampled_gap(session->state);
+    result.sampled_gap = sampled_gap < quality.gap ? &sampled_gap : NULL;
     Buffer advice = {0};
     put_advice(&advice, session, &result);
     result.advice = (supinf_text){advice.bytes, advice.length};

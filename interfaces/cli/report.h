@@ -54,6 +54,8 @@ typedef struct {
     const supinf_solutions *clusters; /* if they were asked for */
     bool is_group;                    /* whose name is the one cell */
     const char *fault;                /* why that could not be run, with a status past STOPPED */
+    const supinf_local *local;        /* may be NULL */
+    const double *sampled_gap;        /* NULL unless it says more than the gap */
 } Result;
 
 typedef void ResultWriter(Buffer *buffer, const Layout *layout, const Result *result);

@@ -123,6 +123,14 @@ static void put_clusters(Buffer *buffer, const Layout *layout, const supinf_solu
     put(buffer, "]");
 }
 
+static void put_local(Buffer *buffer, const Layout *layout, const supinf_local *local) {
+    put(buffer, ", \"local\": {\"bounds\": ");
+    put_box(buffer, layout, (Box){local->bounds, NULL});
+    put(buffer, ", \"gap\": ");
+    put_number(buffer, local->gap, 3, true);
+    put(buffer, "}");
+}
+
 /* Always a string, since as numbers 1.1 and 1.10 would be one id. */
 static void put_group(Buffer *buffer, supinf_text name) {
     put(buffer, "\"group\": ");
@@ -148,6 +156,11 @@ static void write_object(Buffer *buffer, const Layout *layout, const Result *res
         put(buffer, "\", \"gap\": ");
         put_number(buffer, result->quality->gap, 3, true);
     }
+    if (result->sampled_gap) {
+        put(buffer, ", \"sampled_gap\": ");
+        put_number(buffer, *result->sampled_gap, 3, true);
+    }
+    if (result->local) put_local(buffer, layout, result->local);
     if (result->fault) {
         put(buffer, ", \"error\": ");
         Buffer message = {0};

@@ -109,6 +109,16 @@ static void write_outliers(Buffer *buffer, const Layout *layout, const bool *out
     put(buffer, "\n");
 }
 
+static void put_gap(Buffer *buffer, double gap, const char *where) {
+    if (isinf(gap)) {
+        put(buffer, ", and the gap is unknown\n");
+        return;
+    }
+    put(buffer, ", with a gap of ");
+    put_upper(buffer, 100 * gap, 2);
+    put_format(buffer, "%%%s\n", where);
+}
+
 static void put_ending(Buffer *buffer, const Result *result) {
     static const char *const phrases[] = {[SUPINF_CONVERGED] = "; the search converged",
                                           [SUPINF_STALLED] = "; the search could get no further",
@@ -116,13 +126,18 @@ static void put_ending(Buffer *buffer, const Result *result) {
                                               "; the search used up its budget"};
     put(buffer, result->status == SUPINF_STOPPED ? "; the search was stopped"
                                                  : phrases[result->quality->ending]);
-    if (isinf(result->quality->gap)) {
-        put(buffer, ", and the gap is unknown\n");
-        return;
-    }
-    put(buffer, ", with a gap of ");
-    put_upper(buffer, 100 * result->quality->gap, 2);
-    put(buffer, "%\n");
+    if (isinf(result->quality->gap) && result->sampled_gap)
+        put_gap(buffer, *result->sampled_gap, " at a sample of the faces");
+    else
+        put_gap(buffer, result->quality->gap, "");
+}
+
+static void write_local(Buffer *buffer, const Layout *layout, const supinf_local *local) {
+    put(buffer,
+        "Local bounds hold only the solutions that are connected to the one that was found");
+    put_gap(buffer, local->gap, " at a sample of the faces");
+    write_unknowns(buffer, layout, (Box){local->bounds, NULL});
+    put(buffer, "\nGlobal bounds hold every solution, also those far from that one\n");
 }
 
 static void write_clusters(Buffer *buffer, const Layout *layout, const supinf_solutions *clusters) {
@@ -139,6 +154,7 @@ static void write_clusters(Buffer *buffer, const Layout *layout, const supinf_so
 static void write_single(Buffer *buffer, const Layout *layout, const Result *result) {
     if (result->clusters && result->clusters->count > 1)
         write_clusters(buffer, layout, result->clusters);
+    if (result->local) write_local(buffer, layout, result->local);
     if (layout->unknown_count && has_bounds(result)) write_unknowns(buffer, layout, result->box);
     if (put_residues(buffer, layout, result->box, "residues: ")) put(buffer, "\n");
     if (has_bounds(result)) write_outliers(buffer, layout, result->outliers);

@@ -97,6 +97,9 @@ struct supinf_state {
     uint64_t work; /* of the last search */
     bool was_too_large;
     Indices tight; /* the sorted values that the last search has bounded within the gap */
+    ARRAY(supinf_interval) local_bounds; /* of each reported unknown; or none */
+    supinf_local local;
+    double sampled_gap;
     supinf_solutions solutions;
     supinf_proof proof;
 

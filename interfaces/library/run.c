@@ -104,6 +104,7 @@ static void move_into(supinf_state *state, supinf_state *fresh) {
     memset(&state->ports, 0, sizeof state->ports);
     memset(&state->modules, 0, sizeof state->modules);
     memset(&state->traced, 0, sizeof state->traced);
+    memset(&state->local_bounds, 0, sizeof state->local_bounds);
     state->edits_at_save = state->value_of = state->tight = (Indices){0};
     supinf_set_trace(state, state->trace, state->trace_context);
 }

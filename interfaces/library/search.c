@@ -1,4 +1,5 @@
 /* Tight bounds, all solutions, and their settings. */
+#include "engine/schedule/publish.h"
 #include "interfaces/library/reports.h"
 
 supinf_status supinf_set_level(supinf_state *state, supinf_level level) {
@@ -116,6 +117,23 @@ static void keep_tight(supinf_state *state, Indices tight) {
     qsort(state->tight.items, state->tight.count, sizeof(uint32_t), compare_indices);
 }
 
+/* Each bound's place is found by its value node. */
+static void keep_local(supinf_state *state, Searcher *searcher) {
+    if (searcher->sampled_gap < state->quality.gap) state->sampled_gap = searcher->sampled_gap;
+    if (!searcher->local.count) return;
+    const Network *network = state->state.network;
+    IndexMap place = {0};
+    for (uint32_t i = 0; i < searcher->local.count; i++)
+        map_put(&searcher->arena, &place, searcher->local.items[i].value, i);
+    FOR_EACH (value, network->reported) {
+        Interval bounds = state->state.values[*value].now;
+        if (map_has(&place, *value))
+            bounds = interval_meet(bounds, searcher->local.items[map_get(&place, *value)].bounds);
+        PUSH(&state->arena, state->local_bounds, published(network, *value, bounds, false));
+    }
+    state->local = (supinf_local){state->local_bounds.items, searcher->local_gap};
+}
+
 static void run_search(void *context) {
     Run *run = context;
     supinf_state *state = run->state;
@@ -131,15 +149,18 @@ static void run_search(void *context) {
     searcher->dispatcher.report = state->progress ? report : NULL;
     searcher->dispatcher.context = state;
     searcher->dispatcher.peers = &run->peers;
+    SearchSettings settings = state->settings;
+    settings.finds_local = !run->separates;
     run->outcome =
         run->kind == SOLVING
             ? search_solutions(searcher, &state->settings, &state->found, &state->solutions)
         : run->kind == PAVING
             ? search_paving(searcher, state->settings.budget, run->axes, &state->found, &run->cells)
-            : search_bounds(searcher, &state->settings, &state->quality);
+            : search_bounds(searcher, &settings, &state->quality);
     if (run->kind == SOLVING || (run->kind == BOUNDING && run->outcome == SUPINF_OK))
         state->was_too_large = searcher->was_too_large;
     if (run->kind == BOUNDING && run->outcome == SUPINF_OK) keep_tight(state, searcher->tight);
+    if (run->kind == BOUNDING && run->outcome != SUPINF_INCONSISTENT) keep_local(state, searcher);
     if (run->separates && run->outcome != SUPINF_INCONSISTENT) {
         const supinf_status status = search_clusters(searcher, &state->settings, state->quality,
                                                      &state->found, &state->solutions);
@@ -200,16 +221,23 @@ static supinf_status report_solutions(supinf_state *state, supinf_level level, s
                         state->solutions.count, status, error);
 }
 
+static void forget_last_bounds(supinf_state *state) {
+    state->was_too_large = false;
+    state->tight.count = state->local_bounds.count = 0;
+    state->sampled_gap = INFINITY;
+}
+
 supinf_status supinf_bound(supinf_state *state, supinf_quality *quality, supinf_error *error) {
     if (!state) return null_argument(error);
     state->quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
-    state->was_too_large = false;
-    state->tight.count = 0;
-    const supinf_status status =
+    forget_last_bounds(state);
+    supinf_status status =
         state->settings.level == SUPINF_PROPAGATE
             ? supinf_propagate(state, error)
             : report_state(state, state->settings.level,
                            search(&(Run){state, .kind = BOUNDING}, error), error);
+    status = report_boxes(state, SUPINF_SEARCH, state->local_bounds.items,
+                          state->local_bounds.count > 0, status, error);
     if (quality) *quality = state->quality;
     return status;
 }
@@ -221,8 +249,7 @@ supinf_status supinf_bound_clusters(supinf_state *state, supinf_quality *quality
     if (state->settings.level != SUPINF_SEARCH)
         return error_set(error, SUPINF_BAD_ARGUMENT,
                          "error: clusters are found at the level of the search");
-    state->was_too_large = false;
-    state->tight.count = 0;
+    forget_last_bounds(state);
     state->solutions = (supinf_solutions){.complete = true, .objective = {INFINITY, -INFINITY}};
     supinf_status status = search(&(Run){state, BOUNDING, .separates = true}, error);
     status = report_state(state, SUPINF_SEARCH, status, error);
@@ -236,6 +263,16 @@ bool supinf_is_tight(const supinf_state *state, size_t unknown) {
     return state && unknown < state->state.network->reported.count &&
            (state->quality.ending == SUPINF_CONVERGED ||
             is_listed(state->tight, state->state.network->reported.items[unknown]));
+}
+
+const supinf_local *supinf_local_bounds(const supinf_state *state) {
+    return state && state->local_bounds.count ? &state->local : NULL;
+}
+
+double supinf_sampled_gap(const supinf_state *state) {
+    return state && state->quality.ending != SUPINF_NOT_SEARCHED
+               ? v_min(state->sampled_gap, state->quality.gap)
+               : INFINITY;
 }
 
 bool supinf_was_too_large(const supinf_state *state) {

@@ -8,14 +8,32 @@
 #include "tests/support/test.h"
 
 /* A file belongs to the first of these that its path starts with. */
-static const char *const layers[] = {
-    "include/",        "engine/base/",     "engine/number/",   "engine/operation/",
-    "engine/network/", "engine/parallel/", "engine/schedule/", "engine/logic/",
-    "engine/integer/", "engine/graph/",    "engine/relax/",    "engine/cell/",
-    "engine/point/",   "engine/contract/", "engine/search/",   "compiler/text/",
-    "compiler/model/", "compiler/read/",   "compiler/passes/", "compiler/lower/",
-    "compiler/draw/",  "compiler/",        "interfaces/smt/",  "interfaces/library/",
-    "interfaces/cli/"};
+static const char *const layers[] = {"include/",
+                                     "engine/base/",
+                                     "engine/number/",
+                                     "engine/operation/",
+                                     "engine/network/",
+                                     "engine/parallel/",
+                                     "engine/schedule/",
+                                     "engine/logic/",
+                                     "engine/integer/",
+                                     "engine/graph/",
+                                     "engine/relax/",
+                                     "engine/cell/",
+                                     "engine/point/",
+                                     "engine/contract/",
+                                     "engine/sparse/",
+                                     "engine/search/",
+                                     "compiler/text/",
+                                     "compiler/model/",
+                                     "compiler/read/",
+                                     "compiler/passes/",
+                                     "compiler/lower/",
+                                     "compiler/draw/",
+                                     "compiler/",
+                                     "interfaces/smt/",
+                                     "interfaces/library/",
+                                     "interfaces/cli/"};
 
 static bool starts_with(const char *text, const char *start) {
     return !strncmp(text, start, strlen(start));

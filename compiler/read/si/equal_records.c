@@ -63,6 +63,48 @@ static void solve_for_factors(Reader *reader, PoseFactors all) {
     }
 }
 
+/* A loop of poses is linear in their matrices, whatever the signs of their quaternions. The factors
+ * multiply to the identity, and each side gets one of two that are declared. */
+static TermId equal_matrices(Reader *reader, PoseFactors all) {
+    Model *model = reader->model;
+    size_t declared = 0, last = 0;
+    for (size_t i = 0; i < all.count; i++)
+        if (is_unknown(term_at(model, all.items[i].fields[0]))) declared++, last = i;
+    if (declared != 2) return ALWAYS;
+    const PoseFactors sides[] = {
+        {all.items, last}, inverse_of(reader, (PoseFactors){all.items + last, all.count - last})};
+    TermId equations[6], rows[3][3];
+    for (int k = 0; k < 3; k++) {
+        TermId axes[2][3] = {{ZERO, ZERO, ZERO}, {ZERO, ZERO, ZERO}};
+        for (int side = 0; side < 2; side++)
+            axes[side][k] = ONE, turn_by(model, sides[side], axes[side]);
+        equations[k] = equal_fields(model, axes[0], ONE, axes[1], 3);
+        for (int i = 0; i < 3; i++) rows[k][i] = i == k ? ONE : ZERO;
+        turn_by(model, (PoseFactors){all.items + last, 1}, rows[k]);
+        equations[3 + k] = formula_compare(model, sum_of_squares(model, rows[k], 3), NOUGHT, ONE);
+    }
+    return formula_all(model, equations, 6);
+}
+
+/* Only the search of a large network reads it. */
+static void state_matrices(Reader *reader, PoseFactors all) {
+    Model *model = reader->model;
+    const Condition *condition = reader->condition;
+    if (reader->muted || !rounds_of(model, reader->body) ||
+        (condition && (!condition->excuses || condition->outer)))
+        return;
+    const TermId formula = equal_matrices(reader, all);
+    if (is_formula(term_at(model, formula)) && !term_has(model, formula, HAS_CHOICE))
+        PUSH(
+            &model->arena, model->bodies.items[reader->body].consequences,
+            (Constraint){condition ? formula_excusable(model, condition->escape, formula) : formula,
+                         ANY, ANY, 0, true});
+}
+
+static PoseFactors loop_of(Reader *reader, Meaning a, Meaning b) {
+    return joined_factors(reader, factors_of(reader, a), inverse_of(reader, factors_of(reader, b)));
+}
+
 /* A declared direction that equals one made of older unknowns has length one already. Its own
  * statement of that becomes redundant. False if it is not such a case. */
 static bool define_direction(Reader *reader, Meaning own, Meaning value) {
@@ -93,8 +135,13 @@ bool require_equal_units(Reader *reader, Meaning a, Meaning b) {
     Model *model = reader->model;
     const uint32_t count = unit_fields(a.type);
     const bool is_product = a.type == SUPINF_POSE && (a.factors.count > 1 || b.factors.count > 1);
-    if (a.kind != MEANS_RECORD || b.kind != MEANS_RECORD || a.type != b.type ||
-        a.type == SUPINF_POINT || reader->redundant ||
+    if (a.kind != MEANS_RECORD || b.kind != MEANS_RECORD || a.type != b.type) return false;
+    /* A standard module has said all that helps propagation. */
+    if (a.type == SUPINF_POSE && reader->redundant && in_standard_module(reader)) {
+        state_matrices(reader, loop_of(reader, a, b));
+        return true;
+    }
+    if (a.type == SUPINF_POINT || reader->redundant ||
         (!is_product && (is_exact(model, a) || is_exact(model, b))) ||
         !(has_any(model, a.fields, count, HAS_UNKNOWN | HAS_RANGE) ||
           has_any(model, b.fields, count, HAS_UNKNOWN | HAS_RANGE)))
@@ -117,8 +164,8 @@ bool require_equal_units(Reader *reader, Meaning a, Meaning b) {
     require_redundant(reader,
                       formula_compare(model, term_multiply(model, scale, scale), NOUGHT, ONE));
     require_redundant(reader, equal_rotations(model, a.fields, b.fields));
-    solve_for_factors(reader, joined_factors(reader, factors_of(reader, a),
-                                             inverse_of(reader, factors_of(reader, b))));
+    solve_for_factors(reader, loop_of(reader, a, b));
+    state_matrices(reader, loop_of(reader, a, b));
     return true;
 }
 

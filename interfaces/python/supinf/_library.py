@@ -32,6 +32,10 @@ class Quality(ctypes.Structure):
     _fields_ = [("gap", c_double), ("ending", c_int), ("feasible", c_bool)]
 
 
+class LocalBounds(ctypes.Structure):
+    _fields_ = [("bounds", POINTER(Interval)), ("gap", c_double)]
+
+
 class Round(ctypes.Structure):
     _fields_ = [("line", c_size_t), ("run", c_size_t), ("first", c_size_t),
                 ("counter", ctypes.c_int64)]
@@ -79,6 +83,8 @@ _PROTOTYPES: dict[str, list[Any]] = {  # the result, and then the arguments
     "bound_batch": [c_int, _ANY, c_size_t, _ANY, _ANY, _ANY, _ANY, _ANY],
     "solve": [c_int, _ANY, _ANY, _ANY],
     "bounds": [Interval, _ANY, c_size_t],
+    "local_bounds": [POINTER(LocalBounds), _ANY],
+    "sampled_gap": [c_double, _ANY],
     "is_outlier": [c_bool, _ANY, c_size_t],
 }
 

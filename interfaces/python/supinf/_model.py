@@ -17,7 +17,7 @@ from ._inputs import Const, Table, const_text, give_table, guess_numbers, param_
 from ._interrupt import interruptibly
 from ._library import (INCONSISTENT, OK, STOPPED, Quality, SolutionList, c_text, call, library,
                        setting)
-from ._results import Bounds, Result, RowResults, Solution, Solutions
+from ._results import Bounds, Local, Result, RowResults, Solution, Solutions
 
 Tables = Optional[Mapping[str, Table]]
 Consts = Optional[Mapping[str, Const]]
@@ -120,6 +120,15 @@ class _Run(ExitStack):
         return names
 
 
+def _local(run: "_Run") -> Optional[Local]:
+    found = library.supinf_local_bounds(run.state)
+    if not found:
+        return None
+    box = found.contents.bounds
+    return Local(Bounds((name, (box[i].lo, box[i].hi)) for i, name in enumerate(run.names())),
+                 found.contents.gap)
+
+
 class Model:
     """A model, from `load` or `parse`. Threads may share it.
 
@@ -157,7 +166,8 @@ class Model:
                         if library.supinf_is_outlier(run.state, i)]
             return Result(_status_name(status, quality.feasible), bounds,
                           "stopped" if status == STOPPED else _ENDINGS[quality.ending],
-                          quality.gap, np.array(outliers, dtype=np.int64))
+                          quality.gap, np.array(outliers, dtype=np.int64),
+                          library.supinf_sampled_gap(run.state), _local(run))
 
     @standard_floats()
     def bound_rows(self, params: Mapping[str, ArrayLike], tables: Tables = None,

@@ -1,5 +1,6 @@
 """What runs return. Statuses and endings have the names that the program prints. A result is false
 if there is provably no solution, for it or for one of its rows."""
+import math
 from dataclasses import dataclass
 from typing import Optional
 
@@ -29,15 +30,27 @@ class Bounds(dict[str, tuple[float, float]]):
 
 
 @dataclass(frozen=True)
+class Local:
+    """Bounds on only those solutions that are connected to the one that was found. `gap` is that at
+    a sample of the faces."""
+    bounds: Bounds
+    gap: float
+
+
+@dataclass(frozen=True)
 class Result:
     """`status` is "feasible", "bounded" or "inconsistent", and then `bounds` is empty. `search` is
     "converged", "stalled", "budget" or "stopped", or None if there was none. `outliers` has the
-    rounds of `tolerate` that are wrong in every solution."""
+    rounds of `tolerate` that are wrong in every solution. `sampled_gap` is the gap, but for a large
+    part only that at a sample of its faces. `local` is None unless the search has not converged,
+    and has proved a part of the solutions to be cut off from all others."""
     status: str
     bounds: Bounds
     search: Optional[str]
     gap: float
     outliers: NDArray[np.int64]
+    sampled_gap: float = math.inf
+    local: Optional[Local] = None
 
     def __bool__(self) -> bool:
         return self.status != "inconsistent"
