@@ -170,7 +170,8 @@ static bool meet_ranges(GraphFit *of, Indices constraints, double margin) {
                 return false;
         }
         if (!mirror_quaternions(of)) return true;
-        if (!fit_to_middles(of, constraints, IS_SHARED)) return false;
+        if (!part_begin(&part, of, constraints, IS_SHARED) || !part_fit(&part, 1 - margin))
+            return false;
     }
     return false;
 }
