@@ -90,8 +90,8 @@ class _Run(ExitStack):
     def set_guess(self, guess: Guess) -> None:
         names = self.names() if guess else []
         for unknown, number in guess_numbers(names, guess or {}):
-            setting(library.supinf_set_guess, f"the guess for {names[unknown]}", self.state, unknown,
-                    number)
+            setting(library.supinf_set_guess, f"the guess for {names[unknown]}", self.state,
+                    unknown, number)
 
     def cancel(self) -> None:
         library.supinf_cancel(self.state)
