@@ -217,7 +217,10 @@ static Vector proved_bound(const Interior *in) {
     for (uint32_t i = 0; i < lp->rows; i++) {
         RowState *row = &in->rows[i];
         const Vector net = row->above - row->below;
-        row->change = i < lp->columns ? V_ZERO : v_or_zero(v_less(v_abs(net), v_all(1e100)), net);
+        const uint32_t at = lp->row_starts[i];
+        const double reach = at + 1 == lp->row_starts[i + 1] ? fabs(lp->entries[at]) : INFINITY;
+        const bool is_side = lp->ranges[i].hi >= reach && lp->ranges[i].neg_lo >= reach;
+        row->change = v_or_zero(v_less(v_abs(net), v_all(is_side ? 0 : 1e100)), net);
         bound += v_max(row->change * v_all(lp->ranges[i].hi),
                        -row->change * v_all(lp->ranges[i].neg_lo));
     }

@@ -13,7 +13,7 @@ typedef struct {
     uint32_t line, place;
 } EntryAt;
 
-/* The columns are in their order of elimination, and so are each row's entries. The first rows are
+/* The columns are in their order of elimination, and so are each row's entries. Among the rows are
  * the cube's sides. Each `starts` has one more item than there are lists. */
 typedef struct {
     uint32_t columns, rows;

@@ -31,14 +31,25 @@ static void tighten_until(Elimination *step, uint64_t last_work) {
     whole->state->inconsistent |= whole->is_empty;
 }
 
-/* Narrower bounds are a better start for a fit that has failed. */
-static void find_solution_again(Elimination *step, uint64_t budget) {
+static void find_solution_from(Elimination *step, const double *start, uint64_t budget) {
     Whole *whole = &step->whole;
     Interval *found;
     if (!step->solution && step->left.proves && whole_may_go_on(whole) &&
         graph_has_solution(whole->graph, whole->arena, step->searcher->has_marks, whole->work,
-                           budget, NULL, &found))
+                           budget, start, &found))
         step->solution = found;
+}
+
+/* The guesses come first. Narrower bounds are a better start for a fit that has failed. */
+static void find_solution_again(Elimination *step, uint64_t budget) {
+    const ConstraintGraph *graph = step->whole.graph;
+    find_solution_from(step, NULL, budget);
+    if (!step->searcher->witness.count) return;
+    double *start = NEW(step->whole.arena, double, graph->unknowns.count);
+    for (size_t j = 0; j < graph->unknowns.count; j++) start[j] = NAN;
+    FOR_EACH (known, step->searcher->witness)
+        start[graph->variable_of[known->value]] = centre_of(known->bounds);
+    find_solution_from(step, start, budget);
 }
 
 /* Bounds that the tangents nearly reach have little to gain. */

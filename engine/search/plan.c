@@ -70,8 +70,7 @@ static void lay_groundwork(Searcher *searcher, uint32_t component, uint64_t budg
                 narrow_neighbourhoods(&graph, searcher->state, arena, dispatcher->threads,
                                       &dispatcher->work, work_left(searcher, end));
         while (name_outliers(searcher, &graph, end));
-        done->has_gained =
-            end_stage(searcher, stage, METHOD_NEIGHBOURHOODS).most >= GAIN_WITHOUT_SPLITTING;
+        end_stage(searcher, stage, METHOD_NEIGHBOURHOODS);
     }
     if (!fits || searcher->state->inconsistent ||
         !method_is_on(dispatcher->control, METHOD_LEAST_SQUARES))
@@ -140,10 +139,10 @@ static supinf_quality search_while_it_gains(Searcher *searcher, uint32_t compone
     return best;
 }
 
-/* Splitting is worth more where no solution is proved, or the neighbourhoods gained nothing. */
+/* Splitting is worth more where no solution is proved. */
 static uint64_t work_for_splitting(Groundwork done, uint64_t budget) {
     const double size = (double)done.size;
-    if (!done.feasible || !done.has_gained)
+    if (!done.feasible)
         return share_of(
             budget, worth_of_splitting(size * DENSE_UNKNOWNS / MOST_UNKNOWNS / SHARE_OF_SIDE_TASK));
     const uint64_t work = share_of(budget, worth_of_splitting(size));

@@ -71,6 +71,7 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
             continue;
         }
         arena_clear(&searcher->scratch);
+        searcher->witness.count = 0;
         const uint64_t share = as_work((budget - (double)searcher->dispatcher.work) / left--);
         const supinf_quality own = bound_component(
             searcher, c,

@@ -180,6 +180,10 @@ supinf_quality bound_problem(Searcher *searcher, LoadedProblem *loaded, FaceGoal
         state_meet(state, problem->global.items[j], result.hull[j]);
     for (uint32_t j = 0; j < problem->unknowns && !goal.is_of_view; j++)
         if (result.is_tight[j]) PUSH(&searcher->arena, searcher->tight, problem->global.items[j]);
+    if (result.feasible && !goal.is_of_view) searcher->witness.count = 0;
+    for (uint32_t j = 0; j < problem->unknowns && result.feasible && !goal.is_of_view; j++)
+        PUSH(&searcher->arena, searcher->witness,
+             (Bound){problem->global.items[j], result.witness[j]});
     const Indices excuses = lifting_excused(arena, problem->lifting);
     for (size_t i = 0; i < excuses.count && !result.empty; i++)
         state_meet(state, excuses.items[i], exactly(1));

@@ -14,7 +14,6 @@ typedef struct {
 /* What the methods on a component's whole graph have done, before its search. */
 typedef struct {
     size_t size;     /* its shared real unknowns; zero if those methods have not run */
-    bool has_gained; /* the neighbourhoods have, on some unknown */
     bool has_rested; /* more work on them would gain nothing */
     bool feasible;
     const Interval *solution; /* then a tiny box of its unknowns that holds one */
@@ -36,7 +35,8 @@ typedef struct {
     LoadedProblem subproblem; /* while one is being bounded */
     Groundwork *groundwork;   /* for each component */
     Indices tight;            /* values whose bounds are within the gap of proved solutions */
-    ARRAY(Bound) local; /* on the solutions that are connected to one, where those are narrower */
+    ARRAY(Bound) witness; /* the shared unknowns of a solution of the component in hand, if any */
+    ARRAY(Bound) local;   /* on the solutions that are connected to one, where those are narrower */
     double sampled_gap, local_gap; /* of the state's bounds, and of those */
     bool was_too_large;            /* a limit on size has left a method out where that may matter */
 } Searcher;

@@ -35,7 +35,9 @@ static bool start_from_variables(const Isolation *in) {
     memcpy(flat->bounds.items, in->global, flat->count * sizeof *in->global);
     for (uint32_t i = 0; i < flat->count; i++) in->supposed[i] = ENTIRE;
     suppose(in, in->variables);
-    return flat_sweep(flat) && flat_sweep(flat);
+    for (int sweep = 0; sweep < MOST_ATTEMPTS; sweep++)
+        if (!flat_sweep(flat)) return false;
+    return true;
 }
 
 /* ---- The estimate */
@@ -44,8 +46,9 @@ static bool start_from_variables(const Isolation *in) {
 static bool survey(const Isolation *in, const NodeEnd *ends, size_t count, Indices watched) {
     Whole *whole = in->whole;
     whole->rows.tangent_at = in->values;
-    const bool is_written = start_from_variables(in) && whole_write(whole, in->variables.count);
-    if (is_written) whole_solve(whole, ends, count, watched, GAIN_OF_PASS / 2);
+    const bool is_written =
+        start_from_variables(in) && whole_write(whole, max_size(whole->reported, FEW_BOXES));
+    if (is_written) whole_solve(whole, ends, count, watched, 1 / OUTWEIGHS / HANDFUL);
     whole->rows.tangent_at = NULL;
     return is_written && whole_may_go_on(whole);
 }
@@ -83,10 +86,11 @@ static bool estimate(const Isolation *in) {
     ARRAY(NodeEnd) ends = {0};
     Indices all = {0};
     FOR_EACH (node, in->variables) {
-        PUSH(arena, ends, (NodeEnd){*node, -1});
-        PUSH(arena, ends, (NodeEnd){*node, 1});
+        for (int sign = -1; sign <= 1 && in->whole->is_reported[*node]; sign += 2)
+            PUSH(arena, ends, (NodeEnd){*node, sign});
         PUSH(arena, all, *node);
     }
+    for (int k = 0; k < 2 * HANDFUL; k++) PUSH(arena, ends, (NodeEnd){NONE, k});
     FOR_EACH (node, in->operands) PUSH(arena, all, *node);
     if (!find_scales(in) || !survey(in, ends.items, ends.count, all)) return false;
     FOR_EACH (node, all) in->reaches[*node] = widened(reach_seen(in, *node), ROOM_SUPPOSED);
@@ -95,19 +99,44 @@ static bool estimate(const Isolation *in) {
 
 /* ---- The proof */
 
-/* The operands that matter show once the rows are written. Their tangents have left out the rests.
- */
-static bool begin_attempt(const Isolation *in, bool is_first) {
+/* The tangents have left out the remainders, which are all that moves some nodes, such as a cosine
+ * near one. Nothing is supposed of the operands that do not matter. */
+static bool allow_for_remainders(const Isolation *in) {
     Whole *whole = in->whole;
-    for (uint32_t i = 0; i < whole->flat.count; i++) whole->rows.roles[i].is_column = false;
+    const SparseRows *rows = &whole->rows;
+    for (uint32_t i = 0; i < whole->flat.count; i++) rows->roles[i].is_column = false;
     if (!start_from_variables(in) || !sparse_rows_write(&whole->rows)) return false;
-    FOR_EACH (node, in->operands)
-        if (is_first)
+    FOR_EACH (node, in->variables)
+        if (rows->roles[*node].slack < INFINITY)
             in->reaches[*node] =
-                whole->rows.roles[*node].worth < LOSS_FOR_OBJECTIVE
-                    ? ENTIRE
-                    : plus(in->reaches[*node],
-                           around_zero(0.5 * width_of(whole->rows.forms[*node].range)));
+                interval_join(in->reaches[*node], around_zero(1.0 * rows->roles[*node].slack));
+    FOR_EACH (node, in->operands)
+        in->reaches[*node] =
+            plus(in->reaches[*node], around_zero(1.0 * width_of(rows->forms[*node].range)));
+    if (!start_from_variables(in)) return false;
+    suppose(in, in->operands);
+    if (!sparse_rows_write(&whole->rows)) return false;
+    FOR_EACH (node, in->operands)
+        if (rows->roles[*node].worth < LOSS_FOR_OBJECTIVE) in->reaches[*node] = ENTIRE;
+    return true;
+}
+
+/* What the reported unknowns bound about as well needs no supposing, and so no linear programs. */
+static bool spare_what_follows(const Isolation *in) {
+    const Whole *whole = in->whole;
+    Interval *wanted = arena_copy(whole->arena, in->reaches, whole->flat.count, sizeof *wanted);
+    for (uint32_t i = 0; i < whole->flat.count; i++)
+        if (!whole->is_reported[i]) in->reaches[i] = ENTIRE;
+    if (!start_from_variables(in)) return false;
+    for (uint32_t i = 0; i < whole->flat.count; i++)
+        if (!(width_of(whole->flat.bounds.items[i]) <= 2 * width_of(wanted[i])))
+            in->reaches[i] = wanted[i];
+    return true;
+}
+
+static bool begin_attempt(const Isolation *in) {
+    Whole *whole = in->whole;
+    if (!start_from_variables(in)) return false;
     suppose(in, in->operands);
     return whole_settle(whole) && sparse_rows_write(&whole->rows);
 }
@@ -129,11 +158,26 @@ static NodeEnds ends_on_border(const Isolation *in, Arena *arena) {
 }
 
 static double mean_share_left(const Isolation *in) {
-    double sum = 0;
-    FOR_EACH (node, in->variables)
+    double sum = 0, count = DBL_MIN;
+    FOR_EACH (node, in->variables) {
+        if (!is_bounded(in->supposed[*node])) continue;
         sum += 1 - gain_of(interval_meet(in->supposed[*node], in->global[*node]),
                            in->whole->flat.bounds.items[*node]);
-    return sum / (double)in->variables.count;
+        count++;
+    }
+    return sum / count;
+}
+
+/* A few ends show whether all are worth their work. */
+static bool some_move_in(const Isolation *in, NodeEnds ends) {
+    NodeEnd sample[FEW_BOXES];
+    size_t moved = 0;
+    if (ends.count < MOST_ATTEMPTS * LENGTH(sample)) return true;
+    for (size_t k = 0; k < LENGTH(sample); k++)
+        sample[k] = ends.items[k * ends.count / LENGTH(sample)];
+    whole_solve(in->whole, sample, LENGTH(sample), (Indices){0}, GAIN_WITHOUT_SPLITTING);
+    FOR_EACH_OF (end, sample, LENGTH(sample)) moved += !is_on_border(in, *end);
+    return (double)moved >= SHRINK * LENGTH(sample);
 }
 
 /* Returns how many ends are left on the border. */
@@ -142,15 +186,16 @@ static size_t leave_border(const Isolation *in) {
     size_t left = SIZE_MAX;
     for (double share = INFINITY; whole_write(whole, FEW_BOXES);) {
         const NodeEnds ends = ends_on_border(in, &whole->of_pass);
+        if (left == SIZE_MAX && !some_move_in(in, ends)) break;
         Indices watched = {0};
         FOR_EACH (end, ends)
             if (end == ends.items || end[-1].node != end->node)
                 PUSH(&whole->of_pass, watched, end->node);
-        whole_solve(whole, ends.items, ends.count, watched, PRECISION_OF_WHOLE);
+        whole_solve(whole, ends.items, ends.count, watched, GAIN_WITHOUT_SPLITTING);
         if (!whole_settle(whole)) break;
         left = ends_on_border(in, &whole->of_pass).count;
         const double now = mean_share_left(in);
-        if (!left || ((double)left > (1 - GAIN_OF_CHEAP_STEP) * (double)ends.count &&
+        if (!left || ((double)left > 1 - GAIN_IN_BRANCH * (double)ends.count &&
                       now > share - GAIN_WITHOUT_SPLITTING))
             break;
         share = now;
@@ -158,11 +203,16 @@ static size_t leave_border(const Isolation *in) {
     return left;
 }
 
-static void grow_where_stuck(const Isolation *in) {
-    const NodeEnds ends = ends_on_border(in, &in->whole->of_pass);
-    FOR_EACH (end, ends) {
-        Interval *reach = &in->reaches[end->node];
-        *(end->sign > 0 ? &reach->hi : &reach->neg_lo) += 0.5 * width_of(*reach);
+/* The next attempt supposes a little more than this one has left, and most where that is stuck. */
+static void learn_from_attempt(const Isolation *in, size_t stuck) {
+    const double growth = stuck <= HANDFUL ? 1 : GAIN_IN_BRANCH;
+    for (uint32_t i = 0; i < in->whole->flat.count; i++) {
+        if (!is_bounded(in->supposed[i])) continue;
+        const Interval left =
+            interval_join(minus(in->whole->flat.bounds.items[i], in->values[i]), exactly(0));
+        const double room = GAIN_OF_CHEAP_STEP * width_of(left), more = growth * width_of(left);
+        in->reaches[i] = plus(left, (Interval){is_on_border(in, (NodeEnd){i, -1}) ? more : room,
+                                               is_on_border(in, (NodeEnd){i, 1}) ? more : room});
     }
 }
 
@@ -215,20 +265,21 @@ bool whole_isolate(Whole *whole, const Interval *solution, Interval *local) {
     for (size_t j = 0; j < graph->unknowns.count; j++) local[j] = graph_bounds(graph, j);
     list_nodes(&in);
     bool is_isolated = false;
-    if (in.variables.count && flat_values(flat, solution, in.values) && estimate(&in))
-        for (size_t attempt = 0, most = SIZE_MAX;
+    if (in.variables.count && flat_values(flat, solution, in.values) && estimate(&in) &&
+        allow_for_remainders(&in) && spare_what_follows(&in))
+        for (size_t attempt = 0, most = in.variables.count + HANDFUL;
              attempt < MOST_ATTEMPTS && !is_isolated && whole_may_go_on(whole); attempt++) {
             state_save(whole->state);
-            const size_t left = begin_attempt(&in, !attempt) ? leave_border(&in) : SIZE_MAX;
+            const size_t left = begin_attempt(&in) ? leave_border(&in) : SIZE_MAX;
             whole->idle_passes = 0;
             if (!left) whole_tighten(whole);
             is_isolated = !left && !whole->is_empty && !touches_seam(graph, local);
             for (size_t j = 0; j < graph->unknowns.count && is_isolated; j++)
                 local[j] = graph_bounds(graph, j);
             state_restore(whole->state);
-            if (!left || left >= most) break;
-            most = left;
-            grow_where_stuck(&in);
+            if (!left || left > most) break;
+            most = max_size(left, HANDFUL);
+            learn_from_attempt(&in, left);
         }
     memcpy(flat->bounds.items, in.global, flat->count * sizeof *in.global);
     whole->is_empty = false;

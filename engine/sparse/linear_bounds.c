@@ -81,14 +81,14 @@ static Plane plane_over(Pieces pieces, double slope) {
 
 /* The pieces' mean slope is the secant's. */
 static unsigned planes_of_pieces(Pieces pieces, unsigned wanted, Plane *planes) {
-    static const unsigned tangents[MOST_PLANES - 1] = {0, 2, PIECES - 3, PIECES - 1};
+    const unsigned tangents[] = {(unsigned)1, PIECES - 1 - (unsigned)1};
     double slope = 0;
     FOR_EACH_LANE (lane, pieces.defined)
         slope += pieces.slopes->hi[lane] / count_lanes(pieces.defined);
     if (!pieces.defined || !(fabs(slope) < INFINITY)) return 0;
     unsigned count = 0;
     planes[count++] = plane_over(pieces, slope);
-    for (unsigned k = 0; k + 1 < wanted; k++)
+    for (unsigned k = 0; wanted > 1 && k < LENGTH(tangents); k++)
         if (pieces.defined >> tangents[k] & 1)
             planes[count++] = plane_over(pieces, pieces.slopes->hi[tangents[k]]);
     return count;

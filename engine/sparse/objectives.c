@@ -86,7 +86,9 @@ static void add_at_random(Wave *wave, NodeEnd end, double precision) {
 static void add_to_wave(Wave *wave, NodeEnd end, double precision) {
     const Whole *whole = wave->whole;
     const SparseForm form = whole->rows.forms[end.node];
-    const Interval bounds = whole->flat.bounds.items[end.node];
+    const Interval bounds =
+        interval_meet(whole->flat.bounds.items[end.node],
+                      plus(form.range, around_zero(reach_of(&whole->rows, form))));
     const size_t size = whole->lp.columns;
     const double room = precision * width_of(bounds);
     if (!form.count || end_of(whole->seen[end.node], end.sign) >= end_of(bounds, end.sign) - room)

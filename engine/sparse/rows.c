@@ -75,7 +75,11 @@ static double end_row(SparseRows *rows, Interval range) {
 /* ---- Nodes */
 
 static void make_column(SparseRows *rows, uint32_t node) {
-    const Interval bounds = rows->flat->bounds.items[node];
+    Interval bounds = rows->flat->bounds.items[node];
+    if (rows->tangent_at && !is_bounded(bounds))
+        bounds = interval_meet(
+            bounds, plus(rows->tangent_at[node],
+                         around_zero(HANDFUL * (1 + magnitude_of(rows->tangent_at[node])))));
     const double centre = centre_of(bounds);
     rows->forms[node] = (SparseForm){.range = bounds};
     if (!(width_of(bounds) < 1e100) || is_thin(bounds) || width_of(bounds) < 1e-100) return;

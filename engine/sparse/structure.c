@@ -80,17 +80,29 @@ static Neighbours neighbours_in(const SparseLp *lp, Arena *arena) {
     return all;
 }
 
-/* Going through the columns in their new order leaves each row sorted. */
+/* The rows go in the order of their first columns, so that a step runs through memory in order.
+ * Going through the columns in their new order also leaves each row sorted. */
 static void reorder(SparseLp *lp, Arena *arena, const int *order) {
-    uint32_t *next = arena_copy(arena, lp->row_starts, lp->rows, sizeof *next);
-    const double *entries =
-        arena_copy(arena, lp->entries, lp->row_starts[lp->rows], sizeof *entries);
+    const SparseLp old = *lp;
+    uint32_t *next = NEW(arena, uint32_t, lp->rows), rows = 0; /* entry of each old row, plus one */
+    lp->row_starts = NEW(arena, uint32_t, (size_t)lp->rows + 1);
+    lp->entries = NEW(arena, double, old.row_starts[old.rows]);
+    lp->ranges = NEW(arena, Interval, lp->rows);
     for (uint32_t j = 0; j < lp->columns; j++)
-        for (uint32_t k = lp->column_starts[order[j]]; k < lp->column_starts[order[j] + 1]; k++) {
-            const uint32_t at = next[lp->of_column[k].line]++;
+        for (uint32_t k = old.column_starts[order[j]]; k < old.column_starts[order[j] + 1]; k++) {
+            const EntryAt use = old.of_column[k];
+            if (!next[use.line]) {
+                next[use.line] = lp->row_starts[rows] + 1;
+                lp->ranges[rows] = old.ranges[use.line];
+                lp->row_starts[rows + 1] =
+                    lp->row_starts[rows] + old.row_starts[use.line + 1] - old.row_starts[use.line];
+                rows++;
+            }
+            const uint32_t at = next[use.line]++ - 1;
             lp->entry_columns[at] = j;
-            lp->entries[at] = entries[lp->of_column[k].place];
+            lp->entries[at] = old.entries[use.place];
         }
+    lp->rows = rows;
     list_by_columns(lp, arena);
 }
 
