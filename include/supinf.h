@@ -360,8 +360,7 @@ const supinf_local *supinf_local_bounds(const supinf_state *state);
 double supinf_sampled_gap(const supinf_state *state);
 /* True if the last `supinf_bound` did not converge, and a part of the model was too large for one
  * linear program. Such a part is not split, and only a sample of its gap is known.
- * After `supinf_solve`, true if a part was too large for Newton's method, so that it was only
- * split. */
+ * After `supinf_solve`, true if a part was too large to list all its solutions. */
 bool supinf_was_too_large(const supinf_state *state);
 
 /* Boxes that together hold every solution. For a model with an objective, instead: the range of its

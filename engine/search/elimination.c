@@ -22,13 +22,9 @@ static Interval *bounds_now(const Whole *whole) {
     return bounds;
 }
 
-static void tighten_until(Elimination *step, uint64_t last_work) {
-    Whole *whole = &step->whole;
-    const uint64_t end = whole->last_work;
-    whole->last_work = last_work;
-    step->has_rested = step->has_rested || !step->left.is_large || whole_tighten(whole);
-    whole->last_work = end;
-    whole->state->inconsistent |= whole->is_empty;
+static void tighten_while(Elimination *step, double least_gain) {
+    step->has_rested = !step->left.is_large || whole_tighten(&step->whole, least_gain);
+    step->whole.state->inconsistent |= step->whole.is_empty;
 }
 
 static void find_solution_from(Elimination *step, const double *start, uint64_t budget) {
@@ -89,10 +85,12 @@ static void run_steps(void *context) {
     step->has_rested = !whole_begin(whole);
     if (step->has_rested) return;
     whole_settle(whole);
-    tighten_until(step, *whole->work + aside);
+    tighten_while(step, GAIN_OF_PASS);
+    whole->last_work += aside;
     find_solution_again(step, aside);
+    whole->last_work -= aside;
     if (step->left.proves) isolate(step);
-    if (!step->local) tighten_until(step, whole->last_work);
+    if (!step->local) tighten_while(step, PRECISION_OF_WHOLE);
     if (step->left.proves) sample_gap(step, aside);
 }
 

@@ -93,7 +93,11 @@ static bool estimate(const Isolation *in) {
     for (int k = 0; k < 2 * HANDFUL; k++) PUSH(arena, ends, (NodeEnd){NONE, k});
     FOR_EACH (node, in->operands) PUSH(arena, all, *node);
     if (!find_scales(in) || !survey(in, ends.items, ends.count, all)) return false;
-    FOR_EACH (node, all) in->reaches[*node] = widened(reach_seen(in, *node), ROOM_SUPPOSED);
+    /* What has been no objective has not been seen at its ends. */
+    FOR_EACH (node, all)
+        in->reaches[*node] =
+            widened(reach_seen(in, *node),
+                    ROOM_SUPPOSED * (in->whole->is_reported[*node] ? 1 : 1 + SHRINK));
     return true;
 }
 
@@ -121,17 +125,34 @@ static bool allow_for_remainders(const Isolation *in) {
     return true;
 }
 
-/* What the reported unknowns bound about as well needs no supposing, and so no linear programs. */
-static bool spare_what_follows(const Isolation *in) {
+/* A node that the others bound about as well needs no supposing, and so no linear programs. This
+ * tries the reported variables of one kind; or for NONE, all other nodes. */
+static bool spare_kind(const Isolation *in, uint32_t kind, Interval *wanted) {
     const Whole *whole = in->whole;
-    Interval *wanted = arena_copy(whole->arena, in->reaches, whole->flat.count, sizeof *wanted);
-    for (uint32_t i = 0; i < whole->flat.count; i++)
-        if (!whole->is_reported[i]) in->reaches[i] = ENTIRE;
+    const FlatGraph *flat = &whole->flat;
+    memcpy(wanted, in->reaches, flat->count * sizeof *wanted);
+    for (uint32_t i = 0; i < flat->count; i++)
+        if (kind == NONE ? !whole->is_reported[i] : flat->kinds.items[i] == kind)
+            in->reaches[i] = ENTIRE;
     if (!start_from_variables(in)) return false;
-    for (uint32_t i = 0; i < whole->flat.count; i++)
-        if (!(width_of(whole->flat.bounds.items[i]) <= 2 * width_of(wanted[i])))
+    for (uint32_t i = 0; i < flat->count; i++)
+        if (!(width_of(flat->bounds.items[i]) <= (kind == NONE ? 2 : 1) * width_of(wanted[i])))
             in->reaches[i] = wanted[i];
     return true;
+}
+
+static bool spare_what_follows(const Isolation *in) {
+    const Whole *whole = in->whole;
+    Interval *wanted = NEW(whole->arena, Interval, whole->flat.count);
+    IndexMap tried = {0};
+    size_t count = 0;
+    FOR_EACH (node, in->variables) {
+        const uint32_t kind = whole->flat.kinds.items[*node];
+        if (!whole->is_reported[*node] || map_has(&tried, kind) || ++count > HANDFUL) continue;
+        map_put(whole->arena, &tried, kind, true);
+        if (!spare_kind(in, kind, wanted)) return false;
+    }
+    return spare_kind(in, NONE, wanted);
 }
 
 static bool begin_attempt(const Isolation *in) {
@@ -183,22 +204,39 @@ static bool some_move_in(const Isolation *in, NodeEnds ends) {
 /* Returns how many ends are left on the border. */
 static size_t leave_border(const Isolation *in) {
     Whole *whole = in->whole;
-    size_t left = SIZE_MAX;
-    for (double share = INFINITY; whole_write(whole, FEW_BOXES);) {
+    size_t left = ends_on_border(in, whole->arena).count;
+    for (double share = INFINITY; left && whole_write(whole, FEW_BOXES);) {
         const NodeEnds ends = ends_on_border(in, &whole->of_pass);
-        if (left == SIZE_MAX && !some_move_in(in, ends)) break;
+        if (share == INFINITY && !some_move_in(in, ends)) return SIZE_MAX;
         Indices watched = {0};
         FOR_EACH (end, ends)
             if (end == ends.items || end[-1].node != end->node)
                 PUSH(&whole->of_pass, watched, end->node);
-        whole_solve(whole, ends.items, ends.count, watched, GAIN_WITHOUT_SPLITTING);
-        if (!whole_settle(whole)) break;
+        whole_solve(whole, ends.items, ends.count, watched,
+                    ends.count <= FEW_BOXES ? GAIN_AT_LAST : GAIN_WITHOUT_SPLITTING);
+        if (!whole_settle(whole)) return SIZE_MAX;
         left = ends_on_border(in, &whole->of_pass).count;
         const double now = mean_share_left(in);
         if (!left || ((double)left > 1 - GAIN_IN_BRANCH * (double)ends.count &&
                       now > share - GAIN_WITHOUT_SPLITTING))
             break;
         share = now;
+    }
+    return left;
+}
+
+/* Where only some ends are stuck, narrowing the others may be what frees them. */
+static size_t close_in(const Isolation *in) {
+    Whole *whole = in->whole;
+    const uint64_t end = whole->last_work, start = *whole->work;
+    const size_t all = ends_on_border(in, whole->arena).count;
+    size_t left = leave_border(in);
+    for (size_t most = all / MOST_STEPS; left && left <= most && whole_may_go_on(whole);) {
+        most = left - 1;
+        whole->last_work = min_size(*whole->work + (*whole->work - start) / 2, end);
+        whole_tighten(whole, PRECISION_OF_WHOLE);
+        whole->last_work = end;
+        left = leave_border(in);
     }
     return left;
 }
@@ -270,9 +308,8 @@ bool whole_isolate(Whole *whole, const Interval *solution, Interval *local) {
         for (size_t attempt = 0, most = in.variables.count + HANDFUL;
              attempt < MOST_ATTEMPTS && !is_isolated && whole_may_go_on(whole); attempt++) {
             state_save(whole->state);
-            const size_t left = begin_attempt(&in) ? leave_border(&in) : SIZE_MAX;
-            whole->idle_passes = 0;
-            if (!left) whole_tighten(whole);
+            const size_t left = begin_attempt(&in) ? close_in(&in) : SIZE_MAX;
+            if (!left) whole_tighten(whole, PRECISION_OF_WHOLE);
             is_isolated = !left && !whole->is_empty && !touches_seam(graph, local);
             for (size_t j = 0; j < graph->unknowns.count && is_isolated; j++)
                 local[j] = graph_bounds(graph, j);

@@ -81,7 +81,7 @@ static Plane plane_over(Pieces pieces, double slope) {
 
 /* The pieces' mean slope is the secant's. */
 static unsigned planes_of_pieces(Pieces pieces, unsigned wanted, Plane *planes) {
-    const unsigned tangents[] = {(unsigned)1, PIECES - 1 - (unsigned)1};
+    const unsigned tangents[] = {1, PIECES - 2};
     double slope = 0;
     FOR_EACH_LANE (lane, pieces.defined)
         slope += pieces.slopes->hi[lane] / count_lanes(pieces.defined);

@@ -129,14 +129,12 @@ static PassGain run_pass(Whole *whole) {
 
 /* The first writing only shows which nodes deserve columns. A pass is twice as long as the last if
  * that has changed the rows little. */
-bool whole_tighten(Whole *whole) {
+bool whole_tighten(Whole *whole, double least_gain) {
     whole->is_empty = whole->is_empty || !sparse_rows_write(&whole->rows);
-    while (whole_write(whole, FEW_BOXES)) {
+    for (unsigned idle_passes = 0; whole_write(whole, FEW_BOXES);) {
         const PassGain gain = run_pass(whole);
-        whole->idle_passes =
-            gain.of_reported < GAIN_WITHOUT_SPLITTING / 2 ? whole->idle_passes + 1 : 0;
-        if (whole->idle_passes == 2 || v_max(gain.made, gain.expected) < GAIN_WITHOUT_SPLITTING / 2)
-            return true;
+        idle_passes = gain.of_reported < least_gain ? idle_passes + 1 : 0;
+        if (idle_passes == 2 || v_max(gain.made, gain.expected) < PRECISION_OF_WHOLE) return true;
         if (gain.made < GAIN_OF_PASS)
             whole->pass_size = min_size(2 * whole->pass_size, whole->flat.count);
     }

@@ -89,12 +89,11 @@ static void make_column(SparseRows *rows, uint32_t node) {
     PUSH(rows->arena, rows->columns, node);
 }
 
+/* McCormick's four planes imply the first. */
 static void tie_column(SparseRows *rows, const Instruction *node, const Plane *planes,
                        unsigned count) {
     make_column(rows, node->out);
-    for (unsigned k = count == MOST_PLANES && node->op != OP_NONE &&
-                      (node->op == OP_MUL || node->op == OP_DIV);
-         k < count; k++) {
+    for (unsigned k = count == MOST_PLANES; k < count; k++) {
         add_form(rows, exactly(1), node->out);
         add_operands(rows, node, planes[k], -1);
         end_row(rows, planes[k].offset);
@@ -182,7 +181,7 @@ static void assign_roles(SparseRows *rows) {
         NodeRole *role = &rows->roles[i];
         const double share = role->slack < INFINITY ? v_min(role->loss / role->slack, 1) : 0;
         if (node->op != OP_NONE && !is_linear_node(&flat->nodes, node))
-            role->is_column = share > (flat->marks.items[i] & IS_COMMON ? LOSS_FOR_COLUMN : 2);
+            role->is_column = share > LOSS_FOR_COLUMN && flat->marks.items[i] & IS_COMMON;
         for (unsigned side = 0; side < arity_of(node); side++) {
             note_slack(rows, node->in[side], role->slack / role->slopes[side]);
             rows->roles[beneath_functions(&flat->nodes, node->in[side])].worth += share;

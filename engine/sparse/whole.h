@@ -36,7 +36,6 @@ typedef struct {
     double
         *gain_of_kind; /* the share of its width that such an objective may be expected to gain */
     size_t pass_size;  /* in nodes */
-    unsigned idle_passes; /* in a row, that have done little for the reported unknowns */
     Workers workers;
 
     /* The present linear program. */
@@ -83,9 +82,10 @@ void whole_bound_by_rows(Whole *whole);
 
 /* Lets the state and the nodes narrow each other. False if either has no solution left. */
 bool whole_settle(Whole *whole);
-/* Narrows the state and the nodes by passes of objectives, for as long as those gain. False if a
+/* Narrows the state and the nodes by passes of objectives, for as long as the reported unknowns
+ * gain that much. False if a
  * limit has ended that, or they could not start. */
-bool whole_tighten(Whole *whole);
+bool whole_tighten(Whole *whole, double least_gain);
 
 /* ---- isolate.c */
 

@@ -29,9 +29,7 @@ ExitCode run_solve(const Arguments *arguments, const supinf_network *network) {
         output_write(&session.output, &text);
         buffer_free(&text);
         if (supinf_was_too_large(session.state))
-            fputs(
-                "supinf: a connected part is too large for Newton's method, so it was only split\n",
-                stderr);
+            fputs("supinf: a connected part is too large to list all its solutions\n", stderr);
         else if (status == SUPINF_OK && !solutions->complete)
             fprintf(stderr, "supinf: %s\n", why_incomplete(solutions));
     }

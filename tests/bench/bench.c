@@ -24,6 +24,7 @@ static const struct {
              {"optima", bench_optima},
              {"outliers", bench_outliers},
              {"networks", bench_networks},
+             {"coupled", bench_coupled},
              {"frames", bench_frames},
              {"tracking", bench_tracking},
              {"largest", bench_largest},

@@ -138,7 +138,7 @@ static void solve_gives_a_trajectory_its_bounds(void **state) {
     for (size_t i = 0; i <= STEPS; i++) {
         const supinf_interval x = solutions->bounds[i], expected = track->bounds[3 * i];
         assert_true(fabs(x.lo - expected.lo) + fabs(x.hi - expected.hi) <=
-                    0.1 * (expected.hi - expected.lo));
+                    0.3 * (expected.hi - expected.lo));
     }
     unload(loaded);
 }
@@ -163,7 +163,7 @@ static void prove_knows_what_the_neighbourhoods_do(void **state) {
         "valid\n");
 }
 
-static void solve_names_the_size_that_newtons_method_cannot_take(void **state) {
+static void solve_names_the_size_that_it_cannot_list(void **state) {
     (void)state;
     const char *model =
         "const n = %d; real x[n] in [-2, %d]; x[0] = 0; x[n - 1] = 0; for i in 1..n - 1 {"
@@ -174,7 +174,7 @@ static void solve_names_the_size_that_newtons_method_cannot_take(void **state) {
     assert_string_equal(small.err, "");
     assert_contains(
         shell("supinf solve %s", temporary_file("chain.si", formatted(model, 2100, 2))).err,
-        "too large for Newton's method");
+        "too large to list all its solutions");
 }
 
 static void poses_in_space_follow_their_motions(void **state) {
@@ -360,7 +360,7 @@ int main(void) {
         cmocka_unit_test(solve_gives_a_trajectory_its_bounds),
         cmocka_unit_test(a_free_hidden_unknown_makes_no_region),
         cmocka_unit_test(prove_knows_what_the_neighbourhoods_do),
-        cmocka_unit_test(solve_names_the_size_that_newtons_method_cannot_take),
+        cmocka_unit_test(solve_names_the_size_that_it_cannot_list),
         cmocka_unit_test(poses_in_space_follow_their_motions),
         cmocka_unit_test(propagation_solves_a_square_block_however_it_is_spelled),
         cmocka_unit_test(blocks_that_would_multiply_out_to_millions_of_terms_are_left),

@@ -4,6 +4,7 @@
 #include "engine/base/pages.h"
 #include "engine/relax/first_order.h"
 #include "engine/relax/link_rows.h"
+#include "engine/sparse/whole.h"
 #include "tests/support/files.h"
 #include "tests/support/random.h"
 #include "tests/support/test.h"
@@ -155,6 +156,24 @@ static void check_neighbourhood(Trial *trial) {
     state_restore(searcher->state);
 }
 
+static void check_whole(Trial *trial) {
+    Searcher *searcher = &trial->bench->searcher;
+    const ConstraintGraph graph = searcher_graph(searcher, &searcher->scratch, 0);
+    state_save(searcher->state);
+    for (uint32_t j = 0; j < UNKNOWNS; j++)
+        state_meet(searcher->state, graph.unknowns.items[j], trial->box[j]);
+    uint64_t work = 0;
+    Whole whole = {&graph, searcher->state, &searcher->scratch,
+                   1,      &work,           .last_work = WORK_OF_LONG_TASK};
+    assert_true(whole_begin(&whole));
+    if (whole_settle(&whole)) whole_tighten(&whole, GAIN_OF_PASS);
+    for (uint32_t j = 0; j < UNKNOWNS; j++)
+        expect_member(trial, trial->point[j], whole.is_empty ? EMPTY : graph_bounds(&graph, j));
+    whole_free(&whole);
+    state_restore(searcher->state);
+    arena_clear(&searcher->scratch);
+}
+
 static void check_cells(Trial *trial) {
     enum { LEVELS = 8 };
     trial->rows += LEVELS;
@@ -199,6 +218,7 @@ int main(void) {
         SOURCE("row_of_a_round", workbench_open_lifted, check_relaxation),
         SOURCE("first_order_form", workbench_open, check_first_order),
         SOURCE("row_of_a_neighbourhood", workbench_open, check_neighbourhood),
+        SOURCE("row_of_a_whole_graph", workbench_open, check_whole),
         SOURCE("slab_of_a_cell", workbench_open, check_cells),
         SOURCE("slab_of_a_round", workbench_open_lifted, check_cells),
     };
