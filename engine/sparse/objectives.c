@@ -25,6 +25,7 @@ bool whole_begin(Whole *whole) {
 }
 
 void whole_free(Whole *whole) {
+    if (whole->is_supposing) state_restore(whole->state);
     workers_free(&whole->workers);
     arena_free(&whole->of_pass);
 }

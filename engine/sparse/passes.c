@@ -54,7 +54,8 @@ static double importance_of(const Whole *whole, uint32_t node, bool is_last) {
 }
 
 /* Within a kind, those that have waited longest come first, and the golden ratio spreads equals
- * evenly. Of each kind, a pass takes a share in proportion to what it gains. */
+ * evenly. Of each kind, a pass takes a share in proportion to what it gains. A node that many rows
+ * depend on goes ahead. */
 static Candidates candidates_of(Whole *whole, bool is_last) {
     Arena *arena = &whole->of_pass;
     Candidates all = {0};
@@ -75,7 +76,7 @@ static Candidates candidates_of(Whole *whole, bool is_last) {
             importance_of(whole, next->node, is_last) *
             (whole->gain_of_kind[next->kind] + PRECISION_OF_WHOLE) * counts[next->kind] /
             (ranks[next->kind]++ +
-             1.0 * counts[next->kind] / (counts[next->kind] + whole->rows.roles[next->node].worth));
+             counts[next->kind] / (counts[next->kind] + whole->rows.roles[next->node].worth));
     qsort(all.items, all.count, sizeof *all.items, by_urgency);
     *whole->work += 400 * all.count;
     return all;
@@ -86,12 +87,13 @@ typedef struct {
     double made, expected, of_reported; /* the last is expected too */
 } PassGain;
 
+/* What a kind gained before counts for a part of one objective. */
 static void learn_gains(Whole *whole, const Candidate *solved, size_t count) {
     uint32_t *counts = NEW(&whole->of_pass, uint32_t, whole->flat.kind_count);
     FOR_EACH_OF (candidate, solved, count) {
         double *mean = gain_for(whole, candidate->node);
         *mean += (gain_of(candidate->before, whole->flat.bounds.items[candidate->node]) - *mean) /
-                 (++counts[candidate->kind] + 0.25);
+                 (++counts[candidate->kind] + SHRINK);
     }
 }
 
@@ -100,9 +102,8 @@ static PassGain run_pass(Whole *whole) {
     whole_bound_by_rows(whole);
     const double affordable = (double)(whole->last_work - *whole->work) * OBJECTIVES /
                               (2 * HANDFUL * whole->work_of_step);
-    const Candidates all = candidates_of(
-        whole, affordable<(double)whole->reported && * whole->work> whole->first_work / 2 +
-                   whole->last_work / 2);
+    const bool is_late = *whole->work > whole->first_work / 2 + whole->last_work / 2;
+    const Candidates all = candidates_of(whole, is_late && affordable < (double)whole->reported);
     const size_t count =
         min_size(all.count, (size_t)v_min((double)whole->pass_size, affordable / 2 + HANDFUL));
     NodeEnd *ends = NEW(&whole->of_pass, NodeEnd, 2 * count + 1);

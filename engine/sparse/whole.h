@@ -36,6 +36,7 @@ typedef struct {
     double
         *gain_of_kind; /* the share of its width that such an objective may be expected to gain */
     size_t pass_size;  /* in nodes */
+    bool is_supposing; /* the state has been saved, and has bounds that are only supposed */
     Workers workers;
 
     /* The present linear program. */
