@@ -24,7 +24,7 @@ static Interval *bounds_now(const Whole *whole) {
 
 static void tighten_while(Elimination *step, double least_gain) {
     step->has_rested = !step->left.is_large || whole_tighten(&step->whole, least_gain);
-    step->whole.state->inconsistent |= step->whole.is_empty;
+    step->whole.state->inconsistent |= step->left.is_large && step->whole.is_empty;
 }
 
 static void find_solution_from(Elimination *step, const double *start, uint64_t budget) {
@@ -84,7 +84,7 @@ static void run_steps(void *context) {
     const uint64_t aside = (uint64_t)(SHRINK * (double)(whole->last_work - *whole->work));
     step->has_rested = !whole_begin(whole);
     if (step->has_rested) return;
-    whole_settle(whole);
+    whole->is_empty = step->left.is_large ? !whole_settle(whole) : !flat_sweep(&whole->flat);
     tighten_while(step, GAIN_OF_PASS);
     whole->last_work += aside;
     find_solution_again(step, aside);

@@ -129,6 +129,7 @@ bool whole_isolate(Whole *whole, const Interval *solution, Interval *local) {
                     NEW(arena, Interval, flat->count), NEW(arena, Interval, flat->count),
                     .supposed = NEW(arena, Interval, flat->count)};
     for (size_t j = 0; j < graph->unknowns.count; j++) local[j] = graph_bounds(graph, j);
+    const uint64_t cycles = whole->state->cycles;
     bool is_isolated = false;
     if (choose_reaches(&in, solution))
         for (size_t attempt = 0, most = in.variables.count + HANDFUL;
@@ -148,5 +149,6 @@ bool whole_isolate(Whole *whole, const Interval *solution, Interval *local) {
         }
     memcpy(flat->bounds.items, in.global, flat->count * sizeof *in.global);
     whole->is_empty = false;
+    whole->state->cycles = cycles;
     return is_isolated;
 }

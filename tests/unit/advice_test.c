@@ -71,7 +71,7 @@ static void unknowns_that_are_tight_or_fixed_are_not_told_to_narrow(void **state
 static void a_part_that_is_too_large_is_not_told_to_spend_more(void **state) {
     (void)state;
     const char *advice = advice_on(CHAIN, "");
-    assert_contains(advice, "too large for one linear program");
+    assert_contains(advice, "too large to split");
     assert_null(strstr(advice, "--budget"));
 }
 
