@@ -74,8 +74,8 @@ static void sample_gap(Elimination *step, uint64_t budget) {
             whole->flat.bounds.items[whole->flat.leaf_of[j]] = step->local[j];
     if (!flat_sweep(&whole->flat) || !whole_push(whole, step->solution, &pushes)) return;
     whole_prove_pushes(whole, step->solution, step->searcher->has_marks, budget, &pushes);
-    step->gap = gap_of_pushes(&pushes, bounds_now(whole));
-    if (step->local) step->local_gap = gap_of_pushes(&pushes, step->local);
+    *(step->local ? &step->local_gap : &step->gap) =
+        gap_of_pushes(&pushes, step->local ? step->local : bounds_now(whole));
 }
 
 static void run_steps(void *context) {

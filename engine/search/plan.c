@@ -36,10 +36,11 @@ static size_t size_for_neighbourhoods(Searcher *searcher, uint32_t component,
 }
 
 /* Supposes each tolerated round in turn to hold, and excuses it if propagation refutes that. Says
- * whether it has excused any. */
+ * whether it has excused any. A guard must not see bounds that are only supposed. */
 static bool name_outliers(Searcher *searcher, const ConstraintGraph *graph, uint64_t end) {
     State *state = searcher->state;
     bool has_named = false;
+    if (!state->network->tolerated.count || !graph_is_complete(graph)) return false;
     FOR_EACH (value, graph->unknowns) {
         if (!network_excused_by(state->network, *value) ||
             width_of(state->values[*value].now) == 0 || !may_go_on(searcher, end))

@@ -35,11 +35,14 @@ bool suppose_all(const Isolation *in) {
 static bool survey(const Isolation *in, const NodeEnd *ends, size_t count, Indices watched) {
     Whole *whole = in->whole;
     whole->rows.tangent_at = in->values;
-    const bool is_written =
-        start_from_variables(in) && whole_write(whole, max_size(whole->reported, FEW_BOXES));
+    const bool has_started = start_from_variables(in),
+               is_written = has_started && whole_write(whole, max_size(whole->reported, FEW_BOXES)),
+               has_no_rows = has_started && !whole->rows.rows.count;
+    if (has_no_rows)
+        memcpy(whole->seen, whole->flat.bounds.items, whole->flat.count * sizeof *whole->seen);
     if (is_written) whole_solve(whole, ends, count, watched, 1 / OUTWEIGHS / HANDFUL);
     whole->rows.tangent_at = NULL;
-    return is_written && whole_may_go_on(whole);
+    return (is_written || has_no_rows) && whole_may_go_on(whole);
 }
 
 /* A box grows from next to nothing until the vertices in random directions are well inside it. */

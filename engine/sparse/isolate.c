@@ -100,24 +100,25 @@ static void learn_from_attempt(const Isolation *in, size_t stuck) {
     }
 }
 
-/* A path could go on from the other side, past qw = 0 or the cut of an angle that has no gap. */
-static bool touches_seam(const ConstraintGraph *graph, const Interval *before) {
-    const Network *network = graph->state->network;
+/* A path could go on from the other side: past the cut of an angle that has no gap, or past qw = 0.
+ * Any squared unknown whose limits are within those of a qw is taken for one. */
+static bool touches_seam(const Whole *whole, const Interval *before) {
+    const ConstraintGraph *graph = whole->graph;
     for (size_t j = 0; j < graph->unknowns.count; j++) {
         const Interval now = graph_bounds(graph, j);
-        const bool is_lowest = now.neg_lo >= before[j].neg_lo;
-        if (network->kinds.items[graph->unknowns.items[j]] == VALUE_ANGLE &&
-            width_of(before[j]) >= 2 * PI_BELOW && is_lowest != (now.hi >= before[j].hi))
+        if (graph->state->network->kinds.items[graph->unknowns.items[j]] == VALUE_ANGLE &&
+            width_of(before[j]) >= 2 * PI_BELOW &&
+            (now.neg_lo >= before[j].neg_lo || now.hi >= before[j].hi))
             return true;
     }
-    FOR_EACH (declared, network->declarations)
-        for (uint32_t i = 0; declared->type == SUPINF_POSE && i < declared->count; i++) {
-            const uint32_t value = network->reported.items[declared->first + 7 * i],
-                           j = graph->variable_of[value];
-            if (j < graph->unknowns.count && graph->unknowns.items[j] == value &&
-                graph_bounds(graph, j).neg_lo >= 0)
-                return true;
-        }
+    FOR_EACH (node, whole->flat.nodes.nodes) {
+        const Instruction *leaf =
+            flat_node(&whole->flat, node->op == OP_POWN ? node->in[0] : node->out);
+        if (leaf == node || leaf->op != OP_NONE || is_range_leaf(&whole->flat, leaf->out)) continue;
+        if (is_within(graph_limits(graph, leaf->in[1]), interval(0, 1)) &&
+            graph_bounds(graph, leaf->in[1]).neg_lo >= 0)
+            return true;
+    }
     return false;
 }
 
@@ -138,7 +139,7 @@ bool whole_isolate(Whole *whole, const Interval *solution, Interval *local) {
             whole->is_supposing = true;
             const size_t left = begin_attempt(&in) ? close_in(&in) : SIZE_MAX;
             if (!left) whole_tighten(whole, PRECISION_OF_WHOLE);
-            is_isolated = !left && !whole->is_empty && !touches_seam(graph, local);
+            is_isolated = !left && !whole->is_empty && !touches_seam(whole, local);
             for (size_t j = 0; j < graph->unknowns.count && is_isolated; j++)
                 local[j] = graph_bounds(graph, j);
             state_restore(whole->state);

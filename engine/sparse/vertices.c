@@ -2,7 +2,8 @@
 #include "engine/point/prover.h"
 #include "engine/sparse/whole.h"
 
-/* Reported unknowns from all over the model, each with both its ends. */
+/* Reported unknowns from all over the model, each with both its ends. One without ends is among
+ * them. */
 static size_t sample_ends(const Whole *whole, NodeEnd *ends) {
     const FlatGraph *flat = &whole->flat;
     Indices wide = {0};
@@ -13,6 +14,8 @@ static size_t sample_ends(const Whole *whole, NodeEnd *ends) {
     const size_t count = min_size(wide.count, OBJECTIVES / 2);
     for (size_t k = 0; k < 2 * count; k++)
         ends[k] = (NodeEnd){wide.items[(k / 2 + 1) * wide.count / count - 1], k % 2 ? 1 : -1};
+    FOR_EACH (node, wide)
+        if (!is_bounded(flat->bounds.items[*node])) ends[0].node = ends[1].node = *node;
     return 2 * count;
 }
 

@@ -28,7 +28,7 @@ ExitCode run_solve(const Arguments *arguments, const supinf_network *network) {
         session.writer->solutions(&text, &session.layout, solutions);
         output_write(&session.output, &text);
         buffer_free(&text);
-        if (supinf_was_too_large(session.state))
+        if (supinf_was_too_large(session.state) && !solutions->complete)
             fputs("supinf: a connected part is too large to list all its solutions\n", stderr);
         else if (status == SUPINF_OK && !solutions->complete)
             fprintf(stderr, "supinf: %s\n", why_incomplete(solutions));

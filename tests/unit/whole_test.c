@@ -224,6 +224,38 @@ static void local_bounds_follow_a_rotation_through_half_a_turn(void **state) {
     assert_true(qz.lo < -0.99 && qz.hi > 0.99);
 }
 
+static void local_bounds_follow_a_path_through_other_seams(void **state) {
+    (void)state;
+    assert_true(
+        local_bounds_of(
+            "real x, y; angle a; sin(x - a) + y in [-0.4, 0.4]; sin(x - a) - y in [-0.4, 0.4];"
+            "guess x = 3; guess y = 0; guess a = 3;",
+            0)
+            .hi == INFINITY);
+    const supinf_interval w = local_bounds_of(
+        "real x,y,w; sin(x)+y in [-0.01,0.01]; sin(x)-y in [-0.01,0.01]; guess x=6.283; guess y=0;"
+        "for i in 0..1 { pose h; guess h=pose(0.01,0,0,1,0,0,0); h*point(0,0,0)=point(0,0,0); "
+        "h*point(1,0,0) in point(-1,y,0)+/-0.05; h*point(0,1,0) in point(0,-1,0)+/-0.05; "
+        "w=(h*point(1,0,0)).y; }",
+        0);
+    assert_true(w.lo < -0.04 && w.hi > 0.04);
+}
+
+/* The guard's test would hold only if the first round did. */
+static void no_guard_sees_a_round_that_is_only_supposed_to_hold(void **state) {
+    (void)state;
+    const Loaded loaded =
+        load_text("real x[60] in [-100, 100], z in [0, 1]; x[0] = 0;"
+                  "for i in 0..59 { x[i + 1] - x[i] in [0.9, 1.1]; }"
+                  "tolerate 1 for i in 0..3 { x[10 * i + 10] - x[0] in 10 * i + 10.5 +/- 0.1; }"
+                  "guard inf(x[10]) > 10.2 or inf(x[20]) > 20.2 { z >= 2; }",
+                  NULL);
+    supinf_set_budget(loaded.state, 0.005);
+    assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+    assert_false(supinf_is_outlier(loaded.state, 0));
+    unload(loaded);
+}
+
 static void every_format_tells_local_bounds_from_global_ones(void **state) {
     (void)state;
     const char *command =
@@ -249,6 +281,8 @@ int main(void) {
         cmocka_unit_test(a_mirror_image_is_in_the_bounds_and_the_guess_chooses_the_local_one),
         cmocka_unit_test(a_path_of_solutions_never_leaves_the_local_bounds),
         cmocka_unit_test(local_bounds_follow_a_rotation_through_half_a_turn),
+        cmocka_unit_test(local_bounds_follow_a_path_through_other_seams),
+        cmocka_unit_test(no_guard_sees_a_round_that_is_only_supposed_to_hold),
         cmocka_unit_test(every_format_tells_local_bounds_from_global_ones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
