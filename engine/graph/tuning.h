@@ -131,7 +131,7 @@
 #define NEGLIGIBLE_TERM        1e-3 /* of a row's range, into which it then goes */
 #define ROOM_IN_EQUATION       1e-6 /* of its reach; less spoils the factor, and more the multipliers */
 #define ROOM_SUPPOSED          2.1  /* times the width that tangents give; more has larger remainders to overcome */
-#define BUDGET_OF_WHOLE        1.6  /* times that of a small model */
+#define BUDGET_OF_WHOLE        1.2  /* times that of a small model, with the steps before it */
 #define LOOSE_FOR_LOCAL        0.5  /* the gap from which local bounds are sought */
 #define PRECISION_OF_WHOLE     5e-3 /* of a width, to which it is solved */
 

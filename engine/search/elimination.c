@@ -78,6 +78,19 @@ static void sample_gap(Elimination *step, uint64_t budget) {
         gap_of_pushes(&pushes, step->local ? step->local : bounds_now(whole));
 }
 
+/* The last few per cent cost as much as all the rest. */
+static bool is_near_enough(Elimination *step, uint64_t budget) {
+    Whole *whole = &step->whole;
+    Pushes pushes;
+    if (!step->left.is_large || !step->solution || whole->is_empty ||
+        !whole_push(whole, step->solution, &pushes) ||
+        gap_of_pushes(&pushes, bounds_now(whole)) > LOOSE_FOR_LOCAL)
+        return false;
+    whole_prove_pushes(whole, step->solution, step->searcher->has_marks, budget, &pushes);
+    step->gap = gap_of_pushes(&pushes, bounds_now(whole));
+    return step->gap < GAIN_IN_BRANCH;
+}
+
 static void run_steps(void *context) {
     Elimination *step = context;
     Whole *whole = &step->whole;
@@ -85,6 +98,7 @@ static void run_steps(void *context) {
     step->has_rested = !whole_begin(whole);
     if (step->has_rested) return;
     whole->is_empty = step->left.is_large ? !whole_settle(whole) : !flat_sweep(&whole->flat);
+    if ((step->has_rested = is_near_enough(step, aside))) return;
     tighten_while(step, GAIN_OF_PASS);
     whole->last_work += aside;
     find_solution_again(step, aside);

@@ -65,12 +65,14 @@ static void lay_groundwork(Searcher *searcher, uint32_t component, uint64_t budg
     const ConstraintGraph graph = searcher_graph(searcher, arena, component);
     Stage stage = begin_stage(searcher, arena, component);
     if (method_is_on(dispatcher->control, METHOD_NEIGHBOURHOODS)) {
-        const uint64_t end = dispatcher->work + share_of(budget, 1 - SHARE_OF_SIDE_TASK);
+        const uint64_t start = dispatcher->work,
+                       end = start + share_of(budget, 1 - SHARE_OF_SIDE_TASK);
         do
             done->has_rested =
                 narrow_neighbourhoods(&graph, searcher->state, arena, dispatcher->threads,
                                       &dispatcher->work, work_left(searcher, end));
         while (name_outliers(searcher, &graph, end));
+        done->work = dispatcher->work - start;
         end_stage(searcher, stage, METHOD_NEIGHBOURHOODS);
     }
     if (!fits || searcher->state->inconsistent ||

@@ -23,23 +23,25 @@ static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_
 }
 
 /* A pass over a whole graph takes the square of its size, so this budget does not grow with that.
- * `share` is the component's of the model's budget. */
+ * `share` is the component's of the model's budget, and `spent` the work that it has had. */
 static supinf_quality after_elimination(Searcher *searcher, const SearchSettings *settings,
-                                        uint32_t component, supinf_quality quality, double share) {
+                                        uint32_t component, supinf_quality quality, double share,
+                                        uint64_t spent) {
     const bool is_large = searcher->groundwork[component].size;
     const double part = is_large ? (double)group_size(searcher->components.occurrences, component) /
                                        (double)searcher->components.all_occurrences.count
                                  : share;
+    const double budget = settings->budget * part,
+                 left = is_large ? BUDGET_OF_WHOLE * budget - (double)spent : 0;
     Eliminated done = {false, true, INFINITY, INFINITY};
     if (settings->level == SUPINF_SEARCH && quality.ending != SUPINF_CONVERGED &&
         (is_large || settings->finds_local) &&
         method_is_on(searcher->state->control, METHOD_ELIMINATION) &&
         may_go_on(searcher, UINT64_MAX))
-        done = eliminate_in(searcher, component,
-                            (Leftover){quality.gap,
-                                       as_work(settings->budget * part *
-                                               (is_large ? BUDGET_OF_WHOLE : SHARE_OF_SIDE_TASK)),
-                                       is_large, settings->finds_local});
+        done =
+            eliminate_in(searcher, component,
+                         (Leftover){quality.gap, as_work(v_max(left, SHARE_OF_SIDE_TASK * budget)),
+                                    is_large, settings->finds_local});
     searcher->sampled_gap = v_max(v_min(done.sampled_gap, quality.gap), searcher->sampled_gap);
     searcher->local_gap = v_max(v_min(done.local_gap, quality.gap), searcher->local_gap);
     quality.feasible |= done.feasible;
@@ -73,11 +75,13 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
         arena_clear(&searcher->scratch);
         searcher->witness.count = 0;
         const uint64_t share = as_work((budget - (double)searcher->dispatcher.work) / left--);
+        const uint64_t before = searcher->dispatcher.work;
         const supinf_quality own = bound_component(
             searcher, c,
             (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap, share, .objective = NONE});
-        worsen_quality(&found,
-                       after_elimination(searcher, settings, c, own, (double)share / budget));
+        worsen_quality(&found, after_elimination(searcher, settings, c, own, (double)share / budget,
+                                                 searcher->groundwork[c].work +
+                                                     searcher->dispatcher.work - before));
     }
     if (settings->level == SUPINF_SEARCH && !state->inconsistent) *quality = found;
     if (found.ending != SUPINF_CONVERGED && !state->inconsistent &&

@@ -14,6 +14,7 @@ typedef struct {
 /* What the methods on a component's whole graph have done, before its search. */
 typedef struct {
     size_t size;     /* its shared real unknowns; zero if those methods have not run */
+    uint64_t work;   /* that the neighbourhoods took */
     bool has_rested; /* more work on them would gain nothing */
     bool feasible;
     const Interval *solution; /* then a tiny box of its unknowns that holds one */
