@@ -44,7 +44,8 @@ static bool some_move_in(const Isolation *in, NodeEnds ends) {
         sample[k] = ends.items[k * ends.count / LENGTH(sample)];
     whole_solve(in->whole, sample, LENGTH(sample), (Indices){0}, GAIN_WITHOUT_SPLITTING);
     FOR_EACH_OF (end, sample, LENGTH(sample)) moved += !is_on_border(in, *end);
-    return (double)moved >= SHRINK * LENGTH(sample);
+    const size_t count = LENGTH(sample);
+    return (double)moved >= SHRINK * (double)count;
 }
 
 /* Returns how many ends are left on the border. */
