@@ -6,6 +6,7 @@ enum { MOST_NODES = SIZE_LIMIT(1 << 27) };
 
 Census compile(Model *model, LowerOptions options, Network *network) {
     Encloser encloser = {.model = model, .kernels = kernels_choose(model->arena.failure)};
+    pool_sums(model, &encloser);
     const Census census = take_census(model);
     if (census.nodes_shared > MOST_NODES)
         model_fail(model, NULL, "a model may have up to %d nodes, with its loops unrolled",

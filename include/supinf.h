@@ -409,6 +409,19 @@ typedef struct supinf_cell {
 supinf_status supinf_pave(supinf_state *state, size_t x, size_t y, const supinf_cell **cells,
                           size_t *count, supinf_error *error);
 
+/* ---- Confidence ------------------------------------------------------------------------------ */
+
+/* If `used` is not zero, what `supinf_bound` and `supinf_bound_clusters` find at the level of the
+ * search rests on a probability: it holds the truth with at least the probability `level`, and need
+ * not hold every solution. So does any later result of that state, until it is reset. */
+typedef struct supinf_confidence {
+    double level; /* zero if the model states none, or a confidence of 1 */
+    size_t count; /* of its noise terms */
+    size_t used;  /* those that are weighed; the others keep only their bounds */
+} supinf_confidence;
+
+supinf_confidence supinf_confidence_of(const supinf_network *network);
+
 /* ---- Outliers and claims --------------------------------------------------------------------- */
 
 /* One round of a `tolerate` loop. */

@@ -145,8 +145,8 @@ static uint32_t write_formula(Writer *writer, TermId formula) {
 static void keep_fractions(const Writer *writer, TermId leaf, uint32_t body, uint32_t first) {
     Model *model = writer->values->model;
     Network *network = writer->values->network;
-    const bool is_wanted =
-        term_has(model, leaf, HAS_CELL) && (model->question_work > 0 || model->objective != NONE);
+    const bool is_wanted = term_has(model, leaf, HAS_CELL) && !model->pools.count &&
+                           (model->question_work > 0 || model->objective != NONE);
     const Rational own = term_is_number(model, leaf) ? number_of(model, leaf) : rational(0),
                    *values = is_wanted                     ? exact_values(model, leaf, body)
                              : term_is_number(model, leaf) ? &own
@@ -186,28 +186,80 @@ static void bind_leaf(Writer *writer, TermId leaf, uint32_t body, uint32_t *oper
         operands[round * width] = (map_get(known, leaf) + (varies ? round : 0)) | RELATION_CONSTANT;
 }
 
-static Relation write_relation(Writer *writer, uint32_t body, Constraint constraint) {
-    Network *network = writer->values->network;
-    const uint32_t rounds = rounds_of(writer->values->model, body);
-    graph_start(writer->graph, is_relation_operand);
+static void begin_relation(Writer *writer, TermTest *is_operand) {
+    graph_start(writer->graph, is_operand);
     map_clear(&writer->clause_of);
     writer->node_of.count = writer->nodes.count = writer->leaves.count = 0;
-    write_constraint(writer, constraint);
+}
 
+static Relation end_relation(Writer *writer, uint32_t body) {
+    Arena *arena = &writer->values->network->arena;
+    const uint32_t rounds = rounds_of(writer->values->model, body);
     const size_t width = writer->leaves.count;
-    const Term *whole = term_at(writer->values->model, constraint.term);
-    uint32_t *operands = NEW(&network->arena, uint32_t, rounds * width);
+    uint32_t *operands = NEW(arena, uint32_t, rounds * width);
     for (size_t i = 0; i < width; i++)
         bind_leaf(writer, writer->leaves.items[i], body, &operands[i], width);
     return (Relation){
-        arena_copy(&network->arena, writer->nodes.items, writer->nodes.count, sizeof(Instruction)),
+        arena_copy(arena, writer->nodes.items, writer->nodes.count, sizeof(Instruction)),
         (uint32_t)writer->nodes.count,
         (uint32_t)width,
         rounds,
         body,
-        constraint.redundant,
-        is_excusable(whole) ? writer->nodes.items[LAST_INDEX(writer->nodes)].in[0] : 0,
-        operands};
+        .operands = operands};
+}
+
+static Relation write_relation(Writer *writer, uint32_t body, Constraint constraint) {
+    begin_relation(writer, is_relation_operand);
+    write_constraint(writer, constraint);
+    Relation relation = end_relation(writer, body);
+    relation.is_hint = constraint.redundant;
+    if (is_excusable(term_at(writer->values->model, constraint.term)))
+        relation.excuse = relation.nodes[relation.count - 1].in[0];
+    return relation;
+}
+
+/* ---- Pools */
+
+static bool is_pool_operand(const Term *term) {
+    return is_relation_operand(term) ||
+           (term->contents & (HAS_UNKNOWN | HAS_PARAM | HAS_RANGE)) == HAS_RANGE;
+}
+
+static PoolPart write_part(Writer *writer, const Pool *pool, const PooledTerms *terms) {
+    Model *model = writer->values->model;
+    Arena *arena = &writer->values->network->arena;
+    PoolPart part = {.excuse = terms->excuse, .is_limited = terms->is_limited};
+    begin_relation(writer, is_pool_operand);
+    FOR_EACH (residual, terms->residuals) {
+        const uint32_t node = write_term(writer, *residual);
+        PUSH(arena, part.residuals, node);
+    }
+    part.plain = terms->plain == ZERO ? NONE : write_term(writer, terms->plain);
+    part.terms = end_relation(writer, terms->body);
+    bool *is_own = NEW(arena, bool, writer->leaves.count);
+    for (size_t i = 0; i < writer->leaves.count; i++)
+        is_own[i] = is_unknown(term_at(model, writer->leaves.items[i])) &&
+                    !is_listed(pool->unknowns, part.terms.operands[i]);
+    part.is_own = is_own;
+    return part;
+}
+
+static void write_pools(Writer *writer) {
+    const Model *model = writer->values->model;
+    Network *network = writer->values->network;
+    FOR_EACH (made, model->pools) {
+        Pool pool = made->pool;
+        pool.unknowns.items =
+            arena_copy(&network->arena, pool.unknowns.items, pool.unknowns.count, sizeof(uint32_t));
+        FOR_EACH (terms, made->parts) {
+            if (writer->body != terms->body) map_clear(&writer->first_of);
+            writer->body = terms->body;
+            const PoolPart part = write_part(writer, &pool, terms);
+            PUSH(&network->arena, pool.parts, part);
+        }
+        PUSH(&network->arena, network->pools, pool);
+    }
+    network->confidence = model->confidence;
 }
 
 void lower_relations(Values *values, Graph *graph) {
@@ -236,6 +288,7 @@ void lower_relations(Values *values, Graph *graph) {
             PUSH(&network->arena, network->consequences, relation);
         }
     }
+    write_pools(&writer);
     for (size_t i = 0; i < model->inner_limits.count; i++)
         PUSH(&network->arena, network->inner_limits, model->inner_limits.items[i]);
     for (size_t i = 0; i < model->exact_bounds.count; i++)

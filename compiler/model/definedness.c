@@ -1,5 +1,6 @@
 #include "compiler/model/definedness.h"
 
+#include "compiler/model/series.h"
 #include "engine/operation/definition.h"
 
 #pragma GCC diagnostic error "-Wswitch"
@@ -88,6 +89,11 @@ TermId definedness(Model *model, TermId root) {
     terms_under(model, &model->scratch, root, is_total, conditions, &order);
     for (size_t i = 0; i < order.count; i++) {
         const Term *term = term_at(model, order.items[i]);
+        if (term->kind == TERM_SERIES) {
+            map_put(&model->arena, conditions, order.items[i],
+                    definedness(model, series_written_out(model, order.items[i])));
+            continue;
+        }
         TermId *defined = NEW(&model->scratch, TermId, term->count + 1);
         for (uint32_t k = 0; k < term->count; k++)
             defined[k] =

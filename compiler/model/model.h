@@ -63,6 +63,28 @@ typedef struct {
     Text name;
 } Alias;
 
+/* A sum over the rounds of a loop at the top level. */
+typedef struct {
+    uint32_t body;
+    TermId addend;
+    TermId written_out; /* NONE until that is needed */
+} Series;
+
+/* As PoolPart. */
+typedef struct {
+    uint32_t body;
+    Indices residuals;
+    TermId plain;
+    uint32_t excuse;
+    bool is_limited;
+} PooledTerms;
+
+/* `pool` has no parts yet. */
+typedef struct {
+    Pool pool;
+    ARRAY(PooledTerms) parts;
+} ModelPool;
+
 /* A formula that was required, and the statement that did so, which may be NULL. */
 typedef struct {
     uint32_t body;
@@ -116,6 +138,9 @@ typedef struct {
     ARRAY(const char *) params;
     ARRAY(const char *) warnings;
     ARRAY(Tolerated) tolerated;
+    ARRAY(Series) series;
+    ARRAY(ModelPool) pools;
+    supinf_confidence confidence;
     ARRAY(Claim) claims;
     uint32_t report_groups;
     Indices sought;     /* see Network */

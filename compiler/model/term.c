@@ -26,6 +26,9 @@ static unsigned own_contents(const Model *model, const Term *head, const TermId 
     case TERM_CELL: return HAS_CELL;
     case TERM_UNKNOWN:
     case TERM_PORT: return HAS_UNKNOWN;
+    case TERM_SERIES:
+        return term_at(model, model->series.items[head->payload].addend)->contents &
+               (HAS_UNKNOWN | HAS_PARAM | HAS_PARTIAL);
     case TERM_CHOICE: return HAS_CHOICE;
     case TERM_APPLY:
         if (head->op == OP_RANGE) return 0; /* a bracket */

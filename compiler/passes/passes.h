@@ -5,6 +5,9 @@
 #include "compiler/model/enclosure.h"
 #include "compiler/model/formula.h"
 
+/* Gives each sum that has stayed a loop a total and a pool, or else writes it out. */
+void pool_sums(Model *model, Encloser *encloser);
+
 /* Drops the formulas that repeat earlier ones, also with ranges or local unknowns of their own. */
 void drop_duplicates(Model *model);
 

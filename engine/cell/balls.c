@@ -38,8 +38,7 @@ static double at_point(const Polytope *polytope, const Ball *ball, double *value
 /* By Cauchy and Schwarz, (sum m u)^2 is at most (sum m^2 / weight) (sum weight u^2). */
 static void add_tangent(Polytope *polytope, const Ball *ball, const double *values) {
     const uint32_t axes = polytope->slabs.axes;
-    double *slab = slab_at(&polytope->slabs, polytope->slabs.count), square = 0, reach = 0,
-           multiples[MOST_JET_TERMS];
+    double rates[axes + 1], square = 0, multiples[MOST_JET_TERMS];
     Interval rest = exactly(0);
     for (uint32_t i = ball->first; i < ball->end; i++) {
         const Radius radius = polytope->radii.items[i];
@@ -55,16 +54,10 @@ static void add_tangent(Polytope *polytope, const Ball *ball, const double *valu
                          own = rates_of_radius(polytope, i)[k];
             rate = plus(rate, (Interval){-multiple * own, multiple * own});
         }
-        slab[(size_t)(SLAB_RATES + k) * SLABS_IN_BLOCK] = rate.hi;
+        rates[k] = rate.hi;
         rest = plus(rest, around_zero(width_of(rate)));
-        reach += fabs(rate.hi);
     }
-    const Interval range =
-        interval_meet(around_zero(reach), minus(around_zero(sqrt(square * ball->square)), rest));
-    slab[SLAB_LO] = interval_lo(range);
-    slab[(size_t)SLAB_HI * SLABS_IN_BLOCK] = range.hi;
-    slab[(size_t)SLAB_SCALE * SLABS_IN_BLOCK] = 1 / reach;
-    polytope->slabs.count += reach > 1e-100 && reach < 1e100;
+    polytope_add_slab(polytope, rates, minus(around_zero(sqrt(square * ball->square)), rest));
     *polytope->work += 6 * (uint64_t)axes * (ball->end - ball->first);
 }
 

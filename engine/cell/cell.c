@@ -1,5 +1,7 @@
 #include "engine/cell/cell.h"
 
+#include "engine/graph/boxes.h"
+
 /* A cell's first interval has its flags. Then come its frame's rests, and then the rates. */
 
 static uint32_t most_free(const Problem *problem) {
@@ -12,6 +14,7 @@ size_t cell_size(const Problem *problem) {
 }
 
 bool suits_cells(const Problem *problem) {
+    if (problem->uses_tests || (has_sums(problem) && !tolerates(problem))) return true;
     return problem->system.variables.count <= 2 * (size_t)DENSE_UNKNOWNS && !problem->too_large &&
            !tolerates(problem) && problem->system.variables.count &&
            (problem->lifting || !problem->system.is_linear) &&
@@ -24,7 +27,7 @@ void cells_init(CellWorker *cells, Arena *arena, const Problem *problem, Evaluat
                           .corner = NEW(arena, Interval, problem->size),
                           .middle = NEW(arena, Interval, problem->size),
                           .point = NEW(arena, Interval, problem->size)};
-    cell_model_init(&cells->model, arena, evaluation, runner, whole, most_free(problem));
+    cell_model_init(&cells->model, arena, problem, evaluation, runner, whole, most_free(problem));
 }
 
 static CellFrame frame_of(const CellWorker *cells, Interval *cell) {
@@ -151,7 +154,7 @@ static void order_axes(Shear *shear, const double *blames) {
  * remainder is tried as the new function. */
 static void shear_axes(Survey *survey, Shear *shear) {
     const uint32_t axes = shear->axes;
-    double inner[axes], covariance[axes][axes], variances[axes];
+    double inner[MOST_CELL_AXES] = {0}, covariance[axes][axes], variances[axes];
     for (uint32_t k = 0; k < axes; k++) inner[k] = survey->sum[k] / survey->points;
     polytope_shape(survey->polytope, inner, *covariance);
     for (uint32_t i = 0; i < axes; i++) {
@@ -200,7 +203,8 @@ static void narrow_box(const CellWorker *cells, Survey *survey, Interval *box, C
     FOR_EACH (step, model->shared.steps) {
         const uint32_t j = step->variable;
         if (j == NONE || j >= cells->problem->unknowns ||
-            (aim.variable == NONE ? !cells->is_sharp : j != aim.variable))
+            (aim.variable == NONE ? !cells->is_sharp && !cells->problem->uses_tests
+                                  : j != aim.variable))
             continue;
         const Interval rest = read_jet(model, step, rates);
         Interval range = ENTIRE;
@@ -239,6 +243,7 @@ static double reshape(CellWorker *cells, CellFrame frame, Interval *box, CellAim
     if (!survey.is_empty && model->polytope.slabs.count > model->polytope.slabs.axes)
         shear_axes(&survey, &shear);
     if (!survey.is_empty) note_point(cells, box, survey.sum, 1.0 / survey.points);
+    for (uint32_t k = 0; k < axes; k++) cells->place[k] = survey.sum[k] / survey.points;
     memcpy(cells->middle, cells->point, cells->problem->size * sizeof *box);
     narrow_box(cells, &survey, box, aim);
     if (survey.is_empty) return -1;
@@ -283,13 +288,20 @@ static bool narrow_to_extreme(CellWorker *cells, Interval *box, CellAim aim) {
                                   interval_meet(box[aim.variable], scaled(aim.sign, within)));
 }
 
+/* Splitting a cell around the least squares leaves the test no easier on either half. */
+static bool is_central(const CellModel *model) {
+    FOR_EACH (jets, model->pools)
+        if (is_test(jets->pool) && jets->is_usable && jets->is_central) return true;
+    return false;
+}
+
 bool cell_narrow(CellWorker *cells, Interval *box, Interval *cell, CellAim aim) {
     CellModel *model = &cells->model;
     const CellFrame frame = frame_of(cells, cell);
     cells->axis = NONE;
     for (uint32_t j = 0; j < cells->problem->size; j++)
         cells->middle[j] = cells->point[j] = exactly(centre_of(box[j]));
-    for (int pass = 0; pass < MOST_STEPS; pass++) {
+    for (int pass = 0; pass < (is_central(model) ? 2 * HANDFUL : MOST_STEPS); pass++) {
         ensure_frame(cells, cell, box);
         const bool had_all_rounds = cell->hi != 0;
         if (!cell_model_expand(model, frame, box, had_all_rounds)) return false;
@@ -299,7 +311,7 @@ bool cell_narrow(CellWorker *cells, Interval *box, Interval *cell, CellAim aim) 
         if (!model->free.count) break;
         const double left = reshape(cells, frame, box, aim);
         if (left < 0) return false;
-        if (left > 1 - GAIN_IN_BRANCH) break;
+        if (left > 1 - (is_central(model) ? GAIN_OF_CHEAP_STEP : GAIN_IN_BRANCH)) break;
     }
     if (aim.variable != NONE && !narrow_to_extreme(cells, box, aim)) return false;
     if (cells->axis != NONE && !is_worth_halving(cells, frame, box)) cells->axis = NONE;
@@ -309,4 +321,15 @@ bool cell_narrow(CellWorker *cells, Interval *box, Interval *cell, CellAim aim) 
 void cell_halve(const CellWorker *cells, Interval *cell, bool upper) {
     replace_axis(frame_of(cells, cell), (uint32_t)cells->model.free.count, cells->axis,
                  upper ? interval(OFF_CENTRE, 1) : interval(-1, OFF_CENTRE), NULL);
+}
+
+bool cell_expand(CellWorker *cells, Interval *box, Interval *cell) {
+    return cell_model_expand(&cells->model, frame_of(cells, cell), box, false);
+}
+
+void cell_zoom(const CellWorker *cells, Interval *cell, const double *place, double share) {
+    const uint32_t axes = (uint32_t)cells->model.free.count;
+    for (uint32_t k = 0; k < axes; k++)
+        replace_axis(frame_of(cells, cell), axes, k,
+                     plus(exactly(clamped_to(place[k], around_zero(1))), around_zero(share)), NULL);
 }

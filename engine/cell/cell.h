@@ -17,11 +17,12 @@ bool suits_cells(const Problem *problem);
 typedef struct {
     CellModel model;
     const Problem *problem;
-    uint32_t axis;    /* that is best halved; NONE if the box has to be split instead */
-    bool is_sharp;    /* the constraints are nearly linear on it */
-    Interval *corner; /* working space */
-    Interval *middle; /* a point amid those that the slabs allow */
-    Interval *point;  /* the furthest of those towards the aim; or else the middle */
+    uint32_t axis;                /* that is best halved; NONE if the box has to be split instead */
+    bool is_sharp;                /* the constraints are nearly linear on it */
+    Interval *corner;             /* working space */
+    Interval *middle;             /* a point amid those that the slabs allow */
+    double place[MOST_CELL_AXES]; /* of that, in the cube */
+    Interval *point;              /* the furthest of those towards the aim; or else the middle */
 } CellWorker;
 
 /* One end of one variable. */
@@ -36,3 +37,15 @@ void cells_init(CellWorker *cells, Arena *arena, const Problem *problem, Evaluat
 bool cell_narrow(CellWorker *cells, Interval *box, Interval *cell, CellAim aim);
 /* Keeps one half of a cell that has just been narrowed. */
 void cell_halve(const CellWorker *cells, Interval *cell, bool upper);
+/* Only the jets and slabs, on a cell that has been narrowed before. */
+bool cell_expand(CellWorker *cells, Interval *box, Interval *cell);
+/* Keeps that share of each axis, around a place in the cube. */
+void cell_zoom(const CellWorker *cells, Interval *cell, const double *place, double share);
+
+/* ---- passing.c widens `seen`, a box, by points that pass the tests, as far as it can tell. Those
+ * only say when to stop. */
+
+/* From the least squares outwards. It spoils the box and the cell, which have been narrowed. */
+void cell_seek_passing(CellWorker *cells, Interval *box, Interval *cell, Interval *seen);
+/* The middle of the cell that has just been narrowed. */
+void cell_note_passing(CellWorker *cells, Interval *seen);

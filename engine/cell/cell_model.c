@@ -62,8 +62,28 @@ static void take_samples(CellModel *model) {
     }
 }
 
-void cell_model_init(CellModel *model, Arena *arena, Evaluation *evaluation, Runner *runner,
-                     const Interval *whole, uint32_t most_free) {
+static bool cut_by_pools(void *context, Polytope *polytope, const double *objective) {
+    const CellModel *model = context;
+    bool has_cut = false;
+    FOR_EACH (jets, model->pools)
+        has_cut |=
+            jets->is_usable && (is_test(jets->pool) ? cut_by_test(jets, polytope, objective)
+                                                    : !objective && cut_by_sum(jets, polytope));
+    return has_cut;
+}
+
+static void add_pools(CellModel *model, Arena *arena, const Problem *problem) {
+    RESERVE(arena, model->pools, problem->system.pools.count);
+    FOR_EACH (pool, problem->system.pools)
+        if (problem->uses_tests || !is_test(pool))
+            pool_jets_init(&model->pools.items[model->pools.count++], arena, pool, &model->shared);
+    model->polytope.cut = model->pools.count ? cut_by_pools : NULL;
+    model->polytope.context = model;
+}
+
+/* A tolerated family's rounds need not hold, so it is left out. */
+void cell_model_init(CellModel *model, Arena *arena, const Problem *problem, Evaluation *evaluation,
+                     Runner *runner, const Interval *whole, uint32_t most_free) {
     const System *system = evaluation->system;
     *model = (CellModel){evaluation, runner,
                          .shared = {system,
@@ -76,14 +96,14 @@ void cell_model_init(CellModel *model, Arena *arena, Evaluation *evaluation, Run
     for (uint32_t i = 0; i < system->value_nodes; i++)
         if (!system->graph.varies.items[i]) shared->slots[i] = evaluation->slots[i];
     FOR_EACH_OF (run, runner->families, runner->count)
-        add_family(model, arena, run, &request.wanted);
+        if (!run->family->excuses) add_family(model, arena, run, &request.wanted);
     jet_program_build(shared, arena, request);
     model->of_box = new_narrow_slots(arena, system_size(system) + 1);
     for (uint32_t i = 0; i < shared->steps.count; i++) {
         JetStep *step = &shared->steps.items[i];
         if (step->variable != NONE) step->jet->limits = model->of_box[step->variable];
         if (step->jet->kind == JET_GIVEN && model->free.count < most_free &&
-            !is_thin(whole[step->variable]))
+            !is_thin(whole[step->variable]) && !follows_sums(problem, step->variable))
             PUSH(arena, model->free, i);
     }
     shared->shape.axes = (uint32_t)model->free.count;
@@ -103,6 +123,7 @@ void cell_model_init(CellModel *model, Arena *arena, Evaluation *evaluation, Run
     model->blame = (Blame){NEW(arena, double, axes_of(model) + 1), .axes = axes_of(model)};
     cell_model_prepare_slopes(model, arena);
     take_samples(model);
+    add_pools(model, arena, problem);
 }
 
 /* ---- Expanding */
@@ -211,6 +232,20 @@ static bool expand_family(CellModel *model, FamilyJets *jets, bool all_rounds) {
     return true;
 }
 
+static bool expand_pool(CellModel *model, PoolJets *jets) {
+    const LoadedPool *pool = jets->pool;
+    if (!pool_jets_expand(jets, &model->shared, &model->blame)) return false;
+    if (is_test(pool)) {
+        write_test_slabs(jets, &model->polytope, &model->blame);
+        return true;
+    }
+    Pack *total = model->shared.slots[pool->leaves.items[pool->variables.count]];
+    if (width_of(jets->bounds) >= 0)
+        pack_set(total, 0, interval_meet(pack_get(total, 0), jets->bounds));
+    write_sum_slabs(jets, &model->shared, &model->polytope);
+    return !interval_is_empty(pack_get(total, 0));
+}
+
 static void enter_frame(const CellModel *model, CellFrame frame, const Interval *box) {
     const size_t axes = model->free.count;
     for (uint32_t i = 0, next = 0; i < model->shared.steps.count; i++) {
@@ -233,12 +268,12 @@ bool cell_model_expand(CellModel *model, CellFrame frame, Interval *box, bool al
     Blame *blame = &model->blame;
     const bool *active = NULL;
     if (shared->system->has_choices) {
-        evaluate_values(model->evaluation, box, NULL);
+        evaluate_without_sums(model->evaluation, box);
         activate_forced(model->evaluation);
         jets_find_needed(shared, active = model->evaluation->active);
     }
     if (model->narrows_held) {
-        evaluate_values(model->evaluation, box, NULL);
+        evaluate_without_sums(model->evaluation, box);
         if (!runner_enter(model->runner, false)) return false;
     }
     enter_frame(model, frame, box);
@@ -247,6 +282,8 @@ bool cell_model_expand(CellModel *model, CellFrame frame, Interval *box, bool al
     if (!jets_forward(shared, active)) return false;
     FOR_EACH (family, model->families)
         if (!expand_family(model, family, all_rounds)) return false;
+    FOR_EACH (jets, model->pools)
+        if (!expand_pool(model, jets)) return false;
     jets_blame(shared, active, blame);
     if (!jets_backward(shared, &model->polytope)) return false;
     FOR_EACH (step, shared->steps)

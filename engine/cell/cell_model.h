@@ -6,7 +6,7 @@
 #pragma once
 
 #include "engine/cell/jet_program.h"
-#include "engine/cell/polytope.h"
+#include "engine/cell/pool_jets.h"
 #include "engine/relax/runner.h"
 
 typedef struct {
@@ -23,6 +23,7 @@ typedef struct {
                         */
     JetProgram shared;
     ARRAY(FamilyJets) families;
+    ARRAY(PoolJets) pools;
     Indices free;  /* the steps of those variables */
     Pack **of_box; /* for each variable, its limits */
     Polytope polytope;
@@ -40,8 +41,8 @@ typedef struct {
 
 /* It lasts until the runner is refreshed. A variable is a mere range if it is thin in the box that
  * holds all solutions, or if so many others are free. */
-void cell_model_init(CellModel *model, Arena *arena, Evaluation *evaluation, Runner *runner,
-                     const Interval *whole, uint32_t most_free);
+void cell_model_init(CellModel *model, Arena *arena, const Problem *problem, Evaluation *evaluation,
+                     Runner *runner, const Interval *whole, uint32_t most_free);
 /* Fills the polytope and the blame for the points of the cell that are in the box, and narrows the
  * box. False if there is no solution among them. */
 bool cell_model_expand(CellModel *model, CellFrame frame, Interval *box, bool all_rounds);

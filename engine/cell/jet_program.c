@@ -158,7 +158,8 @@ static void write_curve(Builder *builder, JetStep *step, const Instruction *node
     for (unsigned side = 0; side < 2; side++)
         if (varies[side])
             add_term(builder, step, node->in[side],
-                     (JetTerm){.factor = tape->slots[tape->slopes[step->jet->count]]});
+                     (JetTerm){.factor = tape->slots[tape->slopes[step->jet->count]],
+                               .steepness = tape->slots[tape->steepness[step->jet->count]]});
 }
 
 static uint32_t step_of(Builder *builder, uint32_t index) {

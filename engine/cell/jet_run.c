@@ -88,6 +88,10 @@ bool jets_forward(const JetProgram *program, const bool *active) {
         if (!step->is_needed) continue;
         if (!jet_expand(program, step)) return false;
         if (jet->kind == JET_QUOTIENT) mend_quotient(program, step);
+        if (jet->deviations && jet->kind != JET_GIVEN) {
+            program->kernels->deviate_jet(jet, &program->shape);
+            *program->work += vectors_of(program) * (jet->count + 1) * (4 + program->shape.axes);
+        }
         if (step->jet->limits &&
             !restrict_bounds(program, jet->bounds, step->jet->limits, step->jet->limits))
             return false;

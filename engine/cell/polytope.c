@@ -43,6 +43,21 @@ void polytope_start(Polytope *polytope, uint32_t axes) {
     }
 }
 
+double polytope_add_slab(Polytope *polytope, const double *rates, Interval range) {
+    Slabs *slabs = &polytope->slabs;
+    double reach = 1e-100;
+    for (uint32_t k = 0; k < slabs->axes; k++) reach += fabs(rates[k]);
+    if (slabs->count == slabs->room || !(reach < 1e100) ||
+        !(v_min(range.neg_lo, range.hi) < reach) || isnan(width_of(range)))
+        return 0;
+    double *slab = slab_at(slabs, slabs->count++);
+    slab[SLAB_LO] = -v_min(range.neg_lo, reach);
+    slab[(size_t)SLAB_HI * SLABS_IN_BLOCK] = v_min(range.hi, reach);
+    slab[(size_t)SLAB_SCALE * SLABS_IN_BLOCK] = 1 / reach;
+    for (size_t k = 0; k < slabs->axes; k++) slab[(SLAB_RATES + k) * SLABS_IN_BLOCK] = rates[k];
+    return reach;
+}
+
 /* How a linear function changes with the value of each slab in the basis. */
 static void in_basis(const Polytope *polytope, const double *function, double *along) {
     polytope->kernels->times_matrix(along, function, polytope->inverse, polytope->slabs.axes,
@@ -161,12 +176,16 @@ double polytope_maximize(Polytope *polytope, const double *objective) {
     const Slabs *slabs = &polytope->slabs;
     const uint32_t axes = slabs->axes;
     const uint64_t work_of_step = 60 + (slabs->count / 16 + 4 + polytope->stride / 4) * axes;
+    if (polytope->cut) polytope->cut(polytope->context, polytope, objective);
     start_climb(polytope, objective);
     *polytope->work += 100 + (uint64_t)axes * axes * 2;
     for (uint32_t step = 0, cuts = 0; step < MOST_STEPS * (axes + 2) * (cuts + 1); step++) {
         *polytope->work += work_of_step;
         const size_t worst = polytope->kernels->worst_slab(slabs, polytope->point, NEAR_FRACTION);
         if (worst == SIZE_MAX && cuts++ < MOST_STEPS && polytope_cut_balls(polytope)) continue;
+        if (worst == SIZE_MAX && polytope->cut && cuts <= MOST_STEPS * axes &&
+            polytope->cut(polytope->context, polytope, NULL))
+            continue;
         if (worst == SIZE_MAX) break;
         const double *slab = slab_at(slabs, worst);
         const Interval range = take_slab(polytope, slab);

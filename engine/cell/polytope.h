@@ -21,7 +21,7 @@ typedef struct {
 } Ball;
 
 /* The first slabs are the cube's own sides. */
-typedef struct {
+typedef struct Polytope {
     const Kernels *kernels;
     uint64_t *work;
     Slabs slabs;
@@ -29,6 +29,10 @@ typedef struct {
     ARRAY(Ball) balls;
     ARRAY(Radius) radii;
     ARRAY(double) radial_rates; /* [radius * axes + axis] */
+    /* If set, it adds slabs that bound an objective; or without one, that cut the point off. It
+     * says whether it has added any. */
+    bool (*cut)(void *context, struct Polytope *polytope, const double *objective);
+    void *context;
     size_t stride;
     double *rates;   /* [place * stride + axis], of the slab at each place in the basis */
     double *inverse; /* [axis * stride + place] */
@@ -42,6 +46,9 @@ void polytope_init(Polytope *polytope, Arena *arena, const Kernels *kernels, uin
                    size_t room, uint64_t *work);
 /* Makes it the whole cube of so many axes. The caller then appends to `slabs`. */
 void polytope_start(Polytope *polytope, uint32_t axes);
+/* Adds the slab, if there is room and it can be stored. Returns the sum of its rates' magnitudes,
+ * or else zero. */
+double polytope_add_slab(Polytope *polytope, const double *rates, Interval range);
 /* An upper bound on the objective's product with any of its points. Minus infinity proves that
  * there are none. */
 double polytope_maximize(Polytope *polytope, const double *objective);

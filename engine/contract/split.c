@@ -126,7 +126,7 @@ uint32_t choose_variable(Workspace *workspace, const Interval *box, double least
     uint32_t best = NONE;
     for (uint32_t j = 0; j < (reported_only ? problem->unknowns : problem->size); j++) {
         if (reported_only ? !problem->reported[j] : workspace->scores[j] == 0) continue;
-        if (!is_wide(box[j], least_width)) continue;
+        if (!is_wide(box[j], least_width) || follows_sums(problem, j)) continue;
         if (best == NONE || workspace->scores[j] > workspace->scores[best]) best = j;
     }
     return best;
@@ -136,7 +136,8 @@ uint32_t choose_curved_variable(Workspace *workspace, const Interval *box) {
     const System *system = &workspace->problem->system;
     uint32_t best = NONE;
     const uint32_t usual = choose_variable(workspace, box, 0, false);
-    if (usual == NONE || workspace->runner.count || system->has_choices || !is_bounded(box[usual]))
+    if (usual == NONE || workspace->runner.count || has_sums(workspace->problem) ||
+        system->has_choices || !is_bounded(box[usual]))
         return usual;
     FOR_EACH (variable, system->variables) {
         const uint32_t leaf = *variable, j = variable_of(system, leaf);

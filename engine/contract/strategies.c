@@ -1,9 +1,20 @@
 /* Which contractors run on a box, and in what order: the cheapest first. */
 #include "engine/contract/contractor.h"
 
+/* Only cells see a pool, so the box is narrowed as one. */
+static Verdict by_pools(Workspace *workspace, Interval *box, Pace pace) {
+    (void)pace;
+    if (!has_sums(workspace->problem) || !method_is_on(workspace->outer, METHOD_CELLS))
+        return BOX_OPEN;
+    Interval cell[cell_size(workspace->problem)];
+    memset(cell, 0, sizeof cell);
+    return narrow_cell(workspace, box, cell, (CellAim){NONE, 0});
+}
+
 Verdict tighten(Workspace *workspace, Interval *box, Pace pace) {
     const Step steps[] = {{METHOD_RELAXATION, .pace = {GAIN_OF_PASS * pace.least_gain, 0}},
-                          {METHOD_PROPAGATION, .follows_up = true}};
+                          {METHOD_PROPAGATION, .follows_up = true},
+                          {.strategy = by_pools, .pace = pace}};
     return repeat(workspace, box, pace, steps, LENGTH(steps));
 }
 
@@ -91,6 +102,7 @@ static Verdict with_relaxation(Workspace *workspace, Interval *box, Pace pace) {
 
 Verdict prune(Workspace *workspace, Interval *box, Pace pace) {
     const Step steps[] = {{.strategy = without_relaxation, .pace = {GAIN_IN_PRUNING, 0}},
+                          {.strategy = by_pools, .pace = pace},
                           {.strategy = with_relaxation, .pace = pace}};
     set_pruning(workspace, true);
     const Verdict verdict = in_turn(workspace, box, steps, LENGTH(steps));

@@ -45,7 +45,7 @@ void workspace_refresh(Workspace *workspace) {
         skeleton_setup(&workspace->logic.skeleton, workspace->region);
     if (!workspace->runner.count) return;
     initial_box(workspace, workspace->region);
-    evaluate_values(&workspace->evaluation, workspace->region, NULL);
+    evaluate_without_sums(&workspace->evaluation, workspace->region);
     runner_refresh(&workspace->runner);
 }
 
@@ -56,6 +56,7 @@ void workspace_begin_task(Workspace *workspace) {
     set_pruning(workspace, false);
     workspace->focus = (Focus){0};
     runner_forget(&workspace->runner);
+    evaluation_forget(&workspace->evaluation);
     workspace->sifted = (Sifted){0};
     workspace->evaluation.last_work = UINT64_MAX;
     allow_work(workspace, UINT64_MAX);

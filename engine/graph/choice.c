@@ -188,11 +188,11 @@ typedef struct {
 
 /* Returns the constraints that are no counts. A loop under a condition, or in another `tolerate`,
  * has its excuses within other disjunctions, where no count can stand for them. */
-static Indices set_counts_apart(Chooser *chooser) {
+static Indices set_counts_apart(Chooser *chooser, Indices stated) {
     const Network *running = chooser->graph->state->network;
     Indices others = {0};
-    for (uint32_t i = 0; i < chooser->graph->stated; i++) {
-        const Occurrence *occurrence = graph_occurrence(chooser->graph, i);
+    FOR_EACH (i, stated) {
+        const Occurrence *occurrence = graph_occurrence(chooser->graph, *i);
         bool has_choice = false;
         FOR_EACH_OF (node, occurrence->relation->nodes, occurrence->relation->count)
             has_choice |= node->op == OP_OR;
@@ -201,7 +201,7 @@ static Indices set_counts_apart(Chooser *chooser) {
         if (names_excuse && !is_count)
             note_runs(chooser->arena, &chooser->unlifted_runs, running, occurrence);
         Indices *list = is_count ? &chooser->counts : &others;
-        PUSH(chooser->arena, *list, i);
+        PUSH(chooser->arena, *list, *i);
     }
     return others;
 }
@@ -285,7 +285,9 @@ static uint8_t *find_places(Arena *arena, const ConstraintGraph *graph, const Fa
             place_unknowns(graph, lifted.items[i].family->constraints, places, IN_ROUNDS);
     place_unknowns(graph, choice->written_out.constraints, places, IN_BOX);
     for (size_t j = 0; j < graph->unknowns.count; j++)
-        if (is_kept[j] || (!places[j] && interval_is_empty(graph_limits(graph, j))))
+        if (is_hidden_in_pool(graph->state->network, graph->unknowns.items[j]))
+            places[j] = IN_ROUNDS;
+        else if (is_kept[j] || (!places[j] && interval_is_empty(graph_limits(graph, j))))
             places[j] = IN_BOX;
     FOR_EACH (pattern, lifted) {
         for (size_t k = 0; k < pattern->shared.count; k++)
@@ -349,26 +351,51 @@ static Indices blocks_of_box(Arena *arena, const ConstraintGraph *graph, Pattern
     return kept;
 }
 
+/* ---- Pools. A sum's takes the place of the constraints on its addends and partial sums. */
+
+static bool names_hidden(const ConstraintGraph *graph, uint32_t constraint) {
+    const Network *running = graph->state->network;
+    for (uint32_t k = 0; running->pools.count && k < graph_width(graph, constraint); k++)
+        if (is_hidden_in_pool(running, occurrence_value(graph_occurrence(graph, constraint), k)))
+            return true;
+    return false;
+}
+
+static void keep_pooled(const ConstraintGraph *graph, bool *flags) {
+    FOR_EACH (index, graph->pools) {
+        const Pool *pool = &graph->state->network->pools.items[*index];
+        FOR_EACH (value, pool->unknowns) flags[graph->variable_of[*value]] = true;
+        if (pool->total != NONE) flags[graph->variable_of[pool->total]] = true;
+    }
+}
+
 FamilyChoice choose_families(Arena *arena, const ConstraintGraph *graph, bool *in_box) {
-    Chooser chooser = {arena, graph, .choice.written_out = {graph->unknowns, graph->blocks, {0}}};
+    const Network *running = graph->state->network;
+    Chooser chooser = {arena, graph,
+                       .choice.written_out = {graph->unknowns, graph->blocks, {0}, graph->pools}};
     Contents *contents = &chooser.choice.written_out;
-    const bool *is_kept = NULL;
-    if (in_box && graph->stated > 1) {
-        is_kept = arena_copy(arena, in_box, graph->unknowns.count, sizeof *in_box);
+    Indices stated = {0};
+    for (uint32_t i = 0; i < graph->stated; i++)
+        if (!names_hidden(graph, i)) PUSH(arena, stated, i);
+    bool *is_kept = NEW(arena, bool, graph->unknowns.count + 1);
+    for (size_t j = 0; j < graph->unknowns.count; j++)
+        is_kept[j] = in_box ? in_box[j] : !is_hidden_in_pool(running, graph->unknowns.items[j]);
+    keep_pooled(graph, is_kept);
+    if (in_box && stated.count > 1) {
+        keep_pooled(graph, in_box);
         find_plainly_shared(arena, graph, in_box);
         lift_families(&chooser,
-                      sort_into_families(arena, graph, set_counts_apart(&chooser), in_box));
+                      sort_into_families(arena, graph, set_counts_apart(&chooser, stated), in_box));
     }
-    if (!chooser.choice.lifted.count) {
-        contents->constraints.count = 0;
-        for (uint32_t i = 0; i < graph->stated; i++) PUSH(arena, contents->constraints, i);
-        return chooser.choice;
-    }
-    write_out_other_counts(&chooser);
+    if (chooser.choice.lifted.count)
+        write_out_other_counts(&chooser);
+    else
+        contents->constraints = stated;
+    if (!chooser.choice.lifted.count && stated.count == graph->stated) return chooser.choice;
     const uint8_t *places = find_places(arena, graph, &chooser.choice, is_kept);
     contents->unknowns = (Indices){0};
     for (size_t j = 0; j < graph->unknowns.count; j++)
-        if (places[j] >= IN_BOX || graph->unknowns.items[j] == graph->state->network->objective)
+        if (places[j] >= IN_BOX || graph->unknowns.items[j] == running->objective)
             PUSH(arena, contents->unknowns, graph->unknowns.items[j]);
     contents->blocks = blocks_of_box(arena, graph, chooser.choice.lifted, places);
     return chooser.choice;

@@ -21,6 +21,11 @@ void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
     evaluation->chosen = NEW(arena, bool, system->clauses.count);
     evaluation->most_work = evaluation->last_work = UINT64_MAX;
     for (size_t i = 0; i < system->atoms.count; i++) evaluation->active[i] = true;
+    evaluation->pools = NEW(arena, PoolRun, 2 * system->pools.count);
+    for (size_t i = 0; i < 2 * system->pools.count; i++)
+        if (!is_test(&system->pools.items[i / 2]))
+            evaluation->pools[i] =
+                pool_run_new(arena, &system->pools.items[i / 2], control->kernels, work);
 }
 
 void evaluate_code(Evaluation *evaluation, const Code *code, unsigned lanes) {
@@ -39,6 +44,12 @@ static void find_flaws(Evaluation *evaluation, const Code *code, unsigned that_m
     }
 }
 
+void evaluation_forget(Evaluation *evaluation) {
+    evaluation->skips_sums = false;
+    FOR_EACH_OF (run, evaluation->pools, 2 * evaluation->system->pools.count)
+        run->has_value = run->has_slopes = false;
+}
+
 void evaluation_setup(Evaluation *evaluation,
                       Interval (*given)(const void *context, uint32_t value), const void *context) {
     const Expressions *graph = &evaluation->system->graph;
@@ -49,6 +60,7 @@ void evaluation_setup(Evaluation *evaluation,
         for (unsigned lane = 0; lane < LANES_USED; lane++)
             pack_set(evaluation->slots[node->out], lane, value);
     }
+    evaluation_forget(evaluation);
     evaluate_code(evaluation, &evaluation->system->setup, LANES_USED);
     find_flaws(evaluation, &evaluation->system->setup, MAY_BE_UNDEFINED); /* they need no slope */
     FOR_EACH (node, evaluation->system->setup)
@@ -67,6 +79,31 @@ void fill_range_variables(const Evaluation *evaluation, Interval *box) {
     }
 }
 
+PoolRun *evaluate_pool(Evaluation *evaluation, const LoadedPool *pool, unsigned lane,
+                       bool with_slopes) {
+    Interval box[pool->variables.count];
+    bool is_point = true;
+    for (size_t j = 0; j < pool->variables.count; j++)
+        is_point &= width_of(box[j] = value_of_node(evaluation, pool->leaves.items[j], lane)) == 0;
+    PoolRun *run = &evaluation->pools[2 * (pool - evaluation->system->pools.items) + is_point];
+    pool_run(run, box, with_slopes);
+    return run;
+}
+
+static void evaluate_sum(Evaluation *evaluation, const LoadedPool *pool, bool has_point) {
+    const uint32_t root = evaluation->system->atoms.items[pool->atom].root;
+    for (unsigned lane = 0; lane <= AT_POINT; lane++)
+        pack_set(evaluation->slots[root], lane, ENTIRE);
+    evaluation->flaws[root] = MAY_BE_UNDEFINED;
+    for (unsigned lane = evaluation->skips_sums ? 0 : 1U + has_point; lane--;) {
+        const PoolRun *run = evaluate_pool(evaluation, pool, lane, false);
+        pack_set(evaluation->slots[root], lane,
+                 minus(value_of_node(evaluation, pool->leaves.items[pool->variables.count], lane),
+                       run->value));
+        evaluation->flaws[root] = (uint8_t)run->flaws;
+    }
+}
+
 void evaluate_values(Evaluation *evaluation, const Interval *box, const double *point) {
     const System *system = evaluation->system;
     for (size_t i = 0; i < system->variables.count; i++) {
@@ -78,10 +115,27 @@ void evaluate_values(Evaluation *evaluation, const Interval *box, const double *
     evaluate_code(evaluation, &system->values, 2);
     if (system->has_irregular)
         find_flaws(evaluation, &system->values, MAY_BE_UNDEFINED | MAY_BE_ROUGH);
+    FOR_EACH (pool, system->pools)
+        if (!is_test(pool)) evaluate_sum(evaluation, pool, point);
+}
+
+void evaluate_without_sums(Evaluation *evaluation, const Interval *box) {
+    const bool outer = evaluation->skips_sums;
+    evaluation->skips_sums = true;
+    evaluate_values(evaluation, box, NULL);
+    evaluation->skips_sums = outer;
 }
 
 void evaluate_slopes(Evaluation *evaluation) {
-    evaluate_code(evaluation, &evaluation->system->slopes, 1);
+    const System *system = evaluation->system;
+    evaluate_code(evaluation, &system->slopes, 1);
+    FOR_EACH (pool, system->pools) {
+        if (is_test(pool) || evaluation->skips_sums) continue;
+        const PoolRun *run = evaluate_pool(evaluation, pool, ON_BOX, true);
+        for (size_t j = 0; j < pool->variables.count; j++)
+            pack_set(evaluation->slots[system->atoms.items[pool->atom].gradient.slopes[j].node],
+                     ON_BOX, negated(run->slopes[j]));
+    }
 }
 
 /* Scores each clause by how badly it fails, and returns the worst that is required. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/base/control.h"
+#include "engine/graph/pool.h"
 #include "engine/graph/scalar.h"
 #include "engine/graph/system.h"
 #include "engine/logic/literal.h"
@@ -24,6 +25,8 @@ typedef struct {
     double *score;       /* working space, for each clause */
     bool *chosen;        /* likewise */
     const bool *assumed; /* for each atom, that it is to hold; NULL if the box alone decides */
+    PoolRun *pools;      /* for each: one on a box, and one at a point */
+    bool skips_sums;     /* their atoms then say nothing */
     const Control *control;
     uint64_t most_work; /* at which the methods that can give up do so */
     uint64_t last_work; /* at which even the relaxation does */
@@ -38,13 +41,21 @@ void evaluation_init(Evaluation *evaluation, Arena *arena, const System *system,
 void evaluation_setup(Evaluation *evaluation,
                       Interval (*given)(const void *context, uint32_t value), const void *context);
 
+/* So that no task's count of work depends on the task before. */
+void evaluation_forget(Evaluation *evaluation);
+
 /* Gives the box's range variables their ranges. */
 void fill_range_variables(const Evaluation *evaluation, Interval *box);
 
-/* With no point, the box's centre is taken. */
+/* With no point, the box's centre is taken, but not for sums. */
 void evaluate_values(Evaluation *evaluation, const Interval *box, const double *point);
+/* For a caller that reads no sum's atom, which takes all of its rounds. */
+void evaluate_without_sums(Evaluation *evaluation, const Interval *box);
 /* On the box of the last `evaluate_values`. */
 void evaluate_slopes(Evaluation *evaluation);
+/* Runs one pool on that box, or at its point. */
+PoolRun *evaluate_pool(Evaluation *evaluation, const LoadedPool *pool, unsigned lane,
+                       bool with_slopes);
 void evaluate_code(Evaluation *evaluation, const Code *code, unsigned lanes);
 
 /* Both fill `active`. The first takes a branch only where the others cannot hold on the box. The

@@ -68,6 +68,9 @@ ConstraintGraph graph_of_component(Arena *arena, const State *state, const Inter
     graph.stated = stated.count;
     for (size_t i = 0; i < derived.count; i++)
         add_constraint(&builder, &components->all_consequences.items[derived.items[i]]);
+    for (uint32_t i = 0; i < state->network->pools.count; i++)
+        if (is_listed(graph.unknowns, *state->network->pools.items[i].unknowns.items))
+            PUSH(arena, graph.pools, i);
     return graph;
 }
 

@@ -32,6 +32,7 @@ typedef struct {
     ARRAY(Link) constraints;
     size_t stated; /* the first so many constraints; the compiler has derived the others */
     ARRAY(Shape) shapes;
+    Indices pools; /* of the running network */
 } ConstraintGraph;
 
 ConstraintGraph graph_of_component(Arena *arena, const State *state, const Interval *inner,

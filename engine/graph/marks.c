@@ -3,7 +3,8 @@
 void marks_build(Marks *marks, Failure *failure, const ConstraintGraph *graph) {
     network_init(&marks->whole.network, failure);
     ProblemMaps maps = {.arena = &marks->whole.network.arena};
-    problem_begin(&marks->whole, &maps, graph, (Contents){graph->unknowns, graph->blocks, {0}});
+    problem_begin(&marks->whole, &maps, graph,
+                  (Contents){graph->unknowns, graph->blocks, .pools = {0}});
     marks->place = maps.local;
 }
 

@@ -80,6 +80,9 @@ void problem_begin(Problem *problem, ProblemMaps *maps, const ConstraintGraph *g
         if (!graph_occurrence(graph, contents.constraints.items[i])->relation->is_hint)
             system_add(&problem->system, graph_occurrence(graph, contents.constraints.items[i]),
                        binding_by_place(&maps->local));
+    for (size_t i = 0; i < contents.pools.count && !problem->too_large; i++)
+        pool_load(&problem->system, running, &running->pools.items[contents.pools.items[i]],
+                  &maps->local);
 }
 
 void problem_finish(Problem *problem, Arena *arena) {
@@ -89,6 +92,7 @@ void problem_finish(Problem *problem, Arena *arena) {
 }
 
 void problem_refresh(Problem *problem, const Interval *inner) {
+    FOR_EACH (pool, problem->system.pools) pool_refresh(pool, problem->state);
     for (size_t i = 0; i < problem->global.count; i++)
         problem->network.limits.items[i] = problem->state->values[problem->global.items[i]].now;
     for (uint32_t i = 0; i < problem->size; i++)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/graph/graph.h"
+#include "engine/graph/pool.h"
 #include "engine/integer/residue.h"
 
 /* A box is `size` intervals: the first values of the local network, then the range variables. */
@@ -16,6 +17,7 @@ typedef struct {
     System system;
     bool complete;   /* it has every constraint, so a solution of it is one of the model */
     bool too_large;  /* for a system, which is then empty */
+    bool uses_tests; /* its cells are narrowed by those among the system's pools */
     Interval *inner; /* limits that a solution must be proved to keep; a box */
     const State *state;
     struct Marks *marks;     /* if set, a solution has to pass these too; see marks.h */
@@ -32,6 +34,7 @@ typedef struct {
 typedef struct {
     Indices unknowns, blocks; /* of the running network */
     Indices constraints;
+    Indices pools; /* of the running network */
 } Contents;
 
 /* Fills a problem of which only an empty network is set. It is freed with that network. Between the
@@ -41,6 +44,23 @@ void problem_begin(Problem *problem, ProblemMaps *maps, const ConstraintGraph *g
 void problem_finish(Problem *problem, Arena *arena);
 /* Takes the state's present bounds. `inner` has an entry for each value of the running network. */
 void problem_refresh(Problem *problem, const Interval *inner);
+
+static inline bool has_sums(const Problem *problem) {
+    FOR_EACH (pool, problem->system.pools)
+        if (!is_test(pool)) return true;
+    return false;
+}
+
+/* An objective that sums decide, or one of their totals. Only one of its ends matters, so splitting
+ * it would only double the work. */
+static inline bool follows_sums(const Problem *problem, uint32_t variable) {
+    if (!has_sums(problem) || problem->state->network->objective == NONE ||
+        variable >= problem->unknowns)
+        return false;
+    FOR_EACH (pool, problem->system.pools)
+        if (pool->total == variable) return true;
+    return problem->global.items[variable] == problem->state->network->objective;
+}
 
 /* Propagates on one thread, and adds what that took to `*work`. */
 static inline supinf_status propagate_counting(State *state, uint64_t *work) {

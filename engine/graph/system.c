@@ -161,9 +161,10 @@ void system_finish(System *system) {
     system->value_nodes = (uint32_t)graph->nodes.count;
     const Gradient *gradients = system->gradients =
         expression_gradients(graph, 0, system->value_nodes);
-    FOR_EACH (atom, system->atoms) atom->gradient = gradients[atom->root];
+    FOR_EACH (atom, system->atoms)
+        if (!atom->gradient.count) atom->gradient = gradients[atom->root];
     const uint32_t slope_nodes = (uint32_t)graph->nodes.count;
-    system->is_linear = true;
+    system->is_linear = !system->pools.count;
     system->curve_of = NEW(graph->arena, uint32_t, system->value_nodes);
     for (uint32_t i = 0; i < system->value_nodes; i++) {
         const Instruction node = graph->nodes.items[i];

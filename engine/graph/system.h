@@ -38,6 +38,7 @@ typedef struct {
     ARRAY(Clause) clauses;
     Indices required; /* clauses */
     bool has_choices;
+    ARRAY(struct LoadedPool) pools; /* see pool.h */
     Indices columns; /* nodes that rows from elsewhere are written in; see relax/lifting.h */
 
     Indices variables;         /* the leaves, for the parts of a box that the constraints name */

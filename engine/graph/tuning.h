@@ -90,6 +90,12 @@
 #define SHARE_OF_LEADER        4    /* times the work, for boxes or cells while they are well ahead of the other */
 #define LEAD_OF_BOXES          45000000UL /* the work that they get alone, within which most models are done */
 
+/* ---- Tests of noise */
+
+#define NEAR_PASSING           0.2  /* of the width of what passes, beyond which no cell is left; nearer ones multiply */
+#define BLAME_OF_TEST          0.25 /* for its loose right side, beside that of all atoms; more splits more evenly */
+#define DAMPING_OF_TEST        1e-4 /* of the greatest square; less aims better, along directions that are blurred more */
+
 /* ---- Sifting */
 
 #define MOST_AXES              32   /* of a box that are linearised; further variables count as ranges */

@@ -78,6 +78,32 @@ typedef struct {
 enum { RELATION_ATOM = OP_NONE + 1 };
 #define RELATION_CONSTANT (UINT32_C(1) << 31)
 
+/* What the rounds of one loop put into a pool. `terms` has no atoms, and a fixed range in it is a
+ * constant. */
+typedef struct {
+    Relation terms;
+    Indices residuals;  /* nodes */
+    uint32_t plain;     /* a node, or NONE */
+    const bool *is_own; /* for each operand: it is an unknown of its round alone */
+    uint32_t excuse;    /* if the rounds are tolerated, that of one of them; or NONE */
+    bool is_limited;    /* each residual of a round that holds is in [-1, 1] */
+} PoolPart;
+
+/* A constraint on all the rounds of some loops together. It is one of two kinds.
+ *
+ * A sum: `total` is the sum of the plain terms and of the residuals' squares. The relations say so
+ * too, through hidden unknowns for the addends and the partial sums.
+ *
+ * A test: the residuals are independent and symmetric, so with the model's confidence their score
+ * is at most `threshold`. See docs/search.md. */
+typedef struct {
+    uint32_t total; /* NONE for a test */
+    uint32_t first_hidden, end_hidden;
+    double threshold;
+    Indices unknowns; /* that the residuals and plain terms share, in order */
+    ARRAY(PoolPart) parts;
+} Pool;
+
 typedef struct {
     uint32_t value;
     Interval bounds;
@@ -135,6 +161,8 @@ typedef struct {
     bool searchable; /* it was compiled with relations, their constants and their consequences */
     ARRAY(Relation) relations;
     ARRAY(Relation) consequences; /* of the relations, which only a large network's search reads */
+    ARRAY(Pool) pools;
+    supinf_confidence confidence;
     ARRAY(Interval) relation_constants;
     IndexMap fraction_of; /* a relation's constant that is known exactly and is no double: its place
                              in `fractions` */

@@ -75,6 +75,32 @@ OUTLINE void add_multiple(double *sum, const double *x, double factor, size_t le
         v_store(&sum[j], v_load(&sum[j]) + v_all(factor) * v_load(&x[j]));
 }
 
+OUTLINE void weigh_rows(double *sums, const double *matrix, size_t rows, size_t stride,
+                        const double *x, const double *y) {
+    enum { PARTS = 8, ROWS_AT_ONCE = 4 };
+    for (size_t first = 0; first < rows; first += ROWS_AT_ONCE) {
+        alignas(64) double parts[ROWS_AT_ONCE][PARTS];
+        const double *row[ROWS_AT_ONCE];
+        for (size_t i = 0; i < ROWS_AT_ONCE; i++)
+            row[i] = &matrix[(first + i < rows ? first + i : first) * stride];
+        for (size_t lane = 0; lane < PARTS; lane += WIDTH) {
+            Vector sum[ROWS_AT_ONCE] = {V_ZERO, V_ZERO, V_ZERO, V_ZERO};
+            for (size_t j = lane; j < stride; j += PARTS) {
+                const Vector weight = v_load(&x[j]) * v_load(&y[j]);
+#pragma GCC unroll 4
+                for (size_t i = 0; i < ROWS_AT_ONCE; i++)
+                    sum[i] = sum[i] + weight * v_load(&row[i][j]);
+            }
+            for (size_t i = 0; i < ROWS_AT_ONCE; i++) v_store(&parts[i][lane], sum[i]);
+        }
+        for (size_t i = 0; i < ROWS_AT_ONCE && first + i < rows; i++) {
+            const double *part = parts[i];
+            sums[first + i] = ((part[0] + part[1]) + (part[2] + part[3])) +
+                              ((part[4] + part[5]) + (part[6] + part[7]));
+        }
+    }
+}
+
 OUTLINE void times_matrix(double *product, const double *factors, const double *matrix, size_t rows,
                           size_t stride) {
     for (size_t j = 0; j < stride; j += WIDTH) {

@@ -36,7 +36,8 @@ typedef struct {
     struct Jet *jet;    /* NULL for a constant, which is the factor alone */
     const Pack *factor; /* NULL for one */
     bool negates, divides;
-    double *share; /* of the node's rest, that is inherited from this term */
+    const Pack *steepness; /* of a curve: holds its true slope by this term */
+    double *share;         /* of the node's rest, that is inherited from this term */
 } JetTerm;
 
 typedef struct Jet {
@@ -47,6 +48,9 @@ typedef struct Jet {
     const Pack *limits; /* if set, bounds on it at every solution */
     Pack *bounds;
     double *table; /* [row * width + lane] */
+    /* If set, at [axis * width + lane]: how far the node's true slope along an axis may be from its
+     * rate, at any solution. */
+    double *deviations;
 } Jet;
 
 typedef struct {

@@ -266,6 +266,48 @@ OUTLINE void expand_jet(const Jet *jet, const JetShape *shape) {
     }
 }
 
+INLINE Span true_slope(const Jet *out, const JetTerm *term, JetLanes at) {
+    const bool is_first = term == out->terms;
+    if (out->kind == JET_SUM) return factor_of(term, at);
+    if (out->kind == JET_CURVE) return span_load(term->steepness, at.lane);
+    if (out->kind == JET_SQUARE)
+        return span_scaled(v_all(2), span_load(term->jet->bounds, at.lane));
+    if (out->kind == JET_PRODUCT) return span_load(out->terms[is_first].jet->bounds, at.lane);
+    return span_div(is_first ? SPAN_ONE : span_neg(span_load(out->bounds, at.lane)),
+                    span_load(out->terms[1].jet->bounds, at.lane));
+}
+
+/* A slope without bounds leaves a deviation that is infinite or NaN. */
+OUTLINE void deviate_jet(const Jet *jet, const JetShape *shape) {
+    EACH_JET_VECTOR(at, shape) {
+        const Jet *operands[MOST_JET_TERMS];
+        Vector middles[MOST_JET_TERMS], radii[MOST_JET_TERMS], sizes[MOST_JET_TERMS];
+        uint32_t count = 0;
+        for (const JetTerm *term = jet->terms; term < jet->terms + jet->count; term++) {
+            if (!term->jet) continue;
+            const Span slope = span_or_entire(true_slope(jet, term, at));
+            const Vector middle = middles[count] = span_middle(slope);
+            radii[count] = v_abs(v_max(slope.hi - middle, slope.neg_lo + middle)) +
+                           v_all(JET_ROUNDING) * v_abs(middle);
+            sizes[count] = v_abs(middle) + radii[count];
+            operands[count++] = term->jet;
+        }
+        for (uint32_t k = 0; k < at.axes; k++) {
+            const size_t place = k * at.width + at.lane;
+            Vector rate = V_ZERO, deviation = V_ZERO;
+            for (uint32_t i = 0; i < count; i++) {
+                const Vector own = jet_load(operands[i], JET_RATES + k, at);
+                rate = rate + middles[i] * own;
+                deviation = deviation + radii[i] * v_abs(own) +
+                            sizes[i] * v_load(&operands[i]->deviations[place]);
+            }
+            v_store(&jet->deviations[place],
+                    deviation +
+                        v_all(1 + JET_ROUNDING) * v_abs(rate - jet_load(jet, JET_RATES + k, at)));
+        }
+    }
+}
+
 OUTLINE void spread_jet(const Jet *jet, const JetShape *shape, const double *rates, Interval rest) {
     EACH_JET_VECTOR(at, shape) {
         jet_store_span(jet, JET_REST_NEG_LO, at, (Span){v_all(rest.neg_lo), v_all(rest.hi)});

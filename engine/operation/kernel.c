@@ -121,6 +121,6 @@ static Changes commit(Pack *now, const Pack *next, double threshold) {
 const Kernels KERNELS = {
     KERNEL_NAME, run,         narrowed,         merge,        replace,        commit,
     exchange,    accumulate,  accumulate_spans, add_multiple, first_obstacle, furthest_outside,
-    lowest_row,  substitute,  lower_rows,       times_matrix, eliminate,      expand_jet,
-    spread_jet,  jet_changes, narrow_addends,   pass_blame,   write_slabs,    worst_slab,
-    weigh_slabs, centre_lp,   maximize_lanes};
+    lowest_row,  substitute,  lower_rows,       times_matrix, weigh_rows,     eliminate,
+    expand_jet,  deviate_jet, spread_jet,       jet_changes,  narrow_addends, pass_blame,
+    write_slabs, worst_slab,  weigh_slabs,      centre_lp,    maximize_lanes};

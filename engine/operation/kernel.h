@@ -94,6 +94,10 @@ typedef struct Kernels {
     /* `product` is the sum of factors[i] times row i. */
     void (*times_matrix)(double *product, const double *factors, const double *matrix, size_t rows,
                          size_t stride);
+    /* sums[i] is the sum of the products of row i with `x` and `y`, entry by entry. It adds them up
+     * in the same order for every width of vectors. */
+    void (*weigh_rows)(double *sums, const double *matrix, size_t rows, size_t stride,
+                       const double *x, const double *y);
     /* Takes its entry in the column, times `scale`, times `by` from each row. */
     void (*eliminate)(double *matrix, size_t rows, size_t stride, const double *by, size_t column,
                       double scale);
@@ -102,6 +106,8 @@ typedef struct Kernels {
 
     /* Computes a jet and its bounds from its terms; or for a given one, from its rates and rest. */
     void (*expand_jet)(const Jet *jet, const JetShape *shape);
+    /* After `expand_jet`: computes its deviations from those of its terms. */
+    void (*deviate_jet)(const Jet *jet, const JetShape *shape);
     /* Gives every lane the same rates and rest. */
     void (*spread_jet)(const Jet *jet, const JetShape *shape, const double *rates, Interval rest);
     /* What has become of its bounds since it was expanded. */

@@ -361,7 +361,8 @@ static void prove(void *context) {
 
 bool prove_exactly(Prover *prover, const Interval *box, Aim aim, Interval *found) {
     const Problem *problem = prover->problem;
-    if (!problem->complete || problem->lifting || problem->system.value_nodes > MOST_SMALL_NODES)
+    if (!problem->complete || problem->lifting || has_sums(problem) ||
+        problem->system.value_nodes > MOST_SMALL_NODES)
         return false;
     evaluate_at_point(prover);
     Failure *failure = prover->arena->failure;

@@ -42,7 +42,8 @@ static void list_residuals(void *context, Fit *fit) {
             for (size_t round = 0; round < rounds; round += 1 + rounds / ROUNDS_IN_SAMPLE)
                 list_row(prover, fit, &rows, shape, round);
         }
-    FOR_EACH_ACTIVE (atom, evaluation) fit_atom(fit, evaluation, atom);
+    FOR_EACH_ACTIVE (atom, evaluation)
+        if (!names_total(evaluation->system, atom)) fit_atom(fit, evaluation, atom);
 }
 
 static Fit *new_fit(Prover *prover) {
@@ -70,5 +71,9 @@ bool fit_in_box(Prover *prover, const Interval *box) {
     for (uint32_t j = 0; j < size; j++)
         fit->scales[j] =
             is_bounded(box[j]) ? 0.5 * width_of(box[j]) : HANDFUL * (1 + fabs(prover->point[j]));
-    return fit_towards(fit, SHARE_OF_GAP, UINT64_MAX);
+    prover->evaluation->skips_sums = true;
+    const bool is_done = fit_towards(fit, SHARE_OF_GAP, UINT64_MAX);
+    prover->evaluation->skips_sums = false;
+    fit_squares(prover, box);
+    return is_done;
 }

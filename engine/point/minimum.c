@@ -103,8 +103,19 @@ static bool descend(const Valley *valley, uint32_t size) {
     return isfinite(cost);
 }
 
+static bool find_least_squares(Prover *prover, const Interval *whole, Aim aim, Interval *found) {
+    const Problem *problem = prover->problem;
+    BORROWED Interval *box = borrow_box(&prover->boxes, whole);
+    if (!meet_boxes(box, problem->inner, problem->size)) return false;
+    for (uint32_t j = 0; j < problem->size; j++)
+        prover->point[j] = clamped_to(centre_of(aim.start[j]), box[j]);
+    return fit_squares(prover, box) && enter_box(prover, whole) &&
+           examine_point(prover, box, found) == PROVED_SOLUTION;
+}
+
 bool find_local_minimum(Prover *prover, const Interval *whole, Aim aim, Interval *found) {
     const Problem *problem = prover->problem;
+    if (has_sums(problem)) return find_least_squares(prover, whole, aim, found);
     if (prover->runner->count || problem->has_whole || problem->system.has_choices ||
         problem->size > DENSE_UNKNOWNS)
         return false;

@@ -304,7 +304,7 @@ static bool enclose_root(Newton *newton, Interval *box, int attempts, double inf
     return false;
 }
 
-bool newton_certify(Newton *newton, double *point, const Interval *limits, Interval *box) {
+bool newton_approach(Newton *newton, double *point, const Interval *limits, Interval *box) {
     const uint32_t size = system_size(newton->evaluation->system);
     list_equations(newton);
     for (uint32_t j = 0; j < size; j++) box[j] = exactly(point[j]);
@@ -315,8 +315,12 @@ bool newton_certify(Newton *newton, double *point, const Interval *limits, Inter
          i <= MOST_STEPS && !still && !failed && !control_says_stop(newton->evaluation->control);
          i++)
         still = approach(newton, point, limits, box, &failed);
-    if (failed || !still) return false;
-    return enclose_root(newton, box, MOST_ATTEMPTS, 1 / SHRINK);
+    return still && !failed;
+}
+
+bool newton_certify(Newton *newton, double *point, const Interval *limits, Interval *box) {
+    if (!newton_approach(newton, point, limits, box)) return false;
+    return !newton->equations.count || enclose_root(newton, box, MOST_ATTEMPTS, 1 / SHRINK);
 }
 
 bool newton_follow(Newton *newton, const double *weights, Interval *box) {

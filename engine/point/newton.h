@@ -52,6 +52,9 @@ bool newton_isolate(Newton *newton, Interval *box, Interval *region);
  * proved. */
 bool newton_follow(Newton *newton, const double *weights, Interval *box);
 
-/* Moves the point onto the equations that are active now, keeping it within the limits, and tries
- * to prove that `box` then holds a root of them. `granted` says which it has proved. */
+/* Moves the point onto the equations that are active now, keeping it within the limits. `box` gets
+ * a guess at where the root is. */
+bool newton_approach(Newton *newton, double *point, const Interval *limits, Interval *box);
+/* The same, and tries to prove that `box` then holds a root of them. `granted` says which it has
+ * proved. */
 bool newton_certify(Newton *newton, double *point, const Interval *limits, Interval *box);

@@ -7,6 +7,8 @@ void prover_init(Prover *prover, Arena *arena, const Problem *problem, Evaluatio
     prover->lp = lp_for(arena, evaluation->kernels, evaluation->work);
     if (runner->count) prover->tangents.of_node = NEW(arena, Form, problem->system.value_nodes);
     prover->of_round = NEW(arena, Prover *, runner->count);
+    if (problem->system.pools.count)
+        prover->models = NEW(arena, Quadric, problem->system.pools.count + 2);
     newton_init(&prover->newton, arena, evaluation);
     round_rows_init(&prover->tangent_rows, arena, runner, &prover->tangents);
 }
@@ -64,7 +66,7 @@ bool try_simplest_point(Prover *prover, Interval *box) {
 
 bool enter_box(Prover *prover, const Interval *box) {
     if (!prover->runner->count) return true;
-    evaluate_values(prover->evaluation, box, NULL);
+    evaluate_without_sums(prover->evaluation, box);
     return runner_enter(prover->runner, false);
 }
 
@@ -98,6 +100,7 @@ static bool nearly_holds(Prover *prover, const Interval *box) {
 
 Witness examine_point(Prover *prover, const Interval *box, Interval *around) {
     const Problem *problem = prover->problem;
+    settle_totals(prover, box);
     if (problem->system.has_choices) evaluate_at_point(prover);
     if (newton_certify(&prover->newton, prover->point, problem->inner, around) &&
         holds_solution(prover, around, prover->newton.granted))

@@ -40,7 +40,12 @@ typedef struct Prover {
     Lp lp;          /* of the tangents at the point */
     Forms tangents; /* of the system's columns */
     RoundRows tangent_rows;
-    Fit *fit; /* made when first needed */
+    Quadric *models;        /* of each pool, and two more for working space */
+    RowSource round_source; /* which comes before the pools' */
+    double pool_margin;
+    uint32_t cuts_left;
+    bool keeps_totals; /* they equal their sums' tangents, and are not just above the sums */
+    Fit *fit;          /* made when first needed */
     MarkCheck mark_check;
     struct Prover **of_round; /* for each family, made when first needed */
 } Prover;
@@ -75,6 +80,26 @@ bool try_simplest_point(Prover *prover, Interval *box);
 /* Whether each round of a lifted problem is sure to have a solution, wherever the shared unknowns
  * are in the box that the system has been evaluated on. */
 bool rounds_hold(Prover *prover);
+
+/* ---- sum_cuts.c */
+
+/* Gives each total the value of its sum at the point, or the nearest that it may have. */
+void settle_totals(Prover *prover, const Interval *box);
+bool is_cut_on_demand(const Prover *prover, const LoadedPool *pool);
+/* After any other source has been offered to the prover's linear program. */
+void offer_pool_cuts(Prover *prover, double margin);
+/* Whether that has ended with a total well above its sum. */
+bool has_slack_total(const Prover *prover);
+/* For a run with slopes. A sum's plain terms count as linear. */
+void model_squares(const PoolRun *run, Quadric *model);
+
+/* ---- least_squares.c */
+
+/* Such an atom says nothing to a fit, which makes the sum as small as it can. */
+bool names_total(const System *system, const Atom *atom);
+/* Moves the point within the box, and along the equations, to where the pools' squares are least.
+ * False if it has none to go by. */
+bool fit_squares(Prover *prover, const Interval *box);
 
 /* ---- push.c */
 

@@ -46,6 +46,25 @@ static void write_column_tangents(Prover *prover) {
     }
 }
 
+static bool stands_for_cuts(const Prover *prover, const Atom *atom) {
+    const System *system = &prover->problem->system;
+    FOR_EACH (pool, system->pools)
+        if (pool->atom == atom - system->atoms.items) return is_cut_on_demand(prover, pool);
+    return false;
+}
+
+static bool solve_tangents(Prover *prover, const Interval *trust, Aim aim, double share) {
+    lp_start(&prover->lp, trust, prover->problem->size);
+    FOR_EACH_ACTIVE (atom, prover->evaluation)
+        if (!stands_for_cuts(prover, atom)) write_tangent(prover, atom, aim.margin);
+    write_column_tangents(prover);
+    offer_tangents(&prover->tangent_rows, &prover->lp, aim.margin, share);
+    offer_pool_cuts(prover, aim.margin);
+    return lp_solve(&prover->lp) == LP_FEASIBLE &&
+           (aim.variable == NONE || lp_move(&prover->lp, aim.variable, aim.sign));
+}
+
+/* A sum of squares is convex, so it gets cuts; but those cannot push it up. */
 bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
     const Problem *problem = prover->problem;
     double *point = prover->point;
@@ -64,13 +83,10 @@ bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
     }
     evaluate_at_point(prover);
     evaluate_slopes(prover->evaluation);
-    lp_start(&prover->lp, trust, problem->size);
-    FOR_EACH_ACTIVE (atom, prover->evaluation) write_tangent(prover, atom, aim.margin);
-    write_column_tangents(prover);
-    offer_tangents(&prover->tangent_rows, &prover->lp, aim.margin, share);
-    if (lp_solve(&prover->lp) != LP_FEASIBLE ||
-        (aim.variable != NONE && !lp_move(&prover->lp, aim.variable, aim.sign)))
-        return false;
+    prover->keeps_totals = false;
+    if (!solve_tangents(prover, trust, aim, share)) return false;
+    prover->keeps_totals = aim.variable != NONE && has_slack_total(prover);
+    if (prover->keeps_totals && !solve_tangents(prover, trust, aim, share)) return false;
     for (uint32_t j = 0; j < problem->size; j++)
         if (prover->lp.columns.items[j].place != NONE) point[j] = lp_value(&prover->lp, j);
     if (aim.variable != NONE && prover->lp.columns.items[aim.variable].place == NONE)

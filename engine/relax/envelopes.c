@@ -261,7 +261,7 @@ static void start_lp(Relaxation *relaxation, const Interval *box) {
 void relaxation_write(Relaxation *relaxation, const Interval *box, const Interval *ends) {
     Evaluation *evaluation = relaxation->evaluation;
     const System *system = evaluation->system;
-    evaluate_values(evaluation, box, NULL);
+    evaluate_without_sums(evaluation, box);
     activate_forced(evaluation);
     bound_nodes(relaxation);
     for (uint32_t i = 0; ends && i < system->value_nodes; i++)

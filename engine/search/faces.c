@@ -92,10 +92,12 @@ static Witness report_witness(const Search *search, const Face *face, Visit *vis
     const Witness witness = find_witness(visit->workspace, region, aim, found);
     if (witness > NO_WITNESS)
         visit_report(visit, witness == PROVED_SOLUTION ? FOUND_PROVED : FOUND_NEARLY, found, NULL);
-    if (optimizing && witness != NO_SOLUTION && visit->depth <= MOST_STEPS &&
+    if (optimizing && witness != NO_SOLUTION && (visit->cell || visit->depth <= MOST_STEPS) &&
         method_is_on(visit->workspace->outer, METHOD_LOCAL_SEARCH) &&
-        find_local_minimum(&visit->workspace->prover, search->result.hull,
-                           (Aim){face->variable, face->sign, .start = visit->box}, found))
+        find_local_minimum(
+            &visit->workspace->prover, search->result.hull,
+            (Aim){face->variable, face->sign, .start = visit->cell ? aim.middle : visit->box},
+            found))
         visit_report(visit, FOUND_PROVED, found, NULL);
     return witness;
 }

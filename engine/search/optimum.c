@@ -55,6 +55,14 @@ static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goa
     const Interval all = oriented(&goal, within[goal.objective]);
     Probing probing = {goal, variable_is_whole(&problem->system, goal.objective), interval_lo(all),
                        all.hi, .best = {.hull = within}};
+    if (has_sums(problem)) {
+        probing.goal.budget = WORK_OF_LONG_TASK;
+        probing.goal.within = within;
+        const FaceResult first =
+            search_faces(&searcher->dispatcher, searcher_load(searcher, 0, KEEP_REPORTED),
+                         &searcher->scratch, probing.goal);
+        if (first.feasible) probing.best = first;
+    }
     probing.goal.budget = 2 * WORK_OF_TRY;
     probing.goal.patience = 2 * (uint64_t)WORK_OF_LONG_TRY;
     double length = is_bounded(all) ? width_of(all) / MOST_REPEATS : v_max(fabs(probing.from), 1);
@@ -62,7 +70,8 @@ static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goa
     for (bool gains = true, ended = false; !ended;) {
         double to = probing.best.feasible ? 0.5 * (probing.from + best_value(&probing))
                                           : v_min(interval_lo(all) + length, all.hi);
-        if (!gains || (probing.best.feasible ? !(to > probing.from) : length >= longest)) {
+        if (!gains || (probing.best.feasible && has_sums(problem)) ||
+            (probing.best.feasible ? !(to > probing.from) : length >= longest)) {
             to = probing.best.feasible ? best_value(&probing) : all.hi;
             probing.goal = goal;
         }

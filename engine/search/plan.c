@@ -142,6 +142,23 @@ static supinf_quality search_while_it_gains(Searcher *searcher, uint32_t compone
     return best;
 }
 
+static bool has_tests(const Problem *problem) {
+    FOR_EACH (pool, problem->system.pools)
+        if (is_test(pool)) return true;
+    return false;
+}
+
+/* A test rules out little far from the solutions, so the bounds on the noise come first. They need
+ * only be rough, unless they have rounds to excuse. */
+static void apply_tests(Searcher *searcher, uint32_t component, FaceGoal goal, bool is_tolerant) {
+    goal.gap = is_tolerant ? goal.gap : v_max(goal.gap, NEAR_SOLUTIONS);
+    goal.budget = share_of(goal.budget, SHARE_OF_SIDE_TASK);
+    goal.is_of_view = true;
+    if (is_tolerant || !searcher->state->network->sought.count)
+        search_while_it_gains(searcher, component, goal, searcher->dispatcher.work + goal.budget);
+    if (may_go_on(searcher, UINT64_MAX)) narrow_by_tests(searcher, component, 2 * goal.budget);
+}
+
 /* Splitting is worth more where no solution is proved. */
 static uint64_t work_for_splitting(Groundwork done, uint64_t budget) {
     const double size = (double)done.size;
@@ -170,6 +187,8 @@ supinf_quality bound_component(Searcher *searcher, uint32_t component, FaceGoal 
             goal.budget = share_of(goal.budget, 1 - (1 - SHARE_OF_SIDE_TASK) *
                                                         worth_of_splitting((double)own.count));
         goal.bounds_hidden = own.count;
+        if (has_tests(&loaded->problem) && goal.branch)
+            apply_tests(searcher, component, goal, tolerates(&loaded->problem));
         quality = search_while_it_gains(searcher, component, goal, end);
         quality = bound_own_unknowns(searcher, component, own, goal, end, quality);
     }

@@ -17,6 +17,10 @@ supinf_status prepare_search(Searcher *searcher, double budget, Preparation prep
 /* Narrows the state by a component's bounds, once the search is prepared. */
 supinf_quality bound_component(Searcher *searcher, uint32_t component, FaceGoal goal);
 
+/* ---- confidence.c: narrows the state to what passes the tests of a component's noise */
+
+void narrow_by_tests(Searcher *searcher, uint32_t component, uint64_t budget);
+
 /* ---- elimination.c: for a component that `bound_component` has left with a gap */
 
 typedef struct {

@@ -120,6 +120,7 @@ static void build(Searcher *searcher, LoadedProblem *loaded, const ConstraintGra
 static LoadedProblem *refreshed(Searcher *searcher, LoadedProblem *loaded) {
     Problem *problem = &loaded->problem;
     problem_refresh(problem, searcher->inner);
+    problem->uses_tests = false;
     if (problem->marks) problem_refresh(&problem->marks->whole, NULL);
     loaded->version++;
     searcher->dispatcher.work +=

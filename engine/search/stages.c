@@ -171,6 +171,15 @@ static bool try_cells_alone(Search *search) {
     return is_done;
 }
 
+/* A box has nothing of a sum but what it gets as a cell. Only its relaxation can give it ends. */
+static bool needs_only_cells(const Search *search) {
+    const Problem *problem = search->problem;
+    bool is_open = false;
+    for (uint32_t j = 0; j < problem->size; j++)
+        is_open |= !is_bounded(search->result.hull[j]) && !follows_sums(problem, j);
+    return has_sums(problem) && !is_open;
+}
+
 /* False if a limit has cut it short. A problem that is not lifted has cheap boxes, and mostly needs
  * no locating. Cells may never finish that, so they leave some work for the faces. */
 static bool run_stages(Search *search) {
@@ -182,7 +191,7 @@ static bool run_stages(Search *search) {
     if (search->result.empty || !search->faces.count) return true;
     search->has_cells &= !search->has_choices;
     Race starts = {{search->result.hull, 1, .depth = 0}, .lead = &search->lead};
-    if (search->has_cells && !problem->lifting) {
+    if (search->has_cells && !problem->lifting && !has_sums(problem)) {
         Means brief = means_left(search);
         brief.budget = min_size(search->lead, brief.budget);
         if (push_faces(search, brief, starts)) return true;
@@ -191,6 +200,8 @@ static bool run_stages(Search *search) {
         starts = locate_solutions(search, search->has_cells
                                               ? share_left(search, 1 - SHARE_OF_SIDE_TASK / 2)
                                               : means_left(search));
+    starts.cells_are_alone =
+        search->has_cells && search->result.feasible && needs_only_cells(search);
     if (search->goal.patience && search->result.feasible)
         search->first_work = search->dispatcher->work;
     return push_faces(search, means_left(search), starts) ||
@@ -207,8 +218,8 @@ FaceResult search_faces(Dispatcher *dispatcher, LoadedProblem *loaded, Arena *ar
                            .is_tight = NEW(arena, bool, problem->size),
                            .witness = NEW(arena, Interval, problem->size)};
     if (goal.branch) add_faces(&search);
-    search.has_cells = search.faces.count && goal.objective == NONE && suits_cells(problem) &&
-                       method_is_on(dispatcher->control, METHOD_CELLS);
+    search.has_cells = search.faces.count && (goal.objective == NONE || has_sums(problem)) &&
+                       suits_cells(problem) && method_is_on(dispatcher->control, METHOD_CELLS);
     const bool has_ended = run_stages(&search) && !control_says_stop(dispatcher->control);
     if (result->empty) search.faces.count = 0;
     result->gap = gap_left(&search);

@@ -27,6 +27,7 @@ static bool fits_header(const GroupReport *report, const Layout *layout) {
     const Layout *first = &report->first.layout;
     if (!report->first.writer->header) return true;
     bool fits = layout->unknown_count == first->unknown_count &&
+                (layout->confidence.level > 0) == (first->confidence.level > 0) &&
                 (layout->has_rounds == first->has_rounds || !layout->round_count);
     for (size_t i = 0; i < layout->unknown_count && fits; i++)
         fits =

@@ -8,6 +8,15 @@ enum { WIDTH = 660, HEIGHT = 620, LEFT = 120, TOP = 45, SIDE = 500 };
 
 #define THINNEST 1.5
 
+void draw_title(Buffer *svg, double x, double y, const Session *session) {
+    Buffer title = {0};
+    put_format(&title, "%s", session->arguments->model);
+    if (session->layout.confidence.used)
+        put_format(&title, ", with %.13g%% confidence", 100 * session->layout.confidence.level);
+    svg_text(svg, x, y, "start", title.bytes);
+    buffer_free(&title);
+}
+
 size_t find_element(const supinf_network *network, const char *array, size_t index) {
     const size_t length = strcspn(array, ".");
     Buffer name = {0};
@@ -65,7 +74,7 @@ void draw_map(Buffer *svg, const Session *session, const char *const arrays[2]) 
     const Position *positions = (const Position *)list.bytes;
     const Chart chart = chart_around(positions, count, arrays);
     svg_open(svg, WIDTH, HEIGHT, session->arguments->model);
-    svg_text(svg, LEFT, TOP - 16, "start", session->arguments->model);
+    draw_title(svg, LEFT, TOP - 16, session);
     svg_chart(svg, &chart);
     put(svg, "<g id=\"positions\" fill=\"#2b8bc4\" fill-opacity=\"0.12\" stroke=\"#00568a\" "
              "stroke-width=\"0.4\">\n");

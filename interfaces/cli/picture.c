@@ -101,7 +101,7 @@ static void draw_cells(Buffer *svg, const Picture *picture, const Session *sessi
         axis->hi += margin;
     }
     svg_open(svg, WIDTH, HEIGHT, session->arguments->model);
-    svg_text(svg, LEFT, TOP - 16, "start", session->arguments->model);
+    draw_title(svg, LEFT, TOP - 16, session);
     svg_chart(svg, &chart);
     for (supinf_cover cover = SUPINF_CELL_UNDECIDED; cover <= SUPINF_CELL_INSIDE; cover++)
         put_cells(svg, &chart, whole, cells, count, cover);

@@ -1,5 +1,5 @@
-/* What a result says beside its bounds: the rounds that are outliers, and the residues of integers.
- */
+/* What a result says beside its bounds: the rounds that are outliers, its confidence, and the
+ * residues of integers. */
 #include <inttypes.h>
 
 #include "report.h"
@@ -32,6 +32,20 @@ void put_outliers(Buffer *buffer, const Layout *layout, const bool *outliers) {
         put_counters(buffer, layout, outliers, first, " ");
         before = "; ";
     }
+}
+
+void put_confidence(Buffer *buffer, const Layout *layout) {
+    const supinf_confidence confidence = layout->confidence;
+    if (!confidence.used) {
+        put_format(buffer, "This is the worst case: none of the %zu noise terms could be weighed",
+                   confidence.count);
+        return;
+    }
+    put_format(buffer, "With %.13g%% confidence, from %zu noise terms", 100 * confidence.level,
+               confidence.used);
+    if (confidence.used < confidence.count)
+        put_format(buffer, "; %zu others keep only their bounds",
+                   confidence.count - confidence.used);
 }
 
 bool put_residues(Buffer *buffer, const Layout *layout, Box box, const char *before) {

@@ -11,6 +11,7 @@ typedef struct {
     const supinf_network *network;
     size_t round_count;
     bool has_integers, has_rounds;
+    supinf_confidence confidence; /* all zero unless the run may use it */
     Stream stream;
 } Layout;
 
@@ -120,6 +121,12 @@ void put_counters(Buffer *buffer, const Layout *layout, const bool *outliers, si
                   const char *separator);
 /* All of them on one line, such as "12 29 40"; each run with its place if there are several. */
 void put_outliers(Buffer *buffer, const Layout *layout, const bool *outliers);
+/* The probability with which the bounds hold the truth; 1 if they hold every solution. */
+static inline double confidence_in(const Layout *layout) {
+    return layout->confidence.used ? layout->confidence.level : 1;
+}
+/* For a model that states a confidence: a sentence on what the result rests on. */
+void put_confidence(Buffer *buffer, const Layout *layout);
 /* Such as "n = 7 mod 12; m = 0 mod 2". Says whether there is any. */
 bool put_residues(Buffer *buffer, const Layout *layout, Box box, const char *before);
 

@@ -62,6 +62,7 @@ static void write_header(Buffer *buffer, const Layout *layout) {
     put(buffer, "status");
     put_names(buffer, layout);
     if (layout->has_integers) put(buffer, ",residues");
+    if (layout->confidence.level > 0) put(buffer, ",confidence,noise_count,noise_used");
     put(buffer, layout->has_rounds ? ",outliers\n" : "\n");
 }
 
@@ -82,6 +83,11 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
             put_csv_cell(buffer, (supinf_text){residues.bytes, residues.length});
         buffer_free(&residues);
     }
+    if (layout->confidence.level > 0 && result->fault)
+        put(buffer, ",,,");
+    else if (layout->confidence.level > 0)
+        put_format(buffer, ",%.15g,%zu,%zu", confidence_in(layout), layout->confidence.count,
+                   layout->confidence.used);
     if (layout->has_rounds) put(buffer, ",");
     if (layout->round_count && has_bounds(result)) put_outliers(buffer, layout, result->outliers);
     put(buffer, "\n");

@@ -161,6 +161,9 @@ static void write_object(Buffer *buffer, const Layout *layout, const Result *res
         put_number(buffer, *result->sampled_gap, 3, true);
     }
     if (result->local) put_local(buffer, layout, result->local);
+    if (layout->confidence.level > 0 && !result->fault)
+        put_format(buffer, ", \"confidence\": %.15g, \"noise\": {\"count\": %zu, \"used\": %zu}",
+                   confidence_in(layout), layout->confidence.count, layout->confidence.used);
     if (result->fault) {
         put(buffer, ", \"error\": ");
         Buffer message = {0};

@@ -159,6 +159,7 @@ static void write_single(Buffer *buffer, const Layout *layout, const Result *res
     if (put_residues(buffer, layout, result->box, "residues: ")) put(buffer, "\n");
     if (has_bounds(result)) write_outliers(buffer, layout, result->outliers);
     if (result->clusters && result->clusters->count == 1) put(buffer, "one cluster\n");
+    if (layout->confidence.level > 0) put_confidence(buffer, layout), put(buffer, "\n");
     put(buffer, status_name(result));
     if (ending_name(result)) {
         put_ending(buffer, result);
@@ -236,6 +237,10 @@ static void write_row(Buffer *buffer, const Layout *layout, const Result *result
     if (has_bounds(result) && memchr(result->outliers, true, layout->round_count)) {
         pad(buffer, GAP, 0);
         put_outliers(buffer, layout, result->outliers);
+    }
+    if (layout->confidence.level > 0 && !result->fault) {
+        pad(buffer, GAP, 0);
+        put_confidence(buffer, layout);
     }
     put(buffer, "\n");
 }

@@ -98,6 +98,8 @@ void session_describe(Session *session, const Arguments *arguments, const supinf
                                .has_integers = supinf_has_integers(network),
                                .has_rounds = supinf_round_count(network),
                                .stream.threads = arguments->threads};
+    if (arguments->command == COMMAND_BOUND && arguments->level == SUPINF_SEARCH)
+        session->layout.confidence = supinf_confidence_of(network);
 }
 
 void session_open(Session *session, const Arguments *arguments, const supinf_network *network) {

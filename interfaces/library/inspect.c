@@ -60,6 +60,10 @@ const char *supinf_param_name(const supinf_network *network, size_t param) {
     return param < supinf_param_count(network) ? network->network.param_names.items[param] : NULL;
 }
 
+supinf_confidence supinf_confidence_of(const supinf_network *network) {
+    return network ? network->network.confidence : (supinf_confidence){0, 0, 0};
+}
+
 size_t supinf_round_count(const supinf_network *network) {
     return network ? network->network.tolerated.count : 0;
 }

@@ -37,6 +37,7 @@ const Rational *values_where(Reader *reader, TermId term, const bool *wanted) {
 }
 
 const Rational *values_of(Reader *reader, TermId term) {
+    note_steering(reader, term);
     const Rational *values = exact_values(reader->model, term, reader->body);
     if (values || !reader->active || term_has(reader->model, term, HAS_UNKNOWN | HAS_PARAM))
         return values;
@@ -116,19 +117,21 @@ TermId cell_in_row(Reader *reader, const Rational *column, TermId row) {
     Model *model = reader->model;
     if (!any_round_is_active(reader)) return ONE;
     if (term_is_number(model, row))
-        return term_number(model, column[number_of(model, row).numerator]);
+        return note_source(reader, column,
+                           term_number(model, column[number_of(model, row).numerator]));
     TermId *term = remembered(reader, column, row);
     if (*term != NONE) return *term;
     const Rational *rows = exact_values(model, row, reader->body);
     assert(rows);
     uint32_t in_order = 0;
     while (in_order < rounds(reader) && rows[in_order].numerator == in_order) in_order++;
-    if (in_order == rounds(reader)) return *term = cells(reader, column);
+    if (in_order == rounds(reader))
+        return *term = note_source(reader, column, cells(reader, column));
 
     Rational *values = NEW(&model->arena, Rational, rounds(reader));
     for (uint32_t round = 0; round < rounds(reader); round++)
         values[round] = column[rows[round].numerator];
-    return *term = cells(reader, values);
+    return *term = note_source(reader, column, cells(reader, values));
 }
 
 TermId counting(Reader *reader, uint32_t start, uint32_t step) {
@@ -145,6 +148,7 @@ TermId column_of_values(Reader *reader, const Rational *values) {
 
 /* What holds only in the active rounds is remembered for those. */
 static TermId settled_where(Reader *reader, TermId term, const bool *active) {
+    note_steering(reader, term);
     TermId *column = remembered(reader, active, term);
     if (*column != NONE) return *column;
     const Rational *values = active ? values_where(reader, term, active)

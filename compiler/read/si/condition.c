@@ -107,6 +107,7 @@ void warn_once(Reader *reader, const char *at, const char *message) {
 }
 
 void read_guard(Reader *reader, const Syntax *syntax) {
+    reader->noise.has_guard = true;
     if (reader->options->report_group) return;
     reader->in_test = true;
     const TermId test = read_test(reader, syntax->first);

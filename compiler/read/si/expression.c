@@ -315,6 +315,10 @@ static Op function_named(const Reader *reader, const Syntax *call) {
         if (op_is(op, CALLED)) nearest_consider(&nearest, text_of(operations[op].text));
     nearest_consider(&nearest, text_of("rows"));
     nearest_consider(&nearest, text_of("wrap"));
+    nearest_consider(&nearest, text_of("noise"));
+    FOR_EACH (module, reader->modules)
+        if (module->syntax->kind == SYNTAX_FUNCTION)
+            nearest_consider(&nearest, module->syntax->text);
     for (const char *const *name = vector_functions; *name; name++)
         nearest_consider(&nearest, text_of(*name));
     if (text_is(call->text, "sum"))
@@ -351,6 +355,8 @@ static TermId function(Reader *reader, const Syntax *syntax) {
 }
 
 static Meaning call(Reader *reader, const Syntax *syntax) {
+    if (calls_function(reader, syntax)) return read_function_call(reader, syntax);
+    if (text_is(syntax->text, "noise")) return read_noise(reader, syntax);
     for (supinf_type type = SUPINF_POINT; type <= SUPINF_POSE; type++)
         if (text_is(syntax->text, types[type].name)) return read_literal(reader, syntax, type);
     if (text_is(syntax->text, "rows")) return means_term(row_count(reader, syntax));

@@ -30,11 +30,8 @@ Counting read_counting(Reader *reader, const Syntax *syntax) {
     return counting;
 }
 
-/* Enters a body that counts from `from` up to `to` in each round of the present one, and returns
- * the counter. If `muted` is set, it passes over the values that are true there. A loop that may
- * excuse rounds shares its body with no other, since a round holds or fails as a whole. */
-static TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *from,
-                         const Rational *to, const bool *muted, bool may_excuse) {
+TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *from, const Rational *to,
+                  const bool *muted, bool may_excuse) {
     Model *model = reader->model;
     const uint32_t rounds = rounds_of(model, reader->body);
     uint32_t *counts = NEW(&model->scratch, uint32_t, rounds), total = 0;

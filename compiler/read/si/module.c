@@ -1,5 +1,6 @@
-/* Modules. A call reads the module's body with its ports bound to the arguments. In a loop that
- * happens once for all rounds; and calls that are written out are gathered and read as a loop too.
+/* Modules and functions. A call reads the module's body with its ports bound to the arguments. In a
+ * loop that happens once for all rounds; and calls that are written out are gathered and read as a
+ * loop too.
  */
 #include <stdio.h>
 #include <string.h>
@@ -33,19 +34,23 @@ static uint32_t find_module(const Reader *reader, Text name, bool standard_only)
     return standard;
 }
 
+static bool is_function(const Reader *reader, uint32_t module) {
+    return module != NONE && reader->modules.items[module].syntax->kind == SYNTAX_FUNCTION;
+}
+
 void declare_module(Reader *reader, const Syntax *syntax) {
-    require_top_level(reader, syntax, "module");
+    require_top_level(reader, syntax, syntax->kind == SYNTAX_MODULE ? "module" : "function");
     const uint32_t earlier = find_module(reader, syntax->text, reader->standard);
     if (earlier != NONE && reader->modules.items[earlier].standard == reader->standard)
-        model_fail(reader->model, syntax->at, "the module '%.*s' is already declared",
-                   SHOWN(syntax->text));
+        model_fail(reader->model, syntax->at, "the %s '%.*s' is already declared",
+                   is_function(reader, earlier) ? "function" : "module", SHOWN(syntax->text));
     const size_t visible = reader->standard ? BUILT_IN_NAMES : reader->bindings.count;
     PUSH(&reader->model->arena, reader->modules, (Module){syntax, visible, reader->standard});
 }
 
 static uint32_t module_named(const Reader *reader, Text name, const char *at) {
     const uint32_t found = find_module(reader, name, in_standard_module(reader));
-    if (found != NONE) return found;
+    if (found != NONE && !is_function(reader, found)) return found;
     Nearest nearest = {.wanted = name};
     for (size_t i = 0; i < reader->modules.count; i++)
         nearest_consider(&nearest, name_of(reader, i));
@@ -59,9 +64,10 @@ static const Syntax *ports_of(const Reader *reader, uint32_t module) {
 }
 
 /* `arguments` has a term for each field of each port. An angle stays one in a real port: `angles`
- * says for each port whether it has got one, and is NULL if none has. */
-static void instantiate(Reader *reader, uint32_t module, const TermId *arguments,
-                        const bool *angles) {
+ * says for each port whether it has got one, and is NULL if none has. Returns a function's value.
+ */
+static Meaning instantiate(Reader *reader, uint32_t module, const TermId *arguments,
+                           const bool *angles) {
     const Syntax *syntax = reader->modules.items[module].syntax;
     const uint32_t caller = reader->module;
     const size_t callers_first_local = reader->first_local, outer = scope_open(reader, syntax);
@@ -74,10 +80,15 @@ static void instantiate(Reader *reader, uint32_t module, const TermId *arguments
                                       : means_value(reader, port->type, arguments));
     if (syntax->first->next->kind == SYNTAX_STRING)
         syntax->first->next = parse_skipped_block(reader->model, syntax->first->next->text);
-    read_statement(reader, syntax->first->next);
+    Meaning result = means_formula(ALWAYS);
+    if (is_function(reader, module))
+        result = read_expression(reader, syntax->first->next);
+    else
+        read_statement(reader, syntax->first->next);
     scope_close(reader, outer);
     reader->module = caller;
     reader->first_local = callers_first_local;
+    return result;
 }
 
 /* i / 2 will do where only the even rounds make the call, and anything where none does. */
@@ -193,7 +204,11 @@ static Plain as_plain(const Model *model, TermId id, uint32_t earlier_ranges) {
 static bool gather(Reader *reader, uint32_t module, const Indices *arguments,
                    uint32_t earlier_ranges) {
     Model *model = reader->model;
-    if (reader->depth || reader->redundant) return false;
+    if (reader->depth || reader->redundant ||
+        (reader->noise.terms.count &&
+         term_at(model, reader->noise.terms.items[reader->noise.terms.count - 1])->payload >
+             earlier_ranges))
+        return false;
     uint32_t *key = NEW(&model->scratch, uint32_t, arguments->count + 1);
     key[0] = module;
     size_t at = 0;
@@ -224,6 +239,19 @@ void read_call(Reader *reader, const Syntax *call) {
         (!angles && gather(reader, module, &arguments, earlier_ranges)))
         return;
     instantiate(reader, module, arguments.items, angles);
+}
+
+bool calls_function(const Reader *reader, const Syntax *call) {
+    return is_function(reader, find_module(reader, call->text, in_standard_module(reader)));
+}
+
+Meaning read_function_call(Reader *reader, const Syntax *call) {
+    uint32_t function = find_module(reader, call->text, in_standard_module(reader));
+    if (function == reader->module)
+        model_fail(reader->model, call->at, "a function cannot call itself");
+    bool *angles = NULL;
+    const Indices arguments = read_arguments(reader, call, &function, &angles);
+    return instantiate(reader, function, arguments.items, angles);
 }
 
 /* One of the leaves of one argument, over all the calls. */

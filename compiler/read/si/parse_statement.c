@@ -148,17 +148,24 @@ Syntax *parse_skipped_block(Model *model, Text text) {
     return block(&parser);
 }
 
-/* module = "module" name "(" [port {"," port}] ")" block */
+/* module = "module" name "(" [port {"," port}] ")" block
+ * function = "function" name "(" [port {"," port}] ")" "=" expression ";" */
 static Syntax *module(Parser *parser) {
     Arena *outer = parser->arena;
     parser->arena = &parser->model->arena;
+    const SyntaxKind kind = looking_at(parser, "module") ? SYNTAX_MODULE : SYNTAX_FUNCTION;
     advance(parser);
-    Syntax *ports = node_here(parser, SYNTAX_LIST, NULL),
-           *whole = take_name(parser, SYNTAX_MODULE, ports);
+    Syntax *ports = node_here(parser, SYNTAX_LIST, NULL), *whole = take_name(parser, kind, ports);
     expect(parser, "(");
     if (!looking_at(parser, ")")) ports->first = separated(parser, port);
     expect(parser, ")");
-    ports->next = parser->skips_modules ? skipped_block(parser) : block(parser);
+    if (kind == SYNTAX_FUNCTION) {
+        expect(parser, "=");
+        ports->next = parse_expression(parser);
+        expect(parser, ";");
+    } else {
+        ports->next = parser->skips_modules ? skipped_block(parser) : block(parser);
+    }
     parser->arena = outer;
     return whole;
 }
@@ -195,8 +202,9 @@ static bool starts_with_word(const Parser *parser) {
 }
 
 static noreturn void refuse_word(const Parser *parser) {
-    static const char *const others[] = {"claim",    "for",    "guard",     "if",      "maximize",
-                                         "minimize", "module", "redundant", "tolerate"};
+    static const char *const others[] = {"claim",  "confidence", "function", "for",
+                                         "guard",  "if",         "maximize", "minimize",
+                                         "module", "redundant",  "tolerate"};
     Nearest nearest = {.wanted = parser->token.text};
     for (size_t i = 0; i < TYPE_COUNT; i++) nearest_consider(&nearest, text_of(types[i].name));
     for (size_t i = 0; i < LENGTH(others); i++) nearest_consider(&nearest, text_of(others[i]));
@@ -261,6 +269,14 @@ static Syntax *objective(Parser *parser) {
     return whole;
 }
 
+/* confidence = "confidence" term ["%"] */
+static Syntax *confidence(Parser *parser) {
+    Syntax *whole = take(parser, SYNTAX_CONFIDENCE, NULL);
+    whole->first = parse_term(parser);
+    if (looking_at(parser, "%")) whole->first = take(parser, SYNTAX_PERCENT, whole->first);
+    return whole;
+}
+
 /* redundant = "redundant" (block | statement) */
 static Syntax *redundant(Parser *parser) {
     descend(parser);
@@ -271,8 +287,8 @@ static Syntax *redundant(Parser *parser) {
     return whole;
 }
 
-/* statement = "for" loop | tolerate | redundant | conditional | guard | module
- *           | [objective | claim | declaration | expression] ";" */
+/* statement = "for" loop | tolerate | redundant | conditional | guard | module | function
+ *           | [objective | claim | confidence | declaration | expression] ";" */
 static Syntax *statement(Parser *parser) {
     if (accepts(parser, "for")) return loop(parser);
     if (leads_expression(parser, "tolerate")) return tolerate(parser);
@@ -281,13 +297,15 @@ static Syntax *statement(Parser *parser) {
     if (whole) return whole;
     const bool word = starts_with_word(parser);
     if (word && looking_at(parser, "guard")) return guard(parser);
-    if (word && looking_at(parser, "module")) return module(parser);
+    if (word && (looking_at(parser, "module") || looking_at(parser, "function")))
+        return module(parser);
     whole = looking_at(parser, ";") ? node_here(parser, SYNTAX_LIST, NULL)
             : leads_expression(parser, "minimize") || leads_expression(parser, "maximize")
                 ? objective(parser)
-            : leads_expression(parser, "claim") ? claim(parser)
-            : word                              ? declaration(parser)
-                                                : parse_expression(parser);
+            : leads_expression(parser, "claim")        ? claim(parser)
+            : word && looking_at(parser, "confidence") ? confidence(parser)
+            : word                                     ? declaration(parser)
+                                                       : parse_expression(parser);
     expect(parser, ";");
     return whole;
 }

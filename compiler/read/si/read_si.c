@@ -79,6 +79,7 @@ void read_si(Model *model, Source source, const ReadOptions *options) {
     read_gathered_calls(&reader, true);
     if (options->lone_module) read_lone_instance(&reader, options->lone_module);
     tie_centres(&reader);
+    pool_noise(&reader);
     if (!options->reads_only_tables)
         check_overrides(model, &options->consts, reader.consts.items, reader.consts.count, "const");
     check_overrides(model, &options->tables, reader.tables.items, reader.tables.count, "table");

@@ -101,6 +101,17 @@ struct Condition {
 
 typedef ARRAY(Text) Texts;
 
+/* What the test of the noise has to know about the reading. A source is a column of a table. */
+typedef struct {
+    Indices terms;      /* each `noise` */
+    Interner sources;   /* by their cells' address */
+    IndexMap source_of; /* a column of the model */
+    Indices steering;   /* terms whose values have chosen rounds, indices or constants */
+    IndexMap spilled;   /* sources of which a cell has become a plain number */
+    bool is_aside;      /* what is being read can reach no weight, as a guess cannot */
+    bool has_guard, has_confidence;
+} NoiseNotes;
+
 enum { FORMULAS_OF_DIRECTION = 4 }; /* a range for each field, and the length */
 enum { BUILT_IN_NAMES = 2 };        /* pi and inf */
 
@@ -155,6 +166,7 @@ typedef struct {
     IndexMap
         of_either_sign; /* the qw of a product of poses, which is negated only if it is looked at */
     uint32_t total_reports; /* their group, or 0 */
+    NoiseNotes noise;
 } Reader;
 
 static inline Meaning means_term(TermId term) {
@@ -385,6 +397,11 @@ Counting read_counting(Reader *reader, const Syntax *syntax);
 /* Fails if there are more than `most`. */
 uint32_t rounds_between(const Reader *reader, const Syntax *syntax, Rational start, Rational stop,
                         uint32_t most);
+/* Enters a body that counts from `from` up to `to` in each round of the present one, and returns
+ * the counter. If `muted` is set, it passes over the values that are true there. A loop that may
+ * excuse rounds shares its body with no other, since a round holds or fails as a whole. */
+TermId enter_loop(Reader *reader, const Syntax *syntax, const Rational *from, const Rational *to,
+                  const bool *muted, bool may_excuse);
 Meaning read_series(Reader *reader, const Syntax *syntax);
 void read_report(Reader *reader, const Syntax *syntax);
 /* Also takes a SYNTAX_TOLERATE. */
@@ -394,10 +411,23 @@ void read_claim(Reader *reader, const Syntax *syntax);
 /* ---- module.c */
 void declare_module(Reader *reader, const Syntax *syntax);
 void read_call(Reader *reader, const Syntax *call);
+bool calls_function(const Reader *reader, const Syntax *call);
+Meaning read_function_call(Reader *reader, const Syntax *call);
 /* Reads the calls that have been put off. */
 void read_gathered_calls(Reader *reader, bool clears_scratch);
 /* Makes the model one instance of a module, with its ports as the only reported unknowns. */
 void read_lone_instance(Reader *reader, const char *name);
+
+/* ---- noise.c */
+Meaning read_noise(Reader *reader, const Syntax *call);
+void read_confidence(Reader *reader, const Syntax *syntax);
+/* Returns `term`, which has been made of a table's column. */
+TermId note_source(Reader *reader, const Rational *column, TermId term);
+/* For a term whose values the reader looks at. */
+void note_steering(Reader *reader, TermId term);
+
+/* ---- noise_tests.c: once all is read, gives the noise its pools */
+void pool_noise(Reader *reader);
 
 /* ---- guess.c */
 void read_guess(Reader *reader, const Syntax *syntax);

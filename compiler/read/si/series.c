@@ -1,5 +1,7 @@
-/* sum(i in 0..n: term). Unlike a loop it is unrolled, so it is a term like any other: it constrains
- * nothing, and is undefined where one of its addends is. */
+/* sum(i in 0..n: term). It is a term like any other: it constrains nothing, and is undefined where
+ * one of its addends is. At the top level its addend is read once, as a loop's body is. Where the
+ * search gains nothing by that, and within a loop, it is written out. */
+#include "compiler/model/series.h"
 #include "compiler/read/si/reader.h"
 
 static uint32_t rounds_here(const Reader *reader) {
@@ -48,11 +50,37 @@ static Meaning read_addend(Reader *reader, const Syntax *syntax, Counting counti
     return addend;
 }
 
+/* NONE if it has to be written out. */
+static TermId read_as_loop(Reader *reader, const Syntax *syntax, Counting counting) {
+    if (reader->body != TOP_LEVEL || !any_round_is_active(reader) || reader->quantifiers ||
+        reader->in_test || reader->model->is_drawn || reader->options->lone_module ||
+        rounds_between(reader, syntax, *counting.starts, *counting.stops, MOST_ROUNDS) <
+            FEWEST_IN_SERIES)
+        return NONE;
+    const bool *active = reader->active;
+    const size_t outer = scope_open(reader, syntax), noises = reader->noise.terms.count;
+    reader->active = NULL;
+    counting.variable.term =
+        enter_loop(reader, syntax, counting.starts, counting.stops, NULL, false);
+    bind_name(reader, syntax, counting.variable);
+    const Meaning addend = read_expression(reader, syntax->first->next);
+    const uint32_t body = reader->body;
+    scope_close(reader, outer);
+    reader->body = TOP_LEVEL, reader->active = active, reader->noise.terms.count = noises;
+    if (addend.kind != MEANS_TERM || is_an_angle(addend)) return NONE;
+    const size_t known = reader->model->series.count;
+    const TermId whole = term_series(reader->model, body, addend.term);
+    if (reader->model->series.count == known) note_steering(reader, addend.term);
+    return whole;
+}
+
 /* With no addend at all, one is still read for its names and its type. */
 Meaning read_series(Reader *reader, const Syntax *syntax) {
     Model *model = reader->model;
     const Counting counting = read_counting(reader, syntax);
     if (counting.variable.kind == MEANS_ROW) stop_if_pending(reader, counting.variable.table);
+    const TermId whole = read_as_loop(reader, syntax, counting);
+    if (whole != NONE) return means_term(whole);
     uint32_t most = 0;
     const uint32_t *lengths = lengths_of(reader, syntax, counting, &most);
     Total total = {0};

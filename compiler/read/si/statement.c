@@ -25,6 +25,8 @@ static void read_constraining(Reader *reader, const Syntax *syntax) {
     case SYNTAX_CALL:
         if (in_standard_module(reader) && text_is(syntax->text, "stays_positive"))
             read_stays_positive(reader, syntax);
+        else if (calls_function(reader, syntax))
+            read_requirement(reader, syntax);
         else
             read_call(reader, syntax);
         break;
@@ -46,6 +48,9 @@ void read_statement(Reader *reader, const Syntax *syntax) {
     const char *outer = reader->model->statement;
     reader->model->statement = reader->model->at = syntax->at;
     model_spend(reader->model, 1);
+    reader->noise.is_aside = syntax->kind == SYNTAX_GUESS || syntax->kind == SYNTAX_CLAIM ||
+                             syntax->kind == SYNTAX_REPORT || syntax->kind == SYNTAX_OBJECTIVE ||
+                             (syntax->kind == SYNTAX_UNKNOWN && !reader->depth);
     switch (syntax->kind) {
     case SYNTAX_CONST:
     case SYNTAX_LET: read_definition(reader, syntax); break;
@@ -53,6 +58,8 @@ void read_statement(Reader *reader, const Syntax *syntax) {
     case SYNTAX_GUESS: read_guess(reader, syntax); break;
     case SYNTAX_PARAM: read_param(reader, syntax); break;
     case SYNTAX_TABLE: read_table(reader, syntax); break;
+    case SYNTAX_CONFIDENCE: read_confidence(reader, syntax); break;
+    case SYNTAX_FUNCTION:
     case SYNTAX_MODULE: declare_module(reader, syntax); break;
     case SYNTAX_USE: read_use(reader, syntax); break;
     case SYNTAX_OBJECTIVE: objective(reader, syntax); break;

@@ -20,7 +20,7 @@ typedef enum {
     SYNTAX_SUM,       /* operands, each after the first with its `link` */
     SYNTAX_CHOICE,    /* test, term, term */
     SYNTAX_SERIES,    /* a list of a table or two ends, a term; `text` is the counter */
-    SYNTAX_PERCENT,   /* term; only as the count of `tolerate` */
+    SYNTAX_PERCENT,   /* term; only as the count of `tolerate`, or as a confidence */
 
     /* Formulas. Any expression can also be a statement. */
     SYNTAX_TRUTH,      /* `text` is true or false */
@@ -37,17 +37,19 @@ typedef enum {
     SYNTAX_REPORT, /* value */
     SYNTAX_GUESS,  /* unknown, value */
     SYNTAX_PARAM,
-    SYNTAX_TABLE,     /* file */
-    SYNTAX_UNKNOWN,   /* a list of sizes, and perhaps a range; it has a `type` */
-    SYNTAX_FOR,       /* a list of a table or two ends, a list of statements */
-    SYNTAX_TOLERATE,  /* a count, a SYNTAX_FOR */
-    SYNTAX_CLAIM,     /* formula */
-    SYNTAX_IF,        /* test, a list of statements, and perhaps a statement for `else` */
-    SYNTAX_GUARD,     /* test, a list of statements */
-    SYNTAX_REDUNDANT, /* a statement, or a list of them if `text` is a brace */
-    SYNTAX_MODULE,    /* a list of unknowns, a list of statements */
-    SYNTAX_OBJECTIVE, /* term; `text` is minimize or maximize */
-    SYNTAX_USE,       /* a name or a string */
+    SYNTAX_TABLE,      /* file */
+    SYNTAX_UNKNOWN,    /* a list of sizes, and perhaps a range; it has a `type` */
+    SYNTAX_FOR,        /* a list of a table or two ends, a list of statements */
+    SYNTAX_TOLERATE,   /* a count, a SYNTAX_FOR */
+    SYNTAX_CLAIM,      /* formula */
+    SYNTAX_IF,         /* test, a list of statements, and perhaps a statement for `else` */
+    SYNTAX_GUARD,      /* test, a list of statements */
+    SYNTAX_REDUNDANT,  /* a statement, or a list of them if `text` is a brace */
+    SYNTAX_MODULE,     /* a list of unknowns, a list of statements */
+    SYNTAX_FUNCTION,   /* a list of unknowns, a term */
+    SYNTAX_CONFIDENCE, /* term */
+    SYNTAX_OBJECTIVE,  /* term; `text` is minimize or maximize */
+    SYNTAX_USE,        /* a name or a string */
     SYNTAX_LIST
 } SyntaxKind;
 

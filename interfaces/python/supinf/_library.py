@@ -36,6 +36,10 @@ class LocalBounds(ctypes.Structure):
     _fields_ = [("bounds", POINTER(Interval)), ("gap", c_double)]
 
 
+class NoiseUse(ctypes.Structure):
+    _fields_ = [("level", c_double), ("count", c_size_t), ("used", c_size_t)]
+
+
 class Round(ctypes.Structure):
     _fields_ = [("line", c_size_t), ("run", c_size_t), ("first", c_size_t),
                 ("counter", ctypes.c_int64)]
@@ -65,6 +69,7 @@ _PROTOTYPES: dict[str, list[Any]] = {  # the result, and then the arguments
     "unknown_count": [c_size_t, _ANY],
     "unknown_name": [c_size_t, _ANY, c_size_t, c_char_p, c_size_t],
     "param_name": [c_char_p, _ANY, c_size_t],
+    "confidence_of": [NoiseUse, _ANY],
     "round_count": [c_size_t, _ANY],
     "round_at": [POINTER(Round), _ANY, c_size_t],
     "state_new": [c_int, _ANY, _ANY, _ANY],

@@ -17,7 +17,7 @@ from ._inputs import Const, Table, const_text, give_table, guess_numbers, param_
 from ._interrupt import interruptibly
 from ._library import (INCONSISTENT, OK, STOPPED, Quality, SolutionList, c_text, call, library,
                        setting)
-from ._results import Bounds, Local, Result, RowResults, Solution, Solutions
+from ._results import Bounds, Confidence, Local, Result, RowResults, Solution, Solutions
 
 Tables = Optional[Mapping[str, Table]]
 Consts = Optional[Mapping[str, Const]]
@@ -129,6 +129,13 @@ def _local(run: "_Run") -> Optional[Local]:
                  found.contents.gap)
 
 
+def _confidence(run: "_Run", level: str) -> Optional[Confidence]:
+    noise = library.supinf_confidence_of(run.network)
+    if not noise.level or level != "search":
+        return None
+    return Confidence(noise.level if noise.used else 1.0, noise.count, noise.used)
+
+
 class Model:
     """A model, from `load` or `parse`. Threads may share it.
 
@@ -167,7 +174,8 @@ class Model:
             return Result(_status_name(status, quality.feasible), bounds,
                           "stopped" if status == STOPPED else _ENDINGS[quality.ending],
                           quality.gap, np.array(outliers, dtype=np.int64),
-                          library.supinf_sampled_gap(run.state), _local(run))
+                          library.supinf_sampled_gap(run.state), _local(run),
+                          _confidence(run, level))
 
     @standard_floats()
     def bound_rows(self, params: Mapping[str, ArrayLike], tables: Tables = None,
@@ -185,7 +193,8 @@ class Model:
             bounds[statuses == INCONSISTENT] = np.nan
             status = np.where(statuses == INCONSISTENT, "inconsistent",
                               np.where(qualities["feasible"], "feasible", "bounded"))
-            return RowResults(status, names, bounds, qualities["gap"].copy())
+            return RowResults(status, names, bounds, qualities["gap"].copy(),
+                              _confidence(run, level))
 
     @standard_floats()
     def solve(self, tables: Tables = None, consts: Consts = None, params: Params = None, *,

@@ -38,12 +38,23 @@ class Local:
 
 
 @dataclass(frozen=True)
+class Confidence:
+    """The result holds the truth with at least the probability `level`, and need not hold every
+    solution. It weighs `used` of the model's `count` noise terms, and the others keep only their
+    bounds. With none used, the level is 1."""
+    level: float
+    count: int
+    used: int
+
+
+@dataclass(frozen=True)
 class Result:
     """`status` is "feasible", "bounded" or "inconsistent", and then `bounds` is empty. `search` is
     "converged", "stalled", "budget" or "stopped", or None if there was none. `outliers` has the
     rounds of `tolerate` that are wrong in every solution. `sampled_gap` is the gap, but for a large
     part only that at a sample of its faces. `local` is None unless the search has not converged,
-    and has proved a part of the solutions to be cut off from all others."""
+    and has proved a part of the solutions to be cut off from all others. `confidence` is None
+    unless the model states one."""
     status: str
     bounds: Bounds
     search: Optional[str]
@@ -51,6 +62,7 @@ class Result:
     outliers: NDArray[np.int64]
     sampled_gap: float = math.inf
     local: Optional[Local] = None
+    confidence: Optional[Confidence] = None
 
     def __bool__(self) -> bool:
         return self.status != "inconsistent"
@@ -63,6 +75,7 @@ class RowResults:
     names: list[str]
     bounds: Floats
     gap: Floats
+    confidence: Optional[Confidence] = None
 
     def __bool__(self) -> bool:
         return not np.any(self.status == "inconsistent")

@@ -72,6 +72,12 @@ class Pose:
     def __bool__(self) -> bool:
         return bool(self.result)
 
+    @property
+    def confidence(self) -> float:
+        """The least probability that the box holds the true pose, if the errors are as stated. It
+        is 1 for the worst case."""
+        return self.result.confidence.level if self.result.confidence else 1.0
+
     @cached_property
     def least_error(self) -> float:
         """The least error that a pose was found to fit, or infinity if none was. If the call was
@@ -210,8 +216,10 @@ def _spread(table: dict[str, Floats]) -> float:
 
 def _bound_pose(job: _Job, matches: Floats, names: list[str], camera_matrix: ArrayLike,
                 consts: dict[str, Const], error: Optional[float], outliers: int,
-                settings: dict[str, Any]) -> Pose:
+                confidence: Optional[float], settings: dict[str, Any]) -> Pose:
     _check_error(error)
+    if confidence is not None and not 0 < confidence <= 1:
+        raise ValueError("confidence must be above 0 and at most 1")
     if outliers < 0 or outliers != int(outliers):
         raise ValueError("outliers must be whole, and not negative")
     intrinsics, table = _intrinsics(camera_matrix), dict(zip(names, matches.T))
@@ -229,7 +237,8 @@ def _bound_pose(job: _Job, matches: Floats, names: list[str], camera_matrix: Arr
                 "a mirrored scene needs fy negated, or the search needs more budget or time")
         left = settings.get("timeout", math.inf) - (time.monotonic() - start)
         settings = {**settings, "timeout": max(left, 0)}
-    result = _model(job.model).bound({"matches": table}, {**consts, "error": error}, **settings)
+    consts = {**consts, "error": error, "level": confidence or 1}
+    result = _model(job.model).bound({"matches": table}, consts, **settings)
     if result:
         rvec = np.array([result.bounds["rvec." + axis] for axis in "xyz"])
         tvec = np.array([result.bounds["camera.t" + axis] for axis in "xyz"])
@@ -241,23 +250,27 @@ def _bound_pose(job: _Job, matches: Floats, names: list[str], camera_matrix: Arr
 @standard_floats()
 def solve_pnp(object_points: ArrayLike, image_points: ArrayLike, camera_matrix: ArrayLike,
               dist_coeffs: Optional[ArrayLike] = None, error: Optional[float] = None,
-              outliers: int = 0, **settings: Any) -> Pose:
-    """Every pose that projects all the points, but for so many outliers, near their pixels."""
+              outliers: int = 0, confidence: Optional[float] = None, **settings: Any) -> Pose:
+    """Every pose that projects all the points, but for so many outliers, near their pixels. With a
+    `confidence` such as 0.99 the errors are also independent and symmetric, and the box holds the
+    true pose with at least that probability."""
     matches = _matches((object_points, 3, "object_points"), (image_points, 2, "image_points"))
     return _bound_pose(_PNP, matches, ["x", "y", "z", "u", "v"], camera_matrix, _lens(dist_coeffs),
-                       error, outliers, settings)
+                       error, outliers, confidence, settings)
 
 
 @standard_floats()
 def recover_pose(points1: ArrayLike, points2: ArrayLike, camera_matrix: ArrayLike,
                  error: Optional[float] = None, outliers: int = 0,
-                 max_angle: Optional[float] = None, **settings: Any) -> Pose:
+                 max_angle: Optional[float] = None, confidence: Optional[float] = None,
+                 **settings: Any) -> Pose:
     """Every motion from the first camera's frame to the second's, with a baseline of length one,
-    that has the points in front of both. A `max_angle` in radians saves most of the time."""
+    that has the points in front of both. A `max_angle` in radians saves most of the time.
+    Both pixels of a match are noisy, so a `confidence` narrows nothing, as the result says."""
     matches = _matches((points1, 2, "points1"), (points2, 2, "points2"))
     return _bound_pose(_TWO_VIEWS, matches, ["u1", "v1", "u2", "v2"], camera_matrix,
                        {"max_angle": "pi" if max_angle is None else max_angle}, error, outliers,
-                       settings)
+                       confidence, settings)
 
 
 @standard_floats()

@@ -1,0 +1,36 @@
+#include "engine/cell/cell.h"
+#include "engine/graph/boxes.h"
+
+/* False if the cell is too curved to tell. */
+static bool reach_out(CellModel *model, PoolJets *jets, Interval *seen) {
+    double rates[model->free.count], place[model->free.count + 1];
+    if (!test_is_flat(jets)) return false;
+    FOR_EACH (step, model->shared.steps)
+        for (int sign = -1; sign <= 1 && step->variable != NONE; sign += 2) {
+            double value = centre_of(read_jet(model, step, rates));
+            if (!test_reach(jets, rates, sign, place)) continue;
+            for (size_t k = 0; k < model->free.count; k++) value += rates[k] * place[k];
+            seen[step->variable] = interval_join(seen[step->variable], exactly(value));
+        }
+    return true;
+}
+
+/* It leaves a problem with several pools to the points that `cell_note_passing` comes across. */
+void cell_seek_passing(CellWorker *cells, Interval *box, Interval *cell, Interval *seen) {
+    CellModel *model = &cells->model;
+    PoolJets *jets = model->pools.items;
+    if (model->pools.count != 1) return;
+    for (int step = 0; step < MOST_STEPS && jets->is_usable; step++) {
+        if (reach_out(model, jets, seen)) return;
+        if (step) cell_zoom(cells, cell, jets->squares.lowest, SHRINK);
+        if (!cell_expand(cells, box, cell)) return;
+    }
+}
+
+void cell_note_passing(CellWorker *cells, Interval *seen) {
+    if (box_is_within(cells->middle, seen, cells->problem->size) || !cells->model.free.count)
+        return;
+    FOR_EACH (jets, cells->model.pools)
+        if (is_test(jets->pool) && !(jets->is_usable && test_may_pass(jets, cells->place))) return;
+    join_boxes(seen, cells->middle, cells->problem->size);
+}
