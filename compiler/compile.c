@@ -13,6 +13,7 @@ Census compile(Model *model, LowerOptions options, Network *network) {
                    MOST_NODES);
     drop_duplicates(model);
     state_cones(model, encloser.kernels);
+    state_arcs(model);
     introduce_unknowns(model);
     hoist_invariants(model);
     take_extremes(model);

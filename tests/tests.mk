@@ -118,7 +118,7 @@ format: | have-lint
 # BASE=folder names a built checkout of an earlier release, to set each figure beside.
 
 # Five more parts take minutes: coupled, tracking, largest, ibexopt and hard.
-PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras spellings frames networks systems optima clauses presburger machine summary
+PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras spellings squares frames networks systems optima clauses presburger machine summary
 
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)

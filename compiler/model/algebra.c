@@ -335,3 +335,7 @@ TermId term_rebuild(Model *model, const Term *term, const TermId *args) {
         addends[i] = (Addend){coefficient_of(model, term, i), args[i]};
     return term_sum(model, addends, term->count);
 }
+
+TermId term_wrapped(Model *model, TermId angle) {
+    return term_subtract(model, term_call(model, OP_WRAP, term_add(model, angle, PI), NONE), PI);
+}

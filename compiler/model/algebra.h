@@ -43,6 +43,8 @@ TermId term_quotient(Model *model, TermId a, TermId b);
 TermId term_div(Model *model, TermId a, TermId b);
 TermId term_mod(Model *model, TermId a, TermId b);
 
+/* The number in [-pi, pi) that equals the term modulo 2 pi. */
+TermId term_wrapped(Model *model, TermId angle);
 /* A term that equals this one modulo 2 pi, with whole multiples of remainders left untaken. */
 TermId without_remainders(Model *model, TermId id);
 

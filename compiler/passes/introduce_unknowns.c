@@ -7,7 +7,7 @@
 
 typedef struct {
     Model *model;
-    IndexMap uses;  /* of the terms with a range in them, counted up to two */
+    IndexMap uses;
     IndexMap needs; /* the definitions of the unknowns that were put into a term, if any */
     IndexMap sizes; /* of formulas, in atoms, with a shared part counted at each use */
     Rewriter formulas, tests;
@@ -25,29 +25,6 @@ static uint32_t size_of(Introduction *introduction, TermId formula) {
         size += size_of(introduction, term->args[i]);
     map_put(&introduction->model->arena, &introduction->sizes, formula, size);
     return size;
-}
-
-/* A term of an outer body is used again in each round of an inner one. */
-static void use(Introduction *introduction, TermId id, uint32_t user_body, uint32_t user_uses) {
-    const Term *term = term_at(introduction->model, id);
-    if (!(term->contents & HAS_RANGE)) return;
-    const bool again = map_has(&introduction->uses, id) || term->body != user_body;
-    map_put(&introduction->model->arena, &introduction->uses, id, again ? 2 : user_uses);
-}
-
-static void count_uses(Introduction *introduction) {
-    const Model *model = introduction->model;
-    for (uint32_t body = 0; body < model->bodies.count; body++) {
-        const Indices *formulas = &model->bodies.items[body].formulas;
-        for (size_t i = 0; i < formulas->count; i++) use(introduction, formulas->items[i], body, 1);
-    }
-    /* Downwards, so that a term's uses are all counted before it passes them on. */
-    for (TermId id = (TermId)model->terms.keys.count; id--;) {
-        const uint32_t count = map_get(&introduction->uses, id);
-        const Term *term = term_at(model, id);
-        for (uint32_t i = 0; count != NONE && i < term->count; i++)
-            use(introduction, term->args[i], term->body, term->kind == TERM_RANGE ? 1 : count);
-    }
 }
 
 static TermId needs_of(const Introduction *introduction, const TermId *terms, uint32_t count) {
@@ -127,7 +104,7 @@ void introduce_unknowns(Model *model) {
     introduction.tests =
         (Rewriter){.model = model, .replace = replace_in_test, .context = &introduction};
     model->declared_unknowns = (uint32_t)model->limits.count;
-    count_uses(&introduction);
+    introduction.uses = count_range_uses(model, true);
     for (Body *body = model->bodies.items; body < model->bodies.items + model->bodies.count; body++)
         for (size_t i = 0; i < body->formulas.count; i++) {
             TermId formula = body->formulas.items[i];

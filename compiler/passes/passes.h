@@ -15,6 +15,9 @@ void drop_duplicates(Model *model);
  * angle is not. */
 void state_cones(Model *model, const Kernels *kernels);
 
+/* States an equation of angles that has a range of its own as an arc. */
+void state_arcs(Model *model);
+
 /* Turns the formulas into constraints, with an unknown for each `if` term and for each range that
  * occurs more than once or has unknown ends. Afterwards any range can be taken as a plain interval.
  */

@@ -23,3 +23,26 @@ TermId rewrite(Rewriter *rewriter, TermId root) {
     }
     return map_get(&rewriter->replacement, root);
 }
+
+/* A term of an outer body is used again in each round of an inner one. */
+static void use(Model *model, IndexMap *uses, TermId id, uint32_t user_body, uint32_t user_uses) {
+    const Term *term = term_at(model, id);
+    if (!(term->contents & HAS_RANGE)) return;
+    const bool again = map_has(uses, id) || term->body != user_body;
+    map_put(&model->arena, uses, id, again ? 2 : user_uses);
+}
+
+IndexMap count_range_uses(Model *model, bool also_in_redundant) {
+    IndexMap uses = {0};
+    for (uint32_t body = 0; body < model->bodies.count; body++)
+        FOR_EACH (formula, model->bodies.items[body].formulas) use(model, &uses, *formula, body, 1);
+    /* Downwards, so that a term's uses are all counted before it passes them on. */
+    for (TermId id = (TermId)model->terms.keys.count; id--;) {
+        const uint32_t count = map_get(&uses, id);
+        const Term *term = term_at(model, id);
+        if (term->kind == TERM_ALL && term->payload && !also_in_redundant) continue;
+        for (uint32_t i = 0; count != NONE && i < term->count; i++)
+            use(model, &uses, term->args[i], term->body, term->kind == TERM_RANGE ? 1 : count);
+    }
+    return uses;
+}

@@ -13,3 +13,6 @@ typedef struct {
 } Rewriter;
 
 TermId rewrite(Rewriter *rewriter, TermId root);
+
+/* How often the formulas use each term that has a range in it, counted up to two. */
+IndexMap count_range_uses(Model *model, bool also_in_redundant);

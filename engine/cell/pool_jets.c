@@ -158,6 +158,20 @@ static LaneMask write_rows(Lanes at, const Jet *jet, size_t row) {
     return failing;
 }
 
+/* Where a test's row says far less than its noise's bound, as across the cut of an angle, that bound
+ * takes its place. Its slope is then all deviation. */
+static void fall_back_on_bounds(Lanes at, size_t first) {
+    PoolJets *jets = at.jets;
+    const size_t rows = jets->pool->rows;
+    for (size_t row = first; row < first + at.group->lanes; row++) {
+        if (jets->rows.radii[row] < 2) continue;
+        for (size_t k = row; k < jets->rows.axes * rows; k += rows)
+            jets->deviations[k] += fabs(jets->rows.rates[k]), jets->rows.rates[k] = 0;
+        jets->rows.centres[row] = jets->reaches[row] = 0;
+        jets->rows.radii[row] = jets->sizes[row] = 1;
+    }
+}
+
 /* A quotient is at least its numerator over its divisor's magnitude. That loses in proportion to
  * the residual itself, where a jet loses in proportion to the residual's reach. Returns the lanes
  * whose rows it replaces for that reason. */
@@ -267,6 +281,7 @@ static bool expand_group(Lanes at, Blame *blame) {
     for (size_t i = 0; i < part->residuals.count; i++, row += dense_stride(at.group->lanes)) {
         const Quotient fraction = part->fractions.items[i];
         failing |= write_rows(at, step_at(at.program, part->residuals.items[i])->jet, row);
+        if (part->source->is_limited) fall_back_on_bounds(at, row);
         const LaneMask cleared = clear_divisors(at, fraction, row);
         if (!blames) continue;
         blame_root(at, part->residuals.items[i], first_lanes(at.group->lanes) & ~cleared, blame);

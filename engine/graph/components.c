@@ -63,6 +63,8 @@ Components find_components(Arena *arena, const Network *network, const Instance 
         for (uint32_t i = 0; i < block_tape(network, block)->operands; i++)
             of_block[b] = connect(leader, network, of_block[b], block_operands(network, block)[i]);
     }
+    FOR_EACH (pool, network->pools)
+        FOR_EACH (value, pool->unknowns) partition_unite(leader, *pool->unknowns.items, *value);
     const uint32_t *of_occurrence = connect_all(arena, leader, network, components.all_occurrences),
                    *of_consequence =
                        connect_all(arena, leader, network, components.all_consequences);

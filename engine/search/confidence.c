@@ -11,6 +11,8 @@ typedef struct {
     Sampler sampler;
     Interval *seen, *hull; /* the second is of the cells that are left */
     uint64_t taken, most;  /* cells */
+    const uint64_t *work;
+    uint64_t cheap_until;
 } Cover;
 
 static double rank(const void *context, uint32_t queue, const Interval *box) {
@@ -33,11 +35,11 @@ static bool is_tiny(const Cover *cover, const Interval *box) {
     return true;
 }
 
-static void seek_passing(const Visit *visit, Interval *seen) {
+static void seek_passing(const Visit *visit, const Interval *whole, Interval *seen) {
     const size_t size = visit->workspace->problem->size;
     Interval copy[size + cell_size(visit->workspace->problem)];
     memcpy(copy, visit->box, sizeof copy);
-    cell_seek_passing(visit->workspace->cells, copy, copy + size, seen);
+    cell_seek_passing(visit->workspace->cells, copy, copy + size, whole, seen);
 }
 
 /* The halves are made first, since looking for points takes the worker to other cells. */
@@ -51,7 +53,7 @@ static void examine(const void *context, Visit *visit) {
         join_boxes(seen, visit->box, cover->sampler.problem->size);
     }
     cell_note_passing(workspace->cells, seen);
-    if (nearness(&cover->sampler, cover->seen, visit->box) == INFINITY) seek_passing(visit, seen);
+    if (nearness(&cover->sampler, cover->seen, visit->box) == INFINITY) seek_passing(visit, cover->sampler.whole, seen);
     visit_report(visit, HAS_SEEN, seen, NULL);
 }
 
@@ -80,7 +82,7 @@ static void plan(void *context, Tree *tree) {
     const uint64_t before = cover->taken, room = min_size(1 + before / 2, MOST_RIVAL_TASKS);
     while (open->count && cover->taken < before + room) {
         const double furthest = rank_anew(cover, open);
-        const bool is_near = furthest < NEAR_PASSING;
+        const bool is_near = furthest < NEAR_PASSING && *cover->work > cover->cheap_until;
         if (is_near && !cover->most && cover->taken == before) cover->most = 2 * before - 1;
         if ((is_near && cover->taken >= cover->most) || furthest < GAIN_OF_PASS ||
             !tree_take(tree, 0, 0))
@@ -105,7 +107,7 @@ void narrow_by_tests(Searcher *searcher, uint32_t component, uint64_t budget) {
     bool *faces = NEW(arena, bool, problem->size);
     Cover cover = {{problem, whole.boxes, faces, .margin = 0},
                    NEW(arena, Interval, problem->size),
-                   .hull = NEW(arena, Interval, problem->size)};
+                   .hull = NEW(arena, Interval, problem->size), .work = &searcher->dispatcher.work, .cheap_until = searcher->dispatcher.work + WORK_OF_LONG_TASK};
     for (uint32_t j = 0; j < problem->size; j++) {
         faces[j] = j < problem->unknowns && !is_thin(whole.boxes[j]) &&
                    network_seeks(problem->state->network, problem->global.items[j]);

@@ -9,6 +9,9 @@ static bool settle_trivial(const Searcher *searcher, uint32_t component, supinf_
     if (group_size(components->occurrences, component) || group_size(components->blocks, component))
         return false;
     const Network *network = searcher->state->network;
+    FOR_EACH (pool, network->pools)
+        if (is_listed(group_members(components->unknowns, component), *pool->unknowns.items))
+            return false;
     bool feasible = network->searchable;
     if (group_size(components->unknowns, component)) {
         const uint32_t value = components->unknowns.members[components->unknowns.first[component]];

@@ -41,11 +41,11 @@ void put_confidence(Buffer *buffer, const Layout *layout) {
                    confidence.count);
         return;
     }
-    put_format(buffer, "With %.13g%% confidence, from %zu noise terms", 100 * confidence.level,
-               confidence.used);
+    put_format(buffer, "With %.13g%% confidence, from %zu ", 100 * confidence.level, confidence.used);
     if (confidence.used < confidence.count)
-        put_format(buffer, "; %zu others keep only their bounds",
-                   confidence.count - confidence.used);
+        put_format(buffer, "of %zu noise terms; the rest keep only their bounds", confidence.count);
+    else
+        put(buffer, "noise terms");
 }
 
 bool put_residues(Buffer *buffer, const Layout *layout, Box box, const char *before) {

@@ -25,6 +25,8 @@ static const struct {
              {"outliers", bench_outliers},
              {"networks", bench_networks},
              {"coupled", bench_coupled},
+             {"squares", bench_squares},
+             {"errors", bench_errors},
              {"frames", bench_frames},
              {"tracking", bench_tracking},
              {"largest", bench_largest},

@@ -10,10 +10,6 @@ static TermId remainder_of(Model *model, TermId angle) {
     return term_call(model, OP_WRAP, angle, NONE);
 }
 
-TermId wrapped(Model *model, TermId angle) {
-    return term_subtract(model, remainder_of(model, term_add(model, angle, PI)), PI);
-}
-
 noreturn void refuse_angle_as_number(const Reader *reader, const Syntax *syntax) {
     model_fail(reader->model, syntax->at,
                "this is an angle, which is the same a whole turn on, and a number is needed here; "
@@ -27,7 +23,7 @@ TermId as_term_or_angle(const Reader *reader, Meaning meaning, const Syntax *syn
 TermId as_term_of_even_function(Reader *reader, Meaning meaning, const Syntax *syntax) {
     if (!is_an_angle(meaning) || reader->in_test) return as_term(reader, meaning, syntax);
     if (meaning.is_lone_angle) refuse_angle_as_number(reader, syntax);
-    return wrapped(reader->model, meaning.term);
+    return term_wrapped(reader->model, meaning.term);
 }
 
 /* The term as a rational multiple of pi, or zero. */
@@ -113,7 +109,7 @@ static TermId near_middle(Model *model, TermId angle, TermId lo, TermId length) 
         spellings_of(model, term_subtract(model, angle, term_add(model, lo, half)));
     for (size_t i = 0; i < parts.count; i++)
         parts.items[i] =
-            formula_between(model, term_negate(model, half), wrapped(model, parts.items[i]), half);
+            formula_between(model, term_negate(model, half), term_wrapped(model, parts.items[i]), half);
     return formula_all(model, parts.items, parts.count);
 }
 

@@ -220,7 +220,12 @@ static Meaning negation(Reader *reader, const Syntax *syntax) {
 
 Ends read_ends(Reader *reader, const Syntax *syntax) {
     Ends ends = {syntax, .first = read_expression(reader, syntax->first)};
+    const size_t noise_before = reader->noise.terms.count;
     ends.second = read_expression(reader, syntax->first->next);
+    if (reader->noise.terms.count > noise_before && syntax->kind == SYNTAX_TOLERANCE)
+        model_fail(reader->model, syntax->first->next->at,
+                   "all that follows '+/-' is the error's size, which cannot be noise; write "
+                   "'a + noise(e) +/- d'");
     ends.has_vector = is_vector(ends.first) || is_vector(ends.second);
     if (ends.has_vector || syntax->kind == SYNTAX_TOLERANCE) {
         if (is_an_angle(ends.second)) as_term(reader, ends.second, syntax->first->next);
@@ -363,7 +368,7 @@ static Meaning call(Reader *reader, const Syntax *syntax) {
     if (text_is(syntax->text, "wrap")) {
         check_arity(reader, syntax, 1, false);
         const Meaning angle = read_expression(reader, syntax->first);
-        return means_term(wrapped(reader->model, as_term_or_angle(reader, angle, syntax->first)));
+        return means_term(term_wrapped(reader->model, as_term_or_angle(reader, angle, syntax->first)));
     }
     Meaning result;
     if (read_vector_function(reader, syntax, &result)) return result;

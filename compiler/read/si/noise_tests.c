@@ -96,7 +96,7 @@ static TermId solved_for_noise(Chooser *chooser, TermId equation, TermId noise) 
             !(enclose(encloser_of(chooser->reader), noise).hi < PI_BELOW))
             continue;
         const TermId angle = isolated(model, term->args[0], noise);
-        return angle == NONE ? NONE : wrapped(model, angle);
+        return angle == NONE ? NONE : term_wrapped(model, angle);
     }
     return NONE;
 }

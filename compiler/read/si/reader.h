@@ -226,8 +226,6 @@ Meaning total_of(Reader *reader, const Total *total);
 void check_arity(const Reader *reader, const Syntax *call, size_t arity, bool or_more);
 
 /* ---- angles.c */
-/* The number in [-pi, pi) that equals the term modulo 2 pi. */
-TermId wrapped(Model *model, TermId angle);
 noreturn void refuse_angle_as_number(const Reader *reader, const Syntax *syntax);
 TermId as_term_or_angle(const Reader *reader, Meaning meaning, const Syntax *syntax);
 /* For an operand whose sign does not matter. A sum of angles counts the shorter way round. */

@@ -45,6 +45,18 @@ def projections(camera=CAMERA):
 
 
 class Vision(unittest.TestCase):
+    def test_a_confidence_narrows_a_pose_and_the_result_says_so(self):
+        points, _, seen = scene(1000, 0.5)
+        worst = solve_pnp(points, seen, CAMERA, error=4)
+        likely = solve_pnp(points, seen, CAMERA, error=4, confidence=0.99)
+        self.assertTrue(likely.contains(RVEC, TVEC))
+        self.assertTrue(np.all(np.ptp(likely.tvec, axis=1) < np.ptp(worst.tvec, axis=1) / 10))
+        self.assertEqual((worst.confidence, likely.confidence), (1, 0.99))
+        self.assertIsNone(worst.result.confidence)
+        self.assertEqual(likely.result.confidence.used, 2000)
+        with self.assertRaisesRegex(ValueError, "at most 1"):
+            solve_pnp(points, seen, CAMERA, error=4, confidence=99)
+
     def test_the_chessboards_come_within_three_percent_of_their_hulls(self):
         with open("examples/pose/pose-hull.csv") as file:
             hulls = list(csv.reader(file))[1:]

@@ -1,0 +1,61 @@
+/* `a = b +/- e` for angles says what `a in b +/- e` does, which needs no unknown for the error. */
+#include "compiler/passes/passes.h"
+#include "compiler/passes/rewrite.h"
+
+typedef struct {
+    Model *model;
+    IndexMap uses;
+} Arcs;
+
+/* A redundant formula may have the range too. It is only weaker with a value of its own. */
+static bool is_lone_range(const Arcs *arcs, TermId id) {
+    const Term *term = term_at(arcs->model, id);
+    return term->kind == TERM_RANGE && map_get(&arcs->uses, id) == 1 &&
+           !(term->contents & HAS_PARTIAL) && term->args[0] != ANY && term->args[1] != ANY &&
+           !term_has(arcs->model, term->args[0], HAS_UNKNOWN | HAS_RANGE) &&
+           !term_has(arcs->model, term->args[1], HAS_UNKNOWN | HAS_RANGE);
+}
+
+static TermId as_arc(void *context, TermId original, TermId rebuilt) {
+    (void)original;
+    const Arcs *arcs = context;
+    Model *model = arcs->model;
+    const Term *atom = term_at(model, rebuilt);
+    if (atom->kind != TERM_SIGNS || atom->payload != NOUGHT ||
+        !term_applies(term_at(model, atom->args[0]), OP_WRAP))
+        return rebuilt;
+    const TermId angle = term_at(model, atom->args[0])->args[0];
+    TermId middle = angle, radius = ZERO;
+    for (uint32_t i = 0; i < addend_count(model, angle); i++) {
+        const Addend addend = addend_of(model, angle, i);
+        if (!is_lone_range(arcs, addend.term)) continue;
+        const TermId *ends = term_at(model, addend.term)->args;
+        const TermId half =
+            term_scale(model, rational_fraction(1, 2), term_subtract(model, ends[1], ends[0]));
+        const TermId to_middle = term_subtract(model, term_add(model, ends[0], half), addend.term);
+        middle = term_add(model, middle, term_scale(model, addend.coefficient, to_middle));
+        radius = term_add(
+            model, radius,
+            term_scale(model, rational_abs(&model->scratch, addend.coefficient), half));
+    }
+    return radius == ZERO ? rebuilt
+                          : formula_between(model, term_negate(model, radius),
+                                            term_wrapped(model, middle), radius);
+}
+
+static bool has_angle_with_range(const Model *model) {
+    for (TermId id = 0; id < model->terms.keys.count; id++)
+        if (term_applies(term_at(model, id), OP_WRAP) && term_has(model, id, HAS_RANGE)) return true;
+    return false;
+}
+
+void state_arcs(Model *model) {
+    if (!has_angle_with_range(model)) return;
+    Arcs arcs = {model, count_range_uses(model, false)};
+    Rewriter rewriter = {.model = model, .replace = as_arc, .context = &arcs};
+    FOR_EACH (body, model->bodies)
+        FOR_EACH (formula, body->formulas) {
+            *formula = rewrite(&rewriter, *formula);
+            arena_clear(&model->scratch);
+        }
+}
