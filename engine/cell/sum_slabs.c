@@ -80,7 +80,7 @@ static bool add_tangent(const PoolJets *jets, Polytope *polytope, const double *
         reach += fabs(rates[k]);
         value += rates[k] * polytope->point[k];
     }
-    const double most = jets->level.rest.hi + height + -2 * rates[axes] +
+    const double most = jets->level.rest.hi + height - 2 * rates[axes] +
                         2 * rounding_of(jets) * (of_u * (of_u + 2 * of_cube) + of_level);
     *polytope->work += 40 + 4 * (uint64_t)axes * axes;
     return value - most > least * reach &&
@@ -105,6 +105,7 @@ void write_sum_slabs(PoolJets *jets, const JetProgram *shared, Polytope *polytop
     }
 }
 
+/* The tangent where the ray from the lowest point meets the level cuts deepest. */
 bool cut_by_sum(PoolJets *jets, Polytope *polytope) {
     const uint32_t axes = jets->rows.axes;
     double u[axes + 1], product[axes + 1], level = jets->level.rest.hi;
@@ -112,5 +113,5 @@ bool cut_by_sum(PoolJets *jets, Polytope *polytope) {
     u[axes] = 1;
     if (!(quadric_apply(&jets->gram, u, product) > level)) return false;
     quadric_move_to(&jets->gram, level, u);
-    return add_tangent(jets, polytope, u, 2 * GAIN_WITHOUT_SPLITTING);
+    return add_tangent(jets, polytope, u, GAIN_OF_PASS);
 }

@@ -54,10 +54,7 @@ void quadric_move_to(const Quadric *quadric, double value, double *y) {
     double product[size + 1];
     for (uint32_t i = 0; i <= size; i++) y[i] -= quadric->lowest[i];
     const double bend = fabs(quadric_apply(quadric, y, product)) + 1e-200;
-    double slope = 0; /* which the damping leaves at the lowest point */
-    for (uint32_t i = 0; i <= size; i++) slope += product[i] * quadric->lowest[i];
-    const double share =
-        (sqrt(slope * slope + bend * v_max(value - quadric->least, 0)) - slope) / bend;
+    const double share = sqrt(v_max(value - quadric->least, 0) / bend);
     for (uint32_t i = 0; i <= size; i++) y[i] = quadric->lowest[i] + share * y[i];
 }
 

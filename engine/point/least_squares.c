@@ -1,5 +1,5 @@
 /* Levenberg and Marquardt's method on a problem's pools. Each step keeps to the tangents of the
- * equations, and the point is then moved back onto those. */
+ * equations, and of the inequalities that it would cross, and the point is then moved back onto those. */
 #include "engine/point/prover.h"
 
 bool names_total(const System *system, const Atom *atom) {
@@ -14,6 +14,7 @@ typedef struct {
     const Interval *box;
     uint32_t size;
     Quadric *squares, *step; /* on all variables */
+    double *targets;         /* for each atom: where an inequality is held, or NaN */
 } Descent;
 
 static void clear(Quadric *quadric, uint32_t size) {
@@ -30,10 +31,12 @@ static double add_equations(const Descent *descent, double weight) {
     evaluate_at_point(descent->prover);
     evaluate_slopes(evaluation);
     FOR_EACH_ACTIVE (atom, evaluation) {
-        if (!is_equation(atom) || names_total(evaluation->system, atom)) continue;
+        const double target = is_equation(atom) ? centre_of(allowed_by(evaluation, atom))
+                                                : descent->targets[atom - evaluation->system->atoms.items];
+        if (isnan(target) || names_total(evaluation->system, atom)) continue;
         double unit = 1e-100;
         memset(row, 0, sizeof row);
-        row[size] = centre_of(minus(on_box(evaluation, atom->root), allowed_by(evaluation, atom)));
+        row[size] = centre_of(on_box(evaluation, atom->root)) - target;
         FOR_EACH_OF (slope, atom->gradient.slopes, atom->gradient.count) {
             row[slope->variable] = centre_of(on_box(evaluation, slope->node));
             unit = v_max(fabs(row[slope->variable]) *
@@ -46,6 +49,30 @@ static double add_equations(const Descent *descent, double weight) {
         miss += (row[size] / unit) * (row[size] / unit);
     }
     return miss;
+}
+
+/* Holds the inequalities that fail at the point, just inside their ends. False if there is no new
+ * one. */
+static bool hold_failing(const Descent *descent) {
+    Evaluation *evaluation = descent->prover->evaluation;
+    bool has_new = false;
+    evaluate_at_point(descent->prover);
+    FOR_EACH_ACTIVE (atom, evaluation) {
+        double *target = &descent->targets[atom - evaluation->system->atoms.items];
+        const double value = centre_of(on_box(evaluation, atom->root)),
+                     end = clamped_to(value, allowed_by(evaluation, atom));
+        if (is_equation(atom) || names_total(evaluation->system, atom) || !isnan(*target) ||
+            !(fabs(end - value) > 0))
+            continue;
+        *target = end + copysign(ROUNDING_OF_ROOT * (1 + fabs(end)), end - value);
+        has_new = true;
+    }
+    return has_new;
+}
+
+static void release_all(const Descent *descent) {
+    for (size_t i = 0; i < descent->prover->problem->system.atoms.count; i++)
+        descent->targets[i] = NAN;
 }
 
 /* A variable that is pushed against an end of the box stays there. */
@@ -99,7 +126,7 @@ static double assemble_squares(const Descent *descent) {
     return isnan(value) ? INFINITY : value;
 }
 
-static void try_step(const Descent *descent, double damping) {
+static void step_along_tangents(const Descent *descent, double damping) {
     const uint32_t size = descent->size;
     const double *point = descent->prover->point;
     double largest = 1e-100;
@@ -113,8 +140,15 @@ static void try_step(const Descent *descent, double damping) {
     }
     add_equations(descent, FAR_OUT * largest);
     take_step(descent, ROUNDING_OF_TERM * ROUNDING_OF_LP * largest);
+}
+
+static void try_step(const Descent *descent, const double *from, double damping) {
+    release_all(descent);
+    for (int attempt = 0; !attempt || (hold_failing(descent) && attempt < MOST_ATTEMPTS); attempt++) {
+        memcpy(descent->prover->point, from, descent->size * sizeof *from);
+        step_along_tangents(descent, damping);
+    }
     meet_equations(descent);
-    evaluate_at_point(descent->prover);
 }
 
 /* A step that fails is taken back, and the model with it. */
@@ -122,16 +156,18 @@ bool fit_squares(Prover *prover, const Interval *box) {
     const Problem *problem = prover->problem;
     bool has_squares = false;
     FOR_EACH (pool, problem->system.pools) has_squares |= !is_test(pool) && pool->rows;
-    if (!has_squares || problem->size > MOST_CELL_AXES) return false;
+    if (!has_squares || problem->size > MOST_CELL_AXES || problem->system.atoms.count > MOST_SMALL_NODES) return false;
     Quadric *spare = &prover->models[problem->system.pools.count];
-    const Descent descent = {prover, box, problem->size, spare, spare + 1};
-    double last[problem->size], damping = 1 / OUTWEIGHS, best = INFINITY;
+    double last[problem->size], targets[problem->system.atoms.count], damping = 1 / OUTWEIGHS, best = INFINITY;
+    const Descent descent = {prover, box, problem->size, spare, spare + 1, targets};
     prover->evaluation->skips_sums = true;
+    release_all(&descent);
     meet_equations(&descent);
+    if (hold_failing(&descent)) meet_equations(&descent);
     for (int step = 0;
          step < MOST_TASKS && damping < FAR_OUT && !control_says_stop(prover->evaluation->control);
          step++) {
-        if (step) try_step(&descent, damping);
+        if (step) try_step(&descent, last, damping);
         evaluate_at_point(prover);
         const double value = assemble_squares(&descent);
         if (value == INFINITY && !step) break;

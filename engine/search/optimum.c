@@ -21,11 +21,12 @@ static double best_value(const Probing *probing) {
     return oriented(&probing->goal, probing->best.witness[probing->goal.objective]).hi;
 }
 
+static double allowance(const Probing *probing) {
+    return probing->whole ? 0 : probing->goal.gap * v_max(fabs(best_value(probing)), 1);
+}
+
 static bool is_close_enough(const Probing *probing) {
-    if (!probing->best.feasible) return false;
-    const double value = best_value(probing);
-    return value - probing->from <=
-           (probing->whole ? 0 : probing->goal.gap * v_max(fabs(value), 1));
+    return probing->best.feasible && best_value(probing) - probing->from <= allowance(probing);
 }
 
 /* False if it has neither refuted the stretch nor found a better solution. Loading again forgets
@@ -72,7 +73,7 @@ static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goa
                                           : v_min(interval_lo(all) + length, all.hi);
         if (!gains || (probing.best.feasible && has_sums(problem)) ||
             (probing.best.feasible ? !(to > probing.from) : length >= longest)) {
-            to = probing.best.feasible ? best_value(&probing) : all.hi;
+            to = probing.best.feasible ? best_value(&probing) - SHARE_OF_GAP * allowance(&probing) : all.hi;
             probing.goal = goal;
         }
         gains = to < probing.from || try_stretch(&probing, searcher, within, to);

@@ -83,6 +83,15 @@ static void the_minimum_of_squares_is_enclosed(void **state) {
     assert_true(least.hi - least.lo < 1e-5);
 }
 
+static void the_minimum_may_lie_on_an_inequality(void **state) {
+    (void)state;
+    const char *model = "real a in [0, 10], b in [0, 5], c in [-5, 5]; a + b %s 3; minimize "
+                        "sum(i in 0..50: (a * exp(-b * i / 10) + c - 3 * exp(-i / 14) - 1)^2);";
+    const supinf_interval on = optimum_of(formatted(model, "=")),
+                          below = optimum_of(formatted(model, "<="));
+    assert_true(on.lo > 0.1 && on.lo <= below.hi && below.lo <= on.hi);
+}
+
 /* Each frequency has a dip of its own. */
 static void the_minimum_is_the_global_one(void **state) {
     (void)state;
@@ -165,6 +174,7 @@ int main(void) {
         cmocka_unit_test(a_bound_on_squares_gives_the_ellipse_s_box),
         cmocka_unit_test(a_bound_below_the_least_squares_is_refuted),
         cmocka_unit_test(the_minimum_of_squares_is_enclosed),
+        cmocka_unit_test(the_minimum_may_lie_on_an_inequality),
         cmocka_unit_test(the_minimum_is_the_global_one),
         cmocka_unit_test(a_planted_point_stays_within_the_bounds),
         cmocka_unit_test(a_sum_is_defined_only_where_each_round_is),
