@@ -117,7 +117,7 @@ format: | have-lint
 # ---- Benchmarks. IBEX=prefix names an installed IBEX; without it, pkg-config looks for one.
 # BASE=folder names a built checkout of an earlier release, to set each figure beside.
 
-# Five more parts take minutes: coupled, tracking, largest, ibexopt and hard.
+# Six more parts take minutes: errors, coupled, tracking, largest, ibexopt and hard.
 PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras spellings squares frames networks systems optima clauses presburger machine summary
 
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
