@@ -145,4 +145,4 @@ bench: $(BUILD)/supinf $(BUILD)/libsupinf.so $(BUILD)/bench/bench $(BUILD)/bench
 figures:
 	mkdir -p $(BUILD)
 	bash -o pipefail -c '$(MAKE) -s bench | tee $(BUILD)/figures.md'
-	tools/paste-figures $(BUILD)/figures.md README.md docs/performance.md
+	tools/paste-figures $(BUILD)/figures.md README.md docs/performance.md docs/errors.md

@@ -34,9 +34,9 @@ static TermId as_arc(void *context, TermId original, TermId rebuilt) {
             term_scale(model, rational_fraction(1, 2), term_subtract(model, ends[1], ends[0]));
         const TermId to_middle = term_subtract(model, term_add(model, ends[0], half), addend.term);
         middle = term_add(model, middle, term_scale(model, addend.coefficient, to_middle));
-        radius = term_add(
-            model, radius,
-            term_scale(model, rational_abs(&model->scratch, addend.coefficient), half));
+        radius =
+            term_add(model, radius,
+                     term_scale(model, rational_abs(&model->scratch, addend.coefficient), half));
     }
     return radius == ZERO ? rebuilt
                           : formula_between(model, term_negate(model, radius),
@@ -45,7 +45,8 @@ static TermId as_arc(void *context, TermId original, TermId rebuilt) {
 
 static bool has_angle_with_range(const Model *model) {
     for (TermId id = 0; id < model->terms.keys.count; id++)
-        if (term_applies(term_at(model, id), OP_WRAP) && term_has(model, id, HAS_RANGE)) return true;
+        if (term_applies(term_at(model, id), OP_WRAP) && term_has(model, id, HAS_RANGE))
+            return true;
     return false;
 }
 

@@ -46,6 +46,7 @@ void cell_zoom(const CellWorker *cells, Interval *cell, const double *place, dou
  * only say when to stop. */
 
 /* From the least squares outwards. It spoils the box and the cell, which have been narrowed. */
-void cell_seek_passing(CellWorker *cells, Interval *box, Interval *cell, const Interval *whole, Interval *seen);
+void cell_seek_passing(CellWorker *cells, Interval *box, Interval *cell, const Interval *whole,
+                       Interval *seen);
 /* The middle of the cell that has just been narrowed. */
 void cell_note_passing(CellWorker *cells, Interval *seen);

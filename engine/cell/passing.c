@@ -2,7 +2,8 @@
 #include "engine/graph/boxes.h"
 
 /* Joins the place to what has been seen, unless it is outside the whole box. */
-static void note_place(CellModel *model, const double *place, const Interval *whole, Interval *seen) {
+static void note_place(CellModel *model, const double *place, const Interval *whole,
+                       Interval *seen) {
     double rates[model->free.count];
     for (int is_inside = 0; is_inside < 2; is_inside++)
         FOR_EACH (step, model->shared.steps) {
@@ -10,8 +11,11 @@ static void note_place(CellModel *model, const double *place, const Interval *wh
             double value = centre_of(read_jet(model, step, rates));
             for (size_t k = 0; k < model->free.count; k++) value += rates[k] * place[k];
             const Interval limits = whole[step->variable];
-            if (!is_within(exactly(value), plus(limits, around_zero(GAIN_OF_PASS * width_of(limits))))) return;
-            if (is_inside) seen[step->variable] = interval_join(seen[step->variable], exactly(value));
+            if (!is_within(exactly(value),
+                           plus(limits, around_zero(GAIN_OF_PASS * width_of(limits)))))
+                return;
+            if (is_inside)
+                seen[step->variable] = interval_join(seen[step->variable], exactly(value));
         }
 }
 
@@ -28,7 +32,8 @@ static bool reach_out(CellModel *model, PoolJets *jets, const Interval *whole, I
 }
 
 /* It leaves a problem with several pools to the points that `cell_note_passing` comes across. */
-void cell_seek_passing(CellWorker *cells, Interval *box, Interval *cell, const Interval *whole, Interval *seen) {
+void cell_seek_passing(CellWorker *cells, Interval *box, Interval *cell, const Interval *whole,
+                       Interval *seen) {
     CellModel *model = &cells->model;
     PoolJets *jets = model->pools.items;
     if (model->pools.count != 1) return;

@@ -158,8 +158,8 @@ static LaneMask write_rows(Lanes at, const Jet *jet, size_t row) {
     return failing;
 }
 
-/* Where a test's row says far less than its noise's bound, as across the cut of an angle, that bound
- * takes its place. Its slope is then all deviation. */
+/* Where a test's row says far less than its noise's bound, as across the cut of an angle, that
+ * bound takes its place. Its slope is then all deviation. */
 static void fall_back_on_bounds(Lanes at, size_t first) {
     PoolJets *jets = at.jets;
     const size_t rows = jets->pool->rows;

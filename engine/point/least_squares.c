@@ -1,5 +1,6 @@
 /* Levenberg and Marquardt's method on a problem's pools. Each step keeps to the tangents of the
- * equations, and of the inequalities that it would cross, and the point is then moved back onto those. */
+ * equations, and of the inequalities that it would cross, and the point is then moved back onto
+ * those. */
 #include "engine/point/prover.h"
 
 bool names_total(const System *system, const Atom *atom) {
@@ -31,8 +32,9 @@ static double add_equations(const Descent *descent, double weight) {
     evaluate_at_point(descent->prover);
     evaluate_slopes(evaluation);
     FOR_EACH_ACTIVE (atom, evaluation) {
-        const double target = is_equation(atom) ? centre_of(allowed_by(evaluation, atom))
-                                                : descent->targets[atom - evaluation->system->atoms.items];
+        const double target = is_equation(atom)
+                                  ? centre_of(allowed_by(evaluation, atom))
+                                  : descent->targets[atom - evaluation->system->atoms.items];
         if (isnan(target) || names_total(evaluation->system, atom)) continue;
         double unit = 1e-100;
         memset(row, 0, sizeof row);
@@ -144,7 +146,8 @@ static void step_along_tangents(const Descent *descent, double damping) {
 
 static void try_step(const Descent *descent, const double *from, double damping) {
     release_all(descent);
-    for (int attempt = 0; !attempt || (hold_failing(descent) && attempt < MOST_ATTEMPTS); attempt++) {
+    for (int attempt = 0; !attempt || (hold_failing(descent) && attempt < MOST_ATTEMPTS);
+         attempt++) {
         memcpy(descent->prover->point, from, descent->size * sizeof *from);
         step_along_tangents(descent, damping);
     }
@@ -156,9 +159,12 @@ bool fit_squares(Prover *prover, const Interval *box) {
     const Problem *problem = prover->problem;
     bool has_squares = false;
     FOR_EACH (pool, problem->system.pools) has_squares |= !is_test(pool) && pool->rows;
-    if (!has_squares || problem->size > MOST_CELL_AXES || problem->system.atoms.count > MOST_SMALL_NODES) return false;
+    if (!has_squares || problem->size > MOST_CELL_AXES ||
+        problem->system.atoms.count > MOST_SMALL_NODES)
+        return false;
     Quadric *spare = &prover->models[problem->system.pools.count];
-    double last[problem->size], targets[problem->system.atoms.count], damping = 1 / OUTWEIGHS, best = INFINITY;
+    double last[problem->size], targets[problem->system.atoms.count], damping = 1 / OUTWEIGHS,
+                                                                      best = INFINITY;
     const Descent descent = {prover, box, problem->size, spare, spare + 1, targets};
     prover->evaluation->skips_sums = true;
     release_all(&descent);

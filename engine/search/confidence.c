@@ -53,7 +53,8 @@ static void examine(const void *context, Visit *visit) {
         join_boxes(seen, visit->box, cover->sampler.problem->size);
     }
     cell_note_passing(workspace->cells, seen);
-    if (nearness(&cover->sampler, cover->seen, visit->box) == INFINITY) seek_passing(visit, cover->sampler.whole, seen);
+    if (nearness(&cover->sampler, cover->seen, visit->box) == INFINITY)
+        seek_passing(visit, cover->sampler.whole, seen);
     visit_report(visit, HAS_SEEN, seen, NULL);
 }
 
@@ -82,7 +83,7 @@ static void plan(void *context, Tree *tree) {
     const uint64_t before = cover->taken, room = min_size(1 + before / 2, MOST_RIVAL_TASKS);
     while (open->count && cover->taken < before + room) {
         const double furthest = rank_anew(cover, open);
-        const bool is_near = furthest < NEAR_PASSING && *cover->work > cover->cheap_until;
+        const bool is_near = furthest<NEAR_PASSING && * cover->work> cover->cheap_until;
         if (is_near && !cover->most && cover->taken == before) cover->most = 2 * before - 1;
         if ((is_near && cover->taken >= cover->most) || furthest < GAIN_OF_PASS ||
             !tree_take(tree, 0, 0))
@@ -107,7 +108,9 @@ void narrow_by_tests(Searcher *searcher, uint32_t component, uint64_t budget) {
     bool *faces = NEW(arena, bool, problem->size);
     Cover cover = {{problem, whole.boxes, faces, .margin = 0},
                    NEW(arena, Interval, problem->size),
-                   .hull = NEW(arena, Interval, problem->size), .work = &searcher->dispatcher.work, .cheap_until = searcher->dispatcher.work + WORK_OF_LONG_TASK};
+                   .hull = NEW(arena, Interval, problem->size),
+                   .work = &searcher->dispatcher.work,
+                   .cheap_until = searcher->dispatcher.work + WORK_OF_LONG_TASK};
     for (uint32_t j = 0; j < problem->size; j++) {
         faces[j] = j < problem->unknowns && !is_thin(whole.boxes[j]) &&
                    network_seeks(problem->state->network, problem->global.items[j]);

@@ -73,7 +73,8 @@ static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goa
                                           : v_min(interval_lo(all) + length, all.hi);
         if (!gains || (probing.best.feasible && has_sums(problem)) ||
             (probing.best.feasible ? !(to > probing.from) : length >= longest)) {
-            to = probing.best.feasible ? best_value(&probing) - SHARE_OF_GAP * allowance(&probing) : all.hi;
+            to = probing.best.feasible ? best_value(&probing) - SHARE_OF_GAP * allowance(&probing)
+                                       : all.hi;
             probing.goal = goal;
         }
         gains = to < probing.from || try_stretch(&probing, searcher, within, to);

@@ -41,7 +41,8 @@ void put_confidence(Buffer *buffer, const Layout *layout) {
                    confidence.count);
         return;
     }
-    put_format(buffer, "With %.13g%% confidence, from %zu ", 100 * confidence.level, confidence.used);
+    put_format(buffer, "With %.13g%% confidence, from %zu ", 100 * confidence.level,
+               confidence.used);
     if (confidence.used < confidence.count)
         put_format(buffer, "of %zu noise terms; the rest keep only their bounds", confidence.count);
     else

@@ -20,9 +20,9 @@ static double milliseconds(char *command, Path model, const char *table, size_t 
     double seconds[ROUNDS];
     snprintf(flag, sizeof flag, "--table=t=%s", table ? table : "");
     for (size_t i = 0; i < rounds; i++) {
-        const Finish finish = run_supinf(
-            OURS, INFINITY,
-            (char *[]){command, model.text, "--format=json", "--threads=1", table ? flag : NULL, NULL});
+        const Finish finish = run_supinf(OURS, INFINITY,
+                                         (char *[]){command, model.text, "--format=json",
+                                                    "--threads=1", table ? flag : NULL, NULL});
         check(!finish.code, model.text);
         seconds[i] = finish.seconds;
     }
@@ -71,7 +71,8 @@ static void print_fits(void) {
          1315.8222432}};
     start_table("certified-fits", "data | least sum, from | to | NIST | s");
     for (size_t i = 0; i < sizeof fits / sizeof *fits; i++) {
-        const double time = milliseconds("solve", write_model("fit.si", fits[i].model), fits[i].data, 1),
+        const double time = milliseconds("solve", write_model("fit.si", fits[i].model),
+                                         fits[i].data, 1),
                      lo = number_after(output_of(OURS).text, "\"objective\": [");
         char before_hi[64];
         snprintf(before_hi, sizeof before_hi, "\"objective\": [%.17g, ", lo);
@@ -79,14 +80,15 @@ static void print_fits(void) {
         check(lines_with(output_of(OURS).text, "\"complete\"") && lo <= fits[i].certified + 5e-8 &&
                   fits[i].certified - 5e-8 <= hi,
               "enclosing the certified sum");
-        print_row("%s | %.8f | %.8f | %.7f | %.1f", fits[i].name, lo, hi, fits[i].certified, time / 1e3);
+        print_row("%s | %.8f | %.8f | %.7f | %.1f", fits[i].name, lo, hi, fits[i].certified,
+                  time / 1e3);
     }
 }
 
 static void print_long_sums(void) {
-    const Path model = write_model(
-        "decay.si", "table t; real a in [0, 10], b in [0.01, 5], c in [-5, 5];"
-                    "sum(r in t: (a * exp(-b * r.x) + c - r.y)^2) <= rows(t) / 280;");
+    const Path model =
+        write_model("decay.si", "table t; real a in [0, 10], b in [0.01, 5], c in [-5, 5];"
+                                "sum(r in t: (a * exp(-b * r.x) + c - r.y)^2) <= rows(t) / 280;");
     start_table("long-sums", "rows | converged | ms");
     for (unsigned rows = 1000; rows <= 100000; rows *= 10) {
         const Path table = scratch("decay.csv");
@@ -111,10 +113,13 @@ void bench_squares(void) {
 
 void bench_errors(void) {
     Path library = built(OURS, "libsupinf.so"), printed = scratch("python");
-    timed(printed.text, (char *[]){"/usr/bin/python3", "tests/bench/errors.py", library.text, NULL});
-    start_table("errors", "matches | errors stated as | width | held | ms | width, heavy tails | held | ms");
+    timed(printed.text,
+          (char *[]){"/usr/bin/python3", "tests/bench/errors.py", library.text, NULL});
+    start_table("errors",
+                "matches | errors stated as | width | held | ms | width, heavy tails | held | ms");
     FILE *rows = fopen(printed.text, "r");
     check(rows, printed.text);
-    for (char line[256]; fgets(line, sizeof line, rows);) print_row("%.*s", (int)strlen(line) - 1, line);
+    for (char line[256]; fgets(line, sizeof line, rows);)
+        print_row("%.*s", (int)strlen(line) - 1, line);
     fclose(rows);
 }

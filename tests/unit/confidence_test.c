@@ -176,11 +176,11 @@ static void a_systematic_part_stays_whole(void **state) {
 static void noise_may_lack_a_bound_or_be_on_an_angle(void **state) {
     (void)state;
     Data data = simulated(simulate_range, &(Random){7});
-    const supinf_interval far = bound_with(
-        &data,
-        "confidence 0.99; real a in [-4, 4], b in [-4, 4];"
-        "for r in t { hypot(a - r.x, b - r.y) = r.z + noise(inf); }",
-        "a");
+    const supinf_interval far =
+        bound_with(&data,
+                   "confidence 0.99; real a in [-4, 4], b in [-4, 4];"
+                   "for r in t { hypot(a - r.x, b - r.y) = r.z + noise(inf); }",
+                   "a");
     assert_true(has(far, 2) && width(far) < 0.03);
     Random random = {8};
     for (size_t i = 0; i < ROWS; i++)
@@ -272,10 +272,10 @@ static void every_format_says_what_the_bounds_rest_on(void **state) {
     const char *rows = "x,y\n";
     for (int i = 0; i < 60; i++) rows = formatted("%s%d,%g\n", rows, i, i + sin(i * i) / 9);
     temporary_file("line.csv", rows);
-    const char *model = temporary_file(
-        "line.si", "confidence 95%; real a, b; table t = \"line.csv\";\n"
-                   "for r in t { a * r.x + b = r.y + noise(1); }\n"
-                   "b = 0 + noise(5);");
+    const char *model =
+        temporary_file("line.si", "confidence 95%; real a, b; table t = \"line.csv\";\n"
+                                  "for r in t { a * r.x + b = r.y + noise(1); }\n"
+                                  "b = 0 + noise(5);");
     const Outcome table = shell("supinf bound %s --svg %s", model, temporary_path("line.svg"));
     assert_contains(table.out, "With 95% confidence, from 60 of 61 noise terms");
     assert_contains(file_text(temporary_path("line.svg")), "95% confidence");

@@ -44,8 +44,7 @@ static LineFit fit_line(int rows) {
 static void a_bound_on_squares_gives_the_ellipse_s_box(void **state) {
     (void)state;
     static const char *const spellings[] = {
-        "sum(i in 0..n: miss(i)^2) <= most;",
-        "sum(i in 0..n: miss(i) * miss(i) / 4) * 4 <= most;",
+        "sum(i in 0..n: miss(i)^2) <= most;", "sum(i in 0..n: miss(i) * miss(i) / 4) * 4 <= most;",
         "sqrt(sum(i in 0..n: miss(i)^2)) <= sqrt(most);",
         "sum(i in 0..n / 3: miss(i)^2) + sum(i in n / 3..n: miss(i)^2) <= most;",
         "real s in [0, most]; s = sum(i in 0..n: miss(i)^2);"};
@@ -106,18 +105,18 @@ static void the_minimum_is_the_global_one(void **state) {
 static void a_planted_point_stays_within_the_bounds(void **state) {
     (void)state;
     static const char *const terms[] = {
-        "(a * exp(-b * i / 9) - cos(i))^2",  "((a + i) / (1 + b * i) - 1)^2 + a * sin(b * i)",
-        "(hypot(a - i, b) - i)^2",           "abs(a * i - b) + (a - b)^2",
-        "(sqrt(a + i) - log(b + i + 1))^2",  "(atan2(b, a - i) - 1)^2 - (a * b - i)^2"};
+        "(a * exp(-b * i / 9) - cos(i))^2", "((a + i) / (1 + b * i) - 1)^2 + a * sin(b * i)",
+        "(hypot(a - i, b) - i)^2",          "abs(a * i - b) + (a - b)^2",
+        "(sqrt(a + i) - log(b + i + 1))^2", "(atan2(b, a - i) - 1)^2 - (a * b - i)^2"};
     Random random = {24};
     for (unsigned trial = 0; trial < quick_or_soak(24, 600); trial++) {
         const double a = random_below(&random, 30) / 16.0 + 0.125,
                      b = random_below(&random, 30) / 16.0 + 0.125;
-        const char *text = formatted(
-            "function f(real a, real b, real i) = %s; real a in [-1, 3], b in [0, 3];"
-            "sum(i in 0..20: f(a, b, i)) %s sum(i in 0..20: f(%g, %g, i)) %s 1e-6;",
-            terms[trial % LENGTH(terms)], trial / 6 % 2 ? ">=" : "<=", a, b,
-            trial / 6 % 2 ? "-" : "+");
+        const char *text =
+            formatted("function f(real a, real b, real i) = %s; real a in [-1, 3], b in [0, 3];"
+                      "sum(i in 0..20: f(a, b, i)) %s sum(i in 0..20: f(%g, %g, i)) %s 1e-6;",
+                      terms[trial % LENGTH(terms)], trial / 6 % 2 ? ">=" : "<=", a, b,
+                      trial / 6 % 2 ? "-" : "+");
         const Loaded loaded = load_text(text, NULL);
         supinf_set_budget(loaded.state, 0.02);
         bound_well(loaded);
@@ -129,10 +128,12 @@ static void a_planted_point_stays_within_the_bounds(void **state) {
 
 static void a_sum_is_defined_only_where_each_round_is(void **state) {
     (void)state;
-    assert_bounds("real x in [0, 50]; sum(i in 0..20: (sqrt(x - i) - 1)^2) >= 0;", "x", 19, 50, 1e-9);
+    assert_bounds("real x in [0, 50]; sum(i in 0..20: (sqrt(x - i) - 1)^2) >= 0;", "x", 19, 50,
+                  1e-9);
     assert_bounds("real x in [0, 50]; x <= 3 or sum(i in 0..20: (sqrt(x - i) - 1)^2) >= 0;", "x", 0,
                   50, 0);
-    assert_bounds("real x in [0, 50]; let s = sum(i in 0..20: (sqrt(x - i) - 1)^2);", "x", 0, 50, 0);
+    assert_bounds("real x in [0, 50]; let s = sum(i in 0..20: (sqrt(x - i) - 1)^2);", "x", 0, 50,
+                  0);
 }
 
 static void a_long_sum_is_compiled_once(void **state) {

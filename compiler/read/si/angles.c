@@ -108,8 +108,8 @@ static TermId near_middle(Model *model, TermId angle, TermId lo, TermId length) 
     const Indices parts =
         spellings_of(model, term_subtract(model, angle, term_add(model, lo, half)));
     for (size_t i = 0; i < parts.count; i++)
-        parts.items[i] =
-            formula_between(model, term_negate(model, half), term_wrapped(model, parts.items[i]), half);
+        parts.items[i] = formula_between(model, term_negate(model, half),
+                                         term_wrapped(model, parts.items[i]), half);
     return formula_all(model, parts.items, parts.count);
 }
 

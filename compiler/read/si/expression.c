@@ -368,7 +368,8 @@ static Meaning call(Reader *reader, const Syntax *syntax) {
     if (text_is(syntax->text, "wrap")) {
         check_arity(reader, syntax, 1, false);
         const Meaning angle = read_expression(reader, syntax->first);
-        return means_term(term_wrapped(reader->model, as_term_or_angle(reader, angle, syntax->first)));
+        return means_term(
+            term_wrapped(reader->model, as_term_or_angle(reader, angle, syntax->first)));
     }
     Meaning result;
     if (read_vector_function(reader, syntax, &result)) return result;
