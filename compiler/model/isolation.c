@@ -31,7 +31,8 @@ TermId isolated(Model *model, TermId root, TermId part) {
             value = term_scale(
                 model, rational_invert(&model->scratch, coefficient_of(model, term, place)),
                 term_subtract(model, value, term_sum(model, others.items, others.count)));
-        } else if (term_applies(term, OP_MUL)) {
+        } else if (term_applies(term, OP_MUL) &&
+                   (term_is_fixed(model, term->args[!place]) || !term_is_fixed(model, value))) {
             value = term_divide(model, value, term->args[!place]);
         } else if (term_applies(term, OP_DIV) && !place) {
             value = term_multiply(model, value, term->args[1]);

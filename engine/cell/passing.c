@@ -19,16 +19,13 @@ static void note_place(CellModel *model, const double *place, const Interval *wh
         }
 }
 
-/* False if the cell is too curved to tell. */
-static bool reach_out(CellModel *model, PoolJets *jets, const Interval *whole, Interval *seen) {
+static void reach_out(CellModel *model, PoolJets *jets, const Interval *whole, Interval *seen) {
     double rates[model->free.count], place[model->free.count + 1];
-    if (!test_is_flat(jets)) return false;
     FOR_EACH (step, model->shared.steps)
         for (int sign = -1; sign <= 1 && step->variable != NONE; sign += 2) {
             read_jet(model, step, rates);
             if (test_reach(jets, rates, sign, place)) note_place(model, place, whole, seen);
         }
-    return true;
 }
 
 /* It leaves a problem with several pools to the points that `cell_note_passing` comes across. */
@@ -38,7 +35,10 @@ void cell_seek_passing(CellWorker *cells, Interval *box, Interval *cell, const I
     PoolJets *jets = model->pools.items;
     if (model->pools.count != 1) return;
     for (int step = 0; step < MOST_STEPS && jets->is_usable; step++) {
-        if (reach_out(model, jets, whole, seen)) return;
+        if (test_is_flat(jets)) {
+            reach_out(model, jets, whole, seen);
+            return;
+        }
         if (step) cell_zoom(cells, cell, jets->squares.lowest, SHRINK);
         if (!cell_expand(cells, box, cell)) return;
     }

@@ -59,6 +59,19 @@ static JetProgram program_of(const LoadedPart *part, Arena *arena, const JetProg
     return program;
 }
 
+static bool is_range(Interval x) {
+    return !(width_of(x) <= ROUNDING_OF_LP * (1 + magnitude_of(x)) && is_bounded(x));
+}
+
+static bool has_slack(const LoadedPart *part) {
+    bool has = false;
+    FOR_EACH (number, part->round.graph.numbers) has |= is_range(*number);
+    FOR_EACH (group, part->groups)
+        for (size_t k = 0; k < part->leaves.count; k++)
+            has |= is_range(pack_get(&group->data[k], 0));
+    return has;
+}
+
 void pool_jets_init(PoolJets *jets, Arena *arena, const LoadedPool *pool,
                     const JetProgram *shared) {
     const uint32_t axes = shared->shape.axes;
@@ -69,6 +82,7 @@ void pool_jets_init(PoolJets *jets, Arena *arena, const LoadedPool *pool,
     jets->rows = pool_rows_new(arena, pool, axes, shared->kernels, shared->work);
     jets->sizes =
         arena_alloc_lines(arena, (is_test(pool) ? 2 + axes : 2) * pool->rows + 1, sizeof(double));
+    FOR_EACH (part, pool->parts) jets->has_slack |= has_slack(part);
     jets->reaches = jets->sizes + pool->rows;
     jets->deviations = is_test(pool) ? jets->reaches + pool->rows : NULL;
 }
@@ -93,6 +107,18 @@ typedef struct {
 
 static uint32_t shared_node(Lanes at, uint32_t leaf) {
     return at.jets->pool->leaves.items[at.group->places[variable_of(&at.part->round, leaf)]];
+}
+
+/* A residual may have been solved for by a division that the model itself does not have. */
+static bool may_divide_by_zero(const JetProgram *program) {
+    bool may = false;
+    FOR_EACH (step, program->steps) {
+        if (!step->is_needed || step->jet->kind != JET_QUOTIENT) continue;
+        const Pack *divisor = step->jet->terms[1].jet->bounds;
+        for (unsigned lane = 0; lane < program->shape.lanes; lane++)
+            may |= holds_zero(pack_get(divisor, lane));
+    }
+    return may;
 }
 
 /* What has no data is expanded again only for new unknowns, or to take blame. A quotient's jet
@@ -120,7 +146,7 @@ static bool sweep(Lanes at, bool is_whole) {
         *(Pack *)quotient->jet->limits = *quotient->jet->bounds;
         *program->work += 100;
     }
-    return jets_forward(program, NULL);
+    return jets_forward(program, NULL) && !(is_test(at.jets->pool) && may_divide_by_zero(program));
 }
 
 /* Returns the lanes in which the residual's magnitude is surely above one. */

@@ -29,6 +29,7 @@ typedef struct {
     /* For a test */
     Quadric squares; /* of the rows, without weights */
     double blur;     /* the root of the sum of their radii's squares */
+    bool has_slack;  /* some rounds have ranges, which no smaller cell makes up for */
     bool is_central; /* their lowest point is in the cube */
     uint32_t cuts_left, aimed_count;
     double aimed[4 * MOST_CELL_AXES]; /* a hash of each objective that has had its slabs */

@@ -218,8 +218,26 @@ bool test_may_pass(PoolJets *jets, const double *point) {
            (score < threshold || left < right + sides.slack - sides.doubt);
 }
 
+/* Ranges are in the radii too, so with those only the slopes show the curvature. */
 bool test_is_flat(const PoolJets *jets) {
-    return jets->is_central && jets->blur * jets->blur < GAIN_OF_CHEAP_STEP * jets->squares.least;
+    if (!jets->is_central || !jets->has_slack)
+        return jets->is_central &&
+               jets->blur * jets->blur < GAIN_OF_CHEAP_STEP * jets->squares.least;
+    double deviation = 0, size = 0;
+    for (size_t i = 0; i < jets->rows.axes * jets->pool->rows; i++)
+        deviation += jets->deviations[i], size += fabs(jets->rows.rates[i]);
+    return deviation < GAIN_OF_PASS * size;
+}
+
+/* Moves the place of the last score further out, by as much as the ranges allow. */
+static void add_slack(PoolJets *jets, const double *direction, double *place) {
+    const Sides sides = sides_along(jets, direction);
+    const double root = sqrt(jets->pool->source->threshold);
+    double product[jets->rows.axes + 1];
+    const double share = (sides.slack / root + sides.blur) /
+                         sqrt(fabs(quadric_apply(&jets->gram, place, product)) + 1e-300);
+    for (uint32_t k = 0; k < jets->rows.axes; k++)
+        place[k] += share * (place[k] - jets->squares.lowest[k]);
 }
 
 /* The score's root grows about in proportion along the ray. */
@@ -238,7 +256,10 @@ bool test_reach(PoolJets *jets, const double *rates, double sign, double *place)
         const double factor = sqrt(threshold / score_at(jets, place, direction));
         if (!(factor < OUTWEIGHS)) return false;
         const bool passes = factor > 1 - GAIN_OF_PASS / 2 && keeps_bounds(jets);
-        if (passes && (factor < 1 + GAIN_OF_PASS / 2 || step >= MOST_ATTEMPTS / 2)) return true;
+        if (passes && (factor < 1 + GAIN_OF_PASS / 2 || step >= MOST_ATTEMPTS / 2)) {
+            if (jets->has_slack) add_slack(jets, direction, place);
+            return true;
+        }
         if (step == MOST_ATTEMPTS) return false;
         length *= passes || factor < 1 ? factor : 0.5;
     }

@@ -97,7 +97,7 @@ static void finish(void *context, Tree *tree) {
         collect(context, (Report){.kind = IS_LEFT}, open_pop(open, 0));
 }
 
-void narrow_by_tests(Searcher *searcher, uint32_t component, uint64_t budget) {
+supinf_ending narrow_by_tests(Searcher *searcher, uint32_t component, uint64_t budget) {
     static const Goal goal = {BEST_FIRST, rank, plan, examine, collect, finish, NULL, NULL, NULL};
     Arena *arena = &searcher->scratch;
     LoadedProblem *loaded = searcher_load(searcher, component, KEEP_NO_MORE);
@@ -117,9 +117,14 @@ void narrow_by_tests(Searcher *searcher, uint32_t component, uint64_t budget) {
         cover.hull[j] = EMPTY;
         cover.seen[j] = faces[j] ? EMPTY : ENTIRE;
     }
-    race(&goal, &cover, (Means){&searcher->dispatcher, loaded, budget, NULL},
-         (Race){whole, whole, &(uint64_t){0}, true}, 1);
+    const bool has_ended = race(&goal, &cover, (Means){&searcher->dispatcher, loaded, budget, NULL},
+                                (Race){whole, whole, &(uint64_t){0}, true}, 1);
     for (uint32_t j = 0; j < problem->unknowns; j++)
         state_meet(searcher->state, problem->global.items[j], cover.hull[j]);
     end_stage(searcher, stage, METHOD_SPLITTING);
+    bool is_near = nearness(&cover.sampler, cover.seen, cover.hull) < NEAR_SOLUTIONS;
+    for (uint32_t j = 0; j < problem->unknowns; j++)
+        is_near &= !faces[j] || is_bounded(cover.hull[j]);
+    if (is_near || searcher->state->inconsistent) return SUPINF_CONVERGED;
+    return has_ended ? SUPINF_STALLED : SUPINF_OUT_OF_BUDGET;
 }

@@ -78,8 +78,8 @@ static void sample_gap(Elimination *step, uint64_t budget) {
         gap_of_pushes(&pushes, step->local ? step->local : bounds_now(whole));
 }
 
-/* The last few per cent cost as much as all the rest. */
-static bool is_near_enough(Elimination *step, uint64_t budget) {
+/* The last few per cent cost as much as all the rest, so they get only a short try. */
+static bool finishes_nearby(Elimination *step, uint64_t budget) {
     Whole *whole = &step->whole;
     Pushes pushes;
     if (!step->left.is_large || !step->solution || whole->is_empty ||
@@ -87,8 +87,11 @@ static bool is_near_enough(Elimination *step, uint64_t budget) {
         gap_of_pushes(&pushes, bounds_now(whole)) > LOOSE_FOR_LOCAL)
         return false;
     whole_prove_pushes(whole, step->solution, step->searcher->has_marks, budget, &pushes);
+    if (!((step->gap = gap_of_pushes(&pushes, bounds_now(whole))) < GAIN_IN_BRANCH)) return false;
+    whole->last_work = min_size(whole->last_work, *whole->work + 2 * WORK_OF_TRY);
+    tighten_while(step, PRECISION_OF_WHOLE);
     step->gap = gap_of_pushes(&pushes, bounds_now(whole));
-    return step->gap < GAIN_IN_BRANCH;
+    return true;
 }
 
 static void run_steps(void *context) {
@@ -98,7 +101,7 @@ static void run_steps(void *context) {
     step->has_rested = !whole_begin(whole);
     if (step->has_rested) return;
     whole->is_empty = step->left.is_large ? !whole_settle(whole) : !flat_sweep(&whole->flat);
-    if ((step->has_rested = is_near_enough(step, aside))) return;
+    if ((step->has_rested = finishes_nearby(step, aside))) return;
     tighten_while(step, GAIN_OF_PASS);
     whole->last_work += aside;
     find_solution_again(step, aside);

@@ -17,6 +17,7 @@ typedef struct {
     uint64_t patience;      /* if not zero, a budget that comes first, for finding a solution */
     Indices only;           /* if there are any, the sorted values that have faces */
     bool is_of_view;        /* the problem lacks some constraints */
+    bool uses_tests;        /* what fails a test of noise may be left out */
     bool bounds_hidden;     /* all unknowns have faces, but the gap is only of the sought ones */
 } FaceGoal;
 

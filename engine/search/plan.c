@@ -150,13 +150,15 @@ static bool has_tests(const Problem *problem) {
 
 /* A test rules out little far from the solutions, so the bounds on the noise come first. They need
  * only be rough, unless they have rounds to excuse. */
-static void apply_tests(Searcher *searcher, uint32_t component, FaceGoal goal, bool is_tolerant) {
+static supinf_ending apply_tests(Searcher *searcher, uint32_t component, FaceGoal goal,
+                                 bool is_tolerant) {
     goal.gap = is_tolerant ? goal.gap : v_max(goal.gap, NEAR_SOLUTIONS);
     goal.budget = share_of(goal.budget, SHARE_OF_SIDE_TASK);
     goal.is_of_view = true;
     if (is_tolerant || !searcher->state->network->sought.count)
         search_while_it_gains(searcher, component, goal, searcher->dispatcher.work + goal.budget);
-    if (may_go_on(searcher, UINT64_MAX)) narrow_by_tests(searcher, component, 2 * goal.budget);
+    return may_go_on(searcher, UINT64_MAX) ? narrow_by_tests(searcher, component, 2 * goal.budget)
+                                           : SUPINF_OUT_OF_BUDGET;
 }
 
 /* Splitting is worth more where no solution is proved. */
@@ -187,10 +189,13 @@ supinf_quality bound_component(Searcher *searcher, uint32_t component, FaceGoal 
             goal.budget = share_of(goal.budget, 1 - (1 - SHARE_OF_SIDE_TASK) *
                                                         worth_of_splitting((double)own.count));
         goal.bounds_hidden = own.count;
-        if (has_tests(&loaded->problem) && goal.branch)
-            apply_tests(searcher, component, goal, tolerates(&loaded->problem));
+        const supinf_ending of_tests =
+            has_tests(&loaded->problem) && goal.branch && goal.uses_tests
+                ? apply_tests(searcher, component, goal, tolerates(&loaded->problem))
+                : SUPINF_CONVERGED;
         quality = search_while_it_gains(searcher, component, goal, end);
         quality = bound_own_unknowns(searcher, component, own, goal, end, quality);
+        if (of_tests != SUPINF_CONVERGED) quality.ending = of_tests, quality.gap = INFINITY;
     }
     searcher->was_too_large |= is_too_large && quality.ending != SUPINF_CONVERGED;
     quality.feasible |= done.feasible;

@@ -19,7 +19,7 @@ supinf_quality bound_component(Searcher *searcher, uint32_t component, FaceGoal 
 
 /* ---- confidence.c: narrows the state to what passes the tests of a component's noise */
 
-void narrow_by_tests(Searcher *searcher, uint32_t component, uint64_t budget);
+supinf_ending narrow_by_tests(Searcher *searcher, uint32_t component, uint64_t budget);
 
 /* ---- elimination.c: for a component that `bound_component` has left with a gap */
 

@@ -26,7 +26,9 @@ void print_cycle(void *context, const supinf_cycle *cycle) {
 
 void print_conflict(const supinf_conflict *conflict, const Layout *layout) {
     enum { MOST_SHOWN = 30 };
-    fputs("supinf: no solution", stderr);
+    fputs(layout->confidence.used ? "supinf: no solution at that confidence"
+                                  : "supinf: no solution",
+          stderr);
     if (conflict->unknown < layout->unknown_count) {
         const supinf_text name = layout->unknowns[conflict->unknown];
         fprintf(stderr, ": the bounds of '%.*s' cross", (int)name.length, name.start);

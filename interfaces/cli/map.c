@@ -12,7 +12,7 @@ void draw_title(Buffer *svg, double x, double y, const Session *session) {
     Buffer title = {0};
     put_format(&title, "%s", session->arguments->model);
     if (session->layout.confidence.used)
-        put_format(&title, ", with %.13g%% confidence", 100 * session->layout.confidence.level);
+        put_format(&title, ", with %.13g%% confidence", percentage_of(session->layout.confidence));
     svg_text(svg, x, y, "start", title.bytes);
     buffer_free(&title);
 }

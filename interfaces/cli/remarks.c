@@ -1,6 +1,7 @@
 /* What a result says beside its bounds: the rounds that are outliers, its confidence, and the
  * residues of integers. */
 #include <inttypes.h>
+#include <math.h>
 
 #include "report.h"
 
@@ -34,14 +35,22 @@ void put_outliers(Buffer *buffer, const Layout *layout, const bool *outliers) {
     }
 }
 
+double percentage_of(supinf_confidence confidence) {
+    return fmin(100 * confidence.level, 99.99999999999);
+}
+
 void put_confidence(Buffer *buffer, const Layout *layout) {
     const supinf_confidence confidence = layout->confidence;
+    if (!confidence.count) {
+        put(buffer, "This is the worst case: a confidence needs errors that are written noise(e)");
+        return;
+    }
     if (!confidence.used) {
         put_format(buffer, "This is the worst case: none of the %zu noise terms could be weighed",
                    confidence.count);
         return;
     }
-    put_format(buffer, "With %.13g%% confidence, from %zu ", 100 * confidence.level,
+    put_format(buffer, "With %.13g%% confidence, from %zu ", percentage_of(confidence),
                confidence.used);
     if (confidence.used < confidence.count)
         put_format(buffer, "of %zu noise terms; the rest keep only their bounds", confidence.count);

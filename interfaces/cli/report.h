@@ -127,6 +127,8 @@ static inline double confidence_in(const Layout *layout) {
 }
 /* For a model that states a confidence: a sentence on what the result rests on. */
 void put_confidence(Buffer *buffer, const Layout *layout);
+/* To 13 digits, it is below 100. */
+double percentage_of(supinf_confidence confidence);
 /* Such as "n = 7 mod 12; m = 0 mod 2". Says whether there is any. */
 bool put_residues(Buffer *buffer, const Layout *layout, Box box, const char *before);
 

@@ -195,6 +195,16 @@ static void a_report_or_a_quaternion_may_take_an_angle_from_its_first_turn(void 
                   "y", sin(-1), sin(-1), 1e-13);
 }
 
+static void an_error_on_an_angle_needs_no_unknown_unless_it_is_shared(void **state) {
+    (void)state;
+    const char *loop =
+        "real x, y; angle h; for i in 0..60 { atan2(i - y, 9 - x) - h %s i +/- 0.1; }";
+    assert_int_equal(size_of(formatted(loop, "="), SUPINF_VALUE_NODES),
+                     size_of(formatted(loop, "in"), SUPINF_VALUE_NODES));
+    assert_arc("angle a; a = 3 * [0, 0.1] - [1, 1.5] + 2;", "a", 0.5, 1.3);
+    assert_inconsistent("angle a in [1, 1.01], b in [1.5, 2]; let e = [0.9, 2]; a = e; b = e;");
+}
+
 static void a_bearing_from_atan2_is_proved(void **state) {
     (void)state;
     const char *path = temporary_file(
@@ -215,6 +225,7 @@ int main(void) {
         cmocka_unit_test(wrap_and_mod_make_a_number_of_an_angle),
         cmocka_unit_test(what_depends_on_where_the_turn_starts_is_refused),
         cmocka_unit_test(a_report_or_a_quaternion_may_take_an_angle_from_its_first_turn),
+        cmocka_unit_test(an_error_on_an_angle_needs_no_unknown_unless_it_is_shared),
         cmocka_unit_test(a_bearing_from_atan2_is_proved),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

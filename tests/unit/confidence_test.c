@@ -221,6 +221,11 @@ static void a_proof_never_rests_on_a_probability(void **state) {
     assert_int_equal(supinf_prove(loaded.state, &proof, NULL), SUPINF_OK);
     assert_int_equal(proof->verdict, SUPINF_INVALID);
     unload(loaded);
+    const Loaded far = load_with(&data, "confidence 0.99;" RANGES "a >= 2.2;");
+    const supinf_solutions *found;
+    assert_int_equal(supinf_solve(far.state, &found, NULL), SUPINF_OK);
+    assert_true(found->count > 0);
+    unload(far);
 }
 
 /* ---- Noise that cannot be weighed */
@@ -241,6 +246,11 @@ static void noise_is_weighed_only_where_its_weight_is_free_of_noise(void **state
         {"a * r.x + b = r.y + noise(1); a * r.y = r.z + noise(1);", 2, 1},
         {"a * r.x = r.y + noise(1); b * r.x = r.y + noise(1);", 2, 1},
         {"if r.y > 0 { a * r.x + b = r.y + noise(1); }", 1, 0},
+        {"for k in 0..2 { a * r.x + b = r.y + noise(1); }", 2, 0},
+        {"a * r.x + b = t[r.index div 2].y + noise(1);", 1, 0},
+        {"a * r.x + b = t[199 - r.index].y + noise(1);", 1, 1},
+        {"real v in r.y +/- 0.01; a * v + b = r.y + noise(1);", 1, 0},
+        {"real v in r.x +/- 0.01; a * v + b = r.y + noise(1);", 1, 1},
         {"a * r.x + b <= r.y + noise(1);", 1, 0},
         {"a * r.x + b = r.y + noise(1) or a = 0;", 1, 0},
     };
@@ -251,8 +261,36 @@ static void noise_is_weighed_only_where_its_weight_is_free_of_noise(void **state
         const supinf_confidence found = supinf_confidence_of(loaded.network);
         if (found.count != cases[i].count * ROWS || found.used != cases[i].used * ROWS)
             fail_msg("%s: %zu of %zu are used", cases[i].round, found.used, found.count);
+        assert_int_equal(supinf_warning(loaded.network, 0) != NULL, found.used < found.count);
         unload(loaded);
     }
+}
+
+static void an_own_unknown_is_free_where_its_factor_may_be_zero(void **state) {
+    (void)state;
+    const Data data = simulated(simulate_decay, &(Random){9});
+    for (int i = 0; i < 2; i++) {
+        const Loaded loaded = load_with(
+            &data, formatted("confidence 0.99; real a in [-9, 9], b in [0, 1], c in [0, 0];"
+                             "for r in t { real v in [-1, 1]; b * v = %s; a + v + 2 * exp(-r.x / "
+                             "2) = r.y + noise(1); }",
+                             i ? "c" : "0"));
+        supinf_set_budget(loaded.state, 0.01);
+        supinf_bound(loaded.state, NULL, NULL);
+        assert_true(has(bounds_named(loaded, "a"), 0.5));
+        unload(loaded);
+    }
+}
+
+static void a_search_that_has_not_narrowed_says_so(void **state) {
+    (void)state;
+    const Data data = simulated(simulate_decay, &(Random){10});
+    const Loaded loaded =
+        load_with(&data, "confidence 0.99; real a; for r in t { a = r.y + noise(inf); }");
+    supinf_quality quality;
+    supinf_bound(loaded.state, &quality, NULL);
+    assert_true(quality.feasible && quality.ending == SUPINF_STALLED);
+    unload(loaded);
 }
 
 static void a_bad_confidence_is_refused(void **state) {
@@ -301,6 +339,8 @@ int main(void) {
         cmocka_unit_test(a_report_is_narrowed_too),
         cmocka_unit_test(a_proof_never_rests_on_a_probability),
         cmocka_unit_test(noise_is_weighed_only_where_its_weight_is_free_of_noise),
+        cmocka_unit_test(an_own_unknown_is_free_where_its_factor_may_be_zero),
+        cmocka_unit_test(a_search_that_has_not_narrowed_says_so),
         cmocka_unit_test(a_bad_confidence_is_refused),
         cmocka_unit_test(every_format_says_what_the_bounds_rest_on),
     };

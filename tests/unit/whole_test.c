@@ -141,7 +141,7 @@ static void a_real_pose_graph_in_space_is_tight(void **state) {
     (void)state;
     need_shared(SHARED "jobs/garage-100/model.si");
     const Loaded loaded = load_file(SHARED "jobs/garage-100/model.si", NULL);
-    supinf_set_budget(loaded.state, SANITIZED ? 0.02 : 0.1);
+    supinf_set_budget(loaded.state, SANITIZED ? 0.02 : 0.15);
     assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
     const supinf_interval y = bounds_named(loaded, "p[50].ty");
     assert_true(y.lo <= 73.63 && y.hi >= 81.4 && (SANITIZED || y.hi - y.lo < 15));

@@ -117,7 +117,7 @@ TermId cell_in_row(Reader *reader, const Rational *column, TermId row) {
     Model *model = reader->model;
     if (!any_round_is_active(reader)) return ONE;
     if (term_is_number(model, row))
-        return note_source(reader, column,
+        return note_source(reader, column, NULL,
                            term_number(model, column[number_of(model, row).numerator]));
     TermId *term = remembered(reader, column, row);
     if (*term != NONE) return *term;
@@ -126,12 +126,12 @@ TermId cell_in_row(Reader *reader, const Rational *column, TermId row) {
     uint32_t in_order = 0;
     while (in_order < rounds(reader) && rows[in_order].numerator == in_order) in_order++;
     if (in_order == rounds(reader))
-        return *term = note_source(reader, column, cells(reader, column));
+        return *term = note_source(reader, column, NULL, cells(reader, column));
 
     Rational *values = NEW(&model->arena, Rational, rounds(reader));
     for (uint32_t round = 0; round < rounds(reader); round++)
         values[round] = column[rows[round].numerator];
-    return *term = note_source(reader, column, cells(reader, values));
+    return *term = note_source(reader, column, rows, cells(reader, values));
 }
 
 TermId counting(Reader *reader, uint32_t start, uint32_t step) {

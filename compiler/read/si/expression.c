@@ -322,7 +322,7 @@ static Op function_named(const Reader *reader, const Syntax *call) {
     nearest_consider(&nearest, text_of("wrap"));
     nearest_consider(&nearest, text_of("noise"));
     FOR_EACH (module, reader->modules)
-        if (module->syntax->kind == SYNTAX_FUNCTION)
+        if (module->syntax->kind == SYNTAX_FUNCTION && module->syntax->at < call->at)
             nearest_consider(&nearest, module->syntax->text);
     for (const char *const *name = vector_functions; *name; name++)
         nearest_consider(&nearest, text_of(*name));

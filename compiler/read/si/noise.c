@@ -1,12 +1,14 @@
 /* `noise` and `confidence`, and the notes that noise_tests.c needs. */
 #include "compiler/read/si/reader.h"
 
-static TermId fresh_noise(Reader *reader, TermId bound) {
+static TermId fresh_noise(Reader *reader, const Syntax *call, TermId bound) {
     Model *model = reader->model;
     const TermId term = term_fresh_range(model, reader->body,
                                          bound == ANY ? ANY : term_negate(model, bound), bound);
-    if (term_at(model, term)->kind == TERM_RANGE && !reader->muted)
+    if (term_at(model, term)->kind == TERM_RANGE && !reader->muted) {
         PUSH(&model->arena, reader->noise.terms, term);
+        PUSH(&model->arena, reader->noise.places, call->at);
+    }
     return term;
 }
 
@@ -14,11 +16,12 @@ Meaning read_noise(Reader *reader, const Syntax *call) {
     check_arity(reader, call, 1, false);
     const Meaning bound = read_expression(reader, call->first);
     if (bound.kind == MEANS_INFINITY && bound.term == ONE)
-        return means_term(fresh_noise(reader, ANY));
+        return means_term(fresh_noise(reader, call, ANY));
     if (!is_vector(bound))
-        return means_term(fresh_noise(reader, as_term(reader, bound, call->first)));
+        return means_term(fresh_noise(reader, call, as_term(reader, bound, call->first)));
     TermId fields[3];
-    for (int axis = 0; axis < 3; axis++) fields[axis] = fresh_noise(reader, bound.fields[axis]);
+    for (int axis = 0; axis < 3; axis++)
+        fields[axis] = fresh_noise(reader, call, bound.fields[axis]);
     return means_value(reader, SUPINF_POINT, fields);
 }
 
@@ -44,10 +47,15 @@ void read_confidence(Reader *reader, const Syntax *syntax) {
             near.hi - value < value + near.neg_lo ? near.hi : interval_lo(near);
 }
 
-TermId note_source(Reader *reader, const Rational *column, TermId term) {
+TermId note_source(Reader *reader, const Rational *column, const Rational *rows, TermId term) {
     NoiseNotes *notes = &reader->noise;
     Arena *arena = &reader->model->arena;
     const uint32_t source = intern(arena, &notes->sources, &column, sizeof column);
+    if (rows && !map_has(&notes->source_of, term)) {
+        PUSH(arena, notes->rows,
+             arena_copy(arena, rows, rounds_of(reader->model, reader->body), sizeof *rows));
+        map_put(arena, &notes->place_of, term, LAST_INDEX(notes->rows));
+    }
     if (!term_is_number(reader->model, term))
         map_put(arena, &notes->source_of, term, source);
     else if (!notes->is_aside)

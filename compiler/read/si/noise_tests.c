@@ -20,6 +20,7 @@ enum {
 typedef struct {
     TermId noise, residual; /* the second is NONE once the noise is left out */
     uint32_t body, excuse;
+    const char *at;
     Indices measured, weighing; /* columns */
     Indices unknowns;
 } Candidate;
@@ -28,8 +29,8 @@ typedef struct {
     Reader *reader;
     Model *model;
     IndexMap is_noise, is_own;
-    IndexMap is_noisy;  /* sources */
-    IndexMap has_noise; /* measured columns of the model that a candidate has taken */
+    IndexMap is_noisy; /* sources */
+    Interner taken;    /* the cells that some noise term measures, each a source and a row */
     ARRAY(Candidate) candidates;
 } Chooser;
 
@@ -62,10 +63,9 @@ static size_t count_noise(Chooser *chooser, TermId root) {
     return count;
 }
 
-/* The equations that hold in each round of the body that has that excuse; or with NONE, in all. */
-static Indices equations_of(Model *model, uint32_t body, uint32_t *excuse) {
+/* What holds in each round of the body that has that excuse; or with NONE, in all. */
+static Constraints conjuncts_of(Model *model, uint32_t body, uint32_t *excuse) {
     Constraints all = {0};
-    Indices equations = {0};
     *excuse = NONE;
     FOR_EACH (formula, model->bodies.items[body].formulas) {
         const Term *term = term_at(model, *formula);
@@ -78,6 +78,12 @@ static Indices equations_of(Model *model, uint32_t body, uint32_t *excuse) {
             if (is_unknown(term_at(model, *id)))
                 *excuse = unknown_in_round(model, term_at(model, *id), body, 0);
     }
+    return all;
+}
+
+static Indices equations_of(Model *model, uint32_t body, uint32_t *excuse) {
+    const Constraints all = conjuncts_of(model, body, excuse);
+    Indices equations = {0};
     FOR_EACH (next, all)
         if (next->lo == ZERO && next->hi == ZERO && !next->open && !next->redundant)
             PUSH(&model->scratch, equations, next->term);
@@ -144,6 +150,31 @@ static void sort_columns(Model *model, TermId id, Candidate *candidate) {
     }
 }
 
+static bool has_own(Chooser *chooser, TermId root) {
+    const Indices order = terms_in(chooser->model, root);
+    FOR_EACH (id, order)
+        if (map_has(&chooser->is_own, *id)) return true;
+    return false;
+}
+
+/* An own unknown that is left in the residual may stand for any column that ties it down. One that
+ * another noise measures says nothing about this noise. */
+static void add_ties(Chooser *chooser, Candidate *candidate) {
+    Model *model = chooser->model;
+    const Constraints all = conjuncts_of(model, candidate->body, &candidate->excuse);
+    FOR_EACH (tie, all) {
+        if (!has_own(chooser, tie->term) || term_contains(model, tie->term, candidate->noise))
+            continue;
+        const bool is_measured = count_noise(chooser, tie->term);
+        Indices columns = {0};
+        const TermId parts[] = {tie->term, tie->lo, tie->hi};
+        FOR_EACH_OF (part, parts, LENGTH(parts)) add_columns(model, *part, &columns);
+        FOR_EACH (column, columns)
+            if (!is_measured || is_listed(candidate->measured, *column))
+                PUSH(&model->arena, candidate->weighing, *column);
+    }
+}
+
 /* The residual is in units of the noise's bound, which makes those of different loops comparable.
  */
 static Candidate candidate_of(Chooser *chooser, TermId noise) {
@@ -160,6 +191,7 @@ static Candidate candidate_of(Chooser *chooser, TermId noise) {
             continue;
         candidate.residual = bound == ANY ? residual : term_divide(model, residual, bound);
         sort_columns(model, candidate.residual, &candidate);
+        if (has_own(chooser, candidate.residual)) add_ties(chooser, &candidate);
     }
     return candidate;
 }
@@ -182,14 +214,28 @@ static bool is_plain(Model *model, TermId residual) {
     return !term_has(model, residual, HAS_CHOICE | HAS_EXTRACT);
 }
 
-/* Two noise terms on the same data, in one round or in several, are not independent. */
+/* Takes the column's cells, and says whether each was free. */
+static bool take_cells(Chooser *chooser, TermId column) {
+    const NoiseNotes *notes = &chooser->reader->noise;
+    const Rational *rows = map_has(&notes->place_of, column)
+                               ? notes->rows.items[map_get(&notes->place_of, column)]
+                               : NULL;
+    const uint32_t rounds = rounds_of(chooser->model, term_at(chooser->model, column)->body);
+    const size_t before = chooser->taken.keys.count;
+    uint32_t key[] = {source_for(chooser, column), 0};
+    for (uint32_t round = 0; round < rounds; round++) {
+        key[1] = rows ? (uint32_t)rows[round].numerator : round;
+        intern(&chooser->model->arena, &chooser->taken, key, sizeof key);
+    }
+    return chooser->taken.keys.count == before + rounds;
+}
+
+/* Two noise terms on the same cell, in one round or in several, are not independent. */
 static bool has_data_of_its_own(Chooser *chooser, const Candidate *candidate) {
     bool has_any = false;
     FOR_EACH (column, candidate->measured)
-        has_any |= term_at(chooser->model, *column)->body == candidate->body &&
-                   !map_has(&chooser->has_noise, *column);
-    FOR_EACH (column, candidate->measured)
-        map_put(&chooser->model->arena, &chooser->has_noise, *column, true);
+        has_any |= take_cells(chooser, *column) &&
+                   term_at(chooser->model, *column)->body == candidate->body;
     return has_any;
 }
 
@@ -202,21 +248,42 @@ static bool noise_steers(Chooser *chooser) {
     return has_noisy(chooser, columns);
 }
 
+/* Why the noise cannot be weighed, or NULL. */
+static const char *obstacle_to(Chooser *chooser, Candidate *candidate) {
+    if (candidate->residual == NONE)
+        return "this noise keeps only its bound: it has to be the only one in an equation that "
+               "holds in each round, and its bound can have no unknown";
+    if (has_noisy(chooser, candidate->weighing))
+        return "this noise keeps only its bound: its weight has a column that is also added to "
+               "some noise, and so counts as noisy";
+    if (!has_data_of_its_own(chooser, candidate))
+        return "this noise keeps only its bound: it needs a cell of a table that no other noise "
+               "has";
+    if (!is_plain(chooser->model, candidate->residual) ||
+        !list_pooled_unknowns(chooser->model, candidate->body, candidate->residual,
+                              &chooser->is_own, &candidate->unknowns) ||
+        !candidate->unknowns.count)
+        return "this noise keeps only its bound: its equation needs 1 to 32 real unknowns that the "
+               "rounds share, and no 'if'";
+    return NULL;
+}
+
 static void keep_independent(Chooser *chooser) {
-    Model *model = chooser->model;
     FOR_EACH (candidate, chooser->candidates)
         FOR_EACH (column, candidate->measured)
-            map_put(&model->arena, &chooser->is_noisy, source_for(chooser, *column), true);
+            map_put(&chooser->model->arena, &chooser->is_noisy, source_for(chooser, *column), true);
     const bool is_steered = chooser->reader->noise.has_guard || noise_steers(chooser);
     size_t kept = 0;
-    FOR_EACH (candidate, chooser->candidates)
-        if (!is_steered && candidate->residual != NONE &&
-            !has_noisy(chooser, candidate->weighing) && is_plain(model, candidate->residual) &&
-            has_data_of_its_own(chooser, candidate) &&
-            list_pooled_unknowns(model, candidate->body, candidate->residual, &chooser->is_own,
-                                 &candidate->unknowns) &&
-            candidate->unknowns.count)
+    FOR_EACH (candidate, chooser->candidates) {
+        const char *obstacle = is_steered
+                                   ? "this noise keeps only its bound: the model has a guard, or "
+                                     "uses a noisy column in a test, an index or outside a loop"
+                                   : obstacle_to(chooser, candidate);
+        if (obstacle)
+            warn_once(chooser->reader, candidate->at, obstacle);
+        else
             chooser->candidates.items[kept++] = *candidate;
+    }
     chooser->candidates.count = kept;
 }
 
@@ -278,7 +345,8 @@ void pool_noise(Reader *reader) {
         FOR_EACH (local, model->locals)
             if (term_at(model, *local)->body == body)
                 map_put(&model->arena, &chooser.is_own, *local, true);
-        const Candidate candidate = candidate_of(&chooser, *noise);
+        Candidate candidate = candidate_of(&chooser, *noise);
+        candidate.at = reader->noise.places.items[noise - reader->noise.terms.items];
         PUSH(&model->arena, chooser.candidates, candidate);
         arena_clear(&model->scratch);
     }

@@ -103,12 +103,15 @@ typedef ARRAY(Text) Texts;
 
 /* What the test of the noise has to know about the reading. A source is a column of a table. */
 typedef struct {
-    Indices terms;      /* each `noise` */
-    Interner sources;   /* by their cells' address */
-    IndexMap source_of; /* a column of the model */
-    Indices steering;   /* terms whose values have chosen rounds, indices or constants */
-    IndexMap spilled;   /* sources of which a cell has become a plain number */
-    bool is_aside;      /* what is being read can reach no weight, as a guess cannot */
+    Indices terms;                /* each `noise` */
+    Interner sources;             /* by their cells' address */
+    IndexMap source_of;           /* a column of the model */
+    Indices steering;             /* terms whose values have chosen rounds, indices or constants */
+    IndexMap place_of;            /* such a term whose rows are not in order: its place in `rows` */
+    ARRAY(const Rational *) rows; /* of the source, for each round */
+    ARRAY(const char *) places;   /* of the noise terms */
+    IndexMap spilled;             /* sources of which a cell has become a plain number */
+    bool is_aside;                /* what is being read can reach no weight, as a guess cannot */
     bool has_guard, has_confidence;
 } NoiseNotes;
 
@@ -420,7 +423,7 @@ void read_lone_instance(Reader *reader, const char *name);
 Meaning read_noise(Reader *reader, const Syntax *call);
 void read_confidence(Reader *reader, const Syntax *syntax);
 /* Returns `term`, which has been made of a table's column. */
-TermId note_source(Reader *reader, const Rational *column, TermId term);
+TermId note_source(Reader *reader, const Rational *column, const Rational *rows, TermId term);
 /* For a term whose values the reader looks at. */
 void note_steering(Reader *reader, TermId term);
 

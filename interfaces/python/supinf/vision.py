@@ -218,8 +218,8 @@ def _bound_pose(job: _Job, matches: Floats, names: list[str], camera_matrix: Arr
                 consts: dict[str, Const], error: Optional[float], outliers: int,
                 confidence: Optional[float], settings: dict[str, Any]) -> Pose:
     _check_error(error)
-    if confidence is not None and not 0 < confidence <= 1:
-        raise ValueError("confidence must be above 0 and at most 1")
+    if confidence is not None and (isinstance(confidence, str) or not 0 < confidence <= 1):
+        raise ValueError("confidence must be a number above 0 and at most 1")
     if outliers < 0 or outliers != int(outliers):
         raise ValueError("outliers must be whole, and not negative")
     intrinsics, table = _intrinsics(camera_matrix), dict(zip(names, matches.T))
@@ -252,8 +252,8 @@ def solve_pnp(object_points: ArrayLike, image_points: ArrayLike, camera_matrix: 
               dist_coeffs: Optional[ArrayLike] = None, error: Optional[float] = None,
               outliers: int = 0, confidence: Optional[float] = None, **settings: Any) -> Pose:
     """Every pose that projects all the points, but for so many outliers, near their pixels. With a
-    `confidence` such as 0.99 the errors are also independent and symmetric, and the box holds the
-    true pose with at least that probability."""
+    `confidence` such as 0.99 the errors are all in the pixels, independent and symmetric, and the
+    box holds the true pose with at least that probability."""
     matches = _matches((object_points, 3, "object_points"), (image_points, 2, "image_points"))
     return _bound_pose(_PNP, matches, ["x", "y", "z", "u", "v"], camera_matrix, _lens(dist_coeffs),
                        error, outliers, confidence, settings)
