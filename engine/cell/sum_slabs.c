@@ -113,5 +113,5 @@ bool cut_by_sum(PoolJets *jets, Polytope *polytope) {
     u[axes] = 1;
     if (!(quadric_apply(&jets->gram, u, product) > level)) return false;
     quadric_move_to(&jets->gram, level, u);
-    return add_tangent(jets, polytope, u, GAIN_OF_PASS);
+    return add_tangent(jets, polytope, u, LEAST_VIOLATION * GAIN_IN_BRANCH);
 }

@@ -1,9 +1,11 @@
 /* Sums of squares, and the ways to state errors. */
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "supinf.h"
 #include "tests/bench/parts.h"
 #include "tests/support/random.h"
 
@@ -52,6 +54,15 @@ static void print_poses(void) {
     }
 }
 
+static supinf_interval objective_in(const char *path) {
+    static const char label[] = "\"objective\": [";
+    FILE *file = fopen(path, "r");
+    char line[4096], *at = file && fgets(line, sizeof line, file) ? strstr(line, label) : NULL;
+    check(at && !fclose(file), path);
+    const double lo = strtod(at + strlen(label), &at);
+    return (supinf_interval){lo, strtod(at + 1, NULL)};
+}
+
 /* NIST's Statistical Reference Datasets certify these sums to eleven digits. */
 static void print_fits(void) {
     static const struct {
@@ -71,12 +82,10 @@ static void print_fits(void) {
          1315.8222432}};
     start_table("certified-fits", "data | least sum, from | to | NIST | s");
     for (size_t i = 0; i < sizeof fits / sizeof *fits; i++) {
-        const double time = milliseconds("solve", write_model("fit.si", fits[i].model),
-                                         fits[i].data, 1),
-                     lo = number_after(output_of(OURS).text, "\"objective\": [");
-        char before_hi[64];
-        snprintf(before_hi, sizeof before_hi, "\"objective\": [%.17g, ", lo);
-        const double hi = number_after(output_of(OURS).text, before_hi);
+        const double time =
+            milliseconds("solve", write_model("fit.si", fits[i].model), fits[i].data, 1);
+        const supinf_interval least = objective_in(output_of(OURS).text);
+        const double lo = least.lo, hi = least.hi;
         check(lines_with(output_of(OURS).text, "\"complete\"") && lo <= fits[i].certified + 5e-8 &&
                   fits[i].certified - 5e-8 <= hi,
               "enclosing the certified sum");
