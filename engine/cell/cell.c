@@ -311,7 +311,7 @@ bool cell_narrow(CellWorker *cells, Interval *box, Interval *cell, CellAim aim) 
         if (!model->free.count) break;
         const double left = reshape(cells, frame, box, aim);
         if (left < 0) return false;
-        if (left > 1 - (is_central(model) ? GAIN_OF_CHEAP_STEP : GAIN_IN_BRANCH)) break;
+        if (is_central(model) ? pass && left > 1 - GAIN_WITHOUT_SPLITTING : left > 1 - GAIN_IN_BRANCH) break;
     }
     if (aim.variable != NONE && !narrow_to_extreme(cells, box, aim)) return false;
     if (cells->axis != NONE && !is_worth_halving(cells, frame, box)) cells->axis = NONE;
