@@ -288,7 +288,8 @@ static bool narrow_to_extreme(CellWorker *cells, Interval *box, CellAim aim) {
                                   interval_meet(box[aim.variable], scaled(aim.sign, within)));
 }
 
-/* Splitting a cell around the least squares leaves the test no easier on either half. */
+/* Splitting a cell around the least squares leaves the test no easier on either half, so it is
+ * narrowed for longer. Its first pass may only shear it. */
 static bool is_central(const CellModel *model) {
     FOR_EACH (jets, model->pools)
         if (is_test(jets->pool) && jets->is_usable && jets->is_central) return true;
@@ -311,7 +312,9 @@ bool cell_narrow(CellWorker *cells, Interval *box, Interval *cell, CellAim aim) 
         if (!model->free.count) break;
         const double left = reshape(cells, frame, box, aim);
         if (left < 0) return false;
-        if (is_central(model) ? pass && left > 1 - GAIN_WITHOUT_SPLITTING : left > 1 - GAIN_IN_BRANCH) break;
+        if (is_central(model) ? pass && left > 1 - GAIN_WITHOUT_SPLITTING
+                              : left > 1 - GAIN_IN_BRANCH)
+            break;
     }
     if (aim.variable != NONE && !narrow_to_extreme(cells, box, aim)) return false;
     if (cells->axis != NONE && !is_worth_halving(cells, frame, box)) cells->axis = NONE;

@@ -83,7 +83,7 @@ static void plan(void *context, Tree *tree) {
     const uint64_t before = cover->taken, room = min_size(1 + before / 2, MOST_RIVAL_TASKS);
     while (open->count && cover->taken < before + room) {
         const double furthest = rank_anew(cover, open);
-        const bool is_near = furthest<NEAR_PASSING && * cover->work> cover->cheap_until;
+        const bool is_near = *cover->work > cover->cheap_until && furthest < NEAR_PASSING;
         if (is_near && !cover->most && cover->taken == before) cover->most = 2 * before - 1;
         if ((is_near && cover->taken >= cover->most) || furthest < GAIN_OF_PASS ||
             !tree_take(tree, 0, 0))
