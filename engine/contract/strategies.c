@@ -37,7 +37,7 @@ Verdict narrow_whole_with_logic(Workspace *workspace, Interval *box, Pace pace) 
 /* Sifting covers a few bounded variables. A round that has to hold gives rows to the relaxation. */
 static bool is_left_to_sifting(const Workspace *workspace, const Interval *box) {
     const Runner *runner = &workspace->runner;
-    if (has_open_end(workspace, box)) return false;
+    if (has_open_end(workspace, box) || few_to_spare(runner)) return false;
     for (size_t i = 0; i < runner->count; i++)
         if (!runner->spare[runner->families[i].family->allowance]) return false;
     return workspace->sifter->slanted.axes <= MOST_AXES_SIFTED_ALONE;

@@ -98,6 +98,7 @@
 
 /* ---- Sifting */
 
+#define MOST_DROPPED_SETS      300  /* of rounds, for each group of 32, that a bound tries; with more, sifting is faster */
 #define MOST_AXES              32   /* of a box that are linearised; further variables count as ranges */
 #define MOST_AXES_SIFTED_ALONE 9    /* with more, cells are too many, and voting has to help */
 #define ROUNDS_FOR_FRAME       12   /* of a family, about, whose rows choose the slant */

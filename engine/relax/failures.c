@@ -40,12 +40,31 @@ void runner_remember(Runner *runner) {
     runner->knows_more = true;
 }
 
-void runner_skip_doubtful(Runner *runner) {
+/* A bound rests on about as many rounds as there are variables. Sifting takes longer with more
+ * rounds, and a linear program hardly does. */
+bool are_few_to_drop(const Lifting *lifting, const System *system, int64_t spare) {
+    const double most = MOST_DROPPED_SETS * (double)min_size(1 + lifting->groups, MOST_STEPS);
+    double sets = 1;
+    for (int64_t k = 1; k <= spare && sets <= most; k++)
+        sets *= 1 + (double)max_size(system->variables.count, 1) / (double)k;
+    return sets <= most;
+}
+
+uint32_t few_to_spare(const Runner *runner) {
+    uint32_t found = NO_FAILURES;
+    for (uint32_t i = 1; runner->count && i < runner->lifting->allowances.count; i++) {
+        if (runner->spare[i] > 0 && found) return NO_FAILURES;
+        if (runner->spare[i] > 0) found = i;
+    }
+    return found && are_few_to_drop(runner->lifting, runner->evaluation->system, runner->spare[found]) ? found : NO_FAILURES;
+}
+
+void runner_skip_doubtful(Runner *runner, uint32_t but) {
     FOR_EACH_OF (run, runner->families, runner->count)
         for (uint32_t at = run->family->first_group;
              at < run->family->first_group + run->family->groups; at++)
             runner->skipped[at] =
-                runner->spare[run->family->allowance] ? ~(LaneMask)0 : runner->failed[at];
+                runner->spare[run->family->allowance] && run->family->allowance != but ? ~(LaneMask)0 : runner->failed[at];
 }
 
 /* ---- Choosing the rounds to excuse at a point */

@@ -29,7 +29,7 @@ void lp_row(Lp *lp, Interval range) {
     *lp->simplex.work += 12 * (lp->entries.count - first);
     if (usable &&
         (moves ? !is_within(activity, range) : interval_is_empty(interval_meet(activity, range))))
-        PUSH(lp->arena, lp->rows, (Row){first, (uint32_t)lp->entries.count, range, 1});
+        PUSH(lp->arena, lp->rows, (Row){first, (uint32_t)lp->entries.count, range, 1, NONE});
     else
         lp->entries.count = first;
 }
@@ -96,6 +96,7 @@ static void add_multiple(Lp *lp, uint32_t variable, double weight, Interval *tot
     for (uint32_t i = row->first; i < row->end; i++)
         if (lp->columns.items[lp->entries.items[i].column].is_free) return;
     *total = plus(*total, part);
+    if (row->round != NONE) PUSH(lp->arena, lp->cited, row->round);
     FOR_EACH_OF (entry, &lp->entries.items[row->first], row->end - row->first) {
         Interval *residual = &lp->columns.items[entry->column].residual;
         *residual = minus(*residual, scaled(weight, entry->coefficient));
@@ -127,6 +128,7 @@ static LpBound settle_residuals(Lp *lp, Interval total) {
 static LpBound bound_by_row(Lp *lp, uint32_t row, double factor) {
     const Simplex *simplex = &lp->simplex;
     Interval total = {0, 0};
+    lp->cited.count = 0;
     for (uint32_t j = 0; j < simplex->columns; j++)
         add_multiple(lp, simplex->variable[simplex->stride + j],
                      factor * simplex_entry(simplex, row, j), &total);
@@ -246,7 +248,7 @@ LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
 
 /* After thousands of pivots a large tableau is spoilt by rounding, and its bounds are far from what
  * it claims. It is then built anew from the written rows. */
-static LpBound maximize_afresh(Lp *lp, uint32_t index, double sign, double near) {
+LpBound lp_maximize_afresh(Lp *lp, uint32_t index, double sign, double near) {
     const LpBound found = lp_maximize(lp, index, sign, near);
     const LpColumn *column = &lp->columns.items[index];
     const double claimed =
@@ -263,7 +265,7 @@ static LpBound maximize_afresh(Lp *lp, uint32_t index, double sign, double near)
     const LpStatus status = lp_solve(lp);
     return status == LP_PROVED_EMPTY ? (LpBound){-INFINITY, 0}
            : status == LP_FEASIBLE   ? lp_maximize(lp, index, sign, near)
-                                     : found;
+                                     : (LpBound){INFINITY, 0};
 }
 
 /* The end that is nearest to the present vertex goes next, since it takes the fewest pivots. */
@@ -284,7 +286,7 @@ bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Co
         if (!kept || *lp->simplex.work >= last_work || control_says_stop(control)) return true;
         const uint32_t face = faces->items[nearest];
         faces->items[nearest] = faces->items[faces->count = kept - 1];
-        const LpBound found = maximize_afresh(lp, face / 2, face % 2 ? 1 : -1, near);
+        const LpBound found = lp_maximize_afresh(lp, face / 2, face % 2 ? 1 : -1, near);
         if (found.bound == -INFINITY) return false;
         Interval *x = &bounds[face / 2];
         if (found.leak == 0 && found.bound < INFINITY)
@@ -292,6 +294,18 @@ bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Co
                                             : (Interval){found.bound, INFINITY});
         if (interval_is_empty(*x)) return false;
     }
+}
+
+void lp_release(Lp *lp, uint32_t round) {
+    for (uint32_t i = lp->written; i < lp->simplex.rows; i++) {
+        if (lp->row_of.items[i] == NONE || lp->rows.items[lp->row_of.items[i]].round != round) continue;
+        lp->rows.items[lp->row_of.items[i]].range = ENTIRE;
+        simplex_bound(&lp->simplex, lp->simplex.columns + i, -INFINITY, INFINITY);
+    }
+}
+
+LpStatus lp_resume(Lp *lp) {
+    return restore(lp, NONE);
 }
 
 bool lp_move(Lp *lp, uint32_t index, double sign) {

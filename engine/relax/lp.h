@@ -18,6 +18,7 @@ typedef struct {
     uint32_t first, end; /* entries; a column may have several */
     Interval range;
     double scale;
+    uint32_t round; /* whose row it is, or NONE */
 } Row;
 
 typedef struct {
@@ -53,6 +54,7 @@ struct Lp {
     RowSource source; /* if its function is set */
     Indices row_of;   /* each row of the simplex: one of `rows`, or NONE while it is spare */
     uint32_t written; /* the rows before this are not from the source, and stay */
+    Indices cited;    /* the rounds whose rows the last bound or contradiction rests on */
 };
 
 static inline Lp lp_for(Arena *arena, const Kernels *kernels, uint64_t *work) {
@@ -90,6 +92,14 @@ typedef struct {
 /* Gives up, with the column's own bound, on coming within `near` half widths of that. The bound is
  * minus infinity if a generated row has proved the LP empty. */
 LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near);
+
+/* The same, but a tableau that rounding has spoilt is built anew. */
+LpBound lp_maximize_afresh(Lp *lp, uint32_t index, double sign, double near);
+
+/* Takes a round's rows out. The source may bring them back. */
+void lp_release(Lp *lp, uint32_t round);
+/* Seeks a feasible point of the present rows, after a solve that may have ended without one. */
+LpStatus lp_resume(Lp *lp);
 
 /* Narrows the bounds of the first so many columns, but for any end that some feasible point comes
  * `near`. It stops at that work. False if the LP is proved empty. */

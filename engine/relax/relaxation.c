@@ -132,21 +132,25 @@ static bool bound_unbounded(Relaxation *relaxation, Interval *box, uint32_t vari
     return changed;
 }
 
-static LpStatus solve_on_box(Relaxation *relaxation, Interval *box, double least_gain) {
+static LpStatus solve_on_box(Relaxation *relaxation, Interval *box, double least_gain, uint32_t *dropping) {
     relaxation_write(relaxation, box, relaxation->ends);
     return offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
-                             LEAST_VIOLATION * least_gain + ROUNDING_OF_LP)
+                             LEAST_VIOLATION * least_gain + ROUNDING_OF_LP, dropping)
                ? lp_solve(&relaxation->lp)
                : LP_PROVED_EMPTY;
+}
+
+static bool has_ends(const Interval *box, uint32_t variables) {
+    for (uint32_t j = 0; j < variables; j++)
+        if (!is_bounded(box[j])) return false;
+    return true;
 }
 
 /* A leak also spoils a proof that a box without ends is empty. Looser rows give it ends first. */
 static bool give_ends(Relaxation *relaxation, Interval *box, double least_gain) {
     const uint32_t variables = system_size(relaxation->evaluation->system);
-    bool is_open = false;
-    for (uint32_t j = 0; j < variables; j++) is_open |= !is_bounded(box[j]);
     relaxation->lp.is_loose = true;
-    const bool gives = is_open && solve_on_box(relaxation, box, least_gain) == LP_FEASIBLE &&
+    const bool gives = !has_ends(box, variables) && solve_on_box(relaxation, box, least_gain, NULL) == LP_FEASIBLE &&
                        bound_unbounded(relaxation, box, variables);
     relaxation->lp.is_loose = false;
     return gives;
@@ -159,7 +163,9 @@ bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
     for (int attempt = 0;; attempt++) {
         if (*evaluation->work >= evaluation->last_work || control_says_stop(evaluation->control))
             return true;
-        const LpStatus status = solve_on_box(relaxation, box, least_gain);
+        uint32_t dropping = NO_FAILURES;
+        const LpStatus status = solve_on_box(relaxation, box, least_gain, has_ends(box, variables) ? &dropping : NULL);
+        if (dropping) return status == LP_UNSOLVED || narrow_by_dropping(relaxation, box, dropping, 2 * least_gain);
         if (status == LP_PROVED_EMPTY) return false;
         if (status != LP_FEASIBLE && (attempt || !give_ends(relaxation, box, least_gain)))
             return true;

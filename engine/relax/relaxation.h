@@ -32,3 +32,7 @@ void relaxation_write(Relaxation *relaxation, const Interval *box, const Interva
 /* Narrows each variable by two LPs, but for ends that would gain less than that share of the width.
  * False if the box is proved empty. */
 bool relax(Relaxation *relaxation, Interval *box, double least_gain);
+
+/* dropping.c: after a solve with the rows of all that allowance's rounds, also if that has proved
+ * them inconsistent. It is `lp_narrow` for the solutions in which any few of them fail. */
+bool narrow_by_dropping(Relaxation *relaxation, Interval *box, uint32_t allowance, double near);

@@ -25,13 +25,13 @@ static void find_values(RoundRows *rows, const Lp *lp) {
 typedef struct {
     PackedRows packed;
     const RowShape *shape;
-    size_t round;
+    size_t round, first_round; /* the second is that of its family, among all */
     double depth, reach; /* the first is a share of the second */
 } Violation;
 
 static Violation worst_of_shape(const RoundRows *rows, const FamilyRun *run, RowKind kind,
                                 const RowShape *shape) {
-    Violation worst = {rows_of_shape(run, kind, shape), shape, 0, 0, 0};
+    Violation worst = {rows_of_shape(run, kind, shape), shape, .first_round = (size_t)run->family->first_group * LANES};
     double x[shape->count], least = rows->margin > 0 ? INFINITY : 0;
     for (uint32_t k = 0; k < shape->count; k++) x[k] = rows->values[shape->columns[k]];
     *rows->runner->evaluation->work += 20 + (uint64_t)run->family->groups * (3 * shape->count + 6);
@@ -51,7 +51,9 @@ static void write_row(const RoundRows *rows, Lp *lp, const Violation *row) {
         constant =
             plus(constant, lp_node_term(lp, rows->forms, row_cell(&row->packed, row->round, k + 1),
                                         columns_of(rows)->items[row->shape->columns[k]]));
+    const size_t index = lp->rows.count;
     lp_row(lp, is_bounded(constant) ? (Interval){constant.hi, INFINITY} : ENTIRE);
+    if (lp->rows.count > index) lp->rows.items[index].round = (uint32_t)(row->first_round + row->round);
 }
 
 /* The deepest violations so far, in order. */
@@ -109,11 +111,12 @@ static void offer(RoundRows *rows, Lp *lp, RowKind kind, double margin, double t
     lp->source = (RowSource){write_violated, rows};
 }
 
-bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance) {
+bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance, uint32_t *dropping) {
     Runner *runner = rows->runner;
     if (!runner->count) return true;
     if (!runner_write_on_box(runner)) return false;
-    runner_skip_doubtful(runner);
+    if (dropping) *dropping = few_to_spare(runner);
+    runner_skip_doubtful(runner, dropping ? *dropping : NO_FAILURES);
     offer(rows, lp, ROWS_ON_BOX, 0, tolerance);
     return true;
 }

@@ -90,8 +90,12 @@ static inline void runner_forget(Runner *runner) {
     runner->supposed = NO_FAILURES;
 }
 
-/* Leaves only the rounds that are sure to hold in a solution. */
-void runner_skip_doubtful(Runner *runner);
+/* Leaves only the rounds that are sure to hold in a solution, and all of one allowance. */
+void runner_skip_doubtful(Runner *runner, uint32_t but);
+/* Whether dropping.c can try all the sets of so many rounds that matter. */
+bool are_few_to_drop(const Lifting *lifting, const System *system, int64_t spare);
+/* The only allowance with rounds to spare, if they are that few; or else NO_FAILURES. */
+uint32_t few_to_spare(const Runner *runner);
 /* Skips as many as may fail: those whose tangents are lowest at these values of the columns. */
 void runner_skip_worst(Runner *runner, const double *values);
 
@@ -161,8 +165,9 @@ void skip_worst_at_point(RoundRows *rows);
 
 /* After `lp_start`, these set the LP's source. Without rounds they do nothing. */
 
-/* Rows that hold on the box of the last evaluation. False if too many rounds cannot. */
-bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance);
+/* Rows that hold on the box of the last evaluation. False if too many rounds cannot. If
+ * `dropping` is set and an allowance has few to spare, it gets that, and its rows are offered too. */
+bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance, uint32_t *dropping);
 /* Tangents at the point that it has been evaluated at, which keep this share of each range unused.
  * The rounds' own bounds are those of the last box, and the LP's are that share of it. */
 void offer_tangents(RoundRows *rows, Lp *lp, double margin, double share);

@@ -180,10 +180,14 @@ static void make_pass(Locator *locator, Means *means, Race starts) {
     means->budget -= min_size(means->dispatcher->work - before, means->budget);
 }
 
-static bool leaves_spare(const Lifting *lifting) {
-    if (!lifting) return false;
-    FOR_EACH (allowance, lifting->allowances)
-        if (allowance->excused < allowance->most) return true;
+static bool leaves_many_to_spare(const Problem *problem) {
+    size_t with_spare = 0;
+    if (!problem->lifting) return false;
+    FOR_EACH (allowance, problem->lifting->allowances) {
+        const int64_t spare = (int64_t)allowance->most - allowance->excused;
+        if (spare > 0 && (with_spare++ || !are_few_to_drop(problem->lifting, &problem->system, spare)))
+            return true;
+    }
     return false;
 }
 
@@ -195,7 +199,7 @@ static double furthest(const Locator *locator) {
     return most;
 }
 
-/* While rounds can be spared one sift serves all faces, so further passes come ever nearer. */
+/* While many rounds can be spared one sift serves all faces, so further passes come ever nearer. */
 Location locate(Means means, Arena *arena, Survey survey) {
     const Problem *problem = &means.loaded->problem;
     Locator locator = {{problem, survey.whole, survey.faces, survey.margin, false},
@@ -209,7 +213,7 @@ Location locate(Means means, Arena *arena, Survey survey) {
               survey.lead ? (Race){whole, whole, survey.lead, survey.cells_are_alone}
                           : (Race){whole, .lead = &no_lead});
     const double nearest = v_max(SHARE_OF_GAP * survey.gap, GAIN_AT_LAST);
-    for (double near = INFINITY; near > nearest && leaves_spare(problem->lifting) &&
+    for (double near = INFINITY; near > nearest && leaves_many_to_spare(problem) &&
                                  locator.sampler.has_solution && means.budget &&
                                  !control_says_stop(means.dispatcher->control);) {
         near = v_max(0.5 * v_min(near, v_min(furthest(&locator), FURTHEST_FOR_PASSES)), nearest);

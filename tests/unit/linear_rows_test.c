@@ -112,7 +112,7 @@ static void check_relaxation(Trial *trial) {
             columns[relaxation->column_of[i]] = on_box(&workspace->evaluation, i);
     relaxation->is_rough = random_below(&trial->random, 2);
     relaxation_write(relaxation, trial->box, NULL);
-    assert_true(offer_rows_on_box(&relaxation->rounds, &relaxation->lp, 0));
+    assert_true(offer_rows_on_box(&relaxation->rounds, &relaxation->lp, 0, NULL));
     const LpStatus status = lp_solve(&relaxation->lp);
     assert_int_not_equal(status, LP_PROVED_EMPTY);
     for (uint32_t face = 0; face < 2 * UNKNOWNS && status == LP_FEASIBLE; face++)
