@@ -117,8 +117,8 @@ format: | have-lint
 # ---- Benchmarks. IBEX=prefix names an installed IBEX; without it, pkg-config looks for one.
 # BASE=folder names a built checkout of an earlier release, to set each figure beside.
 
-# Six more parts take minutes: errors, coupled, tracking, largest, ibexopt and hard.
-PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras spellings squares frames networks systems optima clauses presburger machine summary
+# Seven more parts take minutes: errors, spare, coupled, tracking, largest, ibexopt and hard.
+PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras spellings squares opencv text frames networks systems optima clauses presburger machine summary
 
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)
@@ -127,7 +127,7 @@ IBEX_RPATHS = $(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(IBEX_FLAGS)))
 $(call objects,$(BUILD),$(wildcard tests/bench/*.c)): | have-bench
 $(BUILD)/bench/bench: $(call objects,$(BUILD),$(wildcard tests/bench/*.c tests/support/camera_*.c) tests/support/chessboard.c tests/support/grid.c tests/support/mismatches.c tests/support/trajectory.c) $(call library_objects,$(BUILD))
 	@mkdir -p $(@D)
-	$(LINK) $^ -lglpk -ldl $(LIBS) -o $@
+	$(LINK) $^ -lglpk -lcsv -ldl $(LIBS) -o $@
 
 $(BUILD)/bench/track: $(BUILD)/obj/examples/track.o $(BUILD)/libsupinf.a
 	@mkdir -p $(@D)

@@ -152,7 +152,7 @@ static void group_rounds(LoadedPool *pool, LoadedPart *part, const Network *netw
             set = NONE;
         }
         if (set == NONE) set = intern(arena, &sets, places, (variables.count + 1) * sizeof *places);
-        if (set == rounds.count) PUSH(arena, rounds, (Indices){0});
+        if (set >= rounds.count) PUSH(arena, rounds, (Indices){0});
         PUSH(arena, rounds.items[set], round);
     }
     for (size_t i = 0; i < rounds.count; i++)

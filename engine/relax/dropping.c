@@ -1,5 +1,6 @@
 /* The relaxation while a few more rounds may fail. A bound from all rounds rests on a handful of
- * them. A solution beyond it fails one of those, so each is dropped in turn, with one less to spare. */
+ * them. A solution beyond it fails one of those, so each is dropped in turn, with one less to
+ * spare. */
 #include "engine/relax/relaxation.h"
 
 typedef struct {
@@ -55,9 +56,11 @@ bool narrow_by_dropping(Relaxation *relaxation, Interval *box, uint32_t allowanc
     const uint32_t faces = 2 * system_size(relaxation->evaluation->system);
     bool is_reached[faces + 1];
     LaneMask held[runner->lifting->groups];
-    const Dropper dropper = {relaxation, faces, near, memset(is_reached, 0, sizeof is_reached), held};
+    const Dropper dropper = {relaxation, faces, near, memset(is_reached, 0, sizeof is_reached),
+                             held};
     FOR_EACH_GROUP (run, group, runner)
-        held[run->family->first_group + group] = run->family->allowance == allowance ? 0 : ~(LaneMask)0;
+        held[run->family->first_group + group] =
+            run->family->allowance == allowance ? 0 : ~(LaneMask)0;
     for (uint32_t face = 0; face < faces; face++) {
         if (is_reached[face]) continue;
         const double most = bound_with_spare(&dropper, face, runner->spare[allowance]);

@@ -56,7 +56,10 @@ uint32_t few_to_spare(const Runner *runner) {
         if (runner->spare[i] > 0 && found) return NO_FAILURES;
         if (runner->spare[i] > 0) found = i;
     }
-    return found && are_few_to_drop(runner->lifting, runner->evaluation->system, runner->spare[found]) ? found : NO_FAILURES;
+    return found && are_few_to_drop(runner->lifting, runner->evaluation->system,
+                                    runner->spare[found])
+               ? found
+               : NO_FAILURES;
 }
 
 void runner_skip_doubtful(Runner *runner, uint32_t but) {
@@ -64,7 +67,9 @@ void runner_skip_doubtful(Runner *runner, uint32_t but) {
         for (uint32_t at = run->family->first_group;
              at < run->family->first_group + run->family->groups; at++)
             runner->skipped[at] =
-                runner->spare[run->family->allowance] && run->family->allowance != but ? ~(LaneMask)0 : runner->failed[at];
+                runner->spare[run->family->allowance] && run->family->allowance != but
+                    ? ~(LaneMask)0
+                    : runner->failed[at];
 }
 
 /* ---- Choosing the rounds to excuse at a point */

@@ -298,7 +298,8 @@ bool lp_narrow(Lp *lp, uint32_t columns, Interval *bounds, double near, const Co
 
 void lp_release(Lp *lp, uint32_t round) {
     for (uint32_t i = lp->written; i < lp->simplex.rows; i++) {
-        if (lp->row_of.items[i] == NONE || lp->rows.items[lp->row_of.items[i]].round != round) continue;
+        if (lp->row_of.items[i] == NONE || lp->rows.items[lp->row_of.items[i]].round != round)
+            continue;
         lp->rows.items[lp->row_of.items[i]].range = ENTIRE;
         simplex_bound(&lp->simplex, lp->simplex.columns + i, -INFINITY, INFINITY);
     }

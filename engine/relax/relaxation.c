@@ -132,7 +132,8 @@ static bool bound_unbounded(Relaxation *relaxation, Interval *box, uint32_t vari
     return changed;
 }
 
-static LpStatus solve_on_box(Relaxation *relaxation, Interval *box, double least_gain, uint32_t *dropping) {
+static LpStatus solve_on_box(Relaxation *relaxation, Interval *box, double least_gain,
+                             uint32_t *dropping) {
     relaxation_write(relaxation, box, relaxation->ends);
     return offer_rows_on_box(&relaxation->rounds, &relaxation->lp,
                              LEAST_VIOLATION * least_gain + ROUNDING_OF_LP, dropping)
@@ -150,7 +151,8 @@ static bool has_ends(const Interval *box, uint32_t variables) {
 static bool give_ends(Relaxation *relaxation, Interval *box, double least_gain) {
     const uint32_t variables = system_size(relaxation->evaluation->system);
     relaxation->lp.is_loose = true;
-    const bool gives = !has_ends(box, variables) && solve_on_box(relaxation, box, least_gain, NULL) == LP_FEASIBLE &&
+    const bool gives = !has_ends(box, variables) &&
+                       solve_on_box(relaxation, box, least_gain, NULL) == LP_FEASIBLE &&
                        bound_unbounded(relaxation, box, variables);
     relaxation->lp.is_loose = false;
     return gives;
@@ -164,8 +166,11 @@ bool relax(Relaxation *relaxation, Interval *box, double least_gain) {
         if (*evaluation->work >= evaluation->last_work || control_says_stop(evaluation->control))
             return true;
         uint32_t dropping = NO_FAILURES;
-        const LpStatus status = solve_on_box(relaxation, box, least_gain, has_ends(box, variables) ? &dropping : NULL);
-        if (dropping) return status == LP_UNSOLVED || narrow_by_dropping(relaxation, box, dropping, 2 * least_gain);
+        const LpStatus status =
+            solve_on_box(relaxation, box, least_gain, has_ends(box, variables) ? &dropping : NULL);
+        if (dropping)
+            return status == LP_UNSOLVED ||
+                   narrow_by_dropping(relaxation, box, dropping, 2 * least_gain);
         if (status == LP_PROVED_EMPTY) return false;
         if (status != LP_FEASIBLE && (attempt || !give_ends(relaxation, box, least_gain)))
             return true;

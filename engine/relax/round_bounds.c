@@ -180,9 +180,11 @@ const uint32_t *write_bounds(FamilyWriter *out) {
 /* An upper bound on such a node is a range from zero. */
 static bool is_size(FamilyWriter *out, uint32_t index) {
     const Instruction *node = round_node(out, index);
-    if (node->op == OP_ADD || node->op == OP_MAX) return is_size(out, node->in[0]) && is_size(out, node->in[1]);
+    if (node->op == OP_ADD || node->op == OP_MAX)
+        return is_size(out, node->in[0]) && is_size(out, node->in[1]);
     if (node->op == OP_MUL || node->op == OP_DIV)
-        return is_fixed(out, node->in[1]) ? is_size(out, node->in[0]) : is_fixed(out, node->in[0]) && is_size(out, node->in[1]);
+        return is_fixed(out, node->in[1]) ? is_size(out, node->in[0])
+                                          : is_fixed(out, node->in[0]) && is_size(out, node->in[1]);
     return node->op == OP_ABS || node->op == OP_HYPOT || node->op == OP_SQRT ||
            (node->op == OP_POWN && node->exponent % 2 == 0);
 }
@@ -201,9 +203,12 @@ static uint32_t write_coarseness(FamilyWriter *out, const uint32_t *bounds) {
             !given && (out->traits[i].is_curve || curved[node->in[0]] || curved[node->in[1]]);
     }
     FOR_EACH (atom, out->system->atoms) {
-        if (!curved[atom->root] || atom->hi == NONE || atom->lo == atom->hi || (atom->lo == NONE && !is_size(out, atom->root)))
+        if (!curved[atom->root] || atom->hi == NONE || atom->lo == atom->hi ||
+            (atom->lo == NONE && !is_size(out, atom->root)))
             continue;
-        const uint32_t allowed = atom->lo == NONE ? STEP(writer, RANGE, writer->zero, bounds[atom->hi]) : write_allowed(out, bounds, atom);
+        const uint32_t allowed = atom->lo == NONE
+                                     ? STEP(writer, RANGE, writer->zero, bounds[atom->hi])
+                                     : write_allowed(out, bounds, atom);
         const uint32_t width = STEP(writer, SUB, steps[atom->root], steps[atom->root]);
         most = STEP(
             writer, MAX, most,

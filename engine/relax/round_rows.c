@@ -26,12 +26,13 @@ typedef struct {
     PackedRows packed;
     const RowShape *shape;
     size_t round, first_round; /* the second is that of its family, among all */
-    double depth, reach; /* the first is a share of the second */
+    double depth, reach;       /* the first is a share of the second */
 } Violation;
 
 static Violation worst_of_shape(const RoundRows *rows, const FamilyRun *run, RowKind kind,
                                 const RowShape *shape) {
-    Violation worst = {rows_of_shape(run, kind, shape), shape, .first_round = (size_t)run->family->first_group * LANES};
+    Violation worst = {rows_of_shape(run, kind, shape), shape,
+                       .first_round = (size_t)run->family->first_group * LANES};
     double x[shape->count], least = rows->margin > 0 ? INFINITY : 0;
     for (uint32_t k = 0; k < shape->count; k++) x[k] = rows->values[shape->columns[k]];
     *rows->runner->evaluation->work += 20 + (uint64_t)run->family->groups * (3 * shape->count + 6);
@@ -53,7 +54,8 @@ static void write_row(const RoundRows *rows, Lp *lp, const Violation *row) {
                                         columns_of(rows)->items[row->shape->columns[k]]));
     const size_t index = lp->rows.count;
     lp_row(lp, is_bounded(constant) ? (Interval){constant.hi, INFINITY} : ENTIRE);
-    if (lp->rows.count > index) lp->rows.items[index].round = (uint32_t)(row->first_round + row->round);
+    if (lp->rows.count > index)
+        lp->rows.items[index].round = (uint32_t)(row->first_round + row->round);
 }
 
 /* The deepest violations so far, in order. */

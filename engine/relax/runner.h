@@ -166,7 +166,8 @@ void skip_worst_at_point(RoundRows *rows);
 /* After `lp_start`, these set the LP's source. Without rounds they do nothing. */
 
 /* Rows that hold on the box of the last evaluation. False if too many rounds cannot. If
- * `dropping` is set and an allowance has few to spare, it gets that, and its rows are offered too. */
+ * `dropping` is set and an allowance has few to spare, it gets that, and its rows are offered too.
+ */
 bool offer_rows_on_box(RoundRows *rows, Lp *lp, double tolerance, uint32_t *dropping);
 /* Tangents at the point that it has been evaluated at, which keep this share of each range unused.
  * The rounds' own bounds are those of the last box, and the LP's are that share of it. */

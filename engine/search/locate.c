@@ -185,7 +185,8 @@ static bool leaves_many_to_spare(const Problem *problem) {
     if (!problem->lifting) return false;
     FOR_EACH (allowance, problem->lifting->allowances) {
         const int64_t spare = (int64_t)allowance->most - allowance->excused;
-        if (spare > 0 && (with_spare++ || !are_few_to_drop(problem->lifting, &problem->system, spare)))
+        if (spare > 0 &&
+            (with_spare++ || !are_few_to_drop(problem->lifting, &problem->system, spare)))
             return true;
     }
     return false;

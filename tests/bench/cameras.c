@@ -69,7 +69,8 @@ static void print_jobs(const char *wanted) {
         fputs("bench: " JOBS " is absent, so its jobs are skipped\n", stderr);
         return;
     }
-    start_table(wanted, "job | converged | width | ms | width, base | ms, base | times as fast");
+    start_table(strcmp(wanted, "outliers") ? wanted : "outlier-jobs",
+                "job | converged | width | ms | width, base | ms, base | times as fast");
     for (char line[256], name[64], group[64]; fgets(line, sizeof line, list);)
         if (sscanf(line, "%63[^,],%63[^,]", name, group) == 2 && !strcmp(group, wanted))
             print_job(name);
@@ -90,7 +91,7 @@ static void print_chessboards(void) {
 
 static void print_growth(void) {
     static const Family families[] = {JOB_SCENE, JOB_LENS};
-    static const unsigned sizes[] = {50, 500, 5000};
+    static const unsigned sizes[] = {50, 500, 5000, 50000};
     Path model = scratch("cameras.si");
     start_table("matches", "pose | matches | converged | ms | µs a match");
     for (size_t i = 0; i < sizeof families / sizeof *families; i++)
@@ -114,8 +115,9 @@ static void print_speed_up(const char *name, char *model) {
 }
 
 static void print_threads(void) {
-    static const char *const names[] = {"marker",   "pose-many", "lens-scene", "focal",
-                                        "hand-eye", "tracks",    "two-view"};
+    static const char *const names[] = {"marker",   "pose-many",      "lens-scene",
+                                        "focal",    "hand-eye",       "tracks",
+                                        "two-view", "wrong-50-of-50", "noisy-tail"};
     start_table("camera-threads", "job | " THREAD_COLUMNS);
     print_speed_up("the demo", "examples/pose/lens.si");
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
@@ -135,4 +137,19 @@ void bench_spellings(void) {
     print_jobs("fits");
     print_comparison();
     print_jobs("spellings");
+}
+
+void bench_spare(void) {
+    start_table("spare", "`tolerate` | converged | ms | ms, base | times as fast");
+    for (int spare = 0; spare <= 6; spare++) {
+        char flag[32];
+        snprintf(flag, sizeof flag, "-Dwrong=%d", spare);
+        const Figure ms = ms_beside_base("tests/bench/spare.si", flag);
+        print_row("%d | %s | %.1f | %.0f | %.1f", spare, has_converged() ? "yes" : "no",
+                  cost(ms, "tolerate %d, ms", spare), ms.of[BASE], ms.of[BASE] / ms.of[OURS]);
+    }
+    print_comparison();
+    print_jobs("outliers");
+    print_comparison();
+    print_jobs("mismatches");
 }

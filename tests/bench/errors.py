@@ -1,4 +1,4 @@
-"""Prints the rows of a table for noise.c: each way to state the errors of simulated matches, with
+"""Prints the rows of a table for scripts.c: each way to state the errors of simulated matches, with
 its width, how often it held the truth, and its time. The argument is the library."""
 import os
 import sys
@@ -52,7 +52,8 @@ WAYS = {"least squares, 99%": least_squares, "`+/-`": bounded(None), "sum of squ
 def scene(random, count, is_heavy):
     """Points, pixels and their errors, whose deviation is SIGMA; and the true translation."""
     seen = np.c_[random.uniform(-0.6, 0.6, (count, 2)), np.ones(count)]
-    turn, shift = cv2.Rodrigues(random.uniform(-0.5, 0.5, 3))[0], random.uniform(-1, 1, 3) + [0, 0, 6]
+    turn = cv2.Rodrigues(random.uniform(-0.5, 0.5, 3))[0]
+    shift = random.uniform(-1, 1, 3) + [0, 0, 6]
     errors = SIGMA * (random.standard_t(3, (count, 2)) / 3 ** 0.5 if is_heavy
                       else random.normal(size=(count, 2)))
     points = (seen * random.uniform(4, 8, (count, 1)) - shift) @ turn

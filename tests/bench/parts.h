@@ -8,8 +8,8 @@ typedef void Benchmark(void);
 Benchmark bench_stereo, bench_threads, bench_scaling, bench_kernels, bench_instance, bench_guards,
     bench_lp, bench_pose, bench_pose_against_ibex, bench_systems, bench_optima, bench_hard_systems,
     bench_cameras, bench_spellings, bench_outliers, bench_networks, bench_coupled, bench_largest,
-    bench_squares, bench_errors, bench_frames, bench_tracking, bench_clauses, bench_presburger,
-    bench_machine;
+    bench_squares, bench_errors, bench_opencv, bench_text, bench_spare, bench_frames,
+    bench_tracking, bench_clauses, bench_presburger, bench_machine;
 
 #define JOBS "../shared/jobs"
 

@@ -1,4 +1,4 @@
-/* Sums of squares, and the ways to state errors. */
+/* Sums of squares: their bounds, their minima, and their growth with the rows. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -118,17 +118,4 @@ static void print_long_sums(void) {
 void bench_squares(void) {
     if (!access(JOBS, R_OK)) print_poses(), print_fits();
     print_long_sums();
-}
-
-void bench_errors(void) {
-    Path library = built(OURS, "libsupinf.so"), printed = scratch("python");
-    timed(printed.text,
-          (char *[]){"/usr/bin/python3", "tests/bench/errors.py", library.text, NULL});
-    start_table("errors",
-                "matches | errors stated as | width | held | ms | width, heavy tails | held | ms");
-    FILE *rows = fopen(printed.text, "r");
-    check(rows, printed.text);
-    for (char line[256]; fgets(line, sizeof line, rows);)
-        print_row("%.*s", (int)strlen(line) - 1, line);
-    fclose(rows);
 }
