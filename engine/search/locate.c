@@ -133,6 +133,7 @@ static void plan(void *context, Tree *tree) {
     if (of_cells)
         decide_to_try(&locator->patience, *taken,
                       (double)locator->found.solutions.count > locator->patience.mark);
+    locator->sampler.skips_fit = !of_cells && *taken > 2 * MOST_RIVAL_TASKS && *taken / MOST_RIVAL_TASKS % MOST_STEPS;
     if (of_cells) locator->patience.mark = (double)locator->found.solutions.count;
     for (size_t room = locator->near > 0 ? BOXES_FOR_TASK
                                          : min_size(1 + *taken / BOXES_FOR_TASK, MOST_RIVAL_TASKS);
@@ -160,6 +161,7 @@ static void finish(void *context, Tree *tree) {
 static void given(void *context, Parcel *parcel) {
     Locator *locator = context;
     CARRY(parcel, locator->sampler.margin);
+    CARRY(parcel, locator->sampler.skips_fit);
     CARRY(parcel, locator->near);
     CARRY(parcel, locator->patience.tries);
     carry(parcel, locator->seen, locator->sampler.problem->size * sizeof(Interval));
@@ -203,7 +205,7 @@ static double furthest(const Locator *locator) {
 /* While many rounds can be spared one sift serves all faces, so further passes come ever nearer. */
 Location locate(Means means, Arena *arena, Survey survey) {
     const Problem *problem = &means.loaded->problem;
-    Locator locator = {{problem, survey.whole, survey.faces, survey.margin, false},
+    Locator locator = {{problem, survey.whole, survey.faces, survey.margin, .has_solution = false},
                        arena,
                        NEW(arena, Interval, problem->size),
                        .wants_one = survey.gap == INFINITY};

@@ -54,6 +54,7 @@ typedef struct {
     const bool *faces;     /* which variables have any */
     double margin;
     bool has_solution;
+    bool skips_fit; /* in this wave. A fit costs more than a box, and helps to refute none */
 } Sampler;
 
 /* By what share of its width the box passes the hull of the solutions; infinite with none. Whole

@@ -78,7 +78,7 @@ static Witness find_solution(const Sampler *sampler, Visit *visit, Interval *fou
     const Aim aim = {NONE, 0, -INFINITY, sampler->margin,
                      .start = visit->cell ? workspace->cells->point : NULL};
     const Witness witness = find_witness(workspace, visit->box, aim, found);
-    if (witness != NO_WITNESS || sampler->has_solution) return witness;
+    if (witness != NO_WITNESS || sampler->has_solution || sampler->skips_fit) return witness;
     return find_witness_after_fit(workspace, visit->box, sampler->whole, aim, found);
 }
 
