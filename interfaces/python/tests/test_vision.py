@@ -45,6 +45,12 @@ def projections(camera=CAMERA):
 
 
 class Vision(unittest.TestCase):
+    def test_two_views_of_many_matches_need_no_prior(self):
+        _, first, second = scene(220, 0.2)
+        pose = recover_pose(first, second, CAMERA, error=1)
+        self.assertTrue(pose.contains(RVEC, TVEC))
+        self.assertLess(np.ptp(pose.rvec, axis=1).max(), 0.1)
+
     def test_a_confidence_narrows_a_pose_and_the_result_says_so(self):
         points, _, seen = scene(1000, 0.5)
         worst = solve_pnp(points, seen, CAMERA, error=4)
