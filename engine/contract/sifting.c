@@ -207,7 +207,7 @@ static void keep_point(Sift *sift, const CellValues *cell, uint32_t face, unsign
 static void note_centre(Sift *sift, unsigned depth, uint32_t face) {
     const CellValues *cell = cell_at(sift, depth);
     if (depth > sift->deepest[face]) keep_point(sift, cell, face, depth);
-    if (!centre_survives(sift, depth)) return;
+    if (depth % LEVELS_FOR_CENTRE || !centre_survives(sift, depth)) return;
     for (uint32_t f = 0; f < sift->faces; f++) {
         if (cell->tops[f] - cell->reaches[f] <= sift->seen[f]) continue;
         sift->seen[f] = cell->tops[f] - cell->reaches[f];

@@ -106,6 +106,7 @@
 #define SENSITIVITY_NEAR       3e-4 /* that least sensitivity near the solutions, where a box may be a sliver */
 #define MOST_LEVELS            128  /* of halving */
 #define LEVELS_FOR_THINNING    4    /* between two tries at leaving out the rows that keep their sign */
+#define LEVELS_FOR_CENTRE      3    /* between two tries of a cell's centre, each of which costs as much as a halving */
 #define FEWEST_THINNED         256  /* rows; with fewer, a halving's other costs outweigh them */
 #define PARTS_FOR_THINNING     40   /* that a cell is expected to be halved into, for that to pay */
 #define BLUNT_SLACK            0.025 /* of a row's change, past which no solution is sought in the box */
