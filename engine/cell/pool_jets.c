@@ -165,8 +165,8 @@ static LaneMask write_rows(Lanes at, const Jet *jet, size_t row) {
            *sizes = &jets->sizes[row];
 #pragma omp simd
     for (size_t lane = 0; lane < lanes; lane++) {
-        const double neg_lo = table[JET_REST_NEG_LO * LANES + lane],
-                     hi = table[JET_REST_HI * LANES + lane];
+        const double neg_lo = table[(size_t)JET_REST_NEG_LO * LANES + lane],
+                     hi = table[(size_t)JET_REST_HI * LANES + lane];
         centres[lane] = 0.5 * (hi - neg_lo);
         radii[lane] = v_max(hi - centres[lane], neg_lo + centres[lane]);
         sizes[lane] = v_max(jet->bounds->neg_lo[lane], jet->bounds->hi[lane]);
@@ -209,8 +209,8 @@ static LaneMask clear_divisors(Lanes at, Quotient fraction, size_t row) {
     LaneMask cleared = 0;
     for (unsigned lane = 0; lane < at.group->lanes; lane++, row++) {
         const Interval divisor = pack_get(at.program->slots[fraction.divisor], lane),
-                       rest = {table[JET_REST_NEG_LO * LANES + lane],
-                               table[JET_REST_HI * LANES + lane]};
+                       rest = {table[(size_t)JET_REST_NEG_LO * LANES + lane],
+                               table[(size_t)JET_REST_HI * LANES + lane]};
         const double scale = -(-1 / magnitude_of(divisor)),
                      size = v_max(fabs(jets->rows.centres[row]), usual);
         if (!(0.5 * scale * (size * width_of(divisor) + width_of(rest)) < jets->rows.radii[row]) ||
@@ -218,7 +218,7 @@ static LaneMask clear_divisors(Lanes at, Quotient fraction, size_t row) {
             continue;
         const Interval scaled_rest = scaled(scale, rest);
         const double centre = jets->rows.centres[row] = centre_of(scaled_rest),
-                     reach = jets->reaches[row] = scale * table[JET_REACH * LANES + lane];
+                     reach = jets->reaches[row] = scale * table[(size_t)JET_REACH * LANES + lane];
         jets->rows.radii[row] =
             magnitude_of(minus(scaled_rest, exactly(centre))) + DBL_EPSILON * reach + DBL_MIN;
         for (size_t k = 0; k < jets->rows.axes; k++)
@@ -241,8 +241,8 @@ static void add_plain(Lanes at) {
     for (unsigned lane = 0; lane < at.group->lanes; lane++) {
         const Interval bounds = pack_get(at.program->slots[node], lane);
         jets->bounds = plus(jets->bounds, bounds);
-        rest = plus(rest, table ? (Interval){table[JET_REST_NEG_LO * LANES + lane],
-                                             table[JET_REST_HI * LANES + lane]}
+        rest = plus(rest, table ? (Interval){table[(size_t)JET_REST_NEG_LO * LANES + lane],
+                                             table[(size_t)JET_REST_HI * LANES + lane]}
                                 : bounds);
     }
     for (size_t k = 0; table && k < jets->rows.axes; k++) {
@@ -261,11 +261,12 @@ static void blame_root(Lanes at, uint32_t node, LaneMask lanes, Blame *blame) {
     if (node == NONE || at.program->step_of[node] == NONE) return;
     double *table = step_at(at.program, node)->jet->table;
     FOR_EACH_LANE (lane, lanes) {
-        const double rest = v_min(table[JET_REST_NEG_LO * LANES + lane] +
-                                      table[JET_REST_HI * LANES + lane],
+        const double rest = v_min(table[(size_t)JET_REST_NEG_LO * LANES + lane] +
+                                      table[(size_t)JET_REST_HI * LANES + lane],
                                   1e100),
-                     share = rest / (rest + SHRINK * table[JET_REACH * LANES + lane] + 1e-300);
-        table[JET_BLAME * LANES + lane] += share;
+                     share =
+                         rest / (rest + SHRINK * table[(size_t)JET_REACH * LANES + lane] + 1e-300);
+        table[(size_t)JET_BLAME * LANES + lane] += share;
         blame->total += share;
         blame->atoms++;
     }
@@ -294,7 +295,7 @@ static void pass_blame(Lanes at, Blame *blame) {
         for (size_t lane = 0; lane < at.group->lanes; lane++)
             step_at(at.shared, shared_node(at, *leaf))
                 ->jet->table[(size_t)JET_BLAME * at.shared->shape.width] +=
-                step_at(at.program, *leaf)->jet->table[JET_BLAME * LANES + lane];
+                step_at(at.program, *leaf)->jet->table[(size_t)JET_BLAME * LANES + lane];
 }
 
 static bool expand_group(Lanes at, Blame *blame) {
@@ -335,7 +336,8 @@ bool pool_jets_expand(PoolJets *jets, const JetProgram *shared, Blame *blame) {
     double most = is_test(pool)
                       ? INFINITY
                       : pack_get(shared->slots[pool->leaves.items[pool->variables.count]], 0).hi;
-    FOR_EACH (part, pool->parts) most = part->plain == NONE ? most : INFINITY;
+    for (size_t i = 0; i < pool->parts.count; i++)
+        most = pool->parts.items[i].plain == NONE ? most : INFINITY;
     if (most < 0) return false;
     jets->is_usable = jets->is_only_below = false;
     jets->bounds = exactly(0);

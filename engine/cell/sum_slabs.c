@@ -6,7 +6,7 @@
 
 /* Of a sum over all rows, as a share of its terms' magnitudes. */
 static double rounding_of(const PoolJets *jets) {
-    return DBL_EPSILON * (double)(jets->pool->rows / MOST_STEPS + MOST_REPEATS + jets->rows.axes);
+    return DBL_EPSILON * ((double)jets->pool->rows / MOST_STEPS + MOST_REPEATS + jets->rows.axes);
 }
 
 /* The total less the plain terms is the sum of the squares. */

@@ -19,10 +19,10 @@ typedef struct {
 } RowState;
 
 typedef struct {
+    Vector primal_left, dual_left; /* the shares of the first infeasibilities */
     const SparseLp *lp;
     Vector *objective, *point, *step, *pivots, *inverse_pivots, *dense, *factor;
     RowState *rows;
-    Vector primal_left, dual_left; /* the shares of the first infeasibilities */
     bool is_centring;
 } Interior;
 
@@ -238,7 +238,7 @@ static Vector proved_bound(const Interior *in) {
 }
 
 static Interior begin_interior(const SparseLp *lp, double *space, bool is_centring) {
-    Interior in = {lp, .primal_left = V_ONE, .dual_left = V_ONE, .is_centring = is_centring};
+    Interior in = {V_ONE, V_ONE, lp, .is_centring = is_centring};
     Vector *next = (Vector *)space, **lists[] = {&in.objective, &in.point,          &in.step,
                                                  &in.pivots,    &in.inverse_pivots, &in.dense};
     for (size_t k = 0; k < sizeof lists / sizeof *lists; k++, next += lp->columns) *lists[k] = next;

@@ -116,8 +116,8 @@ static bool find_least_squares(Prover *prover, const Interval *whole, Aim aim, I
 bool find_local_minimum(Prover *prover, const Interval *whole, Aim aim, Interval *found) {
     const Problem *problem = prover->problem;
     if (has_sums(problem)) return find_least_squares(prover, whole, aim, found);
-    if (!problem->size || prover->runner->count || problem->has_whole || problem->system.has_choices ||
-        problem->size > DENSE_UNKNOWNS)
+    if (!problem->size || prover->runner->count || problem->has_whole ||
+        problem->system.has_choices || problem->size > DENSE_UNKNOWNS)
         return false;
     const Atom *definition = definition_of_objective(&problem->system, aim.variable);
     if (!definition) return false;

@@ -12,7 +12,7 @@ typedef struct Lineariser {
 } Lineariser;
 
 void local_lp_init(LocalLp *local, Arena *arena, const ConstraintGraph *graph) {
-    *local = (LocalLp){.evaluators = {graph, arena, &local->work, NULL}};
+    *local = (LocalLp){.evaluators = {graph, arena, &local->work, .of_shape = NULL}};
     local->lp = lp_for(arena, graph->state->control->kernels, &local->work);
     local->lp.simplex.enough = GAIN_WITHOUT_SPLITTING;
 }

@@ -93,15 +93,16 @@ void bound_subproblems(Searcher *searcher, uint32_t component, const Problem *wh
     /* A linear program of many views costs far more than tightening each. */
     const double gap = views.count > FEWEST_ROUNDS ? GAIN_OF_PASS : NEAR_SOLUTIONS;
     /* Where a sample of the whole is hard to search, the whole is harder. */
-    const uint64_t share = views.count > 1 ? budget / (views.count + 1) : (uint64_t)((1 - SHARE_OF_SIDE_TASK / 2) * (double)budget);
+    const uint64_t share = views.count > 1
+                               ? budget / (views.count + 1)
+                               : (uint64_t)((1 - SHARE_OF_SIDE_TASK / 2) * (double)budget);
     for (size_t i = 0; i < views.count && may_go_on(searcher, UINT64_MAX); i++) {
         const ConstraintGraph view =
             graph_of_view(&searcher->building, &graph, whole, views.items[i]);
         bound_problem(searcher,
                       searcher_load_subproblem(
                           searcher, &view, NEW(&searcher->building, bool, graph.unknowns.count)),
-                      (FaceGoal){true, gap, share, .objective = NONE,
-                                 .is_of_view = true});
+                      (FaceGoal){true, gap, share, .objective = NONE, .is_of_view = true});
     }
     end_stage(searcher, stage, METHOD_SUBPROBLEMS);
 }
