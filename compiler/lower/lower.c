@@ -1,5 +1,6 @@
 #include "compiler/lower/lower.h"
 
+#include "compiler/lower/pairs.h"
 #include "compiler/lower/relations.h"
 #include "compiler/lower/tally.h"
 #include "compiler/lower/timing.h"
@@ -249,6 +250,7 @@ void lower_model(Model *model, Encloser *encloser, LowerOptions options, Network
     lower_frames(&lowering);
     lower_setup(&lowering);
     if (!options.propagate_only) lower_relations(&lowering.values, &lowering.programmer.graph);
+    if (!options.propagate_only) lower_pair_formulas(&lowering.values);
     network->objective = model->objective;
     network->maximize = model->maximize;
     network->refuted |= model->refuted;

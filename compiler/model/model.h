@@ -85,6 +85,12 @@ typedef struct {
     ARRAY(PooledTerms) parts;
 } ModelPool;
 
+/* It holds between any two rounds of one run of a `tolerate`, unless one of them is excused. */
+typedef struct {
+    TermId formula, excuse;
+    bool is_symmetric; /* known to be the same with the rounds swapped */
+} PairFormula;
+
 /* A formula that was required, and the statement that did so, which may be NULL. */
 typedef struct {
     uint32_t body;
@@ -138,6 +144,7 @@ typedef struct {
     ARRAY(const char *) params;
     ARRAY(const char *) warnings;
     ARRAY(Tolerated) tolerated;
+    ARRAY(PairFormula) pair_formulas;
     ARRAY(Series) series;
     ARRAY(ModelPool) pools;
     supinf_confidence confidence;

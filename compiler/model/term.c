@@ -23,6 +23,7 @@ void terms_init(Model *model) {
 static unsigned own_contents(const Model *model, const Term *head, const TermId *args) {
     switch ((TermKind)head->kind) {
     case TERM_PARAM: return HAS_PARAM;
+    case TERM_OTHER: return HAS_PARAM | (term_at(model, head->payload)->contents & HAS_CHOICE);
     case TERM_CELL: return HAS_CELL;
     case TERM_UNKNOWN:
     case TERM_PORT: return HAS_UNKNOWN;

@@ -13,6 +13,7 @@ typedef enum {
     TERM_UNKNOWN, /* payload: which */
     TERM_PORT,    /* payload: a column of unknowns */
     TERM_SERIES,  /* payload: an index into Model.series. The first pass replaces it */
+    TERM_OTHER,   /* payload: a term, as it is in another round. Only a PairFormula has one */
     TERM_RANGE,   /* some number between two ends; payload: a serial that keeps it apart */
     TERM_SUM,     /* arguments in order of id, then a TERM_NUMBER coefficient for each */
     TERM_APPLY,   /* `op` of the arguments; payload: the exponent of OP_POWN */

@@ -1,6 +1,7 @@
 #include "engine/graph/methods.h"
 
-const char *const method_names[METHOD_COUNT] = {[METHOD_NEIGHBOURHOODS] = "neighbourhoods",
+const char *const method_names[METHOD_COUNT] = {[METHOD_PAIRS] = "pairs",
+                                                [METHOD_NEIGHBOURHOODS] = "neighbourhoods",
                                                 [METHOD_LEAST_SQUARES] = "least-squares",
                                                 [METHOD_ELIMINATION] = "elimination",
                                                 [METHOD_LIFTING] = "lifting",

@@ -6,6 +6,7 @@
 #include "engine/base/control.h"
 
 typedef enum {
+    METHOD_PAIRS,
     METHOD_NEIGHBOURHOODS,
     METHOD_LEAST_SQUARES,
     METHOD_ELIMINATION,

@@ -111,6 +111,11 @@
 #define NEAR_WITH_SPARE        2    /* as NEAR_SOLUTIONS, where rounds may yet be proved wrong */
 #define FURTHEST_FOR_PASSES    100  /* the nearness at which passes start that each halve it */
 
+/* ---- Pairs of tolerated rounds */
+
+#define BATCH_OVER_OUTLIERS    2    /* times K, the rounds that are compared with each other; more name outliers that miss by less */
+#define FEWEST_COMPARED        128  /* rounds at once; fewer leave lanes idle */
+
 /* ---- Neighbourhoods, and the fit */
 
 #define SMALLEST_NEIGHBOURHOOD 48   /* variables */

@@ -5,6 +5,7 @@
 
 #include "engine/base/index_map.h"
 #include "engine/base/interner.h"
+#include "engine/network/pair_condition.h"
 #include "engine/number/interval.h"
 #include "engine/number/rational.h"
 #include "engine/operation/operation.h"
@@ -162,6 +163,7 @@ typedef struct {
     ARRAY(Relation) relations;
     ARRAY(Relation) consequences; /* of the relations, which only a large network's search reads */
     ARRAY(Pool) pools;
+    ARRAY(PairCondition) pair_conditions; /* those of one loop are neighbours */
     supinf_confidence confidence;
     ARRAY(Interval) relation_constants;
     IndexMap fraction_of; /* a relation's constant that is known exactly and is no double: its place

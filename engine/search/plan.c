@@ -4,6 +4,7 @@
 #include "engine/network/names.h"
 #include "engine/point/prover.h"
 #include "engine/search/combine.h"
+#include "engine/search/pairs.h"
 
 /* The share of a budget that splitting deserves. It falls smoothly with the size of the box,
  * because a box's linear programs soon cost more than all the neighbourhoods'. */
@@ -113,7 +114,8 @@ supinf_status prepare_search(Searcher *searcher, double budget, Preparation prep
         state_narrow(state, exact_bound->value, exact_bound->bounds);
     const supinf_status status = state_propagate(state, searcher->dispatcher.threads);
     if (status != SUPINF_OK) return status;
-    if (preparation != ONLY_PROPAGATE)
+    if (preparation != ONLY_PROPAGATE) excuse_by_pairs(searcher, budget_of_model(searcher, budget));
+    if (preparation != ONLY_PROPAGATE && !state->inconsistent)
         lay_all_groundwork(searcher, budget_of_model(searcher, budget), preparation);
     if (state->inconsistent) return SUPINF_INCONSISTENT;
     for (uint32_t value = 0; value < network->limits.count; value++)

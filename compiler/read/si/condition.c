@@ -38,7 +38,9 @@ static TermId read_under(Reader *reader, const Syntax *statements, Condition con
     condition.body = reader->body;
     condition.outer = reader->condition;
     reader->condition = &condition;
+    const size_t images = reader->images.count;
     if (statements) read_block(reader, statements);
+    if (condition.excuses) derive_distances(reader, images);
     reader->condition = condition.outer;
     return formula_all(reader->model, condition.formulas.items, condition.formulas.count);
 }

@@ -170,6 +170,7 @@ static void require_unit_length(Reader *reader, Meaning record) {
     const size_t count = record.type == SUPINF_POSE ? 4 : 3;
     const Indices *formulas = &model->bodies.items[reader->body].formulas;
     const size_t before = formulas->count;
+    reader->has_muted_unit |= reader->muted;
     for (size_t i = 0; i < count; i++) {
         const TermId least = record.type == SUPINF_POSE && i == 0 ? ZERO : term_negate(model, ONE);
         require(reader, formula_between(model, least, record.fields[i], ONE));

@@ -362,6 +362,7 @@ static TermId function(Reader *reader, const Syntax *syntax) {
 static Meaning call(Reader *reader, const Syntax *syntax) {
     if (calls_function(reader, syntax)) return read_function_call(reader, syntax);
     if (text_is(syntax->text, "noise")) return read_noise(reader, syntax);
+    if (text_is(syntax->text, "other")) return read_other(reader, syntax);
     for (supinf_type type = SUPINF_POINT; type <= SUPINF_POSE; type++)
         if (text_is(syntax->text, types[type].name)) return read_literal(reader, syntax, type);
     if (text_is(syntax->text, "rows")) return means_term(row_count(reader, syntax));

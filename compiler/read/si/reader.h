@@ -129,14 +129,16 @@ typedef struct {
     const bool *active;
     Condition *condition;
     bool in_test;
+    bool in_pair;          /* a condition on two rounds is being read */
     bool takes_remainders; /* a lone angle counts as the number in [0, 2 pi) */
     bool *shows_remainder; /* of the report that is being read, or NULL */
     bool in_quaternion;    /* of a pose that is written down */
     unsigned quantifiers;  /* around what is being read */
     Copier copier;
-    Encloser encloser; /* set up when first needed */
-    bool muted;        /* the statement's constraints are left out */
-    bool redundant;    /* they are marked as following from the others */
+    Encloser encloser;   /* set up when first needed */
+    bool muted;          /* the statement's constraints are left out */
+    bool has_muted_unit; /* the unit length of some pose or direction has been left out */
+    bool redundant;      /* they are marked as following from the others */
 
     Interner names;
     IndexMap binding_of; /* name -> its innermost binding */
@@ -429,6 +431,24 @@ void note_steering(Reader *reader, TermId term);
 
 /* ---- noise_tests.c: once all is read, gives the noise its pools */
 void pool_noise(Reader *reader);
+
+/* ---- pairs.c: conditions on two rounds of a `tolerate` */
+/* Whether the statement is marked as redundant, and calls `other`. */
+bool is_pair_statement(const Reader *reader, const Syntax *syntax);
+void read_pair_statement(Reader *reader, const Syntax *syntax);
+Meaning read_other(Reader *reader, const Syntax *call);
+/* The term as it is in another round of the present body. */
+TermId in_other_round(const Reader *reader, TermId term);
+/* Whether the present body is a `tolerate` under no other condition, so that a round holds unless
+ * it is excused. */
+bool has_pairs(const Reader *reader);
+/* The formula is dropped unless `has_pairs`. */
+void require_of_pairs(Reader *reader, TermId formula, bool is_symmetric);
+
+/* ---- distances.c */
+/* For a tolerated round whose statements have been read, and have made the images from `first` on.
+ */
+void derive_distances(Reader *reader, size_t first);
 
 /* ---- guess.c */
 void read_guess(Reader *reader, const Syntax *syntax);

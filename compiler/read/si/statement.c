@@ -15,6 +15,10 @@ static bool is_muted(Reader *reader, const Syntax *syntax) {
            statement_is_muted(reader->model, reader->options, syntax->at);
 }
 
+static void read_formula_statement(Reader *reader, const Syntax *syntax) {
+    (is_pair_statement(reader, syntax) ? read_pair_statement : read_requirement)(reader, syntax);
+}
+
 static void read_constraining(Reader *reader, const Syntax *syntax) {
     const bool outer = reader->muted;
     reader->muted |= is_muted(reader, syntax);
@@ -26,11 +30,11 @@ static void read_constraining(Reader *reader, const Syntax *syntax) {
         if (in_standard_module(reader) && text_is(syntax->text, "stays_positive"))
             read_stays_positive(reader, syntax);
         else if (calls_function(reader, syntax))
-            read_requirement(reader, syntax);
+            read_formula_statement(reader, syntax);
         else
             read_call(reader, syntax);
         break;
-    default: read_requirement(reader, syntax);
+    default: read_formula_statement(reader, syntax);
     }
     reader->muted = outer;
 }
