@@ -1,7 +1,6 @@
 #include "engine/graph/methods.h"
 
-const char *const method_names[METHOD_COUNT] = {[METHOD_PAIRS] = "pairs",
-                                                [METHOD_NEIGHBOURHOODS] = "neighbourhoods",
+const char *const method_names[METHOD_COUNT] = {[METHOD_NEIGHBOURHOODS] = "neighbourhoods",
                                                 [METHOD_LEAST_SQUARES] = "least-squares",
                                                 [METHOD_ELIMINATION] = "elimination",
                                                 [METHOD_LIFTING] = "lifting",
@@ -17,7 +16,8 @@ const char *const method_names[METHOD_COUNT] = {[METHOD_PAIRS] = "pairs",
                                                 [METHOD_VOTING] = "voting",
                                                 [METHOD_LOGIC] = "logic",
                                                 [METHOD_RESIDUE] = "residue",
-                                                [METHOD_LOCAL_SEARCH] = "local-search"};
+                                                [METHOD_LOCAL_SEARCH] = "local-search",
+                                                [METHOD_PAIRS] = "pairs"};
 
 /* Without the lock of an atomic addition, which would cost as much as a small method's run. */
 static void add(atomic_uint_least64_t *total, uint64_t amount) {

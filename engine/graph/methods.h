@@ -6,7 +6,6 @@
 #include "engine/base/control.h"
 
 typedef enum {
-    METHOD_PAIRS,
     METHOD_NEIGHBOURHOODS,
     METHOD_LEAST_SQUARES,
     METHOD_ELIMINATION,
@@ -24,6 +23,7 @@ typedef enum {
     METHOD_LOGIC,
     METHOD_RESIDUE,
     METHOD_LOCAL_SEARCH,
+    METHOD_PAIRS,
     METHOD_COUNT
 } Method;
 

@@ -47,7 +47,7 @@ static uint32_t excuse_in_batch(Searcher *searcher, const PairedRun *run, Indice
  * work is in proportion to n K. Returns how many it has excused. */
 static uint32_t excuse_in_run(Searcher *searcher, PairedRun run, Allotment allotment) {
     uint32_t total = 0;
-    for (uint32_t next = run.first; run.spare > 0 && run.open > run.spare + 1;) {
+    for (uint32_t next = run.first; run.spare >= 0 && run.open > run.spare + 1;) {
         const size_t least =
                          max_size(BATCH_OVER_OUTLIERS * ((size_t)run.spare + 1), FEWEST_COMPARED),
                      batches = max_size(run.open / least, 1), size = run.open / batches;

@@ -27,7 +27,11 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
 supinf_status search_solutions(Searcher *searcher, const SearchSettings *settings, Arena *arena,
                                supinf_solutions *solutions);
 
-/* optimum.c: what `search_solutions` does for a model with an objective, once it is prepared. */
+/* pair_optimum.c: what `search_solutions` does for a model with an objective, once it is prepared.
+ */
+supinf_status search_optimum_by_pairs(Searcher *searcher, const SearchSettings *settings,
+                                      Arena *arena, supinf_solutions *solutions);
+/* optimum.c: the same within the state's bounds, without the conditions on pairs. */
 supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings, Arena *arena,
                              supinf_solutions *solutions);
 

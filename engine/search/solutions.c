@@ -198,8 +198,8 @@ supinf_status search_solutions(Searcher *searcher, const SearchSettings *setting
     supinf_status status =
         prepare_search(searcher, settings->budget, has_objective ? ALSO_TIGHTEN : FIT_REGIONS);
     if (status != SUPINF_INCONSISTENT)
-        status =
-            (has_objective ? search_optimum : list_solutions)(searcher, settings, arena, solutions);
+        status = (has_objective ? search_optimum_by_pairs : list_solutions)(searcher, settings,
+                                                                            arena, solutions);
     return status == SUPINF_OK && !solutions->complete &&
                    control_says_stop(searcher->state->control)
                ? SUPINF_STOPPED

@@ -11,6 +11,21 @@ typedef struct {
     TermId centre[3], radius;
 } Target;
 
+/* a - factor * b. The algebra keeps 0 * x where x may be undefined, but a round that holds has
+ * defined it. */
+static TermId minus_multiple(Model *model, TermId a, Rational factor, TermId b) {
+    const TermId whole = term_subtract(model, a, term_scale(model, factor, b));
+    Addends kept = {0};
+    for (uint32_t i = 0; i < addend_count(model, whole); i++)
+        if (rational_sign(addend_of(model, whole, i).coefficient))
+            PUSH(&model->scratch, kept, addend_of(model, whole, i));
+    return term_sum(model, kept.items, kept.count);
+}
+
+static Rational reciprocal(Model *model, Rational x) {
+    return rational_divide(&model->scratch, rational(1), x);
+}
+
 static Rational coefficient_in(const Model *model, TermId sum, TermId addend) {
     for (uint32_t i = 0; i < addend_count(model, sum); i++)
         if (addend_of(model, sum, i).term == addend) return addend_of(model, sum, i).coefficient;
@@ -38,9 +53,7 @@ static Offset offset_from(Model *model, TermId term, TermId field) {
         offset.factor = ratio;
     }
     if (rational_sign(offset.factor))
-        offset.rest = term_subtract(
-            model, field,
-            term_scale(model, rational_divide(scratch, rational(1), offset.factor), term));
+        offset.rest = minus_multiple(model, field, reciprocal(model, offset.factor), term);
     return offset;
 }
 
@@ -56,8 +69,7 @@ static TermId bound_on(Model *model, Constraint atom, Op op, TermId *inner) {
             (rational_sign(addend.coefficient) > 0 ? atom.hi : atom.lo) == ANY)
             continue;
         *inner = term->args[0];
-        const Rational inverse = rational_divide(&model->scratch, rational(1), addend.coefficient);
-        return term_subtract(model, addend.term, term_scale(model, inverse, atom.term));
+        return minus_multiple(model, addend.term, reciprocal(model, addend.coefficient), atom.term);
     }
     return NONE;
 }
@@ -70,9 +82,7 @@ static void find_ends(Model *model, Constraint atom, TermId field, TermId *lo, T
     if (offset.rest == NONE) return;
     const bool rises = rational_sign(offset.factor) > 0, is_centred = reach != NONE;
     const Rational size = rational_abs(&model->scratch, offset.factor);
-    const TermId margin =
-        is_centred ? term_scale(model, rational_divide(&model->scratch, rational(1), size), reach)
-                   : ZERO;
+    const TermId margin = is_centred ? term_scale(model, reciprocal(model, size), reach) : ZERO;
     if (*lo == NONE && (is_centred || (rises ? atom.lo : atom.hi) != ANY))
         *lo = term_subtract(model, offset.rest, margin);
     if (*hi == NONE && (is_centred || (rises ? atom.hi : atom.lo) != ANY))
@@ -113,12 +123,11 @@ static bool find_squares(Model *model, TermId excess, const TermId *fields, Targ
             rational_multiply(scratch, rational_abs(scratch, square.coefficient),
                               rational_multiply(scratch, offset.factor, offset.factor));
         if (!axis || rational_compare(weight, least) < 0) least = weight;
-        room = term_subtract(model, room, term_scale(model, square.coefficient, square.term));
+        room = minus_multiple(model, room, square.coefficient, square.term);
         target->centre[axis] = offset.rest;
     }
     target->radius =
-        term_call(model, OP_SQRT,
-                  term_scale(model, rational_divide(scratch, rational(1), least), room), NONE);
+        term_call(model, OP_SQRT, term_scale(model, reciprocal(model, least), room), NONE);
     return true;
 }
 
@@ -143,26 +152,84 @@ static TermId squared_distance_to_other(Reader *reader, const TermId *point) {
     return sum_of_squares(reader->model, difference, 3);
 }
 
+/* From |a - b| <= r follows (a^2 - b^2)^2 <= 2 r^2 (a^2 + b^2). That needs no roots, which would
+ * take most of the time, and says as much unless a and b are near r. */
 static void require_equal_distances(Reader *reader, const TermId *original, Target target) {
     Model *model = reader->model;
-    TermId before = squared_distance_to_other(reader, original),
-           after = squared_distance_to_other(reader, target.centre);
+    const TermId before = squared_distance_to_other(reader, original),
+                 after = squared_distance_to_other(reader, target.centre),
+                 change = term_subtract(model, before, after);
     if (target.radius == ZERO) {
-        require_of_pairs(reader, formula_compare(model, before, NOUGHT, after), true);
+        require_of_pairs(reader, formula_signs(model, change, NOUGHT), true);
         return;
     }
-    before = term_call(model, OP_SQRT, before, NONE);
-    after = term_call(model, OP_SQRT, after, NONE);
-    const TermId change = term_call(model, OP_ABS, term_subtract(model, before, after), NONE),
-                 reach = term_add(model, target.radius, in_other_round(reader, target.radius));
-    require_of_pairs(reader, formula_compare(model, change, NEGATIVE | NOUGHT, reach), true);
+    const TermId reach = term_add(model, target.radius, in_other_round(reader, target.radius)),
+                 factors[] = {reach, reach, term_add(model, before, after)},
+                 most = term_scale(model, rational(2), term_product(model, factors, 3));
+    require_of_pairs(
+        reader,
+        formula_compare(model, term_multiply(model, change, change), NEGATIVE | NOUGHT, most),
+        true);
+}
+
+static bool are_unknowns(const Model *model, const TermId *point) {
+    for (int axis = 0; axis < 3; axis++)
+        if (!is_unknown(term_at(model, point[axis]))) return false;
+    return true;
+}
+
+static void find_targets(Reader *reader, Constraints atoms, const TermId *original,
+                         const TermId *fields) {
+    Target target;
+    if (find_box(reader, atoms, fields, &target) && !are_unknowns(reader->model, target.centre))
+        require_equal_distances(reader, original, target);
+    FOR_EACH (atom, atoms)
+        if (find_ball(reader->model, *atom, fields, &target))
+            require_equal_distances(reader, original, target);
+}
+
+/* After c = t * p, what the other atoms say of c is said of the image. */
+static void find_targets_of_alias(Reader *reader, Constraints atoms, const TermId *original,
+                                  const TermId *fields) {
+    Model *model = reader->model;
+    TermId alias[] = {NONE, NONE, NONE};
+    Constraints others = {0};
+    FOR_EACH (atom, atoms) {
+        bool defines = false;
+        for (int axis = 0; axis < 3 && atom->lo == ZERO && atom->hi == ZERO; axis++) {
+            const TermId rest = offset_from(model, atom->term, fields[axis]).rest;
+            if (rest != NONE && is_unknown(term_at(model, rest)))
+                alias[axis] = rest, defines = true;
+        }
+        if (!defines) PUSH(&model->scratch, others, *atom);
+    }
+    if (alias[0] != NONE && alias[1] != NONE && alias[2] != NONE)
+        find_targets(reader, others, original, alias);
 }
 
 static bool is_same_in_each_round(const Reader *reader, PoseFactors factors) {
     FOR_EACH_OF (factor, factors.items, factors.count)
         for (int i = 0; i < MOST_FIELDS; i++)
-            if (term_at(reader->model, factor->fields[i])->body == reader->body) return false;
+            if (!is_same_in_run(reader, factor->fields[i])) return false;
     return true;
+}
+
+/* x / d + c, where d is a positive measure of the error, has the sign of x + c d. */
+static Constraint without_divisor(Reader *reader, Constraint atom) {
+    Model *model = reader->model;
+    for (uint32_t i = 0; i < addend_count(model, atom.term); i++) {
+        const Addend addend = addend_of(model, atom.term, i);
+        const Term *term = term_at(model, addend.term);
+        if (!term_applies(term, OP_DIV) || is_fixed(term) || !term_is_fixed(model, term->args[1]) ||
+            term_has(model, term->args[1], HAS_CHOICE) ||
+            !(enclose(encloser_of(reader), term->args[1]).neg_lo < 0))
+            continue;
+        const TermId rest = minus_multiple(model, atom.term, addend.coefficient, addend.term);
+        atom.term = term_add(model, term_scale(model, addend.coefficient, term->args[0]),
+                             term_multiply(model, rest, term->args[1]));
+        break;
+    }
+    return atom;
 }
 
 static Constraints atoms_of_round(Reader *reader) {
@@ -172,8 +239,10 @@ static Constraints atoms_of_round(Reader *reader) {
         formula_conjuncts(model, &model->scratch, *formula, &all);
     FOR_EACH (part, all)
         if (!part->redundant && !is_formula(term_at(model, part->term)) &&
-            atoms.count < MOST_IN_ROUND)
-            PUSH(&model->scratch, atoms, *part);
+            atoms.count < MOST_IN_ROUND) {
+            const Constraint atom = without_divisor(reader, *part);
+            PUSH(&model->scratch, atoms, atom);
+        }
     return atoms;
 }
 
@@ -187,11 +256,7 @@ void derive_distances(Reader *reader, size_t first) {
         if (reader->image_keys.keys.items[i].size != sizeof image.original ||
             !is_same_in_each_round(reader, image.factors))
             continue;
-        Target target;
-        if (find_box(reader, atoms, fields, &target))
-            require_equal_distances(reader, image.original, target);
-        FOR_EACH (atom, atoms)
-            if (find_ball(reader->model, *atom, fields, &target))
-                require_equal_distances(reader, image.original, target);
+        find_targets(reader, atoms, image.original, fields);
+        find_targets_of_alias(reader, atoms, image.original, fields);
     }
 }

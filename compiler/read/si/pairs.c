@@ -42,10 +42,37 @@ void read_pair_statement(Reader *reader, const Syntax *syntax) {
     require_of_pairs(reader, formula, false);
 }
 
+static bool is_level_in_each_run(const Model *model, const Column *column) {
+    const uint32_t *runs = model->bodies.items[column->body].outer;
+    for (uint32_t round = 1; round < rounds_of(model, column->body); round++)
+        if ((!runs || runs[round] == runs[round - 1]) &&
+            (column->cells ? rational_compare(column->cells[round], column->cells[round - 1]) != 0
+                           : column->unknowns[round] != column->unknowns[round - 1]))
+            return false;
+    return true;
+}
+
+/* An element that an outer counter picks is a column of the inner body too. */
+bool is_same_in_run(const Reader *reader, TermId term) {
+    Model *model = reader->model;
+    if (term_at(model, term)->body != reader->body) return true;
+    IndexMap seen = {0};
+    Indices order = {0};
+    terms_under(model, &model->scratch, term, NULL, &seen, &order);
+    FOR_EACH (id, order) {
+        const Term *part = term_at(model, *id);
+        if (part->body != reader->body || (part->count && part->kind != TERM_RANGE)) continue;
+        if ((part->kind != TERM_CELL && part->kind != TERM_PORT) ||
+            !is_level_in_each_run(model, column_of(model, part)))
+            return false;
+    }
+    return true;
+}
+
 /* Where the condition will be dropped, x - other(x) must still not fold: it may be a divisor. */
 TermId in_other_round(const Reader *reader, TermId term) {
     Model *model = reader->model;
-    if (has_pairs(reader) && term_at(model, term)->body != reader->body) return term;
+    if (has_pairs(reader) && is_same_in_run(reader, term)) return term;
     return term_store(model, &(Term){.kind = TERM_OTHER, .body = reader->body, .payload = term},
                       NULL);
 }

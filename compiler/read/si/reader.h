@@ -437,6 +437,8 @@ void pool_noise(Reader *reader);
 bool is_pair_statement(const Reader *reader, const Syntax *syntax);
 void read_pair_statement(Reader *reader, const Syntax *syntax);
 Meaning read_other(Reader *reader, const Syntax *call);
+/* Whether it is known not to differ between the rounds of any one run of the present body. */
+bool is_same_in_run(const Reader *reader, TermId term);
 /* The term as it is in another round of the present body. */
 TermId in_other_round(const Reader *reader, TermId term);
 /* Whether the present body is a `tolerate` under no other condition, so that a round holds unless
