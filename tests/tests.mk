@@ -125,7 +125,7 @@ IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)
 IBEX_RPATHS = $(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(IBEX_FLAGS)))
 
 $(call objects,$(BUILD),$(wildcard tests/bench/*.c)): | have-bench
-$(BUILD)/bench/bench: $(call objects,$(BUILD),$(wildcard tests/bench/*.c tests/support/camera_*.c) tests/support/chessboard.c tests/support/grid.c tests/support/mismatches.c tests/support/trajectory.c) $(call library_objects,$(BUILD))
+$(BUILD)/bench/bench: $(call objects,$(BUILD),$(wildcard tests/bench/*.c tests/support/camera_*.c) tests/support/chessboard.c tests/support/grid.c tests/support/mismatches.c tests/support/rigid_matches.c tests/support/trajectory.c) $(call library_objects,$(BUILD))
 	@mkdir -p $(@D)
 	$(LINK) $^ -lglpk -ldl $(LIBS) -o $@
 

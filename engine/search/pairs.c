@@ -35,7 +35,7 @@ static uint32_t excuse_in_batch(Searcher *searcher, const PairedRun *run, Indice
     const uint64_t *possible =
         in_cliques(arena, &graph, graph.vertices - (uint32_t)run->spare, allotment);
     uint32_t count = 0;
-    for (uint32_t i = 0; i < graph.vertices; i++) {
+    for (uint32_t i = 0; i < excuses.count; i++) {
         if (set_has(possible, i)) continue;
         state_meet(searcher->state, excuses.items[i], exactly(1));
         count++;

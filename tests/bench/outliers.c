@@ -6,6 +6,7 @@
 
 #include "tests/bench/parts.h"
 #include "tests/support/mismatches.h"
+#include "tests/support/rigid_matches.h"
 
 static void print_chessboard(void) {
     start_table("outliers", "photograph | " THREAD_COLUMNS);
@@ -41,9 +42,8 @@ static char *after(char *json, const char *key) {
     return at + strlen(key);
 }
 
-static Measured bound(Mismatches job) {
-    double truth[POSE_FIELDS];
-    Measured found = {.ms = run(job, "bound", NULL, truth)};
+static Measured read_bounds(double ms, const double truth[POSE_FIELDS], bool tolerates) {
+    Measured found = {.ms = ms};
     FILE *output = fopen(output_of(OURS).text, "r");
     char *json = NULL;
     size_t room = 0;
@@ -56,10 +56,36 @@ static Measured bound(Mismatches job) {
     }
     char *gap = after(json, "\"gap\": ");
     found.gap = strtod(gap + (*gap == '"'), NULL);
-    for (char *at = job.tolerated ? after(json, "\"rounds\": ") : "[]"; *at != ']'; at++)
+    for (char *at = tolerates ? after(json, "\"rounds\": ") : "[]"; *at != ']'; at++)
         found.named += (*at == '[' && at[1] != ']') || *at == ',';
     free(json);
     return found;
+}
+
+static Measured bound(Mismatches job) {
+    double truth[POSE_FIELDS];
+    const double ms = run(job, "bound", NULL, truth);
+    return read_bounds(ms, truth, job.tolerated);
+}
+
+static void print_rigid(unsigned matches, unsigned wrong, double error, bool is_ball) {
+    const RigidMatches job = {1, matches, matches - wrong, 1, error, is_ball, .at_edge = false};
+    Path model = scratch("rigid.si");
+    double truth[1][POSE_FIELDS];
+    FILE *file = fopen(model.text, "w");
+    check(file && write_rigid_matches(job, scratch("rigid.csv").text, truth),
+          "writing the matches");
+    fprintf(file,
+            "table matches = \"rigid.csv\";\npose cam;\ntolerate %u for r in matches {\n"
+            "    let p = point(r.x, r.y, r.z), q = point(r.u, r.v, r.w);\n    %s %g;\n}\n",
+            wrong, is_ball ? "norm(cam * p - q) <=" : "cam * p = q +/-", error);
+    check(!fclose(file), "writing the model");
+    const Finish finish = run_supinf(
+        OURS, INFINITY, (char *[]){"bound", model.text, "--format=json", "--threads=1", NULL});
+    check(!finish.code, "a rigid motion");
+    const Measured found = read_bounds(1e3 * finish.seconds, truth[0], true);
+    print_row("%u | %u | %s of %g | %u | %.1f%% | %.0f", matches, wrong, is_ball ? "ball" : "box",
+              error, found.named, 100 * found.gap, found.ms);
 }
 
 static void print_share(unsigned matches, unsigned wrong) {
@@ -89,6 +115,13 @@ void bench_outliers(void) {
     start_table("outlier-shares", "matches | wrong | K | named | width | gap | ms");
     for (unsigned wrong = 0; wrong <= 70; wrong += 10) print_share(100, wrong);
     print_share(1000, 300);
+    start_table("rigid-motion", "matches | wrong | error | named | gap | ms");
+    print_rigid(1000, 500, 0.01, false);
+    print_rigid(1000, 990, 0.01, false);
+    check(lines_with(output_of(OURS).text, "converged"), "finding ten right matches in 1,000");
+    print_rigid(1000, 990, 0.02, true);
+    print_rigid(1000, 990, 0.03, true);
+    print_rigid(5000, 4950, 0.01, false);
     start_table("least", "objective | ms");
     const char *error = "real e in [0, 5]; minimize e;";
     print_least("the error, with no outlier",

@@ -16,7 +16,7 @@ bool is_mismatch(Mismatches job, unsigned row) {
     return (uint64_t)(row + 1) * job.wrong / job.matches > (uint64_t)row * job.wrong / job.matches;
 }
 
-static void choose_pose(Random *random, double pose[POSE_FIELDS]) {
+void choose_pose(Random *random, double pose[POSE_FIELDS]) {
     double square = 1;
     for (int i = 1; i < POSE_FIELDS; i++) pose[i] = random_between(random, -1, 1);
     for (int i = 1; i < 4; i++) square += pose[i] * pose[i];
@@ -25,7 +25,7 @@ static void choose_pose(Random *random, double pose[POSE_FIELDS]) {
 }
 
 /* v - 2 w (q x v) + 2 q x (q x v), after the translation is taken off. */
-static void map_back(const double pose[POSE_FIELDS], double v[3]) {
+void map_back(const double pose[POSE_FIELDS], double v[3]) {
     const double *q = &pose[1];
     double cross[3];
     for (int i = 0; i < 3; i++) v[i] -= pose[4 + i];

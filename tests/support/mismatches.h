@@ -4,6 +4,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "tests/support/random.h"
+
 typedef struct {
     uint64_t seed;
     unsigned matches, wrong;
@@ -17,6 +19,10 @@ typedef struct {
 
 enum { POSE_FIELDS = 7 };
 extern const char *const pose_fields[POSE_FIELDS];
+
+void choose_pose(Random *random, double pose[POSE_FIELDS]);
+/* Applies the pose's inverse, in place. */
+void map_back(const double pose[POSE_FIELDS], double v[3]);
 
 bool is_mismatch(Mismatches job, unsigned row);
 /* The right matches are within 0.95 pixels of the true pose, and the wrong ones at least 20 away.
