@@ -248,6 +248,26 @@ static void the_least_count_and_the_least_error_are_those_of_the_right_matches(v
     unload(plain.loaded);
 }
 
+static void new_tables_and_new_params_are_compared_afresh(void **state) {
+    (void)state;
+    Planted planted = plant((RigidMatches){7, 60, 6, 1, .error = 0.001}, "param e; tolerate 90%",
+                            "cam * p = q +/- e;");
+    supinf_options *options = supinf_options_new();
+    supinf_options_table(options, "t", temporary_path("next.csv"));
+    for (unsigned turn = 1; turn <= 2; turn++) {
+        const double error = 0.005 * turn;
+        planted.job = (RigidMatches){turn, 100 * turn, 10 * turn, 1, error, .at_edge = true};
+        assert_true(write_rigid_matches(planted.job, temporary_path("next.csv"), planted.truths));
+        assert_int_equal(supinf_set_tables(planted.loaded.state, options, NULL), SUPINF_OK);
+        supinf_set_params(planted.loaded.state, &(supinf_interval){error, error});
+        supinf_set_method(planted.loaded.state, "sifting", false);
+        supinf_quality quality;
+        assert_int_equal(bound_planted(&planted, 0.002, &quality), 90 * turn);
+    }
+    supinf_options_free(options);
+    unload(planted.loaded);
+}
+
 static void each_group_of_rows_has_its_own_pairs(void **state) {
     (void)state;
     char *rows = "g,x,y,z,u,v,w\n";
@@ -349,6 +369,7 @@ int main(void) {
         cmocka_unit_test(the_count_and_the_error_may_be_unknowns),
         cmocka_unit_test(nothing_is_derived_that_does_not_follow),
         cmocka_unit_test(the_least_count_and_the_least_error_are_those_of_the_right_matches),
+        cmocka_unit_test(new_tables_and_new_params_are_compared_afresh),
         cmocka_unit_test(each_group_of_rows_has_its_own_pairs),
         cmocka_unit_test(a_stated_condition_excuses_just_the_rounds_that_are_in_no_clique),
         cmocka_unit_test(a_module_states_it_for_each_run_and_only_where_rounds_must_hold),
