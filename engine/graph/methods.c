@@ -16,7 +16,8 @@ const char *const method_names[METHOD_COUNT] = {[METHOD_NEIGHBOURHOODS] = "neigh
                                                 [METHOD_VOTING] = "voting",
                                                 [METHOD_LOGIC] = "logic",
                                                 [METHOD_RESIDUE] = "residue",
-                                                [METHOD_LOCAL_SEARCH] = "local-search"};
+                                                [METHOD_LOCAL_SEARCH] = "local-search",
+                                                [METHOD_PAIRS] = "pairs"};
 
 /* Without the lock of an atomic addition, which would cost as much as a small method's run. */
 static void add(atomic_uint_least64_t *total, uint64_t amount) {

@@ -23,6 +23,7 @@ typedef enum {
     METHOD_LOGIC,
     METHOD_RESIDUE,
     METHOD_LOCAL_SEARCH,
+    METHOD_PAIRS,
     METHOD_COUNT
 } Method;
 
