@@ -110,7 +110,7 @@ static bool find_squares(Model *model, TermId excess, const TermId *fields, Targ
     TermId room = term_negate(model, excess);
     for (int axis = 0; axis < 3; axis++) {
         Offset offset = {rational(0), NONE};
-        Addend square;
+        Addend square = {.term = NONE};
         for (uint32_t i = 0; i < addend_count(model, room) && offset.rest == NONE; i++) {
             square = addend_of(model, room, i);
             const Term *term = term_at(model, square.term);
