@@ -615,6 +615,18 @@ typedef struct supinf_group_visitor {
 supinf_status supinf_visit_groups(supinf_state *state, const supinf_groups *groups,
                                   const supinf_group_visitor *visitor, supinf_error *error);
 
+/* Gets a state whose bounds have converged, and returns what `deliver` is to get. The state lasts
+ * until it returns. Its network has the group's unknowns, and params that have no names. */
+typedef void *supinf_group_reader(void *context, size_t group, const supinf_state *state,
+                                  const supinf_quality *quality);
+
+/* `supinf_visit_groups`, for a visitor that only calls `supinf_bound`. A group of a few rows is
+ * first bounded on a network that all groups of its length share. If that converges, `read` is
+ * called in place of `run`, and the group is never compiled. `read` may be NULL. */
+supinf_status supinf_bound_groups(supinf_state *state, const supinf_groups *groups,
+                                  const supinf_group_visitor *visitor, supinf_group_reader *read,
+                                  supinf_error *error);
+
 /* ---- One run on several processes ------------------------------------------------------------ */
 
 /* Each process loads the same model and makes the same call, with the same settings. The callbacks

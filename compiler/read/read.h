@@ -29,6 +29,18 @@ typedef struct {
     ARRAY(Source) sources;
 } Files;
 
+/* A cell that a template takes as a param. Its row is either fixed, or is the value of the earlier
+ * blank `index`; the other of the two is NONE. With no column, it is the row's number itself. */
+typedef struct {
+    uint32_t table; /* its place among the given ones */
+    uint32_t column, row, index;
+} Blank;
+
+typedef struct {
+    Arena *arena;
+    ARRAY(Blank) all; /* one for each param */
+} Blanks;
+
 /* A guard must not see bounds that rest on a hypothesis. So a proof first watches the guards of the
  * model as it is, and then switches them by hand. Either way, each round of each guard gets a bool,
  * its flag. */
@@ -66,6 +78,7 @@ typedef struct {
     bool reads_only_tables; /* and passes over all other statements */
     /* A table without a file is then pending. Reading ends with STOPPED where such rows matter. */
     bool only_checks;
+    Blanks *blanks; /* if set, the model is read as a template; see si/blanks.c */
 } ReadOptions;
 
 /* The ending of the source's name chooses the format. The source must last as long as the model,

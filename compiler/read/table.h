@@ -14,6 +14,8 @@ typedef struct Table {
     const Rational **numbers; /* [column][row]; NULL until read */
     size_t first_row;         /* among those of all the model's tables */
     bool is_pending;          /* it has no rows only because they are not known yet */
+    bool is_blank;            /* only its columns and its number of rows are known */
+    uint32_t given;           /* in a template, its place among the given tables */
 } Table;
 
 /* A caller's columns, each with `stride` doubles from one row to the next. */

@@ -17,6 +17,7 @@
 #define MOST_BYTES             (256 << 20) /* of a result, and of open boxes with their array's spare half */
 #define MOST_BOXES             200000      /* that are kept at once, as roots or while rounds are counted */
 #define MOST_PROBLEMS_KEPT     64          /* between the rows of a batch; more are built again for each */
+#define MOST_ROWS_OF_TEMPLATE  16          /* of a group; a template is written out, so more take longer to compile */
 #define DENSE_UNKNOWNS         96          /* up to about which dense linear algebra is cheap on every box */
 #define HANDFUL                16          /* unknowns, equations or planes that one small step takes together */
 

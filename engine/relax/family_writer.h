@@ -36,7 +36,6 @@ typedef struct {
     const System *system; /* the round's */
     Products *products;
     Arena *arena, *scratch;
-    bool has_open_column; /* a shared unknown has no limit */
     NodeTraits *traits;
     ProgramWriter writer;
 } FamilyWriter;

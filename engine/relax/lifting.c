@@ -151,7 +151,17 @@ static void keep_excuses(LiftedFamily *family, const Lifting *lifting, const Fam
     if (limit != NONE) PUSH(arena, family->shared, limit);
 }
 
-static void add_family(Lifting *lifting, Divider divider, Arena *arena) {
+/* A count of tolerated rounds is in no row. */
+static bool has_open_column(const Problem *problem, const LiftedFamily *family) {
+    FOR_EACH (place, family->shared)
+        if (*place != problem->lifting->allowances.items[family->allowance].variable &&
+            !is_bounded(problem->state->values[problem->global.items[*place]].now))
+            return true;
+    return false;
+}
+
+static void add_family(Problem *problem, Divider divider, Arena *arena) {
+    Lifting *lifting = problem->lifting;
     LiftedFamily *family = divider.family = &lifting->families.items[lifting->families.count++];
     *family = (LiftedFamily){.first_group = lifting->groups};
     keep_data(family, divider.pattern, arena);
@@ -162,9 +172,7 @@ static void add_family(Lifting *lifting, Divider divider, Arena *arena) {
     divide(&divider, arena);
     FamilyWriter out = {family, &family->round.system, divider.products, arena,
                         .scratch = divider.scratch};
-    FOR_EACH (value, divider.pattern->shared)
-        out.has_open_column |=
-            !is_bounded(divider.pattern->family->graph->state->values[*value].now);
+    family->has_open_column = has_open_column(problem, family);
     write_round_programs(&out);
     write_row_programs(&out);
     size_t slots = max_size(family->narrowing.tape.slots, family->checking.tape.slots);
@@ -185,13 +193,20 @@ void problem_build(Problem *problem, ProblemMaps *maps, Arena *scratch,
         RESERVE(arena, lifting->families, patterns.count);
         lifting->allowances = find_allowances(problem, &maps->local, patterns);
         FOR_EACH (pattern, patterns)
-            add_family(lifting,
+            add_family(problem,
                        (Divider){pattern, NULL, &products, &maps->local, scratch,
                                  .keeps_all_known = problem->marks},
                        arena);
         lifting->excused = NEW(arena, LaneMask, lifting->groups);
     }
     problem_finish(problem, arena);
+}
+
+bool lifting_is_stale(const Problem *problem) {
+    if (!problem->lifting) return false;
+    FOR_EACH (family, problem->lifting->families)
+        if (family->has_open_column != has_open_column(problem, family)) return true;
+    return false;
 }
 
 /* No solution is outside the state's bounds, and the true limit is at or outside the inner one. */

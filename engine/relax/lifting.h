@@ -50,6 +50,7 @@ typedef struct {
     uint32_t allowance;
     const uint32_t *excuses; /* of each round, if it is tolerated */
     Indices shared;          /* the places in the box of the unknowns that it names */
+    bool has_open_column;    /* one of those had no limit when its programs were written */
     DataColumns data_columns;
     Pack *data; /* [group * columns + column]; spare lanes repeat the last round */
 
@@ -82,6 +83,8 @@ typedef struct Lifting {
 /* Fills a problem of which only an empty network, and any marks, are set. */
 void problem_build(Problem *problem, ProblemMaps *maps, Arena *scratch,
                    const ConstraintGraph *graph, FamilyChoice choice);
+/* Whether the state's present bounds would give the problem other programs than it has. */
+bool lifting_is_stale(const Problem *problem);
 /* After `problem_refresh`. */
 void lifting_refresh(Lifting *lifting, const State *state, const Interval *inner);
 

@@ -116,7 +116,7 @@ static void add_plain_product(Expander *expander, Polynomial *sum, const Polynom
                             b->factor, DO(MUL, a->step, b->step)});
     if (other->rest == ZERO) return;
     /* A rest times a column without ends would be everything, so it widens the coefficient. */
-    if (expander->out->has_open_column && expander->kind != ROWS_TANGENT)
+    if (expander->out->family->has_open_column && expander->kind != ROWS_TANGENT)
         add_multiple_of(expander, sum, other->rest, plain);
     else
         add_rest(expander, sum, DO(MUL, other->rest, enclose_polynomial(expander, plain)));

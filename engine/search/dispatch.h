@@ -35,6 +35,7 @@ typedef struct {
     uint32_t component;
     Keeping keeping;
     uint64_t version; /* how often it has been refreshed */
+    bool is_of_earlier_run;
     Workers workers;
 } LoadedProblem;
 

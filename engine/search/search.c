@@ -60,6 +60,7 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
     searcher->dispatcher.work = 0;
     searcher->was_too_large = false;
+    FOR_EACH_OF (kept, searcher->problems, searcher->problem_count) kept->is_of_earlier_run = true;
     searcher->tight.count = searcher->local.count = 0;
     searcher->sampled_gap = searcher->local_gap = 0;
     const supinf_status status = prepare_search(

@@ -147,7 +147,10 @@ static bool *flags_for(Arena *arena, const ConstraintGraph *graph, Keeping keepi
 LoadedProblem *searcher_load(Searcher *searcher, uint32_t component, Keeping keeping) {
     const bool is_kept = searcher->problem_count == searcher->components.count;
     LoadedProblem *loaded = &searcher->problems[is_kept ? component : 0];
-    if (loaded->component != component || loaded->keeping != keeping) unload_problem(loaded);
+    if (loaded->component != component || loaded->keeping != keeping ||
+        (loaded->is_of_earlier_run && lifting_is_stale(&loaded->problem)))
+        unload_problem(loaded);
+    loaded->is_of_earlier_run = false;
     loaded->component = component;
     loaded->keeping = keeping;
     if (!loaded->version) {

@@ -51,6 +51,28 @@ static void write_rows(void *context, unsigned worker, const supinf_rows *rows) 
         supinf_cancel(report->session.state);
 }
 
+void write_bounds(const Session *session, const supinf_state *state, Result result,
+                  ResultWriter *write, Buffer *text) {
+    supinf_interval *bounds = allocate(session->layout.unknown_count, sizeof *bounds);
+    for (size_t i = 0; i < session->layout.unknown_count; i++) bounds[i] = supinf_bounds(state, i);
+    bool *outliers = allocate(session->layout.round_count, sizeof *outliers);
+    for (size_t i = 0; i < session->layout.round_count; i++)
+        outliers[i] = supinf_is_outlier(state, i);
+    result.cycles = supinf_cycles(state);
+    result.box.bounds = bounds;
+    result.outliers = outliers;
+    result.local = supinf_local_bounds(state);
+    const double sampled_gap = supinf_sampled_gap(state);
+    result.sampled_gap = sampled_gap < result.quality->gap ? &sampled_gap : NULL;
+    Buffer advice = {0};
+    put_advice(&advice, session, &result);
+    result.advice = (supinf_text){advice.bytes, advice.length};
+    write(text, &session->layout, &result);
+    buffer_free(&advice);
+    free(bounds);
+    free(outliers);
+}
+
 supinf_status bound_and_write(Session *session, Result result, ResultWriter *write, Buffer *text,
                               supinf_error *error) {
     supinf_quality quality;
@@ -61,33 +83,13 @@ supinf_status bound_and_write(Session *session, Result result, ResultWriter *wri
             : supinf_bound(session->state, &quality, error);
     session_quiet(session);
     if (status > SUPINF_STOPPED) return status;
-    const supinf_integer *integers = NULL;
     if (session->layout.has_integers &&
-        supinf_integers(session->state, &integers, error) != SUPINF_OK)
+        supinf_integers(session->state, &result.box.integers, error) != SUPINF_OK)
         return error->status;
-
-    supinf_interval *bounds = allocate(session->layout.unknown_count, sizeof *bounds);
-    for (size_t i = 0; i < session->layout.unknown_count; i++)
-        bounds[i] = supinf_bounds(session->state, i);
-    bool *outliers = allocate(session->layout.round_count, sizeof *outliers);
-    for (size_t i = 0; i < session->layout.round_count; i++)
-        outliers[i] = supinf_is_outlier(session->state, i);
     result.status = status;
     result.quality = &quality;
-    result.cycles = supinf_cycles(session->state);
-    result.box = (Box){bounds, integers};
-    result.outliers = outliers;
     result.clusters = clusters;
-    result.local = supinf_local_bounds(session->state);
-    const double sampled_gap = supinf_sampled_gap(session->state);
-    result.sampled_gap = sampled_gap < quality.gap ? &sampled_gap : NULL;
-    Buffer advice = {0};
-    put_advice(&advice, session, &result);
-    result.advice = (supinf_text){advice.bytes, advice.length};
-    write(text, &session->layout, &result);
-    buffer_free(&advice);
-    free(bounds);
-    free(outliers);
+    write_bounds(session, session->state, result, write, text);
     return status;
 }
 

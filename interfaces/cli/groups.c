@@ -44,15 +44,29 @@ static void describe_group(const GroupReport *report, Session *session,
     session->layout.column_count = 1;
 }
 
-static supinf_status bound_group(const GroupReport *report, supinf_state *state, Result heading,
+/* A group's state is either still to be bounded, or has converged and has a quality. */
+typedef struct {
+    supinf_state *fresh;
+    const supinf_state *bounded;
+    const supinf_quality *quality;
+} GroupState;
+
+static supinf_status bound_group(const GroupReport *report, GroupState state, Result heading,
                                  Buffer *text, supinf_error *error) {
     Session session;
-    describe_group(report, &session, supinf_state_network(state));
+    describe_group(report, &session,
+                   supinf_state_network(state.fresh ? state.fresh : state.bounded));
     supinf_status status = SUPINF_BAD_INPUT;
     if (fits_header(report, &session.layout)) {
         session.layout.has_rounds = report->first.layout.has_rounds;
-        session.state = state;
-        status = bound_and_write(&session, heading, session.writer->row, text, error);
+        session.state = state.fresh;
+        if (state.fresh) {
+            status = bound_and_write(&session, heading, session.writer->row, text, error);
+        } else {
+            heading.status = status = SUPINF_OK;
+            heading.quality = state.quality;
+            write_bounds(&session, state.bounded, heading, session.writer->row, text);
+        }
         session.state = NULL; /* the library frees it */
     } else {
         snprintf(error->message, sizeof error->message,
@@ -63,9 +77,8 @@ static supinf_status bound_group(const GroupReport *report, supinf_state *state,
 }
 
 /* Returns a Buffer with the group's text. */
-static void *format_group(void *context, size_t group, supinf_state *state,
+static void *format_group(GroupReport *report, size_t group, GroupState state,
                           const supinf_error *fault) {
-    GroupReport *report = context;
     const char *name = supinf_group_name(report->groups, group);
     const supinf_text cell = {name, strlen(name)};
     Result heading = {.cells = &cell,
@@ -74,14 +87,24 @@ static void *format_group(void *context, size_t group, supinf_state *state,
     Buffer *text = allocate(1, sizeof *text);
     supinf_error error;
     const supinf_status status =
-        state ? bound_group(report, state, heading, text, &error) : fault->status;
+        fault ? fault->status : bound_group(report, state, heading, text, &error);
     if (status <= SUPINF_STOPPED) return text;
     report->has_faults = true;
     heading.status = status;
-    heading.fault = state ? error.message : fault->message;
+    heading.fault = fault ? fault->message : error.message;
     fprintf(stderr, "supinf: %s %s: %s\n", report->arguments->by, name, heading.fault);
     report->first.writer->row(text, &report->first.layout, &heading);
     return text;
+}
+
+static void *run_group(void *context, size_t group, supinf_state *state,
+                       const supinf_error *fault) {
+    return format_group(context, group, (GroupState){.fresh = state}, fault);
+}
+
+static void *read_group(void *context, size_t group, const supinf_state *state,
+                        const supinf_quality *quality) {
+    return format_group(context, group, (GroupState){NULL, state, quality}, NULL);
 }
 
 static void write_group(void *context, size_t group, void *text) {
@@ -119,9 +142,9 @@ static void cancel(void *state) {
 static supinf_status visit_all(GroupReport *report, supinf_error *error) {
     supinf_set_timeout(report->settings, seconds_left(report->arguments));
     cancel_on_signal(cancel, report->settings);
-    const supinf_status status =
-        supinf_visit_groups(report->settings, report->groups,
-                            &(supinf_group_visitor){report, format_group, write_group}, error);
+    const supinf_status status = supinf_bound_groups(
+        report->settings, report->groups, &(supinf_group_visitor){report, run_group, write_group},
+        report->arguments->clusters ? NULL : read_group, error);
     cancel_on_signal(NULL, NULL);
     if (status != SUPINF_OK || !report->has_faults) return status;
     *error =

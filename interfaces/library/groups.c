@@ -1,11 +1,12 @@
-/* A model's tables, split by the values of one column. The files are read once. Each group's
- * network is made for its own rows, since the passes fold those into it; docs/architecture.md says
- * why. */
+/* A model's tables, split by the values of one column. The files are read once. A group's own
+ * network is made for its rows, since the passes fold those into it; docs/architecture.md says why.
+ */
+#include "interfaces/library/groups.h"
+
 #include <stdlib.h>
 #include <string.h>
 
 #include "interfaces/library/group_ids.h"
-#include "interfaces/library/handles.h"
 
 typedef struct {
     GivenTable whole;
@@ -94,6 +95,29 @@ static Recipe recipe_of_group(const supinf_groups *groups, size_t group, Arena *
             given.table = part;
         }
         PUSH(arena, recipe.read.given, given);
+    }
+    return recipe;
+}
+
+size_t tables_of_groups(const supinf_groups *groups) {
+    return groups->read.count;
+}
+
+GroupTable table_of_group(const supinf_groups *groups, size_t table, size_t group) {
+    const Splitting *own = &groups->tables[table];
+    return (GroupTable){own->whole.table, own->rows_of ? &own->rows_of[group] : NULL};
+}
+
+Recipe recipe_of_template(const supinf_groups *groups, const size_t *lengths, Arena *arena) {
+    Recipe recipe = groups->recipe;
+    recipe.read.given = (GivenTables){0};
+    for (uint32_t i = 0; i < groups->read.count; i++) {
+        const Splitting *next = &groups->tables[i];
+        Table *table = next->rows_of ? table_of_rows(arena, next->whole.table, NULL, 0)
+                                     : table_view(arena, next->whole.table);
+        if (next->rows_of) table->rows = lengths[i], table->is_blank = true;
+        table->given = i;
+        PUSH(arena, recipe.read.given, (GivenTable){next->whole.name, table});
     }
     return recipe;
 }

@@ -5,7 +5,7 @@
 
 #include "engine/parallel/workers.h"
 #include "interfaces/library/followers.h"
-#include "interfaces/library/handles.h"
+#include "interfaces/library/templates.h"
 
 /* A longer queue holds more results in memory, and lets the threads run further past a slow group.
  */
@@ -22,6 +22,7 @@ typedef struct {
     supinf_state *state;
     const supinf_groups *groups;
     const supinf_group_visitor *visitor;
+    supinf_group_reader *read; /* NULL if no templates are wanted */
     FloatMode callers_mode;
     Arena arena;
     Workers workers;
@@ -63,7 +64,8 @@ static void await_cancellers(const supinf_state *state) {
     while (state->control.cancellers) sched_yield();
 }
 
-static void *visit_state(GroupJob *job, unsigned thread, size_t group, supinf_state *follower) {
+/* Gives the follower the job's settings, and has it cancelled with the job until `release`. */
+static void enlist(GroupJob *job, unsigned thread, supinf_state *follower) {
     supinf_state *leader = job->state;
     follower->settings = leader->settings;
     follower->control.threshold = leader->control.threshold;
@@ -73,12 +75,59 @@ static void *visit_state(GroupJob *job, unsigned thread, size_t group, supinf_st
     follower->control.timeout = fmax(leader->control.deadline - seconds_now(), 0);
     job->followers.states[thread] = follower;
     if (leader->control.cancelled) supinf_cancel(follower);
-    void *result = job->visitor->run(job->visitor->context, group, follower, NULL);
+}
+
+static void release(GroupJob *job, unsigned thread) {
     job->followers.states[thread] = NULL;
-    await_cancellers(leader);
-    leader->evaluations += supinf_evaluations(follower);
-    leader->boxes += supinf_boxes(follower);
+    await_cancellers(job->state);
+}
+
+static void *visit_own_network(GroupJob *job, unsigned thread, size_t group) {
+    supinf_network *network;
+    supinf_state *follower = NULL;
+    supinf_error fault;
+    if (supinf_load_group(job->groups, group, &network, &fault) == SUPINF_OK)
+        supinf_state_new(network, &follower, &fault);
+    if (follower) enlist(job, thread, follower);
+    void *result =
+        job->visitor->run(job->visitor->context, group, follower, follower ? NULL : &fault);
+    release(job, thread);
+    job->state->evaluations += supinf_evaluations(follower);
+    job->state->boxes += supinf_boxes(follower);
+    supinf_state_free(follower);
+    supinf_network_free(network);
     return result;
+}
+
+typedef struct {
+    GroupJob *job;
+    Worker *worker;
+    size_t group;
+    const supinf_state *converged;
+} TemplateTry;
+
+static void try_template(void *context) {
+    TemplateTry *try = context;
+    Worker *worker = try->worker;
+    if (!worker->own)
+        worker->own = arena_copy(&worker->arena,
+                                 &(Templates){try->job->groups, .arena.failure = &worker->failure,
+                                              .scratch.failure = &worker->failure},
+                                 1, sizeof(Templates));
+    Template *template = template_for(worker->own, try->group);
+    if (!template) return;
+    enlist(try->job, worker->thread, template->state);
+    if (template_bound(template)) try->converged = template->state;
+}
+
+/* NULL unless it has converged. A failure is left to the group's own network to meet and report,
+ * and may have left a template half built. */
+static const supinf_state *bound_by_template(GroupJob *job, Worker *worker, size_t group) {
+    TemplateTry try = {job, worker, group, NULL};
+    const supinf_status status = attempt(&worker->failure, try_template, &try, NULL);
+    release(job, worker->thread);
+    if (status != SUPINF_OK && worker->own) templates_free(worker->own);
+    return try.converged;
 }
 
 static void deliver_due(GroupJob *job, QueuedGroup *finished) {
@@ -97,17 +146,11 @@ static void deliver_due(GroupJob *job, QueuedGroup *finished) {
 static void run_group(void *context, Worker *worker, size_t task) {
     GroupJob *job = context;
     QueuedGroup *queued = &job->queue[task % QUEUE_LENGTH];
+    const supinf_state *bounded = job->read ? bound_by_template(job, worker, queued->group) : NULL;
     float_mode_leave(job->callers_mode);
-    supinf_network *network;
-    supinf_state *follower = NULL;
-    supinf_error fault;
-    if (supinf_load_group(job->groups, queued->group, &network, &fault) == SUPINF_OK)
-        supinf_state_new(network, &follower, &fault);
-    queued->result = follower
-                         ? visit_state(job, worker->thread, queued->group, follower)
-                         : job->visitor->run(job->visitor->context, queued->group, NULL, &fault);
-    supinf_state_free(follower);
-    supinf_network_free(network);
+    queued->result =
+        bounded ? job->read(job->visitor->context, queued->group, bounded, &bounded->quality)
+                : visit_own_network(job, worker->thread, queued->group);
     deliver_due(job, queued);
     (void)float_mode_enter();
 }
@@ -127,12 +170,26 @@ static void run_groups(void *context) {
                 &(Tasks){count, job, run_group, .claim = claim_group});
 }
 
-supinf_status supinf_visit_groups(supinf_state *state, const supinf_groups *groups,
-                                  const supinf_group_visitor *visitor, supinf_error *error) {
+static void finish_workers(GroupJob *job) {
+    for (size_t i = 0; i < job->workers.count; i++) {
+        Templates *templates = job->workers.items[i]->own;
+        if (!templates) continue;
+        templates_free(templates);
+        arena_free(&templates->scratch);
+        job->state->evaluations += templates->evaluations;
+        job->state->boxes += templates->boxes;
+    }
+    workers_free(&job->workers);
+}
+
+supinf_status supinf_bound_groups(supinf_state *state, const supinf_groups *groups,
+                                  const supinf_group_visitor *visitor, supinf_group_reader *read,
+                                  supinf_error *error) {
     if (!state || !groups || !visitor || !visitor->run) return null_argument(error);
     GroupJob job = {.state = state,
                     .groups = groups,
                     .visitor = visitor,
+                    .read = state->settings.level == SUPINF_SEARCH ? read : NULL,
                     .callers_mode = float_mode_enter(),
                     .arena.failure = &state->failure,
                     .claiming = PTHREAD_MUTEX_INITIALIZER,
@@ -142,9 +199,14 @@ supinf_status supinf_visit_groups(supinf_state *state, const supinf_groups *grou
     float_mode_leave(job.callers_mode);
     state->control.followers = NULL;
     await_cancellers(state);
-    workers_free(&job.workers);
+    finish_workers(&job);
     arena_free(&job.arena);
     if (status != SUPINF_OK || !control_says_stop(&state->control)) return status;
     state->control.cancelled = false;
     return SUPINF_STOPPED;
+}
+
+supinf_status supinf_visit_groups(supinf_state *state, const supinf_groups *groups,
+                                  const supinf_group_visitor *visitor, supinf_error *error) {
+    return supinf_bound_groups(state, groups, visitor, NULL, error);
 }

@@ -38,7 +38,10 @@ Meaning read_element(Reader *reader, const Syntax *syntax) {
     const Syntax *subscript = syntax->first->next;
     if (whole.kind == MEANS_TABLE) stop_if_pending(reader, whole.table);
     const size_t size = whole.kind == MEANS_TABLE ? whole.table->rows : whole.sizes[0];
-    const TermId index = checked_index(reader, read_term(reader, subscript), size, subscript->at);
+    TermId index = read_term(reader, subscript);
+    index = whole.kind == MEANS_TABLE && is_blank(reader, index)
+                ? blank_row(reader, whole.table, index)
+                : checked_index(reader, index, size, subscript->at);
     if (whole.kind == MEANS_TABLE)
         return (Meaning){.kind = MEANS_ROW, .term = index, .table = whole.table};
 
@@ -57,6 +60,8 @@ static TermId cell(Reader *reader, Meaning row, const Syntax *name) {
     const CsvFormat *format = &row.table->format;
     if (row.table->is_pending && !format->columns) return ONE;
     const uint32_t column = csv_find_column(model->arena.failure, format, name->text);
+    if (column != NONE && (row.table->is_blank || is_blank(reader, row.term)))
+        return blank_cell(reader, row, column);
     if (column != NONE)
         return cell_in_row(reader, table_numbers(model, row.table, column), row.term);
 

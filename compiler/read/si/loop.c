@@ -158,6 +158,11 @@ void read_loop(Reader *reader, const Syntax *whole) {
     const bool tolerant = whole->kind == SYNTAX_TOLERATE;
     const Syntax *syntax = tolerant ? whole->first->next : whole;
     const Counting counting = read_counting(reader, syntax);
+    if (!tolerant && counting.variable.kind == MEANS_ROW && counting.variable.table->is_blank &&
+        counting.variable.table->rows) {
+        read_blank_loop(reader, syntax, counting.variable);
+        return;
+    }
     const Tolerance tolerance =
         tolerant ? read_tolerance(reader, whole->first, &counting) : (Tolerance){0};
     const uint32_t outer_body = reader->body;

@@ -78,6 +78,7 @@ void read_si(Model *model, Source source, const ReadOptions *options) {
     read_source(&reader, source, false);
     read_gathered_calls(&reader, true);
     if (options->lone_module) read_lone_instance(&reader, options->lone_module);
+    if (options->blanks) check_template(&reader);
     tie_centres(&reader);
     pool_noise(&reader);
     if (!options->reads_only_tables)

@@ -157,6 +157,7 @@ typedef struct {
 
     Interner column_keys; /* so that x[i] is the same term each time */
     Indices column_terms;
+    Interner blank_keys;
 
     IndexMap square_of_norm;
     IndexMap
@@ -356,6 +357,17 @@ TermId counting(Reader *reader, uint32_t start, uint32_t step);
 /* The term as a column of exact numbers, if it varies with the round and has them in each active
  * one. */
 TermId settled(Reader *reader, TermId term);
+
+/* ---- blanks.c: templates */
+bool is_blank(const Reader *reader, TermId term);
+/* A blank for the row of a table that another blank picks. */
+TermId blank_row(Reader *reader, const Table *table, TermId index);
+/* For a row that is blank or is of a blank table. A column of one value stays a number. */
+TermId blank_cell(Reader *reader, Meaning row, uint32_t column);
+/* Reads the body once for each row. */
+void read_blank_loop(Reader *reader, const Syntax *loop, Meaning row);
+/* Fails unless the model means the same as with its cells, and its results are only real bounds. */
+void check_template(const Reader *reader);
 
 /* ---- truths.c: tests that are constant in each round */
 Encloser *encloser_of(Reader *reader);
