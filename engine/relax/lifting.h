@@ -70,6 +70,7 @@ typedef struct {
      * are that program's last results. */
     bool is_linear;
     uint32_t divisors;
+    uint32_t convex; /* constraints; the cutting program ends with the bounds and range of each */
 } LiftedFamily;
 
 typedef struct Lifting {

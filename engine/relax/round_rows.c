@@ -84,7 +84,7 @@ static void write_violated(void *context, Lp *lp) {
         find_violations(rows, run, run->is_exact ? ROWS_ON_BOX : rows->kind, 0, &deepest);
     const size_t families_to_cut = deepest.count ? 0 : runner->count;
     FOR_EACH_OF (run, runner->families, families_to_cut) {
-        if (!run->family->rows[ROWS_CUTTING].shapes.count) continue;
+        if (!run->needs_cuts) continue;
         const RowKind kind = rows->kind == ROWS_TANGENT ? ROWS_TANGENT : ROWS_CUTTING;
         runner_set_reference(runner, rows->values);
         runner_write_rows(runner, run, kind);

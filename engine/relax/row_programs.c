@@ -27,7 +27,7 @@ typedef struct {
     FamilyWriter *out;
     Expander expander;
     RowProgram *program;
-    Indices divisors;
+    Indices last_results; /* the divisors of rows on a box, or what tells whether cuts are needed */
     uint32_t pairs;
 } RowWriter;
 
@@ -206,8 +206,8 @@ static void write_side(RowWriter *rows, const Cleared *claim, unsigned side) {
 static void write_rows(RowWriter *rows, const Polynomial *polynomial, uint32_t range,
                        unsigned sides) {
     const Cleared claim = cleared(rows, polynomial, range);
-    if (claim.divisor != NONE)
-        PUSH(rows->out->scratch, rows->divisors, rows->expander.bounds[claim.divisor]);
+    if (claim.divisor != NONE && rows->expander.kind == ROWS_ON_BOX)
+        PUSH(rows->out->scratch, rows->last_results, rows->expander.bounds[claim.divisor]);
     for (unsigned side = FROM_ABOVE; side <= FROM_BELOW; side++)
         if (sides & side || claim.divisor != NONE) write_side(rows, &claim, side);
 }
@@ -297,6 +297,18 @@ static bool visit_convex_addends(RowWriter *rows, uint32_t index, bool bound) {
     return found;
 }
 
+/* A sum of curves, from the bounds of their operands. Its own bounds are met with its range. */
+static uint32_t sum_of_curves(RowWriter *rows, uint32_t index) {
+    const Instruction *node = round_node(rows->out, index);
+    const NodeTraits *traits = &rows->out->traits[index];
+    if (node->op == OP_NONE || !traits->shared) return rows->expander.bounds[index];
+    uint32_t in[2] = {0, 0};
+    for (unsigned k = 0; k < arity_of(node); k++)
+        in[k] =
+            traits->bends ? rows->expander.bounds[node->in[k]] : sum_of_curves(rows, node->in[k]);
+    return program_step(&rows->out->writer, node->op, in[0], in[1], node->exponent);
+}
+
 /* ---- Programs */
 
 static void write_claim(RowWriter *rows, Claim claim) {
@@ -306,6 +318,11 @@ static void write_claim(RowWriter *rows, Claim claim) {
                         visit_convex_addends(rows, claim.node, kind == ROWS_ON_BOX);
     if (convex || kind != ROWS_CUTTING)
         write_rows(rows, expand(&rows->expander, claim.node), claim.range, claim.sides);
+    if (!convex || kind != ROWS_CUTTING) return;
+    const uint32_t sum = sum_of_curves(rows, claim.node);
+    PUSH(rows->out->scratch, rows->last_results, sum);
+    PUSH(rows->out->scratch, rows->last_results, claim.range);
+    rows->out->family->convex++;
 }
 
 static void write_program(FamilyWriter *out, RowKind kind, const uint32_t *bounds,
@@ -323,10 +340,10 @@ static void write_program(FamilyWriter *out, RowKind kind, const uint32_t *bound
                    bounds[family->held.items[i]], BOTH_SIDES);
     if (kind == ROWS_ON_BOX) {
         family->is_linear = !rows.expander.has_linearised && !family->held.count;
-        family->divisors = family->is_linear ? (uint32_t)rows.divisors.count : 0;
-        for (size_t i = 0; i < family->divisors; i++)
-            program_result(&out->writer, rows.divisors.items[i]);
+        if (!family->is_linear) rows.last_results.count = 0;
+        family->divisors = (uint32_t)rows.last_results.count;
     }
+    FOR_EACH (step, rows.last_results) program_result(&out->writer, *step);
     rows.program->program = program_end(&out->writer, out->arena, false);
 }
 

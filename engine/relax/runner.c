@@ -64,6 +64,15 @@ static LaneMask run_group(Runner *runner, const FamilyRun *run, const Program *p
                       &run->held[group * family->held.count], lanes_of_group(family, group));
 }
 
+/* Whole lines of the cache, since a few rounds are as common as many. */
+static void copy_lanes(Pack *to, const Pack *from, unsigned lanes) {
+    enum { LINE = CACHE_LINE / sizeof(double) };
+    for (unsigned lane = 0; lane < lanes; lane += LINE) {
+        memcpy(&to->neg_lo[lane], &from->neg_lo[lane], CACHE_LINE);
+        memcpy(&to->hi[lane], &from->hi[lane], CACHE_LINE);
+    }
+}
+
 /* The spare lanes of the last group get rows that always hold. */
 void runner_write_rows(Runner *runner, FamilyRun *run, RowKind kind) {
     const LiftedFamily *family = run->family;
@@ -74,9 +83,11 @@ void runner_write_rows(Runner *runner, FamilyRun *run, RowKind kind) {
         const LaneMask refuted = run_group(runner, run, &rows->program, group);
         if (kind == ROWS_ON_BOX && family->excuses) runner_fail(runner, run, group, refuted);
         Pack *packs = &run->rows[kind][group * cells];
-        for (size_t i = 0; i < cells; i++) packs[i] = *runner_result(runner, &rows->program, i);
+        const unsigned lanes = lanes_of_group(family, group);
+        for (size_t i = 0; i < cells; i++)
+            copy_lanes(&packs[i], runner_result(runner, &rows->program, i), lanes);
         FOR_EACH (shape, rows->shapes)
-            for (unsigned lane = lanes_of_group(family, group); lane < LANES; lane++)
+            for (unsigned lane = lanes; lane < LANES; lane++)
                 packs[shape->first].hi[lane] = INFINITY;
     }
 }
@@ -166,6 +177,21 @@ static bool divisors_have_signs(const Runner *runner, const FamilyRun *run) {
     return true;
 }
 
+/* A lens's fold, for one, is far outside the bounds that the pixels give. */
+static bool needs_cuts(Runner *runner, const FamilyRun *run) {
+    const LiftedFamily *family = run->family;
+    const Program *program = &family->rows[ROWS_CUTTING].program;
+    for (uint32_t group = 0; group < family->groups && family->convex; group++) {
+        run_group(runner, run, program, group);
+        for (size_t k = 0, at = program->tape.store_count; k < family->convex; k++, at -= 2)
+            FOR_EACH_LANE (lane, open_lanes(runner, run, group))
+                if (!is_within(pack_get(runner_result(runner, program, at - 2), lane),
+                               pack_get(runner_result(runner, program, at - 1), lane)))
+                    return true;
+    }
+    return false;
+}
+
 static void add_weights(Runner *runner, const FamilyRun *run) {
     const RowProgram *program = &run->family->rows[ROWS_ON_BOX];
     const unsigned lanes = lanes_of_group(run->family, 0);
@@ -196,6 +222,7 @@ void runner_refresh(Runner *runner) {
         runner_write_rows(runner, run, ROWS_ON_BOX);
         add_weights(runner, run);
         run->is_exact = family->is_linear && divisors_have_signs(runner, run);
+        run->needs_cuts = family->rows[ROWS_CUTTING].shapes.count && needs_cuts(runner, run);
     }
     memcpy(runner->first_failed, runner->failed, runner->lifting->groups * sizeof(LaneMask));
 }

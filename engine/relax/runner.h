@@ -14,6 +14,7 @@ typedef struct {
     Pack *rows[ROW_KINDS];
     const LaneMask *skipped; /* its part of the runner's */
     bool is_exact;           /* its rows on that box serve for every box, and as tangents */
+    bool needs_cuts;         /* on that box, a convex constraint may reach an end of its range */
 } FamilyRun;
 
 typedef struct {
