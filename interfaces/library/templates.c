@@ -85,10 +85,11 @@ Template *template_for(Templates *templates, size_t group) {
     return template->state && fill_blanks(templates, template, group) ? template : NULL;
 }
 
+/* The try is about as long as compiling a group, which is all that it can save. */
 bool template_bound(Template *template) {
     supinf_state *state = template->state;
     SearchSettings settings = state->settings;
-    settings.budget = v_min(settings.budget, WORK_OF_BRIEF_SEARCH);
+    settings.budget = v_min(settings.budget, WORK_OF_LONG_TASK);
     control_start(&state->control);
     exact_forget(&state->exact);
     state_reset(&state->state, state->params);

@@ -3,7 +3,7 @@
  * fails, as it would with a param in that place. */
 #include "compiler/read/si/reader.h"
 
-static noreturn void refuse_template(const Reader *reader) {
+noreturn void refuse_template(const Reader *reader) {
     fail(reader->model->arena.failure, SUPINF_STOPPED, "stopped");
 }
 
@@ -63,6 +63,14 @@ static bool may_depend_on_wholeness(const Model *model, const Term *term) {
            (term_applies(term, OP_POW) && term_has(model, term->args[1], HAS_PARAM));
 }
 
+static bool is_curved(const Model *model, const Term *term) {
+    if (term->kind != TERM_APPLY || is_fixed(term)) return false;
+    if (term->op != OP_MUL && term->op != OP_DIV) return true;
+    return !term_is_fixed(model, term->args[1]) &&
+           (term->op == OP_DIV || !term_is_fixed(model, term->args[0]));
+}
+
+/* A linear model compiles quickly, and its exact numbers give the exact hull. */
 void check_template(const Reader *reader) {
     const Model *model = reader->model;
     if (model->params.count != reader->options->blanks->all.count || model->tolerated.count ||
@@ -71,6 +79,10 @@ void check_template(const Reader *reader) {
         refuse_template(reader);
     FOR_EACH (kind, model->kinds)
         if (*kind != VALUE_UNKNOWN) refuse_template(reader);
-    for (TermId id = 0; id < model->terms.keys.count; id++)
+    bool is_linear = true;
+    for (TermId id = 0; id < model->terms.keys.count; id++) {
         if (may_depend_on_wholeness(model, term_at(model, id))) refuse_template(reader);
+        is_linear &= !is_curved(model, term_at(model, id));
+    }
+    if (is_linear) refuse_template(reader);
 }

@@ -359,6 +359,7 @@ TermId counting(Reader *reader, uint32_t start, uint32_t step);
 TermId settled(Reader *reader, TermId term);
 
 /* ---- blanks.c: templates */
+noreturn void refuse_template(const Reader *reader);
 bool is_blank(const Reader *reader, TermId term);
 /* A blank for the row of a table that another blank picks. */
 TermId blank_row(Reader *reader, const Table *table, TermId index);
@@ -366,7 +367,8 @@ TermId blank_row(Reader *reader, const Table *table, TermId index);
 TermId blank_cell(Reader *reader, Meaning row, uint32_t column);
 /* Reads the body once for each row. */
 void read_blank_loop(Reader *reader, const Syntax *loop, Meaning row);
-/* Fails unless the model means the same as with its cells, and its results are only real bounds. */
+/* Fails unless the model is nonlinear, means the same as with its cells, and has only real bounds
+ * for results. */
 void check_template(const Reader *reader);
 
 /* ---- truths.c: tests that are constant in each round */

@@ -101,6 +101,7 @@ static void require_in_pieces(Reader *reader, const Stretch *stretch) {
     Model *model = reader->model;
     require(reader, positive_near(model, stretch, rational(1), 0));
     if (stretch->degree == 1) return;
+    if (reader->options->blanks) refuse_template(reader); /* the exact root is far tighter */
     for (uint32_t piece = 1; piece < PIECES; piece++) {
         const Rational share = rational_fraction(piece, PIECES);
         require(reader, positive_near(model, stretch, share, piece));
