@@ -19,6 +19,7 @@ typedef struct {
     bool is_of_view;        /* the problem lacks some constraints */
     bool uses_tests;        /* what fails a test of noise may be left out */
     bool bounds_hidden;     /* all unknowns have faces, but the gap is only of the sought ones */
+    bool needs_ends;        /* a box that tightening leaves without them is not split */
 } FaceGoal;
 
 typedef struct {

@@ -80,10 +80,10 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
         searcher->witness.count = 0;
         const uint64_t share = as_work((budget - (double)searcher->dispatcher.work) / left--);
         const uint64_t before = searcher->dispatcher.work;
-        const supinf_quality own =
-            bound_component(searcher, c,
-                            (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap, share,
-                                       .objective = NONE, .uses_tests = true});
+        const supinf_quality own = bound_component(
+            searcher, c,
+            (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap, share, .objective = NONE,
+                       .uses_tests = true, .needs_ends = settings->needs_ends});
         worsen_quality(&found, after_elimination(searcher, settings, c, own, (double)share / budget,
                                                  searcher->groundwork[c].work +
                                                      searcher->dispatcher.work - before));

@@ -13,6 +13,7 @@ typedef struct {
     double gap, precision;
     double budget;    /* of work, for one run */
     bool finds_local; /* bounds, and a sampled gap, where it does not converge */
+    bool needs_ends;  /* as in FaceGoal */
 } SearchSettings;
 
 typedef ARRAY(supinf_cell) Cells;

@@ -189,6 +189,9 @@ static bool run_stages(Search *search) {
         return true;
     dispatch(search->dispatcher, search->loaded, &(Wave){1, search, .run = tighten_whole});
     if (search->result.empty || !search->faces.count) return true;
+    FOR_EACH (face, search->faces)
+        if (search->goal.needs_ends && !is_bounded(search->result.hull[face->variable]))
+            return true;
     search->has_cells &= !search->has_choices;
     Race starts = {{search->result.hull, 1, .depth = 0}, .lead = &search->lead};
     if (search->has_cells && !problem->lifting && !has_sums(problem)) {

@@ -85,11 +85,13 @@ Template *template_for(Templates *templates, size_t group) {
     return template->state && fill_blanks(templates, template, group) ? template : NULL;
 }
 
-/* The try is about as long as compiling a group, which is all that it can save. */
+/* The try is about as long as compiling a group, which is all that it can save. On a part of a box
+ * without ends, one propagation can take far longer. */
 bool template_bound(Template *template) {
     supinf_state *state = template->state;
     SearchSettings settings = state->settings;
     settings.budget = v_min(settings.budget, WORK_OF_LONG_TASK);
+    settings.needs_ends = true;
     control_start(&state->control);
     exact_forget(&state->exact);
     state_reset(&state->state, state->params);

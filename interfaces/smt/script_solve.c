@@ -147,7 +147,8 @@ static Witness search_until_stopped(Query *query, supinf_interval *box) {
 static Witness search_best(Query *query, supinf_interval *box) {
     supinf_script *script = query->script;
     supinf_solutions found;
-    const SearchSettings settings = {SUPINF_SEARCH, 0, PRECISION_OF_OPTIMUM, FIRST_BUDGET, false};
+    const SearchSettings settings = {SUPINF_SEARCH, 0, PRECISION_OF_OPTIMUM,
+                                     .budget = FIRST_BUDGET};
     if (search_solutions(&query->searcher, &settings, &query->arena, &found) == SUPINF_INCONSISTENT)
         return NO_SOLUTION;
     if (!found.complete) return NO_WITNESS;

@@ -92,7 +92,8 @@ static void a_template_finds_what_a_groups_own_network_does_in_any_order(void **
     bound_points(model, forwards, 1, read_bounds, &shared);
     bound_points(model, backwards, 3, read_bounds, &reversed);
     assert_int_equal(own.by_template, 0);
-    assert_int_equal(shared.by_template, POINTS - 1);
+    assert_in_range(shared.by_template, POINTS / 4, POINTS - 1);
+    assert_int_equal(reversed.by_template, shared.by_template);
     assert_memory_equal(shared.bounds, reversed.bounds, sizeof shared.bounds);
     for (size_t id = 0; id < POINTS; id++)
         for (size_t i = 0; i < 3; i++) {
@@ -148,7 +149,7 @@ static void a_whole_cell_keeps_its_meaning(void **state) {
         by_id("real x in [-3, 3]; for r in t { x^r.a <= r.b; }", "p,3,8\n", "csv | cut -d, -f3")
             .out,
         "x_lo\n-3\n");
-    const char *turns = "real x in [-1, 1]; for r in t { (r.a * atan2(x, -1))^2 <= r.b; }";
+    const char *turns = "angle h in [3, 4]; real x; x = cos(h); for r in t { r.a * h = r.b; }";
     assert_string_equal(by_id(turns, "p,2,1\n", "csv | cut -d, -f2").out, "status\nfeasible\n");
 }
 

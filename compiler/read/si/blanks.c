@@ -59,7 +59,7 @@ void read_blank_loop(Reader *reader, const Syntax *loop, Meaning row) {
 /* A power and a multiple of an angle mean something else where a cell is whole, which a param is
  * never known to be. */
 static bool may_depend_on_wholeness(const Model *model, const Term *term) {
-    return term_applies(term, OP_WRAP) || term_applies(term, OP_ATAN2) ||
+    return term_applies(term, OP_WRAP) ||
            (term_applies(term, OP_POW) && term_has(model, term->args[1], HAS_PARAM));
 }
 
