@@ -60,6 +60,7 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     *quality = (supinf_quality){INFINITY, SUPINF_NOT_SEARCHED, false};
     searcher->dispatcher.work = 0;
     searcher->was_too_large = false;
+    FOR_EACH_OF (kept, searcher->problems, searcher->problem_count) kept->is_of_earlier_run = true;
     searcher->tight.count = searcher->local.count = 0;
     searcher->sampled_gap = searcher->local_gap = 0;
     const supinf_status status = prepare_search(
@@ -79,10 +80,10 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
         searcher->witness.count = 0;
         const uint64_t share = as_work((budget - (double)searcher->dispatcher.work) / left--);
         const uint64_t before = searcher->dispatcher.work;
-        const supinf_quality own =
-            bound_component(searcher, c,
-                            (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap, share,
-                                       .objective = NONE, .uses_tests = true});
+        const supinf_quality own = bound_component(
+            searcher, c,
+            (FaceGoal){settings->level == SUPINF_SEARCH, settings->gap, share, .objective = NONE,
+                       .uses_tests = true, .needs_ends = settings->needs_ends});
         worsen_quality(&found, after_elimination(searcher, settings, c, own, (double)share / budget,
                                                  searcher->groundwork[c].work +
                                                      searcher->dispatcher.work - before));
