@@ -127,6 +127,7 @@ bool whole_isolate(Whole *whole, const Interval *solution, Interval *local) {
     const ConstraintGraph *graph = whole->graph;
     FlatGraph *flat = &whole->flat;
     Arena *arena = whole->arena;
+    if (!flat->count) return false;
     Isolation in = {whole, arena_copy(arena, flat->bounds.items, flat->count, sizeof(Interval)),
                     NEW(arena, Interval, flat->count), NEW(arena, Interval, flat->count),
                     .supposed = NEW(arena, Interval, flat->count)};
