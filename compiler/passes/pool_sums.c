@@ -238,7 +238,7 @@ static void bound_all_residuals(Pooler *pooler, size_t first_pool) {
 
 void pool_sums(Model *model, Encloser *encloser) {
     if (!model->series.count) return;
-    Pooler pooler = {model, encloser, .total_of = {0}};
+    Pooler pooler = {.model = model, .encloser = encloser};
     const size_t first_pool = model->pools.count;
     const Constraints conjuncts = top_conjuncts(model);
     FOR_EACH (next, conjuncts)

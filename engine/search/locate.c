@@ -134,7 +134,7 @@ static void plan(void *context, Tree *tree) {
         decide_to_try(&locator->patience, *taken,
                       (double)locator->found.solutions.count > locator->patience.mark);
     locator->sampler.skips_fit =
-        !of_cells && *taken > 2 * MOST_RIVAL_TASKS && *taken / MOST_RIVAL_TASKS % MOST_STEPS;
+        !of_cells && *taken / 2 > MOST_RIVAL_TASKS && *taken / MOST_RIVAL_TASKS % MOST_STEPS;
     if (of_cells) locator->patience.mark = (double)locator->found.solutions.count;
     for (size_t room = locator->near > 0 ? BOXES_FOR_TASK
                                          : min_size(1 + *taken / BOXES_FOR_TASK, MOST_RIVAL_TASKS);
