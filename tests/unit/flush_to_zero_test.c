@@ -1,5 +1,6 @@
 /* A host may treat subnormal numbers as zero, as one that was linked with -ffast-math does. The
  * library must not, and must give that mode back. Doubles are compared here by their bits. */
+#include <fenv.h>
 #include <string.h>
 
 #include "engine/base/array.h"
@@ -153,6 +154,23 @@ static void a_subnormal_is_printed_with_its_digits(void **state) {
     assert_string_equal(text, "2.38e-322");
 }
 
+static void the_host_keeps_its_rounding_and_its_flags(void **state) {
+    (void)state;
+    const Loaded loaded = load_text("real x, y in [1, 1]; 3 * x = exp(y - 1);", NULL);
+    fesetround(FE_DOWNWARD);
+    feclearexcept(FE_ALL_EXCEPT);
+    feraiseexcept(FE_DIVBYZERO);
+    const supinf_status status = supinf_propagate(loaded.state, NULL);
+    const int flags = fetestexcept(FE_ALL_EXCEPT);
+    const volatile double one = 1, step = 0x1p-60, below = one - step, above = one + step;
+    fesetround(FE_TONEAREST);
+    assert_int_equal(status, SUPINF_OK);
+    assert_int_equal(flags, FE_DIVBYZERO);
+    assert_true(below < 1 && above == 1);
+    assert_is(bounds_named(loaded, "x"), 0x1.5555555555555p-2, 0x1.5555555555556p-2);
+    unload(loaded);
+}
+
 #define FLUSHING(test) cmocka_unit_test_setup_teardown(test, flush, stop_flushing)
 
 int main(void) {
@@ -163,6 +181,7 @@ int main(void) {
         FLUSHING(a_batch_keeps_subnormals),
         FLUSHING(no_worker_flushes),
         FLUSHING(a_subnormal_is_printed_with_its_digits),
+        FLUSHING(the_host_keeps_its_rounding_and_its_flags),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
