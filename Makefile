@@ -35,12 +35,15 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 # Soundness rests on the last three: they come after CFLAGS so that nothing overrides them.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -Iinclude -fopenmp -fno-fast-math -frounding-math \
             -ffp-contract=off
-COMPILE = $(CC) $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(LANGUAGE) -fno-math-errno -fPIC \
+# Where Clang cannot honour -frounding-math, as version 14 cannot for aarch64, it only warns.
+MUST_ROUND := $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),-Werror=unsupported-floating-point-opt)
+COMPILE = $(CC) $(CPPFLAGS) $(WARNINGS) $(CFLAGS) $(LANGUAGE) $(MUST_ROUND) -fno-math-errno -fPIC \
           -fvisibility=hidden -MMD -MP
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -fopenmp
 LIBS := -lgmp -lsleef -lhwloc -lklu -lldl -lamd -lm
 
-ISAS := generic $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),sse2 avx2 avx512)
+MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null)
+ISAS := generic $(if $(filter x86_64%,$(MACHINE)),sse2 avx2 avx512) $(if $(filter aarch64%,$(MACHINE)),neon)
 ISA_FLAGS_avx2 := -mavx2 -mfma
 ISA_FLAGS_avx512 := -mavx512f -mfma
 kernel_flags = -DKERNEL_$1 -DKERNELS=kernels_$1 -DKERNEL_NAME='"$1"' $(ISA_FLAGS_$1)

@@ -251,7 +251,7 @@ uint64_t supinf_evaluations(const supinf_state *state);
  * The count of shared boxes differs from run to run. */
 uint64_t supinf_boxes(const supinf_state *state);
 uint64_t supinf_shared_boxes(const supinf_state *state);
-/* "generic", "sse2", "avx2" or "avx512". */
+/* "generic", "sse2", "avx2", "avx512" or "neon". */
 const char *supinf_instruction_set(const supinf_state *state);
 
 typedef struct supinf_cycle {

@@ -3,7 +3,7 @@
 #include "engine/base/array.h"
 #include "engine/operation/kernel.h"
 
-extern const Kernels kernels_generic, kernels_sse2, kernels_avx2, kernels_avx512;
+extern const Kernels kernels_generic, kernels_sse2, kernels_avx2, kernels_avx512, kernels_neon;
 
 const Kernels *kernels_available(size_t index) {
 #ifdef __x86_64__
@@ -12,6 +12,10 @@ const Kernels *kernels_available(size_t index) {
     const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
     const size_t count = !avx2 ? 2 : __builtin_cpu_supports("avx512f") ? 4 : 3;
     return index < count ? all[index] : NULL;
+#elif defined(__aarch64__)
+    /* Linux's calling convention for aarch64 requires NEON. */
+    static const Kernels *const all[] = {&kernels_generic, &kernels_neon};
+    return index < LENGTH(all) ? all[index] : NULL;
 #else
     return index == 0 ? &kernels_generic : NULL;
 #endif
@@ -26,7 +30,7 @@ const Kernels *kernels_choose(Failure *failure) {
     }
     if (wanted && *wanted)
         fail(failure, SUPINF_BAD_ARGUMENT,
-             "error: SUPINF_ISA is '%s'; it must be generic, sse2, avx2 or avx512, and this "
+             "error: SUPINF_ISA is '%s'; it must be generic, sse2, avx2, avx512 or neon, and this "
              "processor goes up to %s",
              wanted, widest->name);
     return widest;

@@ -94,6 +94,34 @@ INLINE Mask m_from_bits(unsigned bits) {
     return _mm_castsi128_pd(_mm_set_epi64x(-(long long)(bits >> 1 & 1), -(long long)(bits & 1)));
 }
 
+#elif defined(KERNEL_neon)
+
+#include <arm_neon.h>
+typedef float64x2_t Vector;
+typedef uint64x2_t Mask;
+#define WIDTH 2u
+#define SLEEF(name) Sleef_finz_##name##d2_u10advsimd
+INLINE Vector v_all(double x) { return vdupq_n_f64(x); }
+INLINE Vector v_load(const double *from) { return vld1q_f64(from); }
+INLINE void v_store(double *to, Vector x) { vst1q_f64(to, x); }
+/* Neither of NEON's minima will do: FMIN returns a NaN from either side, FMINNM from neither, and
+ * both put -0 below +0. Its maxima are alike. */
+INLINE Vector v_min(Vector a, Vector b) { return vbslq_f64(vcltq_f64(a, b), a, b); }
+INLINE Vector v_max(Vector a, Vector b) { return vbslq_f64(vcgtq_f64(a, b), a, b); }
+INLINE double v_greatest(Vector x) { return v_max(x, vdupq_laneq_f64(x, 1))[0]; }
+INLINE Vector v_abs(Vector x) { return vabsq_f64(x); }
+INLINE Vector v_sqrt(Vector x) { return vsqrtq_f64(x); }
+INLINE Mask v_less(Vector a, Vector b) { return vcltq_f64(a, b); }
+INLINE Mask v_at_most(Vector a, Vector b) { return vcleq_f64(a, b); }
+INLINE Mask v_equal(Vector a, Vector b) { return vceqq_f64(a, b); }
+INLINE Vector v_select(Mask m, Vector yes, Vector no) { return vbslq_f64(m, yes, no); }
+INLINE Vector v_or_zero(Mask m, Vector yes) { return vreinterpretq_f64_u64(m & vreinterpretq_u64_f64(yes)); }
+INLINE Mask m_and(Mask a, Mask b) { return a & b; }
+INLINE Mask m_or(Mask a, Mask b) { return a | b; }
+INLINE Mask m_not(Mask m) { return ~m; }
+INLINE unsigned m_bits(Mask m) { return (unsigned)vaddvq_u64(m & (Mask){1, 2}); }
+INLINE Mask m_from_bits(unsigned bits) { return vtstq_u64(vdupq_n_u64(bits), (Mask){1, 2}); }
+
 #else
 
 typedef double Vector;

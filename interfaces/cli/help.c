@@ -65,5 +65,5 @@ const char help[] =
     "  --output FILE       write there instead of to standard output\n"
     "  --help, --version\n"
     "\n"
-    "Environment: SUPINF_ISA=generic|sse2|avx2|avx512 chooses the vector kernels.\n"
+    "Environment: SUPINF_ISA=generic|sse2|avx2|avx512|neon chooses the vector kernels.\n"
     "Exit status: 0 done, 1 inconsistent or not valid, 2 bad input or usage, 3 stopped.\n";
