@@ -1,6 +1,6 @@
 # Tests, checks and benchmarks. Included by the Makefile.
 
-.PHONY: test soak cross fuzz sanitize lint format bench figures
+.PHONY: test soak cross emulated-test fuzz sanitize lint format bench figures
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*_test.c))
 SUPPORT_OBJECTS := $(call objects,$(CHECKED),$(wildcard tests/support/*.c))
@@ -40,13 +40,23 @@ SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-f
 sanitize:
 	$(MAKE) BUILD=$(BUILD)/sanitize ASSERTS=1 CFLAGS='-O1 -g $(SANITIZERS)' test
 
-# The cases on aarch64, under emulation.
-cross: $(BUILD)/tests/cases_test | have-cross
-	$(MAKE) BUILD=$(BUILD)/aarch64 ASSERTS=1 CC=aarch64-linux-gnu-gcc MPI= all
-	@mkdir -p $(BUILD)/qemu
-	printf '#!/bin/sh\nexec qemu-aarch64 %s "$$@"\n' $(abspath $(BUILD))/aarch64/supinf >$(BUILD)/qemu/supinf
-	chmod +x $(BUILD)/qemu/supinf
-	SUPINF_ISA=generic SUPINF_BUILD=$(abspath $(BUILD))/qemu tests/run $<
+# ---- aarch64, under emulation: the tests that choose among the kernels, and those of the
+# floating-point mode. CROSS_TESTS names others.
+
+CROSS_TESTS ?= flush_to_zero_test $(basename $(notdir \
+    $(shell grep -lE 'kernels_available|FOR_EACH_KERNELS|expect_call' tests/unit/*_test.c)))
+
+cross: | have-cross
+	$(MAKE) BUILD=$(BUILD)/aarch64 ASSERTS=1 CC=aarch64-linux-gnu-gcc MPI= emulated-test
+
+emulated-test: $(addprefix $(BUILD)/qemu/,supinf $(CROSS_TESTS:%=tests/%))
+	@JOBS=$(JOBS) SUPINF_BUILD=$(abspath $(BUILD))/qemu CC='$(CC)' tests/run $(filter %_test,$^)
+
+# A script stands in for each program, so the system need not know how to start a foreign one.
+$(BUILD)/qemu/%: $(BUILD)/%
+	@mkdir -p $(@D)
+	printf '#!/bin/sh\nexec qemu-aarch64 %s "$$@"\n' $(abspath $<) >$@
+	chmod +x $@
 
 # ---- Fuzzing. `make fuzz` runs each reader for FUZZ_SECONDS, and leaves any finding in its folder.
 
@@ -87,7 +97,8 @@ PYTHON_SOURCE := $(strip $(foreach file,$(PYTHON),$(if $(findstring /tests/,/$(f
 # uses, takes up to ten times as long. A short run can raise a false alarm, so a file that fails it
 # is judged by a full one.
 ANALYZER_NODES ?= 15000
-tidy = clang-tidy --quiet $1 -- $(WARNINGS) $(LANGUAGE) -fno-caret-diagnostics $2
+tidy = clang-tidy --quiet $1 -- --target=$(MACHINE) $(WARNINGS) $(LANGUAGE) -fno-caret-diagnostics \
+       -Wno-unsupported-floating-point-opt $2
 
 define lint_file
 $(CC) $(WARNINGS) -Werror $(LANGUAGE) $2 -fsyntax-only $1
