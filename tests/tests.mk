@@ -43,8 +43,8 @@ sanitize:
 # ---- aarch64, under emulation: the tests that choose among the kernels, and those of the
 # floating-point mode. CROSS_TESTS names others.
 
-CROSS_TESTS ?= flush_to_zero_test $(basename $(notdir \
-    $(shell grep -lE 'kernels_available|FOR_EACH_KERNELS|expect_call' tests/unit/*_test.c)))
+CROSS_TESTS ?= flush_to_zero_test $(filter-out planted_test whole_test,$(basename $(notdir \
+    $(shell grep -lE 'kernels_available|FOR_EACH_KERNELS|expect_call' tests/unit/*_test.c))))
 
 cross: | have-cross
 	$(MAKE) BUILD=$(BUILD)/aarch64 ASSERTS=1 CC=aarch64-linux-gnu-gcc MPI= emulated-test

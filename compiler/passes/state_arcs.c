@@ -7,7 +7,8 @@ typedef struct {
     IndexMap uses;
 } Arcs;
 
-/* A redundant formula may have the range too. It is only weaker with a value of its own. */
+/* A redundant formula may have the range too. It is only weaker with a value of its own, which
+ * matters only if it has to be checked. */
 static bool is_lone_range(const Arcs *arcs, TermId id) {
     const Term *term = term_at(arcs->model, id);
     return term->kind == TERM_RANGE && map_get(&arcs->uses, id) == 1 &&
@@ -52,7 +53,7 @@ static bool has_angle_with_range(const Model *model) {
 
 void state_arcs(Model *model) {
     if (!has_angle_with_range(model)) return;
-    Arcs arcs = {model, count_range_uses(model, false)};
+    Arcs arcs = {model, count_range_uses(model, model->has_unproved_marks)};
     Rewriter rewriter = {.model = model, .replace = as_arc, .context = &arcs};
     FOR_EACH (body, model->bodies)
         FOR_EACH (formula, body->formulas) {

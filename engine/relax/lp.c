@@ -235,6 +235,7 @@ LpBound lp_maximize(Lp *lp, uint32_t index, double sign, double near) {
     LpColumn *column = &lp->columns.items[index];
     Simplex *simplex = &lp->simplex;
     bool optimal = false;
+    lp->cited.count = 0;
     if (column->place != NONE && climb(lp, column->place, sign, near, &optimal) == LP_PROVED_EMPTY)
         return (LpBound){-INFINITY, 0};
     if (!optimal && lp->source.write_violated && lp_room(lp, index, sign) == INFINITY &&

@@ -203,6 +203,8 @@ static void an_error_on_an_angle_needs_no_unknown_unless_it_is_shared(void **sta
                      size_of(formatted(loop, "in"), SUPINF_VALUE_NODES));
     assert_arc("angle a; a = 3 * [0, 0.1] - [1, 1.5] + 2;", "a", 0.5, 1.3);
     assert_inconsistent("angle a in [1, 1.01], b in [1.5, 2]; let e = [0.9, 2]; a = e; b = e;");
+    assert_inconsistent(
+        "angle a in [0.9, 0.94]; let r = [-0.1, 0.1]; a = 1 + r; redundant r >= 0.05;");
 }
 
 static void a_bearing_from_atan2_is_proved(void **state) {

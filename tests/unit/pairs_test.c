@@ -228,6 +228,18 @@ static supinf_interval least(RigidMatches job, const char *head, const char *rou
     return optimum;
 }
 
+static void an_image_in_an_inner_loop_says_nothing_about_the_round(void **state) {
+    (void)state;
+    const Loaded loaded =
+        load_text("pose m; tolerate 1 for i in 0..3 { let p = point(i, 0, 0); m * p = p +/- 0.1;"
+                  "for j in 0..2 { (pose(1, 0, 0, 0, j, 0, 0) * m * p).z >= -100; } }",
+                  NULL);
+    supinf_set_budget(loaded.state, 0.002);
+    assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+    for (size_t round = 0; round < 3; round++) assert_false(supinf_is_outlier(loaded.state, round));
+    unload(loaded);
+}
+
 static void the_least_count_and_the_least_error_are_those_of_the_right_matches(void **state) {
     (void)state;
     const RigidMatches job = {5, 200, 10, 1, .error = 0.01};
@@ -368,6 +380,7 @@ int main(void) {
         cmocka_unit_test(few_outliers_are_named_in_batches),
         cmocka_unit_test(the_count_and_the_error_may_be_unknowns),
         cmocka_unit_test(nothing_is_derived_that_does_not_follow),
+        cmocka_unit_test(an_image_in_an_inner_loop_says_nothing_about_the_round),
         cmocka_unit_test(the_least_count_and_the_least_error_are_those_of_the_right_matches),
         cmocka_unit_test(new_tables_and_new_params_are_compared_afresh),
         cmocka_unit_test(each_group_of_rows_has_its_own_pairs),

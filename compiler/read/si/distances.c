@@ -214,6 +214,13 @@ static bool is_same_in_each_round(const Reader *reader, PoseFactors factors) {
     return true;
 }
 
+static bool has_inner_loop(const Reader *reader, const TermId *point) {
+    for (int axis = 0; axis < 3; axis++)
+        if (!body_is_within(reader->model, reader->body, term_at(reader->model, point[axis])->body))
+            return true;
+    return false;
+}
+
 /* x / d + c, where d is a positive measure of the error, has the sign of x + c d. */
 static Constraint without_divisor(Reader *reader, Constraint atom) {
     Model *model = reader->model;
@@ -254,7 +261,8 @@ void derive_distances(Reader *reader, size_t first) {
         const Image image = reader->images.items[i];
         const TermId *fields = reader->image_keys.keys.items[i].bytes;
         if (reader->image_keys.keys.items[i].size != sizeof image.original ||
-            !is_same_in_each_round(reader, image.factors))
+            !is_same_in_each_round(reader, image.factors) || has_inner_loop(reader, fields) ||
+            has_inner_loop(reader, image.original))
             continue;
         find_targets(reader, atoms, image.original, fields);
         find_targets_of_alias(reader, atoms, image.original, fields);

@@ -55,7 +55,8 @@ static bool is_level_in_each_run(const Model *model, const Column *column) {
 /* An element that an outer counter picks is a column of the inner body too. */
 bool is_same_in_run(const Reader *reader, TermId term) {
     Model *model = reader->model;
-    if (term_at(model, term)->body != reader->body) return true;
+    if (term_at(model, term)->body != reader->body)
+        return body_is_within(model, reader->body, term_at(model, term)->body);
     IndexMap seen = {0};
     Indices order = {0};
     terms_under(model, &model->scratch, term, NULL, &seen, &order);
