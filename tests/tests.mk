@@ -41,7 +41,7 @@ sanitize:
 	$(MAKE) BUILD=$(BUILD)/sanitize ASSERTS=1 CFLAGS='-O1 -g $(SANITIZERS)' test
 
 # ---- aarch64, under emulation: the tests that choose among the kernels, and those of the
-# floating-point mode. CROSS_TESTS names others.
+# floating-point mode, but for two that take very long there. CROSS_TESTS names others.
 
 CROSS_TESTS ?= flush_to_zero_test $(filter-out planted_test whole_test,$(basename $(notdir \
     $(shell grep -lE 'kernels_available|FOR_EACH_KERNELS|expect_call' tests/unit/*_test.c))))
