@@ -211,7 +211,9 @@ static void claims_stand_in_loops_and_branches_and_the_first_that_fails_is_named
     assert_verdict("real x; if x > 0 { claim log(x) < inf; }", "valid");
     assert_verdict("real x; x > 1; x < 0; claim false;", "inconsistent");
     assert_verdict("real x in [0, 1]; claim exp(x) >= 1 + x / 2 - 0.01;", "valid");
-    assert_verdict("real x in [1, 2]; claim sin(x)^2 + cos(x)^2 = 1;", "unknown");
+    assert_contains(
+        run("prove", "real x in [1, 2]; claim sin(x)^2 + cos(x)^2 = 1;", "--budget 0.01").out,
+        "unknown");
     assert_contains(
         run("prove", "real x in [0, 2];\nclaim x >= 0;\nclaim x < 2;", "--format csv").out,
         "status,line,x_lo,x_hi\ninvalid,3,2,2\n");
