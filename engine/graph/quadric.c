@@ -20,7 +20,7 @@ void quadric_factorise(Quadric *quadric, double damping) {
     quadric->least = quadric_apply(quadric, quadric->lowest, product);
 }
 
-void quadric_solve_lower(const Quadric *quadric, double *x) {
+static void solve_lower(const Quadric *quadric, double *x) {
     for (uint32_t i = 0; i < quadric->size; i++) {
         for (uint32_t k = 0; k < i; k++) x[i] -= quadric->factor[i][k] * x[k];
         x[i] /= quadric->factor[i][i];
@@ -35,7 +35,7 @@ void quadric_solve_upper(const Quadric *quadric, double *x) {
 }
 
 void quadric_solve(const Quadric *quadric, double *x) {
-    quadric_solve_lower(quadric, x);
+    solve_lower(quadric, x);
     quadric_solve_upper(quadric, x);
 }
 

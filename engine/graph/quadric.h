@@ -16,10 +16,8 @@ typedef struct {
 
 /* Sets all after the matrix. It first raises the diagonal by that much, and by a rounding error. */
 void quadric_factorise(Quadric *quadric, double damping);
-/* In place: by the matrix without its last row and column; by its factor; and by the transpose of
- * that. */
+/* In place: by the matrix without its last row and column; and by its factor's transpose. */
 void quadric_solve(const Quadric *quadric, double *x);
-void quadric_solve_lower(const Quadric *quadric, double *x);
 void quadric_solve_upper(const Quadric *quadric, double *x);
 /* Writes the matrix times y, and returns the value. */
 double quadric_apply(const Quadric *quadric, const double *y, double *product);

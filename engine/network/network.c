@@ -154,3 +154,9 @@ const Tolerated *network_excused_by(const Network *network, uint32_t value) {
                          sizeof(Tolerated), by_excuse)
                : NULL;
 }
+
+bool has_any_guard(const Network *network) {
+    for (size_t i = 0; i < network->tapes.count; i++)
+        if (network->tapes.items[i].gates) return true;
+    return false;
+}

@@ -251,3 +251,6 @@ static inline uint64_t cycle_limit(const Network *network) {
     enum { CYCLES_FOR_CREEP = 1000000, CROSSINGS = 16 };
     return CYCLES_FOR_CREEP + CROSSINGS * (uint64_t)network->blocks.count;
 }
+
+/* Whether the network, which may be a live one, has a guard. */
+bool has_any_guard(const Network *network);

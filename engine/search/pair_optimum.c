@@ -88,12 +88,6 @@ static bool search_stretch(const Stretches *stretches, double to, const SearchSe
 }
 
 /* A guard must not see bounds that are only supposed. */
-static bool has_gates(const Network *network) {
-    FOR_EACH (tape, network->tapes)
-        if (tape->gates) return true;
-    return false;
-}
-
 supinf_status search_optimum_by_pairs(Searcher *searcher, const SearchSettings *settings,
                                       Arena *arena, supinf_solutions *solutions) {
     const State *state = searcher->state;
@@ -102,7 +96,7 @@ supinf_status search_optimum_by_pairs(Searcher *searcher, const SearchSettings *
     const double budget = budget_of_model(searcher, settings->budget), start = interval_lo(all);
     const Stretches stretches = {searcher, budget, searcher->dispatcher.work + as_work(budget),
                                  value_is_whole(network, network->objective)};
-    if (!network->pair_conditions.count || has_gates(network) || !isfinite(start) ||
+    if (!network->pair_conditions.count || has_any_guard(network) || !isfinite(start) ||
         !method_is_on(state->control, METHOD_PAIRS) || !refutes(&stretches, start))
         return search_optimum(searcher, settings, arena, solutions);
     raise_best_end(&stretches, all);

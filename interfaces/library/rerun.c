@@ -9,12 +9,6 @@ struct Recompiled {
     uint32_t first_flag, flags;
 };
 
-bool has_any_guard(const Network *network) {
-    for (size_t i = 0; i < network->tapes.count; i++)
-        if (network->tapes.items[i].gates) return true;
-    return false;
-}
-
 /* Once for each original. */
 static const Recompiled *recompiled(Rerun *rerun, const supinf_network *original, Recipe recipe) {
     for (size_t i = 0; i < rerun->parts.count; i++)

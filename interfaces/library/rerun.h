@@ -17,9 +17,6 @@ typedef struct {
     Indices flags, questions;
 } Rerun;
 
-/* Whether the network, which may be a live one, has a guard. */
-bool has_any_guard(const Network *network);
-
 /* Compiles the state's own model by the recipe, and uses the guards of its modules as that says. It
  * fails through the state, and needs our floating-point mode. */
 void rerun_start(Rerun *rerun, supinf_state *state, Recipe recipe);
