@@ -56,6 +56,7 @@ void workspace_begin_task(Workspace *workspace) {
     set_pruning(workspace, false);
     workspace->focus = (Focus){0};
     runner_forget(&workspace->runner);
+    runner_forget_suspects(&workspace->runner);
     evaluation_forget(&workspace->evaluation);
     workspace->sifted = (Sifted){0};
     workspace->evaluation.last_work = UINT64_MAX;

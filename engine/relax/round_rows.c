@@ -29,14 +29,66 @@ typedef struct {
     double depth, reach;       /* the first is a share of the second */
 } Violation;
 
-static Violation worst_of_shape(const RoundRows *rows, const FamilyRun *run, RowKind kind,
-                                const RowShape *shape) {
+static bool has_suspects(const FamilyRun *run, RowKind kind) {
+    return run->family->groups >= 2 * STRIPES && kind != ROWS_CUTTING;
+}
+
+static uint32_t *suspects_of(Runner *runner, FamilyRun *run, RowKind kind, const RowShape *shape) {
+    const RowProgram *program = &run->family->rows[kind];
+    if (!run->suspects[kind])
+        run->suspects[kind] = NEW(runner->arena, uint32_t, program->shapes.count * MOST_SUSPECTS);
+    return &run->suspects[kind][(shape - program->shapes.items) * MOST_SUSPECTS];
+}
+
+/* As the kernel `lowest_row`, but only among some rounds. */
+static size_t lowest_suspect(const PackedRows *rows, const uint32_t *suspects, size_t count,
+                             const double *x, double *least) {
+    size_t lowest = SIZE_MAX;
+    FOR_EACH_OF (round, suspects, count) {
+        if (*round == NONE || rows->skipped[*round / LANES] >> *round % LANES & 1) continue;
+        double value = row_cell(rows, *round, 0).hi;
+        for (size_t k = 0; k < rows->coefficients; k++)
+            value += x[k] * row_cell(rows, *round, k + 1).hi;
+        if (value < *least && value > -INFINITY) *least = value, lowest = *round;
+    }
+    return lowest;
+}
+
+/* As the kernel `lowest_row`, and lists the lowest of each stripe of the rounds. */
+static size_t lowest_by_stripes(const Kernels *kernels, const PackedRows *rows, uint32_t *listed,
+                                const double *x, double *least) {
+    size_t lowest = SIZE_MAX;
+    for (size_t i = 0; i < STRIPES; i++) {
+        const size_t first = i * rows->groups / STRIPES, end = (i + 1) * rows->groups / STRIPES;
+        const PackedRows stripe = {&rows->first[first * rows->stride], rows->coefficients,
+                                   end - first, rows->stride, &rows->skipped[first]};
+        double value = INFINITY;
+        const size_t round = kernels->lowest_row(&stripe, x, &value);
+        listed[i] = round == SIZE_MAX ? NONE : (uint32_t)(first * LANES + round);
+        if (value < *least) *least = value, lowest = listed[i];
+    }
+    return lowest;
+}
+
+static Violation worst_of_shape(const RoundRows *rows, FamilyRun *run, RowKind kind,
+                                const RowShape *shape, bool only_suspects) {
+    const Evaluation *evaluation = rows->runner->evaluation;
     Violation worst = {rows_of_shape(run, kind, shape), shape,
                        .first_round = (size_t)run->family->first_group * LANES};
     double x[shape->count], least = rows->margin > 0 ? INFINITY : 0;
     for (uint32_t k = 0; k < shape->count; k++) x[k] = rows->values[shape->columns[k]];
-    *rows->runner->evaluation->work += 20 + (uint64_t)run->family->groups * (3 * shape->count + 6);
-    worst.round = rows->runner->evaluation->kernels->lowest_row(&worst.packed, x, &least);
+    uint32_t *suspects =
+        has_suspects(run, kind) ? suspects_of(rows->runner, run, kind, shape) : NULL;
+    const size_t listed = run->scans[kind] * STRIPES, count = min_size(listed, MOST_SUSPECTS);
+    if (suspects && only_suspects) {
+        *evaluation->work += count * (2 + shape->count);
+        worst.round = lowest_suspect(&worst.packed, suspects, count, x, &least);
+    } else {
+        *evaluation->work += 20 + (uint64_t)run->family->groups * (3 * shape->count + 6);
+        worst.round = suspects ? lowest_by_stripes(evaluation->kernels, &worst.packed,
+                                                   &suspects[listed % MOST_SUSPECTS], x, &least)
+                               : evaluation->kernels->lowest_row(&worst.packed, x, &least);
+    }
     if (worst.round == SIZE_MAX) return worst;
     for (uint32_t k = 0; k < shape->count; k++)
         worst.reach +=
@@ -62,13 +114,15 @@ static void write_row(const RoundRows *rows, Lp *lp, const Violation *row) {
 typedef struct {
     Violation found[MOST_ROWS_AT_ONCE + 1];
     size_t count, room;
+    bool are_cuts;
 } Violations;
 
-static void find_violations(const RoundRows *rows, const FamilyRun *run, RowKind kind,
-                            double least_depth, Violations *deepest) {
+static void find_violations(const RoundRows *rows, FamilyRun *run, RowKind kind, bool only_suspects,
+                            Violations *deepest) {
+    const double least_depth = deepest->are_cuts ? GAIN_WITHOUT_SPLITTING : 0;
     const RowProgram *program = &run->family->rows[kind];
     FOR_EACH (shape, program->shapes) {
-        const Violation worst = worst_of_shape(rows, run, kind, shape);
+        const Violation worst = worst_of_shape(rows, run, kind, shape, only_suspects);
         if (!(worst.depth > least_depth)) continue;
         size_t at = deepest->count;
         for (; at && deepest->found[at - 1].depth < worst.depth; at--)
@@ -76,25 +130,39 @@ static void find_violations(const RoundRows *rows, const FamilyRun *run, RowKind
         deepest->found[at] = worst;
         deepest->count = min_size(deepest->count + 1, deepest->room);
     }
+    run->scans[kind] += !only_suspects;
 }
 
-/* A convex constraint has a row for every point, so those come last, when no other is left. */
+static RowKind kind_for(const RoundRows *rows, const FamilyRun *run) {
+    return run->is_exact ? ROWS_ON_BOX : rows->kind;
+}
+
+/* A large family is scanned only when none of its suspects is violated. A convex constraint has a
+ * row for every point, so those come last, when no other is left. */
 static void write_violated(void *context, Lp *lp) {
     RoundRows *rows = context;
     Runner *runner = rows->runner;
     Violations deepest = {.room = rows_at_once(lp)};
     find_values(rows, lp);
     FOR_EACH_OF (run, runner->families, runner->count)
-        find_violations(rows, run, run->is_exact ? ROWS_ON_BOX : rows->kind, 0, &deepest);
-    const size_t families_to_cut = deepest.count ? 0 : runner->count;
-    FOR_EACH_OF (run, runner->families, families_to_cut) {
+        find_violations(rows, run, kind_for(rows, run), true, &deepest);
+    const size_t families_to_scan = deepest.count ? 0 : runner->count;
+    FOR_EACH_OF (run, runner->families, families_to_scan)
+        if (has_suspects(run, kind_for(rows, run)))
+            find_violations(rows, run, kind_for(rows, run), false, &deepest);
+    deepest.are_cuts = !deepest.count;
+    FOR_EACH_OF (run, runner->families, deepest.are_cuts ? runner->count : 0) {
         if (!run->needs_cuts) continue;
         const RowKind kind = rows->kind == ROWS_TANGENT ? ROWS_TANGENT : ROWS_CUTTING;
         runner_set_reference(runner, rows->values);
         runner_write_rows(runner, run, kind);
-        find_violations(rows, run, kind, GAIN_WITHOUT_SPLITTING, &deepest);
+        find_violations(rows, run, kind, false, &deepest);
     }
     for (size_t i = 0; i < deepest.count; i++) write_row(rows, lp, &deepest.found[i]);
+}
+
+void runner_forget_suspects(Runner *runner) {
+    FOR_EACH_OF (run, runner->families, runner->count) memset(run->scans, 0, sizeof run->scans);
 }
 
 static void offer(RoundRows *rows, Lp *lp, RowKind kind, double margin, double tolerance) {

@@ -12,6 +12,10 @@ typedef struct {
     Pack *held_on_box, *held_at_point;
     Pack *first_held; /* for the box that holds all solutions */
     Pack *rows[ROW_KINDS];
+    /* For each shape of a large family, the rounds that were nearest to failing in the last scans.
+     */
+    uint32_t *suspects[ROW_KINDS];
+    size_t scans[ROW_KINDS];
     const LaneMask *skipped; /* its part of the runner's */
     bool is_exact;           /* its rows on that box serve for every box, and as tangents */
     bool needs_cuts;         /* on that box, a convex constraint may reach an end of its range */
@@ -160,6 +164,9 @@ typedef struct {
 } RoundRows;
 
 void round_rows_init(RoundRows *rows, Arena *arena, Runner *runner, const Forms *forms);
+
+/* No task may depend on those that its thread has had before. */
+void runner_forget_suspects(Runner *runner);
 
 /* After `runner_write_tangents`: excuses the rounds that are worst at the point. */
 void skip_worst_at_point(RoundRows *rows);
