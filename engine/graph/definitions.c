@@ -3,12 +3,23 @@
 #include "engine/graph/pattern.h"
 #include "engine/graph/scalar.h"
 
+/* The compiler has moved the constant of `a + 1 > 0` to the other side. So this gives what a node
+ * adds to an atom's root, which is anything if the node is no such sum. */
+static Interval offset_from(const Pattern *pattern, uint32_t root, uint32_t node) {
+    const Instruction sum = pattern->system.graph.nodes.items[node];
+    if (node == root) return exactly(0);
+    if (sum.op == OP_SUB && sum.in[0] == root) return negated(hull_in_pattern(pattern, sum.in[1]));
+    return sum.op == OP_ADD && (sum.in[0] == root || sum.in[1] == root)
+               ? hull_in_pattern(pattern, sum.in[sum.in[0] == root])
+               : ENTIRE;
+}
+
 static bool cannot_be_zero(const Pattern *pattern, uint32_t node) {
     if (!holds_zero(hull_in_pattern(pattern, node))) return true;
     FOR_EACH (atom, pattern->atoms) {
-        if (atom->root != node) continue;
-        const double lo = interval_lo(hull_in_pattern(pattern, atom->lo)),
-                     hi = hull_in_pattern(pattern, atom->hi).hi;
+        const Interval offset = offset_from(pattern, atom->root, node);
+        const double lo = interval_lo(plus(hull_in_pattern(pattern, atom->lo), offset)),
+                     hi = plus(hull_in_pattern(pattern, atom->hi), offset).hi;
         if (lo > 0 || hi < 0 || (lo == 0 && atom->open & OPEN_LO) ||
             (hi == 0 && atom->open & OPEN_HI))
             return true;

@@ -69,22 +69,53 @@ static uint64_t hash_of_column(const Sorter *sorter, uint32_t operand, Use membe
     return hash;
 }
 
+/* The `a` of a node such as `a + 1`; or NONE. */
+static uint32_t without_constant(const Sorter *sorter, const Instruction *nodes, uint32_t index,
+                                 Use members) {
+    const Instruction *node = &nodes[index];
+    for (unsigned side = 0; side < 2 && (node->op == OP_ADD || node->op == OP_SUB); side++)
+        if (nodes[node->in[side]].op == OP_NONE &&
+            occurrence_value(occurrence_of(sorter, members.first), nodes[node->in[side]].in[0]) ==
+                NONE)
+            return node->in[!side];
+    return NONE;
+}
+
 static bool may_be_own(const Sorter *sorter, const Instruction *node, Use members) {
-    if (node->op != OP_NONE) return false;
+    if (node->op != OP_NONE) return node->op == OP_RANGE;
     const uint32_t j =
         graph_variable(sorter->graph, sorter->constraints.items[members.first], node->in[0]);
     return j != NONE && !sorter->is_shared[j];
 }
 
-/* The operand that a node divides by, bounds or multiplies such an unknown by; or NONE. */
+/* Such an unknown or a range, alone or as an addend, as in `u +/- 1`. */
+static bool is_measurement(const Sorter *sorter, const Instruction *nodes, uint32_t index,
+                           Use members) {
+    const Instruction *node = &nodes[index];
+    return node->op == OP_ADD || node->op == OP_SUB
+               ? may_be_own(sorter, &nodes[node->in[0]], members) ||
+                     may_be_own(sorter, &nodes[node->in[1]], members)
+               : may_be_own(sorter, node, members);
+}
+
+/* The operand that a node divides by, bounds or multiplies a measurement by; or NONE. */
 static uint32_t term_of(const Sorter *sorter, const Instruction *nodes, uint32_t index,
                         Use members) {
     const Instruction *node = &nodes[index];
     if (node->op == RELATION_ATOM) return node->in[0];
     if (node->op == OP_DIV || node->op == OP_DIV_POSITIVE) return node->in[1];
     for (unsigned side = 0; side < 2 && (node->op == OP_MUL || node->op == OP_MUL_POSITIVE); side++)
-        if (may_be_own(sorter, &nodes[node->in[side]], members)) return node->in[!side];
+        if (is_measurement(sorter, nodes, node->in[side], members)) return node->in[!side];
     return NONE;
+}
+
+static void note_use(Sorter *sorter, Divisors *divisors, uint32_t operand, Use members) {
+    if (operand == NONE) return;
+    const uint64_t term[] = {divisors->hashes.items[operand], members.end - members.first};
+    members.term = intern(sorter->arena, &divisors->terms, term, sizeof term);
+    if (members.term == divisors->counts.count) PUSH(sorter->arena, divisors->counts, 0);
+    divisors->counts.items[members.term]++;
+    PUSH(sorter->arena, divisors->uses, members);
 }
 
 /* The members are rounds of one relation. Terms are told apart by their operands in those, so
@@ -101,13 +132,12 @@ static void note_divisors(Sorter *sorter, Divisors *divisors, Use members) {
             key[k + 1] = node->in[k] == NONE ? 0 : hashes[node->in[k]];
         hashes[i] = hash_bytes(node->op, key, sizeof key);
         const uint32_t operand = term_of(sorter, relation->nodes, i, members);
-        if (operand == NONE) continue;
-        const uint64_t term[] = {hashes[operand], members.end - members.first};
         members.is_factor = node->op == OP_MUL || node->op == OP_MUL_POSITIVE;
-        members.term = intern(sorter->arena, &divisors->terms, term, sizeof term);
-        if (members.term == divisors->counts.count) PUSH(sorter->arena, divisors->counts, 0);
-        divisors->counts.items[members.term]++;
-        PUSH(sorter->arena, divisors->uses, members);
+        note_use(sorter, divisors, operand, members);
+        /* The compiler has turned `a + 1 > 0` into a bound on `a`. */
+        if (operand != NONE && members.is_factor)
+            note_use(sorter, divisors, without_constant(sorter, relation->nodes, operand, members),
+                     members);
     }
 }
 

@@ -170,7 +170,12 @@ static void data_bound_unknowns_that_have_no_limits(void **state) {
          5e6 + 4},
         {"real x, a, b; for i in 0..12 { (a * i + b) / (x * i + 1) = (2 * i + 1) / (i / 4 + 1) +/- "
          "0.02; x * i + 1 > 0; }",
-         0.25}};
+         0.25},
+        {"real x, y, h[6]; for i in 0..20 { let s = 200 + 40 * (i mod 5) + i, t = 90 + 40 * (i div "
+         "5), w = x * s + y * t + 1, true_w = s / 4000 - t / 1000 + 1; w > 0; "
+         "h[0] * s + h[1] * t + h[2] = w * ((s - t / 9 + 9) / true_w +/- 1); "
+         "h[3] * s + h[4] * t + h[5] = w * ((s / 9 + t + 5) / true_w +/- 1); }",
+         1 / 4000.0}};
     for (size_t i = 0; i < LENGTH(models); i++) {
         const Loaded loaded = load_text(models[i].text, NULL);
         supinf_quality quality;
