@@ -18,6 +18,27 @@ static void write_recipe(const void *context, supinf_network *network) {
     network->recipe.read.blanks = &template->blanks;
 }
 
+static bool has_cell(const Blank *blanks, size_t count, Blank cell) {
+    FOR_EACH_OF (other, blanks, count)
+        if (other->table == cell.table && other->column == cell.column && other->index == NONE &&
+            other->row == cell.row)
+            return true;
+    return false;
+}
+
+static void list_unread(Arena *arena, Template *template) {
+    const Blanks *blanks = &template->blanks;
+    FOR_EACH (blank, blanks->all) {
+        Blank cell = *blank;
+        cell.index = NONE;
+        for (cell.row = 0; cell.column != NONE && cell.row < template->lengths[cell.table];
+             cell.row++)
+            if (!has_cell(blanks->all.items, blanks->all.count, cell) &&
+                !has_cell(template->unread.items, template->unread.count, cell))
+                PUSH(arena, template->unread, cell);
+    }
+}
+
 static Template *new_template(Templates *templates, const size_t *lengths, size_t count) {
     Arena *arena = &templates->arena;
     Template *template = NEW(arena, Template, 1);
@@ -27,9 +48,10 @@ static Template *new_template(Templates *templates, const size_t *lengths, size_
                                         &template->network, NULL);
     if (status == SUPINF_OK) status = supinf_state_new(template->network, &template->state, NULL);
     if (status == SUPINF_NO_MEMORY) fail_no_memory(arena->failure);
-    if (template->state)
-        searcher_init(&template->searcher, arena->failure, &template->state->exact, 1,
-                      (Additions){0}, false);
+    if (!template->state) return template;
+    list_unread(arena, template);
+    searcher_init(&template->searcher, arena->failure, &template->state->exact, 1, (Additions){0},
+                  false);
     return template;
 }
 
@@ -38,6 +60,14 @@ static Template *template_of_lengths(Templates *templates, const size_t *lengths
         if (!memcmp((*kept)->lengths, lengths, count * sizeof *lengths)) return *kept;
     if (templates->kept.count == MOST_PROBLEMS_KEPT) templates_free(templates);
     return new_template(templates, lengths, count);
+}
+
+static bool number_in_group(Arena *arena, GroupTable of_group, size_t row, uint32_t column,
+                            Rational *value) {
+    const CsvFormat *format = &of_group.whole->format;
+    const Text cell =
+        of_group.whole->cells[of_group.rows->items[row] * format->column_count + column];
+    return !csv_is_ambiguous(format, cell) && decimal_exact(arena, cell, format->point, value);
 }
 
 /* `earlier` has the values of the blanks before it. False for a bad index or number. */
@@ -54,10 +84,18 @@ static bool value_of_blank(Arena *arena, Blank blank, GroupTable of_group, const
         if (numbers) *value = numbers[row.numerator];
         return numbers;
     }
-    const CsvFormat *format = &table->format;
-    const Text cell =
-        table->cells[of_group.rows->items[row.numerator] * format->column_count + blank.column];
-    return !csv_is_ambiguous(format, cell) && decimal_exact(arena, cell, format->point, value);
+    return number_in_group(arena, of_group, (size_t)row.numerator, blank.column, value);
+}
+
+/* A column that is read has to be numbers throughout, also in the rows that no blank stands for. */
+static bool has_only_numbers(Templates *templates, const Template *template, size_t group) {
+    FOR_EACH (cell, template->unread) {
+        const GroupTable of_group = table_of_group(templates->groups, cell->table, group);
+        if (!number_in_group(&templates->scratch, of_group, cell->row, cell->column,
+                             &(Rational){0}))
+            return false;
+    }
+    return true;
 }
 
 static bool fill_blanks(Templates *templates, const Template *template, size_t group) {
@@ -70,7 +108,7 @@ static bool fill_blanks(Templates *templates, const Template *template, size_t g
             return false;
         if (!is_bounded(template->state->params[i] = rational_enclose(values[i]))) return false;
     }
-    return true;
+    return has_only_numbers(templates, template, group);
 }
 
 Template *template_for(Templates *templates, size_t group) {

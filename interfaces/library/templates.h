@@ -9,6 +9,8 @@
 typedef struct {
     const size_t *lengths; /* of the tables */
     Blanks blanks;
+    ARRAY(Blank)
+    unread; /* the cells of split tables that share a column with a blank, and are none */
     supinf_network *network;
     supinf_state *state; /* NULL if the model has no template */
     Searcher searcher;

@@ -125,6 +125,13 @@ static void a_bad_index_is_a_fault_also_where_every_row_is_alike(void **state) {
     assert_contains(outcome.err, "index 2 is out of range");
 }
 
+static void a_bad_cell_is_a_fault_also_in_a_row_that_is_not_read(void **state) {
+    (void)state;
+    const Outcome outcome = by_id("real x; x^2 <= t[0].a;", "q,4,0\np,1,0\np,abc,0\n", "csv");
+    assert_contains(outcome.out, "q,feasible,-2,2\np,error,,\n");
+    assert_contains(outcome.err, "'abc' is not a number");
+}
+
 static void a_cell_may_pick_a_row_of_its_own_group_or_of_a_whole_table(void **state) {
     (void)state;
     assert_string_equal(
@@ -157,6 +164,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_template_finds_what_a_groups_own_network_does_in_any_order),
         cmocka_unit_test(a_bad_index_is_a_fault_also_where_every_row_is_alike),
+        cmocka_unit_test(a_bad_cell_is_a_fault_also_in_a_row_that_is_not_read),
         cmocka_unit_test(a_cell_may_pick_a_row_of_its_own_group_or_of_a_whole_table),
         cmocka_unit_test(exact_numbers_decide_what_a_template_cannot),
         cmocka_unit_test(a_whole_cell_keeps_its_meaning),
