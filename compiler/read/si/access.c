@@ -200,29 +200,86 @@ static TermId length_of(Reader *reader, const TermId *fields, size_t count) {
 
 /* A quaternion is normalised as a direction is, since its decimals are seldom exactly of length
  * one. */
-Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
+static Meaning normalised(Reader *reader, supinf_type type, const TermId *given,
+                          const Syntax *syntax) {
     Model *model = reader->model;
-    TermId fields[MOST_FIELDS] = {0}, *next = fields;
-    const bool is_lone = type != SUPINF_POSE && call->first && !call->first->next;
-    const Meaning lone = is_lone ? read_expression(reader, call->first) : means_term(ZERO);
-    if (is_lone && is_vector(lone)) {
-        if (lone.type == type) return lone;
-        for (int i = 0; i < 3; i++) fields[i] = lone.fields[i];
-    } else {
-        check_arity(reader, call, types[type].count, false);
-        const bool outer = reader->in_quaternion;
-        for (const Syntax *argument = call->first; argument; argument = argument->next) {
-            reader->in_quaternion = type == SUPINF_POSE && next < fields + 4;
-            *next++ = read_term(reader, argument);
-        }
-        reader->in_quaternion = outer;
-    }
     const size_t unit = type == SUPINF_POSE ? 4 : type == SUPINF_DIRECTION ? 3 : 0;
-    const TermId length = unit ? length_of(reader, fields, unit) : ONE;
+    const TermId length = unit ? length_of(reader, given, unit) : ONE;
     if (length == ZERO && any_round_is_active(reader))
-        model_fail(model, call->at, "this has length zero, and cannot be normalised");
-    const bool defined = has_length(model, fields, unit);
-    for (size_t i = 0; i < unit; i++)
-        if (fields[i] != ZERO || !defined) fields[i] = term_divide(model, fields[i], length);
+        model_fail(model, syntax->at, "this has length zero, and cannot be normalised");
+    const bool defined = has_length(model, given, unit);
+    TermId fields[MOST_FIELDS] = {0};
+    for (size_t i = 0; i < types[type].count; i++)
+        fields[i] = i < unit && (given[i] != ZERO || !defined)
+                        ? term_divide(model, given[i], length)
+                        : given[i];
     return means_value(reader, type, fields);
+}
+
+Meaning as_direction(Reader *reader, Meaning vector, const Syntax *syntax) {
+    return vector.type == SUPINF_DIRECTION
+               ? vector
+               : normalised(reader, SUPINF_DIRECTION, vector.fields, syntax);
+}
+
+static bool has_column(const Reader *reader, const Table *table, const char *name) {
+    return csv_find_column(reader->model->arena.failure, &table->format, text_of(name)) != NONE;
+}
+
+/* The columns are named as the fields. A table with none of tx, ty and tz may have x, y and z. */
+static Meaning record_of_row(Reader *reader, Meaning row, supinf_type type, const Syntax *call) {
+    const Table *table = row.table;
+    const bool is_checked = table->format.columns && !table->format.lacks_header;
+    bool has_shift = false, has_point = false;
+    for (int i = 0; i < 3 && type == SUPINF_POSE; i++)
+        has_shift |= has_column(reader, table, types[SUPINF_POSE].fields[4 + i]);
+    for (int i = 0; i < 3 && type == SUPINF_POSE && !has_shift; i++)
+        has_point |= has_column(reader, table, types[SUPINF_POINT].fields[i]);
+    TermId fields[MOST_FIELDS] = {0};
+    for (uint32_t i = 0; i < types[type].count; i++) {
+        const char *name =
+            i >= 4 && has_point ? types[SUPINF_POINT].fields[i - 4] : types[type].fields[i];
+        if (is_checked && !has_column(reader, table, name))
+            model_fail(reader->model, call->at,
+                       "%s has no column '%s'; %s(row) takes the columns %s", table->format.name,
+                       name, types[type].name,
+                       type == SUPINF_POSE ? "qw, qx, qy, qz, and either tx, ty, tz or x, y, z"
+                                           : "x, y, z");
+        fields[i] = cell(reader, row, &(Syntax){.at = call->at, .text = text_of(name)});
+    }
+    return normalised(reader, type, fields, call);
+}
+
+/* pose(r, p) */
+static Meaning shifted_rotation(Reader *reader, const Syntax *call) {
+    const Meaning turn = read_expression(reader, call->first),
+                  shift = read_expression(reader, call->first->next);
+    if (!is_pose(turn) || !is_vector(shift))
+        model_fail(reader->model, (is_pose(turn) ? call->first->next : call->first)->at,
+                   "with two arguments, 'pose' takes a pose for its rotation and then a point, as "
+                   "in pose(rotation(v), p)");
+    return pose_with_shift(reader, turn, shift.fields);
+}
+
+Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type) {
+    const Syntax *first = call->first;
+    if (first && !first->next) {
+        const Meaning lone = read_expression(reader, first);
+        if (lone.kind == MEANS_ROW) return record_of_row(reader, lone, type, call);
+        if (lone.kind == MEANS_RECORD && lone.type == type) return lone;
+        if (is_vector(lone) && type != SUPINF_POSE)
+            return normalised(reader, type, lone.fields, call);
+        if (lone.kind == MEANS_TABLE) as_term(reader, lone, first);
+    }
+    if (type == SUPINF_POSE && first && first->next && !first->next->next)
+        return shifted_rotation(reader, call);
+    check_arity(reader, call, types[type].count, false);
+    TermId fields[MOST_FIELDS] = {0}, *next = fields;
+    const bool outer = reader->in_quaternion;
+    for (const Syntax *argument = first; argument; argument = argument->next) {
+        reader->in_quaternion = type == SUPINF_POSE && next < fields + 4;
+        *next++ = read_term(reader, argument);
+    }
+    reader->in_quaternion = outer;
+    return normalised(reader, type, fields, call);
 }

@@ -32,6 +32,15 @@ static Rational half_turns_in(const Model *model, TermId id) {
     return addend_count(model, id) == 1 && only.term == PI ? only.coefficient : rational(0);
 }
 
+TermId wave_of(Model *model, Op op, TermId angle) {
+    static const int sines[] = {0, 1, 0, -1};
+    const Rational quarters =
+        rational_multiply(&model->scratch, rational(2), half_turns_in(model, angle));
+    if (!rational_sign(quarters) || !rational_is_small_integer(quarters))
+        return term_call(model, op, angle, NONE);
+    return term_number(model, rational(sines[(quarters.numerator % 4 + 4 + (op == OP_COS)) % 4]));
+}
+
 TermId angle_modulo(Reader *reader, TermId angle, TermId divisor) {
     Model *model = reader->model;
     const Rational half_turns = half_turns_in(model, divisor);

@@ -59,21 +59,47 @@ const char *beside_source(Reader *reader, Text file) {
     return path;
 }
 
-/* Which columns a table must have shows only later, but each is a name that follows a dot. */
+static const char *after_space(const char *at, const char *end) {
+    while (at < end && strchr(" \t\r\n", *at)) at++;
+    return at;
+}
+
+/* Whether the text calls the function with one argument that may be a row, such as r or t[i]. */
+static bool calls_with_row(Text text, const char *function) {
+    const char *end = text.start + text.length;
+    const size_t length = strlen(function);
+    for (const char *at = text.start; (at = memmem(at, (size_t)(end - at), function, length));) {
+        at = after_space(at + length, end);
+        if (at == end || *at != '(') continue;
+        at = after_space(at + 1, end);
+        at = after_space(at + name_at(at, end), end);
+        if (at < end && (*at == ')' || *at == '[')) return true;
+    }
+    return false;
+}
+
+static void want(Model *model, Interner *seen, Texts *names, Text name) {
+    if (name.length && intern(&model->scratch, seen, name.start, name.length) == names->count)
+        PUSH(&model->scratch, *names, name);
+}
+
+/* Which columns a table must have shows only later. But each is a name that follows a dot, or a
+ * field of a record that is made of a row. */
 static Wanted fields_named(Model *model) {
     enum { MOST_FIELD_NAMES = 1000 };
     Interner seen = {0};
     Texts names = {0};
-    for (const Source *source = model->sources.items;
-         source < model->sources.items + model->sources.count; source++) {
+    FOR_EACH (source, model->sources) {
         const char *end = source->text.start + source->text.length;
         for (const char *at = source->text.start;
-             names.count < MOST_FIELD_NAMES && (at = memchr(at, '.', (size_t)(end - at)));) {
-            const Text name = {at + 1, name_at(at + 1, end)};
-            if (name.length &&
-                intern(&model->scratch, &seen, name.start, name.length) == names.count)
-                PUSH(&model->scratch, names, name);
-            at++;
+             names.count < MOST_FIELD_NAMES && (at = memchr(at, '.', (size_t)(end - at))); at++)
+            want(model, &seen, &names, (Text){at + 1, name_at(at + 1, end)});
+        for (supinf_type type = SUPINF_POINT; type <= SUPINF_POSE; type++) {
+            if (!calls_with_row(source->text, types[type].name)) continue;
+            for (uint32_t i = 0; i < types[type].count; i++) {
+                want(model, &seen, &names, text_of(types[type].fields[i]));
+                want(model, &seen, &names, text_of(types[SUPINF_POINT].fields[i % 3]));
+            }
         }
     }
     return (Wanted){names.items, names.count};

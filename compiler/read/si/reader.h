@@ -21,6 +21,7 @@ typedef enum {
 typedef struct {
     const TermId *fields;
     bool is_inverse;
+    const TermId *matrix; /* of its fields' rotation, by rows; NULL to make it of the quaternion */
 } PoseFactor;
 
 typedef struct {
@@ -168,10 +169,10 @@ typedef struct {
     ARRAY(Image) images;
     Interner pivot_keys; /* the fields of a pose */
     ARRAY(Pivot) pivots;
-    Indices ties; /* those that have a centre, in the order that they got it */
-    IndexMap
-        of_either_sign; /* the qw of a product of poses, which is negated only if it is looked at */
-    uint32_t total_reports; /* their group, or 0 */
+    Indices ties;            /* those that have a centre, in the order that they got it */
+    IndexMap of_either_sign; /* the qw of a product or a rotation, which is negated only if it is
+                                looked at */
+    uint32_t total_reports;  /* their group, or 0 */
     NoiseNotes noise;
 } Reader;
 
@@ -236,6 +237,8 @@ noreturn void refuse_angle_as_number(const Reader *reader, const Syntax *syntax)
 TermId as_term_or_angle(const Reader *reader, Meaning meaning, const Syntax *syntax);
 /* For an operand whose sign does not matter. A sum of angles counts the shorter way round. */
 TermId as_term_of_even_function(Reader *reader, Meaning meaning, const Syntax *syntax);
+/* The sine or the cosine, as an exact number at whole quarter turns. */
+TermId wave_of(Model *model, Op op, TermId angle);
 /* NONE unless the divisor is 2 pi over a whole number. */
 TermId angle_modulo(Reader *reader, TermId angle, TermId divisor);
 TermId equal_angles(Model *model, TermId a, TermId b);
@@ -257,6 +260,8 @@ Meaning read_element(Reader *reader, const Syntax *syntax);
 Meaning read_field(Reader *reader, const Syntax *syntax);
 /* point(...), direction(...) or pose(...) */
 Meaning read_literal(Reader *reader, const Syntax *call, supinf_type type);
+/* Fails for a vector that is plainly zero. */
+Meaning as_direction(Reader *reader, Meaning vector, const Syntax *syntax);
 /* Something of the type, from a term for each of its unknowns. */
 Meaning means_value(Reader *reader, supinf_type type, const TermId *fields);
 /* The term, but undefined wherever one of the record's fields is. */
@@ -270,6 +275,10 @@ TermId sum_of_squares(Model *model, const TermId *terms, size_t count);
 /* A point or a direction. */
 static inline bool is_vector(Meaning meaning) {
     return meaning.kind == MEANS_RECORD && meaning.type != SUPINF_POSE;
+}
+
+static inline bool is_pose(Meaning meaning) {
+    return meaning.kind == MEANS_RECORD && meaning.type == SUPINF_POSE;
 }
 
 /* Where one of the two has fields. `operand` is the right one. */
@@ -286,8 +295,20 @@ void turn_by(Model *model, PoseFactors factors, TermId *vector);
 PoseFactors inverse_of(Reader *reader, PoseFactors factors);
 PoseFactors joined_factors(Reader *reader, PoseFactors a, PoseFactors b);
 Meaning product_of_poses(Reader *reader, PoseFactors factors);
+/* Makes qw no less than zero: in place if it is a number, and otherwise when a field is read. */
+void choose_sign(Reader *reader, TermId *quaternion);
+/* b becomes a b. */
+void multiply_quaternions(Model *model, const TermId *a, TermId *b);
+/* The square root, but at least 1e-100, so that it can be a divisor. */
+TermId root_clear_of_zero(Model *model, TermId square);
 /* 1 or -1, whichever makes qw no less than zero. */
 TermId sign_of_quaternion(Reader *reader, TermId qw);
+
+/* ---- rotations.c */
+Meaning read_rotation(Reader *reader, const Syntax *call);
+Meaning read_euler(Reader *reader, const Syntax *call);
+/* The pose's rotation, and then the shift in place of its own. */
+Meaning pose_with_shift(Reader *reader, Meaning pose, const TermId *shift);
 
 /* images.c */
 void remember_factors(Reader *reader, Meaning pose);
@@ -347,6 +368,9 @@ const Rational *values_of(Reader *reader, TermId term);
 const Rational *values_where(Reader *reader, TermId term, const bool *wanted);
 /* A column with a copy of the values. */
 TermId column_of_values(Reader *reader, const Rational *values);
+/* Ends a message by saying which round it is about, or which row of a table and its line. It starts
+ * with a space, and is empty outside loops. */
+const char *in_round(Reader *reader, uint32_t round);
 /* The term's value in each round, a small integer in each active one. */
 const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const char *what);
 /* Fails unless the term is in [0, size) in each active round. Returns one that is in all rounds. */

@@ -5,10 +5,6 @@
 /* A longer product of poses counts as one pose. */
 enum { MOST_FACTORS = 16 };
 
-static bool is_pose(Meaning meaning) {
-    return meaning.kind == MEANS_RECORD && meaning.type == SUPINF_POSE;
-}
-
 /* Fails for anything else. */
 static const TermId *as_vector(const Reader *reader, Meaning meaning, const Syntax *syntax) {
     if (!is_vector(meaning))
@@ -45,9 +41,10 @@ static TermId norm_of(Reader *reader, const TermId *vector) {
     return norm;
 }
 
-/* An entry of the quaternion's matrix, as the standard modules write it. */
-static TermId matrix_entry(Model *model, const TermId *q, int row, int column) {
-    const TermId *axis = q + 1;
+/* A quaternion's matrix is written as the standard modules write it. */
+static TermId matrix_entry(Model *model, const PoseFactor *factor, int row, int column) {
+    if (factor->matrix) return factor->matrix[3 * row + column];
+    const TermId *q = factor->fields, *axis = q + 1;
     if (row == column) {
         const TermId others[] = {axis[(row + 1) % 3], axis[(row + 2) % 3]};
         return term_subtract(model, ONE,
@@ -65,8 +62,8 @@ void turn_by(Model *model, PoseFactors factors, TermId *vector) {
         for (int i = 0; i < 3; i++) {
             TermId entries[3];
             for (int k = 0; k < 3; k++)
-                entries[k] = factor->is_inverse ? matrix_entry(model, factor->fields, k, i)
-                                                : matrix_entry(model, factor->fields, i, k);
+                entries[k] = factor->is_inverse ? matrix_entry(model, factor, k, i)
+                                                : matrix_entry(model, factor, i, k);
             vector[i] = dot_of(model, entries, given);
         }
     }
@@ -77,13 +74,20 @@ static void quaternion_of(Model *model, PoseFactor factor, TermId *q) {
         q[i] = i && factor.is_inverse ? term_negate(model, factor.fields[i]) : factor.fields[i];
 }
 
-/* b becomes a b. */
-static void multiply_quaternions(Model *model, const TermId *a, TermId *b) {
+void multiply_quaternions(Model *model, const TermId *a, TermId *b) {
     static const int signs[4][4] = {{1, -1, -1, -1}, {1, 1, 1, -1}, {1, -1, 1, 1}, {1, 1, -1, 1}};
     const TermId given[] = {b[0], b[1], b[2], b[3]};
     for (int i = 0; i < 4; i++)
         b[i] = signed_products(model, 4, signs[i], a,
                                (TermId[]){given[i], given[i ^ 1], given[i ^ 2], given[i ^ 3]});
+}
+
+void choose_sign(Reader *reader, TermId *quaternion) {
+    Model *model = reader->model;
+    if (!term_is_number(model, quaternion[0]))
+        map_put(&model->arena, &reader->of_either_sign, quaternion[0], true);
+    else if (rational_sign(number_of(model, quaternion[0])) < 0)
+        for (int i = 0; i < 4; i++) quaternion[i] = term_negate(model, quaternion[i]);
 }
 
 Meaning product_of_poses(Reader *reader, PoseFactors factors) {
@@ -97,12 +101,7 @@ Meaning product_of_poses(Reader *reader, PoseFactors factors) {
     }
     map_by(reader, factors, fields + 4);
     for (size_t i = 0; i < factors.count; i++) is_new &= fields[0] != factors.items[i].fields[0];
-    if (is_new && term_is_number(model, fields[0])) {
-        const bool flips = rational_sign(number_of(model, fields[0])) < 0;
-        for (int i = 0; i < 4 && flips; i++) fields[i] = term_negate(model, fields[i]);
-    } else if (is_new) {
-        map_put(&model->arena, &reader->of_either_sign, fields[0], true);
-    }
+    if (is_new) choose_sign(reader, fields);
     Meaning pose = means_value(reader, SUPINF_POSE, fields);
     if (factors.count <= MOST_FACTORS) pose.factors = factors;
     remember_factors(reader, pose);
@@ -112,8 +111,8 @@ Meaning product_of_poses(Reader *reader, PoseFactors factors) {
 PoseFactors inverse_of(Reader *reader, PoseFactors factors) {
     PoseFactor *items = NEW(&reader->model->arena, PoseFactor, factors.count);
     for (size_t i = 0; i < factors.count; i++)
-        items[factors.count - 1 - i] =
-            (PoseFactor){factors.items[i].fields, !factors.items[i].is_inverse};
+        items[factors.count - 1 - i] = (PoseFactor){
+            factors.items[i].fields, !factors.items[i].is_inverse, factors.items[i].matrix};
     return (PoseFactors){items, factors.count};
 }
 
@@ -219,19 +218,23 @@ static TermId angle_between(Reader *reader, Meaning a, Meaning b, const Syntax *
         return term_call(model, OP_ATAN2, sine, dot_product(reader, a.fields, b.fields));
     }
     TermId back[4];
-    quaternion_of(model, (PoseFactor){a.fields, true}, back);
+    quaternion_of(model, (PoseFactor){a.fields, .is_inverse = true}, back);
     multiply_quaternions(model, back, turn);
     const TermId sine = norm_of(reader, turn + 1);
     return term_scale(model, rational(2),
                       term_call(model, OP_ATAN2, sine, term_call(model, OP_ABS, turn[0], NONE)));
 }
 
+TermId root_clear_of_zero(Model *model, TermId square) {
+    const TermId tiny = term_number(model, rational_of_double(&model->scratch, 1e-200));
+    return term_call(model, OP_SQRT, term_call(model, OP_MAX, square, tiny), NONE);
+}
+
 /* acos(w) / sqrt(1 - w^2), for w from 0 to 1. It is convex, and is clamped between its tangent at 1
  * and a line above its secant. That gives it a value at 1, and narrow bounds near there. */
 static TermId arc_over_sine(Model *model, TermId w) {
-    const TermId tiny = term_number(model, rational_of_double(&model->scratch, 1e-200)),
-                 square = term_subtract(model, ONE, term_multiply(model, w, w)),
-                 sine = term_call(model, OP_SQRT, term_call(model, OP_MAX, square, tiny), NONE),
+    const TermId sine = root_clear_of_zero(model,
+                                           term_subtract(model, ONE, term_multiply(model, w, w))),
                  ratio = term_divide(model, term_call(model, OP_ACOS, w, NONE), sine);
     const TermId rest = term_subtract(model, ONE, w),
                  below = term_add(model, ONE, term_scale(model, rational_fraction(1, 3), rest)),
@@ -253,15 +256,19 @@ static Meaning rodrigues(Reader *reader, Meaning pose) {
     return means_value(reader, SUPINF_POINT, fields);
 }
 
-const char *const vector_functions[] = {"dot",       "cross", "angle_between", "norm", "inverse",
-                                        "rodrigues", NULL};
+const char *const vector_functions[] = {"dot",       "cross",    "angle_between", "norm", "inverse",
+                                        "rodrigues", "rotation", "euler",         NULL};
 
 bool read_vector_function(Reader *reader, const Syntax *call, Meaning *result) {
-    enum { DOT, CROSS, ANGLE_BETWEEN, NORM, INVERSE, RODRIGUES };
+    enum { DOT, CROSS, ANGLE_BETWEEN, NORM, INVERSE, RODRIGUES, ROTATION, EULER };
     int function = 0;
     while (vector_functions[function] && !text_is(call->text, vector_functions[function]))
         function++;
     if (!vector_functions[function]) return false;
+    if (function >= ROTATION) {
+        *result = (function == ROTATION ? read_rotation : read_euler)(reader, call);
+        return true;
+    }
     check_arity(reader, call, function < NORM ? 2 : 1, false);
     const Syntax *first = call->first, *second = first->next;
     const Meaning a = read_expression(reader, first),
