@@ -135,8 +135,8 @@ supinf_term supinf_number(supinf_builder *builder, double value);
 supinf_term supinf_range(supinf_builder *builder, double lo, double hi);
 /* Any expression of the language, such as "0.1", "t.qw" or "pi / 2", over the names so far. */
 supinf_term supinf_expression(supinf_builder *builder, const char *text);
-/* `name` is the language's: an operator such as "+", "<=" or "not", a function such as "sin" or
- * "point", or "if" for a test and two terms. */
+/* `name` is the language's: an operator such as "+", "<=" or "not", a function such as "sin",
+ * "point", "rotation" or "euler", or "if" for a test and two terms. */
 supinf_term supinf_apply(supinf_builder *builder, const char *name, size_t count,
                          const supinf_term *operands);
 void supinf_require(supinf_builder *builder, supinf_term formula);
@@ -502,10 +502,14 @@ supinf_status supinf_reset(supinf_state *state);
 
 /* ---- Why there is no solution ---------------------------------------------------------------- */
 
+/* A line of a model or a table: its file, its number from 1, and its text.
+ * A row of a table that was given as arrays: `file` is "table 'NAME'", `line` is the row's index
+ * from 0, and `text` has the values of all its columns in the order given, as "%.17g" with ", "
+ * between. A call that changed the live network: `file` is NULL, and `line` is the call's number
+ * from 1, not counting calls that were undone. */
 typedef struct supinf_cause {
-    const char *file; /* NULL for a call that changed the live network */
-    size_t line; /* in the file; or else the call's number, from 1, not counting calls that were
-                    undone */
+    const char *file;
+    size_t line;
     const char *text;
 } supinf_cause;
 

@@ -83,7 +83,7 @@ __attribute__((always_inline)) static inline bool next_line(const CsvFormat *for
         const char *stop = record_end(format, cursor, &inner_lines);
         if (stop == end && !cursor->complete) return false;
         const size_t length = (size_t)(stop - start) - (stop > start && stop[-1] == '\r');
-        *record = (Record){{start, length}, cursor->lines + 1, cursor->rows + 1};
+        *record = (Record){{start, length}, cursor->lines + 1, cursor->rows};
         const char *next = stop + (stop < end);
         cursor->rest = (Text){next, (size_t)(end - next)};
         cursor->lines += inner_lines + 1;

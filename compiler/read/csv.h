@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     Text text;
     size_t line; /* where it starts */
-    size_t row;  /* from 1, after the header */
+    size_t row;  /* from 0, after the header */
 } Record;
 
 typedef struct {

@@ -108,7 +108,7 @@ Record table_record(Arena *arena, const Table *table, size_t row) {
     char *text = NEW(arena, char, ROOM *columns + 1), *end = text;
     for (size_t i = 0; i < columns; i++)
         end += snprintf(end, ROOM, "%s%.17g", i ? ", " : "", table->values[row * columns + i]);
-    return (Record){{text, (size_t)(end - text)}, row + 1, row + 1};
+    return (Record){{text, (size_t)(end - text)}, row, row};
 }
 
 static const Rational *numbers_of_array(Arena *arena, const Table *table, uint32_t column) {

@@ -34,5 +34,6 @@ Table *table_of_rows(Arena *arena, const Table *whole, const uint32_t *rows, siz
 Table *table_view(Arena *arena, const Table *table);
 
 const Rational *table_numbers(Model *model, Table *table, uint32_t column);
-/* A row as its line of the file; or for arrays, as a list of numbers and its number from 1. */
+/* A row as its line of the file; or for arrays, as a list of numbers, with the row's number for
+ * its line. */
 Record table_record(Arena *arena, const Table *table, size_t row);

@@ -237,18 +237,11 @@ static void visit(const RowChunk *chunk, void (*callback)(void *, unsigned, cons
     if (!callback || !chunk->row_count) return;
     const StreamTools *tools = chunk->worker->own;
     const Rows *rows = &tools->rows;
-    const supinf_rows shown = {tools->records[0].row - 1,
-                               rows->count,
-                               chunk->job->stream.format.column_count,
-                               tools->cells,
-                               tools->lines,
-                               rows->statuses,
-                               tools->qualities,
-                               rows->cycles,
-                               rows->bounds,
-                               rows->integers,
-                               rows->outliers,
-                               tools->shown_params};
+    const supinf_rows shown = {
+        tools->records[0].row, rows->count,    chunk->job->stream.format.column_count,
+        tools->cells,          tools->lines,   rows->statuses,
+        tools->qualities,      rows->cycles,   rows->bounds,
+        rows->integers,        rows->outliers, tools->shown_params};
     float_mode_leave(chunk->job->callers_mode);
     callback(chunk->job->visitor->context, chunk->worker->thread, &shown);
     (void)float_mode_enter();

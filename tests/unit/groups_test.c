@@ -37,7 +37,7 @@ static void a_bad_row_spoils_only_its_group(void **state) {
     const Outcome outcome = shell("supinf bound %s --by id --format csv --output %s",
                                   model_with("id,v\n1,nan\n2,3\n"), output);
     assert_string_equal(file_text(output), "id,status,x_lo,x_hi\n1,error,,\n2,feasible,5,7\n");
-    assert_contains(outcome.err, "seen.csv:2:3: error: row 1, column 'v'");
+    assert_contains(outcome.err, "seen.csv:2:3: error: row 0, column 'v'");
     assert_int_equal(outcome.code, 2);
 }
 

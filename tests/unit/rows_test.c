@@ -122,8 +122,8 @@ static void a_table_reads_the_same_however_it_was_saved(void **state) {
 static void a_bad_table_is_refused_with_its_row_and_column(void **state) {
     (void)state;
     static const char *const cases[][2] = {
-        {"a,b\n1,2\n3,x\n", "t.csv:3:3: error: row 2, column 'b': 'x' is not a number\n3,x\n  ^"},
-        {"a,b\n1,\n", "row 1, column 'b': the cell is empty"},
+        {"a,b\n1,2\n3,x\n", "t.csv:3:3: error: row 1, column 'b': 'x' is not a number\n3,x\n  ^"},
+        {"a,b\n1,\n", "t.csv:2:3: error: row 0, column 'b': the cell is empty"},
         {"a,b\nnan,1\n", "'nan' is not a number"},
         {"a,b\n1.2.3,1\n", "'1.2.3' is not a number"},
         {"a,b\n\"1,5\",1\n", "'1,5' is not a number"},
@@ -146,7 +146,7 @@ static void the_rows_before_a_bad_one_are_delivered_and_no_later_ones(void **sta
     (void)state;
     const char *good = repeated("1,2\n", 30000);
     const Outcome outcome = bound_table(formatted("a,b\n%s1,x\n%sy,2\n", good, good));
-    assert_contains(outcome.err, "t.csv:30002:3: error: row 30001,");
+    assert_contains(outcome.err, "t.csv:30002:3: error: row 30000,");
     assert_int_equal(strlen(outcome.out), 30000 * (strcspn(outcome.out, "\n") + 1));
 }
 

@@ -1,6 +1,7 @@
 /* What differs between the rounds of a loop. Columns are computed over the rounds of the body that
  * is being read, so an index is never checked in a round that does not take place. */
 #include <assert.h>
+#include <stdio.h>
 
 #include "compiler/model/exact.h"
 #include "compiler/read/si/reader.h"
@@ -44,6 +45,36 @@ const Rational *values_of(Reader *reader, TermId term) {
     return values_where(reader, term, reader->active);
 }
 
+/* The innermost row in scope that differs between rounds, or NULL. */
+static const Meaning *row_of_loop(const Reader *reader) {
+    for (size_t i = reader->bindings.count; i--;) {
+        const Meaning *meaning = &reader->bindings.items[i].meaning;
+        if (meaning->kind == MEANS_ROW && term_at(reader->model, meaning->term)->body != TOP_LEVEL)
+            return meaning;
+    }
+    return NULL;
+}
+
+const char *in_round(Reader *reader, uint32_t round) {
+    enum { ROOM = 512 };
+    Model *model = reader->model;
+    if (reader->body == TOP_LEVEL) return "";
+    char *text = NEW(&model->scratch, char, ROOM);
+    const Meaning *row = row_of_loop(reader);
+    const Rational *rows = row ? exact_values(model, row->term, reader->body) : NULL;
+    if (!rows || (size_t)rows[round].numerator >= row->table->rows || row->table->is_blank) {
+        snprintf(text, ROOM, " in round %u of the loop, counting from 0", round);
+        return text;
+    }
+    const Table *table = row->table;
+    const Record record = table_record(&model->scratch, table, (size_t)rows[round].numerator);
+    if (table->records)
+        snprintf(text, ROOM, " in row %zu (%s:%zu)", record.row, table->format.name, record.line);
+    else
+        snprintf(text, ROOM, " in row %zu of %s", record.row, table->format.name);
+    return text;
+}
+
 const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const char *what) {
     const Rational *values = values_of(reader, term);
     if (!values)
@@ -52,9 +83,7 @@ const Rational *whole_numbers(Reader *reader, TermId term, const char *at, const
     for (uint32_t round = 0; round < rounds(reader); round++) {
         if (rational_is_small_integer(values[round]) || !is_active(reader, round)) continue;
         const char *fault = rational_is_integer(values[round]) ? "is too large" : "is not whole";
-        if (reader->body == TOP_LEVEL) model_fail(reader->model, at, "%s %s", what, fault);
-        model_fail(reader->model, at, "%s %s in round %u of the loop, counting from 0", what, fault,
-                   round);
+        model_fail(reader->model, at, "%s %s%s", what, fault, in_round(reader, round));
     }
     return values;
 }
@@ -68,12 +97,8 @@ TermId checked_index(Reader *reader, TermId index, size_t size, const char *at) 
             rational_is_small_integer(values[round]) && value >= 0 && (size_t)value < size;
         always_fits &= fits;
         if (fits || !is_active(reader, round)) continue;
-        if (reader->body == TOP_LEVEL)
-            model_fail(reader->model, at, "index %lld is out of range for size %zu", value, size);
-        model_fail(
-            reader->model, at,
-            "index %lld is out of range for size %zu in round %u of the loop, counting from 0",
-            value, size, round);
+        model_fail(reader->model, at, "index %lld is out of range for size %zu%s", value, size,
+                   in_round(reader, round));
     }
     if (!reader->active) return index;
     if (!any_round_is_active(reader)) return ZERO;

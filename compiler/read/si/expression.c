@@ -81,7 +81,7 @@ static TermId euclidean(Reader *reader, TermId a, TermId b, const Syntax *diviso
     const Rational *divisors = values_of(reader, b);
     for (uint32_t round = 0; divisors && round < rounds_of(model, reader->body); round++)
         if (!rational_sign(divisors[round]) && (!reader->active || reader->active[round]))
-            model_fail(model, divisor->at, "this divisor is zero");
+            model_fail(model, divisor->at, "this divisor is zero%s", in_round(reader, round));
     return settled(reader, (divisor->link == LINK_DIV ? term_div : term_mod)(model, a, b));
 }
 

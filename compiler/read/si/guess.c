@@ -19,11 +19,8 @@ static const Interval *guessed_values(Reader *reader, TermId term, const Syntax 
     const Interval *values = enclose_rounds(encloser_of(reader), term, reader->body);
     for (uint32_t round = 0; round < rounds_of(model, reader->body); round++) {
         if (is_bounded(values[round])) continue;
-        if (reader->body == TOP_LEVEL)
-            model_fail(model, syntax->at, "this guess is undefined or too large");
-        model_fail(model, syntax->at,
-                   "this guess is undefined or too large in round %u of the loop, counting from 0",
-                   round);
+        model_fail(model, syntax->at, "this guess is undefined or too large%s",
+                   in_round(reader, round));
     }
     return values;
 }
