@@ -19,7 +19,7 @@ int main(void) {
         supinf_format_upper(y.hi, 6, hi);
         printf("y is in [%s, %s]\n", lo, hi);
     } else {
-        puts(status == SUPINF_INCONSISTENT ? "no solution" : error.message);
+        puts(status < SUPINF_BAD_INPUT ? supinf_status_text(status) : error.message);
     }
     supinf_state_free(state);
     supinf_network_free(network);

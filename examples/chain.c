@@ -51,11 +51,12 @@ static supinf_status build_arm(supinf_network **network, supinf_error *error) {
 int main(void) {
     supinf_network *network;
     supinf_state *state = NULL;
-    supinf_error error = {.message = "no solution"};
+    supinf_error error;
     supinf_status status = build_arm(&network, &error);
     if (status == SUPINF_OK) status = supinf_state_new(network, &state, &error);
     if (status == SUPINF_OK) status = supinf_propagate(state, &error);
-    if (status != SUPINF_OK) puts(error.message);
+    if (status != SUPINF_OK)
+        puts(status < SUPINF_BAD_INPUT ? supinf_status_text(status) : error.message);
 
     static const char *const names[] = {"tip.tx", "tip.ty"};
     for (int i = 0; i < 2 && status == SUPINF_OK; i++) {

@@ -18,6 +18,9 @@ typedef enum supinf_status {
     SUPINF_NO_MEMORY = 5
 } supinf_status;
 
+/* A few words for people, such as "no solution". The text is static, and never NULL. */
+const char *supinf_status_text(supinf_status status);
+
 /* Filled when a call fails. Every `error` argument may be NULL. */
 typedef struct supinf_error {
     supinf_status status;

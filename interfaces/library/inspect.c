@@ -8,6 +8,18 @@ const char *supinf_version(void) {
     return SUPINF_VERSION;
 }
 
+const char *supinf_status_text(supinf_status status) {
+    switch (status) {
+    case SUPINF_OK: return "ok";
+    case SUPINF_INCONSISTENT: return "no solution";
+    case SUPINF_STOPPED: return "stopped";
+    case SUPINF_BAD_INPUT: return "bad input";
+    case SUPINF_BAD_ARGUMENT: return "bad argument";
+    case SUPINF_NO_MEMORY: return "out of memory";
+    }
+    return "unknown status";
+}
+
 unsigned supinf_usual_threads(void) {
     return team_size(0);
 }

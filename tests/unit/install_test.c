@@ -11,6 +11,7 @@ static const char *const examples[][2] = {
     {"recognise", "points 3 4 0 1 fit, with qz in [0.7, 0.8]\n"},
     {"exercises", "Answer: (A, not B) (not B, not C) (not B, not D)\n"},
     {"track", "frame 50, 49 corners: between 54"},
+    {"pose", "tvec.z is in [590, 611]\n"},
     {"chain", "tip.tx is in [1.85, 1.87]\ntip.ty is in [2.18, 2.21]\n"}};
 
 static void assert_prints(Outcome outcome, const char *expected) {

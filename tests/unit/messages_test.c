@@ -72,7 +72,7 @@ static void a_bad_cell_of_a_table_names_its_row_and_column(void **state) {
     (void)state;
     temporary_file("t.csv", "a,u\n1,2\n\n3,oops\n");
     assert_refused("table t = \"t.csv\"; for r in t { r.u = 2; }", 4, 3,
-                   "t.csv:4:3: error: row 2, column 'u': 'oops' is not a number\n3,oops\n  ^");
+                   "t.csv:4:3: error: row 1, column 'u': 'oops' is not a number\n3,oops\n  ^");
 }
 
 static void input_past_a_limit_is_refused(void **state) {
@@ -85,8 +85,43 @@ static void input_past_a_limit_is_refused(void **state) {
     assert_refused("const a = 1e99999, b = a * a * a * a * a * a * a;", 1, 48, "bits");
 }
 
+static void a_fault_in_a_loop_names_its_row_from_zero_and_its_line(void **state) {
+    (void)state;
+    const char *path = temporary_file("rows.csv", "i\n0\n\n# a comment\n7\n");
+    assert_refused(formatted("table t = \"%s\"; real a[2];\nfor r in t { a[r.i] = 1; }", path), 2,
+                   18, formatted("out of range for size 2 in row 1 (%s:5)", path));
+}
+
+static void a_conflict_counts_the_rows_of_arrays_from_zero(void **state) {
+    (void)state;
+    supinf_options *options = supinf_options_new();
+    supinf_options_arrays(options, "t", 3, 1, (const char *[]){"v"},
+                          (const double *[]){(double[]){0, 2.5, 0}}, 1);
+    const Loaded loaded =
+        load_text("table t; real x in [0, 1];\nfor r in t { x >= r.v; }", options);
+    assert_string_equal(supinf_status_text(supinf_propagate(loaded.state, NULL)), "no solution");
+    const supinf_conflict *conflict;
+    assert_int_equal(supinf_explain(loaded.state, 60, &conflict, NULL), SUPINF_OK);
+    const supinf_cause *row = conflict->causes[conflict->count - 1];
+    assert_string_equal(row->file, "table 't'");
+    assert_int_equal(row->line, 1);
+    assert_string_equal(row->text, "2.5");
+    unload(loaded);
+    supinf_options_free(options);
+}
+
+static void each_status_has_its_own_text(void **state) {
+    (void)state;
+    for (supinf_status a = SUPINF_OK; a <= SUPINF_NO_MEMORY; a++)
+        for (supinf_status b = a + 1; b <= SUPINF_NO_MEMORY + 1; b++)
+            assert_string_not_equal(supinf_status_text(a), supinf_status_text(b));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_fault_in_a_loop_names_its_row_from_zero_and_its_line),
+        cmocka_unit_test(a_conflict_counts_the_rows_of_arrays_from_zero),
+        cmocka_unit_test(each_status_has_its_own_text),
         cmocka_unit_test(a_message_shows_the_line_and_a_caret),
         cmocka_unit_test(columns_count_characters_and_any_line_end_counts),
         cmocka_unit_test(a_long_line_is_shown_around_the_caret),
