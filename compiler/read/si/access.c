@@ -229,7 +229,7 @@ static bool has_column(const Reader *reader, const Table *table, const char *nam
 /* The columns are named as the fields. A table with none of tx, ty and tz may have x, y and z. */
 static Meaning record_of_row(Reader *reader, Meaning row, supinf_type type, const Syntax *call) {
     const Table *table = row.table;
-    const bool is_checked = table->format.columns && !table->format.lacks_header;
+    const bool is_checked = table->format.column_count && !table->format.lacks_header;
     bool has_shift = false, has_point = false;
     for (int i = 0; i < 3 && type == SUPINF_POSE; i++)
         has_shift |= has_column(reader, table, types[SUPINF_POSE].fields[4 + i]);
