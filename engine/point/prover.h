@@ -109,6 +109,9 @@ bool counts_rounds(const Problem *problem, uint32_t variable);
 /* Moves the point as far towards the aim as the tangents allow, within that share of the box, which
  * has been entered. False if they have no common point there. */
 bool step_towards(Prover *prover, const Interval *box, Aim aim, double share);
+/* Moves the point to the mean of the tangents' extreme points along some unknowns, which leaves
+ * room on every side. The box has been entered. False if no unknown can move. */
+bool step_inward(Prover *prover, const Interval *box);
 /* Looks for a solution in or near a box in which each integer has one value, unless it counts
  * rounds. It puts a tiny box around the best into `found`. */
 Witness search_locally(Prover *prover, const Interval *box, Aim aim, Interval *found);

@@ -96,6 +96,25 @@ bool step_towards(Prover *prover, const Interval *box, Aim aim, double share) {
     return true;
 }
 
+bool step_inward(Prover *prover, const Interval *box) {
+    const Problem *problem = prover->problem;
+    Lp *lp = &prover->lp;
+    if (!step_towards(prover, box, any_solution(SHRINK * SHRINK, false), 1)) return false;
+    double *mean = prover->point;
+    unsigned count = 0;
+    for (uint32_t pushed = 0; pushed < problem->unknowns && count < 2 * HANDFUL; pushed++) {
+        if (is_thin(box[pushed]) || lp->columns.items[pushed].place == NONE) continue;
+        for (int sign = -1; sign <= 1; sign += 2) {
+            if (!lp_move(lp, pushed, sign)) return count;
+            count++;
+            for (uint32_t j = 0; j < problem->size; j++)
+                if (lp->columns.items[j].place != NONE)
+                    mean[j] += (lp_value(lp, j) - mean[j]) / count;
+        }
+    }
+    return count;
+}
+
 /* From a point that nearly holds, or any for a linear objective. True if it replaces `found`. */
 static bool finish_exactly(Prover *prover, const Interval *box, Aim aim, Witness witness,
                            Interval *found, Interval *around) {

@@ -5,11 +5,14 @@
 
 /* Counted for each part of each box, beside what the methods count. */
 enum { WORK_FOR_VARIABLE = 200 };
+/* Of a cell, to prove it inside piece by piece. More leave a thinner rim, and take longer. */
+enum { MOST_HALVINGS = 6 };
 
 typedef struct {
     const Problem *problem;
     const Dispatcher *dispatcher;
-    uint32_t axes[2]; /* places in a box */
+    uint32_t axes[2];      /* places in a box */
+    const Interval *whole; /* the box that holds all solutions */
     double finest[2];
     double turns[2];       /* that take an angle to where its bounds are printed */
     double splitting_work; /* at which splitting ends */
@@ -19,23 +22,50 @@ typedef struct {
     Cells *cells;
 } Picture;
 
-/* Whether the solution in `found` can be kept up while the axes go all over the box. */
-static bool covers(const Picture *picture, Workspace *workspace, const Interval *box,
-                   Interval *found) {
+/* Whether a solution can be kept up while the axes go all over their ranges in `start`. An interval
+ * check overestimates less on a smaller piece, so where it fails, each half gets its own. */
+static bool follows_axes(const Picture *picture, Workspace *workspace, const Interval *start,
+                         unsigned halvings) {
+    Prover *prover = &workspace->prover;
+    BORROWED Interval *swept = borrow_box(&workspace->boxes, start);
+    if (!newton_follow(&prover->newton, workspace->scores, swept)) return false;
+    if (holds_solution(prover, swept, prover->newton.granted)) return true;
+    if (!halvings || evaluation_must_stop(&workspace->evaluation)) return false;
+    const uint32_t axis = picture->axes[halvings % 2];
+    const double middle = centre_of(start[axis]);
+    swept[axis] = interval(interval_lo(start[axis]), middle);
+    if (!follows_axes(picture, workspace, swept, halvings - 1)) return false;
+    swept[axis] = interval(middle, start[axis].hi);
+    return follows_axes(picture, workspace, swept, halvings - 1);
+}
+
+/* Whether every point of the box's cell has a solution near this one. The equations are solved for
+ * the variables that are widest in `room`, and the others stay where they are. */
+static bool covers_by(const Picture *picture, Workspace *workspace, const Interval *box,
+                      const Interval *solution, const Interval *room, unsigned halvings) {
     const Problem *problem = picture->problem;
+    BORROWED Interval *start = borrow_box(&workspace->boxes, solution);
     double *weights = workspace->scores;
-    if (problem->marks) return false; /* they can be checked only at a point */
     for (uint32_t j = 0; j < problem->size; j++) {
-        workspace->prover.point[j] = centre_of(found[j]);
+        workspace->prover.point[j] = centre_of(start[j]);
         weights[j] =
-            variable_is_whole(&problem->system, j) ? 0 : v_min(width_of(box[j]), 1e100) + 1e-200;
+            variable_is_whole(&problem->system, j) ? 0 : v_min(width_of(room[j]), 1e100) + 1e-200;
     }
-    evaluate_values(&workspace->evaluation, found, workspace->prover.point);
+    evaluate_values(&workspace->evaluation, start, workspace->prover.point);
     activate_nearest(&workspace->evaluation);
     for (int k = 0; k < 2; k++)
-        found[picture->axes[k]] = box[picture->axes[k]], weights[picture->axes[k]] = 0;
-    return newton_follow(&workspace->prover.newton, weights, found) &&
-           holds_solution(&workspace->prover, found, workspace->prover.newton.granted);
+        start[picture->axes[k]] = box[picture->axes[k]], weights[picture->axes[k]] = 0;
+    return follows_axes(picture, workspace, start, halvings);
+}
+
+/* The variables that move with the axes are the best to solve for. In a small box they are narrow
+ * for that very reason, so the widths in the whole box come first. */
+static bool covers(const Picture *picture, Workspace *workspace, const Interval *box,
+                   const Interval *solution, unsigned halvings) {
+    if (picture->problem->marks) return false; /* they can be checked only at a point */
+    return covers_by(picture, workspace, box, solution, picture->whole, halvings) ||
+           (workspace->prover.newton.equations.count &&
+            covers_by(picture, workspace, box, solution, box, 0));
 }
 
 static supinf_cover touches(const Picture *picture, const Interval *box, const Interval *solution) {
@@ -50,7 +80,32 @@ static bool centre_covers(const Picture *picture, Workspace *workspace, const In
     for (uint32_t j = 0; j < problem->size; j++)
         found[j] = exactly(variable_is_whole(&problem->system, j) ? floor(centre_of(slice[j]))
                                                                   : centre_of(slice[j]));
-    return covers(picture, workspace, box, found);
+    return covers(picture, workspace, box, found, 0);
+}
+
+/* Moves a solution towards the middle of the slice's solutions, keeping its integers. */
+static bool move_inward(Workspace *workspace, const Interval *slice, Interval *solution) {
+    const Problem *problem = workspace->problem;
+    Prover *prover = &workspace->prover;
+    const uint64_t start = uncharged(&workspace->ledger, workspace->work);
+    BORROWED Interval *room = borrow_box(&workspace->boxes, slice);
+    for (uint32_t j = 0; j < problem->size; j++) {
+        prover->point[j] = centre_of(solution[j]);
+        if (variable_is_whole(&problem->system, j)) room[j] = solution[j];
+    }
+    const bool has_moved = enter_box(prover, room) && step_inward(prover, room) &&
+                           examine_point(prover, room, solution) == PROVED_SOLUTION;
+    ledger_charge(&workspace->ledger, METHOD_LOCAL_SEARCH, start, workspace->work, has_moved);
+    return has_moved;
+}
+
+/* A local search may end at the edge of the slice's solutions, where the axes have no room. */
+static bool solution_covers(const Picture *picture, Workspace *workspace, const Interval *box,
+                            const Interval *slice, Interval *solution) {
+    if (covers(picture, workspace, box, solution, 0)) return true;
+    allow_work(workspace, 2 * WORK_OF_SHORT_TASK);
+    return !picture->problem->marks && move_inward(workspace, slice, solution) &&
+           covers(picture, workspace, box, solution, MOST_HALVINGS);
 }
 
 /* Keeps a half that propagation does not refute: a slice's middle may lie between its solutions. */
@@ -79,8 +134,8 @@ static supinf_cover cover_of(const Picture *picture, Workspace *workspace, const
             (Aim){picture->axes[0], 1, -INFINITY, ldexp(1, -halvings), .start = NULL}, found);
         if (witness == NO_SOLUTION) return SUPINF_CELL_UNDECIDED;
         if (witness == PROVED_SOLUTION && touches(picture, box, found))
-            return covers(picture, workspace, box, found) ? SUPINF_CELL_INSIDE
-                                                          : SUPINF_CELL_TOUCHED;
+            return solution_covers(picture, workspace, box, slice, found) ? SUPINF_CELL_INSIDE
+                                                                          : SUPINF_CELL_TOUCHED;
     }
     for (int i = 0; i < MOST_ATTEMPTS && halve(workspace, slice, found); i++)
         if (centre_covers(picture, workspace, box, slice, found)) return SUPINF_CELL_INSIDE;
@@ -190,8 +245,9 @@ supinf_status search_paving(Searcher *searcher, double budget, const uint32_t ax
         picture.finest[k] =
             v_max(width_of(whole) / FINEST_CELL, ROUNDING_OF_TERM * magnitude_of(whole) + 1e-300);
     }
+    picture.whole = whole_box(dispatcher, loaded, &searcher->scratch);
     branch(&goal, &picture, (Means){dispatcher, loaded, as_work(budget), NULL},
-           (Start){whole_box(dispatcher, loaded, &searcher->scratch), 1, .depth = 0}, 1);
+           (Start){picture.whole, 1, .depth = 0}, 1);
     return !cells->count                            ? SUPINF_INCONSISTENT
            : control_says_stop(dispatcher->control) ? SUPINF_STOPPED
                                                     : SUPINF_OK;
