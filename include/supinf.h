@@ -169,6 +169,20 @@ supinf_interval supinf_limits(const supinf_network *network, size_t unknown);
 /* Whether the unknown is part of a `report`. A report's bounds have lo > hi if no solution defines
  * it, and it takes no bounds and no module. */
 bool supinf_is_report(const supinf_network *network, size_t unknown);
+
+/* A name that a model declares or reports. Its elements' unknowns follow one another. */
+typedef struct supinf_declaration {
+    const char *name;
+    supinf_type type;
+    size_t first;  /* unknown */
+    size_t count;  /* of elements; 1 unless it is an array */
+    size_t fields; /* unknowns in each element */
+} supinf_declaration;
+
+/* The declarations are numbered from 0, in the order of their unknowns. False past the last. */
+bool supinf_declaration_at(const supinf_network *network, size_t index,
+                           supinf_declaration *declaration);
+
 bool supinf_has_integers(const supinf_network *network);
 size_t supinf_param_count(const supinf_network *network);
 const char *supinf_param_name(const supinf_network *network, size_t param);
@@ -589,6 +603,10 @@ void supinf_groups_free(supinf_groups *groups);
  * two groups. docs/command-line.md says when 7 in one table meets 7.0 in another. */
 size_t supinf_group_count(const supinf_groups *groups);
 const char *supinf_group_name(const supinf_groups *groups, size_t group);
+/* What people call the group: its cell in the column `name` of the first split table in which all
+ * rows of a group have one name. Empty for a group that has no row there, and NULL if there is no
+ * such table or the groups are split by that very column. */
+const char *supinf_group_label(const supinf_groups *groups, size_t group);
 /* The paths of the tables and used files that were read for the groups; NULL past the last. */
 const char *supinf_groups_file(const supinf_groups *groups, size_t index);
 /* A hash of the model and its files. */

@@ -21,6 +21,7 @@ struct supinf_groups {
     GivenTables read;
     Splitting *tables;
     GroupNames names;
+    const char **labels; /* for each group; or NULL */
     uint64_t fingerprint;
 };
 
@@ -42,6 +43,29 @@ static void convert_columns(supinf_groups *groups, Table *table) {
         if (attempt(&groups->failure, convert, &(Conversion){&groups->model, table, column},
                     NULL) == SUPINF_NO_MEMORY)
             fail_as_recorded(&groups->failure);
+}
+
+typedef struct {
+    supinf_groups *groups;
+    const IdColumn *ids;
+} Labelling;
+
+/* Leaves the groups without labels unless the table has one name for each. */
+static void take_labels(void *context) {
+    supinf_groups *groups = ((const Labelling *)context)->groups;
+    const IdColumn *ids = ((const Labelling *)context)->ids;
+    const Table *table = ids->table;
+    const uint32_t column = csv_find_column(&groups->failure, &table->format, text_of("name"));
+    if (column == NONE || column == ids->column) return;
+    Arena *arena = &groups->model.arena;
+    const char **labels = NEW(arena, const char *, groups->names.count + 1);
+    for (size_t row = 0; row < table->rows; row++) {
+        const Text cell = table->cells[row * table->format.column_count + column];
+        const char **label = &labels[ids->group_of[row]];
+        if (!*label) *label = arena_string(arena, cell.start, cell.length);
+        if (strlen(*label) != cell.length || memcmp(*label, cell.start, cell.length) != 0) return;
+    }
+    groups->labels = labels;
 }
 
 static void split_tables(supinf_groups *groups, const char *name) {
@@ -78,6 +102,10 @@ static void split_tables(supinf_groups *groups, const char *name) {
         Indices *rows_of = groups->tables[i].rows_of = NEW(arena, Indices, groups->names.count + 1);
         for (uint32_t row = 0; row < groups->read.items[i].table->rows; row++)
             PUSH(arena, rows_of[ids[i].group_of[row]], row);
+        /* Two columns of names are no fault of a model that reads neither. */
+        if (!groups->labels && attempt(&groups->failure, take_labels, &(Labelling){groups, &ids[i]},
+                                       NULL) == SUPINF_NO_MEMORY)
+            fail_as_recorded(&groups->failure);
     }
 }
 
@@ -183,6 +211,11 @@ size_t supinf_group_count(const supinf_groups *groups) {
 
 const char *supinf_group_name(const supinf_groups *groups, size_t group) {
     return group < supinf_group_count(groups) ? groups->names.items[group] : NULL;
+}
+
+const char *supinf_group_label(const supinf_groups *groups, size_t group) {
+    if (group >= supinf_group_count(groups) || !groups->labels) return NULL;
+    return groups->labels[group] ? groups->labels[group] : "";
 }
 
 const char *supinf_groups_file(const supinf_groups *groups, size_t index) {

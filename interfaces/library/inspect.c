@@ -41,6 +41,15 @@ size_t supinf_find_unknown(const supinf_network *network, const char *name) {
     return found == NONE ? SUPINF_NOT_FOUND : found;
 }
 
+bool supinf_declaration_at(const supinf_network *network, size_t index,
+                           supinf_declaration *declaration) {
+    if (!network || !declaration || index >= network->network.declarations.count) return false;
+    const Declaration *own = &network->network.declarations.items[index];
+    *declaration =
+        (supinf_declaration){own->name, own->type, own->first, own->count, types[own->type].count};
+    return true;
+}
+
 supinf_interval supinf_limits(const supinf_network *network, size_t unknown) {
     if (unknown >= supinf_unknown_count(network)) return WHOLE_LINE;
     const Network *inner = &network->network;
