@@ -117,6 +117,9 @@ enum {
     STATS,
     SVG,
     AXES,
+    PLY,
+    POSITION,
+    WORST,
     TABLE,
     THREADS,
     THRESHOLD,
@@ -140,6 +143,8 @@ static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
                                              {"no-fuse", no_argument, NULL, NO_FUSE},
                                              {"output", required_argument, NULL, OUTPUT},
                                              {"plain", no_argument, NULL, PLAIN},
+                                             {"ply", required_argument, NULL, PLY},
+                                             {"position", required_argument, NULL, POSITION},
                                              {"precision", required_argument, NULL, PRECISION},
                                              {"pure-literals", no_argument, NULL, PURE_LITERALS},
                                              {"repeats", required_argument, NULL, REPEATS},
@@ -154,6 +159,7 @@ static const struct option long_options[] = {{"all", no_argument, NULL, ALL},
                                              {"unguarded", no_argument, NULL, UNGUARDED},
                                              {"version", no_argument, NULL, VERSION},
                                              {"without", required_argument, NULL, WITHOUT},
+                                             {"worst", no_argument, NULL, WORST},
                                              {0}};
 
 static void apply_option(Arguments *arguments, int option) {
@@ -192,6 +198,9 @@ static void apply_option(Arguments *arguments, int option) {
     case THREADS: read_thread_counts(arguments, optarg); break;
     case REPEATS: arguments->repeats = whole_number("--repeats", optarg, 1000); break;
     case SVG: arguments->svg = optarg; break;
+    case PLY: arguments->ply = optarg; break;
+    case POSITION: arguments->position = optarg; break;
+    case WORST: arguments->worst = true; break;
     case AXES: arguments->axes = optarg; break;
     case THRESHOLD: arguments->threshold = number("--threshold", optarg, 0, 1); break;
     case TIMEOUT: arguments->timeout = number("--timeout", optarg, 0, INFINITY); break;
@@ -242,6 +251,12 @@ static void check_combination(Arguments *arguments) {
     if (arguments->by && (arguments->command != COMMAND_BOUND || arguments->rows ||
                           arguments->svg || arguments->trace))
         die("--by goes with bound, without --rows, --svg or --trace");
+    if (arguments->worst && (!arguments->by || arguments->clusters))
+        die("--worst ranks the groups of bound --by, without --clusters");
+    if (arguments->ply && (arguments->command != COMMAND_BOUND || arguments->rows))
+        die("--ply goes with bound, without --rows");
+    if (arguments->position && !arguments->ply && !arguments->worst)
+        die("--position goes with --ply or --worst");
     if (arguments->by && arguments->clusters && arguments->format != FORMAT_JSON)
         die("--by with --clusters needs --format json");
     if (arguments->axes && (bench || !arguments->svg)) die("--axes goes with bound --svg");

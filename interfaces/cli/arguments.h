@@ -32,7 +32,7 @@ enum { MOST_THREAD_COUNTS = 32 };
 
 typedef struct {
     Command command;
-    const char *model, *rows, *by, *output, *svg;
+    const char *model, *rows, *by, *output, *svg, *ply, *position;
     const char *imported[2]; /* from and to; `model` is then the format */
     char *axes;
     Format format;
@@ -45,7 +45,7 @@ typedef struct {
     bool reads_pipe;         /* an input can be read only once */
     const char *without[32]; /* methods */
     size_t without_count;
-    bool has_level, clusters, fused, guarded, dot, trace, stats, all, plain, pure_literals;
+    bool has_level, worst, clusters, fused, guarded, dot, trace, stats, all, plain, pure_literals;
 } Arguments;
 
 /* Exits after --help or --version, and on a mistake. */

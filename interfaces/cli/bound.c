@@ -3,6 +3,7 @@
 
 #include "advice.h"
 #include "bound.h"
+#include "cloud.h"
 #include "commands.h"
 #include "diagnose.h"
 #include "picture.h"
@@ -109,6 +110,7 @@ static supinf_status bound_once(BoundReport *report, supinf_error *error) {
 ExitCode run_bound(const Arguments *arguments, const supinf_network *network) {
     static BoundReport report;
     Picture picture = arguments->svg ? picture_open(arguments, network) : (Picture){0};
+    Cloud cloud = arguments->ply ? cloud_open(arguments, network) : (Cloud){0};
     session_open(&report.session, arguments, network);
     const supinf_row_visitor visitor = {&report, write_header, format_rows, write_rows};
     supinf_error error;
@@ -116,6 +118,11 @@ ExitCode run_bound(const Arguments *arguments, const supinf_network *network) {
         arguments->rows ? supinf_bound_rows(report.session.state, arguments->rows, &visitor, &error)
                         : bound_once(&report, &error);
     status = ranks_close(report.session.ranks, status, &error);
+    if (arguments->ply) {
+        cloud.confidence = confidence_in(&report.session.layout);
+        cloud_add_state(&cloud, report.session.state, status);
+        cloud_close(&cloud, status);
+    }
     if (arguments->svg) status = picture_close(&picture, &report.session, status, &error);
     for (size_t i = 0; i < SUPINF_MAX_THREADS; i++)
         if (report.workers[i].text.bytes) buffer_free(&report.workers[i].text);

@@ -29,6 +29,12 @@ static void put_quoted(Buffer *buffer, supinf_text cell) {
     put(buffer, "\"");
 }
 
+supinf_text without_apostrophe(supinf_text cell) {
+    if (!is_one_of(cell, 0, '\'', '\'')) return cell;
+    const supinf_text rest = {cell.start + 1, cell.length - 1};
+    return is_formula(rest) ? rest : cell;
+}
+
 /* So that a table which was written can be read again. */
 static bool could_start_comment(supinf_text cell) {
     return is_one_of(cell, 0, '#', '%') ||

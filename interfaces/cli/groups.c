@@ -10,21 +10,28 @@
 #include "overwrite.h"
 #include "signals.h"
 #include "stats.h"
+#include "survey.h"
 
 typedef struct {
     const Arguments *arguments;
     supinf_groups *groups;
     supinf_text column;
     Output output;
-    Ranks *ranks;           /* NULL when this process runs alone */
-    Session first;          /* for the names in the header; it has no state */
-    supinf_state *settings; /* of an empty model, since it may be that no group can be loaded */
+    Survey survey;
+    ResultWriter *write_row; /* puts a group's text, or its record for the survey */
+    Output *destination;     /* of what that has put */
+    Ranks *ranks;            /* NULL when this process runs alone */
+    Session first;           /* for the names in the header; it has no state */
+    supinf_state *settings;  /* of an empty model, since it may be that no group can be loaded */
     atomic_bool has_faults;
 } GroupReport;
 
 /* A row of a table has a column for each unknown of the header. */
 static bool fits_header(const GroupReport *report, const Layout *layout) {
     const Layout *first = &report->first.layout;
+    if (report->arguments->worst)
+        return survey_fits(&report->survey, layout->network) &&
+               (layout->confidence.level > 0) == (first->confidence.level > 0);
     if (!report->first.writer->header) return true;
     bool fits = layout->unknown_count == first->unknown_count &&
                 (layout->confidence.level > 0) == (first->confidence.level > 0) &&
@@ -42,6 +49,7 @@ static void describe_group(const GroupReport *report, Session *session,
     session_name_unknowns(session);
     session->layout.columns = &report->column;
     session->layout.column_count = 1;
+    if (needs_survey(report->arguments)) session->layout.survey = &report->survey;
 }
 
 /* A group's state is either still to be bounded, or has converged and has a quality. */
@@ -61,16 +69,17 @@ static supinf_status bound_group(const GroupReport *report, GroupState state, Re
         session.layout.has_rounds = report->first.layout.has_rounds;
         session.state = state.fresh;
         if (state.fresh) {
-            status = bound_and_write(&session, heading, session.writer->row, text, error);
+            status = bound_and_write(&session, heading, report->write_row, text, error);
         } else {
             heading.status = status = SUPINF_OK;
             heading.quality = state.quality;
-            write_bounds(&session, state.bounded, heading, session.writer->row, text);
+            write_bounds(&session, state.bounded, heading, report->write_row, text);
         }
         session.state = NULL; /* the library frees it */
     } else {
         snprintf(error->message, sizeof error->message,
-                 "error: it has other unknowns or rounds than the first group; use --format json");
+                 "error: it has other unknowns or rounds than the first group; use --format json%s",
+                 report->arguments->worst ? " without --worst" : "");
     }
     session_free(&session);
     return status;
@@ -83,6 +92,7 @@ static void *format_group(GroupReport *report, size_t group, GroupState state,
     const supinf_text cell = {name, strlen(name)};
     Result heading = {.cells = &cell,
                       .is_group = true,
+                      .group = group,
                       .quality = &(supinf_quality){0, SUPINF_NOT_SEARCHED, false}};
     Buffer *text = allocate(1, sizeof *text);
     supinf_error error;
@@ -93,7 +103,7 @@ static void *format_group(GroupReport *report, size_t group, GroupState state,
     heading.status = status;
     heading.fault = fault ? fault->message : error.message;
     fprintf(stderr, "supinf: %s %s: %s\n", report->arguments->by, name, heading.fault);
-    report->first.writer->row(text, &report->first.layout, &heading);
+    report->write_row(text, &report->first.layout, &heading);
     return text;
 }
 
@@ -111,7 +121,7 @@ static void write_group(void *context, size_t group, void *text) {
     GroupReport *report = context;
     if (report->ranks)
         ranks_deliver(report->ranks, &(supinf_rows){.first = group, .count = 1}, text);
-    else if (!output_write(&report->output, text))
+    else if (!output_write(report->destination, text))
         supinf_cancel(report->settings);
     buffer_free(text);
     free(text);
@@ -128,8 +138,16 @@ static supinf_network *write_header(GroupReport *report) {
         die("%s has the param '%s', which --by cannot fill; make it a column of a table",
             report->arguments->model, supinf_param_name(network, 0));
     describe_group(report, &report->first, network);
+    report->write_row = report->first.writer->row;
+    report->destination = &report->output;
+    if (needs_survey(report->arguments)) {
+        survey_open(&report->survey, &report->first, report->groups, &report->output);
+        report->write_row = put_record;
+        report->destination = &report->survey.inlet;
+    }
     Buffer text = {0};
-    if (report->first.writer->header) report->first.writer->header(&text, &report->first.layout);
+    if (report->first.writer->header && !report->arguments->worst)
+        report->first.writer->header(&text, &report->first.layout);
     output_write(&report->output, &text);
     buffer_free(&text);
     return network;
@@ -171,9 +189,11 @@ ExitCode run_groups(const Arguments *arguments) {
     report.settings = state_for(arguments, empty);
     give_up_after(INFINITY);
     report.ranks = ranks_open(arguments, supinf_groups_fingerprint(report.groups), report.settings,
-                              &report.output);
+                              report.destination);
     status = ranks_close(report.ranks, visit_all(&report, &error), &error);
-    output_close(&report.output, status == SUPINF_STOPPED ? status : SUPINF_OK);
+    const supinf_status ending = status == SUPINF_STOPPED ? status : SUPINF_OK;
+    if (needs_survey(arguments)) survey_close(&report.survey, ending);
+    output_close(&report.output, ending);
     if (status == SUPINF_STOPPED && !ranks_is_helper())
         fprintf(stderr, "supinf: of the %zu groups, any that had not begun are missing\n",
                 supinf_group_count(report.groups));

@@ -82,6 +82,10 @@ static void import_colmap(const char *source, const char *folder) {
     printf("  supinf bound %s/poses.si --by image\n  supinf bound %s/points.si --by point\n"
            "  supinf bound %s/joint.si\n",
            folder, folder, folder);
+    printf("See what is weak, as a list and as a cloud that is coloured by width:\n"
+           "  supinf bound %s/poses.si --by image --worst --ply %s/cameras.ply\n"
+           "  supinf bound %s/points.si --by point --worst --ply %s/points.ply\n",
+           folder, folder, folder, folder);
     scene_free(&scene);
 }
 

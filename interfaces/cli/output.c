@@ -69,7 +69,8 @@ Output output_open(const char *path) {
 }
 
 bool output_write(Output *output, Buffer *buffer) {
-    for (size_t done = 0; done < buffer->length && !output->failure;) {
+    if (output->take && !output->failure) output->failure = output->take(output->context, buffer);
+    for (size_t done = 0; !output->take && done < buffer->length && !output->failure;) {
         const ssize_t written = write(output->file, buffer->bytes + done, buffer->length - done);
         if (written >= 0)
             done += (size_t)written;

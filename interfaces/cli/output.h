@@ -14,6 +14,9 @@ typedef struct {
     char *temporary; /* NULL while the file has no name, so that a killed run leaves nothing */
     bool replaces;
     int failure; /* the first errno from writing */
+    /* If set, it gets each buffer in place of a file, and returns zero or an errno. */
+    int (*take)(void *context, const Buffer *buffer);
+    void *context;
 } Output;
 
 /* NULL is standard output. */

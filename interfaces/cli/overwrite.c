@@ -53,14 +53,25 @@ void protect_input(const Arguments *arguments, const char *path) {
     const char *name = strcmp(path, "-") ? path : "/dev/stdin";
     protect("--output", arguments->output, file, name, "this run reads");
     protect("--svg", arguments->svg, file, name, "this run reads");
+    protect("--ply", arguments->ply, file, name, "this run reads");
 }
 
 void protect_arguments(const Arguments *arguments) {
-    const char *output = arguments->output ? arguments->output : "-", *svg = arguments->svg;
-    if (arguments->output)
-        protect("--output", output, identity_of(svg, STDOUT_FILENO), svg, "--svg writes");
-    protect("--svg", svg, identity_of(output, STDOUT_FILENO),
-            arguments->output ? output : "/dev/stdout", "gets the results");
+    const struct {
+        const char *flag, *path, *use;
+    } outputs[] = {{"--output", arguments->output, "gets the results"},
+                   {"--svg", arguments->svg, "--svg writes"},
+                   {"--ply", arguments->ply, "--ply writes"}};
+    const size_t count = sizeof outputs / sizeof *outputs;
+    for (size_t own = 0; own < count; own++)
+        for (size_t other = 0; other < count; other++) {
+            const bool is_standard = !other && !arguments->output;
+            const char *path = outputs[other].path;
+            if (own != other)
+                protect(outputs[own].flag, outputs[own].path,
+                        identity_of(is_standard ? "-" : path, STDOUT_FILENO),
+                        is_standard ? "/dev/stdout" : path, outputs[other].use);
+        }
     protect_input(arguments, arguments->model);
     protect_input(arguments, arguments->rows);
 }

@@ -13,6 +13,7 @@ typedef struct {
     bool has_integers, has_rounds;
     supinf_confidence confidence; /* all zero unless the run may use it */
     Stream stream;
+    const struct Survey *survey; /* NULL unless the groups are gathered */
 } Layout;
 
 /* With an entry for each unknown. */
@@ -57,7 +58,25 @@ typedef struct {
     const char *fault;                /* why that could not be run, with a status past STOPPED */
     const supinf_local *local;        /* may be NULL */
     const double *sampled_gap;        /* NULL unless it says more than the gap */
+    size_t group;                     /* its number, if it is one */
 } Result;
+
+typedef struct {
+    supinf_text id, label, fault; /* the last two may be empty */
+    const char *status, *ending;  /* the second may be empty */
+    double confidence;
+    const double *widths; /* NULL if it has no bounds; NaN for an undefined report */
+} RankedGroup;
+
+/* The groups of --worst, in their order. */
+typedef struct {
+    supinf_text column;
+    const supinf_text *width_names;
+    size_t width_count;
+    const RankedGroup *groups;
+    size_t count;
+    bool has_labels, has_endings, has_confidence;
+} Ranking;
 
 typedef void ResultWriter(Buffer *buffer, const Layout *layout, const Result *result);
 
@@ -67,6 +86,7 @@ typedef struct {
     ResultWriter *single; /* for a run without rows or groups */
     void (*solutions)(Buffer *buffer, const Layout *layout, const supinf_solutions *solutions);
     void (*proof)(Buffer *buffer, const Layout *layout, const supinf_proof *proof);
+    void (*ranking)(Buffer *buffer, const Ranking *ranking);
 } Writer;
 
 extern const Writer table_writer, json_writer, csv_writer;
@@ -136,6 +156,12 @@ bool put_residues(Buffer *buffer, const Layout *layout, Box box, const char *bef
 
 /* Enough to tell any two doubles apart. */
 enum { ALL_DIGITS = 17 };
+/* Of a width in a file. */
+enum { WIDTH_DIGITS = 6 };
+
+static inline supinf_text text_of(const char *string) {
+    return (supinf_text){string, strlen(string)};
+}
 
 static inline void put_lower(Buffer *buffer, double value, int digits) {
     const size_t length =

@@ -1,4 +1,6 @@
 /* The input's own columns, the status, and two columns for each unknown. */
+#include <math.h>
+
 #include "csv_cell.h"
 #include "report.h"
 
@@ -137,8 +139,36 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
     put(buffer, "\n");
 }
 
+static void write_ranking(Buffer *buffer, const Ranking *ranking) {
+    put_cells(buffer, &ranking->column, 1);
+    put(buffer, ranking->has_labels ? "name,status" : "status");
+    for (size_t i = 0; i < ranking->width_count; i++) {
+        put(buffer, ",");
+        put_csv_cell(buffer, ranking->width_names[i]);
+    }
+    if (ranking->has_endings) put(buffer, ",search");
+    put(buffer, ranking->has_confidence ? ",confidence\n" : "\n");
+    for (size_t row = 0; row < ranking->count; row++) {
+        const RankedGroup *group = &ranking->groups[row];
+        put_cells(buffer, &group->id, 1);
+        put_cells(buffer, &group->label, ranking->has_labels);
+        put(buffer, group->status);
+        for (size_t i = 0; i < ranking->width_count; i++) {
+            put(buffer, ",");
+            if (group->widths && !isnan(group->widths[i]))
+                put_upper(buffer, group->widths[i], WIDTH_DIGITS);
+        }
+        if (ranking->has_endings) put_format(buffer, ",%s", group->ending);
+        if (ranking->has_confidence) put(buffer, ",");
+        if (ranking->has_confidence && !group->fault.length)
+            put_format(buffer, "%.15g", group->confidence);
+        put(buffer, "\n");
+    }
+}
+
 const Writer csv_writer = {.header = write_header,
                            .row = write_row,
                            .single = write_single,
                            .solutions = write_solutions,
-                           .proof = write_proof};
+                           .proof = write_proof,
+                           .ranking = write_ranking};

@@ -211,7 +211,38 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
     put(buffer, "}\n");
 }
 
+static void write_ranking(Buffer *buffer, const Ranking *ranking) {
+    for (size_t row = 0; row < ranking->count; row++) {
+        const RankedGroup *group = &ranking->groups[row];
+        put(buffer, "{");
+        put_group(buffer, group->id);
+        if (ranking->has_labels) {
+            put_key(buffer, text_of("name"), true);
+            put_string(buffer, group->label);
+            put(buffer, ", ");
+        }
+        put_format(buffer, "\"status\": \"%s\", \"widths\": {", group->status);
+        for (size_t i = 0; group->widths && i < ranking->width_count; i++) {
+            put_key(buffer, ranking->width_names[i], !i);
+            if (isnan(group->widths[i]))
+                put(buffer, "null");
+            else
+                put_number(buffer, group->widths[i], WIDTH_DIGITS, true);
+        }
+        put(buffer, "}");
+        if (*group->ending) put_format(buffer, ", \"search\": \"%s\"", group->ending);
+        if (group->fault.length) {
+            put_key(buffer, text_of("error"), false);
+            put_string(buffer, group->fault);
+        } else if (ranking->has_confidence) {
+            put_format(buffer, ", \"confidence\": %.15g", group->confidence);
+        }
+        put(buffer, "}\n");
+    }
+}
+
 const Writer json_writer = {.row = write_object,
                             .single = write_object,
                             .solutions = write_solutions,
-                            .proof = write_proof};
+                            .proof = write_proof,
+                            .ranking = write_ranking};

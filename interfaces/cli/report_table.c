@@ -1,5 +1,7 @@
 /* Aligned columns for people, rounded outward to the digits that mean something. */
 #include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 #include "report.h"
 
@@ -34,10 +36,6 @@ static void describe(Box box, size_t unknown, Number numbers[3]) {
     supinf_format_upper(width, 3, numbers[2].text);
     for (int k = 0; k < 3 && is_undefined(box, unknown); k++)
         numbers[k].digits = k < 2 ? "undefined" : "-";
-}
-
-static supinf_text text_of(const char *string) {
-    return (supinf_text){string, strlen(string)};
 }
 
 static size_t characters(supinf_text text) {
@@ -260,4 +258,57 @@ static void write_proof(Buffer *buffer, const Layout *layout, const supinf_proof
         write_unknowns(buffer, layout, (Box){proof->witness, NULL});
 }
 
-const Writer table_writer = {write_header, write_row, write_single, write_solutions, write_proof};
+/* A ranking's columns. Its widths come between the status and the last two. */
+enum { ID_COLUMN, LABEL_COLUMN, STATUS_COLUMN, FIRST_WIDTH_COLUMN };
+
+/* With no group, the column's title, which is empty if the ranking lacks that column. */
+static supinf_text ranking_cell(const Ranking *ranking, const RankedGroup *group, size_t column,
+                                Number *room) {
+    if (column == ID_COLUMN) return group ? group->id : ranking->column;
+    if (column == LABEL_COLUMN)
+        return group ? group->label : text_of(ranking->has_labels ? "name" : "");
+    if (column == STATUS_COLUMN) return text_of(group ? group->status : "status");
+    const size_t index = column - FIRST_WIDTH_COLUMN;
+    if (index == ranking->width_count)
+        return text_of(group ? group->ending : ranking->has_endings ? "search" : "");
+    if (index > ranking->width_count) {
+        if (!ranking->has_confidence || (group && group->fault.length)) return text_of("");
+        if (!group) return text_of("confidence");
+        snprintf(room->text, sizeof room->text, "%.15g", group->confidence);
+        return text_of(room->text);
+    }
+    if (!group) return ranking->width_names[index];
+    if (!group->widths) return text_of("");
+    if (isnan(group->widths[index])) return text_of("undefined");
+    supinf_format_upper(group->widths[index], 3, room->text);
+    return text_of(room->text);
+}
+
+/* Words are aligned on the left, and ids and numbers on the right. */
+static void write_ranking(Buffer *buffer, const Ranking *ranking) {
+    const size_t endings = FIRST_WIDTH_COLUMN + ranking->width_count, columns = endings + 2;
+    size_t *widths = allocate(columns, sizeof *widths);
+    Number room;
+    for (size_t row = 0; row <= ranking->count; row++)
+        for (size_t k = 0; k < columns; k++)
+            widths[k] =
+                wider(widths[k], characters(ranking_cell(
+                                     ranking, row ? &ranking->groups[row - 1] : NULL, k, &room)));
+    for (size_t row = 0; row <= ranking->count; row++) {
+        for (size_t k = 0, owed = 0; k < columns; k++) {
+            const supinf_text cell =
+                ranking_cell(ranking, row ? &ranking->groups[row - 1] : NULL, k, &room);
+            const bool is_word = k == LABEL_COLUMN || k == STATUS_COLUMN || k == endings;
+            if (k && widths[k]) owed += GAP;
+            if (cell.length)
+                put_right(buffer, cell, owed + (is_word ? characters(cell) : widths[k]));
+            if (cell.length) owed = 0;
+            if (is_word || !cell.length) owed += widths[k] - characters(cell);
+        }
+        put(buffer, "\n");
+    }
+    free(widths);
+}
+
+const Writer table_writer = {write_header,    write_row,   write_single,
+                             write_solutions, write_proof, write_ranking};

@@ -53,6 +53,20 @@ static void the_first_bad_row_ends_the_run_after_those_before_it(void **state) {
     assert_same_on(3, formatted(STEREO " --rows %s --level propagate --format csv", rows));
 }
 
+static void a_ranking_and_a_cloud_come_out_as_from_one_process(void **state) {
+    (void)state;
+    need_mpi();
+    shell("{ echo id,r; seq 200 | awk '{ print $1 \",\" $1 * 37 %% 23 }'; } >%s",
+          temporary_path("radii.csv"));
+    const char *model = temporary_file(
+        "m.si", "table t = \"radii.csv\"; real x, y; x = t[0].id +/- t[0].r; y = 0;");
+    const char *ply = temporary_path("c.ply"), *alone = temporary_path("alone.ply");
+    shell("supinf bound %s --by id --ply %s", model, alone);
+    assert_same_on(2, formatted("supinf bound %s --by id --worst --ply %s", model, ply));
+    assert_contains(file_text(ply), "element vertex 200\n");
+    assert_string_equal(file_text(ply), file_text(alone));
+}
+
 static void assert_shared_on(int ranks, const char *model) {
     const char *command =
         formatted("supinf solve %s --format csv --threads 1", temporary_file("m.si", model));
@@ -143,6 +157,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_come_out_as_from_one_process),
         cmocka_unit_test(the_first_bad_row_ends_the_run_after_those_before_it),
+        cmocka_unit_test(a_ranking_and_a_cloud_come_out_as_from_one_process),
         cmocka_unit_test(ranks_share_boxes_and_find_the_solutions_and_optima_of_one_process),
         cmocka_unit_test(other_commands_and_messages_come_once),
         cmocka_unit_test(a_rank_that_fails_fails_the_run_and_leaves_no_result),

@@ -110,7 +110,7 @@ static void write_halves(const Scene *scene, Written *written) {
                "#   supinf bound poses.si --by image\n");
     put_tables(model, scene, written, "images", "points");
     put(model, "pose camera;  # from the world's frame to the camera's, as in COLMAP\n"
-               "# For its place in the world: report centre = inverse(camera) * point(0, 0, 0);\n\n"
+               "report centre = inverse(camera) * point(0, 0, 0);  # its place in the world\n\n"
                "for o in observations {\n"
                "    let c = cameras[o.camera_row], p = points[o.point_row];\n");
     put_calls(model, scene, "camera", "point(p.x, p.y, p.z)");
