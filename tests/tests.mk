@@ -1,6 +1,6 @@
 # Tests, checks and benchmarks. Included by the Makefile.
 
-.PHONY: test soak cross emulated-test fuzz sanitize lint format bench figures
+.PHONY: test soak cross emulated-test fuzz sanitize lint format bench figures pictures
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/*_test.c))
 SUPPORT_OBJECTS := $(call objects,$(CHECKED),$(wildcard tests/support/*.c))
@@ -152,8 +152,12 @@ bench: $(BUILD)/supinf $(BUILD)/libsupinf.so $(BUILD)/bench/bench $(BUILD)/bench
 	    LD_LIBRARY_PATH="$(subst $() ,,$(patsubst -L%,%:,$(filter -L%,$(IBEX_FLAGS))))$$LD_LIBRARY_PATH" \
 	    $(BUILD)/bench/bench $(BUILD) $(PARTS)
 
+# Draws the manual's pictures of results again.
+pictures: $(BUILD)/supinf
+	tools/pictures $(abspath $<) $(CURDIR)/docs/pictures
+
 # Runs the benchmark, and pastes its tables into the manual.
-figures:
+figures: pictures
 	mkdir -p $(BUILD)
 	bash -o pipefail -c '$(MAKE) -s bench | tee $(BUILD)/figures.md'
 	tools/paste-figures $(BUILD)/figures.md README.md docs/performance.md docs/errors.md

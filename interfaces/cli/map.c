@@ -50,20 +50,15 @@ static Chart chart_around(const Position *positions, size_t count, const char *c
     Chart chart = {{arrays[0], INFINITY, -INFINITY, 0, LEFT, LEFT + SIDE},
                    {arrays[1], INFINITY, -INFINITY, 0, TOP + SIDE, TOP}};
     Axis *axes[] = {&chart.x, &chart.y};
-    double length = 0;
     for (int k = 0; k < 2; k++) {
         for (size_t i = 0; i < count; i++) {
             axis_include(axes[k], positions[i].sides[k].lo);
             axis_include(axes[k], positions[i].sides[k].hi);
         }
         axis_finish(axes[k]);
-        length = fmax(1.08 * (axes[k]->hi - axes[k]->lo), length);
+        axis_add_margin(axes[k]);
     }
-    for (int k = 0; k < 2; k++) {
-        const double margin = 0.5 * (length - (axes[k]->hi - axes[k]->lo));
-        axes[k]->lo -= margin;
-        axes[k]->hi += margin;
-    }
+    chart_share_scale(&chart);
     return chart;
 }
 
@@ -91,7 +86,7 @@ void draw_map(Buffer *svg, const Session *session, const char *const arrays[2]) 
     if (count < all) {
         Buffer note = {0};
         put_format(&note, "%zu of %zu positions have no finite bounds", all - count, all);
-        svg_text(svg, LEFT + SIDE, TOP - 16, "end", note.bytes);
+        svg_text(svg, LEFT, HEIGHT - 16, "start", note.bytes);
         buffer_free(&note);
     }
     svg_close(svg);

@@ -6,10 +6,13 @@
 
 #include "map.h"
 #include "svg.h"
+#include "widths.h"
 
 enum { WIDTH = 660, HEIGHT = 620, LEFT = 120, RIGHT = 620, TOP = 45, BOTTOM = 535 };
 
 #define THINNEST 1.5
+/* The ratio of a set's sides past which one scale for both axes would show only a line. */
+#define MOST_SLENDER 20.0
 
 static const struct {
     const char *name, *fill, *stroke;
@@ -39,12 +42,15 @@ Picture picture_open(const Arguments *arguments, const supinf_network *network) 
     return picture;
 }
 
+typedef struct {
+    double start, size;
+} Side;
+
 /* Even a point is large enough to see, so a cell may be drawn larger than it is. */
-static void put_side(Buffer *svg, const Axis *axis, supinf_interval side, const char *start,
-                     const char *length) {
+static Side side_shown(const Axis *axis, supinf_interval side) {
     const double a = axis_place(axis, side.lo), b = axis_place(axis, side.hi),
                  size = fmax(fabs(b - a), side.lo == side.hi ? 3.5 : THINNEST);
-    put_format(svg, " %s=\"%.1f\" %s=\"%.1f\"", start, (a + b - size) / 2, length, size);
+    return (Side){(a + b - size) / 2, size};
 }
 
 /* What is drawn too large must not look all inside. Between integers there is nothing to mistake.
@@ -66,15 +72,13 @@ static void put_cells(Buffer *svg, const Chart *chart, const bool whole[2],
                : cover                     ? "touched"
                                            : "undecided",
                styles[cover].fill, styles[cover].stroke);
-    put_format(svg, "<path d=\"M%.0f %dh12v12h-12z\"/>\n", key, HEIGHT - 30);
+    put_format(svg, "<path d=\"M%.0f %dh12v12h-12z", key, HEIGHT - 30);
     for (size_t i = 0; i < count; i++) {
         if (cover_shown(chart, whole, &cells[i]) != cover) continue;
-        put(svg, "<rect");
-        put_side(svg, &chart->x, cells[i].x, "x", "width");
-        put_side(svg, &chart->y, cells[i].y, "y", "height");
-        put(svg, "/>\n");
+        const Side x = side_shown(&chart->x, cells[i].x), y = side_shown(&chart->y, cells[i].y);
+        put_format(svg, "\nM%.1f %.1fh%.1fv%.1fh-%.1fz", x.start, y.start, x.size, y.size, x.size);
     }
-    put(svg, "</g>\n");
+    put(svg, "\"/>\n</g>\n");
     svg_text(svg, key + 18, HEIGHT - 20, "start", styles[cover].name);
 }
 
@@ -96,11 +100,16 @@ static void draw_cells(Buffer *svg, const Picture *picture, const Session *sessi
             axis_include(axis, k ? cells[i].y.lo : cells[i].x.lo),
                 axis_include(axis, k ? cells[i].y.hi : cells[i].x.hi);
         axis_finish(axis);
-        const double margin = 0.04 * (axis->hi - axis->lo);
-        axis->lo -= margin;
-        axis->hi += margin;
+        axis_add_margin(axis);
     }
+    const bool are_lengths = count &&
+                             is_coordinate(session->layout.network, picture->unknowns[0]) &&
+                             is_coordinate(session->layout.network, picture->unknowns[1]);
+    const double ratio = (chart.x.hi - chart.x.lo) / (chart.y.hi - chart.y.lo);
+    const bool is_sliver = ratio > MOST_SLENDER || ratio < 1 / MOST_SLENDER;
+    if (are_lengths && !is_sliver) chart_share_scale(&chart);
     svg_open(svg, WIDTH, HEIGHT, session->arguments->model);
+    if (are_lengths && is_sliver) svg_text(svg, RIGHT, BOTTOM + 37, "end", "the scales differ");
     draw_title(svg, LEFT, TOP - 16, session);
     svg_chart(svg, &chart);
     for (supinf_cover cover = SUPINF_CELL_UNDECIDED; cover <= SUPINF_CELL_INSIDE; cover++)

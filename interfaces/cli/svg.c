@@ -58,6 +58,25 @@ void axis_finish(Axis *axis) {
     if (axis->hi - axis->lo < least) axis->lo -= least, axis->hi += least;
 }
 
+static void widen(Axis *axis, double margin) {
+    axis->lo -= margin;
+    axis->hi += margin;
+}
+
+void axis_add_margin(Axis *axis) {
+    widen(axis, 0.04 * (axis->hi - axis->lo));
+}
+
+static double units_per_pixel(const Axis *axis) {
+    return (axis->hi - axis->lo) / fabs(axis->end - axis->start);
+}
+
+void chart_share_scale(Chart *chart) {
+    const double x = units_per_pixel(&chart->x), y = units_per_pixel(&chart->y);
+    Axis *finer = x < y ? &chart->x : &chart->y;
+    widen(finer, 0.5 * fabs(x - y) * fabs(finer->end - finer->start));
+}
+
 double axis_place(const Axis *axis, double value) {
     const double share = axis->base ? (log(value) - log(axis->lo)) / (log(axis->hi) - log(axis->lo))
                                     : (value - axis->lo) / (axis->hi - axis->lo);

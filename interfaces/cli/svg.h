@@ -27,6 +27,10 @@ void axis_include(Axis *axis, double value);
 bool axis_can_show(const Axis *axis, double value);
 /* Gives it some length if it has none. */
 void axis_finish(Axis *axis);
+/* Widens one of two linear axes about its middle, until a unit is as long on both. */
+void chart_share_scale(Chart *chart);
+/* Leaves some room at both ends of a linear axis. */
+void axis_add_margin(Axis *axis);
 /* Kept within the chart. */
 double axis_place(const Axis *axis, double value);
 
