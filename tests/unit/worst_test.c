@@ -100,6 +100,17 @@ static void one_run_gives_a_vertex_for_each_element(void **state) {
     assert_contains(file_text(ply), "comment left out: 1 inconsistent\nelement vertex 0\n");
 }
 
+static void a_cloud_of_local_bounds_says_so(void **state) {
+    (void)state;
+    const char *ply = temporary_path("l.ply"),
+               *model = temporary_file(
+                   "m.si", "real a, b, c; guess a = 9; guess b = -1; guess c = 1; for t in 0..9 { "
+                           "a * exp(b * t) + c = 9 * exp(-t) + 1 +/- 0.05; }");
+    assert_contains(shell("supinf bound %s --budget 0.01 --ply %s --position a,c", model, ply).err,
+                    "local bounds: only");
+    assert_contains(file_text(ply), "the one found\nelement vertex 1\n");
+}
+
 static void a_cloud_replaces_no_file_of_the_run_and_none_when_stopped(void **state) {
     (void)state;
     const char *command = formatted("supinf bound %s --by id", cubes()),
@@ -121,6 +132,7 @@ int main(void) {
         cmocka_unit_test(a_poses_turn_is_the_angle_between_its_furthest_rotations),
         cmocka_unit_test(a_cloud_has_the_middles_and_counts_what_it_leaves_out),
         cmocka_unit_test(one_run_gives_a_vertex_for_each_element),
+        cmocka_unit_test(a_cloud_of_local_bounds_says_so),
         cmocka_unit_test(a_cloud_replaces_no_file_of_the_run_and_none_when_stopped),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
