@@ -128,8 +128,10 @@ format: | have-lint
 # ---- Benchmarks. IBEX=prefix names an installed IBEX; without it, pkg-config looks for one.
 # BASE=folder names a built checkout of an earlier release, to set each figure beside.
 
-# Seven more parts take minutes: errors, spare, coupled, tracking, largest, ibexopt and hard.
-PARTS ?= stereo threads scaling kernels live guards lp pose outliers cameras spellings squares opencv text frames networks systems optima clauses presburger machine summary
+# These fill the manual's tables, and parts that share a table stand together. `live` and `guards`
+# run only when they are named.
+PARTS ?= pose jobs opencv errors outliers fits frames growth networks coupled graphs threads \
+         stereo systems optima clauses presburger text lp methods kernels machine summary
 
 IBEX_CONFIG = PKG_CONFIG_PATH="$(if $(IBEX),$(IBEX)/share/pkgconfig:$(IBEX)/lib/pkgconfig:)$$PKG_CONFIG_PATH" pkg-config
 IBEX_FLAGS = $(shell $(IBEX_CONFIG) --cflags --libs ibex 2>/dev/null)

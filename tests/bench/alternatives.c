@@ -162,11 +162,12 @@ static void compare(void *context) {
               by_simplex / SAMPLED, by_preconditioning / SAMPLED);
 }
 
-void print_alternatives(const char *name, const char *path) {
+static void print_alternatives(const char *name) {
+    const Path model = path_in(path_in(JOBS, name).text, "model.si");
     Failure failure = {0};
     Trial trial = {name, .arena = {.failure = &failure}};
     supinf_network *network = NULL;
-    check(!supinf_load_file(path, NULL, &network, NULL) &&
+    check(!supinf_load_file(model.text, NULL, &network, NULL) &&
               !supinf_state_new(network, &trial.state, NULL) && !supinf_set_threads(trial.state, 1),
           name);
     const double start = processor_seconds();
@@ -177,4 +178,13 @@ void print_alternatives(const char *name, const char *path) {
     arena_free(&trial.arena);
     supinf_state_free(trial.state);
     supinf_network_free(network);
+}
+
+/* GLPK does best on the first of the network jobs, and worst on the last. */
+void bench_methods(void) {
+    if (!has_data(JOBS)) return;
+    start_table("network-methods",
+                "job | ms, supinf | ms, GLPK | width, GLPK | width, preconditioned");
+    print_alternatives("ranges-100");
+    print_alternatives("sensors-900");
 }

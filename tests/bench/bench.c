@@ -1,4 +1,5 @@
 /* Prints the tables of docs/performance.md. Usage: bench BUILD-FOLDER PART...
+ * The figures that a row sums up go to standard error.
  * BASE_BUILD may name the build folder of an earlier release, and IBEX_BIN that of IBEX's programs.
  */
 #include <stdio.h>
@@ -10,33 +11,29 @@
 static const struct {
     const char *name;
     Benchmark *run;
-} parts[] = {{"stereo", bench_stereo},
+} parts[] = {{"pose", bench_pose},
+             {"jobs", bench_jobs},
+             {"opencv", bench_opencv},
+             {"errors", bench_errors},
+             {"outliers", bench_outliers},
+             {"fits", bench_fits},
+             {"frames", bench_frames},
+             {"growth", bench_growth},
+             {"networks", bench_networks},
+             {"coupled", bench_coupled},
+             {"graphs", bench_graphs},
              {"threads", bench_threads},
-             {"scaling", bench_scaling},
+             {"stereo", bench_stereo},
+             {"systems", bench_systems},
+             {"optima", bench_optima},
+             {"clauses", bench_clauses},
+             {"presburger", bench_presburger},
+             {"text", bench_text},
+             {"lp", bench_lp},
+             {"methods", bench_methods},
              {"kernels", bench_kernels},
              {"live", bench_instance},
              {"guards", bench_guards},
-             {"lp", bench_lp},
-             {"pose", bench_pose},
-             {"cameras", bench_cameras},
-             {"spellings", bench_spellings},
-             {"systems", bench_systems},
-             {"optima", bench_optima},
-             {"outliers", bench_outliers},
-             {"networks", bench_networks},
-             {"coupled", bench_coupled},
-             {"squares", bench_squares},
-             {"errors", bench_errors},
-             {"spare", bench_spare},
-             {"opencv", bench_opencv},
-             {"text", bench_text},
-             {"frames", bench_frames},
-             {"tracking", bench_tracking},
-             {"largest", bench_largest},
-             {"clauses", bench_clauses},
-             {"ibexopt", bench_pose_against_ibex},
-             {"hard", bench_hard_systems},
-             {"presburger", bench_presburger},
              {"machine", bench_machine},
              {"summary", print_summary}};
 
@@ -54,10 +51,7 @@ int main(int argc, char **argv) {
     use_builds(argv[1], base && *base ? strdupa(base) : NULL);
     unsetenv("BASE_BUILD"); /* the base's own benchmark measures the base alone */
     setvbuf(stdout, NULL, _IOLBF, 0);
-    for (int i = 2; i < argc; i++) {
-        part_named(argv[i])();
-        print_comparison();
-    }
+    for (int i = 2; i < argc; i++) part_named(argv[i])();
     print_verdict();
     return EXIT_SUCCESS;
 }

@@ -37,6 +37,10 @@ Figure sum_of(Figure a, Figure b) {
     return (Figure){{a.of[OURS] + b.of[OURS], a.of[BASE] + b.of[BASE]}};
 }
 
+bool output_has(const char *part) {
+    return lines_with(output_of(OURS).text, part) > 0;
+}
+
 Figure figure_after(const char *label) {
     return (Figure){{number_after(output_of(OURS).text, label),
                      folders[BASE] ? number_after(output_of(BASE).text, label) : NAN}};
@@ -73,15 +77,30 @@ Finish run_supinf(Build build, double seconds, char *const arguments[]) {
     return run_for(seconds, output_of(build).text, words);
 }
 
+typedef struct {
+    char *const *arguments;
+    Figure mebibytes;
+} Command;
+
 static double seconds_of_supinf(Build build, void *context) {
-    char *const *arguments = context;
-    const Finish finish = run_supinf(build, INFINITY, arguments);
-    check(!finish.code || build == BASE, "running supinf");
+    Command *command = context;
+    const Finish finish = run_supinf(build, INFINITY, command->arguments);
+    check(!finish.code || build == BASE, command->arguments[1]);
+    command->mebibytes.of[build] = finish.code ? NAN : finish.mebibytes;
     return finish.code ? NAN : finish.seconds;
 }
 
 void time_supinf(Samples *samples, char *const arguments[]) {
-    take_turns(samples, seconds_of_supinf, (void *)arguments);
+    take_turns(samples, seconds_of_supinf, &(Command){.arguments = arguments});
+}
+
+Timing time_briefly(char *const arguments[]) {
+    Command command = {arguments, {{NAN, NAN}}};
+    Samples samples = {0};
+    const double end = seconds_now() + 0.5 * (double)build_count();
+    do take_turns(&samples, seconds_of_supinf, &command);
+    while (seconds_now() < end && samples.count < MOST_TIMINGS);
+    return (Timing){scaled_by(1e3, median_of(&samples)), command.mebibytes};
 }
 
 void time_on_threads(size_t rounds, char *const arguments[], Figure seconds[2]) {

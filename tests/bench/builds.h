@@ -22,6 +22,8 @@ typedef struct {
 
 Figure scaled_by(double factor, Figure figure);
 Figure sum_of(Figure a, Figure b);
+/* Whether our build's last output has that text. */
+bool output_has(const char *part);
 /* From each build's last output. */
 Figure figure_after(const char *label);
 
@@ -44,3 +46,10 @@ Finish run_supinf(Build build, double seconds, char *const arguments[]);
 void time_supinf(Samples *samples, char *const arguments[]);
 /* The median seconds on one thread and on two. */
 void time_on_threads(size_t rounds, char *const arguments[], Figure seconds[2]);
+
+typedef struct {
+    Figure ms, mebibytes; /* the median time, and the last run's peak of memory */
+} Timing;
+
+/* Runs each build's supinf for half a second, so a slow command runs once. Ours has to succeed. */
+Timing time_briefly(char *const arguments[]);

@@ -39,40 +39,40 @@ typedef struct {
     size_t files;
     Figure seconds;
     double minisat; /* NaN if it is absent */
+    size_t losses;  /* files on which MiniSat is faster */
 } Totals;
 
 static void time_formula(char *path, Totals *totals) {
-    enum { TRIES = 3 };
     Formula formula = {path, 0};
     Samples ours = {0};
-    double theirs[TRIES];
-    for (int i = 0; i < TRIES; i++) {
-        take_turns(&ours, seconds_of_formula, &formula);
-        const Finish finish = run_for(INFINITY, scratch("peer-output").text,
-                                      (char *[]){"minisat", "-verb=0", path, NULL});
-        check((formula.code == 10 || formula.code == 20) &&
-                  (isnan(finish.seconds) || finish.code == formula.code),
-              path);
-        theirs[i] = finish.seconds;
-    }
+    take_turns(&ours, seconds_of_formula, &formula);
+    const Finish finish = run_for(INFINITY, scratch("peer-output").text,
+                                  (char *[]){"minisat", "-verb=0", path, NULL});
+    check((formula.code == 10 || formula.code == 20) &&
+              (isnan(finish.seconds) || finish.code == formula.code),
+          path);
+    const Figure seconds = median_of(&ours);
+    print_detail("%s: %.3f s, MiniSat %.3f s", path, seconds.of[OURS], finish.seconds);
     totals->files++;
-    totals->seconds = sum_of(totals->seconds, median_of(&ours));
-    totals->minisat += median(theirs, TRIES);
+    totals->seconds = sum_of(totals->seconds, seconds);
+    totals->minisat += finish.seconds;
+    totals->losses += finish.seconds < seconds.of[OURS];
 }
 
 static void print_totals(const char *name, const Totals *totals) {
-    const double seconds = cost(totals->seconds, "%s, s", name);
-    print_row("%s | %zu | %.2f | %.2f | %.2f", name, totals->files, seconds, totals->minisat,
-              totals->minisat / seconds);
+    Line losses = {""};
+    if (totals->losses) append(&losses, "slower on %zu", totals->losses);
+    print_row("%zu %s | %.2f s | MiniSat %.2f s | %s", totals->files, name,
+              cost(totals->seconds, "%s, s", name), totals->minisat, losses.text);
 }
 
 void bench_clauses(void) {
-    start_table("clauses", "formulas | files | s, supinf | s, MiniSat | times as fast");
+    start_peers();
     glob_t corpus;
     if (!glob("../shared/corpus/dimacs/*.cnf", 0, NULL, &corpus)) {
         Totals totals = {0};
         for (size_t i = 0; i < corpus.gl_pathc; i++) time_formula(corpus.gl_pathv[i], &totals);
-        print_totals("from Kissat's tests", &totals);
+        print_totals("of Kissat's tests", &totals);
         globfree(&corpus);
     }
     Path path = scratch("random.cnf");
@@ -82,7 +82,5 @@ void bench_clauses(void) {
         write_random_formula(path.text, &random);
         time_formula(path.text, &totals);
     }
-    print_totals("random 3-SAT", &totals);
-    headline("%d random 3-SAT formulas | %.2f s | MiniSat: %.2f s", RANDOM_FORMULAS,
-             totals.seconds.of[OURS], totals.minisat);
+    print_totals("random 3-SAT formulas", &totals);
 }

@@ -9,6 +9,31 @@
 #include "engine/relax/lp.h"
 #include "tests/bench/parts.h"
 
+enum { POSE_UNKNOWNS = 7 };
+
+/* The true range of an unknown in examples/pose. */
+typedef struct {
+    char name[8];
+    double lo, hi;
+} Hull;
+
+/* Images count from 1. */
+static void read_hulls(int image, Hull hulls[POSE_UNKNOWNS]) {
+    FILE *file = fopen("examples/pose/pose-hull.csv", "r");
+    check(file, "reading the hulls");
+    size_t count = 0;
+    for (char line[256], number[4], lo[32], hi[32];
+         count < POSE_UNKNOWNS && fgets(line, sizeof line, file);) {
+        Hull *hull = &hulls[count];
+        if (sscanf(line, "left%3[^,],%7[^,],%31[^,],%31s", number, hull->name, lo, hi) != 4)
+            continue;
+        hull->lo = strtod(lo, NULL), hull->hi = strtod(hi, NULL);
+        count += strtol(number, NULL, 10) == image;
+    }
+    fclose(file);
+    check(count == POSE_UNKNOWNS, "reading the hulls");
+}
+
 enum { QW, QX, QY, QZ, TX, TY, TZ, COLUMNS = POSE_UNKNOWNS + 10, MOST_ROWS = 300 };
 enum { FACES = 2 * POSE_UNKNOWNS };
 
@@ -167,19 +192,17 @@ static void compare_on_boxes(Lp *lp, double widths) {
             difference =
                 fmax(difference, fabs(ours[k] - theirs[k]) / (given.hi[k / 2] - given.lo[k / 2]));
     }
-    print_row("%g times the true ranges | %d | %.0f | %.0f | %.1f | %.0e", widths, given.row_count,
-              1e6 * our_total / POSE_IMAGES, 1e6 * their_total / POSE_IMAGES,
-              their_total / our_total, difference);
+    print_detail("the bounds differ by up to %.0e of the box", difference);
+    print_row("a pose's %d bounds | %.0f | GLPK | %.0f", FACES, 1e6 * our_total / POSE_IMAGES,
+              1e6 * their_total / POSE_IMAGES);
 }
 
 static void run_lps(void *context) {
     Arena *arena = context;
     uint64_t work = 0;
     Lp lp = {.arena = arena, .simplex = {.kernels = kernels_choose(arena->failure), .work = &work}};
-    start_table("lp", "box | rows | µs, supinf | µs, GLPK | times as fast | largest difference");
-    compare_on_boxes(&lp, 2);
+    start_libraries();
     compare_on_boxes(&lp, 10);
-    compare_on_boxes(&lp, 50);
 }
 
 void bench_lp(void) {

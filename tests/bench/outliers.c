@@ -8,19 +8,30 @@
 #include "tests/support/mismatches.h"
 #include "tests/support/rigid_matches.h"
 
-static void print_chessboard(void) {
-    start_table("outliers", "photograph | " THREAD_COLUMNS);
-    const double time = print_thread_row("left01, three corners moved", ROUNDS,
-                                         (char *[]){"bound", "examples/pose/outliers.si", NULL});
-    const Path output = output_of(OURS);
-    check(lines_with(output.text, "outliers: 12 29 40") && lines_with(output.text, "converged"),
-          "finding the outliers");
-    headline("the same with three outliers to find | %.0f ms | ", time);
+/* With three wrong corners, and then with none but up to six tolerated. */
+static void print_chessboards(void) {
+    const double ms = cost(
+        time_briefly((char *[]){"bound", "examples/pose/outliers.si", thread_flags[0], NULL}).ms,
+        "three wrong corners, ms");
+    check(output_has("outliers: 12 29 40") && output_has("converged"), "finding the outliers");
+    print_row("chessboard, 3 of 54 | %.0f | | ", ms);
+    headline("a chessboard's pose, with three wrong corners to find | %.0f ms | ", ms);
+    Line times = {""};
+    for (int spare = 1; spare <= 6; spare++) {
+        Line flag = {""};
+        append(&flag, "-Dwrong=%d", spare);
+        const Timing timing = time_briefly((char *[]){"bound", "tests/bench/spare.si", flag.text,
+                                                      "--format=json", thread_flags[0], NULL});
+        append(&times, "%s%.0f%s", spare > 1 ? ", " : "", cost(timing.ms, "tolerate %d, ms", spare),
+               output_has(CONVERGED) ? "" : "†");
+    }
+    print_row("chessboard, 0 of 54, K from 1 to 6 | | %s | ", times.text);
 }
 
 typedef struct {
     double ms, gap, widths[POSE_FIELDS];
     unsigned named;
+    bool has_converged;
 } Measured;
 
 static double run(Mismatches job, char *command, char *flag, double truth[POSE_FIELDS]) {
@@ -43,7 +54,7 @@ static char *after(char *json, const char *key) {
 }
 
 static Measured read_bounds(double ms, const double truth[POSE_FIELDS], bool tolerates) {
-    Measured found = {.ms = ms};
+    Measured found = {.ms = ms, .has_converged = output_has(CONVERGED)};
     FILE *output = fopen(output_of(OURS).text, "r");
     char *json = NULL;
     size_t room = 0;
@@ -68,6 +79,15 @@ static Measured bound(Mismatches job) {
     return read_bounds(ms, truth, job.tolerated);
 }
 
+/* The time, and whatever fell short. */
+static Line cell_of(Measured found, unsigned wrong) {
+    Line cell = {""};
+    append(&cell, "%.0f", found.ms);
+    if (!found.has_converged) append(&cell, "†, gap %.*f%%", found.gap < 0.1, 100 * found.gap);
+    if (found.named < wrong) append(&cell, ", %u unnamed", wrong - found.named);
+    return cell;
+}
+
 static void print_rigid(unsigned matches, unsigned wrong, double error, bool is_ball) {
     const RigidMatches job = {1, matches, matches - wrong, 1, error, is_ball, .at_edge = false};
     Path model = scratch("rigid.si");
@@ -84,50 +104,49 @@ static void print_rigid(unsigned matches, unsigned wrong, double error, bool is_
         OURS, INFINITY, (char *[]){"bound", model.text, "--format=json", "--threads=1", NULL});
     check(!finish.code, "a rigid motion");
     const Measured found = read_bounds(1e3 * finish.seconds, truth[0], true);
-    print_row("%u | %u | %s of %g | %u | %.1f%% | %.0f", matches, wrong, is_ball ? "ball" : "box",
-              error, found.named, 100 * found.gap, found.ms);
+    print_row("rigid, %u of %u, %s of %g | %s | | ", wrong, matches, is_ball ? "ball" : "box",
+              error, cell_of(found, wrong).text);
 }
 
+/* K is the number of wrong matches, and then a tenth of all matches more. */
 static void print_share(unsigned matches, unsigned wrong) {
-    Mismatches job = {1, matches, wrong, .lacks_wrong = true};
-    const Measured clean = bound(job);
-    for (unsigned most = wrong; most <= wrong + matches / 10; most += matches / 10) {
+    const Measured clean = bound((Mismatches){1, matches, wrong, .lacks_wrong = true});
+    Measured found[2];
+    double widths[2] = {0, 0};
+    for (unsigned spare = 0; spare < 2; spare++) {
         char count[16];
-        snprintf(count, sizeof count, "%u", most);
-        const Measured found = bound((Mismatches){1, matches, wrong, .tolerated = count});
-        double width = 0;
+        snprintf(count, sizeof count, "%u", wrong + spare * matches / 10);
+        found[spare] = bound((Mismatches){1, matches, wrong, .tolerated = count});
         for (int i = 0; i < POSE_FIELDS; i++)
-            width = fmax(width, found.widths[i] / clean.widths[i]);
-        print_row("%u | %u | %u | %u | %.2f | %.1f%% | %.0f", matches, wrong, most, found.named,
-                  width, 100 * found.gap, found.ms);
+            widths[spare] = fmax(widths[spare], found[spare].widths[i] / clean.widths[i]);
+        print_detail("%u of %u wrong, K = %s: width %.2f, gap %.1f%%", wrong, matches, count,
+                     widths[spare], 100 * found[spare].gap);
     }
+    print_row("pose, %u of %u | %s | %s | %.1f", wrong, matches, cell_of(found[0], wrong).text,
+              cell_of(found[1], wrong).text, widths[1]);
+    if (2 * wrong == matches)
+        headline("a pose from %u matches, of which %u are wrong | %.0f ms | ", matches, wrong,
+                 found[0].ms);
 }
 
 static void print_least(const char *name, Mismatches job) {
     double truth[POSE_FIELDS];
     const double ms = run(job, "solve", "--precision=1e-3", truth);
-    check(lines_with(output_of(OURS).text, "\"complete\"") == 1, name);
-    print_row("%s | %.0f", name, ms);
+    check(output_has("\"complete\""), name);
+    print_row("%s, %u of %u | %.0f | | ", name, job.wrong, job.matches, ms);
 }
 
 void bench_outliers(void) {
-    print_chessboard();
-    start_table("outlier-shares", "matches | wrong | K | named | width | gap | ms");
-    for (unsigned wrong = 0; wrong <= 70; wrong += 10) print_share(100, wrong);
+    start_table("outliers", "task, wrong matches | ms | ms, K to spare | width");
+    print_chessboards();
+    print_share(100, 10);
+    print_share(100, 50);
+    print_share(100, 70);
     print_share(1000, 300);
-    start_table("rigid-motion", "matches | wrong | error | named | gap | ms");
-    print_rigid(1000, 500, 0.01, false);
-    print_rigid(1000, 990, 0.01, false);
-    check(lines_with(output_of(OURS).text, "converged"), "finding ten right matches in 1,000");
-    print_rigid(1000, 990, 0.02, true);
     print_rigid(1000, 990, 0.03, true);
     print_rigid(5000, 4950, 0.01, false);
-    start_table("least", "objective | ms");
-    const char *error = "real e in [0, 5]; minimize e;";
-    print_least("the error, with no outlier",
-                (Mismatches){1, 100, 0, .error = "e", .statements = error});
-    print_least("the error, with 30 outliers and K = 30",
-                (Mismatches){1, 100, 30, .tolerated = "30", .error = "e", .statements = error});
-    print_least("K, with 30 outliers",
+    print_least("least error", (Mismatches){1, 100, 30, .tolerated = "30", .error = "e",
+                                            .statements = "real e in [0, 5]; minimize e;"});
+    print_least("least K",
                 (Mismatches){1, 100, 30, .tolerated = "k", .statements = "int k; minimize k;"});
 }

@@ -1,30 +1,35 @@
-/* The parts of `make bench`. Each prints a table. */
+/* The parts of `make bench`. Each prints a table, or adds rows to the table of the part before. */
 #pragma once
 
 #include "tests/bench/report.h"
 
 typedef void Benchmark(void);
 
-Benchmark bench_stereo, bench_threads, bench_scaling, bench_kernels, bench_instance, bench_guards,
-    bench_lp, bench_pose, bench_pose_against_ibex, bench_systems, bench_optima, bench_hard_systems,
-    bench_cameras, bench_spellings, bench_outliers, bench_networks, bench_coupled, bench_largest,
-    bench_squares, bench_errors, bench_opencv, bench_text, bench_spare, bench_frames,
-    bench_tracking, bench_clauses, bench_presburger, bench_machine;
+Benchmark bench_pose, bench_jobs, bench_opencv, bench_errors, bench_outliers, bench_fits,
+    bench_frames, bench_growth, bench_networks, bench_coupled, bench_graphs, bench_threads,
+    bench_stereo, bench_systems, bench_optima, bench_clauses, bench_presburger, bench_text,
+    bench_lp, bench_methods, bench_kernels, bench_instance, bench_guards, bench_machine;
 
 #define JOBS "../shared/jobs"
 
-/* Of the widths in the build's last output, each over that in a job's inner.csv. */
-typedef struct {
-    double worst, mean;
-} JobWidths;
+/* What the JSON of a search has if it converged, and if it proved a solution. */
+#define CONVERGED "\"search\": \"converged\""
+#define FEASIBLE "\"feasible\""
 
-JobWidths job_widths(Build build, const char *inner_path);
+static inline void start_peers(void) {
+    start_table("peers", "task | supinf | peer | supinf's worst");
+}
 
-/* The row of a network job in the table of other methods. */
-void print_alternatives(const char *name, const char *path);
+static inline void start_libraries(void) {
+    start_table("libraries", "step | µs, supinf | library | µs");
+}
+
+/* Writes a scratch file. */
+Path write_model(const char *name, const char *text);
 
 /* A table with the rows of another, repeated or cut to that many. */
 void repeat_rows(const char *source, const char *path, unsigned count);
+enum { STEREO_ROWS = 500000 };
 
 /* The flags that make examples/grid/grid.si a square of that side. */
 typedef struct {
@@ -33,16 +38,4 @@ typedef struct {
 
 GridFlags make_grid(unsigned side);
 
-enum { POSE_UNKNOWNS = 7, POSE_IMAGES = 7 };
-
-/* The true range of each unknown in examples/pose, for an image from 1. */
-typedef struct {
-    char name[8];
-    double lo, hi;
-} Hull;
-
-void read_hulls(int image, Hull hulls[POSE_UNKNOWNS]);
-
-/* Prints the row "name | ms on one thread | on two | speed-up", and returns the first. */
-double print_thread_row(const char *name, size_t rounds, char *const arguments[]);
-#define THREAD_COLUMNS "ms, one thread | ms, two threads | speed-up"
+enum { POSE_IMAGES = 7 };

@@ -77,9 +77,11 @@ static Family try_file(const char *file, const char *expected, bool sampled) {
 static void print_family(const Family *family) {
     const double answered = gain(family->answered, "%s, answered", family->name);
     const double *counts = family->sample_answered, *seconds = family->sample_seconds;
-    print_row("%s | %u | %.0f in %.2f s | %u | %.0f in %.2f s | %.0f in %.1f s | %.0f in %.1f s",
-              family->name, family->files, answered, cost(family->seconds, "%s, s", family->name),
-              family->sampled, counts[0], seconds[0], counts[1], seconds[1], counts[2], seconds[2]);
+    print_detail("%s: %.0f of %u in %.2f s; of a sample of %u, supinf %.0f in %.2f s, "
+                 "z3 %.0f in %.1f s, cvc5 %.0f in %.1f s",
+                 family->name, answered, family->files,
+                 cost(family->seconds, "%s, s", family->name), family->sampled, counts[0],
+                 seconds[0], counts[1], seconds[1], counts[2], seconds[2]);
 }
 
 static void close_family(Family *family, Family *total) {
@@ -89,14 +91,11 @@ static void close_family(Family *family, Family *total) {
 }
 
 void bench_presburger(void) {
+    if (!has_data(CORPUS)) return;
     FILE *list = fopen(CORPUS "/expected.csv", "r");
     char line[1024];
-    if (!list) {
-        puts("\nSkipped: " CORPUS " is absent");
-        return;
-    }
-    check(fgets(line, sizeof line, list), "reading expected.csv");
-    start_table("presburger", "family | files | supinf | sample | supinf | z3 | cvc5");
+    check(list && fgets(line, sizeof line, list), "reading expected.csv");
+    start_peers();
     Family family = {0}, total = {.name = "all"};
     while (fgets(line, sizeof line, list)) {
         char *rest = line, name[sizeof family.name];
@@ -111,6 +110,11 @@ void bench_presburger(void) {
     fclose(list);
     close_family(&family, &total);
     print_family(&total);
+    const double *counts = total.sample_answered, *seconds = total.sample_seconds;
+    print_row("%u Presburger problems | %.0f in %.2f s | z3 %.0f in %.0f s, cvc5 %.0f in %.0f s | "
+              "%.0f unanswered of all %u",
+              total.sampled, counts[0], seconds[0], counts[1], seconds[1], counts[2], seconds[2],
+              total.files - total.answered.of[OURS], total.files);
     headline("Presburger problems answered in %d s, of %u | %.0f | z3: %.0f and cvc5: %.0f",
              SECONDS, total.sampled, total.sample_answered[0], total.sample_answered[1],
              total.sample_answered[2]);

@@ -22,5 +22,5 @@ void bench_errors(void) {
 
 void bench_opencv(void) {
     print_script("tests/bench/opencv.py", "opencv",
-                 "data | `outliers` | ms, `solve_pnp` | OpenCV | ms | times as long");
+                 "call | data | ms | OpenCV | ms | times as long");
 }

@@ -7,7 +7,7 @@
 
 #include "tests/bench/parts.h"
 
-enum { STEREO_ROWS = 500000, IBEX_ROWS = 378 * 20 };
+enum { IBEX_ROWS = 378 * 20 };
 
 void repeat_rows(const char *source, const char *path, unsigned count) {
     FILE *from = fopen(source, "r"), *to = fopen(path, "w");
@@ -58,31 +58,24 @@ void bench_stereo(void) {
     Path ibex = scratch("ibex_stereo"), rows = scratch("stereo.csv"), few = scratch("few.csv");
     repeat_rows("examples/stereo/stereo.csv", rows.text, STEREO_ROWS);
     repeat_rows("examples/stereo/stereo.csv", few.text, IBEX_ROWS);
-    Samples ours[2] = {{0}};
+    Samples ours = {0};
     double their_times[ROUNDS], their_width = NAN;
     for (int round = 0; round < ROUNDS; round++) {
         their_times[round] =
             access(ibex.text, X_OK)
                 ? NAN
                 : ibex_microseconds(ibex.text, few.text, scratch("peer-output").text, &their_width);
-        for (int i = 0; i < 2; i++)
-            time_supinf(&ours[i],
-                        (char *[]){"bound", "examples/stereo/stereo.si", "--rows", rows.text,
-                                   "--level=propagate", "--format=csv", thread_flags[i], NULL});
+        time_supinf(&ours, (char *[]){"bound", "examples/stereo/stereo.si", "--rows", rows.text,
+                                      "--level=propagate", "--format=csv", thread_flags[0], NULL});
     }
-    start_table("stereo", "solver | µs a row | times as fast | mean depth width, mm");
-    const double theirs = median(their_times, ROUNDS);
-    const double width = cost(
-        (Figure){{mean_depth_width(output_of(OURS).text),
-                  isnan(median_of(ours).of[BASE]) ? NAN : mean_depth_width(output_of(BASE).text)}},
-        "mean depth width, mm");
-    print_row("IBEX's HC4 | %.1f | | %.2f", theirs, their_width);
-    for (int i = 0; i < 2; i++) {
-        const char *threads = i ? "two threads" : "one thread";
-        const double time =
-            cost(scaled_by(1e6 / STEREO_ROWS, median_of(&ours[i])), "µs a row on %s", threads);
-        print_row("supinf, %s | %.3f | %.0f | %.2f", threads, time, theirs / time, width);
-        if (!i) headline("a stereo point, in a batch | %.2f µs | IBEX: %.1f µs", time, theirs);
-    }
-    print_row("exact hulls | | | %.2f", mean_depth_width("examples/stereo/stereo-hull.csv"));
+    start_peers();
+    const Figure times = scaled_by(1e6 / STEREO_ROWS, median_of(&ours));
+    const Figure widths = {{mean_depth_width(output_of(OURS).text),
+                            isnan(times.of[BASE]) ? NAN : mean_depth_width(output_of(BASE).text)}};
+    const double time = cost(times, "a stereo point, µs"), theirs = median(their_times, ROUNDS);
+    print_row("a stereo point | %.2f µs | IBEX %.1f µs | ", time, theirs);
+    print_row("its depth's width, exactly %.2f mm | %.2f | IBEX %.2f | ",
+              mean_depth_width("examples/stereo/stereo-hull.csv"),
+              cost(widths, "mean depth width, mm"), their_width);
+    headline("a stereo point, in a batch | %.2f µs | IBEX: %.1f µs", time, theirs);
 }

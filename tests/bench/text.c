@@ -71,13 +71,13 @@ static double print_with_printf(void *context, unsigned turn) {
     return length;
 }
 
-static double nanoseconds(Step *step, void *context) {
+static double microseconds(Step *step, void *context) {
     double times[ROUNDS], sum = 0;
     fesetround(FE_UPWARD);
     for (int round = 0; round < ROUNDS; round++) {
         const double start = processor_seconds();
         for (unsigned turn = 0; turn < REPEATS; turn++) sum += step(context, turn);
-        times[round] = 1e9 * (processor_seconds() - start) / REPEATS;
+        times[round] = 1e6 * (processor_seconds() - start) / REPEATS;
     }
     fesetround(FE_TONEAREST);
     check(sum > 0, "adding up");
@@ -90,12 +90,12 @@ void bench_text(void) {
     Arena arena = {0};
     char buffer[SUPINF_NUMBER_SIZE];
     check(!csv_init(&parser, 0), "starting libcsv");
-    start_table("text", "step | ns a row, supinf | library | ns a row");
-    print_row("splitting six cells | %.0f | libcsv | %.0f", nanoseconds(split_ourselves, &format),
-              nanoseconds(split_with_libcsv, &parser));
-    print_row("enclosing six numbers | %.0f | `strtod` | %.0f", nanoseconds(read_ourselves, &arena),
-              nanoseconds(read_with_strtod, NULL));
-    print_row("printing six bounds | %.0f | `snprintf` | %.0f",
-              nanoseconds(print_ourselves, buffer), nanoseconds(print_with_printf, buffer));
+    start_libraries();
+    print_row("splitting six cells | %.3f | libcsv | %.3f", microseconds(split_ourselves, &format),
+              microseconds(split_with_libcsv, &parser));
+    print_row("enclosing six numbers | %.3f | `strtod` | %.3f",
+              microseconds(read_ourselves, &arena), microseconds(read_with_strtod, NULL));
+    print_row("printing six bounds | %.3f | `snprintf` | %.3f",
+              microseconds(print_ourselves, buffer), microseconds(print_with_printf, buffer));
     csv_free(&parser);
 }

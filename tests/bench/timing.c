@@ -33,6 +33,12 @@ bool find_ibex(const char *program, Path *path) {
     return folder && *folder && !access(path->text, X_OK);
 }
 
+bool has_data(const char *path) {
+    if (!access(path, R_OK)) return true;
+    fprintf(stderr, "bench: %s is absent, so it is skipped\n", path);
+    return false;
+}
+
 static double seconds_on(clockid_t clock) {
     struct timespec now;
     clock_gettime(clock, &now);

@@ -23,6 +23,8 @@ Path path_in(const char *folder, const char *name);
 #define IBEX_TIMEOUT "60"
 /* One of the programs in IBEX_BIN. */
 bool find_ibex(const char *program, Path *path);
+/* Whether public data are there. If not, it says that they are skipped. */
+bool has_data(const char *path);
 
 double seconds_now(void);
 /* Of this process. Other work on the machine does not count. */
