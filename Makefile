@@ -1,4 +1,4 @@
-# `make` builds into build/ and installs nothing. README.md and docs/testing.md list the other targets.
+# `make` builds into build/ and installs nothing. README.md and docs/internals/testing.md list the other targets.
 
 # One job for each processor, unless the caller has said how many. V=1 shows the commands.
 ifeq ($(MAKELEVEL)$(filter -j% --jobs% j%,$(shell echo "$$MAKEFLAGS")),0)

@@ -1,6 +1,9 @@
 /* Disjunctions and guards. A branch is solved as if it held, on versions of the unknowns that are
  * its own, and with a truth that says whether it has failed. An unknown then takes one branch's
- * version if the other has failed, and otherwise the join of both: Fisher's select over enables. */
+ * version if the other has failed, and otherwise the join of both: Fisher's select over enables.
+ *
+ * A guard whose test provably stays true once it holds becomes an enable node. Any other waits
+ * until nothing else is listed, or under --unguarded gets the delays of timing.h. */
 #include "compiler/lower/emitter.h"
 #include "compiler/lower/values.h"
 #include "compiler/model/formula.h"

@@ -2,7 +2,11 @@
  *
  * Solutions are mostly long and thin, and a box around them is nearly empty. What a linearisation
  * leaves out grows with the square of its operands' widths, so it is far less on a cell. Narrowing
- * a cell costs one expansion of the constraints as lanes, and a few small linear programs. */
+ * a cell costs one expansion of the constraints as lanes, and a few small linear programs.
+ *
+ * Cells are not used where several disjunctions are open, or for an objective without a sum. Unless
+ * the problem has a pool, they are also left out under `tolerate` and past 2 * DENSE_UNKNOWNS
+ * variables. */
 #pragma once
 
 #include "engine/cell/cell_model.h"

@@ -1,4 +1,8 @@
-/* The contractors that count the rounds of a lifted `tolerate`. */
+/* The contractors that count the rounds of a lifted `tolerate`.
+ *
+ * Sifting needs a bounded box. To get one, the sides of a very large cube are sifted, where only
+ * the unknowns without limits matter. If too many rounds fail there, no solution lies outside the
+ * cube. With few outliers, voting finds bounds sooner. */
 #include "engine/contract/contractor.h"
 
 Sifter *sifter_on_box(Workspace *workspace, const Interval *box) {

@@ -1,3 +1,5 @@
+/* Chooses the axes of a slanted box, so that the rows are about equally sensitive to all of
+ * them. */
 #include "engine/contract/slanted_box.h"
 
 /* Cholesky's method without roots, taking the largest pivot each time. Then w[k] is near the sum of

@@ -1,6 +1,9 @@
 /* Deciding a box's bools and disjunctions by clause learning. The solver proposes atoms, the
  * network runs them, and an inconsistency comes back as a clause. What is learned holds for that
- * box alone. */
+ * box alone.
+ *
+ * Sharing learned clauses between boxes would make the results depend on the threads. The network
+ * records no reasons, so an inconsistency is reduced to a few atoms by trying subsets. */
 #pragma once
 
 #include "engine/contract/theory.h"

@@ -1,7 +1,10 @@
 /* Tight bounds for a large sparse component, at a cost in proportion to its size. Each
  * neighbourhood bounds its core by a linear program. In a pass, those that are awake run side by
  * side on the same bounds. Their results are propagated, and what has moved wakes the
- * neighbourhoods that it is in. Once all are at rest they are made larger, while that pays. */
+ * neighbourhoods that it is in. Once all are at rest they are made larger, while that pays.
+ *
+ * `solve` leaves this out for a square system that fits a box, where it costs more than it saves
+ * Newton's method. */
 #include "engine/contract/contractor.h"
 
 #include "engine/parallel/workers.h"

@@ -1,6 +1,10 @@
 /* Sifting: a search of its own within one box, on the rows of a slanted box. A cell is halved by
  * one multiplication and one addition for each row, so millions are tried in a second. It is
- * dropped once more rounds fail on it than may. */
+ * dropped once more rounds fail on it than may.
+ *
+ * Far from the solutions, a few dozen cells refute a box. Near them, sifting also names outliers,
+ * tightens the faces while many rounds may still fail, and gives the local search its furthest
+ * surviving cell to start from. */
 #pragma once
 
 #include "engine/contract/slanted_box.h"

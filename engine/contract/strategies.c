@@ -1,4 +1,7 @@
-/* Which contractors run on a box, and in what order: the cheapest first. */
+/* Which contractors run on a box, and in what order: the cheapest first.
+ *
+ * While `solve` lists roots the steps are rough, because splitting and Newton's method soon make up
+ * for what they leave. */
 #include "engine/contract/contractor.h"
 
 /* Only cells see a pool, so the box is narrowed as one. */

@@ -1,3 +1,6 @@
+/* Chooses the families to lift. One is written out instead if it has a disjunction, a function with
+ * a jump or a pole other than division, more equations than own unknowns, or own unknowns and too
+ * few rounds. So an integer, a bool or a guard affects only the constraints that it is in. */
 #include "engine/graph/pattern.h"
 
 #include "engine/operation/definition.h"

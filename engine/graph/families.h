@@ -4,7 +4,10 @@
  * that only one round names is that round's own, and the others are shared. The rounds of a family
  * have the same shapes and the same shared unknowns, and differ only in their numbers and their own
  * unknowns. Any such sorting is sound; a good one makes families large. It looks at what
- * constraints have in common, and not at the loops that they were written in. */
+ * constraints have in common, and not at the loops that they were written in.
+ *
+ * An unknown is a round's own whether or not it is reported, but integers, bools and the objective
+ * are always shared. */
 #pragma once
 
 #include "engine/graph/graph.h"

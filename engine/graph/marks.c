@@ -1,3 +1,5 @@
+/* Checks a model's `redundant` constraints at a solution, by pinning every unknown and propagating.
+ * A proof of existence leaves them out, so a wrong mark would otherwise make it false. */
 #include "engine/graph/problem.h"
 
 void marks_build(Marks *marks, Failure *failure, const ConstraintGraph *graph) {

@@ -96,7 +96,7 @@ typedef struct {
  * too, through hidden unknowns for the addends and the partial sums.
  *
  * A test: the residuals are independent and symmetric, so with the model's confidence their score
- * is at most `threshold`. See docs/search.md. */
+ * is at most `threshold`. See engine/number/chi_square.h. */
 typedef struct {
     uint32_t total; /* NONE for a test */
     uint32_t first_hidden, end_hidden;

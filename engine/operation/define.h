@@ -1,5 +1,10 @@
 /* The words in which a function is defined. A definition stands beside the function's kernels, and
- * has no defaults: leaving out any argument of DEFINE is an error. */
+ * has no defaults: leaving out any argument of DEFINE is an error.
+ *
+ * SMOOTH means two derivatives inside the domain. At a closed end, as for sqrt at 0, the slope may
+ * be unbounded. At a kink, the slope must enclose the slopes on all sides. A domain of a new shape
+ * needs a DomainKind, which definition.c has to test on intervals and compiler/model/definedness.c
+ * to write as a formula. */
 #pragma once
 
 #include "engine/operation/definition.h"

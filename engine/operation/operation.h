@@ -1,6 +1,6 @@
 /* The one table of operations. The enum, the kernels' dispatch, the readers' function names, the
- * compiler's reverse rules and the tests all follow from it. docs/operations.md has the steps for
- * adding one. */
+ * compiler's reverse rules and the tests all follow from it. docs/internals/operations.md has the
+ * steps for adding one. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,5 +1,9 @@
 /* The fit of a whole graph. At first each range is narrowed to its middle, which gives a
- * least-squares fit. Then the ranges widen towards the true ones, until all are met. */
+ * least-squares fit. Then the ranges widen towards the true ones, until all are met.
+ *
+ * Guessed unknowns start where they are guessed, and reckoning.c places the others. If the fit
+ * fails, it starts again from the middle of the bounds, and then also with the constraints that the
+ * compiler has derived. */
 #include "engine/point/prover.h"
 
 double in_turn_of(const State *state, uint32_t value, double number, Interval bounds) {

@@ -4,7 +4,9 @@
  * |inverse(M)| (|f(c)| + |M - J| r) <= r for all slopes J on the box c +/- r, then x - inverse(M)
  * f(x) maps that box into itself, and has a fixed point there. The inverse is never formed. It is
  * bounded by substitution with the magnitudes of the factors, in which every operation rounds
- * upward. */
+ * upward.
+ *
+ * That bound is exact for an M-matrix, and can be far too large for an indefinite one. */
 #include <limits.h>
 #include <suitesparse/klu.h>
 

@@ -1,4 +1,8 @@
-/* The rows of the relaxation for one box. */
+/* The rows of the relaxation for one box.
+ *
+ * A function of one varying operand gets tangents and a secant. A convex or concave function of
+ * two, such as hypot, gets eight tangent planes and two planes through the corners of its box.
+ * McCormick's rows are written at once, since adding them on demand took more pivots. */
 #include "engine/relax/relaxation.h"
 
 /* The lanes of a probe. */

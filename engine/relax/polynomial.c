@@ -1,3 +1,5 @@
+/* Writes each node of a round as a sum of terms, each with a coefficient, a product of columns and
+ * at most one own unknown. The rest is linearised, and its error is kept as an interval. */
 #include "engine/relax/family_writer.h"
 
 #include "engine/graph/scalar.h"

@@ -1,6 +1,10 @@
 /* A linear relaxation of a system on a box. Each variable is a column, and so is each distinct
  * nonlinear node, with rows that tie it to its operands: McCormick's for a product or quotient, and
- * tangents and a secant for a curve. Linear nodes need no column, being forms in the others. */
+ * tangents and a secant for a curve. Linear nodes need no column, being forms in the others.
+ *
+ * A rounding error times a column without ends spoils any sum of rows. But if the rows bound all
+ * such columns, the largest of them bounds itself, which gives the box ends. Columns that the rows
+ * leave free are left out of that argument. */
 #pragma once
 
 #include "engine/relax/runner.h"

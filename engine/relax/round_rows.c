@@ -1,3 +1,6 @@
+/* Finds the rows of a family that a linear program's solution violates most. A vector kernel scans
+ * all rounds. In a large family it also lists the rounds that are nearest to failing, and these
+ * suspects are tried before the next scan. */
 #include "engine/relax/runner.h"
 
 void round_rows_init(RoundRows *rows, Arena *arena, Runner *runner, const Forms *forms) {

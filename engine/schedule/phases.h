@@ -3,7 +3,10 @@
  * and list their dependents. Meeting is commutative, so neither phase depends on who does what in
  * which order, and bounds and cycle counts are the same for any number of threads.
  *
- * `shared` says that other threads are at it too. It is a constant wherever these are inlined. */
+ * `shared` says that other threads are at it too. It is a constant wherever these are inlined.
+ *
+ * Values are grouped in pages. The first thread to write to a page in a cycle owns it and writes
+ * directly, and the others use atomic operations. */
 #pragma once
 
 #include "engine/operation/threshold.h"

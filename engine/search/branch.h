@@ -1,6 +1,10 @@
 /* The one branching loop. It keeps the open boxes and has them examined in waves, within limits of
  * work, memory and time. A goal says which boxes are wanted, and what becomes of each: faces.c
- * bounds unknowns, roots.c lists solutions, exists.c looks for one, and paving.c draws them. */
+ * bounds unknowns, roots.c lists solutions, exists.c looks for one, and paving.c draws them.
+ *
+ * A tree of boxes may race a tree of cells. Each covers all the solutions, and both use every
+ * proved one. Boxes start with a lead. After that the work is shared equally, unless one tree is
+ * well ahead. */
 #pragma once
 
 #include "engine/base/array.h"

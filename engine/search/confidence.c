@@ -1,5 +1,9 @@
 /* The goal of covering what passes the tests. The cell that reaches furthest beyond the points that
- * are seen to pass is split next, and the state takes the hull of what is left. */
+ * are seen to pass is split next, and the state takes the hull of what is left.
+ *
+ * With few measurements or heavy tails, the score far from the fit hardly exceeds its threshold.
+ * Thousands of cells are then needed, where a thousand Gaussian measurements need one. Neither
+ * splitting only the linear model nor shearing earlier made them fewer. */
 #include "engine/contract/contractor.h"
 #include "engine/network/names.h"
 #include "engine/search/locate.h"

@@ -1,5 +1,8 @@
 /* Solutions that fill a region of many dimensions. Splitting would never come to boxes as narrow as
- * the precision, so `solve` gives the bounds of their pieces instead. */
+ * the precision, so `solve` gives the bounds of their pieces instead.
+ *
+ * A component that is not square is therefore listed only briefly at first, and then bounded. If a
+ * plane just beside one solution has another, they fill a region. Otherwise the listing goes on. */
 #include "engine/search/combine.h"
 
 static size_t equations_of(const System *system) {

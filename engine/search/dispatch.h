@@ -1,6 +1,10 @@
 /* Shares tasks on one problem among threads and processes, in waves. A wave's tasks, and how much
  * each may do, do not depend on the number of threads, and their results are taken in order. So
- * neither does the outcome. */
+ * neither does the outcome.
+ *
+ * Under MPI every rank runs the whole search, claims tasks from one counter, and gets the others'
+ * results. Each result carries a hash of the wave's inputs, so ranks that have drifted apart
+ * notice, and go on alone. */
 #pragma once
 
 #include "engine/contract/workspace.h"

@@ -1,3 +1,5 @@
+/* Names outliers: a round that fails on every surviving cell of every box is wrong in all
+ * solutions. Once nearly K are named, linear programs can take over from sifting. */
 #include "engine/search/locate.h"
 
 #include "engine/contract/contractor.h"

@@ -1,4 +1,7 @@
-/* The goal of a picture: the solutions projected on two unknowns, by splitting those two. */
+/* The goal of a picture: the solutions projected on two unknowns, by splitting those two.
+ *
+ * A cell of the picture is inside if one solution stays a solution while the two unknowns range
+ * over the cell, with Newton's method adjusting the others to keep the equations. */
 #include "engine/contract/contractor.h"
 #include "engine/schedule/publish.h"
 #include "engine/search/search.h"

@@ -1,4 +1,7 @@
-/* All the solutions of one problem, by branch and prune. */
+/* All the solutions of one problem, by branch and prune.
+ *
+ * A root's proof comes with a region in which it is the only one. If many boxes cannot be isolated,
+ * all are left wider, as often as it takes, and crowds.c joins those that touch. */
 #pragma once
 
 #include "engine/search/branch.h"

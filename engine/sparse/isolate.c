@@ -2,7 +2,11 @@
  *
  * Suppose bounds around that solution, for the unknowns and the operands that matter, and narrow
  * them. If each end that was supposed moves in, no solution lies on the border. The nodes are
- * continuous, so no path of solutions leaves. */
+ * continuous, so no path of solutions leaves.
+ *
+ * Ends that do not move are supposed further out, a few times. Nothing is supposed of a node that
+ * can jump. The remainders grow with the square of the widths, so the proof fails once they take
+ * about a quarter of the rows' slack at the true widths. */
 #include "engine/sparse/isolation.h"
 
 static bool begin_attempt(const Isolation *in) {

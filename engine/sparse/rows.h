@@ -1,7 +1,11 @@
 /* The linear rows of a flat graph, on its present bounds.
  *
  * Each node is a linear form in the columns, plus a rest. A variable is a column. So is a nonlinear
- * node whose remainder matters and is shared, which then cancels between the rows that have it. */
+ * node whose remainder matters and is shared, which then cancels between the rows that have it.
+ *
+ * Two further kinds of rows gained nothing: each heading's sine and cosine as a turn of the one
+ * before, and a landmark's products as differences from those in its first frame, which doubled the
+ * cost of a step. */
 #pragma once
 
 #include "engine/cell/jet_program.h"

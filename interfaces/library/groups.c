@@ -1,6 +1,5 @@
 /* A model's tables, split by the values of one column. The files are read once. A group's own
- * network is made for its rows, since the passes fold those into it; docs/architecture.md says why.
- */
+ * network is made for its rows, since the passes fold those into it. */
 #include "interfaces/library/groups.h"
 
 #include <stdlib.h>

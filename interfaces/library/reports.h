@@ -1,7 +1,10 @@
 /* Bounds on what a model `report`s. Its own network has no constraint on a report, so the other
  * bounds and the proof of a solution are what they would be without it. Each group of reports has a
  * second network, in which they equal their terms. The second network starts from the first one's
- * bounds, and its search has faces only for the reports. */
+ * bounds, and its search has faces only for the reports.
+ *
+ * An equation in the model's own network would cut off the solutions where the reported term is
+ * undefined, and would be one more to prove. */
 #pragma once
 
 #include "engine/schedule/batch.h"

@@ -84,6 +84,8 @@ static double cycles_of_guards(Build build, void *context) {
     return cycles;
 }
 
+/* Fisher reports about 60% fewer cycles without guards, for recursive networks that have no delays.
+ * Here each unfused guard pays for its delays, which cost more than this chain's short waits. */
 void bench_guards(void) {
     start_table("guards", "network | cycles, unguarded | cycles, guarded | change without guards");
     for (int fuse = 1; fuse >= 0; fuse--) {

@@ -12,7 +12,8 @@
 static size_t each_block(const char *kind, void (*check)(char *block)) {
     const char *fence = formatted("```%s\n", kind);
     glob_t pages;
-    assert_int_equal(glob("{README.md,docs/*.md}", GLOB_BRACE, NULL, &pages), 0);
+    assert_int_equal(glob("{README.md,docs/*.md,docs/internals/*.md}", GLOB_BRACE, NULL, &pages),
+                     0);
     size_t count = 0;
     for (size_t i = 0; i < pages.gl_pathc; i++)
         for (const char *at = file_text(pages.gl_pathv[i]); (at = strstr(at, fence)); count++) {

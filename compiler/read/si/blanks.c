@@ -1,6 +1,11 @@
 /* Reads a model as a template: the cells of some tables are left blank, as params, so that one
  * network serves any rows of the same number. A model that needs a blank's value to be read at all
- * fails, as it would with a param in that place. */
+ * fails, as it would with a param in that place.
+ *
+ * A blank may pick a row of another table, whose cells are then blanks too. A column of a whole
+ * table that has one value throughout stays a number, so a shared lens still folds. A model also
+ * has no template if it has anything but real unknowns to bound, or if exact numbers would give
+ * tighter bounds, as for a linear model or a lens's fold. */
 #include "compiler/read/si/reader.h"
 
 noreturn void refuse_template(const Reader *reader) {
