@@ -23,7 +23,8 @@ void state_arcs(Model *model);
  */
 void introduce_unknowns(Model *model);
 
-/* Moves an equation or inequality that is the same in every round of a loop out of the loop. */
+/* Moves an equation or inequality that is the same in every round of a loop out of the loop.
+ * Otherwise Newton's method would see one equation many times. */
 void hoist_invariants(Model *model);
 
 /* Restates a constraint that leaves each of its addends only its extreme value, such as
