@@ -601,6 +601,10 @@ typedef struct supinf_groups supinf_groups;
 
 supinf_status supinf_groups_new(const char *path, const char *column, const supinf_options *options,
                                 supinf_groups **groups, supinf_error *error);
+/* The same for a model in a text, whose `name` stands for its file. With no text, that is read. */
+supinf_status supinf_groups_from_text(const char *text, const char *name, const char *column,
+                                      const supinf_options *options, supinf_groups **groups,
+                                      supinf_error *error);
 /* Free the groups after their networks. */
 void supinf_groups_free(supinf_groups *groups);
 /* Groups are numbered from 0 as their ids first occur. An id is a cell's text, so 1.1 and 1.10 are

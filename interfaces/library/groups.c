@@ -151,7 +151,7 @@ Recipe recipe_of_template(const supinf_groups *groups, const size_t *lengths, Ar
 
 typedef struct {
     supinf_groups *groups;
-    const char *path, *column;
+    const char *text, *name, *column;
     const supinf_options *options;
 } Opening;
 
@@ -161,8 +161,8 @@ static void open_groups(void *context) {
     Model *model = &groups->model;
     model_init(model, &groups->failure);
     groups->files.arena = &model->arena;
-    groups->recipe =
-        (Recipe){source_of(&model->arena, opening->path, NULL), .read.files = &groups->files};
+    groups->recipe = (Recipe){source_of(&model->arena, opening->name, opening->text),
+                              .read.files = &groups->files};
     take_options(&groups->recipe, &model->arena, opening->options);
     ReadOptions only_tables = groups->recipe.read;
     only_tables.tables_read = &groups->read;
@@ -184,19 +184,25 @@ static void open_groups(void *context) {
         fail_as_recorded(&groups->failure);
 }
 
-supinf_status supinf_groups_new(const char *path, const char *column, const supinf_options *options,
-                                supinf_groups **groups, supinf_error *error) {
+supinf_status supinf_groups_from_text(const char *text, const char *name, const char *column,
+                                      const supinf_options *options, supinf_groups **groups,
+                                      supinf_error *error) {
     if (groups) *groups = NULL;
-    if (!path || !column || !groups) return null_argument(error);
+    if (!name || !column || !groups) return null_argument(error);
     supinf_groups *fresh = calloc(1, sizeof *fresh);
     if (!fresh) return no_memory(error);
     const supinf_status status =
-        enter(&fresh->failure, open_groups, &(Opening){fresh, path, column, options}, error);
+        enter(&fresh->failure, open_groups, &(Opening){fresh, text, name, column, options}, error);
     if (status == SUPINF_OK)
         *groups = fresh;
     else
         supinf_groups_free(fresh);
     return status;
+}
+
+supinf_status supinf_groups_new(const char *path, const char *column, const supinf_options *options,
+                                supinf_groups **groups, supinf_error *error) {
+    return supinf_groups_from_text(NULL, path, column, options, groups, error);
 }
 
 void supinf_groups_free(supinf_groups *groups) {

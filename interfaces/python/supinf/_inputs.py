@@ -49,21 +49,29 @@ def _is_text(column: ArrayLike) -> bool:
     return cells.dtype.kind in "OSU" and all(isinstance(cell, (str, bytes)) for cell in cells.flat)
 
 
-def give_table(options: int, name: str, table: Table) -> object:
-    """Returns what has to stay alive until the options have been used."""
-    if isinstance(table, (str, os.PathLike)):
-        setting(library.supinf_options_table, name, options, c_text(name), c_text(os.fspath(table)))
-        return None
+def columns_of(name: str, table: Any) -> dict[str, ArrayLike]:
     keys = table.dtype.names if isinstance(table, np.ndarray) else getattr(table, "keys", None)
     if not keys:
         raise TypeError(f"the table '{name}' must be a path, or have its columns by name")
-    given = {str(key): table[key] for key in (keys() if callable(keys) else keys)}
+    return {str(key): table[key] for key in (keys() if callable(keys) else keys)}
+
+
+def numeric_columns(name: str, given: dict[str, ArrayLike]) -> dict[str, Floats]:
     columns = {key: exact_floats(column, f"the column '{key}'") for key, column in given.items()
                if not _is_text(column)}
     shapes = {column.shape for column in columns.values()}
     if len(shapes) > 1 or any(len(shape) != 1 for shape in shapes):
         raise ValueError(f"the columns of '{name}' must have one dimension and one length, not "
                          + ", ".join(f"{key} {column.shape}" for key, column in columns.items()))
+    return columns
+
+
+def give_table(options: int, name: str, table: Table) -> object:
+    """Returns what has to stay alive until the options have been used."""
+    if isinstance(table, (str, os.PathLike)):
+        setting(library.supinf_options_table, name, options, c_text(name), c_text(os.fspath(table)))
+        return None
+    columns = numeric_columns(name, columns_of(name, table))
     cells = np.array(list(columns.values()), order="C", ndmin=2)
     start, count = cells.ctypes.data, len(columns)
     names = (ctypes.c_char_p * count)(*map(c_text, columns))

@@ -21,9 +21,11 @@ def _forget_helper() -> None:
 os.register_at_fork(after_in_child=_forget_helper)
 
 
-def interruptibly(run: Callable[[], int], cancel: Callable[[], None]) -> int:
+def interruptibly(run: Callable[[], int], cancel: Callable[[], None],
+                  tick: Callable[[], None]) -> int:
     """Returns what `run` does. An exception from a signal handler cancels it, and is raised once
-    it has ended. The helper is kept, because OpenMP's threads belong to it."""
+    it has ended. The helper is kept, because OpenMP's threads belong to it. The waiting thread
+    calls `tick` now and then."""
     global _jobs
     if threading.current_thread() is not threading.main_thread():
         return run()
@@ -47,6 +49,7 @@ def interruptibly(run: Callable[[], int], cancel: Callable[[], None]) -> int:
         _jobs.put(job)
         while not outcome:
             ended.acquire(timeout=0.1)
+            tick()
     finally:
         # The caller frees what the run uses, so that must have ended, or never start.
         has_started = not claim.acquire(blocking=False)

@@ -1,7 +1,7 @@
 """libsupinf through ctypes, which releases the interpreter's lock during each call."""
 import ctypes
 import os
-from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_uint, c_void_p
+from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_uint, c_uint64, c_void_p
 from pathlib import Path
 from typing import Any
 
@@ -51,9 +51,28 @@ class SolutionList(ctypes.Structure):
                 ("integers", c_void_p), ("outliers", POINTER(c_bool))]
 
 
+class Cause(ctypes.Structure):
+    _fields_ = [("file", c_char_p), ("line", c_size_t), ("text", c_char_p)]
+
+
+class Conflict(ctypes.Structure):
+    _fields_ = [("unknown", c_size_t), ("count", c_size_t), ("causes", POINTER(POINTER(Cause))),
+                ("minimal", c_bool)]
+
+
+PROGRESS = ctypes.CFUNCTYPE(None, c_void_p, c_uint64, c_uint64, c_uint64)
+GROUP_RUNNER = ctypes.CFUNCTYPE(c_void_p, c_void_p, c_size_t, c_void_p, POINTER(Error))
+GROUP_READER = ctypes.CFUNCTYPE(c_void_p, c_void_p, c_size_t, c_void_p, POINTER(Quality))
+
+
+class GroupVisitor(ctypes.Structure):
+    _fields_ = [("context", c_void_p), ("run", GROUP_RUNNER), ("deliver", c_void_p)]
+
+
 _ANY = c_void_p  # a handle, or something passed by reference
 _PROTOTYPES: dict[str, list[Any]] = {  # the result, and then the arguments
     "version": [c_char_p],
+    "usual_threads": [c_uint],
     "options_new": [_ANY],
     "options_free": [None, _ANY],
     "options_define": [c_int, _ANY, c_char_p, c_char_p],
@@ -83,6 +102,17 @@ _PROTOTYPES: dict[str, list[Any]] = {  # the result, and then the arguments
     "set_precision": [c_int, _ANY, c_double],
     "set_params": [c_int, _ANY, _ANY],
     "set_guess": [c_int, _ANY, c_size_t, c_double],
+    "set_bounds": [c_int, _ANY, c_size_t, c_double, c_double, _ANY],
+    "set_progress": [c_int, _ANY, PROGRESS, _ANY],
+    "state_network": [_ANY, _ANY],
+    "fit": [c_int, _ANY, _ANY, _ANY],
+    "explain": [c_int, _ANY, c_double, _ANY, _ANY],
+    "bound_clusters": [c_int, _ANY, _ANY, _ANY, _ANY],
+    "groups_from_text": [c_int, c_char_p, c_char_p, c_char_p, _ANY, _ANY, _ANY],
+    "groups_free": [None, _ANY],
+    "group_count": [c_size_t, _ANY],
+    "group_name": [c_char_p, _ANY, c_size_t],
+    "bound_groups": [c_int, _ANY, _ANY, _ANY, GROUP_READER, _ANY],
     "cancel": [None, _ANY],
     "bound": [c_int, _ANY, _ANY, _ANY],
     "bound_batch": [c_int, _ANY, c_size_t, _ANY, _ANY, _ANY, _ANY, _ANY],
@@ -113,16 +143,20 @@ def _open() -> ctypes.CDLL:
 library = _open()
 
 
+def exception_for(error: Error) -> Exception:
+    message = error.message.decode(errors="replace")
+    if error.status == BAD_INPUT:
+        return ModelError(message, error.line, error.column)
+    return (MemoryError if error.status == NO_MEMORY else ValueError)(message)
+
+
 def call(function: Any, *arguments: Any) -> int:
     """For a function whose last argument is the error. Returns OK, INCONSISTENT or STOPPED."""
     error = Error()
     status: int = function(*arguments, ctypes.byref(error))
-    if status <= STOPPED:
-        return status
-    message = error.message.decode(errors="replace")
-    if status == BAD_INPUT:
-        raise ModelError(message, error.line, error.column)
-    raise (MemoryError if status == NO_MEMORY else ValueError)(message)
+    if status > STOPPED:
+        raise exception_for(error)
+    return status
 
 
 def setting(function: Any, name: str, *arguments: Any) -> None:

@@ -1,7 +1,7 @@
 """What runs return. Statuses and endings have the names that the program prints. A result is false
 if there is provably no solution, for it or for one of its rows."""
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Optional
 
 import numpy as np
@@ -48,13 +48,22 @@ class Confidence:
 
 
 @dataclass(frozen=True)
+class Solution:
+    """A box, which certainly holds a solution if it is `proved`, and the rounds that are wrong in
+    all of its solutions."""
+    bounds: Bounds
+    proved: bool
+    outliers: NDArray[np.int64] = field(compare=False)
+
+
+@dataclass(frozen=True)
 class Result:
     """`status` is "feasible", "bounded" or "inconsistent", and then `bounds` is empty. `search` is
     "converged", "stalled", "budget" or "stopped", or None if there was none. `outliers` has the
     rounds of `tolerate` that are wrong in every solution. `sampled_gap` is the gap, but for a large
     part only that at a sample of its faces. `local` is None unless the search has not converged,
     and has proved a part of the solutions to be cut off from all others. `confidence` is None
-    unless the model states one."""
+    unless the model states one. `clusters` is None unless they were asked for."""
     status: str
     bounds: Bounds
     search: Optional[str]
@@ -63,6 +72,7 @@ class Result:
     sampled_gap: float = math.inf
     local: Optional[Local] = None
     confidence: Optional[Confidence] = None
+    clusters: Optional[list[Solution]] = None
 
     def __bool__(self) -> bool:
         return self.status != "inconsistent"
@@ -86,9 +96,11 @@ class RowResults:
 
 
 @dataclass(frozen=True)
-class Solution:
-    bounds: Bounds
-    proved: bool
+class Cause:
+    """A line of a model or a row of a table that takes part in a conflict."""
+    file: str
+    line: int
+    text: str
 
 
 @dataclass(frozen=True)

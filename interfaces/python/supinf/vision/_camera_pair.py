@@ -4,7 +4,7 @@ which `triangulate_points` sets up its model.
 `cameras` is 2 x 3 x 4, and `pixels` is 2 x N x 2."""
 import numpy as np
 
-from ._results import Floats
+from .._results import Floats
 
 _OTHER_ROWS = [[1, 2], [2, 0], [0, 1]]
 # Entry (i, k) of the fundamental matrix is the determinant of these of the cameras' six rows.
