@@ -48,6 +48,20 @@ static bool try_stretch(Probing *probing, Searcher *searcher, Interval *within, 
     return result.empty || better;
 }
 
+/* The solutions that beat a good one lie close together, and every later stretch starts from their
+ * box. A search for the objective's face alone would leave the other unknowns wide. */
+static void enclose_better(Probing *probing, Searcher *searcher, Interval *within) {
+    const FaceGoal *goal = &probing->goal;
+    within[goal->objective] = oriented(goal, interval(probing->from, best_value(probing)));
+    LoadedProblem *loaded = searcher_load(searcher, 0, KEEP_REPORTED);
+    const FaceResult result =
+        search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
+                     (FaceGoal){true, SHRINK, WORK_OF_TRY, NONE, .within = within});
+    if (result.empty) return;
+    memcpy(within, result.hull, loaded->problem.size * sizeof *within);
+    probing->from = interval_lo(oriented(goal, within[goal->objective]));
+}
+
 /* An error bound or a number of outliers is far easier to search while it is small, or far from the
  * optimum. So the stretches double until one has a solution, and then halve. What they leave open
  * is searched whole. */
@@ -77,7 +91,10 @@ static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goa
                                        : all.hi;
             probing.goal = goal;
         }
+        const bool had_solution = probing.best.feasible;
         gains = to < probing.from || try_stretch(&probing, searcher, within, to);
+        if (probing.best.feasible && !had_solution && !is_close_enough(&probing))
+            enclose_better(&probing, searcher, within);
         length *= 2;
         ended = !probing.goal.patience || probing.best.empty || is_close_enough(&probing) ||
                 control_says_stop(searcher->state->control);

@@ -14,6 +14,7 @@ from .._results import Floats, Result
 from ._arguments import (INTRINSICS, Outliers, as_matches, camera_limits, exact_camera, lens_consts)
 from ._fit import Fit, bounds_of
 from ._pose import rotation_vector
+from ._pose_calls import PNP
 from ._query import Job, Query, ask
 
 _NO_CAMERA = "no camera was found that fits. Wrong corners need outliers"
@@ -107,6 +108,17 @@ def _camera_consts(size: Floats, given: dict[str, float], flags: int) -> dict[st
     return {**camera_limits(bounds), "aspect": aspect}
 
 
+def _first_poses(views: list[Floats], camera: dict[str, float], size: float) -> dict[str, float]:
+    """The best for each view through that camera. A fit from nowhere may end at a mirror image."""
+    limits = {f"{name}_{end}": value for name, value in camera.items() for end in ("lo", "hi")}
+    poses = {}
+    for i, view in enumerate(views):
+        best = ask(PNP, view, limits, size, 1, 0, None, {"threads": 1}).query.least()
+        poses.update({name.replace("camera", f"view[{i}]"): ends[0]
+                      for name, ends in (best or {}).items() if name.startswith("camera.")})
+    return poses
+
+
 def _bound_flat(query: Query, size: Floats) -> Result:
     views, places = query.column("view")[:, 0].astype(int), query.column("x", "y")
     middles = np.array([places[views == view].mean(0) for view in range(views.max() + 1)])[views]
@@ -164,9 +176,9 @@ def calibrate_camera(object_points: Sequence[ArrayLike], image_points: Sequence[
     tables = {"coefficients": lens}
 
     rough = ask(job, matches, consts, size.max(), 1, outliers, None, settings, tables=tables).query
-    first = {**start, "lens": lens["value"]} if flags & _USE_GUESS else {
-        **start, "fx": size.max(), "fy": size.max(), "lens": lens["value"]}
-    guess = {name: value for name, value in rough.fit(first).items() if math.isfinite(value)}
+    if not flags & (_USE_GUESS | _FIX_FOCAL):
+        start = {**start, "fx": size.max(), "fy": size.max() * start["fy"] / start["fx"]}
+    guess = rough.fit({**start, "lens": lens["value"], **_first_poses(views, start, size.max())})
     asked = ask(job, matches, consts, size.max(), error, outliers, None, settings, tables=tables,
                 guess=guess)
     is_flat = not (matches[:, 3].any() or any(lens["is_free"]) or any(lens["value"]))

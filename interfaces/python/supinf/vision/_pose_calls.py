@@ -18,12 +18,12 @@ _NO_POSE = ("no pose was found that puts the points in front of the camera and n
             "Wrong matches need outliers, a mirrored scene needs fy negated")
 _NO_MOTION = "no motion was found that fits. Wrong ones need outliers"
 
-_PNP = Job("pnp.si", "x y z u v", "uv", 2, 6, _NO_POSE)
+PNP = Job("pnp.si", "x y z u v", "uv", 2, 6, _NO_POSE)
 # The best motion is found long before all others are refuted, so the search may stop early.
 _TWO_VIEWS = Job("two_views.si", "u1 v1 u2 v2", "uv", 1, 5, _NO_POSE, Margin(2, 10),
                  "two_views_roughly.si", precision=0.2, seconds=3)
 _RIGID = Job("rigid.si", "x y z u v w", "uvw", 3, 6, _NO_MOTION)
-_HAND_EYE = Job("hand_eye.si", "gw gx gy gz x y z cw cx cy cz u v w", "uvw", 3, 6, _NO_MOTION)
+_HAND_EYE = Job("hand_eye.si", "gw gx gy gz x y z cw cx cy cz u v w", "u", 3, 6, _NO_MOTION)
 
 
 def _bound(job: Job, matches: Floats, consts: dict[str, Const], size: float,
@@ -65,7 +65,7 @@ def solve_pnp(object_points: ArrayLike, image_points: ArrayLike, camera_matrix: 
     consts = {**camera_limits(camera), "skew": camera[0, 1, 0], **lens_consts(dist_coeffs, fisheye),
               **({} if focal is None else _with_focal(camera, focal))}
     size = abs(camera[[0, 1], [0, 1]]).max() if focal is None else float(consts["fx_lo"])
-    job = _PNP._replace(unknowns=6 + np.count_nonzero(np.ptp(camera, axis=2)) + (focal is not None))
+    job = PNP._replace(unknowns=6 + np.count_nonzero(np.ptp(camera, axis=2)) + (focal is not None))
     return _bound(job, matches, consts, size, error, outliers, confidence, by, settings)
 
 
@@ -105,9 +105,9 @@ def calibrate_hand_eye(R_gripper2base: Sequence[ArrayLike], t_gripper2base: Sequ
                        outliers: Outliers = 0, **settings: Any) -> Pose:
     """Every pose from the camera's frame to the gripper's. A rotation is a matrix or a vector.
 
-    The gripper's poses count as exact. At each station, the target's translation is off by at most
-    `error` along each of the camera's axes, and its rotation by at most `angle_error` radians. Each
-    is chosen from the data if it is not given."""
+    The gripper's poses count as exact. At each station, the target's translation is off by a
+    distance of at most `error`, and its rotation by at most `angle_error` radians. Each is chosen
+    from the data if it is not given."""
     hand = as_motions(R_gripper2base, t_gripper2base, "gripper2base")
     eye = as_motions(R_target2cam, t_target2cam, "target2cam")
     if len(hand) != len(eye):

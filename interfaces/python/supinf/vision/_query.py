@@ -114,8 +114,9 @@ class Query:
 
     def fit(self, guess: Optional[Mapping[str, ArrayLike]]) -> Point:
         error = 1 if math.isnan(self.error) else max(self.error, self.unit)
-        return model_of(self.job.model, _BOUND).fit(
+        fitted = model_of(self.job.model, _BOUND).fit(
             *self._data(error=error), guess=guess, timeout=self._seconds())
+        return {name: value for name, value in fitted.items() if math.isfinite(value)}
 
     def conflict(self) -> NDArray[np.int64]:
         causes = model_of(self.job.model, _BOUND).explain(
@@ -136,10 +137,17 @@ class Query:
             progress=self.settings.get("progress"), **{"guess": self.guess, **more})
         return next((best.bounds for best in found.solutions if best.proved), None)
 
+    def least(self) -> Optional[Box]:
+        """A proved solution with the least error that was found."""
+        ceiling = (self.spread + self.unit) / self.scales[self.scales > 0].min(initial=1)
+        guess = self.guess or (None if self.consts["outliers"] or self.job.rough_model else
+                               self.fit(None))
+        return self._best(self.job.rough_model or self.job.model, ceiling, self.job.precision,
+                          guess=guess)
+
     @standard_floats()
     def least_error(self) -> float:
-        ceiling = (self.spread + self.unit) / self.scales[self.scales > 0].min(initial=1)
-        best = self._best(self.job.rough_model or self.job.model, ceiling, self.job.precision)
+        best = self.least()
         return best["error"][1] if best else math.inf
 
     def _solution_in(self, box: Box, guess: Optional[Point]) -> Optional[Point]:
@@ -148,7 +156,7 @@ class Query:
 
     def _solution_at_fit(self, box: Box, guess: Optional[Mapping[str, ArrayLike]]) -> Optional[Point]:
         fitted = {name: value for name, value in self.fit(guess).items() if name in box}
-        if not np.isfinite(list(fitted.values())).all():
+        if len(fitted) < len(box):
             return None
         near = {}
         for name, (lo, hi) in box.items():
