@@ -7,7 +7,6 @@ The board and the camera are those of left01.jpg among OpenCV's samples. Put you
 import sys
 
 import cv2
-import matplotlib.pyplot as plt
 import numpy as np
 
 import supinf.vision
@@ -29,23 +28,8 @@ def main(photograph: str, plot: str) -> None:
     board = SQUARE * np.array([(x, y, 0) for y in range(ROWS) for x in range(COLUMNS)])
 
     pose = supinf.vision.solve_pnp(board, corners, CAMERA, LENS, error=ERROR)
-    if not pose:
-        sys.exit(f"no pose puts every corner within {ERROR} pixels; is this the right camera?")
-    _, rvec, tvec = cv2.solvePnP(board, corners, CAMERA, LENS)
-    print(f"{pose.status}: between {pose.tvec[2, 0]:.1f} and {pose.tvec[2, 1]:.1f} mm away")
-
-    figure, (left, *charts) = plt.subplots(1, 3, figsize=(13, 4), layout="constrained")
-    left.imshow(image, cmap="gray")
-    left.plot(*corners.reshape(-1, 2).T, "+", color="tab:orange")
-    left.set(title=f"corners, each within {ERROR:g} pixel", xticks=[], yticks=[])
-    parts = [("tvec", "mm", pose.tvec - tvec), ("rvec", "degrees", np.degrees(pose.rvec - rvec))]
-    for chart, (name, unit, bounds) in zip(charts, parts):
-        chart.use_sticky_edges = False
-        chart.barh(list("xyz"), bounds[:, 1] - bounds[:, 0], left=bounds[:, 0], height=0.5)
-        chart.axvline(0, color="black")
-        chart.invert_yaxis()
-        chart.set(title=f"bounds on {name}", xlabel=f"{unit} from cv2.solvePnP's answer")
-    figure.savefig(plot)
+    print(pose)
+    pose.plot(image).savefig(plot)
 
 
 if __name__ == "__main__":

@@ -232,8 +232,8 @@ supinf_status supinf_set_params(supinf_state *state, const supinf_interval *para
  * nothing, and lasts until `supinf_set_tables`. NaN goes back to the model's own guess, if any. */
 supinf_status supinf_set_guess(supinf_state *state, size_t unknown, double guess);
 /* Writes a least-squares estimate of each unknown, from the guesses: every range is aimed at its
- * middle, whether or not it can be met. Nothing is proved, and the state's bounds are neither used
- * nor changed. A report gets NaN. */
+ * middle, whether or not it can be met. Ranges on one unknown alone count as their intersection.
+ * Nothing is proved, and the state's bounds are neither used nor changed. A report gets NaN. */
 supinf_status supinf_fit(supinf_state *state, double *values, supinf_error *error);
 
 /* Replaces the tables and consts that the state's network was loaded with by those of `options`,
@@ -319,7 +319,7 @@ supinf_status supinf_set_precision(supinf_state *state, double precision);
 
 /* What one method has cost and gained, in all of a state's searches so far. */
 typedef struct supinf_method {
-    const char *name; /* docs/command-line.md lists them */
+    const char *name; /* the man page lists them */
     uint64_t runs;
     /* A budget of 1 is 1e10 of these. The methods that it calls have their own. */
     uint64_t work;

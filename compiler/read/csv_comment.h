@@ -1,5 +1,5 @@
 /* Which lines after a table's header are comments. A row may start with a hash too, as an id such
- * as #12 does, and neither may be taken for the other. docs/formats.md has the rules. */
+ * as #12 does, and neither may be taken for the other. A line that could be either is refused. */
 #pragma once
 
 #include "compiler/read/csv.h"

@@ -1,5 +1,5 @@
-"""Prints the rows of a table for scripts.c: `solve_pnp` beside OpenCV's fit, on one thread. The
-argument is the library."""
+"""Prints the rows of a table for scripts.c: each call of supinf.vision beside OpenCV's, on one
+thread. The argument is the library."""
 import os
 import sys
 import time
@@ -8,58 +8,80 @@ import cv2
 import numpy as np
 
 os.environ["SUPINF_LIBRARY"] = sys.argv[1]
-sys.path.insert(0, "interfaces/python")
+sys.path[:0] = ["interfaces/python", "interfaces/python/tests"]
 sys.dont_write_bytecode = True
-from supinf.vision import solve_pnp  # noqa: E402
-
-CAMERA = np.array([[533.4167, 0, 342.5352], [0, 533.4419, 234.7252], [0, 0, 1]])
-
-
-def chessboard(name):
-    table = np.loadtxt(f"examples/pose/{name}.csv", delimiter=",", skiprows=1)
-    return np.c_[table[:, :2], np.zeros(len(table))], table[:, 2:].copy()
+from scenes import (CAMERA, LENSES, RVEC, TVEC, chessboard, motion, pixels,  # noqa: E402
+                    projections, scene, stations)
+from supinf import vision  # noqa: E402
 
 
-def scene(count, wrong):
-    random = np.random.default_rng(count)
-    points = random.uniform([-2, -1.5, 4], [2, 1.5, 9], (count, 3))
-    pixels = cv2.projectPoints(points, np.array([0.1, -0.2, 0.05]), np.array([0.8, 0, 0.6]),
-                               CAMERA, None)[0][:, 0] + random.uniform(-0.7, 0.7, (count, 2))
-    pixels[:wrong] = random.uniform([0, 0], [640, 480], (wrong, 2))
-    return points, pixels
-
-
-def fit(points, pixels, outliers):
-    """The pose and its covariance, but for the variance."""
-    if outliers:
-        _, rvec, tvec, kept = cv2.solvePnPRansac(points, pixels, CAMERA, None, reprojectionError=2)
-        points = points[kept[:, 0]]
-    else:
-        _, rvec, tvec = cv2.solvePnP(points, pixels, CAMERA, None)
-    slopes = cv2.projectPoints(points, rvec, tvec, CAMERA, None)[1][:, :6]
-    return np.linalg.inv(slopes.T @ slopes)
-
-
-def bound(points, pixels, outliers):
-    pose = solve_pnp(points, pixels, CAMERA, error=1, outliers=outliers, threads=1)
-    assert pose.result.search == "converged"
-
-
-def milliseconds(call, *arguments):
+def milliseconds(call):
     times = []
     while sum(times) < 0.5:
         start = time.perf_counter()
-        call(*arguments)
+        result = call()
         times.append(time.perf_counter() - start)
-    return 1e3 * np.median(times)
+    return 1e3 * np.median(times), result
+
+
+def compare(ours, data, arguments, theirs, call=None, **keywords):
+    """Without `call`, OpenCV takes the same arguments."""
+    own, found = milliseconds(lambda: getattr(vision, ours)(*arguments, threads=1, **keywords))
+    assert found
+    other = milliseconds(call or (lambda: getattr(cv2, theirs)(*arguments)))[0]
+    is_open = hasattr(found, "result") and found.result.search != "converged"
+    print(f"`{ours}`", data, f"{own:.1f}" + "†" * is_open, f"`{theirs}`", f"{other:.2f}",
+          f"{own / other:.0f}", sep=" | ", flush=True)
+
+
+def compare_poses():
+    points, _, seen = scene(1000, 0.2)
+    few, mixed = points[:100], seen[:100].copy()
+    mixed[:50] = np.random.default_rng(0).uniform([0, 0], [640, 480], (50, 2))
+    for data, matches, outliers in (("a chessboard", chessboard("left01"), 0),
+                                    ("1,000 matches", (points, seen), 0),
+                                    ("3 wrong corners", chessboard("left01-outliers"), 3),
+                                    ("50 wrong of 100", (few, mixed), 50)):
+        compare("solve_pnp", data, (*matches, CAMERA, None),
+                "solvePnPRansac" if outliers else "solvePnP", error=1, outliers=outliers)
+    lens = np.array([0.05, -0.01, 0.002, 0])
+    bent = cv2.fisheye.projectPoints(few[:, None], RVEC, TVEC, CAMERA, lens)[0]
+    compare("solve_pnp", "fisheye, 100", (few, bent, CAMERA, lens), "solvePnP",
+            lambda: cv2.solvePnP(few, cv2.fisheye.undistortPoints(bent, CAMERA, lens), np.eye(3),
+                                 None), error=1, fisheye=True)
+
+
+def compare_calibrations():
+    points, seen = ([part.astype(np.float32) for part in parts]
+                    for parts in zip(*(chessboard(f"left0{i}") for i in range(1, 8))))
+    pinhole = cv2.CALIB_ZERO_TANGENT_DIST | cv2.CALIB_FIX_K1 | cv2.CALIB_FIX_K2 | cv2.CALIB_FIX_K3
+    for data, flags in ("7 views, pinhole", pinhole), ("with a lens", 0):
+        compare("calibrate_camera", data, (points, seen, (640, 480)), "calibrateCamera",
+                lambda: cv2.calibrateCamera(points, seen, (640, 480), None, None, flags=flags),
+                error=1, flags=flags)
+    compare("calibrate_hand_eye", "12 stations", stations(12, motion(RVEC, [0, 0, 0.1])),
+            "calibrateHandEye", error=0.002, angle_error=0.004)
+
+
+def compare_others():
+    board, corners = chessboard("left01")
+    compare("find_homography", "a chessboard", (board[:, :2].copy(), corners), "findHomography",
+            error=1)
+    points, first, second = scene(1000, 0.2)
+    moved = cv2.transform(points[None], motion(RVEC, TVEC)[:3])[0]
+    compare("estimate_rigid", "1,000 matches", (points, moved), "estimateAffine3D",
+            lambda: cv2.estimateAffine3D(points, moved, force_rotation=True), error=0.02)
+    pair = first[:30], second[:30]
+    compare("recover_pose", "30 matches", (*pair, CAMERA), "recoverPose",
+            lambda: cv2.recoverPose(cv2.findEssentialMat(*pair, CAMERA)[0], *pair, CAMERA), error=1)
+    compare("triangulate_points", "1,000 points", (*projections(), first.T.copy(), second.T.copy()),
+            "triangulatePoints", error=1)
+    compare("undistort_points", "1,000 points",
+            (pixels(points, [0, 0, 0], [0, 0, 0], LENSES[2]), CAMERA, np.array(LENSES[2])),
+            "undistortPoints", error=1)
 
 
 cv2.setNumThreads(1)
-for name, data, outliers in (("a chessboard", chessboard("left01"), 0),
-                             ("a chessboard, none wrong", chessboard("left01"), 1),
-                             ("a chessboard, 3 wrong", chessboard("left01-outliers"), 3),
-                             ("1,000 matches", scene(1000, 0), 0),
-                             ("100 matches, 50 wrong", scene(100, 50), 50)):
-    ours, theirs = (milliseconds(call, *data, outliers) for call in (bound, fit))
-    print(name, outliers, f"{ours:.1f}", "`solvePnPRansac`" if outliers else "`solvePnP`",
-          f"{theirs:.2f}", f"{ours / theirs:.0f}", sep=" | ", flush=True)
+compare_poses()
+compare_calibrations()
+compare_others()

@@ -15,7 +15,7 @@ static double radial_at(const Camera *camera, double radius) {
     return below > 0 ? (1 + s * (k[K1] + s * (k[K2] + s * k[K3]))) / below : NAN;
 }
 
-/* docs/modules.md has the limits. */
+/* modules/vision.si has the limits. */
 static bool is_before_fold(const Camera *camera, double radius) {
     enum { STEPS = 64 };
     const double skew = camera->model->lens == LENS_RATIONAL

@@ -72,7 +72,7 @@ def confidence_in(network: Any, level: str) -> Optional[Confidence]:
 def solutions_in(network: Any, found: Any) -> list[Solution]:
     names, rounds = names_in(network), library.supinf_round_count(network)
     return [Solution(_bounds_in(names, found.bounds, i * len(names)), found.proved[i],
-                     _counters(network, found.outliers[i * rounds:(i + 1) * rounds] if rounds else []))
+                     _counters(network, (found.outliers[i * rounds + k] for k in range(rounds))))
             for i in range(found.count)]
 
 

@@ -46,9 +46,9 @@ class FlushToZero(unittest.TestCase):
                     self.assertTrue(lo <= float(value) <= hi < lo + abs(lo) / 1e6 + 1e-318)
 
     def test_the_camera_jobs_see_them_too(self):
-        box = np.array(3 * [[TINY, 1]])
-        pose = Pose("bounded", box, box, None, None, 1, None)
-        match, skewed = ([[0, 0, 1]], [[0, 0]]), [[1, TINY, 0], [0, 1, 0], [0, 0, 1]]
+        box = {start + axis: (TINY, 1) for start in ("rvec.", "camera.t") for axis in "xyz"}
+        pose = Pose(supinf.Result("bounded", box, None, 0, None), None, box)
+        match, skewed = ([[0, 0, 1]], [[0, 0]]), [[1, 0, 0], [TINY, 1, 0], [0, 0, 1]]
         with self.flushing():
             self.assertTrue(pose.contains(3 * [TINY], 3 * [TINY_SINGLE]))
             self.assertFalse(pose.contains(3 * [TINY], [0, 0, 0]))

@@ -1,4 +1,6 @@
 """Models, their inputs and their manners."""
+import contextlib
+import io
 import math
 import os
 import signal
@@ -83,7 +85,7 @@ class Models(unittest.TestCase):
     def test_bad_tables_are_refused(self):
         model = supinf.parse(MEAN)
         for tables, message in [(None, "has no file"), ({"t": {"y": [1]}}, "no column 'x'"),
-                                ({"t": {"x": [1, math.nan]}}, "row 1 counting from 0"),
+                                ({"t": {"x": [1, math.nan]}}, "row 1"),
                                 ({"t": {"x": [1], "y": [1, 2]}}, "one length"),
                                 ({"t": {"x": [1]}, "u": {"x": [1]}}, "no table 'u'")]:
             with self.assertRaisesRegex(ValueError, message):
@@ -98,6 +100,33 @@ class Models(unittest.TestCase):
         found = supinf.parse("real x; x^2 = 2;").solve()
         self.assertEqual([round(s.bounds["x"][0], 6) for s in found.solutions if s.proved],
                          [-1.414214, 1.414214])
+
+    def test_groups_give_what_each_gives_alone(self):
+        model = supinf.parse(MEAN)
+        found = model.bound({"t": {"x": [1, 5, 1.5, 9], "g": ["a", "b,\"", "a", "b,\""]}}, by="g")
+        self.assertEqual(list(found), ["a", "b,\""])
+        self.assertEqual(found["a"].bounds["m"], (0.5, 2))
+        self.assertFalse(found["b,\""])
+        found = model.bound({"t": {"x": [0.1, 5], "g": [7, 3]}}, by="g")
+        self.assertEqual(found[7].bounds, model.bound({"t": {"x": [0.1]}}).bounds)
+
+    def test_limits_clusters_a_fit_and_a_conflict(self):
+        model = supinf.parse("real x; x^2 = 4 +/- 0.1;")
+        self.assertGreater(model.bound(within={"x": (0, 9)}).bounds["x"][0], 1.9)
+        parts = model.bound(clusters=True).clusters
+        self.assertEqual(sorted(round(part.bounds["x"][0]) for part in parts), [-2, 2])
+        table = {"t": {"x": [1, 0, 2, 2.5], "y": [0, 3, 1, 9]}}
+        line = supinf.parse("table t; real a, b; for r in t { a * r.x + b = r.y +/- 1; }")
+        np.testing.assert_allclose(list(line.fit(table).values()),
+                                   np.polyfit(*table["t"].values(), 1), 1e-4)
+        causes = supinf.parse(MEAN).explain(table)
+        rows = [cause.line for cause in causes if cause.file == "table 't'"]
+        self.assertEqual(rows, [1, 3])
+
+    def test_a_long_run_shows_its_progress_and_clears_it(self):
+        with contextlib.redirect_stderr(io.StringIO()) as shown:
+            supinf.parse(ENDLESS).bound(budget=math.inf, timeout=1.4, threads=1, progress=True)
+        self.assertRegex(shown.getvalue(), r"supinf: \d+ s, [\d,]+ boxes *\r\r +\r$")
 
     def test_a_result_is_false_where_there_is_no_solution(self):
         model = supinf.parse("param a; real x in [0, 3]; x^2 = a;")

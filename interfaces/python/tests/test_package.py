@@ -29,7 +29,7 @@ class Package(unittest.TestCase):
                                                "bounded"])
 
     def test_the_manuals_programs_print_their_comments(self):
-        for page in ("README.md", "docs/python.md"):
+        for page in ("README.md", "docs/cameras.md", "docs/library.md"):
             program = "".join(re.findall(r"```python\n(.*?)```", Path(page).read_text(), re.S))
             expected = re.findall(r"^print\(.*\) +# (.*)$", program, re.M)
             printed = subprocess.check_output([sys.executable, "-c", program], text=True)

@@ -1,47 +1,13 @@
 """supinf.vision against OpenCV, and against the chessboards' known hulls."""
 import csv
 import pickle
-import subprocess
-import sys
-import tempfile
 import unittest
 
 import cv2
 import numpy as np
 
+from scenes import CAMERA, LENSES, RVEC, TVEC, chessboard, holds, pixels, projections, scene
 from supinf.vision import recover_pose, solve_pnp, triangulate_points
-
-CAMERA = np.array([[533.4167, 0, 342.5352], [0, 533.4419, 234.7252], [0, 0, 1]])
-LENSES = [None, [-0.28, 0.025, 0.0012, -0.0001], [-0.28, 0.025, 0.0012, -0.0001, 0.16],
-          [0.3, -0.1, 0.001, 0.002, 0.01, 0.5, -0.05, 0.02]]
-RVEC, TVEC = np.array([0.05, -0.2, 0.02]), np.array([0.8, 0, 0.6])
-
-
-def holds(bounds, values):
-    values = np.reshape(values, bounds.shape[:-1])
-    return bool(np.all((bounds[..., 0] <= values) & (values <= bounds[..., 1])))
-
-
-def chessboard(name):
-    table = np.loadtxt(f"examples/pose/{name}.csv", delimiter=",", skiprows=1)
-    return np.c_[table[:, :2], np.zeros(len(table))], table[:, 2:].copy()
-
-
-def pixels(points, rvec, tvec, lens=None, camera=CAMERA):
-    return cv2.projectPoints(points, np.array(rvec, float), np.array(tvec, float), camera,
-                             None if lens is None else np.array(lens))[0]
-
-
-def scene(count, noise, seed=0, lens=None, camera=CAMERA):
-    """Points, and their pixels from the origin and from (RVEC, TVEC), with Gaussian noise."""
-    random = np.random.default_rng(seed)
-    points = random.uniform([-2, -2, 4], [2, 2, 9], (count, 3))
-    return points, *(pixels(points, *pose, lens, camera)[:, 0] + random.normal(0, noise, (count, 2))
-                     for pose in (([0, 0, 0], [0, 0, 0]), (RVEC, TVEC)))
-
-
-def projections(camera=CAMERA):
-    return camera @ np.eye(3, 4), camera @ np.c_[cv2.Rodrigues(RVEC)[0], TVEC]
 
 
 class Vision(unittest.TestCase):
@@ -125,23 +91,6 @@ class Vision(unittest.TestCase):
                                    ((points, seen, CAMERA, None, -1), "negative")]:
             with self.assertRaisesRegex(ValueError, message):
                 solve_pnp(*arguments)
-
-    def test_the_example_goes_from_a_picture_to_a_plot(self):
-        camera = np.array([[532.827, 0, 342.487], [0, 532.946, 233.856], [0, 0, 1]])
-        lens = np.array([-0.28088, 0.02518, 0.00122, -0.00014, 0.16343])
-        grid = np.mgrid[:480, :640][::-1].reshape(2, -1).T.astype(float)
-        rays = cv2.undistortPoints(grid[:, None], camera, lens)[:, 0]
-        squares = np.floor(400 * rays / 25) + [5, 3]  # the board faces the camera, 400 mm away
-        dark = (squares.sum(1) % 2 == 0) & np.all((squares >= 0) & (squares < [10, 7]), axis=1)
-        picture = cv2.GaussianBlur(np.where(dark, 20, 235).reshape(480, 640).astype(np.uint8),
-                                   (0, 0), 1)
-        with tempfile.TemporaryDirectory() as folder:
-            cv2.imwrite(folder + "/board.png", picture)
-            printed = subprocess.check_output([sys.executable, "examples/chessboard.py",
-                                               folder + "/board.png", folder + "/plot.png"])
-            self.assertEqual(cv2.imread(folder + "/plot.png").shape, (400, 1300, 3))
-        words = printed.split()
-        self.assertTrue(words[0] == b"feasible:" and float(words[2]) < 400 < float(words[4]))
 
 
 class ChosenError(unittest.TestCase):

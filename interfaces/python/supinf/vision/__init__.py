@@ -10,7 +10,8 @@ dict with a result for each label. Further keywords are the settings of `Model.b
 A list of points is N x k, k x N, N x 1 x k or 1 x N x k. A square one has a point in each row, and
 is refused beside a k x N one.
 """
-from ._calibration import Calibration, calibrate_camera
+from ._calibration import Calibration
+from ._calibration_call import calibrate_camera
 from ._homography import Homography, find_homography
 from ._points import Points, triangulate_points, undistort_points
 from ._pose import Pose

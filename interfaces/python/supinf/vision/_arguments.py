@@ -86,7 +86,7 @@ def lens_consts(dist_coeffs: Optional[ArrayLike], fisheye: bool) -> dict[str, Co
     array = exact_floats([] if dist_coeffs is None else dist_coeffs, "dist_coeffs")
     if array.ndim == 2 and array.shape[0] > 2 and array.shape[1] == 2:
         if np.any(array[:, 0] != array[:, 1]):
-            raise ValueError("dist_coeffs must be numbers, not bounds; use a calibration's estimate")
+            raise ValueError("dist_coeffs must be numbers, such as a calibration's estimate")
         array = array[:, 0]
     given = array.ravel().tolist()
     if not np.isfinite(array).all():

@@ -12,7 +12,7 @@ from .._results import Floats, Result
 from ._query import Asked, Query
 
 
-def holds(bounds: Floats, values: ArrayLike) -> bool:
+def holds(bounds: Floats, values: Floats) -> bool:
     return bool(np.all((bounds[..., 0] <= values) & (values <= bounds[..., 1])))
 
 
@@ -22,16 +22,19 @@ def bounds_of(result: Result, *names: str) -> Floats:
 
 def interval_text(lo: float, hi: float) -> str:
     """Rounded outward, to about a hundredth of the width."""
+    if lo == hi:
+        return repr(float(lo))
     finite = [abs(end) for end in (lo, hi) if math.isfinite(end)]
     share = max(finite, default=0) / (hi - lo) if 0 < hi - lo < math.inf else 0
-    digits = 17 if lo == hi else 3 + int(math.log10(min(max(share, 1), 1e14)))
+    digits = 3 + int(math.log10(min(max(share, 1), 1e14)))
     ends = (Context(digits, rounding).plus(Decimal(end))
             for end, rounding in ((lo, ROUND_FLOOR), (hi, ROUND_CEILING)))
-    return "[{:g}, {:g}]".format(*ends).replace("Infinity", "inf")
+    texts = (format(end, "f" if abs(end.adjusted()) < 7 else "g") for end in ends)
+    return "[{}, {}]".format(*texts).replace("Infinity", "inf")
 
 
 def error_text(error: Union[float, Floats]) -> str:
-    return f"errors up to {np.max(error, initial=0):.3g}" if np.ndim(error) else f"error {error:.3g}"
+    return f"{'errors up to' if np.ndim(error) else 'error'} {np.max(error, initial=0):.3g}"
 
 
 def _list_text(rows: NDArray[np.int64], most: int = 20) -> str:
@@ -41,7 +44,7 @@ def _list_text(rows: NDArray[np.int64], most: int = 20) -> str:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit:
-    """`status` is "feasible" if a solution is proved, "inconsistent" if there is none, and otherwise
+    """`status` is "feasible" if a solution is proved, "inconsistent" if there is none, and else
     "bounded". An inconsistent fit is false, and its bounds are NaN. `result` is the model's, with
     the gap. Each property that needs a further search runs that when it is first read."""
     result: Result
@@ -85,7 +88,10 @@ class Fit:
     def conflict(self) -> NDArray[np.int64]:
         """A few points that are inconsistent by themselves, so that at least one of them is wrong.
         It is empty if there is a solution, or if two seconds were too few to find them."""
-        return np.empty(0, np.int64) if self else self._query.conflict()
+        return np.empty(0, np.int64) if self else self._find_conflict()
+
+    def _find_conflict(self) -> NDArray[np.int64]:
+        return self._query.conflict()
 
     def _rows(self) -> dict[str, Floats]:
         """The bounds to show, by name."""
@@ -94,6 +100,10 @@ class Fit:
     def _estimates(self) -> Optional[dict[str, float]]:
         """A solution, under the same names."""
         raise NotImplementedError
+
+    def _notes(self) -> list[str]:
+        return [] if self.result.search == "converged" else [
+            "the search did not converge, so these may be wider than they have to be"]
 
     def __repr__(self) -> str:
         title = f"{type(self).__name__}: {self.status}, with {error_text(self.error)}"
@@ -107,8 +117,7 @@ class Fit:
                      for name, bounds in rows.items()]
             lines += [f"outliers: {_list_text(self.outliers)}"] if len(self.outliers) else []
             lines += [f"with {100 * self.confidence:g}% confidence"] if self.confidence < 1 else []
-            lines += [] if self.result.search == "converged" else [
-                "the search did not converge, so these may be wider than they have to be"]
+            lines += self._notes()
         return "\n  ".join([title, *lines])
 
     def plot(self, image: Optional[ArrayLike] = None) -> Any:

@@ -27,7 +27,7 @@ class Homography(Fit):
             opposite = -entries[:, ::-1]
             entries = opposite if most_side < 0 else np.c_[np.minimum(entries, opposite)[:, 0],
                                                            np.maximum(entries, opposite)[:, 1]]
-        return np.r_[entries, [[1, 1] if self else [np.nan, np.nan]]].reshape(3, 3, 2)
+        return np.append(entries, np.full(2, 1 if self else np.nan)).reshape(3, 3, 2)
 
     @property
     def _side(self) -> Floats:
@@ -53,7 +53,7 @@ class Homography(Fit):
         return {f"h{i // 3 + 1}{i % 3 + 1}": self.matrix[i // 3, i % 3] for i in range(8)}
 
     def _estimates(self) -> Optional[dict[str, float]]:
-        return None if self.estimate is None else dict(zip(self._rows(), self.estimate.flat))
+        return None if self.estimate is None else dict(zip(self._rows(), self.estimate.ravel()))
 
 
 @standard_floats()
@@ -61,8 +61,8 @@ def find_homography(src_points: ArrayLike, dst_points: ArrayLike, *,
                     error: Optional[ArrayLike] = None, outliers: Outliers = 0,
                     confidence: Optional[float] = None, by: Optional[ArrayLike] = None,
                     **settings: Any) -> Any:
-    """A `Homography` with every matrix that takes `src_points` near `dst_points`. The first count as
-    exact, so `error` has to cover the errors of both. As in any two views of a plane, the right
+    """A `Homography` with every matrix that takes `src_points` near `dst_points`. The first count
+    as exact, so `error` has to cover the errors of both. As in any two views of a plane, the right
     matches lie on one side of the line that it takes to infinity."""
     def run(matches: Floats, errors: Optional[ArrayLike], own: dict[str, Any]) -> Homography:
         asked = ask(_JOB, matches, {}, abs(matches[:, 2:]).max(initial=0), errors, outliers,

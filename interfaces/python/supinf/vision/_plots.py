@@ -41,8 +41,7 @@ def _show_matches(chart: Any, fit: "Fit", rows: Any) -> None:
     if len(query.job.axes) != 2:
         raise ValueError("these measurements are not pixels, so they have no image")
     pixels = query.column(*query.job.columns.split()[-2:])
-    reach = query.error * query.scales
-    boxes = np.stack([pixels - reach, pixels + reach], -1)[rows]
+    boxes = np.stack([pixels - query.errors, pixels + query.errors], -1)[rows]
     numbers = np.arange(len(pixels))[rows]
     is_wrong = np.isin(numbers, fit.outliers if fit else fit.conflict)
     _show_boxes(chart, boxes[~is_wrong], "tab:green", "allowed pixels")
@@ -71,7 +70,8 @@ def plot_fit(fit: "Fit", image: Optional[ArrayLike], rows: Any) -> Any:
     if image is None and not bounds:
         raise ValueError("there is no solution to plot; give the image to see the conflict")
     names = [["image"] * (image is not None) + [name] for name in bounds] or [["image"]]
-    figure, charts = plt.subplot_mosaic(names, figsize=(6.5 * len(names[0]), 5.5), layout="constrained")
+    figure, charts = plt.subplot_mosaic(names, figsize=(6.5 * len(names[0]), 5.5),
+                                        layout="constrained")
     estimates = fit._estimates() if fit else None
     for name, ends in bounds.items():
         _show_interval(charts[name], name, ends, estimates[name] if estimates else None)
@@ -100,5 +100,6 @@ def plot_points(points: Floats, image: Optional[ArrayLike]) -> Any:
             chart.autoscale_view()
             chart.yaxis.set_inverted(pair[1] == "y")
     hidden = np.count_nonzero(~np.isfinite(points).all((1, 2)))
-    figure.suptitle(f"{len(points)} points" + (f"; {hidden} are unbounded or inconsistent" if hidden else ""))
+    figure.suptitle(f"{len(points)} points"
+                    + (f"; {hidden} are unbounded or inconsistent" if hidden else ""))
     return figure

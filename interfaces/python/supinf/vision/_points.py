@@ -1,4 +1,5 @@
 """Bounds on each of many points."""
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any, Optional, Union
 
@@ -32,9 +33,10 @@ class Points:
         return not np.any(self.status == "inconsistent")
 
     def __repr__(self) -> str:
-        counts = [f"{count} {name}" for name, count in zip(*np.unique(self.status, return_counts=True))]
+        counts = [f"{count} {name}" for name, count in Counter(self.status).items()]
         lines = [f"Points: {', '.join(counts) or 'none'}, with {error_text(self.error)}"]
-        sides = np.sort(np.ptp(self.points[self.status != "inconsistent"], axis=2).max(1, initial=0))
+        boxes = self.points[self.status != "inconsistent"]
+        sides = np.sort(np.ptp(boxes, axis=2).max(1, initial=0))
         if len(sides):
             lines += [f"a box's longest side is {sides[len(sides) // 2]:.3g} in the median, and "
                       f"{sides[-1]:.3g} at most"]
@@ -96,7 +98,8 @@ def undistort_points(src: ArrayLike, camera_matrix: ArrayLike, dist_coeffs: Opti
     turn = np.eye(3) if R is None else np.array(as_matrix(R, 3, "R"))
     camera = np.eye(3) if P is None else exact_floats(P, "P")
     table = {}
-    for name, matrix in ("r", turn), ("m", as_matrix(camera, 4 if camera.size == 12 else 3, "P")):
+    projection = as_matrix(camera, 4 if camera.size == 12 else 3, "P")
+    for name, matrix in ("r", turn.tolist()), ("m", projection):
         table.update({f"{name}{i}{k}": [matrix[i][k]] for i in range(3) for k in range(3)})
     rows = model_of("undistortion.si").bound_rows(
         dict(zip(["u", "v", "eu", "ev"], np.c_[pixels, error_bounds(error, len(pixels), 2)].T)),

@@ -24,12 +24,12 @@ class PoseEstimate(NamedTuple):
     tvec: Floats
 
 
-def rotation_vector(point: Point, pose: str, half_turn: ArrayLike = (0, 0, 0)) -> Floats:
+def rotation_vector(point: Point, pose: str, half_turn: Floats = np.zeros(3)) -> Floats:
     """That of models/pose.si, in plain floats."""
     w, *rest = (point[f"{pose}.q{part}"] for part in "wxyz")
     axis = np.array(rest)
     if np.any(half_turn):
-        w, axis = -float(np.dot(rest, half_turn)), w * np.array(half_turn) + np.cross(rest, half_turn)
+        w, axis = -float(axis @ half_turn), w * half_turn + np.cross(axis, half_turn)
     sine = math.hypot(*axis)
     return axis * (2 * math.atan2(sine, w) / sine) if sine else axis
 
@@ -75,7 +75,7 @@ class Pose(Fit):
         found = self._solution
         if not found:
             return None
-        half_turn = [float(self._query.consts.get("half_" + axis, 0)) for axis in "xyz"]
+        half_turn = np.array([self._query.consts.get("half_" + axis, 0) for axis in "xyz"], float)
         return PoseEstimate(np.clip(rotation_vector(found, "camera", half_turn), *self.rvec.T),
                             np.array([found["camera.t" + axis] for axis in "xyz"]))
 

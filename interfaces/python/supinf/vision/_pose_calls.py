@@ -53,13 +53,13 @@ def solve_pnp(object_points: ArrayLike, image_points: ArrayLike, camera_matrix: 
               by: Optional[ArrayLike] = None, **settings: Any) -> Any:
     """A `Pose` with every pose that puts the points in front of the camera and near their pixels.
 
-    `camera_matrix` may have a skew, as in `cv2.fisheye`; the rest of OpenCV ignores one. It may also
-    be bounds, 3 x 3 x 2. With `focal` = (lo, hi), fx is unknown in that range, and only the matrix's
-    ratio of fy to fx counts. No rotation turns a left-handed object into the camera's frame, so
-    negate fy for one. With `fisheye`, the lens is that of `cv2.fisheye`.
+    `camera_matrix` may have a skew, as in `cv2.fisheye`; the rest of OpenCV ignores one. It may
+    also be bounds, 3 x 3 x 2. With `focal` = (lo, hi), fx is unknown in that range, and only the
+    matrix's ratio of fy to fx counts. No rotation turns a left-handed object into the camera's
+    frame, so negate fy for one. With `fisheye`, the lens is that of `cv2.fisheye`.
 
-    With a `confidence` such as 0.99 the errors are all in the pixels, independent and symmetric, and
-    the box holds the true pose with at least that probability."""
+    With a `confidence` such as 0.99 the errors are all in the pixels, independent and symmetric,
+    and the box holds the true pose with at least that probability."""
     matches = as_matches((object_points, 3, "object_points"), (image_points, 2, "image_points"))
     camera = camera_bounds(camera_matrix)
     consts = {**camera_limits(camera), "skew": camera[0, 1, 0], **lens_consts(dist_coeffs, fisheye),
@@ -76,7 +76,7 @@ def recover_pose(points1: ArrayLike, points2: ArrayLike, camera_matrix: ArrayLik
                  by: Optional[ArrayLike] = None, **settings: Any) -> Any:
     """A `Pose` with every motion from the first camera's frame to the second's, with a baseline of
     length one, that has the points in front of both. A `max_angle` in radians saves most of the
-    time. Both pixels of a match are noisy, so a `confidence` narrows nothing, as the result says."""
+    time. Both pixels of a match are noisy, so a `confidence` narrows nothing."""
     matches = as_matches((points1, 2, "points1"), (points2, 2, "points2"))
     camera = exact_camera(camera_matrix)
     if camera.pop("skew"):

@@ -2,7 +2,7 @@
 import math
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Callable, Mapping, NamedTuple, Optional, TypeVar, Union
@@ -26,12 +26,14 @@ Found = TypeVar("Found")
 NO_ERROR = 1e-6
 # A least error above this share of the measurements' spread is no noise: the model does not fit.
 _MISFIT = 0.1
-# The share of a result's widths within which a solution is sought around the least-squares fit.
-_NEAR_FIT = 1e-3
+# How far from a least-squares fit a solution is sought, as a share of each number's size. The fit
+# meets an equation, such as a quaternion's length, only to about a hundredth of that.
+_NEAR_FIT = 1e-6
 
 _BOUND = "const error = 1, level = 1; confidence level; fits(error);"
 # An optimum is found to a share of its size or of 1, so its unit is far below any real error.
-_LEAST = "const unit = 1, ceiling = 1; real error in [0, ceiling]; fits(error); minimize error / unit;"
+_LEAST = """const unit = 1, ceiling = 1; real error in [0, ceiling]; fits(error);
+            minimize error / unit;"""
 
 
 class Margin(NamedTuple):
@@ -67,6 +69,7 @@ class Job(NamedTuple):
     margin: Margin = Margin()
     rough_model: Optional[str] = None  # that stands in for it in that search
     precision: float = 0.02  # of that search, as a share of the least error
+    stays_at_guess: bool = False  # that search, where the unknowns are too many
     seconds: float = 5  # for it, for each unit of the budget, which does not limit an optimum
 
 
@@ -76,6 +79,15 @@ def model_of(file: str, statements: str = "") -> Model:
     return parse(f'use "{file}"; {statements}', str(folder / "call.si"))
 
 
+def _near(point: Point, box: Box) -> Box:
+    near = {}
+    for name, value in point.items():
+        lo, hi = box.get(name, (-math.inf, math.inf))
+        reach = _NEAR_FIT * (abs(value) + min(hi - lo, 1))
+        near[name] = max(lo, value - reach), min(hi, value + reach)
+    return near
+
+
 @dataclass(frozen=True)
 class Query:
     job: Job
@@ -83,14 +95,25 @@ class Query:
     scales: Floats  # of each measurement's error
     consts: dict[str, Const]
     settings: dict[str, Any]
-    unit: float  # the error that counts as none
+    size: float  # a usual one of the measurements, such as the focal length for pixels
     error: float = math.nan
     confidence: float = 1
-    tables: Optional[dict[str, Any]] = None  # besides the matches
-    guess: Optional[Mapping[str, ArrayLike]] = None
+    tables: dict[str, Any] = field(default_factory=dict)  # besides the matches
+    guess: Optional[Point] = None
 
     def column(self, *names: str) -> Floats:
         return self.matches[:, [self.job.columns.split().index(name) for name in names]]
+
+    @property
+    def unit(self) -> float:
+        """The error that counts as none."""
+        return NO_ERROR * (self.size or 1)
+
+    @property
+    def errors(self) -> Floats:
+        """Of each measurement."""
+        errors: Floats = np.nextafter(self.error * self.scales, np.inf)
+        return errors
 
     @property
     def spread(self) -> float:
@@ -104,12 +127,12 @@ class Query:
     def _data(self, **consts: Const) -> tuple[dict[str, Any], dict[str, Const]]:
         names = self.job.columns.split() + ["e" + axis for axis in self.job.axes]
         matches = dict(zip(names, np.c_[self.matches, self.scales].T))
-        return {"matches": matches, **(self.tables or {})}, {**self.consts, **consts}
+        return {"matches": matches, **self.tables}, {**self.consts, **consts}
 
     def bound(self, reports: str = "", **more: Any) -> Result:
+        settings: dict[str, Any] = {"guess": self.guess, **self.settings, **more}
         result: Result = model_of(self.job.model, _BOUND + reports).bound(
-            *self._data(error=self.error, level=self.confidence),
-            **{"guess": self.guess, **self.settings, **more})
+            *self._data(error=self.error, level=self.confidence), **settings)
         return result
 
     def fit(self, guess: Optional[Mapping[str, ArrayLike]]) -> Point:
@@ -130,20 +153,23 @@ class Query:
                              self.job.seconds * max(self.settings.get("budget", 1), 1))
         return seconds
 
-    def _best(self, model: str, ceiling: float, precision: float, **more: Any) -> Optional[Box]:
+    def _best(self, model: str, ceiling: float, precision: float, guess: Optional[Point],
+              within: Optional[Box]) -> Optional[Box]:
         found = model_of(model, _LEAST).solve(
             *self._data(unit=self.unit, ceiling=ceiling), precision=precision,
             timeout=self._seconds(), threads=self.settings.get("threads", 0),
-            progress=self.settings.get("progress"), **{"guess": self.guess, **more})
+            progress=self.settings.get("progress"), guess=guess, within=within)
         return next((best.bounds for best in found.solutions if best.proved), None)
 
     def least(self) -> Optional[Box]:
         """A proved solution with the least error that was found."""
         ceiling = (self.spread + self.unit) / self.scales[self.scales > 0].min(initial=1)
-        guess = self.guess or (None if self.consts["outliers"] or self.job.rough_model else
-                               self.fit(None))
+        guess = self.guess
+        if not (guess or self.consts["outliers"] or self.job.rough_model):
+            guess = replace(self, error=math.nan).fit(None)
+        near = _near(guess, {}) if guess and self.job.stays_at_guess else None
         return self._best(self.job.rough_model or self.job.model, ceiling, self.job.precision,
-                          guess=guess)
+                          guess=guess, within=near)
 
     @standard_floats()
     def least_error(self) -> float:
@@ -152,16 +178,13 @@ class Query:
 
     def _solution_in(self, box: Box, guess: Optional[Point]) -> Optional[Point]:
         best = self._best(self.job.model, self.error, 1e9, within=box, guess=guess or self.guess)
-        return best and {name: lo + (hi - lo) / 2 for name, (lo, hi) in best.items() if name in box}
+        return {name: sum(best[name]) / 2 for name in box if name in best} if best else None
 
-    def _solution_at_fit(self, box: Box, guess: Optional[Mapping[str, ArrayLike]]) -> Optional[Point]:
+    def solution_at_fit(self, box: Box, guess: Optional[Point]) -> Optional[Point]:
         fitted = {name: value for name, value in self.fit(guess).items() if name in box}
         if len(fitted) < len(box):
             return None
-        near = {}
-        for name, (lo, hi) in box.items():
-            reach = _NEAR_FIT * min(hi - lo, 1 + abs(fitted[name]))
-            near[name] = max(lo, fitted[name] - reach), min(hi, fitted[name] + reach)
+        near = _near(fitted, box)
         is_inside = all(lo <= hi for lo, hi in near.values())
         return self._solution_in(near, fitted) if is_inside else None
 
@@ -169,11 +192,11 @@ class Query:
     def solution(self, box: Box) -> Optional[Point]:
         """One that is proved to lie in the box: the least-squares fit, if that is a solution."""
         middle = {name: lo + (hi - lo) / 2 for name, (lo, hi) in box.items() if hi - lo < math.inf}
-        found = self._solution_at_fit(box, self.guess or middle)
+        found = self.solution_at_fit(box, self.guess or middle)
         if found:
             return found
         found = self._solution_in(box, None)
-        return found and (self._solution_at_fit(box, found) or found)
+        return found and (self.solution_at_fit(box, found) or found)
 
 
 class Asked(NamedTuple):
@@ -183,14 +206,13 @@ class Asked(NamedTuple):
     least_error: Optional[float]
 
 
-def ask(job: Job, matches: Floats, consts: dict[str, Const], size: float,
+def ask(job: Job, matches: Floats, consts: Mapping[str, Const], size: float,
         error: Optional[ArrayLike], outliers: Outliers, confidence: Optional[float],
         settings: dict[str, Any], **more: Any) -> Asked:
-    """`size` is a usual one of the measurements, such as the focal length for pixels."""
     check_confidence(confidence)
     wrong = outlier_count(outliers, len(matches))
     query = Query(job, matches, np.ones((len(matches), len(job.axes))),
-                  {**consts, "outliers": wrong}, settings, NO_ERROR * (size or 1),
+                  {**consts, "outliers": wrong}, settings, size,
                   confidence=confidence or 1, **more)
     if error is not None:
         bounds = error_bounds(error, len(matches), len(job.axes))
@@ -206,7 +228,8 @@ def ask(job: Job, matches: Floats, consts: dict[str, Const], size: float,
                          "the search needs more budget or time")
     left = max(settings.get("timeout", math.inf) - (time.monotonic() - start), 0)
     chosen = margin * max(least, query.unit)
-    return Asked(replace(query, error=chosen, settings={**settings, "timeout": left}), chosen, least)
+    query = replace(query, error=chosen, settings={**settings, "timeout": left})
+    return Asked(query, chosen, least)
 
 
 def in_groups(run: Callable[[Floats, Optional[ArrayLike], dict[str, Any]], Found], matches: Floats,
@@ -220,7 +243,7 @@ def in_groups(run: Callable[[Floats, Optional[ArrayLike], dict[str, Any]], Found
         raise ValueError(f"by must have a label for each of the {len(matches)} points")
     if np.any(labels != labels):
         raise ValueError("by has a label that is not a number")
-    errors = error_bounds(error, len(matches), axes) if np.ndim(error) else None
+    errors = None if error is None or not np.ndim(error) else error_bounds(error, len(labels), axes)
     groups: dict[Any, list[int]] = {}
     for row, label in enumerate(labels.tolist()):
         groups.setdefault(label, []).append(row)
