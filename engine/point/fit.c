@@ -11,11 +11,11 @@ static double unit_of(const Fit *fit, Residual residual, bool has_width) {
 
 /* A residual that is within its range still steadies the step a little. One that has no more room
  * than others miss by would be the next to fail, and counts nearly in full. One with much room,
- * such as a depth that has to be positive, must not hold the step back. */
+ * such as a depth that has to be positive, holds back only a step as long as that room. */
 static double weight_within(const Fit *fit, double room) {
-    const double least =
-                     (fit->box ? WEIGHT_WITHIN_RANGE : WEIGHT_WITHOUT_BOX / v_max(room * room, 1)) *
-                     (1 - fit->share),
+    const double least = (fit->box ? WEIGHT_WITHIN_RANGE
+                                   : v_min(1 / (room * room), WEIGHT_WITHOUT_BOX)) *
+                         (1 - fit->share),
                  ratio = room / fit->reach;
     return fit->reach > 0 ? least + 1 / (1 + ratio * ratio) : least;
 }
