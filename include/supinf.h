@@ -312,7 +312,7 @@ supinf_status supinf_set_level(supinf_state *state, supinf_level level);
  * default. */
 supinf_status supinf_set_gap(supinf_state *state, double gap);
 /* The search also ends when it has done this much work. The default of 1 takes a few seconds, and a
- * row of a batch gets a hundredth. */
+ * row of a batch gets a hundredth. One that is closing in on the solutions may do twice as much. */
 supinf_status supinf_set_budget(supinf_state *state, double budget);
 /* The width of `supinf_solve`'s boxes, and the relative width of an optimum; 1e-8 by default. */
 supinf_status supinf_set_precision(supinf_state *state, double precision);

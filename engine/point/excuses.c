@@ -32,7 +32,7 @@ Indices hold_excuses(GraphFit *of) {
     return open;
 }
 
-bool is_excused(const GraphFit *of, uint32_t constraint) {
+static bool is_excused(const GraphFit *of, uint32_t constraint) {
     const uint32_t excuse = excuse_of(of->graph, constraint);
     return excuse != NONE && of->point.values[excuse] > 0;
 }

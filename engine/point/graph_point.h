@@ -84,8 +84,7 @@ bool reckon(GraphFit *of);
 
 /* Holds each excuse, at 1 unless the state or the start has decided it. Returns those others. */
 Indices hold_excuses(GraphFit *of);
-/* At the point. */
-bool is_excused(const GraphFit *of, uint32_t constraint);
+/* Those that are not excused at the point. */
 Indices unexcused_constraints(GraphFit *of);
 /* Of the open excuses, uses as many as are allowed, on the rounds that miss by most. Says whether
  * that changes any. */

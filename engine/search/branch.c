@@ -219,12 +219,23 @@ bool tree_take(Tree *tree, uint32_t queue, uint64_t work) {
     return true;
 }
 
+static unsigned magnitude(uint64_t work) {
+    return 63 - (unsigned)__builtin_clzll(work | 1);
+}
+
+/* Without a prior, hardly a box is refuted until they are small, and then nearly all are. A tree
+ * that has reached that point would show nothing for its work if it stopped. */
+static bool is_closing(const Tree *tree) {
+    const unsigned now = magnitude(tree->work);
+    return now && tree->progress[now] > v_max(2 * tree->progress[now - 1], GAIN_IN_BRANCH);
+}
+
 /* A search inside a task examines its first box in any case. */
 static bool is_at_limit(const Tree *tree, bool is_first) {
     const Dispatcher *dispatcher = tree->means.dispatcher;
     if (open_bytes(&tree->open) > MOST_BYTES / 2) return true;
     if (!dispatcher) return !is_first && evaluation_must_stop(&tree->means.workspace->evaluation);
-    return dispatcher->work - tree->first_work >= tree->means.budget ||
+    return (dispatcher->work - tree->first_work) / (1U + is_closing(tree)) >= tree->means.budget ||
            control_says_stop(dispatcher->control);
 }
 
@@ -262,13 +273,9 @@ static void plant(Tree *tree) {
                          start->depth);
 }
 
-static unsigned magnitude(uint64_t work) {
-    return 63 - (unsigned)__builtin_clzll(work | 1);
-}
-
 bool tree_is_gaining(const Tree *tree) {
     const unsigned now = magnitude(tree->work);
-    return tree->work < WORK_OF_TRY ||
+    return tree->work < WORK_OF_TRY || is_closing(tree) ||
            tree->progress[now] > tree->progress[now - 2] + GAIN_IN_PRUNING;
 }
 

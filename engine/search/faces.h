@@ -22,6 +22,11 @@ typedef struct {
     bool needs_ends;        /* a box that tightening leaves without them is not split */
 } FaceGoal;
 
+/* Turns bounds on an objective so that less is better, or back. */
+static inline Interval oriented(bool maximize, Interval x) {
+    return maximize ? negated(x) : x;
+}
+
 typedef struct {
     bool empty, feasible;
     supinf_ending ending;

@@ -4,11 +4,6 @@
 #include "engine/search/combine.h"
 #include "engine/search/locate.h"
 
-/* Turns bounds on the objective so that less is better, or back. */
-static Interval oriented(const FaceGoal *goal, Interval x) {
-    return goal->maximize ? negated(x) : x;
-}
-
 /* The optimum is sought in a stretch of the objective's values, from the best not refuted. */
 typedef struct {
     FaceGoal goal;
@@ -18,7 +13,7 @@ typedef struct {
 } Probing;
 
 static double best_value(const Probing *probing) {
-    return oriented(&probing->goal, probing->best.witness[probing->goal.objective]).hi;
+    return oriented(probing->goal.maximize, probing->best.witness[probing->goal.objective]).hi;
 }
 
 static double allowance(const Probing *probing) {
@@ -34,15 +29,17 @@ static bool is_close_enough(const Probing *probing) {
 static bool try_stretch(Probing *probing, Searcher *searcher, Interval *within, double to) {
     FaceGoal goal = probing->goal;
     to = probing->whole ? floor(to) : to;
-    within[goal.objective] = oriented(&goal, interval(probing->from, to));
+    within[goal.objective] = oriented(goal.maximize, interval(probing->from, to));
     goal.within = within;
     const FaceResult result = search_faces(
         &searcher->dispatcher, searcher_load(searcher, 0, KEEP_REPORTED), &searcher->scratch, goal);
-    probing->from = result.empty ? to + (probing->whole && fabs(to) < 0x1p52)
-                                 : interval_lo(oriented(&goal, result.hull[goal.objective]));
-    const bool better = result.feasible &&
-                        (!probing->best.feasible ||
-                         oriented(&goal, result.witness[goal.objective]).hi < best_value(probing));
+    probing->from = result.empty
+                        ? to + (probing->whole && fabs(to) < 0x1p52)
+                        : interval_lo(oriented(goal.maximize, result.hull[goal.objective]));
+    const bool better =
+        result.feasible &&
+        (!probing->best.feasible ||
+         oriented(goal.maximize, result.witness[goal.objective]).hi < best_value(probing));
     if (better) probing->best = result;
     probing->best.empty = result.empty && to >= probing->limit && !probing->best.feasible;
     return result.empty || better;
@@ -52,14 +49,15 @@ static bool try_stretch(Probing *probing, Searcher *searcher, Interval *within, 
  * box. A search for the objective's face alone would leave the other unknowns wide. */
 static void enclose_better(Probing *probing, Searcher *searcher, Interval *within) {
     const FaceGoal *goal = &probing->goal;
-    within[goal->objective] = oriented(goal, interval(probing->from, best_value(probing)));
+    within[goal->objective] =
+        oriented(goal->maximize, interval(probing->from, best_value(probing)));
     LoadedProblem *loaded = searcher_load(searcher, 0, KEEP_REPORTED);
     const FaceResult result =
         search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
                      (FaceGoal){true, SHRINK, WORK_OF_TRY, NONE, .within = within});
     if (result.empty) return;
     memcpy(within, result.hull, loaded->problem.size * sizeof *within);
-    probing->from = interval_lo(oriented(goal, within[goal->objective]));
+    probing->from = interval_lo(oriented(goal->maximize, within[goal->objective]));
 }
 
 /* An error bound or a number of outliers is far easier to search while it is small, or far from the
@@ -67,7 +65,7 @@ static void enclose_better(Probing *probing, Searcher *searcher, Interval *withi
  * is searched whole. */
 static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goal,
                         Interval *within) {
-    const Interval all = oriented(&goal, within[goal.objective]);
+    const Interval all = oriented(goal.maximize, within[goal.objective]);
     Probing probing = {goal, variable_is_whole(&problem->system, goal.objective), interval_lo(all),
                        all.hi, .best = {.hull = within}};
     if (has_sums(problem)) {
@@ -101,9 +99,10 @@ static FaceResult probe(Searcher *searcher, const Problem *problem, FaceGoal goa
     }
     FaceResult result = probing.best;
     result.ending = is_close_enough(&probing) ? SUPINF_CONVERGED : SUPINF_STALLED;
-    result.hull[goal.objective] = oriented(
-        &goal, interval(result.feasible ? v_min(probing.from, best_value(&probing)) : probing.from,
-                        all.hi));
+    result.hull[goal.objective] =
+        oriented(goal.maximize, interval(result.feasible ? v_min(probing.from, best_value(&probing))
+                                                         : probing.from,
+                                         all.hi));
     return result;
 }
 
@@ -128,7 +127,7 @@ static FaceResult search_lifted(Searcher *searcher, LoadedProblem *loaded, FaceG
     const FaceResult relaxed = search_faces(&searcher->dispatcher, loaded, &searcher->scratch,
                                             (FaceGoal){false, 0, WORK_OF_TRY, .objective = NONE});
     if (relaxed.empty) return relaxed;
-    return oriented(&goal, relaxed.hull[goal.objective]).neg_lo < INFINITY
+    return oriented(goal.maximize, relaxed.hull[goal.objective]).neg_lo < INFINITY
                ? probe(searcher, &loaded->problem, goal, relaxed.hull)
                : search_faces(&searcher->dispatcher, loaded, &searcher->scratch, goal);
 }
@@ -196,15 +195,16 @@ supinf_status search_optimum(Searcher *searcher, const SearchSettings *settings,
                     magnitude_of(result.witness[j]) >= 0x1p51;
     if (is_rough && solve_exactly(searcher, settings->budget, arena, solutions)) return SUPINF_OK;
 
-    Interval range = oriented(&goal, result.hull[goal.objective]);
+    Interval range = oriented(goal.maximize, result.hull[goal.objective]);
     if (result.feasible) {
-        range.hi = oriented(&goal, result.witness[goal.objective]).hi;
+        range.hi = oriented(goal.maximize, result.witness[goal.objective]).hi;
         ComponentBoxes whole = boxes_of_component(searcher, 0);
         const Root best = {box_of_optimum(searcher, &whole, &result), NULL, true, NULL};
         PUSH(&searcher->scratch, whole.roots.roots, best);
         combine(network, &whole, 1, 1, arena, solutions);
     }
-    solutions->objective = published(network, network->objective, oriented(&goal, range), false);
+    solutions->objective =
+        published(network, network->objective, oriented(goal.maximize, range), false);
     solutions->complete = result.feasible && result.ending == SUPINF_CONVERGED;
     return SUPINF_OK;
 }

@@ -1,6 +1,7 @@
 /* An objective such as K, or an error bound, lets all rounds agree while it is free. So the state
  * itself is limited to a stretch of its best values, in which the pairs name the outliers. An
  * optimum of that stretch is one of the whole. */
+#include "engine/search/faces.h"
 #include "engine/search/pairs.h"
 #include "engine/search/search.h"
 
@@ -11,18 +12,14 @@ typedef struct {
     bool is_whole;
 } Stretches;
 
-/* Turns bounds on the objective so that less is better, or back. */
-static Interval turned(const State *state, Interval x) {
-    return state->network->maximize ? negated(x) : x;
-}
-
 static Interval objective_of(const State *state) {
-    return turned(state, state->values[state->network->objective].now);
+    return oriented(state->network->maximize, state->values[state->network->objective].now);
 }
 
 static void limit_objective(const Stretches *stretches, double lo, double hi) {
     State *state = stretches->searcher->state;
-    state_meet(state, state->network->objective, turned(state, interval(lo, hi)));
+    state_meet(state, state->network->objective,
+               oriented(state->network->maximize, interval(lo, hi)));
     state_propagate(state, stretches->searcher->dispatcher.threads);
 }
 

@@ -126,7 +126,11 @@ static Start covered_by(Search *search, Boxes boxes, size_t size, uint32_t depth
 static Race locate_solutions(Search *search, Means means) {
     const Problem *problem = search->problem;
     const uint32_t size = problem->size;
+    const uint64_t start = search->dispatcher->work;
     const Location found = locate(means, search->arena, survey_for(search));
+    /* The faces keep their share, also where locating has overdrawn its own. */
+    const uint64_t spent = search->dispatcher->work - start;
+    search->first_work += spent - min_size(means.budget, spent);
     for (size_t at = 0; at < found.solutions.count; at += size)
         note_witness(search, &found.solutions.items[at], true);
     for (size_t at = 0; at < found.near_solutions.count; at += size)

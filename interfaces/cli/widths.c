@@ -6,7 +6,8 @@
 
 enum { QUATERNION_FIELDS = 4 };
 
-double width_between(supinf_interval bounds) {
+/* Rounded up. NaN for a report that no solution defines. */
+static double width_between(supinf_interval bounds) {
     if (bounds.lo > bounds.hi) return NAN;
     const double width = bounds.hi - bounds.lo, from_lo = width - bounds.hi,
                  lost = (bounds.hi - (width - from_lo)) - (bounds.lo + from_lo);

@@ -4,9 +4,6 @@
 #include "buffer.h"
 #include "supinf.h"
 
-/* Rounded up. NaN for a report that no solution defines. */
-double width_between(supinf_interval bounds);
-
 /* Appends a name for each width, each with its zero byte, and returns their number. A pose has two
  * widths, and any other declaration has one. */
 size_t put_width_names(Buffer *names, const supinf_network *network);

@@ -117,11 +117,6 @@ static supinf_status fill(Reporter *reporter, const SearchSettings *settings,
     return outcome;
 }
 
-supinf_status reporter_fill(Reporter *reporter, const SearchSettings *settings,
-                            supinf_interval *box, supinf_quality *quality) {
-    return fill(reporter, settings, NULL, box, quality);
-}
-
 void reporter_fill_rows(Reporter *reporter, const Rows *rows, supinf_quality *qualities) {
     if (!reporter->groups.count) return;
     const Network *network = &reporter->state->network->network;
@@ -178,12 +173,11 @@ static void run_task(void *context) {
     reporter_start(&task->reporter, state, &state->failure, team_size(state->control.threads),
                    true);
     for (size_t i = 0; i < task->count && task->outcome == SUPINF_OK; i++)
-        task->outcome =
-            reporter_fill(&task->reporter, &task->settings, &task->boxes[i * width], NULL);
+        task->outcome = fill(&task->reporter, &task->settings, NULL, &task->boxes[i * width], NULL);
     if (task->boxes) return;
     supinf_interval *box = NEW(&task->reporter.arena, supinf_interval, width);
     for (size_t i = 0; i < width; i++) box[i] = supinf_bounds(state, i);
-    task->outcome = reporter_fill(&task->reporter, &task->settings, box, &state->quality);
+    task->outcome = fill(&task->reporter, &task->settings, NULL, box, &state->quality);
     keep_reports(&state->state, box);
 }
 

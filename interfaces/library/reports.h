@@ -28,10 +28,6 @@ typedef struct {
  * `has_edits` it takes over the state's params and changes; without, it is for rows. */
 void reporter_start(Reporter *reporter, supinf_state *state, Failure *failure, unsigned threads,
                     bool has_edits);
-/* Fills in the box's reports from its other unknowns, and worsens the quality by theirs. OK or
- * STOPPED. */
-supinf_status reporter_fill(Reporter *reporter, const SearchSettings *settings,
-                            supinf_interval *box, supinf_quality *quality);
 /* Fills in the reports of each row that is not inconsistent. */
 void reporter_fill_rows(Reporter *reporter, const Rows *rows, supinf_quality *qualities);
 /* The group in which these two unknowns can be paved, once it has the box. NULL if there is none.

@@ -12,8 +12,8 @@ from supinf.vision import recover_pose, solve_pnp, triangulate_points
 
 class Vision(unittest.TestCase):
     def test_two_views_of_many_matches_need_no_prior(self):
-        _, first, second = scene(220, 0.2)
-        pose = recover_pose(first, second, CAMERA, error=1)
+        _, first, second = scene(1000, 0.2)
+        pose = recover_pose(first[:100], second[:100], CAMERA, error=1)
         self.assertTrue(pose.contains(RVEC, TVEC))
         self.assertLess(np.ptp(pose.rvec, axis=1).max(), 0.1)
 
