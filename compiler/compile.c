@@ -12,6 +12,7 @@ Census compile(Model *model, LowerOptions options, Network *network) {
         model_fail(model, NULL, "a model may have up to %d nodes, with its loops unrolled",
                    MOST_NODES);
     drop_duplicates(model);
+    drop_signs(model, encloser.kernels);
     state_cones(model, encloser.kernels);
     state_arcs(model);
     introduce_unknowns(model);

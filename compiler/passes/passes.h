@@ -11,6 +11,9 @@ void pool_sums(Model *model, Encloser *encloser);
 /* Drops the formulas that repeat earlier ones, also with ranges or local unknowns of their own. */
 void drop_duplicates(Model *model);
 
+/* Takes a factor that is 1 or -1 out of a term whose sign does not matter. */
+void drop_signs(Model *model, const Kernels *kernels);
+
 /* States that an angle between vectors is below a right angle as a cone, which is convex where the
  * angle is not. */
 void state_cones(Model *model, const Kernels *kernels);

@@ -24,6 +24,14 @@ TermId rewrite(Rewriter *rewriter, TermId root) {
     return map_get(&rewriter->replacement, root);
 }
 
+void rewrite_formulas(Rewriter *rewriter) {
+    FOR_EACH (body, rewriter->model->bodies)
+        FOR_EACH (formula, body->formulas) {
+            *formula = rewrite(rewriter, *formula);
+            arena_clear(&rewriter->model->scratch);
+        }
+}
+
 /* A term of an outer body is used again in each round of an inner one. */
 static void use(Model *model, IndexMap *uses, TermId id, uint32_t user_body, uint32_t user_uses) {
     const Term *term = term_at(model, id);
@@ -45,4 +53,12 @@ IndexMap count_range_uses(Model *model, bool also_in_redundant) {
             use(model, &uses, term->args[i], term->body, term->kind == TERM_RANGE ? 1 : count);
     }
     return uses;
+}
+
+bool is_lone_range(const Model *model, const IndexMap *uses, TermId id) {
+    const Term *term = term_at(model, id);
+    return term->kind == TERM_RANGE && map_get(uses, id) == 1 && !(term->contents & HAS_PARTIAL) &&
+           term->args[0] != ANY && term->args[1] != ANY &&
+           !term_has(model, term->args[0], HAS_UNKNOWN | HAS_RANGE) &&
+           !term_has(model, term->args[1], HAS_UNKNOWN | HAS_RANGE);
 }

@@ -13,6 +13,10 @@ typedef struct {
 } Rewriter;
 
 TermId rewrite(Rewriter *rewriter, TermId root);
+/* Those of every body, in place. */
+void rewrite_formulas(Rewriter *rewriter);
 
 /* How often the formulas use each term that has a range in it, counted up to two. */
 IndexMap count_range_uses(Model *model, bool also_in_redundant);
+/* Whether it is a range that is used once, and has two ends that are fixed and do not cross. */
+bool is_lone_range(const Model *model, const IndexMap *uses, TermId id);

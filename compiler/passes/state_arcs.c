@@ -7,16 +7,6 @@ typedef struct {
     IndexMap uses;
 } Arcs;
 
-/* A redundant formula may have the range too. It is only weaker with a value of its own, which
- * matters only if it has to be checked. */
-static bool is_lone_range(const Arcs *arcs, TermId id) {
-    const Term *term = term_at(arcs->model, id);
-    return term->kind == TERM_RANGE && map_get(&arcs->uses, id) == 1 &&
-           !(term->contents & HAS_PARTIAL) && term->args[0] != ANY && term->args[1] != ANY &&
-           !term_has(arcs->model, term->args[0], HAS_UNKNOWN | HAS_RANGE) &&
-           !term_has(arcs->model, term->args[1], HAS_UNKNOWN | HAS_RANGE);
-}
-
 static TermId as_arc(void *context, TermId original, TermId rebuilt) {
     (void)original;
     const Arcs *arcs = context;
@@ -29,7 +19,7 @@ static TermId as_arc(void *context, TermId original, TermId rebuilt) {
     TermId middle = angle, radius = ZERO;
     for (uint32_t i = 0; i < addend_count(model, angle); i++) {
         const Addend addend = addend_of(model, angle, i);
-        if (!is_lone_range(arcs, addend.term)) continue;
+        if (!is_lone_range(model, &arcs->uses, addend.term)) continue;
         const TermId *ends = term_at(model, addend.term)->args;
         const TermId half =
             term_scale(model, rational_fraction(1, 2), term_subtract(model, ends[1], ends[0]));
@@ -51,13 +41,10 @@ static bool has_angle_with_range(const Model *model) {
     return false;
 }
 
+/* A redundant formula may have the range too. It is only weaker with a value of its own, which
+ * matters only if it has to be checked. */
 void state_arcs(Model *model) {
     if (!has_angle_with_range(model)) return;
     Arcs arcs = {model, count_range_uses(model, model->has_unproved_marks)};
-    Rewriter rewriter = {.model = model, .replace = as_arc, .context = &arcs};
-    FOR_EACH (body, model->bodies)
-        FOR_EACH (formula, body->formulas) {
-            *formula = rewrite(&rewriter, *formula);
-            arena_clear(&model->scratch);
-        }
+    rewrite_formulas(&(Rewriter){.model = model, .replace = as_arc, .context = &arcs});
 }

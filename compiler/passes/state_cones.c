@@ -73,10 +73,5 @@ static bool has_angle_of_vectors(const Model *model) {
 void state_cones(Model *model, const Kernels *kernels) {
     if (!has_angle_of_vectors(model)) return;
     Encloser encloser = {.model = model, .kernels = kernels};
-    Rewriter rewriter = {.model = model, .replace = as_cone, .context = &encloser};
-    for (Body *body = model->bodies.items; body < model->bodies.items + model->bodies.count; body++)
-        for (size_t i = 0; i < body->formulas.count; i++) {
-            body->formulas.items[i] = rewrite(&rewriter, body->formulas.items[i]);
-            arena_clear(&model->scratch);
-        }
+    rewrite_formulas(&(Rewriter){.model = model, .replace = as_cone, .context = &encloser});
 }

@@ -59,13 +59,13 @@ static void examine_cell(const Locator *locator, Visit *visit) {
 
 static void examine(const void *context, Visit *visit) {
     const Locator *locator = context;
+    const Sampler *sampler = &locator->sampler;
+    Workspace *workspace = visit->workspace;
+    workspace->evaluation.last_work = WORK_OF_TRY;
     if (visit->cell) {
         examine_cell(locator, visit);
         return;
     }
-    const Sampler *sampler = &locator->sampler;
-    Workspace *workspace = visit->workspace;
-    workspace->evaluation.last_work = WORK_OF_TRY;
     if (!narrow(locator, visit)) return;
     const double near = locator->near > 0           ? locator->near
                         : workspace->sifted.has_run ? NEAR_WITH_SPARE

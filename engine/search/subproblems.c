@@ -15,8 +15,18 @@ static uint32_t count_beyond(const bool *a, const bool *b, uint32_t size) {
     return count;
 }
 
-/* A family joins a view if one of the two adds only a few unknowns to the other. There are none if
- * there would be one, with hardly fewer rounds than the whole. */
+/* It joins a view if one of the two adds only a few unknowns to the other. */
+static void add_view(Arena *arena, Views *views, bool *own, uint32_t size) {
+    size_t view = 0;
+    while (view < views->count && count_beyond(own, views->items[view], size) >= FEWEST_IN_VIEW &&
+           count_beyond(views->items[view], own, size) >= FEWEST_IN_VIEW)
+        view++;
+    if (view == views->count) PUSH(arena, *views, own);
+    for (uint32_t j = 0; j < size; j++) views->items[view][j] |= own[j];
+}
+
+/* Those of the families. There are none if there would be one, with hardly fewer rounds than the
+ * whole. */
 static Views find_views(Arena *arena, const Problem *problem) {
     const uint32_t size = problem->unknowns;
     Views views = {0};
@@ -27,14 +37,34 @@ static Views find_views(Arena *arena, const Problem *problem) {
                                                                             : 2 * ROUNDS_IN_SAMPLE);
         bool *own = NEW(arena, bool, size);
         for (size_t k = 0; k < family->shared.count; k++) own[family->shared.items[k]] = true;
-        size_t view = 0;
-        while (view < views.count && count_beyond(own, views.items[view], size) >= FEWEST_IN_VIEW &&
-               count_beyond(views.items[view], own, size) >= FEWEST_IN_VIEW)
-            view++;
-        if (view == views.count) PUSH(arena, views, own);
-        for (uint32_t j = 0; j < size; j++) views.items[view][j] |= own[j];
+        add_view(arena, &views, own, size);
     }
     return views.count > 1 || is_large ? views : (Views){0};
+}
+
+/* Those of the loops' constraints that leave several unknowns out, as a bound on a rotation leaves
+ * out the translations. Once a rotation is known, the rest is nearly linear. */
+static Views find_lesser_views(Arena *arena, const ConstraintGraph *graph, const Problem *problem) {
+    const uint32_t size = problem->unknowns;
+    uint32_t *place = NEW(arena, uint32_t, graph->unknowns.count + 1); /* in the box, from 1 */
+    for (uint32_t j = 0; j < size; j++) place[graph->variable_of[problem->global.items[j]]] = j + 1;
+    Views views = {0};
+    for (size_t i = 0; i < graph->stated; i++) {
+        const Occurrence *at = graph_occurrence(graph, i);
+        if (at->round || at->relation->rounds < FEWEST_ROUNDS || at->relation->excuse) continue;
+        bool *own = NEW(arena, bool, size), is_shared = true;
+        uint32_t count = 0;
+        for (uint32_t k = 0; k < graph_width(graph, i) && is_shared; k++) {
+            const uint32_t j = graph_variable(graph, i, k);
+            if (j == NONE || !(is_shared = place[j] && is_bounded(graph_bounds(graph, j))))
+                continue;
+            count += !own[place[j] - 1];
+            own[place[j] - 1] = true;
+        }
+        if (is_shared && count >= FEWEST_IN_VIEW && count + FEWEST_IN_VIEW <= size)
+            add_view(arena, &views, own, size);
+    }
+    return views;
 }
 
 /* A loop's rows are often in some order, so the stride is odd. */
@@ -86,9 +116,14 @@ void bound_subproblems(Searcher *searcher, uint32_t component, const Problem *wh
     if (searcher->state->network->sought.count ||
         !method_is_on(searcher->state->control, METHOD_SUBPROBLEMS))
         return;
-    const Views views = find_views(arena, whole);
-    if (!views.count) return;
+    Views views = find_views(arena, whole);
+    if (!views.count && !(whole->lifting && size_of_relaxation(whole) > LARGE_RELAXATION)) return;
     const ConstraintGraph graph = searcher_graph(searcher, arena, component);
+    if (!views.count) {
+        views = find_lesser_views(arena, &graph, whole);
+        budget = (uint64_t)(SHARE_OF_SIDE_TASK * (double)budget);
+    }
+    if (!views.count) return;
     const Stage stage = begin_stage(searcher, arena, component);
     /* A linear program of many views costs far more than tightening each. */
     const double gap = views.count > FEWEST_ROUNDS ? GAIN_OF_PASS : NEAR_SOLUTIONS;

@@ -163,6 +163,7 @@ typedef struct {
     Interner blank_keys;
 
     IndexMap square_of_norm;
+    IndexMap angle_of_square; /* the length of a rotation vector, by its squared length */
     IndexMap
         unit_length_of;  /* a direction's x: where its body's formulas say so, if they still do */
     Interner image_keys; /* the fields of an image, or of a product of poses */

@@ -35,8 +35,9 @@ void cross_of(Model *model, const TermId *a, const TermId *b, TermId *normal) {
 
 static TermId norm_of(Reader *reader, const TermId *vector) {
     Model *model = reader->model;
-    const TermId square = squared_length(reader, vector),
-                 norm = term_call(model, OP_SQRT, square, NONE);
+    const TermId square = squared_length(reader, vector);
+    if (map_has(&reader->angle_of_square, square)) return map_get(&reader->angle_of_square, square);
+    const TermId norm = term_call(model, OP_SQRT, square, NONE);
     map_put(&model->arena, &reader->square_of_norm, norm, square);
     return norm;
 }
@@ -206,6 +207,14 @@ Meaning record_product(Reader *reader, Meaning left, Meaning right, const Syntax
     return means_value(reader, SUPINF_POINT, fields);
 }
 
+static TermId angle_of_turn(Reader *reader, const TermId *quaternion) {
+    Model *model = reader->model;
+    const TermId sine = norm_of(reader, quaternion + 1);
+    return term_scale(
+        model, rational(2),
+        term_call(model, OP_ATAN2, sine, term_call(model, OP_ABS, quaternion[0], NONE)));
+}
+
 /* atan2 needs no unit lengths, and is as exact at 0 and pi as anywhere. */
 static TermId angle_between(Reader *reader, Meaning a, Meaning b, const Syntax *call) {
     Model *model = reader->model;
@@ -220,9 +229,7 @@ static TermId angle_between(Reader *reader, Meaning a, Meaning b, const Syntax *
     TermId back[4];
     quaternion_of(model, (PoseFactor){a.fields, .is_inverse = true}, back);
     multiply_quaternions(model, back, turn);
-    const TermId sine = norm_of(reader, turn + 1);
-    return term_scale(model, rational(2),
-                      term_call(model, OP_ATAN2, sine, term_call(model, OP_ABS, turn[0], NONE)));
+    return angle_of_turn(reader, turn);
 }
 
 TermId root_clear_of_zero(Model *model, TermId square) {
@@ -253,6 +260,8 @@ static Meaning rodrigues(Reader *reader, Meaning pose) {
     TermId fields[3];
     for (int i = 0; i < 3; i++) fields[i] = term_multiply(model, factor, q[i + 1]);
     fields[0] = where_record_is_defined(reader, fields[0], pose);
+    const TermId angle = where_record_is_defined(reader, angle_of_turn(reader, q), pose);
+    map_put(&model->arena, &reader->angle_of_square, squared_length(reader, fields), angle);
     return means_value(reader, SUPINF_POINT, fields);
 }
 
