@@ -224,6 +224,15 @@ static void every_kind_of_run_fills_in_the_reports(void **state) {
         "1\n");
 }
 
+static void a_report_loses_nothing_to_one_that_is_defined_elsewhere(void **state) {
+    (void)state;
+    const char *model =
+        "real x in [-4, 9]; report a = sqrt(x), b = 2 * sqrt(x), c = sqrt(-x), d = x;";
+    assert_bounds(model, "b", 0, 6, 1e-9);
+    assert_bounds(model, "c", 0, 2, 1e-9);
+    assert_bounds(model, "d", -4, 9, 1e-9);
+}
+
 /* x >= 0 holds only where the report is defined, so the guard must not see it. */
 static void a_report_opens_no_guard(void **state) {
     (void)state;
@@ -329,6 +338,7 @@ int main(void) {
         cmocka_unit_test(a_share_of_the_rounds_is_rounded_down),
         cmocka_unit_test(reports_leave_the_other_bounds_as_they_are_and_converge),
         cmocka_unit_test(every_kind_of_run_fills_in_the_reports),
+        cmocka_unit_test(a_report_loses_nothing_to_one_that_is_defined_elsewhere),
         cmocka_unit_test(a_report_opens_no_guard),
         cmocka_unit_test(a_report_follows_a_live_state),
         cmocka_unit_test(a_camera_converges_in_each_spelling),

@@ -170,10 +170,10 @@ typedef struct {
     ARRAY(Image) images;
     Interner pivot_keys; /* the fields of a pose */
     ARRAY(Pivot) pivots;
-    Indices ties;            /* those that have a centre, in the order that they got it */
-    IndexMap of_either_sign; /* the qw of a product or a rotation, which is negated only if it is
-                                looked at */
-    uint32_t total_reports;  /* their group, or 0 */
+    Indices ties;             /* those that have a centre, in the order that they got it */
+    IndexMap of_either_sign;  /* the qw of a product or a rotation, which is negated only if it is
+                                 looked at */
+    IndexMap group_of_domain; /* of the reports that are defined just where a formula holds */
     NoiseNotes noise;
 } Reader;
 

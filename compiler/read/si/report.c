@@ -20,17 +20,19 @@ static bool surely_holds(Reader *reader, TermId formula) {
     return true;
 }
 
-/* Reports that are defined everywhere share a group. A partial one would take solutions from them.
- */
+/* Reports share a group if they are defined in the same places. Any other would take solutions from
+ * them. */
 static uint32_t group_for(Reader *reader, const TermId *fields, uint32_t count) {
     Model *model = reader->model;
-    bool is_total = true;
-    for (uint32_t i = 0; i < count && is_total; i++)
-        is_total = !term_has(model, fields[i], HAS_PARTIAL) ||
-                   surely_holds(reader, definedness(model, fields[i]));
-    if (is_total && reader->total_reports) return reader->total_reports;
-    if (is_total) reader->total_reports = model->report_groups + 1;
-    return ++model->report_groups;
+    TermId needs[MOST_FIELDS];
+    for (uint32_t i = 0; i < count; i++) {
+        needs[i] = term_has(model, fields[i], HAS_PARTIAL) ? definedness(model, fields[i]) : ALWAYS;
+        if (needs[i] != ALWAYS && surely_holds(reader, needs[i])) needs[i] = ALWAYS;
+    }
+    const TermId domain = formula_all(model, needs, count);
+    if (!map_has(&reader->group_of_domain, domain))
+        map_put(&model->arena, &reader->group_of_domain, domain, ++model->report_groups);
+    return map_get(&reader->group_of_domain, domain);
 }
 
 static uint32_t fields_to_report(Reader *reader, Meaning meaning, const Syntax *value,

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenes import (CAMERA, LENSES, RVEC, TVEC, chessboard, holds, motion, pixels, scene, stations)
 from supinf.vision import (calibrate_camera, calibrate_hand_eye, estimate_rigid, find_homography,
-                           solve_pnp, undistort_points)
+                           recover_pose, solve_pnp, undistort_points)
 
 FISHEYE = np.array([0.05, -0.01, 0.002, 0])
 PINHOLE = cv2.CALIB_ZERO_TANGENT_DIST | cv2.CALIB_FIX_K1 | cv2.CALIB_FIX_K2 | cv2.CALIB_FIX_K3
@@ -75,6 +75,19 @@ class Poses(unittest.TestCase):
                 self.assertTrue(pose.contains(cv2.Rodrigues(turn)[0], shift))
                 self.assertLess(widths(np.r_[pose.rvec, pose.tvec]).max(), 0.04)
 
+    def test_the_angle_error_bounds_the_angle_and_not_each_axis(self):
+        turn, still = np.full(3, 0.016 / np.sqrt(3)), np.zeros((2, 3))
+        for angle_error, fits in (0.012, False), (0.017, True):
+            pose = calibrate_hand_eye(still, still, [turn, -turn], still, error=1,
+                                      angle_error=angle_error, budget=0.05)
+            self.assertEqual(pose.status == "feasible", fits)
+
+    def test_two_views_find_their_least_error_without_a_prior(self):
+        points = np.random.default_rng(0).uniform([-1, -1, 4], [1, 1, 6], (30, 3))
+        second = pixels(points, [0.05, 0.1, 0], [-0.8, 0, 0.6]).round(1)
+        pose = recover_pose(pixels(points, [0, 0, 0], [0, 0, 0]), second, CAMERA, timeout=2)
+        self.assertTrue(pose.least_error < 0.1 and pose.contains([0.05, 0.1, 0], [-0.8, 0, 0.6]))
+
 
 class Homographies(unittest.TestCase):
     def test_the_chessboards_hold_opencvs_and_name_the_wrong_corners(self):
@@ -93,6 +106,15 @@ class Homographies(unittest.TestCase):
         first = np.random.default_rng(0).uniform(200, 400, (20, 2))
         found = find_homography(first, cv2.perspectiveTransform(first[None], truth), error=0.01)
         self.assertTrue(found.contains(truth) and widths(found.matrix)[:, :2].max() < 0.01)
+
+    def test_a_third_of_the_matches_may_be_wrong(self):
+        random = np.random.default_rng(0)
+        truth = np.array([[0.76, -0.3, 226], [0.33, 1, -77], [3.5e-4, -1e-5, 1]])
+        first = random.uniform(0, 700, (90, 2))
+        second = cv2.perspectiveTransform(first[None], truth)[0] + random.uniform(-1, 1, (90, 2))
+        second[:30] = random.uniform(0, 700, (30, 2))
+        found = find_homography(first, second, error=2, outliers=30)
+        self.assertTrue(found.contains(truth) and widths(found.matrix).max() < 20)
 
 
 class Undistortion(unittest.TestCase):
@@ -147,6 +169,15 @@ class Calibrations(unittest.TestCase):
         self.assertTrue(holds(found.undistorted.camera_matrix, camera))
         self.assertLess(widths(found.undistorted.camera_matrix).max(), 40)
 
+    def test_a_wrong_point_far_off_the_board_loses_no_camera(self):
+        points, _ = boards(4)
+        seen = [pixels(points[0].astype(float), rvec, [-100, -60, 400])
+                for rvec in ([0.5, 0, 0], [0, 0.5, 0], [-0.4, 0.3, 0.1], [0.3, -0.5, 0])]
+        points[1][7, 0] = 5e4
+        found = calibrate_camera(points, seen, (640, 480), flags=PINHOLE, error=0.5, outliers=1,
+                                 budget=0.02)
+        self.assertTrue(holds(found.camera_matrix, CAMERA))
+
     def test_one_view_of_a_solid_target_is_enough(self):
         points = np.random.default_rng(0).uniform(-1, 1, (40, 3))
         found = calibrate_camera([points], [pixels(points, RVEC, [0, 0, 4])], (640, 480),
@@ -164,3 +195,5 @@ class Calibrations(unittest.TestCase):
                 (lambda: find_homography(seen[0], seen[1], error=[1, 2]), "54 of them")]:
             with self.assertRaisesRegex(ValueError, message):
                 call()
+        with self.assertRaisesRegex(TypeError, "no keyword 'maxangle'"):
+            recover_pose(*seen, CAMERA, maxangle=0.5)

@@ -2,6 +2,7 @@
 import math
 import re
 from fractions import Fraction
+from numbers import Real
 from typing import Any, Optional, Sequence, Union
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._inputs import Const, exact_floats
 from .._results import Floats
 
 Outliers = Union[int, str]
+_SETTINGS = ["level", "gap", "budget", "timeout", "threads", "progress", "guess"]
 INTRINSICS = {"fx": (0, 0), "fy": (1, 1), "cx": (0, 2), "cy": (1, 2)}
 
 
@@ -118,9 +120,16 @@ def outlier_count(outliers: Outliers, count: int) -> int:
         if not share or Fraction(share[1]) > 100:
             raise ValueError(f"outliers must be a count, or a share such as '5%', not {outliers!r}")
         return math.floor(Fraction(share[1]) * count / 100)
-    if not 0 <= outliers < math.inf or outliers != int(outliers):
+    if not isinstance(outliers, Real) or not 0 <= outliers < math.inf or outliers % 1:
         raise ValueError("outliers must be whole and not negative, or a share such as '5%'")
     return int(outliers)
+
+
+def given_settings(settings: dict[str, Any]) -> dict[str, Any]:
+    """Without those that are None."""
+    for name in settings.keys() - _SETTINGS:
+        raise TypeError(f"there is no keyword {name!r}; the settings are {', '.join(_SETTINGS)}")
+    return {name: value for name, value in settings.items() if value is not None}
 
 
 def check_confidence(confidence: Optional[float]) -> None:

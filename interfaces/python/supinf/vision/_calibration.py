@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._results import Floats, Result
 from ._arguments import INTRINSICS
 from ._fit import Fit, bounds_of
+from ._middle import surrounded_middle, usual_distance
 from ._points import undistort_points
 from ._pose import rotation_vector
 from ._pose_calls import solve_pnp
@@ -151,14 +152,16 @@ def _easiest(query: Query) -> Query:
     """The same question in the form that is bounded best."""
     if _has_lens(query):
         return replace(query, settings={"budget": _BUDGET_WITH_LENS, **query.settings})
-    if query.column("z").any():
-        return query
     views, places = query.column("view")[:, 0].astype(int), query.column("x", "y")
-    middles = np.array([places[views == view].mean(0) for view in range(views.max() + 1)])[views]
+    found = [surrounded_middle(places[views == view], int(query.consts["outliers"]))
+             for view in range(views.max() + 1)]
+    if np.ptp(query.column("z")) or any(middle is None for middle in found):
+        return query
+    middles = np.array(found)[views]
     flat = replace(query, job=_FLAT, matches=np.c_[query.matches, middles], tables={}, guess=None)
     middle_u, middle_v = query.column("u", "v").mean(0)
     return flat.having(middle_u=middle_u, middle_v=middle_v, pixels=query.size / 2,
-                       length=abs(places - middles).max() or 1)
+                       length=2 * usual_distance(places, middles))
 
 
 def bound_calibration(asked: Asked) -> Calibration:

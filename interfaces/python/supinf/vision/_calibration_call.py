@@ -57,12 +57,12 @@ def calibrate_camera(object_points: Sequence[ArrayLike], image_points: Sequence[
     the image and whose focal lengths are 0.05 to 100 times its longer side.
 
     The bounds are narrow only without distortion, which `flags` has to say, and then for a flat
-    target (z = 0) or a few views. With a lens they are mostly those limits, and what is gained is a
-    proved `estimate`, and the bounds of `undistorted`.
+    target with one z, or a few views. With a lens they are mostly those limits, and what is gained
+    is a proved `estimate`, and the bounds of `undistorted`.
 
     `flags` may have OpenCV's CALIB_USE_INTRINSIC_GUESS, _FIX_ASPECT_RATIO, _FIX_PRINCIPAL_POINT,
-    _FIX_FOCAL_LENGTH, _ZERO_TANGENT_DIST and _FIX_K1 to _FIX_K6. An `error` for each point is a
-    list with an array for each view."""
+    _FIX_FOCAL_LENGTH, _ZERO_TANGENT_DIST and _FIX_K1 to _FIX_K6. `error` may also be a list with
+    a number or an array for each view."""
     size = exact_floats(image_size, "image_size").ravel()
     if size.shape != (2,) or not np.all((0 < size) & (size < math.inf)):
         raise ValueError("image_size must be (width, height)")
@@ -77,8 +77,9 @@ def calibrate_camera(object_points: Sequence[ArrayLike], image_points: Sequence[
     if min(map(len, views)) < 4:
         raise ValueError("each view needs at least 4 points")
     matches = np.c_[np.repeat(range(len(views)), [len(view) for view in views]), np.vstack(views)]
-    if isinstance(error, (list, tuple, np.ndarray)) and np.ndim(error[0]):
-        error = np.concatenate(error) if len(error) == len(views) else error
+    if error is not None and np.iterable(error) and len(list(error)) == len(views):
+        error = np.concatenate([own if np.ndim(own) else [own] * len(view)
+                                for own, view in zip(error, views)])
 
     start = {"fx": size.max(), "fy": size.max(), "cx": (size[0] - 1) / 2, "cy": (size[1] - 1) / 2}
     if camera_matrix is not None and flags & (_USE_GUESS | _FIX_FOCAL | _FIX_ASPECT):

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from .._float_mode import standard_floats
 from .._inputs import exact_floats
 from .._results import Floats
-from ._arguments import as_matches, as_matrix, error_bounds, exact_camera, lens_consts
+from ._arguments import (as_matches, as_matrix, error_bounds, exact_camera, given_settings,
+                         lens_consts)
 from ._camera_pair import focal_length, front_sides, least_errors
 from ._fit import error_text
 from ._query import NO_ERROR, Margin, model_of
@@ -18,7 +19,7 @@ from ._query import NO_ERROR, Margin, model_of
 _TRIANGULATION = Margin(3)
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Points:
     """`points` is N x 3 x 2 or N x 2 x 2, and NaN where the status is "inconsistent". The whole is
     false if any is. `error` is the bound that was used. After a triangulation, `least_error` is the
@@ -84,7 +85,7 @@ def triangulate_points(proj_matr1: ArrayLike, proj_matr2: ArrayLike, proj_points
     table["oriented"] = abs(sides)
     rows = model_of("triangulation.si").bound_rows(
         dict(zip(["u1", "v1", "u2", "v2", "eu", "ev"], np.c_[matches, bounds].T)),
-        {"cameras": table}, **settings)
+        {"cameras": table}, **given_settings(settings))
     return Points(rows.status, rows.bounds, rows.gap, _as_given(error), least)
 
 
@@ -104,5 +105,5 @@ def undistort_points(src: ArrayLike, camera_matrix: ArrayLike, dist_coeffs: Opti
     rows = model_of("undistortion.si").bound_rows(
         dict(zip(["u", "v", "eu", "ev"], np.c_[pixels, error_bounds(error, len(pixels), 2)].T)),
         {"output": table}, {**exact_camera(camera_matrix), **lens_consts(dist_coeffs, fisheye)},
-        **settings)
+        **given_settings(settings))
     return Points(rows.status, rows.array("place"), rows.gap, _as_given(error))

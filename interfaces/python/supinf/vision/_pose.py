@@ -1,5 +1,6 @@
 """Bounds on a pose."""
 import math
+import time
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Optional
@@ -83,7 +84,9 @@ class Pose(Fit):
     def clusters(self) -> list["Pose"]:
         """One for each separate answer, such as the two poses of a small flat marker. Together
         they hold every solution."""
-        found = self._query.bound(_RVEC, within=self._box, clusters=True) if self else self.result
+        if not self:
+            return []
+        found = self._query.bound(_RVEC, within=self._box, clusters=True, level="search")
         return [Pose(replace(found, status="feasible" if part.proved else "bounded",
                              bounds=part.bounds, outliers=part.outliers, clusters=None),
                      self._asked, part.bounds) for part in found.clusters or []]
@@ -121,7 +124,7 @@ def _axis_of_half_turn(result: Result) -> Optional[str]:
 
 def bound_pose(asked: Asked) -> Pose:
     """A pose that lies on both sides of a half turn is bounded again, as seen from that."""
-    result = asked.query.bound(_RVEC)
+    start, result = time.monotonic(), asked.query.bound(_RVEC)
     axis = _axis_of_half_turn(result)
     if not axis:
         return Pose(result, asked, result.bounds)
@@ -129,7 +132,8 @@ def bound_pose(asked: Asked) -> Pose:
     box = {name: ends for name, ends in result.bounds.items()
            if not name.startswith(("rvec", "camera.q"))}
     halved = asked._replace(query=asked.query.having(**{"half_" + axis: 1}))
-    again = halved.query.bound(_RVEC, within={**box, "camera.q" + axis: (-most, most)})
+    again = halved.query.bound(_RVEC, within={**box, "camera.q" + axis: (-most, most)},
+                               timeout=asked.query.time_left(start))
     if not again:
         return Pose(again, asked, again.bounds)
     quaternion = {name: ends for name, ends in result.bounds.items() if name[:8] == "camera.q"}

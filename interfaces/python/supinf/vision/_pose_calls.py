@@ -18,10 +18,15 @@ _NO_POSE = ("no pose was found that puts the points in front of the camera and n
             "Wrong matches need outliers, a mirrored scene needs fy negated")
 _NO_MOTION = "no motion was found that fits. Wrong ones need outliers"
 
+_FIELDS = ["camera." + field for field in ("qx", "qy", "qz", "tx", "ty", "tz")]
+
 PNP = Job("pnp.si", "x y z u v", "uv", 2, 6, _NO_POSE)
 # The best motion is found long before all others are refuted, so the search may stop early.
-_TWO_VIEWS = Job("two_views.si", "u1 v1 u2 v2", "uv", 1, 5, _NO_POSE, Margin(2, 10),
-                 "two_views_roughly.si", precision=0.2, seconds=3)
+_TWO_VIEWS = Job("two_views.si", "u1 v1 u2 v2", "uv", 1, 5,
+                 _NO_POSE + ", a max_angle helps", Margin(2, 10),
+                 "two_views_roughly.si", precision=0.2, seconds=3,
+                 starts=tuple({**dict.fromkeys(_FIELDS, 0.0), "camera.qw": 1.0, name: sign}
+                              for name in _FIELDS[3:] for sign in (1, -1)))
 _RIGID = Job("rigid.si", "x y z u v w", "uvw", 3, 6, _NO_MOTION)
 _HAND_EYE = Job("hand_eye.si", "gw gx gy gz x y z cw cx cy cz u v w", "u", 3, 6, _NO_MOTION)
 
@@ -81,6 +86,8 @@ def recover_pose(points1: ArrayLike, points2: ArrayLike, camera_matrix: ArrayLik
     camera = exact_camera(camera_matrix)
     if camera.pop("skew"):
         raise ValueError("camera_matrix must have no skew here; use undistort_points first")
+    if max_angle is not None and not max_angle >= 0:
+        raise ValueError("max_angle must not be negative")
     consts: dict[str, Const] = {**camera, "max_angle": "pi" if max_angle is None else max_angle}
     return _bound(_TWO_VIEWS, matches, consts, max(abs(camera["fx"]), abs(camera["fy"])), error,
                   outliers, confidence, by, settings)

@@ -16,7 +16,7 @@ from .._library import library
 from .._model import Model, parse
 from .._progress import Meter
 from .._results import Floats, Result
-from ._arguments import Outliers, check_confidence, error_bounds, outlier_count
+from ._arguments import Outliers, check_confidence, error_bounds, given_settings, outlier_count
 
 Box = Mapping[str, tuple[float, float]]
 Point = dict[str, float]
@@ -69,6 +69,7 @@ class Job(NamedTuple):
     margin: Margin = Margin()
     rough_model: Optional[str] = None  # that stands in for it in that search
     precision: float = 0.02  # of that search, as a share of the least error
+    starts: tuple[Point, ...] = ()  # of fits before that search, where it may find nothing
     stays_at_guess: bool = False  # that search, where the unknowns are too many
     seconds: float = 5  # for it, for each unit of the budget, which does not limit an optimum
 
@@ -148,6 +149,10 @@ class Query:
         return np.array([cause.line for cause in causes if cause.file == "table 'matches'"],
                         dtype=np.int64)
 
+    def time_left(self, start: float) -> float:
+        left: float = max(self.settings.get("timeout", math.inf) - (time.monotonic() - start), 0)
+        return left
+
     def _seconds(self) -> float:
         seconds: float = min(self.settings.get("timeout", math.inf) / 2,
                              self.job.seconds * max(self.settings.get("budget", 1), 1))
@@ -164,12 +169,16 @@ class Query:
     def least(self) -> Optional[Box]:
         """A proved solution with the least error that was found."""
         ceiling = (self.spread + self.unit) / self.scales[self.scales > 0].min(initial=1)
-        guess = self.guess
-        if not (guess or self.consts["outliers"] or self.job.rough_model):
-            guess = replace(self, error=math.nan).fit(None)
-        near = _near(guess, {}) if guess and self.job.stays_at_guess else None
-        return self._best(self.job.rough_model or self.job.model, ceiling, self.job.precision,
-                          guess=guess, within=near)
+        model, precision = self.job.rough_model or self.job.model, self.job.precision
+        if self.guess and self.job.stays_at_guess:
+            return self._best(model, ceiling, precision, self.guess, _near(self.guess, {}))
+        fit = replace(self, error=math.nan).fit
+        found = [self._best(model, ceiling, precision, point, _near(point, {}))
+                 for point in map(fit, self.job.starts) if point]
+        ceiling = min([ceiling, *(box["error"][1] for box in found if box)])
+        guess = None if self.consts["outliers"] or self.job.starts else fit(None)
+        found.append(self._best(model, ceiling, precision, guess, None))
+        return min(found, key=lambda box: box["error"][1] if box else math.inf)
 
     @standard_floats()
     def least_error(self) -> float:
@@ -210,6 +219,7 @@ def ask(job: Job, matches: Floats, consts: Mapping[str, Const], size: float,
         error: Optional[ArrayLike], outliers: Outliers, confidence: Optional[float],
         settings: dict[str, Any], **more: Any) -> Asked:
     check_confidence(confidence)
+    settings = given_settings(settings)
     wrong = outlier_count(outliers, len(matches))
     query = Query(job, matches, np.ones((len(matches), len(job.axes))),
                   {**consts, "outliers": wrong}, settings, size,
@@ -226,10 +236,9 @@ def ask(job: Job, matches: Floats, consts: Mapping[str, Const], size: float,
     if not least < _MISFIT * query.spread:
         raise ValueError(f"give error, the most by which a measurement is off: {job.misfit}, or "
                          "the search needs more budget or time")
-    left = max(settings.get("timeout", math.inf) - (time.monotonic() - start), 0)
     chosen = margin * max(least, query.unit)
-    query = replace(query, error=chosen, settings={**settings, "timeout": left})
-    return Asked(query, chosen, least)
+    settings = {**settings, "timeout": query.time_left(start)}
+    return Asked(replace(query, error=chosen, settings=settings), chosen, least)
 
 
 def in_groups(run: Callable[[Floats, Optional[ArrayLike], dict[str, Any]], Found], matches: Floats,
