@@ -1,4 +1,7 @@
 /* Residuals that are the fields or the rotation vector of a product of poses. */
+#include <math.h>
+
+#include "engine/base/array.h"
 #include "tests/support/files.h"
 #include "tests/support/models.h"
 #include "tests/support/test.h"
@@ -90,10 +93,38 @@ static void a_sign_that_stays_does_not_overrun_the_budget(void **state) {
     unload(loaded);
 }
 
+/* Each of 30 steps turns about z by 0.1, and by what the residual allows. */
+static void a_chain_of_differences_is_tight_and_keeps_its_ends(void **state) {
+    (void)state;
+    static const struct {
+        const char *residual;
+        double least, most;
+    } cases[] = {{"rodrigues(d) in [-0.002, 0]", 2.94, 3},
+                 {"rodrigues(d) = point(0, 0, 0.001) +/- 0.001", 3, 3.06},
+                 {"angle_between(m, step) <= 0.002", 2.94, 3.06},
+                 {"norm(rodrigues(d)) <= 0.002", 2.94, 3.06}};
+    FOR_EACH_OF (next, cases, LENGTH(cases)) {
+        const Loaded loaded = load_text(
+            formatted("pose p[31]; p[0] = pose(1, 0, 0, 0, 0, 0, 0);"
+                      "const m = rotation(point(0, 0, 0.1));"
+                      "for i in 0..30 { let step = inverse(p[i]) * p[i + 1], d = inverse(m) * step;"
+                      "%s; step * point(0, 0, 0) = point(1, 0, 0) +/- 0.01; }",
+                      next->residual),
+            NULL);
+        supinf_set_budget(loaded.state, 0.02);
+        assert_int_equal(supinf_bound(loaded.state, NULL, NULL), SUPINF_OK);
+        const supinf_interval w = bounds_named(loaded, "p[30].qw");
+        const double lo = cos(next->most / 2), hi = cos(next->least / 2);
+        assert_true(w.lo <= lo && hi <= w.hi && w.hi - w.lo < 1.5 * (hi - lo));
+        unload(loaded);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_sign_is_dropped_only_where_it_does_not_matter),
         cmocka_unit_test(a_difference_of_poses_is_tight_in_each_spelling),
+        cmocka_unit_test(a_chain_of_differences_is_tight_and_keeps_its_ends),
         cmocka_unit_test(a_sign_that_stays_does_not_overrun_the_budget),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -29,6 +29,13 @@ typedef struct {
     size_t count;
 } PoseFactors;
 
+/* The angle of a product of poses, or one part of its rotation vector. */
+typedef struct {
+    PoseFactors factors;
+    TermId first;  /* the same for the three parts */
+    uint32_t part; /* NONE for the angle */
+} TurnMeasure;
+
 /* A vector that has been turned, and perhaps shifted. */
 typedef struct {
     PoseFactors factors;
@@ -162,6 +169,8 @@ typedef struct {
     Indices column_terms;
     Interner blank_keys;
 
+    ARRAY(TurnMeasure) measures;
+    IndexMap measure_of_term; /* the term is half of that measure */
     IndexMap square_of_norm;
     IndexMap angle_of_square; /* the length of a rotation vector, by its squared length */
     IndexMap
@@ -310,6 +319,14 @@ Meaning read_rotation(Reader *reader, const Syntax *call);
 Meaning read_euler(Reader *reader, const Syntax *call);
 /* The pose's rotation, and then the shift in place of its own. */
 Meaning pose_with_shift(Reader *reader, Meaning pose, const TermId *shift);
+
+Meaning pose_of_vector(Reader *reader, const TermId *vector);
+
+/* ---- small_turns.c */
+/* The terms are the angle of that product of poses, or the three parts of its rotation vector. */
+void note_turn(Reader *reader, PoseFactors factors, const TermId *measures, uint32_t count);
+/* False unless the formula only keeps such a turn small. */
+bool require_small_turn(Reader *reader, TermId formula);
 
 /* images.c */
 void remember_factors(Reader *reader, Meaning pose);

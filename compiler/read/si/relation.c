@@ -150,17 +150,21 @@ TermId read_formula(Reader *reader, const Syntax *syntax) {
     return meaning.term;
 }
 
+static void require_formula(Reader *reader, TermId formula) {
+    if (!require_small_turn(reader, formula)) require(reader, formula);
+}
+
 void read_requirement(Reader *reader, const Syntax *syntax) {
     const Syntax *second = syntax->kind == SYNTAX_COMPARISON ? syntax->first->next : NULL;
     if (!second || second->link != LINK_EQUAL || second->next) {
-        require(reader, read_formula(reader, syntax));
+        require_formula(reader, read_formula(reader, syntax));
         return;
     }
     Meaning left = side(reader, syntax->first), right = side(reader, second);
     map_the_data(reader, &left, &right);
     map_the_data(reader, &right, &left);
     if (!require_equal_units(reader, left, right))
-        require(reader, read_relation(reader, left, NOUGHT, right, second));
+        require_formula(reader, read_relation(reader, left, NOUGHT, right, second));
 }
 
 TermId read_logic(Reader *reader, const Syntax *syntax) {

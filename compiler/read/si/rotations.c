@@ -91,6 +91,10 @@ static PoseFactor turn_by_vector(Reader *reader, const TermId *vector) {
     return turn_of(model, quaternion, NULL);
 }
 
+Meaning pose_of_vector(Reader *reader, const TermId *vector) {
+    return pose_of_turn(reader, turn_by_vector(reader, vector));
+}
+
 Meaning pose_with_shift(Reader *reader, Meaning pose, const TermId *shift) {
     Model *model = reader->model;
     const PoseFactors given = factors_of(reader, pose);
@@ -132,7 +136,7 @@ Meaning read_rotation(Reader *reader, const Syntax *call) {
         model_fail(reader->model, first->at,
                    "this has to be a rotation vector or a pose; an angle needs its axis, as in "
                    "rotation(direction(0, 0, 1), a)");
-    return pose_of_turn(reader, turn_by_vector(reader, given.fields));
+    return pose_of_vector(reader, given.fields);
 }
 
 /* The three turns become one factor, so that the rounds of a loop share its matrix. */

@@ -229,7 +229,12 @@ static TermId angle_between(Reader *reader, Meaning a, Meaning b, const Syntax *
     TermId back[4];
     quaternion_of(model, (PoseFactor){a.fields, .is_inverse = true}, back);
     multiply_quaternions(model, back, turn);
-    return angle_of_turn(reader, turn);
+    const TermId angle = angle_of_turn(reader, turn);
+    note_turn(
+        reader,
+        joined_factors(reader, inverse_of(reader, factors_of(reader, a)), factors_of(reader, b)),
+        &angle, 1);
+    return angle;
 }
 
 TermId root_clear_of_zero(Model *model, TermId square) {
@@ -261,6 +266,8 @@ static Meaning rodrigues(Reader *reader, Meaning pose) {
     for (int i = 0; i < 3; i++) fields[i] = term_multiply(model, factor, q[i + 1]);
     fields[0] = where_record_is_defined(reader, fields[0], pose);
     const TermId angle = where_record_is_defined(reader, angle_of_turn(reader, q), pose);
+    note_turn(reader, factors_of(reader, pose), fields, 3);
+    note_turn(reader, factors_of(reader, pose), &angle, 1);
     map_put(&model->arena, &reader->angle_of_square, squared_length(reader, fields), angle);
     return means_value(reader, SUPINF_POINT, fields);
 }
