@@ -191,6 +191,12 @@ static void twice_the_budget_is_twice_the_work(void **state) {
     assert_true(1.8 * once <= twice && twice <= 2.2 * once);
 }
 
+static void small_components_take_no_work_from_a_hard_one(void **state) {
+    (void)state;
+    const char *more = formatted("%s real a, b, c; a = 1; b = 2; c = 3;", hard);
+    assert_true(answer_to(more, 0.02).work >= 0.9 * answer_to(hard, 0.02).work);
+}
+
 /* Each added unknown is 3 (x + y), which propagation does not see. */
 static double width_of_last_added(size_t count, bool as_measurements) {
     const Loaded live = load_text("real x in [-9, 9], y in [-9, 9];", NULL);
@@ -312,6 +318,7 @@ int main(void) {
         cmocka_unit_test(harmless_edits_keep_the_bounds_and_the_work_for_each),
         cmocka_unit_test(one_more_unknown_never_loosens_the_others_much),
         cmocka_unit_test(twice_the_budget_is_twice_the_work),
+        cmocka_unit_test(small_components_take_no_work_from_a_hard_one),
         cmocka_unit_test(every_added_unknown_is_bounded_unless_it_is_a_measurement),
         cmocka_unit_test(mixed_models_converge_on_a_small_budget),
         cmocka_unit_test(no_solution_is_lost_without_any_one_method),
