@@ -120,11 +120,37 @@ static void a_chain_of_differences_is_tight_and_keeps_its_ends(void **state) {
     }
 }
 
+/* The difference's rotation vector is (0.191, 0.383, 0.574), and `b` shares its first part. */
+static void a_bound_stays_on_its_own_rotation_and_scale(void **state) {
+    (void)state;
+    static const struct {
+        const char *formula;
+        supinf_status status;
+    } cases[] = {{"a = point(0.19, 0.38, 0.57) +/- 0.05", SUPINF_OK},
+                 {"a = point(0.19, -0.38, -0.57) +/- 0.05", SUPINF_INCONSISTENT},
+                 {"b = point(0.19, -0.38, -0.57) +/- 0.05", SUPINF_OK},
+                 {"a.x in [0, 1] and a.y in [0, 1] and b.z in [-1, 0]", SUPINF_OK},
+                 {"1e309 * angle_between(p[i] * flip, p[i + 2]) <= 4 * 1e309", SUPINF_OK},
+                 {"1e-330 * angle_between(p[i] * flip, p[i + 2]) <= 4 * 1e-330", SUPINF_OK}};
+    FOR_EACH_OF (next, cases, LENGTH(cases)) {
+        const Loaded loaded = load_text(
+            formatted("pose p[4]; let flip = pose(0, 1, 0, 0, 0, 0, 0); for i in 0..2 {"
+                      "p[i] = pose(1, 0, 0, 0, 0, 0, 0); p[i + 2] = pose(10, 1, 2, 3, 0, 0, 0);"
+                      "let d = inverse(p[i]) * p[i + 2], a = rodrigues(d),"
+                      "b = rodrigues(flip * d * inverse(flip)); %s; }",
+                      next->formula),
+            NULL);
+        if (supinf_bound(loaded.state, NULL, NULL) != next->status) fail_msg("%s", next->formula);
+        unload(loaded);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_sign_is_dropped_only_where_it_does_not_matter),
         cmocka_unit_test(a_difference_of_poses_is_tight_in_each_spelling),
         cmocka_unit_test(a_chain_of_differences_is_tight_and_keeps_its_ends),
+        cmocka_unit_test(a_bound_stays_on_its_own_rotation_and_scale),
         cmocka_unit_test(a_sign_that_stays_does_not_overrun_the_budget),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -29,12 +29,12 @@ typedef struct {
     size_t count;
 } PoseFactors;
 
-/* The angle of a product of poses, or one part of its rotation vector. */
+/* A product of poses, with half of its angle or of each part of its rotation vector. */
 typedef struct {
     PoseFactors factors;
-    TermId first;  /* the same for the three parts */
-    uint32_t part; /* NONE for the angle */
-} TurnMeasure;
+    TermId halves[3];
+    uint32_t count;
+} Turn;
 
 /* A vector that has been turned, and perhaps shifted. */
 typedef struct {
@@ -169,8 +169,8 @@ typedef struct {
     Indices column_terms;
     Interner blank_keys;
 
-    ARRAY(TurnMeasure) measures;
-    IndexMap measure_of_term; /* the term is half of that measure */
+    ARRAY(Turn) turns;
+    IndexMap turn_of_half;
     IndexMap square_of_norm;
     IndexMap angle_of_square; /* the length of a rotation vector, by its squared length */
     IndexMap

@@ -107,6 +107,15 @@ class Homographies(unittest.TestCase):
         found = find_homography(first, cv2.perspectiveTransform(first[None], truth), error=0.01)
         self.assertTrue(found.contains(truth) and widths(found.matrix)[:, :2].max() < 0.01)
 
+    def test_a_confidence_narrows_it(self):
+        random = np.random.default_rng(0)
+        first = random.uniform(0, 700, (400, 2))
+        second = first + random.normal(0, 0.3, (400, 2))
+        worst, likely = (find_homography(first, second, error=2, confidence=level, budget=0.3)
+                         for level in (None, 0.99))
+        self.assertTrue(likely.confidence == 0.99 and likely.contains(np.eye(3)))
+        self.assertLess(widths(likely.matrix).max(), widths(worst.matrix).max() / 2)
+
     def test_a_third_of_the_matches_may_be_wrong(self):
         random = np.random.default_rng(0)
         truth = np.array([[0.76, -0.3, 226], [0.33, 1, -77], [3.5e-4, -1e-5, 1]])
