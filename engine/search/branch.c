@@ -227,7 +227,8 @@ static unsigned magnitude(uint64_t work) {
  * that has reached that point would show nothing for its work if it stopped. */
 static bool is_closing(const Tree *tree) {
     const unsigned now = magnitude(tree->work);
-    return now && tree->progress[now] > v_max(2 * tree->progress[now - 1], GAIN_IN_BRANCH);
+    return tree->work >= WORK_OF_TRY &&
+           tree->progress[now] > v_max(2 * tree->progress[now - 1], GAIN_IN_BRANCH);
 }
 
 /* A search inside a task examines its first box in any case. */

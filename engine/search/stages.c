@@ -128,9 +128,10 @@ static Race locate_solutions(Search *search, Means means) {
     const uint32_t size = problem->size;
     const uint64_t start = search->dispatcher->work;
     const Location found = locate(means, search->arena, survey_for(search));
-    /* The faces keep their share, also where locating has overdrawn its own. */
+    /* The faces keep their share, also where locating has overdrawn its own by more than a wave. */
     const uint64_t spent = search->dispatcher->work - start;
-    search->first_work += spent - min_size(means.budget, spent);
+    if (spent - min_size(means.budget, spent) > WORK_OF_TRY)
+        search->first_work += spent - means.budget;
     for (size_t at = 0; at < found.solutions.count; at += size)
         note_witness(search, &found.solutions.items[at], true);
     for (size_t at = 0; at < found.near_solutions.count; at += size)

@@ -227,7 +227,7 @@ class Colmap(unittest.TestCase):
                 run = supinf("bound", self.folder / f"{trial}-out/{model}.si", "--by", column,
                              "--format", "json")
                 boxes = np.array([list(json.loads(line)["bounds"].values())
-                                  for line in run.stdout.splitlines()], float)[:, :truth.shape[1]]
+                                  for line in run.stdout.splitlines()], float)[:, :len(truth[0])]
                 self.assertTrue(np.all((boxes[..., 0] <= truth) & (truth <= boxes[..., 1])))
                 self.assertLess(np.median(boxes[..., 1] - boxes[..., 0]), 0.5)
 
