@@ -77,7 +77,7 @@
 #define FEWEST_ROWS_AT_ONCE    6    /* that may be generated at one point; more are mostly idle at the next */
 #define MOST_ROWS_AT_ONCE      24   /* of those, for a linear program with many columns */
 #define STRIPES                32   /* of a large family, of which a scan lists a suspect each; fewer mean more scans */
-#define MOST_SUSPECTS          (HANDFUL * STRIPES) /* rounds of one shape that are tried before a scan */
+#define MOST_SUSPECTS          (STRIPES * (size_t)HANDFUL) /* rounds of one shape that are tried before a scan */
 #define PIVOTS_OF_FRESH_TABLEAU 500 /* within which a weak bound is not put down to rounding */
 #define LOOSENESS_OF_RATIO     1e-5 /* in the dual simplex; more takes larger pivots, and leaves the primal more to mend */
 #define LEAST_VIOLATION        0.1  /* of a generated row: a share of its reach, times the least gain of an end */

@@ -40,7 +40,7 @@ static uint32_t *suspects_of(Runner *runner, FamilyRun *run, RowKind kind, const
     const RowProgram *program = &run->family->rows[kind];
     if (!run->suspects[kind])
         run->suspects[kind] = NEW(runner->arena, uint32_t, program->shapes.count * MOST_SUSPECTS);
-    return &run->suspects[kind][(shape - program->shapes.items) * MOST_SUSPECTS];
+    return &run->suspects[kind][(size_t)(shape - program->shapes.items) * MOST_SUSPECTS];
 }
 
 /* As the kernel `lowest_row`, but only among some rounds. */
