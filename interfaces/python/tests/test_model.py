@@ -125,7 +125,7 @@ class Models(unittest.TestCase):
 
     def test_a_long_run_shows_its_progress_and_clears_it(self):
         with contextlib.redirect_stderr(io.StringIO()) as shown:
-            supinf.parse(ENDLESS).bound(budget=math.inf, timeout=1.4, threads=1, progress=True)
+            supinf.parse(ENDLESS).bound(budget=math.inf, timeout=2, threads=1, progress=True)
         self.assertRegex(shown.getvalue(), r"supinf: \d+ s, [\d,]+ boxes *\r\r +\r$")
 
     def test_a_result_is_false_where_there_is_no_solution(self):
