@@ -42,6 +42,16 @@ static Grouping group(Arena *arena, const uint32_t *anchor, size_t members,
     return grouping;
 }
 
+static uint32_t *order_by_size(Arena *arena, Grouping occurrences, uint32_t count) {
+    uint32_t *each = NEW(arena, uint32_t, count), *sizes = NEW(arena, uint32_t, count), most = 0;
+    for (uint32_t c = 0; c < count; c++) {
+        each[c] = c;
+        sizes[c] = group_size(occurrences, c);
+        if (sizes[c] > most) most = sizes[c];
+    }
+    return group(arena, each, count, sizes, most + 1, 0).members;
+}
+
 Components find_components(Arena *arena, const Network *network, const Instance *instances,
                            size_t instance_count, bool as_one) {
     Components components = {0};
@@ -88,6 +98,7 @@ Components find_components(Arena *arena, const Network *network, const Instance 
                                    component_of, components.count, last);
     components.consequences = group(arena, of_consequence, components.all_consequences.count,
                                     component_of, components.count, components.count);
+    components.by_size = order_by_size(arena, components.occurrences, components.count);
     components.variable_of = of_value;
     for (uint32_t c = 0; c < components.count; c++)
         for (uint32_t j = 0; j < group_size(components.unknowns, c); j++)

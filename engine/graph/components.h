@@ -20,6 +20,7 @@ typedef struct {
     Grouping unknowns, blocks, occurrences, consequences;
     Occurrences all_occurrences, all_consequences; /* which the last two groupings index */
     uint32_t *variable_of; /* for each value: its place among its component's unknowns, or NONE */
+    uint32_t *by_size;     /* the components, from the fewest occurrences to the most */
 } Components;
 
 /* With `as_one` there is only that last component, and it holds everything. */

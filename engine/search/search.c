@@ -52,28 +52,6 @@ static supinf_quality after_elimination(Searcher *searcher, const SearchSettings
     return quality;
 }
 
-typedef struct {
-    uint32_t size, component;
-} SizedComponent;
-
-static int by_size(const void *a, const void *b) {
-    const SizedComponent *first = a, *second = b;
-    const int order = compare_indices(&first->size, &second->size);
-    return order ? order : compare_indices(&first->component, &second->component);
-}
-
-/* Each component gets an equal share of the work that is left, so the largest come last. */
-static void order_components(Searcher *searcher) {
-    const Components *components = &searcher->components;
-    if (searcher->order.count) return;
-    SizedComponent *sized = NEW(&searcher->scratch, SizedComponent, components->count + 1);
-    for (uint32_t c = 0; c < components->count; c++)
-        sized[c] = (SizedComponent){group_size(components->occurrences, c), c};
-    qsort(sized, components->count, sizeof *sized, by_size);
-    FOR_EACH_OF (next, sized, components->count)
-        PUSH(&searcher->arena, searcher->order, next->component);
-}
-
 supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
                             supinf_quality *quality) {
     State *state = searcher->state;
@@ -92,9 +70,9 @@ supinf_status search_bounds(Searcher *searcher, const SearchSettings *settings,
     supinf_quality found = {0, SUPINF_CONVERGED, true};
     uint32_t left = 0;
     for (uint32_t c = 0; c < components->count; c++) left += !settle_trivial(searcher, c, &found);
-    order_components(searcher);
+    /* Each gets an equal share of the work that is left, so the largest come last. */
     for (uint32_t i = 0; i < components->count && !state->inconsistent; i++) {
-        const uint32_t c = searcher->order.items[i];
+        const uint32_t c = components->by_size[i];
         if (settle_trivial(searcher, c, &found)) {
             const Indices unknowns = group_members(components->unknowns, c);
             FOR_EACH (value, unknowns) PUSH(&searcher->arena, searcher->tight, *value);

@@ -35,7 +35,6 @@ typedef struct {
     size_t problem_count;
     LoadedProblem subproblem; /* while one is being bounded */
     Groundwork *groundwork;   /* for each component */
-    Indices order;            /* of the components, once they have been bounded */
     Indices tight;            /* values whose bounds are within the gap of proved solutions */
     ARRAY(Bound) witness; /* the shared unknowns of a solution of the component in hand, if any */
     ARRAY(Bound) local;   /* on the solutions that are connected to one, where those are narrower */

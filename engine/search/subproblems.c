@@ -54,10 +54,11 @@ static Views find_lesser_views(Arena *arena, const ConstraintGraph *graph, const
         if (at->round || at->relation->rounds < FEWEST_ROUNDS || at->relation->excuse) continue;
         bool *own = NEW(arena, bool, size), is_shared = true;
         uint32_t count = 0;
-        for (uint32_t k = 0; k < graph_width(graph, i) && is_shared; k++) {
+        for (uint32_t k = 0; k < graph_width(graph, i); k++) {
             const uint32_t j = graph_variable(graph, i, k);
-            if (j == NONE || !(is_shared = place[j] && is_bounded(graph_bounds(graph, j))))
-                continue;
+            if (j == NONE) continue;
+            is_shared = place[j] && is_bounded(graph_bounds(graph, j));
+            if (!is_shared) break;
             count += !own[place[j] - 1];
             own[place[j] - 1] = true;
         }

@@ -7,6 +7,14 @@
 
 #include "arguments.h"
 
+static int compare_doubles(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+void sort_doubles(double *numbers, size_t count) {
+    qsort(numbers, count, sizeof *numbers, compare_doubles);
+}
+
 void buffer_grow(Buffer *buffer, size_t extra) {
     buffer->capacity = 2 * (buffer->length + extra) + 4096;
     char *bytes = realloc(buffer->bytes, buffer->capacity);

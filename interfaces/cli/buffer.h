@@ -13,6 +13,8 @@ typedef struct {
 
 /* Zeroed, and never NULL. */
 void *allocate(size_t count, size_t size);
+/* Upward. None may be NaN. */
+void sort_doubles(double *numbers, size_t count);
 
 void buffer_grow(Buffer *buffer, size_t extra);
 void buffer_free(Buffer *buffer);

@@ -41,18 +41,13 @@ void cloud_add_state(Cloud *cloud, const supinf_state *state, supinf_status endi
     free(bounds);
 }
 
-static int compare_widths(const void *a, const void *b) {
-    const double first = *(const double *)a, second = *(const double *)b;
-    return (first > second) - (first < second);
-}
-
 /* The widths at the ends of the colours. A fiftieth of the vertices may lie beyond each end, and so
  * do those that the model fixes, since a few extremes would leave all others in one colour. */
 static supinf_interval scale_of(const Vertex *vertices, size_t count) {
     if (!count) return (supinf_interval){0, 0};
     double *widths = allocate(count, sizeof *widths);
     for (size_t i = 0; i < count; i++) widths[i] = vertices[i].spot.width;
-    qsort(widths, count, sizeof *widths, compare_widths);
+    sort_doubles(widths, count);
     const size_t last = count - 1 - count / 50;
     size_t first = count / 50;
     while (first < last && widths[first] <= 1e-9 * widths[last]) first++;

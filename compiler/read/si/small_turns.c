@@ -7,6 +7,7 @@
 /* Of each part of v. Within it v is shorter than pi, and so is the only vector of its rotation. */
 #define LARGEST_PART 1.5
 
+/* Two bits for each of the three parts. */
 enum { ALL_ENDS = 077 };
 
 /* The one addend that is not there only to be defined. */
@@ -86,7 +87,8 @@ bool require_small_turn(Reader *reader, TermId formula) {
         if (!i) turn = reader->turns.items[map_get(&reader->turn_of_half, bound.half)];
         while (bound.part < turn.count && turn.halves[bound.part] != bound.half) bound.part++;
         if (bound.part == turn.count) return false;
-        ends |= ends_kept(reader, atoms.items[i], bounds[i] = bound, turn.count == 1);
+        ends |= ends_kept(reader, atoms.items[i], bound, turn.count == 1);
+        bounds[i] = bound;
     }
     if (ends != ALL_ENDS) return false;
 

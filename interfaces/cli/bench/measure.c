@@ -102,10 +102,6 @@ static supinf_status sample(Trial *trial, Timing *timing) {
     return status;
 }
 
-static int compare_doubles(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* The thread counts take turns, so that a slow spell of the machine falls on all. A first run warms
  * up, and gives the bounds to compare with. */
 static supinf_status time_all(Trial *trial, Variant *variant) {
@@ -130,7 +126,7 @@ static supinf_status time_all(Trial *trial, Variant *variant) {
         }
     for (size_t i = 0; i < bench->count; i++) {
         double *own = &times[i * repeats];
-        qsort(own, repeats, sizeof *own, compare_doubles);
+        sort_doubles(own, repeats);
         variant->timings[i].median = (own[repeats / 2] + own[(repeats - 1) / 2]) / 2;
         variant->timings[i].least = own[0];
         variant->timings[i].most = own[repeats - 1];
